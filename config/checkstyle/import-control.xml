@@ -1,0 +1,65 @@
+<?xml version="1.0"?>
+<!DOCTYPE import-control PUBLIC "-//Checkstyle//DTD ImportControl Configuration 1.4//EN"
+    "https://checkstyle.org/dtds/import_control_1_4.dtd">
+<!-- What each module knows nothing of. The first rule that matches wins, innermost package first. -->
+<import-control pkg="io.varve" strategyOnMismatch="allowed">
+
+  <subpackage name="table">
+    <allow pkg="io.varve.table"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|avro.file)" regex="true"/>
+    <disallow pkg="software.amazon"/>
+    <subpackage name="store.s3">
+      <allow pkg="software.amazon"/>
+    </subpackage>
+    <subpackage name="store.hdfs">
+      <allow pkg="org.apache.hadoop"/>
+    </subpackage>
+  </subpackage>
+
+  <subpackage name="formats">
+    <allow pkg="io.varve.formats"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|hadoop.fs)" regex="true"/>
+    <disallow pkg="software.amazon"/>
+  </subpackage>
+
+  <subpackage name="delta">
+    <disallow pkg="org.apache.(kafka|spark)" regex="true"/>
+    <disallow pkg="io.varve.(connector|spark|cli)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="catalog">
+    <disallow pkg="org.apache.(kafka|spark)" regex="true"/>
+    <disallow pkg="io.varve.(connector|spark|cli)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="registry">
+    <allow pkg="io.varve.registry"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="converter">
+    <allow pkg="io.varve.(converter|registry)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="smt">
+    <disallow pkg="io.varve.(connector|table|spark|cli)" regex="true"/>
+    <disallow pkg="io.debezium"/>
+    <disallow pkg="org.apache.kafka.(connect.runtime|connect.transforms.util|common.utils)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="connector">
+    <disallow pkg="org.apache.spark"/>
+    <disallow pkg="io.varve.(spark|cli)" regex="true"/>
+    <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="spark">
+    <disallow pkg="org.apache.kafka.connect"/>
+    <disallow pkg="io.varve.(connector|converter|smt)" regex="true"/>
+  </subpackage>
+</import-control>

@@ -1,0 +1,6 @@
+package io.varve.table;
+
+import java.util.List;
+
+/** Files of a table that hold each of their rows once, and the state that they were listed at. */
+public record Snapshot(TableState state, List<DataFile> files) {}

@@ -1,0 +1,14 @@
+package io.varve.table;
+
+/**
+ * One ordered stream of records that feeds a table.
+ *
+ * @param sourceId tells apart clusters that feed one table; usually empty
+ * @param topic the topic that the records were read from, before any renaming
+ */
+public record SourcePartition(String sourceId, String topic, int partition) {
+    @Override
+    public String toString() {
+        return (sourceId.isEmpty() ? "" : sourceId + ":") + topic + "-" + partition;
+    }
+}

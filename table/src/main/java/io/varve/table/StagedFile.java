@@ -1,0 +1,11 @@
+package io.varve.table;
+
+import java.util.List;
+
+/**
+ * A whole file that no reader sees until a commit that adds it is published.
+ *
+ * @param path where it will stand, relative to the table
+ * @param handle what any process needs to publish or discard it
+ */
+public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats) {}

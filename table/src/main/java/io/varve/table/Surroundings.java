@@ -1,0 +1,16 @@
+package io.varve.table;
+
+import java.time.Clock;
+import java.util.Random;
+import java.util.concurrent.Executor;
+import java.util.function.LongConsumer;
+
+/**
+ * All that table code takes from outside, but for the store, so that a simulation can replay a run from its seed.
+ *
+ * @param author goes into each entry, to say who wrote it
+ * @param random makes ids and jitter
+ * @param sleep waits for so many milliseconds
+ * @param requests runs store requests side by side; they never wait for one another, so it may be a bounded pool
+ */
+public record Surroundings(String author, Clock clock, Random random, LongConsumer sleep, Executor requests) {}

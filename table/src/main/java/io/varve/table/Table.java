@@ -1,0 +1,82 @@
+package io.varve.table;
+
+import io.varve.table.store.Store;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
+
+/**
+ * A directory of data files under a commit log, shared by any number of writers with no coordinator.
+ *
+ * <p>Every method may wait for the store, is safe to call from several threads, and is safe to call again after a
+ * {@link io.varve.table.store.StoreException}. A {@link TableException} needs an operator.
+ */
+public interface Table {
+
+    /** The table's directory. */
+    Store store();
+
+    /** Reads the newest state; empty if the table has no log yet. */
+    Optional<TableState> state();
+
+    /**
+     * Starts the log unless there is one, and returns the newest state.
+     *
+     * @throws TableException if the table has another layout
+     */
+    TableState create(Layout layout);
+
+    /**
+     * Changes the schema, offsets or properties. {@code plan} is asked again, with the newer state, whenever another
+     * writer gets in first. No entry is written for an update that would change nothing.
+     */
+    TableState update(Function<TableState, Update> plan);
+
+    /**
+     * Starts a file.
+     *
+     * @param directory relative to the table; empty for the top
+     * @param name one of {@link FileNames}, with the format's suffix
+     */
+    Staging stage(String directory, String name);
+
+    /** Gives up staged files that are known to be in no entry. It never throws: housekeeping gets what is left. */
+    void discard(Collection<StagedFile> files);
+
+    /**
+     * Prepares a commit of new rows. It is lost unless each source partition has the owner and the next offset that it
+     * expects. Pending entries of those partitions are published before it lands.
+     */
+    Commit append(Append append);
+
+    /** Prepares a commit that replaces files. */
+    Commit rewrite(Rewrite rewrite);
+
+    /**
+     * Shows readers the pending versions that {@code which} picks, and clears them from the log.
+     *
+     * @return the newest state, in which none of the versions picked at the start is pending
+     * @throws TableException if the store has expired a staged file
+     */
+    TableState publish(Predicate<TableState.Pending> which);
+
+    /**
+     * Lists the data files in and below a directory, as they were at exactly the returned state's version, whatever is
+     * being appended or rewritten meanwhile. Pending versions are published first.
+     *
+     * @param directory relative to the table; empty for all of it
+     */
+    Snapshot snapshot(String directory);
+
+    /**
+     * The changes to files after version {@code after}, up to and including {@code last}, oldest first.
+     *
+     * @throws TableException if some of them have been pruned
+     */
+    List<Change> changes(long after, long last);
+
+    /** Prunes old log entries, and discards old staged files that no pending entry names. */
+    void housekeep();
+}

@@ -1,0 +1,36 @@
+package io.varve.table;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table at one version: everything that a writer needs to know, but for the list of files.
+ *
+ * @param schema the merged schema, or null before the first rows
+ * @param key the names of the record key's fields; empty if there is no structured key
+ * @param pending the versions not yet known to be published, oldest first
+ * @param lastRemoval the last version that removed files, or -1
+ * @param properties small facts that the table's writers keep with it
+ */
+public record TableState(
+        long version,
+        Instant time,
+        String author,
+        Layout layout,
+        @Nullable Schema schema,
+        List<String> key,
+        Map<SourcePartition, Progress> sources,
+        List<Pending> pending,
+        long lastRemoval,
+        Map<String, String> properties) {
+
+    public Progress progress(SourcePartition source) {
+        return sources.getOrDefault(source, Progress.UNKNOWN);
+    }
+
+    /** A committed version whose files readers may not see yet. */
+    public record Pending(long version, Instant time) {}
+}
