@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A directory of data files under a commit log, shared by any number of writers with no coordinator.
@@ -27,6 +29,15 @@ public interface Table {
      * @throws TableException if the table has another layout
      */
     TableState create(Layout layout);
+
+    /**
+     * Refuses a schema that this kind of table cannot hold, while the record that needs it can still be turned away.
+     * It makes no request.
+     *
+     * @param current the table schema that rows were merged into, or null if there is none yet
+     * @throws IllegalArgumentException naming the column, the cause and the remedy
+     */
+    default void checkSchema(@Nullable Schema current, Schema merged) {}
 
     /**
      * Changes the schema, offsets or properties. {@code plan} is asked again, with the newer state, whenever another
