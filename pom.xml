@@ -29,10 +29,12 @@
     <module>smt</module>
     <module>connector</module>
     <module>embedded</module>
+    <module>spark/parent</module>
     <module>spark</module>
     <module>cli</module>
     <module>it-tests</module>
     <module>benchmarks</module>
+    <module>benchmarks/spark</module>
   </modules>
 
   <properties>
@@ -298,6 +300,19 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- Adds the jar for Spark 3.5, and the Spark jars' sources and Javadoc. -->
+    <profile>
+      <id>full</id>
+      <activation>
+        <property>
+          <name>env.VARVE_FULL</name>
+          <value>true</value>
+        </property>
+      </activation>
+      <modules>
+        <module>spark/3.5</module>
+      </modules>
     </profile>
   </profiles>
 </project>
