@@ -1,0 +1,282 @@
+package io.varve.table.layout;
+
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.Locale;
+import java.util.Objects;
+import org.apache.avro.LogicalTypes;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One level of a table's directories.
+ *
+ * <p>Values are plain Java: text, numbers, Boolean, BigDecimal, bytes, and java.time's Instant, LocalDateTime,
+ * LocalDate and LocalTime. A time's directory depends only on what the zone's wall clock shows, so the repeated hour of
+ * daylight saving is one directory. <em>Wall-clock milliseconds</em> count that reading from 1970-01-01T00:00.
+ */
+public final class Level {
+    /** Readers and catalogs agree only on the years 1 to 9999. */
+    static final long FIRST_TIME = LocalDate.of(1, 1, 1).toEpochDay() * TimePattern.DAY;
+
+    static final long END_OF_TIME = LocalDate.of(10_000, 1, 1).toEpochDay() * TimePattern.DAY;
+
+    private final String name;
+    private final LevelFunction function;
+    private final Source source;
+    private final int buckets;
+    private final @Nullable Clockface clockface;
+
+    /**
+     * How a time level prints its time.
+     *
+     * @param step the time is first floored to a multiple of so many milliseconds; 0 for not at all
+     */
+    record Clockface(TimePattern pattern, long step, String locale, ZoneId zone) {}
+
+    Level(String name, LevelFunction function, Source source, int buckets, @Nullable Clockface clockface) {
+        this.name = name;
+        this.function = function;
+        this.source = source;
+        this.buckets = buckets;
+        this.clockface = clockface;
+    }
+
+    /** The column that readers make of this level; empty for a pattern's bare directory, which is no column. */
+    public String name() {
+        return name;
+    }
+
+    public LevelFunction function() {
+        return function;
+    }
+
+    public Source source() {
+        return source;
+    }
+
+    /** Whether the level only repeats the row's own top-level column of the same name, in any letter case. */
+    public boolean isColumn() {
+        return (function == LevelFunction.IDENTITY || function == LevelFunction.RAW)
+                && source.kind() == Source.Kind.FIELD
+                && source.path().size() == 1
+                && source.lastName().equalsIgnoreCase(name);
+    }
+
+    /**
+     * The directory for a value of this level's source. A time level also takes ISO text and epoch milliseconds.
+     *
+     * @throws IllegalArgumentException if the value has no directory; the message is a clause about "it", the value
+     */
+    public String directory(@Nullable Object value) {
+        if (function == LevelFunction.RAW) {
+            return named(DirectoryNames.raw(shortText(value)));
+        } else if (value == null) {
+            return nullDirectory();
+        } else if (function == LevelFunction.IDENTITY) {
+            return named(DirectoryNames.escape(shortText(value)));
+        } else if (function == LevelFunction.BUCKET) {
+            return directoryOfBucket(bucket(value));
+        } else if (value instanceof CharSequence text && text.toString().isBlank()) {
+            return nullDirectory();
+        }
+        return directoryAt(wallClock(value));
+    }
+
+    /** A bucket level's number for a value. */
+    public int bucket(Object value) {
+        return (BucketHash.of(value) & Integer.MAX_VALUE) % buckets;
+    }
+
+    public String directoryOfBucket(int bucket) {
+        return named(Integer.toString(bucket));
+    }
+
+    /** A time level's directory for wall-clock milliseconds. A time outside the years 1 to 9999 counts as NULL. */
+    public String directoryAt(long wallClock) {
+        if (!isInCalendar(wallClock)) {
+            return nullDirectory();
+        }
+        Clockface face = clockface();
+        LocalDateTime time = dateTime(face.step() == 0 ? wallClock : wallClock - Math.floorMod(wallClock, face.step()));
+        boolean needsZone = face.step() > 0 || face.pattern().printsZone();
+        ZonedDateTime zoned = time.atZone(needsZone ? face.zone() : ZoneOffset.UTC);
+        return named(face.pattern().print(zoned, new Locale(face.locale())));
+    }
+
+    /** A time level's directory stays the same between multiples of so many wall-clock milliseconds. */
+    public long grain() {
+        return clockface().step() > 0 ? clockface().step() : clockface().pattern().grain();
+    }
+
+    /** Whether a time lies in the years 1 to 9999. */
+    public static boolean isInCalendar(long millis) {
+        return millis >= FIRST_TIME && millis < END_OF_TIME;
+    }
+
+    /**
+     * Checks a bare number that is to be a time.
+     *
+     * @throws IllegalArgumentException if it is too large for milliseconds
+     */
+    public static long checkedEpochMillis(long number) {
+        if (!isInCalendar(number)) {
+            throw new IllegalArgumentException("as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
+                    + " micro- or nanoseconds, convert it first with the TimestampConverter SMT and its unix.precision");
+        }
+        return number;
+    }
+
+    /**
+     * The type of this level's column, never a union: a date, an int, the type of the field that it shows, or text.
+     *
+     * @param table the table's schema, if it has one yet
+     */
+    public Schema type(@Nullable Schema table) {
+        return switch (function) {
+            case DATE -> LogicalTypes.date().addToSchema(Schema.create(Schema.Type.INT));
+            case YEAR, MONTH, DAY, HOUR, MINUTE, BUCKET -> Schema.create(Schema.Type.INT);
+            case FORMAT -> Schema.create(Schema.Type.STRING);
+            case IDENTITY, RAW -> sourceType(table);
+        };
+    }
+
+    private Schema sourceType(@Nullable Schema table) {
+        if (source.kind() == Source.Kind.PARTITION) {
+            return Schema.create(Schema.Type.INT);
+        }
+        // A key's field that is named like a column of the row is that column.
+        boolean inRow = source.kind() == Source.Kind.FIELD
+                || (source.kind() == Source.Kind.KEY && source.path().size() == 1 && source.lastName().equals(name));
+        Schema type = inRow ? table : null;
+        for (String field : source.path()) {
+            type = type == null ? null : child(type, field);
+        }
+        return type == null ? Schema.create(Schema.Type.STRING) : type;
+    }
+
+    private static @Nullable Schema child(Schema parent, String name) {
+        Schema child = parent.getType() == Schema.Type.MAP ? parent.getValueType() : null;
+        if (parent.getType() == Schema.Type.RECORD) {
+            for (Schema.Field field : parent.getFields()) {
+                if (name.equals(Objects.requireNonNullElse(field.getProp("varve.name"), field.name()))) {
+                    child = field.schema();
+                }
+            }
+        }
+        if (child == null || !child.isUnion()) {
+            return child;
+        }
+        var branches = child.getTypes().stream().filter(t -> !t.isNullable()).toList();
+        return branches.size() == 1 ? branches.get(0) : null;
+    }
+
+    /** What stands before the value in a directory's name. */
+    String prefix() {
+        return name.isEmpty() ? "" : (name.equalsIgnoreCase("null") ? name : DirectoryNames.escape(name)) + "=";
+    }
+
+    /** The text of the value that follows the prefix. */
+    @Nullable
+    String text(String printed) {
+        if (function == LevelFunction.RAW) {
+            return printed.equals("null") ? null : DirectoryNames.unescape(printed);
+        }
+        return DirectoryNames.unescape(printed);
+    }
+
+    Object value(String text, @Nullable Schema table) {
+        try {
+            return ValueText.parse(text, type(table));
+        } catch (NumberFormatException | DateTimeException e) {
+            throw new IllegalArgumentException("'" + text + "' is no value of " + this + ", of type " + type(table), e);
+        }
+    }
+
+    Clockface clockface() {
+        return Objects.requireNonNull(clockface, "not a time level");
+    }
+
+    private long wallClock(Object value) {
+        if (value instanceof CharSequence text) {
+            TimeText time = new TimeText();
+            time.read(text.toString());
+            return time.isZoneless() && !source.utc() ? time.millis() : wallClock(time.millis(), clockface().zone());
+        } else if (value instanceof LocalDate date) {
+            return wallClock(date.atStartOfDay());
+        } else if (value instanceof LocalDateTime time) {
+            long millis = millis(time.toInstant(ZoneOffset.UTC));
+            return source.utc() ? wallClock(millis, clockface().zone()) : millis;
+        } else if (value instanceof Instant time) {
+            return wallClock(millis(time), clockface().zone());
+        } else if (value instanceof Number number && Double.isFinite(number.doubleValue())) {
+            return wallClock(checkedEpochMillis(number.longValue()), clockface().zone());
+        }
+        throw new IllegalArgumentException("it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
+    }
+
+    private static long millis(Instant time) {
+        return Math.abs(time.getEpochSecond()) > END_OF_TIME ? Long.MAX_VALUE : time.toEpochMilli();
+    }
+
+    static long wallClock(long epochMillis, ZoneId zone) {
+        if (!isInCalendar(epochMillis)) {
+            return epochMillis;
+        }
+        return epochMillis + 1000L * zone.getRules().getOffset(Instant.ofEpochMilli(epochMillis)).getTotalSeconds();
+    }
+
+    static LocalDateTime dateTime(long wallClock) {
+        return LocalDateTime.ofInstant(Instant.ofEpochMilli(wallClock), ZoneOffset.UTC);
+    }
+
+    private static @Nullable String shortText(@Nullable Object value) {
+        String text = ValueText.print(value);
+        if (text != null && text.length() > Partitioning.MAX_PATH_BYTES) {
+            throw DirectoryNames.tooLong(text.length());
+        }
+        return text;
+    }
+
+    /** A bare directory that began with an underscore would be hidden from readers. */
+    private String nullDirectory() {
+        return name.isEmpty() ? "null" : named(DirectoryNames.NULL);
+    }
+
+    private String named(String printed) {
+        return DirectoryNames.checked(prefix() + printed);
+    }
+
+    static String defaultName(LevelFunction function, Source source) {
+        return switch (function) {
+            case IDENTITY, RAW -> source.lastName();
+            case FORMAT -> "";
+            default -> function.spelling();
+        };
+    }
+
+    /** The level's canonical spelling in {@code partition.by}. */
+    @Override
+    public String toString() {
+        String head = name.equals(defaultName(function, source)) ? "" : Partitioning.quoteName(name) + "=";
+        return head
+                + switch (function) {
+                    case IDENTITY -> source.toString();
+                    case BUCKET -> "bucket(" + buckets + ", " + source + ")";
+                    case FORMAT -> "format(" + formatArguments() + source + ")";
+                    default -> function.spelling() + "(" + source + ")";
+                };
+    }
+
+    private String formatArguments() {
+        Clockface face = clockface();
+        return Partitioning.quoteText(face.pattern().toString()) + ", "
+                + (face.step() == 0 ? "" : PartitionByParser.spellDuration(face.step()) + ", ")
+                + (face.locale().equals(PartitionByParser.DEFAULT_LOCALE) ? "" : Partitioning.quoteText(face.locale()) + ", ");
+    }
+}
