@@ -55,4 +55,16 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <configuration>
+          <finalName>varve-varve-${project.version}</finalName>
+          <outputDirectory>${project.build.directory}/components/packages</outputDirectory>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>
