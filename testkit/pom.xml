@@ -13,5 +13,10 @@
   <description>Real servers and readers for the tests of other modules.</description>
 
   <dependencies>
+    <dependency>
+      <groupId>org.duckdb</groupId>
+      <artifactId>duckdb_jdbc</artifactId>
+      <version>${duckdb.version}</version>
+    </dependency>
   </dependencies>
 </project>

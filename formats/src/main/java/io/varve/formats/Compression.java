@@ -1,0 +1,45 @@
+package io.varve.formats;
+
+import java.util.Locale;
+
+/** The codecs. {@link FileFormat#compressions} says which of them a format has. */
+public enum Compression {
+    NONE("", 0, -1),
+    SNAPPY(".snappy", 0, -1),
+    GZIP(".gz", 0, 9),
+    DEFLATE(".deflate", 0, 9),
+    ZSTD(".zst", -7, 22),
+    LZ4(".lz4", 1, 17),
+    BZIP2(".bz2", 1, 9),
+    XZ(".xz", 0, 9);
+
+    private final String suffix;
+    private final int minLevel;
+    private final int maxLevel;
+
+    Compression(String suffix, int minLevel, int maxLevel) {
+        this.suffix = suffix;
+        this.minLevel = minLevel;
+        this.maxLevel = maxLevel;
+    }
+
+    /** What the name of a file that is compressed as a whole ends in. */
+    public String suffix() {
+        return suffix;
+    }
+
+    void checkLevel(int level) {
+        if (minLevel > maxLevel) {
+            throw new IllegalArgumentException("Compression " + this + " has no levels; leave the level unset");
+        }
+        if (level < minLevel || level > maxLevel) {
+            throw new IllegalArgumentException(
+                    "The level of " + this + " must be from " + minLevel + " to " + maxLevel + ", not " + level);
+        }
+    }
+
+    @Override
+    public String toString() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

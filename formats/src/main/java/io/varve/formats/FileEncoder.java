@@ -1,0 +1,26 @@
+package io.varve.formats;
+
+import io.varve.formats.avro.AvroEncoder;
+import io.varve.formats.text.TextEncoder;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.apache.avro.Schema;
+
+/**
+ * Writes a table's files, one after another on one thread. It keeps its buffers and a plan for each row schema from
+ * file to file, so use one encoder for many files, and drop it to free them.
+ */
+public interface FileEncoder {
+
+    /** @throws SchemaConflictException if the format cannot hold the schema: Parquet has no recursive records */
+    static FileEncoder of(FileOptions options, Schema tableSchema) {
+        return switch (options.format()) {
+            case PARQUET -> throw new UnsupportedOperationException("Parquet is not written yet");
+            case AVRO -> new AvroEncoder(options, tableSchema);
+            case JSON, BYTES -> new TextEncoder(options, tableSchema);
+        };
+    }
+
+    /** Starts a file. The writer before it must have been finished or closed. */
+    RowWriter open(OutputStream out) throws IOException;
+}

@@ -1,0 +1,80 @@
+package io.varve.formats;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How files are written. Start from {@link #of}; a wrong value is an {@link IllegalArgumentException} that says what
+ * is allowed.
+ *
+ * @param compression a codec's name, which is stored in its usual spelling
+ * @param level the codec's level, or null for its default
+ * @param separator what follows each row of a bytes file
+ * @param bytesSuffix what the name of a bytes file ends in, before the codec's suffix
+ * @param confluentSuffix whether a Parquet file's name shows its codec, as in {@code .snappy.parquet}
+ */
+public record FileOptions(
+        FileFormat format,
+        String compression,
+        @Nullable Integer level,
+        JsonStyle jsonStyle,
+        String separator,
+        String bytesSuffix,
+        boolean confluentSuffix)
+        implements Serializable {
+
+    public FileOptions {
+        Compression codec = format.compression(compression);
+        compression = codec.toString();
+        if (level != null) {
+            codec.checkLevel(level);
+        }
+        if (bytesSuffix.chars().anyMatch(c -> c == '/' || c == '\\' || Character.isISOControl(c))) {
+            throw new IllegalArgumentException(
+                    "The file suffix '" + bytesSuffix + "' holds a slash or a control character; use one like .bin");
+        }
+    }
+
+    /** A format with its default codec. */
+    public static FileOptions of(FileFormat format) {
+        return of(format, format.compressions().get(0).toString());
+    }
+
+    public static FileOptions of(FileFormat format, String compression) {
+        return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false);
+    }
+
+    public FileOptions withCompression(String compression, @Nullable Integer level) {
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+    }
+
+    public FileOptions withJsonStyle(JsonStyle jsonStyle) {
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+    }
+
+    public FileOptions withBytes(String separator, String bytesSuffix) {
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+    }
+
+    public FileOptions withConfluentSuffix() {
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, true);
+    }
+
+    public Compression codec() {
+        return format.compression(compression);
+    }
+
+    /** What a file's name ends in, such as {@code .parquet} or {@code .json.gz}. */
+    public String suffix() {
+        return switch (format) {
+            case PARQUET -> (confluentSuffix ? parquetInfix() : "") + ".parquet";
+            case AVRO -> ".avro";
+            case JSON -> ".json" + codec().suffix();
+            case BYTES -> bytesSuffix + codec().suffix();
+        };
+    }
+
+    private String parquetInfix() {
+        return codec() == Compression.ZSTD ? ".zstd" : codec().suffix();
+    }
+}

@@ -1,0 +1,2 @@
+/** Internal: Avro's container files. */
+package io.varve.formats.avro;

@@ -1,0 +1,2 @@
+/** Internal: compression, with no Hadoop classes. */
+package io.varve.formats.codec;

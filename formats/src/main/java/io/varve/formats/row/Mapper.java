@@ -1,0 +1,110 @@
+package io.varve.formats.row;
+
+import io.varve.formats.Columns;
+import io.varve.formats.SchemaConflictException;
+import io.varve.formats.row.FieldMatcher.Names;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.avro.Schema;
+import org.apache.avro.Schema.Type;
+import org.jspecify.annotations.Nullable;
+
+/** Works out a {@link Mapping}. A null result means that the table's type does not hold the row's. */
+final class Mapper {
+    private final Map<SchemaPair, Mapping.Fields> records = new HashMap<>();
+    private String misfit = "";
+
+    Mapping.Fields map(Schema row, Schema table) {
+        Mapping.Fields mapping = record(row, table);
+        if (mapping == null) {
+            throw new SchemaConflictException("The rows do not fit the table's schema: " + misfit
+                    + ". Their schema must be merged into the table's first.");
+        }
+        return mapping;
+    }
+
+    private @Nullable Mapping any(Schema from, Schema to) {
+        if (from.isUnion()) {
+            List<Mapping> branches = new ArrayList<>();
+            for (Schema branch : from.getTypes()) {
+                Mapping mapping = any(branch, to);
+                if (mapping == null) {
+                    return null;
+                }
+                branches.add(mapping);
+            }
+            return new Mapping.FromUnion(branches);
+        }
+        if (to.isUnion()) {
+            return branch(from, to);
+        }
+        if (from.getType() == Type.RECORD && to.getType() == Type.RECORD) {
+            return record(from, to);
+        }
+        if (from.getType() == to.getType() && (to.getType() == Type.ARRAY || to.getType() == Type.MAP)) {
+            Mapping item = any(SchemaDraft.item(from), SchemaDraft.item(to));
+            return item == null || Columns.isMap(from) != Columns.isMap(to)
+                    ? null
+                    : new Mapping.Items(to.getType() == Type.MAP, item);
+        }
+        return Widening.holds(to, from) ? new Mapping.Value(from, to) : null;
+    }
+
+    /** The branch of the same kind or name, or else any that holds the value. */
+    private @Nullable Mapping branch(Schema from, Schema union) {
+        List<Schema> types = union.getTypes();
+        for (boolean exact : List.of(true, false)) {
+            for (int i = 0; i < types.size(); i++) {
+                Mapping value =
+                        Shape.key(types.get(i)).equals(Shape.key(from)) == exact ? any(from, types.get(i)) : null;
+                if (value != null) {
+                    return new Mapping.ToBranch(union, i, value);
+                }
+            }
+        }
+        return null;
+    }
+
+    private Mapping.@Nullable Fields record(Schema from, Schema to) {
+        SchemaPair pair = new SchemaPair(from, to);
+        if (records.containsKey(pair)) {
+            return records.get(pair);
+        }
+        Mapping.Fields mapping = new Mapping.Fields(to);
+        records.put(pair, mapping);
+        if (!fill(mapping, from.getFields(), to.getFields())) {
+            records.put(pair, null);
+            return null;
+        }
+        return mapping;
+    }
+
+    private boolean fill(Mapping.Fields mapping, List<Schema.Field> fields, List<Schema.Field> columns) {
+        Mapping[] values = new Mapping[fields.size()];
+        int[] targets = new FieldMatcher(columns.stream().map(Names::of).toList())
+                .match(fields.stream().map(Names::of).toList(), (f, c) -> {
+                    values[f] = any(fields.get(f).schema(), columns.get(c).schema());
+                    return values[f] != null;
+                });
+        boolean[] filled = new boolean[columns.size()];
+        for (int f = 0; f < targets.length; f++) {
+            Schema type = fields.get(f).schema();
+            if (targets[f] < 0) {
+                misfit = "no column holds '" + Columns.name(fields.get(f)) + "' (" + Widening.describe(type) + ")";
+                return false;
+            }
+            filled[targets[f]] = true;
+            mapping.fields().add(new Mapping.Fields.Field(type, targets[f], Objects.requireNonNull(values[f])));
+        }
+        for (Schema.Field column : columns) {
+            if (!filled[column.pos()] && !column.schema().isNullable()) {
+                misfit = "they lack the required column '" + Columns.name(column) + "'";
+                return false;
+            }
+        }
+        return true;
+    }
+}

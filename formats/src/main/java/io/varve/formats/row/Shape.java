@@ -1,0 +1,154 @@
+package io.varve.formats.row;
+
+import io.varve.formats.Columns;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.avro.LogicalType;
+import org.apache.avro.LogicalTypes;
+import org.apache.avro.Schema;
+import org.apache.avro.Schema.Type;
+
+/** A type that can be changed, which Avro's cannot. Whether it takes NULL is apart from what else it takes. */
+final class Shape {
+    private static final Set<String> IGNORED = Set.of("connect.doc", "connect.default", Columns.NAME);
+
+    /** Gives the kind of type and its properties; the types inside it are not used. */
+    Schema model;
+
+    /** For a named type: its full name in the table, and the one that it came with. */
+    String name = "";
+
+    String firstName = "";
+
+    /** Where null stands among the branches; -1 if the type does not take it. */
+    int nullAt = -1;
+
+    /** An array's item, a map's value, or a general union's members. */
+    List<Shape> inner = new ArrayList<>();
+
+    /** A record's fields. A record within itself shares the list. */
+    List<Column> columns = new ArrayList<>();
+
+    static final class Column {
+        final String avroName;
+        final Map<String, Object> properties;
+        final Shape shape;
+        FieldMatcher.Names names;
+
+        Column(String avroName, FieldMatcher.Names names, Map<String, Object> properties, Shape shape) {
+            this.avroName = avroName;
+            this.names = names;
+            this.properties = new LinkedHashMap<>(properties);
+            this.shape = shape;
+        }
+    }
+
+    Shape(Schema model) {
+        this.model = model;
+    }
+
+    Type type() {
+        return model.getType();
+    }
+
+    /** What tells the members of a union apart. */
+    String key() {
+        return isNamed(model) ? firstName : type().getName();
+    }
+
+    static String key(Schema type) {
+        String first = isNamed(type) ? type.getProp(Columns.NAME) : null;
+        return first == null ? type.getFullName() : first;
+    }
+
+    static boolean isNamed(Schema type) {
+        return type.getType() == Type.RECORD || type.getType() == Type.ENUM || type.getType() == Type.FIXED;
+    }
+
+    void become(Shape other) {
+        model = other.model;
+        name = other.name;
+        firstName = other.firstName;
+        inner = other.inner;
+        columns = other.columns;
+    }
+
+    Schema build() {
+        return build(new IdentityHashMap<>());
+    }
+
+    private Schema build(IdentityHashMap<List<Column>, Schema> records) {
+        if (type() != Type.UNION && (nullAt < 0 || type() == Type.NULL)) {
+            return buildOne(records);
+        }
+        List<Schema> branches = new ArrayList<>();
+        for (Shape member : type() == Type.UNION ? inner : List.of(this)) {
+            branches.add(member.buildOne(records));
+        }
+        if (nullAt >= 0) {
+            branches.add(Math.min(nullAt, branches.size()), Schema.create(Type.NULL));
+        }
+        return Schema.createUnion(branches);
+    }
+
+    private Schema buildOne(IdentityHashMap<List<Column>, Schema> records) {
+        Schema enclosing = records.get(columns);
+        if (enclosing != null) {
+            return enclosing;
+        }
+        Schema built = switch (type()) {
+            case RECORD -> Schema.createRecord(name, null, null, false);
+            case ENUM -> Schema.createEnum(name, null, null, model.getEnumSymbols());
+            case FIXED -> Schema.createFixed(name, null, null, model.getFixedSize());
+            case ARRAY -> Schema.createArray(inner.get(0).build(records));
+            case MAP -> Schema.createMap(inner.get(0).build(records));
+            default -> Schema.create(type());
+        };
+        copyProperties(built);
+        if (type() == Type.RECORD) {
+            records.put(columns, built);
+            built.setFields(
+                    columns.stream().map(column -> field(column, records)).toList());
+        }
+        return built;
+    }
+
+    private void copyProperties(Schema built) {
+        model.getObjectProps().forEach((key, value) -> {
+            if (!IGNORED.contains(key)) {
+                built.addProp(key, value);
+            }
+        });
+        if (isNamed(model) && !firstName.equals(name)) {
+            built.addProp(Columns.NAME, firstName);
+        }
+        LogicalType logical = LogicalTypes.fromSchemaIgnoreInvalid(built);
+        if (logical != null) {
+            logical.addToSchema(built);
+        }
+    }
+
+    private static Schema.Field field(Column column, IdentityHashMap<List<Column>, Schema> records) {
+        // The default lets Avro's own readers apply this schema to older files.
+        Object fallback = column.shape.nullAt == 0 ? Schema.Field.NULL_DEFAULT_VALUE : null;
+        Schema.Field field = new Schema.Field(column.avroName, column.shape.build(records), null, fallback);
+        Map<String, Object> properties = new LinkedHashMap<>(column.properties);
+        properties.keySet().removeAll(Set.of(Columns.NAME, Columns.SOURCE, Columns.ALIASES));
+        FieldMatcher.Names names = column.names;
+        if (!names.name().equals(column.avroName)) {
+            properties.put(Columns.NAME, names.name());
+        }
+        if (!names.source().equals(names.name())) {
+            properties.put(Columns.SOURCE, names.source());
+        }
+        if (!names.aliases().isEmpty()) {
+            properties.put(Columns.ALIASES, names.aliases());
+        }
+        properties.forEach(field::addProp);
+        return field;
+    }
+}
