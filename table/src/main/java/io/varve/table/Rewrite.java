@@ -11,6 +11,7 @@ import java.util.Map;
  * @param sameRows whether the outputs hold exactly the inputs' rows, so that a streaming reader skips them
  * @param requires table properties that must have these values; an empty value means absent
  * @param update applied in the same entry
+ * @param inputRows how many rows each input holds; without them, a table loses its count unless the rows are the same
  */
 public record Rewrite(
         long readVersion,
@@ -18,4 +19,33 @@ public record Rewrite(
         List<StagedFile> outputs,
         boolean sameRows,
         Map<String, String> requires,
-        Update update) {}
+        Update update,
+        Map<String, Long> inputRows) {
+
+    /** A rewrite that has not counted its inputs' rows. */
+    public Rewrite(
+            long readVersion,
+            List<String> inputs,
+            List<StagedFile> outputs,
+            boolean sameRows,
+            Map<String, String> requires,
+            Update update) {
+        this(readVersion, inputs, outputs, sameRows, requires, update, Map.of());
+    }
+
+    /** What a table's {@linkplain TableState#rows count of rows} becomes when this lands. */
+    public long rowsAfter(long before) {
+        if (before == TableState.UNCOUNTED) {
+            return before;
+        }
+        if (!inputRows.keySet().containsAll(inputs)) {
+            return sameRows ? before : TableState.UNCOUNTED;
+        }
+        // The rows of a file that Varve did not write were never counted.
+        long removed = inputs.stream()
+                .filter(FileNames::isOurs)
+                .mapToLong(input -> inputRows.getOrDefault(input, 0L))
+                .sum();
+        return before - removed + outputs.stream().mapToLong(StagedFile::rows).sum();
+    }
+}

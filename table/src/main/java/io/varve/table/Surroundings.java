@@ -1,5 +1,7 @@
 package io.varve.table;
 
+import io.varve.table.store.StoreException;
+import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.Random;
 import java.util.concurrent.Executor;
@@ -13,4 +15,19 @@ import java.util.function.LongConsumer;
  * @param sleep waits for so many milliseconds
  * @param requests runs store requests side by side; they never wait for one another, so it may be a bounded pool
  */
-public record Surroundings(String author, Clock clock, Random random, LongConsumer sleep, Executor requests) {}
+public record Surroundings(String author, Clock clock, Random random, LongConsumer sleep, Executor requests) {
+
+    /** The real clock and chance. An interrupted wait ends in a {@link StoreException}, and keeps the thread's flag. */
+    public static Surroundings system(String author, Executor requests) {
+        return new Surroundings(author, Clock.systemUTC(), new SecureRandom(), Surroundings::pause, requests);
+    }
+
+    private static void pause(long millis) {
+        try {
+            Thread.sleep(millis);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new StoreException("Interrupted while waiting to try the store again", true, e);
+        }
+    }
+}

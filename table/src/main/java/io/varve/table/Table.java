@@ -69,7 +69,7 @@ public interface Table {
      * Shows readers the pending versions that {@code which} picks, and clears them from the log.
      *
      * @return the newest state, in which none of the versions picked at the start is pending
-     * @throws TableException if the store has expired a staged file
+     * @throws ExpiredFileException if the store has expired a staged file; the other versions are published
      */
     TableState publish(Predicate<TableState.Pending> which);
 
@@ -82,11 +82,34 @@ public interface Table {
     Snapshot snapshot(String directory);
 
     /**
+     * Like {@link #snapshot}, but writes nothing, so it works with read-only credentials and on a stuck table. Files
+     * that a pending version adds are listed though they may not be in place, and those that it removes are not.
+     */
+    default Snapshot preview(String directory) {
+        return snapshot(directory);
+    }
+
+    /**
+     * Takes back a pending version that can never be published: its files go, and the offsets that it moved are set
+     * back and marked. {@link #changes} leaves out both versions from a range that has both.
+     *
+     * @throws TableException if the version is not pending, or has lost no file
+     */
+    default TableState undo(long version) {
+        throw new TableException("Version " + version + " of " + store().url() + " is not pending: nothing to undo.");
+    }
+
+    /**
      * The changes to files after version {@code after}, up to and including {@code last}, oldest first.
      *
      * @throws TableException if some of them have been pruned
      */
     List<Change> changes(long after, long last);
+
+    /** The oldest version whose change is not pruned; 0 if the log is whole, or if the format cannot tell. */
+    default long oldestVersion() {
+        return 0;
+    }
 
     /** Prunes old log entries, and discards old staged files that no pending entry names. */
     void housekeep();

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param pending the versions not yet known to be published, oldest first
  * @param lastRemoval the last version that removed files, or -1
  * @param properties small facts that the table's writers keep with it
+ * @param rows the rows in the files that Varve wrote, pending ones too; or {@link #UNCOUNTED}
  */
 public record TableState(
         long version,
@@ -25,7 +26,26 @@ public record TableState(
         Map<SourcePartition, Progress> sources,
         List<Pending> pending,
         long lastRemoval,
-        Map<String, String> properties) {
+        Map<String, String> properties,
+        long rows) {
+
+    /** Stands for a row count that the log does not have. */
+    public static final long UNCOUNTED = -1;
+
+    /** The state of a table that keeps no count of its rows. */
+    public TableState(
+            long version,
+            Instant time,
+            String author,
+            Layout layout,
+            @Nullable Schema schema,
+            List<String> key,
+            Map<SourcePartition, Progress> sources,
+            List<Pending> pending,
+            long lastRemoval,
+            Map<String, String> properties) {
+        this(version, time, author, layout, schema, key, sources, pending, lastRemoval, properties, UNCOUNTED);
+    }
 
     public Progress progress(SourcePartition source) {
         return sources.getOrDefault(source, Progress.UNKNOWN);

@@ -1,0 +1,17 @@
+package io.varve.table;
+
+/** A setting has a value that cannot work. The message names the key and the remedy, and never holds a secret. */
+public final class SettingException extends IllegalArgumentException {
+    private final String key;
+
+    /** {@code problem} carries on a sentence that starts with the key. */
+    public SettingException(String key, String problem) {
+        super(key + " " + problem);
+        this.key = key;
+    }
+
+    /** The key at fault. */
+    public String key() {
+        return key;
+    }
+}

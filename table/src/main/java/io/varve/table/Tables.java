@@ -1,0 +1,94 @@
+package io.varve.table;
+
+import io.varve.table.store.Store;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.ServiceLoader;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Opens and finds tables, in any format on the class path. */
+public final class Tables {
+    // In a Connect worker, a background thread's context class loader does not see the plugin.
+    private static final List<TableFormat> FORMATS =
+            ServiceLoader.load(TableFormat.class, Tables.class.getClassLoader()).stream()
+                    .map(ServiceLoader.Provider::get)
+                    .toList();
+
+    private Tables() {}
+
+    /** The values that {@code table.format} may have. */
+    public static List<String> formats() {
+        return FORMATS.stream().map(TableFormat::name).sorted().toList();
+    }
+
+    /**
+     * Opens a table, which need not have a log yet.
+     *
+     * @throws TableException if the directory holds another format's log
+     */
+    public static Table open(Store directory, String format, Map<String, String> settings, Surroundings surroundings) {
+        TableFormat chosen = FORMATS.stream()
+                .filter(known -> known.name().equalsIgnoreCase(format.strip()))
+                .findFirst()
+                .orElseThrow(() -> new SettingException(
+                        "table.format", "is '" + format + "'. Use one of: " + String.join(", ", formats()) + "."));
+        for (TableFormat other : FORMATS) {
+            if (!other.name().equals(chosen.name()) && other.isIn(directory)) {
+                throw new TableException(directory.url() + " holds a table of format " + other.name() + ", not "
+                        + chosen.name() + ". Set table.format=" + other.name()
+                        + ", or write to another directory; `varve reprocess` converts a table.");
+            }
+        }
+        return chosen.open(directory, settings, surroundings);
+    }
+
+    /** Opens the table in a directory, in whichever format it has; empty if there is no log. */
+    public static Optional<Table> find(Store directory, Map<String, String> settings, Surroundings surroundings) {
+        return FORMATS.stream()
+                .filter(format -> format.isIn(directory))
+                .findFirst()
+                .map(format -> format.open(directory, settings, surroundings));
+    }
+
+    /**
+     * The tables in and below a directory, by their paths from it, which may have slashes. If the directory is itself
+     * a table, its name is empty.
+     */
+    public static SortedMap<String, Table> in(Store lake, Map<String, String> settings, Surroundings surroundings) {
+        SortedMap<String, Table> tables = new TreeMap<>();
+        List<String> level = List.of("");
+        while (!level.isEmpty()) {
+            List<String> below = new ArrayList<>();
+            for (Visit visit :
+                    Requests.map(surroundings.requests(), level, name -> visit(lake, name, settings, surroundings))) {
+                visit.table().ifPresent(table -> tables.put(visit.name(), table));
+                below.addAll(visit.below());
+            }
+            level = below;
+        }
+        return tables;
+    }
+
+    private static Visit visit(Store lake, String name, Map<String, String> settings, Surroundings surroundings) {
+        List<String> children = lake.directories(name);
+        // Every format keeps its log in a directory that readers skip.
+        Optional<Table> table = children.stream().anyMatch(child -> child.startsWith("_"))
+                ? find(name.isEmpty() ? lake : lake.child(name), settings, surroundings)
+                : Optional.empty();
+        List<String> below = children.stream()
+                .filter(child -> !child.startsWith("_varve") && (table.isEmpty() || !isPartOfTable(child)))
+                .map(child -> name.isEmpty() ? child : name + "/" + child)
+                .toList();
+        return new Visit(name, table, below);
+    }
+
+    /** A table may have very many partition directories, so only its other directories are searched. */
+    private static boolean isPartOfTable(String child) {
+        return child.isEmpty() || child.startsWith("_") || child.contains("=") || Character.isDigit(child.charAt(0));
+    }
+
+    private record Visit(String name, Optional<Table> table, List<String> below) {}
+}

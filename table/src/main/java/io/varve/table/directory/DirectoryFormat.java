@@ -1,0 +1,26 @@
+package io.varve.table.directory;
+
+import io.varve.table.Surroundings;
+import io.varve.table.Table;
+import io.varve.table.TableFormat;
+import io.varve.table.store.Store;
+import java.util.Map;
+
+/** Plain files in Hive-style directories, under Varve's own log. */
+public final class DirectoryFormat implements TableFormat {
+
+    @Override
+    public String name() {
+        return "directory";
+    }
+
+    @Override
+    public boolean isIn(Store directory) {
+        return Log.isIn(directory);
+    }
+
+    @Override
+    public Table open(Store directory, Map<String, String> settings, Surroundings surroundings) {
+        return new DirectoryTable(new Log(directory, surroundings));
+    }
+}

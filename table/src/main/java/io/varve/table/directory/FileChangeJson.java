@@ -1,0 +1,78 @@
+package io.varve.table.directory;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.table.Change;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.StagedFile;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.TreeSet;
+
+/** The stored form of a {@link FileChange}; docs/format.md describes it. */
+final class FileChangeJson {
+    private FileChangeJson() {}
+
+    static byte[] write(FileChange change) {
+        return Json.write(json -> {
+            json.writeStringField("kind", change.kind().name().toLowerCase(Locale.ROOT));
+            if (change.isUndo()) {
+                json.writeNumberField("undoes", change.undoes());
+            }
+            SourcesJson.write(
+                    json,
+                    "spans",
+                    new TreeSet<>(change.spans().keySet()),
+                    source -> "",
+                    source -> row(source, Objects.requireNonNull(change.spans().get(source))));
+            json.writeArrayFieldStart("added");
+            for (StagedFile file : change.added()) {
+                json.writeStartObject();
+                json.writeStringField("path", file.path());
+                json.writeNumberField("rows", file.rows());
+                json.writeNumberField("bytes", file.bytes());
+                json.writeStringField("handle", file.handle());
+                json.writeEndObject();
+            }
+            json.writeEndArray();
+            Json.writeTexts(json, "removed", change.removed());
+        });
+    }
+
+    static FileChange read(JsonNode root) {
+        List<StagedFile> added = new ArrayList<>();
+        for (JsonNode file : Json.array(root, "added")) {
+            added.add(new StagedFile(
+                    Json.text(file, "path"),
+                    Json.number(file, "rows"),
+                    Json.number(file, "bytes"),
+                    Json.text(file, "handle"),
+                    List.of()));
+        }
+        return new FileChange(
+                Change.Kind.valueOf(Json.text(root, "kind").toUpperCase(Locale.ROOT)),
+                SourcesJson.read(root, "spans", (row, owner) -> span(row)),
+                List.copyOf(added),
+                Json.texts(root, "removed"),
+                root.has("undoes") ? Json.number(root, "undoes") : -1);
+    }
+
+    private static long[] row(SourcePartition source, Span span) {
+        return new long[] {
+            source.partition(),
+            span.expectedOffset(),
+            span.firstOffset(),
+            span.nextOffset(),
+            span.maxTimestamp(),
+            span.lastTimestamp(),
+            span.maxPartitionTime()
+        };
+    }
+
+    private static Span span(JsonNode row) {
+        return new Span(
+                Json.cell(row, 1), Json.cell(row, 2), Json.cell(row, 3), Json.cell(row, 4), Json.cell(row, 5), Json.cell(row, 6));
+    }
+}

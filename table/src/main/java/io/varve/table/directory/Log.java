@@ -1,0 +1,157 @@
+package io.varve.table.directory;
+
+import io.varve.table.Surroundings;
+import io.varve.table.TableException;
+import io.varve.table.store.Store;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The objects under {@code _varve/}. Entry names count down, so the first one listed is the newest. */
+final class Log {
+    static final String ENTRIES = "_varve/log";
+    static final String CHANGES = "_varve/changes";
+
+    private static final String SUFFIX = ".commit";
+    private static final int DIGITS = 19;
+
+    private final Store store;
+    private final Surroundings surroundings;
+    private final AtomicReference<@Nullable Entry> newestSeen = new AtomicReference<>();
+
+    Log(Store store, Surroundings surroundings) {
+        this.store = store;
+        this.surroundings = surroundings;
+    }
+
+    static boolean isIn(Store directory) {
+        return directory.first(ENTRIES, Log::isEntryName).isPresent();
+    }
+
+    static boolean isEntryName(String name) {
+        if (name.length() != DIGITS + SUFFIX.length() || !name.endsWith(SUFFIX)) {
+            return false;
+        }
+        String digits = name.substring(0, DIGITS);
+        return digits.chars().allMatch(c -> c >= '0' && c <= '9') && digits.compareTo("" + Long.MAX_VALUE) <= 0;
+    }
+
+    static long versionOf(String name) {
+        return Long.MAX_VALUE - Long.parseLong(name.substring(0, DIGITS));
+    }
+
+    static String entryPath(long version) {
+        return ENTRIES + "/" + (Long.MAX_VALUE - version) + SUFFIX;
+    }
+
+    static String changePath(String id) {
+        return CHANGES + "/" + id + ".files";
+    }
+
+    Store store() {
+        return store;
+    }
+
+    Surroundings surroundings() {
+        return surroundings;
+    }
+
+    long now() {
+        return surroundings.clock().millis();
+    }
+
+    /** The newest entry, if there is a log. */
+    Optional<Entry> find() {
+        // Taken before the listing: another thread may see a later version meanwhile.
+        Entry seen = newestSeen.get();
+        while (true) {
+            long version = store.first(ENTRIES, Log::isEntryName).map(Log::versionOf).orElse(-1L);
+            if (seen != null && version < seen.version()) {
+                throw new TableException("The log of " + store.url() + " went back from version " + seen.version()
+                        + " to " + (version < 0 ? "nothing" : "version " + version)
+                        + ". Something deleted or restored files under _varve/, so Varve cannot tell which records the"
+                        + " table holds. Put them back; or, if the table was removed on purpose, restart the connector.");
+            }
+            if (version < 0) {
+                return Optional.empty();
+            }
+            if (seen != null && version == seen.version()) {
+                return Optional.of(seen);
+            }
+            Optional<Entry> entry = read(version);
+            if (entry.isPresent()) {
+                return Optional.of(remember(entry.get()));
+            }
+            // Only a very long pause lets the newest entry be pruned, and then a later one is listed.
+            if (store.first(ENTRIES, Log::isEntryName).map(Log::versionOf).orElse(-1L) <= version) {
+                throw missing(entryPath(version));
+            }
+        }
+    }
+
+    Entry newest() {
+        return find().orElseThrow(() -> new TableException(
+                store.url() + " is not a Varve table: it has no log under _varve/. Check the URL."));
+    }
+
+    Optional<Entry> read(long version) {
+        String path = entryPath(version);
+        Entry seen = newestSeen.get();
+        Entry.SchemaText known = seen == null ? null : seen.schema();
+        return store.read(path).map(bytes -> Json.read(store.url() + "/" + path, bytes, root -> {
+            Entry entry = EntryJson.read(root, known);
+            Json.require(entry.version() == version, "version", version + ", as the file's name says");
+            return entry;
+        }));
+    }
+
+    /** An entry that cannot have been pruned. */
+    Entry entry(long version) {
+        return read(version).orElseThrow(() -> missing(entryPath(version)));
+    }
+
+    Optional<FileChange> readChange(String id) {
+        String path = changePath(id);
+        return store.read(path).map(bytes -> Json.read(store.url() + "/" + path, bytes, FileChangeJson::read));
+    }
+
+    /** A change that cannot have been pruned. */
+    FileChange change(String id) {
+        return readChange(id).orElseThrow(() -> missing(changePath(id)));
+    }
+
+    /** The id is the writer's own, so a name that is taken was taken by an earlier try. */
+    void writeChange(String id, FileChange change) {
+        store.create(changePath(id), FileChangeJson.write(change));
+    }
+
+    /** Notes an entry that is known to be in the log. */
+    Entry remember(Entry entry) {
+        newestSeen.updateAndGet(seen -> seen != null && seen.version() >= entry.version() ? seen : entry);
+        return entry;
+    }
+
+    /** Appends what {@code edit} makes of the newest entry, unless that is nothing, and returns the newest entry. */
+    Entry amend(Consumer<Draft> edit) {
+        Backoff backoff = new Backoff(surroundings);
+        while (true) {
+            long readAt = now();
+            Draft draft = new Draft(newest(), surroundings);
+            edit.accept(draft);
+            if (draft.changesNothing()) {
+                return draft.base();
+            }
+            Proposal proposal = new Proposal(this, draft.build(), readAt);
+            if (proposal.put() == Proposal.Result.LANDED) {
+                return proposal.entry();
+            }
+            backoff.afterTryFrom(readAt);
+        }
+    }
+
+    TableException missing(String path) {
+        return new TableException(store.url() + "/" + path + " is missing from the table's log. Restore it from a backup"
+                + " or from the bucket's versions, and see that no expiry rule covers _varve/.");
+    }
+}

@@ -1,0 +1,58 @@
+package io.varve.table.directory;
+
+import java.util.Collection;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+
+/**
+ * Finds the versions that removed files, by following {@code lastRemoval} back, so appends cost nothing. It remembers
+ * them, since a job commits many directories from one snapshot and would otherwise read each again for each.
+ */
+final class Removals {
+    private final Log log;
+    private final ConcurrentNavigableMap<Long, Removal> known = new ConcurrentSkipListMap<>();
+
+    Removals(Log log) {
+        this.log = log;
+    }
+
+    /** Why {@code paths} may not all have outlived the versions after {@code after}, up to {@code newest}. */
+    Optional<String> conflict(long after, Entry newest, Collection<String> paths) {
+        known.headMap(after, true).clear();
+        long version = paths.isEmpty() ? after : newest.lastRemoval();
+        while (version > after) {
+            Optional<Removal> removal = version < newest.oldest() ? Optional.empty() : removal(version, newest);
+            if (removal.isEmpty()) {
+                return Optional.of("version " + version + " removed files and is pruned, so an input may be gone");
+            }
+            for (String path : paths) {
+                if (removal.get().paths().contains(path)) {
+                    return Optional.of("version " + version + " removed " + path);
+                }
+            }
+            version = removal.get().previous();
+        }
+        return Optional.empty();
+    }
+
+    private Optional<Removal> removal(long version, Entry newest) {
+        Removal cached = known.get(version);
+        if (cached != null) {
+            return Optional.of(cached);
+        }
+        // Where the entry before is pruned, so is any earlier removal, and naming that entry says as much.
+        Optional<Long> previous = version - 1 < newest.oldest()
+                ? Optional.of(version - 1)
+                : log.read(version - 1).map(Entry::lastRemoval);
+        Optional<Removal> removal = log.read(version)
+                .map(Entry::change)
+                .flatMap(log::readChange)
+                .flatMap(change -> previous.map(before -> new Removal(Set.copyOf(change.removed()), before)));
+        removal.ifPresent(found -> known.put(version, found));
+        return removal;
+    }
+
+    private record Removal(Set<String> paths, long previous) {}
+}

@@ -1,0 +1,96 @@
+package io.varve.table.directory;
+
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.store.Store;
+import io.varve.table.store.StorePaths;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * Makes a directory listing exact at one version.
+ *
+ * <p>The log is read before and after the listing. A file can come or go in between only through a version that was
+ * pending at the first read or written before the second, and those changes say how it ends. Every other file stood
+ * still, so the listing has it right. Nothing is tried again for a busy writer's sake; only an undo starts it over.
+ */
+final class Snapshots {
+    private final Log log;
+    private final Publisher publisher;
+    private final History history;
+
+    Snapshots(Log log, Publisher publisher, History history) {
+        this.log = log;
+        this.publisher = publisher;
+        this.history = history;
+    }
+
+    Snapshot preview(String directory) {
+        Listing listing = list(directory, log.newest());
+        return new Snapshot(listing.at().state(), listing.files());
+    }
+
+    Snapshot published(String directory) {
+        while (true) {
+            Listing listing = list(directory, publisher.publish(log.newest(), pending -> true));
+            Entry at = listing.at();
+            if (publisher.publish(at, pending -> true).lastUndo() <= at.version()) {
+                return new Snapshot(at.state(List.of()), listing.files());
+            }
+        }
+    }
+
+    private Listing list(String directory, Entry start) {
+        String prefix = directory.isEmpty() ? "" : StorePaths.join("", directory) + "/";
+        Entry before = start;
+        while (true) {
+            SortedMap<String, DataFile> files = dataFiles(log.store().list(directory));
+            Entry after = log.newest();
+            if (after.lastUndo() <= before.version()) {
+                for (Entry.Pending pending : before.pending()) {
+                    apply(log.change(pending.change()).at(pending.version(), pending.time()), prefix, files);
+                }
+                for (Change change : history.between(before.version(), after.version(), after)) {
+                    apply(change, prefix, files);
+                }
+                return new Listing(after, List.copyOf(files.values()));
+            }
+            before = after;
+        }
+    }
+
+    private static void apply(Change change, String prefix, SortedMap<String, DataFile> files) {
+        change.removed().forEach(files::remove);
+        for (StagedFile file : change.added()) {
+            if (file.path().startsWith(prefix) && FileNames.isData(file.path())) {
+                files.putIfAbsent(file.path(), new DataFile(file.path(), file.bytes(), change.time()));
+            }
+        }
+    }
+
+    /** Leaves out the files of any other table that lies inside this one's directory. */
+    private static SortedMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
+        SortedMap<String, DataFile> files = new TreeMap<>();
+        for (Store.Entry file : listed) {
+            if (FileNames.isData(file.path())) {
+                files.put(file.path(), new DataFile(file.path(), file.bytes(), file.modified()));
+            }
+        }
+        listed.stream()
+                .map(Store.Entry::path)
+                .flatMap(path -> Stream.of("/" + Log.ENTRIES + "/", "/_delta_log/")
+                        .filter(path::contains)
+                        .map(logDirectory -> path.substring(0, path.indexOf(logDirectory))))
+                .distinct()
+                // '0' is the character after '/'.
+                .forEach(inner -> files.subMap(inner + "/", inner + "0").clear());
+        return files;
+    }
+
+    private record Listing(Entry at, List<DataFile> files) {}
+}

@@ -1,0 +1,108 @@
+package io.varve.table.directory;
+
+import io.varve.table.Change;
+import io.varve.table.Progress;
+import io.varve.table.Requests;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.StagedFile;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.store.Store;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * Takes back a version that has lost a file.
+ *
+ * <ol>
+ *   <li>Make sure of the loss. From then on nobody can clear the version, or delete what it removes.
+ *   <li>Abort its other uploads, so that no slow publisher shows a file after step 4.
+ *   <li>In one entry: drop it from {@code pending}, remove all its files, and restore what it changed.
+ *   <li>Publish that entry. Until then it holds the partitions, so old and reloaded rows never show together.
+ * </ol>
+ */
+final class Undo {
+    private final Log log;
+    private final Publisher publisher;
+
+    Undo(Log log, Publisher publisher) {
+        this.log = log;
+        this.publisher = publisher;
+    }
+
+    Entry run(long version) {
+        Store store = log.store();
+        Entry.Pending pending = log.newest().pending().stream()
+                .filter(waiting -> waiting.version() == version)
+                .findFirst()
+                .orElseThrow(() -> refusal(version, "it is not pending."));
+        if (publisher.apply(pending).isEmpty()) {
+            throw refusal(version, "it has lost no file. Run `varve repair` without --undo to finish it.");
+        }
+        FileChange stuck = log.change(pending.change());
+        for (String input : stuck.removed()) {
+            if (store.stat(input).isEmpty()) {
+                throw refusal(version, "its input " + input + " is gone too. Restore that file, or the missing output.");
+            }
+        }
+        Requests.forEach(log.surroundings().requests(), stuck.added(), file -> store.abort(file.path(), file.handle()));
+
+        List<String> files = stuck.added().stream().map(StagedFile::path).toList();
+        FileChange undo = new FileChange(Change.Kind.REPLACE, Map.of(), List.of(), files, version);
+        String changeId = Draft.newId(log.surroundings());
+        log.writeChange(changeId, undo);
+        Entry before = log.entry(version - 1);
+        Entry after = log.entry(version);
+        Entry newest = log.amend(draft -> {
+            if (draft.base().isPending(version)) {
+                draft.clear(Set.of(version));
+                draft.change(changeId, undo, pending.sources());
+                restore(draft, before, after, stuck);
+            }
+        });
+        return publisher.publish(newest, waiting -> waiting.change().equals(changeId));
+    }
+
+    private void restore(Draft draft, Entry before, Entry after, FileChange stuck) {
+        Entry base = draft.base();
+        Set<SourcePartition> sources = new TreeSet<>(before.sources().keySet());
+        sources.addAll(after.sources().keySet());
+        for (SourcePartition source : sources) {
+            Progress old = before.progress(source);
+            Span span = stuck.spans().get(source);
+            if (span != null) {
+                draft.progress(source, setBack(base.progress(source), old, span));
+            } else if (base.progress(source).equals(after.progress(source))) {
+                draft.progress(source, old);
+            }
+        }
+        Set<String> names = new TreeSet<>(before.properties().keySet());
+        names.addAll(after.properties().keySet());
+        for (String name : names) {
+            if (base.properties().getOrDefault(name, "").equals(after.properties().getOrDefault(name, ""))) {
+                draft.property(name, before.properties().getOrDefault(name, ""));
+            }
+        }
+        if (base.rows() != TableState.UNCOUNTED) {
+            draft.rows(base.rows() - (after.rows() - before.rows()));
+        }
+    }
+
+    /** The partitioning time goes back too, or the watermark would pass rows that are yet to be loaded again. */
+    private Progress setBack(Progress now, Progress old, Span span) {
+        long start = span.expectedOffset() == Progress.NONE ? span.firstOffset() : span.expectedOffset();
+        if (now.nextOffset() < start) {
+            // An operator has gone further back since.
+            return now;
+        }
+        Progress back = old.nextOffset() == start ? old : old.movedTo(start);
+        return back.withOwner(now.owner()).withMark(log.now());
+    }
+
+    private TableException refusal(long version, String reason) {
+        return new TableException("Cannot undo version " + version + " of " + log.store().url() + ": " + reason);
+    }
+}
