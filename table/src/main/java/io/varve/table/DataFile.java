@@ -6,11 +6,12 @@ import java.time.Instant;
  * A file that readers see.
  *
  * @param path relative to the table
+ * @param directory where the table's layout puts the file's rows, relative to the table; empty at the top
  */
-public record DataFile(String path, long bytes, Instant modified) {
+public record DataFile(String path, long bytes, Instant modified, String directory) {
 
-    /** The file's directory, relative to the table; empty at the top. */
-    public String directory() {
-        return path.substring(0, Math.max(0, path.lastIndexOf('/')));
+    /** A file that stands in its rows' directory, as all do but those that another engine wrote to a Delta table. */
+    public DataFile(String path, long bytes, Instant modified) {
+        this(path, bytes, modified, path.substring(0, Math.max(0, path.lastIndexOf('/'))));
     }
 }

@@ -20,6 +20,11 @@ public interface Table {
     /** The table's directory. */
     Store store();
 
+    /** The table's {@code table.format}. */
+    default String format() {
+        return "directory";
+    }
+
     /** Reads the newest state; empty if the table has no log yet. */
     Optional<TableState> state();
 

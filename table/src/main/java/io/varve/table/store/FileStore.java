@@ -3,6 +3,7 @@ package io.varve.table.store;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,7 @@ import org.slf4j.LoggerFactory;
 public abstract class FileStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(FileStore.class);
     private static final String STAGED = "_varve/staged";
+    private static final int LONGEST_NAME = 255;
     private static final int BUFFER_BYTES = 128 * 1024;
 
     /** A request to the file system. */
@@ -26,6 +28,9 @@ public abstract class FileStore implements Store {
 
     /** Runs a request, and turns its failure into a {@link StoreException}. */
     protected abstract <T> T call(String action, String path, Call<T> call);
+
+    /** Whether a file or a directory may have these characters in its name. */
+    protected abstract boolean allows(String name);
 
     /** Starts a new file, and its directories. Once the stream is closed, the bytes outlive a power cut. */
     protected abstract OutputStream write(String path) throws IOException;
@@ -69,7 +74,18 @@ public abstract class FileStore implements Store {
 
     @Override
     public final Upload upload(String path) {
-        return new FileUpload(StorePaths.join("", path));
+        // The name is first used after the commit, when a refusal would leave the table stuck.
+        for (String name : StorePaths.join("", path).split("/", -1)) {
+            if (name.isEmpty() || name.getBytes(StandardCharsets.UTF_8).length > LONGEST_NAME || !allows(name)) {
+                throw new StoreException(
+                        "Cannot write " + url() + "/" + path + ": this file system does not take '" + name
+                                + "' as a name. A name has 1 to " + LONGEST_NAME + " bytes, and on HDFS no ':'."
+                                + " Partition by other values.",
+                        false,
+                        null);
+            }
+        }
+        return new FileUpload(path);
     }
 
     @Override

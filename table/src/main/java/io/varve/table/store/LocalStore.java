@@ -1,11 +1,14 @@
 package io.varve.table.store;
 
-import java.io.FileOutputStream;
+import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.URI;
+import java.nio.channels.Channels;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
@@ -16,8 +19,10 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -32,7 +37,7 @@ final class LocalStore extends FileStore {
 
     @Override
     public String url() {
-        return "file://" + root;
+        return "file://" + StorePaths.withoutTrailingSlashes(root.toUri().getPath());
     }
 
     @Override
@@ -73,14 +78,14 @@ final class LocalStore extends FileStore {
         return call("list", directory, () -> names(directory).stream()
                 .filter(wanted)
                 .sorted()
-                .filter(name -> !Files.isDirectory(resolve(directory).resolve(name)))
+                .filter(name -> !Files.isDirectory(resolve(StorePaths.join(directory, name))))
                 .findFirst());
     }
 
     @Override
     public List<String> directories(String directory) {
         return call("list", directory, () -> names(directory).stream()
-                .filter(name -> Files.isDirectory(resolve(directory).resolve(name)))
+                .filter(name -> Files.isDirectory(resolve(StorePaths.join(directory, name))))
                 .toList());
     }
 
@@ -110,20 +115,23 @@ final class LocalStore extends FileStore {
     }
 
     @Override
+    protected boolean allows(String name) {
+        return name.indexOf('\0') < 0;
+    }
+
+    @Override
     protected OutputStream write(String path) throws IOException {
         Path file = resolve(path);
         makeParent(file);
-        return new FileOutputStream(file.toFile()) {
+        FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+        return new BufferedOutputStream(Channels.newOutputStream(channel), 1) {
             @Override
             public void close() throws IOException {
-                if (getFD().valid()) {
-                    try {
-                        getFD().sync();
-                        syncParent(file);
-                    } finally {
-                        super.close();
-                    }
+                try (channel) {
+                    flush();
+                    channel.force(true);
                 }
+                syncParent(file);
             }
         };
     }
@@ -182,7 +190,7 @@ final class LocalStore extends FileStore {
     private List<String> names(String directory) throws IOException {
         List<String> names = new ArrayList<>();
         try (DirectoryStream<Path> children = Files.newDirectoryStream(resolve(directory))) {
-            children.forEach(child -> names.add(String.valueOf(child.getFileName())));
+            children.forEach(child -> names.add(nameOf(child)));
         } catch (NoSuchFileException | NotDirectoryException e) {
             return List.of();
         } catch (DirectoryIteratorException e) {
@@ -200,7 +208,29 @@ final class LocalStore extends FileStore {
     }
 
     private Path resolve(String path) {
-        return root.resolve(StorePaths.join("", path));
+        String relative = StorePaths.join("", path);
+        if (isAscii(relative)) {
+            return root.resolve(relative);
+        }
+        // A JVM with a POSIX locale refuses such text as a path, but takes a URI's escapes as the name's own bytes.
+        StringBuilder uri = new StringBuilder(StorePaths.withoutTrailingSlashes(root.toUri().toString()));
+        for (String part : relative.split("/+", -1)) {
+            uri.append('/').append(HexFormat.of().withPrefix("%").formatHex(part.getBytes(StandardCharsets.UTF_8)));
+        }
+        return Path.of(URI.create(uri.toString()));
+    }
+
+    private static String nameOf(Path file) {
+        String name = String.valueOf(file.getFileName());
+        if (isAscii(name)) {
+            return name;
+        }
+        String path = StorePaths.withoutTrailingSlashes(file.toUri().getPath());
+        return path.substring(path.lastIndexOf('/') + 1);
+    }
+
+    private static boolean isAscii(String text) {
+        return text.chars().allMatch(c -> c < 0x80);
     }
 
     private static Entry entry(String path, BasicFileAttributes file) {

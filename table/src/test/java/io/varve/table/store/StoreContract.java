@@ -112,10 +112,10 @@ public abstract class StoreContract {
 
     @Test
     void pathsAreLiteral() throws IOException {
-        String path = "city=a b+c%2F%3A&d#[x]*{y}/part 1.json";
+        String path = "city=Köln 東京+c%2F%3A&d#[x]*{y}/part 1.json";
         assertThat(store.complete(path, stage(path, bytes("x")))).isTrue();
         assertThat(store.list("")).extracting(Store.Entry::path).containsExactly(path);
-        assertThat(store.directories("")).contains("city=a b+c%2F%3A&d#[x]*{y}");
+        assertThat(store.directories("")).contains("city=Köln 東京+c%2F%3A&d#[x]*{y}");
         assertThat(text(path)).isEqualTo("x");
         assertThatThrownBy(() -> store.create("a/../../b", bytes("x"))).isInstanceOf(IllegalArgumentException.class);
     }
