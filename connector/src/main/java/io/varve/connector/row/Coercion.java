@@ -1,0 +1,208 @@
+package io.varve.connector.row;
+
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.time.temporal.TemporalAccessor;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Date;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.connect.data.Decimal;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a value with no schema into a Connect value of a given one, where that changes nothing but its form. */
+final class Coercion {
+    private final @Nullable GivenSchema given;
+    private final Warnings warnings;
+    private final Runnable onCut;
+    private final JsonText json = new JsonText();
+
+    /** @param given null where schemas are inferred, and so lack only fields that hold nothing */
+    Coercion(@Nullable GivenSchema given, Warnings warnings) {
+        this.given = given;
+        this.warnings = warnings;
+        this.onCut = () -> warnings.cut("(of the given Avro schema)");
+    }
+
+    @Nullable
+    Object to(Schema schema, @Nullable Object value, int depth) {
+        if (depth > RowEncoder.MAX_DEPTH) {
+            throw TypeMapper.tooDeep();
+        }
+        if (value == null) {
+            if (!schema.isOptional()) {
+                throw new Unwritable("it is null or missing, which the table's Avro schema does not allow."
+                        + " Make the field a union with null.");
+            }
+            return null;
+        }
+        try {
+            return switch (schema.type()) {
+                case STRUCT -> TypeMapper.isUnion(schema) ? union(schema, value, depth) : struct(schema, value, depth);
+                case ARRAY -> list(schema, (Collection<?>) value, depth);
+                case MAP -> map(schema, (Map<?, ?>) value, depth);
+                default -> scalar(schema, value);
+            };
+        } catch (ClassCastException | ArithmeticException | IllegalArgumentException | DateTimeParseException e) {
+            throw misfit(schema, value);
+        }
+    }
+
+    private static Unwritable misfit(Schema schema, Object value) {
+        TimeType time = TimeType.of(schema);
+        String type = time != null ? "date or time" : schema.name() != null ? schema.name() : schema.type().getName();
+        String shown = value instanceof Map ? "an object" : value instanceof Collection ? "a list" : null;
+        return new Unwritable((shown != null ? shown : "'" + Unwritable.brief(value) + "'") + " does not fit the type "
+                + type + ". Mend the record, or the table's Avro schema.");
+    }
+
+    private Struct struct(Schema schema, Object value, int depth) {
+        Map<?, ?> map = (Map<?, ?>) value;
+        Struct struct = new LenientStruct(schema);
+        int used = 0;
+        for (Field field : schema.fields()) {
+            boolean present = map.containsKey(field.name());
+            used += present ? 1 : 0;
+            try {
+                Object member = present || given == null ? map.get(field.name()) : given.fallback(field);
+                struct.put(field, to(field.schema(), member, depth + 1));
+            } catch (RuntimeException e) {
+                throw Unwritable.in(field.name(), e);
+            }
+        }
+        if (given != null && used < map.size()) {
+            map.keySet().stream()
+                    .map(String::valueOf)
+                    .filter(name -> schema.field(name) == null)
+                    .forEach(warnings::leftOut);
+        }
+        return struct;
+    }
+
+    /** Text takes any value, so it is tried last unless the value is text. */
+    private Struct union(Schema schema, Object value, int depth) {
+        List<Field> branches = new ArrayList<>(schema.fields());
+        branches.sort(Comparator.comparing(
+                branch -> (branch.schema().type() == Schema.Type.STRING) != (value instanceof String)));
+        for (Field branch : branches) {
+            try {
+                return new LenientStruct(schema).put(branch, to(branch.schema(), value, depth + 1));
+            } catch (Unwritable notThisBranch) {
+                continue;
+            }
+        }
+        throw misfit(schema, value);
+    }
+
+    private List<@Nullable Object> list(Schema schema, Collection<?> items, int depth) {
+        List<@Nullable Object> list = new ArrayList<>(items.size());
+        for (Object item : items) {
+            list.add(to(schema.valueSchema(), item, depth + 1));
+        }
+        return list;
+    }
+
+    private Map<@Nullable Object, @Nullable Object> map(Schema schema, Map<?, ?> entries, int depth) {
+        Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
+        entries.forEach((key, value) ->
+                map.put(to(schema.keySchema(), key, depth + 1), to(schema.valueSchema(), value, depth + 1)));
+        return map;
+    }
+
+    private Object scalar(Schema schema, Object value) {
+        TimeType time = TimeType.of(schema);
+        if (time != null) {
+            long count = count(time, value);
+            return TimeType.isConnects(schema) ? new Date(time.unit().toMillis(count)) : (Object) count;
+        }
+        if (Decimal.LOGICAL_NAME.equals(schema.name())) {
+            return number(value);
+        }
+        return switch (schema.type()) {
+            case BOOLEAN -> (Boolean) value;
+            case INT8 -> number(value).byteValueExact();
+            case INT16 -> number(value).shortValueExact();
+            case INT32 -> number(value).intValueExact();
+            case INT64 -> value instanceof Long ? value : (Object) number(value).longValueExact();
+            case FLOAT32 -> value instanceof Number n ? n.floatValue() : Float.parseFloat((String) value);
+            case FLOAT64 -> value instanceof Number n ? n.doubleValue() : Double.parseDouble((String) value);
+            case STRING -> value instanceof String ? value : json.toString(value);
+            default ->
+                value instanceof String text
+                        ? Base64.getDecoder().decode(text)
+                        : ByteBuffer.wrap(RowBuffer.bytesOf(value));
+        };
+    }
+
+    private static BigDecimal number(Object value) {
+        String text = value instanceof Number ? value.toString() : ((String) value).strip();
+        if (text.length() > DecimalColumns.MAX_DIGITS) {
+            throw new NumberFormatException();
+        }
+        return new BigDecimal(text);
+    }
+
+    /** A number counts in the type's own unit. Text is ISO 8601, and UTC unless it says otherwise. */
+    private long count(TimeType type, Object value) {
+        if (value instanceof Date date) {
+            return type.unit().convert(date.getTime(), TimeUnit.MILLISECONDS);
+        }
+        if (!(value instanceof String text)) {
+            return number(value).longValueExact();
+        }
+        String iso = text.strip().replace(' ', 'T');
+        if (type.kind() == TimeType.Kind.TIME) {
+            return type.count(iso, onCut);
+        }
+        if (type.kind() == TimeType.Kind.DATE) {
+            return LocalDate.parse(iso, DateTimeFormatter.ISO_DATE).toEpochDay();
+        }
+        TemporalAccessor parsed =
+                DateTimeFormatter.ISO_DATE_TIME.parseBest(iso, OffsetDateTime::from, LocalDateTime::from);
+        Instant instant = parsed instanceof OffsetDateTime zoned && type.kind() == TimeType.Kind.INSTANT
+                ? zoned.toInstant()
+                : LocalDateTime.from(parsed).toInstant(ZoneOffset.UTC);
+        return type.fromSeconds(instant.getEpochSecond(), instant.getNano(), onCut);
+    }
+
+    /** Connect checks a whole value again at each level that it is put into, and the row's writers check anyway. */
+    private static final class LenientStruct extends Struct {
+        private final @Nullable Object[] values;
+
+        LenientStruct(Schema schema) {
+            super(schema);
+            values = new Object[schema.fields().size()];
+        }
+
+        @Override
+        public Struct put(Field field, @Nullable Object value) {
+            values[field.index()] = value;
+            return this;
+        }
+
+        @Override
+        public @Nullable Object get(Field field) {
+            return values[field.index()];
+        }
+
+        @Override
+        public @Nullable Object getWithoutDefault(String name) {
+            return get(schema().field(name));
+        }
+    }
+}

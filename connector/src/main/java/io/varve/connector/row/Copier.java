@@ -1,0 +1,14 @@
+package io.varve.connector.row;
+
+/** Moves one value from a record's Avro bytes into a row, and makes no object of it. */
+interface Copier {
+    /** The answer for a value that needs a closer look. The caller steps back and writes it the plain way. */
+    int DECLINED = -1;
+
+    /**
+     * The bytes were checked by the converter, so their lengths, branches and UTF-8 can be trusted.
+     *
+     * @return the position after the value, or {@link #DECLINED}
+     */
+    int copy(byte[] in, int at, RowBuffer out);
+}

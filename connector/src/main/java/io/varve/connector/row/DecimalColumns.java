@@ -1,0 +1,107 @@
+package io.varve.connector.row;
+
+import io.varve.connector.row.RowOptions.Types;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.RoundingMode;
+import org.apache.avro.LogicalTypes;
+import org.apache.avro.Schema.Type;
+import org.apache.kafka.connect.data.Decimal;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** The columns of exact numbers. None of them rounds. */
+final class DecimalColumns {
+    static final String PRECISION = "connect.decimal.precision";
+
+    private static final String VARIABLE_SCALE = "io.debezium.data.VariableScaleDecimal";
+    /** The most digits that Spark, Trino and Delta take. */
+    private static final int PORTABLE_DIGITS = 38;
+    /** Above Postgres's own limit of 131,072 digits before the point and 16,383 after it. */
+    static final int MAX_DIGITS = 150_000;
+    /** Postgres keeps a scale, at most 1,000 either way, in eleven bits, and Debezium reads them without the sign. */
+    private static final int SCALE_MODULUS = 2048;
+
+    private static final int MAX_POSTGRES_SCALE = 1000;
+
+    private DecimalColumns() {}
+
+    /** Null if the schema is not a decimal's. */
+    static @Nullable Column of(Schema schema, Types types) {
+        if (VARIABLE_SCALE.equals(schema.name()) && types != Types.CONFLUENT) {
+            return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
+                Struct parts = (Struct) value;
+                BigInteger unscaled = new BigInteger(RowBuffer.bytesOf(parts.get("value")));
+                out.writeString(text(new BigDecimal(unscaled, parts.getInt32("scale"))));
+            });
+        }
+        if ("big-decimal".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE)) && types != Types.CONFLUENT) {
+            return new Column(
+                    org.apache.avro.Schema.create(Type.STRING),
+                    (value, out) -> out.writeString(text(bigDecimal(RowBuffer.bytesOf(value)))));
+        }
+        if (!Decimal.LOGICAL_NAME.equals(schema.name())) {
+            return null;
+        }
+        int sentScale = Integer.parseInt(String.valueOf(TypeMapper.parameter(schema, Decimal.SCALE_FIELD)));
+        String declared = TypeMapper.parameter(schema, PRECISION);
+        boolean wrapped = sentScale < SCALE_MODULUS && sentScale >= SCALE_MODULUS - MAX_POSTGRES_SCALE;
+        int trueScale = wrapped ? sentScale - SCALE_MODULUS : sentScale;
+        int scale = Math.max(trueScale, 0);
+        long digits = declared == null ? PORTABLE_DIGITS : Long.parseLong(declared) + scale - trueScale;
+        long precision = Math.max(Math.max(digits, scale), 1);
+        if (precision > (types == Types.PORTABLE ? PORTABLE_DIGITS : MAX_DIGITS)) {
+            return new Column(
+                    org.apache.avro.Schema.create(Type.STRING),
+                    (value, out) -> out.writeString(
+                            text(wrapped ? exactly((BigDecimal) value, scale) : (BigDecimal) value)));
+        }
+        return decimal((int) precision, scale, scale == sentScale);
+    }
+
+    /** Avro's big-decimal holds the unscaled bytes, with their length, and then the scale. */
+    private static BigDecimal bigDecimal(byte[] in) {
+        int start = Copiers.skipLong(in, 0);
+        int size = Math.toIntExact(Copiers.readLong(in, 0));
+        return new BigDecimal(new BigInteger(in, start, size), Math.toIntExact(Copiers.readLong(in, start + size)));
+    }
+
+    private static Column decimal(int precision, int scale, boolean sameScale) {
+        // Every number of this many bytes has few enough digits.
+        int safeBytes = BigInteger.TEN.pow(precision).bitLength() / Byte.SIZE;
+        return new Column(
+                LogicalTypes.decimal(precision, scale).addToSchema(org.apache.avro.Schema.create(Type.BYTES)),
+                (value, out) -> {
+                    BigDecimal number = exactly((BigDecimal) value, scale);
+                    if (number.precision() > precision) {
+                        throw new Unwritable("the number has " + number.precision() + " digits, and the column holds "
+                                + precision + ". Give its schema a larger " + PRECISION + ", or send it as text.");
+                    }
+                    out.writeBytes(number.unscaledValue().toByteArray());
+                },
+                source -> sameScale && source.getType() == Type.BYTES ? Copiers.bytes(safeBytes) : null);
+    }
+
+    static BigDecimal exactly(BigDecimal number, int scale) {
+        try {
+            return bounded(number).setScale(scale, RoundingMode.UNNECESSARY);
+        } catch (ArithmeticException e) {
+            throw new Unwritable("the number has more than the column's " + scale
+                    + " decimal places, and is never rounded. Give its schema a larger scale.");
+        }
+    }
+
+    static String text(BigDecimal number) {
+        return bounded(number).toPlainString();
+    }
+
+    private static BigDecimal bounded(BigDecimal number) {
+        // A digit takes under four bits. Counting the digits of a huge number would itself take long.
+        if (Math.abs((long) number.scale()) > MAX_DIGITS
+                || number.unscaledValue().bitLength() > MAX_DIGITS * 4) {
+            throw new Unwritable("the number has over " + MAX_DIGITS + " digits. Check its scale at the source.");
+        }
+        return number;
+    }
+}

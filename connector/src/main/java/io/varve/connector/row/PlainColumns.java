@@ -1,0 +1,124 @@
+package io.varve.connector.row;
+
+import io.varve.connector.row.RowOptions.Types;
+import io.varve.formats.AvroNames;
+import io.varve.formats.Columns;
+import io.varve.formats.FileFormat;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.Schema.Type;
+import org.apache.kafka.connect.data.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** The columns of Connect's primitive types, among them the enums and fixeds that Avro converters describe. */
+final class PlainColumns {
+    static final String ENUM = "io.confluent.connect.avro.Enum";
+    static final String FIXED_SIZE = "connect.fixed.size";
+
+    private static final List<String> ENUM_PARAMETERS = List.of(ENUM, "org.apache.kafka.connect.data.Enum");
+    private static final int UUID_BYTES = 16;
+
+    private PlainColumns() {}
+
+    static Column of(Schema schema, RowOptions options, RecordNames names) {
+        Types types = options.types();
+        Column column =
+                switch (schema.type()) {
+                    case BOOLEAN -> same(Type.BOOLEAN, (value, out) -> out.writeBoolean((Boolean) value));
+                    case INT8 -> same(Type.INT, (value, out) -> out.writeLong((Byte) value));
+                    case INT16 -> same(Type.INT, (value, out) -> out.writeLong((Short) value));
+                    case INT32 -> same(Type.INT, (value, out) -> out.writeLong((Integer) value));
+                    case INT64 -> same(Type.LONG, (value, out) -> out.writeLong((Long) value));
+                    case FLOAT32 -> same(Type.FLOAT, (value, out) -> out.writeFloat((Float) value));
+                    case FLOAT64 -> same(Type.DOUBLE, (value, out) -> out.writeDouble((Double) value));
+                    case STRING -> text(schema, types, names);
+                    default -> bytes(schema, names);
+                };
+        if (TypeMapper.parameter(schema, Columns.INFERRED) != null) {
+            column.schema().addProp(Columns.INFERRED, true);
+        }
+        // Confluent's Parquet files have plain 32-bit integers for these.
+        boolean small = schema.type() == Schema.Type.INT8 || schema.type() == Schema.Type.INT16;
+        if (small && (types != Types.CONFLUENT || options.format() == FileFormat.AVRO)) {
+            column.schema().addProp(Columns.CONNECT_TYPE, schema.type().getName());
+        }
+        // Readers of Confluent's Avro files learn from this what a bare number means.
+        if (types == Types.CONFLUENT && schema.name() != null) {
+            column.schema().addProp("connect.name", schema.name());
+        }
+        return column;
+    }
+
+    private static Column same(Type type, Column.Writer writer) {
+        return new Column(org.apache.avro.Schema.create(type), writer, source -> Copiers.same(source, type));
+    }
+
+    private static Column text(Schema schema, Types types, RecordNames names) {
+        for (String parameter : ENUM_PARAMETERS) {
+            Column symbols = enumeration(schema, parameter, names);
+            if (symbols != null) {
+                return symbols;
+            }
+        }
+        Column text = same(Type.STRING, (value, out) -> out.writeString((String) value));
+        boolean uuid = "io.debezium.data.Uuid".equals(schema.name())
+                || "uuid".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE));
+        return uuid && types != Types.CONFLUENT
+                ? new Column(Column.logical(Type.STRING, "uuid"), text.writer(), text.copier())
+                : text;
+    }
+
+    private static @Nullable Column enumeration(Schema schema, String parameter, RecordNames names) {
+        String name = TypeMapper.parameter(schema, parameter);
+        if (name == null) {
+            return null;
+        }
+        List<String> symbols = schema.parameters().keySet().stream()
+                .filter(key -> key.startsWith(parameter + "."))
+                .map(key -> key.substring(parameter.length() + 1))
+                .toList();
+        if (symbols.isEmpty() || !symbols.stream().allMatch(symbol -> symbol.equals(AvroNames.safe(symbol)))) {
+            return null;
+        }
+        Map<String, Integer> ordinals = new HashMap<>();
+        symbols.forEach(symbol -> ordinals.put(symbol, ordinals.size()));
+        return new Column(
+                org.apache.avro.Schema.createEnum(names.typeName(name), null, null, symbols),
+                (value, out) -> {
+                    Integer ordinal = ordinals.get((String) value);
+                    if (ordinal == null) {
+                        throw new Unwritable("'" + Unwritable.brief(value) + "' is not one of the symbols "
+                                + Unwritable.brief(symbols) + ". Add it to the enum.");
+                    }
+                    out.writeLong(ordinal);
+                },
+                source -> source.getType() == Type.ENUM && source.getEnumSymbols().equals(symbols)
+                        ? Copiers.same(source, Type.ENUM)
+                        : null);
+    }
+
+    private static Column bytes(Schema schema, RecordNames names) {
+        String fixed = TypeMapper.parameter(schema, FIXED_SIZE);
+        int size = fixed == null ? 0 : Integer.parseInt(fixed);
+        if (size <= 0) {
+            return same(Type.BYTES, (value, out) -> out.writeBytes(RowBuffer.bytesOf(value)));
+        }
+        String name = names.typeName(schema.name() == null ? "Fixed" : schema.name());
+        org.apache.avro.Schema avro = org.apache.avro.Schema.createFixed(name, null, null, size);
+        if (size == UUID_BYTES && "uuid".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE))) {
+            avro.addProp("logicalType", "uuid");
+        }
+        return new Column(
+                avro,
+                (value, out) -> {
+                    byte[] bytes = RowBuffer.bytesOf(value);
+                    if (bytes.length != size) {
+                        throw new Unwritable("it has " + bytes.length + " bytes, and its schema fixes " + size
+                                + ". Mend the producer, or use plain bytes.");
+                    }
+                    out.append(bytes, 0, size);
+                },
+                source -> source.getType() == Type.FIXED && source.getFixedSize() == size ? Copiers.fixed(size) : null);
+    }
+}

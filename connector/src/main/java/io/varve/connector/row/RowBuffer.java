@@ -1,0 +1,133 @@
+package io.varve.connector.row;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+
+/** One row being written as Avro binary. Unlike Avro's encoders it can step back, and it stops at the size limit. */
+final class RowBuffer {
+    private static final int FIRST_BYTES = 512;
+    private static final int KEPT_BYTES = 64 << 10;
+    private static final int MAX_VARINT_BYTES = 10;
+    /** Up to this length the size of ASCII text takes one byte, and a loop beats a temporary array. */
+    private static final int SHORT_TEXT = 63;
+
+    private byte[] bytes = new byte[FIRST_BYTES];
+    private int length;
+
+    byte[] bytes() {
+        return bytes;
+    }
+
+    int length() {
+        return length;
+    }
+
+    void truncate(int newLength) {
+        length = newLength;
+    }
+
+    /** Empties the buffer, and lets go of the room that a huge row took. */
+    void clear() {
+        length = 0;
+        if (bytes.length > KEPT_BYTES) {
+            bytes = new byte[FIRST_BYTES];
+        }
+    }
+
+    void writeBoolean(boolean value) {
+        reserve(1);
+        bytes[length++] = (byte) (value ? 1 : 0);
+    }
+
+    /** Also writes ints, union branches and counts, which Avro encodes alike. */
+    void writeLong(long value) {
+        reserve(MAX_VARINT_BYTES);
+        byte[] target = bytes;
+        int at = length;
+        long rest = (value << 1) ^ (value >> 63);
+        while ((rest & ~0x7FL) != 0) {
+            target[at++] = (byte) (rest | 0x80);
+            rest >>>= 7;
+        }
+        target[at++] = (byte) rest;
+        length = at;
+    }
+
+    void writeFloat(float value) {
+        writeLittleEndian(Float.floatToRawIntBits(value), Float.BYTES);
+    }
+
+    void writeDouble(double value) {
+        writeLittleEndian(Double.doubleToRawLongBits(value), Double.BYTES);
+    }
+
+    void writeString(String text) {
+        int size = text.length();
+        if (size > SHORT_TEXT || !writeShortAscii(text, size)) {
+            requireRoom(size);
+            writeBytes(text.getBytes(StandardCharsets.UTF_8));
+        }
+    }
+
+    void writeBytes(byte[] value) {
+        writeLong(value.length);
+        append(value, 0, value.length);
+    }
+
+    void append(byte[] source, int offset, int count) {
+        reserve(count);
+        System.arraycopy(source, offset, bytes, length, count);
+        length += count;
+    }
+
+    /** The content of a Connect BYTES value, in either of its two forms. */
+    static byte[] bytesOf(Object value) {
+        if (value instanceof ByteBuffer buffer) {
+            byte[] copy = new byte[buffer.remaining()];
+            buffer.duplicate().get(copy);
+            return copy;
+        }
+        return (byte[]) value;
+    }
+
+    private boolean writeShortAscii(String text, int size) {
+        reserve(size + 1);
+        byte[] target = bytes;
+        int start = length + 1;
+        int seen = 0;
+        for (int i = 0; i < size; i++) {
+            char c = text.charAt(i);
+            seen |= c;
+            target[start + i] = (byte) c;
+        }
+        if (seen >= 0x80) {
+            return false;
+        }
+        target[length] = (byte) (size << 1);
+        length = start + size;
+        return true;
+    }
+
+    private void writeLittleEndian(long bits, int count) {
+        reserve(count);
+        for (int i = 0; i < count; i++) {
+            bytes[length++] = (byte) (bits >>> (8 * i));
+        }
+    }
+
+    private void reserve(int count) {
+        if (count > bytes.length - length) {
+            requireRoom(count);
+            int wanted = Math.max(length + count + FIRST_BYTES, bytes.length * 2);
+            bytes = Arrays.copyOf(bytes, Math.min(wanted, RowEncoder.MAX_ROW_BYTES));
+        }
+    }
+
+    private void requireRoom(int count) {
+        if (count > RowEncoder.MAX_ROW_BYTES - length) {
+            throw new Unwritable("the row is larger than the limit of " + (RowEncoder.MAX_ROW_BYTES >> 20)
+                    + " MiB. Drop the large field with a transform, or keep it outside Kafka.");
+        }
+    }
+}

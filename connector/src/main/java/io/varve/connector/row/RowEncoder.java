@@ -1,0 +1,310 @@
+package io.varve.connector.row;
+
+import io.varve.connector.row.RecordNames.Member;
+import io.varve.connector.row.RowOptions.MetadataColumn;
+import io.varve.connector.row.RowOptions.Part;
+import io.varve.connector.row.RowPlan.Deleted;
+import io.varve.formats.Columns;
+import io.varve.formats.FileFormat;
+import io.varve.formats.SchemaMerge;
+import io.varve.smt.SchemaCache;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.avro.Schema.Type;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.data.Values;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.header.Header;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns one table's records into rows, one at a time and on one thread. After {@link #encode}, the other methods tell
+ * of that record's row, until the next call.
+ */
+public final class RowEncoder {
+    public static final int MAX_ROW_BYTES = 64 << 20;
+    public static final int MAX_DEPTH = 64;
+
+    static final int MAX_COLUMNS = SchemaMerge.MAX_COLUMNS;
+
+    private static final int KEPT_SCHEMAS = 64;
+    private static final Schema NO_COLUMNS = SchemaBuilder.struct().name("Row").build();
+    private static final Schema HEADER = SchemaBuilder.struct()
+            .field("key", Schema.STRING_SCHEMA)
+            .field("value", Schema.OPTIONAL_STRING_SCHEMA)
+            .build();
+    private static final Schema HEADERS = SchemaBuilder.array(HEADER).build();
+
+    /** What a row's schema depends on. */
+    private record Layout(RowPlan plan, MetadataWriter metadata, @Nullable Slot key) {}
+
+    private final String table;
+    private final RowOptions options;
+    private final String partName;
+    private final RowBuffer out = new RowBuffer();
+    private final Warnings warnings;
+    private final MetadataWriter metadata;
+    private final MetadataWriter metadataWithKey;
+    private final SchemalessValues schemaless;
+    private final JsonText json = new JsonText();
+    private final Map<Deleted, SchemaCache<RowPlan>> plans = new EnumMap<>(Deleted.class);
+    private final SchemaCache<RowPlan> rowPlans;
+    private final SchemaCache<List<String>> keyNames =
+            new SchemaCache<>(KEPT_SCHEMAS, key -> key.fields().stream().map(Field::name).toList());
+    private final Map<Layout, org.apache.avro.Schema> layouts = new HashMap<>();
+    private final Map<String, org.apache.avro.Schema> interned = new HashMap<>();
+    /** The schema of rows that are finished bytes: a raw value, or a line of JSON. */
+    private final org.apache.avro.Schema verbatim;
+
+    private @Nullable Layout layout;
+    private org.apache.avro.Schema layoutSchema;
+    private org.apache.avro.Schema schema;
+    private List<String> key = List.of();
+    private boolean deletedIsText;
+
+    public RowEncoder(String table, RowOptions options) {
+        this.table = table;
+        this.options = options;
+        this.partName = options.part().name().toLowerCase(Locale.ROOT);
+        this.warnings = new Warnings(table);
+        this.metadata = new MetadataWriter(options.metadata(), options, warnings);
+        Set<MetadataColumn> withKey = new HashSet<>(options.metadata());
+        withKey.add(MetadataColumn.KEY);
+        this.metadataWithKey = new MetadataWriter(withKey, options, warnings);
+        org.apache.avro.Schema given = options.part() == Part.VALUE ? options.givenSchema() : null;
+        this.schemaless = new SchemalessValues(given == null ? null : new GivenSchema(given), warnings);
+        boolean marksRows = options.writeTombstones()
+                && options.part() == Part.VALUE
+                && options.types() != RowOptions.Types.CONFLUENT;
+        this.rowPlans = plans(marksRows ? Deleted.FALSE : Deleted.NO_COLUMN);
+        this.verbatim = verbatimSchema(options.format());
+        this.layoutSchema = verbatim;
+        this.schema = verbatim;
+    }
+
+    /** @throws DataException with the column, the cause and the remedy, if the record cannot be written */
+    public void encode(SinkRecord record) {
+        out.clear();
+        schemaless.forgetOffer();
+        try {
+            key = keyNames(record);
+            switch (options.part()) {
+                case VALUE -> encodeValue(record);
+                case KEY -> encodePart(record, record.keySchema(), record.key());
+                case HEADERS -> encodePart(record, HEADERS, headers(record));
+            }
+        } catch (RuntimeException e) {
+            out.clear();
+            Unwritable fault = Unwritable.from(e);
+            String column = fault.column().isEmpty() ? "" : ", column " + Unwritable.brief(fault.column());
+            throw new DataException(
+                    "Cannot write the record at " + record.originalTopic() + "-" + record.originalKafkaPartition()
+                            + " offset " + record.originalKafkaOffset() + " to table " + table + column + ": "
+                            + fault.getMessage(),
+                    fault.getCause());
+        }
+    }
+
+    /** An Avro record. Equal schemas are the same object, unless very many others came between them. */
+    public org.apache.avro.Schema schema() {
+        return schema;
+    }
+
+    /** The row is the first {@link #length} of these. The array is used again for the next row. */
+    public byte[] bytes() {
+        return out.bytes();
+    }
+
+    public int length() {
+        return out.length();
+    }
+
+    /** The names of the fields of the record's key; empty if it has none. */
+    public List<String> key() {
+        return key;
+    }
+
+    /**
+     * Says that the table has taken this row's schema. Later schemaless records are then given the same schema
+     * wherever they fit it, and not one for each set of fields that they happen to have.
+     */
+    public void accepted() {
+        schemaless.acceptOffer();
+    }
+
+    private void encodeValue(SinkRecord record) {
+        if (record.value() != null) {
+            encodePart(record, record.valueSchema(), record.value());
+        } else if (options.writeTombstones() && options.format() != FileFormat.BYTES) {
+            encodeTombstone(record);
+        } else {
+            throw new Unwritable("it is a tombstone, with no value to write. Set on.tombstone=skip"
+                    + (options.format() == FileFormat.BYTES ? "." : " or write."));
+        }
+    }
+
+    private void encodePart(SinkRecord record, @Nullable Schema declared, @Nullable Object value) {
+        Schema type = value instanceof Struct struct ? struct.schema() : declared;
+        if (options.format() == FileFormat.BYTES) {
+            encodeRaw(value);
+        } else if (type != null) {
+            RowPlan plan = rowPlans.get(type);
+            deletedIsText = plan.deletedIsText();
+            encodeRow(record, plan, value, metadata);
+        } else if (keepsJson()) {
+            encodeJson(record, value, false);
+        } else if (value == null) {
+            throw new Unwritable("the record has no " + partName + " to write. Filter such records out.");
+        } else {
+            Typed typed = schemaless.type(value);
+            RowPlan plan = rowPlans.get(typed.schema());
+            deletedIsText = plan.deletedIsText();
+            encodeRow(record, plan, typed.value(), metadata);
+        }
+    }
+
+    private boolean keepsJson() {
+        return options.format() == FileFormat.JSON && (options.givenSchema() == null || options.part() != Part.VALUE);
+    }
+
+    /** A key with fields gives those columns. Any other key has no name of its own, and is written as metadata. */
+    private void encodeTombstone(SinkRecord record) {
+        SchemaCache<RowPlan> tombstones = plans(deletedIsText ? Deleted.TRUE_AS_TEXT : Deleted.TRUE);
+        if (record.key() instanceof Struct struct) {
+            encodeRow(record, tombstones.get(struct.schema()), struct, metadata);
+        } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null && keepsJson()) {
+            encodeJson(record, map, true);
+        } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null) {
+            Typed typed = schemaless.typeKey(map);
+            encodeRow(record, tombstones.get(typed.schema()), typed.value(), metadata);
+        } else if (keepsJson()) {
+            // The table may hold lines of JSON as they came, or typed rows. A line fits beside either.
+            Map<Object, @Nullable Object> line = new LinkedHashMap<>();
+            line.put(RowPlan.DELETED, true);
+            metadataWithKey.addTo(line, record);
+            writeLine(line);
+        } else {
+            encodeRow(record, tombstones.get(NO_COLUMNS), new Struct(NO_COLUMNS), metadataWithKey);
+        }
+    }
+
+    private void encodeRow(SinkRecord record, RowPlan plan, @Nullable Object value, MetadataWriter added) {
+        Slot keySlot = added.keySlot(record);
+        schema = schemaOf(plan, added, keySlot);
+        plan.write(value, out);
+        added.write(record, keySlot, out);
+        if (out.length() == 0) {
+            // Every column takes a byte at least, so this row has only the placeholder.
+            out.writeLong(0);
+        }
+    }
+
+    private void encodeRaw(@Nullable Object value) {
+        if (value instanceof String text) {
+            out.writeString(text);
+        } else if (value instanceof byte[] || value instanceof ByteBuffer) {
+            out.writeBytes(RowBuffer.bytesOf(value));
+        } else {
+            throw new Unwritable("a bytes file takes a " + partName + " that is bytes or text."
+                    + " Use ByteArrayConverter, or another file.format.");
+        }
+        schema = verbatim;
+    }
+
+    private void encodeJson(SinkRecord record, @Nullable Object value, boolean tombstone) {
+        if (metadata.isEmpty() && !tombstone) {
+            writeLine(value);
+            return;
+        }
+        Map<Object, @Nullable Object> line = new LinkedHashMap<>();
+        if (value instanceof Map<?, ?> map) {
+            line.putAll(map);
+        } else {
+            line.put(partName, value);
+        }
+        if (tombstone) {
+            RowPlan.putMovingAside(line, RowPlan.DELETED, true);
+        }
+        metadata.addTo(line, record);
+        writeLine(line);
+    }
+
+    private void writeLine(@Nullable Object value) {
+        json.write(null, value, 0, out);
+        schema = verbatim;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private org.apache.avro.Schema schemaOf(RowPlan plan, MetadataWriter added, @Nullable Slot keySlot) {
+        if (layout != null && layout.plan() == plan && layout.metadata() == added && layout.key() == keySlot) {
+            return layoutSchema;
+        }
+        Layout next = new Layout(plan, added, keySlot);
+        org.apache.avro.Schema found = layouts.get(next);
+        if (found == null) {
+            if (layouts.size() >= 2 * KEPT_SCHEMAS) {
+                layouts.clear();
+            }
+            if (interned.size() >= 2 * KEPT_SCHEMAS) {
+                interned.clear();
+            }
+            org.apache.avro.Schema built = plan.schema(added.members(keySlot));
+            found = interned.computeIfAbsent(built.toString(), text -> built);
+            layouts.put(next, found);
+        }
+        layout = next;
+        layoutSchema = found;
+        return found;
+    }
+
+    private SchemaCache<RowPlan> plans(Deleted deleted) {
+        return plans.computeIfAbsent(
+                deleted,
+                kind -> new SchemaCache<>(KEPT_SCHEMAS, type -> new RowPlan(type, partName, kind, options, warnings)));
+    }
+
+    private List<String> keyNames(SinkRecord record) {
+        if (record.key() instanceof Struct struct) {
+            return keyNames.get(struct.schema());
+        }
+        if (record.key() instanceof Map<?, ?> map && record.keySchema() == null) {
+            return map.keySet().stream().map(Objects::toString).sorted().toList();
+        }
+        return List.of();
+    }
+
+    private static List<Struct> headers(SinkRecord record) {
+        List<Struct> headers = new ArrayList<>();
+        for (Header header : record.headers()) {
+            headers.add(new Struct(HEADER)
+                    .put("key", header.key())
+                    .put("value", Values.convertToString(header.schema(), header.value())));
+        }
+        return headers;
+    }
+
+    /** The JSON column has a name of its own, so that it never meets a typed row's column in the table's schema. */
+    private static org.apache.avro.Schema verbatimSchema(FileFormat format) {
+        boolean json = format == FileFormat.JSON;
+        org.apache.avro.Schema content = org.apache.avro.Schema.create(json ? Type.STRING : Type.BYTES);
+        org.apache.avro.Schema row = RecordNames.record("Row", List.of(new Member(json ? "__json" : "value", content)));
+        if (json) {
+            content.addProp(Columns.JSON, true);
+            row.getFields().get(0).addProp(Columns.BARE, true);
+        }
+        return row;
+    }
+}

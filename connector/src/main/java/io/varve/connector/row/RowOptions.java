@@ -1,0 +1,63 @@
+package io.varve.connector.row;
+
+import io.varve.formats.FileFormat;
+import java.util.Set;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one table's records become rows.
+ *
+ * @param metadata left out of raw files, which have no columns
+ * @param writeTombstones whether a null value becomes a row of its key and {@code __deleted}, or is refused
+ * @param givenSchema an Avro record schema for values that come with no schema; without it their types are inferred
+ */
+public record RowOptions(
+        FileFormat format,
+        Types types,
+        Set<MetadataColumn> metadata,
+        boolean writeTombstones,
+        @Nullable Schema givenSchema,
+        Part part) {
+
+    public RowOptions {
+        metadata = Set.copyOf(metadata);
+    }
+
+    /** Which types the files get. */
+    public enum Types {
+        /** Only those that Spark, Trino and Delta all read. */
+        PORTABLE,
+        /** Also times of day, nanoseconds and decimals of any size. */
+        NATIVE,
+        /** Those of Confluent's sinks, in which Debezium's times are plain numbers and text. */
+        CONFLUENT
+    }
+
+    /** A column that tells of the Kafka record. Rows have them in this order, after the data. */
+    public enum MetadataColumn {
+        TOPIC("__kafka_topic"),
+        PARTITION("__kafka_partition"),
+        OFFSET("__kafka_offset"),
+        TIMESTAMP("__kafka_timestamp"),
+        KEY("__kafka_key"),
+        HEADERS("__kafka_headers");
+
+        private final String column;
+
+        MetadataColumn(String column) {
+            this.column = column;
+        }
+
+        public String column() {
+            return column;
+        }
+    }
+
+    /** The part of a record that makes the row. Confluent's key and header files take the last two. */
+    public enum Part {
+        VALUE,
+        KEY,
+        HEADERS
+    }
+}

@@ -1,0 +1,40 @@
+package io.varve.connector.row;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** A place for one value, which may be allowed to be NULL: a field, a list's item, or a map's key or value. */
+record Slot(Column column, boolean optional) {
+
+    Schema schema() {
+        Schema type = column.schema();
+        if (!optional) {
+            return type;
+        }
+        List<Schema> branches = new ArrayList<>(List.of(Schema.create(Schema.Type.NULL)));
+        branches.addAll(type.isUnion() ? type.getTypes() : List.of(type));
+        return Schema.createUnion(branches);
+    }
+
+    void write(@Nullable Object value, RowBuffer out) {
+        if (value == null) {
+            if (!optional) {
+                throw new Unwritable("it is NULL, and its schema does not allow that. Make the field optional.");
+            }
+            out.writeLong(0);
+            return;
+        }
+        // A union writes the number of its own branch.
+        if (optional && column.schema().getType() != Schema.Type.UNION) {
+            out.writeLong(1);
+        }
+        column.writer().write(value, out);
+    }
+
+    @Nullable
+    Copier copier(Schema source) {
+        return Copiers.slot(source, optional, column.copier());
+    }
+}

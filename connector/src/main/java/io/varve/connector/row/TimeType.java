@@ -1,0 +1,194 @@
+package io.varve.connector.row;
+
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Date;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a logical type of Connect, Debezium or Avro means: a count of some unit since 1970, or since midnight. Values
+ * may be numbers, dates, ISO text or Debezium's structs of calendar parts.
+ */
+record TimeType(Kind kind, TimeUnit unit) {
+    /** The count that stands for infinity; its negative stands for minus infinity. */
+    static final long INFINITY = Long.MAX_VALUE;
+
+    static final String AVRO_LOGICAL_TYPE = "io.varve.avro.logicalType";
+
+    enum Kind {
+        DATE,
+        TIME,
+        LOCAL,
+        INSTANT
+    }
+
+    private static final String CONNECT = "org.apache.kafka.connect.data.";
+    private static final String DEBEZIUM = "io.debezium.time.";
+    private static final long DEBEZIUM_LAST_DAY = 2146033979L;
+    private static final long DEBEZIUM_FIRST_DAY = -2147472691L;
+    /** What older releases send for a date of infinity, after an overflow. */
+    private static final long DEBEZIUM_WRAPPED_LAST_DAY = -2147472692L;
+
+    private static final long DEBEZIUM_LAST_TICK = 9223372036825200000L;
+    private static final long DEBEZIUM_FIRST_TICK = -9223372036832400000L;
+    /** The ISO text of Debezium's infinities has this year or a later one, and no database's dates do. */
+    private static final int DEBEZIUM_LAST_YEAR = 5877611;
+
+    private static final long DAY_SECONDS = 86_400;
+
+    private static final Map<String, TimeType> NAMED = Map.ofEntries(
+            entry(CONNECT + "Date", Kind.DATE, TimeUnit.DAYS),
+            entry(CONNECT + "Time", Kind.TIME, TimeUnit.MILLISECONDS),
+            entry(CONNECT + "Timestamp", Kind.INSTANT, TimeUnit.MILLISECONDS),
+            entry(DEBEZIUM + "Date", Kind.DATE, TimeUnit.DAYS),
+            entry(DEBEZIUM + "IsoDate", Kind.DATE, TimeUnit.DAYS),
+            entry(DEBEZIUM + "StructuredDate", Kind.DATE, TimeUnit.DAYS),
+            entry(DEBEZIUM + "Time", Kind.TIME, TimeUnit.MILLISECONDS),
+            entry(DEBEZIUM + "MicroTime", Kind.TIME, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "NanoTime", Kind.TIME, TimeUnit.NANOSECONDS),
+            entry(DEBEZIUM + "IsoTime", Kind.TIME, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "StructuredTime", Kind.TIME, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "Timestamp", Kind.LOCAL, TimeUnit.MILLISECONDS),
+            entry(DEBEZIUM + "MicroTimestamp", Kind.LOCAL, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "NanoTimestamp", Kind.LOCAL, TimeUnit.NANOSECONDS),
+            entry(DEBEZIUM + "IsoTimestamp", Kind.LOCAL, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "StructuredTimestamp", Kind.LOCAL, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "ZonedTimestamp", Kind.INSTANT, TimeUnit.MICROSECONDS),
+            entry(DEBEZIUM + "StructuredZonedTimestamp", Kind.INSTANT, TimeUnit.MICROSECONDS),
+            entry("time-micros", Kind.TIME, TimeUnit.MICROSECONDS),
+            entry("timestamp-micros", Kind.INSTANT, TimeUnit.MICROSECONDS),
+            entry("timestamp-nanos", Kind.INSTANT, TimeUnit.NANOSECONDS),
+            entry("local-timestamp-millis", Kind.LOCAL, TimeUnit.MILLISECONDS),
+            entry("local-timestamp-micros", Kind.LOCAL, TimeUnit.MICROSECONDS),
+            entry("local-timestamp-nanos", Kind.LOCAL, TimeUnit.NANOSECONDS));
+
+    private static Map.Entry<String, TimeType> entry(String name, Kind kind, TimeUnit unit) {
+        return Map.entry(name, new TimeType(kind, unit));
+    }
+
+    static @Nullable TimeType of(Schema schema) {
+        TimeType named = schema.name() == null ? null : NAMED.get(schema.name());
+        String avro = named == null ? TypeMapper.parameter(schema, AVRO_LOGICAL_TYPE) : null;
+        return avro == null ? named : NAMED.get(avro);
+    }
+
+    static boolean isConnects(Schema schema) {
+        return schema.name() != null && schema.name().startsWith(CONNECT);
+    }
+
+    static boolean isDebeziums(Schema schema) {
+        return schema.name() != null && schema.name().startsWith(DEBEZIUM);
+    }
+
+    /**
+     * The value in this type's unit.
+     *
+     * @param onCut runs if the value has finer digits than that
+     */
+    long count(Object value, Runnable onCut) {
+        if (value instanceof Number number) {
+            return count(number.longValue());
+        }
+        if (value instanceof Date date) {
+            return count(kind == Kind.DATE ? Math.floorDiv(date.getTime(), DAY_SECONDS * 1000) : date.getTime());
+        }
+        return value instanceof Struct parts ? fromParts(parts, onCut) : parse((String) value, onCut);
+    }
+
+    /** A number from the wire, with Debezium's several stand-ins for infinity made one. */
+    long count(long number) {
+        if (kind == Kind.DATE) {
+            if (number >= DEBEZIUM_LAST_DAY || number == DEBEZIUM_WRAPPED_LAST_DAY) {
+                return INFINITY;
+            }
+            return number <= DEBEZIUM_FIRST_DAY ? -INFINITY : number;
+        }
+        if (number >= DEBEZIUM_LAST_TICK) {
+            return INFINITY;
+        }
+        return number <= DEBEZIUM_FIRST_TICK ? -INFINITY : number;
+    }
+
+    private long parse(String text, Runnable onCut) {
+        if (kind == Kind.TIME) {
+            return fromSeconds(0, TimeText.nanosOfDay(text), onCut);
+        }
+        long usual = kind == Kind.DATE ? TimeText.UNUSUAL : TimeText.utcMicros(text);
+        if (usual != TimeText.UNUSUAL) {
+            return unit.convert(usual, TimeUnit.MICROSECONDS);
+        }
+        return switch (text) {
+            case "infinity" -> INFINITY;
+            case "-infinity" -> -INFINITY;
+            // Debezium makes up empty text for a NOT NULL column of a deleted row.
+            case "" -> 0;
+            default -> parseIso(text, onCut);
+        };
+    }
+
+    private long parseIso(String text, Runnable onCut) {
+        try {
+            OffsetDateTime time = kind == Kind.DATE
+                    ? LocalDate.parse(text, DateTimeFormatter.ISO_DATE)
+                            .atStartOfDay()
+                            .atOffset(ZoneOffset.UTC)
+                    : OffsetDateTime.parse(text, DateTimeFormatter.ISO_DATE_TIME);
+            if (Math.abs(time.getYear()) >= DEBEZIUM_LAST_YEAR) {
+                return Integer.signum(time.getYear()) * INFINITY;
+            }
+            return fromSeconds(time.toEpochSecond(), time.getNano(), onCut);
+        } catch (DateTimeParseException e) {
+            throw new Unwritable("'" + Unwritable.brief(text) + "' is not an ISO 8601 "
+                    + (kind == Kind.DATE ? "date" : "time with an offset") + ". Mend it at the source.");
+        }
+    }
+
+    private long fromParts(Struct parts, Runnable onCut) {
+        Object special = parts.schema().field("specialValue") == null ? null : parts.get("specialValue");
+        if ("POSITIVE_INFINITY".equals(special) || "NEGATIVE_INFINITY".equals(special)) {
+            return "POSITIVE_INFINITY".equals(special) ? INFINITY : -INFINITY;
+        }
+        long seconds = secondsOfDay(parts) - part(parts, "offsetSeconds");
+        if (kind != Kind.TIME) {
+            LocalDate date =
+                    LocalDate.of((int) part(parts, "year"), (int) part(parts, "month"), (int) part(parts, "day"));
+            seconds += date.toEpochDay() * DAY_SECONDS;
+        }
+        return fromSeconds(seconds, part(parts, "nanos"), onCut);
+    }
+
+    static long secondsOfDay(Struct parts) {
+        return part(parts, "hour") * 3600 + part(parts, "minute") * 60 + part(parts, "second");
+    }
+
+    static long part(Struct parts, String name) {
+        return parts.schema().field(name) != null && parts.get(name) instanceof Number n ? n.longValue() : 0;
+    }
+
+    long fromSeconds(long seconds, long nanos, Runnable onCut) {
+        if (kind == Kind.DATE) {
+            return Math.floorDiv(seconds, DAY_SECONDS);
+        }
+        if (nanos % unit.toNanos(1) != 0) {
+            onCut.run();
+        }
+        try {
+            long whole = Math.multiplyExact(seconds, unit.convert(1, TimeUnit.SECONDS));
+            return Math.addExact(whole, nanos / unit.toNanos(1));
+        } catch (ArithmeticException e) {
+            throw tooFar();
+        }
+    }
+
+    static Unwritable tooFar() {
+        return new Unwritable("the time is over 292,000 years from 1970, which readers cannot hold."
+                + " Check that the producer counts in the unit that the schema names.");
+    }
+}

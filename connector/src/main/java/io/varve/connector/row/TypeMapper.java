@@ -1,0 +1,252 @@
+package io.varve.connector.row;
+
+import io.varve.connector.row.RecordNames.Member;
+import io.varve.connector.row.RowOptions.Types;
+import io.varve.formats.Columns;
+import io.varve.formats.FileFormat;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.apache.avro.Schema.Type;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** Compiles one Connect schema into columns: their Avro types, and the writers of their values. */
+final class TypeMapper {
+    /** The only field of a struct that has none, which Parquet does not allow. It is always NULL. */
+    static final Member PLACEHOLDER = new Member("__empty", Column.nullable(org.apache.avro.Schema.create(Type.BOOLEAN)));
+
+    static final String ALIASES = "io.varve.avro.aliases";
+    static final String UNION = "io.confluent.connect.avro.Union";
+    private static final String GENERAL_UNION = "org.apache.kafka.connect.data.Union";
+
+    /** The fields of a struct, before they are made a record: a row puts others beside them. */
+    record Fields(List<Member> members, StructWriter writer) {}
+
+    private final RowOptions options;
+    private final RecordNames names;
+    private final Consumer<String> onCut;
+    private final Deque<String> path = new ArrayDeque<>();
+    private final Deque<Schema> openStructs = new ArrayDeque<>();
+    private int depth;
+    private int columns;
+
+    /** @param onCut is given the column of each value that loses its nanoseconds */
+    TypeMapper(RowOptions options, RecordNames names, Consumer<String> onCut) {
+        this.options = options;
+        this.names = names;
+        this.onCut = onCut;
+    }
+
+    static @Nullable String parameter(Schema schema, String name) {
+        Map<String, String> parameters = schema.parameters();
+        return parameters == null ? null : parameters.get(name);
+    }
+
+    static boolean isUnion(Schema schema) {
+        return UNION.equals(schema.name()) || parameter(schema, GENERAL_UNION) != null;
+    }
+
+    static Unwritable tooDeep() {
+        return new Unwritable("it is nested more than " + RowEncoder.MAX_DEPTH
+                + " levels deep. Flatten it, or send the deep part as text.");
+    }
+
+    static Unwritable tooWide() {
+        return new Unwritable("the row has over " + RowEncoder.MAX_COLUMNS + " columns, nested ones included."
+                + " Where an object's keys are data, give it a schema that calls it a map.");
+    }
+
+    Fields fields(Schema struct) {
+        List<Member> members = new ArrayList<>();
+        List<Slot> slots = new ArrayList<>();
+        openStructs.push(struct);
+        for (Field field : struct.fields()) {
+            Slot slot = field(field.name(), field.schema(), field.schema().isOptional());
+            String aliases = parameter(field.schema(), ALIASES);
+            members.add(new Member(
+                    field.name(),
+                    slot.schema(),
+                    aliases == null
+                            ? List.of()
+                            : Arrays.stream(aliases.split(",")).map(String::strip).toList()));
+            slots.add(slot);
+        }
+        openStructs.pop();
+        return new Fields(members, new StructWriter(struct, slots));
+    }
+
+    Slot field(String name, Schema schema, boolean optional) {
+        path.addLast(name);
+        try {
+            return slot(schema, optional);
+        } catch (RuntimeException e) {
+            throw Unwritable.in(name, e);
+        } finally {
+            path.removeLast();
+        }
+    }
+
+    private Slot slot(Schema schema, boolean optional) {
+        if (++depth > RowEncoder.MAX_DEPTH) {
+            throw tooDeep();
+        }
+        if (++columns > RowEncoder.MAX_COLUMNS) {
+            throw tooWide();
+        }
+        Column column = column(schema, optional);
+        depth--;
+        return new Slot(column, optional);
+    }
+
+    private Column column(Schema schema, boolean optional) {
+        String column = String.join(".", path);
+        Consumer<String> cuts = onCut;
+        Column logical = TimeColumns.of(schema, options.types(), () -> cuts.accept(column));
+        if (logical == null) {
+            logical = DecimalColumns.of(schema, options.types());
+        }
+        if (logical != null) {
+            return logical;
+        }
+        return switch (schema.type()) {
+            case ARRAY -> array(schema);
+            case MAP -> map(schema);
+            case STRUCT -> isOpen(schema) ? recursion(schema) : struct(schema, optional);
+            default -> PlainColumns.of(schema, options, names);
+        };
+    }
+
+    private Column array(Schema schema) {
+        if (Shape.UNKNOWN_TYPE.equals(schema.valueSchema().name())) {
+            org.apache.avro.Schema nulls = org.apache.avro.Schema.createArray(org.apache.avro.Schema.create(Type.NULL));
+            return new Column(nulls, (value, out) -> {
+                if (!((Collection<?>) value).isEmpty()) {
+                    out.writeLong(((Collection<?>) value).size());
+                }
+                out.writeLong(0);
+            });
+        }
+        Slot items = slot(schema.valueSchema(), schema.valueSchema().isOptional());
+        return new Column(
+                org.apache.avro.Schema.createArray(items.schema()),
+                (value, out) -> {
+                    Collection<?> list = (Collection<?>) value;
+                    if (!list.isEmpty()) {
+                        out.writeLong(list.size());
+                        for (Object item : list) {
+                            items.write(item, out);
+                        }
+                    }
+                    out.writeLong(0);
+                },
+                source -> Copiers.array(source, items));
+    }
+
+    /** Avro's maps have text keys. Others become a list of entries, whose bytes are laid out alike. */
+    private Column map(Schema schema) {
+        Schema key = schema.keySchema();
+        boolean textKeys = key.type() == Schema.Type.STRING
+                && (options.types() == Types.CONFLUENT
+                        ? !key.isOptional() || options.format() == FileFormat.JSON
+                        : TimeType.of(key) == null);
+        Slot keys = textKeys ? slot(Schema.STRING_SCHEMA, false) : field("key", key, key.isOptional());
+        Slot values = field("value", schema.valueSchema(), schema.valueSchema().isOptional());
+        org.apache.avro.Schema avro = textKeys
+                ? org.apache.avro.Schema.createMap(values.schema())
+                : org.apache.avro.Schema.createArray(RecordNames.record(
+                        names.typeName("io.confluent.connect.avro.MapEntry"),
+                        List.of(new Member("key", keys.schema()), new Member("value", values.schema()))));
+        // Confluent's Parquet files keep such a map as a list.
+        if (!textKeys && (options.types() == Types.CONFLUENT ? options.format() == FileFormat.JSON : !key.isOptional())) {
+            avro.addProp("logicalType", Columns.MAP);
+        }
+        return new Column(avro, (value, out) -> {
+            Map<?, ?> map = (Map<?, ?>) value;
+            if (!map.isEmpty()) {
+                out.writeLong(map.size());
+                for (Map.Entry<?, ?> entry : map.entrySet()) {
+                    keys.write(entry.getKey(), out);
+                    values.write(entry.getValue(), out);
+                }
+            }
+            out.writeLong(0);
+        });
+    }
+
+    /** Converters close a cycle with a wrapper or a builder, so a struct is known again by its name and fields. */
+    @SuppressWarnings("ReferenceEquality")
+    private boolean isOpen(Schema struct) {
+        for (Schema open : openStructs) {
+            boolean sameName = struct.name() != null && !isUnion(struct) && struct.name().equals(open.name());
+            if (open == struct || (sameName && fieldNames(open).equals(fieldNames(struct)))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static List<String> fieldNames(Schema struct) {
+        return struct.fields().stream().map(Field::name).toList();
+    }
+
+    /** No column can hold itself, so a struct within one of its own type is JSON text. */
+    private Column recursion(Schema schema) {
+        int level = depth;
+        JsonText json = new JsonText();
+        return new Column(
+                org.apache.avro.Schema.create(Type.STRING), (value, out) -> json.write(schema, value, level, out));
+    }
+
+    private Column struct(Schema schema, boolean optional) {
+        String name = names.typeName(typeName(schema));
+        Fields fields = fields(schema);
+        List<Member> members = new ArrayList<>(fields.members());
+        if (members.isEmpty()) {
+            return new Column(RecordNames.record(name, List.of(PLACEHOLDER)), (value, out) -> out.writeLong(0));
+        }
+        if (isUnion(schema) && options.types() == Types.CONFLUENT && options.format() != FileFormat.JSON) {
+            if (options.format() == FileFormat.AVRO) {
+                return union(fields.writer().slots(), optional);
+            }
+            for (int i = 0; i < members.size(); i++) {
+                members.set(i, new Member("member" + i, members.get(i).schema()));
+            }
+        }
+        StructWriter writer = fields.writer();
+        return new Column(
+                RecordNames.record(name, members), (value, out) -> writer.write((Struct) value, out), writer::copier);
+    }
+
+    static String typeName(Schema struct) {
+        return struct.name() == null ? "io.confluent.connect.avro.ConnectDefault" : struct.name();
+    }
+
+    private static Column union(List<Slot> branches, boolean optional) {
+        return new Column(
+                org.apache.avro.Schema.createUnion(
+                        branches.stream().map(slot -> slot.column().schema()).toList()),
+                (value, out) -> {
+                    Struct struct = (Struct) value;
+                    for (Field field : struct.schema().fields()) {
+                        Object branch = struct.getWithoutDefault(field.name());
+                        if (branch != null) {
+                            out.writeLong(optional ? field.index() + 1 : field.index());
+                            branches.get(field.index()).column().writer().write(branch, out);
+                            return;
+                        }
+                    }
+                    if (!optional) {
+                        throw new Unwritable("no branch of the union has a value. Make the union optional.");
+                    }
+                    out.writeLong(0);
+                });
+    }
+}
