@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>varve-embedded</artifactId>
-  <description>A broker, a Connect worker, a schema registry and Postgres that run without an install.</description>
+  <description>A broker, a Connect worker and Postgres that run without an install.</description>
 
   <dependencies>
     <dependency>
