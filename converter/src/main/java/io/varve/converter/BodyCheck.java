@@ -1,0 +1,99 @@
+package io.varve.converter;
+
+import io.varve.registry.AvroInput;
+import io.varve.registry.BadDataException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Walks over a body without making a value, and notes where its fields start. Whatever passes can be decoded later
+ * without a failure, and can be copied into a file as it is.
+ */
+final class BodyCheck {
+    private BodyCheck() {}
+
+    /** Checks a record and fills its slots, if given, from {@code base} on. */
+    static void record(RecordLayout layout, AvroInput in, int @Nullable [] slots, int base, int outerDepth) {
+        int depth = AvroInput.deeper(outerDepth);
+        Node[] fields = layout.fields;
+        int i = 0;
+        try {
+            for (; i < fields.length; i++) {
+                Node field = fields[i];
+                if (slots != null) {
+                    slots[base + i] = in.position();
+                }
+                int branch = field.readBranch(in);
+                if (branch == Node.NULL) {
+                    continue;
+                }
+                // The commonest kinds are handled here, since the JIT compiler does not inline the general method.
+                Node.Kind kind = field.kind;
+                if (kind == Node.Kind.STRING) {
+                    in.skipString();
+                } else if (kind == Node.Kind.INT64 || kind == Node.Kind.TIMESTAMP) {
+                    in.skipLong();
+                } else if (kind == Node.Kind.RECORD) {
+                    int nested = layout.nested[i];
+                    record(field.layout, in, nested < 0 ? null : slots, base + nested, depth);
+                } else {
+                    present(field, branch, in, depth);
+                }
+            }
+        } catch (BadDataException e) {
+            throw e.in(layout.avro.getFields().get(i).name());
+        }
+        if (slots != null) {
+            slots[base + i] = in.position();
+        }
+    }
+
+    static void value(Node node, AvroInput in, int depth) {
+        int branch = node.readBranch(in);
+        if (branch != Node.NULL) {
+            present(node, branch, in, depth);
+        }
+    }
+
+    private static void present(Node node, int branch, AvroInput in, int depth) {
+        switch (node.kind) {
+            case BOOLEAN -> in.readBoolean();
+            case INT8 -> within(in.readInt(), Byte.MIN_VALUE, Byte.MAX_VALUE, "an int8");
+            case INT16 -> within(in.readInt(), Short.MIN_VALUE, Short.MAX_VALUE, "an int16");
+            case TIME -> within(in.readInt(), 0, Conventions.MILLIS_PER_DAY, "a time of day in milliseconds");
+            case INT32, DATE -> in.readInt();
+            case INT64, TIMESTAMP -> in.skipLong();
+            case FLOAT -> in.skip(Float.BYTES);
+            case DOUBLE -> in.skip(Double.BYTES);
+            case STRING -> in.skipString();
+            case ENUM -> in.readIndex(node.symbols.length);
+            case BYTES, DECIMAL -> {
+                int length = node.fixedSize >= 0 ? node.fixedSize : in.readLength();
+                if (length == 0 && node.kind == Node.Kind.DECIMAL) {
+                    throw new BadDataException("a decimal has no bytes");
+                }
+                in.skip(length);
+            }
+            case ARRAY, MAP -> items(node, in, AvroInput.deeper(depth));
+            case RECORD -> record(node.layout, in, null, 0, depth);
+            case UNION -> present(node.children[branch], 0, in, depth);
+        }
+    }
+
+    private static void items(Node node, AvroInput in, int depth) {
+        int seen = 0;
+        for (int count = in.readBlock(node.emptyItems, 0); count > 0; count = in.readBlock(node.emptyItems, seen)) {
+            for (int i = 0; i < count; i++) {
+                for (Node part : node.children) {
+                    value(part, in, depth);
+                }
+            }
+            seen += count;
+        }
+    }
+
+    private static void within(int value, long least, long most, String type) {
+        if (value < least || value > most) {
+            throw new BadDataException(value + " is out of range for " + type);
+        }
+    }
+}

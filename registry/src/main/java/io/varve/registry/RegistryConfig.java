@@ -1,0 +1,129 @@
+package io.varve.registry;
+
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The client's settings, as a user gave them. A wrong one raises an {@link IllegalArgumentException} that names it. */
+public final class RegistryConfig {
+    private static final String HEADER_PREFIX = "request.header.";
+    private static final Map<String, Option> OPTIONS =
+            Arrays.stream(Option.values()).collect(Collectors.toUnmodifiableMap(Option::key, option -> option));
+
+    private final Map<Option, String> values = new EnumMap<>(Option.class);
+    private final Map<String, String> headers = new TreeMap<>();
+    private final Set<String> unknownKeys = new TreeSet<>();
+
+    public RegistryConfig(Map<String, ?> settings) {
+        settings.forEach((key, value) -> {
+            if (value != null) {
+                set(key, value instanceof Collection<?> items ? join(items) : value.toString());
+            }
+        });
+        for (Option option : values.keySet()) {
+            if (option.kind() == Option.Kind.NUMBER) {
+                number(option);
+            } else if (option.kind() == Option.Kind.FLAG) {
+                flag(option);
+            }
+        }
+    }
+
+    private void set(String key, String value) {
+        Option option = OPTIONS.get(key);
+        if (option != null) {
+            values.put(option, value.strip());
+        } else if (key.startsWith(HEADER_PREFIX)) {
+            headers.put(key.substring(HEADER_PREFIX.length()), oneLine(key, value.strip()));
+        } else {
+            unknownKeys.add(key);
+        }
+    }
+
+    /** The keys that were given and mean nothing to the client. */
+    public Set<String> unknownKeys() {
+        return new TreeSet<>(unknownKeys);
+    }
+
+    Map<String, String> headers() {
+        return headers;
+    }
+
+    /** The value or its default; null for an empty one. */
+    @Nullable String text(Option option) {
+        String value = values.containsKey(option) ? values.get(option) : option.defaultValue();
+        return value == null || value.isEmpty() ? null : value;
+    }
+
+    String required(Option option) {
+        String value = text(option);
+        if (value == null) {
+            value = option.defaultValue();
+        }
+        if (value == null) {
+            throw invalid(option, "it is missing. " + option.doc());
+        }
+        return value;
+    }
+
+    List<String> list(Option option) {
+        String value = text(option);
+        return value == null
+                ? List.of()
+                : Arrays.stream(value.split(",", -1))
+                        .map(String::strip)
+                        .filter(item -> !item.isEmpty())
+                        .toList();
+    }
+
+    /** One of the given upper-case words, in whatever case it was typed. */
+    String choice(Option option, String... choices) {
+        String value = required(option).toUpperCase(Locale.ROOT);
+        if (!List.of(choices).contains(value)) {
+            throw invalid(option, "'" + required(option) + "' is none of " + String.join(", ", choices));
+        }
+        return value;
+    }
+
+    int number(Option option) {
+        String value = required(option);
+        int least = "-1".equals(option.defaultValue()) ? -1 : 0;
+        try {
+            int number = Integer.parseInt(value);
+            if (number < least) {
+                throw invalid(option, value + " is less than " + least);
+            }
+            return number;
+        } catch (NumberFormatException e) {
+            throw invalid(option, "'" + value + "' is not a whole number up to " + Integer.MAX_VALUE);
+        }
+    }
+
+    boolean flag(Option option) {
+        return choice(option, "TRUE", "FALSE").equals("TRUE");
+    }
+
+    static IllegalArgumentException invalid(Option option, String cause) {
+        return new IllegalArgumentException("Invalid setting " + option.key() + ": " + cause);
+    }
+
+    /** Guards a value that goes into an HTTP header, where the JDK's own complaint would quote the secret. */
+    static String oneLine(String key, String value) {
+        if (value.chars().anyMatch(Character::isISOControl)) {
+            throw new IllegalArgumentException("Invalid setting " + key + ": it holds a line break or control code");
+        }
+        return value;
+    }
+
+    private static String join(Collection<?> items) {
+        return items.stream().map(String::valueOf).collect(Collectors.joining(","));
+    }
+}

@@ -1,0 +1,42 @@
+package io.varve.registry;
+
+import java.util.Locale;
+import org.apache.avro.Schema;
+import org.slf4j.LoggerFactory;
+
+/** How a subject is named. */
+enum SubjectStrategy {
+    TOPIC,
+    RECORD,
+    TOPIC_RECORD;
+
+    /** Takes Confluent's class names, with or without their package. */
+    static SubjectStrategy of(RegistryConfig config, Option option) {
+        String name = config.required(option);
+        return switch (name.substring(name.lastIndexOf('.') + 1).toLowerCase(Locale.ROOT)) {
+            case "topicnamestrategy" -> TOPIC;
+            case "recordnamestrategy" -> RECORD;
+            case "topicrecordnamestrategy" -> TOPIC_RECORD;
+            case "associatednamestrategy" -> {
+                LoggerFactory.getLogger(SubjectStrategy.class)
+                        .warn("{}: associations are not looked up; subjects are named after the topic", option.key());
+                yield TOPIC;
+            }
+            default ->
+                throw RegistryConfig.invalid(
+                        option,
+                        "'" + name + "' is none of TopicNameStrategy, RecordNameStrategy, TopicRecordNameStrategy");
+        };
+    }
+
+    static String recordName(Schema schema) {
+        Schema record = AvroSchemas.withoutNull(schema);
+        if (record.getType() != Schema.Type.RECORD) {
+            throw new RegistryException(
+                    RegistryException.Reason.BAD_SCHEMA,
+                    "the subject is named after the record type, but the schema is " + record.getType().getName()
+                            + "; use TopicNameStrategy");
+        }
+        return record.getFullName();
+    }
+}

@@ -1,0 +1,78 @@
+package io.varve.registry;
+
+import static io.varve.registry.RegistryException.Reason.BAD_SCHEMA;
+
+import java.util.OptionalInt;
+import java.util.stream.Collectors;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaCompatibility;
+import org.jspecify.annotations.Nullable;
+
+/** The subjects of keys, or of values: what they are called, and which of their schemas a record is written with. */
+public final class Subjects {
+    private final RegistryClient client;
+    private final RegistryConfig config;
+    private final SubjectStrategy strategy;
+    private final String suffix;
+
+    public Subjects(RegistryClient client, RegistryConfig config, boolean keys) {
+        this.client = client;
+        this.config = config;
+        this.strategy = SubjectStrategy.of(config, keys ? Option.KEY_STRATEGY : Option.VALUE_STRATEGY);
+        this.suffix = keys ? "-key" : "-value";
+    }
+
+    /** The subject, if the topic alone decides it. */
+    public @Nullable String name(String topic) {
+        return strategy == SubjectStrategy.TOPIC ? topic + suffix : null;
+    }
+
+    public String name(String topic, Schema schema) {
+        return switch (strategy) {
+            case TOPIC -> topic + suffix;
+            case RECORD -> SubjectStrategy.recordName(schema);
+            case TOPIC_RECORD -> topic + "-" + SubjectStrategy.recordName(schema);
+        };
+    }
+
+    /** The version that a schema has under the topic's subject, if any. */
+    public OptionalInt versionOf(String topic, RegisteredSchema schema) {
+        boolean isRecord = AvroSchemas.withoutNull(schema.schema()).getType() == Schema.Type.RECORD;
+        return strategy == SubjectStrategy.TOPIC || isRecord
+                ? client.versionOf(name(topic, schema.schema()), schema)
+                : OptionalInt.empty();
+    }
+
+    /** The schema to write data of the given schema with. As in Confluent's serializer, registering goes first. */
+    public RegisteredSchema forWriting(String subject, Schema schema) {
+        if (config.flag(Option.AUTO_REGISTER)) {
+            return client.register(subject, schema);
+        }
+        int id = config.number(Option.USE_ID);
+        if (id >= 0) {
+            return checked(client.byId(SchemaId.of(id), subject), schema, Option.ID_STRICT);
+        }
+        if (config.flag(Option.USE_LATEST)) {
+            return checked(client.latest(subject), schema, Option.LATEST_STRICT);
+        }
+        return client.lookUp(subject, schema);
+    }
+
+    private RegisteredSchema checked(RegisteredSchema chosen, Schema schema, Option strict) {
+        if (config.flag(strict)) {
+            var problems = SchemaCompatibility.checkReaderWriterCompatibility(chosen.schema(), schema)
+                    .getResult()
+                    .getIncompatibilities();
+            if (!problems.isEmpty()) {
+                throw new RegistryException(
+                        BAD_SCHEMA,
+                        "schema " + chosen.id() + " cannot read the data's own schema ("
+                                + problems.stream()
+                                        .map(p -> p.getType() + " at " + p.getLocation() + ": " + p.getMessage())
+                                        .collect(Collectors.joining("; "))
+                                + "). Set " + strict.key() + "=false to write the values that fit all the same");
+            }
+        }
+        return chosen;
+    }
+}
