@@ -1,6 +1,7 @@
 package io.varve.formats;
 
 import io.varve.formats.avro.AvroEncoder;
+import io.varve.formats.parquet.ParquetEncoder;
 import io.varve.formats.text.TextEncoder;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -15,7 +16,7 @@ public interface FileEncoder {
     /** @throws SchemaConflictException if the format cannot hold the schema: Parquet has no recursive records */
     static FileEncoder of(FileOptions options, Schema tableSchema) {
         return switch (options.format()) {
-            case PARQUET -> throw new UnsupportedOperationException("Parquet is not written yet");
+            case PARQUET -> new ParquetEncoder(options, tableSchema);
             case AVRO -> new AvroEncoder(options, tableSchema);
             case JSON, BYTES -> new TextEncoder(options, tableSchema);
         };

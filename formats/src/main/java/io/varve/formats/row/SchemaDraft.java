@@ -202,8 +202,9 @@ public final class SchemaDraft {
 
     private void merge(Shape shape, Schema type, Place place) {
         List<Schema> branches = Columns.branches(type);
-        if (type.isNullable()) {
-            allowNull(shape);
+        if (type.isNullable() && shape.nullAt < 0) {
+            shape.nullAt = 0;
+            changed = true;
         }
         if (branches.isEmpty()) {
             return;
@@ -270,7 +271,7 @@ public final class SchemaDraft {
                 merge(column.shape, fields.get(f).schema(), place.enter(column));
             }
         }
-        unused.forEach(column -> allowNull(column.shape));
+        unused.forEach(this::allowAbsence);
         enclosing.remove(row);
     }
 
@@ -284,7 +285,7 @@ public final class SchemaDraft {
                     + " rename the field.");
         }
         // Earlier row schemas that filled this column may fill the new one from now on.
-        allowNull(column.shape);
+        allowAbsence(column);
     }
 
     private void addNullable(Shape record, List<Schema.Field> fields) {
@@ -309,9 +310,10 @@ public final class SchemaDraft {
         }
     }
 
-    private void allowNull(Shape shape) {
-        if (shape.nullAt < 0) {
-            shape.nullAt = 0;
+    /** Null goes first, since only then can it be the field's default. */
+    private void allowAbsence(Column column) {
+        if (column.shape.nullAt != 0) {
+            column.shape.nullAt = 0;
             changed = true;
         }
     }

@@ -1,0 +1,113 @@
+package io.varve.formats.parquet;
+
+import io.varve.formats.row.Bytes;
+import java.util.Arrays;
+
+/** Parquet's encodings of whole numbers: bit packing, its hybrid with run lengths, and packed differences. */
+final class Packing {
+    private static final int GROUP = 8;
+    private static final int BLOCK = 128;
+    private static final int MINIBLOCKS = 4;
+    private static final int MINIBLOCK = BLOCK / MINIBLOCKS;
+
+    private Packing() {}
+
+    static int width(long largest) {
+        return Long.SIZE - Long.numberOfLeadingZeros(largest);
+    }
+
+    /** Packs values of less than 64 bits, and pads them with zeros to a multiple of eight values. */
+    static void pack(long[] values, int from, int to, int width, Bytes out) {
+        int length = (to - from + GROUP - 1) / GROUP * width;
+        byte[] bytes = out.reserve(length + Long.BYTES);
+        int at = out.size();
+        int end = at + length;
+        long word = 0;
+        int bits = 0;
+        for (int i = from; i < to; i++) {
+            long value = values[i];
+            word |= value << bits;
+            bits += width;
+            if (bits >= Long.SIZE) {
+                Bytes.setLong(bytes, at, word);
+                at += Long.BYTES;
+                bits -= Long.SIZE;
+                word = value >>> (width - bits);
+            }
+        }
+        for (; at < end; at += Long.BYTES) {
+            Bytes.setLong(bytes, at, word);
+            word = 0;
+        }
+        out.resize(end);
+    }
+
+    /** Levels and dictionary ids. A run may only start where the packed values before it fill whole groups. */
+    static void hybrid(long[] values, int count, int width, Bytes out) {
+        int shortestRun = Math.max(GROUP, 32 / Math.max(1, width));
+        int unwritten = 0;
+        int i = 0;
+        while (i < count) {
+            long value = values[i];
+            int end = i + 1;
+            if (values[Math.min(count, i + GROUP) - 1] == value) {
+                while (end < count && values[end] == value) {
+                    end++;
+                }
+            }
+            if (end - i >= shortestRun || end == count) {
+                literals(values, unwritten, i, width, out);
+                run(value, end - i, width, out);
+                i = end;
+                unwritten = end;
+            } else {
+                i += GROUP;
+            }
+        }
+        literals(values, unwritten, count, width, out);
+    }
+
+    static void run(long value, int count, int width, Bytes out) {
+        out.writeVarint((long) count << 1);
+        for (int shift = 0; shift < width; shift += Byte.SIZE) {
+            out.write((int) (value >>> shift));
+        }
+    }
+
+    private static void literals(long[] values, int from, int to, int width, Bytes out) {
+        if (from < to) {
+            out.writeVarint(((to - from + GROUP - 1L) / GROUP << 1) | 1);
+            pack(values, from, to, width, out);
+        }
+    }
+
+    /** DELTA_BINARY_PACKED, for at least one value, and values whose differences do not overflow. */
+    static void deltas(long[] values, int count, Bytes out) {
+        out.writeVarint(BLOCK);
+        out.writeVarint(MINIBLOCKS);
+        out.writeVarint(count);
+        out.writeZigZag(values[0]);
+        long[] block = new long[BLOCK];
+        for (int start = 1; start < count; start += BLOCK) {
+            int size = Math.min(BLOCK, count - start);
+            long least = Long.MAX_VALUE;
+            for (int i = 0; i < size; i++) {
+                block[i] = values[start + i] - values[start + i - 1];
+                least = Math.min(least, block[i]);
+            }
+            Arrays.fill(block, size, BLOCK, least);
+            out.writeZigZag(least);
+            int widths = out.size();
+            out.writeInt(0);
+            for (int from = 0; from < size; from += MINIBLOCK) {
+                long all = 0;
+                for (int i = from; i < from + MINIBLOCK; i++) {
+                    block[i] -= least;
+                    all |= block[i];
+                }
+                out.array()[widths++] = (byte) width(all);
+                pack(block, from, from + MINIBLOCK, width(all), out);
+            }
+        }
+    }
+}

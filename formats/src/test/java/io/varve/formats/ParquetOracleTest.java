@@ -1,0 +1,72 @@
+package io.varve.formats;
+
+import static io.varve.testkit.DuckDb.literal;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.testkit.DuckDb;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericRecord;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** DuckDB must find the same types, values and statistics in our files as in AvroParquetWriter's. */
+class ParquetOracleTest {
+    @AutoClose
+    private static final DuckDb DUCK = new DuckDb();
+
+    static LongStream seeds() {
+        return LongStream.range(0, Long.getLong("varve.seeds", 24));
+    }
+
+    @ParameterizedTest
+    @MethodSource("seeds")
+    void randomSchemas(long seed, @TempDir Path dir) throws IOException {
+        RandomRows random = new RandomRows(seed);
+        Schema schema = random.record(3);
+        compare(dir, Rows.table(schema), random.rows(schema, seed % 4 == 0 ? 3 : 300));
+    }
+
+    @ParameterizedTest
+    @MethodSource("seeds")
+    void mergedSchemas(long seed, @TempDir Path dir) throws IOException {
+        RandomRows random = new RandomRows(seed + 1000);
+        Schema first = random.record(2);
+        Schema second = random.evolve(first);
+        Schema third = random.evolve(second);
+        List<GenericRecord> rows = new ArrayList<>();
+        for (Schema version : List.of(first, third, second, first)) {
+            rows.addAll(random.rows(version, 40));
+        }
+        compare(dir, Rows.table(first, second, third), rows);
+    }
+
+    private static void compare(Path dir, Schema table, List<GenericRecord> rows) throws IOException {
+        Path ours = dir.resolve("ours.parquet");
+        Path theirs = dir.resolve("theirs.parquet");
+        Rows.write(ours, FileOptions.of(FileFormat.PARQUET), table, rows);
+        List<GenericRecord> resolved = new ArrayList<>();
+        for (GenericRecord row : rows) {
+            resolved.add(Rows.resolve(row, table));
+        }
+        Rows.write(Rows.reference(theirs, table, false), resolved);
+
+        for (String query : List.of(
+                "SELECT column_name, column_type FROM (DESCRIBE FROM %s)",
+                "FROM %s",
+                "SELECT path_in_schema, num_values, stats_null_count FROM parquet_metadata(%s)")) {
+            assertThat(DUCK.lines(query.formatted(literal(ours)))).isEqualTo(DUCK.lines(query.formatted(literal(theirs))));
+        }
+        String bounds = "SELECT a.path_in_schema, a.stats_min_value, b.stats_min_value, a.stats_max_value,"
+                + " b.stats_max_value FROM parquet_metadata(" + literal(ours) + ") a JOIN parquet_metadata("
+                + literal(theirs) + ") b USING (column_id) WHERE a.min_is_exact"
+                + " AND (a.stats_min_value <> b.stats_min_value OR a.stats_max_value <> b.stats_max_value)";
+        assertThat(DUCK.lines(bounds)).isEmpty();
+    }
+}
