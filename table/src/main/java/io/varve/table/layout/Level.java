@@ -60,9 +60,14 @@ public final class Level {
         return source;
     }
 
+    /** Whether the directory holds the source's value itself, rather than something worked out from it. */
+    public boolean showsValue() {
+        return function == LevelFunction.IDENTITY || function == LevelFunction.RAW;
+    }
+
     /** Whether the level only repeats the row's own top-level column of the same name, in any letter case. */
     public boolean isColumn() {
-        return (function == LevelFunction.IDENTITY || function == LevelFunction.RAW)
+        return showsValue()
                 && source.kind() == Source.Kind.FIELD
                 && source.path().size() == 1
                 && source.lastName().equalsIgnoreCase(name);
