@@ -222,7 +222,12 @@ public final class Level {
         } else if (value instanceof Number number && Double.isFinite(number.doubleValue())) {
             return wallClock(checkedEpochMillis(number.longValue()), clockface().zone());
         }
-        throw new IllegalArgumentException("it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
+        throw notATime();
+    }
+
+    /** The fault of a time level's value that is of another type. */
+    public static IllegalArgumentException notATime() {
+        return new IllegalArgumentException("it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
     }
 
     private static long millis(Instant time) {

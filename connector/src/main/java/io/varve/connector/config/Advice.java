@@ -1,0 +1,51 @@
+package io.varve.connector.config;
+
+import io.varve.connector.confluent.ConfluentKeys;
+import io.varve.table.Setting;
+import io.varve.table.store.Stores;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Warns of what is allowed but probably not meant. It names keys only, since a stray value may be a secret. */
+final class Advice {
+    private Advice() {}
+
+    static void give(
+            Map<String, String> settings, ConnectKeys connect, TableNames names, Set<String> tables, Findings findings) {
+        unknownKeys(settings.keySet(), findings);
+        if (!connect.topics().isEmpty() && !connect.mayRenameTopics()) {
+            List<String> fed = connect.topics().stream()
+                    .flatMap(topic -> names.find(topic).stream())
+                    .toList();
+            tables.stream()
+                    .filter(table -> !fed.contains(table))
+                    .sorted()
+                    .forEach(table -> findings.warn(TableKeys.PREFIX + table + ".* has no effect: no topic goes to a"
+                            + " table of that name." + didYouMean(table, fed)));
+        }
+        if (!connect.readsCommitted()) {
+            findings.warn("Unless the worker says otherwise, the consumer is read_uncommitted, so records of aborted"
+                    + " transactions land too. Set consumer.override.isolation.level=read_committed.");
+        }
+    }
+
+    private static void unknownKeys(Set<String> keys, Findings findings) {
+        List<String> known = new ArrayList<>(Keys.all().stream().map(Setting::key).toList());
+        known.addAll(ConnectKeys.NAMES);
+        known.addAll(ConfluentKeys.names());
+        for (String key : keys) {
+            if (!known.contains(key)
+                    && !ConnectKeys.isConnects(key)
+                    && !key.startsWith(TableKeys.PREFIX)
+                    && Stores.PREFIXES.stream().noneMatch(key::startsWith)) {
+                findings.warn(key + " is not a known key, and is ignored." + didYouMean(key, known));
+            }
+        }
+    }
+
+    private static String didYouMean(String typed, List<String> known) {
+        return Spelling.nearest(typed, known).map(nearest -> " Did you mean " + nearest + "?").orElse("");
+    }
+}

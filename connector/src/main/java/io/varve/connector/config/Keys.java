@@ -1,0 +1,190 @@
+package io.varve.connector.config;
+
+import io.varve.catalog.Catalogs;
+import io.varve.delta.DeltaFormat;
+import io.varve.table.Setting;
+import io.varve.table.Setting.Type;
+import io.varve.table.store.Stores;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Every key of the sink, each defined once. */
+final class Keys {
+    static final Setting LAKE_URL = text(
+            "lake.url", null, "Required. The directory that holds the tables: `s3://`, `s3a://`, `hdfs://` or `file://`.");
+    static final Setting TABLE_NAME = text(
+            "table.name",
+            "${topic}",
+            "A table's directory under `lake.url`. `${topic}` is the record's topic after any SMT, and `${1}`, `${2}`"
+                    + " and so on are the groups of `table.name.regex`.");
+    static final Setting TABLE_NAME_REGEX =
+            text("table.name.regex", null, "A regular expression that matches each whole topic name.");
+    static final Setting TABLE_FORMAT =
+            choice("table.format", "Plain directories, or Delta Lake tables.", "directory", "delta");
+    static final Setting SOURCE_ID =
+            text("source.id", "", "Tells apart Kafka clusters whose topics of the same name feed one table.");
+
+    static final Setting FILE_FORMAT = choice(
+            "file.format", "`json` is JSON Lines, and `bytes` is each value as it is.", "parquet", "avro", "json", "bytes");
+    static final Setting COMPRESSION = text(
+            "file.compression",
+            null,
+            "Parquet: `snappy` (the default), `zstd`, `gzip`, `lz4` or `none`. Avro: `snappy` (the default), `zstd`,"
+                    + " `deflate`, `bzip2`, `xz` or `none`. JSON and bytes: `none` (the default), or any of these.");
+    static final Setting COMPRESSION_LEVEL =
+            number("file.compression.level", null, "The codec's level, if it has levels. By default, the codec's own.");
+    static final Setting TYPES = choice(
+            "file.types",
+            "`portable` writes only types that Spark, Trino and Delta all read. `native` keeps times of day,"
+                    + " nanoseconds and long decimals. `confluent` writes the column types of Confluent's sinks.",
+            "portable",
+            "native",
+            "confluent");
+    static final Setting TARGET_BYTES =
+            number("file.target.bytes", 128L << 20, "A directory's rows of one commit are cut into files of about this size.");
+    static final Setting SCHEMA = text(
+            "file.schema",
+            null,
+            "An Avro record schema, as JSON, for values that come with no schema. Without it their types are inferred.");
+    static final Setting METADATA = text(
+            "metadata.columns",
+            "partition,offset,timestamp",
+            "Columns that tell of the Kafka record, named `__kafka_partition` and so on: any of `topic`, `partition`,"
+                    + " `offset`, `timestamp`, `key` and `headers`. Empty for none.");
+    static final Setting CODEC_SUFFIX =
+            flag("file.codec.suffix", "Whether a Parquet file's name shows its codec, as in `.snappy.parquet`.");
+    static final Setting JSON_DECIMALS = choice(
+            "file.json.decimals", "How JSON holds a decimal when `file.types` is `confluent`.", "base64", "numeric");
+    static final Setting BYTES_SUFFIX = text("file.bytes.suffix", ".bin", "What the name of a `bytes` file ends in.");
+    static final Setting BYTES_SEPARATOR =
+            text("file.bytes.separator", "\n", "What follows each value in a `bytes` file. It may be empty.");
+    static final Setting KEYS_FORMAT = siblingFormat("keys");
+    static final Setting KEYS_COMPRESSION = siblingCompression("keys");
+    static final Setting HEADERS_FORMAT = siblingFormat("headers");
+    static final Setting HEADERS_COMPRESSION = siblingCompression("headers");
+
+    static final Setting PARTITION_BY = text(
+            "partition.by",
+            "dt=date($timestamp)",
+            "The directory levels, such as `dt=date(created_at), country, bucket(16, user_id)`. Empty for none.");
+    static final Setting TIMEZONE = text("timezone", "UTC", "The zone of the time levels, and of aligned commits.");
+    static final Setting WATERMARK_DELAY = number(
+            "watermark.delay.ms",
+            null,
+            "How late a row may be and still count as on time. Once it is set, complete directories get `_SUCCESS`.");
+    static final Setting WATERMARK_IDLE = number(
+            "watermark.idle.ms", null, "A Kafka partition that is quiet for this long stops holding the watermark back.");
+
+    static final Setting ON_TOMBSTONE = choice(
+            "on.tombstone",
+            "What becomes of a null value. `skip` counts it, `write` makes a row of its key and `__deleted`, and"
+                    + " `report` skips it and sends it to the dead letter queue, if there is one.",
+            "skip",
+            "write",
+            "fail",
+            "report");
+    static final Setting ON_CONFLICT = choice(
+            "on.schema.conflict",
+            "What becomes of a record whose column has a type that the table's cannot take. `new-column` writes it to"
+                    + " `NAME__2`.",
+            "refuse",
+            "new-column");
+    static final Setting ON_HIDDEN_COLUMN = choice(
+            "on.hidden.column",
+            "What becomes of a record with a column that a directory of the same name would hide from readers.",
+            "refuse",
+            "warn");
+
+    static final Setting COMMIT_INTERVAL =
+            number("commit.interval.ms", 300_000L, "The time between commits, on the wall clock. It holds on a quiet topic too.");
+    static final Setting COMMIT_ALIGNED =
+            flag("commit.aligned", "Whether timed commits fall on multiples of the interval, counted from midnight.");
+    static final Setting COMMIT_BYTES =
+            number("commit.bytes", 1L << 30, "A table that has buffered this many bytes in a task commits sooner.");
+    static final Setting COMMIT_RECORDS =
+            number("commit.records", null, "A table that has buffered this many records in a task commits sooner.");
+    static final Setting BUFFER_MEMORY =
+            number("buffer.memory.bytes", 128L << 20, "The heap that each task buffers rows in, for all of its tables.");
+    static final Setting BUFFER_DISK = number(
+            "buffer.disk.bytes", 2L << 30, "The most disk that each task spills rows to, if that much is free. 0 for none.");
+    static final Setting BUFFER_DIR = text("buffer.dir", null, "Where rows spill. By default, the JVM's temp folder.");
+
+    private static final List<Setting> FILES = List.of(
+            FILE_FORMAT,
+            COMPRESSION,
+            COMPRESSION_LEVEL,
+            TYPES,
+            TARGET_BYTES,
+            SCHEMA,
+            METADATA,
+            CODEC_SUFFIX,
+            JSON_DECIMALS,
+            BYTES_SUFFIX,
+            BYTES_SEPARATOR,
+            KEYS_FORMAT,
+            KEYS_COMPRESSION,
+            HEADERS_FORMAT,
+            HEADERS_COMPRESSION);
+    private static final List<Setting> DIRECTORIES = List.of(PARTITION_BY, TIMEZONE, WATERMARK_DELAY, WATERMARK_IDLE);
+    private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN);
+
+    /** The keys that {@code tables.TABLE.KEY} may set. */
+    static final List<Setting> PER_TABLE =
+            Stream.of(FILES, DIRECTORIES, POLICIES).flatMap(List::stream).toList();
+
+    private Keys() {}
+
+    static Map<String, List<Setting>> groups() {
+        Map<String, List<Setting>> groups = new LinkedHashMap<>();
+        groups.put("Tables", List.of(LAKE_URL, TABLE_NAME, TABLE_NAME_REGEX, TABLE_FORMAT, SOURCE_ID));
+        groups.put("Files", FILES);
+        groups.put("Directories", DIRECTORIES);
+        groups.put("Special records", POLICIES);
+        groups.put(
+                "Commits and buffers",
+                List.of(COMMIT_INTERVAL, COMMIT_ALIGNED, COMMIT_BYTES, COMMIT_RECORDS, BUFFER_MEMORY, BUFFER_DISK, BUFFER_DIR));
+        groups.put("Stores", Stores.SETTINGS);
+        groups.put("Delta Lake", DeltaFormat.SETTINGS);
+        groups.put("Catalogs", Catalogs.SETTINGS);
+        return groups;
+    }
+
+    static List<Setting> all() {
+        return groups().values().stream().flatMap(List::stream).toList();
+    }
+
+    private static Setting siblingFormat(String part) {
+        return choice(
+                "file." + part + ".format",
+                "The format of a `." + part + "` file beside each data file, with the records' " + part + " in the same order.",
+                "none",
+                "parquet",
+                "avro",
+                "json",
+                "bytes");
+    }
+
+    private static Setting siblingCompression(String part) {
+        return text("file." + part + ".compression", null, "The codec of those files. By default, their format's.");
+    }
+
+    private static Setting text(String key, @Nullable String defaultValue, String doc) {
+        return new Setting(key, Type.STRING, defaultValue, List.of(), doc);
+    }
+
+    private static Setting number(String key, @Nullable Long defaultValue, String doc) {
+        return new Setting(key, Type.LONG, defaultValue == null ? null : defaultValue.toString(), List.of(), doc);
+    }
+
+    private static Setting flag(String key, String doc) {
+        return new Setting(key, Type.BOOLEAN, "false", List.of(), doc);
+    }
+
+    /** The first choice is the default. */
+    private static Setting choice(String key, String doc, String... choices) {
+        return new Setting(key, Type.STRING, choices[0], List.of(choices), doc);
+    }
+}

@@ -1,0 +1,56 @@
+package io.varve.connector.config;
+
+import io.varve.catalog.Catalogs;
+import io.varve.delta.DeltaFormat;
+import io.varve.table.Setting;
+import io.varve.table.SettingException;
+import io.varve.table.store.Stores;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** Checks the keys that stores, table formats and catalogs read. */
+final class OtherModules {
+    private OtherModules() {}
+
+    /** Returns the settings with those modules' numbers, flags and choices in their one spelling. */
+    static Map<String, String> check(Map<String, String> given, Values values, Findings findings) {
+        Map<String, String> settings = new TreeMap<>(given);
+        Stream.of(Stores.SETTINGS, DeltaFormat.SETTINGS, Catalogs.SETTINGS)
+                .flatMap(List::stream)
+                .filter(setting -> !given.getOrDefault(setting.key(), "").isBlank())
+                .forEach(setting -> settings.put(setting.key(), canonical(setting, values)));
+        String url = values.text(Keys.LAKE_URL);
+        if (url.isEmpty()) {
+            String key = Keys.LAKE_URL.key();
+            String slip = Spelling.nearest(key, given.keySet())
+                    .filter(other -> !other.equals(key))
+                    .map(other -> " Is " + other + " meant to be it?")
+                    .orElse("");
+            values.fault(Keys.LAKE_URL, "is missing. Say where the tables go, as in s3://BUCKET/PREFIX,"
+                    + " hdfs://NAMENODE:8020/PATH or file:///PATH." + slip);
+        } else if (!url.contains(":") && !url.startsWith("/")) {
+            values.fault(Keys.LAKE_URL, "has no scheme. Start it with s3://, hdfs:// or file://.");
+        } else {
+            run(() -> Stores.check(url, settings), Keys.LAKE_URL.key(), findings);
+        }
+        return settings;
+    }
+
+    private static String canonical(Setting setting, Values values) {
+        return switch (setting.type()) {
+            case BOOLEAN -> Boolean.toString(values.flag(setting));
+            case LONG -> values.number(setting, 0, Long.MAX_VALUE).stream().mapToObj(Long::toString).findAny().orElse("");
+            case STRING, PASSWORD -> setting.choices().isEmpty() ? values.text(setting) : values.choice(setting);
+        };
+    }
+
+    private static void run(Runnable check, String mainKey, Findings findings) {
+        try {
+            check.run();
+        } catch (IllegalArgumentException e) {
+            findings.fault(e instanceof SettingException fault ? fault.key() : mainKey, String.valueOf(e.getMessage()));
+        }
+    }
+}

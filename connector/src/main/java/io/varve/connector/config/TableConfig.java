@@ -1,0 +1,125 @@
+package io.varve.connector.config;
+
+import io.varve.connector.partition.RecordPartitioner;
+import io.varve.connector.row.RowOptions;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.OnConflict;
+import io.varve.table.Layout;
+import io.varve.table.layout.Partitioning;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.OptionalLong;
+
+/**
+ * The settings of one table: its own {@code tables.TABLE.KEY} over the connector's.
+ *
+ * @param refuseHiddenColumns whether a record is refused if a directory would hide one of its columns
+ */
+public record TableConfig(
+        String name,
+        Partitioning partitioning,
+        boolean refuseHiddenColumns,
+        FileOptions fileOptions,
+        RowOptions rowOptions,
+        List<Sibling> siblings,
+        long fileTargetBytes,
+        OnTombstone onTombstone,
+        OnConflict onConflict,
+        OptionalLong watermarkDelayMs,
+        OptionalLong watermarkIdleMs) {
+
+    public Layout layout() {
+        return partitioning.layout(fileOptions.format().toString());
+    }
+
+    /** A partitioner for one thread. */
+    public RecordPartitioner newPartitioner() {
+        return new RecordPartitioner(name, partitioning, refuseHiddenColumns);
+    }
+
+    TableConfig named(String table) {
+        return new TableConfig(
+                table,
+                partitioning,
+                refuseHiddenColumns,
+                fileOptions,
+                rowOptions,
+                siblings,
+                fileTargetBytes,
+                onTombstone,
+                onConflict,
+                watermarkDelayMs,
+                watermarkIdleMs);
+    }
+
+    static TableConfig read(String name, Values values) {
+        OnTombstone onTombstone = values.choice(Keys.ON_TOMBSTONE, OnTombstone.class);
+        FileSettings files = new FileSettings(values, onTombstone == OnTombstone.WRITE);
+        TableConfig table = new TableConfig(
+                name,
+                readPartitioning(values),
+                values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
+                files.fileOptions(),
+                files.rowOptions(),
+                files.siblings(),
+                values.atLeast(Keys.TARGET_BYTES, 1),
+                onTombstone,
+                values.choice(Keys.ON_CONFLICT, OnConflict.class),
+                values.number(Keys.WATERMARK_DELAY, 0, SinkConfig.MAX_MILLIS),
+                values.number(Keys.WATERMARK_IDLE, 1, SinkConfig.MAX_MILLIS));
+        table.checkCombinations(values);
+        table.warn(values);
+        return table;
+    }
+
+    static ZoneId readZone(Values values) {
+        return values.attempt(Keys.TIMEZONE, () -> Partitioning.parseZone(values.text(Keys.TIMEZONE)))
+                .orElse(ZoneOffset.UTC);
+    }
+
+    private static Partitioning readPartitioning(Values values) {
+        ZoneId zone = readZone(values);
+        return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(values.verbatim(Keys.PARTITION_BY), zone))
+                .orElseGet(() -> Partitioning.parse("", zone));
+    }
+
+    private void checkCombinations(Values values) {
+        boolean delta = values.choice(Keys.TABLE_FORMAT).equals("delta");
+        if (delta && fileOptions.format() != FileFormat.PARQUET) {
+            values.fault(Keys.FILE_FORMAT, "must be parquet in a Delta table. Change it, or set table.format=directory.");
+        }
+        if (delta && !siblings.isEmpty()) {
+            values.fault(
+                    siblings.get(0).rowOptions().part() == RowOptions.Part.KEY ? Keys.KEYS_FORMAT : Keys.HEADERS_FORMAT,
+                    "cannot be used in a Delta table. Add key or headers to metadata.columns instead.");
+        }
+        if (delta && !partitioning.isHiveStyle()) {
+            values.fault(Keys.PARTITION_BY, "must name every level in a Delta table, and have no tombstones(...).");
+        }
+        if (onTombstone == OnTombstone.WRITE && fileOptions.format() == FileFormat.BYTES && siblings.isEmpty()) {
+            values.fault(
+                    Keys.ON_TOMBSTONE,
+                    "is 'write', but a bytes file has no column for a key. Use skip, or another file.format.",
+                    Keys.FILE_FORMAT);
+        }
+    }
+
+    private void warn(Values values) {
+        partitioning
+                .levelsThatRepeat()
+                .forEach(level -> values.warn(
+                        Keys.PARTITION_BY,
+                        "has " + level + " without all the calendar parts above it, so one directory will mix rows of"
+                                + " different days, months or years. Put date(" + level.source() + ") before it."));
+        if (watermarkDelayMs.isPresent() && !partitioning.hasTimeDirectories()) {
+            values.warn(
+                    Keys.WATERMARK_DELAY,
+                    "gives no _SUCCESS where partition.by is '" + partitioning + "'. Put a date or a year first.");
+        }
+        if (watermarkIdleMs.isPresent() && watermarkDelayMs.isEmpty()) {
+            values.warn(Keys.WATERMARK_IDLE, "has no effect without watermark.delay.ms.");
+        }
+    }
+}

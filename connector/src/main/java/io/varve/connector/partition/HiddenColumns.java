@@ -1,0 +1,110 @@
+package io.varve.connector.partition;
+
+import io.varve.table.layout.Level;
+import io.varve.table.layout.Source;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Finds the columns that a directory would hide: readers take a directory's value over a file's of the same name. */
+final class HiddenColumns {
+    private static final Logger LOG = LoggerFactory.getLogger(HiddenColumns.class);
+    private static final int SCHEMAS_KEPT = 8;
+
+    private final Level[] levels;
+    private final String table;
+    private final boolean refuse;
+    private final Set<Level> warnedOf = new HashSet<>();
+
+    /** For each level that repeats a field of the key, the reader of that field. */
+    private final @Nullable SourceReader[] keyFields;
+
+    private final Schema[] harmless = new Schema[SCHEMAS_KEPT];
+    private int oldest;
+
+    HiddenColumns(List<Level> all, String table, boolean refuse) {
+        this.levels = all.stream().filter(level -> !level.name().isEmpty()).toArray(Level[]::new);
+        this.table = table;
+        this.refuse = refuse;
+        this.keyFields = new SourceReader[levels.length];
+        for (int i = 0; i < levels.length; i++) {
+            if (levels[i].source().kind() == Source.Kind.KEY && levels[i].showsValue()) {
+                keyFields[i] = new SourceReader(levels[i].source());
+            }
+        }
+    }
+
+    void check(SinkRecord record) {
+        if (record.value() instanceof Struct row) {
+            checkStruct(row, record);
+        } else if (record.value() instanceof Map<?, ?> row && levels.length > 0) {
+            for (Map.Entry<?, ?> column : row.entrySet()) {
+                if (column.getKey() instanceof String name) {
+                    int level = levelOver(name);
+                    if (level >= 0) {
+                        checkClash(level, name, column.getValue(), record);
+                    }
+                }
+            }
+        }
+    }
+
+    private void checkStruct(Struct row, SinkRecord record) {
+        Schema schema = row.schema();
+        for (Schema known : harmless) {
+            if (known == schema) {
+                return;
+            }
+        }
+        boolean dependsOnValues = false;
+        for (Field field : schema.fields()) {
+            int level = levelOver(field.name());
+            if (level >= 0) {
+                checkClash(level, field.name(), row.getWithoutDefault(field.name()), record);
+                dependsOnValues |= keyFields[level] != null;
+            }
+        }
+        if (!dependsOnValues) {
+            harmless[oldest] = schema;
+            oldest = (oldest + 1) % SCHEMAS_KEPT;
+        }
+    }
+
+    /** The level that is named like the column and does not simply show it, or -1. */
+    private int levelOver(String column) {
+        for (int i = 0; i < levels.length; i++) {
+            Level level = levels[i];
+            if (level.name().equalsIgnoreCase(column)) {
+                return level.isColumn() && level.source().path().get(0).equals(column) ? -1 : i;
+            }
+        }
+        return -1;
+    }
+
+    private void checkClash(int index, String column, @Nullable Object value, SinkRecord record) {
+        SourceReader keyField = keyFields[index];
+        Level level = levels[index];
+        if (warnedOf.contains(level)
+                || (keyField != null && (value == null || Objects.deepEquals(value, keyField.read(record))))) {
+            return;
+        }
+        String fault = "In table '" + table + "', the directory name '" + level.name() + "' (from " + level
+                + ") would hide the column '" + column + "' from readers. Name the level differently in partition.by,"
+                + " by writing NAME= before it, or rename the column";
+        if (refuse) {
+            throw new DataException(fault + ", or set on.hidden.column=warn.");
+        }
+        warnedOf.add(level);
+        LOG.warn("{}.", fault);
+    }
+}

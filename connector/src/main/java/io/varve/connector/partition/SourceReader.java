@@ -1,0 +1,121 @@
+package io.varve.connector.partition;
+
+import io.varve.table.layout.Source;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.header.Header;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one source from records, and touches no field but those on its path. */
+final class SourceReader {
+    private static final int FIELDS_NAMED = 30;
+
+    private final Source.Kind kind;
+    private final String[] path;
+
+    // For each step of the path, the struct schema last met there and its field.
+    private final Schema[] parents;
+    private final Field[] fields;
+
+    private @Nullable Schema schema;
+
+    SourceReader(Source source) {
+        kind = source.kind();
+        path = source.path().toArray(String[]::new);
+        parents = new Schema[path.length];
+        fields = new Field[path.length];
+    }
+
+    /**
+     * The source's value as Connect holds it. A tombstone's fields are looked for in its key.
+     *
+     * @throws IllegalArgumentException if the record's schema has no such field
+     */
+    @Nullable
+    Object read(SinkRecord record) {
+        schema = null;
+        return switch (kind) {
+            case FIELD -> record.value() == null
+                    ? walk(record.key(), record.keySchema(), false)
+                    : walk(record.value(), record.valueSchema(), true);
+            case KEY -> walk(record.key(), record.keySchema(), true);
+            case HEADER -> header(record);
+            case TOPIC -> record.topic();
+            case PARTITION -> record.kafkaPartition();
+            case SCHEMA -> record.valueSchema() == null ? null : record.valueSchema().name();
+            case TIMESTAMP, NOW -> throw new IllegalStateException("times are read without boxing");
+        };
+    }
+
+    /** The schema of the value last read, if it has one. */
+    @Nullable
+    Schema schema() {
+        return schema;
+    }
+
+    private @Nullable Object header(SinkRecord record) {
+        Header header = record.headers().lastWithName(path[0]);
+        schema = header == null ? null : header.schema();
+        return header == null ? null : header.value();
+    }
+
+    private @Nullable Object walk(@Nullable Object top, @Nullable Schema topSchema, boolean required) {
+        Object value = top;
+        Schema type = topSchema;
+        for (int i = 0; i < path.length && value != null; i++) {
+            if (value instanceof Struct struct) {
+                if (struct.schema() != parents[i] && !find(struct.schema(), i, required)) {
+                    return null;
+                }
+                type = fields[i].schema();
+                value = struct.getWithoutDefault(fields[i].name());
+            } else if (value instanceof Map<?, ?> map) {
+                type = type != null && type.type() == Schema.Type.MAP ? type.valueSchema() : null;
+                value = map.get(path[i]);
+            } else if (required) {
+                throw hasNoFields(i);
+            } else {
+                return null;
+            }
+        }
+        schema = type;
+        return value;
+    }
+
+    private boolean find(Schema parent, int step, boolean required) {
+        Field field = parent.field(path[step]);
+        if (field != null) {
+            parents[step] = parent;
+            fields[step] = field;
+        } else if (required) {
+            throw noSuchField(parent, path[step]);
+        }
+        return field != null;
+    }
+
+    private IllegalArgumentException hasNoFields(int step) {
+        String side = kind == Source.Kind.KEY ? "key" : "value";
+        return new IllegalArgumentException(
+                step > 0
+                        ? "'" + path[step - 1] + "' is neither a struct nor a map, so it has no fields"
+                        : "the record's " + side + " is neither a struct nor a map, so it has no fields; set " + side
+                                + ".converter to one that reads the data's format");
+    }
+
+    private static IllegalArgumentException noSuchField(Schema parent, String name) {
+        List<String> names = parent.fields().stream().map(Field::name).toList();
+        String remedy = names.stream()
+                .filter(other -> other.replace("_", "").equalsIgnoreCase(name.replace("_", "")))
+                .findFirst()
+                .map(other -> "it is spelt '" + other + "'")
+                .orElseGet(() -> names.containsAll(List.of("before", "after", "op"))
+                        ? "the record is a Debezium envelope, so add the SMT io.varve.smt.UnwrapDebezium"
+                        : "name one of " + names.subList(0, Math.min(names.size(), FIELDS_NAMED))
+                                + ", or give this table its own tables.TABLE.partition.by");
+        return new IllegalArgumentException("there is no field '" + name + "'; " + remedy);
+    }
+}

@@ -1,0 +1,31 @@
+package io.varve.connector.partition;
+
+import io.varve.table.layout.Partitioning;
+import io.varve.table.layout.Source;
+import org.apache.kafka.connect.sink.SinkRecord;
+
+/** Takes a record from a directory down to the next, and remembers the way. */
+abstract class Step {
+    final Source source;
+
+    /** How many directories this step has added to the tree. */
+    int added;
+
+    Step(Source source) {
+        this.source = source;
+    }
+
+    /**
+     * The record's directory below {@code parent}.
+     *
+     * @throws IllegalArgumentException if it has none; the message is a clause about the source's value
+     */
+    abstract Directory next(Directory parent, SinkRecord record, long now);
+
+    final Directory child(Directory parent, String name) {
+        String path = parent.path.isEmpty() ? name : parent.path + "/" + name;
+        Partitioning.checkLength(path);
+        added++;
+        return new Directory(path);
+    }
+}

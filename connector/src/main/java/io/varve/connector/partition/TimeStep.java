@@ -1,0 +1,82 @@
+package io.varve.connector.partition;
+
+import io.varve.table.Progress;
+import io.varve.table.layout.Level;
+import io.varve.table.layout.Source;
+import java.math.BigInteger;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.apache.kafka.connect.sink.SinkRecord;
+
+/** A run of time levels on one source, taken at once: the wall clock is cut into slots that each have one path. */
+final class TimeStep extends Step {
+    private static final long NO_SLOT = Long.MIN_VALUE;
+
+    private final List<Level> levels;
+    private final SourceReader reader;
+    private final SourceValues values = new SourceValues();
+    private final WallClock clock;
+    private final long grain;
+
+    private long slotStart;
+    private long time = Progress.NONE;
+
+    TimeStep(List<Level> levels, ZoneId zone) {
+        super(levels.get(0).source());
+        this.levels = List.copyOf(levels);
+        this.reader = new SourceReader(source);
+        this.clock = new WallClock(zone);
+        this.grain = levels.stream()
+                .map(level -> BigInteger.valueOf(level.grain()))
+                .reduce(BigInteger.valueOf(86_400_000), BigInteger::gcd)
+                .longValue();
+    }
+
+    /** The last record's time, or {@link Progress#NONE}. */
+    long time() {
+        return time;
+    }
+
+    @Override
+    Directory next(Directory parent, SinkRecord record, long now) {
+        long slot = slot(wallClock(record, now));
+        Directory next = parent.atNumber(slot);
+        if (next == null) {
+            next = child(parent, levels.stream().map(level -> level.directoryAt(slot)).collect(Collectors.joining("/")));
+            parent.putNumber(slot, next);
+        }
+        return next;
+    }
+
+    private long wallClock(SinkRecord record, long now) {
+        boolean zoneless = false;
+        long millis;
+        if (source.kind() == Source.Kind.NOW) {
+            millis = now;
+        } else if (source.kind() == Source.Kind.TIMESTAMP) {
+            Long timestamp = record.timestamp();
+            millis = timestamp == null ? Progress.NONE : timestamp;
+        } else {
+            Object value = reader.read(record);
+            millis = value == null ? Progress.NONE : values.millis(value, reader.schema());
+            zoneless = values.wasZoneless() && !source.utc();
+        }
+        if (!Level.isInCalendar(millis)) {
+            time = Progress.NONE;
+            return Progress.NONE;
+        }
+        time = zoneless ? clock.toEpoch(millis) : millis;
+        return zoneless ? millis : clock.fromEpoch(millis);
+    }
+
+    private long slot(long wallClock) {
+        if (wallClock == Progress.NONE) {
+            return NO_SLOT;
+        }
+        if (wallClock < slotStart || wallClock - slotStart >= grain) {
+            slotStart = wallClock - Math.floorMod(wallClock, grain);
+        }
+        return slotStart;
+    }
+}

@@ -1,0 +1,2 @@
+/** Finds the directory of each record. */
+package io.varve.connector.partition;
