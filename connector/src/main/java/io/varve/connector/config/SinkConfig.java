@@ -25,7 +25,7 @@ public final class SinkConfig {
     /** A hundred years: longer than anyone means, and far from overflowing when added to a time. */
     static final long MAX_MILLIS = 36_500 * 86_400_000L;
 
-    private static final long MIN_MEMORY_BYTES = 1 << 20;
+    private static final long MIN_MEMORY_BYTES = 64 << 10;
 
     private final Map<String, String> settings;
     private final Findings findings;
