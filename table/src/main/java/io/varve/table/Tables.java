@@ -30,11 +30,24 @@ public final class Tables {
      * @throws TableException if the directory holds another format's log
      */
     public static Table open(Store directory, String format, Map<String, String> settings, Surroundings surroundings) {
-        TableFormat chosen = FORMATS.stream()
-                .filter(known -> known.name().equalsIgnoreCase(format.strip()))
+        refuseOtherFormats(directory, format);
+        return format(format).open(directory, settings, surroundings);
+    }
+
+    /** The format that {@code table.format} names. Makes no request. */
+    public static TableFormat format(String name) {
+        return FORMATS.stream()
+                .filter(known -> known.name().equalsIgnoreCase(name.strip()))
                 .findFirst()
                 .orElseThrow(() -> new SettingException(
-                        "table.format", "is '" + format + "'. Use one of: " + String.join(", ", formats()) + "."));
+                        "table.format", "is '" + name + "'. Use one of: " + String.join(", ", formats()) + "."));
+    }
+
+    /**
+     * @throws TableException if the directory holds a log of another format than this one
+     */
+    public static void refuseOtherFormats(Store directory, String format) {
+        TableFormat chosen = format(format);
         for (TableFormat other : FORMATS) {
             if (!other.name().equals(chosen.name()) && other.isIn(directory)) {
                 throw new TableException(directory.url() + " holds a table of format " + other.name() + ", not "
@@ -42,7 +55,6 @@ public final class Tables {
                         + ", or write to another directory; `varve reprocess` converts a table.");
             }
         }
-        return chosen.open(directory, settings, surroundings);
     }
 
     /** Opens the table in a directory, in whichever format it has; empty if there is no log. */

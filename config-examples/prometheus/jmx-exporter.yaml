@@ -1,0 +1,32 @@
+# Rules for the Prometheus JMX exporter. Add them to those that the worker already has.
+rules:
+  - pattern: 'io.varve<type=sink-table, connector=(.+), task=(.+), table=(.+)><>(\w+_total):'
+    attrNameSnakeCase: true
+    name: varve_sink_table_$4
+    type: COUNTER
+    labels:
+      connector: "$1"
+      task: "$2"
+      table: "$3"
+  - pattern: 'io.varve<type=sink-table, connector=(.+), task=(.+), table=(.+)><>(\w+):'
+    attrNameSnakeCase: true
+    name: varve_sink_table_$4
+    type: GAUGE
+    labels:
+      connector: "$1"
+      task: "$2"
+      table: "$3"
+  - pattern: 'io.varve<type=sink-task, connector=(.+), task=(.+)><>(\w+_total):'
+    attrNameSnakeCase: true
+    name: varve_sink_task_$3
+    type: COUNTER
+    labels:
+      connector: "$1"
+      task: "$2"
+  - pattern: 'io.varve<type=sink-task, connector=(.+), task=(.+)><>(\w+):'
+    attrNameSnakeCase: true
+    name: varve_sink_task_$3
+    type: GAUGE
+    labels:
+      connector: "$1"
+      task: "$2"

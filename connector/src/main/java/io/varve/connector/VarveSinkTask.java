@@ -1,0 +1,84 @@
+package io.varve.connector;
+
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.sink.Resources;
+import io.varve.connector.sink.Sink;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.apache.kafka.connect.sink.SinkTask;
+import org.jspecify.annotations.Nullable;
+
+/** Passes Connect's calls on to a {@link Sink}. */
+public final class VarveSinkTask extends SinkTask {
+    /** The connector adds this key to each task's config: Connect does not tell a task its number. */
+    static final String TASK_ID = "varve.task.id";
+
+    private final BiFunction<SinkConfig, String, Resources> resources;
+    private @Nullable Sink sink;
+
+    public VarveSinkTask() {
+        this(Resources::of);
+    }
+
+    VarveSinkTask(BiFunction<SinkConfig, String, Resources> resources) {
+        this.resources = resources;
+    }
+
+    @Override
+    public String version() {
+        return VarveSinkConnector.VERSION;
+    }
+
+    @Override
+    public void start(Map<String, String> properties) {
+        Map<String, String> settings = new HashMap<>(properties);
+        String id = Objects.requireNonNullElse(settings.remove(TASK_ID), "0");
+        SinkConfig config = SinkConfig.parse(settings);
+        sink = new Sink(config, context, resources.apply(config, id));
+    }
+
+    @Override
+    public void open(Collection<TopicPartition> partitions) {
+        sink().open(partitions);
+    }
+
+    @Override
+    public void put(Collection<SinkRecord> records) {
+        sink().put(records);
+    }
+
+    @Override
+    public Map<TopicPartition, OffsetAndMetadata> preCommit(Map<TopicPartition, OffsetAndMetadata> consumed) {
+        Map<TopicPartition, Long> offsets = new HashMap<>();
+        consumed.forEach((partition, offset) -> offsets.put(partition, offset.offset()));
+        Map<TopicPartition, OffsetAndMetadata> safe = new HashMap<>();
+        sink().acknowledgeable(offsets)
+                .forEach((partition, offset) -> safe.put(partition, new OffsetAndMetadata(offset)));
+        return safe;
+    }
+
+    @Override
+    public void close(Collection<TopicPartition> partitions) {
+        if (sink != null) {
+            sink.close(partitions);
+        }
+    }
+
+    @Override
+    public void stop() {
+        if (sink != null) {
+            sink.close();
+            sink = null;
+        }
+    }
+
+    private Sink sink() {
+        return Objects.requireNonNull(sink, "The task is not running");
+    }
+}

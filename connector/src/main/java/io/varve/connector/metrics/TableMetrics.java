@@ -1,0 +1,44 @@
+package io.varve.connector.metrics;
+
+import java.time.Clock;
+
+/** One table's metrics in one task. What it counts goes into the task's totals too. */
+public final class TableMetrics extends SinkMetrics implements TableMetricsMXBean {
+    private final TaskMetrics task;
+    private volatile long watermark;
+    private volatile long lastCommitTime;
+
+    TableMetrics(TaskMetrics task, Clock clock) {
+        super(clock);
+        this.task = task;
+    }
+
+    @Override
+    public void add(Count count, long amount) {
+        super.add(count, amount);
+        task.add(count, amount);
+    }
+
+    public void committed(long records, long bytes, long files, long millis) {
+        add(Count.RECORDS_WRITTEN, records);
+        add(Count.BYTES_WRITTEN, bytes);
+        add(Count.FILES_WRITTEN, files);
+        add(Count.COMMIT_TIME_MS, millis);
+        add(Count.COMMITS, 1);
+        lastCommitTime = millis;
+    }
+
+    public void watermark(long time) {
+        watermark = Math.max(0, time);
+    }
+
+    @Override
+    public long getWatermarkMs() {
+        return watermark;
+    }
+
+    @Override
+    public long getLastCommitTimeMs() {
+        return lastCommitTime;
+    }
+}

@@ -1,0 +1,151 @@
+package io.varve.connector.sink;
+
+import io.varve.connector.buffer.RowBuffer;
+import io.varve.table.Span;
+import io.varve.table.TableState;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import org.apache.avro.Schema;
+
+/** What one table commits at once. The task's thread fills and seals it; after that it does not change. */
+final class Batch {
+    /** The part that is the table's own row. */
+    static final int VALUE = 0;
+
+    private static final int PART_BITS = 2;
+    private static final int FIELD_BYTES = 400;
+    private static final int REPORT_BYTES = 400;
+
+    private final RowBuffer rows;
+    private final long openedAt;
+    private final List<Schemas> schemas = new ArrayList<>();
+    private final Map<Cursor, Span> spans = new LinkedHashMap<>();
+    private final List<Future<Void>> reports = new ArrayList<>();
+    private final Set<Long> lateDirectoryEnds = new HashSet<>();
+    private List<String> key = List.of();
+    private long records;
+
+    /**
+     * @param parts how many rows a record becomes: its value, then one for each of Confluent's sibling files
+     */
+    Batch(RowBuffer rows, int parts, long now) {
+        this.rows = rows;
+        this.openedAt = now;
+        for (int part = 0; part < parts; part++) {
+            schemas.add(new Schemas());
+        }
+    }
+
+    RowBuffer rows() {
+        return rows;
+    }
+
+    long openedAt() {
+        return openedAt;
+    }
+
+    boolean hasSchema(int part, Schema schema) {
+        return schemas.get(part).indexOf(schema) >= 0;
+    }
+
+    /** A record's parts must be added one after the other, in order. */
+    void add(String directory, int part, Schema schema, byte[] row, int length) {
+        Schemas known = schemas.get(part);
+        int index = known.indexOf(schema);
+        if (index < 0) {
+            index = known.add(schema);
+            rows.charge((long) FIELD_BYTES * (1 + schema.getFields().size()));
+        }
+        rows.add(directory, index << PART_BITS | part, row, length);
+    }
+
+    static int partOf(int tag) {
+        return tag & ((1 << PART_BITS) - 1);
+    }
+
+    Schema schemaOf(int tag) {
+        return schemas(partOf(tag)).get(tag >>> PART_BITS);
+    }
+
+    /** The schemas of one part's rows, in order of first use. */
+    List<Schema> schemas(int part) {
+        return schemas.get(part).inOrder;
+    }
+
+    void countRecord(List<String> keyFields) {
+        records++;
+        if (!keyFields.isEmpty()) {
+            key = keyFields;
+        }
+    }
+
+    long records() {
+        return records;
+    }
+
+    List<String> key() {
+        return key;
+    }
+
+    /** A dead letter that must arrive before the batch's offsets may. */
+    void awaits(Future<Void> report) {
+        reports.add(report);
+        rows.charge(REPORT_BYTES);
+    }
+
+    List<Future<Void>> reports() {
+        return reports;
+    }
+
+    /** The ends of the time directories that got a row after the watermark had passed it. */
+    Set<Long> lateDirectoryEnds() {
+        return lateDirectoryEnds;
+    }
+
+    void seal(Iterable<Cursor> cursors) {
+        for (Cursor cursor : cursors) {
+            if (cursor.hasOpenSpan()) {
+                spans.put(cursor, cursor.sealSpan());
+            }
+        }
+        rows.seal();
+    }
+
+    Map<Cursor, Span> spans() {
+        return Collections.unmodifiableMap(spans);
+    }
+
+    /** Whether a table that committed this batch has gone back behind it. */
+    boolean isUndoneIn(TableState state) {
+        return spans.entrySet().stream()
+                .anyMatch(span -> state.progress(span.getKey().feed().source()).nextOffset()
+                        < span.getValue().nextOffset());
+    }
+
+    private static final class Schemas {
+        final List<Schema> inOrder = new ArrayList<>();
+        final IdentityHashMap<Schema, Integer> indexes = new IdentityHashMap<>(4);
+        int latest = -1;
+
+        @SuppressWarnings("ReferenceEquality") // The encoder gives equal schemas as one object.
+        int indexOf(Schema schema) {
+            if (latest < 0 || inOrder.get(latest) != schema) {
+                latest = indexes.getOrDefault(schema, -1);
+            }
+            return latest;
+        }
+
+        int add(Schema schema) {
+            indexes.put(schema, inOrder.size());
+            inOrder.add(schema);
+            return inOrder.size() - 1;
+        }
+    }
+}

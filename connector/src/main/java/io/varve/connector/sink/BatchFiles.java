@@ -1,0 +1,170 @@
+package io.varve.connector.sink;
+
+import io.varve.connector.config.TableConfig;
+import io.varve.formats.FileEncoder;
+import io.varve.formats.FileOptions;
+import io.varve.formats.OnConflict;
+import io.varve.formats.SchemaMerge;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.store.StoreException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.apache.avro.Schema;
+import org.apache.kafka.connect.errors.ConnectException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stages a batch as files. Directories that are done stay done when others fail, so that a batch of thousands of files
+ * gets through a store that drops some requests.
+ */
+final class BatchFiles {
+    /** A store may expire uploads (MinIO after a day), so files that have waited out an outage are staged afresh. */
+    private static final long KEEP_MS = 3_600_000;
+
+    private final Shared shared;
+    private final TableConfig config;
+    private final Table table;
+    private final Batch batch;
+    private final Map<String, List<StagedFile>> staged = new LinkedHashMap<>();
+    private long stagedSince;
+
+    BatchFiles(Shared shared, TableConfig config, Table table, Batch batch) {
+        this.shared = shared;
+        this.config = config;
+        this.table = table;
+        this.batch = batch;
+    }
+
+    /** Folds row schemas onto {@code schema}; null only if both are missing. */
+    static @Nullable Schema merge(@Nullable Schema schema, List<Schema> rows, OnConflict onConflict) {
+        Schema merged = schema;
+        for (Schema row : rows) {
+            merged = SchemaMerge.merge(merged, row, onConflict);
+        }
+        return merged == null ? null : SchemaMerge.withIds(merged);
+    }
+
+    /** Stages what is not staged yet, and returns all the files. Not to be called once a commit names them. */
+    List<StagedFile> stage(@Nullable Schema schema) {
+        if (shared.now() - stagedSince > KEEP_MS) {
+            discard();
+        }
+        if (staged.isEmpty()) {
+            stagedSince = shared.now();
+        }
+        Uploads uploads = new Uploads(shared.resources().background().uploads());
+        Map<String, List<CompletableFuture<StagedFile>>> started = new LinkedHashMap<>();
+        RuntimeException failure = null;
+        try {
+            encode(schema, uploads, started);
+        } catch (RuntimeException e) {
+            failure = e;
+        }
+        uploads.await();
+        for (var directory : started.entrySet()) {
+            RuntimeException cause = keepIfWhole(directory.getKey(), directory.getValue());
+            failure = failure != null ? failure : cause;
+        }
+        if (failure != null) {
+            throw failure;
+        }
+        return files();
+    }
+
+    private void encode(@Nullable Schema schema, Uploads uploads, Map<String, List<CompletableFuture<StagedFile>>> started) {
+        shared.encoding().lock();
+        try {
+            var target = new DirectoryWriter.Target(
+                    table, shared.resources().surroundings(), batch, parts(schema), config.fileTargetBytes(), uploads);
+            for (String directory : batch.rows().directories()) {
+                if (uploads.hasFailed()) {
+                    return;
+                }
+                if (!staged.containsKey(directory)) {
+                    List<CompletableFuture<StagedFile>> files = new ArrayList<>(1);
+                    started.put(directory, files);
+                    encode(target, directory, files);
+                }
+            }
+        } finally {
+            shared.encoding().unlock();
+        }
+    }
+
+    private void encode(DirectoryWriter.Target target, String directory, List<CompletableFuture<StagedFile>> files) {
+        try (DirectoryWriter writer = new DirectoryWriter(target, directory, files::add)) {
+            batch.rows().read(directory, writer);
+            writer.finish();
+        } catch (IOException | RuntimeException e) {
+            RuntimeException failure = storeFailureIn(e);
+            files.add(CompletableFuture.failedFuture(failure));
+            throw failure;
+        }
+    }
+
+    /** File libraries wrap what their output stream throws. */
+    private static RuntimeException storeFailureIn(Exception thrown) {
+        for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
+            if (cause instanceof StoreException store) {
+                return store;
+            }
+        }
+        return new ConnectException("Cannot write the buffered rows as a file: " + thrown, thrown);
+    }
+
+    /** By their numbers in the batch; a part with no rows is left out. */
+    private Map<Integer, DirectoryWriter.Part> parts(@Nullable Schema schema) {
+        Map<Integer, DirectoryWriter.Part> parts = new LinkedHashMap<>();
+        int number = Batch.VALUE;
+        if (schema != null) {
+            parts.put(number, part(config.fileOptions(), "", schema));
+        }
+        for (var sibling : config.siblings()) {
+            // The log describes only the value files, so a sibling has just the schema that its rows need.
+            Schema merged = merge(null, batch.schemas(++number), OnConflict.NEW_COLUMN);
+            if (merged != null) {
+                parts.put(number, part(sibling.fileOptions(), sibling.infix(), merged));
+            }
+        }
+        return parts;
+    }
+
+    private static DirectoryWriter.Part part(FileOptions options, String infix, Schema schema) {
+        return new DirectoryWriter.Part(FileEncoder.of(options, schema), infix + options.suffix());
+    }
+
+    /** Returns why the directory is not whole, or null. */
+    private @Nullable RuntimeException keepIfWhole(String directory, List<CompletableFuture<StagedFile>> uploads) {
+        List<StagedFile> files = new ArrayList<>(uploads.size());
+        RuntimeException failure = null;
+        for (CompletableFuture<StagedFile> upload : uploads) {
+            try {
+                files.add(upload.join());
+            } catch (CompletionException e) {
+                failure = e.getCause() instanceof RuntimeException cause ? cause : e;
+            }
+        }
+        if (failure == null) {
+            staged.put(directory, files);
+        } else {
+            table.discard(files);
+        }
+        return failure;
+    }
+
+    private List<StagedFile> files() {
+        return staged.values().stream().flatMap(List::stream).toList();
+    }
+
+    /** Only when the files are known to be in no entry. */
+    void discard() {
+        table.discard(files());
+        staged.clear();
+    }
+}

@@ -1,0 +1,52 @@
+package io.varve.connector.sink;
+
+import java.util.function.Consumer;
+
+/** Work that no record waits for. It runs when it has been asked for, and after a failure again until it succeeds. */
+final class Chore {
+    private final Background background;
+    private final Backoff backoff;
+    private final Runnable work;
+    private final Consumer<RuntimeException> onFailure;
+    private long dueAt = Long.MAX_VALUE;
+    private boolean running;
+
+    Chore(Resources resources, Runnable work, Consumer<RuntimeException> onFailure) {
+        this.background = resources.background();
+        this.backoff = new Backoff(resources.surroundings());
+        this.work = work;
+        this.onFailure = onFailure;
+    }
+
+    void dueBy(long time) {
+        dueAt = Math.min(dueAt, time);
+    }
+
+    boolean isOwed(long now) {
+        return running || dueAt <= now;
+    }
+
+    void tick(long now) {
+        if (running || now < dueAt || backoff.isWaiting(now)) {
+            return;
+        }
+        running = true;
+        dueAt = Long.MAX_VALUE;
+        background.submit(Background.Lane.CHORES, () -> {
+            try {
+                work.run();
+                return () -> {
+                    running = false;
+                    backoff.succeeded();
+                };
+            } catch (RuntimeException e) {
+                return () -> {
+                    running = false;
+                    dueAt = now;
+                    backoff.failed();
+                    onFailure.accept(e);
+                };
+            }
+        });
+    }
+}

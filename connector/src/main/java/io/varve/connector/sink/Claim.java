@@ -1,0 +1,97 @@
+package io.varve.connector.sink;
+
+import io.varve.connector.config.TableConfig;
+import io.varve.table.Progress;
+import io.varve.table.SourcePartition;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import io.varve.table.Tables;
+import io.varve.table.Update;
+import io.varve.table.admin.Watermark;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Enters source partitions in a table under this connector's name, and finds the offsets to go on from.
+ *
+ * <p>The state that it gives has nothing pending. Records below its offsets will be skipped and then acknowledged, which
+ * is safe only once readers see them.
+ */
+final class Claim implements Job {
+    private static final Logger LOG = LoggerFactory.getLogger(Claim.class);
+
+    private final Table table;
+    private final TableConfig config;
+    private final String owner;
+    private final List<SourcePartition> sources;
+    private final Consumer<TableState> then;
+    private @Nullable TableState claimed;
+
+    Claim(Table table, TableConfig config, String owner, List<SourcePartition> sources, Consumer<TableState> then) {
+        this.table = table;
+        this.config = config;
+        this.owner = owner;
+        this.sources = sources;
+        this.then = then;
+    }
+
+    @Override
+    public void run() {
+        Tables.refuseOtherFormats(table.store(), table.format());
+        table.create(config.layout());
+        TableState state;
+        do {
+            state = table.update(this::plan);
+        } while (!state.pending().isEmpty() && !publishLeavesOffsets(state));
+        claimed = state;
+    }
+
+    /** False if the offsets moved meanwhile: a repair may have undone the very entries that were pending. */
+    private boolean publishLeavesOffsets(TableState before) {
+        TableState after = table.publish(pending -> pending.version() <= before.version());
+        return sources.stream().allMatch(source -> after.progress(source).equals(before.progress(source)));
+    }
+
+    private Update plan(TableState state) {
+        Map<SourcePartition, Progress> taken = new LinkedHashMap<>();
+        for (SourcePartition source : sources) {
+            Progress progress = state.progress(source);
+            if (!progress.owner().equals(owner)) {
+                if (!progress.owner().isEmpty()) {
+                    LOG.warn(
+                            "Connector {} takes over {} in {} from connector {}. If that one still runs, it will fail.",
+                            owner,
+                            source,
+                            table.store().url(),
+                            progress.owner());
+                }
+                taken.put(source, progress.withOwner(owner));
+            }
+        }
+        return new Update(null, null, taken, properties());
+    }
+
+    /** Settings that {@code varve status} and the Spark jobs read from the table. */
+    private Map<String, String> properties() {
+        Map<String, String> properties = new HashMap<>();
+        properties.put("file.compression", config.fileOptions().compression());
+        properties.put("file.target.bytes", Long.toString(config.fileTargetBytes()));
+        properties.put("file.types", config.rowOptions().types().name().toLowerCase(Locale.ROOT));
+        var delay = config.watermarkDelayMs();
+        properties.put(Watermark.DELAY, delay.isPresent() ? Long.toString(delay.getAsLong()) : "");
+        return properties;
+    }
+
+    @Override
+    public void done() {
+        then.accept(Objects.requireNonNull(claimed));
+    }
+}

@@ -1,0 +1,52 @@
+package io.varve.connector.sink;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.sink.ErrantRecordReporter;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What becomes of a record that cannot be written, by Connect's {@code errors.*} settings. */
+final class DeadLetters {
+    private static final Logger LOG = LoggerFactory.getLogger(DeadLetters.class);
+    private static final Future<Void> NOTHING_TO_AWAIT = CompletableFuture.completedFuture(null);
+
+    private final @Nullable ErrantRecordReporter reporter;
+    private final boolean tolerant;
+
+    DeadLetters(@Nullable ErrantRecordReporter reporter, boolean tolerant) {
+        this.reporter = reporter;
+        this.tolerant = tolerant;
+    }
+
+    /** Reports the record, or throws if errors are not tolerated. */
+    Future<Void> refuse(SinkRecord record, DataException cause) {
+        String message = "Cannot write " + describe(record) + ": " + cause.getMessage();
+        if (!tolerant) {
+            throw new DataException(
+                    message + " To set such records aside and go on, use errors.tolerance=all with"
+                            + " errors.deadletterqueue.topic.name.",
+                    cause);
+        }
+        if (reporter == null) {
+            LOG.warn("{} It is dropped: set errors.deadletterqueue.topic.name to keep such records.", message);
+            return NOTHING_TO_AWAIT;
+        }
+        return reporter.report(record, new DataException(message, cause));
+    }
+
+    /** Sends on a record that was left out on purpose, if there is a queue for it. It is no error. */
+    Future<Void> offer(SinkRecord record, String reason) {
+        return tolerant && reporter != null
+                ? reporter.report(record, new DataException("Left out " + describe(record) + ": " + reason))
+                : NOTHING_TO_AWAIT;
+    }
+
+    static String describe(SinkRecord record) {
+        return "the record at offset " + record.originalKafkaOffset() + " of " + record.originalTopic() + "-"
+                + record.originalKafkaPartition();
+    }
+}

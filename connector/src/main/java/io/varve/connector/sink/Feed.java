@@ -1,0 +1,97 @@
+package io.varve.connector.sink;
+
+import static io.varve.table.Progress.NONE;
+
+import io.varve.table.SourcePartition;
+import org.apache.kafka.common.TopicPartition;
+
+/** One Kafka partition, for as long as it is assigned to the task. A new assignment is a new feed. */
+final class Feed {
+    private final TopicPartition partition;
+    private final SourcePartition source;
+    private final long assignedAt;
+    private long start = NONE;
+    private long position = NONE;
+    private long seekTarget = NONE;
+    private long lastTimestamp = NONE;
+    private long lastRecordAt;
+    private boolean closed;
+
+    Feed(TopicPartition partition, String sourceId, long now, long pollingTime) {
+        this.partition = partition;
+        this.source = new SourcePartition(sourceId, partition.topic(), partition.partition());
+        this.assignedAt = now;
+        this.lastRecordAt = pollingTime;
+    }
+
+    TopicPartition partition() {
+        return partition;
+    }
+
+    SourcePartition source() {
+        return source;
+    }
+
+    long assignedAt() {
+        return assignedAt;
+    }
+
+    /** At or above the offset where the consumer began; none until a record or an offset commit shows it. */
+    long start() {
+        return start;
+    }
+
+    /** Every record from here on is still to be taken; none until the start is known. */
+    long position() {
+        return position;
+    }
+
+    /** Notes that no record below {@code offset} is on its way, if the start is not known yet. */
+    void startsBy(long offset) {
+        if (start == NONE) {
+            start = offset;
+            position = offset;
+        }
+    }
+
+    void took(long offset, long timestamp, long pollingTime) {
+        position = offset + 1;
+        lastTimestamp = timestamp;
+        lastRecordAt = pollingTime;
+    }
+
+    long lastTimestamp() {
+        return lastTimestamp;
+    }
+
+    /** On the clock of {@link Feeds#pollingTime}. */
+    long lastRecordAt() {
+        return lastRecordAt;
+    }
+
+    /** Asks for the records from {@code offset} on again. It never moves forward, past another table's records. */
+    void seekBack(long offset) {
+        position = Math.min(position, offset);
+        seekTarget = position;
+    }
+
+    /** Where the consumer must go before the next record may be taken; none if it is in the right place. */
+    long seekTarget() {
+        return seekTarget;
+    }
+
+    /** The consumer has gone to {@code offset}. A lower target may have come up since that was asked for. */
+    void arrivedAt(long offset) {
+        if (seekTarget == offset) {
+            seekTarget = NONE;
+        }
+    }
+
+    void close() {
+        closed = true;
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+}

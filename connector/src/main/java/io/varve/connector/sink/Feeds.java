@@ -1,0 +1,184 @@
+package io.varve.connector.sink;
+
+import static io.varve.table.Progress.NONE;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.apache.kafka.connect.sink.SinkTaskContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The task's side of the consumer: its partitions, the records not yet taken from them, pausing and seeking.
+ *
+ * <p>A seek takes effect only at the next poll. From the moment one is wanted until the put after it was asked for, the
+ * partition's records are dropped and its offset is held at the target. Taking one record from the old position would
+ * commit past a gap, and no later check could see it.
+ *
+ * <p>Records wait here, with the partitions paused, rather than behind a {@code RetriableException}: the runtime offers
+ * a held batch again even after a seek or a revocation.
+ */
+final class Feeds {
+    /** A longer time between two puts was a freeze, not a quiet topic. */
+    private static final long LONGEST_POLL_MS = 2_000;
+
+    private final SinkTaskContext context;
+    private final String sourceId;
+    private final Map<TopicPartition, Feed> assigned = new LinkedHashMap<>();
+    private final ArrayDeque<SinkRecord> waiting = new ArrayDeque<>();
+    private final Map<Feed, Long> seeking = new HashMap<>();
+    private @Nullable Feed latest;
+    private boolean paused;
+    private long waitingSince = Long.MAX_VALUE;
+    private long pollingTime;
+    private long lastPutEnd = NONE;
+    private long lastPollBegan = NONE;
+
+    Feeds(SinkTaskContext context, String sourceId) {
+        this.context = context;
+        this.sourceId = sourceId;
+    }
+
+    List<Feed> open(Collection<TopicPartition> partitions, long now) {
+        List<Feed> opened = new ArrayList<>();
+        for (TopicPartition partition : partitions) {
+            Feed feed = new Feed(partition, sourceId, now, pollingTime);
+            assigned.put(partition, feed);
+            opened.add(feed);
+        }
+        // A pause outlives an eager rebalance, so a new feed cannot assume either state.
+        setPaused(partitions, paused);
+        return opened;
+    }
+
+    /** Partitions that are not assigned are ignored: the runtime's last call can name ones revoked long ago. */
+    void close(Collection<TopicPartition> partitions) {
+        for (TopicPartition partition : partitions) {
+            Feed feed = assigned.remove(partition);
+            if (feed != null) {
+                feed.close();
+            }
+        }
+        latest = null;
+        waiting.removeIf(record -> of(record) == null);
+    }
+
+    /** The record's feed, by its coordinates before any transform; null if the partition is not assigned. */
+    @Nullable
+    Feed of(SinkRecord record) {
+        int partition = record.originalKafkaPartition();
+        Feed feed = latest;
+        if (feed == null
+                || feed.partition().partition() != partition
+                || !feed.partition().topic().equals(record.originalTopic())) {
+            feed = assigned.get(new TopicPartition(record.originalTopic(), partition));
+            latest = feed;
+        }
+        return feed;
+    }
+
+    Collection<Feed> all() {
+        return assigned.values();
+    }
+
+    List<Feed> ofTopic(String topic) {
+        return assigned.values().stream()
+                .filter(feed -> feed.partition().topic().equals(topic))
+                .toList();
+    }
+
+    void beginPut(Collection<SinkRecord> records, long now) {
+        seeking.forEach(Feed::arrivedAt);
+        seeking.clear();
+        if (!paused && lastPutEnd != NONE) {
+            pollingTime += Math.max(0, Math.min(now - lastPutEnd, LONGEST_POLL_MS));
+            lastPollBegan = lastPutEnd;
+        }
+        if (waiting.isEmpty()) {
+            waitingSince = now;
+        }
+        waiting.addAll(records);
+    }
+
+    /** The records not yet taken, oldest first. Remove one only when it is safely elsewhere. */
+    ArrayDeque<SinkRecord> waiting() {
+        return waiting;
+    }
+
+    /** When the oldest waiting record arrived, or {@code Long.MAX_VALUE}. */
+    long waitingSince() {
+        return waiting.isEmpty() ? Long.MAX_VALUE : waitingSince;
+    }
+
+    /** Asks for the seeks that are wanted, and pauses the partitions for as long as records wait. */
+    void endPut(long now) {
+        lastPutEnd = now;
+        for (Feed feed : assigned.values()) {
+            if (feed.seekTarget() != NONE) {
+                context.offset(feed.partition(), feed.seekTarget());
+                seeking.put(feed, feed.seekTarget());
+            }
+        }
+        if (!seeking.isEmpty()) {
+            waiting.removeIf(record -> !isWanted(of(record)));
+        }
+        if (paused == waiting.isEmpty()) {
+            paused = !paused;
+            setPaused(assigned.keySet(), paused);
+        }
+    }
+
+    static boolean isWanted(@Nullable Feed feed) {
+        return feed != null && feed.seekTarget() == NONE;
+    }
+
+    private void setPaused(Collection<TopicPartition> partitions, boolean pause) {
+        TopicPartition[] array = partitions.toArray(TopicPartition[]::new);
+        if (pause) {
+            context.pause(array);
+        } else {
+            context.resume(array);
+        }
+    }
+
+    boolean isPaused() {
+        return paused;
+    }
+
+    /** A clock that runs only while the consumer could have brought records. */
+    long pollingTime() {
+        return pollingTime;
+    }
+
+    /** A quiet partition has given all that was produced before this time; none while records wait. */
+    long caughtUpTo() {
+        return waiting.isEmpty() ? lastPollBegan : NONE;
+    }
+
+    /** Lowers the consumer's positions to the first record not yet taken, and leaves out what is not assigned. */
+    Map<TopicPartition, Long> takenUpTo(Map<TopicPartition, Long> consumed) {
+        Map<TopicPartition, Long> taken = new HashMap<>(consumed);
+        taken.keySet().retainAll(assigned.keySet());
+        for (SinkRecord record : waiting) {
+            taken.computeIfPresent(
+                    new TopicPartition(record.originalTopic(), record.originalKafkaPartition()),
+                    (partition, offset) -> Math.min(offset, record.originalKafkaOffset()));
+        }
+        for (Feed feed : assigned.values()) {
+            Long offset = taken.get(feed.partition());
+            if (offset != null) {
+                feed.startsBy(offset);
+                if (feed.seekTarget() != NONE) {
+                    taken.put(feed.partition(), Math.min(offset, feed.seekTarget()));
+                }
+            }
+        }
+        return taken;
+    }
+}

@@ -1,0 +1,12 @@
+package io.varve.connector;
+
+import io.varve.connector.sink.Resources;
+
+/** Makes the real task with a test's own store, clock and threads. */
+public final class Tasks {
+    private Tasks() {}
+
+    public static VarveSinkTask with(Resources resources) {
+        return new VarveSinkTask((config, id) -> resources);
+    }
+}
