@@ -145,7 +145,7 @@ final class Coercion {
             default ->
                 value instanceof String text
                         ? Base64.getDecoder().decode(text)
-                        : ByteBuffer.wrap(RowBuffer.bytesOf(value));
+                        : ByteBuffer.wrap(RowBytes.bytesOf(value));
         };
     }
 

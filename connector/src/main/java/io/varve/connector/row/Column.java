@@ -15,7 +15,7 @@ record Column(Schema schema, Writer writer, Function<Schema, @Nullable Copier> c
 
     /** Writes a value that is not null. */
     interface Writer {
-        void write(Object value, RowBuffer out);
+        void write(Object value, RowBytes out);
     }
 
     Column(Schema schema, Writer writer) {

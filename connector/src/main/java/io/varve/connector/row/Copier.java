@@ -10,5 +10,13 @@ interface Copier {
      *
      * @return the position after the value, or {@link #DECLINED}
      */
-    int copy(byte[] in, int at, RowBuffer out);
+    int copy(byte[] in, int at, RowBytes out);
+
+    /** One that changes no byte, so that a caller who knows where the value ends need not call it. */
+    record Verbatim(Copier walk) implements Copier {
+        @Override
+        public int copy(byte[] in, int at, RowBytes out) {
+            return walk.copy(in, at, out);
+        }
+    }
 }

@@ -17,10 +17,10 @@ final class Copiers {
         }
         return switch (type) {
             case BOOLEAN -> fixed(1);
-            case INT, LONG, ENUM -> Copiers::copyLong;
+            case INT, LONG, ENUM -> new Copier.Verbatim(Copiers::copyLong);
             case FLOAT -> fixed(Float.BYTES);
             case DOUBLE -> fixed(Double.BYTES);
-            case BYTES, STRING -> bytes(Integer.MAX_VALUE);
+            case BYTES, STRING -> new Copier.Verbatim(bytes(Integer.MAX_VALUE));
             default -> null;
         };
     }
@@ -36,10 +36,10 @@ final class Copiers {
     }
 
     static Copier fixed(int size) {
-        return (in, at, out) -> {
+        return new Copier.Verbatim((in, at, out) -> {
             out.append(in, at, size);
             return at + size;
-        };
+        });
     }
 
     /** Declines more bytes than that. */
@@ -76,18 +76,20 @@ final class Copiers {
         if (value == null) {
             return null;
         }
-        return (in, at, out) -> {
+        Copier either = (in, at, out) -> {
             boolean isNull = readLong(in, at) == nullBranch;
             out.writeLong(isNull ? 0 : 1);
             return isNull ? skipLong(in, at) : value.copy(in, skipLong(in, at), out);
         };
+        return nullBranch == 0 && value instanceof Copier.Verbatim ? new Copier.Verbatim(either) : either;
     }
 
     static @Nullable Copier array(Schema source, Slot items) {
         Copier item = source.getType() == Schema.Type.ARRAY ? items.copier(source.getElementType()) : null;
-        if (item == null) {
-            return null;
-        }
+        return item == null ? null : blocks(item);
+    }
+
+    private static Copier blocks(Copier item) {
         return (in, start, out) -> {
             int at = start;
             while (true) {
@@ -127,7 +129,7 @@ final class Copiers {
         return at + 1;
     }
 
-    private static int copyLong(byte[] in, int at, RowBuffer out) {
+    private static int copyLong(byte[] in, int at, RowBytes out) {
         int end = skipLong(in, at);
         out.append(in, at, end - at);
         return end;

@@ -6,8 +6,8 @@ import java.time.Year;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Times as text, where java.time is too slow or too strict. */
-final class TimeText {
+/** The text forms of Debezium's times, to the last digit, where java.time is too slow or too strict. */
+final class DebeziumText {
     /** No time: the text needs a full parser. */
     static final long UNUSUAL = Long.MIN_VALUE;
 
@@ -15,7 +15,7 @@ final class TimeText {
     private static final Pattern TIME = Pattern.compile("(-?)(\\d{1,4}):(\\d\\d)(?::(\\d\\d)(?:\\.(\\d{1,9}))?)?Z?");
     private static final int WHOLE_SECONDS = "2024-02-29T13:14:15".length();
 
-    private TimeText() {}
+    private DebeziumText() {}
 
     /** Reads {@code 2024-02-29T13:14:15.123456Z}, with up to six decimals, as nearly all of Debezium's text is. */
     static long utcMicros(String text) {

@@ -32,14 +32,14 @@ final class DecimalColumns {
         if (VARIABLE_SCALE.equals(schema.name()) && types != Types.CONFLUENT) {
             return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
                 Struct parts = (Struct) value;
-                BigInteger unscaled = new BigInteger(RowBuffer.bytesOf(parts.get("value")));
+                BigInteger unscaled = new BigInteger(RowBytes.bytesOf(parts.get("value")));
                 out.writeString(text(new BigDecimal(unscaled, parts.getInt32("scale"))));
             });
         }
         if ("big-decimal".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE)) && types != Types.CONFLUENT) {
             return new Column(
                     org.apache.avro.Schema.create(Type.STRING),
-                    (value, out) -> out.writeString(text(bigDecimal(RowBuffer.bytesOf(value)))));
+                    (value, out) -> out.writeString(text(bigDecimal(RowBytes.bytesOf(value)))));
         }
         if (!Decimal.LOGICAL_NAME.equals(schema.name())) {
             return null;

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonText {
     private static final JsonFactory JSON = new JsonFactory();
 
-    private final RowBuffer text = new RowBuffer();
+    private final RowBytes text = new RowBytes();
     private final OutputStream stream = new OutputStream() {
         @Override
         public void write(int b) {
@@ -37,7 +37,7 @@ final class JsonText {
      *
      * @param depth how deep the value itself lies in its row
      */
-    void write(@Nullable Schema schema, @Nullable Object value, int depth, RowBuffer out) {
+    void write(@Nullable Schema schema, @Nullable Object value, int depth, RowBytes out) {
         try {
             try (JsonGenerator json = JSON.createGenerator(stream)) {
                 generate(schema, value, depth, json);
@@ -133,7 +133,7 @@ final class JsonText {
             boolean days = schema != null && org.apache.kafka.connect.data.Date.LOGICAL_NAME.equals(schema.name());
             json.writeNumber(Math.floorDiv(date.getTime(), days ? TimeUnit.DAYS.toMillis(1) : 1));
         } else {
-            json.writeBinary(RowBuffer.bytesOf(value));
+            json.writeBinary(RowBytes.bytesOf(value));
         }
     }
 }

@@ -79,7 +79,7 @@ final class MetadataWriter {
                         new Member("value", Column.nullable(Schema.create(Schema.Type.BYTES))))));
     }
 
-    void write(SinkRecord record, @Nullable Slot key, RowBuffer out) {
+    void write(SinkRecord record, @Nullable Slot key, RowBytes out) {
         for (MetadataColumn column : columns) {
             try {
                 switch (column) {
@@ -123,14 +123,14 @@ final class MetadataWriter {
         return columns.length == 0;
     }
 
-    private static void writeTimestamp(@Nullable Long millis, RowBuffer out) {
+    private static void writeTimestamp(@Nullable Long millis, RowBytes out) {
         out.writeLong(millis == null ? 0 : 1);
         if (millis != null) {
             out.writeLong(TimeColumns.readable(millis));
         }
     }
 
-    private static void writeHeaders(SinkRecord record, RowBuffer out) {
+    private static void writeHeaders(SinkRecord record, RowBytes out) {
         if (!record.headers().isEmpty()) {
             out.writeLong(record.headers().size());
             for (Header header : record.headers()) {
@@ -163,7 +163,7 @@ final class MetadataWriter {
             return null;
         }
         return value instanceof byte[] || value instanceof ByteBuffer
-                ? RowBuffer.bytesOf(value)
+                ? RowBytes.bytesOf(value)
                 : Values.convertToString(header.schema(), value).getBytes(StandardCharsets.UTF_8);
     }
 }

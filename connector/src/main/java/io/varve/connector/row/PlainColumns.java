@@ -102,7 +102,7 @@ final class PlainColumns {
         String fixed = TypeMapper.parameter(schema, FIXED_SIZE);
         int size = fixed == null ? 0 : Integer.parseInt(fixed);
         if (size <= 0) {
-            return same(Type.BYTES, (value, out) -> out.writeBytes(RowBuffer.bytesOf(value)));
+            return same(Type.BYTES, (value, out) -> out.writeBytes(RowBytes.bytesOf(value)));
         }
         String name = names.typeName(schema.name() == null ? "Fixed" : schema.name());
         org.apache.avro.Schema avro = org.apache.avro.Schema.createFixed(name, null, null, size);
@@ -112,7 +112,7 @@ final class PlainColumns {
         return new Column(
                 avro,
                 (value, out) -> {
-                    byte[] bytes = RowBuffer.bytesOf(value);
+                    byte[] bytes = RowBytes.bytesOf(value);
                     if (bytes.length != size) {
                         throw new Unwritable("it has " + bytes.length + " bytes, and its schema fixes " + size
                                 + ". Mend the producer, or use plain bytes.");

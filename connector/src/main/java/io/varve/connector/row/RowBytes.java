@@ -5,7 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 
 /** One row being written as Avro binary. Unlike Avro's encoders it can step back, and it stops at the size limit. */
-final class RowBuffer {
+final class RowBytes {
     private static final int FIRST_BYTES = 512;
     private static final int KEPT_BYTES = 64 << 10;
     private static final int MAX_VARINT_BYTES = 10;

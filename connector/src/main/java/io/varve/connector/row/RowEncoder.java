@@ -54,7 +54,7 @@ public final class RowEncoder {
     private final String table;
     private final RowOptions options;
     private final String partName;
-    private final RowBuffer out = new RowBuffer();
+    private final RowBytes out = new RowBytes();
     private final Warnings warnings;
     private final MetadataWriter metadata;
     private final MetadataWriter metadataWithKey;
@@ -216,7 +216,7 @@ public final class RowEncoder {
         if (value instanceof String text) {
             out.writeString(text);
         } else if (value instanceof byte[] || value instanceof ByteBuffer) {
-            out.writeBytes(RowBuffer.bytesOf(value));
+            out.writeBytes(RowBytes.bytesOf(value));
         } else {
             throw new Unwritable("a bytes file takes a " + partName + " that is bytes or text."
                     + " Use ByteArrayConverter, or another file.format.");

@@ -79,7 +79,7 @@ final class RowPlan {
         return row;
     }
 
-    void write(@Nullable Object value, RowBuffer out) {
+    void write(@Nullable Object value, RowBytes out) {
         if (fields != null) {
             if (value == null) {
                 throw new Unwritable("the record has no " + singleName + " to write. Filter such records out.");

@@ -18,7 +18,7 @@ record Slot(Column column, boolean optional) {
         return Schema.createUnion(branches);
     }
 
-    void write(@Nullable Object value, RowBuffer out) {
+    void write(@Nullable Object value, RowBytes out) {
         if (value == null) {
             if (!optional) {
                 throw new Unwritable("it is NULL, and its schema does not allow that. Make the field optional.");

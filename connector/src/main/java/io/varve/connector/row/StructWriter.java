@@ -1,15 +1,33 @@
 package io.varve.connector.row;
 
+import io.varve.converter.AvroStruct;
+import io.varve.smt.ChangeRow;
+import java.util.IdentityHashMap;
 import java.util.List;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
-/** Writes the fields of the structs of one schema. */
+/**
+ * Writes the fields of the structs of one schema. Where a struct is still the Avro bytes that it came in, also behind
+ * our transform, its fields are copied from those; any field that cannot be is decoded and written like any other's.
+ */
 final class StructWriter {
+    private static final int KEPT_SOURCES = 8;
+
+    /**
+     * How to copy from records of one Avro schema.
+     *
+     * @param runs for each field, how many from it on are the same bytes in the row
+     */
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Copy(org.apache.avro.Schema source, @Nullable Copier[] copiers, int[] runs) {}
+
     private final Slot[] slots;
     private final Field[] fields;
+    private final IdentityHashMap<org.apache.avro.Schema, Copy> copies = new IdentityHashMap<>(2);
+    private @Nullable Copy lastCopy;
 
     StructWriter(Schema schema, List<Slot> slots) {
         this.slots = slots.toArray(Slot[]::new);
@@ -24,22 +42,98 @@ final class StructWriter {
         return List.of(slots);
     }
 
-    void write(Struct struct, RowBuffer out) {
-        for (int i = 0; i < slots.length; i++) {
-            writeField(struct, i, out);
+    void write(Struct struct, RowBytes out) {
+        Struct source = struct instanceof ChangeRow change ? change.columns() : struct;
+        int copied = source instanceof AvroStruct avro && avro.isUnmodified() ? copy(avro, struct, out) : 0;
+        for (int i = copied; i < slots.length; i++) {
+            try {
+                slots[i].write(struct.get(fields[i]), out);
+            } catch (RuntimeException e) {
+                throw Unwritable.in(fields[i].name(), e);
+            }
         }
     }
 
-    private void writeField(Struct struct, int i, RowBuffer out) {
+    /** Writes the struct's first fields, which are the source's, and says how many. */
+    private int copy(AvroStruct source, Struct struct, RowBytes out) {
+        Copy copy = copyOf(source.avroSchema());
+        byte[] in = source.bytes();
+        int i = 0;
         try {
-            slots[i].write(struct.get(fields[i]), out);
+            while (i < copy.runs().length) {
+                int start = source.fieldStart(i);
+                int run = copy.runs()[i];
+                if (run > 0) {
+                    out.append(in, start, source.fieldEnd(i + run - 1) - start);
+                    i += run;
+                    continue;
+                }
+                Copier copier = copy.copiers()[i];
+                int mark = out.length();
+                if (copier == null || copier.copy(in, start, out) == Copier.DECLINED) {
+                    out.truncate(mark);
+                    slots[i].write(struct.get(fields[i]), out);
+                }
+                i++;
+            }
         } catch (RuntimeException e) {
             throw Unwritable.in(fields[i].name(), e);
         }
+        return i;
     }
 
+    @SuppressWarnings("ReferenceEquality")
+    private Copy copyOf(org.apache.avro.Schema source) {
+        if (lastCopy == null || lastCopy.source() != source) {
+            if (copies.size() >= KEPT_SOURCES) {
+                copies.clear();
+            }
+            lastCopy = copies.computeIfAbsent(source, this::compile);
+        }
+        return lastCopy;
+    }
+
+    private Copy compile(org.apache.avro.Schema source) {
+        int count = source.getFields().size();
+        @Nullable Copier[] copiers = new Copier[count];
+        int[] runs = new int[count];
+        for (int i = count - 1; i >= 0; i--) {
+            copiers[i] = slots[i].copier(source.getFields().get(i).schema());
+            if (copiers[i] instanceof Copier.Verbatim) {
+                runs[i] = 1 + (i + 1 < count ? runs[i + 1] : 0);
+            }
+        }
+        return new Copy(source, copiers, runs);
+    }
+
+    /** For a struct within another, if each of its fields has a copier. */
     @Nullable
     Copier copier(org.apache.avro.Schema source) {
-        return null;
+        if (source.getType() != org.apache.avro.Schema.Type.RECORD
+                || source.getFields().size() != slots.length) {
+            return null;
+        }
+        Copier[] copiers = new Copier[slots.length];
+        boolean verbatim = true;
+        for (int i = 0; i < slots.length; i++) {
+            Copier copier = slots[i].copier(source.getFields().get(i).schema());
+            if (copier == null) {
+                return null;
+            }
+            copiers[i] = copier;
+            verbatim &= copier instanceof Copier.Verbatim;
+        }
+        Copier each = (in, start, out) -> {
+            int at = start;
+            for (int i = 0; i < copiers.length && at != Copier.DECLINED; i++) {
+                try {
+                    at = copiers[i].copy(in, at, out);
+                } catch (RuntimeException e) {
+                    throw Unwritable.in(fields[i].name(), e);
+                }
+            }
+            return at;
+        };
+        return verbatim ? new Copier.Verbatim(each) : each;
     }
 }

@@ -76,7 +76,7 @@ final class TimeColumns {
         long day = unit.convert(1, TimeUnit.DAYS);
         return count -> {
             if (count < 0 || count > day) {
-                throw new Unwritable(TimeText.timeOfDay(unit.toNanos(count))
+                throw new Unwritable(DebeziumText.timeOfDay(unit.toNanos(count))
                         + " is not a time of day. With file.types=portable it is written as text.");
             }
             return count;
@@ -107,7 +107,7 @@ final class TimeColumns {
         TimeType exact = new TimeType(TimeType.Kind.TIME, TimeUnit.NANOSECONDS);
         return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
             TimeType read = value instanceof String || value instanceof Struct ? exact : type;
-            out.writeString(TimeText.timeOfDay(read.unit().toNanos(read.count(value, () -> {}))));
+            out.writeString(DebeziumText.timeOfDay(read.unit().toNanos(read.count(value, () -> {}))));
         });
     }
 
@@ -117,7 +117,7 @@ final class TimeColumns {
             Struct parts = (Struct) value;
             long nanos = TimeUnit.SECONDS.toNanos(TimeType.secondsOfDay(parts)) + TimeType.part(parts, "nanos");
             ZoneOffset offset = ZoneOffset.ofTotalSeconds((int) TimeType.part(parts, "offsetSeconds"));
-            out.writeString(TimeText.timeOfDay(nanos) + offset.getId());
+            out.writeString(DebeziumText.timeOfDay(nanos) + offset.getId());
         });
     }
 

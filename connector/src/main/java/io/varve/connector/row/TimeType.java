@@ -118,10 +118,10 @@ record TimeType(Kind kind, TimeUnit unit) {
 
     private long parse(String text, Runnable onCut) {
         if (kind == Kind.TIME) {
-            return fromSeconds(0, TimeText.nanosOfDay(text), onCut);
+            return fromSeconds(0, DebeziumText.nanosOfDay(text), onCut);
         }
-        long usual = kind == Kind.DATE ? TimeText.UNUSUAL : TimeText.utcMicros(text);
-        if (usual != TimeText.UNUSUAL) {
+        long usual = kind == Kind.DATE ? DebeziumText.UNUSUAL : DebeziumText.utcMicros(text);
+        if (usual != DebeziumText.UNUSUAL) {
             return unit.convert(usual, TimeUnit.MICROSECONDS);
         }
         return switch (text) {

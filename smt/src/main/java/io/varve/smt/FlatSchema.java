@@ -1,0 +1,79 @@
+package io.varve.smt;
+
+import java.util.Map;
+import org.apache.kafka.connect.data.ConnectSchema;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** The schema of flat rows whose first fields, by position, are those of an event's struct. */
+final class FlatSchema {
+    private final Schema schema;
+    private final Field[] sources;
+    /** For a column that is a struct and has another schema here, that schema. Connect checks that they agree. */
+    private final @Nullable Schema[] retyped;
+
+    FlatSchema(Schema row, Schema flat) {
+        schema = flat;
+        sources = row.fields().stream().map(Getter::withoutDefault).toArray(Field[]::new);
+        retyped = new Schema[sources.length];
+        for (Field field : row.fields()) {
+            Schema own = field.schema();
+            Schema here = flat.fields().get(field.index()).schema();
+            if (own.type() == Schema.Type.STRUCT
+                    && (own.isOptional() != here.isOptional() || (own.defaultValue() != null && here.defaultValue() == null))) {
+                retyped[field.index()] = here;
+            }
+        }
+    }
+
+    Schema schema() {
+        return schema;
+    }
+
+    int columnCount() {
+        return sources.length;
+    }
+
+    @Nullable
+    Object column(Struct row, int index) {
+        Object value = row.get(sources[index]);
+        Schema target = retyped[index];
+        if (target == null || !(value instanceof Struct struct)) {
+            return value;
+        }
+        Struct copy = new Struct(target);
+        for (Field field : target.fields()) {
+            copy.put(field, struct.get(Getter.withoutDefault(field)));
+        }
+        return copy;
+    }
+
+    /** A struct with the name, version, doc and parameters of another, and no fields yet. */
+    static SchemaBuilder structLike(Schema original) {
+        SchemaBuilder struct =
+                SchemaBuilder.struct().name(original.name()).version(original.version()).doc(original.doc());
+        Map<String, String> parameters = original.parameters();
+        return parameters == null ? struct : struct.parameters(parameters);
+    }
+
+    /** The same type, allowing NULL and with no default that some later step could put in its place. */
+    static Schema optional(Schema type) {
+        if (type.isOptional() && type.defaultValue() == null) {
+            return type;
+        }
+        return new ConnectSchema(
+                type.type(),
+                true,
+                null,
+                type.name(),
+                type.version(),
+                type.doc(),
+                type.parameters(),
+                type.type() == Schema.Type.STRUCT ? type.fields() : null,
+                type.type() == Schema.Type.MAP ? type.keySchema() : null,
+                type.type() == Schema.Type.MAP || type.type() == Schema.Type.ARRAY ? type.valueSchema() : null);
+    }
+}

@@ -1,0 +1,171 @@
+package io.varve.smt;
+
+import io.varve.converter.AvroStruct;
+import java.util.ArrayList;
+import java.util.Date;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.data.Timestamp;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the flat rows of one version of a table. Every column is optional, since a delete, a truncate or an unchanged
+ * large value leaves it NULL, and so all kinds of change share one schema.
+ */
+final class TableRows {
+    private static final Schema SOURCE_TS = Timestamp.builder().optional().build();
+    private static final Schema UNCHANGED = SchemaBuilder.array(Schema.STRING_SCHEMA).build();
+
+    private final Schema row;
+    private final List<String> key;
+    private final FlatSchema flat;
+    private final Schema oldKey;
+    private final int[] largeColumns;
+    private final boolean[] containers;
+    private final Placeholders placeholders;
+    private final Counts counts;
+
+    /** @param key the names of the key's fields; empty if the table has none, or they are not known */
+    TableRows(Schema row, List<String> key, Placeholders placeholders, Counts counts) {
+        this.row = row;
+        this.key = key;
+        this.placeholders = placeholders;
+        this.counts = counts;
+        List<String> names = row.fields().stream().map(Field::name).toList();
+        SchemaBuilder builder = FlatSchema.structLike(row);
+        for (Field column : row.fields()) {
+            builder.field(Change.columnName(column.name(), names), FlatSchema.optional(column.schema()));
+        }
+        oldKey = oldKeySchema(row, key);
+        flat = new FlatSchema(
+                row,
+                builder.field(Change.OP, Schema.STRING_SCHEMA)
+                        .field(Change.DELETED, Schema.BOOLEAN_SCHEMA)
+                        .field(Change.SOURCE_TS, SOURCE_TS)
+                        .field(Change.POSITION, Schema.OPTIONAL_STRING_SCHEMA)
+                        .field(Change.UNCHANGED, UNCHANGED)
+                        .field(Change.OLD_KEY, oldKey)
+                        .build());
+        largeColumns = IntStream.range(0, names.size())
+                .filter(i -> Placeholders.canStandIn(row.fields().get(i).schema()))
+                .toArray();
+        containers = new boolean[names.size()];
+        row.fields().forEach(column -> containers[column.index()] = !column.schema().type().isPrimitive());
+    }
+
+    /**
+     * Formats need a field in a struct, so without a key it has the first column and is always NULL. Any other type
+     * would not merge with that of the rows which do have one: a truncate has no key, and a table can gain one.
+     */
+    private static Schema oldKeySchema(Schema row, List<String> key) {
+        List<Field> fields = row.fields().stream().filter(column -> key.contains(column.name())).toList();
+        SchemaBuilder struct = SchemaBuilder.struct().name("io.varve.OldKey").optional();
+        for (Field field : fields.isEmpty() ? row.fields().stream().limit(1).toList() : fields) {
+            struct.field(field.name(), FlatSchema.optional(field.schema()));
+        }
+        return struct.build();
+    }
+
+    List<String> key() {
+        return key;
+    }
+
+    /** @param mayBeInvented whether columns outside the key may hold what Debezium made up */
+    Struct flatten(Struct columns, Change change, boolean mayBeInvented, String topic) {
+        List<Integer> unchanged = unchanged(columns);
+        List<Integer> invented = mayBeInvented && !key.isEmpty() ? invented(columns) : List.of();
+        if (unchanged.isEmpty() && invented.isEmpty()) {
+            return new ChangeRow(flat, columns, added(change, List.of(), topic));
+        }
+        Struct sparse = withAdded(change, unchanged, topic);
+        boolean[] blank = new boolean[flat.columnCount()];
+        unchanged.forEach(i -> blank[i] = true);
+        invented.forEach(i -> blank[i] = true);
+        for (int i = 0; i < blank.length; i++) {
+            if (!blank[i]) {
+                sparse.put(flat.schema().fields().get(i), flat.column(columns, i));
+            }
+        }
+        return sparse;
+    }
+
+    /** For an event with no row. What is known of it is its key; for a truncate, nothing. */
+    Struct keyOnly(Map<?, ?> keyFields, Change change, String topic) {
+        List<Integer> unknown = new ArrayList<>();
+        boolean rowLives = !change.isDelete() && !change.op().equals("t");
+        for (Field column : row.fields()) {
+            if (rowLives && !keyFields.containsKey(column.name())) {
+                unknown.add(column.index());
+            }
+        }
+        Struct sparse = withAdded(change, unknown, topic);
+        Struct typed = OldKeys.typed(oldKey, keyFields);
+        for (Field field : oldKey.fields()) {
+            sparse.put(flat.schema().fields().get(row.field(field.name()).index()), typed.get(field));
+        }
+        return sparse;
+    }
+
+    private Struct withAdded(Change change, List<Integer> unchanged, String topic) {
+        List<Field> fields = flat.schema().fields();
+        if (!unchanged.isEmpty()) {
+            counts.addUnchanged();
+        }
+        Struct sparse = new Struct(flat.schema());
+        @Nullable Object[] added = added(change, unchanged.stream().map(i -> fields.get(i).name()).toList(), topic);
+        for (int i = 0; i < added.length; i++) {
+            sparse.put(fields.get(flat.columnCount() + i), added[i]);
+        }
+        return sparse;
+    }
+
+    private @Nullable Object[] added(Change change, List<String> unchanged, String topic) {
+        Struct typedOldKey = null;
+        if (change.oldKey() != null) {
+            try {
+                typedOldKey = OldKeys.typed(oldKey, change.oldKey());
+            } catch (RuntimeException e) {
+                counts.addUnreadableOldKey(topic, e);
+            }
+        }
+        Date time = change.sourceMillis() == null ? null : new Date(change.sourceMillis());
+        return new @Nullable Object[] {change.op(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
+    }
+
+    private List<Integer> unchanged(Struct columns) {
+        List<Integer> found = List.of();
+        AvroStruct avro = columns instanceof AvroStruct lazy && lazy.isUnmodified() ? lazy : null;
+        for (int i : largeColumns) {
+            if ((avro == null || placeholders.mayMatch(avro, i, containers[i])) && placeholders.matches(flat.column(columns, i))) {
+                found = found.isEmpty() ? new ArrayList<>() : found;
+                found.add(i);
+            }
+        }
+        return found;
+    }
+
+    /** The columns that look invented, if all outside the key do or one surely is. */
+    private List<Integer> invented(Struct columns) {
+        List<Integer> found = new ArrayList<>();
+        boolean all = true;
+        boolean proven = false;
+        for (Field column : row.fields()) {
+            if (key.contains(column.name())) {
+                continue;
+            }
+            Object value = columns.get(Getter.withoutDefault(column));
+            proven |= InventedValues.mustBe(column.schema(), value);
+            if (!InventedValues.couldBe(column.schema(), value)) {
+                all = false;
+            } else if (value != null) {
+                found.add(column.index());
+            }
+        }
+        return all || proven ? found : List.of();
+    }
+}
