@@ -1,5 +1,6 @@
 package io.varve.cli;
 
+import io.varve.table.SettingException;
 import io.varve.table.TableException;
 import io.varve.table.store.StoreException;
 import java.io.IOException;
@@ -62,7 +63,7 @@ final class Failures {
         if (failure instanceof CommandException known) {
             return known.exitCode();
         }
-        if (failure instanceof ConfigException) {
+        if (failure instanceof ConfigException || failure instanceof SettingException) {
             return Exit.USAGE;
         }
         if (failure instanceof StoreException || failure instanceof ApiException) {

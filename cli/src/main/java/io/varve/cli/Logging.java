@@ -19,7 +19,7 @@ public final class Logging {
     }
 
     /** For a worker in the foreground: Varve's own lines, and what went wrong around it. */
-    static void service(boolean verbose) {
+    public static void service(boolean verbose) {
         withTimes();
         set("defaultLogLevel", verbose ? "info" : "error");
         set("log.io.varve", "info");
