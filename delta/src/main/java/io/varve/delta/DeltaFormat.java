@@ -1,19 +1,57 @@
 package io.varve.delta;
 
 import io.varve.table.Setting;
+import io.varve.table.Surroundings;
+import io.varve.table.Table;
+import io.varve.table.TableFormat;
+import io.varve.table.store.Store;
+import io.varve.table.store.StoreSettings;
 import java.util.List;
+import java.util.Map;
 
 /** Tables whose log is Delta Lake's. */
-public final class DeltaFormat {
+public final class DeltaFormat implements TableFormat {
+    static final String NAME = "delta";
     static final String TYPE_WIDENING = "delta.type.widening";
 
-    /** The keys that this format reads. */
-    public static final List<Setting> SETTINGS = List.of(new Setting(
+    private static final Setting WIDENING = new Setting(
             TYPE_WIDENING,
             Setting.Type.BOOLEAN,
             "false",
             List.of(),
             "Whether a column of a Delta table may widen: int to long, float to double, more decimal digits. The first"
                     + " widening turns on Delta's typeWidening feature, which every reader of the table must then"
-                    + " support. When false, a record that needs a wider column is refused."));
+                    + " support. When false, a record that needs a wider column is refused.");
+
+    private static final Setting CHECKPOINTS = new Setting(
+            "delta.checkpoint.interval",
+            Setting.Type.LONG,
+            "100",
+            List.of(),
+            "How many versions of a Delta table lie between checkpoints. The table's own delta.checkpointInterval"
+                    + " property wins.");
+
+    /** The keys that this format reads. */
+    public static final List<Setting> SETTINGS = List.of(WIDENING, CHECKPOINTS);
+
+    @Override
+    public String name() {
+        return NAME;
+    }
+
+    @Override
+    public boolean isIn(Store directory) {
+        return directory.stat(Checkpoint.POINTER).isPresent()
+                || directory.first(LogFiles.DIRECTORY, name -> name.startsWith("0")).isPresent();
+    }
+
+    @Override
+    public Table open(Store directory, Map<String, String> settings, Surroundings surroundings) {
+        StoreSettings values = new StoreSettings(settings);
+        return new DeltaTable(
+                directory,
+                surroundings,
+                values.flag(WIDENING).orElse(false),
+                (int) values.number(CHECKPOINTS, 1, 1_000_000));
+    }
 }

@@ -1,0 +1,28 @@
+package io.varve.delta;
+
+import io.varve.table.Append;
+import io.varve.table.StagedFile;
+import java.util.List;
+import java.util.Optional;
+
+/** New rows. No commit of another engine can conflict with them, since only Varve moves its offsets. */
+record AppendPlan(DeltaTable table, Append append) implements FileCommit.Plan {
+
+    @Override
+    public List<StagedFile> files() {
+        return append.files();
+    }
+
+    @Override
+    public Optional<String> conflict(Version newest) {
+        return newest.carried().conflict(append);
+    }
+
+    @Override
+    public EntryDraft draft(Version newest) {
+        Features.checkUnconstrained(newest.head(), table.store().url());
+        return table.draft(newest, newest.carried().after(append, table.surroundings()), "STREAMING UPDATE")
+                .appends(append.spans())
+                .add(append.files(), true);
+    }
+}

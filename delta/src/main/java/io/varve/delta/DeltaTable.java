@@ -1,0 +1,250 @@
+package io.varve.delta;
+
+import io.varve.table.Append;
+import io.varve.table.Change;
+import io.varve.table.Commit;
+import io.varve.table.Layout;
+import io.varve.table.Requests;
+import io.varve.table.Rewrite;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.Staging;
+import io.varve.table.Surroundings;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.directory.CarriedState;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.store.Store;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A table whose files are those that its Delta log names. A commit is visible as it lands, so nothing is pending. */
+final class DeltaTable implements Table {
+    private static final Logger LOG = LoggerFactory.getLogger(DeltaTable.class);
+
+    private final Store store;
+    private final Surroundings surroundings;
+    private final boolean widen;
+    private final DeltaLog log;
+    private final Upkeep upkeep;
+
+    // Both only save work: any thread's value is as good as another's.
+    private volatile @Nullable Version lastRead;
+    private volatile LiveFiles files = LiveFiles.UNREAD;
+
+    DeltaTable(Store store, Surroundings surroundings, boolean widen, int checkpointInterval) {
+        this.store = store;
+        this.surroundings = surroundings;
+        this.widen = widen;
+        this.log = new DeltaLog(store, surroundings.requests());
+        this.upkeep = new Upkeep(store, log, surroundings, checkpointInterval);
+    }
+
+    @Override
+    public Store store() {
+        return store;
+    }
+
+    @Override
+    public String format() {
+        return DeltaFormat.NAME;
+    }
+
+    @Override
+    public Optional<TableState> state() {
+        Head head = log.newest();
+        return head.version() < 0 ? Optional.empty() : Optional.of(read(head).state());
+    }
+
+    @Override
+    public TableState create(Layout layout) {
+        Partitioning partitioning = Partitioning.of(layout);
+        if (!layout.fileFormat().equals("parquet")) {
+            throw new TableException("The Delta table " + store.url() + " cannot hold " + layout.fileFormat()
+                    + " files. Set file.format=parquet, or table.format=directory.");
+        } else if (!partitioning.isHiveStyle()) {
+            throw new TableException("The Delta table " + store.url() + " needs directories of the form name=value,"
+                    + " which partition.by='" + layout.partitionBy() + "' does not give. Name each level.");
+        }
+        if (log.newest().version() < 0) {
+            CarriedState first = CarriedState.first(layout, surroundings);
+            Head blank = new Head(-1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
+            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE").build(newId());
+            store.create(Entry.path(0), entry.content());
+        }
+        TableState state = newest().state();
+        if (!state.layout().equals(layout)) {
+            throw new TableException(store.url() + " has " + describe(state.layout()) + ", but the config has "
+                    + describe(layout) + ". Readers cannot mix layouts. Set the config back, write to another table, or"
+                    + " convert this one with `varve reprocess`.");
+        }
+        return state;
+    }
+
+    @Override
+    public void checkSchema(@Nullable Schema current, Schema merged) {
+        Version known = lastRead;
+        DeltaSchema.check(
+                known == null ? Partitioning.parse("", "UTC") : known.partitioning(),
+                current,
+                merged,
+                widen || (known != null && known.head().isOn(DeltaSchema.WIDENING)));
+    }
+
+    @Override
+    public TableState update(Function<TableState, Update> plan) {
+        LongConsumer backoff = CarriedState.backoff(surroundings);
+        while (true) {
+            long startedAt = now();
+            Version newest = newest();
+            Update update = plan.apply(newest.state());
+            if (!newest.carried().isChangedBy(update, surroundings)) {
+                return newest.state();
+            }
+            Optional<Version> landed = offer(newest, update);
+            if (landed.isPresent()) {
+                return landed.get().state();
+            }
+            backoff.accept(startedAt);
+        }
+    }
+
+    @Override
+    public Staging stage(String directory, String name) {
+        return new DirectStaging(store, directory.isEmpty() ? name : directory + "/" + name, now());
+    }
+
+    @Override
+    public void discard(Collection<StagedFile> unused) {
+        try {
+            Requests.forEach(surroundings.requests(), List.copyOf(unused), file -> store.delete(file.path()));
+        } catch (RuntimeException e) {
+            LOG.warn("Left uncommitted files of {} for VACUUM: {}", store.url(), e.getMessage());
+        }
+    }
+
+    @Override
+    public Commit append(Append append) {
+        return new FileCommit(this, new AppendPlan(this, append));
+    }
+
+    @Override
+    public Commit rewrite(Rewrite rewrite) {
+        return new FileCommit(this, new RewritePlan(this, rewrite));
+    }
+
+    @Override
+    public TableState publish(Predicate<TableState.Pending> which) {
+        return newest().state();
+    }
+
+    @Override
+    public Snapshot snapshot(String directory) {
+        Version newest = newest();
+        Collection<Action> adds = files(newest.head().version()).values();
+        return new Snapshot(newest.state(), Readings.files(newest, adds, directory, store.url()));
+    }
+
+    @Override
+    public List<Change> changes(long after, long last) {
+        long end = Math.min(last, newest().head().version());
+        List<Change> changes = new ArrayList<>();
+        // Version 0 only starts the table, so it is no loss when it is cleaned up.
+        long reached = log.read(Math.max(0, after), end, entry -> Readings.change(entry, store.url()).ifPresent(changes::add));
+        if (reached < end) {
+            throw new TableException("Version " + (reached + 1) + " of " + store.url() + " has been cleaned up."
+                    + " The table's delta.logRetentionDuration says how long versions are kept.");
+        }
+        return changes;
+    }
+
+    @Override
+    public long oldestVersion() {
+        return new LogFiles(store).files().stream()
+                .filter(LogFiles.File::isEntry)
+                .mapToLong(LogFiles.File::version)
+                .min()
+                .orElse(0);
+    }
+
+    @Override
+    public void housekeep() {
+        upkeep.run(newest().head());
+    }
+
+    Surroundings surroundings() {
+        return surroundings;
+    }
+
+    DeltaLog log() {
+        return log;
+    }
+
+    long now() {
+        return surroundings.clock().millis();
+    }
+
+    String newId() {
+        return new UUID(surroundings.random().nextLong(), surroundings.random().nextLong()).toString();
+    }
+
+    Version newest() {
+        Head head = log.newest();
+        if (head.version() < 0) {
+            throw new TableException(store.url() + " has no Delta log.");
+        }
+        return read(head);
+    }
+
+    Map<String, Action> files(long version) {
+        LiveFiles live = files.at(version, log);
+        files = live;
+        return live.adds();
+    }
+
+    EntryDraft draft(Version base, CarriedState next, String operation) {
+        return new EntryDraft(store.url(), base, next, operation, widen);
+    }
+
+    /** Offers an entry that touches no file; empty if its version is taken. */
+    Optional<Version> offer(Version base, Update update) {
+        Entry entry = draft(base, base.carried().after(update, surroundings), "UPDATE STATE").build(newId());
+        String path = Entry.path(entry.version());
+        byte[] content = entry.content();
+        boolean ours = store.create(path, content)
+                || store.read(path).filter(found -> Arrays.equals(found, content)).isPresent();
+        return ours ? Optional.of(landed(base, entry)) : Optional.empty();
+    }
+
+    /** Takes note of an entry of ours that is in the log. */
+    Version landed(Version base, Entry entry) {
+        Head head = base.head().after(entry);
+        log.remember(head);
+        upkeep.afterCommit(head);
+        return read(head);
+    }
+
+    private Version read(Head head) {
+        Version version = Version.of(head, store.url(), lastRead);
+        lastRead = version;
+        return version;
+    }
+
+    private static String describe(Layout layout) {
+        return "partition.by='" + layout.partitionBy() + "' and timezone=" + layout.timezone();
+    }
+}

@@ -1,0 +1,108 @@
+package io.varve.delta;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.StagedFile;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.directory.CarriedState;
+import io.varve.table.layout.Level;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The entry that follows a version, while it is put together. */
+final class EntryDraft {
+    /** The member of {@code commitInfo} that says which records an append loaded. */
+    static final String SPANS = "varve";
+
+    private final Version base;
+    private final CarriedState next;
+    private final DeltaSchema schema;
+    private final Head head;
+    private final long time;
+    private final ObjectNode info = Json.object();
+    private final List<Action> files = new ArrayList<>();
+
+    /**
+     * Starts an entry that leads to the state {@code next}.
+     *
+     * @param operation as {@code DESCRIBE HISTORY} shows it
+     */
+    EntryDraft(String url, Version base, CarriedState next, String operation, boolean widen) {
+        this.base = base;
+        this.next = next;
+        Head before = base.head();
+        Features.checkWritable(before, url);
+        TableState state = next.state();
+        try {
+            schema = new DeltaSchema(before, base.partitioning(), base.state().schema(), state.schema(), widen);
+        } catch (IllegalArgumentException e) {
+            throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
+        }
+        head = new Head(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
+        List<String> levels = base.partitioning().levels().stream().map(Level::name).toList();
+        if (!head.partitionColumns().equals(levels)) {
+            throw new TableException(url + " is now partitioned by " + head.partitionColumns() + ", where Varve's"
+                    + " files have " + levels + ". RESTORE the version before that change, or write to another table.");
+        }
+
+        time = state.time().toEpochMilli();
+        if (head.isOn(Head.IN_COMMIT_TIMESTAMPS)) {
+            info.put("inCommitTimestamp", Math.max(time, before.inCommitTimestamp() + 1));
+        }
+        info.put("timestamp", time).put("operation", operation).putObject("operationParameters");
+        info.put("userName", state.author()).put("engineInfo", "Varve").put("isBlindAppend", false);
+    }
+
+    List<String> foreignColumns() {
+        return schema.foreignColumns();
+    }
+
+    /** Marks the entry as one that read no file, which spares other writers some conflicts. */
+    EntryDraft appends(Map<SourcePartition, Span> spans) {
+        info.put("isBlindAppend", true).put(SPANS, CarriedState.writeSpans(spans));
+        return this;
+    }
+
+    /** Without {@code dataChange}, streaming readers skip the files. */
+    EntryDraft add(List<StagedFile> added, boolean dataChange) {
+        PartitionColumns partitions = new PartitionColumns(base.partitioning(), head.schema());
+        Statistics statistics = new Statistics(
+                next.state().schema(), head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
+        for (StagedFile file : added) {
+            ObjectNode add = Json.object().put("path", FilePaths.encode(file.path()));
+            add.set("partitionValues", partitions.valuesOf(FilePaths.directory(file.path())));
+            add.put("size", file.bytes()).put("modificationTime", time).put("dataChange", dataChange);
+            files.add(new Action(Action.ADD, add.put("stats", statistics.of(file))));
+        }
+        return this;
+    }
+
+    /** Takes the files' own add actions, since some readers match paths by their spelling. */
+    EntryDraft remove(List<Action> adds, boolean dataChange) {
+        for (Action add : adds) {
+            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size");
+            remove.put("deletionTimestamp", time).put("dataChange", dataChange).put("extendedFileMetadata", true);
+            files.add(new Action(Action.REMOVE, remove));
+        }
+        return this;
+    }
+
+    /** {@code id} tells the entry from a rival's. */
+    Entry build(String id) {
+        List<Action> actions = new ArrayList<>();
+        actions.add(new Action(Action.COMMIT_INFO, info.put("txnId", id)));
+        if (head.version() == 0 || !head.protocol().equals(base.head().protocol())) {
+            actions.add(new Action(Action.PROTOCOL, head.protocol()));
+        }
+        if (head.version() == 0 || !head.metadata().equals(base.head().metadata())) {
+            actions.add(new Action(Action.METADATA, head.metadata()));
+        }
+        ObjectNode domain = Json.object().put("domain", Head.DOMAIN_NAME);
+        actions.add(new Action(Action.DOMAIN, domain.put("configuration", next.text()).put("removed", false)));
+        actions.addAll(files);
+        return new Entry(head.version(), actions);
+    }
+}

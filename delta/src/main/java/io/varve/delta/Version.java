@@ -1,0 +1,32 @@
+package io.varve.delta;
+
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.directory.CarriedState;
+import io.varve.table.layout.Partitioning;
+import org.jspecify.annotations.Nullable;
+
+/** A version of a Delta table, with Varve's state read from it. */
+record Version(Head head, CarriedState carried, Partitioning partitioning) {
+
+    /** What {@code earlier} has already parsed is used again. */
+    static Version of(Head head, String url, @Nullable Version earlier) {
+        if (earlier != null && earlier.head.version() == head.version()) {
+            return earlier;
+        }
+        String domain = head.domain();
+        if (domain == null) {
+            throw new TableException(url + " is a Delta table that Varve did not create, or that has lost the metadata"
+                    + " domain " + Head.DOMAIN_NAME + " with Varve's offsets. Write to another table.");
+        }
+        String place = "The domain " + Head.DOMAIN_NAME + " in version " + head.version() + " of " + url;
+        CarriedState carried = CarriedState.read(place, domain, earlier == null ? null : earlier.carried)
+                .at(head.version(), head.lastRemoval());
+        return new Version(
+                head, carried, earlier == null ? Partitioning.of(carried.state().layout()) : earlier.partitioning);
+    }
+
+    TableState state() {
+        return carried.state();
+    }
+}

@@ -1,0 +1,110 @@
+package io.varve.delta;
+
+import static io.varve.delta.Feeder.decimal;
+import static io.varve.delta.Feeder.field;
+import static io.varve.delta.Feeder.logical;
+import static io.varve.delta.Feeder.schema;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.formats.OnConflict;
+import io.varve.formats.SchemaMerge;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.Schema;
+import org.junit.jupiter.api.Test;
+
+class SchemaTest extends Fixture {
+
+    @Test
+    void aPlainTableAsksNothingOfReaders() {
+        new Feeder(open(), "dt=date($timestamp)").feed("dt=2026-12-25", IDS, "{'id':1}");
+
+        assertThat(columns()).containsExactly("id integer", "dt date");
+        assertThat(head().protocol()).isEqualTo(Features.initial());
+    }
+
+    @Test
+    void aLevelTakesThePlaceAndTypeOfItsColumn() {
+        Schema row = schema(field("userId", "long"), field("price", decimal(5, 2)), field("note", "string"));
+        new Feeder(open(), "userid=userId, price")
+                .feed("userid=7/price=1.5", row, "{'userId':7,'price':'\\u0000\\u0096','note':'n'}");
+
+        assertThat(columns()).containsExactly("userid long", "price decimal(5,2)", "note string");
+        assertThat(add().get("partitionValues")).hasToString("{\"userid\":\"7\",\"price\":\"1.50\"}");
+    }
+
+    @Test
+    void whatDeltaCannotHoldIsRefusedBeforehand() {
+        Feeder feeder = new Feeder(open(), "dt=date($timestamp)");
+        feeder.feed("dt=2026-12-25", IDS, "{'id':1}");
+        Schema current = feeder.table().state().orElseThrow().schema();
+
+        Map.of(
+                        field("id", "long"), "delta.type.widening=true",
+                        field("t", logical("long", "time-micros")), "file.types=portable",
+                        field("d", decimal(39, 0)), "38 digits",
+                        field("u", "['int','string']"), "several types",
+                        field("DT", "string"), "directory level")
+                .forEach((field, message) -> assertThatIllegalArgumentException()
+                        .isThrownBy(() -> feeder.table().checkSchema(current, merge(current, schema(field))))
+                        .withMessageContaining(message));
+    }
+
+    @Test
+    void aColumnThatIsInNoFileYetMayStillChange() {
+        Feeder feeder = new Feeder(open(), "");
+        Schema unwritten = merge(null, IDS);
+        Schema wider = merge(unwritten, schema(field("id", "long")));
+        feeder.table().checkSchema(unwritten, wider);
+        feeder.feed("", schema(field("id", "long")), "{'id':1}");
+
+        assertThat(columns()).containsExactly("id long");
+    }
+
+    @Test
+    void wideningIsRecordedWhereItHappened() {
+        Feeder feeder = new Feeder(open(store, Map.of("delta.type.widening", " TRUE ")), "");
+        feeder.feed("", schema(field("ids", "{'type':'array','items':'int'}")), "{'ids':[1]}");
+        feeder.feed("", schema(field("ids", "{'type':'array','items':'long'}")), "{'ids':[2]}");
+
+        assertThat(head().schema().findValue("delta.typeChanges"))
+                .hasToString("[{\"fromType\":\"integer\",\"toType\":\"long\",\"fieldPath\":\"element\"}]");
+        assertThat(Json.strings(head().protocol().get("readerFeatures"))).containsExactly("typeWidening");
+    }
+
+    @Test
+    void boundsAreNeverTooTight() {
+        Schema row = schema(
+                field("f", "float"),
+                field("s", "string"),
+                field("at", logical("long", "timestamp-micros")),
+                field("forever", logical("int", "date")));
+        String text = "a".repeat(40);
+        new Feeder(open(), "").feed("", row, "{'f':0.1,'s':'" + text + "','at':-1,'forever':2147483647}");
+
+        JsonNode stats = Json.parse(add().get("stats").asText(), "stats");
+        assertThat(stats.at("/maxValues/f").asDouble()).isEqualTo(0.1f);
+        assertThat(stats.at("/minValues/s").asText()).hasSize(32).isLessThan(text);
+        assertThat(stats.at("/maxValues/s").asText()).hasSize(32).isGreaterThan(text);
+        assertThat(stats.at("/minValues/at").asText()).isEqualTo("1969-12-31T23:59:59.999Z");
+        assertThat(stats.at("/maxValues/at").asText()).isEqualTo("1970-01-01T00:00:00.000Z");
+        assertThat(stats.findValues("forever")).hasToString("[0]");
+    }
+
+    private static Schema merge(Schema table, Schema row) {
+        return SchemaMerge.merge(table, row, OnConflict.REFUSE);
+    }
+
+    private JsonNode add() {
+        return lastEntry().all(Action.ADD).get(0).body();
+    }
+
+    private List<String> columns() {
+        List<String> columns = new ArrayList<>();
+        head().schema().get("fields").forEach(f -> columns.add(f.get("name").asText() + " " + f.get("type").asText()));
+        return columns;
+    }
+}

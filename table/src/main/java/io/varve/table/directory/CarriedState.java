@@ -1,0 +1,125 @@
+package io.varve.table.directory;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.table.Append;
+import io.varve.table.Change;
+import io.varve.table.Layout;
+import io.varve.table.Rewrite;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.Surroundings;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A log entry that another format carries inside its own commits, so that all formats have one stored form and one
+ * conflict rule. Nothing in it is ever pending.
+ */
+public final class CarriedState {
+    private final Entry entry;
+
+    private CarriedState(Entry entry) {
+        this.entry = entry;
+    }
+
+    public static CarriedState first(Layout layout, Surroundings surroundings) {
+        return new CarriedState(Draft.first(layout, surroundings));
+    }
+
+    /**
+     * Reads {@link #text}.
+     *
+     * @param earlier a state whose parsed schema is used again if it is the same
+     */
+    public static CarriedState read(String place, String text, @Nullable CarriedState earlier) {
+        Entry.SchemaText known = earlier == null ? null : earlier.entry.schema();
+        return new CarriedState(Json.read(place, text.getBytes(UTF_8), root -> EntryJson.read(root, known)));
+    }
+
+    public static String writeSpans(Map<SourcePartition, Span> spans) {
+        return new String(
+                FileChangeJson.write(new FileChange(Change.Kind.APPEND, spans, List.of(), List.of(), -1)), UTF_8);
+    }
+
+    public static Map<SourcePartition, Span> readSpans(String place, String text) {
+        return Json.read(place, text.getBytes(UTF_8), FileChangeJson::read).spans();
+    }
+
+    /** The wait after each lost race of one commit; it is given the time at which the try began. */
+    public static LongConsumer backoff(Surroundings surroundings) {
+        return new Backoff(surroundings)::afterTryFrom;
+    }
+
+    public String text() {
+        return new String(EntryJson.write(entry), UTF_8);
+    }
+
+    public TableState state() {
+        return entry.state();
+    }
+
+    /**
+     * This state at a later version of the log, which other engines wrote.
+     *
+     * @param lastRemoval no version above it removed files
+     */
+    public CarriedState at(long version, long lastRemoval) {
+        boolean removedSince = lastRemoval > entry.version();
+        return new CarriedState(new Entry(
+                version,
+                entry.id(),
+                entry.time(),
+                entry.author(),
+                null,
+                entry.layout(),
+                entry.schema(),
+                entry.key(),
+                entry.sources(),
+                List.of(),
+                removedSince ? lastRemoval : entry.lastRemoval(),
+                entry.lastUndo(),
+                entry.oldest(),
+                removedSince ? TableState.UNCOUNTED : entry.rows(),
+                entry.properties()));
+    }
+
+    /** Why an append cannot follow this state, if it cannot. */
+    public Optional<String> conflict(Append append) {
+        return new AppendPlan(append).conflict(entry);
+    }
+
+    public CarriedState after(Append append, Surroundings surroundings) {
+        return next(surroundings, new AppendPlan(append)::apply);
+    }
+
+    public CarriedState after(Rewrite rewrite, Surroundings surroundings) {
+        return next(surroundings, draft -> {
+            draft.apply(rewrite.update());
+            draft.change("", new FileChange(Change.Kind.REPLACE, Map.of(), List.of(), rewrite.inputs(), -1), List.of());
+            draft.rows(rewrite.rowsAfter(entry.rows()));
+        });
+    }
+
+    public CarriedState after(Update update, Surroundings surroundings) {
+        return next(surroundings, draft -> draft.apply(update));
+    }
+
+    public boolean isChangedBy(Update update, Surroundings surroundings) {
+        Draft draft = new Draft(entry, surroundings);
+        draft.apply(update);
+        return !draft.changesNothing();
+    }
+
+    private CarriedState next(Surroundings surroundings, Consumer<Draft> change) {
+        Draft draft = new Draft(entry, surroundings);
+        change.accept(draft);
+        return new CarriedState(draft.build()).at(entry.version() + 1, -1);
+    }
+}
