@@ -1,9 +1,12 @@
 package io.varve.connector.config;
 
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
+import org.apache.kafka.common.config.ConfigException;
 
 /** What the keys that Connect itself reads mean for the sink. */
 final class ConnectKeys {
@@ -44,6 +47,18 @@ final class ConnectKeys {
     /** The topics that are named one by one. */
     List<String> topics() {
         return list("topics");
+    }
+
+    List<String> topics(Collection<String> existing) {
+        if (!topics().isEmpty()) {
+            return topics();
+        }
+        try {
+            Pattern pattern = Pattern.compile(text("topics.regex"));
+            return existing.stream().filter(pattern.asMatchPredicate()).toList();
+        } catch (PatternSyntaxException e) {
+            throw new ConfigException("topics.regex is not a regular expression: " + e.getDescription() + ".");
+        }
     }
 
     boolean mayRenameTopics() {

@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -145,6 +146,11 @@ public final class SinkConfig {
      */
     public String tableName(String topic) {
         return names.of(topic);
+    }
+
+    /** The topics that the connector names, or those of {@code existing} that its pattern matches. */
+    public List<String> topics(Collection<String> existing) {
+        return connect.topics(existing);
     }
 
     public TableConfig table(String name) {

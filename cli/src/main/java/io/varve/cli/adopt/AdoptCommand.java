@@ -1,0 +1,120 @@
+package io.varve.cli.adopt;
+
+import io.varve.cli.Cluster;
+import io.varve.cli.CommandException;
+import io.varve.cli.ConfigFile;
+import io.varve.cli.Exit;
+import io.varve.cli.Lake;
+import io.varve.cli.Placeholders;
+import io.varve.cli.Settings;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.confluent.ConfluentConfig;
+import io.varve.connector.confluent.OldSink;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.connect.errors.DataException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code varve adopt}. */
+@Command(
+        name = "adopt",
+        description = {
+            "Take over from a stopped Confluent S3 or HDFS sink.",
+            "Finds where the old sink stopped, lists the files that would be loaded again, and prints the config in"
+                    + " Varve's own keys. Without --apply, it changes nothing."
+        })
+public final class AdoptCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Parameters(paramLabel = "CONFIG", description = "The old connector's config, as JSON or properties.")
+    Path file = Path.of("");
+
+    @Mixin
+    Cluster cluster = new Cluster();
+
+    @Option(names = "--apply", description = "Move those files aside, and set the tables' offsets.")
+    boolean apply;
+
+    @Option(names = "--group", paramLabel = "ID", description = "The old sink's consumer group, if not connect-NAME.")
+    @Nullable
+    String groupId;
+
+    @Mixin
+    Settings settings = new Settings();
+
+    @Override
+    public Integer call() {
+        Map<String, String> typed = settings.over(ConfigFile.read(file));
+        Map<String, String> resolved = Placeholders.resolve(typed);
+        SinkConfig config = parse(resolved);
+        OldSink sink = new OldSink(resolved);
+        String id = groupId(resolved);
+        Report report = new Report(spec.commandLine().getOut());
+        try (Admin admin = cluster.admin();
+                Lake lake = new Lake(config.lakeUrl(), config.settings())) {
+            OldGroup group = new OldGroup(admin, id);
+            Remarks remarks = new Remarks();
+            remarks.notes().addAll(config.warnings());
+            if (group.hasMembers()) {
+                (apply ? remarks.obstacles() : remarks.notes())
+                        .add("The group " + id + " has members, so its offsets may still move. Stop or delete the old"
+                                + " connector first; pausing it is not enough.");
+            }
+            List<TablePlan> plans = new Survey(config, sink, group, lake, remarks).plans();
+            plans.forEach(report::plan);
+            report.notes(remarks.notes());
+            if (!remarks.obstacles().isEmpty()) {
+                throw new CommandException(
+                        Exit.FAILED, "Cannot adopt, and nothing was changed.\n" + String.join("\n", remarks.obstacles()));
+            }
+            if (apply) {
+                lake.store().probe();
+                plans.forEach(plan -> Takeover.apply(plan, config, group, lake.surroundings().clock().instant()));
+            }
+            report.nativeConfig(NativeConfig.json(typed));
+            report.wayBack(sink.resumesFromFiles());
+            report.end(plans, apply);
+            return Exit.OK;
+        } catch (DataException e) {
+            throw CommandException.usage(String.valueOf(e.getMessage()));
+        } finally {
+            spec.commandLine().getOut().flush();
+        }
+    }
+
+    private SinkConfig parse(Map<String, String> config) {
+        if (!ConfluentConfig.matches(config)) {
+            throw CommandException.usage(file + " is not the config of a Confluent sink: that has s3.bucket.name,"
+                    + " store.url or hdfs.url, and no lake.url.");
+        }
+        SinkConfig parsed = SinkConfig.parse(config);
+        if (!parsed.tableFormat().equals("directory")) {
+            throw CommandException.usage("The old files would be missing from a Delta log. Adopt them without"
+                    + " table.format, and then copy the table with `varve reprocess`.");
+        }
+        return parsed;
+    }
+
+    private String groupId(Map<String, String> config) {
+        if (groupId != null) {
+            return groupId;
+        }
+        String own = config.getOrDefault("consumer.override.group.id", "").strip();
+        String name = config.getOrDefault("name", "").strip();
+        if (own.isEmpty() && name.isEmpty()) {
+            throw CommandException.usage(
+                    file + " has no name, from which the consumer group follows. Add --set name=NAME, or --group.");
+        }
+        return own.isEmpty() ? "connect-" + name : own;
+    }
+}

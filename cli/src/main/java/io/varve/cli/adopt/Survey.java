@@ -1,0 +1,149 @@
+package io.varve.cli.adopt;
+
+import io.varve.cli.Lake;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.confluent.OldSink;
+import io.varve.table.FileNames;
+import io.varve.table.Layout;
+import io.varve.table.SourcePartition;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import io.varve.table.Tables;
+import io.varve.table.store.Store;
+import io.varve.table.store.Stores;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+
+/** Looks at Kafka and the store, and works out what adopting would do. It changes nothing. */
+final class Survey {
+    private final SinkConfig config;
+    private final OldSink sink;
+    private final OldGroup group;
+    private final Lake lake;
+    private final Remarks remarks;
+    private final Map<TopicPartition, OffsetAndMetadata> offsets;
+
+    Survey(SinkConfig config, OldSink sink, OldGroup group, Lake lake, Remarks remarks) {
+        this.config = config;
+        this.sink = sink;
+        this.group = group;
+        this.lake = lake;
+        this.remarks = remarks;
+        this.offsets = group.offsets();
+    }
+
+    List<TablePlan> plans() {
+        Set<String> existing = group.allTopics();
+        Set<String> topics = new TreeSet<>(config.topics(existing));
+        topics.stream()
+                .filter(topic -> !existing.contains(topic))
+                .forEach(topic -> remarks.notes().add(topic + ": Kafka has no such topic."));
+        topics.retainAll(existing);
+        if (topics.isEmpty()) {
+            remarks.obstacles().add("Kafka has none of the config's topics. Check topics, topics.regex and --bootstrap-servers.");
+        }
+        if (config.mayRenameTopics()) {
+            remarks.notes().add("An SMT may rename topics. Only the directories of the original names are adopted.");
+        }
+        return topics.stream().flatMap(topic -> plan(topic).stream()).toList();
+    }
+
+    private Optional<TablePlan> plan(String topic) {
+        String name = config.tableName(topic);
+        Table table = Tables.open(lake.store().child(name), config.tableFormat(), config.settings(), lake.surroundings());
+        if (isTakenOver(table, name, topic)) {
+            return Optional.empty();
+        }
+        Map<Integer, List<OldFile>> files = files(table.store(), topic);
+        if (sink.resumesFromFiles()) {
+            checkLastCommit(name, topic);
+        } else if (offsets.isEmpty() && !files.isEmpty()) {
+            remarks.obstacles()
+                    .add(topic + ": it has files, but the group " + group.id() + " has no offsets. Name the old sink's"
+                            + " group with --group. If its offsets have expired, set each to the first offset of its"
+                            + " partition's last file, with kafka-consumer-groups --reset-offsets.");
+            return Optional.empty();
+        }
+        if (files.isEmpty()) {
+            remarks.notes().add(topic + ": " + table.store().url() + " has no file of the old sink.");
+        }
+        checkDirectories(name, files);
+        List<Start> starts = new ArrayList<>();
+        for (Position position : group.positions(topic, offsets)) {
+            List<OldFile> own = files.getOrDefault(position.partition().partition(), List.of());
+            starts.add(new StartFinder(sink, position, own, file -> RowCounts.of(table.store(), file.path()), remarks).find());
+        }
+        return Optional.of(new TablePlan(name, table, starts));
+    }
+
+    /** Once a connector of Varve's has run, the table's offsets are the truth, and the group's only trail them. */
+    private boolean isTakenOver(Table table, String name, String topic) {
+        Optional<TableState> state = table.state();
+        if (state.isEmpty()) {
+            return false;
+        }
+        for (SourcePartition source : state.get().sources().keySet()) {
+            String owner = state.get().progress(source).owner();
+            if (source.topic().equals(topic) && source.sourceId().equals(config.sourceId()) && !owner.isEmpty()) {
+                remarks.notes().add(topic + ": Varve's connector " + owner + " already writes it, so it is left as it is.");
+                return true;
+            }
+        }
+        Layout layout = config.table(name).layout();
+        if (!state.get().layout().equals(layout)) {
+            remarks.obstacles()
+                    .add(name + ": it is already a table of Varve's, with " + state.get().layout() + ", but the config has "
+                            + layout + ". Use the config that it was made with.");
+        }
+        return false;
+    }
+
+    private Map<Integer, List<OldFile>> files(Store table, String topic) {
+        var names = sink.fileNames(topic);
+        Map<Integer, List<OldFile>> files = new TreeMap<>();
+        for (Store.Entry entry : table.list("")) {
+            String path = entry.path();
+            // A topic's name may start with an underscore, so only the directory says whether readers see the file.
+            String directory = path.substring(0, path.lastIndexOf('/') + 1);
+            if (FileNames.isData(directory + "file")) {
+                names.apply(path.substring(directory.length()))
+                        .ifPresent(name -> files.computeIfAbsent(name.partition(), partition -> new ArrayList<>())
+                                .add(new OldFile(path, entry.bytes(), name)));
+            }
+        }
+        return files;
+    }
+
+    private void checkDirectories(String name, Map<Integer, List<OldFile>> files) {
+        Optional<OldFile> newest =
+                files.values().stream().flatMap(List::stream).max(Comparator.comparingLong(OldFile::firstOffset));
+        try {
+            newest.ifPresent(file -> config.table(name).partitioning().texts(file.directory()));
+        } catch (IllegalArgumentException e) {
+            remarks.notes().add(name + ": " + e.getMessage() + ", so readers will meet two layouts.");
+        }
+    }
+
+    private void checkLastCommit(String name, String topic) {
+        List<String> temporary = lake.store().list(sink.temporaryDirectory(name)).stream()
+                .map(Store.Entry::path)
+                .toList();
+        if (temporary.isEmpty()) {
+            return;
+        }
+        try (Store logs = Stores.open(sink.logsUrl(topic), config.settings())) {
+            WriteAheadLogs.unfinished(logs, temporary)
+                    .ifPresent(path -> remarks.obstacles()
+                            .add(topic + ": the old sink died while committing " + path + ". Run it until it has"
+                                    + " recovered, and stop it again."));
+        }
+    }
+}

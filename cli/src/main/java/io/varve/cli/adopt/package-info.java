@@ -1,0 +1,2 @@
+/** {@code varve adopt}: takes over the directories of a stopped sink of Confluent's. */
+package io.varve.cli.adopt;
