@@ -11,7 +11,8 @@ import java.util.OptionalLong;
  */
 record Start(Position position, OptionalLong offset, List<OldFile> aside) {
 
-    boolean isBelowGroup() {
-        return offset.isPresent() && offset.getAsLong() < position.committed().orElse(Long.MIN_VALUE);
+    /** Whether files go aside that the group's offset would not have a sink load again. */
+    boolean needsGroupSetBack() {
+        return !aside.isEmpty() && offset.orElseThrow() < position.committed().orElse(Long.MAX_VALUE);
     }
 }

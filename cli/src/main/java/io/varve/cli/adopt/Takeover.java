@@ -36,7 +36,7 @@ final class Takeover {
 
     static void apply(TablePlan plan, SinkConfig config, OldGroup group, Instant now) {
         List<Start> setBack = plan.starts().stream()
-                .filter(start -> start.isBelowGroup() && !start.aside().isEmpty())
+                .filter(Start::needsGroupSetBack)
                 .toList();
         if (!setBack.isEmpty()) {
             group.moveTo(setBack);
