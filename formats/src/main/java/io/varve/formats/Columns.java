@@ -58,6 +58,13 @@ public final class Columns {
         return row.getFields().size() == 1 && marked(row.getFields().get(0), BARE);
     }
 
+    /** The schema of rows that are just a value of this type, in a column with this legal Avro name. */
+    public static Schema bare(String name, Schema type) {
+        Schema.Field field = new Schema.Field(name, type);
+        field.addProp(BARE, true);
+        return Schema.createRecord("Bare", null, "io.varve", false, List.of(field));
+    }
+
     /** Whether this is an array that stands for a map whose keys need not be strings. */
     public static boolean isMap(Schema type) {
         return type.getType() == Schema.Type.ARRAY

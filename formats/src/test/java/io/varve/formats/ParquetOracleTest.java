@@ -51,11 +51,7 @@ class ParquetOracleTest {
         Path ours = dir.resolve("ours.parquet");
         Path theirs = dir.resolve("theirs.parquet");
         Rows.write(ours, FileOptions.of(FileFormat.PARQUET), table, rows);
-        List<GenericRecord> resolved = new ArrayList<>();
-        for (GenericRecord row : rows) {
-            resolved.add(Rows.resolve(row, table));
-        }
-        Rows.write(Rows.reference(theirs, table, false), resolved);
+        Rows.write(Rows.reference(theirs, table, false), Rows.resolve(rows, table));
 
         for (String query : List.of(
                 "SELECT column_name, column_type FROM (DESCRIBE FROM %s)",

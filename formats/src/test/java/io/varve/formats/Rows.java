@@ -3,10 +3,17 @@ package io.varve.formats;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
@@ -23,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Short ways to make schemas, rows and files. */
 final class Rows {
+    private static final GenericData DATA = new GenericData().setFastReaderEnabled(false);
+
     private Rows() {}
 
     /** A schema in JSON with single quotes. */
@@ -75,9 +84,16 @@ final class Rows {
 
     /** The row under another schema, by Avro's own rules. */
     static GenericRecord resolve(GenericRecord row, Schema to) throws IOException {
-        GenericData slow = new GenericData().setFastReaderEnabled(false);
-        return new GenericDatumReader<GenericRecord>(row.getSchema(), to, slow)
+        return new GenericDatumReader<GenericRecord>(row.getSchema(), to, DATA)
                 .read(null, DecoderFactory.get().binaryDecoder(binary(row), null));
+    }
+
+    static List<GenericRecord> resolve(List<GenericRecord> rows, Schema to) throws IOException {
+        List<GenericRecord> resolved = new ArrayList<>();
+        for (GenericRecord row : rows) {
+            resolved.add(resolve(row, to));
+        }
+        return resolved;
     }
 
     static FileSummary write(Path file, FileOptions options, Schema table, List<GenericRecord> rows)
@@ -94,6 +110,42 @@ final class Rows {
             }
             return writer.finish();
         }
+    }
+
+    /** A file's rows as our decoder gives them, each turned into objects by Avro. */
+    static List<GenericRecord> read(Path file, FileDecoder decoder, @Nullable Set<String> columns) throws IOException {
+        List<GenericRecord> rows = new ArrayList<>();
+        try (SeekableByteChannel channel = Files.newByteChannel(file);
+                RowReader reader = decoder.open(channel, file.toString(), columns)) {
+            GenericDatumReader<GenericRecord> avro = new GenericDatumReader<>(reader.schema(), reader.schema(), DATA);
+            while (reader.next()) {
+                rows.add(avro.read(
+                        null,
+                        DecoderFactory.get().binaryDecoder(reader.bytes(), reader.offset(), reader.length(), null)));
+            }
+        }
+        return rows;
+    }
+
+    /** Rows as text, with maps in a fixed order. */
+    static List<String> show(List<GenericRecord> rows) {
+        return rows.stream().map(row -> String.valueOf(plain(row))).toList();
+    }
+
+    private static @Nullable Object plain(@Nullable Object value) {
+        Map<String, @Nullable Object> entries = new TreeMap<>();
+        if (value instanceof GenericRecord record) {
+            record.getSchema().getFields().forEach(f -> entries.put(Columns.name(f), plain(record.get(f.pos()))));
+            return entries;
+        }
+        if (value instanceof Map<?, ?> map) {
+            map.forEach((key, item) -> entries.put(String.valueOf(key), plain(item)));
+            return entries;
+        }
+        if (value instanceof ByteBuffer bytes) {
+            return HexFormat.of().formatHex(bytes.array(), bytes.position(), bytes.limit());
+        }
+        return value instanceof List<?> items ? items.stream().map(Rows::plain).toList() : value;
     }
 
     static AvroParquetWriter.Builder<GenericRecord> reference(Path file, Schema schema, boolean twoLevelLists) {

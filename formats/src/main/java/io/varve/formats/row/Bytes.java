@@ -14,6 +14,9 @@ public final class Bytes extends OutputStream {
     private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
     private static final byte[] EMPTY = {};
 
+    /** The largest count that Avro writes in one byte, 63. */
+    private static final byte FULL_BLOCK = 126;
+
     private byte[] array = EMPTY;
     private int size;
 
@@ -126,6 +129,25 @@ public final class Bytes extends OutputStream {
 
     public void writeSized(byte[] bytes) {
         writeSized(bytes, 0, bytes.length);
+    }
+
+    /** Starts an Avro array or map whose length is not known yet. Returns the place of its block's one-byte count. */
+    public int startBlock() {
+        write(0);
+        return size - 1;
+    }
+
+    /** Counts the item that is written next, in a new block if this one is full, and returns the count's place. */
+    public int countItem(int block) {
+        int open = array[block] == FULL_BLOCK ? startBlock() : block;
+        array[open] += 2;
+        return open;
+    }
+
+    public void endBlocks(int block) {
+        if (array[block] != 0) {
+            write(0);
+        }
     }
 
     public void writeTo(OutputStream out) throws IOException {

@@ -1,0 +1,126 @@
+package io.varve.formats;
+
+import io.varve.formats.avro.AvroDecoder;
+import io.varve.formats.parquet.ParquetDecoder;
+import io.varve.formats.row.Decoder;
+import io.varve.formats.row.Source;
+import io.varve.formats.text.JsonDecoder;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.util.Set;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a table's files on one thread, several at once if need be. It keeps a plan for each schema that it meets, so
+ * use one decoder for many files.
+ *
+ * <p>Varve's own files, of any age, give rows that a {@link RowWriter} takes under the table's current schema. A
+ * Parquet file from another writer is read in the table's types where they differ only in spelling (INT96 or another
+ * unit for a timestamp, text for an enum, an optional column that the table requires); its other columns keep their
+ * own types, so merge the rows' schema before writing them.
+ */
+public final class FileDecoder {
+    private final Decoder decoder;
+
+    private FileDecoder(Decoder decoder) {
+        this.decoder = decoder;
+    }
+
+    /**
+     * A decoder for files of the options' format, whichever codec each has.
+     *
+     * @param tableSchema null to read each file as it is; a JSON line is then one {@link Columns#JSON} value
+     * @throws IllegalArgumentException for bytes files, whose rows cannot be told apart: they can only be joined
+     */
+    public static FileDecoder of(FileOptions options, @Nullable Schema tableSchema) {
+        return new FileDecoder(
+                switch (options.format()) {
+                    case PARQUET -> new ParquetDecoder(tableSchema);
+                    case AVRO -> new AvroDecoder(tableSchema);
+                    case JSON -> new JsonDecoder(options.jsonStyle(), tableSchema);
+                    case BYTES ->
+                        throw new IllegalArgumentException(
+                                "A bytes file does not mark where its rows end, so they cannot be read back");
+                });
+    }
+
+    /**
+     * Reads a file's footer or header, and leaves its rows until they are asked for.
+     *
+     * @param name the file's name or path: errors give it, and a JSON file's codec is known by its suffix
+     */
+    public RowReader open(SeekableByteChannel channel, String name) throws IOException {
+        return open(channel, name, null);
+    }
+
+    /** Reads only those of the top-level columns with these {@link Columns#name}s that the file has; null for all. */
+    public RowReader open(SeekableByteChannel channel, String name, @Nullable Set<String> columns) throws IOException {
+        Source source = new Source(channel, name);
+        try {
+            return new Guarded(decoder.open(source, columns == null ? null : Set.copyOf(columns)), source);
+        } catch (IOException | RuntimeException e) {
+            throw blame(source, e);
+        }
+    }
+
+    /** The number of rows, without decoding them: from Parquet's footer, Avro's block headers or JSON's lines. */
+    public long count(SeekableByteChannel channel, String name) throws IOException {
+        Source source = new Source(channel, name);
+        try {
+            return decoder.count(source);
+        } catch (IOException | RuntimeException e) {
+            throw blame(source, e);
+        }
+    }
+
+    /** A failed read may work when tried again, so it must not pass for damage, however a codec has wrapped it. */
+    private static IOException blame(Source source, Exception cause) {
+        Exception failure = source.failure();
+        if (failure instanceof RuntimeException unchecked) {
+            throw unchecked;
+        }
+        return failure instanceof IOException read ? read : new DamagedFileException(source.name(), cause);
+    }
+
+    private record Guarded(RowReader rows, Source source) implements RowReader {
+        @Override
+        public Schema schema() {
+            return rows.schema();
+        }
+
+        @Override
+        public boolean hasTableSchema() {
+            return rows.hasTableSchema();
+        }
+
+        @Override
+        public boolean next() throws IOException {
+            try {
+                return rows.next();
+            } catch (IOException | RuntimeException e) {
+                throw blame(source, e);
+            }
+        }
+
+        @Override
+        public byte[] bytes() {
+            return rows.bytes();
+        }
+
+        @Override
+        public int offset() {
+            return rows.offset();
+        }
+
+        @Override
+        public int length() {
+            return rows.length();
+        }
+
+        @Override
+        public void close() throws IOException {
+            rows.close();
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package io.varve.formats;
+
+import java.io.Closeable;
+import java.io.IOException;
+import org.apache.avro.Schema;
+
+/** Reads one file's rows as Avro binary. It never closes the channel that it was given. */
+public interface RowReader extends Closeable {
+
+    /** The rows' schema. Files that were written alike give the same object, so a writer's plan is used again. */
+    Schema schema();
+
+    /** Whether the file says that it was written with the decoder's table schema. JSON files never say. */
+    boolean hasTableSchema();
+
+    /**
+     * Moves to the next row, or returns false at the end.
+     *
+     * @throws DamagedFileException if the file, and not the channel, is at fault
+     */
+    boolean next() throws IOException;
+
+    /** The array that holds the current row, until the next call of {@link #next}. */
+    byte[] bytes();
+
+    int offset();
+
+    int length();
+
+    /** Writes the remaining rows, and returns their number. */
+    default long copyTo(RowWriter writer) throws IOException {
+        Schema schema = schema();
+        long rows = 0;
+        for (; next(); rows++) {
+            writer.write(schema, bytes(), offset(), length());
+        }
+        return rows;
+    }
+}

@@ -1,0 +1,127 @@
+package io.varve.formats.avro;
+
+import io.varve.formats.Columns;
+import io.varve.formats.RowReader;
+import io.varve.formats.row.Bytes;
+import io.varve.formats.row.Cursor;
+import io.varve.formats.row.Decoder;
+import io.varve.formats.row.Memo;
+import io.varve.formats.row.Selection;
+import io.varve.formats.row.Source;
+import java.io.IOException;
+import java.util.Set;
+import org.apache.avro.NameValidator;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Reads Avro files. Their rows are Avro binary already, so it only finds where each ends. */
+public final class AvroDecoder implements Decoder {
+    private record Plan(Schema schema, boolean current, Memo<Set<String>, Selection> selections) {}
+
+    private final @Nullable Schema table;
+    private final Memo<String, Plan> plans = new Memo<>(this::plan);
+
+    public AvroDecoder(@Nullable Schema table) {
+        this.table = table;
+    }
+
+    private Plan plan(String json) {
+        Schema stored = new Schema.Parser(NameValidator.NO_VALIDATION)
+                .setValidateDefaults(false)
+                .parse(json);
+        Schema row;
+        boolean current;
+        if (table != null && Columns.isBare(table) && !stored.getFullName().equals(table.getFullName())) {
+            Schema.Field only = table.getFields().get(0);
+            row = Columns.bare(only.name(), stored);
+            current = stored.equals(only.schema());
+        } else {
+            row = stored.getType() == Schema.Type.RECORD ? stored : Columns.bare("value", stored);
+            current = stored.equals(table);
+        }
+        return new Plan(row, current, new Memo<>(columns -> new Selection(row, columns)));
+    }
+
+    @Override
+    public RowReader open(Source source, @Nullable Set<String> columns) throws IOException {
+        BlockReader blocks = new BlockReader(source);
+        Plan plan = plans.get(blocks.schema());
+        Rows rows = new Rows(blocks, plan);
+        return columns == null ? rows : plan.selections.get(columns).apply(rows);
+    }
+
+    @Override
+    public long count(Source source) throws IOException {
+        BlockReader blocks = new BlockReader(source);
+        long rows = 0;
+        while (blocks.hasNext()) {
+            rows += blocks.skip();
+        }
+        return rows;
+    }
+
+    private static final class Rows implements RowReader {
+        private final BlockReader blocks;
+        private final Plan plan;
+        private final Bytes block = new Bytes();
+        private final Cursor cursor = new Cursor();
+        private long leftInBlock;
+        private int start;
+
+        Rows(BlockReader blocks, Plan plan) {
+            this.blocks = blocks;
+            this.plan = plan;
+        }
+
+        @Override
+        public Schema schema() {
+            return plan.schema;
+        }
+
+        @Override
+        public boolean hasTableSchema() {
+            return plan.current;
+        }
+
+        @Override
+        public boolean next() throws IOException {
+            while (leftInBlock == 0) {
+                if (cursor.remaining() != 0) {
+                    throw new IOException("a block holds more than the rows that it counts");
+                }
+                if (!blocks.hasNext()) {
+                    return false;
+                }
+                leftInBlock = blocks.read(block);
+                cursor.reset(block.array(), 0, block.size());
+            }
+            start = cursor.position();
+            cursor.skip(plan.schema);
+            if (cursor.remaining() < 0) {
+                throw new IOException("a block ends inside a row");
+            }
+            leftInBlock--;
+            return true;
+        }
+
+        @Override
+        public byte[] bytes() {
+            return block.array();
+        }
+
+        @Override
+        public int offset() {
+            return start;
+        }
+
+        @Override
+        public int length() {
+            return cursor.position() - start;
+        }
+
+        @Override
+        public void close() {
+            block.trim(0);
+        }
+    }
+}

@@ -1,0 +1,162 @@
+package io.varve.formats.parquet;
+
+import io.varve.formats.RowReader;
+import io.varve.formats.parquet.FileLayout.Leaf;
+import io.varve.formats.row.BufferedRows;
+import io.varve.formats.row.Bytes;
+import io.varve.formats.row.Decoder;
+import io.varve.formats.row.Memo;
+import io.varve.formats.row.Source;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+import org.apache.parquet.format.ColumnChunk;
+import org.apache.parquet.format.ColumnMetaData;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.KeyValue;
+import org.apache.parquet.format.RowGroup;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Util;
+import org.jspecify.annotations.Nullable;
+
+/** Reads Parquet files, holding one row group's compressed chunks and one page of each column at a time. */
+public final class ParquetDecoder implements Decoder {
+    private static final int TAIL_BYTES = 2 * Integer.BYTES;
+
+    /** Neighbouring chunks are fetched together, up to this size. */
+    private static final int FETCH_BYTES = 8 << 20;
+
+    private record Request(
+            List<SchemaElement> elements,
+            @Nullable String storedSchema,
+            @Nullable Set<String> columns) {}
+
+    /** {@code wanted} are the positions among {@code leaves} of the columns that are read. */
+    private record Plan(Assembly row, boolean current, List<Leaf> leaves, List<Integer> wanted) {}
+
+    private final @Nullable Schema table;
+    private final Memo<Request, Plan> plans = new Memo<>(this::plan);
+
+    public ParquetDecoder(@Nullable Schema table) {
+        this.table = table;
+    }
+
+    private Plan plan(Request request) {
+        Schema stored = request.storedSchema == null ? null : new Schema.Parser().parse(request.storedSchema);
+        StoredField root = StoredField.root(request.elements);
+        List<StoredField> fields = root.children().stream()
+                .filter(field -> request.columns == null || request.columns.contains(field.name()))
+                .toList();
+        List<Integer> wanted = fields.stream()
+                .flatMap(field -> IntStream.range(field.column(), field.column() + field.columns())
+                        .boxed())
+                .toList();
+        Assembly row = new Assembler().record(fields, stored == null ? table : stored);
+        return new Plan(row, stored != null && stored.equals(table), root.leaves(), wanted);
+    }
+
+    @Override
+    public RowReader open(Source source, @Nullable Set<String> columns) throws IOException {
+        FileMetaData footer = footer(source);
+        String stored = null;
+        for (KeyValue entry : footer.isSetKey_value_metadata() ? footer.getKey_value_metadata() : List.<KeyValue>of()) {
+            if (entry.getKey().equals(ParquetTypes.SCHEMA_KEY)) {
+                stored = entry.getValue();
+            }
+        }
+        return new Rows(source, footer, plans.get(new Request(footer.getSchema(), stored, columns)));
+    }
+
+    @Override
+    public long count(Source source) throws IOException {
+        return footer(source).getNum_rows();
+    }
+
+    private static FileMetaData footer(Source source) throws IOException {
+        long end = source.size() - TAIL_BYTES;
+        byte[] tail = end < Integer.BYTES ? new byte[TAIL_BYTES] : source.read(end, TAIL_BYTES);
+        if (Bytes.intAt(tail, Integer.BYTES) != ParquetTypes.MAGIC) {
+            throw new IOException("it does not end as a Parquet file does, so it may be cut off or encrypted");
+        }
+        int length = Bytes.intAt(tail, 0);
+        FileMetaData footer = Util.readFileMetaData(new ByteArrayInputStream(source.read(end - length, length)));
+        if (footer.getRow_groups().stream().mapToLong(RowGroup::getNum_rows).sum() != footer.getNum_rows()) {
+            throw new IOException("the row counts in its footer do not add up");
+        }
+        return footer;
+    }
+
+    private static final class Rows extends BufferedRows {
+        private final Source source;
+        private final Plan plan;
+        private final Iterator<RowGroup> groups;
+        private final ColumnReader[] columns;
+        private long leftInGroup;
+
+        Rows(Source source, FileMetaData footer, Plan plan) {
+            super(plan.row.type(), plan.current);
+            this.source = source;
+            this.plan = plan;
+            this.groups = footer.getRow_groups().iterator();
+            this.columns = new ColumnReader[plan.leaves.size()];
+            plan.wanted.forEach(i -> columns[i] = new ColumnReader(plan.leaves.get(i)));
+        }
+
+        @Override
+        protected boolean read(Bytes row) throws IOException {
+            while (leftInGroup <= 0) {
+                if (!groups.hasNext()) {
+                    return false;
+                }
+                RowGroup group = groups.next();
+                leftInGroup = group.getNum_rows();
+                if (leftInGroup > 0) {
+                    openChunks(group.getColumns());
+                }
+            }
+            plan.row.step().assemble(columns, row);
+            if (--leftInGroup == 0) {
+                for (int i : plan.wanted) {
+                    if (columns[i].definition >= 0) {
+                        throw new IOException("column '" + columns[i].name() + "' has more values than its rows");
+                    }
+                }
+            }
+            return true;
+        }
+
+        private void openChunks(List<ColumnChunk> all) throws IOException {
+            List<ColumnMetaData> chunks =
+                    plan.wanted.stream().map(i -> all.get(i).getMeta_data()).toList();
+            for (int from = 0; from < chunks.size(); ) {
+                long start = start(chunks.get(from));
+                long end = start;
+                int to = from;
+                do {
+                    end += chunks.get(to++).getTotal_compressed_size();
+                } while (to < chunks.size() && start(chunks.get(to)) == end && end - start < FETCH_BYTES);
+                byte[] bytes = source.read(start, end - start);
+                for (; from < to; from++) {
+                    ColumnMetaData chunk = chunks.get(from);
+                    columns[plan.wanted.get(from)].open(chunk, bytes, (int) (start(chunk) - start));
+                }
+            }
+        }
+
+        /** Some writers give a dictionary offset of zero for none. */
+        private static long start(ColumnMetaData chunk) {
+            long dictionary = chunk.getDictionary_page_offset();
+            return dictionary > 0 ? Math.min(dictionary, chunk.getData_page_offset()) : chunk.getData_page_offset();
+        }
+
+        @Override
+        public void close() {
+            Arrays.fill(columns, null);
+        }
+    }
+}
