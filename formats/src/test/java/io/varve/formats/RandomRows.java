@@ -151,7 +151,8 @@ final class RandomRows {
             case BOOLEAN -> random.nextBoolean();
             case INT -> random.nextInt() >> (logical ? 16 : random.nextInt(32));
             case LONG -> random.nextLong() >> (logical ? 22 : random.nextInt(64));
-            case FLOAT -> (float) random.nextGaussian();
+            // Eighths print the same as floats and as doubles, which JSON needs when a column is widened.
+            case FLOAT -> (random.nextInt(16_000) - 8_000) / 8f;
             case DOUBLE -> random.nextInt(500) == 0 ? Double.NaN : random.nextGaussian() * 1e6;
             case ENUM ->
                 new GenericData.EnumSymbol(

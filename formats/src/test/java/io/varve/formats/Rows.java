@@ -8,6 +8,7 @@ import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -84,8 +85,11 @@ final class Rows {
 
     /** The row under another schema, by Avro's own rules. */
     static GenericRecord resolve(GenericRecord row, Schema to) throws IOException {
+        // Avro checks an array's count against the bytes that its items would need in the wider schema.
+        byte[] bytes = binary(row);
+        byte[] padded = Arrays.copyOf(bytes, bytes.length + 4096);
         return new GenericDatumReader<GenericRecord>(row.getSchema(), to, DATA)
-                .read(null, DecoderFactory.get().binaryDecoder(binary(row), null));
+                .read(null, DecoderFactory.get().binaryDecoder(padded, null));
     }
 
     static List<GenericRecord> resolve(List<GenericRecord> rows, Schema to) throws IOException {
