@@ -1,5 +1,7 @@
 package io.varve.cli;
 
+import io.varve.cli.demo.DemoCommand;
+import io.varve.cli.run.RunCommand;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -16,6 +18,8 @@ import picocli.CommandLine.Spec;
         synopsisSubcommandLabel = "COMMAND",
         versionProvider = Varve.Version.class,
         subcommands = {
+            DemoCommand.class,
+            RunCommand.class,
         },
         footer = {
             "%nSpark jobs:",

@@ -1,0 +1,67 @@
+package io.varve.cli.demo;
+
+import io.varve.cli.CommandException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The folder that the demo writes to. It replaces what an earlier demo left there, and never anything else. */
+final class DemoDirectory {
+    private static final String MARKER = ".varve-demo";
+
+    private final Path root;
+
+    private DemoDirectory(Path root) {
+        this.root = root;
+    }
+
+    static DemoDirectory prepare(Path path) throws IOException {
+        DemoDirectory directory = new DemoDirectory(path.toAbsolutePath().normalize());
+        if (Files.exists(path) && !Files.isDirectory(path)) {
+            throw CommandException.usage(path + " is not a directory. Give another with --dir.");
+        }
+        Path marker = directory.root.resolve(MARKER);
+        for (Path own : List.of(directory.lake(), directory.servers(), directory.log())) {
+            if (Files.exists(marker)) {
+                delete(own);
+            } else if (Files.exists(own, LinkOption.NOFOLLOW_LINKS)) {
+                throw CommandException.usage(own + " is not from an earlier demo. Give another folder with --dir.");
+            }
+        }
+        Files.createDirectories(directory.root);
+        Files.write(marker, new byte[0]);
+        return directory;
+    }
+
+    Path lake() {
+        return root.resolve("lake");
+    }
+
+    /** The data of Postgres and Kafka. */
+    Path servers() {
+        return root.resolve("servers");
+    }
+
+    Path log() {
+        return root.resolve("demo.log");
+    }
+
+    void deleteServers() throws IOException {
+        delete(servers());
+    }
+
+    private static void delete(Path tree) throws IOException {
+        if (!Files.exists(tree, LinkOption.NOFOLLOW_LINKS)) {
+            return;
+        }
+        try (Stream<Path> paths = Files.walk(tree)) {
+            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
+    }
+}

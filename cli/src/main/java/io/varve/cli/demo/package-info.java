@@ -1,0 +1,2 @@
+/** {@code varve demo}: the whole pipeline on embedded parts. */
+package io.varve.cli.demo;

@@ -1,0 +1,120 @@
+package io.varve.cli.run;
+
+import io.varve.cli.CommandException;
+import io.varve.embedded.Wait;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.UnknownMemberIdException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+
+/**
+ * The records that a sink's topics held at one moment. The sink acknowledges a record only once it is published, so the
+ * consumer group's offsets tell how many are left.
+ */
+final class Backlog {
+    private final Admin admin;
+    private final String group;
+    private final Map<TopicPartition, Long> starts;
+    private final Map<TopicPartition, Long> ends = new HashMap<>();
+
+    Backlog(SinkJob job, Admin admin, Map<String, String> clientSettings) {
+        this.admin = admin;
+        this.group = job.group();
+        Map<String, Object> settings = new HashMap<>(clientSettings);
+        settings.putAll(job.consumerOverrides());
+        if (!"earliest".equals(settings.getOrDefault("auto.offset.reset", "earliest"))) {
+            throw CommandException.usage("--once needs consumer.override.auto.offset.reset to be earliest.");
+        }
+        settings.keySet().removeAll(Set.of("group.id", "group.instance.id"));
+        settings.put("auto.offset.reset", "earliest");
+        settings.put("fetch.max.wait.ms", "10");
+        try (Consumer<byte[], byte[]> consumer =
+                new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+            List<TopicPartition> partitions = partitions(job, consumer);
+            starts = consumer.beginningOffsets(partitions);
+            consumer.endOffsets(partitions)
+                    .forEach((partition, end) -> ends.put(partition, afterLastRecord(consumer, partition, end)));
+        }
+    }
+
+    /** How many offsets the group has yet to pass. */
+    long remaining() {
+        Map<TopicPartition, Long> acknowledged = acknowledged();
+        return ends.entrySet().stream()
+                .mapToLong(end -> Math.max(
+                        0, end.getValue() - Math.max(start(end.getKey()), acknowledged.getOrDefault(end.getKey(), 0L))))
+                .sum();
+    }
+
+    /**
+     * Moves the group back to offsets that an operator has set in tables. The sink would seek there by itself, but the
+     * group would say that nothing is left.
+     */
+    void reopen(Map<TopicPartition, Long> offsets) {
+        Map<TopicPartition, OffsetAndMetadata> earlier = new HashMap<>();
+        acknowledged().forEach((partition, acknowledged) -> {
+            long wanted = offsets.getOrDefault(partition, acknowledged);
+            if (ends.containsKey(partition) && wanted < acknowledged) {
+                earlier.put(partition, new OffsetAndMetadata(wanted));
+            }
+        });
+        try {
+            if (!earlier.isEmpty()) {
+                Wait.result(admin.alterConsumerGroupOffsets(group, earlier).all());
+            }
+        } catch (UnknownMemberIdException e) {
+            throw CommandException.usage("The consumer group " + group + " is in use. Stop its connector first.");
+        }
+    }
+
+    private long start(TopicPartition partition) {
+        return starts.getOrDefault(partition, 0L);
+    }
+
+    private Map<TopicPartition, Long> acknowledged() {
+        Map<TopicPartition, Long> offsets = new HashMap<>();
+        Wait.result(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
+                .forEach((partition, offset) -> offsets.put(partition, offset == null ? 0 : offset.offset()));
+        return offsets;
+    }
+
+    private static List<TopicPartition> partitions(SinkJob job, Consumer<?, ?> consumer) {
+        var existing = consumer.listTopics();
+        List<TopicPartition> partitions = new ArrayList<>();
+        for (String topic : job.topics(existing.keySet())) {
+            if (!existing.containsKey(topic)) {
+                throw CommandException.usage("The topic " + topic + " does not exist, or this user may not see it.");
+            }
+            existing.get(topic).forEach(info -> partitions.add(new TopicPartition(topic, info.partition())));
+        }
+        return partitions;
+    }
+
+    /** A partition may end in transaction markers and aborted records, which no sink gets to acknowledge. */
+    private long afterLastRecord(Consumer<byte[], byte[]> consumer, TopicPartition partition, long end) {
+        consumer.assign(List.of(partition));
+        long found = start(partition);
+        long searchedFrom = end;
+        for (long span = 2; found == start(partition) && searchedFrom > start(partition); span *= 8) {
+            long limit = searchedFrom;
+            searchedFrom = Math.max(start(partition), limit - span);
+            consumer.seek(partition, searchedFrom);
+            while (consumer.position(partition) < limit) {
+                for (ConsumerRecord<?, ?> record : consumer.poll(Duration.ofMillis(100))) {
+                    found = record.offset() < end ? record.offset() + 1 : found;
+                }
+            }
+        }
+        return found;
+    }
+}

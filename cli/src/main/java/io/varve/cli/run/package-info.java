@@ -1,0 +1,2 @@
+/** {@code varve run}: one sink on an embedded worker. */
+package io.varve.cli.run;
