@@ -23,7 +23,7 @@ final class ConnectKeys {
             "predicates");
 
     private static final Pattern OTHERS = Pattern.compile("((key|value|header)\\.converter|transforms|predicates|errors"
-            + "|consumer|producer|admin|config|connector|tasks?|topic\\.creation|varve)\\..*");
+            + "|consumer|producer|admin|config|connector|topic\\.creation)\\..*|task\\.class|tasks\\.max\\.enforce");
     private static final Pattern KEEPS_TOPIC = Pattern.compile("(io\\.varve\\.smt\\.)?UnwrapDebezium"
             + "|io\\.debezium\\.transforms\\.ExtractNewRecordState"
             + "|(org\\.apache\\.kafka\\.connect\\.transforms\\.)?(Cast|DropHeaders|ExtractField|Filter|Flatten"

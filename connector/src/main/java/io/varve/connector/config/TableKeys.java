@@ -41,7 +41,7 @@ final class TableKeys {
             return "cannot be set for one table. Set " + shared.get().key() + " for all, or use a second connector.";
         }
         List<String> own = Keys.PER_TABLE.stream().map(Setting::key).toList();
-        for (int dot = key.indexOf('.', PREFIX.length()); dot >= 0; dot = key.indexOf('.', dot + 1)) {
+        for (int dot = key.lastIndexOf('.'); dot >= PREFIX.length(); dot = key.lastIndexOf('.', dot - 1)) {
             Optional<String> nearest = Spelling.nearest(key.substring(dot + 1), own);
             if (nearest.isPresent()) {
                 return "is not a known key. Did you mean " + key.substring(0, dot + 1) + nearest.get() + "?";

@@ -46,11 +46,14 @@ final class SourceValues {
         zoneless = times != null && !times.zoned();
         if (times != null) {
             return times.epochMillis(value);
+        } else if (javaTimes != null) {
+            // A time of day has no date.
+            throw Level.notATime();
         } else if (value instanceof String string) {
             return read(string);
         } else if (value instanceof Date date) {
             return date.getTime();
-        } else if (value instanceof Number number && javaTimes == null && Double.isFinite(number.doubleValue())) {
+        } else if (value instanceof Number number && Double.isFinite(number.doubleValue())) {
             return Level.checkedEpochMillis(number.longValue());
         } else if (value instanceof byte[] bytes && bytes.length <= MAX_TIME_BYTES) {
             return read(new String(bytes, StandardCharsets.UTF_8));

@@ -60,6 +60,11 @@ public final class Level {
         return source;
     }
 
+    /** How many buckets a bucket level has; 0 for any other. */
+    public int buckets() {
+        return buckets;
+    }
+
     /** Whether the directory holds the source's value itself, rather than something worked out from it. */
     public boolean showsValue() {
         return function == LevelFunction.IDENTITY || function == LevelFunction.RAW;
@@ -109,8 +114,9 @@ public final class Level {
         }
         Clockface face = clockface();
         LocalDateTime time = dateTime(face.step() == 0 ? wallClock : wallClock - Math.floorMod(wallClock, face.step()));
-        boolean needsZone = face.step() > 0 || face.pattern().printsZone();
-        ZonedDateTime zoned = time.atZone(needsZone ? face.zone() : ZoneOffset.UTC);
+        ZoneId zone = face.step() > 0 || face.pattern().printsZone() ? face.zone() : ZoneOffset.UTC;
+        // Of a repeated hour's two offsets, this prefers the one that Joda-Time does.
+        ZonedDateTime zoned = ZonedDateTime.ofLocal(time, zone, zone.getRules().getOffset(time.toInstant(ZoneOffset.UTC)));
         return named(face.pattern().print(zoned, new Locale(face.locale())));
     }
 
