@@ -54,10 +54,10 @@ final class AvroSchemaDeriver {
         List<org.apache.avro.Schema> branches = new ArrayList<>();
         if (Conventions.isUnion(schema)) {
             for (Field field : schema.fields()) {
-                branches.add(required(field.schema(), true, depth));
+                branches.add(required(field.schema(), field.name(), depth));
             }
         } else {
-            branches.add(required(schema, false, depth));
+            branches.add(required(schema, null, depth));
             if (!schema.isOptional()) {
                 return branches.get(0);
             }
@@ -69,7 +69,9 @@ final class AvroSchemaDeriver {
         return org.apache.avro.Schema.createUnion(branches);
     }
 
-    private org.apache.avro.Schema required(Schema schema, boolean inUnion, int depth) {
+    /** The type without null. In a union, {@code branch} is its field's name, which alone tells two decimals apart. */
+    private org.apache.avro.Schema required(Schema schema, @Nullable String branch, int depth) {
+        boolean inUnion = branch != null;
         Map<String, String> parameters = storedParameters(schema);
         List<?> definition = Arrays.asList(
                 schema.type(),
@@ -80,6 +82,7 @@ final class AvroSchemaDeriver {
                 parameters(schema).get(SchemaParameters.LOGICAL_TYPE),
                 annotatesDefault(schema) ? schema.defaultValue() : null,
                 schema.type() == Schema.Type.STRUCT ? schema.fields() : null,
+                Decimal.LOGICAL_NAME.equals(schema.name()) ? branch : null,
                 isEnum(schema, inUnion));
         org.apache.avro.Schema known = defined.get(definition);
         if (known != null) {

@@ -3,12 +3,8 @@ package io.varve.converter;
 import io.varve.converter.ConverterConfig.Flag;
 import io.varve.converter.ValueEncoder.Present;
 import io.varve.registry.AvroInput;
-import io.varve.registry.AvroOutput;
 import io.varve.registry.AvroSchemas;
 import io.varve.registry.BadDataException;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -16,13 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.avro.Schema.Type;
-import org.apache.avro.generic.GenericData;
-import org.apache.avro.generic.GenericDatumWriter;
-import org.apache.avro.io.EncoderFactory;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.Struct;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -273,28 +265,11 @@ final class WritePlanner {
     }
 
     private static Present constant(org.apache.avro.Schema.Field target) {
-        byte[] encoded = encodedDefault(target);
+        byte[] encoded = AvroSchemas.encodedDefault(target);
         if (encoded == null) {
             throw new BadDataException("the data has no such field, and the schema gives it no default");
         }
         return (value, out, depth) -> out.writeFixed(encoded);
-    }
-
-    private static byte @Nullable [] encodedDefault(org.apache.avro.Schema.Field target) {
-        if (!target.hasDefaultValue()) {
-            int nullIndex = AvroSchemas.nullIndex(target.schema());
-            AvroOutput out = new AvroOutput(16);
-            out.writeLong(nullIndex);
-            return nullIndex < 0 ? null : out.toByteArray();
-        }
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try {
-            new GenericDatumWriter<>(target.schema())
-                    .write(GenericData.get().getDefaultValue(target), EncoderFactory.get().directBinaryEncoder(bytes, null));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        return bytes.toByteArray();
     }
 
     private static BadDataException mismatch(Schema schema, org.apache.avro.Schema avro) {

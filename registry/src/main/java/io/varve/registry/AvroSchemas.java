@@ -1,19 +1,22 @@
 package io.varve.registry;
 
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import org.apache.avro.NameValidator;
 import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.io.Encoder;
+import org.apache.avro.io.EncoderFactory;
+import org.jspecify.annotations.Nullable;
 
-/** Parses schemas as leniently as registries do. */
+/** What readers and writers alike ask of an Avro schema. */
 public final class AvroSchemas {
     private AvroSchemas() {}
 
     /** Registries hold schemas with defaults of the wrong type and with dashes in names, and their data is sound. */
     public static Schema.Parser parser() {
-        try {
-            return new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
-        } catch (LinkageError olderThanAvro112) {
-            return new Schema.Parser().setValidateDefaults(false);
-        }
+        return new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
     }
 
     /** The one type beside null in a union; any other schema as it is. */
@@ -25,6 +28,22 @@ public final class AvroSchemas {
                 .filter(branch -> branch.getType() != Schema.Type.NULL)
                 .toList();
         return others.size() == 1 ? others.get(0) : schema;
+    }
+
+    /** What a missing field stands for, as Avro binary: its default, or else NULL. None if it may be neither. */
+    public static byte @Nullable [] encodedDefault(Schema.Field field) {
+        if (!field.hasDefaultValue() && !field.schema().isNullable()) {
+            return null;
+        }
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        Encoder out = EncoderFactory.get().directBinaryEncoder(bytes, null);
+        try {
+            Object datum = field.hasDefaultValue() ? GenericData.get().getDefaultValue(field) : null;
+            new GenericDatumWriter<>(field.schema()).write(datum, out);
+        } catch (IOException | RuntimeException e) {
+            throw new BadDataException("its default is not of its type", e);
+        }
+        return bytes.toByteArray();
     }
 
     /** The position of null in a union, or -1. */

@@ -131,7 +131,7 @@ final class RestApi {
         if (reply.isTransientFailure() || status / 100 == 2 || (status == 404 && code == 0)) {
             throw new IOException(said);
         }
-        if (call.body() != null && (status == 409 || status == 422) && code != 0 && code != NOT_PERMITTED) {
+        if (call.body() != null && (status == 409 || (status == 422 && code != NOT_PERMITTED))) {
             throw new RegistryException(BAD_SCHEMA, address + " answered " + call + " with " + said);
         }
         throw new RegistryException(

@@ -103,7 +103,7 @@ final class SchemaStore {
             String text = avro
                     ? parse(request, AvroSchemas.parser(), new HashSet<>()).toString()
                     : request.path("schema").asText();
-            String references = request.path("references").isEmpty() ? "" : request.path("references").toString();
+            int references = request.path("references").size();
             return UUID.nameUUIDFromBytes((text + references).getBytes(StandardCharsets.UTF_8))
                     .toString();
         } catch (RuntimeException e) {
