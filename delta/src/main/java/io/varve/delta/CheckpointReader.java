@@ -4,30 +4,24 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.formats.Columns;
+import io.varve.formats.DamagedFileException;
+import io.varve.formats.FileDecoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.RowReader;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import java.io.IOException;
-import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
-import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.apache.parquet.ParquetReadOptions;
-import org.apache.parquet.column.page.PageReadStore;
-import org.apache.parquet.conf.PlainParquetConfiguration;
-import org.apache.parquet.example.data.Group;
-import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
-import org.apache.parquet.hadoop.ParquetFileReader;
-import org.apache.parquet.io.ColumnIOFactory;
-import org.apache.parquet.io.DelegatingSeekableInputStream;
-import org.apache.parquet.io.InputFile;
-import org.apache.parquet.io.RecordReader;
-import org.apache.parquet.io.SeekableInputStream;
-import org.apache.parquet.schema.GroupType;
-import org.apache.parquet.schema.LogicalTypeAnnotation;
-import org.apache.parquet.schema.MessageType;
-import org.apache.parquet.schema.Type;
+import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.io.BinaryDecoder;
+import org.apache.avro.io.Decoder;
+import org.apache.avro.io.DecoderFactory;
 
 /** Reads the rows of a checkpoint's Parquet file as the JSON actions that they were made from. */
 final class CheckpointReader {
@@ -37,121 +31,74 @@ final class CheckpointReader {
 
     /** Reads only the columns of {@code kinds}. Returns false if {@code more} did, which ends the reading. */
     static boolean read(Store store, String path, Set<String> kinds, Predicate<Action> more) {
-        ParquetReadOptions options =
-                ParquetReadOptions.builder(new PlainParquetConfiguration()).build();
+        String url = store.url() + "/" + path;
         try (SeekableByteChannel channel = store.open(path);
-                ParquetFileReader file = open(new ChannelFile(channel), options, store.url() + "/" + path)) {
-            MessageType columns = project(file.getFileMetaData().getSchema(), kinds);
-            if (columns.getFieldCount() == 0) {
-                return true;
-            }
-            file.setRequestedSchema(columns);
-            for (PageReadStore pages = file.readNextRowGroup(); pages != null; pages = file.readNextRowGroup()) {
-                RecordReader<Group> rows = new ColumnIOFactory()
-                        .getColumnIO(columns)
-                        .getRecordReader(pages, new GroupRecordConverter(columns));
-                for (long row = 0; row < pages.getRowCount(); row++) {
-                    if (!Action.in(struct(rows.read())).stream().allMatch(more)) {
-                        return false;
-                    }
+                RowReader rows =
+                        FileDecoder.of(FileOptions.of(FileFormat.PARQUET), null).open(channel, url, kinds)) {
+            BinaryDecoder decoder = null;
+            while (rows.next()) {
+                decoder = DecoderFactory.get().binaryDecoder(rows.bytes(), rows.offset(), rows.length(), decoder);
+                if (!Action.in(struct(rows.schema(), decoder)).stream().allMatch(more)) {
+                    return false;
                 }
             }
             return true;
+        } catch (DamagedFileException e) {
+            throw new TableException(
+                    e.getMessage() + ". Delete it if the log still has every version since the checkpoint before it,"
+                            + " and otherwise restore it from a copy.",
+                    e);
         } catch (IOException e) {
-            throw new StoreException("Cannot read " + store.url() + "/" + path + ": " + e, true, e);
+            throw new StoreException("Cannot read " + url + ": " + e, true, e);
         }
     }
 
-    private static ParquetFileReader open(InputFile file, ParquetReadOptions options, String url) throws IOException {
-        try {
-            return ParquetFileReader.open(file, options);
-        } catch (StoreException e) {
-            throw e;
-        } catch (RuntimeException e) {
-            throw new TableException(url + " is damaged. Delete it if the log still has all versions since the"
-                    + " checkpoint before it, and otherwise restore it from a copy.", e);
-        }
-    }
-
-    /** Leaves out {@code stats_parsed} and {@code partitionValues_parsed}, which repeat other columns. */
-    private static MessageType project(MessageType schema, Set<String> kinds) {
-        List<Type> actions = schema.getFields().stream()
-                .filter(action -> kinds.contains(action.getName()))
-                .map(Type::asGroupType)
-                .<Type>map(action -> action.withNewFields(action.getFields().stream()
-                        .filter(field -> !field.getName().endsWith("_parsed"))
-                        .toList()))
-                .toList();
-        return new MessageType(schema.getName(), actions);
-    }
-
-    private static ObjectNode struct(Group group) {
+    private static ObjectNode struct(Schema type, Decoder in) throws IOException {
         ObjectNode struct = NODES.objectNode();
-        for (int field = 0; field < group.getType().getFieldCount(); field++) {
-            if (group.getFieldRepetitionCount(field) > 0) {
-                struct.set(group.getType().getFieldName(field), value(group, field, 0));
+        for (Schema.Field field : type.getFields()) {
+            // stats_parsed and partitionValues_parsed repeat other columns, in the table's own types.
+            if (field.name().endsWith("_parsed")) {
+                GenericDatumReader.skip(field.schema(), in);
+                continue;
+            }
+            JsonNode value = value(field.schema(), in);
+            if (!value.isNull()) {
+                struct.set(Columns.name(field), value);
             }
         }
         return struct;
     }
 
-    private static JsonNode value(Group parent, int field, int index) {
-        if (index >= parent.getFieldRepetitionCount(field)) {
-            return NODES.nullNode();
-        }
-        Type type = parent.getType().getType(field);
-        if (!type.isPrimitive()) {
-            return nested(parent.getGroup(field, index), type.asGroupType());
-        }
-        return switch (type.asPrimitiveType().getPrimitiveTypeName()) {
-            case BOOLEAN -> NODES.booleanNode(parent.getBoolean(field, index));
-            case INT32 -> NODES.numberNode(parent.getInteger(field, index));
-            case INT64 -> NODES.numberNode(parent.getLong(field, index));
-            default -> NODES.textNode(parent.getValueToString(field, index));
+    private static JsonNode value(Schema type, Decoder in) throws IOException {
+        return switch (type.getType()) {
+            case UNION -> value(type.getTypes().get(in.readIndex()), in);
+            case RECORD -> struct(type, in);
+            case ARRAY -> list(type.getElementType(), in);
+            case MAP -> map(type.getValueType(), in);
+            case BOOLEAN -> NODES.booleanNode(in.readBoolean());
+            case INT -> NODES.numberNode(in.readInt());
+            case LONG -> NODES.numberNode(in.readLong());
+            case STRING, BYTES -> NODES.textNode(in.readString());
+            default -> {
+                GenericDatumReader.skip(type, in);
+                yield NODES.nullNode();
+            }
         };
     }
 
-    private static JsonNode nested(Group group, GroupType type) {
-        if (!type.getType(0).isRepetition(Type.Repetition.REPEATED)) {
-            return struct(group);
+    private static JsonNode list(Schema items, Decoder in) throws IOException {
+        ArrayNode list = NODES.arrayNode();
+        for (long left = in.readArrayStart(); left > 0; left = left > 1 ? left - 1 : in.arrayNext()) {
+            list.add(value(items, in));
         }
-        int count = group.getFieldRepetitionCount(0);
-        if (LogicalTypeAnnotation.listType().equals(type.getLogicalTypeAnnotation())) {
-            // Lists of the older form hold their items directly.
-            boolean direct = type.getType(0).isPrimitive();
-            ArrayNode list = NODES.arrayNode();
-            for (int i = 0; i < count; i++) {
-                list.add(direct ? value(group, 0, i) : value(group.getGroup(0, i), 0, 0));
-            }
-            return list;
-        }
-        ObjectNode map = NODES.objectNode();
-        for (int i = 0; i < count; i++) {
-            Group pair = group.getGroup(0, i);
-            map.set(pair.getString(0, 0), value(pair, 1, 0));
-        }
-        return map;
+        return list;
     }
 
-    private record ChannelFile(SeekableByteChannel channel) implements InputFile {
-        @Override
-        public long getLength() throws IOException {
-            return channel.size();
+    private static JsonNode map(Schema values, Decoder in) throws IOException {
+        ObjectNode map = NODES.objectNode();
+        for (long left = in.readMapStart(); left > 0; left = left > 1 ? left - 1 : in.mapNext()) {
+            map.set(in.readString(), value(values, in));
         }
-
-        @Override
-        public SeekableInputStream newStream() {
-            return new DelegatingSeekableInputStream(Channels.newInputStream(channel)) {
-                @Override
-                public long getPos() throws IOException {
-                    return channel.position();
-                }
-
-                @Override
-                public void seek(long position) throws IOException {
-                    channel.position(position);
-                }
-            };
-        }
+        return map;
     }
 }
