@@ -18,8 +18,9 @@ import java.util.TreeSet;
  * Takes back a version that has lost a file.
  *
  * <ol>
- *   <li>Make sure of the loss. From then on nobody can clear the version, or delete what it removes.
- *   <li>Abort its other uploads, so that no slow publisher shows a file after step 4.
+ *   <li>Publish what can be, to see that a file is lost.
+ *   <li>Abort its uploads, so that no slow publisher shows a file after step 4, and see that the file is still lost.
+ *       From then on nobody can clear the version, or delete what it removes.
  *   <li>In one entry: drop it from {@code pending}, remove all its files, and restore what it changed.
  *   <li>Publish that entry. Until then it holds the partitions, so old and reloaded rows never show together.
  * </ol>
@@ -39,16 +40,15 @@ final class Undo {
                 .filter(waiting -> waiting.version() == version)
                 .findFirst()
                 .orElseThrow(() -> refusal(version, "it is not pending."));
-        if (publisher.apply(pending).isEmpty()) {
-            throw refusal(version, "it has lost no file. Run `varve repair` without --undo to finish it.");
-        }
+        requireLoss(pending);
         FileChange stuck = log.change(pending.change());
+        Requests.forEach(log.surroundings().requests(), stuck.added(), file -> store.abort(file.path(), file.handle()));
+        requireLoss(pending);
         for (String input : stuck.removed()) {
             if (store.stat(input).isEmpty()) {
                 throw refusal(version, "its input " + input + " is gone too. Restore that file, or the missing output.");
             }
         }
-        Requests.forEach(log.surroundings().requests(), stuck.added(), file -> store.abort(file.path(), file.handle()));
 
         List<String> files = stuck.added().stream().map(StagedFile::path).toList();
         FileChange undo = new FileChange(Change.Kind.REPLACE, Map.of(), List.of(), files, version);
@@ -64,6 +64,12 @@ final class Undo {
             }
         });
         return publisher.publish(newest, waiting -> waiting.change().equals(changeId));
+    }
+
+    private void requireLoss(Entry.Pending pending) {
+        if (publisher.apply(pending).isEmpty()) {
+            throw refusal(pending.version(), "it has lost no file. Run `varve repair` without --undo to finish it.");
+        }
     }
 
     private void restore(Draft draft, Entry before, Entry after, FileChange stuck) {

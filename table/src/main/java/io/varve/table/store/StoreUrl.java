@@ -93,6 +93,10 @@ public record StoreUrl(String scheme, String authority, String path) {
                     "has '" + name + "' where the bucket's name belongs, as in s3://BUCKET/PREFIX."
                             + " A server's address goes in s3.endpoint.");
         }
+        if (name.endsWith("--x-s3")) {
+            throw new SettingException(
+                    KEY, "names a directory bucket, which does not list in order. Use a general purpose bucket.");
+        }
         return name;
     }
 

@@ -2,6 +2,8 @@ package io.varve.table.store;
 
 import io.varve.table.Setting;
 import io.varve.table.SettingException;
+import io.varve.table.store.hdfs.HdfsStore;
+import io.varve.table.store.s3.S3Store;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -26,10 +28,11 @@ public final class Stores {
      */
     public static Store open(String url, Map<String, String> settings) {
         StoreUrl parsed = StoreUrl.parse(url);
-        if (!parsed.scheme().equals("file")) {
-            throw new SettingException("lake.url", "has a scheme that this build has no store for.");
-        }
-        return new LocalStore(Path.of("/", parsed.path()));
+        return switch (parsed.scheme()) {
+            case "file" -> new LocalStore(Path.of("/", parsed.path()));
+            case "hdfs" -> HdfsStore.open(parsed, new StoreSettings(settings));
+            default -> S3Store.open(parsed, new StoreSettings(settings));
+        };
     }
 
     /**
@@ -38,6 +41,6 @@ public final class Stores {
      * @throws SettingException for the first fault; its key is {@code lake.url} if that is in the URL
      */
     public static void check(String url, Map<String, String> settings) {
-        StoreUrl.parse(url);
+        open(url, settings).close();
     }
 }

@@ -3,7 +3,6 @@ package io.varve.table.store;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.SeekableByteChannel;
 import java.time.Clock;
 import java.time.Instant;
@@ -254,60 +253,20 @@ public final class MemoryStore implements Store {
         return key.isEmpty() ? "" : key + "/";
     }
 
-    private static final class Bytes implements SeekableByteChannel {
+    private static final class Bytes extends ReadChannel {
         private final byte[] content;
-        private long position;
-        private boolean open = true;
 
         Bytes(byte[] content) {
+            super(content.length);
             this.content = content;
         }
 
         @Override
-        public int read(ByteBuffer target) {
-            if (position >= content.length) {
-                return -1;
-            }
-            int length = (int) Math.min(target.remaining(), content.length - position);
-            target.put(content, (int) position, length);
-            position += length;
-            return length;
+        protected void readAt(long position, ByteBuffer target) {
+            target.put(content, (int) position, (int) Math.min(target.remaining(), content.length - position));
         }
 
         @Override
-        public int write(ByteBuffer source) {
-            throw new NonWritableChannelException();
-        }
-
-        @Override
-        public long position() {
-            return position;
-        }
-
-        @Override
-        public SeekableByteChannel position(long next) {
-            position = next;
-            return this;
-        }
-
-        @Override
-        public long size() {
-            return content.length;
-        }
-
-        @Override
-        public SeekableByteChannel truncate(long size) {
-            throw new NonWritableChannelException();
-        }
-
-        @Override
-        public boolean isOpen() {
-            return open;
-        }
-
-        @Override
-        public void close() {
-            open = false;
-        }
+        protected void release() {}
     }
 }

@@ -1,0 +1,72 @@
+package io.varve.table.store.hdfs;
+
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.util.stream.Stream;
+import javax.security.sasl.SaslException;
+import org.apache.hadoop.fs.FileAlreadyExistsException;
+import org.apache.hadoop.fs.ParentNotDirectoryException;
+import org.apache.hadoop.hdfs.protocol.QuotaExceededException;
+import org.apache.hadoop.ipc.RemoteException;
+import org.apache.hadoop.security.AccessControlException;
+import org.apache.hadoop.security.KerberosAuthException;
+
+/** Tells an outage, which a task waits out, from a refusal, which fails it. */
+final class Failures {
+    private Failures() {}
+
+    /** The client could not be made from its configuration. */
+    static final class SetupException extends IOException {
+        SetupException(RuntimeException cause) {
+            super(cause.getMessage(), cause);
+        }
+    }
+
+    /** {@code workedBefore} says whether a request has succeeded with these settings. */
+    static boolean isOutage(IOException failure, boolean workedBefore) {
+        if (has(failure, SocketException.class)
+                || has(failure, SocketTimeoutException.class)
+                || has(failure, UnknownHostException.class)) {
+            return true;
+        }
+        // A login that has worked fails again when a ticket has just run out, or while the KDC is away.
+        if (isAboutLogin(failure)) {
+            return workedBefore;
+        }
+        if (failure instanceof RemoteException remote) {
+            return !remote.getClassName().matches(".*(FSLimit|Quota|InvalidPath|IllegalArgument|AccessControl).*");
+        }
+        return !(failure instanceof SetupException
+                || failure instanceof AccessControlException
+                || failure instanceof QuotaExceededException
+                || failure instanceof FileNotFoundException
+                || failure instanceof FileAlreadyExistsException
+                || failure instanceof ParentNotDirectoryException);
+    }
+
+    /** The cause, less the NameNode's stack trace, and the remedy where the error points to one. */
+    static String describe(IOException failure) {
+        String cause = String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
+        if (has(failure, UnknownHostException.class)) {
+            return cause + ". If this is a name service, set hadoop.conf.dir to the folder that defines it.";
+        }
+        if (isAboutLogin(failure)) {
+            return cause + ". Check hdfs.kerberos.principal, hdfs.kerberos.keytab and the site files.";
+        }
+        return cause;
+    }
+
+    private static boolean isAboutLogin(IOException failure) {
+        return has(failure, KerberosAuthException.class)
+                || has(failure, SaslException.class)
+                || String.valueOf(failure.getMessage())
+                        .matches("(?s).*(cannot authenticate|authentication is not enabled|Kerberos principal|SIMPLE auth).*");
+    }
+
+    private static boolean has(Throwable failure, Class<? extends Throwable> type) {
+        return Stream.iterate(failure, cause -> cause != null, Throwable::getCause).anyMatch(type::isInstance);
+    }
+}
