@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,4 +14,4 @@ public record ColumnStats(
         List<String> path,
         long nulls,
         @Nullable Object min,
-        @Nullable Object max) {}
+        @Nullable Object max) implements Serializable {}

@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import java.io.Serializable;
 import java.util.List;
 
 /**
@@ -8,4 +9,4 @@ import java.util.List;
  * @param path where it will stand, relative to the table
  * @param handle what any process needs to publish or discard it
  */
-public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats) {}
+public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats) implements Serializable {}

@@ -10,6 +10,7 @@ import java.net.URI;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
 import software.amazon.awssdk.core.exception.SdkException;
@@ -38,6 +39,7 @@ final class S3Connection {
                 .pathStyleAccessEnabled(pathStyle)
                 .accelerateModeEnabled(accelerate)
                 .chunkedEncodingEnabled(false)
+                .expectContinueEnabled(false)
                 .build();
         access = new AwsAccess(settings);
     }
@@ -54,6 +56,16 @@ final class S3Connection {
             throw failure(action, url, e.toString(), worked, e);
         } catch (SettingException | IllegalStateException e) {
             throw failure(action, url, String.valueOf(e.getMessage()), worked && !closed, e);
+        }
+    }
+
+    /**
+     * MinIO drops the connection, unannounced, when it refuses a conditional put. After a race the pool would be full of
+     * dead connections, each of which uses up a retry. So on any server but AWS's, such a put's is not used again.
+     */
+    void prepareConditionalPut(AwsRequestOverrideConfiguration.Builder request) {
+        if (endpoint.isPresent()) {
+            request.putHeader("Connection", "close");
         }
     }
 

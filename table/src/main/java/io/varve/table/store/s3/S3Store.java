@@ -279,6 +279,7 @@ public final class S3Store implements Store {
                 request -> request.bucket(url.authority())
                         .key(url.path())
                         .ifNoneMatch(ifNoneMatch)
+                        .overrideConfiguration(ifNoneMatch == null ? unchanged -> {} : connection::prepareConditionalPut)
                         .contentMD5(body.md5())
                         .acl(options.acl)
                         .serverSideEncryption(options.encryption)

@@ -1,0 +1,61 @@
+package io.varve.table.admin;
+
+import io.varve.table.Change;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.TableState;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/** Finds offsets that more than one commit loaded. */
+final class Overlaps {
+    private Overlaps() {}
+
+    static List<Finding> in(List<Change> changes, TableState state) {
+        Map<SourcePartition, Rewind.Reloaded> reloaded = Rewind.reloaded(state);
+        Map<SourcePartition, NavigableMap<Long, Long>> loaded = new HashMap<>();
+        List<Finding> findings = new ArrayList<>();
+        for (Change change : changes) {
+            change.spans().forEach((source, span) -> {
+                for (Range twice : add(loaded.computeIfAbsent(source, unseen -> new TreeMap<>()), span)) {
+                    Rewind.Reloaded wanted = reloaded.get(source);
+                    boolean asked = wanted != null && wanted.from() <= twice.from() && twice.to() <= wanted.to();
+                    String subject = source + " offsets " + twice.from() + " to " + (twice.to() - 1);
+                    findings.add(new Finding(
+                            asked ? Finding.Kind.RELOADED_OFFSETS : Finding.Kind.OVERLAPPING_OFFSETS,
+                            subject,
+                            "Version " + change.version() + " loaded " + subject + " again"
+                                    + (asked ? ", after a rewind." : ", though no rewind asked for that.")));
+                }
+            });
+        }
+        return findings;
+    }
+
+    /** Merges the span into disjoint ranges, kept as start and end, and returns the parts that were there already. */
+    private static List<Range> add(NavigableMap<Long, Long> ranges, Span span) {
+        List<Range> shared = new ArrayList<>();
+        long from = span.firstOffset();
+        long to = span.nextOffset();
+        for (Map.Entry<Long, Long> range = ranges.floorEntry(span.nextOffset());
+                range != null && range.getValue() >= span.firstOffset();
+                range = ranges.floorEntry(span.nextOffset())) {
+            Range both = new Range(
+                    Math.max(range.getKey(), span.firstOffset()), Math.min(range.getValue(), span.nextOffset()));
+            if (both.from() < both.to()) {
+                shared.add(0, both);
+            }
+            from = Math.min(from, range.getKey());
+            to = Math.max(to, range.getValue());
+            ranges.remove(range.getKey());
+        }
+        ranges.put(from, to);
+        return shared;
+    }
+
+    private record Range(long from, long to) {}
+}

@@ -1,0 +1,42 @@
+package io.varve.table.admin;
+
+import io.varve.table.Change;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * A committed version that readers may not see whole.
+ *
+ * @param stuck whether it has been pending for longer than publishing takes, so that its writer has probably died
+ */
+public record Unpublished(Change change, Duration age, boolean stuck) {
+    private static final Duration STUCK_AFTER = Duration.ofMinutes(1);
+
+    static List<Unpublished> of(Table table, TableState state, Instant now) {
+        return state.pending().stream()
+                .flatMap(pending -> table.changes(pending.version() - 1, pending.version()).stream())
+                .map(change -> {
+                    Duration age = Duration.between(change.time(), now);
+                    return new Unpublished(change, age, age.compareTo(STUCK_AFTER) > 0);
+                })
+                .toList();
+    }
+
+    /** Whether it replaces files, so that a reader may see old and new side by side. */
+    public boolean isSwap() {
+        return !change.removed().isEmpty();
+    }
+
+    /** What readers see meanwhile, and the remedy. */
+    public String describe() {
+        String effect = isSwap()
+                ? "an unfinished swap of " + change.removed().size() + " files for " + change.added().size()
+                        + ", so readers may see rows twice"
+                : "unpublished, so readers may miss its " + change.added().size() + " files";
+        return "Version " + change.version() + " of " + change.time() + " is " + effect + ". "
+                + (stuck ? "Run `varve repair`." : "Its writer is probably at work.");
+    }
+}

@@ -1,0 +1,189 @@
+package io.varve.table.admin;
+
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import io.varve.table.admin.Finding.Kind;
+import io.varve.table.store.StoreException;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * Checks a table's files against its log. It writes nothing, and may run beside sinks and rewrites.
+ *
+ * <p>The log names only the files of versions that are not pruned. An older file is checked by being read, and its loss
+ * shows as a shortfall against the table's count of rows.
+ */
+public final class Verify {
+
+    /** Reads data files, one at a time; this module knows no file format. */
+    public interface Contents {
+        /** Checks only names and sizes. */
+        Contents UNREAD = (state, file) -> OptionalLong.empty();
+
+        /**
+         * Reads a whole file and returns its rows, if they can be counted. Any exception means that the file is damaged,
+         * unless a {@link StoreException} caused it.
+         */
+        OptionalLong read(TableState state, DataFile file) throws IOException;
+    }
+
+    /**
+     * @param snapshot what was checked
+     * @param beyondLog how many of the files are older than the oldest version that is kept
+     * @param replaced how many could not be checked because a rewrite replaced them meanwhile
+     */
+    public record Report(Snapshot snapshot, List<Finding> findings, long beyondLog, long replaced) {
+        public boolean isSound() {
+            return findings.stream().noneMatch(Finding::isFault);
+        }
+    }
+
+    private final Table table;
+    private final Contents contents;
+    private final Snapshot snapshot;
+    private final List<Finding> findings = new ArrayList<>();
+    private final Map<String, StagedFile> logged = new TreeMap<>();
+    private final Map<String, Long> removedBy = new HashMap<>();
+    private final Set<String> unpublished = new HashSet<>();
+    private final Set<String> removedSince = new HashSet<>();
+    private long checkedUpTo;
+    private long beyondLog;
+    private long replaced;
+    private long rows;
+    private boolean countedAll = true;
+
+    private Verify(Table table, Contents contents) {
+        this.table = table;
+        this.contents = contents;
+        snapshot = table.preview("");
+        checkedUpTo = snapshot.state().version();
+    }
+
+    public static Report run(Table table, Clock clock, Contents contents) {
+        return new Verify(table, contents).report(clock);
+    }
+
+    private Report report(Clock clock) {
+        TableState state = snapshot.state();
+        for (Unpublished version : Unpublished.of(table, state, clock.instant())) {
+            version.change().added().forEach(file -> unpublished.add(file.path()));
+            Kind kind = version.stuck() ? Kind.STUCK_VERSION : Kind.PENDING_VERSION;
+            findings.add(new Finding(kind, "version " + version.change().version(), version.describe()));
+        }
+        long oldest = table.oldestVersion();
+        List<Change> changes = States.keptChanges(table, oldest, state);
+        for (Change change : changes) {
+            change.removed().forEach(logged::remove);
+            change.removed().forEach(path -> removedBy.put(path, change.version()));
+            change.added().forEach(file -> logged.put(file.path(), file));
+        }
+        findings.addAll(Overlaps.in(changes, state));
+
+        Map<String, Long> sizes = new HashMap<>();
+        table.store().list("").forEach(file -> sizes.put(file.path(), file.bytes()));
+        Instant logStart = oldest <= 1 ? Instant.MIN : changes.isEmpty() ? state.time() : changes.get(0).time();
+        for (DataFile file : snapshot.files()) {
+            StagedFile expected = logged.remove(file.path());
+            if (expected == null) {
+                placeUnknown(file, logStart);
+            }
+            Long size = sizes.get(file.path());
+            long bytes = expected == null ? file.bytes() : expected.bytes();
+            if (size == null) {
+                absent(file.path());
+            } else if (size != bytes) {
+                fault(Kind.WRONG_SIZE, file.path(), "has " + size + " bytes, where " + bytes + " were written.");
+            } else {
+                read(file, expected == null ? OptionalLong.empty() : OptionalLong.of(expected.rows()));
+            }
+        }
+        logged.keySet().forEach(this::absent);
+        if (countedAll && state.rows() != TableState.UNCOUNTED && rows != state.rows() && oldest > 1) {
+            findings.add(new Finding(
+                    Kind.WRONG_ROW_COUNT,
+                    table.store().url(),
+                    "The files of " + table.store().url() + " hold " + rows + " rows, where " + state.rows()
+                            + " were committed. A file older than the log was removed, added or changed."));
+        }
+        return new Report(snapshot, List.copyOf(findings), beyondLog, replaced);
+    }
+
+    private void placeUnknown(DataFile file, Instant logStart) {
+        Long version = removedBy.get(file.path());
+        if (version != null) {
+            fault(Kind.UNCOMMITTED_FILE, file.path(), "was removed by version " + version + ", but is back. Delete it.");
+        } else if (!FileNames.isOurs(file.path())) {
+            findings.add(new Finding(Kind.FOREIGN_FILE, file.path(), file.path() + " was not written by Varve."));
+        } else if (file.modified().isAfter(logStart)) {
+            fault(Kind.UNCOMMITTED_FILE, file.path(), "is in no commit. If it is a copy, delete it.");
+        } else {
+            beyondLog++;
+        }
+    }
+
+    private void read(DataFile file, OptionalLong expected) {
+        OptionalLong found;
+        try {
+            found = contents.read(snapshot.state(), file);
+        } catch (IOException | RuntimeException e) {
+            if (table.store().stat(file.path()).isEmpty()) {
+                absent(file.path());
+                return;
+            }
+            for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+                if (cause instanceof StoreException failure) {
+                    throw failure;
+                }
+            }
+            fault(Kind.DAMAGED_FILE, file.path(), "cannot be read: " + e.getMessage());
+            return;
+        }
+        if (found.isEmpty()) {
+            countedAll = false;
+        } else if (expected.orElse(-1) >= 0 && !found.equals(expected)) {
+            fault(
+                    Kind.WRONG_ROW_COUNT,
+                    file.path(),
+                    "has " + found.getAsLong() + " rows, where " + expected.getAsLong() + " were written.");
+        } else if (expected.isPresent() || FileNames.isOurs(file.path())) {
+            rows += found.getAsLong();
+        }
+    }
+
+    private void absent(String path) {
+        countedAll = false;
+        if (unpublished.contains(path)) {
+            return;
+        }
+        if (!removedSince.contains(path)) {
+            long newest = States.of(table).version();
+            table.changes(checkedUpTo, newest).forEach(change -> removedSince.addAll(change.removed()));
+            checkedUpTo = newest;
+        }
+        if (removedSince.contains(path)) {
+            replaced++;
+        } else {
+            fault(Kind.MISSING_FILE, path, "is missing. Restore it, or load its records again with `varve rewind`.");
+        }
+    }
+
+    /** A fault that is named explains a wrong total, which is then not reported as well. */
+    private void fault(Kind kind, String path, String problem) {
+        countedAll = false;
+        findings.add(new Finding(kind, path, path + " " + problem));
+    }
+}
