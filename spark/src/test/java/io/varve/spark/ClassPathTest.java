@@ -14,6 +14,7 @@ class ClassPathTest {
         String files = dir.resolve("t").toString();
         spark.range(10).selectExpr("id", "to_json(struct(id)) json").write().parquet(files);
 
-        assertThat(spark.read().parquet(files).where("id = 7").head().getString(1)).isEqualTo("{\"id\":7}");
+        assertThat(spark.read().parquet(files).where("id = 7").head().getString(1))
+                .isEqualTo("{\"id\":7}");
     }
 }

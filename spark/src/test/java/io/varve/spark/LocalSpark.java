@@ -12,7 +12,9 @@ public final class LocalSpark {
             .config("spark.driver.bindAddress", "127.0.0.1")
             .config("spark.sql.shuffle.partitions", 2)
             .config("spark.sql.session.timeZone", "UTC")
-            .config("spark.sql.warehouse.dir", Path.of("target", "warehouse").toUri().toString())
+            .config(
+                    "spark.sql.warehouse.dir",
+                    Path.of("target", "warehouse").toUri().toString())
             .getOrCreate();
 
     private LocalSpark() {}

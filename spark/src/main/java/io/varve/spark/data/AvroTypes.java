@@ -51,7 +51,7 @@ public final class AvroTypes {
     public static Schema like(Schema table, StructType columns) {
         Map<String, Schema> originals = new HashMap<>();
         for (Schema.Field field : table.getFields()) {
-            List<Schema> members = SparkTypes.members(field.schema());
+            List<Schema> members = Columns.branches(field.schema());
             if (members.size() == 1 && takesAnyValue(members.get(0))) {
                 originals.put(Columns.name(field), members.get(0));
             }
@@ -92,8 +92,8 @@ public final class AvroTypes {
         while (!legal.equals(name) && !taken.add(legal)) {
             legal += "_";
         }
-        Schema.Field field =
-                new Schema.Field(legal, orNull(type, nullable), null, nullable ? Schema.Field.NULL_DEFAULT_VALUE : null);
+        Schema.Field field = new Schema.Field(
+                legal, orNull(type, nullable), null, nullable ? Schema.Field.NULL_DEFAULT_VALUE : null);
         if (!legal.equals(name)) {
             field.addProp(Columns.NAME, name);
         }
@@ -108,7 +108,7 @@ public final class AvroTypes {
         } else if (type instanceof MapType map && map.keyType() instanceof StringType) {
             return Schema.createMap(orNull(typeOf(map.valueType(), column), map.valueContainsNull()));
         } else if (type instanceof MapType map) {
-            return Schema.createArray(typeOf(entryOf(map), column));
+            return new LogicalType(Columns.MAP).addToSchema(Schema.createArray(typeOf(entryOf(map), column)));
         } else if (type instanceof DecimalType decimal) {
             return logical(Schema.Type.BYTES, LogicalTypes.decimal(decimal.precision(), decimal.scale()));
         } else if (type instanceof DateType) {
@@ -121,7 +121,7 @@ public final class AvroTypes {
         return Schema.create(primitive(type, column));
     }
 
-    static StructType entryOf(MapType map) {
+    private static StructType entryOf(MapType map) {
         return new StructType().add("key", map.keyType(), false).add("value", map.valueType(), map.valueContainsNull());
     }
 

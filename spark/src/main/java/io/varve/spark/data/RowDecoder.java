@@ -81,16 +81,17 @@ public final class RowDecoder {
             case BOOLEAN -> BinaryDecoder::readBoolean;
             case INT -> BinaryDecoder::readInt;
             case LONG ->
-                SparkTypes.logicalName(schema).endsWith("timestamp-millis")
+                Columns.logicalType(schema).endsWith("timestamp-millis")
                         ? in -> micros(in.readLong())
                         : BinaryDecoder::readLong;
             case FLOAT -> BinaryDecoder::readFloat;
             case DOUBLE -> BinaryDecoder::readDouble;
-            case STRING -> in -> UTF8String.fromBytes(bytes(in, in.readInt()));
+            case STRING -> RowDecoder::text;
             case ENUM -> symbols(schema);
             case BYTES, FIXED -> binary(schema);
-            case ARRAY -> array(reader(schema.getElementType()));
-            case MAP -> map(reader(schema.getValueType()));
+            case ARRAY ->
+                Columns.isMap(schema) ? entries(schema.getElementType()) : array(reader(schema.getElementType()));
+            case MAP -> map(RowDecoder::text, reader(schema.getValueType()));
             case RECORD -> record(schema);
             case UNION -> union(schema);
         };
@@ -111,6 +112,10 @@ public final class RowDecoder {
         byte[] bytes = new byte[length];
         in.readFixed(bytes);
         return bytes;
+    }
+
+    private static UTF8String text(BinaryDecoder in) throws IOException {
+        return UTF8String.fromBytes(bytes(in, in.readInt()));
     }
 
     private static Reader symbols(Schema schema) {
@@ -146,13 +151,19 @@ public final class RowDecoder {
         };
     }
 
-    private static Reader map(Reader value) {
+    /** A list of records with a key and a value has the same bytes as a map would. */
+    private static Reader entries(Schema entry) {
+        List<Schema.Field> pair = entry.getFields();
+        return map(reader(pair.get(0).schema()), reader(pair.get(1).schema()));
+    }
+
+    private static Reader map(Reader key, Reader value) {
         return in -> {
-            List<Object> keys = new ArrayList<>();
+            List<@Nullable Object> keys = new ArrayList<>();
             List<@Nullable Object> values = new ArrayList<>();
             for (long block = in.readMapStart(); block > 0; block = in.mapNext()) {
                 for (long i = 0; i < block; i++) {
-                    keys.add(UTF8String.fromBytes(bytes(in, in.readInt())));
+                    keys.add(key.read(in));
                     values.add(value.read(in));
                 }
             }
@@ -173,7 +184,7 @@ public final class RowDecoder {
     }
 
     private static Reader union(Schema schema) {
-        List<Schema> members = SparkTypes.members(schema);
+        List<Schema> members = Columns.branches(schema);
         Reader[] branches = schema.getTypes().stream()
                 .map(type -> members.size() > 1 && members.contains(type)
                         ? member(reader(type), members.indexOf(type), members.size())

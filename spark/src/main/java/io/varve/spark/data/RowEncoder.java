@@ -92,7 +92,7 @@ public final class RowEncoder {
     }
 
     private Writer union(DataType type, Schema schema, String column) {
-        List<Schema> members = SparkTypes.members(schema);
+        List<Schema> members = Columns.branches(schema);
         Writer[] writers = new Writer[members.size()];
         for (int m = 0; m < writers.length; m++) {
             int branch = schema.getTypes().indexOf(members.get(m));
@@ -124,7 +124,7 @@ public final class RowEncoder {
             case BOOLEAN -> (from, i) -> out.writeBoolean(from.getBoolean(i));
             case INT -> integer(type);
             case LONG ->
-                SparkTypes.logicalName(schema).endsWith("timestamp-millis")
+                Columns.logicalType(schema).endsWith("timestamp-millis")
                         ? (from, i) -> out.writeLong(Math.floorDiv(from.getLong(i), 1000))
                         : (from, i) -> out.writeLong(from.getLong(i));
             case FLOAT -> (from, i) -> out.writeFloat(from.getFloat(i));

@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.types.DataType;
@@ -36,18 +35,6 @@ public final class SparkTypes {
         return typeOf(schema, new HashSet<>());
     }
 
-    /** The types that a value other than NULL can have. */
-    static List<Schema> members(Schema schema) {
-        List<Schema> all = schema.isUnion() ? schema.getTypes() : List.of(schema);
-        return all.stream().filter(type -> type.getType() != Schema.Type.NULL).toList();
-    }
-
-    /** The name of the logical type; empty if there is none. */
-    static String logicalName(Schema schema) {
-        LogicalType logical = schema.getLogicalType();
-        return logical == null ? "" : logical.getName();
-    }
-
     private static StructType struct(Schema record, Set<String> enclosing) {
         if (!enclosing.add(record.getFullName())) {
             throw new IllegalArgumentException(
@@ -66,9 +53,9 @@ public final class SparkTypes {
         return switch (schema.getType()) {
             case NULL -> DataTypes.NullType;
             case BOOLEAN -> DataTypes.BooleanType;
-            case INT -> logicalName(schema).equals("date") ? DataTypes.DateType : DataTypes.IntegerType;
+            case INT -> Columns.logicalType(schema).equals("date") ? DataTypes.DateType : DataTypes.IntegerType;
             case LONG ->
-                switch (logicalName(schema)) {
+                switch (Columns.logicalType(schema)) {
                     case "timestamp-millis", "timestamp-micros" -> DataTypes.TimestampType;
                     case "local-timestamp-millis", "local-timestamp-micros" -> DataTypes.TimestampNTZType;
                     default -> DataTypes.LongType;
@@ -77,18 +64,24 @@ public final class SparkTypes {
             case DOUBLE -> DataTypes.DoubleType;
             case STRING, ENUM -> DataTypes.StringType;
             case BYTES, FIXED -> binary(schema);
-            case ARRAY ->
-                DataTypes.createArrayType(
-                        typeOf(schema.getElementType(), enclosing),
-                        schema.getElementType().isNullable());
+            case ARRAY -> array(schema, enclosing);
             case MAP ->
                 DataTypes.createMapType(
                         DataTypes.StringType,
                         typeOf(schema.getValueType(), enclosing),
                         schema.getValueType().isNullable());
             case RECORD -> struct(schema, enclosing);
-            case UNION -> union(members(schema), enclosing);
+            case UNION -> union(Columns.branches(schema), enclosing);
         };
+    }
+
+    private static DataType array(Schema schema, Set<String> enclosing) {
+        Schema element = schema.getElementType();
+        if (!Columns.isMap(schema)) {
+            return DataTypes.createArrayType(typeOf(element, enclosing), element.isNullable());
+        }
+        StructField[] entry = struct(element, enclosing).fields();
+        return DataTypes.createMapType(entry[0].dataType(), entry[1].dataType(), entry[1].nullable());
     }
 
     private static DataType binary(Schema schema) {

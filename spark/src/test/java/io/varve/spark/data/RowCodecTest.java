@@ -100,7 +100,8 @@ class RowCodecTest {
                 .hasMessageContainingAll("s.gap", "CAST");
 
         Schema required = AvroTypes.of(StructType.fromDDL("id INT NOT NULL"));
-        assertThatThrownBy(() -> new RowEncoder(StructType.fromDDL("id INT"), required).encode(new GenericInternalRow(1)))
+        assertThatThrownBy(
+                        () -> new RowEncoder(StructType.fromDDL("id INT"), required).encode(new GenericInternalRow(1)))
                 .hasMessageContainingAll("id", "NULL");
 
         Schema recursive = new Schema.Parser().parse("""

@@ -1,0 +1,61 @@
+package io.varve.spark;
+
+import io.varve.table.Setting;
+import io.varve.table.store.StoreSettings;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.spark.SparkConf;
+
+/**
+ * Goes between the sink's store settings and Hadoop's. A cluster that is set up for S3A or HDFS then needs no settings
+ * of Varve's own, and SQL that reads other files with Spark's readers reaches the same store as the job.
+ */
+public final class HadoopSettings {
+    private static final String SPARK_PREFIX = "spark.hadoop.";
+    private static final Map<Setting, String> S3A = Map.of(
+            StoreSettings.S3_ENDPOINT, "fs.s3a.endpoint",
+            StoreSettings.S3_REGION, "fs.s3a.endpoint.region",
+            StoreSettings.S3_PATH_STYLE, "fs.s3a.path.style.access",
+            StoreSettings.ACCESS_KEY, "fs.s3a.access.key",
+            StoreSettings.SECRET_KEY, "fs.s3a.secret.key",
+            StoreSettings.SESSION_TOKEN, "fs.s3a.session.token");
+
+    private HadoopSettings() {}
+
+    /** The given settings, over those that Spark's {@code spark.hadoop.*} stand for. */
+    public static Map<String, String> withDefaults(Map<String, String> given, SparkConf conf) {
+        Map<String, String> settings = new HashMap<>();
+        for (var entry : conf.getAllWithPrefix(SPARK_PREFIX)) {
+            if (!entry._1().startsWith("fs.s3a.")) {
+                settings.put(StoreSettings.HADOOP_OVERRIDE + entry._1(), entry._2());
+            }
+        }
+        // A token is no good with another key, so credentials come whole from one place.
+        boolean ownCredentials = given.keySet().stream().anyMatch(key -> key.startsWith("aws."));
+        S3A.forEach((setting, key) -> {
+            if (conf.contains(SPARK_PREFIX + key)
+                    && !(ownCredentials && setting.key().startsWith("aws."))) {
+                settings.put(setting.key(), conf.get(SPARK_PREFIX + key));
+            }
+        });
+        boolean secure = conf.getBoolean(SPARK_PREFIX + "fs.s3a.connection.ssl.enabled", true);
+        settings.computeIfPresent(
+                StoreSettings.S3_ENDPOINT.key(),
+                (key, host) -> host.contains("://") ? host : (secure ? "https://" : "http://") + host);
+        settings.putAll(given);
+        return settings;
+    }
+
+    /** Hadoop's keys for the given settings. They may hold secrets, so keep them out of Spark's own configuration. */
+    public static Map<String, String> forHadoop(Map<String, String> given) {
+        StoreSettings settings = new StoreSettings(given);
+        Map<String, String> hadoop = new HashMap<>();
+        if (settings.text(StoreSettings.S3_ENDPOINT).isPresent()) {
+            hadoop.put("fs.s3a.path.style.access", "true");
+            hadoop.put("fs.s3a.endpoint.region", "us-east-1");
+        }
+        S3A.forEach((setting, key) -> settings.text(setting).ifPresent(value -> hadoop.put(key, value)));
+        hadoop.putAll(settings.under(StoreSettings.HADOOP_OVERRIDE));
+        return hadoop;
+    }
+}

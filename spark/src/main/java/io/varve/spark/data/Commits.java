@@ -1,0 +1,47 @@
+package io.varve.spark.data;
+
+import io.varve.table.Commit;
+import io.varve.table.Rewrite;
+import io.varve.table.Table;
+import io.varve.table.store.StoreException;
+import java.time.Duration;
+import java.util.function.Supplier;
+
+/** Drives a commit to a known outcome. */
+public final class Commits {
+    private static final Duration PATIENCE = Duration.ofMinutes(5);
+    private static final long LONGEST_PAUSE_MS = 10_000;
+
+    private Commits() {}
+
+    /**
+     * Commits a rewrite. If it lands it is published, and if it is lost its outputs are discarded.
+     *
+     * @throws StoreException if the store refuses, or stays away for minutes. The outcome is then unknown, so the
+     *     outputs stay staged: if the entry did land, the table's next writer publishes it.
+     */
+    public static Commit.Outcome rewrite(Table table, Rewrite rewrite) {
+        Commit.Outcome outcome = patiently(table.rewrite(rewrite)::attempt);
+        if (outcome instanceof Commit.Landed landed) {
+            patiently(() -> table.publish(pending -> pending.version() == landed.version()));
+        } else {
+            table.discard(rewrite.outputs());
+        }
+        return outcome;
+    }
+
+    /** Repeats a step for as long as the store is merely away. */
+    public static <T> T patiently(Supplier<T> step) {
+        long start = System.nanoTime();
+        for (long pause = 50; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+            try {
+                return step.get();
+            } catch (StoreException e) {
+                if (!e.isOutage() || System.nanoTime() - start > PATIENCE.toNanos()) {
+                    throw e;
+                }
+                TableAddress.surroundings().sleep().accept(pause);
+            }
+        }
+    }
+}

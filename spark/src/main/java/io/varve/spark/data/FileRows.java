@@ -1,0 +1,207 @@
+package io.varve.spark.data;
+
+import io.varve.formats.Columns;
+import io.varve.formats.FileDecoder;
+import io.varve.formats.RowReader;
+import io.varve.formats.row.Bytes;
+import io.varve.formats.row.Cursor;
+import io.varve.formats.row.Plans;
+import io.varve.formats.row.Projection;
+import io.varve.table.DataFile;
+import io.varve.table.store.Store;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.SeekableByteChannel;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows of some files, one after another, as Avro binary of one schema. For one thread. A fault of a file is an
+ * {@link UnreadableFileException}.
+ */
+public final class FileRows implements AutoCloseable {
+    /** Small files cost a request's latency and little else, so several are fetched ahead. */
+    private static final int FILES_AHEAD = 8;
+
+    private static final long SMALL_BYTES = 2 << 20;
+
+    private final TableShape shape;
+    private final Store store;
+    private final List<DataFile> files;
+    private final @Nullable Set<String> columns;
+    private final Schema schema;
+    private final FileDecoder decoder;
+    private final Plans<Plan> plans = new Plans<>(this::plan);
+    private final Deque<CompletableFuture<Optional<byte[]>>> fetched = new ArrayDeque<>();
+    private final Cursor cursor = new Cursor();
+    private final Bytes completed = new Bytes();
+    private final Bytes row = new Bytes();
+
+    private int fileIndex = -1;
+    private long position;
+    private @Nullable SeekableByteChannel channel;
+    private @Nullable OpenFile open;
+
+    /** @param absent the columns that only the file's directory gives; they follow those that the file has */
+    private record Plan(Projection.Step step, List<Schema.Field> absent) {}
+
+    private record OpenFile(RowReader rows, Projection.Step step, byte[] absentValues) {}
+
+    /** @param columns the top-level columns to read, or null for all; other names are ignored */
+    public FileRows(TableShape shape, List<DataFile> files, @Nullable Collection<String> columns) {
+        this.shape = shape;
+        this.store = shape.address().store();
+        this.files = files;
+        this.columns = columns == null || Columns.isBare(shape.schema()) ? null : Set.copyOf(columns);
+        this.schema = this.columns == null
+                ? shape.schema()
+                : Records.with(shape.schema(), Records.fields(shape.schema(), this.columns::contains));
+        this.decoder = FileDecoder.of(shape.files(), shape.schema());
+    }
+
+    /** The table's schema, less the columns that were not asked for. */
+    public Schema schema() {
+        return schema;
+    }
+
+    /** Moves to the next row; false after the last. */
+    public boolean next() {
+        try {
+            OpenFile file = open;
+            while (file == null || !file.rows().next()) {
+                close();
+                if (fileIndex + 1 == files.size()) {
+                    return false;
+                }
+                file = openNext();
+                open = file;
+            }
+            position++;
+            project(file);
+            return true;
+        } catch (IOException | RuntimeException e) {
+            throw explain(e);
+        }
+    }
+
+    /** Holds the current row in its first {@link #length} bytes, until the next call of {@link #next}. */
+    public byte[] bytes() {
+        return row.array();
+    }
+
+    public int length() {
+        return row.size();
+    }
+
+    public DataFile file() {
+        return files.get(fileIndex);
+    }
+
+    public int fileIndex() {
+        return fileIndex;
+    }
+
+    /** The index of the current row in its file. */
+    public long position() {
+        return position;
+    }
+
+    /** Blames the current file for a failure to make sense of its row. */
+    public RuntimeException explain(Exception failure) {
+        return UnreadableFileException.explain(store, file(), failure);
+    }
+
+    private OpenFile openNext() throws IOException {
+        fileIndex++;
+        position = -1;
+        while (fetched.size() < FILES_AHEAD && fileIndex + fetched.size() < files.size()) {
+            DataFile ahead = files.get(fileIndex + fetched.size());
+            fetched.add(CompletableFuture.supplyAsync(
+                    () -> ahead.bytes() > SMALL_BYTES
+                            ? Optional.empty()
+                            : Commits.patiently(() -> store.read(ahead.path())),
+                    TableAddress.surroundings().requests()));
+        }
+        Optional<byte[]> content = fetched.remove().join();
+        SeekableByteChannel opened =
+                content.isPresent() ? new SeekableInMemoryByteChannel(content.get()) : store.open(file().path());
+        channel = opened;
+        RowReader rows = decoder.open(opened, file().path(), columns);
+        Plan plan = plans.of(rows.schema());
+        return new OpenFile(rows, plan.step(), directoryValues(plan.absent()));
+    }
+
+    /** Other engines leave a Delta table's partition columns out of the files that they write. */
+    private Plan plan(Schema stored) {
+        Set<String> lacking = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+        if (!shape.address().isPlain()) {
+            shape.partitioning().levels().forEach(level -> lacking.add(level.name()));
+            stored.getFields().forEach(field -> lacking.remove(Columns.name(field)));
+        }
+        List<Schema.Field> absent = Records.fields(schema, lacking::contains);
+        Schema whole = absent.isEmpty()
+                ? stored
+                : Records.with(
+                        stored,
+                        Stream.concat(stored.getFields().stream(), absent.stream())
+                                .toList());
+        return new Plan(Projection.of(whole, schema), absent);
+    }
+
+    private byte[] directoryValues(List<Schema.Field> absent) throws IOException {
+        if (absent.isEmpty()) {
+            return new byte[0];
+        }
+        DirectoryColumns levels = new DirectoryColumns(shape);
+        StructType spelledAsRows = new StructType();
+        for (StructField level : levels.all().fields()) {
+            String name = absent.stream()
+                    .map(Columns::name)
+                    .filter(level.name()::equalsIgnoreCase)
+                    .findFirst()
+                    .orElse(level.name());
+            spelledAsRows = spelledAsRows.add(name, level.dataType());
+        }
+        return new RowEncoder(spelledAsRows, Records.with(schema, absent)).encode(levels.of(file().directory()));
+    }
+
+    private void project(OpenFile file) {
+        RowReader rows = file.rows();
+        cursor.reset(rows.bytes(), rows.offset(), rows.length());
+        if (file.absentValues().length > 0) {
+            completed.clear();
+            completed.write(rows.bytes(), rows.offset(), rows.length());
+            completed.write(file.absentValues(), 0, file.absentValues().length);
+            cursor.reset(completed.array(), 0, completed.size());
+        }
+        row.clear();
+        file.step().apply(cursor, row);
+    }
+
+    @Override
+    public void close() {
+        OpenFile file = open;
+        SeekableByteChannel opened = channel;
+        open = null;
+        channel = null;
+        try (opened) {
+            if (file != null) {
+                file.rows().close();
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

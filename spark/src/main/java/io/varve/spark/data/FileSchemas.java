@@ -1,0 +1,133 @@
+package io.varve.spark.data;
+
+import io.varve.formats.FileDecoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.OnConflict;
+import io.varve.formats.RowReader;
+import io.varve.formats.SchemaMerge;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.store.Store;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.avro.Schema;
+import org.apache.spark.sql.SparkSession;
+
+/** What the footers and headers of files say of their schemas. */
+public final class FileSchemas {
+    private static final int FILES_PER_TASK = 500;
+
+    private FileSchemas() {}
+
+    /**
+     * The table's schema, widened to hold the rows of those files that are from before an adopt. It is empty if there
+     * are no rows yet. A file that cannot be read is passed over here, and reported by whoever needs its rows.
+     */
+    public static Optional<Schema> covering(
+            Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
+        FileFormat format = FileFormat.parse(state.layout().fileFormat());
+        List<DataFile> adopted = files.stream()
+                .filter(file -> address.isPlain() && !FileNames.isOurs(file.path()))
+                .toList();
+        Schema schema = state.schema();
+        if (adopted.isEmpty() || (!describesItself(format) && schema != null)) {
+            return Optional.ofNullable(schema);
+        } else if (!describesItself(format)) {
+            return Optional.of(TableShape.jsonLines());
+        }
+        Schema hint = schema;
+        List<List<Schema>> found = Tasks.run(spark.get(), Tasks.split(adopted, FILES_PER_TASK), some -> {
+            FileDecoder decoder = FileDecoder.of(FileOptions.of(format), hint);
+            return some.stream()
+                    .flatMap(file -> look(address.store(), decoder, file, RowReader::schema).stream())
+                    .distinct()
+                    .toList();
+        });
+        for (Schema stored : found.stream().flatMap(List::stream).distinct().toList()) {
+            schema = SchemaMerge.merge(schema, stored, OnConflict.NEW_COLUMN);
+        }
+        return Optional.ofNullable(schema).map(SchemaMerge::withIds);
+    }
+
+    /**
+     * Merges a schema from {@link #covering} into the table's, as must happen before a file is written with it.
+     *
+     * @return the table's schema afterwards
+     */
+    public static Schema record(Table table, TableState read, Schema covering) {
+        if (covering.equals(read.schema())
+                || !describesItself(FileFormat.parse(read.layout().fileFormat()))) {
+            return covering;
+        }
+        TableState after = Commits.patiently(() -> table.update(state -> Update.ofSchema(
+                Objects.equals(state.schema(), read.schema())
+                        ? covering
+                        : SchemaMerge.withIds(SchemaMerge.merge(state.schema(), covering, OnConflict.NEW_COLUMN)),
+                state.key())));
+        return Objects.requireNonNull(after.schema());
+    }
+
+    /** The paths of the files that were not written with the table's schema, or cannot be read. */
+    public static Set<String> outdated(Supplier<SparkSession> spark, TableShape shape, List<DataFile> files) {
+        if (files.isEmpty() || !describesItself(shape.files().format())) {
+            return Set.of();
+        }
+        Tasks.Work<List<DataFile>, List<String>> check = some -> {
+            FileDecoder decoder = FileDecoder.of(shape.files(), shape.schema());
+            return some.stream()
+                    .filter(file -> !look(shape.address().store(), decoder, file, RowReader::hasTableSchema)
+                            .orElse(false))
+                    .map(DataFile::path)
+                    .toList();
+        };
+        return Tasks.run(spark.get(), Tasks.split(files, FILES_PER_TASK), check).stream()
+                .flatMap(List::stream)
+                .collect(Collectors.toSet());
+    }
+
+    /**
+     * A schema for the rows of files that the log does not describe.
+     *
+     * @throws UnreadableFileException if one of them cannot be read
+     */
+    public static Schema merged(Store store, FileOptions options, List<DataFile> files) {
+        FileDecoder decoder = FileDecoder.of(options, null);
+        Schema schema = null;
+        for (DataFile file : files) {
+            schema = SchemaMerge.merge(schema, read(store, decoder, file, RowReader::schema), OnConflict.NEW_COLUMN);
+        }
+        return Objects.requireNonNull(schema);
+    }
+
+    private static boolean describesItself(FileFormat format) {
+        return format == FileFormat.PARQUET || format == FileFormat.AVRO;
+    }
+
+    private static <T> Optional<T> look(Store store, FileDecoder decoder, DataFile file, Function<RowReader, T> at) {
+        try {
+            return Optional.of(Commits.patiently(() -> read(store, decoder, file, at)));
+        } catch (UnreadableFileException e) {
+            return Optional.empty();
+        }
+    }
+
+    private static <T> T read(Store store, FileDecoder decoder, DataFile file, Function<RowReader, T> at) {
+        try (SeekableByteChannel channel = store.open(file.path());
+                RowReader rows = decoder.open(channel, file.path())) {
+            return at.apply(rows);
+        } catch (IOException | RuntimeException e) {
+            throw UnreadableFileException.explain(store, file, e);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+package io.varve.spark.data;
+
+import io.varve.table.DataFile;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import org.apache.spark.TaskContext;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.apache.spark.util.TaskCompletionListener;
+import org.jspecify.annotations.Nullable;
+
+/** The rows of one partition of {@link TableFrames}. */
+final class FrameRows implements Iterator<InternalRow> {
+    private final FileRows rows;
+    private final RowDecoder decoder;
+    private final DirectoryColumns directories;
+    private final int firstFile;
+    private final int fileColumn;
+    private final int positionColumn;
+    private final int rowColumn;
+    private final List<String> names;
+
+    /** The columns that are the same for all rows of a directory, by their indexes. */
+    private final Map<Integer, @Nullable Object> constants = new HashMap<>();
+
+    private @Nullable String directory;
+    private boolean advanced;
+    private boolean found;
+
+    FrameRows(TableShape shape, List<DataFile> files, int firstFile, List<String> names) {
+        this.names = names;
+        this.firstFile = firstFile;
+        fileColumn = names.indexOf(TableFrames.FILE);
+        positionColumn = names.indexOf(TableFrames.POSITION);
+        rowColumn = names.indexOf(TableFrames.ROW);
+        directories = new DirectoryColumns(shape);
+        rows = new FileRows(shape, files, rowColumn < 0 ? names : null);
+        decoder = new RowDecoder(rows.schema(), names);
+        TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> rows.close());
+    }
+
+    @Override
+    public boolean hasNext() {
+        if (!advanced) {
+            found = rows.next();
+            advanced = true;
+        }
+        return found;
+    }
+
+    @Override
+    public InternalRow next() {
+        if (!hasNext()) {
+            throw new NoSuchElementException();
+        }
+        advanced = false;
+        InternalRow row;
+        try {
+            row = decoder.decode(rows.bytes(), 0, rows.length());
+        } catch (IOException | RuntimeException e) {
+            throw rows.explain(e);
+        }
+        if (!rows.file().directory().equals(directory)) {
+            enter(rows.file().directory());
+        }
+        constants.forEach(row::update);
+        if (fileColumn >= 0) {
+            row.setInt(fileColumn, firstFile + rows.fileIndex());
+        }
+        if (positionColumn >= 0) {
+            row.setLong(positionColumn, rows.position());
+        }
+        if (rowColumn >= 0) {
+            row.update(rowColumn, Arrays.copyOf(rows.bytes(), rows.length()));
+        }
+        return row;
+    }
+
+    private void enter(String next) {
+        directory = next;
+        InternalRow values = directories.of(next);
+        for (StructField level : directories.notInRows()) {
+            Object value = values.get(directories.all().fieldIndex(level.name()), level.dataType());
+            constants.put(names.indexOf(level.name()), value);
+        }
+        constants.put(names.indexOf(TableFrames.DIRECTORY), UTF8String.fromString(next));
+        constants.remove(-1);
+    }
+}

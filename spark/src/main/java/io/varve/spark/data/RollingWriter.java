@@ -1,0 +1,97 @@
+package io.varve.spark.data;
+
+import io.varve.formats.FileEncoder;
+import io.varve.formats.FileOptions;
+import io.varve.formats.FileSummary;
+import io.varve.formats.RowWriter;
+import io.varve.table.ColumnStats;
+import io.varve.table.StagedFile;
+import io.varve.table.Staging;
+import io.varve.table.Table;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntFunction;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Stages rows as files of the target size, one file at a time. Closing it unfinished discards them all. */
+public final class RollingWriter implements AutoCloseable {
+    private final Table table;
+    private final Schema schema;
+    private final FileEncoder encoder;
+    private final long targetBytes;
+    private final IntFunction<String> names;
+    private final List<StagedFile> staged = new ArrayList<>();
+    private @Nullable OpenFile open;
+
+    private record OpenFile(String directory, Staging staging, RowWriter rows) {}
+
+    /** @param names gives the name, with its suffix, of the nth file */
+    public RollingWriter(Table table, Schema schema, FileOptions options, long targetBytes, IntFunction<String> names) {
+        this.table = table;
+        this.schema = schema;
+        this.encoder = FileEncoder.of(options, schema);
+        this.targetBytes = targetBytes;
+        this.names = names;
+    }
+
+    /** Adds a row of the writer's schema. A change of directory ends the file. */
+    public void write(String directory, byte[] bytes, int length) throws IOException {
+        OpenFile file = open;
+        if (file == null || !file.directory().equals(directory) || file.rows().size() >= targetBytes) {
+            endFile();
+            file = startFile(directory);
+            open = file;
+        }
+        file.rows().write(schema, bytes, 0, length);
+    }
+
+    /** Returns the staged files, which are now the caller's to commit or discard. */
+    public List<StagedFile> finish() throws IOException {
+        endFile();
+        List<StagedFile> files = List.copyOf(staged);
+        staged.clear();
+        return files;
+    }
+
+    private OpenFile startFile(String directory) throws IOException {
+        Staging staging = table.stage(directory, names.apply(staged.size()));
+        try {
+            return new OpenFile(directory, staging, encoder.open(staging.out()));
+        } catch (IOException | RuntimeException e) {
+            staging.close();
+            throw e;
+        }
+    }
+
+    private void endFile() throws IOException {
+        OpenFile file = open;
+        if (file != null) {
+            FileSummary summary = file.rows().finish();
+            List<ColumnStats> stats = summary.columns().stream()
+                    .map(column -> new ColumnStats(column.path(), column.nulls(), column.min(), column.max()))
+                    .toList();
+            staged.add(file.staging().finish(summary.rows(), stats));
+            closeFile();
+        }
+    }
+
+    private void closeFile() {
+        OpenFile file = open;
+        open = null;
+        if (file != null) {
+            try {
+                file.rows().close();
+            } finally {
+                file.staging().close();
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        closeFile();
+        table.discard(staged);
+    }
+}

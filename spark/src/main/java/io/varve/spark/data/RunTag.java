@@ -1,0 +1,35 @@
+package io.varve.spark.data;
+
+import io.varve.table.FileNames;
+import io.varve.table.store.Store;
+import java.io.Serializable;
+import java.util.HexFormat;
+import java.util.Locale;
+
+/**
+ * Marks the names of the files that one job stages. A task attempt that dies, or loses to its speculative twin, tells
+ * the driver nothing of its files; the mark lets the driver find them without touching any other writer's.
+ */
+public record RunTag(String text) implements Serializable {
+    public static RunTag create() {
+        return new RunTag(
+                HexFormat.of().toHexDigits(TableAddress.surroundings().random().nextInt()));
+    }
+
+    /** The name, less its suffix, of the nth file that a task stages under a name of {@link FileNames}. */
+    public String name(String stem, int n) {
+        return String.format(Locale.ROOT, "%s-%s-%05d", stem, text, n);
+    }
+
+    /**
+     * Discards the job's files that are still staged. Call it only when each of the job's commits is known to be lost
+     * or published.
+     */
+    public void sweep(Store store) {
+        for (Store.Staged file : Commits.patiently(store::staged)) {
+            if (file.path().contains("-" + text + "-")) {
+                store.abort(file.path(), file.id());
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package io.varve.spark.data;
+
+import io.varve.table.Surroundings;
+import io.varve.table.Table;
+import io.varve.table.Tables;
+import io.varve.table.store.Store;
+import io.varve.table.store.Stores;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/**
+ * What an executor needs to open a table. The settings may hold secrets: they travel inside tasks, and never enter
+ * Spark's configuration, its UI or this record's text.
+ *
+ * @param root an absolute URL; all tables under one root share a JVM's connections to it
+ * @param name the table's directory under the root; empty if the root is the table
+ * @param format a value of {@code table.format}
+ */
+public record TableAddress(String root, String name, String format, Map<String, String> settings)
+        implements Serializable {
+
+    private static final ExecutorService REQUESTS = Executors.newCachedThreadPool(task -> {
+        Thread thread = new Thread(task, "varve-requests");
+        thread.setDaemon(true);
+        return thread;
+    });
+    private static final Surroundings SURROUNDINGS = Surroundings.system("varve spark", REQUESTS);
+    private static final Map<Root, Store> STORES = new ConcurrentHashMap<>();
+
+    private record Root(String url, Map<String, String> settings) {}
+
+    public TableAddress {
+        settings = Map.copyOf(settings);
+    }
+
+    /** A table that need not exist yet. */
+    public static TableAddress of(String url, String format, Map<String, String> settings) {
+        return new TableAddress(store(url, settings).url(), "", format, settings);
+    }
+
+    /** The table at a URL, if there is one. */
+    public static Optional<TableAddress> find(String url, Map<String, String> settings) {
+        return Tables.find(store(url, settings), settings, SURROUNDINGS)
+                .map(table -> of(url, table.format(), settings));
+    }
+
+    /** The tables at and below a URL. */
+    public static List<TableAddress> in(String url, Map<String, String> settings) {
+        Store lake = store(url, settings);
+        return Tables.in(lake, settings, SURROUNDINGS).entrySet().stream()
+                .map(table -> new TableAddress(
+                        lake.url(), table.getKey(), table.getValue().format(), settings))
+                .toList();
+    }
+
+    public static Surroundings surroundings() {
+        return SURROUNDINGS;
+    }
+
+    private static Store store(String url, Map<String, String> settings) {
+        return STORES.computeIfAbsent(new Root(url, Map.copyOf(settings)), key -> Stores.open(url, settings));
+    }
+
+    /** The table's directory. It stays open for the life of the JVM. */
+    public Store store() {
+        Store store = store(root, settings);
+        return name.isEmpty() ? store : store.child(name);
+    }
+
+    public Table open() {
+        return Tables.open(store(), format, settings, SURROUNDINGS);
+    }
+
+    /** Whether readers go by the directory listing, rather than by a log that other engines write to as well. */
+    public boolean isPlain() {
+        return format.equals("directory");
+    }
+
+    /** The table's URL. */
+    @Override
+    public String toString() {
+        return store().url();
+    }
+}

@@ -1,0 +1,232 @@
+package io.varve.spark.jobs;
+
+import io.varve.formats.FileFormat;
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.FileOrder;
+import io.varve.spark.data.FileSchemas;
+import io.varve.spark.data.KafkaColumns;
+import io.varve.spark.data.Siblings;
+import io.varve.spark.data.Sql;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.table.DataFile;
+import io.varve.table.Requests;
+import io.varve.table.Snapshot;
+import io.varve.table.Table;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Packs each directory's small files to the target size, and brings old files up to the table's schema. */
+public final class Compact {
+    /** Each bin leaves a part-filled file, so a directory of several bins takes another pass. Passes shrink fast. */
+    private static final int MOST_PASSES = 8;
+
+    /**
+     * @param where an SQL condition on directories
+     * @param olderThan younger files are left alone
+     * @param grace how long a directory is left alone after its {@code _SUCCESS}
+     * @param sortBy SQL sort keys
+     * @param adopted whether to take files from before an adopt
+     */
+    public record Options(
+            @Nullable String where,
+            Duration olderThan,
+            Duration grace,
+            @Nullable String sortBy,
+            boolean adopted,
+            boolean dryRun) {}
+
+    private final JobContext context;
+    private final TableAddress address;
+    private final Options options;
+    private final Table table;
+    private final Rewriter rewriter;
+    private final Instant start = TableAddress.surroundings().clock().instant();
+    private final Map<String, Boolean> freshMarkers = new ConcurrentHashMap<>();
+    private final Set<String> resting = new HashSet<>();
+    private final Set<String> lost = new HashSet<>();
+    private long adoptedLeft;
+
+    public Compact(JobContext context, TableAddress address, Options options) {
+        this.context = context;
+        this.address = address;
+        this.options = options;
+        this.table = context.tables().apply(address);
+        this.rewriter = new Rewriter(context, table, true);
+    }
+
+    public Summary run() {
+        Snapshot snapshot = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
+        List<DataFile> values = new Siblings(snapshot.files()).values();
+        Optional<Schema> schema = FileSchemas.covering(
+                context.spark(), address, snapshot.state(), options.adopted() ? values : List.of());
+        if (schema.isEmpty()) {
+            adoptedLeft = options.adopted() ? 0 : values.size();
+            return summary("nothing to compact");
+        }
+        TableShape shape = TableShape.of(
+                address,
+                snapshot.state(),
+                options.dryRun() ? schema.get() : FileSchemas.record(table, snapshot.state(), schema.get()));
+        checkSorting(shape, snapshot);
+        List<List<Bin>> plan = plan(shape, context.inDirectories(shape, snapshot.files(), options.where()), true);
+        if (options.dryRun()) {
+            return preview(plan);
+        }
+        for (int pass = 0; pass < MOST_PASSES && !plan.isEmpty(); pass++) {
+            lost.addAll(rewriter.run(shape, snapshot.state().version(), plan, options.sortBy()));
+            Set<String> again = plan.stream()
+                    .filter(bins ->
+                            bins.size() > 1 && rewriter.changed(bins.get(0).directory()))
+                    .map(bins -> bins.get(0).directory())
+                    .collect(Collectors.toSet());
+            if (again.isEmpty()) {
+                break;
+            }
+            snapshot = Commits.patiently(() -> table.snapshot(""));
+            if (!shape.schema().equals(snapshot.state().schema())
+                    && snapshot.state().schema() != null) {
+                shape = TableShape.of(
+                        address, snapshot.state(), snapshot.state().schema());
+            }
+            plan = plan(
+                    shape,
+                    snapshot.files().stream()
+                            .filter(file -> again.contains(file.directory()))
+                            .toList(),
+                    false);
+        }
+        rewriter.finish();
+        return summary(rewriter.changedNothing() ? "nothing to compact" : "compacted " + rewriter.tally());
+    }
+
+    private void checkSorting(TableShape shape, Snapshot snapshot) {
+        if (options.sortBy() == null) {
+            return;
+        }
+        boolean text =
+                shape.files().format() == FileFormat.JSON || shape.files().format() == FileFormat.BYTES;
+        if (text || !new Siblings(snapshot.files()).isEmpty()) {
+            throw new IllegalArgumentException(
+                    "--sort-by takes Parquet and Avro tables with no .keys or .headers files, and " + address
+                            + " is not one.");
+        } else if (shape.column(KafkaColumns.OFFSET).isEmpty()) {
+            throw new IllegalArgumentException(address + " has no column " + KafkaColumns.OFFSET
+                    + ", so sorting would lose the order of each key's rows. Leave out --sort-by.");
+        }
+        Sql.query(Sql.empty(context.spark().get(), shape), "SELECT *", "SORT BY " + options.sortBy());
+    }
+
+    /** The bins of each directory that has any. */
+    private List<List<Bin>> plan(TableShape shape, List<DataFile> files, boolean firstPass) {
+        Siblings siblings = new Siblings(files);
+        Packing packing = new Packing(shape, siblings);
+        Predicate<DataFile> allowed = file -> (options.adopted() || !packing.isAdopted(file))
+                && (options.olderThan().isZero() || !FileOrder.time(file).isAfter(start.minus(options.olderThan())));
+        Collection<List<DataFile>> directories =
+                FileOrder.byDirectory(siblings.values()).values();
+        Set<String> outdated = firstPass ? outdated(shape, packing, directories, allowed) : Set.of();
+        List<List<Bin>> plan = new ArrayList<>();
+        for (List<DataFile> directory : directories) {
+            List<List<DataFile>> groups = packing.groups(
+                    directory, file -> allowed.test(file) && (packing.isSmall(file) || outdated.contains(file.path())));
+            groups.removeIf(group ->
+                    group.size() == 1 && !outdated.contains(group.get(0).path()));
+            if (!groups.isEmpty()) {
+                plan.add(packing.bins(groups));
+            }
+        }
+        if (firstPass && !options.adopted()) {
+            adoptedLeft = siblings.values().stream().filter(packing::isAdopted).count();
+        }
+        List<String> names = plan.stream().map(bins -> bins.get(0).directory()).toList();
+        List<Boolean> rests = Requests.map(TableAddress.surroundings().requests(), names, this::isResting);
+        IntStream.range(0, names.size()).filter(rests::get).forEach(i -> resting.add(names.get(i)));
+        plan.removeIf(bins -> resting.contains(bins.get(0).directory()));
+        return plan;
+    }
+
+    /** Looks only at the files that packing would leave. Delta's readers take their schema from its log anyway. */
+    private Set<String> outdated(
+            TableShape shape, Packing packing, Collection<List<DataFile>> directories, Predicate<DataFile> allowed) {
+        List<DataFile> left = new ArrayList<>();
+        for (List<DataFile> directory : address.isPlain() ? directories : List.<List<DataFile>>of()) {
+            directory.stream()
+                    .filter(allowed.and(Predicate.not(packing::isSmall)))
+                    .forEach(left::add);
+            packing.groups(directory, allowed.and(packing::isSmall)).stream()
+                    .filter(group -> group.size() == 1)
+                    .forEach(left::addAll);
+        }
+        return FileSchemas.outdated(context.spark(), shape, left);
+    }
+
+    /** Jobs that the marker has set off may be reading the directory. It can stand some levels higher up. */
+    private boolean isResting(String directory) {
+        if (options.grace().isZero() || !address.isPlain()) {
+            return false;
+        }
+        for (String level = directory;
+                !level.isEmpty();
+                level = level.substring(0, Math.max(0, level.lastIndexOf('/')))) {
+            String marker = level + "/_SUCCESS";
+            Boolean fresh = freshMarkers.get(marker);
+            if (fresh == null) {
+                fresh = Commits.patiently(() -> table.store().stat(marker))
+                        .filter(found -> found.modified().isAfter(start.minus(options.grace())))
+                        .isPresent();
+                freshMarkers.put(marker, fresh);
+            }
+            if (fresh) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private Summary preview(List<List<Bin>> plan) {
+        long total = 0;
+        for (List<Bin> bins : plan) {
+            List<DataFile> files =
+                    bins.stream().flatMap(bin -> bin.files().stream()).toList();
+            total += files.size();
+            context.progress()
+                    .accept(address + "/" + bins.get(0).directory() + ": " + Summary.count(files.size(), "file") + ", "
+                            + Summary.bytes(
+                                    files.stream().mapToLong(DataFile::bytes).sum()));
+        }
+        return summary(
+                plan.isEmpty()
+                        ? "nothing to compact"
+                        : "would compact " + Summary.count(total, "file") + " in "
+                                + Summary.count(plan.size(), "directory"));
+    }
+
+    private Summary summary(String text) {
+        List<String> notes = new ArrayList<>();
+        if (!resting.isEmpty()) {
+            notes.add("Left " + Summary.count(resting.size(), "directory") + " with a recent _SUCCESS; see --grace.");
+        }
+        if (adoptedLeft > 0) {
+            notes.add(
+                    "Left " + Summary.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
+        }
+        if (!lost.isEmpty()) {
+            notes.add("Another job rewrote " + Summary.count(lost.size(), "directory") + " first.");
+        }
+        return new Summary(text, notes, rewriter.faults());
+    }
+}

@@ -1,0 +1,237 @@
+package io.varve.spark.jobs;
+
+import io.varve.formats.FileEncoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.OnConflict;
+import io.varve.formats.SchemaMerge;
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.RunTag;
+import io.varve.spark.data.Siblings;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.table.Commit;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Layout;
+import io.varve.table.Progress;
+import io.varve.table.Rewrite;
+import io.varve.table.Snapshot;
+import io.varve.table.SourcePartition;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.layout.Partitioning;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies a table to a new one with another format, codec or partitioning, and carries its offsets over.
+ *
+ * <p>Files go in batches, in the order of their paths, and each batch is one entry that also moves the {@link
+ * Checkpoint}. So running the job again goes on after a crash, and after success copies what the source has gained. The
+ * entry requires the checkpoint before it, so two such jobs never both copy a batch.
+ */
+public final class Reprocess {
+    private static final int FILES_PER_BATCH = 20_000;
+
+    /**
+     * @param where an SQL condition on rows
+     * @param select an SQL select list
+     * @param settings the sink's {@code file.*}, {@code partition.by} and {@code timezone}, where the target differs
+     * @param batchBytes how much of the source goes into one entry
+     */
+    public record Options(
+            @Nullable String where, @Nullable String select, Map<String, String> settings, long batchBytes) {}
+
+    private final JobContext context;
+    private final TableAddress from;
+    private final TableAddress to;
+    private final Options options;
+    private final Table source;
+    private final Table target;
+    private final RunTag tag = RunTag.create();
+
+    public Reprocess(JobContext context, TableAddress from, TableAddress to, Options options) {
+        if ((to + "/").startsWith(from + "/") || (from + "/").startsWith(to + "/")) {
+            throw new IllegalArgumentException(
+                    "The target " + to + " overlaps the source. Name a new directory outside it.");
+        }
+        this.context = context;
+        this.from = from;
+        this.to = to;
+        this.options = options;
+        this.source = context.tables().apply(from);
+        this.target = context.tables().apply(to);
+    }
+
+    public Summary run() {
+        Snapshot snapshot = Commits.patiently(() -> source.snapshot(""));
+        TableState read = snapshot.state();
+        Siblings siblings = new Siblings(snapshot.files());
+        TableShape shape = ReadableTable.shape(context, from, read, siblings.values())
+                .orElseThrow(() -> new TableException(from + " has no rows yet, so there is nothing to reprocess."));
+        Map<String, String> settings = targetSettings(read);
+        Partitioning partitioning = Partitioning.parse(
+                settings.getOrDefault("partition.by", read.layout().partitionBy()),
+                settings.getOrDefault("timezone", read.layout().timezone()));
+        Layout layout = partitioning.layout(format(read).toString());
+        Conversion conversion = new Conversion(context, shape, options, partitioning);
+        TableShape written = TableShape.of(to, layout, conversion.schema(), settings);
+        FileEncoder.of(written.files(), written.schema());
+
+        String recipe = Checkpoint.digest(Arrays.asList(from, options.where(), options.select()));
+        TableState state = prepare(written, recipe, read.key(), settings);
+        written = written.with(Objects.requireNonNull(state.schema()), written.files(), written.targetBytes());
+        Checkpoint checkpoint = Checkpoint.of(state).orElseThrow();
+        Predicate<String> copied = checkpoint.copied(
+                checkpoint.lastPath().isEmpty() ? List.of() : source.changes(checkpoint.version(), read.version()),
+                () -> "Delete " + to + " and start again, with no compact or erase until the sink has moved over.");
+
+        long rows = 0;
+        long files = 0;
+        Iterator<Batch> batches = batches(siblings.values(), copied).iterator();
+        while (batches.hasNext()) {
+            Batch batch = batches.next();
+            List<StagedFile> staged = conversion.stage(batch.files(), written, tag);
+            Map<SourcePartition, Progress> offsets = batches.hasNext() ? Map.of() : marked(read.sources());
+            String digest = batches.hasNext() ? checkpoint.offsets() : Checkpoint.digestOfOffsets(offsets);
+            Checkpoint next = new Checkpoint(recipe, digest, read.version(), batch.lastPath());
+            commit(state.version(), staged, checkpoint, next, offsets);
+            checkpoint = next;
+            rows += staged.stream().mapToLong(StagedFile::rows).sum();
+            files += batch.files().size();
+            context.progress()
+                    .accept(from + ": " + Summary.count(files, "file") + " copied, up to " + batch.lastPath());
+        }
+        tag.sweep(target.store());
+        return new Summary(
+                "copied " + Summary.count(rows, "row") + " from " + Summary.count(files, "file") + " to " + to
+                        + ", with the offsets of version " + read.version(),
+                siblings.isEmpty() ? List.of() : List.of("The .keys and .headers files were not copied."),
+                List.of());
+    }
+
+    private FileFormat format(TableState read) {
+        return FileFormat.parse(
+                options.settings().getOrDefault("file.format", read.layout().fileFormat()));
+    }
+
+    /** What is not given stays as in the source, but a codec only with its format. */
+    private Map<String, String> targetSettings(TableState read) {
+        Map<String, String> settings = new HashMap<>(read.properties());
+        if (format(read) != FileFormat.parse(read.layout().fileFormat())) {
+            settings.remove(TableShape.COMPRESSION);
+        }
+        settings.putAll(options.settings());
+        return settings;
+    }
+
+    /** Starts the target, or checks that it is this job's own, and gives it a schema that holds the rows. */
+    private TableState prepare(TableShape written, String recipe, List<String> key, Map<String, String> settings) {
+        target.checkSchema(null, SchemaMerge.withIds(written.schema()));
+        if (Commits.patiently(target::state).isEmpty()
+                && target.store().list("").stream().anyMatch(file -> FileNames.isData(file.path()))) {
+            throw new TableException(to + " already holds files. Name a new directory.");
+        }
+        Commits.patiently(() -> target.create(written.layout()));
+        return Commits.patiently(() -> target.update(state -> {
+            Map<String, String> properties = new HashMap<>();
+            properties.put(TableShape.COMPRESSION, written.files().compression());
+            properties.put(TableShape.TARGET_BYTES, Long.toString(written.targetBytes()));
+            properties.put(TableShape.TYPES, settings.getOrDefault(TableShape.TYPES, ""));
+            properties.put(Checkpoint.PROPERTY, ownCheckpoint(state, recipe).toString());
+            Schema merged = SchemaMerge.withIds(SchemaMerge.merge(state.schema(), written.schema(), OnConflict.REFUSE));
+            target.checkSchema(state.schema(), merged);
+            boolean keyStays =
+                    key.stream().allMatch(name -> written.column(name).isPresent());
+            return new Update(merged, keyStays || options.select() == null ? key : List.of(), Map.of(), properties);
+        }));
+    }
+
+    private Checkpoint ownCheckpoint(TableState state, String recipe) {
+        Optional<Checkpoint> found = Checkpoint.of(state);
+        if (found.isEmpty() && state.schema() != null) {
+            throw new TableException(to + " is a table that reprocess did not make. Name a new directory.");
+        }
+        Checkpoint checkpoint = found.orElse(new Checkpoint(recipe, Checkpoint.digestOfOffsets(Map.of()), 0, ""));
+        if (!checkpoint.recipe().equals(recipe)) {
+            throw new TableException(to + " was made from another source, or with another --where or --select."
+                    + " Repeat that command, or name a new directory.");
+        } else if (!checkpoint.offsets().equals(Checkpoint.digestOfOffsets(state.sources()))) {
+            throw new TableException("A sink has gone on in " + to + ", so copying more would repeat rows.");
+        }
+        return checkpoint;
+    }
+
+    /** @param lastPath once the files are copied, so is every file up to this one, and none after it */
+    private record Batch(List<DataFile> files, String lastPath) {}
+
+    /** At least one, since the last brings the offsets. */
+    private List<Batch> batches(List<DataFile> all, Predicate<String> copied) {
+        List<DataFile> sorted =
+                all.stream().sorted(Comparator.comparing(DataFile::path)).toList();
+        String lastCopied = sorted.stream().map(DataFile::path).filter(copied).reduce("", (a, b) -> b);
+        List<Batch> batches = new ArrayList<>();
+        List<DataFile> files = new ArrayList<>();
+        long bytes = 0;
+        String lastPath = "";
+        for (DataFile file : sorted) {
+            if ((bytes >= options.batchBytes() || files.size() >= FILES_PER_BATCH)
+                    && lastPath.compareTo(lastCopied) >= 0) {
+                batches.add(new Batch(files, lastPath));
+                files = new ArrayList<>();
+                bytes = 0;
+            }
+            if (!copied.test(file.path())) {
+                files.add(file);
+                bytes += file.bytes();
+            }
+            lastPath = file.path();
+        }
+        batches.add(new Batch(files, lastPath));
+        return batches;
+    }
+
+    /** The mark makes a sink seek back to these offsets, where its consumer group has gone further in the source. */
+    private static Map<SourcePartition, Progress> marked(Map<SourcePartition, Progress> sources) {
+        long now = TableAddress.surroundings().clock().millis();
+        Map<SourcePartition, Progress> marked = new HashMap<>();
+        sources.forEach((partition, progress) ->
+                marked.put(partition, progress.nextOffset() == Progress.NONE ? progress : progress.withMark(now)));
+        return marked;
+    }
+
+    private void commit(
+            long readVersion,
+            List<StagedFile> files,
+            Checkpoint before,
+            Checkpoint after,
+            Map<SourcePartition, Progress> offsets) {
+        if (files.isEmpty() && after.equals(before)) {
+            return;
+        }
+        Rewrite rewrite = new Rewrite(
+                readVersion,
+                List.of(),
+                files,
+                false,
+                Map.of(Checkpoint.PROPERTY, before.toString()),
+                new Update(null, null, offsets, Map.of(Checkpoint.PROPERTY, after.toString())));
+        if (Commits.rewrite(target, rewrite) instanceof Commit.Lost lost) {
+            throw new TableException("A batch could not be added to " + to + ", because " + lost.reason()
+                    + ". If no other job is reprocessing into it, run this one again.");
+        }
+    }
+}
