@@ -24,14 +24,15 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         REWRITE
     }
 
-    /** One envelope schema's parts, and the schema of its rows; that is null where they go out as they came. */
+    /** One envelope schema's parts, and the schema of its rows. */
     private record Plan(
             Getter before,
             Getter after,
             Schema row,
             List<Found> fields,
             List<Found> headers,
-            @Nullable FlatSchema flat) {}
+            FlatSchema flat,
+            List<String> clashes) {}
 
     private final Counts counts;
     private final Deletes deletes;
@@ -103,7 +104,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         for (Found header : plan.headers()) {
             copied.add(header.name(), header.getter().from(envelope), header.schema());
         }
-        Collection<?> dropped = value == null ? List.of() : dropped(copied);
+        Collection<?> dropped = dropped(copied);
         value = value == null ? null : without(value, dropped);
         Struct key = dropFromKey && record.key() instanceof Struct whole ? without(whole, dropped) : null;
         return record.newRecord(
@@ -146,27 +147,30 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
                     + " ExtractNewRecordState's options need. Remove those options from the transform.");
         }
         Schema row = image.schema();
-        List<Found> added = new ArrayList<>(found(fields, envelope));
-        FlatSchema flat = null;
-        if (deletes == Deletes.REWRITE || !fields.isEmpty()) {
-            SchemaBuilder builder = FlatSchema.structLike(row);
-            row.fields().forEach(column -> builder.field(column.name(), column.schema()));
-            if (deletes == Deletes.REWRITE) {
-                add(builder, Change.DELETED, Schema.OPTIONAL_STRING_SCHEMA);
-            }
-            added.forEach(field -> add(builder, field.name(), field.schema()));
-            flat = new FlatSchema(row, builder.build());
+        List<Found> added = found(fields, envelope);
+        SchemaBuilder builder = FlatSchema.structLike(row);
+        row.fields().forEach(column -> builder.field(column.name(), column.schema()));
+        List<String> clashes = new ArrayList<>();
+        if (deletes == Deletes.REWRITE) {
+            add(builder, Change.DELETED, Schema.OPTIONAL_STRING_SCHEMA, clashes);
         }
+        added.forEach(field -> add(builder, field.name(), field.schema(), clashes));
         return new Plan(
-                Getter.of(envelope, "before"), Getter.of(envelope, "after"), row, added, found(headers, envelope), flat);
+                Getter.of(envelope, "before"),
+                Getter.of(envelope, "after"),
+                row,
+                added,
+                found(headers, envelope),
+                new FlatSchema(row, builder.build()),
+                clashes);
     }
 
-    private static void add(SchemaBuilder row, String name, Schema type) {
-        if (row.field(name) != null) {
-            throw new DataException("Cannot add the field " + name + " to " + row.name() + ", which has one already."
-                    + " Give it an alias or another prefix, or remove ExtractNewRecordState's options.");
+    private static void add(SchemaBuilder row, String name, Schema type, List<String> clashes) {
+        if (row.field(name) == null) {
+            row.field(name, type);
+        } else {
+            clashes.add(name);
         }
-        row.field(name, type);
     }
 
     private static List<Found> found(List<EnvelopeField> wanted, Schema envelope) {
@@ -174,10 +178,11 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
     }
 
     private Struct flatten(Plan plan, Struct envelope, Struct row, boolean deleted) {
-        FlatSchema flat = plan.flat();
-        if (flat == null) {
-            return row;
+        if (!plan.clashes().isEmpty()) {
+            throw new DataException("Cannot add " + plan.clashes() + " to " + plan.row().name() + ", which has such a"
+                    + " column. Give an alias or another prefix, or remove ExtractNewRecordState's options.");
         }
+        FlatSchema flat = plan.flat();
         @Nullable Object[] added = new Object[flat.schema().fields().size() - flat.columnCount()];
         int next = 0;
         if (deletes == Deletes.REWRITE) {

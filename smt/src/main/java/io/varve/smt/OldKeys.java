@@ -12,6 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.apache.kafka.connect.connector.ConnectRecord;
 import org.apache.kafka.connect.data.Date;
 import org.apache.kafka.connect.data.Decimal;
@@ -35,6 +36,7 @@ final class OldKeys {
     private static final int FLOAT_DIGITS = 6;
 
     private static final int MAX_EXPONENT = 20_000;
+    private static final Pattern ESCAPE = Pattern.compile("\\\\([\\\\\"])");
     private static final ObjectMapper JSON = JsonMapper.builder()
             .enable(JsonReadFeature.ALLOW_UNESCAPED_CONTROL_CHARS)
             .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
@@ -52,7 +54,9 @@ final class OldKeys {
         if (value instanceof byte[] bytes) {
             value = new String(bytes, StandardCharsets.UTF_8);
         }
-        Map<?, ?> fields = fields(value instanceof String text ? parse(text) : value);
+        // Connect's default header converter makes linked maps; JsonConverter, whose text is right, makes plain ones.
+        Map<?, ?> fields =
+                fields(value instanceof String text ? parse(text) : value instanceof LinkedHashMap ? unescaped(value) : value);
         if (fields.isEmpty()) {
             throw new DataException("The header holds no key");
         }
@@ -78,8 +82,18 @@ final class OldKeys {
         try {
             return JSON.readValue(text, Object.class);
         } catch (JsonProcessingException notJson) {
-            return Values.parseString(text).value();
+            return unescaped(Values.parseString(text).value());
         }
+    }
+
+    /** Connect's parser leaves in the backslashes that its writer put before quotes and backslashes. */
+    private static @Nullable Object unescaped(@Nullable Object value) {
+        if (value instanceof Map<?, ?> map) {
+            Map<@Nullable Object, @Nullable Object> plain = new LinkedHashMap<>();
+            map.forEach((name, member) -> plain.put(unescaped(name), unescaped(member)));
+            return plain;
+        }
+        return value instanceof String text ? ESCAPE.matcher(text).replaceAll("$1") : value;
     }
 
     static Struct typed(Schema schema, Map<?, ?> fields) {

@@ -32,7 +32,7 @@ final class PlainColumns {
                     case INT64 -> same(Type.LONG, (value, out) -> out.writeLong((Long) value));
                     case FLOAT32 -> same(Type.FLOAT, (value, out) -> out.writeFloat((Float) value));
                     case FLOAT64 -> same(Type.DOUBLE, (value, out) -> out.writeDouble((Double) value));
-                    case STRING -> text(schema, types, names);
+                    case STRING -> text(schema, options, names);
                     default -> bytes(schema, names);
                 };
         if (TypeMapper.parameter(schema, Columns.INFERRED) != null) {
@@ -54,9 +54,9 @@ final class PlainColumns {
         return new Column(org.apache.avro.Schema.create(type), writer, source -> Copiers.same(source, type));
     }
 
-    private static Column text(Schema schema, Types types, RecordNames names) {
+    private static Column text(Schema schema, RowOptions options, RecordNames names) {
         for (String parameter : ENUM_PARAMETERS) {
-            Column symbols = enumeration(schema, parameter, names);
+            Column symbols = options.enumsAsText() ? null : enumeration(schema, parameter, names);
             if (symbols != null) {
                 return symbols;
             }
@@ -64,7 +64,7 @@ final class PlainColumns {
         Column text = same(Type.STRING, (value, out) -> out.writeString((String) value));
         boolean uuid = "io.debezium.data.Uuid".equals(schema.name())
                 || "uuid".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE));
-        return uuid && types != Types.CONFLUENT
+        return uuid && options.types() != Types.CONFLUENT
                 ? new Column(Column.logical(Type.STRING, "uuid"), text.writer(), text.copier())
                 : text;
     }

@@ -7,7 +7,7 @@ import java.util.Arrays;
 /** One row being written as Avro binary. Unlike Avro's encoders it can step back, and it stops at the size limit. */
 final class RowBytes {
     private static final int FIRST_BYTES = 512;
-    private static final int KEPT_BYTES = 64 << 10;
+    private static final int KEPT_BYTES = 16 << 10;
     private static final int MAX_VARINT_BYTES = 10;
     /** Up to this length the size of ASCII text takes one byte, and a loop beats a temporary array. */
     private static final int SHORT_TEXT = 63;

@@ -73,7 +73,7 @@ public final class RowEncoder {
     private org.apache.avro.Schema layoutSchema;
     private org.apache.avro.Schema schema;
     private List<String> key = List.of();
-    private boolean deletedIsText;
+    private @Nullable RowPlan lastPlan;
 
     public RowEncoder(String table, RowOptions options) {
         this.table = table;
@@ -132,6 +132,11 @@ public final class RowEncoder {
         return out.length();
     }
 
+    /** Says that the bytes have been copied, so that a table whose last row was huge does not keep room for it. */
+    public void release() {
+        out.clear();
+    }
+
     /** The names of the fields of the record's key; empty if it has none. */
     public List<String> key() {
         return key;
@@ -161,18 +166,16 @@ public final class RowEncoder {
         if (options.format() == FileFormat.BYTES) {
             encodeRaw(value);
         } else if (type != null) {
-            RowPlan plan = rowPlans.get(type);
-            deletedIsText = plan.deletedIsText();
-            encodeRow(record, plan, value, metadata);
+            lastPlan = rowPlans.get(type);
+            encodeRow(record, lastPlan, value, metadata);
         } else if (keepsJson()) {
             encodeJson(record, value, false);
         } else if (value == null) {
             throw new Unwritable("the record has no " + partName + " to write. Filter such records out.");
         } else {
             Typed typed = schemaless.type(value);
-            RowPlan plan = rowPlans.get(typed.schema());
-            deletedIsText = plan.deletedIsText();
-            encodeRow(record, plan, typed.value(), metadata);
+            lastPlan = rowPlans.get(typed.schema());
+            encodeRow(record, lastPlan, typed.value(), metadata);
         }
     }
 
@@ -182,16 +185,18 @@ public final class RowEncoder {
 
     /** A key with fields gives those columns. Any other key has no name of its own, and is written as metadata. */
     private void encodeTombstone(SinkRecord record) {
-        SchemaCache<RowPlan> tombstones = plans(deletedIsText ? Deleted.TRUE_AS_TEXT : Deleted.TRUE);
+        // A tombstone says nothing of its table's rows, so it takes after the last one.
+        boolean typedRows = lastPlan != null;
+        SchemaCache<RowPlan> tombstones =
+                plans(lastPlan != null && lastPlan.deletedIsText() ? Deleted.TRUE_AS_TEXT : Deleted.TRUE);
         if (record.key() instanceof Struct struct) {
             encodeRow(record, tombstones.get(struct.schema()), struct, metadata);
-        } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null && keepsJson()) {
+        } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null && keepsJson() && !typedRows) {
             encodeJson(record, map, true);
         } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null) {
             Typed typed = schemaless.typeKey(map);
             encodeRow(record, tombstones.get(typed.schema()), typed.value(), metadata);
-        } else if (keepsJson()) {
-            // The table may hold lines of JSON as they came, or typed rows. A line fits beside either.
+        } else if (keepsJson() && !typedRows) {
             Map<Object, @Nullable Object> line = new LinkedHashMap<>();
             line.put(RowPlan.DELETED, true);
             metadataWithKey.addTo(line, record);

@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param metadata left out of raw files, which have no columns
  * @param writeTombstones whether a null value becomes a row of its key and {@code __deleted}, or is refused
  * @param givenSchema an Avro record schema for values that come with no schema; without it their types are inferred
+ * @param optionalMapKeys with Confluent's types, whether a map whose text keys are optional is still a map
+ * @param enumsAsText whether an Avro enum is written as a plain string
  */
 public record RowOptions(
         FileFormat format,
@@ -18,10 +20,23 @@ public record RowOptions(
         Set<MetadataColumn> metadata,
         boolean writeTombstones,
         @Nullable Schema givenSchema,
-        Part part) {
+        Part part,
+        boolean optionalMapKeys,
+        boolean enumsAsText) {
 
     public RowOptions {
         metadata = Set.copyOf(metadata);
+    }
+
+    /** With Confluent's defaults for maps and enums. */
+    public RowOptions(
+            FileFormat format,
+            Types types,
+            Set<MetadataColumn> metadata,
+            boolean writeTombstones,
+            @Nullable Schema givenSchema,
+            Part part) {
+        this(format, types, metadata, writeTombstones, givenSchema, part, false, false);
     }
 
     /** Which types the files get. */

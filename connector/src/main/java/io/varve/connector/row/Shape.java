@@ -57,6 +57,9 @@ sealed interface Shape {
         if (seen != null && (known == Scalar.UNKNOWN || known == seen)) {
             return seen;
         }
+        if (known == Scalar.TIMESTAMP && seen == Scalar.LONG) {
+            return known;
+        }
         if ((known == Scalar.LONG && seen == Scalar.DOUBLE) || (known == Scalar.DOUBLE && seen == Scalar.LONG)) {
             return Scalar.DOUBLE;
         }
@@ -71,8 +74,9 @@ sealed interface Shape {
             String name = String.valueOf(entry.getKey());
             Shape old = before.getOrDefault(name, Scalar.UNKNOWN);
             try {
-                Shape field = widen(old, entry.getValue(), depth + 1);
+                Shape field = widen(depth == 0 && old == Scalar.UNKNOWN ? expected(name) : old, entry.getValue(), depth + 1);
                 if (field != old) {
+                    requireOneSpelling(name, before, map);
                     after = after == null ? new TreeMap<>(before) : after;
                     after.put(name, field);
                 }
@@ -84,6 +88,22 @@ sealed interface Shape {
             throw TypeMapper.tooWide();
         }
         return after == null ? known : new Fields(after);
+    }
+
+    /** The transform's columns get the types that they have beside a schema, which their values do not show. */
+    private static Shape expected(String column) {
+        return switch (column) {
+            case "__source_ts" -> Scalar.TIMESTAMP;
+            case "__unchanged" -> new ListOf(Scalar.STRING);
+            default -> Scalar.UNKNOWN;
+        };
+    }
+
+    /** A table keeps one column for a name whose letter case changes, which it cannot if a row has both. */
+    private static void requireOneSpelling(String name, Map<String, Shape> known, Map<?, ?> object) {
+        if (known.keySet().stream().anyMatch(other -> other.equalsIgnoreCase(name) && !object.containsKey(other))) {
+            throw new Unwritable("its name is also spelt in another letter case. Use one spelling.");
+        }
     }
 
     private static @Nullable Scalar scalar(Object value) {

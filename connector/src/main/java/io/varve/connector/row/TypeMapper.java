@@ -155,7 +155,7 @@ final class TypeMapper {
         Schema key = schema.keySchema();
         boolean textKeys = key.type() == Schema.Type.STRING
                 && (options.types() == Types.CONFLUENT
-                        ? !key.isOptional() || options.format() == FileFormat.JSON
+                        ? !key.isOptional() || options.optionalMapKeys() || options.format() == FileFormat.JSON
                         : TimeType.of(key) == null);
         Slot keys = textKeys ? slot(Schema.STRING_SCHEMA, false) : field("key", key, key.isOptional());
         Slot values = field("value", schema.valueSchema(), schema.valueSchema().isOptional());

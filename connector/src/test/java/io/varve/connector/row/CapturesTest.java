@@ -1,0 +1,201 @@
+package io.varve.connector.row;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.connector.RunningTask;
+import io.varve.smt.UnwrapDebezium;
+import io.varve.testkit.CapturedRecords;
+import io.varve.testkit.Captures;
+import io.varve.testkit.DuckDb;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Real change events go through the transform and the sink, and the files must hold what the database held. */
+class CapturesTest {
+    /** For each scenario, the cells ({@code table.column#id}) whose value never reached the sink, or not in this form. */
+    private static final Map<String, String> LOST = Map.ofEntries(
+            Map.entry("pg-types-nan-infinity", "specials\\.(f4|f8|n10_2|n_free)#.*"),
+            Map.entry("pg-decimal-string", "specials\\.(f4|f8|n10_2|n_free)#.*"),
+            Map.entry("pg-decimal-double", "specials\\.(f4|f8|n10_2|n_free)#.*"),
+            Map.entry("pg-types-unsupported", "(grids\\.grid|unknowns\\.(p|bx|mr|ivs))#.*"),
+            Map.entry("pg-types-arrays", "lists\\.m#(10)?3"),
+            Map.entry("pg-time-nanoseconds", "extremes\\.ts[36]#(10)?[3-8]"),
+            Map.entry("pg-null-default-stock-converter", ".*\\.(?!id#).*"),
+            Map.entry("pg-toast-rare-types", "(smallint|float|numeric|bool|stamp).*\\.v#.*"),
+            Map.entry("pg-alter-drop-rename", "(renamed\\.new_name|backfilled\\.status|readded\\.code)#1"),
+            Map.entry("mariadb-basic-types", "edges\\.(u8|d|dt|d_required)#.*"));
+
+    /** Each precision mode spells an interval in its own way, and none as Postgres prints it. */
+    private static final String INTERVALS = "spans\\.iv#.*";
+
+    /** A fold by key cannot give these tables, so their rows need only be among the changes. */
+    private static final Set<String> NO_FOLD = Set.of("pg-pk-deferrable", "pg-replica-identity-index");
+
+    private static final DuckDb DUCK = new DuckDb();
+    private static final AvroTrip AVRO = new AvroTrip();
+
+    @TempDir
+    Path lake;
+
+    @AfterAll
+    static void stop() {
+        DUCK.close();
+        AVRO.close();
+    }
+
+    static List<String> scenarios() {
+        return Captures.scenarios();
+    }
+
+    @ParameterizedTest
+    @MethodSource("scenarios")
+    void filesHoldTheDatabasesLastRows(String scenario) throws IOException {
+        List<SinkRecord> json = CapturedRecords.typed(scenario);
+        List<SinkRecord> avro = json.stream().map(record -> AVRO.send(scenario + record.topic(), record)).toList();
+        List<String> faults = new ArrayList<>();
+        check(scenario, json, lake.resolve("json-avro"), "avro", faults);
+        check(scenario, avro, lake.resolve("avro-parquet"), "parquet", faults);
+        if (Boolean.parseBoolean(System.getenv("VARVE_FULL"))) {
+            check(scenario, json, lake.resolve("json-parquet"), "parquet", faults);
+            check(scenario, avro, lake.resolve("avro-avro"), "avro", faults);
+        }
+        assertThat(faults).isEmpty();
+    }
+
+    @Test
+    void columnsHaveTheDatabasesTypes() {
+        assertThat(types("pg-types-numeric", "numbers", "portable"))
+                .contains("i2 SMALLINT", "i8 BIGINT", "f4 FLOAT", "n10_2 DECIMAL(10,2)", "n38_10 DECIMAL(38,10)")
+                .contains("n50_5 VARCHAR", "n_free VARCHAR", "cash DECIMAL(38,2)")
+                .contains("__deleted BOOLEAN", "__source_ts TIMESTAMP WITH TIME ZONE", "__unchanged VARCHAR[]");
+        assertThat(types("pg-types-odd-scales", "odd_scales", "portable"))
+                .contains("n5_neg2 DECIMAL(7,0)", "n3_5 DECIMAL(5,5)");
+        assertThat(types("pg-time-nanoseconds", "moments", "native")).contains("d DATE", "ts6 TIMESTAMP_NS");
+        assertThat(types("pg-time-isostring", "moments", "native"))
+                .contains("d DATE", "t6 TIME", "ts6 TIMESTAMP", "tz6 TIMESTAMP WITH TIME ZONE");
+    }
+
+    @Test
+    void everyScenarioLandsWithoutTheTransformAndWithoutSchemas() {
+        List<SinkRecord> envelopes = new ArrayList<>();
+        List<SinkRecord> schemaless = new ArrayList<>();
+        for (String scenario : scenarios()) {
+            CapturedRecords.typed(scenario).forEach(record -> envelopes.add(inTopicOf(scenario, record)));
+            unwrap(CapturedRecords.schemaless(scenario)).forEach(record -> schemaless.add(inTopicOf(scenario, record)));
+        }
+        write(envelopes, lake.resolve("envelopes"), "parquet", "portable");
+        write(schemaless, lake.resolve("schemaless"), "parquet", "portable");
+        assertThat(DUCK.lines("SELECT after.d, after.ts6, after.tz6 FROM "
+                        + DuckDb.parquet(lake.resolve("envelopes/pg-time-structured.srv.public.extremes"))
+                        + " WHERE after.id IN (1, 2, 8) ORDER BY after.ts6"))
+                .containsExactly(
+                        "-infinity|-infinity|-infinity",
+                        "12345-06-07|12345-06-07 08:09:10|12345-06-07 08:09:10+00",
+                        "infinity|infinity|infinity");
+        assertThat(DUCK.lines("SELECT DISTINCT typeof(__source_ts), typeof(__unchanged) FROM "
+                        + DuckDb.parquet(lake.resolve("schemaless/pg-basic.*"))))
+                .containsExactly("TIMESTAMP WITH TIME ZONE|VARCHAR[]");
+        String all = DuckDb.literal(lake + "/schemaless/*/*.parquet");
+        assertThat(DUCK.number("SELECT sum(num_rows) FROM parquet_file_metadata(" + all + ")"))
+                .isEqualTo(schemaless.size());
+    }
+
+    private static SinkRecord inTopicOf(String scenario, SinkRecord in) {
+        return new SinkRecord(
+                scenario + "." + in.topic(), 0, in.keySchema(), in.key(), in.valueSchema(), in.value(), in.kafkaOffset());
+    }
+
+    private List<String> types(String scenario, String table, String types) {
+        Path folder = lake.resolve(scenario);
+        write(unwrap(CapturedRecords.typed(scenario)), folder, "parquet", types);
+        return DUCK.rows("DESCRIBE FROM " + DuckDb.parquet(folder.resolve("srv.public." + table))).stream()
+                .map(column -> column.get(0) + " " + column.get(1))
+                .toList();
+    }
+
+    private static void check(String scenario, List<SinkRecord> events, Path folder, String format, List<String> faults)
+            throws IOException {
+        write(unwrap(events), folder, format, "portable");
+        for (Map.Entry<String, List<String>> table : Captures.finalState(scenario).entrySet()) {
+            String topic = (scenario.startsWith("pg") ? "srv.public." : "srv.app.") + table.getKey();
+            Path files = folder.resolve(topic);
+            List<Map<String, Object>> changes = !Files.exists(files)
+                    ? List.of()
+                    : format.equals("avro") ? FileRows.avro(files) : FileRows.parquet(DUCK, files);
+            List<String> key = events.stream()
+                    .filter(record -> record.topic().equals(topic) && record.key() != null)
+                    .findFirst()
+                    .map(record -> record.keySchema().fields().stream().map(Field::name).toList())
+                    .orElse(List.of());
+            // An update of a row with no key does not say which row it replaced.
+            boolean folds = !NO_FOLD.contains(scenario)
+                    && (!key.isEmpty() || changes.stream().noneMatch(row -> row.get("__op").equals("u")));
+            List<Map<String, Object>> rows = new ArrayList<>(folds ? Fold.of(changes, key) : changes);
+            rows.removeIf(row -> (Boolean) row.get("__deleted"));
+            for (String line : table.getValue()) {
+                JsonNode expected = DatabaseValues.parse(line);
+                Map<Map<String, Object>, List<String>> differences = new HashMap<>();
+                rows.forEach(row -> differences.put(row, differences(scenario, table.getKey(), expected, row)));
+                Map<String, Object> nearest = rows.stream()
+                        .min(Comparator.comparing(row -> differences.get(row).size()))
+                        .orElse(null);
+                List<String> wrong = nearest == null ? List.of("no row for " + line) : differences.get(nearest);
+                wrong.forEach(fault -> faults.add(folder.getFileName() + " " + fault));
+                rows.remove(nearest);
+            }
+            if (folds && !rows.isEmpty()) {
+                faults.add(folder.getFileName() + " " + topic + " has rows too many: " + rows);
+            }
+        }
+    }
+
+    private static List<String> differences(String scenario, String table, JsonNode expected, Map<String, Object> row) {
+        Map<String, Object> anyCase = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        anyCase.putAll(row);
+        List<String> wrong = new ArrayList<>();
+        for (Map.Entry<String, JsonNode> column : expected.properties()) {
+            String name = column.getKey();
+            // A column that changed its type, or had the name of one of ours, stands under another name.
+            Object actual = anyCase.get(name.startsWith("__") ? name + "_" : name);
+            actual = actual == null ? anyCase.get(name + "__2") : actual;
+            String cell = table + "." + name + "#" + expected.path("id").asText();
+            if (!new DatabaseValues(scenario).same(name, column.getValue(), actual)
+                    && !cell.matches(LOST.getOrDefault(scenario, ""))
+                    && !cell.matches(INTERVALS)) {
+                wrong.add(cell + " is " + Unwritable.brief(actual) + ", not " + Unwritable.brief(column.getValue()));
+            }
+        }
+        return wrong;
+    }
+
+    private static List<SinkRecord> unwrap(List<SinkRecord> events) {
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            return events.stream().map(unwrap::apply).filter(Objects::nonNull).toList();
+        }
+    }
+
+    private static void write(List<SinkRecord> records, Path folder, String format, String types) {
+        Map<String, String> config = RunningTask.config(folder, "file.format", format, "file.types", types);
+        config.putAll(Map.of("partition.by", "", "on.schema.conflict", "new-column", "commit.interval.ms", "600000"));
+        assertThat(RunningTask.write(config, records).stream().map(letter -> letter.cause().getMessage()))
+                .isEmpty();
+    }
+}

@@ -1,0 +1,246 @@
+package io.varve.connector.row;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.connector.row.RowOptions.Types;
+import io.varve.converter.AvroStruct;
+import io.varve.formats.FileFormat;
+import io.varve.smt.UnwrapDebezium;
+import io.varve.testkit.CapturedRecords;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.BinaryEncoder;
+import org.apache.avro.io.EncoderFactory;
+import org.apache.kafka.connect.data.SchemaAndValue;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+
+/** Copying a record's Avro bytes must give the row, or the refusal, that its plain Struct gives. */
+class CopiedBytesTest {
+    private static final String PLACEHOLDER = "__debezium_unavailable_value";
+    private static final List<String> LEAVES = List.of(
+            "'boolean'", "'int'", "'long'", "'float'", "'double'", "'string'", "'string'", "'bytes'",
+            "{'type':'int','connect.type':'int16'}",
+            "{'type':'int','logicalType':'date'}",
+            "{'type':'int','logicalType':'time-millis'}",
+            "{'type':'long','logicalType':'time-micros'}",
+            "{'type':'long','logicalType':'timestamp-millis'}",
+            "{'type':'long','logicalType':'timestamp-nanos'}",
+            "{'type':'long','logicalType':'local-timestamp-micros'}",
+            "{'type':'int','connect.name':'io.debezium.time.Date'}",
+            "{'type':'long','connect.name':'io.debezium.time.Timestamp'}",
+            "{'type':'string','connect.name':'io.debezium.time.ZonedTimestamp'}",
+            "{'type':'bytes','logicalType':'decimal','precision':7,'scale':2}",
+            "{'type':'bytes','logicalType':'decimal','precision':40,'scale':0}",
+            "{'type':'fixed','name':'NAME','size':3,'logicalType':'decimal','precision':6,'scale':1}",
+            "{'type':'fixed','name':'NAME','size':3}",
+            "{'type':'enum','name':'NAME','symbols':['B','A']}");
+
+    private static final AvroTrip AVRO = new AvroTrip();
+
+    private Random random;
+    private int names;
+    private int rows;
+
+    @AfterAll
+    static void stop() {
+        AVRO.close();
+    }
+
+    @Test
+    void copiedRowsAreThePlainRows() throws IOException {
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>();
+                UnwrapDebezium<SinkRecord> compatible = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            compatible.configure(Map.of("add.fields", "op"));
+            for (int seed = 0; seed < 120; seed++) {
+                random = new Random(seed);
+                Schema envelope = new Schema.Parser().parse(("{'type':'record','name':'x.Envelope','fields':["
+                                + "{'name':'after','type':['null'," + struct(0) + "]},{'name':'op','type':'string'},"
+                                + "{'name':'source','type':{'type':'record','name':'S','fields':[]}}]}")
+                        .replace('\'', '"'));
+                int id = AVRO.registry.register("seed" + seed + "-value", envelope);
+                Types types = Types.values()[seed % 3];
+                RowEncoder copying = Encoded.encoder(FileFormat.AVRO, types);
+                RowEncoder plain = Encoded.encoder(FileFormat.AVRO, types);
+                for (int i = 0; i < 15; i++) {
+                    byte[] bytes = message(id, envelope);
+                    for (UnwrapDebezium<SinkRecord> step : Arrays.asList(null, unwrap, compatible)) {
+                        SchemaAndValue read = AVRO.values.toConnectData("seed" + seed, bytes);
+                        SinkRecord lazy = Encoded.record(read.schema(), read.value());
+                        SinkRecord eager = Encoded.record(read.schema(), plain(AVRO.values.toConnectData("seed" + seed, bytes).value()));
+                        assertThat(lazy.value()).isInstanceOf(AvroStruct.class);
+                        assertThat(outcome(copying, step == null ? lazy : step.apply(lazy)))
+                                .as("seed %d", seed)
+                                .isEqualTo(outcome(plain, step == null ? eager : step.apply(eager)));
+                    }
+                }
+            }
+        }
+        assertThat(rows).isGreaterThan(8000);
+    }
+
+    @Test
+    void aChangeToALazyStructIsSeen() throws IOException {
+        SinkRecord in = AVRO.send("changed", CapturedRecords.typed("pg-basic").get(0));
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            SinkRecord flat = unwrap.apply(in);
+            ((Struct) flat.value()).put("id", 98);
+            assertThat(outcome(Encoded.portable(), flat).toString()).startsWith("{id=98,");
+            ((Struct) in.value()).getStruct("after").put("id", 99);
+            assertThat(outcome(Encoded.portable(), in).toString()).contains("after={id=99,");
+            assertThat(outcome(Encoded.portable(), unwrap.apply(in)).toString()).startsWith("{id=99,");
+        }
+    }
+
+    @Test
+    void usualTimestampsAreReadAsJavaTimeReadsThem() {
+        random = new Random(1);
+        for (int i = 0; i < 20_000; i++) {
+            long micros = random.nextLong(-62_167_219_200_000_000L, 253_402_300_800_000_000L);
+            micros -= Math.floorMod(micros, (long) Math.pow(1000, i % 3));
+            Instant time = Instant.ofEpochSecond(Math.floorDiv(micros, 1_000_000), Math.floorMod(micros, 1_000_000) * 1000L);
+            assertThat(DebeziumText.utcMicros(time.toString())).isEqualTo(micros);
+        }
+    }
+
+    private Object outcome(RowEncoder encoder, SinkRecord record) throws IOException {
+        try {
+            encoder.encode(record);
+        } catch (DataException e) {
+            return e.getMessage();
+        }
+        rows++;
+        return FileRows.fromAvro(encoder.schema(), Encoded.read(encoder));
+    }
+
+    private static Object plain(Object value) {
+        if (value instanceof Struct struct) {
+            Struct copy = new Struct(struct.schema());
+            struct.schema().fields().forEach(f -> copy.put(f, plain(struct.getWithoutDefault(f.name()))));
+            return copy;
+        }
+        if (value instanceof Map<?, ?> map) {
+            Map<Object, Object> copy = new LinkedHashMap<>();
+            map.forEach((key, member) -> copy.put(key, plain(member)));
+            return copy;
+        }
+        return value instanceof List<?> list ? list.stream().map(CopiedBytesTest::plain).toList() : value;
+    }
+
+    private byte[] message(int id, Schema envelope) throws IOException {
+        GenericRecord event = new GenericData.Record(envelope);
+        event.put("after", value(envelope.getField("after").schema().getTypes().get(1)));
+        event.put("op", "u");
+        event.put("source", new GenericData.Record(envelope.getField("source").schema()));
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        bytes.write(ByteBuffer.allocate(5).put((byte) 0).putInt(id).array());
+        // The blocking encoder writes lists in several blocks, with their sizes.
+        BinaryEncoder out = random.nextBoolean()
+                ? EncoderFactory.get().binaryEncoder(bytes, null)
+                : new EncoderFactory().configureBlockSize(64).blockingBinaryEncoder(bytes, null);
+        new GenericDatumWriter<GenericRecord>(envelope).write(event, out);
+        out.flush();
+        return bytes.toByteArray();
+    }
+
+    private String struct(int depth) {
+        List<String> fields = new ArrayList<>();
+        for (int i = random.nextInt(1, depth == 0 ? 9 : 4); i > 0; i--) {
+            fields.add("{'name':'f" + i + "','type':" + slot(depth + 1) + "}");
+        }
+        return "{'type':'record','name':'N" + names++ + "','fields':" + fields + "}";
+    }
+
+    private String slot(int depth) {
+        String type =
+                switch (random.nextInt(depth > 3 ? 3 : 0, 12)) {
+                    case 0 -> struct(depth);
+                    case 1 -> "{'type':'array','items':" + slot(depth + 1) + "}";
+                    case 2 -> "{'type':'map','values':" + slot(depth + 1) + "}";
+                    default -> LEAVES.get(random.nextInt(LEAVES.size())).replace("NAME", "N" + names++);
+                };
+        return switch (random.nextInt(12)) {
+            case 0, 1, 2 -> "['null'," + type + "]";
+            case 3, 4 -> "[" + type + ",'null']";
+            case 5 -> "[" + type + "]";
+            case 6 -> "['null'," + type + ",{'type':'fixed','size':1,'name':'N" + names++ + "'}]";
+            default -> type;
+        };
+    }
+
+    private Object value(Schema type) {
+        return switch (type.getType()) {
+            case NULL -> null;
+            case BOOLEAN -> random.nextBoolean();
+            case INT -> type.hasProps() && !type.toString().contains("ate") ? random.nextInt(30_000) : (int) number(31);
+            case LONG -> type.toString().contains("time-") ? random.nextLong(90_000_000_000L) : number(63);
+            case FLOAT -> random.nextFloat();
+            case DOUBLE -> random.nextGaussian();
+            case STRING ->
+                type.hasProps()
+                        ? Instant.ofEpochMilli(random.nextInt()).toString()
+                        : List.of("", "é😀", "x".repeat(70), PLACEHOLDER, "x" + PLACEHOLDER).get(random.nextInt(5));
+            case BYTES ->
+                ByteBuffer.wrap(!type.hasProps() && random.nextInt(4) == 0
+                        ? PLACEHOLDER.getBytes(UTF_8)
+                        : bytes(random.nextInt(30) == 0 ? 4 : random.nextInt(1, 4)));
+            case FIXED -> new GenericData.Fixed(type, small(bytes(type.getFixedSize())));
+            case ENUM -> new GenericData.EnumSymbol(type, random.nextBoolean() ? "A" : "B");
+            case UNION -> value(type.getTypes().get(random.nextInt(type.getTypes().size())));
+            case ARRAY -> list(type.getElementType());
+            case MAP -> {
+                Map<String, Object> map = new LinkedHashMap<>();
+                IntStream.range(0, random.nextInt(3)).forEach(i -> map.put(i == 0 ? PLACEHOLDER : "k", value(type.getValueType())));
+                yield map;
+            }
+            case RECORD -> {
+                GenericRecord record = new GenericData.Record(type);
+                type.getFields().forEach(field -> record.put(field.pos(), value(field.schema())));
+                yield record;
+            }
+        };
+    }
+
+    private List<?> list(Schema items) {
+        if (items.toString().contains("\"long\"") && items.toString().length() < 20 && random.nextBoolean()) {
+            return PLACEHOLDER.chars().mapToObj(c -> (long) c).toList();
+        }
+        return IntStream.range(0, random.nextInt(5)).mapToObj(i -> value(items)).toList();
+    }
+
+    /** Mostly of middling size, and sometimes an end of the range. */
+    private long number(int bits) {
+        long most = -1L >>> (64 - bits);
+        return random.nextInt(10) == 0 ? (random.nextBoolean() ? most : ~most) : random.nextLong() >> random.nextInt(75 - bits, 64);
+    }
+
+    private byte[] bytes(int size) {
+        byte[] bytes = new byte[size];
+        random.nextBytes(bytes);
+        return bytes;
+    }
+
+    private static byte[] small(byte[] bytes) {
+        bytes[0] >>= 4;
+        return bytes;
+    }
+}
