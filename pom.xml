@@ -393,6 +393,8 @@
       </activation>
       <modules>
         <module>spark/3.5</module>
+        <module>it-tests/connect-3.6</module>
+        <module>it-tests/debezium</module>
       </modules>
     </profile>
   </profiles>

@@ -1,0 +1,44 @@
+package io.varve.it;
+
+import io.varve.embedded.Wait;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Runs a {@code varve} script from {@code directory}, as a user's shell would. */
+record Launcher(Path script, Path directory, Map<String, String> environment) {
+    record Run(int exitCode, String out, String err) {
+        @Override
+        public String toString() {
+            return "exit code " + exitCode + "\n" + out + err;
+        }
+    }
+
+    Run run(String... arguments) {
+        List<String> command = new ArrayList<>(List.of("sh", script.toString()));
+        command.addAll(List.of(arguments));
+        Path output = Rig.folder("command");
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .directory(directory.toFile())
+                .redirectOutput(output.resolve("out").toFile())
+                .redirectError(output.resolve("err").toFile());
+        builder.environment().putAll(environment);
+        try {
+            Process process = builder.start();
+            try {
+                Wait.until("the end of " + command, Duration.ofMinutes(8), () -> !process.isAlive());
+            } finally {
+                process.destroy();
+            }
+            return new Run(
+                    process.exitValue(), Files.readString(output.resolve("out")), Files.readString(output.resolve("err")));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
