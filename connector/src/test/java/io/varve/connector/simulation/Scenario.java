@@ -1,0 +1,99 @@
+package io.varve.connector.simulation;
+
+import io.varve.formats.FileFormat;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+
+/**
+ * What one seed runs. Each seed leaves some kinds of trouble out, so that the others are not drowned by them.
+ *
+ * @param routed a transform sends each record to one of two tables, and drops some
+ * @param faults the chance that a store request goes wrong
+ * @param freezes the chance that others act while a store request is under way
+ */
+record Scenario(
+        String tableFormat,
+        int partitions,
+        int workers,
+        boolean routed,
+        boolean watermark,
+        boolean idle,
+        boolean wallClock,
+        boolean tightMemory,
+        boolean expiry,
+        boolean rewrites,
+        boolean reloads,
+        int commitRecords,
+        int commitIntervalMs,
+        double faults,
+        double freezes) {
+
+    static final String TOPIC = "events";
+    static final long WATERMARK_DELAY_MS = 5_000;
+
+    static Scenario random(String tableFormat, Random random) {
+        boolean watermark = random.nextInt(3) == 0;
+        return new Scenario(
+                tableFormat,
+                1 + random.nextInt(3),
+                2 + random.nextInt(2),
+                !watermark && random.nextBoolean(),
+                watermark,
+                watermark && random.nextBoolean(),
+                !watermark && random.nextInt(3) == 0,
+                random.nextInt(4) == 0,
+                // Nothing is staged in a Delta table, and a repair takes back rows that a marker may have counted.
+                tableFormat.equals("directory") && !watermark && random.nextInt(3) == 0,
+                random.nextBoolean(),
+                !watermark && random.nextInt(4) == 0,
+                random.nextBoolean() ? 1 + random.nextInt(4) : 1_000,
+                random.nextInt(4) == 0 ? 45_000 : 4_000,
+                List.of(0.0, 0.02, 0.06).get(random.nextInt(3)),
+                List.of(0.02, 0.1, 0.2).get(random.nextInt(3)));
+    }
+
+    List<String> tables() {
+        return routed ? List.of("a", "b") : List.of(TOPIC);
+    }
+
+    /** JSON where it can be, since the checks then need none of the product's code. */
+    FileFormat fileFormat() {
+        return tableFormat.equals("directory") ? FileFormat.JSON : FileFormat.PARQUET;
+    }
+
+    Map<String, String> config() {
+        Map<String, String> config = new HashMap<>();
+        config.put("name", "sink");
+        config.put("topics", TOPIC);
+        config.put("lake.url", "file:///unused");
+        config.put("table.format", tableFormat);
+        config.put("file.format", fileFormat().toString());
+        config.put("file.compression", "none");
+        String time = wallClock ? "$now" : "$timestamp";
+        config.put("partition.by", "date(T), hour(T), minute(T)".replace("T", time));
+        config.put("metadata.columns", "offset");
+        config.put("commit.interval.ms", Integer.toString(commitIntervalMs));
+        config.put("commit.records", Integer.toString(commitRecords));
+        config.put("buffer.disk.bytes", "0");
+        config.put("errors.tolerance", "all");
+        if (tableFormat.equals("delta")) {
+            config.put("delta.checkpoint.interval", "10");
+        }
+        if (tightMemory) {
+            config.put("buffer.memory.bytes", Integer.toString(64 * 1024));
+        }
+        if (routed) {
+            config.put("transforms", "route");
+            config.put("transforms.route.type", "org.apache.kafka.connect.transforms.RegexRouter");
+        }
+        if (watermark) {
+            config.put("watermark.delay.ms", Long.toString(WATERMARK_DELAY_MS));
+        }
+        if (idle) {
+            config.put("watermark.idle.ms", "3000");
+        }
+        return config;
+    }
+}

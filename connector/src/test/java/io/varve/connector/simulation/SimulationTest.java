@@ -1,0 +1,43 @@
+package io.varve.connector.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Drives the real task and table code through crashes, zombies, rebalances and a faulty store. See {@link Invariants}
+ * for what must hold. {@code -Dsimulation.seeds=N} runs more seeds (a tenth as many for Delta), from {@code -Dsimulation.first}.
+ */
+class SimulationTest {
+    private static final long FIRST = Long.getLong("simulation.first", 0);
+    private static final long SEEDS = Long.getLong("simulation.seeds", 2_000);
+
+    @Test
+    void directoryTablesKeepEveryPromise() {
+        run("directory", SEEDS);
+    }
+
+    @Test
+    void deltaTablesKeepEveryPromise() {
+        run("delta", Math.max(1, SEEDS / 10));
+    }
+
+    @Test
+    void aSeedGivesTheSameRunEachTime() {
+        for (long seed = 0; seed < 10; seed++) {
+            assertThat(traceOf(seed)).isNotEmpty().isEqualTo(traceOf(seed));
+        }
+    }
+
+    private static void run(String tableFormat, long seeds) {
+        LongStream.range(FIRST, FIRST + seeds).parallel().forEach(seed -> new World(seed, tableFormat).run());
+    }
+
+    private static List<String> traceOf(long seed) {
+        World world = new World(seed, "directory");
+        world.run();
+        return world.trace();
+    }
+}

@@ -1,0 +1,238 @@
+package io.varve.connector.simulation;
+
+import io.varve.table.ExpiredFileException;
+import io.varve.table.Surroundings;
+import io.varve.table.store.MemoryStore;
+import io.varve.table.store.Store;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.SplittableRandom;
+
+/** One run: workers, Kafka and a store, driven through seeded trouble and then left in peace to finish. */
+final class World {
+    private static final int STEPS = 170;
+    private static final int DEEPEST = 2;
+
+    final Random random;
+    final Scenario scenario;
+    final SimulatedClock clock = new SimulatedClock();
+    final MemoryStore lake = new MemoryStore(clock);
+    final Kafka kafka;
+    final Group group;
+    final Invariants invariants;
+
+    private final long seed;
+    private final Network network;
+    private final Operator operator = new Operator(this);
+    private final List<String> trace = new ArrayList<>();
+    private int started;
+    private int depth;
+    private boolean settling;
+    private boolean uploadsExpired;
+
+    World(long seed, String tableFormat) {
+        this.seed = seed;
+        // Neighbouring seeds give Random nearly the same first number.
+        random = new Random(new SplittableRandom(seed).nextLong());
+        scenario = Scenario.random(tableFormat, random);
+        kafka = new Kafka(scenario, random, clock);
+        group = new Group(scenario.partitions(), random);
+        invariants = new Invariants(this);
+        network = new Network(scenario, random, this::trace, this::interrupt, invariants::written);
+    }
+
+    void run() {
+        try {
+            for (int worker = 0; worker < scenario.workers(); worker++) {
+                group.members().add(new Worker(this, "worker-" + started++));
+            }
+            group.rebalance();
+            if (scenario.watermark()) {
+                // A table cannot know of a topic's last partitions until their task has entered them.
+                calmRounds(4);
+            }
+            network.healthy(false);
+            for (int step = 0; step < STEPS; step++) {
+                step();
+                invariants.check();
+            }
+            settle();
+        } catch (AssertionError | RuntimeException e) {
+            String last = String.join("\n", trace.subList(Math.max(0, trace.size() - 400), trace.size()));
+            throw new AssertionError(
+                    "Seed " + seed + " failed: " + e.getMessage() + "\nRun it alone with -Dsimulation.first=" + seed
+                            + " -Dsimulation.seeds=1\n" + scenario + "\n" + last,
+                    e);
+        }
+    }
+
+    private void step() {
+        int dice = random.nextInt(100);
+        if (dice < 34) {
+            group.any().iterate();
+        } else if (dice < 62) {
+            group.any().runBackground();
+        } else if (dice < 76) {
+            kafka.produceAtRandom();
+        } else if (dice < 85) {
+            clock.advance(random.nextInt(8) == 0 ? 40_000 : random.nextInt(4_000));
+        } else if (dice < 88) {
+            replaceTheDead();
+        } else if (dice < 90) {
+            network.deliverOne();
+            network.down(false);
+        } else if (dice < 95) {
+            troubleTheGroup();
+        } else {
+            troubleTheStore();
+        }
+    }
+
+    private void troubleTheGroup() {
+        Worker worker = group.any();
+        switch (random.nextInt(6)) {
+            case 0 -> worker.process().kill();
+            case 1 -> worker.stop();
+            case 2, 3, 4 -> worker.evict();
+            default -> {}
+        }
+        group.rebalance();
+    }
+
+    private void troubleTheStore() {
+        String table = scenario.tables().get(random.nextInt(scenario.tables().size()));
+        int dice = random.nextInt(40);
+        if (dice < 3) {
+            network.down(true);
+        } else if (dice < 14 && scenario.expiry()) {
+            operator.repair(table);
+        } else if (dice < 32 && scenario.rewrites()) {
+            operator.compact(table);
+        } else if (dice < 38 && scenario.reloads() && depth == 0) {
+            network.healthy(true);
+            operator.reload(table);
+            network.healthy(false);
+        } else if (dice == 39 && depth == 0) {
+            longPause(table);
+        }
+    }
+
+    /** What others do while one request is under way. */
+    private void interrupt() {
+        if (scenario.expiry() && random.nextInt(6) == 0 && lake.expire(upload -> random.nextBoolean()) > 0) {
+            trace("uploads expire");
+            uploadsExpired = true;
+        }
+        if (depth < DEEPEST) {
+            depth++;
+            for (int steps = depth == 1 && random.nextInt(8) == 0 ? 40 : 1 + random.nextInt(3); steps > 0; steps--) {
+                step();
+            }
+            depth--;
+        }
+    }
+
+    /** Everything is down for long enough that marks settle, or that housekeeping has work. No process sleeps that long. */
+    private void longPause(String table) {
+        group.members().forEach(worker -> worker.process().kill());
+        network.deliverAll();
+        if (scenario.watermark() || random.nextBoolean()) {
+            clock.advance(Duration.ofMinutes(11).toMillis());
+            return;
+        }
+        if (random.nextInt(3) == 0) {
+            network.healthy(true);
+            operator.pad(table);
+            network.healthy(false);
+        }
+        clock.advance(Duration.ofDays(15).toMillis());
+        operator.housekeep(table);
+    }
+
+    private void replaceTheDead() {
+        boolean any = false;
+        for (int slot = 0; slot < group.members().size(); slot++) {
+            if (group.members().get(slot).process().isDead()) {
+                group.members().set(slot, new Worker(this, "worker-" + started++));
+                any = true;
+            }
+        }
+        if (any) {
+            group.rebalance();
+        }
+    }
+
+    private void settle() {
+        trace("all is calm");
+        settling = true;
+        network.healthy(true);
+        network.deliverAll();
+        long completeBefore = clock.millis();
+        clock.advance(70_000);
+        if (!scenario.idle()) {
+            // Moves the watermark on; and behind a router, only a record makes a task look at a table.
+            for (int partition = 0; partition < scenario.partitions(); partition++) {
+                for (String table : scenario.tables()) {
+                    kafka.produce(partition, table, Event.Kind.ROW, false);
+                }
+            }
+        }
+        String owed = "";
+        for (int round = 0; round < 120 && owed != null; round++) {
+            if (uploadsExpired) {
+                scenario.tables().forEach(operator::repair);
+            }
+            replaceTheDead();
+            calmRounds(1);
+            owed = invariants.owed(completeBefore);
+            if (owed == null && group.members().stream().anyMatch(w -> w.metrics().getBufferMemoryBytes() != 0)) {
+                owed = "A task holds memory with nothing to write";
+            }
+        }
+        if (owed != null) {
+            throw new AssertionError(owed);
+        }
+    }
+
+    private void calmRounds(int rounds) {
+        for (int round = 0; round < rounds; round++) {
+            for (Worker worker : List.copyOf(group.members())) {
+                do {
+                    worker.iterate();
+                    invariants.check();
+                } while (worker.runBackground());
+            }
+            clock.advance(scenario.commitIntervalMs() / 2);
+        }
+    }
+
+    boolean isSettling() {
+        return settling;
+    }
+
+    /** Only an expired upload needs an operator. A task must come through all other trouble by itself. */
+    void taskFailed(Process process, RuntimeException failure) {
+        trace(process + " fails: " + failure.getMessage());
+        if (!uploadsExpired || !(failure.getCause() instanceof ExpiredFileException)) {
+            throw new AssertionError("A task failed: " + failure.getMessage(), failure);
+        }
+    }
+
+    Store storeOf(Process process) {
+        return lake.through(network.of(process));
+    }
+
+    Surroundings surroundings(String author) {
+        return new Surroundings(author, clock, random, clock::advance, Runnable::run);
+    }
+
+    void trace(String event) {
+        trace.add(event);
+    }
+
+    List<String> trace() {
+        return trace;
+    }
+}
