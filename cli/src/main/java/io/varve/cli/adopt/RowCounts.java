@@ -1,85 +1,37 @@
 package io.varve.cli.adopt;
 
+import io.varve.formats.DamagedFileException;
+import io.varve.formats.FileDecoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
 import io.varve.table.store.Store;
-import java.io.BufferedInputStream;
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.channels.Channels;
+import java.io.UncheckedIOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.OptionalLong;
-import java.util.zip.GZIPInputStream;
-import org.apache.avro.AvroRuntimeException;
-import org.apache.avro.file.DataFileStream;
-import org.apache.avro.generic.GenericDatumReader;
-import org.apache.parquet.format.Util;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Counts the records in a file of the old sink. */
 final class RowCounts {
-    private static final int BUFFER_BYTES = 1 << 16;
-    private static final int PARQUET_TAIL_BYTES = 8;
+    /** The suffix decides, since key files, and files from an earlier config, have formats of their own. */
+    private static final Pattern SUFFIX = Pattern.compile("\\.(parquet|avro|json)(\\.gz)?$");
 
     private RowCounts() {}
 
     /** Empty for a damaged file, and for raw bytes, where a value may hold the separator. */
     static OptionalLong of(Store table, String path) {
-        if (!path.matches(".*\\.(parquet|avro|json|json\\.gz)")) {
+        Matcher suffix = SUFFIX.matcher(path);
+        if (!suffix.find()) {
             return OptionalLong.empty();
         }
+        FileDecoder decoder = FileDecoder.of(FileOptions.of(FileFormat.parse(suffix.group(1))), null);
         try (SeekableByteChannel file = table.open(path)) {
-            if (path.endsWith(".parquet")) {
-                return OptionalLong.of(parquet(file));
-            }
-            InputStream in = stream(file);
-            if (path.endsWith(".avro")) {
-                return OptionalLong.of(avro(in));
-            }
-            return OptionalLong.of(lines(path.endsWith(".gz") ? new GZIPInputStream(in, BUFFER_BYTES) : in));
-        } catch (IOException | AvroRuntimeException damaged) {
+            return OptionalLong.of(decoder.count(file, path));
+        } catch (DamagedFileException e) {
             return OptionalLong.empty();
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot read " + table.url() + "/" + path, e);
         }
-    }
-
-    private static long parquet(SeekableByteChannel file) throws IOException {
-        long tail = file.size() - PARQUET_TAIL_BYTES;
-        if (tail < 0) {
-            throw new EOFException();
-        }
-        byte[] length = stream(file.position(tail)).readNBytes(Integer.BYTES);
-        long footer = tail - Integer.toUnsignedLong(ByteBuffer.wrap(length).order(ByteOrder.LITTLE_ENDIAN).getInt());
-        if (footer < 0) {
-            throw new EOFException();
-        }
-        return Util.readFileMetaData(stream(file.position(footer))).getNum_rows();
-    }
-
-    private static long avro(InputStream in) throws IOException {
-        try (DataFileStream<Object> blocks = new DataFileStream<>(in, new GenericDatumReader<>())) {
-            long rows = 0;
-            while (blocks.hasNext()) {
-                rows += blocks.getBlockCount();
-                blocks.nextBlock();
-            }
-            return rows;
-        }
-    }
-
-    private static long lines(InputStream in) throws IOException {
-        long lines = 0;
-        byte last = '\n';
-        byte[] buffer = new byte[BUFFER_BYTES];
-        for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
-            for (int i = 0; i < read; i++) {
-                lines += last == '\n' && buffer[i] != '\n' ? 1 : 0;
-                last = buffer[i];
-            }
-        }
-        return lines;
-    }
-
-    private static InputStream stream(SeekableByteChannel file) {
-        return new BufferedInputStream(Channels.newInputStream(file), BUFFER_BYTES);
     }
 }

@@ -16,7 +16,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Function;
+import io.varve.formats.FileFormat;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
@@ -76,10 +79,13 @@ final class Survey {
             remarks.notes().add(topic + ": " + table.store().url() + " has no file of the old sink.");
         }
         checkDirectories(name, files);
+        // Raw files may have any suffix, that of JSON among them.
+        boolean raw = config.table(name).fileOptions().format() == FileFormat.BYTES;
+        Function<OldFile, OptionalLong> rowCounts = file -> raw ? OptionalLong.empty() : RowCounts.of(table.store(), file.path());
         List<Start> starts = new ArrayList<>();
         for (Position position : group.positions(topic, offsets)) {
             List<OldFile> own = files.getOrDefault(position.partition().partition(), List.of());
-            starts.add(new StartFinder(sink, position, own, file -> RowCounts.of(table.store(), file.path()), remarks).find());
+            starts.add(new StartFinder(sink, position, own, rowCounts, remarks).find());
         }
         return Optional.of(new TablePlan(name, table, starts));
     }

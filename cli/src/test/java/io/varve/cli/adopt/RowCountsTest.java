@@ -44,10 +44,9 @@ class RowCountsTest {
     void givesNoCountForRawOrDamagedFiles() throws IOException {
         for (String name : List.of("a.bin", "a.parquet", "a.avro", "a.json.gz")) {
             Files.writeString(directory.resolve(name), "some\nother\ntext\n");
-            Files.writeString(directory.resolve("empty-" + name), "");
         }
         try (Store store = Stores.open(directory.toString(), Map.of())) {
-            assertThat(store.list("")).hasSize(8).allSatisfy(file -> assertThat(RowCounts.of(store, file.path())).isEmpty());
+            assertThat(store.list("")).hasSize(4).allSatisfy(file -> assertThat(RowCounts.of(store, file.path())).isEmpty());
         }
     }
 }

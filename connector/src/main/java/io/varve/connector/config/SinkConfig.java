@@ -154,7 +154,7 @@ public final class SinkConfig {
     }
 
     public TableConfig table(String name) {
-        return tables.getOrDefault(name, defaults).named(name);
+        return tables.getOrDefault(name, defaults).at(lakeUrl(), name);
     }
 
     public long commitIntervalMs() {

@@ -20,6 +20,7 @@ import java.util.OptionalLong;
 public record TableConfig(
         String name,
         Partitioning partitioning,
+        int maxPathBytes,
         boolean refuseHiddenColumns,
         FileOptions fileOptions,
         RowOptions rowOptions,
@@ -36,13 +37,14 @@ public record TableConfig(
 
     /** A partitioner for one thread. */
     public RecordPartitioner newPartitioner() {
-        return new RecordPartitioner(name, partitioning, refuseHiddenColumns);
+        return new RecordPartitioner(name, partitioning, maxPathBytes, refuseHiddenColumns);
     }
 
-    TableConfig named(String table) {
+    TableConfig at(String lakeUrl, String table) {
         return new TableConfig(
                 table,
                 partitioning,
+                Partitioning.maxPathBytes(lakeUrl + "/" + table),
                 refuseHiddenColumns,
                 fileOptions,
                 rowOptions,
@@ -60,6 +62,7 @@ public record TableConfig(
         TableConfig table = new TableConfig(
                 name,
                 readPartitioning(values),
+                Partitioning.MAX_PATH_BYTES,
                 values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
                 files.fileOptions(),
                 files.rowOptions(),

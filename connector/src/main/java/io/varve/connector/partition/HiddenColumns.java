@@ -1,6 +1,8 @@
 package io.varve.connector.partition;
 
+import io.varve.connector.row.ConnectTimes;
 import io.varve.table.layout.Level;
+import io.varve.table.layout.LevelFunction;
 import io.varve.table.layout.Source;
 import java.util.HashSet;
 import java.util.List;
@@ -69,7 +71,7 @@ final class HiddenColumns {
         boolean dependsOnValues = false;
         for (Field field : schema.fields()) {
             int level = levelOver(field.name());
-            if (level >= 0) {
+            if (level >= 0 && !isDateOfItself(levels[level], field)) {
                 checkClash(level, field.name(), row.getWithoutDefault(field.name()), record);
                 dependsOnValues |= keyFields[level] != null;
             }
@@ -78,6 +80,14 @@ final class HiddenColumns {
             harmless[oldest] = schema;
             oldest = (oldest + 1) % SCHEMAS_KEPT;
         }
+    }
+
+    /** With {@code dt=date(dt)} on a column of dates, the directory shows the column's own value. */
+    private static boolean isDateOfItself(Level level, Field field) {
+        return level.function() == LevelFunction.DATE
+                && level.source().equals(Source.field(List.of(field.name())))
+                && ConnectTimes.of(field.schema()) != null
+                && String.valueOf(field.schema().name()).endsWith("Date");
     }
 
     /** The level that is named like the column and does not simply show it, or -1. */

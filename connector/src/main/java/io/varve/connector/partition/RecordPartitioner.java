@@ -33,9 +33,9 @@ public final class RecordPartitioner {
      *
      * @param refuseHiddenColumns whether a directory name that hides a column refuses the record, or is only logged
      */
-    public RecordPartitioner(String table, Partitioning partitioning, boolean refuseHiddenColumns) {
+    public RecordPartitioner(String table, Partitioning partitioning, int maxPathBytes, boolean refuseHiddenColumns) {
         this.table = table;
-        this.steps = steps(partitioning);
+        this.steps = steps(partitioning, maxPathBytes);
         this.timeStep = firstTimeStep(steps);
         this.tombstones = partitioning.tombstoneDirectory().orElse(null);
         this.hiddenColumns = new HiddenColumns(partitioning.levels(), table, refuseHiddenColumns);
@@ -89,7 +89,7 @@ public final class RecordPartitioner {
         return top;
     }
 
-    private static Step[] steps(Partitioning partitioning) {
+    private static Step[] steps(Partitioning partitioning, int maxPathBytes) {
         List<Level> levels = partitioning.levels();
         List<Step> steps = new ArrayList<>();
         int start = 0;
@@ -102,9 +102,9 @@ public final class RecordPartitioner {
                         && levels.get(end).source().equals(first.source())) {
                     end++;
                 }
-                steps.add(new TimeStep(levels.subList(start, end), partitioning.zone()));
+                steps.add(new TimeStep(levels.subList(start, end), partitioning.zone(), maxPathBytes));
             } else {
-                steps.add(new ValueStep(first));
+                steps.add(new ValueStep(first, maxPathBytes));
             }
             start = end;
         }

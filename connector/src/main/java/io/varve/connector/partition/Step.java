@@ -11,8 +11,11 @@ abstract class Step {
     /** How many directories this step has added to the tree. */
     int added;
 
-    Step(Source source) {
+    private final int maxPathBytes;
+
+    Step(Source source, int maxPathBytes) {
         this.source = source;
+        this.maxPathBytes = maxPathBytes;
     }
 
     /**
@@ -24,7 +27,7 @@ abstract class Step {
 
     final Directory child(Directory parent, String name) {
         String path = parent.path.isEmpty() ? name : parent.path + "/" + name;
-        Partitioning.checkLength(path);
+        Partitioning.checkLength(path, maxPathBytes);
         added++;
         return new Directory(path);
     }

@@ -18,12 +18,12 @@ final class TimeStep extends Step {
     private final SourceValues values = new SourceValues();
     private final WallClock clock;
     private final long grain;
+    private final double slotsPerMilli;
 
-    private long slotStart;
     private long time = Progress.NONE;
 
-    TimeStep(List<Level> levels, ZoneId zone) {
-        super(levels.get(0).source());
+    TimeStep(List<Level> levels, ZoneId zone, int maxPathBytes) {
+        super(levels.get(0).source(), maxPathBytes);
         this.levels = List.copyOf(levels);
         this.reader = new SourceReader(source);
         this.clock = new WallClock(zone);
@@ -31,6 +31,7 @@ final class TimeStep extends Step {
                 .map(level -> BigInteger.valueOf(level.grain()))
                 .reduce(BigInteger.valueOf(86_400_000), BigInteger::gcd)
                 .longValue();
+        this.slotsPerMilli = 1.0 / grain;
     }
 
     /** The last record's time, or {@link Progress#NONE}. */
@@ -74,9 +75,11 @@ final class TimeStep extends Step {
         if (wallClock == Progress.NONE) {
             return NO_SLOT;
         }
-        if (wallClock < slotStart || wallClock - slotStart >= grain) {
-            slotStart = wallClock - Math.floorMod(wallClock, grain);
+        // Dividing longs costs more than all the rest. The estimate is close, and is then put right.
+        long start = (long) (wallClock * slotsPerMilli) * grain;
+        while (start > wallClock) {
+            start -= grain;
         }
-        return slotStart;
+        return wallClock - start >= grain ? start + grain : start;
     }
 }

@@ -14,8 +14,8 @@ final class ValueStep extends Step {
     /** Stands in the tree for bytes, which have no equality or may change. */
     private record Named(String directory) {}
 
-    ValueStep(Level level) {
-        super(level.source());
+    ValueStep(Level level, int maxPathBytes) {
+        super(level.source(), maxPathBytes);
         this.level = level;
         this.reader = new SourceReader(source);
     }

@@ -157,6 +157,12 @@ class SinkConfigTest {
     }
 
     @Test
+    void leavesDirectoriesOnlyTheRoomThatAnS3KeyHas() {
+        assertThat(parse("").table("t").maxPathBytes()).isEqualTo(640);
+        assertThat(parse("lake.url=file:///" + "long/".repeat(100)).table("t").maxPathBytes()).isLessThan(1024 - 500 - 60);
+    }
+
+    @Test
     void knowsWhichSmtsKeepTheTopic() {
         String smts = "transforms=a, b; transforms.a.type=io.varve.smt.UnwrapDebezium; transforms.b.type=";
         String kafka = "org.apache.kafka.connect.transforms.";

@@ -78,7 +78,7 @@ class RecordPartitionerTest {
     @ValueSource(strings = {"UTC", "Europe/Berlin", "Asia/Kathmandu", "Australia/Lord_Howe", "America/Sao_Paulo"})
     void agreesWithTheUncachedLayout(String zone) {
         Partitioning partitioning = Partitioning.parse("bucket(3, n), year(t), month(t), day(t), hour(t), s", zone);
-        RecordPartitioner partitioner = new RecordPartitioner("t", partitioning, true);
+        RecordPartitioner partitioner = new RecordPartitioner("t", partitioning, Partitioning.MAX_PATH_BYTES, true);
         Random random = new Random(1);
         long change = Instant.parse("2026-10-25T01:00:00Z").toEpochMilli();
         for (int i = 0; i < 10_000; i++) {
@@ -166,6 +166,8 @@ class RecordPartitionerTest {
         assertThat(partitioner("userid=userId, $key.id", "UTC")
                         .directory(record(Map.of("id", 1), Map.of("userId", "u", "id", 1)), 0))
                 .isEqualTo("userid=u/id=1");
+        Struct day = struct("dt", debezium(SchemaBuilder.int32(), "Date"), 1);
+        assertThat(partitioner("dt=date(dt)", "UTC").directory(record(day), 0)).isEqualTo("dt=1970-01-02");
     }
 
     @Test
@@ -186,7 +188,7 @@ class RecordPartitionerTest {
     }
 
     private static RecordPartitioner partitioner(String partitionBy, String zone) {
-        return new RecordPartitioner("orders", Partitioning.parse(partitionBy, zone), true);
+        return new RecordPartitioner("orders", Partitioning.parse(partitionBy, zone), Partitioning.MAX_PATH_BYTES, true);
     }
 
     private static Schema debezium(SchemaBuilder wire, String name) {

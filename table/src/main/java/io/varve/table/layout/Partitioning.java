@@ -29,6 +29,7 @@ public final class Partitioning implements Serializable {
 
     static final ZoneId UTC = ZoneId.of("UTC");
 
+    private static final int MAX_DIRECTORY_URL_BYTES = 940;
     private static final long serialVersionUID = 1;
     private static final Pattern PLAIN_NAME = Pattern.compile("[\\p{L}\\p{N}_][\\p{L}\\p{N}_-]*");
 
@@ -82,6 +83,11 @@ public final class Partitioning implements Serializable {
         }
     }
 
+    /** The longest directory path for the table at a URL: {@link #MAX_PATH_BYTES}, unless the URL is very long. */
+    public static int maxPathBytes(String tableUrl) {
+        return Math.min(MAX_PATH_BYTES, MAX_DIRECTORY_URL_BYTES - tableUrl.getBytes(StandardCharsets.UTF_8).length);
+    }
+
     /** Spells a field's or a level's name for {@code partition.by}. */
     public static String quoteName(String name) {
         return PLAIN_NAME.matcher(name).matches() ? name : "`" + name.replace("`", "``") + "`";
@@ -127,7 +133,7 @@ public final class Partitioning implements Serializable {
         for (Level level : levels) {
             try {
                 path.add(level.directory(values.apply(level.source())));
-                checkLength(path.toString());
+                checkLength(path.toString(), MAX_PATH_BYTES);
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException("Cannot partition by " + level.source() + ": " + e.getMessage() + ".", e);
             }
@@ -138,13 +144,13 @@ public final class Partitioning implements Serializable {
     /**
      * Checks a path of {@link Level#directory} names.
      *
-     * @throws IllegalArgumentException if it is longer than {@link #MAX_PATH_BYTES}
+     * @throws IllegalArgumentException if it is longer than {@code maxBytes}
      */
-    public static void checkLength(String path) {
+    public static void checkLength(String path, int maxBytes) {
         int bytes = path.getBytes(StandardCharsets.UTF_8).length;
-        if (bytes > MAX_PATH_BYTES) {
+        if (bytes > maxBytes) {
             throw new IllegalArgumentException("it makes the directory's path " + bytes + " bytes long, and the limit is "
-                    + MAX_PATH_BYTES + "; partition by shorter fields or by bucket(N, field)");
+                    + maxBytes + "; partition by shorter fields or by bucket(N, field)");
         }
     }
 
