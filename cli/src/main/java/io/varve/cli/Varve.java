@@ -1,5 +1,6 @@
 package io.varve.cli;
 
+import io.varve.cli.adopt.AdoptCommand;
 import io.varve.cli.demo.DemoCommand;
 import io.varve.cli.run.RunCommand;
 import java.io.PrintWriter;
@@ -20,6 +21,7 @@ import picocli.CommandLine.Spec;
         subcommands = {
             DemoCommand.class,
             RunCommand.class,
+            AdoptCommand.class,
         },
         footer = {
             "%nSpark jobs:",
