@@ -48,6 +48,7 @@
     <test.heap>1g</test.heap>
     <test.jvm.options>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</test.jvm.options>
 
+    <apicurio.converter.version>2.6.13.Final</apicurio.converter.version>
     <avro.version>1.12.2</avro.version>
     <aws.version>2.59.7</aws.version>
     <debezium.version>3.7.1.Final</debezium.version>

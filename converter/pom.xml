@@ -38,7 +38,7 @@
     <dependency>
       <groupId>io.apicurio</groupId>
       <artifactId>apicurio-registry-utils-converter</artifactId>
-      <version>2.6.13.Final</version>
+      <version>${apicurio.converter.version}</version>
       <scope>test</scope>
       <exclusions>
         <exclusion>

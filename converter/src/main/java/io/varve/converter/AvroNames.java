@@ -35,7 +35,8 @@ final class AvroNames {
 
     /** The Avro names of a record's fields. Names that Avro allows are never changed. */
     List<String> fields(List<String> wanted) {
-        Set<String> taken = wanted.stream().filter(name -> allowed(name).equals(name)).collect(Collectors.toSet());
+        Set<String> taken =
+                wanted.stream().filter(name -> allowed(name).equals(name)).collect(Collectors.toSet());
         List<String> names = new ArrayList<>();
         for (String name : wanted) {
             String allowed = allowed(name);

@@ -88,21 +88,20 @@ final class AvroSchemaDeriver {
         if (known != null) {
             return known;
         }
-        org.apache.avro.Schema avro =
-                switch (schema.type()) {
-                    case BOOLEAN -> create(org.apache.avro.Schema.Type.BOOLEAN);
-                    case INT8, INT16, INT32 -> create(org.apache.avro.Schema.Type.INT);
-                    case INT64 -> create(org.apache.avro.Schema.Type.LONG);
-                    case FLOAT32 -> create(org.apache.avro.Schema.Type.FLOAT);
-                    case FLOAT64 -> create(org.apache.avro.Schema.Type.DOUBLE);
-                    case STRING -> isEnum(schema, inUnion) ? enumeration(schema) : create(org.apache.avro.Schema.Type.STRING);
-                    case BYTES -> bytes(schema);
-                    case ARRAY -> org.apache.avro.Schema.createArray(derive(schema.valueSchema(), AvroInput.deeper(depth)));
-                    case MAP -> map(schema, AvroInput.deeper(depth));
-                    case STRUCT ->
-                        org.apache.avro.Schema.createRecord(
-                                names.newType(schema.name()), parameters.get(Conventions.RECORD_DOC), null, false);
-                };
+        org.apache.avro.Schema avro = switch (schema.type()) {
+            case BOOLEAN -> create(org.apache.avro.Schema.Type.BOOLEAN);
+            case INT8, INT16, INT32 -> create(org.apache.avro.Schema.Type.INT);
+            case INT64 -> create(org.apache.avro.Schema.Type.LONG);
+            case FLOAT32 -> create(org.apache.avro.Schema.Type.FLOAT);
+            case FLOAT64 -> create(org.apache.avro.Schema.Type.DOUBLE);
+            case STRING -> isEnum(schema, inUnion) ? enumeration(schema) : create(org.apache.avro.Schema.Type.STRING);
+            case BYTES -> bytes(schema);
+            case ARRAY -> org.apache.avro.Schema.createArray(derive(schema.valueSchema(), AvroInput.deeper(depth)));
+            case MAP -> map(schema, AvroInput.deeper(depth));
+            case STRUCT ->
+                org.apache.avro.Schema.createRecord(
+                        names.newType(schema.name()), parameters.get(Conventions.RECORD_DOC), null, false);
+        };
         if (schema.type() != Schema.Type.ARRAY && schema.type() != Schema.Type.MAP) {
             defined.put(definition, avro);
         }

@@ -5,7 +5,7 @@ import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The names by which Confluent's converter keeps Connect's meaning in Avro, and Avro's in Connect. */
-final class Conventions {
+public final class Conventions {
     // Properties of Avro schemas
     static final String NAME = "connect.name";
     static final String VERSION = "connect.version";
@@ -22,16 +22,16 @@ final class Conventions {
 
     // Names of types
     static final String NAMESPACE = "io.confluent.connect.avro";
-    static final String UNNAMED = NAMESPACE + ".ConnectDefault";
+    public static final String UNNAMED = NAMESPACE + ".ConnectDefault";
     static final String MAP_ENTRY = "MapEntry";
-    static final String UNION = NAMESPACE + ".Union";
+    public static final String UNION = NAMESPACE + ".Union";
 
     // Parameters of Connect schemas
-    static final String ENUM = NAMESPACE + ".Enum";
-    static final String GENERAL_ENUM = "org.apache.kafka.connect.data.Enum";
+    public static final String ENUM = NAMESPACE + ".Enum";
+    public static final String GENERAL_ENUM = "org.apache.kafka.connect.data.Enum";
     static final String GENERAL_UNION = "org.apache.kafka.connect.data.Union";
-    static final String PRECISION = "connect.decimal.precision";
-    static final String FIXED_SIZE = "connect.fixed.size";
+    public static final String PRECISION = "connect.decimal.precision";
+    public static final String FIXED_SIZE = "connect.fixed.size";
     static final String RECORD_DOC = NAMESPACE + ".record.doc";
     static final String FIELD_DOC = NAMESPACE + ".field.doc.";
     static final String ENUM_DOC = NAMESPACE + ".enum.doc.";
@@ -47,7 +47,7 @@ final class Conventions {
         return schema.parameters() == null ? Map.of() : schema.parameters();
     }
 
-    static boolean isUnion(Schema schema) {
+    public static boolean isUnion(Schema schema) {
         return schema.type() == Schema.Type.STRUCT
                 && (UNION.equals(schema.name()) || parameters(schema).containsKey(GENERAL_UNION));
     }

@@ -50,16 +50,16 @@ final class ConverterConfig {
     static ConfigDef definition() {
         ConfigDef definition = new ConfigDef();
         for (Option option : Option.values()) {
-            Type type =
-                    switch (option.kind()) {
-                        case TEXT -> Type.STRING;
-                        case SECRET -> Type.PASSWORD;
-                        case NUMBER -> Type.INT;
-                        case FLAG -> Type.BOOLEAN;
-                    };
+            Type type = switch (option.kind()) {
+                case TEXT -> Type.STRING;
+                case SECRET -> Type.PASSWORD;
+                case NUMBER -> Type.INT;
+                case FLAG -> Type.BOOLEAN;
+            };
             boolean required = option == Option.URL;
             Object defaultValue = required ? ConfigDef.NO_DEFAULT_VALUE : option.defaultValue();
-            definition.define(option.key(), type, defaultValue, required ? Importance.HIGH : Importance.LOW, option.doc());
+            definition.define(
+                    option.key(), type, defaultValue, required ? Importance.HIGH : Importance.LOW, option.doc());
         }
         return ownKeys(definition);
     }

@@ -51,7 +51,8 @@ final class Defaults {
             case BYTES -> ByteBuffer.wrap(bytes(json));
             case DECIMAL -> new BigDecimal(new BigInteger(bytes(json)), node.scale);
             case ARRAY ->
-                ((List<?>) json).stream().map(item -> convert(node.children[0], item)).toList();
+                ((List<?>) json)
+                        .stream().map(item -> convert(node.children[0], item)).toList();
             case MAP -> map(node, json);
             case RECORD -> struct(node, (Map<?, ?>) json);
             case UNION -> new Struct(node.schema).put(node.schema.fields().get(0), convert(node.children[0], json));
@@ -70,7 +71,8 @@ final class Defaults {
         }
         for (Object item : (List<?>) json) {
             // Confluent's converter writes an entry as a pair, where Avro wants a record.
-            List<?> pair = item instanceof Map<?, ?> entry ? List.of(entry.get("key"), entry.get("value")) : (List<?>) item;
+            List<?> pair =
+                    item instanceof Map<?, ?> entry ? List.of(entry.get("key"), entry.get("value")) : (List<?>) item;
             map.put(convert(node.children[0], pair.get(0)), convert(node.children[1], pair.get(1)));
         }
         return map;
@@ -79,7 +81,8 @@ final class Defaults {
     private static Struct struct(Node node, Map<?, ?> json) {
         Struct struct = new Struct(node.schema);
         for (Field field : node.schema.fields()) {
-            Object given = json.get(node.layout.avro.getFields().get(field.index()).name());
+            Object given =
+                    json.get(node.layout.avro.getFields().get(field.index()).name());
             if (given != null) {
                 struct.put(field, convert(node.layout.fields[field.index()], given));
             }

@@ -50,9 +50,11 @@ final class LeafEncoders {
             return null;
         }
         return switch (type) {
-            case INT, LONG -> (value, out, depth) -> out.writeLong(own.cast(value).longValue());
+            case INT, LONG ->
+                (value, out, depth) -> out.writeLong(own.cast(value).longValue());
             case FLOAT -> (value, out, depth) -> out.writeFloat(own.cast(value).floatValue());
-            case DOUBLE -> (value, out, depth) -> out.writeDouble(own.cast(value).doubleValue());
+            case DOUBLE ->
+                (value, out, depth) -> out.writeDouble(own.cast(value).doubleValue());
             default -> null;
         };
     }
@@ -78,7 +80,8 @@ final class LeafEncoders {
                 (value, out, depth) -> {
                     byte[] bytes = bytes(value);
                     if (bytes.length != avro.getFixedSize()) {
-                        throw new BadDataException(bytes.length + " bytes do not fit a fixed of " + avro.getFixedSize());
+                        throw new BadDataException(
+                                bytes.length + " bytes do not fit a fixed of " + avro.getFixedSize());
                     }
                     out.writeFixed(bytes);
                 };

@@ -97,7 +97,10 @@ final class LeafTypes {
         Integer scale = Conventions.scale(avro);
         node.scale = scale == null ? 0 : scale;
         draft.parameters.put(Decimal.SCALE_FIELD, Integer.toString(node.scale));
-        if (avro.getObjectProp("precision") instanceof Integer digits && digits != Conventions.DEFAULT_PRECISION) {
+        // A Connect converter writes its default where the source gave no precision. Any other producer means it.
+        boolean fromConnect = avro.getProp(Conventions.NAME) != null;
+        if (avro.getObjectProp("precision") instanceof Integer digits
+                && !(fromConnect && digits == Conventions.DEFAULT_PRECISION)) {
             draft.parameters.put(Conventions.PRECISION, digits.toString());
         }
     }

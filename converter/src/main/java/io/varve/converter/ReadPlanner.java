@@ -27,7 +27,10 @@ final class ReadPlanner {
     private int unions;
 
     /** Where a type stands: in a field, as a branch of a union, or at the top, where it gets the registry's version. */
-    private record Place(Schema.@Nullable Field field, boolean branch, @Nullable Integer version) {
+    private record Place(
+            Schema.@Nullable Field field,
+            boolean branch,
+            @Nullable Integer version) {
         static final Place ITEM = new Place(null, false, null);
         static final Place BRANCH = new Place(null, true, null);
     }
@@ -153,7 +156,9 @@ final class ReadPlanner {
         if (avro.getType() == Schema.Type.MAP) {
             parts = List.of(Schema.create(Schema.Type.STRING), avro.getValueType());
         } else if (Conventions.isMapEntry(avro.getElementType())) {
-            parts = avro.getElementType().getFields().stream().map(Schema.Field::schema).toList();
+            parts = avro.getElementType().getFields().stream()
+                    .map(Schema.Field::schema)
+                    .toList();
         } else {
             parts = List.of(avro.getElementType());
         }

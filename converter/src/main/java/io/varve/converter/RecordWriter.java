@@ -53,7 +53,10 @@ final class RecordWriter {
         if (headers != null && idInHeader) {
             headers.add(header, plan.id().toBytes());
         }
-        return plan.raw() ? RawBytes.fromAvro(out.toByteArray(), idInHeader ? 0 : plan.id().length()) : out.toByteArray();
+        return plan.raw()
+                ? RawBytes.fromAvro(
+                        out.toByteArray(), idInHeader ? 0 : plan.id().length())
+                : out.toByteArray();
     }
 
     private Plan compile(Source source) {

@@ -14,12 +14,24 @@ final class SchemaDraft {
     final Map<String, String> parameters = new LinkedHashMap<>();
     Schema.Type type = Schema.Type.STRUCT;
     boolean optional;
-    @Nullable String name;
-    @Nullable Integer version;
-    @Nullable String doc;
-    @Nullable List<Field> fields;
-    @Nullable Schema keySchema;
-    @Nullable Schema valueSchema;
+
+    @Nullable
+    String name;
+
+    @Nullable
+    Integer version;
+
+    @Nullable
+    String doc;
+
+    @Nullable
+    List<Field> fields;
+
+    @Nullable
+    Schema keySchema;
+
+    @Nullable
+    Schema valueSchema;
 
     Schema build(@Nullable Object defaultValue) {
         return new ConnectSchema(

@@ -21,7 +21,8 @@ enum ValueDecoder {
     /** Records become plain Structs. */
     EAGER;
 
-    @Nullable Object decode(Node node, AvroInput in) {
+    @Nullable
+    Object decode(Node node, AvroInput in) {
         int branch = node.readBranch(in);
         if (branch == Node.NULL) {
             return null;
@@ -43,7 +44,8 @@ enum ValueDecoder {
             case ARRAY -> array(node, in);
             case MAP -> map(node, in);
             case RECORD -> this == LAZY ? AvroStruct.scan(node, in) : struct(node, in);
-            case UNION -> new Struct(node.schema).put(node.schema.fields().get(branch), decode(node.children[branch], in));
+            case UNION ->
+                new Struct(node.schema).put(node.schema.fields().get(branch), decode(node.children[branch], in));
         };
     }
 

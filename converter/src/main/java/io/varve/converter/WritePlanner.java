@@ -127,19 +127,18 @@ final class WritePlanner {
     private static boolean isUsualType(Schema schema, org.apache.avro.Schema avro) {
         Map<String, String> parameters = Conventions.parameters(schema);
         boolean isEnum = parameters.containsKey(Conventions.ENUM) || parameters.containsKey(Conventions.GENERAL_ENUM);
-        Type usual =
-                switch (schema.type()) {
-                    case BOOLEAN -> Type.BOOLEAN;
-                    case INT8, INT16, INT32 -> Type.INT;
-                    case INT64 -> Type.LONG;
-                    case FLOAT32 -> Type.FLOAT;
-                    case FLOAT64 -> Type.DOUBLE;
-                    case STRING -> isEnum ? Type.ENUM : Type.STRING;
-                    case BYTES -> parameters.containsKey(Conventions.FIXED_SIZE) ? Type.FIXED : Type.BYTES;
-                    case ARRAY -> Type.ARRAY;
-                    case MAP -> schema.keySchema().type() == Schema.Type.STRING ? Type.MAP : Type.ARRAY;
-                    case STRUCT -> Type.RECORD;
-                };
+        Type usual = switch (schema.type()) {
+            case BOOLEAN -> Type.BOOLEAN;
+            case INT8, INT16, INT32 -> Type.INT;
+            case INT64 -> Type.LONG;
+            case FLOAT32 -> Type.FLOAT;
+            case FLOAT64 -> Type.DOUBLE;
+            case STRING -> isEnum ? Type.ENUM : Type.STRING;
+            case BYTES -> parameters.containsKey(Conventions.FIXED_SIZE) ? Type.FIXED : Type.BYTES;
+            case ARRAY -> Type.ARRAY;
+            case MAP -> schema.keySchema().type() == Schema.Type.STRING ? Type.MAP : Type.ARRAY;
+            case STRUCT -> Type.RECORD;
+        };
         return avro.getType() == usual;
     }
 
@@ -183,10 +182,16 @@ final class WritePlanner {
 
     private Present map(Schema schema, org.apache.avro.Schema avro) {
         boolean plain = avro.getType() == Type.MAP;
-        var entry = plain ? List.<org.apache.avro.Schema.Field>of() : avro.getElementType().getFields();
+        var entry = plain
+                ? List.<org.apache.avro.Schema.Field>of()
+                : avro.getElementType().getFields();
         ValueEncoder keys = nullable(
-                schema.keySchema(), plain ? org.apache.avro.Schema.create(Type.STRING) : entry.get(0).schema());
-        ValueEncoder values = nullable(schema.valueSchema(), plain ? avro.getValueType() : entry.get(1).schema());
+                schema.keySchema(),
+                plain
+                        ? org.apache.avro.Schema.create(Type.STRING)
+                        : entry.get(0).schema());
+        ValueEncoder values = nullable(
+                schema.valueSchema(), plain ? avro.getValueType() : entry.get(1).schema());
         return (value, out, outer) -> {
             Map<?, ?> entries = (Map<?, ?>) value;
             int depth = AvroInput.deeper(outer);
@@ -274,6 +279,7 @@ final class WritePlanner {
 
     private static BadDataException mismatch(Schema schema, org.apache.avro.Schema avro) {
         String logical = avro.getProp(Conventions.LOGICAL_TYPE);
-        return new BadDataException(schema + " cannot be written as Avro's " + (logical == null ? avro.getName() : logical));
+        return new BadDataException(
+                schema + " cannot be written as Avro's " + (logical == null ? avro.getName() : logical));
     }
 }

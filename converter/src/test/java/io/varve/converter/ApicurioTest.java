@@ -40,6 +40,8 @@ class ApicurioTest extends RegistryContract {
         converter().fromConnectData("strict", FIRST, new Struct(FIRST).put("id", 1));
         send("PUT", "/config/strict-value", Map.of("compatibility", "BACKWARD"));
 
-        assertThatThrownBy(() -> converter().fromConnectData("strict", Schema.STRING_SCHEMA, "a")).isInstanceOf(DataException.class).hasMessageContaining("409");
+        assertThatThrownBy(() -> converter().fromConnectData("strict", Schema.STRING_SCHEMA, "a"))
+                .isInstanceOf(DataException.class)
+                .hasMessageContaining("409");
     }
 }

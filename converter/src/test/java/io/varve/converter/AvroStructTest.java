@@ -31,16 +31,21 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class AvroStructTest {
-    private static final Schema INNER = SchemaBuilder.struct().name("Inner").field("n", Schema.INT32_SCHEMA).build();
+    private static final Schema INNER =
+            SchemaBuilder.struct().name("Inner").field("n", Schema.INT32_SCHEMA).build();
     private static final Schema OUTER = SchemaBuilder.struct()
             .name("Outer")
             .field("small", Schema.INT8_SCHEMA)
-            .field("text", SchemaBuilder.string().optional().defaultValue("none").build())
+            .field(
+                    "text",
+                    SchemaBuilder.string().optional().defaultValue("none").build())
             .field("bytes", Schema.BYTES_SCHEMA)
             .field("at", Timestamp.SCHEMA)
             .field("inner", INNER)
             .field("list", SchemaBuilder.array(INNER).build())
-            .field("map", SchemaBuilder.map(Schema.STRING_SCHEMA, Schema.INT64_SCHEMA).build())
+            .field(
+                    "map",
+                    SchemaBuilder.map(Schema.STRING_SCHEMA, Schema.INT64_SCHEMA).build())
             .build();
 
     @AutoClose
@@ -110,7 +115,8 @@ class AvroStructTest {
 
         assertThat(lazy.isUnmodified()).isFalse();
         assertThat(lazy).isEqualTo(eager).hasSameHashCodeAs(eager);
-        assertThat(LAZY.fromConnectData("u", lazy.schema(), lazy)).isEqualTo(LAZY.fromConnectData("u", eager.schema(), eager));
+        assertThat(LAZY.fromConnectData("u", lazy.schema(), lazy))
+                .isEqualTo(LAZY.fromConnectData("u", eager.schema(), eager));
     }
 
     static Stream<Arguments> stockTransforms() {

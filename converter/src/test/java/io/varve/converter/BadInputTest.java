@@ -69,7 +69,8 @@ class BadInputTest {
 
     @Test
     void trailingBytesCanBeAllowed() {
-        var read = FIXTURE.converter("allow.trailing.bytes", "true").toConnectData("t", FIXTURE.frame(holding("'int'"), "020000"));
+        var read = FIXTURE.converter("allow.trailing.bytes", "true")
+                .toConnectData("t", FIXTURE.frame(holding("'int'"), "020000"));
 
         assertThat(((AvroStruct) read.value()).length()).isEqualTo(1);
     }
@@ -77,11 +78,18 @@ class BadInputTest {
     @Test
     void sixtyFourLevelsPassAndSixtyFiveDoNot() {
         Schema list = holding("['null','R']");
-        assertThat(converter.toConnectData("t", FIXTURE.frame(list, "02".repeat(63) + "00")).value().toString()).hasSizeGreaterThan(500);
+        assertThat(converter
+                        .toConnectData("t", FIXTURE.frame(list, "02".repeat(63) + "00"))
+                        .value()
+                        .toString())
+                .hasSizeGreaterThan(500);
         assertRefused(FIXTURE.frame(list, "02".repeat(64) + "00"), "more than 64 levels");
 
         String arrays = "{'type':'array','items':".repeat(64) + "'int'" + "}".repeat(64);
-        assertThat(converter.toConnectData("t", FIXTURE.frame(avro(arrays), "00")).value()).hasToString("[]");
+        assertThat(converter
+                        .toConnectData("t", FIXTURE.frame(avro(arrays), "00"))
+                        .value())
+                .hasToString("[]");
         assertRefused(FIXTURE.frame(holding(arrays), "00"), "more than 64 levels");
     }
 
@@ -89,7 +97,8 @@ class BadInputTest {
     void aShortSchemaThatStandsForAVastOne() {
         String type = "{'type':'record','name':'L0','fields':[]}";
         for (int level = 1; level < 50; level++) {
-            type = "{'type':'record','name':'L%d','fields':[{'name':'a','type':%s},{'name':'b','type':'L%d'}]}".formatted(level, type, level - 1);
+            type = "{'type':'record','name':'L%d','fields':[{'name':'a','type':%s},{'name':'b','type':'L%d'}]}"
+                    .formatted(level, type, level - 1);
         }
 
         assertRefused(FIXTURE.frame(avro(type), ""), "more than 100000 fields");
@@ -108,18 +117,28 @@ class BadInputTest {
 
     @Test
     void wrongSettings() {
-        assertThatThrownBy(() -> new AvroConverter().configure(Map.of(), false)).isInstanceOf(ConfigException.class).hasMessageContaining("schema.registry.url");
+        assertThatThrownBy(() -> new AvroConverter().configure(Map.of(), false))
+                .isInstanceOf(ConfigException.class)
+                .hasMessageContaining("schema.registry.url");
         for (String key : new String[] {"lazy.structs", "value.subject.name.strategy", "value.schema.id.serializer"}) {
-            assertThatThrownBy(() -> FIXTURE.converter(key, "com.example.Mine")).isInstanceOf(ConfigException.class).hasMessageContaining(key);
+            assertThatThrownBy(() -> FIXTURE.converter(key, "com.example.Mine"))
+                    .isInstanceOf(ConfigException.class)
+                    .hasMessageContaining(key);
         }
-        assertThat(Fixture.config("use.latest.versions", "true", "lazy.structs", "true", "converter.type", "value").ignoredKeys()).containsExactly("use.latest.versions");
+        assertThat(Fixture.config("use.latest.versions", "true", "lazy.structs", "true", "converter.type", "value")
+                        .ignoredKeys())
+                .containsExactly("use.latest.versions");
     }
 
     private void assertRefused(byte[] record, String cause) {
-        assertThatThrownBy(() -> converter.toConnectData("orders", record)).isInstanceOf(DataException.class).hasMessageContainingAll("value in topic 'orders'", cause);
+        assertThatThrownBy(() -> converter.toConnectData("orders", record))
+                .isInstanceOf(DataException.class)
+                .hasMessageContainingAll("value in topic 'orders'", cause);
     }
 
     private void assertUnwritable(org.apache.kafka.connect.data.Schema schema, Object value, String cause) {
-        assertThatThrownBy(() -> converter.fromConnectData("orders", schema, value)).isInstanceOf(DataException.class).hasMessageContainingAll("topic 'orders'", cause);
+        assertThatThrownBy(() -> converter.fromConnectData("orders", schema, value))
+                .isInstanceOf(DataException.class)
+                .hasMessageContainingAll("topic 'orders'", cause);
     }
 }

@@ -54,7 +54,11 @@ final class Fixture implements AutoCloseable {
 
     byte[] frame(Schema schema, String hex) {
         byte[] body = HexFormat.of().parseHex(hex);
-        return ByteBuffer.allocate(5 + body.length).put((byte) 0).putInt(registry.register("t-value", schema)).put(body).array();
+        return ByteBuffer.allocate(5 + body.length)
+                .put((byte) 0)
+                .putInt(registry.register("t-value", schema))
+                .put(body)
+                .array();
     }
 
     Schema schemaOf(byte[] record) {

@@ -31,18 +31,51 @@ class PeerTest {
                 .optional()
                 .field("id", SchemaBuilder.int32().defaultValue(0).build())
                 .field("small", Schema.OPTIONAL_INT16_SCHEMA)
-                .field("state", SchemaBuilder.string().optional().defaultValue("new").build())
-                .field("price", Decimal.builder(2).parameter("connect.decimal.precision", "9").build())
-                .field("day", org.apache.kafka.connect.data.Date.builder().optional().build())
+                .field(
+                        "state",
+                        SchemaBuilder.string().optional().defaultValue("new").build())
+                .field(
+                        "price",
+                        Decimal.builder(2)
+                                .parameter("connect.decimal.precision", "9")
+                                .build())
+                .field(
+                        "day",
+                        org.apache.kafka.connect.data.Date.builder().optional().build())
                 .field("time", Time.SCHEMA)
                 .field("at", Timestamp.SCHEMA)
-                .field("micros", SchemaBuilder.int64().name("io.debezium.time.MicroTimestamp").version(1).build())
-                .field("tags", SchemaBuilder.array(Schema.OPTIONAL_STRING_SCHEMA).optional().build())
-                .field("more", SchemaBuilder.map(Schema.STRING_SCHEMA, Schema.FLOAT64_SCHEMA).build())
+                .field(
+                        "micros",
+                        SchemaBuilder.int64()
+                                .name("io.debezium.time.MicroTimestamp")
+                                .version(1)
+                                .build())
+                .field(
+                        "tags",
+                        SchemaBuilder.array(Schema.OPTIONAL_STRING_SCHEMA)
+                                .optional()
+                                .build())
+                .field(
+                        "more",
+                        SchemaBuilder.map(Schema.STRING_SCHEMA, Schema.FLOAT64_SCHEMA)
+                                .build())
                 .build();
-        Schema envelope = SchemaBuilder.struct().name("srv.public.orders.Envelope").version(2).field("before", row).field("after", row).build();
-        Struct after = new Struct(row).put("id", 1).put("small", (short) 2).put("state", "paid").put("price", new BigDecimal("-1.50"));
-        after.put("time", new Date(3)).put("at", new Date(4)).put("micros", 5L).put("tags", List.of("a")).put("more", Map.of("k", 0.5));
+        Schema envelope = SchemaBuilder.struct()
+                .name("srv.public.orders.Envelope")
+                .version(2)
+                .field("before", row)
+                .field("after", row)
+                .build();
+        Struct after = new Struct(row)
+                .put("id", 1)
+                .put("small", (short) 2)
+                .put("state", "paid")
+                .put("price", new BigDecimal("-1.50"));
+        after.put("time", new Date(3))
+                .put("at", new Date(4))
+                .put("micros", 5L)
+                .put("tags", List.of("a"))
+                .put("more", Map.of("k", 0.5));
         Struct value = new Struct(envelope).put("after", after);
 
         var ours = AvroSchemaDeriver.derive(envelope, CONFIG);
@@ -52,7 +85,9 @@ class PeerTest {
         var theirs = peer.fromConnectSchema(envelope);
 
         assertThat(ours).hasToString(theirs.toString());
-        assertThat(peer.toConnectData(ours, RandomAvro.read(ours, body, 0, body.length)).value()).isEqualTo(value);
+        assertThat(peer.toConnectData(ours, RandomAvro.read(ours, body, 0, body.length))
+                        .value())
+                .isEqualTo(value);
         byte[] record = RandomAvro.write(1, theirs, peer.fromConnectData(envelope, value), false);
         assertThat(new BodyReader(theirs, null, CONFIG).read(record, 5).value()).isEqualTo(value);
     }
@@ -82,12 +117,15 @@ class PeerTest {
     }
 
     private static String describe(Schema schema) {
-        String parts =
-                switch (schema.type()) {
-                    case STRUCT -> schema.fields().stream().map(field -> "\n" + field.name() + ": " + describe(field.schema())).toList().toString();
-                    case ARRAY, MAP -> describe(schema.valueSchema());
-                    default -> "";
-                };
+        String parts = switch (schema.type()) {
+            case STRUCT ->
+                schema.fields().stream()
+                        .map(field -> "\n" + field.name() + ": " + describe(field.schema()))
+                        .toList()
+                        .toString();
+            case ARRAY, MAP -> describe(schema.valueSchema());
+            default -> "";
+        };
         return (schema + " " + schema.isOptional() + " " + schema.version() + " " + schema.parameters() + parts)
                 .replace("io.apicurio.registry.utils.converter.avro", "io.confluent.connect.avro");
     }

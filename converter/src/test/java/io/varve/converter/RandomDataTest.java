@@ -28,7 +28,8 @@ import org.junit.jupiter.api.Test;
 class RandomDataTest {
     private static final int SEEDS = 500;
     private static final ConverterConfig LAZY = config("enhanced.avro.schema.support", "true");
-    private static final ConverterConfig EAGER = config("enhanced.avro.schema.support", "true", "lazy.structs", "false");
+    private static final ConverterConfig EAGER =
+            config("enhanced.avro.schema.support", "true", "lazy.structs", "false");
 
     @Test
     void readsWhatAvroWritesAndWritesWhatAvroReads() {
@@ -42,12 +43,21 @@ class RandomDataTest {
             assertThat(plain(read.value())).as("seed %d", seed).isEqualTo(plain(avro, datum));
 
             byte[] canonical = RandomAvro.write(1, avro, datum, false);
-            assertThat(encode(read, avro)).as("seed %d", seed).isEqualTo(Arrays.copyOfRange(canonical, 5, canonical.length));
+            assertThat(encode(read, avro))
+                    .as("seed %d", seed)
+                    .isEqualTo(Arrays.copyOfRange(canonical, 5, canonical.length));
 
-            Schema derived = AvroSchemas.parser().parse(AvroSchemaDeriver.derive(read.schema(), LAZY).toString());
+            Schema derived = AvroSchemas.parser()
+                    .parse(AvroSchemaDeriver.derive(read.schema(), LAZY).toString());
             byte[] again = encode(read, derived);
-            assertThat(plain(derived, RandomAvro.read(derived, again, 0, again.length))).as("seed %d", seed).isEqualTo(plain(avro, datum));
-            assertThat(new BodyReader(derived, null, LAZY).read(again, 0).schema().fields()).hasSameSizeAs(avro.getFields());
+            assertThat(plain(derived, RandomAvro.read(derived, again, 0, again.length)))
+                    .as("seed %d", seed)
+                    .isEqualTo(plain(avro, datum));
+            assertThat(new BodyReader(derived, null, LAZY)
+                            .read(again, 0)
+                            .schema()
+                            .fields())
+                    .hasSameSizeAs(avro.getFields());
         }
     }
 
@@ -58,11 +68,16 @@ class RandomDataTest {
             Schema avro = random.record(3);
             byte[] record = RandomAvro.write(1, avro, random.value(avro), seed % 2 == 0);
             BodyReader reader = new BodyReader(avro, 3, LAZY);
-            Struct eager = (Struct) new BodyReader(avro, 3, EAGER).read(record, 5).value();
+            Struct eager =
+                    (Struct) new BodyReader(avro, 3, EAGER).read(record, 5).value();
             AvroStruct lazy = (AvroStruct) reader.read(record, 5).value();
 
             assertThat(eager).isExactlyInstanceOf(Struct.class);
-            assertThat(lazy).as("seed %d", seed).isEqualTo(eager).hasSameHashCodeAs(eager).hasToString(eager.toString());
+            assertThat(lazy)
+                    .as("seed %d", seed)
+                    .isEqualTo(eager)
+                    .hasSameHashCodeAs(eager)
+                    .hasToString(eager.toString());
             assertThat(reader.read(record, 5).value()).isEqualTo(lazy);
             lazy.validate();
             assertThat(lazy.isUnmodified()).as("seed %d", seed).isTrue();
@@ -75,7 +90,8 @@ class RandomDataTest {
         assertThat(struct.offset()).isEqualTo(struct.fieldStart(0));
         for (Schema.Field field : struct.avroSchema().getFields()) {
             int i = field.pos();
-            Object datum = RandomAvro.read(field.schema(), struct.bytes(), struct.fieldStart(i), struct.fieldEnd(i) - struct.fieldStart(i));
+            Object datum = RandomAvro.read(
+                    field.schema(), struct.bytes(), struct.fieldStart(i), struct.fieldEnd(i) - struct.fieldStart(i));
             assertThat(struct.isNull(i)).isEqualTo(datum == null);
             assertThat(plain(struct.getWithoutDefault(i))).isEqualTo(plain(field.schema(), datum));
             if (struct.getWithoutDefault(i) instanceof AvroStruct child) {
@@ -103,7 +119,9 @@ class RandomDataTest {
                     continue;
                 }
                 accepted++;
-                assertThat(plain(value)).as("seed %d", seed).isEqualTo(plain(avro, RandomAvro.read(avro, record, 5, record.length - 5)));
+                assertThat(plain(value))
+                        .as("seed %d", seed)
+                        .isEqualTo(plain(avro, RandomAvro.read(avro, record, 5, record.length - 5)));
             }
         }
         assertThat(refused).isGreaterThan(SEEDS * 10);
@@ -119,7 +137,11 @@ class RandomDataTest {
     /** A Connect value with its Structs as lists, and its unions as their member. */
     static Object plain(Object value) {
         if (value instanceof Struct struct) {
-            List<Object> fields = struct.schema().fields().stream().map(Field::name).map(struct::getWithoutDefault).map(RandomDataTest::plain).toList();
+            List<Object> fields = struct.schema().fields().stream()
+                    .map(Field::name)
+                    .map(struct::getWithoutDefault)
+                    .map(RandomDataTest::plain)
+                    .toList();
             return String.valueOf(struct.schema().name()).endsWith(".avro.Union")
                     ? fields.stream().filter(field -> field != null).findFirst().orElseThrow()
                     : fields;
@@ -138,8 +160,15 @@ class RandomDataTest {
         String logical = String.valueOf(schema.getProp("logicalType"));
         return switch (schema.getType()) {
             case UNION -> plain(schema.getTypes().get(GenericData.get().resolveUnion(schema, datum)), datum);
-            case RECORD -> schema.getFields().stream().map(field -> plain(field.schema(), ((IndexedRecord) datum).get(field.pos()))).toList();
-            case ARRAY -> ((List<?>) datum).stream().map(item -> plain(schema.getElementType(), item)).toList();
+            case RECORD ->
+                schema.getFields().stream()
+                        .map(field -> plain(field.schema(), ((IndexedRecord) datum).get(field.pos())))
+                        .toList();
+            case ARRAY ->
+                ((List<?>) datum)
+                        .stream()
+                                .map(item -> plain(schema.getElementType(), item))
+                                .toList();
             case MAP -> {
                 Map<Object, Object> map = new HashMap<>();
                 ((Map<?, ?>) datum).forEach((key, each) -> map.put(key.toString(), plain(schema.getValueType(), each)));
@@ -148,9 +177,14 @@ class RandomDataTest {
             case STRING, ENUM -> datum.toString();
             case BYTES, FIXED -> {
                 byte[] bytes = datum instanceof GenericFixed fixed ? fixed.bytes() : ((ByteBuffer) datum).array();
-                yield logical.equals("decimal") ? new BigDecimal(new BigInteger(bytes), (Integer) schema.getObjectProp("scale")) : ByteBuffer.wrap(bytes);
+                yield logical.equals("decimal")
+                        ? new BigDecimal(new BigInteger(bytes), (Integer) schema.getObjectProp("scale"))
+                        : ByteBuffer.wrap(bytes);
             }
-            default -> logical.equals("date") ? new Date((Integer) datum * 86_400_000L) : logical.endsWith("-millis") ? new Date(((Number) datum).longValue()) : datum;
+            default ->
+                logical.equals("date")
+                        ? new Date((Integer) datum * 86_400_000L)
+                        : logical.endsWith("-millis") ? new Date(((Number) datum).longValue()) : datum;
         };
     }
 }

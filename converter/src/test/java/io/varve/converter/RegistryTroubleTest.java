@@ -25,7 +25,8 @@ class RegistryTroubleTest {
                 .isInstanceOf(RegistryError.class)
                 .isNotInstanceOf(Exception.class)
                 .hasMessageContainingAll("topic 't'", fixture.registry.url(), "HTTP " + status);
-        assertThatThrownBy(() -> converter.fromConnectData("t", Schema.STRING_SCHEMA, "x")).isInstanceOf(RegistryError.class);
+        assertThatThrownBy(() -> converter.fromConnectData("t", Schema.STRING_SCHEMA, "x"))
+                .isInstanceOf(RegistryError.class);
 
         fixture.registry.recover();
         assertThat(converter.toConnectData("t", record).value()).isEqualTo("sound");
@@ -38,6 +39,7 @@ class RegistryTroubleTest {
         fixture.registry.failWith(503);
 
         assertThat(converter.toConnectData("t", record).value()).isEqualTo("sound");
-        assertThat(converter.fromConnectData("t", Schema.STRING_SCHEMA, "sound")).isEqualTo(record);
+        assertThat(converter.fromConnectData("t", Schema.STRING_SCHEMA, "sound"))
+                .isEqualTo(record);
     }
 }

@@ -31,7 +31,8 @@ class WireTest {
             .field("state", Schema.STRING_SCHEMA)
             .field("at", Timestamp.SCHEMA)
             .build();
-    private static final Struct AN_ORDER = new Struct(ORDER).put("id", 1).put("state", "OPEN").put("at", new Date(2));
+    private static final Struct AN_ORDER =
+            new Struct(ORDER).put("id", 1).put("state", "OPEN").put("at", new Date(2));
 
     @AutoClose
     private final Fixture fixture = new Fixture();
@@ -55,7 +56,9 @@ class WireTest {
     @Test
     void anIdInAHeader() {
         Headers headers = new RecordHeaders().add("__value_schema_id", new byte[] {0, 0, 0, 0, 99});
-        byte[] body = fixture.converter("value.schema.id.serializer", "io.confluent.kafka.serializers.schema.id.HeaderSchemaIdSerializer")
+        byte[] body = fixture.converter(
+                        "value.schema.id.serializer",
+                        "io.confluent.kafka.serializers.schema.id.HeaderSchemaIdSerializer")
                 .fromConnectData("t", headers, Schema.STRING_SCHEMA, "a");
         byte[] guid = headers.lastHeader("__value_schema_id").value();
 
@@ -63,7 +66,11 @@ class WireTest {
         assertThat(headers).hasSize(1);
         assertThat(guid).hasSize(17).startsWith(1);
         assertThat(converter.toConnectData("t", headers, body).value()).isEqualTo("a");
-        assertThat(converter.toConnectData("t", ByteBuffer.allocate(19).put(guid).put(body).array()).value()).isEqualTo("a");
+        assertThat(converter
+                        .toConnectData(
+                                "t", ByteBuffer.allocate(19).put(guid).put(body).array())
+                        .value())
+                .isEqualTo("a");
         headers.add("__value_schema_id", new byte[] {0, 0, 0, 0, 1});
         assertThat(converter.toConnectData("t", headers, body).value()).isEqualTo("a");
     }
@@ -73,7 +80,10 @@ class WireTest {
         Headers headers = new RecordHeaders().add("__value_schema_id", new byte[] {0, 0, 0, 0, 99});
         AvroConverter prefixOnly = fixture.converter("value.schema.id.deserializer", "PrefixSchemaIdDeserializer");
 
-        assertThat(prefixOnly.toConnectData("t", headers, fixture.write(avro("'int'"), 4)).value()).isEqualTo(4);
+        assertThat(prefixOnly
+                        .toConnectData("t", headers, fixture.write(avro("'int'"), 4))
+                        .value())
+                .isEqualTo(4);
         converter.fromConnectData("t", headers, Schema.STRING_SCHEMA, "a");
         assertThat(headers).isEmpty();
     }
@@ -95,8 +105,11 @@ class WireTest {
     void withoutRegisteringTheSchemaMustBeThere() {
         AvroConverter careful = fixture.converter("auto.register.schemas", "false");
 
-        assertThatThrownBy(() -> careful.fromConnectData("t", ORDER, AN_ORDER)).isInstanceOf(DataException.class).hasMessageContaining("t-value");
-        assertThat(converter.fromConnectData("t", ORDER, AN_ORDER)).isEqualTo(careful.fromConnectData("t", ORDER, AN_ORDER));
+        assertThatThrownBy(() -> careful.fromConnectData("t", ORDER, AN_ORDER))
+                .isInstanceOf(DataException.class)
+                .hasMessageContaining("t-value");
+        assertThat(converter.fromConnectData("t", ORDER, AN_ORDER))
+                .isEqualTo(careful.fromConnectData("t", ORDER, AN_ORDER));
     }
 
     @Test
@@ -107,13 +120,17 @@ class WireTest {
                   {'name':'note','type':'string','default':'none'},
                   {'name':'at','type':{'type':'long','logicalType':'timestamp-micros'}},
                   {'name':'id','type':['null','string','long']}]}"""));
-        String[] latest = {"auto.register.schemas", "false", "use.latest.version", "true", "latest.compatibility.strict", "false"};
-        String[] given = {"auto.register.schemas", "false", "use.schema.id", "" + id, "id.compatibility.strict", "false"};
+        String[] latest = {
+            "auto.register.schemas", "false", "use.latest.version", "true", "latest.compatibility.strict", "false"
+        };
+        String[] given = {"auto.register.schemas", "false", "use.schema.id", "" + id, "id.compatibility.strict", "false"
+        };
 
         for (String[] settings : new String[][] {latest, given}) {
             assertThat(fixture.read(fixture.converter(settings).fromConnectData("t", ORDER, AN_ORDER)))
                     .hasToString("{\"status\": \"OPEN\", \"note\": \"none\", \"at\": 2000, \"id\": 1}");
-            assertThatThrownBy(() -> fixture.converter(Arrays.copyOf(settings, 4)).fromConnectData("t", ORDER, AN_ORDER))
+            assertThatThrownBy(
+                            () -> fixture.converter(Arrays.copyOf(settings, 4)).fromConnectData("t", ORDER, AN_ORDER))
                     .isInstanceOf(DataException.class)
                     .hasMessageContaining(settings[4] + "=false");
         }
@@ -123,6 +140,7 @@ class WireTest {
     void isFoundAsAServiceAndEveryKeyIsDocumented() throws IOException {
         assertThat(ServiceLoader.load(Converter.class)).hasAtLeastOneElementOfType(AvroConverter.class);
         String page = Files.readString(Path.of(System.getProperty("varve.root"), "docs", "converter.md"));
-        assertThat(converter.config().names()).allSatisfy(key -> assertThat(page).contains(key.replace("schema.registry.ssl.", "") + "`"));
+        assertThat(converter.config().names())
+                .allSatisfy(key -> assertThat(page).contains(key.replace("schema.registry.ssl.", "") + "`"));
     }
 }

@@ -82,7 +82,8 @@ final class Credentials {
             return null;
         }
         boolean inherit = source.equals("SASL_OAUTHBEARER_INHERIT");
-        Option issuer = inherit && config.text(Option.BEARER_ISSUER) == null ? Option.SASL_ISSUER : Option.BEARER_ISSUER;
+        Option issuer =
+                inherit && config.text(Option.BEARER_ISSUER) == null ? Option.SASL_ISSUER : Option.BEARER_ISSUER;
         String id = inherit && config.text(Option.BEARER_CLIENT_ID) == null
                 ? requiredLogin(config, "clientId")
                 : config.required(Option.BEARER_CLIENT_ID);
@@ -110,7 +111,9 @@ final class Credentials {
                 .matcher(jaas == null ? "" : jaas);
         while (option.find()) {
             if (option.group(1).equals(name)) {
-                return option.group(3) == null ? option.group(4) : option.group(3).replaceAll("\\\\(.)", "$1");
+                return option.group(3) == null
+                        ? option.group(4)
+                        : option.group(3).replaceAll("\\\\(.)", "$1");
             }
         }
         return null;

@@ -82,7 +82,8 @@ final class Http {
             }
             int status = connection.getResponseCode();
             try (InputStream in = status < 400 ? connection.getInputStream() : connection.getErrorStream()) {
-                return new Reply(status, in == null ? MissingNode.getInstance() : parse(in.readNBytes(MAX_REPLY_BYTES)));
+                return new Reply(
+                        status, in == null ? MissingNode.getInstance() : parse(in.readNBytes(MAX_REPLY_BYTES)));
             }
         } finally {
             underWay.remove(connection);

@@ -113,7 +113,8 @@ final class KeyStores {
     private static List<Certificate> certificates(String pem) throws GeneralSecurityException {
         List<Certificate> certificates = new ArrayList<>();
         for (byte[] der : blocks(pem, "CERTIFICATE")) {
-            certificates.add(CertificateFactory.getInstance("X.509").generateCertificate(new ByteArrayInputStream(der)));
+            certificates.add(
+                    CertificateFactory.getInstance("X.509").generateCertificate(new ByteArrayInputStream(der)));
         }
         if (certificates.isEmpty()) {
             throw new GeneralSecurityException("there is no BEGIN CERTIFICATE block");

@@ -113,7 +113,8 @@ public final class RegistryClient implements AutoCloseable {
 
     private RegisteredSchema parse(SchemaId id, JsonNode answer) {
         Schema schema = parse("schema " + id, answer, AvroSchemas.parser(), new HashSet<>(), 0);
-        return new RegisteredSchema(id, guid(answer), schema, answer.path("schema").asText(), references(answer));
+        return new RegisteredSchema(
+                id, guid(answer), schema, answer.path("schema").asText(), references(answer));
     }
 
     /** Parses what the schema refers to first. As in Confluent's client, the first definition of a name wins. */

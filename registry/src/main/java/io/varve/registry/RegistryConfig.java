@@ -58,7 +58,8 @@ public final class RegistryConfig {
     }
 
     /** The value or its default; null for an empty one. */
-    @Nullable String text(Option option) {
+    @Nullable
+    String text(Option option) {
         String value = values.containsKey(option) ? values.get(option) : option.defaultValue();
         return value == null || value.isEmpty() ? null : value;
     }

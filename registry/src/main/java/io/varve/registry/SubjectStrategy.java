@@ -34,8 +34,8 @@ enum SubjectStrategy {
         if (record.getType() != Schema.Type.RECORD) {
             throw new RegistryException(
                     RegistryException.Reason.BAD_SCHEMA,
-                    "the subject is named after the record type, but the schema is " + record.getType().getName()
-                            + "; use TopicNameStrategy");
+                    "the subject is named after the record type, but the schema is "
+                            + record.getType().getName() + "; use TopicNameStrategy");
         }
         return record.getFullName();
     }

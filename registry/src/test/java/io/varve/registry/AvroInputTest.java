@@ -10,7 +10,9 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class AvroInputTest {
-    private static final int[] TELLING = {0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc1, 0xc2, 0xe0, 0xe1, 0xed, 0xf0, 0xf4, 0xf5};
+    private static final int[] TELLING = {
+        0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc1, 0xc2, 0xe0, 0xe1, 0xed, 0xf0, 0xf4, 0xf5
+    };
 
     @Test
     void takesExactlyTheUtf8ThatTheJdkTakes() {
@@ -28,7 +30,9 @@ class AvroInputTest {
             out.writeFixed(before);
             out.writeBytes(text);
 
-            assertThat(accepts(new AvroInput(out.toByteArray(), before.length))).as("round %d", round).isEqualTo(isUtf8(text));
+            assertThat(accepts(new AvroInput(out.toByteArray(), before.length)))
+                    .as("round %d", round)
+                    .isEqualTo(isUtf8(text));
         }
     }
 
@@ -43,7 +47,10 @@ class AvroInputTest {
 
     private static boolean isUtf8(byte[] text) {
         try {
-            return StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(text)).hasRemaining();
+            return StandardCharsets.UTF_8
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(text))
+                    .hasRemaining();
         } catch (CharacterCodingException e) {
             return false;
         }

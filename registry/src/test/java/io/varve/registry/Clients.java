@@ -15,7 +15,14 @@ final class Clients {
 
     static RegistryConfig config(String url, String... keysAndValues) {
         Map<String, String> settings = new HashMap<>(Map.of(
-                "schema.registry.url", url, "retries.wait.ms", "1", "retries.max.wait.ms", "5", "retries.timeout.ms", "60000"));
+                "schema.registry.url",
+                url,
+                "retries.wait.ms",
+                "1",
+                "retries.max.wait.ms",
+                "5",
+                "retries.timeout.ms",
+                "60000"));
         for (int i = 0; i < keysAndValues.length; i += 2) {
             settings.put(keysAndValues[i], keysAndValues[i + 1]);
         }

@@ -28,7 +28,12 @@ class CredentialsTest {
         first(client(front.url().replace("//", "//me:p@ss/w+rd@")));
         first(client(front.url(), source, "user_info ", "basic.auth.user.info", "me:p@ss/w+rd"));
         first(client(front.url(), source, "USER_INFO", "schema.registry.basic.auth.user.info", "me:p@ss/w+rd"));
-        first(client(front.url(), source, "SASL_INHERIT", "sasl.jaas.config", "M required username=me password=\"p@ss/w+rd\";"));
+        first(client(
+                front.url(),
+                source,
+                "SASL_INHERIT",
+                "sasl.jaas.config",
+                "M required username=me password=\"p@ss/w+rd\";"));
 
         assertThat(front.header("Authorization")).hasSize(5).containsOnly(BASIC);
     }
@@ -39,7 +44,9 @@ class CredentialsTest {
 
         RegistryException failure = failure(() -> first(client(front.url().replace("//", "//me:hunter2@"))));
 
-        assertThat(failure).hasMessageContainingAll(front.url(), "401", "basic.auth").hasMessageNotContaining("hunter2");
+        assertThat(failure)
+                .hasMessageContainingAll(front.url(), "401", "basic.auth")
+                .hasMessageNotContaining("hunter2");
     }
 
     @Test
@@ -47,12 +54,18 @@ class CredentialsTest {
         try (Front proxy = new Front()) {
             first(client(
                     front.url(),
-                    "proxy.host", "127.0.0.1",
-                    "proxy.port", Integer.toString(proxy.port()),
-                    "bearer.auth.token", "t0ken",
-                    "bearer.auth.logical.cluster", "lsrc-1",
-                    "bearer.auth.identity.pool.id", "pool-1",
-                    "request.header.X-Team", "data"));
+                    "proxy.host",
+                    "127.0.0.1",
+                    "proxy.port",
+                    Integer.toString(proxy.port()),
+                    "bearer.auth.token",
+                    "t0ken",
+                    "bearer.auth.logical.cluster",
+                    "lsrc-1",
+                    "bearer.auth.identity.pool.id",
+                    "pool-1",
+                    "request.header.X-Team",
+                    "data"));
 
             assertThat(proxy.requests.get(0).uri()).isEqualTo(front.url() + "/schemas/ids/1");
             assertThat(proxy.header("Authorization")).containsExactly("Bearer t0ken");
@@ -70,18 +83,24 @@ class CredentialsTest {
             issuer.reply(200, "{\"access_token\":\"new\"}").reply(400, "{\"error\":\"invalid_client\"}");
             RegistryClient client = client(
                     front.url(),
-                    "bearer.auth.credentials.source", "OAUTHBEARER",
-                    "bearer.auth.issuer.endpoint.url", issuer.url() + "/token",
-                    "bearer.auth.client.id", "me",
-                    "bearer.auth.client.secret", "p@ss/w+rd",
-                    "bearer.auth.scope", "read write");
+                    "bearer.auth.credentials.source",
+                    "OAUTHBEARER",
+                    "bearer.auth.issuer.endpoint.url",
+                    issuer.url() + "/token",
+                    "bearer.auth.client.id",
+                    "me",
+                    "bearer.auth.client.secret",
+                    "p@ss/w+rd",
+                    "bearer.auth.scope",
+                    "read write");
 
             client.latest("s");
             client.latest("s");
             front.reply(401, "{}");
             client.latest("s");
 
-            assertThat(front.header("Authorization")).containsExactly("Bearer short", "Bearer long", "Bearer long", "Bearer new");
+            assertThat(front.header("Authorization"))
+                    .containsExactly("Bearer short", "Bearer long", "Bearer long", "Bearer new");
             assertThat(issuer.header("Authorization")).containsOnly(BASIC);
             assertThat(issuer.requests.get(0).body()).isEqualTo("grant_type=client_credentials&scope=read+write");
             front.reply(401, "{}");
@@ -94,9 +113,12 @@ class CredentialsTest {
         try (Front issuer = new Front().reply(200, "{\"access_token\":\"t\"}")) {
             first(client(
                     front.url(),
-                    "bearer.auth.credentials.source", "SASL_OAUTHBEARER_INHERIT",
-                    "sasl.oauthbearer.token.endpoint.url", issuer.url(),
-                    "sasl.jaas.config", "M required clientId='me' clientSecret='p@ss/w+rd';"));
+                    "bearer.auth.credentials.source",
+                    "SASL_OAUTHBEARER_INHERIT",
+                    "sasl.oauthbearer.token.endpoint.url",
+                    issuer.url(),
+                    "sasl.jaas.config",
+                    "M required clientId='me' clientSecret='p@ss/w+rd';"));
 
             assertThat(issuer.header("Authorization")).containsExactly(BASIC);
             assertThat(front.header("Authorization")).containsExactly("Bearer t");

@@ -47,14 +47,17 @@ final class Front implements AutoCloseable {
     }
 
     List<String> header(String name) {
-        return requests.stream().map(request -> request.headers().getFirst(name)).toList();
+        return requests.stream()
+                .map(request -> request.headers().getFirst(name))
+                .toList();
     }
 
     private void handle(HttpExchange exchange) throws IOException {
         try (exchange) {
             String sent = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
             requests.add(new Request(exchange.getRequestURI().toString(), exchange.getRequestHeaders(), sent));
-            Reply reply = script.isEmpty() ? new Reply(200, "{\"id\":1,\"schema\":\"\\\"string\\\"\"}") : script.remove();
+            Reply reply =
+                    script.isEmpty() ? new Reply(200, "{\"id\":1,\"schema\":\"\\\"string\\\"\"}") : script.remove();
             byte[] body = reply.body().getBytes(StandardCharsets.UTF_8);
             exchange.getResponseHeaders().set("Connection", "close");
             exchange.sendResponseHeaders(reply.status(), body.length);

@@ -27,8 +27,13 @@ class OutageTest {
 
     @Test
     void waitsOutEverythingThatIsNotTheRegistrysVerdict() {
-        front.reply(500, "{\"error_code\":50001}").reply(503, "<html>").reply(429, "{}").reply(408, "{}");
-        front.reply(404, "default backend - 404").reply(200, "<html>Maintenance").reply(200, "{\"sche");
+        front.reply(500, "{\"error_code\":50001}")
+                .reply(503, "<html>")
+                .reply(429, "{}")
+                .reply(408, "{}");
+        front.reply(404, "default backend - 404")
+                .reply(200, "<html>Maintenance")
+                .reply(200, "{\"sche");
 
         assertThat(first(client(front.url()))).isEqualTo(STRING);
         assertThat(front.requests).hasSize(8);
@@ -59,7 +64,8 @@ class OutageTest {
     void givesUpWhenTimeAndRetriesAreBothSpent() {
         front.reply(503, "{}").reply(503, "{}").reply(503, "{}");
 
-        RegistryException failure = failure(() -> first(client(front.url(), "retries.timeout.ms", "0", "max.retries", "2")));
+        RegistryException failure =
+                failure(() -> first(client(front.url(), "retries.timeout.ms", "0", "max.retries", "2")));
 
         assertThat(failure.reason()).isEqualTo(Reason.UNAVAILABLE);
         assertThat(failure.isBadRecord()).isFalse();
@@ -70,7 +76,8 @@ class OutageTest {
     void movesOnToTheNextUrlAndStaysThere() throws IOException {
         try (Front second = new Front()) {
             front.reply(503, "{}");
-            RegistryClient client = client(front.url() + "/ , " + second.url(), "retries.timeout.ms", "0", "max.retries", "0");
+            RegistryClient client =
+                    client(front.url() + "/ , " + second.url(), "retries.timeout.ms", "0", "max.retries", "0");
 
             first(client);
             client.byId(SchemaId.of(2), null);
@@ -89,13 +96,16 @@ class OutageTest {
         SchemaId id = SchemaId.of(new UUID(1, 2));
 
         assertThat(failure(() -> client.byId(id, null)).reason()).isEqualTo(Reason.NOT_FOUND);
-        assertThat(failure(() -> client.byId(id, null)).reason()).as("no registry there").isEqualTo(Reason.REFUSED);
+        assertThat(failure(() -> client.byId(id, null)).reason())
+                .as("no registry there")
+                .isEqualTo(Reason.REFUSED);
     }
 
     @Test
     void closingEndsARequestThatHangs() throws Exception {
         try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            RegistryClient client = client("http://127.0.0.1:" + silent.getLocalPort(), "http.read.timeout.ms", "600000");
+            RegistryClient client =
+                    client("http://127.0.0.1:" + silent.getLocalPort(), "http.read.timeout.ms", "600000");
             var call = CompletableFuture.supplyAsync(() -> failure(() -> first(client)));
             try (Socket connection = silent.accept()) {
                 assertThat(connection.getInputStream().read()).isEqualTo('G');

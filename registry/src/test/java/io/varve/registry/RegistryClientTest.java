@@ -16,7 +16,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class RegistryClientTest {
-    private static final Schema ORDER = SchemaBuilder.record("shop.Order").fields().requiredInt("id").endRecord();
+    private static final Schema ORDER =
+            SchemaBuilder.record("shop.Order").fields().requiredInt("id").endRecord();
 
     @AutoClose
     private final Front front = new Front();
@@ -42,7 +43,9 @@ class RegistryClientTest {
             client.byId(SchemaId.of(id), null);
         }
 
-        assertThat(front.requests).extracting(request -> request.uri().substring(13)).containsExactly("1", "2", "3", "2");
+        assertThat(front.requests)
+                .extracting(request -> request.uri().substring(13))
+                .containsExactly("1", "2", "3", "2");
     }
 
     @Test
@@ -50,12 +53,15 @@ class RegistryClientTest {
         front.reply(404, "{\"error_code\":40403}");
 
         assertThat(client(front.url()).byId(SchemaId.of(1), "t-value").schema()).isEqualTo(STRING);
-        assertThat(front.requests).extracting(Front.Request::uri).containsExactly("/schemas/ids/1?subject=t-value", "/schemas/ids/1");
+        assertThat(front.requests)
+                .extracting(Front.Request::uri)
+                .containsExactly("/schemas/ids/1?subject=t-value", "/schemas/ids/1");
     }
 
     @Test
     void anotherFormatOrABrokenSchemaIsABadRecord() {
-        front.reply(200, "{\"schemaType\":\"PROTOBUF\",\"schema\":\"message A {}\"}").reply(200, "{\"schema\":\"[[\"}");
+        front.reply(200, "{\"schemaType\":\"PROTOBUF\",\"schema\":\"message A {}\"}")
+                .reply(200, "{\"schema\":\"[[\"}");
 
         for (String cause : new String[] {"PROTOBUF, not Avro", "not valid Avro"}) {
             RegistryException failure = failure(() -> first(client(front.url())));
@@ -70,7 +76,8 @@ class RegistryClientTest {
         "topicrecordnamestrategy, orders-shop.Order"
     })
     void subjectStrategies(String strategy, String subject) {
-        RegistryConfig config = Clients.config(front.url(), "key.subject.name.strategy", strategy, "normalize.schemas", "True");
+        RegistryConfig config =
+                Clients.config(front.url(), "key.subject.name.strategy", strategy, "normalize.schemas", "True");
         Subjects subjects = new Subjects(new RegistryClient(config), config, true);
 
         subjects.forWriting(subjects.name("orders", ORDER), ORDER);

@@ -47,8 +47,10 @@ class TlsTest {
         file = directory.resolve("both.p12").toString();
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
-        command.addAll(List.of("-J-Xmx64m", "-J-XX:TieredStopAtLevel=1", "-genkeypair", "-alias", "k", "-keyalg", "EC"));
-        command.addAll(List.of("-dname", "CN=test", "-ext", "san=ip:127.0.0.1", "-keystore", file, "-storepass", PASSWORD));
+        command.addAll(
+                List.of("-J-Xmx64m", "-J-XX:TieredStopAtLevel=1", "-genkeypair", "-alias", "k", "-keyalg", "EC"));
+        command.addAll(
+                List.of("-dname", "CN=test", "-ext", "san=ip:127.0.0.1", "-keystore", file, "-storepass", PASSWORD));
         assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
         KeyStore store = KeyStore.getInstance(Path.of(file).toFile(), PASSWORD.toCharArray());
         certificate = pem("CERTIFICATE", store.getCertificate("k").getEncoded());
@@ -79,16 +81,20 @@ class TlsTest {
 
     @Test
     void keyStores() {
-        assertThat(first(withStores("127.0.0.1", "enabled.protocols", "TLSv1.2"))).isEqualTo(STRING);
+        assertThat(first(withStores("127.0.0.1", "enabled.protocols", "TLSv1.2")))
+                .isEqualTo(STRING);
     }
 
     @Test
     void pemTextOnOneLine() {
         RegistryClient client = secure(
                 "127.0.0.1",
-                "truststore.certificates", certificate.replace("\n", " "),
-                "keystore.certificate.chain", certificate,
-                "keystore.key", pem("PRIVATE KEY", key));
+                "truststore.certificates",
+                certificate.replace("\n", " "),
+                "keystore.certificate.chain",
+                certificate,
+                "keystore.key",
+                pem("PRIVATE KEY", key));
 
         assertThat(first(client)).isEqualTo(STRING);
     }
@@ -97,19 +103,27 @@ class TlsTest {
     void pemFilesWithAnEncryptedKey() throws Exception {
         String scheme = "PBEWithHmacSHA256AndAES_256";
         Cipher cipher = Cipher.getInstance(scheme);
-        cipher.init(Cipher.ENCRYPT_MODE, SecretKeyFactory.getInstance(scheme).generateSecret(new PBEKeySpec(PASSWORD.toCharArray())));
+        cipher.init(
+                Cipher.ENCRYPT_MODE,
+                SecretKeyFactory.getInstance(scheme).generateSecret(new PBEKeySpec(PASSWORD.toCharArray())));
         AlgorithmParameters pbes2 = AlgorithmParameters.getInstance("PBES2");
         pbes2.init(cipher.getParameters().getEncoded());
         byte[] encrypted = new EncryptedPrivateKeyInfo(pbes2, cipher.doFinal(key)).getEncoded();
-        Path both = Files.writeString(directory.resolve("both.pem"), pem("ENCRYPTED PRIVATE KEY", encrypted) + certificate);
+        Path both =
+                Files.writeString(directory.resolve("both.pem"), pem("ENCRYPTED PRIVATE KEY", encrypted) + certificate);
 
         RegistryClient client = secure(
                 "127.0.0.1",
-                "truststore.type", "pem",
-                "truststore.location", both.toString(),
-                "keystore.type", "PEM",
-                "keystore.location", both.toString(),
-                "key.password", PASSWORD);
+                "truststore.type",
+                "pem",
+                "truststore.location",
+                both.toString(),
+                "keystore.type",
+                "PEM",
+                "keystore.location",
+                both.toString(),
+                "key.password",
+                PASSWORD);
 
         assertThat(first(client)).isEqualTo(STRING);
     }
@@ -124,23 +138,32 @@ class TlsTest {
 
     @Test
     void theHostNameIsCheckedUnlessTurnedOff() {
-        assertThat(failure(() -> first(withStores("localhost", "protocol", "TLS"))).reason()).isEqualTo(Reason.REFUSED);
-        assertThat(first(withStores("localhost", "endpoint.identification.algorithm", ""))).isEqualTo(STRING);
+        assertThat(failure(() -> first(withStores("localhost", "protocol", "TLS")))
+                        .reason())
+                .isEqualTo(Reason.REFUSED);
+        assertThat(first(withStores("localhost", "endpoint.identification.algorithm", "")))
+                .isEqualTo(STRING);
     }
 
     @Test
     void anUnknownCipherIsNamed() {
-        assertThat(failure(() -> first(withStores("127.0.0.1", "cipher.suites", "ROT13")))).hasMessageContaining("ROT13");
+        assertThat(failure(() -> first(withStores("127.0.0.1", "cipher.suites", "ROT13"))))
+                .hasMessageContaining("ROT13");
     }
 
     private static RegistryClient withStores(String host, String setting, String value) {
         return secure(
                 host,
-                "truststore.location", file,
-                "truststore.password", PASSWORD,
-                "keystore.location", file,
-                "keystore.password", PASSWORD,
-                setting, value);
+                "truststore.location",
+                file,
+                "truststore.password",
+                PASSWORD,
+                "keystore.location",
+                file,
+                "keystore.password",
+                PASSWORD,
+                setting,
+                value);
     }
 
     private static RegistryClient secure(String host, String... keysAndValues) {
@@ -151,6 +174,7 @@ class TlsTest {
     }
 
     private static String pem(String label, byte[] der) {
-        return "-----BEGIN " + label + "-----\n" + Base64.getMimeEncoder().encodeToString(der) + "\n-----END " + label + "-----\n";
+        return "-----BEGIN " + label + "-----\n" + Base64.getMimeEncoder().encodeToString(der) + "\n-----END " + label
+                + "-----\n";
     }
 }

@@ -63,7 +63,8 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             source = Getter.of(schema, "source");
             Schema sourceSchema = schema.field("source").schema();
             block = new SourceBlock(name -> sourceSchema.field(name) != null, name -> Getter.of(sourceSchema, name));
-            Schema image = schema.field(schema.field("after") == null ? "before" : "after").schema();
+            Schema image = schema.field(schema.field("after") == null ? "before" : "after")
+                    .schema();
             row = image.type() == Schema.Type.STRUCT ? image : DOCUMENT;
         }
     }
@@ -102,7 +103,9 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Object image = (change.isDelete() ? envelope.before : envelope.after).from(value);
         if (image instanceof String document) {
             Object id = OldKeys.fields(record.key()).get("id");
-            image = new Struct(DOCUMENT).put("id", id == null ? null : id.toString()).put("document", document);
+            image = new Struct(DOCUMENT)
+                    .put("id", id == null ? null : id.toString())
+                    .put("document", document);
         }
         Struct flat = image instanceof Struct columns
                 ? rows.flatten(columns, change, change.isDelete() && envelope.block.isPostgres(), record.topic())

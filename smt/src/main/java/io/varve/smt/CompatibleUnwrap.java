@@ -86,7 +86,10 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         }
         Schema schema = record.valueSchema();
         RecordKind kind = record.value() instanceof Struct struct ? kinds.get(struct.schema()) : RecordKind.OTHER;
-        if (kind != RecordKind.CHANGE || schema == null || schema.name() == null || !schema.name().endsWith(".Envelope")) {
+        if (kind != RecordKind.CHANGE
+                || schema == null
+                || schema.name() == null
+                || !schema.name().endsWith(".Envelope")) {
             counts.add(kind == RecordKind.CHANGE ? RecordKind.OTHER : kind);
             return record;
         }
@@ -174,13 +177,17 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
     }
 
     private static List<Found> found(List<EnvelopeField> wanted, Schema envelope) {
-        return wanted.stream().map(field -> field.in(envelope)).filter(Objects::nonNull).toList();
+        return wanted.stream()
+                .map(field -> field.in(envelope))
+                .filter(Objects::nonNull)
+                .toList();
     }
 
     private Struct flatten(Plan plan, Struct envelope, Struct row, boolean deleted) {
         if (!plan.clashes().isEmpty()) {
-            throw new DataException("Cannot add " + plan.clashes() + " to " + plan.row().name() + ", which has such a"
-                    + " column. Give an alias or another prefix, or remove ExtractNewRecordState's options.");
+            throw new DataException(
+                    "Cannot add " + plan.clashes() + " to " + plan.row().name() + ", which has such a"
+                            + " column. Give an alias or another prefix, or remove ExtractNewRecordState's options.");
         }
         FlatSchema flat = plan.flat();
         @Nullable Object[] added = new Object[flat.schema().fields().size() - flat.columnCount()];
@@ -211,7 +218,8 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
             return struct;
         }
         List<Field> kept = struct.schema().fields().stream()
-                .filter(field -> !names.contains(field.name()) || (dropOnlyOptional && !field.schema().isOptional()))
+                .filter(field -> !names.contains(field.name())
+                        || (dropOnlyOptional && !field.schema().isOptional()))
                 .toList();
         if (kept.size() == struct.schema().fields().size()) {
             return struct;

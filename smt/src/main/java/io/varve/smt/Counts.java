@@ -61,7 +61,9 @@ final class Counts implements UnwrapCountsMXBean {
 
     private @Nullable ObjectName tryRegister(ObjectName wanted) throws JMException {
         try {
-            return ManagementFactory.getPlatformMBeanServer().registerMBean(this, wanted).getObjectName();
+            return ManagementFactory.getPlatformMBeanServer()
+                    .registerMBean(this, wanted)
+                    .getObjectName();
         } catch (InstanceAlreadyExistsException e) {
             return null;
         }

@@ -67,6 +67,8 @@ record EnvelopeField(String holder, String name, String outputName) {
             }
         }
         Field field = envelope.field(name);
-        return field == null ? null : new Found(outputName, FlatSchema.optional(field.schema()), Getter.of(envelope, name));
+        return field == null
+                ? null
+                : new Found(outputName, FlatSchema.optional(field.schema()), Getter.of(envelope, name));
     }
 }

@@ -23,7 +23,8 @@ final class FlatSchema {
             Schema own = field.schema();
             Schema here = flat.fields().get(field.index()).schema();
             if (own.type() == Schema.Type.STRUCT
-                    && (own.isOptional() != here.isOptional() || (own.defaultValue() != null && here.defaultValue() == null))) {
+                    && (own.isOptional() != here.isOptional()
+                            || (own.defaultValue() != null && here.defaultValue() == null))) {
                 retyped[field.index()] = here;
             }
         }
@@ -53,8 +54,10 @@ final class FlatSchema {
 
     /** A struct with the name, version, doc and parameters of another, and no fields yet. */
     static SchemaBuilder structLike(Schema original) {
-        SchemaBuilder struct =
-                SchemaBuilder.struct().name(original.name()).version(original.version()).doc(original.doc());
+        SchemaBuilder struct = SchemaBuilder.struct()
+                .name(original.name())
+                .version(original.version())
+                .doc(original.doc());
         Map<String, String> parameters = original.parameters();
         return parameters == null ? struct : struct.parameters(parameters);
     }

@@ -7,7 +7,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one field of a struct or of a schemaless map. NULL stays NULL, and a field that is not there is NULL. */
-interface Getter {
+public interface Getter {
     @Nullable
     Object from(Object container);
 
@@ -29,6 +29,8 @@ interface Getter {
      * one has none, except where NULL is not allowed and the default is how Connect spells the value.
      */
     static Field withoutDefault(Field field) {
-        return field.schema().isOptional() ? new Field(field.name(), field.index(), Schema.OPTIONAL_STRING_SCHEMA) : field;
+        return field.schema().isOptional()
+                ? new Field(field.name(), field.index(), Schema.OPTIONAL_STRING_SCHEMA)
+                : field;
     }
 }

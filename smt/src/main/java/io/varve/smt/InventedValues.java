@@ -60,14 +60,13 @@ final class InventedValues {
     private static boolean isZeroStruct(Struct struct) {
         for (Field field : struct.schema().fields()) {
             Object part = struct.getWithoutDefault(field.name());
-            boolean zero =
-                    switch (field.name()) {
-                        case "year" -> part instanceof Number year && year.intValue() == 1970;
-                        case "month", "day" -> part instanceof Number first && first.intValue() == 1;
-                        case "precision", "zoneId" -> true;
-                        case "wkb" -> struct.schema().field("x") != null || isZero(part);
-                        default -> isZero(part);
-                    };
+            boolean zero = switch (field.name()) {
+                case "year" -> part instanceof Number year && year.intValue() == 1970;
+                case "month", "day" -> part instanceof Number first && first.intValue() == 1;
+                case "precision", "zoneId" -> true;
+                case "wkb" -> struct.schema().field("x") != null || isZero(part);
+                default -> isZero(part);
+            };
             if (!zero) {
                 return false;
             }

@@ -55,8 +55,8 @@ final class OldKeys {
             value = new String(bytes, StandardCharsets.UTF_8);
         }
         // Connect's default header converter makes linked maps; JsonConverter, whose text is right, makes plain ones.
-        Map<?, ?> fields =
-                fields(value instanceof String text ? parse(text) : value instanceof LinkedHashMap ? unescaped(value) : value);
+        Map<?, ?> fields = fields(
+                value instanceof String text ? parse(text) : value instanceof LinkedHashMap ? unescaped(value) : value);
         if (fields.isEmpty()) {
             throw new DataException("The header holds no key");
         }
@@ -67,7 +67,9 @@ final class OldKeys {
     static Map<?, ?> fields(@Nullable Object value) {
         if (value instanceof Struct struct) {
             Map<String, @Nullable Object> fields = new LinkedHashMap<>();
-            struct.schema().fields().forEach(field -> fields.put(field.name(), struct.get(Getter.withoutDefault(field))));
+            struct.schema()
+                    .fields()
+                    .forEach(field -> fields.put(field.name(), struct.get(Getter.withoutDefault(field))));
             return fields;
         }
         if (value instanceof Map<?, ?> map) {
@@ -129,7 +131,8 @@ final class OldKeys {
             return date.toInstant().toString();
         }
         return switch (logical) {
-            case Decimal.LOGICAL_NAME -> decimal(Integer.parseInt(schema.parameters().get(Decimal.SCALE_FIELD)), value);
+            case Decimal.LOGICAL_NAME ->
+                decimal(Integer.parseInt(schema.parameters().get(Decimal.SCALE_FIELD)), value);
             case Date.LOGICAL_NAME, Time.LOGICAL_NAME, Timestamp.LOGICAL_NAME -> time(schema, value);
             default ->
                 switch (schema.type()) {
@@ -140,7 +143,8 @@ final class OldKeys {
                     case FLOAT32 -> ((Number) value).floatValue();
                     case FLOAT64 -> exact(value).doubleValue();
                     case STRING -> Values.convertToString(null, value);
-                    case BYTES -> value instanceof String text ? Base64.getDecoder().decode(text) : value;
+                    case BYTES ->
+                        value instanceof String text ? Base64.getDecoder().decode(text) : value;
                     case STRUCT -> typed(schema, fields(value));
                     default -> value;
                 };

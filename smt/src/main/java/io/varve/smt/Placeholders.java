@@ -86,7 +86,8 @@ final class Placeholders {
 
     boolean matches(@Nullable Object value) {
         if (value instanceof List<?> list) {
-            return (list.size() == 1 && (uuid.equals(list.get(0)) || matchesScalar(list.get(0)))) || isBytesAsNumbers(list);
+            return (list.size() == 1 && (uuid.equals(list.get(0)) || matchesScalar(list.get(0))))
+                    || isBytesAsNumbers(list);
         }
         if (value instanceof Map<?, ?> map) {
             return map.size() == 1

@@ -17,7 +17,9 @@ enum RecordKind {
     OTHER;
 
     static RecordKind of(Schema struct) {
-        if (struct.name() != null && struct.name().startsWith("io.debezium.") && struct.name().endsWith(".Heartbeat")) {
+        if (struct.name() != null
+                && struct.name().startsWith("io.debezium.")
+                && struct.name().endsWith(".Heartbeat")) {
             return HEARTBEAT;
         }
         Field source = struct.field("source");

@@ -90,7 +90,8 @@ final class SourceBlock {
     private static Position binlog(Getter file, Getter pos, Getter row) {
         return (source, snapshot) -> {
             String name = Objects.toString(file.from(source), "");
-            StringBuilder text = padded(new StringBuilder(36), digits(name, name.lastIndexOf('.') + 1, name.length()), 10);
+            StringBuilder text =
+                    padded(new StringBuilder(36), digits(name, name.lastIndexOf('.') + 1, name.length()), 10);
             padded(text.append('.'), number(pos.from(source)), 13);
             return padded(text.append('.'), number(row.from(source)), 10).toString();
         };

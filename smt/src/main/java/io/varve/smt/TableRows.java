@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class TableRows {
     private static final Schema SOURCE_TS = Timestamp.builder().optional().build();
-    private static final Schema UNCHANGED = SchemaBuilder.array(Schema.STRING_SCHEMA).build();
+    private static final Schema UNCHANGED =
+            SchemaBuilder.array(Schema.STRING_SCHEMA).build();
 
     private final Schema row;
     private final List<String> key;
@@ -55,7 +56,9 @@ final class TableRows {
                 .filter(i -> Placeholders.canStandIn(row.fields().get(i).schema()))
                 .toArray();
         containers = new boolean[names.size()];
-        row.fields().forEach(column -> containers[column.index()] = !column.schema().type().isPrimitive());
+        row.fields()
+                .forEach(column ->
+                        containers[column.index()] = !column.schema().type().isPrimitive());
     }
 
     /**
@@ -63,7 +66,9 @@ final class TableRows {
      * would not merge with that of the rows which do have one: a truncate has no key, and a table can gain one.
      */
     private static Schema oldKeySchema(Schema row, List<String> key) {
-        List<Field> fields = row.fields().stream().filter(column -> key.contains(column.name())).toList();
+        List<Field> fields = row.fields().stream()
+                .filter(column -> key.contains(column.name()))
+                .toList();
         SchemaBuilder struct = SchemaBuilder.struct().name("io.varve.OldKey").optional();
         for (Field field : fields.isEmpty() ? row.fields().stream().limit(1).toList() : fields) {
             struct.field(field.name(), FlatSchema.optional(field.schema()));
@@ -117,7 +122,9 @@ final class TableRows {
             counts.addUnchanged();
         }
         Struct sparse = new Struct(flat.schema());
-        @Nullable Object[] added = added(change, unchanged.stream().map(i -> fields.get(i).name()).toList(), topic);
+        @Nullable
+        Object[] added =
+                added(change, unchanged.stream().map(i -> fields.get(i).name()).toList(), topic);
         for (int i = 0; i < added.length; i++) {
             sparse.put(fields.get(flat.columnCount() + i), added[i]);
         }
@@ -141,7 +148,8 @@ final class TableRows {
         List<Integer> found = List.of();
         AvroStruct avro = columns instanceof AvroStruct lazy && lazy.isUnmodified() ? lazy : null;
         for (int i : largeColumns) {
-            if ((avro == null || placeholders.mayMatch(avro, i, containers[i])) && placeholders.matches(flat.column(columns, i))) {
+            if ((avro == null || placeholders.mayMatch(avro, i, containers[i]))
+                    && placeholders.matches(flat.column(columns, i))) {
                 found = found.isEmpty() ? new ArrayList<>() : found;
                 found.add(i);
             }

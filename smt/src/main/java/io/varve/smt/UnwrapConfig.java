@@ -66,7 +66,8 @@ final class UnwrapConfig {
                         (key, value) -> Placeholders.check(key, (String) value),
                         Importance.LOW,
                         "The source connector's setting of the same name.");
-        debeziums(keys, DELETES, oneOf("tombstone", "delete-to-tombstone", "drop", "rewrite", "rewrite-with-tombstone"));
+        debeziums(
+                keys, DELETES, oneOf("tombstone", "delete-to-tombstone", "drop", "rewrite", "rewrite-with-tombstone"));
         debeziums(keys, OLD_DELETES, oneOf("drop", "none", "rewrite"));
         for (String key : List.of(ADD_FIELDS, ADD_HEADERS, SOURCE_FIELDS)) {
             debeziums(keys, key, (name, value) -> EnvelopeField.parse(name, (String) value, ""));

@@ -123,7 +123,9 @@ class CompatibleUnwrapTest {
                     actual.replaceAll(CompatibleUnwrapTest::withDefaults);
                 }
                 for (int i = 0; i < expected.size(); i++) {
-                    assertThat(actual.get(i)).as("%s at %d", record.topic(), record.kafkaOffset()).isEqualTo(expected.get(i));
+                    assertThat(actual.get(i))
+                            .as("%s at %d", record.topic(), record.kafkaOffset())
+                            .isEqualTo(expected.get(i));
                 }
                 assertThat(actual).hasSameSizeAs(expected);
                 compared += expected.size() > 1 ? 1 : 0;
@@ -142,9 +144,13 @@ class CompatibleUnwrapTest {
     }
 
     private static List<Object> outcome(Transformation<SinkRecord> transform, SinkRecord in) {
-        SinkRecord fresh = in.newRecord(
-                in.topic(), 0, in.keySchema(), in.key(), in.valueSchema(), in.value(), in.timestamp());
-        fresh.headers().addList("drop", List.of("id", "name", "note", "absent"), SchemaBuilder.array(Schema.STRING_SCHEMA).build());
+        SinkRecord fresh =
+                in.newRecord(in.topic(), 0, in.keySchema(), in.key(), in.valueSchema(), in.value(), in.timestamp());
+        fresh.headers()
+                .addList(
+                        "drop",
+                        List.of("id", "name", "note", "absent"),
+                        SchemaBuilder.array(Schema.STRING_SCHEMA).build());
         SinkRecord out;
         try {
             out = transform.apply(fresh);
@@ -154,7 +160,8 @@ class CompatibleUnwrapTest {
         if (out == null) {
             return Arrays.asList("dropped");
         }
-        List<Object> parts = new ArrayList<>(List.of(out.topic(), describe(out.keySchema()), describe(out.valueSchema())));
+        List<Object> parts =
+                new ArrayList<>(List.of(out.topic(), describe(out.keySchema()), describe(out.valueSchema())));
         parts.add(out.key());
         parts.add(out.value());
         out.headers().forEach(h -> parts.add(List.of(h.key(), describe(h.schema()), String.valueOf(h.value()))));
@@ -168,9 +175,16 @@ class CompatibleUnwrapTest {
         }
         String fields = schema.type() != Schema.Type.STRUCT
                 ? ""
-                : schema.fields().stream().map(f -> f.name() + ":" + describe(f.schema())).toList().toString();
-        return schema + (schema.isOptional() ? "?" : "") + schema.version() + schema.parameters()
-                + (schema.defaultValue() == null ? "" : "=default") + fields;
+                : schema.fields().stream()
+                        .map(f -> f.name() + ":" + describe(f.schema()))
+                        .toList()
+                        .toString();
+        return schema
+                + (schema.isOptional() ? "?" : "")
+                + schema.version()
+                + schema.parameters()
+                + (schema.defaultValue() == null ? "" : "=default")
+                + fields;
     }
 
     private static Transformation<SinkRecord> ours(String options) {

@@ -45,7 +45,8 @@ class UnwrapDebeziumTest {
                             .endsWith(ADDED.toArray(String[]::new));
                     row.validate();
                     assertThat(json.fromConnectData("t", row.schema(), row)).isNotEmpty();
-                    assertThat(row.getBoolean("__deleted")).isEqualTo(row.get("__op").equals("d"));
+                    assertThat(row.getBoolean("__deleted"))
+                            .isEqualTo(row.get("__op").equals("d"));
                     assertThat(row.get("__source_ts")).isInstanceOf(Date.class);
                 }
             }
@@ -74,7 +75,8 @@ class UnwrapDebeziumTest {
                     .as(scenario)
                     .hasSizeBetween(scenario.equals("pg-resnapshot") ? 2 : 0, scenario.equals("pg-resnapshot") ? 2 : 1);
         }
-        assertThat(rows("pg-incremental-snapshot")).anyMatch(row -> row.getString("__position").endsWith(":incremental"));
+        assertThat(rows("pg-incremental-snapshot"))
+                .anyMatch(row -> row.getString("__position").endsWith(":incremental"));
     }
 
     @Test
@@ -88,7 +90,12 @@ class UnwrapDebeziumTest {
                 .isGreaterThan(position(Map.of("commit_scn", "999", "scn", "995")));
         assertThat(position(Map.of("ts_ms", 1_700_000_000_000L, "ord", 3L))).isEqualTo("1700000000.0000000003");
         assertThat(position(Map.of(
-                        "commit_lsn", "00000027:00000758:0005", "change_lsn", "00000027:00000758:0003", "event_serial_no", 2L)))
+                        "commit_lsn",
+                        "00000027:00000758:0005",
+                        "change_lsn",
+                        "00000027:00000758:0003",
+                        "event_serial_no",
+                        2L)))
                 .isEqualTo("00000027:00000758:0005.00000027:00000758:0003.0000000002");
         assertThat(position(Map.of("connector", "unknown"))).isNull();
     }
@@ -99,20 +106,25 @@ class UnwrapDebeziumTest {
         assertThat(update.<String>getArray("__unchanged"))
                 .containsExactly("body", "bin", "doc", "words", "ints", "longs", "ids", "attrs")
                 .allMatch(column -> update.get(column) == null);
-        assertThat(rows("pg-toast-identity-full")).allMatch(row -> row.getArray("__unchanged").isEmpty());
+        assertThat(rows("pg-toast-identity-full"))
+                .allMatch(row -> row.getArray("__unchanged").isEmpty());
         assertThat(rows("pg-toast-rare-types").toString()).doesNotContain("unavailable", "95, 95");
     }
 
     @Test
     void takesTheSourcesOwnPlaceholder() {
         Map<String, Object> event = Map.of("op", "u", "source", Map.of(), "after", Map.of("a", "?!", "b", "Pz8="));
-        assertThat(flat(event, "unavailable.value.placeholder", "?!").get("__unchanged")).isEqualTo(List.of("a"));
-        assertThat(flat(event, "unavailable.value.placeholder", "hex:3f3f").get("__unchanged")).isEqualTo(List.of("b"));
+        assertThat(flat(event, "unavailable.value.placeholder", "?!").get("__unchanged"))
+                .isEqualTo(List.of("a"));
+        assertThat(flat(event, "unavailable.value.placeholder", "hex:3f3f").get("__unchanged"))
+                .isEqualTo(List.of("b"));
     }
 
     @Test
     void aDeleteKeepsRealValuesAndLosesInventedOnes() {
-        List<Struct> deletes = rows("pg-replica-identity").stream().filter(row -> row.getBoolean("__deleted")).toList();
+        List<Struct> deletes = rows("pg-replica-identity").stream()
+                .filter(row -> row.getBoolean("__deleted"))
+                .toList();
         assertThat(deletes.get(0).toString()).startsWith("Struct{id=2,__op=d,");
         assertThat(deletes.get(1).toString()).startsWith("Struct{id=2,code=c2,qty=20,ok=true,price=2.50,");
     }
@@ -124,8 +136,9 @@ class UnwrapDebeziumTest {
 
     @Test
     void columnsNamedLikeOursMoveAside() {
-        assertThat(rows("pg-odd-names")).anyMatch(row -> row.toString()
-                .matches("Struct\\{id=1,op=d,.*__deleted_=true,__op_=d,__op=[rc],__deleted=false.*"));
+        assertThat(rows("pg-odd-names"))
+                .anyMatch(row -> row.toString()
+                        .matches("Struct\\{id=1,op=d,.*__deleted_=true,__op_=d,__op=[rc],__deleted=false.*"));
     }
 
     @Test
@@ -159,11 +172,15 @@ class UnwrapDebeziumTest {
                 new SchemaAndValue(Schema.STRING_SCHEMA, new String(text, UTF_8)))) {
             Struct found = created(old, header).getStruct("__old_key");
             assertThat(found).as("%s", header).isNotNull();
-            assertThat(List.of("id", "code", "text", "price", "day")).allSatisfy(f -> assertThat(found.get(f)).isEqualTo(old.get(f)));
+            assertThat(List.of("id", "code", "text", "price", "day"))
+                    .allSatisfy(f -> assertThat(found.get(f)).isEqualTo(old.get(f)));
             assertThat(found.getStruct("n").getBytes("value")).containsExactly(15);
         }
-        assertThat(created(old, new SchemaAndValue(null, "Struct{id=7}")).get("__old_key")).isNull();
-        assertThat(created(old, new SchemaAndValue(null, Map.of("price", 123456.78f))).get("__old_key")).isNull();
+        assertThat(created(old, new SchemaAndValue(null, "Struct{id=7}")).get("__old_key"))
+                .isNull();
+        assertThat(created(old, new SchemaAndValue(null, Map.of("price", 123456.78f)))
+                        .get("__old_key"))
+                .isNull();
     }
 
     @Test
@@ -174,8 +191,12 @@ class UnwrapDebeziumTest {
                 .orElseThrow();
         assertThat(unwrap(List.of(tombstone))).isEmpty();
         assertThat(unwrap(List.of(tombstone), "on.tombstone", "keep")).containsExactly(tombstone);
-        assertThat(unwrap(List.of(tombstone), "on.tombstone", " Delete").get(0).value().toString())
-                .isEqualTo("Struct{id=" + ((Struct) tombstone.key()).get("id") + ",__op=d,__deleted=true,__unchanged=[]}");
+        assertThat(unwrap(List.of(tombstone), "on.tombstone", " Delete")
+                        .get(0)
+                        .value()
+                        .toString())
+                .isEqualTo(
+                        "Struct{id=" + ((Struct) tombstone.key()).get("id") + ",__op=d,__deleted=true,__unchanged=[]}");
     }
 
     @Test
@@ -187,7 +208,8 @@ class UnwrapDebeziumTest {
             for (int i = 0; i < typed.size(); i++) {
                 Map<?, ?> row = (Map<?, ?>) plain.get(i).value();
                 assertThat(row.get("__position")).isEqualTo(typed.get(i).get("__position"));
-                assertThat((List<?>) row.get("__unchanged")).hasSameSizeAs(typed.get(i).getArray("__unchanged"));
+                assertThat((List<?>) row.get("__unchanged"))
+                        .hasSameSizeAs(typed.get(i).getArray("__unchanged"));
                 assertThat(row.get("__old_key") == null).isEqualTo(typed.get(i).get("__old_key") == null);
             }
         }
@@ -240,10 +262,17 @@ class UnwrapDebeziumTest {
             unwrap.configure(Map.of());
             for (SinkRecord in : CapturedRecords.typed("pg-meta-records")) {
                 SourceRecord out = unwrap.apply(new SourceRecord(
-                        Map.of(), Map.of("lsn", 1), in.topic(), in.keySchema(), in.key(), in.valueSchema(), in.value()));
+                        Map.of(),
+                        Map.of("lsn", 1),
+                        in.topic(),
+                        in.keySchema(),
+                        in.key(),
+                        in.valueSchema(),
+                        in.value()));
                 if (in.value() != null) {
                     assertThat(out.sourceOffset()).isEqualTo(Map.of("lsn", 1));
-                    assertThat(out.valueSchema().field("__op") != null).isEqualTo(in.topic().contains(".public."));
+                    assertThat(out.valueSchema().field("__op") != null)
+                            .isEqualTo(in.topic().contains(".public."));
                 }
             }
         }
@@ -253,7 +282,8 @@ class UnwrapDebeziumTest {
     void aViewBehavesAsAStruct() {
         assertThat(Arrays.stream(ChangeRow.class.getMethods()).filter(m -> m.getDeclaringClass() == Struct.class))
                 .as("methods that could read the empty superclass")
-                .allMatch(method -> method.getName().equals("schema") || method.getName().equals("put"));
+                .allMatch(method ->
+                        method.getName().equals("schema") || method.getName().equals("put"));
         ChangeRow row = (ChangeRow) rows("pg-basic").get(0);
         Struct before = row.plain();
         assertThat(row).isEqualTo(before);
@@ -268,7 +298,8 @@ class UnwrapDebeziumTest {
         assertThat(unwrap(List.of(text))).containsExactly(text);
         assertThatThrownBy(() -> flat(Map.of("op", "x", "source", Map.of(), "after", Map.of())))
                 .hasMessageContaining("topic t");
-        assertThat(ServiceLoader.load(Transformation.class).stream()).anyMatch(p -> p.type().equals(UnwrapDebezium.class));
+        assertThat(ServiceLoader.load(Transformation.class).stream())
+                .anyMatch(p -> p.type().equals(UnwrapDebezium.class));
     }
 
     private static Struct created(Struct key, SchemaAndValue oldKey) {
@@ -278,14 +309,18 @@ class UnwrapDebeziumTest {
                 .field("source", source)
                 .field("op", Schema.STRING_SCHEMA)
                 .build();
-        Struct value = new Struct(envelope).put("after", key).put("source", new Struct(source)).put("op", "c");
+        Struct value = new Struct(envelope)
+                .put("after", key)
+                .put("source", new Struct(source))
+                .put("op", "c");
         SinkRecord record = new SinkRecord("t", 0, key.schema(), key, envelope, value, 0);
         record.headers().add("__debezium.oldkey", oldKey);
         return (Struct) unwrap(List.of(record)).get(0).value();
     }
 
     private static String position(Map<String, Object> source) {
-        return (String) flat(Map.of("op", "c", "source", source, "after", Map.of())).get("__position");
+        return (String)
+                flat(Map.of("op", "c", "source", source, "after", Map.of())).get("__position");
     }
 
     private static Map<?, ?> flat(Map<String, Object> envelope, String... options) {
@@ -295,7 +330,10 @@ class UnwrapDebeziumTest {
     }
 
     private static Struct first(List<Struct> rows, String op) {
-        return rows.stream().filter(row -> row.get("__op").equals(op)).findFirst().orElseThrow();
+        return rows.stream()
+                .filter(row -> row.get("__op").equals(op))
+                .findFirst()
+                .orElseThrow();
     }
 
     private static final Map<String, List<SinkRecord>> PARSED = new HashMap<>();

@@ -69,7 +69,8 @@ public final class Apicurio implements AutoCloseable {
 
     private boolean answers() {
         try {
-            var connection = (HttpURLConnection) URI.create(url() + "/subjects").toURL().openConnection();
+            var connection =
+                    (HttpURLConnection) URI.create(url() + "/subjects").toURL().openConnection();
             connection.setReadTimeout(30_000);
             try {
                 return connection.getResponseCode() == 200;

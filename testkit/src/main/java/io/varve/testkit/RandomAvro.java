@@ -104,7 +104,9 @@ public final class RandomAvro {
             case ENUM -> new GenericData.EnumSymbol(schema, pick(schema.getEnumSymbols()));
             case BYTES ->
                 ByteBuffer.wrap(
-                        logical.equals("decimal") ? BigInteger.valueOf(number()).toByteArray() : bytes(random.nextInt(9)));
+                        logical.equals("decimal")
+                                ? BigInteger.valueOf(number()).toByteArray()
+                                : bytes(random.nextInt(9)));
             case FIXED ->
                 new GenericData.Fixed(
                         schema, logical.equals("decimal") ? nineBytes(number() / 1000) : bytes(schema.getFixedSize()));

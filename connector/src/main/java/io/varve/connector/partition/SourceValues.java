@@ -1,7 +1,6 @@
 package io.varve.connector.partition;
 
 import io.varve.connector.row.ConnectTimes;
-import io.varve.connector.row.JavaTimes;
 import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.TimeText;
@@ -25,16 +24,16 @@ final class SourceValues {
     // What is known of the schema last met.
     private @Nullable Schema known;
     private @Nullable ConnectTimes times;
-    private @Nullable JavaTimes javaTimes;
 
     /** The value in one of the classes that {@link Level} lists, if it is a single value at all. */
     Object plain(Object value, @Nullable Schema schema) {
         learn(schema);
-        if (javaTimes != null) {
-            return javaTimes.value(value);
+        if (times != null) {
+            return times.value(value);
         } else if (value instanceof Date date) {
             return date.toInstant();
-        } else if (value instanceof Struct parts && VARIABLE_SCALE.equals(parts.schema().name())) {
+        } else if (value instanceof Struct parts
+                && VARIABLE_SCALE.equals(parts.schema().name())) {
             return new BigDecimal(new BigInteger(parts.getBytes("value")), parts.getInt32("scale"));
         }
         return value;
@@ -45,10 +44,10 @@ final class SourceValues {
         learn(schema);
         zoneless = times != null && !times.zoned();
         if (times != null) {
+            if (!times.hasDate()) {
+                throw Level.notATime();
+            }
             return times.epochMillis(value);
-        } else if (javaTimes != null) {
-            // A time of day has no date.
-            throw Level.notATime();
         } else if (value instanceof String string) {
             return read(string);
         } else if (value instanceof Date date) {
@@ -80,7 +79,6 @@ final class SourceValues {
     private void learn(@Nullable Schema schema) {
         if (schema != known) {
             times = ConnectTimes.of(schema);
-            javaTimes = JavaTimes.of(schema);
             known = schema;
         }
     }

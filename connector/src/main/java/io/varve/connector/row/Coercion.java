@@ -1,24 +1,20 @@
 package io.varve.connector.row;
 
+import io.varve.converter.Conventions;
+import io.varve.converter.SchemaParameters;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
-import java.time.Instant;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.OffsetDateTime;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeParseException;
-import java.time.temporal.TemporalAccessor;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Date;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
@@ -27,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a value with no schema into a Connect value of a given one, where that changes nothing but its form. */
 final class Coercion {
+    /** Eight digits are a date, such as 20261225. */
+    private static final Pattern COUNT = Pattern.compile("(?!\\d{8}$)-?\\d+");
+
     private final @Nullable GivenSchema given;
     private final Warnings warnings;
     private final Runnable onCut;
@@ -53,19 +52,21 @@ final class Coercion {
         }
         try {
             return switch (schema.type()) {
-                case STRUCT -> TypeMapper.isUnion(schema) ? union(schema, value, depth) : struct(schema, value, depth);
+                case STRUCT -> Conventions.isUnion(schema) ? union(schema, value, depth) : struct(schema, value, depth);
                 case ARRAY -> list(schema, (Collection<?>) value, depth);
                 case MAP -> map(schema, (Map<?, ?>) value, depth);
                 default -> scalar(schema, value);
             };
-        } catch (ClassCastException | ArithmeticException | IllegalArgumentException | DateTimeParseException e) {
+        } catch (ClassCastException | ArithmeticException | IllegalArgumentException e) {
             throw misfit(schema, value);
         }
     }
 
     private static Unwritable misfit(Schema schema, Object value) {
         TimeType time = TimeType.of(schema);
-        String type = time != null ? "date or time" : schema.name() != null ? schema.name() : schema.type().getName();
+        String type = time != null
+                ? "date or time"
+                : schema.name() != null ? schema.name() : schema.type().getName();
         String shown = value instanceof Map ? "an object" : value instanceof Collection ? "a list" : null;
         return new Unwritable((shown != null ? shown : "'" + Unwritable.brief(value) + "'") + " does not fit the type "
                 + type + ". Mend the record, or the table's Avro schema.");
@@ -142,11 +143,15 @@ final class Coercion {
             case FLOAT32 -> value instanceof Number n ? n.floatValue() : Float.parseFloat((String) value);
             case FLOAT64 -> value instanceof Number n ? n.doubleValue() : Double.parseDouble((String) value);
             case STRING -> value instanceof String ? value : json.toString(value);
-            default ->
-                value instanceof String text
-                        ? Base64.getDecoder().decode(text)
-                        : ByteBuffer.wrap(RowBytes.bytesOf(value));
+            default -> value instanceof String text ? bytes(schema, text) : ByteBuffer.wrap(RowBytes.bytesOf(value));
         };
+    }
+
+    private static byte[] bytes(Schema schema, String text) {
+        if (!"uuid".equals(TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE)) || !text.contains("-")) {
+            return Base64.getDecoder().decode(text);
+        }
+        return HexFormat.of().parseHex(text.strip().replace("-", ""));
     }
 
     private static BigDecimal number(Object value) {
@@ -162,22 +167,13 @@ final class Coercion {
         if (value instanceof Date date) {
             return type.unit().convert(date.getTime(), TimeUnit.MILLISECONDS);
         }
-        if (!(value instanceof String text)) {
+        if (!(value instanceof String text) || COUNT.matcher(text.strip()).matches()) {
             return number(value).longValueExact();
         }
-        String iso = text.strip().replace(' ', 'T');
-        if (type.kind() == TimeType.Kind.TIME) {
-            return type.count(iso, onCut);
+        if (text.isBlank()) {
+            throw new IllegalArgumentException("Blank text is no time");
         }
-        if (type.kind() == TimeType.Kind.DATE) {
-            return LocalDate.parse(iso, DateTimeFormatter.ISO_DATE).toEpochDay();
-        }
-        TemporalAccessor parsed =
-                DateTimeFormatter.ISO_DATE_TIME.parseBest(iso, OffsetDateTime::from, LocalDateTime::from);
-        Instant instant = parsed instanceof OffsetDateTime zoned && type.kind() == TimeType.Kind.INSTANT
-                ? zoned.toInstant()
-                : LocalDateTime.from(parsed).toInstant(ZoneOffset.UTC);
-        return type.fromSeconds(instant.getEpochSecond(), instant.getNano(), onCut);
+        return type.count(text.strip(), onCut);
     }
 
     /** Connect checks a whole value again at each level that it is put into, and the row's writers check anyway. */

@@ -16,6 +16,11 @@ record Column(Schema schema, Writer writer, Function<Schema, @Nullable Copier> c
     /** Writes a value that is not null. */
     interface Writer {
         void write(Object value, RowBytes out);
+
+        /** Whether to write NULL in place of this value, where NULL is allowed. */
+        default boolean standsForNull(Object value) {
+            return false;
+        }
     }
 
     Column(Schema schema, Writer writer) {

@@ -1,6 +1,8 @@
 package io.varve.connector.row;
 
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.converter.Conventions;
+import io.varve.converter.SchemaParameters;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
@@ -13,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The columns of exact numbers. None of them rounds. */
 final class DecimalColumns {
-    static final String PRECISION = "connect.decimal.precision";
 
     private static final String VARIABLE_SCALE = "io.debezium.data.VariableScaleDecimal";
     /** The most digits that Spark, Trino and Delta take. */
@@ -36,7 +37,8 @@ final class DecimalColumns {
                 out.writeString(text(new BigDecimal(unscaled, parts.getInt32("scale"))));
             });
         }
-        if ("big-decimal".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE)) && types != Types.CONFLUENT) {
+        if ("big-decimal".equals(TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE))
+                && types != Types.CONFLUENT) {
             return new Column(
                     org.apache.avro.Schema.create(Type.STRING),
                     (value, out) -> out.writeString(text(bigDecimal(RowBytes.bytesOf(value)))));
@@ -45,7 +47,7 @@ final class DecimalColumns {
             return null;
         }
         int sentScale = Integer.parseInt(String.valueOf(TypeMapper.parameter(schema, Decimal.SCALE_FIELD)));
-        String declared = TypeMapper.parameter(schema, PRECISION);
+        String declared = TypeMapper.parameter(schema, Conventions.PRECISION);
         boolean wrapped = sentScale < SCALE_MODULUS && sentScale >= SCALE_MODULUS - MAX_POSTGRES_SCALE;
         int trueScale = wrapped ? sentScale - SCALE_MODULUS : sentScale;
         int scale = Math.max(trueScale, 0);
@@ -54,8 +56,8 @@ final class DecimalColumns {
         if (precision > (types == Types.PORTABLE ? PORTABLE_DIGITS : MAX_DIGITS)) {
             return new Column(
                     org.apache.avro.Schema.create(Type.STRING),
-                    (value, out) -> out.writeString(
-                            text(wrapped ? exactly((BigDecimal) value, scale) : (BigDecimal) value)));
+                    (value, out) ->
+                            out.writeString(text(wrapped ? exactly((BigDecimal) value, scale) : (BigDecimal) value)));
         }
         return decimal((int) precision, scale, scale == sentScale);
     }
@@ -76,7 +78,8 @@ final class DecimalColumns {
                     BigDecimal number = exactly((BigDecimal) value, scale);
                     if (number.precision() > precision) {
                         throw new Unwritable("the number has " + number.precision() + " digits, and the column holds "
-                                + precision + ". Give its schema a larger " + PRECISION + ", or send it as text.");
+                                + precision + ". Give its schema a larger " + Conventions.PRECISION
+                                + ", or send it as text.");
                     }
                     out.writeBytes(number.unscaledValue().toByteArray());
                 },

@@ -1,5 +1,7 @@
 package io.varve.connector.row;
 
+import io.varve.converter.Conventions;
+import io.varve.converter.SchemaParameters;
 import io.varve.formats.Columns;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -48,7 +50,7 @@ final class GivenSchema {
         }
         if (avro.getLogicalType() instanceof LogicalTypes.Decimal decimal) {
             return Decimal.builder(decimal.getScale())
-                    .parameter(DecimalColumns.PRECISION, Integer.toString(decimal.getPrecision()));
+                    .parameter(Conventions.PRECISION, Integer.toString(decimal.getPrecision()));
         }
         String logical = avro.getLogicalType() == null ? "" : Columns.logicalType(avro);
         return switch (logical) {
@@ -56,7 +58,7 @@ final class GivenSchema {
             case "date" -> Date.builder();
             case "time-millis" -> Time.builder();
             case "timestamp-millis" -> Timestamp.builder();
-            default -> plain(avro).parameter(TimeType.AVRO_LOGICAL_TYPE, logical);
+            default -> plain(avro).parameter(SchemaParameters.LOGICAL_TYPE, logical);
         };
     }
 
@@ -73,15 +75,16 @@ final class GivenSchema {
             case FIXED ->
                 SchemaBuilder.bytes()
                         .name(avro.getFullName())
-                        .parameter(PlainColumns.FIXED_SIZE, Integer.toString(avro.getFixedSize()));
+                        .parameter(Conventions.FIXED_SIZE, Integer.toString(avro.getFixedSize()));
             case ENUM -> {
-                SchemaBuilder text = SchemaBuilder.string().parameter(PlainColumns.ENUM, avro.getFullName());
-                avro.getEnumSymbols().forEach(symbol -> text.parameter(PlainColumns.ENUM + "." + symbol, symbol));
+                SchemaBuilder text = SchemaBuilder.string().parameter(Conventions.ENUM, avro.getFullName());
+                avro.getEnumSymbols().forEach(symbol -> text.parameter(Conventions.ENUM + "." + symbol, symbol));
                 yield text;
             }
             case ARRAY -> SchemaBuilder.array(convert(avro.getElementType()).build());
             case MAP ->
-                SchemaBuilder.map(Schema.STRING_SCHEMA, convert(avro.getValueType()).build());
+                SchemaBuilder.map(
+                        Schema.STRING_SCHEMA, convert(avro.getValueType()).build());
             case UNION -> union(avro);
             case RECORD -> openRecords.contains(avro.getFullName()) ? SchemaBuilder.string() : struct(avro);
         };
@@ -93,7 +96,7 @@ final class GivenSchema {
         if (branches.size() == 1) {
             union = convert(branches.get(0));
         } else {
-            union = SchemaBuilder.struct().name(TypeMapper.UNION);
+            union = SchemaBuilder.struct().name(Conventions.UNION);
             for (org.apache.avro.Schema branch : branches) {
                 union.field(branch.getName(), convert(branch).optional().build());
             }
@@ -107,7 +110,7 @@ final class GivenSchema {
         for (org.apache.avro.Schema.Field field : avro.getFields()) {
             SchemaBuilder type = convert(field.schema());
             if (!field.aliases().isEmpty()) {
-                type.parameter(TypeMapper.ALIASES, String.join(",", field.aliases()));
+                type.parameter(SchemaParameters.ALIASES, String.join(",", field.aliases()));
             }
             Schema built = type.build();
             fallbacks.put(built, withPlainNulls(field.defaultVal()));

@@ -74,7 +74,8 @@ final class JsonText {
             json.writeStartObject();
             for (Field field : struct.schema().fields()) {
                 json.writeFieldName(field.name());
-                Object member = field.schema().isOptional() ? struct.getWithoutDefault(field.name()) : struct.get(field);
+                Object member =
+                        field.schema().isOptional() ? struct.getWithoutDefault(field.name()) : struct.get(field);
                 generate(field.schema(), member, depth + 1, json);
             }
             json.writeEndObject();
@@ -91,8 +92,7 @@ final class JsonText {
         }
     }
 
-    private void generateMap(@Nullable Schema schema, Map<?, ?> map, int depth, JsonGenerator json)
-            throws IOException {
+    private void generateMap(@Nullable Schema schema, Map<?, ?> map, int depth, JsonGenerator json) throws IOException {
         Schema values = schema == null ? null : schema.valueSchema();
         boolean textKeys = schema == null
                 ? map.keySet().stream().allMatch(String.class::isInstance)

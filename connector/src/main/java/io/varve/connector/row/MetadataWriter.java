@@ -35,8 +35,8 @@ final class MetadataWriter {
                         .field(MetadataColumn.KEY.column(), schema, true));
         // As JSON, such a key has one type whatever it holds, and is what its producer sent.
         JsonText json = new JsonText();
-        schemalessKey =
-                new Slot(new Column(Schema.create(Schema.Type.STRING), (key, out) -> json.write(null, key, 0, out)), true);
+        schemalessKey = new Slot(
+                new Column(Schema.create(Schema.Type.STRING), (key, out) -> json.write(null, key, 0, out)), true);
     }
 
     /** Null if the row has no key column: when none is wanted, or nothing tells its type. */
@@ -54,15 +54,14 @@ final class MetadataWriter {
     List<Member> members(@Nullable Slot key) {
         List<Member> members = new ArrayList<>();
         for (MetadataColumn column : columns) {
-            Schema type =
-                    switch (column) {
-                        case TOPIC -> Schema.create(Schema.Type.STRING);
-                        case PARTITION -> Schema.create(Schema.Type.INT);
-                        case OFFSET -> Schema.create(Schema.Type.LONG);
-                        case TIMESTAMP -> Column.nullable(Column.logical(Schema.Type.LONG, "timestamp-millis"));
-                        case KEY -> key == null ? null : key.schema();
-                        case HEADERS -> headersSchema();
-                    };
+            Schema type = switch (column) {
+                case TOPIC -> Schema.create(Schema.Type.STRING);
+                case PARTITION -> Schema.create(Schema.Type.INT);
+                case OFFSET -> Schema.create(Schema.Type.LONG);
+                case TIMESTAMP -> Column.nullable(Column.logical(Schema.Type.LONG, "timestamp-millis"));
+                case KEY -> key == null ? null : key.schema();
+                case HEADERS -> headersSchema();
+            };
             if (type != null) {
                 members.add(new Member(column.column(), type));
             }
@@ -103,18 +102,17 @@ final class MetadataWriter {
     /** For rows that are JSON text. */
     void addTo(Map<Object, @Nullable Object> json, SinkRecord record) {
         for (MetadataColumn column : columns) {
-            Object value =
-                    switch (column) {
-                        case TOPIC -> record.originalTopic();
-                        case PARTITION -> record.originalKafkaPartition();
-                        case OFFSET -> record.originalKafkaOffset();
-                        case TIMESTAMP ->
-                            record.timestamp() == null
-                                    ? null
-                                    : Instant.ofEpochMilli(record.timestamp()).toString();
-                        case KEY -> record.keySchema() == null ? record.key() : new Typed(record.keySchema(), record.key());
-                        case HEADERS -> headersAsJson(record);
-                    };
+            Object value = switch (column) {
+                case TOPIC -> record.originalTopic();
+                case PARTITION -> record.originalKafkaPartition();
+                case OFFSET -> record.originalKafkaOffset();
+                case TIMESTAMP ->
+                    record.timestamp() == null
+                            ? null
+                            : Instant.ofEpochMilli(record.timestamp()).toString();
+                case KEY -> record.keySchema() == null ? record.key() : new Typed(record.keySchema(), record.key());
+                case HEADERS -> headersAsJson(record);
+            };
             RowPlan.putMovingAside(json, column.column(), value);
         }
     }

@@ -1,40 +1,44 @@
 package io.varve.connector.row;
 
+import io.varve.connector.row.RecordNames.Member;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.converter.Conventions;
+import io.varve.converter.SchemaParameters;
 import io.varve.formats.AvroNames;
 import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
 import org.apache.avro.Schema.Type;
 import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of Connect's primitive types, among them the enums and fixeds that Avro converters describe. */
 final class PlainColumns {
-    static final String ENUM = "io.confluent.connect.avro.Enum";
-    static final String FIXED_SIZE = "connect.fixed.size";
-
-    private static final List<String> ENUM_PARAMETERS = List.of(ENUM, "org.apache.kafka.connect.data.Enum");
+    private static final List<String> ENUM_PARAMETERS = List.of(Conventions.ENUM, Conventions.GENERAL_ENUM);
     private static final int UUID_BYTES = 16;
+    private static final int DURATION_BYTES = 12;
 
     private PlainColumns() {}
 
     static Column of(Schema schema, RowOptions options, RecordNames names) {
         Types types = options.types();
-        Column column =
-                switch (schema.type()) {
-                    case BOOLEAN -> same(Type.BOOLEAN, (value, out) -> out.writeBoolean((Boolean) value));
-                    case INT8 -> same(Type.INT, (value, out) -> out.writeLong((Byte) value));
-                    case INT16 -> same(Type.INT, (value, out) -> out.writeLong((Short) value));
-                    case INT32 -> same(Type.INT, (value, out) -> out.writeLong((Integer) value));
-                    case INT64 -> same(Type.LONG, (value, out) -> out.writeLong((Long) value));
-                    case FLOAT32 -> same(Type.FLOAT, (value, out) -> out.writeFloat((Float) value));
-                    case FLOAT64 -> same(Type.DOUBLE, (value, out) -> out.writeDouble((Double) value));
-                    case STRING -> text(schema, options, names);
-                    default -> bytes(schema, names);
-                };
+        Column column = switch (schema.type()) {
+            case BOOLEAN -> same(Type.BOOLEAN, (value, out) -> out.writeBoolean((Boolean) value));
+            case INT8 -> same(Type.INT, (value, out) -> out.writeLong((Byte) value));
+            case INT16 -> same(Type.INT, (value, out) -> out.writeLong((Short) value));
+            case INT32 -> same(Type.INT, (value, out) -> out.writeLong((Integer) value));
+            case INT64 -> same(Type.LONG, (value, out) -> out.writeLong((Long) value));
+            case FLOAT32 -> same(Type.FLOAT, (value, out) -> out.writeFloat((Float) value));
+            case FLOAT64 -> same(Type.DOUBLE, (value, out) -> out.writeDouble((Double) value));
+            case STRING -> text(schema, options, names);
+            default -> bytes(schema, types, names);
+        };
         if (TypeMapper.parameter(schema, Columns.INFERRED) != null) {
             column.schema().addProp(Columns.INFERRED, true);
         }
@@ -63,7 +67,7 @@ final class PlainColumns {
         }
         Column text = same(Type.STRING, (value, out) -> out.writeString((String) value));
         boolean uuid = "io.debezium.data.Uuid".equals(schema.name())
-                || "uuid".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE));
+                || "uuid".equals(TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE));
         return uuid && options.types() != Types.CONFLUENT
                 ? new Column(Column.logical(Type.STRING, "uuid"), text.writer(), text.copier())
                 : text;
@@ -93,32 +97,64 @@ final class PlainColumns {
                     }
                     out.writeLong(ordinal);
                 },
-                source -> source.getType() == Type.ENUM && source.getEnumSymbols().equals(symbols)
-                        ? Copiers.same(source, Type.ENUM)
-                        : null);
+                source ->
+                        source.getType() == Type.ENUM && source.getEnumSymbols().equals(symbols)
+                                ? Copiers.same(source, Type.ENUM)
+                                : null);
     }
 
-    private static Column bytes(Schema schema, RecordNames names) {
-        String fixed = TypeMapper.parameter(schema, FIXED_SIZE);
+    private static Column bytes(Schema schema, Types types, RecordNames names) {
+        String fixed = TypeMapper.parameter(schema, Conventions.FIXED_SIZE);
         int size = fixed == null ? 0 : Integer.parseInt(fixed);
         if (size <= 0) {
             return same(Type.BYTES, (value, out) -> out.writeBytes(RowBytes.bytesOf(value)));
         }
+        String logical = TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE);
+        boolean uuid = size == UUID_BYTES && "uuid".equals(logical);
+        if (uuid && types == Types.PORTABLE) {
+            return uuidAsText();
+        }
         String name = names.typeName(schema.name() == null ? "Fixed" : schema.name());
+        if (size == DURATION_BYTES && "duration".equals(logical) && types != Types.CONFLUENT) {
+            return duration(name);
+        }
         org.apache.avro.Schema avro = org.apache.avro.Schema.createFixed(name, null, null, size);
-        if (size == UUID_BYTES && "uuid".equals(TypeMapper.parameter(schema, TimeType.AVRO_LOGICAL_TYPE))) {
+        if (uuid) {
             avro.addProp("logicalType", "uuid");
         }
         return new Column(
                 avro,
-                (value, out) -> {
-                    byte[] bytes = RowBytes.bytesOf(value);
-                    if (bytes.length != size) {
-                        throw new Unwritable("it has " + bytes.length + " bytes, and its schema fixes " + size
-                                + ". Mend the producer, or use plain bytes.");
-                    }
-                    out.append(bytes, 0, size);
-                },
+                (value, out) -> out.append(exactly(size, value), 0, size),
                 source -> source.getType() == Type.FIXED && source.getFixedSize() == size ? Copiers.fixed(size) : null);
+    }
+
+    /** Spark cannot read Parquet's own UUID type. */
+    private static Column uuidAsText() {
+        return new Column(Column.logical(Type.STRING, "uuid"), (value, out) -> {
+            ByteBuffer halves = ByteBuffer.wrap(exactly(UUID_BYTES, value));
+            out.writeString(new UUID(halves.getLong(), halves.getLong()).toString());
+        });
+    }
+
+    /** Spark cannot read Parquet's INTERVAL either, and to other readers the bytes of a fixed say nothing. */
+    private static Column duration(String name) {
+        List<Member> parts = Stream.of("months", "days", "millis")
+                .map(part -> new Member(part, org.apache.avro.Schema.create(Type.LONG)))
+                .toList();
+        return new Column(RecordNames.record(name, parts), (value, out) -> {
+            ByteBuffer counts = ByteBuffer.wrap(exactly(DURATION_BYTES, value)).order(ByteOrder.LITTLE_ENDIAN);
+            while (counts.hasRemaining()) {
+                out.writeLong(Integer.toUnsignedLong(counts.getInt()));
+            }
+        });
+    }
+
+    private static byte[] exactly(int size, Object value) {
+        byte[] bytes = RowBytes.bytesOf(value);
+        if (bytes.length != size) {
+            throw new Unwritable("it has " + bytes.length + " bytes, and its schema fixes " + size
+                    + ". Mend the producer, or use plain bytes.");
+        }
+        return bytes;
     }
 }

@@ -49,7 +49,8 @@ public final class RowEncoder {
     private static final Schema HEADERS = SchemaBuilder.array(HEADER).build();
 
     /** What a row's schema depends on. */
-    private record Layout(RowPlan plan, MetadataWriter metadata, @Nullable Slot key) {}
+    private record Layout(
+            RowPlan plan, MetadataWriter metadata, @Nullable Slot key) {}
 
     private final String table;
     private final RowOptions options;
@@ -62,8 +63,8 @@ public final class RowEncoder {
     private final JsonText json = new JsonText();
     private final Map<Deleted, SchemaCache<RowPlan>> plans = new EnumMap<>(Deleted.class);
     private final SchemaCache<RowPlan> rowPlans;
-    private final SchemaCache<List<String>> keyNames =
-            new SchemaCache<>(KEPT_SCHEMAS, key -> key.fields().stream().map(Field::name).toList());
+    private final SchemaCache<List<String>> keyNames = new SchemaCache<>(
+            KEPT_SCHEMAS, key -> key.fields().stream().map(Field::name).toList());
     private final Map<Layout, org.apache.avro.Schema> layouts = new HashMap<>();
     private final Map<String, org.apache.avro.Schema> interned = new HashMap<>();
     /** The schema of rows that are finished bytes: a raw value, or a line of JSON. */

@@ -74,7 +74,8 @@ sealed interface Shape {
             String name = String.valueOf(entry.getKey());
             Shape old = before.getOrDefault(name, Scalar.UNKNOWN);
             try {
-                Shape field = widen(depth == 0 && old == Scalar.UNKNOWN ? expected(name) : old, entry.getValue(), depth + 1);
+                Shape field =
+                        widen(depth == 0 && old == Scalar.UNKNOWN ? expected(name) : old, entry.getValue(), depth + 1);
                 if (field != old) {
                     requireOneSpelling(name, before, map);
                     after = after == null ? new TreeMap<>(before) : after;
@@ -83,10 +84,11 @@ sealed interface Shape {
             } catch (RuntimeException e) {
                 throw Unwritable.in(name, e);
             }
+            if (after != null && after.size() > RowEncoder.MAX_COLUMNS) {
+                throw TypeMapper.tooWide();
+            }
         }
-        if (after != null && after.size() > RowEncoder.MAX_COLUMNS) {
-            throw TypeMapper.tooWide();
-        }
+
         return after == null ? known : new Fields(after);
     }
 
@@ -132,16 +134,15 @@ sealed interface Shape {
             object.fields().forEach((name, field) -> struct.field(name, field.schema()));
             return struct.build();
         }
-        SchemaBuilder scalar =
-                switch ((Scalar) this) {
-                    case UNKNOWN -> SchemaBuilder.struct().name(UNKNOWN_TYPE);
-                    case BOOLEAN -> SchemaBuilder.bool();
-                    case LONG -> SchemaBuilder.int64().parameter(Columns.INFERRED, "true");
-                    case DOUBLE -> SchemaBuilder.float64();
-                    case STRING -> SchemaBuilder.string();
-                    case BYTES -> SchemaBuilder.bytes();
-                    case TIMESTAMP -> Timestamp.builder();
-                };
+        SchemaBuilder scalar = switch ((Scalar) this) {
+            case UNKNOWN -> SchemaBuilder.struct().name(UNKNOWN_TYPE);
+            case BOOLEAN -> SchemaBuilder.bool();
+            case LONG -> SchemaBuilder.int64().parameter(Columns.INFERRED, "true");
+            case DOUBLE -> SchemaBuilder.float64();
+            case STRING -> SchemaBuilder.string();
+            case BYTES -> SchemaBuilder.bytes();
+            case TIMESTAMP -> Timestamp.builder();
+        };
         return scalar.optional().build();
     }
 }

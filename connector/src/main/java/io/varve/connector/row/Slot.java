@@ -3,6 +3,7 @@ package io.varve.connector.row;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
+import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** A place for one value, which may be allowed to be NULL: a field, a list's item, or a map's key or value. */
@@ -19,7 +20,8 @@ record Slot(Column column, boolean optional) {
     }
 
     void write(@Nullable Object value, RowBytes out) {
-        if (value == null) {
+        if (value == null
+                || (optional && value instanceof Struct && column.writer().standsForNull(value))) {
             if (!optional) {
                 throw new Unwritable("it is NULL, and its schema does not allow that. Make the field optional.");
             }

@@ -2,6 +2,7 @@ package io.varve.connector.row;
 
 import io.varve.converter.AvroStruct;
 import io.varve.smt.ChangeRow;
+import io.varve.smt.Getter;
 import java.util.IdentityHashMap;
 import java.util.List;
 import org.apache.kafka.connect.data.Field;
@@ -22,7 +23,8 @@ final class StructWriter {
      * @param runs for each field, how many from it on are the same bytes in the row
      */
     @SuppressWarnings("ArrayRecordComponent")
-    private record Copy(org.apache.avro.Schema source, @Nullable Copier[] copiers, int[] runs) {}
+    private record Copy(
+            org.apache.avro.Schema source, @Nullable Copier[] copiers, int[] runs) {}
 
     private final Slot[] slots;
     private final Field[] fields;
@@ -31,11 +33,7 @@ final class StructWriter {
 
     StructWriter(Schema schema, List<Slot> slots) {
         this.slots = slots.toArray(Slot[]::new);
-        // Struct.get(Field) looks up no name, but turns NULL into the default of the field it is given. These have
-        // none, except where NULL is not allowed and the default is how Connect spells the value.
-        this.fields = schema.fields().stream()
-                .map(f -> f.schema().isOptional() ? new Field(f.name(), f.index(), Schema.OPTIONAL_STRING_SCHEMA) : f)
-                .toArray(Field[]::new);
+        this.fields = schema.fields().stream().map(Getter::withoutDefault).toArray(Field[]::new);
     }
 
     List<Slot> slots() {

@@ -46,7 +46,8 @@ final class TimeColumns {
             // In microseconds, a database column keeps its type when ALTER changes its precision.
             return portable && debezium
                     ? counted(type, TimeUnit.MICROSECONDS, onCut, ms -> infinite(ms) ? ms : readable(ms) * 1000)
-                    : counted(type, type.unit(), onCut, ms -> infinite(ms) ? Long.signum(ms) * LAST_MILLI : readable(ms));
+                    : counted(
+                            type, type.unit(), onCut, ms -> infinite(ms) ? Long.signum(ms) * LAST_MILLI : readable(ms));
         }
         if (type.unit() == TimeUnit.NANOSECONDS && portable) {
             return counted(type, TimeUnit.MICROSECONDS, onCut, nanos -> infinite(nanos) ? nanos : cut(nanos, onCut));
@@ -76,7 +77,7 @@ final class TimeColumns {
         long day = unit.convert(1, TimeUnit.DAYS);
         return count -> {
             if (count < 0 || count > day) {
-                throw new Unwritable(DebeziumText.timeOfDay(unit.toNanos(count))
+                throw new Unwritable(TimeOfDayText.format(unit.toNanos(count))
                         + " is not a time of day. With file.types=portable it is written as text.");
             }
             return count;
@@ -86,7 +87,17 @@ final class TimeColumns {
     private static Column counted(TimeType type, TimeUnit stored, Runnable onCut, LongUnaryOperator store) {
         return new Column(
                 avro(type.kind(), stored),
-                (value, out) -> out.writeLong(store.applyAsLong(type.count(value, onCut))),
+                new Column.Writer() {
+                    @Override
+                    public void write(Object value, RowBytes out) {
+                        out.writeLong(store.applyAsLong(type.count(value, onCut)));
+                    }
+
+                    @Override
+                    public boolean standsForNull(Object value) {
+                        return value instanceof Struct parts && type.isOffCalendar(parts);
+                    }
+                },
                 source -> Copiers.number(source, number -> store.applyAsLong(type.count(number))));
     }
 
@@ -107,7 +118,7 @@ final class TimeColumns {
         TimeType exact = new TimeType(TimeType.Kind.TIME, TimeUnit.NANOSECONDS);
         return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
             TimeType read = value instanceof String || value instanceof Struct ? exact : type;
-            out.writeString(DebeziumText.timeOfDay(read.unit().toNanos(read.count(value, () -> {}))));
+            out.writeString(TimeOfDayText.format(read.unit().toNanos(read.count(value, () -> {}))));
         });
     }
 
@@ -115,14 +126,15 @@ final class TimeColumns {
     private static Column zonedTime() {
         return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
             Struct parts = (Struct) value;
-            long nanos = TimeUnit.SECONDS.toNanos(TimeType.secondsOfDay(parts)) + TimeType.part(parts, "nanos");
+            long nanos = TimeUnit.SECONDS.toNanos(TimeType.secondsOfDay(parts)) + TimeType.nanos(parts);
             ZoneOffset offset = ZoneOffset.ofTotalSeconds((int) TimeType.part(parts, "offsetSeconds"));
-            out.writeString(DebeziumText.timeOfDay(nanos) + offset.getId());
+            out.writeString(TimeOfDayText.format(nanos) + offset.getId());
         });
     }
 
     private static org.apache.avro.Schema avro(TimeType.Kind kind, TimeUnit unit) {
-        String suffix = unit == TimeUnit.MILLISECONDS ? "-millis" : unit == TimeUnit.MICROSECONDS ? "-micros" : "-nanos";
+        String suffix =
+                unit == TimeUnit.MILLISECONDS ? "-millis" : unit == TimeUnit.MICROSECONDS ? "-micros" : "-nanos";
         return switch (kind) {
             case DATE -> Column.logical(Type.INT, "date");
             case TIME -> Column.logical(unit == TimeUnit.MILLISECONDS ? Type.INT : Type.LONG, "time" + suffix);

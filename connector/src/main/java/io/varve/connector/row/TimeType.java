@@ -1,11 +1,16 @@
 package io.varve.connector.row;
 
+import io.varve.converter.SchemaParameters;
+import io.varve.table.layout.TimeText;
 import java.time.LocalDate;
+import java.time.Month;
 import java.time.OffsetDateTime;
+import java.time.Year;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Date;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.connect.data.Schema;
@@ -19,8 +24,6 @@ import org.jspecify.annotations.Nullable;
 record TimeType(Kind kind, TimeUnit unit) {
     /** The count that stands for infinity; its negative stands for minus infinity. */
     static final long INFINITY = Long.MAX_VALUE;
-
-    static final String AVRO_LOGICAL_TYPE = "io.varve.avro.logicalType";
 
     enum Kind {
         DATE,
@@ -75,7 +78,7 @@ record TimeType(Kind kind, TimeUnit unit) {
 
     static @Nullable TimeType of(Schema schema) {
         TimeType named = schema.name() == null ? null : NAMED.get(schema.name());
-        String avro = named == null ? TypeMapper.parameter(schema, AVRO_LOGICAL_TYPE) : null;
+        String avro = named == null ? TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE) : null;
         return avro == null ? named : NAMED.get(avro);
     }
 
@@ -118,42 +121,52 @@ record TimeType(Kind kind, TimeUnit unit) {
 
     private long parse(String text, Runnable onCut) {
         if (kind == Kind.TIME) {
-            return fromSeconds(0, DebeziumText.nanosOfDay(text), onCut);
+            return fromSeconds(0, TimeOfDayText.parse(text), onCut);
         }
-        long usual = kind == Kind.DATE ? DebeziumText.UNUSUAL : DebeziumText.utcMicros(text);
-        if (usual != DebeziumText.UNUSUAL) {
-            return unit.convert(usual, TimeUnit.MICROSECONDS);
+        // Debezium makes up empty text for a NOT NULL column of a deleted row.
+        if (text.isEmpty()) {
+            return 0;
         }
-        return switch (text) {
-            case "infinity" -> INFINITY;
-            case "-infinity" -> -INFINITY;
-            // Debezium makes up empty text for a NOT NULL column of a deleted row.
-            case "" -> 0;
-            default -> parseIso(text, onCut);
-        };
+        try {
+            TimeText time = new TimeText();
+            time.read(text);
+            if (time.isFar()) {
+                return parseFar(text.strip(), Long.signum(time.millis()), onCut);
+            }
+            // A date, or a timestamp with no zone, is what the text shows whatever its offset.
+            long millis = time.millis() + (kind == Kind.INSTANT ? 0 : time.offsetMillis());
+            return fromSeconds(
+                    Math.floorDiv(millis, 1000), Math.floorMod(millis, 1000) * 1_000_000L + time.nanosOfMilli(), onCut);
+        } catch (IllegalArgumentException | DateTimeParseException e) {
+            throw new Unwritable("'" + Unwritable.brief(text) + "' is not an ISO 8601 "
+                    + (kind == Kind.DATE ? "date, such as 2026-12-25" : "time, such as 2026-12-25T13:05:00Z")
+                    + ". Mend it at the source.");
+        }
     }
 
-    private long parseIso(String text, Runnable onCut) {
-        try {
-            OffsetDateTime time = kind == Kind.DATE
-                    ? LocalDate.parse(text, DateTimeFormatter.ISO_DATE)
-                            .atStartOfDay()
-                            .atOffset(ZoneOffset.UTC)
-                    : OffsetDateTime.parse(text, DateTimeFormatter.ISO_DATE_TIME);
-            if (Math.abs(time.getYear()) >= DEBEZIUM_LAST_YEAR) {
-                return Integer.signum(time.getYear()) * INFINITY;
-            }
-            return fromSeconds(time.toEpochSecond(), time.getNano(), onCut);
-        } catch (DateTimeParseException e) {
-            throw new Unwritable("'" + Unwritable.brief(text) + "' is not an ISO 8601 "
-                    + (kind == Kind.DATE ? "date" : "time with an offset") + ". Mend it at the source.");
+    /** The infinities, and the years before 1 and after 9999, which only databases send. */
+    private long parseFar(String text, int sign, Runnable onCut) {
+        if (text.toLowerCase(Locale.ROOT).endsWith("infinity")) {
+            return sign * INFINITY;
         }
+        OffsetDateTime time = kind == Kind.DATE
+                ? LocalDate.parse(text, DateTimeFormatter.ISO_DATE)
+                        .atStartOfDay()
+                        .atOffset(ZoneOffset.UTC)
+                : OffsetDateTime.parse(text, DateTimeFormatter.ISO_DATE_TIME);
+        return Math.abs(time.getYear()) >= DEBEZIUM_LAST_YEAR
+                ? sign * INFINITY
+                : fromSeconds(time.toEpochSecond(), time.getNano(), onCut);
     }
 
     private long fromParts(Struct parts, Runnable onCut) {
-        Object special = parts.schema().field("specialValue") == null ? null : parts.get("specialValue");
+        Object special = special(parts);
         if ("POSITIVE_INFINITY".equals(special) || "NEGATIVE_INFINITY".equals(special)) {
             return "POSITIVE_INFINITY".equals(special) ? INFINITY : -INFINITY;
+        }
+        if (isOffCalendar(parts)) {
+            // As in Debezium's other modes, where the column does not allow NULL.
+            return 0;
         }
         long seconds = secondsOfDay(parts) - part(parts, "offsetSeconds");
         if (kind != Kind.TIME) {
@@ -161,7 +174,32 @@ record TimeType(Kind kind, TimeUnit unit) {
                     LocalDate.of((int) part(parts, "year"), (int) part(parts, "month"), (int) part(parts, "day"));
             seconds += date.toEpochDay() * DAY_SECONDS;
         }
-        return fromSeconds(seconds, part(parts, "nanos"), onCut);
+        if (part(parts, "picoseconds") % 1000 != 0) {
+            onCut.run();
+        }
+        return fromSeconds(seconds, nanos(parts), onCut);
+    }
+
+    /** Whether calendar parts name no day, as MySQL's {@code 0000-00-00}, {@code 2024-02-00} and {@code 2023-02-30}. */
+    boolean isOffCalendar(Struct parts) {
+        if (kind == Kind.TIME || special(parts) != null) {
+            return false;
+        }
+        long month = part(parts, "month");
+        long day = part(parts, "day");
+        return month < 1
+                || month > 12
+                || day < 1
+                || day > Month.of((int) month).length(Year.isLeap(part(parts, "year")));
+    }
+
+    private static @Nullable Object special(Struct parts) {
+        return parts.schema().field("specialValue") == null ? null : parts.get("specialValue");
+    }
+
+    /** Debezium's releases have one of these two fields. */
+    static long nanos(Struct parts) {
+        return part(parts, "nanos") + part(parts, "picoseconds") / 1000;
     }
 
     static long secondsOfDay(Struct parts) {

@@ -2,6 +2,8 @@ package io.varve.connector.row;
 
 import io.varve.connector.row.RecordNames.Member;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.converter.Conventions;
+import io.varve.converter.SchemaParameters;
 import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import java.util.ArrayDeque;
@@ -21,11 +23,8 @@ import org.jspecify.annotations.Nullable;
 /** Compiles one Connect schema into columns: their Avro types, and the writers of their values. */
 final class TypeMapper {
     /** The only field of a struct that has none, which Parquet does not allow. It is always NULL. */
-    static final Member PLACEHOLDER = new Member("__empty", Column.nullable(org.apache.avro.Schema.create(Type.BOOLEAN)));
-
-    static final String ALIASES = "io.varve.avro.aliases";
-    static final String UNION = "io.confluent.connect.avro.Union";
-    private static final String GENERAL_UNION = "org.apache.kafka.connect.data.Union";
+    static final Member PLACEHOLDER =
+            new Member("__empty", Column.nullable(org.apache.avro.Schema.create(Type.BOOLEAN)));
 
     /** The fields of a struct, before they are made a record: a row puts others beside them. */
     record Fields(List<Member> members, StructWriter writer) {}
@@ -50,10 +49,6 @@ final class TypeMapper {
         return parameters == null ? null : parameters.get(name);
     }
 
-    static boolean isUnion(Schema schema) {
-        return UNION.equals(schema.name()) || parameter(schema, GENERAL_UNION) != null;
-    }
-
     static Unwritable tooDeep() {
         return new Unwritable("it is nested more than " + RowEncoder.MAX_DEPTH
                 + " levels deep. Flatten it, or send the deep part as text.");
@@ -70,13 +65,15 @@ final class TypeMapper {
         openStructs.push(struct);
         for (Field field : struct.fields()) {
             Slot slot = field(field.name(), field.schema(), field.schema().isOptional());
-            String aliases = parameter(field.schema(), ALIASES);
+            String aliases = parameter(field.schema(), SchemaParameters.ALIASES);
             members.add(new Member(
                     field.name(),
                     slot.schema(),
                     aliases == null
                             ? List.of()
-                            : Arrays.stream(aliases.split(",")).map(String::strip).toList()));
+                            : Arrays.stream(aliases.split(","))
+                                    .map(String::strip)
+                                    .toList()));
             slots.add(slot);
         }
         openStructs.pop();
@@ -165,7 +162,8 @@ final class TypeMapper {
                         names.typeName("io.confluent.connect.avro.MapEntry"),
                         List.of(new Member("key", keys.schema()), new Member("value", values.schema()))));
         // Confluent's Parquet files keep such a map as a list.
-        if (!textKeys && (options.types() == Types.CONFLUENT ? options.format() == FileFormat.JSON : !key.isOptional())) {
+        if (!textKeys
+                && (options.types() == Types.CONFLUENT ? options.format() == FileFormat.JSON : !key.isOptional())) {
             avro.addProp("logicalType", Columns.MAP);
         }
         return new Column(avro, (value, out) -> {
@@ -185,7 +183,9 @@ final class TypeMapper {
     @SuppressWarnings("ReferenceEquality")
     private boolean isOpen(Schema struct) {
         for (Schema open : openStructs) {
-            boolean sameName = struct.name() != null && !isUnion(struct) && struct.name().equals(open.name());
+            boolean sameName = struct.name() != null
+                    && !Conventions.isUnion(struct)
+                    && struct.name().equals(open.name());
             if (open == struct || (sameName && fieldNames(open).equals(fieldNames(struct)))) {
                 return true;
             }
@@ -212,7 +212,7 @@ final class TypeMapper {
         if (members.isEmpty()) {
             return new Column(RecordNames.record(name, List.of(PLACEHOLDER)), (value, out) -> out.writeLong(0));
         }
-        if (isUnion(schema) && options.types() == Types.CONFLUENT && options.format() != FileFormat.JSON) {
+        if (Conventions.isUnion(schema) && options.types() == Types.CONFLUENT && options.format() != FileFormat.JSON) {
             if (options.format() == FileFormat.AVRO) {
                 return union(fields.writer().slots(), optional);
             }
@@ -226,7 +226,7 @@ final class TypeMapper {
     }
 
     static String typeName(Schema struct) {
-        return struct.name() == null ? "io.confluent.connect.avro.ConnectDefault" : struct.name();
+        return struct.name() == null ? Conventions.UNNAMED : struct.name();
     }
 
     private static Column union(List<Slot> branches, boolean optional) {

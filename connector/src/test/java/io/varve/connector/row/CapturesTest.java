@@ -68,10 +68,19 @@ class CapturesTest {
     @MethodSource("scenarios")
     void filesHoldTheDatabasesLastRows(String scenario) throws IOException {
         List<SinkRecord> json = CapturedRecords.typed(scenario);
-        List<SinkRecord> avro = json.stream().map(record -> AVRO.send(scenario + record.topic(), record)).toList();
+        List<SinkRecord> avro = json.stream()
+                .map(record -> AVRO.send(scenario + record.topic(), record))
+                .toList();
         List<String> faults = new ArrayList<>();
         check(scenario, json, lake.resolve("json-avro"), "avro", faults);
         check(scenario, avro, lake.resolve("avro-parquet"), "parquet", faults);
+        // That converter refuses names that Avro forbids.
+        if (!scenario.equals("pg-odd-names")) {
+            List<SinkRecord> peer = json.stream()
+                    .map(record -> AVRO.throughPeer(scenario + record.topic(), record))
+                    .toList();
+            check(scenario, peer, lake.resolve("peer-avro"), "avro", faults);
+        }
         if (Boolean.parseBoolean(System.getenv("VARVE_FULL"))) {
             check(scenario, json, lake.resolve("json-parquet"), "parquet", faults);
             check(scenario, avro, lake.resolve("avro-avro"), "avro", faults);
@@ -119,7 +128,13 @@ class CapturesTest {
 
     private static SinkRecord inTopicOf(String scenario, SinkRecord in) {
         return new SinkRecord(
-                scenario + "." + in.topic(), 0, in.keySchema(), in.key(), in.valueSchema(), in.value(), in.kafkaOffset());
+                scenario + "." + in.topic(),
+                0,
+                in.keySchema(),
+                in.key(),
+                in.valueSchema(),
+                in.value(),
+                in.kafkaOffset());
     }
 
     private List<String> types(String scenario, String table, String types) {
@@ -133,7 +148,8 @@ class CapturesTest {
     private static void check(String scenario, List<SinkRecord> events, Path folder, String format, List<String> faults)
             throws IOException {
         write(unwrap(events), folder, format, "portable");
-        for (Map.Entry<String, List<String>> table : Captures.finalState(scenario).entrySet()) {
+        for (Map.Entry<String, List<String>> table :
+                Captures.finalState(scenario).entrySet()) {
             String topic = (scenario.startsWith("pg") ? "srv.public." : "srv.app.") + table.getKey();
             Path files = folder.resolve(topic);
             List<Map<String, Object>> changes = !Files.exists(files)
@@ -142,11 +158,14 @@ class CapturesTest {
             List<String> key = events.stream()
                     .filter(record -> record.topic().equals(topic) && record.key() != null)
                     .findFirst()
-                    .map(record -> record.keySchema().fields().stream().map(Field::name).toList())
+                    .map(record -> record.keySchema().fields().stream()
+                            .map(Field::name)
+                            .toList())
                     .orElse(List.of());
             // An update of a row with no key does not say which row it replaced.
             boolean folds = !NO_FOLD.contains(scenario)
-                    && (!key.isEmpty() || changes.stream().noneMatch(row -> row.get("__op").equals("u")));
+                    && (!key.isEmpty()
+                            || changes.stream().noneMatch(row -> row.get("__op").equals("u")));
             List<Map<String, Object>> rows = new ArrayList<>(folds ? Fold.of(changes, key) : changes);
             rows.removeIf(row -> (Boolean) row.get("__deleted"));
             for (String line : table.getValue()) {
@@ -195,7 +214,8 @@ class CapturesTest {
     private static void write(List<SinkRecord> records, Path folder, String format, String types) {
         Map<String, String> config = RunningTask.config(folder, "file.format", format, "file.types", types);
         config.putAll(Map.of("partition.by", "", "on.schema.conflict", "new-column", "commit.interval.ms", "600000"));
-        assertThat(RunningTask.write(config, records).stream().map(letter -> letter.cause().getMessage()))
+        assertThat(RunningTask.write(config, records).stream()
+                        .map(letter -> letter.cause().getMessage()))
                 .isEmpty();
     }
 }

@@ -36,7 +36,14 @@ import org.junit.jupiter.api.Test;
 class CopiedBytesTest {
     private static final String PLACEHOLDER = "__debezium_unavailable_value";
     private static final List<String> LEAVES = List.of(
-            "'boolean'", "'int'", "'long'", "'float'", "'double'", "'string'", "'string'", "'bytes'",
+            "'boolean'",
+            "'int'",
+            "'long'",
+            "'float'",
+            "'double'",
+            "'string'",
+            "'string'",
+            "'bytes'",
             "{'type':'int','connect.type':'int16'}",
             "{'type':'int','logicalType':'date'}",
             "{'type':'int','logicalType':'time-millis'}",
@@ -51,6 +58,8 @@ class CopiedBytesTest {
             "{'type':'bytes','logicalType':'decimal','precision':40,'scale':0}",
             "{'type':'fixed','name':'NAME','size':3,'logicalType':'decimal','precision':6,'scale':1}",
             "{'type':'fixed','name':'NAME','size':3}",
+            "{'type':'fixed','name':'NAME','size':12,'logicalType':'duration'}",
+            "{'type':'fixed','name':'NAME','size':16,'logicalType':'uuid'}",
             "{'type':'enum','name':'NAME','symbols':['B','A']}");
 
     private static final AvroTrip AVRO = new AvroTrip();
@@ -72,10 +81,12 @@ class CopiedBytesTest {
             compatible.configure(Map.of("add.fields", "op"));
             for (int seed = 0; seed < 120; seed++) {
                 random = new Random(seed);
-                Schema envelope = new Schema.Parser().parse(("{'type':'record','name':'x.Envelope','fields':["
-                                + "{'name':'after','type':['null'," + struct(0) + "]},{'name':'op','type':'string'},"
-                                + "{'name':'source','type':{'type':'record','name':'S','fields':[]}}]}")
-                        .replace('\'', '"'));
+                Schema envelope = new Schema.Parser()
+                        .parse(("{'type':'record','name':'x.Envelope','fields':["
+                                        + "{'name':'after','type':['null'," + struct(0)
+                                        + "]},{'name':'op','type':'string'},"
+                                        + "{'name':'source','type':{'type':'record','name':'S','fields':[]}}]}")
+                                .replace('\'', '"'));
                 int id = AVRO.registry.register("seed" + seed + "-value", envelope);
                 Types types = Types.values()[seed % 3];
                 RowEncoder copying = Encoded.encoder(FileFormat.AVRO, types);
@@ -85,7 +96,11 @@ class CopiedBytesTest {
                     for (UnwrapDebezium<SinkRecord> step : Arrays.asList(null, unwrap, compatible)) {
                         SchemaAndValue read = AVRO.values.toConnectData("seed" + seed, bytes);
                         SinkRecord lazy = Encoded.record(read.schema(), read.value());
-                        SinkRecord eager = Encoded.record(read.schema(), plain(AVRO.values.toConnectData("seed" + seed, bytes).value()));
+                        SinkRecord eager = Encoded.record(
+                                read.schema(),
+                                plain(AVRO.values
+                                        .toConnectData("seed" + seed, bytes)
+                                        .value()));
                         assertThat(lazy.value()).isInstanceOf(AvroStruct.class);
                         assertThat(outcome(copying, step == null ? lazy : step.apply(lazy)))
                                 .as("seed %d", seed)
@@ -111,17 +126,6 @@ class CopiedBytesTest {
         }
     }
 
-    @Test
-    void usualTimestampsAreReadAsJavaTimeReadsThem() {
-        random = new Random(1);
-        for (int i = 0; i < 20_000; i++) {
-            long micros = random.nextLong(-62_167_219_200_000_000L, 253_402_300_800_000_000L);
-            micros -= Math.floorMod(micros, (long) Math.pow(1000, i % 3));
-            Instant time = Instant.ofEpochSecond(Math.floorDiv(micros, 1_000_000), Math.floorMod(micros, 1_000_000) * 1000L);
-            assertThat(DebeziumText.utcMicros(time.toString())).isEqualTo(micros);
-        }
-    }
-
     private Object outcome(RowEncoder encoder, SinkRecord record) throws IOException {
         try {
             encoder.encode(record);
@@ -143,7 +147,9 @@ class CopiedBytesTest {
             map.forEach((key, member) -> copy.put(key, plain(member)));
             return copy;
         }
-        return value instanceof List<?> list ? list.stream().map(CopiedBytesTest::plain).toList() : value;
+        return value instanceof List<?> list
+                ? list.stream().map(CopiedBytesTest::plain).toList()
+                : value;
     }
 
     private byte[] message(int id, Schema envelope) throws IOException {
@@ -171,13 +177,12 @@ class CopiedBytesTest {
     }
 
     private String slot(int depth) {
-        String type =
-                switch (random.nextInt(depth > 3 ? 3 : 0, 12)) {
-                    case 0 -> struct(depth);
-                    case 1 -> "{'type':'array','items':" + slot(depth + 1) + "}";
-                    case 2 -> "{'type':'map','values':" + slot(depth + 1) + "}";
-                    default -> LEAVES.get(random.nextInt(LEAVES.size())).replace("NAME", "N" + names++);
-                };
+        String type = switch (random.nextInt(depth > 3 ? 3 : 0, 12)) {
+            case 0 -> struct(depth);
+            case 1 -> "{'type':'array','items':" + slot(depth + 1) + "}";
+            case 2 -> "{'type':'map','values':" + slot(depth + 1) + "}";
+            default -> LEAVES.get(random.nextInt(LEAVES.size())).replace("NAME", "N" + names++);
+        };
         return switch (random.nextInt(12)) {
             case 0, 1, 2 -> "['null'," + type + "]";
             case 3, 4 -> "[" + type + ",'null']";
@@ -198,18 +203,22 @@ class CopiedBytesTest {
             case STRING ->
                 type.hasProps()
                         ? Instant.ofEpochMilli(random.nextInt()).toString()
-                        : List.of("", "é😀", "x".repeat(70), PLACEHOLDER, "x" + PLACEHOLDER).get(random.nextInt(5));
+                        : List.of("", "é😀", "x".repeat(70), PLACEHOLDER, "x" + PLACEHOLDER)
+                                .get(random.nextInt(5));
             case BYTES ->
-                ByteBuffer.wrap(!type.hasProps() && random.nextInt(4) == 0
-                        ? PLACEHOLDER.getBytes(UTF_8)
-                        : bytes(random.nextInt(30) == 0 ? 4 : random.nextInt(1, 4)));
+                ByteBuffer.wrap(
+                        !type.hasProps() && random.nextInt(4) == 0
+                                ? PLACEHOLDER.getBytes(UTF_8)
+                                : bytes(random.nextInt(30) == 0 ? 4 : random.nextInt(1, 4)));
             case FIXED -> new GenericData.Fixed(type, small(bytes(type.getFixedSize())));
             case ENUM -> new GenericData.EnumSymbol(type, random.nextBoolean() ? "A" : "B");
-            case UNION -> value(type.getTypes().get(random.nextInt(type.getTypes().size())));
+            case UNION ->
+                value(type.getTypes().get(random.nextInt(type.getTypes().size())));
             case ARRAY -> list(type.getElementType());
             case MAP -> {
                 Map<String, Object> map = new LinkedHashMap<>();
-                IntStream.range(0, random.nextInt(3)).forEach(i -> map.put(i == 0 ? PLACEHOLDER : "k", value(type.getValueType())));
+                IntStream.range(0, random.nextInt(3))
+                        .forEach(i -> map.put(i == 0 ? PLACEHOLDER : "k", value(type.getValueType())));
                 yield map;
             }
             case RECORD -> {
@@ -230,7 +239,9 @@ class CopiedBytesTest {
     /** Mostly of middling size, and sometimes an end of the range. */
     private long number(int bits) {
         long most = -1L >>> (64 - bits);
-        return random.nextInt(10) == 0 ? (random.nextBoolean() ? most : ~most) : random.nextLong() >> random.nextInt(75 - bits, 64);
+        return random.nextInt(10) == 0
+                ? (random.nextBoolean() ? most : ~most)
+                : random.nextLong() >> random.nextInt(75 - bits, 64);
     }
 
     private byte[] bytes(int size) {

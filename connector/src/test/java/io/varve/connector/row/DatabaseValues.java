@@ -33,7 +33,9 @@ record DatabaseValues(String scenario) {
                     && IntStream.range(0, list.size()).allMatch(i -> same(column, expected.get(i), list.get(i)));
         }
         if (actual instanceof Map<?, ?> map) {
-            return map.containsKey("wkb") && expected.isTextual() ? samePoint(expected.asText(), map) : JSON.valueToTree(map).equals(expected);
+            return map.containsKey("wkb") && expected.isTextual()
+                    ? samePoint(expected.asText(), map)
+                    : JSON.valueToTree(map).equals(expected);
         }
         if (actual instanceof Moment moment) {
             return sameMoment(Moment.parse(expected.asText()), moment);
@@ -44,12 +46,16 @@ record DatabaseValues(String scenario) {
         if (actual instanceof Boolean flag) {
             return expected.asText().matches(flag ? "true|1" : "false|0");
         }
-        return actual instanceof Number number ? sameNumber(expected, number) : sameText(column, expected, (String) actual);
+        return actual instanceof Number number
+                ? sameNumber(expected, number)
+                : sameText(column, expected, (String) actual);
     }
 
     private static boolean samePoint(String printed, Map<?, ?> point) {
         String[] parts = printed.replaceAll("[()]", "").split(",");
-        return point.containsKey("x") && Double.valueOf(parts[0]).equals(point.get("x")) && Double.valueOf(parts[1]).equals(point.get("y"));
+        return point.containsKey("x")
+                && Double.valueOf(parts[0]).equals(point.get("x"))
+                && Double.valueOf(parts[1]).equals(point.get("y"));
     }
 
     private boolean sameMoment(Moment expected, Moment actual) {
@@ -76,7 +82,9 @@ record DatabaseValues(String scenario) {
         for (int i = bytes.length - 1; i >= 0; i--) {
             bits = bits.shiftLeft(8).or(BigInteger.valueOf(bytes[i] & 0xFF));
         }
-        return expected.isNumber() ? bits.equals(expected.bigIntegerValue()) : text.matches("[01]*") && bits.equals(new BigInteger("0" + text, 2));
+        return expected.isNumber()
+                ? bits.equals(expected.bigIntegerValue())
+                : text.matches("[01]*") && bits.equals(new BigInteger("0" + text, 2));
     }
 
     private static boolean sameNumber(JsonNode expected, Number actual) {
@@ -85,7 +93,9 @@ record DatabaseValues(String scenario) {
             return false;
         }
         if (actual instanceof Float || actual instanceof Double) {
-            return actual instanceof Float ? number.floatValue() == actual.floatValue() : number.doubleValue() == actual.doubleValue();
+            return actual instanceof Float
+                    ? number.floatValue() == actual.floatValue()
+                    : number.doubleValue() == actual.doubleValue();
         }
         return number.compareTo(new BigDecimal(actual.toString())) == 0;
     }
@@ -102,7 +112,8 @@ record DatabaseValues(String scenario) {
         if (mayBeNumber && number(expected) != null && actual.matches("-?[\\d.]+")) {
             return number(expected).compareTo(new BigDecimal(actual)) == 0;
         }
-        if ((column.matches("j|jb|doc|hs|attrs") || scenario.startsWith("pg-toast")) && expected.equals(parse(actual))) {
+        if ((column.matches("j|jb|doc|hs|attrs") || scenario.startsWith("pg-toast"))
+                && expected.equals(parse(actual))) {
             return true;
         }
         if (!expected.isTextual() || Moment.parse(text) != null) {
@@ -114,7 +125,10 @@ record DatabaseValues(String scenario) {
         if (text.matches("-?\\d+:\\d\\d:[\\d.]+")) {
             String padded = (text.contains(".") ? text : text + ".") + "000000";
             int end = padded.indexOf('.') + 7;
-            return actual.equals(scenario.equals("pg-time-connect") ? padded.substring(0, end - 3) + "000" : padded.substring(0, end));
+            return actual.equals(
+                    scenario.equals("pg-time-connect")
+                            ? padded.substring(0, end - 3) + "000"
+                            : padded.substring(0, end));
         }
         return actual.equals(text) || (scenario.endsWith("-modes") && text.equals("\\x" + actual));
     }

@@ -42,11 +42,13 @@ final class Encoded {
     @SuppressWarnings("unchecked")
     static Map<String, Object> row(RowEncoder encoder, SinkRecord record) {
         encoder.encode(record);
-        org.apache.avro.Schema parsed = new org.apache.avro.Schema.Parser().parse(encoder.schema().toString());
+        org.apache.avro.Schema parsed =
+                new org.apache.avro.Schema.Parser().parse(encoder.schema().toString());
         org.apache.avro.Schema table = SchemaMerge.withIds(SchemaMerge.merge(null, parsed, OnConflict.REFUSE));
         try {
             for (FileFormat format : Set.of(FileFormat.PARQUET, FileFormat.AVRO)) {
-                try (RowWriter file = FileEncoder.of(FileOptions.of(format, "none"), table).open(OutputStream.nullOutputStream())) {
+                try (RowWriter file =
+                        FileEncoder.of(FileOptions.of(format, "none"), table).open(OutputStream.nullOutputStream())) {
                     file.write(parsed, encoder.bytes(), 0, encoder.length());
                     assertThat(file.finish().rows()).isOne();
                 }

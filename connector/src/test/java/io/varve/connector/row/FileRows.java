@@ -83,11 +83,17 @@ final class FileRows {
                 return fromAvro(type.getTypes().get(GenericData.get().resolveUnion(type, value)), value);
             }
             case ARRAY -> {
-                return ((Collection<?>) value).stream().map(item -> fromAvro(type.getElementType(), item)).toList();
+                return ((Collection<?>) value)
+                        .stream()
+                                .map(item -> fromAvro(type.getElementType(), item))
+                                .toList();
             }
             case RECORD ->
-                type.getFields().forEach(f -> members.put(Columns.name(f), fromAvro(f.schema(), ((GenericRecord) value).get(f.pos()))));
-            case MAP -> ((Map<?, ?>) value).forEach((k, v) -> members.put(k.toString(), fromAvro(type.getValueType(), v)));
+                type.getFields()
+                        .forEach(f -> members.put(
+                                Columns.name(f), fromAvro(f.schema(), ((GenericRecord) value).get(f.pos()))));
+            case MAP ->
+                ((Map<?, ?>) value).forEach((k, v) -> members.put(k.toString(), fromAvro(type.getValueType(), v)));
             default -> {
                 return leaf(type, value instanceof GenericFixed fixed ? ByteBuffer.wrap(fixed.bytes()) : value);
             }
@@ -115,7 +121,8 @@ final class FileRows {
         if (value instanceof byte[] bytes) {
             return ByteBuffer.wrap(bytes);
         }
-        boolean plain = value == null || value instanceof Number || value instanceof Boolean || value instanceof ByteBuffer;
+        boolean plain =
+                value == null || value instanceof Number || value instanceof Boolean || value instanceof ByteBuffer;
         return plain ? value : value.toString();
     }
 }

@@ -22,7 +22,9 @@ final class Fold {
     /** @param key empty for a table with none */
     static List<Map<String, Object>> of(List<Map<String, Object>> changes, List<String> key) {
         Fold fold = new Fold(key);
-        changes.stream().sorted(Comparator.comparing(row -> (Long) row.get("__kafka_offset"))).forEach(fold::apply);
+        changes.stream()
+                .sorted(Comparator.comparing(row -> (Long) row.get("__kafka_offset")))
+                .forEach(fold::apply);
         return fold.current;
     }
 
@@ -45,11 +47,15 @@ final class Fold {
             return;
         }
         if (!key.isEmpty() || row.get("__op").equals("d")) {
-            current.stream().filter(old -> identity(old).equals(identity(row))).findFirst().ifPresent(current::remove);
+            current.stream()
+                    .filter(old -> identity(old).equals(identity(row)))
+                    .findFirst()
+                    .ifPresent(current::remove);
         }
         if (!(Boolean) row.get("__deleted")) {
             Map<String, Object> filled = new HashMap<>(row);
-            Map<String, Object> earlier = lastSeen.get(identity(row.get("__old_key") instanceof Map<?, ?> old ? old : row));
+            Map<String, Object> earlier =
+                    lastSeen.get(identity(row.get("__old_key") instanceof Map<?, ?> old ? old : row));
             ((List<?>) row.get("__unchanged")).forEach(column -> filled.put((String) column, earlier.get(column)));
             current.add(filled);
             lastSeen.put(identity(row), filled);
@@ -57,7 +63,13 @@ final class Fold {
     }
 
     private List<Object> identity(Map<?, ?> row) {
-        List<?> columns = key.isEmpty() ? row.keySet().stream().map(String::valueOf).filter(c -> !c.startsWith("__")).sorted().toList() : key;
+        List<?> columns = key.isEmpty()
+                ? row.keySet().stream()
+                        .map(String::valueOf)
+                        .filter(c -> !c.startsWith("__"))
+                        .sorted()
+                        .toList()
+                : key;
         return columns.stream().<Object>map(row::get).toList();
     }
 }

@@ -27,7 +27,8 @@ record Moment(Kind kind, long count) {
         }
         int year = Integer.parseInt(m.group(1));
         year = m.group(4) != null || m.group(10) != null ? 1 - year : year;
-        long days = LocalDate.of(year, Integer.parseInt(m.group(2)), Integer.parseInt(m.group(3))).toEpochDay();
+        long days = LocalDate.of(year, Integer.parseInt(m.group(2)), Integer.parseInt(m.group(3)))
+                .toEpochDay();
         if (m.group(5) == null) {
             return new Moment(Kind.DATE, days);
         }
@@ -39,7 +40,8 @@ record Moment(Kind kind, long count) {
 
     /** With the documented values of the infinities. */
     static Moment of(Kind kind, long count) {
-        boolean infinite = Math.abs(Math.max(count, -Long.MAX_VALUE)) >= (kind == Kind.DATE ? Integer.MAX_VALUE : 9_223_372_022_400_000_000L);
+        boolean infinite = Math.abs(Math.max(count, -Long.MAX_VALUE))
+                >= (kind == Kind.DATE ? Integer.MAX_VALUE : 9_223_372_022_400_000_000L);
         return infinite ? new Moment(Kind.INFINITE, Long.signum(count)) : new Moment(kind, count);
     }
 }

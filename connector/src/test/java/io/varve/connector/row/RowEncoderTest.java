@@ -60,23 +60,36 @@ class RowEncoderTest {
 
     @Test
     void nullStaysNullBesideADefault() {
-        assertThat(cell(Types.PORTABLE, SchemaBuilder.int32().optional().defaultValue(5).build(), null)).isNull();
-        assertThat(cell(Types.CONFLUENT, SchemaBuilder.int32().optional().defaultValue(5).build(), null)).isNull();
-        assertThat(cell(Types.PORTABLE, SchemaBuilder.int32().defaultValue(5).build(), 5)).isEqualTo(5L);
+        assertThat(cell(
+                        Types.PORTABLE,
+                        SchemaBuilder.int32().optional().defaultValue(5).build(),
+                        null))
+                .isNull();
+        assertThat(cell(
+                        Types.CONFLUENT,
+                        SchemaBuilder.int32().optional().defaultValue(5).build(),
+                        null))
+                .isNull();
+        assertThat(cell(Types.PORTABLE, SchemaBuilder.int32().defaultValue(5).build(), 5))
+                .isEqualTo(5L);
         Schema list = SchemaBuilder.array(Schema.OPTIONAL_STRING_SCHEMA).build();
         assertThat(cell(Types.PORTABLE, list, Arrays.asList("é", null))).isEqualTo(Arrays.asList("é", null));
     }
 
     @Test
     void decimalsAreNeverRounded() {
-        Schema money = Decimal.builder(2).parameter("connect.decimal.precision", "5").build();
+        Schema money =
+                Decimal.builder(2).parameter("connect.decimal.precision", "5").build();
         assertThat(cell(Types.PORTABLE, money, new BigDecimal("1.5"))).isEqualTo(new BigDecimal("1.50"));
         assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1.505")))
                 .isInstanceOf(DataException.class)
                 .hasMessageContainingAll("topic-3 offset 42", "table t, column c:", "never rounded");
-        assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1000"))).hasMessageContaining("6 digits");
-        assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1e2000000000"))).hasMessageContaining("digits");
-        Schema wide = Decimal.builder(1).parameter("connect.decimal.precision", "39").build();
+        assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1000")))
+                .hasMessageContaining("6 digits");
+        assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1e2000000000")))
+                .hasMessageContaining("digits");
+        Schema wide =
+                Decimal.builder(1).parameter("connect.decimal.precision", "39").build();
         assertThat(cell(Types.PORTABLE, wide, new BigDecimal("1.5"))).isEqualTo("1.5");
         assertThat(cell(Types.NATIVE, wide, new BigDecimal("1.5"))).isEqualTo(new BigDecimal("1.5"));
     }
@@ -90,20 +103,24 @@ class RowEncoderTest {
         Schema nanos = debezium(SchemaBuilder.int64(), "NanoTimestamp");
         assertThat(cell(Types.PORTABLE, nanos, -1L)).isEqualTo(new Moment(Moment.Kind.LOCAL, -1));
         assertThat(cell(Types.NATIVE, nanos, 1_001L)).isEqualTo(1_001L);
-        assertThat(cell(Types.CONFLUENT, debezium(SchemaBuilder.int32(), "Date"), 7)).isEqualTo(7L);
-        assertThat(cell(Types.CONFLUENT, Timestamp.SCHEMA, new Date(1))).isEqualTo(new Moment(Moment.Kind.INSTANT, 1000));
+        assertThat(cell(Types.CONFLUENT, debezium(SchemaBuilder.int32(), "Date"), 7))
+                .isEqualTo(7L);
+        assertThat(cell(Types.CONFLUENT, Timestamp.SCHEMA, new Date(1)))
+                .isEqualTo(new Moment(Moment.Kind.INSTANT, 1000));
         assertThatThrownBy(() -> cell(Types.PORTABLE, Timestamp.SCHEMA, new Date(1_798_160_000_000_000_000L)))
                 .hasMessageContaining("292,000 years");
         Schema zoned = debezium(SchemaBuilder.string(), "ZonedTimestamp");
         assertThat(cell(Types.PORTABLE, zoned, "1970-01-01T01:00:00.1234567+01:00"))
                 .isEqualTo(new Moment(Moment.Kind.INSTANT, 123_456));
-        assertThatThrownBy(() -> cell(Types.PORTABLE, zoned, "2023-02-29T00:00:00Z")).hasMessageContaining("ISO 8601");
+        assertThatThrownBy(() -> cell(Types.PORTABLE, zoned, "2023-02-29T00:00:00Z"))
+                .hasMessageContaining("ISO 8601");
     }
 
     @Test
     void olderReleasesInfinitiesAreKnown() {
         Moment infinity = Moment.parse("infinity");
-        assertThat(cell(Types.PORTABLE, debezium(SchemaBuilder.int32(), "Date"), -2147472692)).isEqualTo(infinity);
+        assertThat(cell(Types.PORTABLE, debezium(SchemaBuilder.int32(), "Date"), -2147472692))
+                .isEqualTo(infinity);
         Schema micros = debezium(SchemaBuilder.int64(), "MicroTimestamp");
         assertThat(cell(Types.PORTABLE, micros, 9223372036825200000L)).isEqualTo(infinity);
         assertThat(ConnectTimes.of(micros).epochMillis(-9223372036832400000L)).isEqualTo(Long.MIN_VALUE);
@@ -126,10 +143,12 @@ class RowEncoderTest {
         assertThat(row(avro, column(suit, "RED"))).containsEntry("c", "RED");
         assertThat(avro.schema().getField("c").schema().getFullName()).isEqualTo("a.Suit");
         assertThatThrownBy(() -> cell(Types.PORTABLE, suit, "BLUE")).hasMessageContaining("[RED]");
-        Schema fixed = SchemaBuilder.bytes().parameter("connect.fixed.size", "2").build();
+        Schema fixed =
+                SchemaBuilder.bytes().parameter("connect.fixed.size", "2").build();
         assertThat(cell(Types.PORTABLE, fixed, new byte[2])).isEqualTo(ByteBuffer.allocate(2));
         assertThatThrownBy(() -> cell(Types.PORTABLE, fixed, new byte[3])).hasMessageContaining("3 bytes");
-        Schema map = SchemaBuilder.map(Schema.INT32_SCHEMA, Schema.STRING_SCHEMA).build();
+        Schema map =
+                SchemaBuilder.map(Schema.INT32_SCHEMA, Schema.STRING_SCHEMA).build();
         assertThat(cell(Types.PORTABLE, map, Map.of(1, "a"))).hasToString("[{key=1, value=a}]");
     }
 
@@ -139,7 +158,8 @@ class RowEncoderTest {
                 .parameter("io.confluent.connect.avro.Enum", "Suit")
                 .parameter("io.confluent.connect.avro.Enum.RED", "RED")
                 .build();
-        SinkRecord in = column(SchemaBuilder.map(Schema.OPTIONAL_STRING_SCHEMA, suit).build(), Map.of("k", "RED"));
+        SinkRecord in =
+                column(SchemaBuilder.map(Schema.OPTIONAL_STRING_SCHEMA, suit).build(), Map.of("k", "RED"));
         assertThat(row(encoder(FileFormat.AVRO, Types.CONFLUENT), in)).hasToString("{c=[{key=k, value=RED}]}");
         RowEncoder switched = new RowEncoder(
                 "t", new RowOptions(FileFormat.AVRO, Types.CONFLUENT, Set.of(), false, null, Part.VALUE, true, true));
@@ -163,7 +183,11 @@ class RowEncoderTest {
         Schema odd = SchemaBuilder.struct()
                 .name("a-b.int")
                 .field("a b", Schema.INT32_SCHEMA)
-                .field("a_x20b", SchemaBuilder.int32().parameter("io.varve.avro.aliases", "old, older").build())
+                .field(
+                        "a_x20b",
+                        SchemaBuilder.int32()
+                                .parameter("io.varve.avro.aliases", "old, older")
+                                .build())
                 .field("__KAFKA_offset", SchemaBuilder.struct().optional().build())
                 .build();
         RowEncoder encoder = encoder(FileFormat.AVRO, Types.PORTABLE, MetadataColumn.OFFSET);
@@ -174,12 +198,23 @@ class RowEncoderTest {
 
     @Test
     void metadataIsThatOfTheRecordBeforeAnyTransform() {
-        SinkRecord in = new SinkRecord("from", 2, Schema.STRING_SCHEMA, "k", Schema.INT64_SCHEMA, 9L, 5, 1L, TimestampType.CREATE_TIME);
+        SinkRecord in = new SinkRecord(
+                "from", 2, Schema.STRING_SCHEMA, "k", Schema.INT64_SCHEMA, 9L, 5, 1L, TimestampType.CREATE_TIME);
         in.headers().addInt("n", 7).addBytes("b", new byte[] {-1}).add("none", null, null);
         RowEncoder encoder = encoder(FileFormat.PARQUET, Types.PORTABLE, MetadataColumn.values());
         Map<String, Object> row = row(encoder, in.newRecord("to", 0, in.keySchema(), "k", in.valueSchema(), 9L, 1L));
         assertThat(row)
-                .containsAllEntriesOf(Map.of("value", 9L, "__kafka_topic", "from", "__kafka_partition", 2L, "__kafka_offset", 5L, "__kafka_key", "k"))
+                .containsAllEntriesOf(Map.of(
+                        "value",
+                        9L,
+                        "__kafka_topic",
+                        "from",
+                        "__kafka_partition",
+                        2L,
+                        "__kafka_offset",
+                        5L,
+                        "__kafka_key",
+                        "k"))
                 .containsEntry("__kafka_timestamp", new Moment(Moment.Kind.INSTANT, 1000));
         assertThat(((List<?>) row.get("__kafka_headers")).stream().<Object>map(h -> ((Map<?, ?>) h).get("value")))
                 .containsExactly(ByteBuffer.wrap("7".getBytes(UTF_8)), ByteBuffer.wrap(new byte[] {-1}), null);
@@ -192,12 +227,16 @@ class RowEncoderTest {
                 Map.of("delete.tombstone.handling.mode", "rewrite-with-tombstone"),
                 Map.of("delete.tombstone.handling.mode", "tombstone"));
         for (Map<String, String> options : transforms) {
-            RowEncoder encoder = new RowEncoder("t", new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), true, null, Part.VALUE));
+            RowEncoder encoder = new RowEncoder(
+                    "t", new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), true, null, Part.VALUE));
             try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
                 unwrap.configure(options);
                 org.apache.avro.Schema table = null;
                 int tombstones = 0;
-                for (SinkRecord record : CapturedRecords.typed("pg-pk-change").stream().map(unwrap::apply).filter(Objects::nonNull).toList()) {
+                for (SinkRecord record : CapturedRecords.typed("pg-pk-change").stream()
+                        .map(unwrap::apply)
+                        .filter(Objects::nonNull)
+                        .toList()) {
                     Map<String, Object> row = row(encoder, record);
                     table = SchemaMerge.merge(table, encoder.schema(), OnConflict.REFUSE);
                     assertThat(row).containsKey("__deleted");
@@ -216,11 +255,13 @@ class RowEncoderTest {
     void writesConfluentsKeyAndHeaderFiles() throws IOException {
         SinkRecord in = new SinkRecord("t", 0, Schema.STRING_SCHEMA, "k", null, null, 0);
         in.headers().addInt("n", 7);
-        RowEncoder keys = new RowEncoder("t", new RowOptions(FileFormat.AVRO, Types.CONFLUENT, Set.of(), true, null, Part.KEY));
+        RowEncoder keys =
+                new RowEncoder("t", new RowOptions(FileFormat.AVRO, Types.CONFLUENT, Set.of(), true, null, Part.KEY));
         keys.encode(in);
         assertThat(Encoded.read(keys)).hasToString("{\"key\": \"k\"}");
         assertThat(Columns.isBare(keys.schema())).isTrue();
-        RowEncoder headers = new RowEncoder("t", new RowOptions(FileFormat.PARQUET, Types.CONFLUENT, Set.of(), true, null, Part.HEADERS));
+        RowEncoder headers = new RowEncoder(
+                "t", new RowOptions(FileFormat.PARQUET, Types.CONFLUENT, Set.of(), true, null, Part.HEADERS));
         assertThat(row(headers, in)).hasToString("{headers=[{key=n, value=7}]}");
     }
 
@@ -233,7 +274,8 @@ class RowEncoderTest {
 
     @Test
     void equalSchemasAreOneObject() {
-        Supplier<SinkRecord> fresh = () -> column(SchemaBuilder.int32().doc("at " + System.nanoTime()).build(), 1);
+        Supplier<SinkRecord> fresh = () ->
+                column(SchemaBuilder.int32().doc("at " + System.nanoTime()).build(), 1);
         RowEncoder encoder = portable();
         encoder.encode(fresh.get());
         org.apache.avro.Schema first = encoder.schema();
@@ -249,15 +291,21 @@ class RowEncoderTest {
         assertThat(encoder.length()).isGreaterThan(20 << 20);
         encoder.release();
         assertThat(encoder.bytes().length).isLessThan(1024);
-        assertThatThrownBy(() -> encoder.encode(record(Schema.BYTES_SCHEMA, new byte[64 << 20]))).hasMessageContaining("64 MiB");
+        assertThatThrownBy(() -> encoder.encode(record(Schema.BYTES_SCHEMA, new byte[64 << 20])))
+                .hasMessageContaining("64 MiB");
         assertThat(encoder.bytes().length).isLessThan(1024);
 
         assertThat(row(encoder, record(nested(64), List.of()))).containsEntry("value", List.of());
         assertThatThrownBy(() -> encoder.encode(record(nested(65), List.of()))).hasMessageContaining("64 levels");
-        assertThatThrownBy(() -> encoder.encode(record(nested(100_000), List.of()))).hasMessageContaining("64 levels");
+        assertThatThrownBy(() -> encoder.encode(record(nested(100_000), List.of())))
+                .hasMessageContaining("64 levels");
         Schema doubling = Schema.OPTIONAL_INT32_SCHEMA;
         for (int i = 0; i < 40; i++) {
-            doubling = SchemaBuilder.struct().field("a", doubling).field("b", doubling).optional().build();
+            doubling = SchemaBuilder.struct()
+                    .field("a", doubling)
+                    .field("b", doubling)
+                    .optional()
+                    .build();
         }
         SinkRecord wide = record(doubling, new Struct(doubling));
         assertThatThrownBy(() -> encoder.encode(wide)).hasMessageContaining("10000 columns");
@@ -268,7 +316,8 @@ class RowEncoderTest {
         assertThatThrownBy(() -> portable().encode(record(Schema.INT32_SCHEMA, "one")))
                 .isInstanceOf(DataException.class)
                 .hasMessageContainingAll("column value", "does not match its schema");
-        Schema required = SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
+        Schema required =
+                SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
         assertThatThrownBy(() -> portable().encode(record(required, new Struct(required))))
                 .hasMessageContainingAll("column id", "NULL");
     }

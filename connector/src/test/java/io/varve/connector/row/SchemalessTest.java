@@ -48,14 +48,33 @@ class SchemalessTest {
     private SinkRecord json(String text) {
         try (JsonConverter json = new JsonConverter()) {
             json.configure(Map.of("schemas.enable", false), false);
-            return new SinkRecord("t", 0, null, null, null, json.toConnectData("t", quoted(text).getBytes(UTF_8)).value(), offset++);
+            return new SinkRecord(
+                    "t",
+                    0,
+                    null,
+                    null,
+                    null,
+                    json.toConnectData("t", quoted(text).getBytes(UTF_8)).value(),
+                    offset++);
         }
     }
 
     private List<RunningTask.DeadLetter> write(String format, String... values) {
-        List<SinkRecord> records = new ArrayList<>(Stream.of(values).map(this::json).toList());
+        List<SinkRecord> records =
+                new ArrayList<>(Stream.of(values).map(this::json).toList());
         return RunningTask.write(
-                RunningTask.config(lake, "file.format", format, "partition.by", "", "metadata.columns", "offset", "commit.interval.ms", "600000", "errors.tolerance", "all"),
+                RunningTask.config(
+                        lake,
+                        "file.format",
+                        format,
+                        "partition.by",
+                        "",
+                        "metadata.columns",
+                        "offset",
+                        "commit.interval.ms",
+                        "600000",
+                        "errors.tolerance",
+                        "all"),
                 records);
     }
 
@@ -72,7 +91,8 @@ class SchemalessTest {
         assertThat(refused).extracting(letter -> letter.record().kafkaOffset()).containsExactly(2L, 3L);
         assertThat(refused.get(1).cause()).hasMessageContainingAll("column mixed", "Avro schema");
         try (DuckDb duck = new DuckDb()) {
-            assertThat(duck.lines("SELECT n, tags, o FROM " + DuckDb.parquet(lake.resolve("t")) + " ORDER BY __kafka_offset"))
+            assertThat(duck.lines(
+                            "SELECT n, tags, o FROM " + DuckDb.parquet(lake.resolve("t")) + " ORDER BY __kafka_offset"))
                     .containsExactly(
                             "1.0|[]|NULL",
                             "1.5|[a, NULL]|{'p': [{'x': 1, 'y': NULL}, {'x': NULL, 'y': true}]}",
@@ -98,7 +118,8 @@ class SchemalessTest {
     void jsonFilesKeepItAsItIs() throws IOException {
         assertThat(write("json", "{'a':[1,'x',{}]}", "{'a':null}", "7")).isEmpty();
         try (Stream<Path> files = Files.list(lake.resolve("t"))) {
-            assertThat(Files.readAllLines(files.filter(Files::isRegularFile).findFirst().orElseThrow()))
+            assertThat(Files.readAllLines(
+                            files.filter(Files::isRegularFile).findFirst().orElseThrow()))
                     .containsExactly(
                             quoted("{'a':[1,'x',{}],'__kafka_offset':0}"),
                             quoted("{'a':null,'__kafka_offset':1}"),
@@ -108,14 +129,24 @@ class SchemalessTest {
 
     @Test
     void aGivenSchemaTypesTheValues() {
-        RowEncoder encoder = new RowEncoder("t", new RowOptions(FileFormat.AVRO, Types.PORTABLE, Set.of(), true, GIVEN, Part.VALUE));
-        assertThat(row(encoder, json("{'id':1,'at':'1970-01-01 01:00:00.5+01:00','price':1.1,'any':{'k':[1]},'either':4,'more':0}")))
-                .containsAllEntriesOf(Map.of("id", 1L, "price", new BigDecimal("1.10"), "tier", "free", "any", quoted("{'k':[1]}")))
+        RowEncoder encoder =
+                new RowEncoder("t", new RowOptions(FileFormat.AVRO, Types.PORTABLE, Set.of(), true, GIVEN, Part.VALUE));
+        assertThat(
+                        row(
+                                encoder,
+                                json(
+                                        "{'id':1,'at':'1970-01-01 01:00:00.5+01:00','price':1.1,'any':{'k':[1]},'either':4,'more':0}")))
+                .containsAllEntriesOf(
+                        Map.of("id", 1L, "price", new BigDecimal("1.10"), "tier", "free", "any", quoted("{'k':[1]}")))
                 .containsEntry("at", new Moment(Moment.Kind.INSTANT, 500_000))
                 .hasEntrySatisfying("either", either -> assertThat(either).hasToString("{string=null, long=4}"));
-        assertThat(row(encoder, json("{'id':'2','tier':null}"))).containsEntry("tier", null).containsEntry("id", 2L);
-        assertThat(row(encoder, new SinkRecord("t", 0, null, Map.of("id", 3L), null, null, 0))).hasToString("{id=3, __deleted=true}");
-        assertThatThrownBy(() -> encoder.encode(json("{'id':1.5}"))).hasMessageContainingAll("column id", "'1.5'", "int32");
+        assertThat(row(encoder, json("{'id':'2','tier':null}")))
+                .containsEntry("tier", null)
+                .containsEntry("id", 2L);
+        assertThat(row(encoder, new SinkRecord("t", 0, null, Map.of("id", 3L), null, null, 0)))
+                .hasToString("{id=3, __deleted=true}");
+        assertThatThrownBy(() -> encoder.encode(json("{'id':1.5}")))
+                .hasMessageContainingAll("column id", "'1.5'", "int32");
         assertThatThrownBy(() -> encoder.encode(json("{}"))).hasMessageContainingAll("column id", "missing");
         assertThatThrownBy(() -> encoder.encode(json("{'id':1,'price':1.005}"))).hasMessageContaining("never rounded");
     }
@@ -124,6 +155,8 @@ class SchemalessTest {
     void deepNestingIsRefused() {
         SinkRecord deep = json("[".repeat(70) + "1" + "]".repeat(70));
         assertThatThrownBy(() -> portable().encode(deep)).hasMessageContaining("64 levels");
-        assertThatThrownBy(() -> Encoded.encoder(FileFormat.JSON, Types.PORTABLE).encode(deep)).hasMessageContaining("64 levels");
+        assertThatThrownBy(
+                        () -> Encoded.encoder(FileFormat.JSON, Types.PORTABLE).encode(deep))
+                .hasMessageContaining("64 levels");
     }
 }

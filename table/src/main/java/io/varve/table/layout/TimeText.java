@@ -17,6 +17,8 @@ public final class TimeText {
     private int at;
     private long millis;
     private boolean zoneless;
+    private int nanosOfMilli;
+    private long offsetMillis;
 
     /**
      * Reads a time into {@link #millis} and {@link #isZoneless}.
@@ -27,6 +29,8 @@ public final class TimeText {
         text = value.strip();
         at = 0;
         zoneless = false;
+        nanosOfMilli = 0;
+        offsetMillis = 0;
         boolean negative = skip('-');
         boolean signed = negative || skip('+');
         int digits = digitsAhead();
@@ -42,6 +46,21 @@ public final class TimeText {
     /** Epoch milliseconds; for a time with no zone, as if it were in UTC. */
     public long millis() {
         return millis;
+    }
+
+    /** The digits of the fraction that {@link #millis} cannot hold. */
+    public int nanosOfMilli() {
+        return nanosOfMilli;
+    }
+
+    /** What to add to {@link #millis} to get the time as it was written. */
+    public long offsetMillis() {
+        return offsetMillis;
+    }
+
+    /** Whether the time was an infinity or outside the years 1 to 9999, so that {@link #millis} has only its sign. */
+    public boolean isFar() {
+        return Math.abs(millis) == FAR;
     }
 
     public boolean isZoneless() {
@@ -69,7 +88,8 @@ public final class TimeText {
         if (year < 1 || year > 9999) {
             millis = year < 1 ? -FAR : FAR;
         } else {
-            millis = epochDay((int) year, month, day) * TimePattern.DAY + time - (hasTime ? offset : 0);
+            offsetMillis = hasTime ? offset : 0;
+            millis = epochDay((int) year, month, day) * TimePattern.DAY + time - offsetMillis;
         }
     }
 
@@ -87,9 +107,11 @@ public final class TimeText {
         long fraction = 0;
         if (skip('.') || skip(',')) {
             int digits = digitsAhead();
-            for (int i = 0; i < 3; i++) {
+            for (int i = 0; i < 9; i++) {
                 fraction = fraction * 10 + (i < digits ? text.charAt(at + i) - '0' : 0);
             }
+            nanosOfMilli = (int) (fraction % 1_000_000);
+            fraction /= 1_000_000;
             at += digits;
         }
         // A leap second belongs to the minute that it ends.
