@@ -8,6 +8,7 @@ import java.nio.charset.StandardCharsets;
 import java.time.DateTimeException;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.zone.ZoneRulesProvider;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
@@ -69,7 +70,7 @@ public final class Partitioning implements Serializable {
      */
     public static ZoneId parseZone(String text) {
         String typed = text.strip().replace(' ', '_');
-        String id = ZoneId.getAvailableZoneIds().stream()
+        String id = ZoneRulesProvider.getAvailableZoneIds().stream()
                 .filter(typed::equalsIgnoreCase)
                 .findAny()
                 .orElse(typed.toUpperCase(Locale.ROOT));
