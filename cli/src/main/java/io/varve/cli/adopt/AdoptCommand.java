@@ -75,11 +75,13 @@ public final class AdoptCommand implements Callable<Integer> {
             report.notes(remarks.notes());
             if (!remarks.obstacles().isEmpty()) {
                 throw new CommandException(
-                        Exit.FAILED, "Cannot adopt, and nothing was changed.\n" + String.join("\n", remarks.obstacles()));
+                        Exit.FAILED,
+                        "Cannot adopt, and nothing was changed.\n" + String.join("\n", remarks.obstacles()));
             }
             if (apply) {
                 lake.store().probe();
-                plans.forEach(plan -> Takeover.apply(plan, config, group, lake.surroundings().clock().instant()));
+                plans.forEach(plan -> Takeover.apply(
+                        plan, config, group, lake.surroundings().clock().instant()));
             }
             report.nativeConfig(NativeConfig.json(typed));
             report.wayBack(sink.resumesFromFiles());

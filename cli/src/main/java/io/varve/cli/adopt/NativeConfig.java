@@ -29,7 +29,9 @@ final class NativeConfig {
         ConfluentConfig.translate(config).settings().forEach((key, value) -> {
             ConfigDef.ConfigKey definition = known.get(key);
             boolean secret = URL_WITH_PASSWORD.matcher(value).find()
-                    || (definition == null ? SECRET_KEY.matcher(key).matches() : definition.type == ConfigDef.Type.PASSWORD);
+                    || (definition == null
+                            ? SECRET_KEY.matcher(key).matches()
+                            : definition.type == ConfigDef.Type.PASSWORD);
             if (!key.equals("name") && !key.equals("connector.class")) {
                 settings.put(key, secret && !PLACEHOLDER.matcher(value.strip()).matches() ? HIDDEN : value);
             }

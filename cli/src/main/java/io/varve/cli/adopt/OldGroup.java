@@ -50,7 +50,8 @@ final class OldGroup {
 
     List<Position> positions(String topic, Map<TopicPartition, OffsetAndMetadata> offsets) {
         TopicDescription description = Objects.requireNonNull(
-                Wait.result(admin.describeTopics(List.of(topic)).allTopicNames()).get(topic));
+                Wait.result(admin.describeTopics(List.of(topic)).allTopicNames())
+                        .get(topic));
         List<TopicPartition> partitions = description.partitions().stream()
                 .map(info -> new TopicPartition(topic, info.partition()))
                 .toList();
@@ -77,6 +78,7 @@ final class OldGroup {
     }
 
     private Map<TopicPartition, ListOffsetsResultInfo> ends(List<TopicPartition> partitions, OffsetSpec end) {
-        return Wait.result(admin.listOffsets(partitions.stream().collect(Collectors.toMap(p -> p, p -> end))).all());
+        return Wait.result(admin.listOffsets(partitions.stream().collect(Collectors.toMap(p -> p, p -> end)))
+                .all());
     }
 }

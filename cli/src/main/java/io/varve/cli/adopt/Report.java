@@ -60,18 +60,21 @@ final class Report {
                         : "  2. Check that the old group has the offsets that `varve status` shows. It does if Varve"
                                 + " ran under the old name and stopped cleanly; if not, set them.");
         out.println("  3. Move each table's _varve directory out of the lake, and start the old connector.");
-        out.println("A file that was moved aside is kept as " + Takeover.ASIDE_DIRECTORY + "PATH" + Takeover.ASIDE_SUFFIX
-                + ". Either sink loads its records again, so it need not be put back.");
+        out.println("A file that was moved aside is kept as " + Takeover.ASIDE_DIRECTORY + "PATH"
+                + Takeover.ASIDE_SUFFIX + ". Either sink loads its records again, so it need not be put back.");
         out.println();
     }
 
     void end(List<TablePlan> plans, boolean applied) {
         String tables = Units.count(plans.size(), "table");
-        String files = Units.count(plans.stream().mapToLong(plan -> plan.aside().size()).sum(), "file");
+        String files = Units.count(
+                plans.stream().mapToLong(plan -> plan.aside().size()).sum(), "file");
         out.println(
                 applied
-                        ? "Adopted " + tables + " and moved " + files + " aside. Start Varve under the old connector's name."
-                        : "Dry run: nothing was changed. Add --apply to adopt " + tables + " and move " + files + " aside.");
+                        ? "Adopted " + tables + " and moved " + files
+                                + " aside. Start Varve under the old connector's name."
+                        : "Dry run: nothing was changed. Add --apply to adopt " + tables + " and move " + files
+                                + " aside.");
     }
 
     private static String offset(OptionalLong offset) {

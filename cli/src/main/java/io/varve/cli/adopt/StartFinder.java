@@ -35,7 +35,11 @@ final class StartFinder {
     private final Map<OldFile, Long> counted = new HashMap<>();
 
     StartFinder(
-            OldSink sink, Position position, List<OldFile> files, Function<OldFile, OptionalLong> rowCounts, Remarks remarks) {
+            OldSink sink,
+            Position position,
+            List<OldFile> files,
+            Function<OldFile, OptionalLong> rowCounts,
+            Remarks remarks) {
         this.sink = sink;
         this.position = position;
         this.files = files.stream()
@@ -53,11 +57,16 @@ final class StartFinder {
         if (files.isEmpty()) {
             offset = position.committed().orElseThrow();
         } else if (sink.resumesFromFiles()) {
-            offset = 1 + files.stream().mapToLong(file -> file.name().lastOffset().orElseThrow()).max().orElseThrow();
+            offset = 1
+                    + files.stream()
+                            .mapToLong(file -> file.name().lastOffset().orElseThrow())
+                            .max()
+                            .orElseThrow();
         } else {
             offset = batchStart(position.committed().orElse(files.get(0).firstOffset()));
         }
-        List<OldFile> aside = files.stream().filter(file -> file.firstOffset() >= offset).toList();
+        List<OldFile> aside =
+                files.stream().filter(file -> file.firstOffset() >= offset).toList();
         checkAgainstLog(offset, aside);
         return new Start(position, OptionalLong.of(offset), aside);
     }
@@ -84,7 +93,8 @@ final class StartFinder {
     private long overflowFrom(long end, NavigableMap<Long, Map<String, OldFile>> byStart) {
         Set<String> directories = new HashSet<>();
         long rows = 0;
-        for (Map<String, OldFile> atOffset : byStart.headMap(end, false).descendingMap().values()) {
+        for (Map<String, OldFile> atOffset :
+                byStart.headMap(end, false).descendingMap().values()) {
             for (OldFile file : atOffset.values()) {
                 // A directory's second file is of an earlier batch.
                 if (!directories.add(file.directory()) || directories.size() > MOST_FILES_COUNTED) {
@@ -114,7 +124,8 @@ final class StartFinder {
         long needed = aside.isEmpty() ? start : aside.get(aside.size() - 1).firstOffset() + 1;
         if (needed > position.logEnd()) {
             remarks.obstacles()
-                    .add(position.partition() + ": the old sink got to offset " + needed + ", but the partition ends at "
+                    .add(position.partition() + ": the old sink got to offset " + needed
+                            + ", but the partition ends at "
                             + position.logEnd() + ". Check that this is the same cluster. If the topic was made anew,"
                             + " let Varve write to a new directory instead.");
         } else if (!aside.isEmpty() && aside.get(0).firstOffset() < position.logStart()) {

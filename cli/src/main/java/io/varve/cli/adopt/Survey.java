@@ -3,6 +3,7 @@ package io.varve.cli.adopt;
 import io.varve.cli.Lake;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.confluent.OldSink;
+import io.varve.formats.FileFormat;
 import io.varve.table.FileNames;
 import io.varve.table.Layout;
 import io.varve.table.SourcePartition;
@@ -18,10 +19,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.function.Function;
-import io.varve.formats.FileFormat;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 
@@ -51,7 +51,8 @@ final class Survey {
                 .forEach(topic -> remarks.notes().add(topic + ": Kafka has no such topic."));
         topics.retainAll(existing);
         if (topics.isEmpty()) {
-            remarks.obstacles().add("Kafka has none of the config's topics. Check topics, topics.regex and --bootstrap-servers.");
+            remarks.obstacles()
+                    .add("Kafka has none of the config's topics. Check topics, topics.regex and --bootstrap-servers.");
         }
         if (config.mayRenameTopics()) {
             remarks.notes().add("An SMT may rename topics. Only the directories of the original names are adopted.");
@@ -61,7 +62,8 @@ final class Survey {
 
     private Optional<TablePlan> plan(String topic) {
         String name = config.tableName(topic);
-        Table table = Tables.open(lake.store().child(name), config.tableFormat(), config.settings(), lake.surroundings());
+        Table table =
+                Tables.open(lake.store().child(name), config.tableFormat(), config.settings(), lake.surroundings());
         if (isTakenOver(table, name, topic)) {
             return Optional.empty();
         }
@@ -81,7 +83,8 @@ final class Survey {
         checkDirectories(name, files);
         // Raw files may have any suffix, that of JSON among them.
         boolean raw = config.table(name).fileOptions().format() == FileFormat.BYTES;
-        Function<OldFile, OptionalLong> rowCounts = file -> raw ? OptionalLong.empty() : RowCounts.of(table.store(), file.path());
+        Function<OldFile, OptionalLong> rowCounts =
+                file -> raw ? OptionalLong.empty() : RowCounts.of(table.store(), file.path());
         List<Start> starts = new ArrayList<>();
         for (Position position : group.positions(topic, offsets)) {
             List<OldFile> own = files.getOrDefault(position.partition().partition(), List.of());
@@ -99,15 +102,17 @@ final class Survey {
         for (SourcePartition source : state.get().sources().keySet()) {
             String owner = state.get().progress(source).owner();
             if (source.topic().equals(topic) && source.sourceId().equals(config.sourceId()) && !owner.isEmpty()) {
-                remarks.notes().add(topic + ": Varve's connector " + owner + " already writes it, so it is left as it is.");
+                remarks.notes()
+                        .add(topic + ": Varve's connector " + owner + " already writes it, so it is left as it is.");
                 return true;
             }
         }
         Layout layout = config.table(name).layout();
         if (!state.get().layout().equals(layout)) {
             remarks.obstacles()
-                    .add(name + ": it is already a table of Varve's, with " + state.get().layout() + ", but the config has "
-                            + layout + ". Use the config that it was made with.");
+                    .add(name + ": it is already a table of Varve's, with "
+                            + state.get().layout() + ", but the config has " + layout
+                            + ". Use the config that it was made with.");
         }
         return false;
     }

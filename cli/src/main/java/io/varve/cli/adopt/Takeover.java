@@ -35,9 +35,8 @@ final class Takeover {
     private Takeover() {}
 
     static void apply(TablePlan plan, SinkConfig config, OldGroup group, Instant now) {
-        List<Start> setBack = plan.starts().stream()
-                .filter(Start::needsGroupSetBack)
-                .toList();
+        List<Start> setBack =
+                plan.starts().stream().filter(Start::needsGroupSetBack).toList();
         if (!setBack.isEmpty()) {
             group.moveTo(setBack);
         }
@@ -59,7 +58,9 @@ final class Takeover {
                         "The connector " + progress.owner() + " began to write " + plan.name() + " meanwhile."
                                 + " Its offsets are left as they are.");
             }
-            start.offset().ifPresent(offset -> sources.put(source, progress.movedTo(offset).withMark(now.toEpochMilli())));
+            start.offset()
+                    .ifPresent(offset ->
+                            sources.put(source, progress.movedTo(offset).withMark(now.toEpochMilli())));
         }
         return new Update(null, null, sources, Map.of(ADOPTED_AT, now.toString()));
     }

@@ -84,7 +84,8 @@ class AdoptTest {
         assertThat(objects(topic)).isEqualTo(before);
         assertThat(committed(topic)).containsExactly(20L, 15L);
         assertThat(SinkConfig.parse(printedConfig(dryRun)).table(topic).layout())
-                .isEqualTo(SinkConfig.parse(ConfigFile.read(config)).table(topic).layout());
+                .isEqualTo(
+                        SinkConfig.parse(ConfigFile.read(config)).table(topic).layout());
 
         assertThat(adopt(config, "--apply").out()).contains("moved 6 files aside");
         assertThat(adopt(config, "--apply").out()).contains("moved 0 files aside");
@@ -96,7 +97,8 @@ class AdoptTest {
         assertThat(run.exitCode()).as(run.err()).isZero();
         Path table = S3Server.shared().download("topics/" + topic, directory.resolve("copy"));
         assertEveryRecordOnce(table);
-        assertThat(table.resolve("_varve/adopted/partition=0/orders+0+0000000020.json.aside")).hasContent(lines(0, 20, 10));
+        assertThat(table.resolve("_varve/adopted/partition=0/orders+0+0000000020.json.aside"))
+                .hasContent(lines(0, 20, 10));
 
         assertThat(adopt(config, "--apply").out()).contains("already writes it");
         assertThat(offsets(config, topic)).containsExactly(40L, 40L);
@@ -110,7 +112,8 @@ class AdoptTest {
         write(table.resolve("partition=0/clicks+0+0000000010+0000000016.json"), lines(0, 10, 7));
         write(table.resolve("partition=1/clicks+1+0000000000+0000000004.json"), lines(1, 0, 5));
         write(directory.resolve("topics/+tmp/clicks/partition=1/0b5c_tmp.json"), lines(1, 5, 5));
-        Path log = write(directory.resolve("logs/clicks/1/log"), "BEGIN topics/+tmp/clicks/partition=1/0b5c_tmp.json END");
+        Path log =
+                write(directory.resolve("logs/clicks/1/log"), "BEGIN topics/+tmp/clicks/partition=1/0b5c_tmp.json END");
         Path config = config(topic, Map.of("hdfs.url", "file://" + directory));
 
         assertThat(adopt(config, "--apply").err()).contains("died while committing", "0b5c_tmp.json");
@@ -142,7 +145,9 @@ class AdoptTest {
             assertRefused(adopt(config, "--apply"), "Stop or delete the old connector");
         }
 
-        Wait.result(broker.admin().deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(5))).all());
+        Wait.result(broker.admin()
+                .deleteRecords(Map.of(new TopicPartition(topic, 0), RecordsToDelete.beforeOffset(5)))
+                .all());
         assertRefused(adopt(config, "--apply"), "dropped the records below offset 5");
         assertThat(objects(topic)).isEqualTo(before);
     }
@@ -167,7 +172,8 @@ class AdoptTest {
 
     private static void assertEveryRecordOnce(Path table) {
         try (DuckDb duck = new DuckDb()) {
-            String values = duck.lines("FROM glob(" + DuckDb.literal(table + "/**/*.json") + ") WHERE file NOT LIKE '%.keys.json'")
+            String values = duck
+                    .lines("FROM glob(" + DuckDb.literal(table + "/**/*.json") + ") WHERE file NOT LIKE '%.keys.json'")
                     .stream()
                     .map(DuckDb::literal)
                     .collect(Collectors.joining(","));
@@ -178,7 +184,8 @@ class AdoptTest {
     }
 
     private static Result adopt(Path config, String... options) {
-        List<String> arguments = new ArrayList<>(List.of("adopt", config.toString(), "--bootstrap-servers", broker.bootstrapServers()));
+        List<String> arguments =
+                new ArrayList<>(List.of("adopt", config.toString(), "--bootstrap-servers", broker.bootstrapServers()));
         arguments.addAll(List.of(options));
         return Result.of(arguments.toArray(String[]::new));
     }
@@ -204,29 +211,43 @@ class AdoptTest {
         Map<TopicPartition, OffsetAndMetadata> offsets = Map.of(
                 new TopicPartition(topic, 0), new OffsetAndMetadata(first),
                 new TopicPartition(topic, 1), new OffsetAndMetadata(second));
-        Wait.result(broker.admin().alterConsumerGroupOffsets("connect-" + topic, offsets).all());
+        Wait.result(broker.admin()
+                .alterConsumerGroupOffsets("connect-" + topic, offsets)
+                .all());
     }
 
     private static List<Long> committed(String topic) {
-        var offsets = Wait.result(broker.admin().listConsumerGroupOffsets("connect-" + topic).partitionsToOffsetAndMetadata());
-        return IntStream.range(0, 2).mapToObj(p -> offsets.get(new TopicPartition(topic, p)).offset()).toList();
+        var offsets = Wait.result(
+                broker.admin().listConsumerGroupOffsets("connect-" + topic).partitionsToOffsetAndMetadata());
+        return IntStream.range(0, 2)
+                .mapToObj(p -> offsets.get(new TopicPartition(topic, p)).offset())
+                .toList();
     }
 
     private static Consumer<byte[], byte[]> member(String topic) {
         Map<String, Object> settings = Map.of(
-                "bootstrap.servers", broker.bootstrapServers(), "group.id", "connect-" + topic, "enable.auto.commit", "false");
-        Consumer<byte[], byte[]> member = new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+                "bootstrap.servers",
+                broker.bootstrapServers(),
+                "group.id",
+                "connect-" + topic,
+                "enable.auto.commit",
+                "false");
+        Consumer<byte[], byte[]> member =
+                new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
         member.subscribe(List.of(topic));
         return member;
     }
 
     private static void putS3(String topic, int partition, String folder, int first, String suffix, String content) {
         String key = "topics/%s/%s/%s+%d+%010d%s".formatted(topic, folder, topic, partition, first, suffix);
-        S3Server.shared().client().putObject(put -> put.bucket(S3Server.BUCKET).key(key), RequestBody.fromString(content));
+        S3Server.shared()
+                .client()
+                .putObject(put -> put.bucket(S3Server.BUCKET).key(key), RequestBody.fromString(content));
     }
 
     private static List<String> objects(String topic) {
-        try (Store table = Stores.open(S3Server.shared().url("topics/" + topic), S3Server.shared().settings())) {
+        try (Store table = Stores.open(
+                S3Server.shared().url("topics/" + topic), S3Server.shared().settings())) {
             return table.list("").stream().map(Store.Entry::path).sorted().toList();
         }
     }
@@ -240,7 +261,9 @@ class AdoptTest {
 
     private static List<Long> offsets(Path config, String topic) {
         TableState state = state(config, topic);
-        return IntStream.range(0, 2).mapToObj(p -> state.progress(new SourcePartition("", topic, p)).nextOffset()).toList();
+        return IntStream.range(0, 2)
+                .mapToObj(p -> state.progress(new SourcePartition("", topic, p)).nextOffset())
+                .toList();
     }
 
     private Path s3Config(String topic, String... more) throws IOException {
@@ -270,12 +293,14 @@ class AdoptTest {
 
     /** The old config with its one line changed. */
     private String switched(Path config) throws IOException {
-        String text = Files.readString(config).replace("io.confluent.connect.s3.S3SinkConnector", VarveSinkConnector.class.getName());
+        String text = Files.readString(config)
+                .replace("io.confluent.connect.s3.S3SinkConnector", VarveSinkConnector.class.getName());
         return write(directory.resolve("switched.json"), text).toString();
     }
 
     private Map<String, String> printedConfig(Result result) throws IOException {
-        String json = result.out().substring(result.out().indexOf("\n{"), result.out().indexOf("\n}") + 2);
+        String json =
+                result.out().substring(result.out().indexOf("\n{"), result.out().indexOf("\n}") + 2);
         return ConfigFile.read(write(directory.resolve("printed.json"), json));
     }
 

@@ -30,13 +30,17 @@ class RowCountsTest {
         }
         try (DataFileWriter<Integer> avro = new DataFileWriter<>(new GenericDatumWriter<>())) {
             avro.setCodec(CodecFactory.snappyCodec()).setSyncInterval(1000);
-            avro.create(Schema.create(Schema.Type.INT), directory.resolve("a.avro").toFile());
+            avro.create(
+                    Schema.create(Schema.Type.INT), directory.resolve("a.avro").toFile());
             for (int i = 0; i < 5000; i++) {
                 avro.append(i);
             }
         }
         try (Store store = Stores.open(directory.toString(), Map.of())) {
-            assertThat(store.list("")).hasSize(4).allSatisfy(file -> assertThat(RowCounts.of(store, file.path())).hasValue(5000));
+            assertThat(store.list(""))
+                    .hasSize(4)
+                    .allSatisfy(
+                            file -> assertThat(RowCounts.of(store, file.path())).hasValue(5000));
         }
     }
 
@@ -46,7 +50,10 @@ class RowCountsTest {
             Files.writeString(directory.resolve(name), "some\nother\ntext\n");
         }
         try (Store store = Stores.open(directory.toString(), Map.of())) {
-            assertThat(store.list("")).hasSize(4).allSatisfy(file -> assertThat(RowCounts.of(store, file.path())).isEmpty());
+            assertThat(store.list(""))
+                    .hasSize(4)
+                    .allSatisfy(
+                            file -> assertThat(RowCounts.of(store, file.path())).isEmpty());
         }
     }
 }

@@ -34,7 +34,8 @@ class StartFinderTest {
             start.aside().forEach(files::remove);
             assertThat(files.values().stream().flatMap(List::stream).sorted())
                     .as("seed %d", seed)
-                    .containsExactlyElementsOf(LongStream.range(0, offset).boxed().toList());
+                    .containsExactlyElementsOf(
+                            LongStream.range(0, offset).boxed().toList());
             assertThat(offset)
                     .as("seed %d", seed)
                     .isBetween(batchEnds.stream().filter(e -> e <= committed).reduce(0L, Math::max), committed);
@@ -49,7 +50,9 @@ class StartFinderTest {
         for (int batch = 0; batch < 5; batch++) {
             Map<Integer, List<Long>> directories = new HashMap<>();
             for (int left = 1 + random.nextInt(12); left > 0; left--) {
-                directories.computeIfAbsent(batch + random.nextInt(3), d -> new ArrayList<>()).add(offset++);
+                directories
+                        .computeIfAbsent(batch + random.nextInt(3), d -> new ArrayList<>())
+                        .add(offset++);
             }
             directories.forEach((directory, offsets) ->
                     files.put(file(S3, "d=" + directory + "/t+0+%010d.json".formatted(offsets.get(0))), offsets));
@@ -100,13 +103,20 @@ class StartFinderTest {
     }
 
     private static OldFile file(OldSink sink, String path) {
-        return new OldFile(path, 1, sink.fileNames("t").apply(path.substring(path.indexOf('/') + 1)).orElseThrow());
+        return new OldFile(
+                path,
+                1,
+                sink.fileNames("t").apply(path.substring(path.indexOf('/') + 1)).orElseThrow());
     }
 
     private Start find(OldSink sink, OptionalLong committed, long logStart, long logEnd) {
         Position position = new Position(new TopicPartition("t", 0), committed, logStart, logEnd);
         return new StartFinder(
-                        sink, position, List.copyOf(files.keySet()), file -> OptionalLong.of(files.get(file).size()), remarks)
+                        sink,
+                        position,
+                        List.copyOf(files.keySet()),
+                        file -> OptionalLong.of(files.get(file).size()),
+                        remarks)
                 .find();
     }
 }

@@ -13,7 +13,11 @@ final class Advice {
     private Advice() {}
 
     static void give(
-            Map<String, String> settings, ConnectKeys connect, TableNames names, Set<String> tables, Findings findings) {
+            Map<String, String> settings,
+            ConnectKeys connect,
+            TableNames names,
+            Set<String> tables,
+            Findings findings) {
         unknownKeys(settings.keySet(), findings);
         if (!connect.topics().isEmpty() && !connect.mayRenameTopics()) {
             List<String> fed = connect.topics().stream()
@@ -32,7 +36,8 @@ final class Advice {
     }
 
     private static void unknownKeys(Set<String> keys, Findings findings) {
-        List<String> known = new ArrayList<>(Keys.all().stream().map(Setting::key).toList());
+        List<String> known =
+                new ArrayList<>(Keys.all().stream().map(Setting::key).toList());
         known.addAll(ConnectKeys.NAMES);
         known.addAll(ConfluentKeys.names());
         for (String key : keys) {
@@ -46,6 +51,8 @@ final class Advice {
     }
 
     private static String didYouMean(String typed, List<String> known) {
-        return Spelling.nearest(typed, known).map(nearest -> " Did you mean " + nearest + "?").orElse("");
+        return Spelling.nearest(typed, known)
+                .map(nearest -> " Did you mean " + nearest + "?")
+                .orElse("");
     }
 }

@@ -31,7 +31,8 @@ final class Definition {
     }
 
     private static ConfigDef.Importance importance(Setting setting) {
-        return List.of(Keys.LAKE_URL, Keys.FILE_FORMAT, Keys.PARTITION_BY, Keys.COMMIT_INTERVAL).contains(setting)
+        return List.of(Keys.LAKE_URL, Keys.FILE_FORMAT, Keys.PARTITION_BY, Keys.COMMIT_INTERVAL)
+                        .contains(setting)
                 ? ConfigDef.Importance.HIGH
                 : ConfigDef.Importance.MEDIUM;
     }

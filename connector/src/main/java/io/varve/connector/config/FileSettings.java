@@ -76,7 +76,8 @@ final class FileSettings {
                 .orElseGet(() -> FileOptions.of(of));
         FileOptions options = values.attempt(
                         Keys.BYTES_SUFFIX,
-                        () -> compressed.withBytes(values.verbatim(Keys.BYTES_SEPARATOR), values.text(Keys.BYTES_SUFFIX)))
+                        () -> compressed.withBytes(
+                                values.verbatim(Keys.BYTES_SEPARATOR), values.text(Keys.BYTES_SUFFIX)))
                 .orElse(compressed);
         if (types == Types.CONFLUENT) {
             options = options.withJsonStyle(base64Decimals ? JsonStyle.CONFLUENT : JsonStyle.CONFLUENT_NUMERIC);
@@ -86,13 +87,17 @@ final class FileSettings {
 
     private Set<MetadataColumn> metadata() {
         Set<MetadataColumn> columns = EnumSet.noneOf(MetadataColumn.class);
-        for (String name : values.verbatim(Keys.METADATA).toLowerCase(Locale.ROOT).split("[,\\s]+", -1)) {
+        for (String name :
+                values.verbatim(Keys.METADATA).toLowerCase(Locale.ROOT).split("[,\\s]+", -1)) {
             Optional<MetadataColumn> column = Arrays.stream(MetadataColumn.values())
-                    .filter(known -> known.name().equalsIgnoreCase(name) || known.column().equals(name))
+                    .filter(known -> known.name().equalsIgnoreCase(name)
+                            || known.column().equals(name))
                     .findAny();
             column.ifPresent(columns::add);
             if (column.isEmpty() && !name.isEmpty() && !name.equals("none")) {
-                values.fault(Keys.METADATA, "has '" + name + "'. Use any of: topic, partition, offset, timestamp, key, headers.");
+                values.fault(
+                        Keys.METADATA,
+                        "has '" + name + "'. Use any of: topic, partition, offset, timestamp, key, headers.");
             }
         }
         return columns;
@@ -115,7 +120,8 @@ final class FileSettings {
             throw new IllegalArgumentException(remedy + ": " + cause, e);
         }
         if (schema.getType() != Schema.Type.RECORD) {
-            throw new IllegalArgumentException(remedy + ", not " + schema.getType().getName());
+            throw new IllegalArgumentException(
+                    remedy + ", not " + schema.getType().getName());
         }
         return schema;
     }

@@ -64,7 +64,9 @@ final class Findings {
 
     private boolean isUnresolved(String key) {
         return placeholdersPass
-                && Stream.of(given.getOrDefault(typedKey(key), ""), translation.settings().getOrDefault(key, ""))
+                && Stream.of(
+                                given.getOrDefault(typedKey(key), ""),
+                                translation.settings().getOrDefault(key, ""))
                         .anyMatch(value -> PLACEHOLDER.matcher(value).find());
     }
 }

@@ -14,7 +14,9 @@ import org.jspecify.annotations.Nullable;
 /** Every key of the sink, each defined once. */
 final class Keys {
     static final Setting LAKE_URL = text(
-            "lake.url", null, "Required. The directory that holds the tables: `s3://`, `s3a://`, `hdfs://` or `file://`.");
+            "lake.url",
+            null,
+            "Required. The directory that holds the tables: `s3://`, `s3a://`, `hdfs://` or `file://`.");
     static final Setting TABLE_NAME = text(
             "table.name",
             "${topic}",
@@ -28,7 +30,12 @@ final class Keys {
             text("source.id", "", "Tells apart Kafka clusters whose topics of the same name feed one table.");
 
     static final Setting FILE_FORMAT = choice(
-            "file.format", "`json` is JSON Lines, and `bytes` is each value as it is.", "parquet", "avro", "json", "bytes");
+            "file.format",
+            "`json` is JSON Lines, and `bytes` is each value as it is.",
+            "parquet",
+            "avro",
+            "json",
+            "bytes");
     static final Setting COMPRESSION = text(
             "file.compression",
             null,
@@ -43,8 +50,8 @@ final class Keys {
             "portable",
             "native",
             "confluent");
-    static final Setting TARGET_BYTES =
-            number("file.target.bytes", 128L << 20, "A directory's rows of one commit are cut into files of about this size.");
+    static final Setting TARGET_BYTES = number(
+            "file.target.bytes", 128L << 20, "A directory's rows of one commit are cut into files of about this size.");
     static final Setting SCHEMA = text(
             "file.schema",
             null,
@@ -76,7 +83,9 @@ final class Keys {
             null,
             "How late a row may be and still count as on time. Once it is set, complete directories get `_SUCCESS`.");
     static final Setting WATERMARK_IDLE = number(
-            "watermark.idle.ms", null, "A Kafka partition that is quiet for this long stops holding the watermark back.");
+            "watermark.idle.ms",
+            null,
+            "A Kafka partition that is quiet for this long stops holding the watermark back.");
 
     static final Setting ON_TOMBSTONE = choice(
             "on.tombstone",
@@ -98,18 +107,22 @@ final class Keys {
             "refuse",
             "warn");
 
-    static final Setting COMMIT_INTERVAL =
-            number("commit.interval.ms", 300_000L, "The time between commits, on the wall clock. It holds on a quiet topic too.");
+    static final Setting COMMIT_INTERVAL = number(
+            "commit.interval.ms",
+            300_000L,
+            "The time between commits, on the wall clock. It holds on a quiet topic too.");
     static final Setting COMMIT_ALIGNED =
             flag("commit.aligned", "Whether timed commits fall on multiples of the interval, counted from midnight.");
     static final Setting COMMIT_BYTES =
             number("commit.bytes", 1L << 30, "A table that has buffered this many bytes in a task commits sooner.");
     static final Setting COMMIT_RECORDS =
             number("commit.records", null, "A table that has buffered this many records in a task commits sooner.");
-    static final Setting BUFFER_MEMORY =
-            number("buffer.memory.bytes", 128L << 20, "The heap that each task buffers rows in, for all of its tables.");
+    static final Setting BUFFER_MEMORY = number(
+            "buffer.memory.bytes", 128L << 20, "The heap that each task buffers rows in, for all of its tables.");
     static final Setting BUFFER_DISK = number(
-            "buffer.disk.bytes", 2L << 30, "The most disk that each task spills rows to, if that much is free. 0 for none.");
+            "buffer.disk.bytes",
+            2L << 30,
+            "The most disk that each task spills rows to, if that much is free. 0 for none.");
     static final Setting BUFFER_DIR = text("buffer.dir", null, "Where rows spill. By default, the JVM's temp folder.");
 
     private static final List<Setting> FILES = List.of(
@@ -145,7 +158,14 @@ final class Keys {
         groups.put("Special records", POLICIES);
         groups.put(
                 "Commits and buffers",
-                List.of(COMMIT_INTERVAL, COMMIT_ALIGNED, COMMIT_BYTES, COMMIT_RECORDS, BUFFER_MEMORY, BUFFER_DISK, BUFFER_DIR));
+                List.of(
+                        COMMIT_INTERVAL,
+                        COMMIT_ALIGNED,
+                        COMMIT_BYTES,
+                        COMMIT_RECORDS,
+                        BUFFER_MEMORY,
+                        BUFFER_DISK,
+                        BUFFER_DIR));
         groups.put("Stores", Stores.SETTINGS);
         groups.put("Delta Lake", DeltaFormat.SETTINGS);
         groups.put("Catalogs", Catalogs.SETTINGS);
@@ -159,7 +179,8 @@ final class Keys {
     private static Setting siblingFormat(String part) {
         return choice(
                 "file." + part + ".format",
-                "The format of a `." + part + "` file beside each data file, with the records' " + part + " in the same order.",
+                "The format of a `." + part + "` file beside each data file, with the records' " + part
+                        + " in the same order.",
                 "none",
                 "parquet",
                 "avro",

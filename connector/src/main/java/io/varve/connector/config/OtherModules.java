@@ -28,8 +28,10 @@ final class OtherModules {
                     .filter(other -> !other.equals(key))
                     .map(other -> " Is " + other + " meant to be it?")
                     .orElse("");
-            values.fault(Keys.LAKE_URL, "is missing. Say where the tables go, as in s3://BUCKET/PREFIX,"
-                    + " hdfs://NAMENODE:8020/PATH or file:///PATH." + slip);
+            values.fault(
+                    Keys.LAKE_URL,
+                    "is missing. Say where the tables go, as in s3://BUCKET/PREFIX,"
+                            + " hdfs://NAMENODE:8020/PATH or file:///PATH." + slip);
         } else if (!url.contains(":") && !url.startsWith("/")) {
             values.fault(Keys.LAKE_URL, "has no scheme. Start it with s3://, hdfs:// or file://.");
         } else {
@@ -41,7 +43,11 @@ final class OtherModules {
     private static String canonical(Setting setting, Values values) {
         return switch (setting.type()) {
             case BOOLEAN -> Boolean.toString(values.flag(setting));
-            case LONG -> values.number(setting, 0, Long.MAX_VALUE).stream().mapToObj(Long::toString).findAny().orElse("");
+            case LONG ->
+                values.number(setting, 0, Long.MAX_VALUE).stream()
+                        .mapToObj(Long::toString)
+                        .findAny()
+                        .orElse("");
             case STRING, PASSWORD -> setting.choices().isEmpty() ? values.text(setting) : values.choice(setting);
         };
     }

@@ -40,7 +40,8 @@ public final class SinkConfig {
 
     private record Schedule(long intervalMs, boolean aligned, ZoneId zone) {}
 
-    private record Limits(long commitBytes, long commitRecords, long memoryBytes, long diskBytes, Path spillDirectory) {}
+    private record Limits(
+            long commitBytes, long commitRecords, long memoryBytes, long diskBytes, Path spillDirectory) {}
 
     private SinkConfig(Map<String, String> given, boolean placeholdersPass) {
         Translation translation = ConfluentConfig.translate(given);
@@ -77,9 +78,12 @@ public final class SinkConfig {
             String value = config.getOrDefault(key, setting.defaultValue());
             // A URL may hold a password.
             boolean secret = setting.type() == Setting.Type.PASSWORD || (value != null && value.contains("@"));
-            results.put(key, new ConfigValue(key, secret ? null : value, new ArrayList<>(setting.choices()), new ArrayList<>()));
+            results.put(
+                    key,
+                    new ConfigValue(key, secret ? null : value, new ArrayList<>(setting.choices()), new ArrayList<>()));
         }
-        faults.forEach((key, message) -> results.computeIfAbsent(key, ConfigValue::new).addErrorMessage(message));
+        faults.forEach(
+                (key, message) -> results.computeIfAbsent(key, ConfigValue::new).addErrorMessage(message));
         return new Config(new ArrayList<>(results.values()));
     }
 
@@ -173,7 +177,8 @@ public final class SinkConfig {
         }
         LocalDate today = LocalDate.ofInstant(Instant.ofEpochMilli(now), schedule.zone());
         long midnight = today.atStartOfDay(schedule.zone()).toInstant().toEpochMilli();
-        long nextMidnight = today.plusDays(1).atStartOfDay(schedule.zone()).toInstant().toEpochMilli();
+        long nextMidnight =
+                today.plusDays(1).atStartOfDay(schedule.zone()).toInstant().toEpochMilli();
         return Math.min(now + schedule.intervalMs() - (now - midnight) % schedule.intervalMs(), nextMidnight);
     }
 

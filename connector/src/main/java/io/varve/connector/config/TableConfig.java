@@ -91,7 +91,8 @@ public record TableConfig(
     private void checkCombinations(Values values) {
         boolean delta = values.choice(Keys.TABLE_FORMAT).equals("delta");
         if (delta && fileOptions.format() != FileFormat.PARQUET) {
-            values.fault(Keys.FILE_FORMAT, "must be parquet in a Delta table. Change it, or set table.format=directory.");
+            values.fault(
+                    Keys.FILE_FORMAT, "must be parquet in a Delta table. Change it, or set table.format=directory.");
         }
         if (delta && !siblings.isEmpty()) {
             values.fault(

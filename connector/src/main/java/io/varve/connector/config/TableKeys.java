@@ -19,7 +19,8 @@ final class TableKeys {
             if (key.startsWith(PREFIX)) {
                 Optional<Setting> setting = ending(key, Keys.PER_TABLE);
                 if (setting.isPresent()) {
-                    tables.add(key.substring(PREFIX.length(), key.length() - setting.get().key().length() - 1));
+                    tables.add(key.substring(
+                            PREFIX.length(), key.length() - setting.get().key().length() - 1));
                 } else {
                     findings.fault(key, key + " " + problem(key));
                 }

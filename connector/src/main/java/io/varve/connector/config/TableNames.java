@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 /** Turns a topic into its table's directory. An SMT can make a topic of any text, so each name is checked. */
 final class TableNames {
     private static final int MAX_BYTES = 255;
-    private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{\\s*(topic|\\d{1,2})\\s*}", Pattern.CASE_INSENSITIVE);
+    private static final Pattern PLACEHOLDER =
+            Pattern.compile("\\$\\{\\s*(topic|\\d{1,2})\\s*}", Pattern.CASE_INSENSITIVE);
     private static final Pattern UNSAFE = Pattern.compile("(^|/)(\\.{0,2}|_varve.*|_delta_log)(/|$)|[\\p{Cntrl}\\\\]");
     private static final String RULE = "A table's name is a relative path of at most " + MAX_BYTES
             + " bytes, with no control character or backslash, and no part that is empty, '.', '..' or a log's name.";
@@ -39,7 +40,8 @@ final class TableNames {
                 .orElseThrow(() -> new DataException("The topic '" + printable(topic) + "' "
                         + (regex != null && !regex.matcher(topic).matches()
                                 ? "does not match table.name.regex. Widen the expression, or leave the topic out."
-                                : "makes no safe table name. " + RULE + " Change table.name, or the SMT that names the topic.")));
+                                : "makes no safe table name. " + RULE
+                                        + " Change table.name, or the SMT that names the topic.")));
     }
 
     Optional<String> find(String topic) {
@@ -60,7 +62,8 @@ final class TableNames {
     }
 
     private static boolean isSafe(String name) {
-        return name.getBytes(StandardCharsets.UTF_8).length <= MAX_BYTES && !UNSAFE.matcher(name).find();
+        return name.getBytes(StandardCharsets.UTF_8).length <= MAX_BYTES
+                && !UNSAFE.matcher(name).find();
     }
 
     private static String printable(String topic) {

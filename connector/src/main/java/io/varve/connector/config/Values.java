@@ -21,7 +21,8 @@ final class Values {
     private static final Pattern QUANTITY = Pattern.compile("([-+]?\\d{1,19}(?:\\.\\d{1,9})?)\\s*([a-z]*)");
     private static final Map<String, Long> TIME_UNITS =
             Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "min", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
-    private static final Map<String, Long> SIZE_UNITS = Map.of("k", 1L << 10, "m", 1L << 20, "g", 1L << 30, "t", 1L << 40);
+    private static final Map<String, Long> SIZE_UNITS =
+            Map.of("k", 1L << 10, "m", 1L << 20, "g", 1L << 30, "t", 1L << 40);
 
     private final Map<String, String> settings;
     private final Findings findings;
@@ -104,8 +105,13 @@ final class Values {
                 return OptionalLong.of(number.longValue());
             }
         }
-        wrong(setting, "a whole number " + (most == Long.MAX_VALUE ? "of at least " + least : "from " + least + " to " + most));
-        return setting.defaultValue() == null ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(setting.defaultValue()));
+        wrong(
+                setting,
+                "a whole number "
+                        + (most == Long.MAX_VALUE ? "of at least " + least : "from " + least + " to " + most));
+        return setting.defaultValue() == null
+                ? OptionalLong.empty()
+                : OptionalLong.of(Long.parseLong(setting.defaultValue()));
     }
 
     /** The value of a number that has a default. */

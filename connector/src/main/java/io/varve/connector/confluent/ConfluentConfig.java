@@ -20,7 +20,8 @@ public final class ConfluentConfig {
 
     /** Whether a config that {@link #matches} is the HDFS sink's, and not the S3 sink's. */
     public static boolean isHdfs(Map<String, String> config) {
-        return !has(config, "s3.bucket.name") && !config.getOrDefault("store.url", "").strip().matches("(?i)https?:.*");
+        return !has(config, "s3.bucket.name")
+                && !config.getOrDefault("store.url", "").strip().matches("(?i)https?:.*");
     }
 
     /** Translates any config. A native one stays as it is, less the keys of Confluent's, which get a warning. */
@@ -37,8 +38,10 @@ public final class ConfluentConfig {
         }
         draft.text("storage.class")
                 .filter(name -> !Draft.isStock(name))
-                .ifPresent(name -> draft.refuse("storage.class", "is a custom class, which Varve cannot run. Remove"
-                        + " it, and reach the store with s3.endpoint or hadoop.override.*."));
+                .ifPresent(name -> draft.refuse(
+                        "storage.class",
+                        "is a custom class, which Varve cannot run. Remove"
+                                + " it, and reach the store with s3.endpoint or hadoop.override.*."));
         boolean writesTombstones = FileKeys.translate(draft, hdfs);
         PartitionerKeys.translate(draft, writesTombstones);
         rotation(draft);
@@ -63,7 +66,9 @@ public final class ConfluentConfig {
         new TreeMap<>(config).forEach((key, value) -> {
             if (ConfluentKeys.isConfluents(key)) {
                 warnings.add(key + " is a key of Confluent's sink, and is ignored since lake.url is set."
-                        + ConfluentKeys.counterpart(key).map(own -> " Use " + own + ".").orElse(""));
+                        + ConfluentKeys.counterpart(key)
+                                .map(own -> " Use " + own + ".")
+                                .orElse(""));
             } else {
                 settings.put(key, value);
             }

@@ -45,7 +45,8 @@ final class Draft {
     /** One of the choices, in their spelling. The first is the default. */
     String choice(String key, String... choices) {
         String value = text(key).orElse(choices[0]);
-        Optional<String> chosen = Arrays.stream(choices).filter(value::equalsIgnoreCase).findAny();
+        Optional<String> chosen =
+                Arrays.stream(choices).filter(value::equalsIgnoreCase).findAny();
         if (chosen.isEmpty()) {
             refuse(key, "is '" + value + "'. Use one of: " + String.join(", ", choices) + ".");
         }

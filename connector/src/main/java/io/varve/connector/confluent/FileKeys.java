@@ -63,8 +63,10 @@ final class FileKeys {
         String name = draft.text(key).orElse("AvroFormat");
         String format = Draft.isStock(name) ? FORMATS.get(Draft.simpleName(name).toLowerCase(Locale.ROOT)) : null;
         if (format == null) {
-            draft.refuse(key, "is '" + name + "', which Varve cannot write. Use Confluent's ParquetFormat, AvroFormat,"
-                    + " JsonFormat or ByteArrayFormat, or set file.format.");
+            draft.refuse(
+                    key,
+                    "is '" + name + "', which Varve cannot write. Use Confluent's ParquetFormat, AvroFormat,"
+                            + " JsonFormat or ByteArrayFormat, or set file.format.");
         }
         return format == null ? "avro" : format;
     }
@@ -102,14 +104,17 @@ final class FileKeys {
         }
         String behavior = draft.choice(key, "fail", "ignore", "write");
         if (behavior.equals("ignore")) {
-            boolean report = draft.choice("report.null.values.to.dlq", "true", "false").equals("true");
+            boolean report =
+                    draft.choice("report.null.values.to.dlq", "true", "false").equals("true");
             draft.set("on.tombstone", report ? "report" : "skip", key);
         } else {
             draft.set("on.tombstone", behavior, key);
         }
         if (behavior.equals("write") && !storesKeys) {
-            draft.refuse(key, "is 'write', which puts tombstones in key files. Set store.kafka.keys=true, or set"
-                    + " on.tombstone=write to have them as rows.");
+            draft.refuse(
+                    key,
+                    "is 'write', which puts tombstones in key files. Set store.kafka.keys=true, or set"
+                            + " on.tombstone=write to have them as rows.");
         }
         return behavior.equals("write");
     }

@@ -20,8 +20,10 @@ final class HdfsKeys {
             draft.rename("hive.metastore.uris", "catalog.url");
             draft.rename("hive.database", "catalog.database");
             if (!draft.text("hive.table.name").orElse("${topic}").equals("${topic}")) {
-                draft.refuse("hive.table.name", "cannot differ from the table's directory. Remove it and set"
-                        + " table.name, or keep the old name as a view.");
+                draft.refuse(
+                        "hive.table.name",
+                        "cannot differ from the table's directory. Remove it and set"
+                                + " table.name, or keep the old name as a view.");
             }
         }
     }

@@ -46,7 +46,9 @@ public final class OldSink {
                 .map(parts -> new FileName(
                         Integer.parseInt(parts.group(1)),
                         Long.parseLong(parts.group(2)),
-                        parts.group(3).isEmpty() ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(parts.group(3))),
+                        parts.group(3).isEmpty()
+                                ? OptionalLong.empty()
+                                : OptionalLong.of(Long.parseLong(parts.group(3))),
                         parts.group(4) != null));
     }
 

@@ -51,9 +51,12 @@ final class PartitionerKeys {
             case "dailypartitioner" -> time(DAILY, "");
             case "hourlypartitioner" -> time(DAILY + "/'hour'=HH", "");
             case "timebasedpartitioner" -> timeBased();
-            default -> draft.refuse(CLASS, "is '" + name + "', and Varve runs no custom partitioner. Describe its"
-                    + " directories with partition.by, which can mix fields and times, as in"
-                    + " partition.by=country, dt=date(created_at).");
+            default ->
+                draft.refuse(
+                        CLASS,
+                        "is '" + name + "', and Varve runs no custom partitioner. Describe its"
+                                + " directories with partition.by, which can mix fields and times, as in"
+                                + " partition.by=country, dt=date(created_at).");
         }
     }
 
@@ -75,7 +78,8 @@ final class PartitionerKeys {
             return;
         }
         StringBuilder options = new StringBuilder();
-        draft.positive("partition.duration.ms").ifPresent(millis -> options.append(millis).append("ms, "));
+        draft.positive("partition.duration.ms")
+                .ifPresent(millis -> options.append(millis).append("ms, "));
         time(pattern.get(), options.toString());
     }
 
@@ -94,8 +98,10 @@ final class PartitionerKeys {
             // Confluent's sink takes every number for UTC, also those of Debezium's zoneless types.
             case "recordfield" -> "utc(" + path(draft.text("timestamp.field").orElse("timestamp")) + ")";
             default -> {
-                draft.refuse(key, "is '" + name + "', and Varve runs no custom extractor. Use Wallclock, Record or"
-                        + " RecordField, or set partition.by, which also reads keys and headers.");
+                draft.refuse(
+                        key,
+                        "is '" + name + "', and Varve runs no custom extractor. Use Wallclock, Record or"
+                                + " RecordField, or set partition.by, which also reads keys and headers.");
                 yield "$now";
             }
         };
@@ -108,7 +114,8 @@ final class PartitionerKeys {
     /** Text that does not parse stays as it is, to be refused like any other {@code partition.by}. */
     private String canonical(String text) {
         try {
-            return Partitioning.parse(text, draft.text("timezone").orElse("UTC")).toString();
+            return Partitioning.parse(text, draft.text("timezone").orElse("UTC"))
+                    .toString();
         } catch (IllegalArgumentException e) {
             return text;
         }

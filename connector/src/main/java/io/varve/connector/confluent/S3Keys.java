@@ -15,7 +15,8 @@ final class S3Keys {
         if (bucket.isEmpty()) {
             draft.refuse("s3.bucket.name", "is missing, and store.url names an S3 server. Name the bucket.");
         }
-        TopicsDir.translate(draft, "s3://" + bucket.orElse("bucket").replaceFirst("(?i)^s3a?://", ""), "s3.bucket.name");
+        TopicsDir.translate(
+                draft, "s3://" + bucket.orElse("bucket").replaceFirst("(?i)^s3a?://", ""), "s3.bucket.name");
         draft.text("store.url")
                 .ifPresent(url -> draft.set("s3.endpoint", url.contains("://") ? url : "https://" + url, "store.url"));
         draft.set("s3.region", "us-west-2", "s3.region");
@@ -50,10 +51,14 @@ final class S3Keys {
         if (!draft.isTrue("s3.object.tagging")) {
             return;
         }
-        draft.warn("s3.object.tagging", "gives no startOffset, endOffset or recordCount tag, since a file may hold"
-                + " several Kafka partitions. Set metadata.columns to have the offsets in the rows.");
+        draft.warn(
+                "s3.object.tagging",
+                "gives no startOffset, endOffset or recordCount tag, since a file may hold"
+                        + " several Kafka partitions. Set metadata.columns to have the offsets in the rows.");
         String key = "s3.object.tagging.key.value.pairs";
-        String tags = draft.list(key).stream().map(pair -> pair.replaceFirst(":", "=")).collect(Collectors.joining(","));
+        String tags = draft.list(key).stream()
+                .map(pair -> pair.replaceFirst(":", "="))
+                .collect(Collectors.joining(","));
         if (!tags.isEmpty()) {
             draft.set("s3.tags", tags, key);
         }
@@ -81,7 +86,8 @@ final class S3Keys {
             draft.rename(PROVIDER, "aws.credentials.provider");
             draft.forEachKeyUnder(ConfluentKeys.PROVIDER_PREFIX, key -> {
                 if (!key.equals(PROVIDER)) {
-                    draft.rename(key, "aws.credentials.provider." + key.substring(ConfluentKeys.PROVIDER_PREFIX.length()));
+                    draft.rename(
+                            key, "aws.credentials.provider." + key.substring(ConfluentKeys.PROVIDER_PREFIX.length()));
                 }
             });
         }

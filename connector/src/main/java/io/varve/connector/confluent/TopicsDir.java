@@ -6,10 +6,13 @@ final class TopicsDir {
 
     static void translate(Draft draft, String root, String rootKey) {
         if (!draft.text("directory.delim").orElse("/").equals("/")) {
-            draft.refuse("directory.delim", "must be '/', since a table is a directory. Remove it, and shape the paths"
-                    + " with table.name and partition.by.");
+            draft.refuse(
+                    "directory.delim",
+                    "must be '/', since a table is a directory. Remove it, and shape the paths"
+                            + " with table.name and partition.by.");
         }
-        String directory = trimSlashes(draft.verbatim("topics.dir").orElse("topics").strip()) + "/";
+        String directory =
+                trimSlashes(draft.verbatim("topics.dir").orElse("topics").strip()) + "/";
         // The HDFS sink fills in parts of the topic's name. From the first such part on, the path is the table's name.
         int placeholder = directory.indexOf("${");
         boolean perTopic = placeholder >= 0 && !directory.contains(":");

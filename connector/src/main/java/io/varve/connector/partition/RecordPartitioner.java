@@ -58,7 +58,9 @@ public final class RecordPartitioner {
             } catch (IllegalArgumentException | DataException e) {
                 String cause = String.valueOf(e.getMessage());
                 throw new DataException(
-                        "Cannot partition table '" + table + "' by " + step.source + ": " + cause + (cause.endsWith(".") ? "" : "."), e);
+                        "Cannot partition table '" + table + "' by " + step.source + ": " + cause
+                                + (cause.endsWith(".") ? "" : "."),
+                        e);
             }
         }
         hiddenColumns.check(record);

@@ -39,14 +39,16 @@ final class SourceReader {
     Object read(SinkRecord record) {
         schema = null;
         return switch (kind) {
-            case FIELD -> record.value() == null
-                    ? walk(record.key(), record.keySchema(), false)
-                    : walk(record.value(), record.valueSchema(), true);
+            case FIELD ->
+                record.value() == null
+                        ? walk(record.key(), record.keySchema(), false)
+                        : walk(record.value(), record.valueSchema(), true);
             case KEY -> walk(record.key(), record.keySchema(), true);
             case HEADER -> header(record);
             case TOPIC -> record.topic();
             case PARTITION -> record.kafkaPartition();
-            case SCHEMA -> record.valueSchema() == null ? null : record.valueSchema().name();
+            case SCHEMA ->
+                record.valueSchema() == null ? null : record.valueSchema().name();
             case TIMESTAMP, NOW -> throw new IllegalStateException("times are read without boxing");
         };
     }

@@ -44,7 +44,9 @@ final class TimeStep extends Step {
         long slot = slot(wallClock(record, now));
         Directory next = parent.atNumber(slot);
         if (next == null) {
-            next = child(parent, levels.stream().map(level -> level.directoryAt(slot)).collect(Collectors.joining("/")));
+            next = child(
+                    parent,
+                    levels.stream().map(level -> level.directoryAt(slot)).collect(Collectors.joining("/")));
             parent.putNumber(slot, next);
         }
         return next;

@@ -70,7 +70,8 @@ final class BatchCommit implements Job {
                     schema = evolve();
                 } catch (SchemaConflictException | IllegalArgumentException e) {
                     outcome = new Commit.Lost(
-                            "its schema has changed. " + e.getMessage(), table.state().orElseThrow());
+                            "its schema has changed. " + e.getMessage(),
+                            table.state().orElseThrow());
                     return;
                 }
             }
@@ -106,8 +107,8 @@ final class BatchCommit implements Job {
 
     private Schema evolve() {
         TableState evolved = table.update(state -> {
-            Schema merged =
-                    Objects.requireNonNull(BatchFiles.merge(state.schema(), batch.schemas(Batch.VALUE), config.onConflict()));
+            Schema merged = Objects.requireNonNull(
+                    BatchFiles.merge(state.schema(), batch.schemas(Batch.VALUE), config.onConflict()));
             table.checkSchema(state.schema(), merged);
             return Update.ofSchema(merged, batch.key().isEmpty() ? state.key() : batch.key());
         });

@@ -77,7 +77,8 @@ final class BatchFiles {
         return files();
     }
 
-    private void encode(@Nullable Schema schema, Uploads uploads, Map<String, List<CompletableFuture<StagedFile>>> started) {
+    private void encode(
+            @Nullable Schema schema, Uploads uploads, Map<String, List<CompletableFuture<StagedFile>>> started) {
         shared.encoding().lock();
         try {
             var target = new DirectoryWriter.Target(

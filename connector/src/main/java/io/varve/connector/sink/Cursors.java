@@ -43,7 +43,13 @@ final class Cursors {
     }
 
     void add(Feed feed, TableState state) {
-        byFeed.put(feed, new Cursor(feed, state.progress(feed.source()), shared.now(), shared.feeds().pollingTime()));
+        byFeed.put(
+                feed,
+                new Cursor(
+                        feed,
+                        state.progress(feed.source()),
+                        shared.now(),
+                        shared.feeds().pollingTime()));
     }
 
     void removeClosed() {

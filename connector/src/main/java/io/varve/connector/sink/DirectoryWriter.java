@@ -49,7 +49,9 @@ final class DirectoryWriter implements RowVisitor, AutoCloseable {
     public void visit(int tag, byte[] bytes, int offset, int length) throws IOException {
         int part = Batch.partOf(tag);
         // A record begins with the part that was opened first.
-        if (!open.isEmpty() && open.get(0).part() == part && open.get(0).writer().size() >= target.fileBytes()) {
+        if (!open.isEmpty()
+                && open.get(0).part() == part
+                && open.get(0).writer().size() >= target.fileBytes()) {
             finish();
         }
         writerOf(part).write(target.batch().schemaOf(tag), bytes, offset, length);

@@ -45,7 +45,8 @@ final class RowMaker {
         this.partitioner = config.newPartitioner();
         encoders.add(new RowEncoder(name, config.rowOptions()));
         config.siblings().forEach(sibling -> encoders.add(new RowEncoder(name, sibling.rowOptions())));
-        tombstonesHaveNoValueFile = encoders.size() > 1 && config.partitioning().tombstoneDirectory().isPresent();
+        tombstonesHaveNoValueFile = encoders.size() > 1
+                && config.partitioning().tombstoneDirectory().isPresent();
     }
 
     /** Only while no rows are buffered. */

@@ -43,7 +43,10 @@ public final class StoredOffsets {
             // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
             table.publish(pending -> true);
             TableState state = table.update(newest -> Update.ofSources(moved(newest, offsets)));
-            LOG.info("Moved the offsets of connector {} in {}", config.connectorName(), table.store().url());
+            LOG.info(
+                    "Moved the offsets of connector {} in {}",
+                    config.connectorName(),
+                    table.store().url());
             if (!offsets.isEmpty() && offsets.values().stream().allMatch(offset -> offset == null)) {
                 logLeftOut(table, state);
             }
@@ -57,7 +60,8 @@ public final class StoredOffsets {
             if (isOurs(source, progress) && (offsets.isEmpty() || offsets.containsKey(partition))) {
                 Long offset = offsets.get(partition);
                 // Connect moves the consumer group too, so no task has to seek.
-                moved.put(source, progress.movedTo(offset == null ? NONE : offset).withMark(NONE));
+                moved.put(
+                        source, progress.movedTo(offset == null ? NONE : offset).withMark(NONE));
             }
         });
         return moved;

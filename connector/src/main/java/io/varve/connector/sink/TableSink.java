@@ -76,17 +76,18 @@ final class TableSink {
 
     private void claim(List<Feed> feeds) {
         claiming.addAll(feeds);
-        jobs.add(new Claim(table, config, shared.owner(), feeds.stream().map(Feed::source).toList(), state -> {
-            if (open == null && sealed.isEmpty()) {
-                rows.startFrom(state.schema());
-            }
-            for (Feed feed : feeds) {
-                if (claiming.remove(feed)) {
-                    cursors.add(feed, state);
-                }
-            }
-            observe(state);
-        }));
+        jobs.add(new Claim(
+                table, config, shared.owner(), feeds.stream().map(Feed::source).toList(), state -> {
+                    if (open == null && sealed.isEmpty()) {
+                        rows.startFrom(state.schema());
+                    }
+                    for (Feed feed : feeds) {
+                        if (claiming.remove(feed)) {
+                            cursors.add(feed, state);
+                        }
+                    }
+                    observe(state);
+                }));
     }
 
     /** Writes, skips or refuses a record. Returns false if it must wait for the store. */
@@ -106,11 +107,15 @@ final class TableSink {
         }
         Batch batch = open;
         if (batch == null) {
-            batch = new Batch(new RowBuffer(shared.arena(), shared.disk()), 1 + config.siblings().size(), now);
+            batch = new Batch(
+                    new RowBuffer(shared.arena(), shared.disk()),
+                    1 + config.siblings().size(),
+                    now);
             open = batch;
             timetable.batchOpened(now);
         }
-        cursor.advance(offset, timestamp, rows.add(record, batch, now), shared.feeds().pollingTime());
+        cursor.advance(
+                offset, timestamp, rows.add(record, batch, now), shared.feeds().pollingTime());
         sealIfFull();
         return true;
     }

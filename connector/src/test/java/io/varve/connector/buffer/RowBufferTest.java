@@ -88,8 +88,8 @@ class RowBufferTest {
             List<Row> rows = new ArrayList<>();
             buffer.read(
                     directory,
-                    (tag, bytes, offset, length) ->
-                            rows.add(new Row(tag, ByteBuffer.wrap(Arrays.copyOfRange(bytes, offset, offset + length)))));
+                    (tag, bytes, offset, length) -> rows.add(
+                            new Row(tag, ByteBuffer.wrap(Arrays.copyOfRange(bytes, offset, offset + length)))));
             found.put(directory, rows);
         }
         return found;

@@ -17,7 +17,8 @@ import org.junit.jupiter.api.Test;
 
 class ConfigDocsTest {
     private static final Path DOCS = Path.of(System.getProperty("varve.root"), "docs");
-    private static final String REWRITE = "mvn -Dquick -pl connector -am test -Dtest=ConfigDocsTest -Dvarve.docs.rewrite";
+    private static final String REWRITE =
+            "mvn -Dquick -pl connector -am test -Dtest=ConfigDocsTest -Dvarve.docs.rewrite";
     private static final String MARKER = "<!-- The rest is generated. To rewrite it: " + REWRITE + " -->\n";
 
     @Test
@@ -34,7 +35,9 @@ class ConfigDocsTest {
     @Test
     void everyKeyOfConfluentsIsOnItsPage() throws IOException {
         assertThat(Files.readString(DOCS.resolve("confluent.md")))
-                .contains(ConfluentKeys.names().stream().map(key -> "`" + key + "`").toList());
+                .contains(ConfluentKeys.names().stream()
+                        .map(key -> "`" + key + "`")
+                        .toList());
     }
 
     private static String tables(ConfigDef definition) {
@@ -54,8 +57,13 @@ class ConfigDocsTest {
         String values = choices.isEmpty()
                 ? key.type.name().toLowerCase(Locale.ROOT)
                 : choices.stream().map(choice -> "`" + choice + "`").collect(Collectors.joining(", "));
-        String fallback = key.defaultValue == null ? "" : key.defaultValue.toString().replace("\n", "\\n");
+        String fallback =
+                key.defaultValue == null ? "" : key.defaultValue.toString().replace("\n", "\\n");
         return "| `%s` | %s | %s | %s |\n"
-                .formatted(key.name, values, fallback.isEmpty() ? "" : "`" + fallback + "`", key.documentation.replace("|", "\\|"));
+                .formatted(
+                        key.name,
+                        values,
+                        fallback.isEmpty() ? "" : "`" + fallback + "`",
+                        key.documentation.replace("|", "\\|"));
     }
 }

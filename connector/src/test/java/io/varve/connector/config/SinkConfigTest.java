@@ -31,7 +31,11 @@ class SinkConfigTest {
                 .containsOnly(MetadataColumn.PARTITION, MetadataColumn.OFFSET, MetadataColumn.TIMESTAMP);
         assertThat(table.onTombstone()).isEqualTo(OnTombstone.SKIP);
         assertThat(table.watermarkDelayMs()).isEmpty();
-        assertThat(List.of(config.commitIntervalMs(), config.commitBytes(), config.commitRecords(), config.bufferMemoryBytes()))
+        assertThat(List.of(
+                        config.commitIntervalMs(),
+                        config.commitBytes(),
+                        config.commitRecords(),
+                        config.bufferMemoryBytes()))
                 .containsExactly(300_000L, 1L << 30, Long.MAX_VALUE, 128L << 20);
         assertThat(config.warnings()).isEmpty();
     }
@@ -100,7 +104,9 @@ class SinkConfigTest {
         Map<String, String> faults = Configs.faults(Configs.of(BASE, settings));
         assertThat(faults).containsOnlyKeys(key);
         assertThat(faults.get(key)).startsWith(key).contains(remedy);
-        assertThatThrownBy(() -> parse(settings)).isInstanceOf(ConfigException.class).hasMessage(faults.get(key));
+        assertThatThrownBy(() -> parse(settings))
+                .isInstanceOf(ConfigException.class)
+                .hasMessage(faults.get(key));
     }
 
     @Test
@@ -122,7 +128,10 @@ class SinkConfigTest {
                 + " s3.proxy.url=http://me:hunter2@proxy; s3.encryption.customer.key=hunter2");
         assertThat(Configs.faults(config)).containsKey("lake.url");
         assertThat(SinkConfig.validate(config).configValues().toString()).doesNotContain("hunter2");
-        assertThat(parse("aws.secret.acces.key=hunter2").warnings()).singleElement().asString().doesNotContain("hunter2");
+        assertThat(parse("aws.secret.acces.key=hunter2").warnings())
+                .singleElement()
+                .asString()
+                .doesNotContain("hunter2");
     }
 
     @ParameterizedTest
@@ -151,7 +160,8 @@ class SinkConfigTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"", ".", "..", "a/../b", "/etc", "a//b", "a/", "a\nb", "a\\b", "t/_varve/log", "_delta_log"})
+    @ValueSource(
+            strings = {"", ".", "..", "a/../b", "/etc", "a//b", "a/", "a\nb", "a\\b", "t/_varve/log", "_delta_log"})
     void refusesATopicThatMakesNoSafeName(String topic) {
         assertThatThrownBy(() -> parse("").tableName(topic)).isInstanceOf(DataException.class);
     }
@@ -159,7 +169,8 @@ class SinkConfigTest {
     @Test
     void leavesDirectoriesOnlyTheRoomThatAnS3KeyHas() {
         assertThat(parse("").table("t").maxPathBytes()).isEqualTo(640);
-        assertThat(parse("lake.url=file:///" + "long/".repeat(100)).table("t").maxPathBytes()).isLessThan(1024 - 500 - 60);
+        assertThat(parse("lake.url=file:///" + "long/".repeat(100)).table("t").maxPathBytes())
+                .isLessThan(1024 - 500 - 60);
     }
 
     @Test

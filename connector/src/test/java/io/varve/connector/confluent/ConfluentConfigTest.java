@@ -12,16 +12,18 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ConfluentConfigTest {
-    private static final String S3 = "s3.bucket.name=lake; flush.size=1000; format.class=io.confluent.connect.s3.format.json.JsonFormat";
+    private static final String S3 =
+            "s3.bucket.name=lake; flush.size=1000; format.class=io.confluent.connect.s3.format.json.JsonFormat";
     private static final String HDFS = "s3.bucket.name; format.class; hdfs.url=hdfs://nn:8020";
 
     @Test
     void bringsConfluentsDefaults() {
         assertThat(ConfluentConfig.translate(Configs.of(S3, "topics=a")).settings())
-                .isEqualTo(Configs.of(
-                        "topics=a; lake.url=s3://lake/topics; s3.region=us-west-2; s3.path.style=true; file.format=json",
-                        "file.compression=none; file.types=confluent; metadata.columns=; partition.by=$partition",
-                        "commit.records=1000; on.tombstone=fail; on.schema.conflict=new-column; on.hidden.column=warn"));
+                .isEqualTo(
+                        Configs.of(
+                                "topics=a; lake.url=s3://lake/topics; s3.region=us-west-2; s3.path.style=true; file.format=json",
+                                "file.compression=none; file.types=confluent; metadata.columns=; partition.by=$partition",
+                                "commit.records=1000; on.tombstone=fail; on.schema.conflict=new-column; on.hidden.column=warn"));
     }
 
     @ParameterizedTest
@@ -69,17 +71,20 @@ class ConfluentConfigTest {
 
         Map<String, String> printed = ConfluentConfig.translate(config).settings();
         assertThat(ConfluentConfig.matches(printed)).isFalse();
-        assertThat(SinkConfig.parse(printed).settings()).isEqualTo(SinkConfig.parse(config).settings());
+        assertThat(SinkConfig.parse(printed).settings())
+                .isEqualTo(SinkConfig.parse(config).settings());
     }
 
     @Test
     void passesOnKerberosAndAUsersOwnProvider() {
-        assertThat(translate(HDFS + "; hdfs.authentication.kerberos=true; connect.hdfs.principal=p; connect.hdfs.keytab=k;"
-                        + " hdfs.namenode.principal=nn"))
+        assertThat(translate(
+                        HDFS + "; hdfs.authentication.kerberos=true; connect.hdfs.principal=p; connect.hdfs.keytab=k;"
+                                + " hdfs.namenode.principal=nn"))
                 .containsAllEntriesOf(Configs.of("hdfs.kerberos.principal=p; hdfs.kerberos.keytab=k;"
                         + " hadoop.override.dfs.namenode.kerberos.principal=nn"));
         assertThat(translate("s3.credentials.provider.class=com.example.Vault; s3.credentials.provider.path=x"))
-                .containsAllEntriesOf(Configs.of("aws.credentials.provider=com.example.Vault; aws.credentials.provider.path=x"));
+                .containsAllEntriesOf(
+                        Configs.of("aws.credentials.provider=com.example.Vault; aws.credentials.provider.path=x"));
         assertThat(translate("s3.credentials.provider.class=com.amazonaws.auth.DefaultAWSCredentialsProviderChain;"
                         + " aws.access.key.id=a"))
                 .doesNotContainKey("aws.credentials.provider");
@@ -122,7 +127,8 @@ class ConfluentConfigTest {
     @MethodSource("keys")
     void passesOverNoKeyInSilence(String key) {
         Translation before = ConfluentConfig.translate(Configs.of(S3));
-        Translation after = ConfluentConfig.translate(Configs.of(S3, key + (key.startsWith("schema.comp") ? "=FULL" : "=7")));
+        Translation after =
+                ConfluentConfig.translate(Configs.of(S3, key + (key.startsWith("schema.comp") ? "=FULL" : "=7")));
         boolean honoured = !after.settings().equals(before.settings());
         boolean warnedOf = after.warnings().stream().anyMatch(warning -> warning.startsWith(key + " "));
         assertThat(honoured || warnedOf || after.faults().containsKey(key)).isTrue();

@@ -46,7 +46,8 @@ class JodaPatternsTest {
         Random random = new Random(duration);
         for (String zoneId : ZONES) {
             DateTimeZone zone = DateTimeZone.forID(zoneId);
-            DateTimeFormatter joda = DateTimeFormat.forPattern(pattern).withZone(zone).withLocale(new Locale(locale));
+            DateTimeFormatter joda =
+                    DateTimeFormat.forPattern(pattern).withZone(zone).withLocale(new Locale(locale));
             SinkConfig config = SinkConfig.parse(Configs.of(
                     "s3.bucket.name=lake; format.class=JsonFormat; partitioner.class=TimeBasedPartitioner",
                     "path.format=" + pattern,
@@ -56,8 +57,9 @@ class JodaPatternsTest {
             RecordPartitioner partitioner = config.table("t").newPartitioner();
             Partitioning stored = Partitioning.of(config.table("t").layout());
             for (int i = 0; i < 200; i++) {
-                long time = Instant.parse(DAYS.get(i % DAYS.size()) + "T00:00:00Z").toEpochMilli()
-                        + random.nextLong(-6 * 3_600_000, 20 * 3_600_000);
+                long time =
+                        Instant.parse(DAYS.get(i % DAYS.size()) + "T00:00:00Z").toEpochMilli()
+                                + random.nextLong(-6 * 3_600_000, 20 * 3_600_000);
                 long floored = zone.convertLocalToUTC(zone.convertUTCToLocal(time) / duration * duration, false);
                 assertThat(partitioner.directory(new SinkRecord("t", 0, null, null, null, "value", i), time))
                         .as("%s in %s", Instant.ofEpochMilli(time), zoneId)

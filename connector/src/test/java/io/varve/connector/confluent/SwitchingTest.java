@@ -39,16 +39,25 @@ import org.junit.jupiter.params.provider.CsvSource;
 class SwitchingTest {
     private static final DuckDb DUCK = new DuckDb();
     private static final long TIME = Instant.parse("2024-12-30T23:40:00Z").toEpochMilli();
-    private static final Schema KEY = SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
-    private static final Schema CUSTOMER = SchemaBuilder.struct().field("country", Schema.OPTIONAL_STRING_SCHEMA).build();
+    private static final Schema KEY =
+            SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
+    private static final Schema CUSTOMER = SchemaBuilder.struct()
+            .field("country", Schema.OPTIONAL_STRING_SCHEMA)
+            .build();
     private static final Schema ORDER = SchemaBuilder.struct()
             .name("shop.Order")
             .field("id", Schema.INT32_SCHEMA)
             .field("day", Schema.STRING_SCHEMA)
             .field("customer", CUSTOMER)
-            .field("total", Decimal.builder(2).parameter("connect.decimal.precision", "10").build())
+            .field(
+                    "total",
+                    Decimal.builder(2)
+                            .parameter("connect.decimal.precision", "10")
+                            .build())
             .field("placed", Timestamp.SCHEMA)
-            .field("changed", SchemaBuilder.int64().name("io.debezium.time.Timestamp").build())
+            .field(
+                    "changed",
+                    SchemaBuilder.int64().name("io.debezium.time.Timestamp").build())
             .build();
 
     @TempDir
@@ -90,7 +99,8 @@ class SwitchingTest {
             """)
     void writesJsonAsConfluentSpellsIt(String decimals, String total) throws IOException {
         RunningTask.write(
-                config("format.class=JsonFormat; s3.compression.type=gzip; json.decimal.format=" + decimals), List.of(order(1)));
+                config("format.class=JsonFormat; s3.compression.type=gzip; json.decimal.format=" + decimals),
+                List.of(order(1)));
 
         assertThat(names()).containsExactly("partition=3/*.json.gz");
         try (InputStream in = new GZIPInputStream(Files.newInputStream(files().get(0)))) {
@@ -117,8 +127,11 @@ class SwitchingTest {
     void writesRawBytes() throws IOException {
         byte[] value = "a,b".getBytes(StandardCharsets.UTF_8);
         RunningTask.write(
-                config("format.class=ByteArrayFormat; format.bytearray.extension=.csv; format.bytearray.separator=\r\n"),
-                List.of(record(0, Schema.OPTIONAL_BYTES_SCHEMA, value), record(1, Schema.OPTIONAL_BYTES_SCHEMA, value)));
+                config(
+                        "format.class=ByteArrayFormat; format.bytearray.extension=.csv; format.bytearray.separator=\r\n"),
+                List.of(
+                        record(0, Schema.OPTIONAL_BYTES_SCHEMA, value),
+                        record(1, Schema.OPTIONAL_BYTES_SCHEMA, value)));
 
         assertThat(names()).containsExactly("partition=3/*.csv");
         assertThat(Files.readString(files().get(0))).isEqualTo("a,b\r\na,b\r\n");
@@ -127,7 +140,8 @@ class SwitchingTest {
     @Test
     void writesKeyAndHeaderFilesAndTombstones() throws IOException {
         RunningTask.write(
-                config("format.class=AvroFormat; store.kafka.keys=true; keys.format.class=JsonFormat",
+                config(
+                        "format.class=AvroFormat; store.kafka.keys=true; keys.format.class=JsonFormat",
                         "store.kafka.headers=true; behavior.on.null.values=write"),
                 List.of(order(1), order(2), record(3, null, null)));
 
@@ -141,7 +155,8 @@ class SwitchingTest {
         List<Path> files = files();
         assertThat(avro(files.get(0))).hasSize(2).first().asString().startsWith("{\"id\": 1, \"day\": \"Monday\"");
         assertThat(avro(files.get(1)))
-                .containsExactly("[{\"key\": \"trace\", \"value\": \"t1\"}]", "[{\"key\": \"trace\", \"value\": \"t2\"}]");
+                .containsExactly(
+                        "[{\"key\": \"trace\", \"value\": \"t1\"}]", "[{\"key\": \"trace\", \"value\": \"t2\"}]");
         assertThat(Files.readAllLines(files.get(2))).containsExactly("{\"id\":1}", "{\"id\":2}");
         assertThat(files.get(2)).hasToString(files.get(0).toString().replace(".avro", ".keys.json"));
         assertThat(Files.readAllLines(files.get(4))).containsExactly("{\"id\":3}");
@@ -154,7 +169,8 @@ class SwitchingTest {
                 .hasStackTraceContaining("tombstone");
 
         assertThat(RunningTask.write(
-                        config("format.class=JsonFormat; behavior.on.null.values=ignore; errors.tolerance=all"), records))
+                        config("format.class=JsonFormat; behavior.on.null.values=ignore; errors.tolerance=all"),
+                        records))
                 .extracting(letter -> letter.record().kafkaOffset())
                 .containsExactly(2L);
         assertThat(Files.readAllLines(files().get(0))).hasSize(1);
@@ -198,7 +214,8 @@ class SwitchingTest {
 
     private List<Path> files() throws IOException {
         try (Stream<Path> all = Files.walk(lake.resolve("orders"))) {
-            return all.filter(path -> Files.isRegularFile(path) && !path.toString().contains("/_varve/"))
+            return all.filter(path ->
+                            Files.isRegularFile(path) && !path.toString().contains("/_varve/"))
                     .sorted()
                     .toList();
         }
@@ -207,7 +224,8 @@ class SwitchingTest {
     /** The files' paths in the table, with a star for the part of each name that Varve makes up. */
     private List<String> names() throws IOException {
         return files().stream()
-                .map(file -> lake.resolve("orders").relativize(file).toString().replaceFirst("/[^/.]+(\\.[^/]+)$", "/*$1"))
+                .map(file ->
+                        lake.resolve("orders").relativize(file).toString().replaceFirst("/[^/.]+(\\.[^/]+)$", "/*$1"))
                 .toList();
     }
 

@@ -45,14 +45,17 @@ class RecordPartitionerTest {
         String asWritten = "date=2027-01-01/hour=02";
         String midnight = "date=2027-01-01/hour=00";
         String none = "date=" + NULL + "/hour=" + NULL;
-        Schema micros = SchemaBuilder.int64().parameter("io.varve.avro.logicalType", "timestamp-micros").build();
+        Schema micros = SchemaBuilder.int64()
+                .parameter("io.varve.avro.logicalType", "timestamp-micros")
+                .build();
         return Stream.of(
                 Arguments.of(Timestamp.SCHEMA, new Date(TIME), shifted),
                 Arguments.of(Schema.INT64_SCHEMA, TIME, shifted),
                 Arguments.of(Schema.FLOAT64_SCHEMA, (double) TIME, shifted),
                 Arguments.of(micros, TIME * 1000, shifted),
                 Arguments.of(Schema.STRING_SCHEMA, "2027-01-01 03:30:00+01", shifted),
-                Arguments.of(debezium(SchemaBuilder.string(), "ZonedTimestamp"), "2027-01-01T02:30:00.123456Z", shifted),
+                Arguments.of(
+                        debezium(SchemaBuilder.string(), "ZonedTimestamp"), "2027-01-01T02:30:00.123456Z", shifted),
                 Arguments.of(Schema.STRING_SCHEMA, "2027-01-01 02:30", asWritten),
                 Arguments.of(debezium(SchemaBuilder.int64(), "Timestamp"), TIME, asWritten),
                 Arguments.of(debezium(SchemaBuilder.int64(), "MicroTimestamp"), TIME * 1000, asWritten),
@@ -87,8 +90,13 @@ class RecordPartitionerTest {
             Map<String, Object> row = Map.of("n", i, "s", "v" + i % 5, "t", i % 3 == 0 ? local.toString() : time);
 
             assertThat(partitioner.directory(record(row), 0))
-                    .isEqualTo(partitioning.directory(source -> row.get(source.path().get(0))));
-            assertThat(partitioner.time()).isEqualTo(i % 3 == 0 ? local.atZone(ZoneId.of(zone)).toInstant().toEpochMilli() : time);
+                    .isEqualTo(partitioning.directory(
+                            source -> row.get(source.path().get(0))));
+            assertThat(partitioner.time())
+                    .isEqualTo(
+                            i % 3 == 0
+                                    ? local.atZone(ZoneId.of(zone)).toInstant().toEpochMilli()
+                                    : time);
         }
     }
 
@@ -100,7 +108,9 @@ class RecordPartitionerTest {
         for (int i = 0; i < 40_000; i++) {
             partitioner.directory(record(Map.of("n", i)), 0);
         }
-        assertThat(partitioner.directory(record(Map.of("n", 0)), 0)).isEqualTo(first).isNotSameAs(first);
+        assertThat(partitioner.directory(record(Map.of("n", 0)), 0))
+                .isEqualTo(first)
+                .isNotSameAs(first);
     }
 
     @Test
@@ -113,7 +123,8 @@ class RecordPartitionerTest {
                         + " $topic, $partition",
                 "UTC");
         assertThat(partitioner.directory(record, 0))
-                .isEqualTo("year=2027/d=1970-01-01/country=DE/bucket=3/x.tenant=a%2Fb/none=" + NULL + "/topic=t/partition=7");
+                .isEqualTo("year=2027/d=1970-01-01/country=DE/bucket=3/x.tenant=a%2Fb/none=" + NULL
+                        + "/topic=t/partition=7");
         assertThat(partitioner.time()).isEqualTo(TIME);
     }
 
@@ -134,7 +145,8 @@ class RecordPartitionerTest {
         RecordPartitioner partitioner = partitioner("date($timestamp), id, y=year(created)", "UTC");
         assertThat(partitioner.directory(record(struct("id", Schema.INT32_SCHEMA, 5), null), 0))
                 .isEqualTo("date=2027-01-01/id=5/y=" + NULL);
-        assertThat(partitioner.directory(record("text", null), 0)).isEqualTo("date=2027-01-01/id=" + NULL + "/y=" + NULL);
+        assertThat(partitioner.directory(record("text", null), 0))
+                .isEqualTo("date=2027-01-01/id=" + NULL + "/y=" + NULL);
     }
 
     static Stream<Arguments> faults() {
@@ -174,8 +186,26 @@ class RecordPartitionerTest {
     void duckDbReadsEveryValueBackFromItsDirectory(@TempDir Path lake) {
         List<SinkRecord> records = new ArrayList<>();
         for (String value : List.of(
-                "NULL", "null", NULL, ".", "..", "_x", ".x", "a/b", "a=b", "%41", "100%", " a b ", "a+b", "größe 😀", "a\nb",
-                "*?[x]{y}", "a\\b", "c:d#e'f\"", "x._COPYING_", "x.parquet")) {
+                "NULL",
+                "null",
+                NULL,
+                ".",
+                "..",
+                "_x",
+                ".x",
+                "a/b",
+                "a=b",
+                "%41",
+                "100%",
+                " a b ",
+                "a+b",
+                "größe 😀",
+                "a\nb",
+                "*?[x]{y}",
+                "a\\b",
+                "c:d#e'f\"",
+                "x._COPYING_",
+                "x.parquet")) {
             Map<String, Object> row = Map.of("nested", Map.of("v", value));
             records.add(new SinkRecord("t", 0, null, null, null, row, records.size()));
         }
@@ -188,7 +218,8 @@ class RecordPartitionerTest {
     }
 
     private static RecordPartitioner partitioner(String partitionBy, String zone) {
-        return new RecordPartitioner("orders", Partitioning.parse(partitionBy, zone), Partitioning.MAX_PATH_BYTES, true);
+        return new RecordPartitioner(
+                "orders", Partitioning.parse(partitionBy, zone), Partitioning.MAX_PATH_BYTES, true);
     }
 
     private static Schema debezium(SchemaBuilder wire, String name) {

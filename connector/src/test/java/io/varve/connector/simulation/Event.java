@@ -27,14 +27,18 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
         DROPPED_BY_TRANSFORM
     }
 
-    private static final Schema PLAIN = SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
+    private static final Schema PLAIN =
+            SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
     private static final Schema ADDED = with("added", Schema.OPTIONAL_INT64_SCHEMA);
     private static final Schema TEXT = with("rival", Schema.OPTIONAL_STRING_SCHEMA);
     private static final Schema FLAG = with("rival", Schema.OPTIONAL_BOOLEAN_SCHEMA);
     private static final Schema REQUIRED = with("missing", Schema.STRING_SCHEMA);
 
     private static Schema with(String column, Schema type) {
-        return SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).field(column, type).build();
+        return SchemaBuilder.struct()
+                .field("id", Schema.INT32_SCHEMA)
+                .field(column, type)
+                .build();
     }
 
     boolean mustBeKept() {
@@ -46,15 +50,14 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
     }
 
     SinkRecord toRecord() {
-        Schema schema =
-                switch (kind) {
-                    case ROW, DROPPED_BY_TRANSFORM -> PLAIN;
-                    case ROW_WITH_ADDED_COLUMN -> ADDED;
-                    case RIVAL_TEXT -> TEXT;
-                    case RIVAL_FLAG -> FLAG;
-                    case UNWRITABLE -> REQUIRED;
-                    case TOMBSTONE -> null;
-                };
+        Schema schema = switch (kind) {
+            case ROW, DROPPED_BY_TRANSFORM -> PLAIN;
+            case ROW_WITH_ADDED_COLUMN -> ADDED;
+            case RIVAL_TEXT -> TEXT;
+            case RIVAL_FLAG -> FLAG;
+            case UNWRITABLE -> REQUIRED;
+            case TOMBSTONE -> null;
+        };
         Struct value = schema == null ? null : new Struct(schema).put("id", id);
         return new SinkRecord(
                 table,

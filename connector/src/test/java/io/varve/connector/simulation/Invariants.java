@@ -72,11 +72,14 @@ final class Invariants {
 
     /** The operator is about to empty a table and have it loaded again. */
     void emptying(String table) {
-        kafka.events().stream().filter(event -> event.table().equals(table)).forEach(e -> removedByOperator.set(e.id()));
+        kafka.events().stream()
+                .filter(event -> event.table().equals(table))
+                .forEach(e -> removedByOperator.set(e.id()));
     }
 
     private boolean isKept(Event event) {
-        return shown.get(event.id()) || (event.mayBeRefused() && kafka.deadLetters().contains(event.id()));
+        return shown.get(event.id())
+                || (event.mayBeRefused() && kafka.deadLetters().contains(event.id()));
     }
 
     /** What is still owed once all trouble has ended; null if nothing. */

@@ -26,17 +26,16 @@ final class Kafka {
     }
 
     void produceAtRandom() {
-        Event.Kind kind =
-                switch (random.nextInt(16)) {
-                    case 0, 1 -> Event.Kind.ROW_WITH_ADDED_COLUMN;
-                    case 2 -> Event.Kind.RIVAL_TEXT;
-                    case 3 -> Event.Kind.RIVAL_FLAG;
-                    case 4 -> Event.Kind.UNWRITABLE;
-                    case 5 -> Event.Kind.TOMBSTONE;
-                    // A poll whose records are all dropped looks idle to a sink.
-                    case 6, 7 -> scenario.idle() ? Event.Kind.ROW : Event.Kind.DROPPED_BY_TRANSFORM;
-                    default -> Event.Kind.ROW;
-                };
+        Event.Kind kind = switch (random.nextInt(16)) {
+            case 0, 1 -> Event.Kind.ROW_WITH_ADDED_COLUMN;
+            case 2 -> Event.Kind.RIVAL_TEXT;
+            case 3 -> Event.Kind.RIVAL_FLAG;
+            case 4 -> Event.Kind.UNWRITABLE;
+            case 5 -> Event.Kind.TOMBSTONE;
+            // A poll whose records are all dropped looks idle to a sink.
+            case 6, 7 -> scenario.idle() ? Event.Kind.ROW : Event.Kind.DROPPED_BY_TRANSFORM;
+            default -> Event.Kind.ROW;
+        };
         List<String> tables = scenario.tables();
         produce(random.nextInt(ends.length), tables.get(random.nextInt(tables.size())), kind, random.nextInt(12) == 0);
     }

@@ -133,7 +133,8 @@ final class Operator {
             Map<SourcePartition, Progress> moved = new HashMap<>();
             snapshot.state()
                     .sources()
-                    .forEach((source, progress) -> moved.put(source, progress.movedTo(0).withMark(world.clock.millis())));
+                    .forEach((source, progress) ->
+                            moved.put(source, progress.movedTo(0).withMark(world.clock.millis())));
             List<String> files = snapshot.files().stream().map(DataFile::path).toList();
             world.invariants.emptying(name);
             table.rewrite(new Rewrite(

@@ -65,9 +65,13 @@ final class Reader {
         if (change.isTextual()) {
             JsonNode files = parse(text("_varve/changes/" + change.asText() + ".files"));
             files.path("added").forEach(file -> added.add(file.path("path").asText()));
-            files.path("removed").forEach(file -> removedBy.put(file.asText(), entry.get("version").asLong()));
+            files.path("removed")
+                    .forEach(file ->
+                            removedBy.put(file.asText(), entry.get("version").asLong()));
             if (files.has("undoes")) {
-                removedBy.values().removeIf(version -> version == files.get("undoes").asLong());
+                removedBy
+                        .values()
+                        .removeIf(version -> version == files.get("undoes").asLong());
             }
         }
     }

@@ -189,8 +189,8 @@ final class Worker implements MetricsRegistry {
         }
         consumer.awaitDeadLetters();
         Map<TopicPartition, OffsetAndMetadata> consumed = new HashMap<>();
-        partitions.forEach(partition ->
-                consumed.put(WorkerContext.partition(partition), new OffsetAndMetadata(consumer.positions.get(partition))));
+        partitions.forEach(partition -> consumed.put(
+                WorkerContext.partition(partition), new OffsetAndMetadata(consumer.positions.get(partition))));
         Map<TopicPartition, OffsetAndMetadata> safe = task.preCommit(new HashMap<>(consumed));
         if (closing) {
             world.trace(process + " closes " + partitions);

@@ -187,7 +187,8 @@ final class World {
             replaceTheDead();
             calmRounds(1);
             owed = invariants.owed(completeBefore);
-            if (owed == null && group.members().stream().anyMatch(w -> w.metrics().getBufferMemoryBytes() != 0)) {
+            if (owed == null
+                    && group.members().stream().anyMatch(w -> w.metrics().getBufferMemoryBytes() != 0)) {
                 owed = "A task holds memory with nothing to write";
             }
         }

@@ -24,8 +24,8 @@ class BadRecordTest extends LocalLake {
             .field("id", Schema.INT64_SCHEMA)
             .field("page", Schema.INT32_SCHEMA)
             .build();
-    private static final SinkRecord CONFLICTING =
-            record(CLICKS, 1, NOON, PAGE_NUMBER, new Struct(PAGE_NUMBER).put("id", 1L).put("page", 7));
+    private static final SinkRecord CONFLICTING = record(
+            CLICKS, 1, NOON, PAGE_NUMBER, new Struct(PAGE_NUMBER).put("id", 1L).put("page", 7));
     private static final List<SinkRecord> AROUND_A_CONFLICT =
             List.of(click(CLICKS, 0, NOON, "a"), CONFLICTING, click(CLICKS, 2, NOON, "b"));
 
@@ -66,7 +66,12 @@ class BadRecordTest extends LocalLake {
         List<SinkRecord> records = new ArrayList<>();
         for (long i = 0; i < 1_000; i += 2) {
             records.add(click(CLICKS, i, NOON, "home"));
-            records.add(record(CLICKS, i + 1, NOON, newer, new Struct(newer).put("id", i + 1).put("agent", "curl")));
+            records.add(record(
+                    CLICKS,
+                    i + 1,
+                    NOON,
+                    newer,
+                    new Struct(newer).put("id", i + 1).put("agent", "curl")));
         }
 
         RunningTask.write(untimed(), records);

@@ -129,8 +129,10 @@ class CommitTest extends LocalLake {
             assertThat(metric("BufferDiskBytes")).isPositive();
         }
 
-        assertThat(Thread.getAllStackTraces().keySet()).noneMatch(t -> t.getName().startsWith("varve-sink-"));
-        assertThat(ManagementFactory.getPlatformMBeanServer().queryNames(new ObjectName("io.varve:connector=sink,*"), null))
+        assertThat(Thread.getAllStackTraces().keySet())
+                .noneMatch(t -> t.getName().startsWith("varve-sink-"));
+        assertThat(ManagementFactory.getPlatformMBeanServer()
+                        .queryNames(new ObjectName("io.varve:connector=sink,*"), null))
                 .isEmpty();
         assertThat(spill).isEmptyDirectory();
     }

@@ -133,8 +133,8 @@ class MovedOffsetsTest extends LocalLake {
     }
 
     private void rewind(long offset, long markedAt) {
-        withTable(table -> table.update(state ->
-                Update.ofSources(Map.of(SOURCE, state.progress(SOURCE).movedTo(offset).withMark(markedAt)))));
+        withTable(table -> table.update(state -> Update.ofSources(
+                Map.of(SOURCE, state.progress(SOURCE).movedTo(offset).withMark(markedAt)))));
     }
 
     private boolean isMarked() {

@@ -28,7 +28,12 @@ final class Records {
     }
 
     static SinkRecord click(TopicPartition partition, long offset, long timestamp, String page) {
-        return record(partition, offset, timestamp, CLICK, new Struct(CLICK).put("id", offset).put("page", page));
+        return record(
+                partition,
+                offset,
+                timestamp,
+                CLICK,
+                new Struct(CLICK).put("id", offset).put("page", page));
     }
 
     static SinkRecord record(TopicPartition partition, long offset, long timestamp, Schema schema, Object value) {
