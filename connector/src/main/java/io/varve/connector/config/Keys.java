@@ -3,7 +3,6 @@ package io.varve.connector.config;
 import io.varve.catalog.Catalogs;
 import io.varve.delta.DeltaFormat;
 import io.varve.table.Setting;
-import io.varve.table.Setting.Type;
 import io.varve.table.store.Stores;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -193,19 +192,19 @@ final class Keys {
     }
 
     private static Setting text(String key, @Nullable String defaultValue, String doc) {
-        return new Setting(key, Type.STRING, defaultValue, List.of(), doc);
+        return new Setting(key, Setting.Type.STRING, defaultValue, List.of(), doc);
     }
 
     private static Setting number(String key, @Nullable Long defaultValue, String doc) {
-        return new Setting(key, Type.LONG, defaultValue == null ? null : defaultValue.toString(), List.of(), doc);
+        return new Setting(key, Setting.Type.LONG, defaultValue == null ? null : defaultValue.toString(), List.of(), doc);
     }
 
     private static Setting flag(String key, String doc) {
-        return new Setting(key, Type.BOOLEAN, "false", List.of(), doc);
+        return new Setting(key, Setting.Type.BOOLEAN, "false", List.of(), doc);
     }
 
     /** The first choice is the default. */
     private static Setting choice(String key, String doc, String... choices) {
-        return new Setting(key, Type.STRING, choices[0], List.of(choices), doc);
+        return new Setting(key, Setting.Type.STRING, choices[0], List.of(choices), doc);
     }
 }

@@ -40,6 +40,7 @@ final class SourceValues {
     }
 
     /** Milliseconds since 1970, or {@link Progress#NONE}; see {@link #wasZoneless}. */
+    @SuppressWarnings("JavaUtilDate") // Connect's own time types are Dates.
     long millis(Object value, @Nullable Schema schema) {
         learn(schema);
         zoneless = times != null && !times.zoned();

@@ -78,7 +78,7 @@ final class TimeStep extends Step {
             return NO_SLOT;
         }
         // Dividing longs costs more than all the rest. The estimate is close, and is then put right.
-        long start = (long) (wallClock * slotsPerMilli) * grain;
+        long start = ((long) (wallClock * slotsPerMilli)) * grain;
         while (start > wallClock) {
             start -= grain;
         }

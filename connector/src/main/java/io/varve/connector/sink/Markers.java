@@ -25,6 +25,8 @@ final class Markers {
     }
 
     /**
+     * Writes the markers that are due.
+     *
      * @param lateEnds the ends of directories that late rows may have brought into being
      * @return the newest state seen
      */

@@ -33,6 +33,8 @@ public final class StoredOffsets {
     }
 
     /**
+     * Sets the offsets in every table where the connector has them.
+     *
      * @param offsets a null value forgets the partition's offset, and an empty map forgets all of the connector's
      */
     public void alter(Map<TopicPartition, @Nullable Long> offsets) {
