@@ -50,10 +50,12 @@ public final class Feeder {
 
     public Feeder(Table table, FileFormat format, String partitionBy, int partition) {
         this.table = table;
-        this.options = FileOptions.of(format);
+        this.options =
+                table.format().equals("delta") ? FileOptions.of(format).withTypedListsOnly() : FileOptions.of(format);
         this.source = new SourcePartition("", "topic", partition);
         table.create(Partitioning.parse(partitionBy, "UTC").layout(format.toString()));
-        table.update(state -> Update.ofSources(Map.of(source, state.progress(source).withOwner(OWNER))));
+        table.update(
+                state -> Update.ofSources(Map.of(source, state.progress(source).withOwner(OWNER))));
     }
 
     /** A record of the given Avro fields. Here and in rows, a single quote stands for a double one. */
@@ -127,8 +129,8 @@ public final class Feeder {
     }
 
     private static byte[] encode(Schema schema, String json) throws IOException {
-        Object row = new GenericDatumReader<>(schema)
-                .read(null, DecoderFactory.get().jsonDecoder(schema, json));
+        Object row =
+                new GenericDatumReader<>(schema).read(null, DecoderFactory.get().jsonDecoder(schema, json));
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         new GenericDatumWriter<>(schema).write(row, EncoderFactory.get().directBinaryEncoder(bytes, null));
         return bytes.toByteArray();

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param separator what follows each row of a bytes file
  * @param bytesSuffix what the name of a bytes file ends in, before the codec's suffix
  * @param confluentSuffix whether a Parquet file's name shows its codec, as in {@code .snappy.parquet}
+ * @param typedListsOnly whether Parquet files leave out an optional list whose items have no type yet
  */
 public record FileOptions(
         FileFormat format,
@@ -20,7 +21,8 @@ public record FileOptions(
         JsonStyle jsonStyle,
         String separator,
         String bytesSuffix,
-        boolean confluentSuffix)
+        boolean confluentSuffix,
+        boolean typedListsOnly)
         implements Serializable {
 
     public FileOptions {
@@ -41,23 +43,28 @@ public record FileOptions(
     }
 
     public static FileOptions of(FileFormat format, String compression) {
-        return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false);
+        return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false, false);
     }
 
     public FileOptions withCompression(String compression, @Nullable Integer level) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withJsonStyle(JsonStyle jsonStyle) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withBytes(String separator, String bytesSuffix) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix);
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withConfluentSuffix() {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, true);
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, true, typedListsOnly);
+    }
+
+    /** For Delta tables, where a file may not have a column that the table lacks, or have it with another type. */
+    public FileOptions withTypedListsOnly() {
+        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, true);
     }
 
     public Compression codec() {

@@ -64,7 +64,9 @@ public record TableConfig(
                 readPartitioning(values),
                 Partitioning.MAX_PATH_BYTES,
                 values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
-                files.fileOptions(),
+                values.choice(Keys.TABLE_FORMAT).equals("delta")
+                        ? files.fileOptions().withTypedListsOnly()
+                        : files.fileOptions(),
                 files.rowOptions(),
                 files.siblings(),
                 values.atLeast(Keys.TARGET_BYTES, 1),

@@ -49,8 +49,10 @@ final class FileLayout {
     final List<Leaf> leaves = new ArrayList<>();
     final Node root;
     private final Set<Schema> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
+    private final boolean typedListsOnly;
 
-    FileLayout(Schema table) {
+    FileLayout(Schema table, boolean typedListsOnly) {
+        this.typedListsOnly = typedListsOnly;
         SchemaElement message = new SchemaElement(table.getName());
         elements.add(message);
         root = record(message, table, new Level(List.of(), 0, 0), false);
@@ -105,11 +107,11 @@ final class FileLayout {
         List<Node> children = new ArrayList<>();
         int stored = 0;
         for (Schema.Field field : type.getFields()) {
-            if (keepNulls || !Columns.branches(field.schema()).isEmpty()) {
+            if (keepNulls || !(field.schema().isNullable() && isLeftOut(field.schema()))) {
                 children.add(node(Columns.name(field), Columns.id(field), field.schema(), false, level));
                 stored++;
             } else {
-                children.add(group(level, leaves.size(), List.of()));
+                children.add(leftOut(field.schema(), level));
             }
         }
         if (stored == 0) {
@@ -121,6 +123,23 @@ final class FileLayout {
         element.setNum_children(Math.max(1, stored));
         enclosing.remove(type);
         return group(level, first, children);
+    }
+
+    private boolean isLeftOut(Schema type) {
+        List<Schema> branches = Columns.branches(type);
+        return branches.isEmpty()
+                || (typedListsOnly
+                        && branches.size() == 1
+                        && branches.get(0).getType() == Type.ARRAY
+                        && isLeftOut(branches.get(0).getElementType()));
+    }
+
+    /** A node with no leaves, whose values are read and dropped. */
+    private Node leftOut(Schema type, Level level) {
+        List<Node> items = Columns.branches(type).stream()
+                .map(list -> leftOut(list.getElementType(), level))
+                .toList();
+        return group(level, leaves.size(), items);
     }
 
     private Node union(SchemaElement element, Schema type, Level level) {

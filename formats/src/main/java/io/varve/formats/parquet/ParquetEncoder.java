@@ -35,7 +35,7 @@ public final class ParquetEncoder implements FileEncoder {
     private final Cursor cursor = new Cursor();
 
     public ParquetEncoder(FileOptions options, Schema table) {
-        layout = new FileLayout(table);
+        layout = new FileLayout(table, options.typedListsOnly());
         schema = table.toString();
         work = new Workspace(options, layout.leaves.size());
         columns =

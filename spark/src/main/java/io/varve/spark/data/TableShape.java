@@ -42,6 +42,9 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
         if ("confluent".equals(settings.get(TYPES))) {
             files = files.withConfluentSuffix().withJsonStyle(JsonStyle.CONFLUENT);
         }
+        if (address.format().equals("delta")) {
+            files = files.withTypedListsOnly();
+        }
         String level = settings.get(COMPRESSION + ".level");
         if (level != null && !level.matches("-?\\d{1,2}")) {
             throw new SettingException(COMPRESSION + ".level", "is '" + level + "'. Use a small whole number.");
