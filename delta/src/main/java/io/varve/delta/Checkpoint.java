@@ -54,7 +54,8 @@ record Checkpoint(long version, List<String> paths) {
         }
         List<String> paths = new ArrayList<>();
         for (int part = 1; part <= parts; part++) {
-            paths.add(LogFiles.path(version, String.format(Locale.ROOT, "checkpoint.%010d.%010d.parquet", part, parts)));
+            paths.add(
+                    LogFiles.path(version, String.format(Locale.ROOT, "checkpoint.%010d.%010d.parquet", part, parts)));
         }
         return new Checkpoint(version, paths);
     }

@@ -42,16 +42,15 @@ public final class DeltaFormat implements TableFormat {
     @Override
     public boolean isIn(Store directory) {
         return directory.stat(Checkpoint.POINTER).isPresent()
-                || directory.first(LogFiles.DIRECTORY, name -> name.startsWith("0")).isPresent();
+                || directory
+                        .first(LogFiles.DIRECTORY, name -> name.startsWith("0"))
+                        .isPresent();
     }
 
     @Override
     public Table open(Store directory, Map<String, String> settings, Surroundings surroundings) {
         StoreSettings values = new StoreSettings(settings);
-        return new DeltaTable(
-                directory,
-                surroundings,
-                values.flag(WIDENING).orElse(false),
-                (int) values.number(CHECKPOINTS, 1, 1_000_000));
+        return new DeltaTable(directory, surroundings, values.flag(WIDENING).orElse(false), (int)
+                values.number(CHECKPOINTS, 1, 1_000_000));
     }
 }

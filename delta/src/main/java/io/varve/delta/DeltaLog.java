@@ -36,7 +36,10 @@ final class DeltaLog {
     /** The newest version; {@link Head#NOTHING} if there is no log. */
     Head newest() {
         Head before = known.get();
-        Head head = follow(before.version() < 0 ? Checkpoint.hinted(store).map(this::headAt).orElse(before) : before);
+        Head head = follow(
+                before.version() < 0
+                        ? Checkpoint.hinted(store).map(this::headAt).orElse(before)
+                        : before);
         if (!isAnchored(head)) {
             head = fromListing();
         }
@@ -82,7 +85,9 @@ final class DeltaLog {
         while (version < last) {
             // A writer that keeps up finds few entries, and should not pay for requests past the end.
             long window = Math.min(last - version, Math.min(MAX_READ_AHEAD, 1 + (version - after) / 2));
-            List<Long> next = LongStream.rangeClosed(version + 1, version + window).boxed().toList();
+            List<Long> next = LongStream.rangeClosed(version + 1, version + window)
+                    .boxed()
+                    .toList();
             for (Optional<Entry> entry : Requests.map(requests, next, this::entry)) {
                 if (entry.isEmpty()) {
                     return version;

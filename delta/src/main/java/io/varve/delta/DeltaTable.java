@@ -82,8 +82,10 @@ final class DeltaTable implements Table {
         }
         if (log.newest().version() < 0) {
             CarriedState first = CarriedState.first(layout, surroundings);
-            Head blank = new Head(-1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
-            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE").build(newId());
+            Head blank =
+                    new Head(-1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
+            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE")
+                    .build(newId());
             store.create(Entry.path(0), entry.content());
         }
         TableState state = newest().state();
@@ -164,7 +166,10 @@ final class DeltaTable implements Table {
         long end = Math.min(last, newest().head().version());
         List<Change> changes = new ArrayList<>();
         // Version 0 only starts the table, so it is no loss when it is cleaned up.
-        long reached = log.read(Math.max(0, after), end, entry -> Readings.change(entry, store.url()).ifPresent(changes::add));
+        long reached = log.read(
+                Math.max(0, after),
+                end,
+                entry -> Readings.change(entry, store.url()).ifPresent(changes::add));
         if (reached < end) {
             throw new TableException("Version " + (reached + 1) + " of " + store.url() + " has been cleaned up."
                     + " The table's delta.logRetentionDuration says how long versions are kept.");
@@ -174,11 +179,12 @@ final class DeltaTable implements Table {
 
     @Override
     public long oldestVersion() {
-        return new LogFiles(store).files().stream()
-                .filter(LogFiles.File::isEntry)
-                .mapToLong(LogFiles.File::version)
-                .min()
-                .orElse(0);
+        return new LogFiles(store)
+                .files().stream()
+                        .filter(LogFiles.File::isEntry)
+                        .mapToLong(LogFiles.File::version)
+                        .min()
+                        .orElse(0);
     }
 
     @Override
@@ -222,11 +228,14 @@ final class DeltaTable implements Table {
 
     /** Offers an entry that touches no file; empty if its version is taken. */
     Optional<Version> offer(Version base, Update update) {
-        Entry entry = draft(base, base.carried().after(update, surroundings), "UPDATE STATE").build(newId());
+        Entry entry = draft(base, base.carried().after(update, surroundings), "UPDATE STATE")
+                .build(newId());
         String path = Entry.path(entry.version());
         byte[] content = entry.content();
         boolean ours = store.create(path, content)
-                || store.read(path).filter(found -> Arrays.equals(found, content)).isPresent();
+                || store.read(path)
+                        .filter(found -> Arrays.equals(found, content))
+                        .isPresent();
         return ours ? Optional.of(landed(base, entry)) : Optional.empty();
     }
 

@@ -42,7 +42,8 @@ final class EntryDraft {
             throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
         }
         head = new Head(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
-        List<String> levels = base.partitioning().levels().stream().map(Level::name).toList();
+        List<String> levels =
+                base.partitioning().levels().stream().map(Level::name).toList();
         if (!head.partitionColumns().equals(levels)) {
             throw new TableException(url + " is now partitioned by " + head.partitionColumns() + ", where Varve's"
                     + " files have " + levels + ". RESTORE the version before that change, or write to another table.");
@@ -101,7 +102,8 @@ final class EntryDraft {
             actions.add(new Action(Action.METADATA, head.metadata()));
         }
         ObjectNode domain = Json.object().put("domain", Head.DOMAIN_NAME);
-        actions.add(new Action(Action.DOMAIN, domain.put("configuration", next.text()).put("removed", false)));
+        actions.add(new Action(
+                Action.DOMAIN, domain.put("configuration", next.text()).put("removed", false)));
         actions.addAll(files);
         return new Entry(head.version(), actions);
     }

@@ -96,11 +96,13 @@ final class FileCommit implements Commit {
         Entry entry = plan.draft(newest).build(id);
         inDoubt = newest;
         if (store.create(Entry.path(entry.version()), entry.content())) {
-            boolean stray = table.now() - startedAt > LONG_ABSENCE_MS && table.log().deleteIfStray(entry.version());
+            boolean stray =
+                    table.now() - startedAt > LONG_ABSENCE_MS && table.log().deleteIfStray(entry.version());
             return stray ? null : landed(newest, entry);
         } else if (store.stat(Entry.path(entry.version())).isEmpty()) {
             throw new StoreException(
-                    "The store refused " + store.url() + "/" + Entry.path(entry.version()) + " as taken, but does not show it",
+                    "The store refused " + store.url() + "/" + Entry.path(entry.version())
+                            + " as taken, but does not show it",
                     true,
                     null);
         }
@@ -116,7 +118,9 @@ final class FileCommit implements Commit {
                 .filter(file -> table.now() - DirectStaging.startedAt(file) > LONG_ABSENCE_MS)
                 .toList();
         List<Boolean> there = Requests.map(
-                table.surroundings().requests(), old, file -> store.stat(file.path()).isPresent());
+                table.surroundings().requests(),
+                old,
+                file -> store.stat(file.path()).isPresent());
         return there.contains(false)
                 ? Optional.of(old.get(there.indexOf(false)).path() + " was deleted, as VACUUM does, before its commit")
                 : Optional.empty();

@@ -43,7 +43,11 @@ final class LogFiles {
 
     /** The newest entry's version, or -1. */
     long newest() {
-        return files.stream().filter(File::isEntry).mapToLong(File::version).max().orElse(-1);
+        return files.stream()
+                .filter(File::isEntry)
+                .mapToLong(File::version)
+                .max()
+                .orElse(-1);
     }
 
     /** The newest checkpoint at or below a version that has all of its parts. */

@@ -70,12 +70,11 @@ final class PartitionColumns {
         if (text == null || level.showsValue()) {
             return level.directory(text);
         }
-        int digits =
-                switch (level.function()) {
-                    case YEAR -> 4;
-                    case MONTH, DAY, HOUR, MINUTE -> 2;
-                    default -> 0;
-                };
+        int digits = switch (level.function()) {
+            case YEAR -> 4;
+            case MONTH, DAY, HOUR, MINUTE -> 2;
+            default -> 0;
+        };
         String nullDirectory = level.directory(null);
         String prefix = nullDirectory.substring(0, nullDirectory.indexOf('=') + 1);
         return prefix + "0".repeat(Math.max(0, digits - text.length())) + DirectoryNames.escape(text);
@@ -97,7 +96,8 @@ final class PartitionColumns {
             case "double" -> Double.toString(Double.parseDouble(text));
             case "boolean" -> text.equals("true") || text.equals("false") ? text : null;
             case "date" -> LocalDate.parse(text).toString();
-            case "timestamp" -> Instant.parse(text).truncatedTo(ChronoUnit.MICROS).toString();
+            case "timestamp" ->
+                Instant.parse(text).truncatedTo(ChronoUnit.MICROS).toString();
             case DeltaTypes.TIMESTAMP_NTZ ->
                 DateTimeFormatter.ISO_LOCAL_DATE_TIME
                         .format(LocalDateTime.parse(text.replace(' ', 'T')).truncatedTo(ChronoUnit.MICROS))

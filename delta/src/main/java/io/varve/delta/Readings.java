@@ -22,14 +22,16 @@ final class Readings {
     private Readings() {}
 
     static List<DataFile> files(Version version, Collection<Action> adds, String directory, String url) {
-        PartitionColumns partitions = new PartitionColumns(version.partitioning(), version.head().schema());
+        PartitionColumns partitions =
+                new PartitionColumns(version.partitioning(), version.head().schema());
         List<DataFile> files = new ArrayList<>();
         for (Action add : adds) {
             String place = partitions.directoryOf(add, url);
             if (directory.isEmpty() || (place + "/").startsWith(directory + "/")) {
                 checkPlain(add, url);
                 JsonNode body = add.body();
-                Instant modified = Instant.ofEpochMilli(body.path("modificationTime").asLong());
+                Instant modified =
+                        Instant.ofEpochMilli(body.path("modificationTime").asLong());
                 files.add(new DataFile(add.path(), body.path("size").asLong(), modified, place));
             }
         }

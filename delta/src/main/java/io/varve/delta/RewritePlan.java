@@ -22,8 +22,8 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
         for (var required : new TreeMap<>(rewrite.requires()).entrySet()) {
             String actual = newest.state().properties().getOrDefault(required.getKey(), "");
             if (!actual.equals(required.getValue())) {
-                return Optional.of(
-                        "the property " + required.getKey() + " is '" + actual + "', not '" + required.getValue() + "'");
+                return Optional.of("the property " + required.getKey() + " is '" + actual + "', not '"
+                        + required.getValue() + "'");
             }
         }
         Map<String, Action> live = live(newest);

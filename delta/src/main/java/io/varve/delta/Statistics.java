@@ -108,7 +108,9 @@ final class Statistics {
         }
         long count = number.longValue();
         if (type.equals("date")) {
-            return isPortable(count) ? TextNode.valueOf(LocalDate.ofEpochDay(count).toString()) : null;
+            return isPortable(count)
+                    ? TextNode.valueOf(LocalDate.ofEpochDay(count).toString())
+                    : null;
         }
         return type.contains("timestamp") ? timestamp(count, type, upper) : LongNode.valueOf(count);
     }

@@ -53,7 +53,11 @@ final class Upkeep {
     void run(Head head) {
         Features.checkWritable(head, store.url());
         LogFiles files = new LogFiles(store);
-        if (head.version() - files.checkpoint(Long.MAX_VALUE).map(Checkpoint::version).orElse(0L) >= interval(head)) {
+        if (head.version()
+                        - files.checkpoint(Long.MAX_VALUE)
+                                .map(Checkpoint::version)
+                                .orElse(0L)
+                >= interval(head)) {
             checkpoint(head);
         }
         if (Boolean.parseBoolean(head.property("delta.enableExpiredLogCleanup", "true"))) {
@@ -81,13 +85,17 @@ final class Upkeep {
             return;
         }
         Instant expired = cutOff(head, "delta.deletedFileRetentionDuration", "1 week");
-        long actions = CheckpointWriter.write(store, log, head, expired, surroundings.clock().millis());
-        if (Checkpoint.hinted(store).filter(last -> last.version() >= head.version()).isEmpty()) {
+        long actions = CheckpointWriter.write(
+                store, log, head, expired, surroundings.clock().millis());
+        if (Checkpoint.hinted(store)
+                .filter(last -> last.version() >= head.version())
+                .isEmpty()) {
             if (store.url().startsWith("file:")) {
                 // Spark's checksum of the pointer that it wrote, which it would hold against the new one.
                 store.delete(LogFiles.DIRECTORY + "/._last_checkpoint.crc");
             }
-            String pointer = Json.write(Json.object().put("version", head.version()).put("size", actions));
+            String pointer =
+                    Json.write(Json.object().put("version", head.version()).put("size", actions));
             store.replace(Checkpoint.POINTER, (pointer + "\n").getBytes(UTF_8));
         }
     }

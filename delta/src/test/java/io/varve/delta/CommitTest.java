@@ -89,9 +89,7 @@ class CommitTest extends Fixture {
         Commit commit = commitThrough(delayed::add, false);
         assertThatThrownBy(commit::attempt).isInstanceOf(StoreException.class);
         pass(Duration.ofDays(8));
-        store.list("").stream()
-                .filter(file -> !file.path().startsWith("_"))
-                .forEach(file -> store.delete(file.path()));
+        store.list("").stream().filter(file -> !file.path().startsWith("_")).forEach(file -> store.delete(file.path()));
 
         assertThat(commit.attempt()).isInstanceOf(Commit.Lost.class);
         assertThat(delayed.get(0).get()).isEqualTo(false);
@@ -168,7 +166,9 @@ class CommitTest extends Fixture {
     @Test
     void anUpdateThatChangesNothingWritesNothing() {
         long version = head().version();
-        assertThat(feeder.table().update(state -> Update.ofSources(state.sources())).version())
+        assertThat(feeder.table()
+                        .update(state -> Update.ofSources(state.sources()))
+                        .version())
                 .isEqualTo(version);
     }
 
@@ -177,7 +177,8 @@ class CommitTest extends Fixture {
         assertThatThrownBy(() -> open().create(new Layout("parquet", "id", "UTC")))
                 .isInstanceOf(TableException.class)
                 .hasMessageContaining("cannot mix layouts");
-        assertThatThrownBy(() -> open().create(new Layout("avro", "", "UTC"))).hasMessageContaining("file.format=parquet");
+        assertThatThrownBy(() -> open().create(new Layout("avro", "", "UTC")))
+                .hasMessageContaining("file.format=parquet");
     }
 
     private Rewrite compaction() {

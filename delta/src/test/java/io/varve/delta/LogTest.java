@@ -42,7 +42,10 @@ class LogTest extends Fixture {
         assertThatThrownBy(() -> open().changes(3, 16)).hasMessageContaining("cleaned up");
         List<String> others = new ArrayList<>();
         Checkpoint.classic(15)
-                .read(store, Set.of(Action.TXN, Action.DOMAIN, Action.REMOVE), action -> others.add(String.valueOf(action.identity())));
+                .read(
+                        store,
+                        Set.of(Action.TXN, Action.DOMAIN, Action.REMOVE),
+                        action -> others.add(String.valueOf(action.identity())));
         assertThat(others)
                 .containsExactlyInAnyOrder(
                         "[txn, stream]", "[domainMetadata, theirs]", "[domainMetadata, io.varve]", "[recent, , , ]");
@@ -81,7 +84,9 @@ class LogTest extends Fixture {
     void aLogThatLostItsStartOrWasDeletedIsRefused() {
         feed(1);
         store.delete(Entry.path(0));
-        assertThatThrownBy(() -> open().state()).isInstanceOf(TableException.class).hasMessageContaining("is missing");
+        assertThatThrownBy(() -> open().state())
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining("is missing");
         store.list("").forEach(file -> store.delete(file.path()));
         assertThatThrownBy(() -> feeder.table().state()).hasMessageContaining("deleted or replaced");
     }
@@ -101,7 +106,8 @@ class LogTest extends Fixture {
     @Test
     void anotherEnginesRemovalEndsTheCountOfRows() {
         feed(1);
-        foreign("{'remove':{'path':'" + lastEntry().all(Action.ADD).get(0).body().get("path").asText() + "'}}");
+        foreign("{'remove':{'path':'"
+                + lastEntry().all(Action.ADD).get(0).body().get("path").asText() + "'}}");
         long removal = head().version();
         feed(3);
 
@@ -114,7 +120,8 @@ class LogTest extends Fixture {
     @Test
     void anUnknownWriterFeatureStopsOnlyWriting() {
         feed(1);
-        foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':7,'writerFeatures':['domainMetadata','rowTracking']}}");
+        foreign(
+                "{'protocol':{'minReaderVersion':1,'minWriterVersion':7,'writerFeatures':['domainMetadata','rowTracking']}}");
 
         assertThat(open().snapshot("").files()).hasSize(1);
         assertThatThrownBy(() -> feed(1)).isInstanceOf(TableException.class).hasMessageContaining("rowTracking");

@@ -104,7 +104,10 @@ class SchemaTest extends Fixture {
 
     private List<String> columns() {
         List<String> columns = new ArrayList<>();
-        head().schema().get("fields").forEach(f -> columns.add(f.get("name").asText() + " " + f.get("type").asText()));
+        head().schema()
+                .get("fields")
+                .forEach(f ->
+                        columns.add(f.get("name").asText() + " " + f.get("type").asText()));
         return columns;
     }
 }
