@@ -94,6 +94,8 @@
         <configuration>
           <finalName>varve-varve-${project.version}</finalName>
           <outputDirectory>${project.build.directory}/components/packages</outputDirectory>
+          <!-- Jars of many small classes shrink by a tenth. -->
+          <recompressZippedFiles>true</recompressZippedFiles>
         </configuration>
       </plugin>
     </plugins>

@@ -14,6 +14,7 @@ public interface Catalog extends AutoCloseable {
      */
     void sync(String tableName, Table table);
 
+    /** Calls that are under way fail. */
     @Override
     void close();
 }

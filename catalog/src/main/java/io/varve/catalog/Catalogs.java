@@ -1,33 +1,36 @@
 package io.varve.catalog;
 
 import io.varve.table.Setting;
+import io.varve.table.SettingException;
+import io.varve.table.store.StoreSettings;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Opens the catalog that the sink's settings name. */
 public final class Catalogs {
-    static final String KIND = "catalog";
-    static final String DATABASE = "catalog.database";
-    static final String URL = "catalog.url";
-    static final String GLUE_ID = "catalog.glue.id";
+    static final Setting KIND = new Setting(
+            "catalog",
+            Setting.Type.STRING,
+            "none",
+            List.of("none", "glue", "hive"),
+            "The catalog that tables and their directories are registered in: AWS Glue or a Hive metastore.");
+    static final Setting DATABASE = text(
+            "catalog.database",
+            "default",
+            "The catalog database that holds the tables. It is created if it is missing.");
+    static final Setting URL = text(
+            "catalog.url",
+            null,
+            "For hive, the metastore as thrift://HOST:PORT, or several with commas between them. For glue, an endpoint"
+                    + " to use in place of the region's.");
+    static final Setting GLUE_ID =
+            text("catalog.glue.id", null, "The AWS account whose Glue catalog is used, if it is not the caller's own.");
 
     /** The keys that catalogs read. Glue also takes the region and credentials of the S3 store. */
-    public static final List<Setting> SETTINGS = List.of(
-            new Setting(
-                    KIND,
-                    Setting.Type.STRING,
-                    "none",
-                    List.of("none", "glue", "hive"),
-                    "The catalog that tables and their directories are registered in: AWS Glue or a Hive metastore."),
-            text(DATABASE, "default", "The catalog database that holds the tables. It is created if it is missing."),
-            text(
-                    URL,
-                    "",
-                    "For hive, the metastore as thrift://HOST:PORT, or several with commas between them. For glue,"
-                            + " an endpoint to use in place of the region's."),
-            text(GLUE_ID, "", "The AWS account whose Glue catalog is used, if it is not the caller's own."));
+    public static final List<Setting> SETTINGS = List.of(KIND, DATABASE, URL, GLUE_ID);
 
     private Catalogs() {}
 
@@ -35,17 +38,26 @@ public final class Catalogs {
      * Makes no request.
      *
      * @return empty if the settings name no catalog
-     * @throws IllegalArgumentException if a setting is wrong
+     * @throws SettingException if a setting is wrong
      */
     public static Optional<Catalog> open(Map<String, String> settings) {
-        String kind = settings.getOrDefault(KIND, "").strip().toLowerCase(Locale.ROOT);
-        if (kind.isEmpty() || kind.equals("none")) {
+        StoreSettings values = new StoreSettings(settings);
+        String kind = values.text(KIND).orElseThrow();
+        if (kind.equals("none")) {
             return Optional.empty();
         }
-        throw new IllegalArgumentException("catalog=" + kind + " is not supported by this build");
+        String database = values.text(DATABASE).orElseThrow().toLowerCase(Locale.ROOT);
+        boolean glue = kind.equals("glue");
+        if (!database.matches(glue ? "[\\w-]{1,255}" : "\\w{1,128}")) {
+            throw new SettingException(DATABASE.key(), "is '" + database + "'. Use letters, digits and underscores.");
+        }
+        Metastore.Service service = glue
+                ? new GlueService(values, database)
+                : new HiveService(values.text(URL).orElse(""), database);
+        return Optional.of(new Synchronizer(service, database));
     }
 
-    private static Setting text(String key, String defaultValue, String doc) {
+    private static Setting text(String key, @Nullable String defaultValue, String doc) {
         return new Setting(key, Setting.Type.STRING, defaultValue, List.of(), doc);
     }
 }

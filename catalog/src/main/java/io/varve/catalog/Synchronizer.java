@@ -1,0 +1,220 @@
+package io.varve.catalog;
+
+import io.varve.catalog.Definition.Field;
+import io.varve.catalog.Metastore.Partition;
+import io.varve.catalog.Metastore.Registration;
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.layout.DirectoryNames;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a catalog in step with tables, with no state of its own.
+ *
+ * <p>The catalog's table has a parameter with a version of the log: every directory published up to that version is
+ * registered. A call registers the directories of later versions, and only then raises it. So a crash at any point, or
+ * two calls at once, can only cause directories to be registered again, which changes nothing.
+ */
+final class Synchronizer implements Catalog {
+    /** The most partitions that Glue takes in one request. */
+    static final int BATCH = 100;
+
+    static final String NAME = "varve.table";
+    static final String VERSION = "varve.registered.version";
+
+    /** A listing costs less than reading more changes than this. */
+    private static final int MAX_CHANGES = 500;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Synchronizer.class);
+
+    private final Metastore.Service service;
+    private final String database;
+
+    Synchronizer(Metastore.Service service, String database) {
+        this.service = service;
+        this.database = database;
+    }
+
+    @Override
+    public void sync(String tableName, Table table) {
+        TableState state = table.state().orElse(null);
+        if (state == null || state.schema() == null) {
+            return;
+        }
+        try (Metastore metastore = service.connect()) {
+            // A slow call may have put older columns over another's newer ones, and the table may then go quiet.
+            while (sync(metastore, tableName, table, state)) {
+                TableState newer = table.state().orElse(state);
+                if (Objects.equals(newer.schema(), state.schema())) {
+                    return;
+                }
+                state = newer;
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        service.close();
+    }
+
+    /** Returns whether it changed the table's definition. */
+    private boolean sync(Metastore metastore, String tableName, Table table, TableState state) {
+        TableShape shape = TableShape.of(table, state);
+        if (!shape.partitioning().isHiveStyle()) {
+            throw new CatalogException(
+                    shape.url() + " cannot be registered: a catalog needs directories of the form name=value, and the"
+                            + " table has " + shape.partitioning() + ". Use the statement that 'varve ddl' prints.",
+                    null);
+        }
+        Definition definition = Definition.of(shape, service.isOnAws(), UnaryOperator.identity());
+        definition.parameters().put(NAME, tableName);
+
+        String name = LegalNames.table(tableName);
+        Registration found = findOrCreate(metastore, name, definition);
+        if (!found.parameters().getOrDefault(NAME, tableName).equals(tableName)) {
+            name = LegalNames.secondChoice(tableName);
+            found = findOrCreate(metastore, name, definition);
+        }
+        checkOurs(name, found, definition);
+
+        if (!definition.partitionKeys().isEmpty()) {
+            long published = state.pending().isEmpty()
+                    ? state.version()
+                    : state.pending().get(0).version() - 1;
+            long registered = registeredVersion(found, table, state);
+            new Directories(metastore, name, shape, definition, table).register(registered, published);
+            definition.parameters().put(VERSION, Long.toString(Math.max(registered, published)));
+        }
+        if (merged(found, definition).equals(found)) {
+            return false;
+        }
+        metastore.update(name, current -> merged(current, definition));
+        return true;
+    }
+
+    private Registration findOrCreate(Metastore metastore, String name, Definition definition) {
+        Optional<Registration> found = metastore.find(name);
+        if (found.isPresent()) {
+            return found.get();
+        }
+        metastore.create(name, definition);
+        LOG.info("Registered {} as {}.{}", definition.location(), database, name);
+        return metastore
+                .find(name)
+                .orElseThrow(() -> new CatalogException(database + "." + name + " was dropped as it was made.", null));
+    }
+
+    private void checkOurs(String name, Registration found, Definition definition) {
+        boolean ours = Objects.equals(
+                found.parameters().get(NAME), definition.parameters().get(NAME));
+        if (!ours || !plain(found.location()).equals(plain(definition.location()))) {
+            throw new CatalogException(
+                    "The catalog already has a table " + database + "." + name + " at " + found.location() + " that"
+                            + " Varve did not make for " + definition.location() + ", so it is left alone. Drop or"
+                            + " rename it, or choose another catalog.database.",
+                    null);
+        }
+    }
+
+    /** Hadoop writes {@code file:///a} as {@code file:/a}. */
+    private static String plain(String location) {
+        return location.replaceFirst("^s3[an]:", "s3:").replaceAll("/+", "/").replaceFirst("/$", "");
+    }
+
+    /** The version in the catalog, or -1 if there is none that can belong to this log. */
+    private static long registeredVersion(Registration found, Table table, TableState state) {
+        String text = found.parameters().getOrDefault(VERSION, "");
+        long version = text.matches("\\d{1,18}") ? Long.parseLong(text) : -1;
+        boolean isAhead = version > state.version()
+                && version > table.state().orElse(state).version();
+        return isAhead ? -1 : version;
+    }
+
+    /** The metastore compares columns by position, so new ones go last. What users added to the table stays. */
+    private static Registration merged(Registration current, Definition definition) {
+        Map<String, Field> columns = new LinkedHashMap<>();
+        current.columns().forEach(column -> columns.put(column.name(), column));
+        definition.columns().forEach(column -> columns.put(column.name(), column));
+        Map<String, String> parameters = new TreeMap<>(current.parameters());
+        parameters.keySet().removeIf(key -> key.startsWith(SparkProperties.SCHEMA));
+        parameters.putAll(definition.parameters());
+        return new Registration(current.location(), List.copyOf(columns.values()), parameters);
+    }
+
+    /** Finds a table's directories and registers them. */
+    private record Directories(Metastore metastore, String name, TableShape shape, Definition definition, Table table) {
+
+        void register(long after, long last) {
+            if (after >= last) {
+                return;
+            }
+            Optional<List<Change>> changes =
+                    after < 0 || last - after > MAX_CHANGES ? Optional.empty() : changes(after, last);
+            if (changes.isPresent()) {
+                add(changes.get().stream()
+                        .flatMap(change -> change.added().stream())
+                        .map(file ->
+                                file.path().substring(0, Math.max(0, file.path().lastIndexOf('/'))))
+                        .toList());
+                return;
+            }
+            // One top directory at a time, so that a large table's files are never all in memory.
+            Set<String> found = new TreeSet<>();
+            for (String top : new TreeSet<>(table.store().directories(""))) {
+                if (DirectoryNames.isVisible(top)) {
+                    table.snapshot(top).files().stream()
+                            .map(DataFile::directory)
+                            .forEach(found::add);
+                }
+                if (found.size() >= BATCH) {
+                    add(found);
+                    found.clear();
+                }
+            }
+            add(found);
+        }
+
+        private Optional<List<Change>> changes(long after, long last) {
+            try {
+                return Optional.of(table.changes(after, last));
+            } catch (TableException pruned) {
+                LOG.info("Listing {}, since its log no longer reaches back to version {}", shape.url(), after, pruned);
+                return Optional.empty();
+            }
+        }
+
+        private void add(Collection<String> directories) {
+            List<Partition> partitions = new ArrayList<>();
+            for (String directory : new TreeSet<>(directories)) {
+                try {
+                    List<String> values = shape.partitioning().texts(directory).values().stream()
+                            .map(text -> text == null || text.isEmpty() ? DirectoryNames.NULL : text)
+                            .toList();
+                    partitions.add(new Partition(values, definition.location() + "/" + directory));
+                } catch (IllegalArgumentException e) {
+                    LOG.warn("A directory of {} is not registered: {}", shape.url(), e.getMessage());
+                }
+            }
+            for (int i = 0; i < partitions.size(); i += BATCH) {
+                metastore.addPartitions(
+                        name, definition, partitions.subList(i, Math.min(i + BATCH, partitions.size())));
+            }
+        }
+    }
+}
