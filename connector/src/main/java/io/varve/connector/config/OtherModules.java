@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.catalog.Catalog;
 import io.varve.catalog.Catalogs;
 import io.varve.delta.DeltaFormat;
 import io.varve.table.Setting;
@@ -37,6 +38,7 @@ final class OtherModules {
         } else {
             run(() -> Stores.check(url, settings), Keys.LAKE_URL.key(), findings);
         }
+        run(() -> Catalogs.open(settings).ifPresent(Catalog::close), "catalog", findings);
         return settings;
     }
 

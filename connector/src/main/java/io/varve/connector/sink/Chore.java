@@ -26,9 +26,10 @@ final class Chore {
         return running || dueAt <= now;
     }
 
-    void tick(long now) {
+    /** Starts the work if it is due. Returns whether it is under way. */
+    boolean tick(long now) {
         if (running || now < dueAt || backoff.isWaiting(now)) {
-            return;
+            return running;
         }
         running = true;
         dueAt = Long.MAX_VALUE;
@@ -48,5 +49,6 @@ final class Chore {
                 };
             }
         });
+        return true;
     }
 }

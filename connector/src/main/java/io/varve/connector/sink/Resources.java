@@ -33,8 +33,9 @@ public record Resources(
 
     @Override
     public void close() {
-        try (lake) {
-            background.close();
+        try (lake;
+                background) {
+            // First, since that ends a request to a catalog that does not answer.
             catalog.ifPresent(Catalog::close);
         }
     }

@@ -36,6 +36,7 @@ public final class Sink implements AutoCloseable {
     private static final long PUT_WAIT_MS = 250;
 
     private static final long CLOSE_WAIT_MS = 30_000;
+    private static final long CATALOG_WAIT_MS = 15_000;
     private static final long BUSY_POLL_MS = 20;
     private static final long TICK_MS = 10;
     private static final long FORGET_EVERY_MS = 60_000;
@@ -46,6 +47,7 @@ public final class Sink implements AutoCloseable {
     private final TableSinks tables;
     private final BufferPolicy buffers;
     private final JobQueue probe;
+    private final Chore catalogSweep;
     private final long quietPollMs;
     private long tickedAt;
     private long forgetAt;
@@ -70,6 +72,7 @@ public final class Sink implements AutoCloseable {
         tables = new TableSinks(shared);
         buffers = new BufferPolicy(shared.arena(), shared.disk(), tables.all());
         quietPollMs = Math.max(BUSY_POLL_MS, Math.min(1_000, config.commitIntervalMs() / 20));
+        catalogSweep = CatalogSweep.of(shared);
         probe = new JobQueue(resources.lake().url(), resources, shared.metrics());
         probe.add(new Job() {
             @Override
@@ -191,6 +194,7 @@ public final class Sink implements AutoCloseable {
         long now = shared.now();
         tickedAt = now;
         probe.advance();
+        catalogSweep.tick(now);
         busy = !probe.isEmpty();
         long oldest = feeds.waitingSince();
         for (TableSink table : tables.all()) {
@@ -244,10 +248,26 @@ public final class Sink implements AutoCloseable {
         return shared.resources().background();
     }
 
+    /** Without this, the catalog would lack the last commits until the connector runs again. */
+    private void awaitCatalog() {
+        long deadline = shared.now() + CATALOG_WAIT_MS;
+        while (shared.now() < deadline) {
+            boolean telling = false;
+            for (TableSink table : tables.all()) {
+                telling |= table.tellCatalog(shared.now());
+            }
+            if (!telling) {
+                return;
+            }
+            background().collect(PUT_WAIT_MS);
+        }
+    }
+
     @Override
     public void close() {
-        try {
-            shared.resources().close();
+        Resources resources = shared.resources();
+        try (resources) {
+            awaitCatalog();
         } finally {
             tables.all().forEach(TableSink::release);
             shared.metrics().close();

@@ -43,6 +43,11 @@ final class TableChores {
         return catalog.isOwed(now);
     }
 
+    /** Starts to tell the catalog what it lacks, unless it has just failed. Returns whether that is under way. */
+    boolean tellCatalog(long now) {
+        return catalog.tick(now);
+    }
+
     void tick(long now) {
         if (now >= housekeepingAt) {
             housekeeping.dueBy(now);

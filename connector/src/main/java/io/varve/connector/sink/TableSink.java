@@ -259,6 +259,11 @@ final class TableSink {
         return !sealed.isEmpty() && jobs.isRunning();
     }
 
+    /** Returns whether the catalog is still being told. */
+    boolean tellCatalog(long now) {
+        return chores.tellCatalog(now);
+    }
+
     boolean hasJobs() {
         return !jobs.isEmpty();
     }

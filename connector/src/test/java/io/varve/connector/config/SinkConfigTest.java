@@ -89,6 +89,7 @@ class SinkConfigTest {
             table.name=${1}; table.name.regex=(              | table.name.regex | Unclosed
             s3.path.style=yes                                | s3.path.style | true, false
             catalog=unity                                    | catalog | glue
+            catalog=hive                                     | catalog.url | thrift://HOST:PORT
             table.format=delta; file.format=avro             | file.format | must be parquet
             table.format=delta; file.keys.format=json        | file.keys.format | metadata.columns
             table.format=delta; partition.by=format('y', t)  | partition.by | name every level
