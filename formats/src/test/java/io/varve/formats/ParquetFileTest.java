@@ -100,8 +100,7 @@ class ParquetFileTest {
                 row(schema, null, null, List.of(), List.of())));
 
         assertThat(ask("FROM FILE")).containsExactly("{'__empty': NULL}|[NULL, NULL]|{7=x}", "NULL|[]|{}");
-        assertThat(decoded())
-                .containsExactly("{e={}, l=[null, null], m=[{key=7, value=x}]}", "{e=null, l=[], m=[]}");
+        assertThat(decoded()).containsExactly("{e={}, l=[null, null], m=[{key=7, value=x}]}", "{e=null, l=[], m=[]}");
     }
 
     @Test
@@ -141,7 +140,8 @@ class ParquetFileTest {
         assertThat(ask("SELECT count(*) FROM (FROM " + literal(theirs) + " EXCEPT ALL FROM FILE)"))
                 .containsExactly("0");
         assertThat(ask("SELECT encodings FROM parquet_metadata(FILE) WHERE column_id < 3"))
-                .containsExactly("RLE, DELTA_BINARY_PACKED", "PLAIN, RLE, RLE_DICTIONARY", "PLAIN, RLE, RLE_DICTIONARY");
+                .containsExactly(
+                        "RLE, DELTA_BINARY_PACKED", "PLAIN, RLE, RLE_DICTIONARY", "PLAIN, RLE, RLE_DICTIONARY");
         assertThat(decoded()).isEqualTo(Rows.show(rows));
         try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file))) {
             var chunk = reader.getRowGroups().get(0).getColumns().get(1);
@@ -209,8 +209,8 @@ class ParquetFileTest {
         Path day = Files.createDirectories(dir.resolve("orders/dt=2026-12-25"));
         ByteBuffer cost = ByteBuffer.wrap(new byte[] {125});
         GenericRecord old = row(first, 1, cost, "n", row(first.getField("s").schema(), 0.5f));
-        GenericRecord now =
-                row(second, 9_000_000_000L, cost, "kWh", row(second.getField("s").schema(), 0.1, 2));
+        GenericRecord now = row(
+                second, 9_000_000_000L, cost, "kWh", row(second.getField("s").schema(), 0.1, 2));
         Rows.write(day.resolve("a.parquet"), PARQUET, table(first), List.of(old));
         Rows.write(day.resolve("b.parquet"), PARQUET, table(first, second), List.of(now));
         String query = Files.readString(Path.of(System.getProperty("varve.root"), "docs/schemas.md"))

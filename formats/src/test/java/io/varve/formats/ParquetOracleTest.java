@@ -55,9 +55,9 @@ class ParquetOracleTest {
 
         for (String query : List.of(
                 "SELECT column_name, column_type FROM (DESCRIBE FROM %s)",
-                "FROM %s",
-                "SELECT path_in_schema, num_values, stats_null_count FROM parquet_metadata(%s)")) {
-            assertThat(DUCK.lines(query.formatted(literal(ours)))).isEqualTo(DUCK.lines(query.formatted(literal(theirs))));
+                "FROM %s", "SELECT path_in_schema, num_values, stats_null_count FROM parquet_metadata(%s)")) {
+            assertThat(DUCK.lines(query.formatted(literal(ours))))
+                    .isEqualTo(DUCK.lines(query.formatted(literal(theirs))));
         }
         String bounds = "SELECT a.path_in_schema, a.stats_min_value, b.stats_min_value, a.stats_max_value,"
                 + " b.stats_max_value FROM parquet_metadata(" + literal(ours) + ") a JOIN parquet_metadata("

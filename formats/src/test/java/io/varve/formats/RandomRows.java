@@ -126,7 +126,8 @@ final class RandomRows {
         return switch (type.getType()) {
             case NULL -> null;
             case RECORD -> row(type);
-            case UNION -> value(type.getTypes().get(random.nextInt(type.getTypes().size())));
+            case UNION ->
+                value(type.getTypes().get(random.nextInt(type.getTypes().size())));
             case ARRAY -> {
                 List<@Nullable Object> items = new ArrayList<>();
                 for (int i = random.nextInt(200) == 0 ? 70 : random.nextInt(4); i > 0; i--) {

@@ -57,7 +57,9 @@ class RoundTripTest {
                 }
                 writer.finish();
             }
-            assertThat(Rows.show(Rows.read(joined, decoder, null))).as("%s", format).isEqualTo(Rows.show(expected));
+            assertThat(Rows.show(Rows.read(joined, decoder, null)))
+                    .as("%s", format)
+                    .isEqualTo(Rows.show(expected));
             if (format == FileFormat.AVRO) {
                 assertThat(Rows.show(readWithAvro(joined))).isEqualTo(Rows.show(expected));
             }

@@ -84,7 +84,8 @@ class SchemaMergeTest {
         Schema table = table(old, schema("cost:" + decimal(7, 4)));
 
         assertThat(first(table).getObjectProps()).containsEntry("precision", 8).containsEntry("scale", 4);
-        assertThat(written(table, row(old, ByteBuffer.wrap(BigInteger.ONE.negate().toByteArray()))))
+        assertThat(written(
+                        table, row(old, ByteBuffer.wrap(BigInteger.ONE.negate().toByteArray()))))
                 .containsExactly("{cost=9c}");
         assertThatThrownBy(() -> table(schema("cost:" + decimal(38, 2)), schema("cost:" + decimal(38, 4))))
                 .hasMessageContaining("decimal(38,2) in the table, but decimal(38,4)");

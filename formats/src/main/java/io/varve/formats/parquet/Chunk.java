@@ -99,8 +99,8 @@ final class Chunk {
             column.setDictionary_page_offset(start);
             column.addToEncoding_stats(new PageEncodingStats(PageType.DICTIONARY_PAGE, Encoding.PLAIN, 1));
         }
-        encodings.forEach(
-                (encoding, count) -> column.addToEncoding_stats(new PageEncodingStats(PageType.DATA_PAGE, encoding, count)));
+        encodings.forEach((encoding, count) ->
+                column.addToEncoding_stats(new PageEncodingStats(PageType.DATA_PAGE, encoding, count)));
         return new ColumnChunk(0).setMeta_data(column.setEncodings(List.copyOf(used)));
     }
 

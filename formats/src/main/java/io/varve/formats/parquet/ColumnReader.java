@@ -142,8 +142,8 @@ final class ColumnReader {
     /** Its levels lie before the compressed part. */
     private void secondVersion(DataPageHeaderV2 header, int start, int length, int rawLength) throws IOException {
         entries = checked(header.getNum_values(), entriesLeft);
-        int levels = checked(
-                header.getRepetition_levels_byte_length() + header.getDefinition_levels_byte_length(), length);
+        int levels =
+                checked(header.getRepetition_levels_byte_length() + header.getDefinition_levels_byte_length(), length);
         expand(CompressionCodec.UNCOMPRESSED, start, levels, levels, pageBytes);
         repetitions = levels(repetitions, leaf.repetition(), header.getRepetition_levels_byte_length());
         definitions = levels(definitions, leaf.definition(), header.getDefinition_levels_byte_length());

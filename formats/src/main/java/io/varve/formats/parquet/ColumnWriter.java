@@ -34,8 +34,8 @@ abstract class ColumnWriter {
     private final boolean repeated;
     private final Bytes repetitions = new Bytes();
 
-    /** Filled only up to the last NULL: all that follow have the highest level. */
-    private final Bytes definitions = new Bytes();
+    /** Filled with the highest level beforehand, so that only a NULL has to touch it. */
+    private byte[] definitions = {};
 
     private int nulls;
     private long firstRow;
@@ -81,23 +81,22 @@ abstract class ColumnWriter {
 
     final void addNull(int repetition, int definition) {
         addRepetition(repetition);
-        fillDefinitions();
-        definitions.write(definition);
-        nulls++;
+        int entry = count + nulls++;
+        if (entry >= definitions.length) {
+            growDefinitions(entry + 1);
+        }
+        definitions[entry] = (byte) definition;
     }
 
-    private void fillDefinitions() {
-        int from = definitions.size();
-        int to = count + nulls;
-        if (from < to) {
-            Arrays.fill(definitions.reserve(to - from), from, to, (byte) leaf.definition());
-            definitions.resize(to);
-        }
+    private void growDefinitions(int entries) {
+        int old = definitions.length;
+        definitions = Arrays.copyOf(definitions, entries + entries / 2);
+        Arrays.fill(definitions, old, definitions.length, (byte) leaf.definition());
     }
 
     /** The memory that the open page takes. */
     final int openBytes() {
-        return valueBytes() + definitions.size() + repetitions.size();
+        return valueBytes() + (nulls == 0 ? 0 : count + nulls) + repetitions.size();
     }
 
     /** The size of the chunk's finished pages. */
@@ -115,13 +114,13 @@ abstract class ColumnWriter {
         Bytes page = work.page;
         page.clear();
         if (repeated) {
-            writeLevels(repetitions, leaf.repetition(), page);
+            writeLevels(repetitions.array(), leaf.repetition(), page);
         }
         if (leaf.definition() > 0) {
-            if (nulls > 0) {
-                fillDefinitions();
+            if (nulls > 0 && definitions.length < count + nulls) {
+                growDefinitions(count + nulls);
             }
-            writeLevels(definitions, leaf.definition(), page);
+            writeLevels(nulls == 0 ? null : definitions, leaf.definition(), page);
         }
         long[] ids = count > 0 && useDictionary ? work.numbers(count) : null;
         int known = dictionary.size();
@@ -136,19 +135,14 @@ abstract class ColumnWriter {
         work.trim();
     }
 
-    /** With no levels stored, all are the highest. */
-    private void writeLevels(Bytes levels, int highest, Bytes page) {
+    /** Null stands for levels that are all the highest. */
+    private void writeLevels(byte @Nullable [] levels, int highest, Bytes page) {
         int start = page.size();
         page.writeInt(0);
-        if (levels.size() == 0) {
+        if (levels == null) {
             Packing.run(highest, count, Packing.width(highest), page);
         } else {
-            long[] numbers = work.numbers(levels.size());
-            byte[] bytes = levels.array();
-            for (int i = 0; i < levels.size(); i++) {
-                numbers[i] = bytes[i] & 0xFF;
-            }
-            Packing.hybrid(numbers, levels.size(), Packing.width(highest), page);
+            Packing.levels(levels, count + nulls, Packing.width(highest), page);
         }
         Bytes.setInt(page.array(), start, page.size() - start - Integer.BYTES);
     }
@@ -202,7 +196,11 @@ abstract class ColumnWriter {
     private void clearPage(long nextRow) {
         clearValues();
         repetitions.trim(work.keptBytes);
-        definitions.trim(work.keptBytes);
+        if (definitions.length > work.keptBytes) {
+            definitions = new byte[0];
+        } else if (nulls > 0) {
+            Arrays.fill(definitions, 0, Math.min(definitions.length, count + nulls), (byte) leaf.definition());
+        }
         count = 0;
         nulls = 0;
         firstRow = nextRow;

@@ -21,8 +21,8 @@ import org.apache.parquet.format.Util;
 
 /** Gathers what one file ends with: its page indexes and its footer. */
 final class Footer {
-    private static final String CREATED_BY =
-            "varve version " + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
+    private static final String CREATED_BY = "varve version "
+            + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
 
     private final FileLayout layout;
     private final String schema;
@@ -61,7 +61,8 @@ final class Footer {
         }
         statistics.get(group.getColumnsSize()).add(chunk.statistics);
         group.addToColumns(entry);
-        group.setTotal_byte_size(group.getTotal_byte_size() + entry.getMeta_data().getTotal_uncompressed_size());
+        group.setTotal_byte_size(
+                group.getTotal_byte_size() + entry.getMeta_data().getTotal_uncompressed_size());
         group.setTotal_compressed_size(group.getTotal_compressed_size() + chunk.size());
     }
 

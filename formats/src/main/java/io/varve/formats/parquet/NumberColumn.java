@@ -108,7 +108,7 @@ final class NumberColumn extends ColumnWriter {
         // Differences that overflow are allowed, but some readers have got them wrong.
         if ((type == Type.INT32 || type == Type.INT64)
                 && count >= FEWEST_DELTAS
-                && Packing.width(range) <= (width - 1) * Byte.SIZE) {
+                && Packing.width(range) < (width - 1) * Byte.SIZE) {
             Packing.deltas(values, count, page);
             return Encoding.DELTA_BINARY_PACKED;
         }

@@ -16,7 +16,7 @@ final class Packing {
         return Long.SIZE - Long.numberOfLeadingZeros(largest);
     }
 
-    /** Packs values of less than 64 bits, and pads them with zeros to a multiple of eight values. */
+    /** Packs values of at most 56 bits, and pads them with zeros to a multiple of eight values. */
     static void pack(long[] values, int from, int to, int width, Bytes out) {
         int length = (to - from + GROUP - 1) / GROUP * width;
         byte[] bytes = out.reserve(length + Long.BYTES);
@@ -24,16 +24,26 @@ final class Packing {
         int end = at + length;
         long word = 0;
         int bits = 0;
-        for (int i = from; i < to; i++) {
-            long value = values[i];
-            word |= value << bits;
-            bits += width;
-            if (bits >= Long.SIZE) {
+        int i = from;
+        if (width <= 14) {
+            // Four values fit a word at once.
+            for (; i + 4 <= to; i += 4) {
+                word |= (values[i] | ((values[i + 1] | ((values[i + 2] | (values[i + 3] << width)) << width)) << width))
+                        << bits;
+                bits += 4 * width;
                 Bytes.setLong(bytes, at, word);
-                at += Long.BYTES;
-                bits -= Long.SIZE;
-                word = value >>> (width - bits);
+                at += bits >>> 3;
+                word >>>= bits & ~7;
+                bits &= 7;
             }
+        }
+        for (; i < to; i++) {
+            word |= values[i] << bits;
+            bits += width;
+            Bytes.setLong(bytes, at, word);
+            at += bits >>> 3;
+            word >>>= bits & ~7;
+            bits &= 7;
         }
         for (; at < end; at += Long.BYTES) {
             Bytes.setLong(bytes, at, word);
@@ -42,7 +52,52 @@ final class Packing {
         out.resize(end);
     }
 
-    /** Levels and dictionary ids. A run may only start where the packed values before it fill whole groups. */
+    /** The same encoding as {@link #hybrid}, for levels: they are bytes, so a group of them is one word. */
+    static void levels(byte[] levels, int count, int width, Bytes out) {
+        int shortestRun = Math.max(GROUP, 32 / width);
+        int unwritten = 0;
+        int i = 0;
+        while (i < count) {
+            long same = (levels[i] & 0xFFL) * 0x0101010101010101L;
+            int end = i;
+            while (end + GROUP <= count && Bytes.longAt(levels, end) == same) {
+                end += GROUP;
+            }
+            while (end + GROUP > count && end < count && levels[end] == levels[i]) {
+                end++;
+            }
+            if (end - i >= shortestRun || end == count) {
+                packLevels(levels, unwritten, i, width, out);
+                run(same & 0xFF, end - i, width, out);
+                i = end;
+                unwritten = end;
+            } else {
+                i += GROUP;
+            }
+        }
+        packLevels(levels, unwritten, count, width, out);
+    }
+
+    private static void packLevels(byte[] levels, int from, int to, int width, Bytes out) {
+        if (from == to) {
+            return;
+        }
+        int groups = (to - from + GROUP - 1) / GROUP;
+        out.writeVarint(((long) groups << 1) | 1);
+        byte[] bytes = out.reserve(groups * width + Long.BYTES);
+        int at = out.size();
+        for (int i = from; i < to; i += GROUP, at += width) {
+            long word = i + GROUP <= to
+                    ? Bytes.longAt(levels, i)
+                    : Bytes.longAt(Arrays.copyOf(Arrays.copyOfRange(levels, i, to), GROUP), 0);
+            word = (word & 0x00FF00FF00FF00FFL) | ((word & 0xFF00FF00FF00FF00L) >>> (8 - width));
+            word = (word & 0x0000FFFF0000FFFFL) | ((word & 0xFFFF0000FFFF0000L) >>> (16 - 2 * width));
+            Bytes.setLong(bytes, at, (word & 0xFFFFFFFFL) | ((word >>> 32) << (4 * width)));
+        }
+        out.resize(at);
+    }
+
+    /** Dictionary ids. A run may only start where the packed values before it fill whole groups. */
     static void hybrid(long[] values, int count, int width, Bytes out) {
         int shortestRun = Math.max(GROUP, 32 / Math.max(1, width));
         int unwritten = 0;
@@ -81,7 +136,7 @@ final class Packing {
         }
     }
 
-    /** DELTA_BINARY_PACKED, for at least one value, and values whose differences do not overflow. */
+    /** DELTA_BINARY_PACKED, for at least one value, and values that lie less than 2^55 apart. */
     static void deltas(long[] values, int count, Bytes out) {
         out.writeVarint(BLOCK);
         out.writeVarint(MINIBLOCKS);

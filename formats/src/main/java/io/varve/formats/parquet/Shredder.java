@@ -19,6 +19,22 @@ abstract class Shredder {
 
     abstract void shred(Cursor in, int repetition);
 
+    /** Names the commonest cases, so that the JIT inlines them into the loops over fields and items. */
+    private static void run(Shredder any, Cursor in, int repetition) {
+        Shredder step = any instanceof Choice choice ? choice.branches[in.readIndex()] : any;
+        if (step instanceof Whole whole) {
+            whole.shred(in, repetition);
+        } else if (step instanceof Sized sized) {
+            sized.shred(in, repetition);
+        } else if (step instanceof Null none) {
+            none.shred(in, repetition);
+        } else if (step instanceof EightBytes eight) {
+            eight.shred(in, repetition);
+        } else {
+            step.shred(in, repetition);
+        }
+    }
+
     static Shredder compile(Mapping mapping, Node node, ColumnWriter[] columns) {
         if (mapping instanceof Mapping.Value value) {
             return value.from().getType() == Schema.Type.NULL
@@ -70,7 +86,9 @@ abstract class Shredder {
     }
 
     private static Shredder nulls(Node node, int definition, ColumnWriter[] columns) {
-        return new Nulls(Arrays.copyOfRange(columns, node.firstLeaf(), node.endLeaf()), definition);
+        return node.endLeaf() - node.firstLeaf() == 1
+                ? new Null(columns[node.firstLeaf()], definition)
+                : new Nulls(Arrays.copyOfRange(columns, node.firstLeaf(), node.endLeaf()), definition);
     }
 
     private static Shredder leaf(Mapping.Value value, ColumnWriter column) {
@@ -107,7 +125,7 @@ abstract class Shredder {
         @Override
         void shred(Cursor in, int repetition) {
             for (Shredder step : steps) {
-                step.shred(in, repetition);
+                run(step, in, repetition);
             }
         }
     }
@@ -141,13 +159,28 @@ abstract class Shredder {
             int next = repetition;
             for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
                 for (long i = 0; i < count; i++) {
-                    item.shred(in, next);
+                    run(item, in, next);
                     next = level;
                 }
             }
             if (next != level) {
                 empty.shred(in, repetition);
             }
+        }
+    }
+
+    private static final class Null extends Shredder {
+        private final ColumnWriter column;
+        private final int definition;
+
+        Null(ColumnWriter column, int definition) {
+            this.column = column;
+            this.definition = definition;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.addNull(repetition, definition);
         }
     }
 
@@ -265,7 +298,7 @@ abstract class Shredder {
 
         @Override
         void shred(Cursor in, int repetition) {
-            long length = in.readZigZag();
+            long length = in.readSmall();
             column.add(repetition, in.array(), in.take(length), (int) length);
         }
     }

@@ -216,7 +216,9 @@ final class StoredValues {
                 : LogicalTypes.decimal(precision, scale).addToSchema(Schema.create(Type.BYTES));
         int size = type.getType() == Type.FIXED ? type.getFixedSize() : 0;
         if (unsigned) {
-            return as(type, (value, data, out) -> Decimals.write(new BigInteger(Long.toUnsignedString(value)), type, out));
+            return as(
+                    type,
+                    (value, data, out) -> Decimals.write(new BigInteger(Long.toUnsignedString(value)), type, out));
         }
         return as(
                 type,

@@ -45,7 +45,7 @@ final class Workspace {
     @SuppressWarnings("ArrayRecordComponent") // Never compared, and too large to copy.
     record Sealed(byte[] bytes, int rawSize) {}
 
-    /** Room for levels or dictionary ids. */
+    /** Room for dictionary ids. */
     long[] numbers(int count) {
         if (numbers.length < count) {
             numbers = new long[count + count / 4];

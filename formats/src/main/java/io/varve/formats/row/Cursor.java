@@ -38,15 +38,29 @@ public final class Cursor {
     }
 
     public long readVarint() {
-        byte first = array[position++];
-        return first >= 0 ? first : readRest(first);
-    }
-
-    private long readRest(byte first) {
         byte[] bytes = array;
         int at = position;
-        long value = first & 0x7F;
-        for (int shift = 7; shift < 70; shift += 7) {
+        if (at > bytes.length - Long.BYTES) {
+            return readByteByByte();
+        }
+        // A number's length is hard to predict, so up to eight bytes are gathered with no branch on it.
+        long word = Bytes.longAt(bytes, at);
+        long ends = ~word & 0x8080808080808080L;
+        if (ends == 0) {
+            return readByteByByte();
+        }
+        position = at + (Long.numberOfTrailingZeros(ends) >>> 3) + 1;
+        word &= ends ^ (ends - 1);
+        word = (word & 0x007F007F007F007FL) | ((word & 0x7F007F007F007F00L) >>> 1);
+        word = (word & 0x00003FFF00003FFFL) | ((word & 0x3FFF00003FFF0000L) >>> 2);
+        return (word & 0x0FFFFFFFL) | ((word & 0x0FFFFFFF00000000L) >>> 4);
+    }
+
+    private long readByteByByte() {
+        byte[] bytes = array;
+        int at = position;
+        long value = 0;
+        for (int shift = 0; shift < 70; shift += 7) {
             byte b = bytes[at++];
             value |= (long) (b & 0x7F) << shift;
             if (b >= 0) {
@@ -63,9 +77,19 @@ public final class Cursor {
         return (value >>> 1) ^ -(value & 1);
     }
 
+    /** A length or a count, which mostly takes one byte. */
+    public long readSmall() {
+        byte first = array[position];
+        if ((first & 0x81) != 0) {
+            return readZigZag();
+        }
+        position++;
+        return first >> 1;
+    }
+
     /** The position of a union's branch or an enum's symbol. */
     public int readIndex() {
-        return (int) readZigZag();
+        return (int) readSmall();
     }
 
     public int readInt() {
@@ -88,12 +112,12 @@ public final class Cursor {
 
     /** Passes over a value of type bytes, string or fixed. It lies from the result up to {@link #position}. */
     public int takeBytes(Schema type) {
-        return take(type.getType() == Schema.Type.FIXED ? type.getFixedSize() : readZigZag());
+        return take(type.getType() == Schema.Type.FIXED ? type.getFixedSize() : readSmall());
     }
 
     /** How many items of an array or map follow; zero at its end. */
     public long readBlockCount() {
-        long count = readZigZag();
+        long count = readSmall();
         if (count < 0) {
             readZigZag();
             return -count;
@@ -125,7 +149,7 @@ public final class Cursor {
         for (long count = readBlockCount(); count != 0; count = readBlockCount()) {
             for (long i = 0; i < count; i++) {
                 if (keyed) {
-                    take(readZigZag());
+                    take(readSmall());
                 }
                 skip(item);
             }

@@ -48,7 +48,8 @@ public final class Decimals {
             return;
         }
         if (bytes.length > type.getFixedSize()) {
-            throw new IllegalArgumentException("a decimal has more than the " + precision(type) + " digits of its type");
+            throw new IllegalArgumentException(
+                    "a decimal has more than the " + precision(type) + " digits of its type");
         }
         for (int i = bytes.length; i < type.getFixedSize(); i++) {
             out.write(unscaled.signum() < 0 ? -1 : 0);

@@ -58,7 +58,10 @@ public final class SchemaDraft {
     public Schema withIds() {
         int last = 0;
         for (Column column : allColumns) {
-            last = Math.max(last, Integer.parseInt(column.properties.getOrDefault(Columns.ID, 0).toString()));
+            last = Math.max(
+                    last,
+                    Integer.parseInt(
+                            column.properties.getOrDefault(Columns.ID, 0).toString()));
         }
         return number(root, last, new HashSet<>()) == last ? original : root.build();
     }

@@ -71,8 +71,8 @@ final class Widening {
     }
 
     private static Schema ofString(Schema table, Schema row) {
-        boolean noLongerUuid =
-                Columns.logicalType(table).equals("uuid") && !Columns.logicalType(row).equals("uuid");
+        boolean noLongerUuid = Columns.logicalType(table).equals("uuid")
+                && !Columns.logicalType(row).equals("uuid");
         return noLongerUuid ? plain(Type.STRING) : table;
     }
 

@@ -94,7 +94,8 @@ final class JsonScanner {
     }
 
     private static IOException misfit(JsonParser in) {
-        return new IOException("the value at '" + in.getParsingContext().pathAsPointer() + "' is not of its column's type");
+        return new IOException(
+                "the value at '" + in.getParsingContext().pathAsPointer() + "' is not of its column's type");
     }
 
     private static String text(JsonParser in) throws IOException {
