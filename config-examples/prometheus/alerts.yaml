@@ -10,13 +10,18 @@ groups:
         annotations:
           summary: "{{ $labels.connector }} has held a record for 15 minutes. Its log names the store and the cause."
       - alert: VarveRecordsRefused
-        expr: increase(varve_sink_task_records_refused_total[10m]) > 0
+        # increase() misses what a new task counted before its first scrape.
+        expr: >-
+          increase(varve_sink_task_records_refused_total[10m]) > 0
+          or (varve_sink_task_records_refused_total > 0 unless varve_sink_task_records_refused_total offset 10m)
         labels:
           severity: ticket
         annotations:
           summary: "{{ $labels.connector }} could not write some records. See its dead letter queue."
       - alert: VarveOffsetsPassedOver
-        expr: increase(varve_sink_table_gap_offsets_total[1h]) > 1000
+        expr: >-
+          increase(varve_sink_table_gap_offsets_total[1h]) > 1000
+          or (varve_sink_table_gap_offsets_total > 1000 unless varve_sink_table_gap_offsets_total offset 1h)
         labels:
           severity: ticket
         annotations:
