@@ -153,6 +153,14 @@
         <configuration>
           <!-- Spark logs through Log4j, and SLF4J takes one provider. -->
           <classpathDependencyExcludes>org.slf4j:slf4j-simple</classpathDependencyExcludes>
+          <!-- The S3 server needs version 6 of this API, and Spark one class that version 6 dropped. -->
+          <additionalClasspathDependencies>
+            <additionalClasspathDependency>
+              <groupId>jakarta.servlet</groupId>
+              <artifactId>jakarta.servlet-api</artifactId>
+              <version>5.0.0</version>
+            </additionalClasspathDependency>
+          </additionalClasspathDependencies>
           <environmentVariables>
             <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
           </environmentVariables>
