@@ -8,7 +8,6 @@ import java.util.Objects;
 import java.util.Set;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigDef.Importance;
-import org.apache.kafka.common.config.ConfigDef.Type;
 import org.apache.kafka.common.config.ConfigException;
 
 /** The converter's settings: its own, and those that it passes to the registry client. */
@@ -50,11 +49,11 @@ final class ConverterConfig {
     static ConfigDef definition() {
         ConfigDef definition = new ConfigDef();
         for (Option option : Option.values()) {
-            Type type = switch (option.kind()) {
-                case TEXT -> Type.STRING;
-                case SECRET -> Type.PASSWORD;
-                case NUMBER -> Type.INT;
-                case FLAG -> Type.BOOLEAN;
+            ConfigDef.Type type = switch (option.kind()) {
+                case TEXT -> ConfigDef.Type.STRING;
+                case SECRET -> ConfigDef.Type.PASSWORD;
+                case NUMBER -> ConfigDef.Type.INT;
+                case FLAG -> ConfigDef.Type.BOOLEAN;
             };
             boolean required = option == Option.URL;
             Object defaultValue = required ? ConfigDef.NO_DEFAULT_VALUE : option.defaultValue();
@@ -66,19 +65,19 @@ final class ConverterConfig {
 
     private static ConfigDef ownKeys(ConfigDef definition) {
         for (Flag flag : Flag.values()) {
-            definition.define(flag.key, Type.BOOLEAN, flag.defaultValue, Importance.LOW, flag.doc);
+            definition.define(flag.key, ConfigDef.Type.BOOLEAN, flag.defaultValue, Importance.LOW, flag.doc);
         }
         for (String side : new String[] {"key", "value"}) {
             definition.define(
                     side + ".schema.id.serializer",
-                    Type.STRING,
+                    ConfigDef.Type.STRING,
                     "PrefixSchemaIdSerializer",
                     (key, value) -> simpleName(key, value, "PrefixSchemaIdSerializer", "HeaderSchemaIdSerializer"),
                     Importance.LOW,
                     "`HeaderSchemaIdSerializer` writes the schema's GUID in a header.");
             definition.define(
                     side + ".schema.id.deserializer",
-                    Type.STRING,
+                    ConfigDef.Type.STRING,
                     "DualSchemaIdDeserializer",
                     (key, value) -> simpleName(key, value, "DualSchemaIdDeserializer", "PrefixSchemaIdDeserializer"),
                     Importance.LOW,
@@ -86,7 +85,7 @@ final class ConverterConfig {
         }
         return definition.define(
                 CACHE_SIZE,
-                Type.INT,
+                ConfigDef.Type.INT,
                 1000,
                 ConfigDef.Range.atLeast(1),
                 Importance.LOW,

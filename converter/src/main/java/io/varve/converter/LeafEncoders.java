@@ -13,7 +13,9 @@ import org.apache.kafka.connect.data.Timestamp;
 import org.jspecify.annotations.Nullable;
 
 /** Encoders of primitive and logical types. Each method gives null if the Avro type cannot keep the meaning. */
-@SuppressWarnings("JavaUtilDate")
+// Avro and Connect each have a Schema, so only one's Type can be qualified briefly.
+// Connect's times are Dates.
+@SuppressWarnings({"BadImport", "JavaUtilDate"})
 final class LeafEncoders {
     private LeafEncoders() {}
 

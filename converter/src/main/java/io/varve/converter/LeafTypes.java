@@ -12,6 +12,7 @@ import org.apache.kafka.connect.data.Timestamp;
 import org.jspecify.annotations.Nullable;
 
 /** How Avro's primitive and logical types are read. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class LeafTypes {
     /** A type that both sides know. */
     private record Shared(String avroName, Kind base, Kind kind) {}

@@ -17,6 +17,7 @@ import org.apache.kafka.connect.data.Schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Compiles an Avro schema into the nodes that read it, each with its Connect schema. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class ReadPlanner {
     /** A named type is planned at each use, so a short schema that reuses types can stand for a vast one. */
     static final int MAX_TYPES = 100_000;

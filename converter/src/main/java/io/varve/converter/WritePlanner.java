@@ -22,6 +22,7 @@ import org.slf4j.LoggerFactory;
  * Compiles the encoder from a Connect schema to an Avro schema. That is mostly the one derived from it, but may be a
  * subject's latest: so fields are matched by name, and a field that the data lacks gets its default.
  */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class WritePlanner {
     private static final Logger LOG = LoggerFactory.getLogger(WritePlanner.class);
 

@@ -7,12 +7,17 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What a flat row says beside the table's own columns. */
+/**
+ * What a flat row says beside the table's own columns.
+ *
+ * @param oldRow the struct or map that an update replaced, in a table with no key
+ */
 record Change(
         String op,
         @Nullable Long sourceMillis,
         @Nullable String position,
-        @Nullable Map<?, ?> oldKey) {
+        @Nullable Map<?, ?> oldKey,
+        @Nullable Object oldRow) {
 
     static final String OP = "__op";
     static final String DELETED = "__deleted";
@@ -22,7 +27,7 @@ record Change(
     static final String OLD_KEY = "__old_key";
 
     /** What a tombstone says. */
-    static final Change BARE_DELETE = new Change("d", null, null, null);
+    static final Change BARE_DELETE = new Change("d", null, null, null, null);
 
     private static final Set<String> ADDED = Set.of(OP, DELETED, SOURCE_TS, POSITION, UNCHANGED, OLD_KEY);
 

@@ -41,7 +41,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         this.counts = counts;
         this.placeholders = known;
         this.schemaless = new SchemalessRows(known, counts);
-        this.tombstones = new SchemaCache<>(KEPT_SCHEMAS, key -> new TableRows(key, names(key), known, counts));
+        this.tombstones = new SchemaCache<>(KEPT_SCHEMAS, key -> new TableRows(key, names(key), false, known, counts));
     }
 
     /** Where one envelope schema keeps its parts, and the rows that it was last made into. */
@@ -98,7 +98,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if ("m".equals(op)) {
             return other(record, RecordKind.MESSAGE);
         }
-        Change change = change(record, op, envelope.block, envelope.source.from(value));
+        Change change = change(record, op, envelope.block, envelope.source.from(value), envelope.before, value);
         TableRows rows = rows(envelope, record.key(), change);
         Object image = (change.isDelete() ? envelope.before : envelope.after).from(value);
         if (image instanceof String document) {
@@ -119,7 +119,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         }
         Map<?, ?> source = OldKeys.fields(value.get("source"));
         SourceBlock block = new SourceBlock(source::containsKey, Getter::ofMap);
-        Change change = change(record, value.get("op"), block, source);
+        Change change = change(record, value.get("op"), block, source, Getter.ofMap("before"), value);
         Map<?, ?> key = OldKeys.fields(record.key());
         Object image = value.get(change.isDelete() ? "before" : "after");
         if (image instanceof String document) {
@@ -132,7 +132,8 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         return withValue(record, null, schemaless.flatten(columns, key, change, mayBeInvented, record.topic()));
     }
 
-    private Change change(R record, @Nullable Object op, SourceBlock block, @Nullable Object source) {
+    private Change change(
+            R record, @Nullable Object op, SourceBlock block, @Nullable Object source, Getter before, Object envelope) {
         if (!(op instanceof String code) || !OPS.contains(code)) {
             throw new DataException("A change event on topic " + record.topic() + " has an op that is none of c, u, d,"
                     + " r and t. If the topic is not Debezium's, keep it from this transform with a predicate.");
@@ -144,9 +145,10 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         } catch (RuntimeException e) {
             counts.addUnreadableOldKey(record.topic(), e);
         }
+        Object oldRow = record.key() == null && code.equals("u") ? before.from(envelope) : null;
         return source == null
-                ? new Change(code, null, null, oldKey)
-                : new Change(code, block.millis(source), block.position(source, code), oldKey);
+                ? new Change(code, null, null, oldKey, oldRow)
+                : new Change(code, block.millis(source), block.position(source, code), oldKey, oldRow);
     }
 
     /** A record whose key says nothing, such as a truncate, keeps the schema of the one before it. */
@@ -156,11 +158,12 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             names = keyNames.get(struct.schema());
         } else {
             Map<?, ?> fields = key instanceof Map || change.oldKey() == null ? OldKeys.fields(key) : change.oldKey();
-            names = fields.keySet().stream().map(String::valueOf).toList();
+            names = fields.isEmpty() ? List.of() : fields.keySet().stream().map(String::valueOf).toList();
         }
         TableRows rows = envelope.rows;
-        if (rows == null || (!names.isEmpty() && !names.equals(rows.key()))) {
-            rows = new TableRows(envelope.row, names, placeholders, counts);
+        boolean keyless = key == null && names.isEmpty() && !change.op().equals("t");
+        if (rows == null || (keyless && !rows.isKeyless()) || (!names.isEmpty() && !names.equals(rows.key()))) {
+            rows = new TableRows(envelope.row, names, keyless, placeholders, counts);
             envelope.rows = rows;
         }
         return rows;

@@ -1,8 +1,10 @@
 package io.varve.smt;
 
 import java.lang.management.ManagementFactory;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import javax.management.InstanceAlreadyExistsException;
@@ -19,13 +21,24 @@ final class Counts implements UnwrapCountsMXBean {
     /** Connect tells a transform neither its connector nor its task, but puts both in the logging context. */
     private static final Pattern TASK = Pattern.compile("\\[(.*)\\|task-(\\d+).*");
 
-    private final AtomicLongArray records = new AtomicLongArray(RecordKind.values().length);
+    private final Map<RecordKind, AtomicLong> records = new EnumMap<>(RecordKind.class);
     private final AtomicLong unchanged = new AtomicLong();
     private final AtomicLong unreadableOldKeys = new AtomicLong();
     private @Nullable ObjectName name;
 
+    Counts() {
+        for (RecordKind kind : RecordKind.values()) {
+            records.put(kind, new AtomicLong());
+        }
+    }
+
     void add(RecordKind kind) {
-        records.lazySet(kind.ordinal(), records.getPlain(kind.ordinal()) + 1);
+        AtomicLong count = counter(kind);
+        count.lazySet(count.getPlain() + 1);
+    }
+
+    private AtomicLong counter(RecordKind kind) {
+        return Objects.requireNonNull(records.get(kind));
     }
 
     void addUnchanged() {
@@ -81,42 +94,42 @@ final class Counts implements UnwrapCountsMXBean {
 
     @Override
     public long getChanges() {
-        return records.get(RecordKind.CHANGE.ordinal());
+        return counter(RecordKind.CHANGE).get();
     }
 
     @Override
     public long getTruncates() {
-        return records.get(RecordKind.TRUNCATE.ordinal());
+        return counter(RecordKind.TRUNCATE).get();
     }
 
     @Override
     public long getTombstones() {
-        return records.get(RecordKind.TOMBSTONE.ordinal());
+        return counter(RecordKind.TOMBSTONE).get();
     }
 
     @Override
     public long getHeartbeats() {
-        return records.get(RecordKind.HEARTBEAT.ordinal());
+        return counter(RecordKind.HEARTBEAT).get();
     }
 
     @Override
     public long getTransactionRecords() {
-        return records.get(RecordKind.TRANSACTION.ordinal());
+        return counter(RecordKind.TRANSACTION).get();
     }
 
     @Override
     public long getLogicalMessages() {
-        return records.get(RecordKind.MESSAGE.ordinal());
+        return counter(RecordKind.MESSAGE).get();
     }
 
     @Override
     public long getSchemaChanges() {
-        return records.get(RecordKind.SCHEMA_CHANGE.ordinal());
+        return counter(RecordKind.SCHEMA_CHANGE).get();
     }
 
     @Override
     public long getOtherRecords() {
-        return records.get(RecordKind.OTHER.ordinal());
+        return counter(RecordKind.OTHER).get();
     }
 
     @Override

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Postgres logs only the key of a deleted row, unless its table has REPLICA IDENTITY FULL, and Debezium fills the other
  * NOT NULL columns with their default or with a zero. Nothing in the event says so; it can only be told by the values.
  */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class InventedValues {
     private static final Pattern ZERO_TEXT =
             Pattern.compile("|0(\\.0+)?|1970-01-01(Z|T00:00[0:.]*Z)|00:00[0:.]*Z|P0Y0M0DT0H0M0S|AA==");

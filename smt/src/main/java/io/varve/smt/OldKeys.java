@@ -30,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  * Reads the key that a row had before a key change. Debezium puts it in a header as a struct, but header converters
  * deliver it as text, as bytes, or as a map whose types they guessed.
  */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class OldKeys {
     private static final String HEADER = "__debezium.oldkey";
     /** A float keeps this many decimal digits. Connect's default header converter reads every fraction as one. */

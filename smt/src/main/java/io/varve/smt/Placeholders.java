@@ -20,6 +20,7 @@ import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Knows what Debezium sends in place of a large value that did not change, for each type of column. */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class Placeholders {
     private static final String HEX_PREFIX = "hex:";
 
@@ -85,6 +86,10 @@ final class Placeholders {
     }
 
     boolean matches(@Nullable Object value) {
+        // Text is by far the commonest, and a test for an interface is slow when it fails.
+        if (value instanceof String) {
+            return matchesScalar(value);
+        }
         if (value instanceof List<?> list) {
             return (list.size() == 1 && (uuid.equals(list.get(0)) || matchesScalar(list.get(0))))
                     || isBytesAsNumbers(list);

@@ -109,7 +109,7 @@ public final class SchemaCache<V> {
 
     /** A struct that is a default may belong to the very builder that holds it, so only its text is compared. */
     private static boolean sameDefault(@Nullable Object a, @Nullable Object b) {
-        return a instanceof Struct && b instanceof Struct
+        return (a instanceof Struct && b instanceof Struct)
                 ? a.toString().equals(b.toString())
                 : Objects.deepEquals(a, b);
     }

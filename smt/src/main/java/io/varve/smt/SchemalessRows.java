@@ -41,7 +41,7 @@ final class SchemalessRows {
         row.put(Change.SOURCE_TS, change.sourceMillis());
         row.put(Change.POSITION, change.position());
         row.put(Change.UNCHANGED, unchanged);
-        row.put(Change.OLD_KEY, oldKey(change, topic));
+        row.put(Change.OLD_KEY, change.oldRow() instanceof Map ? change.oldRow() : oldKey(change, topic));
         return row;
     }
 

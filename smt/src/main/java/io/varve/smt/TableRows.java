@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Makes the flat rows of one version of a table. Every column is optional, since a delete, a truncate or an unchanged
  * large value leaves it NULL, and so all kinds of change share one schema.
  */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class TableRows {
     private static final Schema SOURCE_TS = Timestamp.builder().optional().build();
     private static final Schema UNCHANGED =
@@ -26,13 +28,17 @@ final class TableRows {
     private final List<String> key;
     private final FlatSchema flat;
     private final Schema oldKey;
+
+    /** Null unless the table is known to have no key, so that the whole row is what tells one row from another. */
+    private final @Nullable FlatSchema oldRow;
+
     private final int[] largeColumns;
     private final boolean[] containers;
     private final Placeholders placeholders;
     private final Counts counts;
 
-    /** @param key the names of the key's fields; empty if the table has none, or they are not known */
-    TableRows(Schema row, List<String> key, Placeholders placeholders, Counts counts) {
+    /** The key is the names of its fields; empty if the table is keyless, or they are not known. */
+    TableRows(Schema row, List<String> key, boolean keyless, Placeholders placeholders, Counts counts) {
         this.row = row;
         this.key = key;
         this.placeholders = placeholders;
@@ -42,7 +48,8 @@ final class TableRows {
         for (Field column : row.fields()) {
             builder.field(Change.columnName(column.name(), names), FlatSchema.optional(column.schema()));
         }
-        oldKey = oldKeySchema(row, key);
+        oldKey = oldKeySchema(row, keyless ? names : key);
+        oldRow = keyless ? new FlatSchema(row, oldKey) : null;
         flat = new FlatSchema(
                 row,
                 builder.field(Change.OP, Schema.STRING_SCHEMA)
@@ -62,18 +69,23 @@ final class TableRows {
     }
 
     /**
-     * Formats need a field in a struct, so without a key it has the first column and is always NULL. Any other type
-     * would not merge with that of the rows which do have one: a truncate has no key, and a table can gain one.
+     * Formats need a field in a struct, so while the key is not known it has the first column and is always NULL. Any
+     * other type would not merge with that of the rows which do tell the key: a truncate never does.
      */
     private static Schema oldKeySchema(Schema row, List<String> key) {
+        Set<String> wanted = Set.copyOf(key);
         List<Field> fields = row.fields().stream()
-                .filter(column -> key.contains(column.name()))
+                .filter(column -> wanted.contains(column.name()))
                 .toList();
         SchemaBuilder struct = SchemaBuilder.struct().name("io.varve.OldKey").optional();
         for (Field field : fields.isEmpty() ? row.fields().stream().limit(1).toList() : fields) {
             struct.field(field.name(), FlatSchema.optional(field.schema()));
         }
         return struct.build();
+    }
+
+    boolean isKeyless() {
+        return oldRow != null;
     }
 
     List<String> key() {
@@ -133,7 +145,9 @@ final class TableRows {
 
     private @Nullable Object[] added(Change change, List<String> unchanged, String topic) {
         Struct typedOldKey = null;
-        if (change.oldKey() != null) {
+        if (oldRow != null && change.oldRow() instanceof Struct before) {
+            typedOldKey = new ChangeRow(oldRow, before, new Object[0]);
+        } else if (change.oldKey() != null) {
             try {
                 typedOldKey = OldKeys.typed(oldKey, change.oldKey());
             } catch (RuntimeException e) {

@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.Objects;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigDef.Importance;
-import org.apache.kafka.common.config.ConfigDef.Type;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +52,7 @@ final class UnwrapConfig {
         ConfigDef keys = new ConfigDef()
                 .define(
                         ON_TOMBSTONE,
-                        Type.STRING,
+                        ConfigDef.Type.STRING,
                         "drop",
                         oneOf("drop", "delete", "keep"),
                         Importance.MEDIUM,
@@ -61,7 +60,7 @@ final class UnwrapConfig {
                                 + " compacted topics, where the delete event may be gone), or keep it.")
                 .define(
                         PLACEHOLDER,
-                        Type.STRING,
+                        ConfigDef.Type.STRING,
                         "__debezium_unavailable_value",
                         (key, value) -> Placeholders.check(key, (String) value),
                         Importance.LOW,
@@ -76,13 +75,13 @@ final class UnwrapConfig {
             debeziums(keys, key, null);
         }
         for (String key : List.of(DROP_TOMBSTONES, REPLACE_NULL, DROP_FROM_KEY, DROP_ONLY_OPTIONAL, OPERATION_HEADER)) {
-            keys.define(key, Type.BOOLEAN, null, Importance.LOW, describe(key));
+            keys.define(key, ConfigDef.Type.BOOLEAN, null, Importance.LOW, describe(key));
         }
         return keys;
     }
 
     private static void debeziums(ConfigDef keys, String key, ConfigDef.@Nullable Validator validator) {
-        keys.define(key, Type.STRING, null, validator, Importance.LOW, describe(key));
+        keys.define(key, ConfigDef.Type.STRING, null, validator, Importance.LOW, describe(key));
     }
 
     private static String describe(String key) {

@@ -130,6 +130,23 @@ class UnwrapDebeziumTest {
     }
 
     @Test
+    void withNoKeyAnUpdateNamesTheWholeRowThatItReplaced() {
+        assertThat(rows("pg-no-key"))
+                .allMatch(
+                        row -> (row.get("__old_key") != null) == row.get("__op").equals("u"));
+        assertThat(first(rows("pg-no-key"), "u").get("__old_key")).hasToString("Struct{name=b,n=2}");
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            assertThat(CapturedRecords.schemaless("pg-no-key").stream()
+                            .map(unwrap::apply)
+                            .filter(Objects::nonNull)
+                            .<Object>map(row -> ((Map<?, ?>) row.value()).get("__old_key"))
+                            .filter(Objects::nonNull))
+                    .containsExactly(Map.of("name", "b", "n", 2L));
+        }
+    }
+
+    @Test
     void aTruncateHasNoValuesOfItsOwn() {
         assertThat(first(rows("pg-truncate"), "t").toString()).startsWith("Struct{__op=t,__deleted=false,");
     }

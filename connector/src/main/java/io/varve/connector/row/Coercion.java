@@ -22,6 +22,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a value with no schema into a Connect value of a given one, where that changes nothing but its form. */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class Coercion {
     /** Eight digits are a date, such as 20261225. */
     private static final Pattern COUNT = Pattern.compile("(?!\\d{8}$)-?\\d+");
@@ -104,7 +105,7 @@ final class Coercion {
             try {
                 return new LenientStruct(schema).put(branch, to(branch.schema(), value, depth + 1));
             } catch (Unwritable notThisBranch) {
-                continue;
+                // The next one may take it.
             }
         }
         throw misfit(schema, value);

@@ -14,6 +14,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of exact numbers. None of them rounds. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class DecimalColumns {
 
     private static final String VARIABLE_SCALE = "io.debezium.data.VariableScaleDecimal";

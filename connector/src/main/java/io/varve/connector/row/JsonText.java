@@ -16,6 +16,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** Connect values as JSON, in the forms that Connect's JsonConverter writes and reads. NULL stays NULL. */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 final class JsonText {
     private static final JsonFactory JSON = new JsonFactory();
 

@@ -19,6 +19,7 @@ import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of Connect's primitive types, among them the enums and fixeds that Avro converters describe. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class PlainColumns {
     private static final List<String> ENUM_PARAMETERS = List.of(Conventions.ENUM, Conventions.GENERAL_ENUM);
     private static final int UUID_BYTES = 16;

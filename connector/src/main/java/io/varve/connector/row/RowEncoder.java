@@ -34,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * Turns one table's records into rows, one at a time and on one thread. After {@link #encode}, the other methods tell
  * of that record's row, until the next call.
  */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 public final class RowEncoder {
     public static final int MAX_ROW_BYTES = 64 << 20;
     public static final int MAX_DEPTH = 64;
@@ -96,7 +97,11 @@ public final class RowEncoder {
         this.schema = verbatim;
     }
 
-    /** @throws DataException with the column, the cause and the remedy, if the record cannot be written */
+    /**
+     * Makes the record's row.
+     *
+     * @throws DataException with the column, the cause and the remedy, if the record cannot be written
+     */
     public void encode(SinkRecord record) {
         out.clear();
         schemaless.forgetOffer();

@@ -15,6 +15,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** How the values of one Connect schema become a row's own columns, those before the metadata. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class RowPlan {
     static final String DELETED = "__deleted";
 

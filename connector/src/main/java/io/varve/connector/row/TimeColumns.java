@@ -10,6 +10,9 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of dates, times and timestamps. */
+// Avro and Connect each have a Schema, so only one's Type can be qualified briefly.
+// Connect's times are Dates.
+@SuppressWarnings({"BadImport", "JavaUtilDate"})
 final class TimeColumns {
     /** Readers turn milliseconds into microseconds. This is the last midnight for which that works, both ways. */
     private static final long LAST_MILLI = 9_223_372_022_400_000L;

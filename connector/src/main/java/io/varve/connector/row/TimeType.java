@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * What a logical type of Connect, Debezium or Avro means: a count of some unit since 1970, or since midnight. Values
  * may be numbers, dates, ISO text or Debezium's structs of calendar parts.
  */
+@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
 record TimeType(Kind kind, TimeUnit unit) {
     /** The count that stands for infinity; its negative stands for minus infinity. */
     static final long INFINITY = Long.MAX_VALUE;

@@ -21,6 +21,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** Compiles one Connect schema into columns: their Avro types, and the writers of their values. */
+@SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class TypeMapper {
     /** The only field of a struct that has none, which Parquet does not allow. It is always NULL. */
     static final Member PLACEHOLDER =

@@ -162,10 +162,7 @@ class CapturesTest {
                             .map(Field::name)
                             .toList())
                     .orElse(List.of());
-            // An update of a row with no key does not say which row it replaced.
-            boolean folds = !NO_FOLD.contains(scenario)
-                    && (!key.isEmpty()
-                            || changes.stream().noneMatch(row -> row.get("__op").equals("u")));
+            boolean folds = !NO_FOLD.contains(scenario);
             List<Map<String, Object>> rows = new ArrayList<>(folds ? Fold.of(changes, key) : changes);
             rows.removeIf(row -> (Boolean) row.get("__deleted"));
             for (String line : table.getValue()) {

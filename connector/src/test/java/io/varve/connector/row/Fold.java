@@ -46,9 +46,10 @@ final class Fold {
             current.clear();
             return;
         }
-        if (!key.isEmpty() || row.get("__op").equals("d")) {
+        Map<?, ?> replaced = key.isEmpty() && !row.get("__op").equals("d") ? (Map<?, ?>) row.get("__old_key") : row;
+        if (replaced != null) {
             current.stream()
-                    .filter(old -> identity(old).equals(identity(row)))
+                    .filter(old -> identity(old).equals(identity(replaced)))
                     .findFirst()
                     .ifPresent(current::remove);
         }

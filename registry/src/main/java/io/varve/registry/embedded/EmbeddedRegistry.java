@@ -33,6 +33,7 @@ public final class EmbeddedRegistry implements AutoCloseable {
         this.server = server;
     }
 
+    @SuppressWarnings("AddressSelection") // a literal address, which the URL must match
     public static EmbeddedRegistry start() {
         try {
             EmbeddedRegistry registry = new EmbeddedRegistry(HttpServer.create(new InetSocketAddress(HOST, 0), 0));
