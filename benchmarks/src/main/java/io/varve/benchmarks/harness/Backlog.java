@@ -1,0 +1,76 @@
+package io.varve.benchmarks.harness;
+
+import io.varve.embedded.Broker;
+import io.varve.embedded.Wait;
+import io.varve.registry.embedded.EmbeddedRegistry;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.Future;
+import org.apache.avro.Schema;
+import org.apache.avro.io.BinaryEncoder;
+import org.apache.avro.io.EncoderFactory;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+
+/**
+ * A topic that holds a workload as Avro in Confluent's wire format.
+ *
+ * @param bytes of keys and values
+ */
+public record Backlog(String topic, Workload workload, long records, long bytes, Checksum checksum) {
+
+    static Backlog fill(
+            Broker broker, EmbeddedRegistry registry, String topic, int partitions, Workload workload, long records) {
+        broker.createTopic(topic, partitions, Map.of("message.timestamp.after.max.ms", Long.toString(Long.MAX_VALUE)));
+        boolean enveloped = workload.inEnvelopes();
+        Schema schema = enveloped ? Envelopes.around(workload.schema()) : workload.schema();
+        int valueId = registry.register(topic + "-value", schema);
+        int keyId = enveloped ? registry.register(topic + "-key", Envelopes.KEY) : 0;
+        Checksum checksum = new Checksum(workload);
+        SplittableRandom random = new SplittableRandom(1);
+        Message message = new Message();
+        try (Producer<byte[], byte[]> producer = broker.producer(Map.of("linger.ms", "200"))) {
+            for (long row = 0; row < records; row++) {
+                byte[] key = null;
+                if (enveloped) {
+                    workload.columns().get(0).writer().write(row, random, message.begin(keyId));
+                    key = message.end();
+                    Envelopes.writeHead(message.begin(valueId));
+                    workload.write(row, random, message.out, checksum);
+                    Envelopes.writeTail(row, message.out);
+                } else {
+                    workload.write(row, random, message.begin(valueId), checksum);
+                }
+                Future<?> sent = producer.send(
+                        new ProducerRecord<>(topic, (int) (row % partitions), Workload.millis(row), key, message.end()));
+                if (row == records - 1) {
+                    Wait.result(sent);
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return new Backlog(topic, workload, records, message.total, checksum);
+    }
+
+    private static final class Message {
+        final ByteArrayOutputStream buffer = new ByteArrayOutputStream();
+        final BinaryEncoder out = EncoderFactory.get().binaryEncoder(buffer, null);
+        long total;
+
+        BinaryEncoder begin(int id) throws IOException {
+            buffer.reset();
+            out.writeFixed(new byte[] {0, (byte) (id >> 24), (byte) (id >> 16), (byte) (id >> 8), (byte) id});
+            return out;
+        }
+
+        byte[] end() throws IOException {
+            out.flush();
+            total += buffer.size();
+            return buffer.toByteArray();
+        }
+    }
+}
