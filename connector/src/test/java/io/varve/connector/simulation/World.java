@@ -77,7 +77,7 @@ final class World {
         } else if (dice < 76) {
             kafka.produceAtRandom();
         } else if (dice < 85) {
-            clock.advance(random.nextInt(8) == 0 ? 40_000 : random.nextInt(4_000));
+            passTime();
         } else if (dice < 88) {
             replaceTheDead();
         } else if (dice < 90) {
@@ -87,6 +87,23 @@ final class World {
             troubleTheGroup();
         } else {
             troubleTheStore();
+        }
+    }
+
+    private void passTime() {
+        if (random.nextInt(8) > 0) {
+            clock.advance(random.nextInt(4_000));
+        } else if (scenario.idle() && depth == 0) {
+            // A quiet topic: the workers keep polling, so their partitions turn idle.
+            for (int poll = 0; poll < 12; poll++) {
+                clock.advance(3_000);
+                for (Worker worker : List.copyOf(group.members())) {
+                    worker.iterate();
+                    worker.runBackground();
+                }
+            }
+        } else {
+            clock.advance(40_000);
         }
     }
 
