@@ -158,7 +158,9 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             names = keyNames.get(struct.schema());
         } else {
             Map<?, ?> fields = key instanceof Map || change.oldKey() == null ? OldKeys.fields(key) : change.oldKey();
-            names = fields.isEmpty() ? List.of() : fields.keySet().stream().map(String::valueOf).toList();
+            names = fields.isEmpty()
+                    ? List.of()
+                    : fields.keySet().stream().map(String::valueOf).toList();
         }
         TableRows rows = envelope.rows;
         boolean keyless = key == null && names.isEmpty() && !change.op().equals("t");

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Real change events go through the transform and the sink, and the files must hold what the database held. */
 class CapturesTest {
@@ -99,6 +100,30 @@ class CapturesTest {
         assertThat(types("pg-time-nanoseconds", "moments", "native")).contains("d DATE", "ts6 TIMESTAMP_NS");
         assertThat(types("pg-time-isostring", "moments", "native"))
                 .contains("d DATE", "t6 TIME", "ts6 TIMESTAMP", "tz6 TIMESTAMP WITH TIME ZONE");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "pg-types-temporal",
+                "pg-time-connect",
+                "pg-time-isostring",
+                "pg-time-nanoseconds",
+                "pg-time-structured"
+            })
+    void timesAreTheSameWithoutTheTransform(String scenario) {
+        List<SinkRecord> events = CapturedRecords.typed(scenario);
+        write(events, lake.resolve("whole"), "parquet", "portable");
+        write(unwrap(events), lake.resolve("flat"), "parquet", "portable");
+        String whole = "(SELECT after.* FROM " + DuckDb.parquet(lake.resolve("whole/srv.public.moments")) + ")";
+        String flat = "(SELECT COLUMNS('^[^_]') FROM " + DuckDb.parquet(lake.resolve("flat/srv.public.moments")) + ")";
+
+        assertThat(DUCK.lines("FROM " + whole + " ORDER BY id"))
+                .isNotEmpty()
+                .isEqualTo(DUCK.lines("FROM " + flat + " ORDER BY id"));
+        String zoneless = scenario.equals("pg-time-connect") ? "TIMESTAMP WITH TIME ZONE" : "TIMESTAMP";
+        assertThat(DUCK.lines("SELECT DISTINCT typeof(d), typeof(ts3), typeof(ts6), typeof(tz6) FROM " + whole))
+                .containsExactly(String.join("|", "DATE", zoneless, zoneless, "TIMESTAMP WITH TIME ZONE"));
     }
 
     @Test
