@@ -23,10 +23,14 @@ public final class Grid {
         add(header);
     }
 
+    /** Names come from records, and a control character in one must not reach the terminal. */
+    public static String printable(String text) {
+        return text.replaceAll("\\p{Cc}", "?");
+    }
+
     public void add(Object... cells) {
-        // Names come from records, and a control character in one must not reach the terminal.
         String[] row = Arrays.stream(cells)
-                .map(cell -> cell.toString().replaceAll("\\p{Cc}", "?"))
+                .map(cell -> printable(cell.toString()))
                 .toArray(String[]::new);
         for (int i = 0; i < row.length; i++) {
             widths[i] = Math.max(widths[i], row[i].length());

@@ -1,5 +1,6 @@
 package io.varve.cli;
 
+import io.varve.table.Progress;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -27,7 +28,12 @@ public final class Units {
         return count(number) + " " + noun + (number == 1 ? "" : "s");
     }
 
-    static String age(Duration age) {
+    /** A next offset, which may be {@link Progress#NONE}. */
+    public static String offset(long offset) {
+        return offset == Progress.NONE ? "none" : Long.toString(offset);
+    }
+
+    public static String age(Duration age) {
         if (age.toSeconds() < 120) {
             return Math.max(0, age.toSeconds()) + " s";
         }

@@ -2,7 +2,11 @@ package io.varve.cli;
 
 import io.varve.cli.adopt.AdoptCommand;
 import io.varve.cli.demo.DemoCommand;
+import io.varve.cli.repair.RepairCommand;
+import io.varve.cli.rewind.RewindCommand;
 import io.varve.cli.run.RunCommand;
+import io.varve.cli.status.StatusCommand;
+import io.varve.cli.verify.VerifyCommand;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -21,6 +25,10 @@ import picocli.CommandLine.Spec;
         subcommands = {
             DemoCommand.class,
             RunCommand.class,
+            StatusCommand.class,
+            VerifyCommand.class,
+            RepairCommand.class,
+            RewindCommand.class,
             AdoptCommand.class,
         },
         footer = {

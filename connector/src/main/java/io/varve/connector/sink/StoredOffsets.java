@@ -9,7 +9,7 @@ import io.varve.table.Surroundings;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
-import io.varve.table.Update;
+import io.varve.table.admin.Rewind;
 import io.varve.table.store.Store;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -44,7 +44,7 @@ public final class StoredOffsets {
             }
             // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
             table.publish(pending -> true);
-            TableState state = table.update(newest -> Update.ofSources(moved(newest, offsets)));
+            TableState state = table.update(newest -> Rewind.noted(newest, moved(newest, offsets)));
             LOG.info(
                     "Moved the offsets of connector {} in {}",
                     config.connectorName(),

@@ -17,6 +17,8 @@ public record Finding(Kind kind, String subject, String message) {
         /** Named as Varve names its files, yet no commit added it, or one removed it. */
         UNCOMMITTED_FILE(true),
         OVERLAPPING_OFFSETS(true),
+        /** Seen in the rows, where overlapping offsets are seen in the log. */
+        DOUBLED_RECORDS(true),
         STUCK_VERSION(true),
         /** Written by something else, such as the sink that the table was adopted from. */
         FOREIGN_FILE(false),

@@ -1,0 +1,144 @@
+package io.varve.cli.rewind;
+
+import io.varve.cli.CommandException;
+import io.varve.cli.Exit;
+import io.varve.cli.Grid;
+import io.varve.cli.Target;
+import io.varve.cli.Units;
+import io.varve.table.Progress;
+import io.varve.table.SourcePartition;
+import io.varve.table.Table;
+import io.varve.table.admin.Rewind;
+import java.io.PrintWriter;
+import java.time.Clock;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Plans the moves of every table before it makes any, so that a mistake in the options changes nothing. */
+@Command(
+        name = "rewind",
+        description = {
+            "Move a table's offsets, where Connect's REST API is hidden.",
+            "Rows already written stay, so going back loads records a second time. The connector may be running."
+        },
+        footer = {"%nExample:", "  varve rewind s3://lake/orders --partition 0 --to-offset 1500"})
+public final class RewindCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    Target target = new Target();
+
+    @Mixin
+    Choice choice = new Choice();
+
+    @Option(
+            names = {"--to-offset", "--offset"},
+            paramLabel = "N",
+            description = "The next offset to load.")
+    @Nullable
+    Long offset;
+
+    @Option(names = "--to-earliest", description = "Load all that Kafka still has.")
+    boolean earliest;
+
+    @Option(
+            names = "--shift-by",
+            paramLabel = "N",
+            description = "Move by so many offsets; a negative number goes back.")
+    @Nullable
+    Long shift;
+
+    @Option(names = "--dry-run", description = "Show the moves, and make none.")
+    boolean dryRun;
+
+    @Override
+    public Integer call() {
+        if ((offset == null ? 0 : 1) + (shift == null ? 0 : 1) + (earliest ? 1 : 0) != 1) {
+            throw CommandException.usage("Say where to go with one of --to-offset N, --to-earliest and --shift-by N.");
+        }
+        if (offset != null && offset < 0) {
+            throw CommandException.usage("--to-offset is " + offset + ". Use 0 or more; --shift-by moves by a count.");
+        }
+        return target.withTables(tables -> {
+            plan(tables.values()).forEach(this::move);
+            spec.commandLine()
+                    .getOut()
+                    .println(
+                            dryRun
+                                    ? "This was a dry run: no offset was moved."
+                                    : "Rows already written stay. Tasks go on from the new offsets, with no restart.");
+            return Exit.OK;
+        });
+    }
+
+    private Map<Table, List<Rewind.Move>> plan(Collection<Table> tables) {
+        Map<Table, Map<SourcePartition, Progress>> sources = new LinkedHashMap<>();
+        Set<SourcePartition> known = new HashSet<>();
+        for (Table table : tables) {
+            table.state().ifPresent(state -> {
+                sources.put(table, state.sources());
+                known.addAll(state.sources().keySet());
+            });
+        }
+        Set<SourcePartition> chosen = choice.among(known);
+        Map<Table, List<Rewind.Move>> plan = new LinkedHashMap<>();
+        sources.forEach((table, all) -> {
+            List<Rewind.Move> moves = all.entrySet().stream()
+                    .filter(source -> chosen.contains(source.getKey()))
+                    .map(source -> planned(source.getKey(), source.getValue().nextOffset()))
+                    .toList();
+            if (!moves.isEmpty()) {
+                plan.put(table, moves);
+            }
+        });
+        return plan;
+    }
+
+    private Rewind.Move planned(SourcePartition source, long from) {
+        if (shift == null) {
+            return new Rewind.Move(source, from, offset == null ? 0 : offset);
+        }
+        if (from == Progress.NONE) {
+            throw CommandException.usage(
+                    source + " has no offset to shift yet. Leave it out with --partition, or use --to-offset.");
+        }
+        if (shift > Long.MAX_VALUE - from) {
+            throw CommandException.usage("--shift-by is " + shift + ", which leads past the highest possible offset.");
+        }
+        return new Rewind.Move(source, from, Math.max(0, from + shift));
+    }
+
+    private void move(Table table, List<Rewind.Move> planned) {
+        Map<SourcePartition, Long> offsets = new TreeMap<>();
+        planned.forEach(move -> offsets.put(move.source(), move.to()));
+        Grid grid = new Grid("Partition", ">From", ">To", "");
+        for (Rewind.Move move : dryRun ? planned : Rewind.apply(table, offsets, Clock.systemUTC())) {
+            grid.add(move.source(), Units.offset(move.from()), move.to(), effect(move));
+        }
+        PrintWriter out = spec.commandLine().getOut();
+        out.println(Grid.printable(table.store().url()));
+        grid.print(out);
+    }
+
+    private static String effect(Rewind.Move move) {
+        if (move.from() == Progress.NONE || move.from() == move.to()) {
+            return "";
+        }
+        return move.to() < move.from()
+                ? Units.count(move.from() - move.to(), "offset") + " to load again"
+                : Units.count(move.to() - move.from(), "offset") + " to pass over";
+    }
+}

@@ -1,0 +1,124 @@
+package io.varve.cli.verify;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import io.varve.formats.FileDecoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.RowReader;
+import io.varve.formats.row.Cursor;
+import io.varve.table.FileNames;
+import io.varve.table.store.Store;
+import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.charset.StandardCharsets;
+import java.util.Comparator;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Decodes a table's files in full, and tells which Kafka record each row came from. */
+final class Origins {
+    private static final String TOPIC = "__kafka_topic";
+    private static final String PARTITION = "__kafka_partition";
+    private static final String OFFSET = "__kafka_offset";
+    private static final JsonFactory JSON = new JsonFactory();
+
+    private final Store store;
+    private final boolean lines;
+    private final FileDecoder ours;
+    private final FileDecoder others;
+    private final Cursor cursor = new Cursor();
+
+    /** A source partition as far as a row names it; the topic is empty if the row does not. */
+    record Partition(String topic, int number) {
+        static final Comparator<Partition> ORDER =
+                Comparator.comparing(Partition::topic).thenComparingInt(Partition::number);
+
+        @Override
+        public String toString() {
+            return topic.isEmpty() ? "partition " + number : topic + "-" + number;
+        }
+    }
+
+    interface Visitor {
+        void record(Partition partition, long offset);
+    }
+
+    Origins(Store store, FileFormat format, @Nullable Schema schema) {
+        this.store = store;
+        // JSON has several spellings for a type, and the log does not say which one a file uses.
+        lines = format == FileFormat.JSON;
+        others = FileDecoder.of(FileOptions.of(format), null);
+        ours = lines ? others : FileDecoder.of(FileOptions.of(format), schema);
+    }
+
+    /**
+     * Returns the file's number of rows. The visitor does not hear of a row that has no origin.
+     *
+     * @throws io.varve.formats.DamagedFileException if the file is at fault, and not the store
+     */
+    long read(String path, Visitor visitor) throws IOException {
+        try (SeekableByteChannel channel = store.open(path);
+                RowReader rows = (FileNames.isOurs(path) ? ours : others).open(channel, path)) {
+            Schema schema = rows.schema();
+            boolean hasOrigins = schema.getField(OFFSET) != null;
+            long count = 0;
+            for (; rows.next(); count++) {
+                cursor.reset(rows.bytes(), rows.offset(), rows.length());
+                if (lines) {
+                    visitLine(schema.getFields().get(0).schema(), visitor);
+                } else if (hasOrigins) {
+                    visitRow(schema, visitor);
+                }
+            }
+            return count;
+        }
+    }
+
+    private void visitLine(Schema text, Visitor visitor) throws IOException {
+        String topic = "";
+        int partition = -1;
+        long offset = -1;
+        int start = cursor.takeBytes(text);
+        try (JsonParser line = JSON.createParser(cursor.array(), start, cursor.position() - start)) {
+            boolean object = line.nextToken() == JsonToken.START_OBJECT;
+            while (object && line.nextToken() == JsonToken.FIELD_NAME) {
+                String name = line.currentName();
+                line.nextToken();
+                switch (name) {
+                    case TOPIC -> topic = line.getValueAsString("");
+                    case PARTITION -> partition = line.getValueAsInt(-1);
+                    case OFFSET -> offset = line.currentToken().isNumeric() ? line.getLongValue() : -1;
+                    default -> {}
+                }
+                line.skipChildren();
+            }
+        }
+        if (partition >= 0 && offset >= 0) {
+            visitor.record(new Partition(topic, partition), offset);
+        }
+    }
+
+    private void visitRow(Schema row, Visitor visitor) {
+        String topic = "";
+        int partition = -1;
+        long offset = -1;
+        for (Schema.Field field : row.getFields()) {
+            Schema type = field.schema().isUnion() ? field.schema().getTypes().get(cursor.readIndex()) : field.schema();
+            if (type.getType() == Schema.Type.LONG && field.name().equals(OFFSET)) {
+                offset = cursor.readZigZag();
+            } else if (type.getType() == Schema.Type.INT && field.name().equals(PARTITION)) {
+                partition = (int) cursor.readZigZag();
+            } else if (type.getType() == Schema.Type.STRING && field.name().equals(TOPIC)) {
+                int start = cursor.takeBytes(type);
+                topic = new String(cursor.array(), start, cursor.position() - start, StandardCharsets.UTF_8);
+            } else {
+                cursor.skip(type);
+            }
+        }
+        if (partition >= 0 && offset >= 0) {
+            visitor.record(new Partition(topic, partition), offset);
+        }
+    }
+}

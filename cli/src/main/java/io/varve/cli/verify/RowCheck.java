@@ -1,0 +1,157 @@
+package io.varve.cli.verify;
+
+import io.varve.formats.FileFormat;
+import io.varve.table.DataFile;
+import io.varve.table.TableState;
+import io.varve.table.admin.Finding;
+import io.varve.table.admin.Verify;
+import io.varve.table.store.Store;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.LongIterator;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
+
+/** Finds records that a table holds twice from the rows themselves, so it sees through compaction and pruning. */
+final class RowCheck implements Verify.Contents {
+    private static final int MOST_NAMED = 10;
+
+    private final Store store;
+    private final Map<Origins.Partition, Copies> partitions = new TreeMap<>(Origins.Partition.ORDER);
+    private final List<String> filesRead = new ArrayList<>();
+    private @Nullable Origins origins;
+    private long rows;
+    private long traced;
+
+    RowCheck(Store store) {
+        this.store = store;
+    }
+
+    @Override
+    public OptionalLong read(TableState state, DataFile file) throws IOException {
+        FileFormat format = FileFormat.parse(state.layout().fileFormat());
+        if (format == FileFormat.BYTES) {
+            return OptionalLong.empty();
+        }
+        if (origins == null) {
+            origins = new Origins(store, format, state.schema());
+        }
+        long count = origins.read(file.path(), (partition, offset) -> {
+            // A table that no topic feeds, such as a materialized one, has no log of offsets to hold its rows against.
+            if (!state.sources().isEmpty()) {
+                partitions
+                        .computeIfAbsent(partition, unseen -> new Copies(partition, state))
+                        .add(offset);
+                traced++;
+            }
+        });
+        filesRead.add(file.path());
+        rows += count;
+        return OptionalLong.of(count);
+    }
+
+    /** The rows of the files that were read to their end; empty if none was. */
+    OptionalLong rows() {
+        return filesRead.isEmpty() ? OptionalLong.empty() : OptionalLong.of(rows);
+    }
+
+    /** What the rows could not show. */
+    List<String> limits() {
+        List<String> limits = new ArrayList<>();
+        if (traced < rows) {
+            limits.add(
+                    (rows - traced)
+                            + " rows cannot be traced to a partition and an offset, so only the log was checked for their records.");
+        }
+        if (partitions.values().stream().anyMatch(Copies::isAmbiguous)) {
+            limits.add(
+                    "Rows do not say which of several topics or clusters they come from, so an offset may have one row for each.");
+        }
+        return limits;
+    }
+
+    List<Finding> findings() {
+        Map<Origins.Partition, SortedSet<String>> holders = holders();
+        List<Finding> findings = new ArrayList<>();
+        partitions.forEach((partition, copies) -> {
+            if (!copies.doubled().isEmpty()) {
+                String subject = partition + " offsets " + ranges(copies.doubled());
+                List<String> files = List.copyOf(holders.getOrDefault(partition, new TreeSet<>()));
+                findings.add(new Finding(
+                        Finding.Kind.DOUBLED_RECORDS,
+                        subject,
+                        subject + " are in the table twice, or more often than a rewind explains. They are in "
+                                + some(files) + "."));
+            }
+            if (!copies.reloaded().isEmpty()) {
+                String subject = partition + " offsets " + ranges(copies.reloaded());
+                findings.add(new Finding(
+                        Finding.Kind.RELOADED_OFFSETS,
+                        subject,
+                        subject + " were loaded again after a rewind, by `varve rewind` or Connect's offset API."));
+            }
+        });
+        return findings;
+    }
+
+    /** Reads the files once more, which spares a sound table from keeping the file of each offset. */
+    private Map<Origins.Partition, SortedSet<String>> holders() {
+        Map<Origins.Partition, SortedSet<String>> holders = new HashMap<>();
+        if (origins == null
+                || partitions.values().stream()
+                        .allMatch(copies -> copies.doubled().isEmpty())) {
+            return holders;
+        }
+        for (String path : filesRead) {
+            try {
+                if (store.stat(path).isPresent()) {
+                    origins.read(path, (partition, offset) -> {
+                        Copies copies = partitions.get(partition);
+                        if (copies != null && copies.doubled().contains(offset)) {
+                            holders.computeIfAbsent(partition, unseen -> new TreeSet<>())
+                                    .add(path);
+                        }
+                    });
+                }
+            } catch (IOException e) {
+                throw new UncheckedIOException("Cannot read " + path + " a second time", e);
+            }
+        }
+        return holders;
+    }
+
+    private static String ranges(Roaring64NavigableMap offsets) {
+        List<String> ranges = new ArrayList<>();
+        LongIterator all = offsets.getLongIterator();
+        long from = all.next();
+        long to = from;
+        while (all.hasNext() && ranges.size() < MOST_NAMED) {
+            long offset = all.next();
+            if (offset > to + 1) {
+                ranges.add(range(from, to));
+                from = offset;
+            }
+            to = offset;
+        }
+        ranges.add(ranges.size() < MOST_NAMED ? range(from, to) : "and more up to " + offsets.last());
+        return String.join(", ", ranges);
+    }
+
+    private static String range(long from, long to) {
+        return from == to ? Long.toString(from) : from + " to " + to;
+    }
+
+    private static String some(List<String> files) {
+        return files.size() <= MOST_NAMED
+                ? String.join(", ", files)
+                : String.join(", ", files.subList(0, MOST_NAMED)) + " and " + (files.size() - MOST_NAMED) + " more";
+    }
+}

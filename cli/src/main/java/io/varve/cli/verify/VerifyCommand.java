@@ -1,0 +1,83 @@
+package io.varve.cli.verify;
+
+import io.varve.cli.Exit;
+import io.varve.cli.Grid;
+import io.varve.cli.Target;
+import io.varve.cli.Units;
+import io.varve.table.Table;
+import io.varve.table.admin.Finding;
+import io.varve.table.admin.Verify;
+import java.io.PrintWriter;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Prints every fault, and the first few of what is only worth knowing. */
+@Command(
+        name = "verify",
+        description = {
+            "Check that a table's files and its log agree.",
+            "Reads every file, and exits with 1 if one is missing, is damaged or holds a record twice, or if a commit is stuck. It writes nothing, and may run beside sinks and compactions."
+        })
+public final class VerifyCommand implements Callable<Integer> {
+    private static final int MOST_NOTES = 20;
+
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    Target target = new Target();
+
+    @Option(names = "--quick", description = "Check only the log, and the files' names and sizes.")
+    boolean quick;
+
+    @Override
+    public Integer call() {
+        return target.forEachTable((name, table) -> verify(table));
+    }
+
+    private int verify(Table table) {
+        RowCheck rows = new RowCheck(table.store());
+        Verify.Report report = Verify.run(table, Clock.systemUTC(), quick ? Verify.Contents.UNREAD : rows);
+        List<Finding> findings = new ArrayList<>(rows.findings());
+        // The rows tell of a rewind once for each partition, where the log does so for each commit.
+        boolean told = findings.stream().anyMatch(finding -> finding.kind() == Finding.Kind.RELOADED_OFFSETS);
+        report.findings().stream()
+                .filter(finding -> !told || finding.kind() != Finding.Kind.RELOADED_OFFSETS)
+                .forEach(findings::add);
+        List<Finding> faults = findings.stream().filter(Finding::isFault).toList();
+
+        print(table.store().url() + ": " + (faults.isEmpty() ? "OK" : Units.count(faults.size(), "fault"))
+                + ". Checked "
+                + Units.count(report.snapshot().files().size(), "file")
+                + (rows.rows().isEmpty()
+                        ? ""
+                        : " and " + Units.count(rows.rows().getAsLong(), "row"))
+                + " at version " + report.snapshot().state().version() + ".");
+        faults.forEach(fault -> print("  FAULT  " + fault.message()));
+        List<String> notes = new ArrayList<>(rows.limits());
+        if (report.replaced() > 0) {
+            notes.add("A rewrite replaced " + Units.count(report.replaced(), "file") + " before the check got there.");
+        }
+        findings.stream()
+                .filter(finding -> !finding.isFault())
+                .map(Finding::message)
+                .forEach(notes::add);
+        notes.stream().limit(MOST_NOTES).forEach(note -> print("  note   " + note));
+        if (notes.size() > MOST_NOTES) {
+            print("  and " + Units.count(notes.size() - MOST_NOTES, "more note"));
+        }
+        return faults.isEmpty() ? Exit.OK : Exit.FAILED;
+    }
+
+    private void print(String line) {
+        PrintWriter out = spec.commandLine().getOut();
+        out.println(Grid.printable(line));
+    }
+}

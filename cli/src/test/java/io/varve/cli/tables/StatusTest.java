@@ -1,0 +1,92 @@
+package io.varve.cli.tables;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.cli.Exit;
+import io.varve.cli.Result;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class StatusTest extends TestLake {
+    @ParameterizedTest
+    @ValueSource(strings = {"directory", "delta"})
+    void showsATableAtAGlance(String format) throws IOException {
+        List<SinkRecord> records = new ArrayList<>(records("orders", 0, 0, 1500));
+        records.addAll(records("orders", 1, 0, 3));
+        load(records, "table.format", format, "watermark.delay.ms", "1000");
+
+        assertThat(succeeds(varve("status")))
+                .containsPattern("Format +" + format + ", parquet")
+                .containsPattern("Rows +1,503")
+                .containsPattern("Files +1 in 1 directory")
+                .containsPattern("under 64 KiB +1 +#{30}")
+                .containsPattern("orders-0 +1500 +2020-03-01T12:00:01.499Z +sink")
+                .containsPattern("Watermark +2020-03-01T11:59:59.002Z .*held back by orders-1")
+                .containsPattern("id +long not null")
+                .containsPattern("price +decimal\\(9,2\\)")
+                .containsPattern("tags +array<string>")
+                .containsPattern("Pending +nothing");
+
+        JsonNode json = status();
+        assertThat(json.get("rows").asLong()).isEqualTo(1503);
+        assertThat(json.get("bytes").asLong()).isEqualTo(Files.size(orders().resolve(files().get(0))));
+        assertThat(json.at("/offsets/1/nextOffset").asLong()).isEqualTo(3);
+        assertThat(json.at("/watermark/heldBy/partition").asInt()).isEqualTo(1);
+        assertThat(json.at("/fileSizes/0/files").asInt()).isEqualTo(1);
+        assertThat(json.at("/schema/0/name").asText()).isEqualTo("id");
+        assertThat(json.get("stuck").asBoolean()).isFalse();
+    }
+
+    @Test
+    void namesAPartitionThatHasHadNoRecord() {
+        load(records("orders", 1, 0, 3), "watermark.delay.ms", "0");
+
+        assertThat(succeeds(varve("status"))).contains("held back by orders-0, which has had no record");
+    }
+
+    @Test
+    void flagsAStuckCommitAndLeavesItAlone() throws IOException {
+        load(0, 10, "file.format", "json");
+        leavePending();
+
+        assertThat(succeeds(varve("status"))).containsPattern("STUCK .*Run `varve repair`");
+        assertThat(status().get("stuck").asBoolean()).isTrue();
+    }
+
+    @Test
+    void oneDamagedTableDoesNotHideTheRestOfALake() throws IOException {
+        load(0, 10);
+        load(records("users", 0, 0, 4), "table.format", "delta");
+        assertThat(succeeds(varve(lake, "status")))
+                .contains(orders().toString(), lake.resolve("users").toString());
+
+        try (Stream<Path> entries = Files.list(orders().resolve("_varve/log"))) {
+            Files.writeString(entries.sorted().findFirst().orElseThrow(), "{");
+        }
+        Result result = varve(lake, "status", "--json");
+
+        assertThat(fails(Exit.FAILED, result)).contains(".commit is damaged");
+        assertThat(new ObjectMapper()
+                        .readTree(result.out())
+                        .at("/tables/0/name")
+                        .asText())
+                .isEqualTo("users");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"status", "verify", "repair"})
+    void aDirectoryWithNoTableIsAMistake(String command) {
+        assertThat(fails(Exit.USAGE, varve(lake, command))).contains("There is no Varve table in or below");
+        assertThat(succeeds(Result.of(command, "--help"))).contains("varve " + command, "--set");
+    }
+}
