@@ -134,6 +134,11 @@ final class EntryJson {
             return known;
         }
         Schema.Parser parser = new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
-        return new Entry.SchemaText(parser.parse(text), text);
+        try {
+            return new Entry.SchemaText(parser.parse(text), text);
+        } catch (RuntimeException e) {
+            // Avro reports an unknown type with a NullPointerException.
+            throw new IllegalArgumentException("'schema' is not an Avro schema: " + e.getMessage(), e);
+        }
     }
 }

@@ -5,6 +5,7 @@ import io.varve.table.Change;
 import io.varve.table.SourcePartition;
 import io.varve.table.Span;
 import io.varve.table.StagedFile;
+import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -45,7 +46,7 @@ final class FileChangeJson {
         List<StagedFile> added = new ArrayList<>();
         for (JsonNode file : Json.array(root, "added")) {
             added.add(new StagedFile(
-                    Json.text(file, "path"),
+                    inside(Json.text(file, "path")),
                     Json.number(file, "rows"),
                     Json.number(file, "bytes"),
                     Json.text(file, "handle"),
@@ -55,8 +56,13 @@ final class FileChangeJson {
                 Change.Kind.valueOf(Json.text(root, "kind").toUpperCase(Locale.ROOT)),
                 SourcesJson.read(root, "spans", (row, owner) -> span(row)),
                 List.copyOf(added),
-                Json.texts(root, "removed"),
+                Json.texts(root, "removed").stream().map(FileChangeJson::inside).toList(),
                 root.has("undoes") ? Json.number(root, "undoes") : -1);
+    }
+
+    /** Refuses a path that leads out of the table. */
+    private static String inside(String path) {
+        return StorePaths.join("", path);
     }
 
     private static long[] row(SourcePartition source, Span span) {

@@ -1,6 +1,7 @@
 package io.varve.table.directory;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.table.Progress;
@@ -12,14 +13,14 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
-import org.apache.avro.AvroRuntimeException;
 
 /** What the log's two kinds of JSON object share. Reading is strict: a missing number must never pass for zero. */
 final class Json {
     /** Raised only by a change that an older Varve must not read past, or drop from the entries that it writes. */
     static final int FORMAT = 1;
 
-    private static final ObjectMapper MAPPER = new ObjectMapper();
+    private static final ObjectMapper MAPPER = new ObjectMapper()
+            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS, DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
 
     private Json() {}
 
@@ -48,10 +49,11 @@ final class Json {
                 throw new TableException(url + " is in log format " + format + ", and this Varve knows only format "
                         + FORMAT + ". Upgrade Varve to the release that wrote it, or a later one.");
             }
+            require(format == FORMAT, "format", "that of any release");
             return reader.apply(root);
-        } catch (IOException | IllegalArgumentException | AvroRuntimeException e) {
+        } catch (IOException | IllegalArgumentException e) {
             throw new TableException(
-                    url + " is damaged: " + e.getMessage()
+                    url + " is damaged: " + String.valueOf(e.getMessage()).lines().findFirst().orElse("")
                             + ". Varve writes it whole or not at all, so something else changed it. Restore it from a"
                             + " backup or from the bucket's versions.",
                     e);

@@ -55,7 +55,9 @@ final class SourcesJson {
             String topic = Json.text(group, "topic");
             String owner = group.has("owner") ? Json.text(group, "owner") : "";
             for (JsonNode row : Json.array(group, "partitions")) {
-                values.put(new SourcePartition(sourceId, topic, (int) Json.cell(row, 0)), value.apply(row, owner));
+                long number = Json.cell(row, 0);
+                Json.require(number == (int) number, "partitions", "a list of partition numbers");
+                values.put(new SourcePartition(sourceId, topic, (int) number), value.apply(row, owner));
             }
         }
         return Collections.unmodifiableSortedMap(values);

@@ -1,0 +1,184 @@
+package io.varve.table;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.table.store.MemoryStore;
+import io.varve.table.store.Store;
+import io.varve.table.store.StoreException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+
+/** A base for tests of one directory table in memory, with a clock that the test moves. A row is a line of text. */
+public abstract class MemoryTable {
+    protected static final Layout LAYOUT = new Layout("json", "dt=date($timestamp)", "UTC");
+    protected static final SourcePartition P0 = new SourcePartition("", "orders", 0);
+    protected static final SourcePartition P1 = new SourcePartition("", "orders", 1);
+    protected static final String OWNER = "sink";
+    protected static final String DAY = "dt=1";
+
+    private Instant now = Instant.parse("2026-03-01T12:00:00Z");
+
+    protected final Clock clock = new Clock() {
+        @Override
+        public Instant instant() {
+            return now;
+        }
+
+        @Override
+        public ZoneId getZone() {
+            return ZoneOffset.UTC;
+        }
+
+        @Override
+        public Clock withZone(ZoneId zone) {
+            throw new UnsupportedOperationException();
+        }
+    };
+    protected final Surroundings surroundings = new Surroundings("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
+    protected final MemoryStore store = new MemoryStore(clock).child("orders");
+    protected final Table table = open(store);
+
+    /** What happens in the place of one request. */
+    protected interface Fault {
+        Object strike(Supplier<?> request);
+    }
+
+    /** The request is never sent. */
+    protected static final Fault DROPPED = request -> {
+        throw new StoreException("timed out", true, null);
+    };
+
+    /** The request takes effect, and its caller is not told. */
+    protected static final Fault REPLY_LOST = request -> {
+        request.get();
+        return DROPPED.strike(request);
+    };
+
+    @BeforeEach
+    protected void createTheTable() {
+        table.create(LAYOUT);
+        Progress owned = Progress.UNKNOWN.withOwner(OWNER);
+        table.update(state -> Update.ofSources(Map.of(P0, owned, P1, owned)));
+    }
+
+    protected void pass(Duration time) {
+        now = now.plus(time);
+    }
+
+    /** The table as another process sees it. */
+    protected Table open(Store directory) {
+        return Tables.format("directory").open(directory, Map.of(), surroundings);
+    }
+
+    /** Another process, whose first request of a kind on a path that contains {@code part} meets the fault. */
+    protected Table struck(String operation, String part, Fault fault) {
+        AtomicBoolean done = new AtomicBoolean();
+        return open(store.through(new MemoryStore.Interceptor() {
+            @Override
+            @SuppressWarnings("unchecked") // A fault answers with the request's own result, or throws.
+            public <T> T around(String kind, String path, Supplier<T> call) {
+                boolean hit = kind.equals(operation) && path.contains(part) && !done.getAndSet(true);
+                return hit ? (T) fault.strike(call) : call.get();
+            }
+        }));
+    }
+
+    /** Something else happens just before the request. */
+    protected static Fault after(Runnable rival) {
+        return request -> {
+            rival.run();
+            return request.get();
+        };
+    }
+
+    protected TableState state() {
+        return table.state().orElseThrow();
+    }
+
+    protected StagedFile stage(String... rows) {
+        pass(Duration.ofMillis(1));
+        try (Staging staging = table.stage(DAY, FileNames.next(surroundings) + ".json")) {
+            staging.out().write(String.join("\n", rows).getBytes(UTF_8));
+            return staging.finish(rows.length, List.of());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Stages a file for each row, to follow the partition's offset as it is now. */
+    protected Append batch(SourcePartition source, String... rows) {
+        long expected = state().progress(source).nextOffset();
+        long first = Math.max(0, expected);
+        Span span = new Span(expected, first, first + rows.length, clock.millis(), clock.millis(), clock.millis());
+        return new Append(OWNER, Map.of(source, span), Stream.of(rows).map(this::stage).toList());
+    }
+
+    /** Commits and publishes, and returns the first file's path. */
+    protected String load(SourcePartition source, String... rows) {
+        Append batch = batch(source, rows);
+        land(table.append(batch));
+        table.publish(pending -> true);
+        return batch.files().get(0).path();
+    }
+
+    /** Stages one file with the rows of the table's present files. */
+    protected Rewrite compaction() {
+        Snapshot snapshot = table.snapshot("");
+        List<String> inputs = snapshot.files().stream().map(DataFile::path).toList();
+        StagedFile output = stage(rows().toArray(String[]::new));
+        return new Rewrite(snapshot.state().version(), inputs, List.of(output), true, Map.of(), Update.NONE);
+    }
+
+    protected void expire(StagedFile file) {
+        assertThat(store.expire(upload -> upload.path().equals(file.path()))).isEqualTo(1);
+    }
+
+    /** Adds entries that touch no file. */
+    protected void fillLog(int entries) {
+        for (int i = 0; i < entries; i++) {
+            table.update(state -> Update.ofProperties(Map.of("filler", "after " + state.version())));
+        }
+    }
+
+    /** Lets all that is in the log so far be pruned. */
+    protected void pruneAll() {
+        pass(Duration.ofDays(8));
+        fillLog(100);
+        table.housekeep();
+    }
+
+    /** What a reader of the plain directory sees. */
+    protected List<String> rows() {
+        return store.list(DAY).stream().flatMap(file -> text(file.path()).lines()).toList();
+    }
+
+    protected String text(String path) {
+        return new String(store.read(path).orElseThrow(), UTF_8);
+    }
+
+    protected static long land(Commit commit) {
+        Commit.Outcome outcome = commit.attempt();
+        assertThat(outcome).isInstanceOf(Commit.Landed.class);
+        return ((Commit.Landed) outcome).version();
+    }
+
+    /** Returns the reason. */
+    protected static String lose(Commit commit) {
+        Commit.Outcome outcome = commit.attempt();
+        assertThat(outcome).isInstanceOf(Commit.Lost.class);
+        return ((Commit.Lost) outcome).reason();
+    }
+}

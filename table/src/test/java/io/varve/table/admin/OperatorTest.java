@@ -1,0 +1,96 @@
+package io.varve.table.admin;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.varve.table.Append;
+import io.varve.table.DataFile;
+import io.varve.table.MemoryTable;
+import io.varve.table.Progress;
+import io.varve.table.Rewrite;
+import io.varve.table.SourcePartition;
+import io.varve.table.Update;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+/** Status, repair and rewind. */
+class OperatorTest extends MemoryTable {
+    @Test
+    void statusFlagsAnUnfinishedSwapAndCountsItsRowsOnce() {
+        load(P0, "a", "b");
+        store.create("dt=0/old.json", new byte[70_000]);
+        List<String> inputs = table.snapshot(DAY).files().stream().map(DataFile::path).toList();
+        land(table.rewrite(new Rewrite(state().version(), inputs, List.of(stage("a", "b")), true, Map.of(), Update.NONE)));
+        pass(Duration.ofMinutes(2));
+
+        Status status = Status.of(table, clock);
+
+        assertThat(status.rows()).hasValue(2);
+        assertThat(List.of(status.files(), status.foreignFiles(), status.directories(), status.bytes())).containsExactly(2L, 1L, 2L, 70_003L);
+        assertThat(status.sizes()).extracting(Status.SizeClass::files).containsExactly(1L, 1L, 0L, 0L, 0L, 0L);
+        assertThat(status.unpublished().get(0).describe()).contains("unfinished swap of 2 files for 1", "varve repair");
+    }
+
+    @Test
+    void statusCountsAgainAfterARewriteThatDidNot() {
+        String erased = load(P0, "a", "b", "c");
+        land(table.rewrite(new Rewrite(state().version(), List.of(erased), List.of(), false, Map.of(), Update.NONE)));
+        table.publish(pending -> true);
+        assertThat(Status.of(table, clock).rows()).hasValue(2);
+
+        pruneAll();
+        assertThat(Status.of(table, clock).rows()).isEmpty();
+    }
+
+    @Test
+    void theSlowestPartitionHoldsTheWatermark() {
+        table.update(state -> Update.ofProperties(Map.of(Watermark.DELAY, "1000")));
+        long first = clock.millis();
+        load(P0, "a");
+        assertThat(Watermark.of(state())).isEqualTo(new Watermark(Progress.NONE, P1));
+
+        load(P1, "b");
+        assertThat(Watermark.of(state())).isEqualTo(new Watermark(first - 1000, P0));
+    }
+
+    @Test
+    void repairPublishesWhatItCanAndUndoesOnlyWhenAsked() {
+        Append lost = batch(P0, "lost");
+        long stuck = land(table.append(lost));
+        long sound = land(table.append(batch(P1, "sound")));
+        expire(lost.files().get(0));
+
+        Repair.Report first = Repair.finish(table);
+        assertThat(first.published()).containsExactly(sound);
+        assertThat(first.stuck()).singleElement().asString().contains(lost.files().get(0).path());
+
+        assertThat(Repair.undo(table)).isEqualTo(new Repair.Report(List.of(), List.of(stuck), List.of(), List.of(new Rewind.Move(P0, 1, 0))));
+        assertThat(rows()).containsExactly("sound");
+    }
+
+    @Test
+    void aRewindMakesARunningTaskLoseItsBatchAndIsNotedForGood() {
+        load(P0, "a", "b", "c");
+        Append running = batch(P0, "d");
+
+        assertThat(Rewind.apply(table, Map.of(P0, 1L), clock)).containsExactly(new Rewind.Move(P0, 3, 1));
+
+        lose(table.append(running));
+        assertThat(state().progress(P0).isMarked()).isTrue();
+        Rewind.apply(table, Map.of(P0, 0L), clock);
+        pruneAll();
+        assertThat(Rewind.reloaded(state())).containsExactly(Map.entry(P0, new Rewind.Reloaded(0, 3, 2)));
+    }
+
+    @Test
+    void aRewindWithOneWrongPartitionMovesNone() {
+        load(P0, "a");
+        long version = state().version();
+
+        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, new SourcePartition("", "users", 0), 0L), clock)).hasMessageContaining("is not fed by users-0");
+        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, P1, -1L), clock)).hasMessageContaining("Use 0 or more");
+        assertThat(state().version()).isEqualTo(version);
+    }
+}

@@ -1,0 +1,162 @@
+package io.varve.table.directory;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.varve.table.Layout;
+import io.varve.table.MemoryTable;
+import io.varve.table.Progress;
+import io.varve.table.SourcePartition;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.store.MemoryStore;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaBuilder;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class LogTest extends MemoryTable {
+    @Test
+    void anotherProcessReadsAllOfTheState() {
+        Schema schema = SchemaBuilder.record("row").fields().requiredLong("id").endRecord();
+        SourcePartition odd = new SourcePartition("eu \"1\"", "bücher.東京", 7);
+        load(P0, "a");
+        land(table.append(batch(P1, "b")));
+        TableState written = table.update(state -> new Update(schema, List.of("id"), Map.of(odd, new Progress(5, "other", 4, 3, -2, 1)), Map.of("a\nb", "c")));
+
+        assertThat(open(store).state()).contains(written);
+    }
+
+    @Test
+    void aCommitCostsTheSameRequestsHoweverLongTheLog() {
+        List<String> early = requestsOfACommit();
+        fillLog(500);
+
+        assertThat(requestsOfACommit()).isEqualTo(early);
+    }
+
+    @Test
+    void anUpdateThatChangesNothingWritesNothing() {
+        assertThat(table.update(state -> Update.ofSources(state.sources())).version()).isEqualTo(1);
+    }
+
+    @Test
+    void anotherLayoutIsRefused() {
+        assertThatThrownBy(() -> table.create(new Layout("json", "", "UTC")))
+                .isInstanceOf(TableException.class)
+                .hasMessageContainingAll(store.url(), "dt=date($timestamp)", "varve reprocess");
+    }
+
+    @Test
+    void aNewestVersionThatGoesBackwardsIsFatal() {
+        store.delete(Log.entryPath(1));
+        assertThatThrownBy(table::state).isInstanceOf(TableException.class).hasMessageContaining("went back from version 1 to version 0");
+
+        store.delete(Log.entryPath(0));
+        assertThatThrownBy(() -> table.create(LAYOUT)).hasMessageContaining("went back from version 1 to nothing");
+    }
+
+    @Test
+    void strayFilesInTheLogAreNoEntries() {
+        for (String name : List.of("0.commit", ".DS_Store", "9999999999999999999.commit", "0000000000000000001.commit.bak")) {
+            store.create(Log.ENTRIES + "/" + name, new byte[] {1});
+        }
+
+        assertThat(open(store).state().orElseThrow().version()).isEqualTo(1);
+    }
+
+    @Test
+    void aNewerFormatIsRefusedBeforeAnythingElseInItIsRead() {
+        store.create(Log.entryPath(2), "{\"format\":2,\"version\":\"two\"}".getBytes(UTF_8));
+
+        assertThatThrownBy(() -> fillLog(1))
+                .isInstanceOf(TableException.class)
+                .hasMessageContainingAll(Log.entryPath(2), "log format 2", "Upgrade Varve");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            .*           | ''                | format
+            .*           | []                | format
+            ,"layout".*  | ''                | end-of-input
+            $            | {"format":1}      | Trailing
+            "format":1   | "format":0        | format
+            "version":1  | "version":7       | version
+            "rows":0,    | ''                | rows
+            "rows":0     | "rows":0.5        | rows
+            "rows":0     | "rows":0,"rows":9 | rows
+            "sources":   | "origins":        | sources
+            0,null,      | 0,"7",            | partitions
+            0,null,      | 4294967297,null,  | partitions
+            "key":       | "schema":"x","key": | schema
+            """)
+    void aDamagedEntryIsNamedAndNeverTakenForAnEmptyOne(String pattern, String replacement, String cause) {
+        String path = Log.entryPath(1);
+        store.replace(path, text(path).replaceFirst(pattern, replacement).getBytes(UTF_8));
+
+        assertThatThrownBy(open(store)::state)
+                .isInstanceOf(TableException.class)
+                .hasMessageContainingAll(store.url() + "/" + path + " is damaged", cause, "Restore it");
+    }
+
+    @Test
+    void anEntryWithAnyOneByteChangedIsReadOrRefusedAndNeverABug() {
+        table.update(state -> Update.ofSchema(SchemaBuilder.record("row").fields().optionalLong("id").endRecord(), List.of()));
+        long version = land(table.append(batch(P0, "a")));
+        String path = Log.entryPath(version);
+        byte[] whole = store.read(path).orElseThrow();
+        int refused = 0;
+        for (int i = 0; i < whole.length; i++) {
+            byte[] changed = whole.clone();
+            changed[i] ^= 1;
+            store.replace(path, changed);
+            try {
+                assertThat(open(store).state().orElseThrow().version()).isEqualTo(version);
+            } catch (TableException e) {
+                assertThat(e).hasMessageContaining(path);
+                refused++;
+            }
+        }
+        assertThat(refused).isGreaterThan(whole.length / 2);
+    }
+
+    @Test
+    void aChangeThatNamesAFileOutsideTheTableIsDamaged() {
+        land(table.append(batch(P0, "a")));
+        String path = store.list(Log.CHANGES).get(0).path();
+        store.replace(path, text(path).replace("\"removed\":[]", "\"removed\":[\"../users/f.json\"]").getBytes(UTF_8));
+
+        assertThatThrownBy(() -> table.publish(pending -> true)).isInstanceOf(TableException.class).hasMessageContaining(path + " is damaged");
+    }
+
+    @Test
+    void aMissingChangeIsNamed() {
+        land(table.append(batch(P0, "a")));
+        String path = store.list(Log.CHANGES).get(0).path();
+        store.delete(path);
+
+        assertThatThrownBy(() -> table.publish(pending -> true)).isInstanceOf(TableException.class).hasMessageContainingAll(path + " is missing", "expiry rule");
+    }
+
+    private List<String> requestsOfACommit() {
+        List<String> requests = new ArrayList<>();
+        Table counted = open(store.through(new MemoryStore.Interceptor() {
+            @Override
+            public <T> T around(String operation, String path, Supplier<T> call) {
+                requests.add(operation);
+                return call.get();
+            }
+        }));
+        land(counted.append(batch(P0, "a")));
+        counted.publish(pending -> true);
+        return requests;
+    }
+}
