@@ -15,6 +15,7 @@ import org.apache.hadoop.fs.RemoteIterator;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.util.ShutdownHookManager;
 
 /** A real NameNode and DataNode in this JVM, on loopback. */
 public final class HdfsCluster implements AutoCloseable {
@@ -29,7 +30,8 @@ public final class HdfsCluster implements AutoCloseable {
         static final HdfsCluster CLUSTER = start();
 
         static {
-            Runtime.getRuntime().addShutdownHook(new Thread(CLUSTER::close));
+            // The servers cannot be stopped once the JVM is exiting. This runs after their own hooks.
+            ShutdownHookManager.get().addShutdownHook(CLUSTER.folder::delete, 0);
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.testkit;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -10,12 +11,16 @@ import java.util.Properties;
 import org.gaul.s3proxy.BlobStores;
 import org.gaul.s3proxy.S3Proxy;
 import org.gaul.s3proxy.auth.AuthenticationType;
+import org.gaul.s3proxy.blobstore.BlobStore;
+import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
+import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.http.apache5.Apache5HttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.PutObjectRequest;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
 /** An S3 server on loopback, with one bucket: s3proxy in this JVM, or MinIO in a process of its own. */
@@ -31,6 +36,7 @@ public final class S3Server implements AutoCloseable {
     private final AutoCloseable server;
     private final ServerFolder folder;
     private final S3Client client;
+    private final @Nullable BlobStore backEnd;
 
     private static final class Shared {
         static final S3Server SERVER = start();
@@ -40,7 +46,8 @@ public final class S3Server implements AutoCloseable {
         }
     }
 
-    private S3Server(int port, AutoCloseable server, ServerFolder folder) {
+    private S3Server(int port, AutoCloseable server, ServerFolder folder, @Nullable BlobStore backEnd) {
+        this.backEnd = backEnd;
         this.endpoint = URI.create("http://127.0.0.1:" + port);
         this.server = server;
         this.folder = folder;
@@ -71,8 +78,9 @@ public final class S3Server implements AutoCloseable {
         Properties backend = new Properties();
         backend.setProperty("jclouds.filesystem.basedir", folder.path().toString());
         String kind = "UTF-8".equals(System.getProperty("sun.jnu.encoding")) ? "filesystem" : "transient";
+        BlobStore blobs = BlobStores.create(kind, backend);
         S3Proxy proxy = S3Proxy.builder()
-                .blobStore(BlobStores.create(kind, backend))
+                .blobStore(blobs)
                 .endpoint(URI.create("http://127.0.0.1:0"))
                 .awsAuthentication(AuthenticationType.AWS_V2_OR_V4, ACCESS_KEY, SECRET_KEY)
                 .ignoreUnknownHeaders(true)
@@ -83,14 +91,14 @@ public final class S3Server implements AutoCloseable {
         } catch (Exception e) {
             throw new IllegalStateException("s3proxy did not start", e);
         }
-        return new S3Server(proxy.getPort(), proxy::stop, folder);
+        return new S3Server(proxy.getPort(), proxy::stop, folder, blobs);
     }
 
     /** Starts MinIO from {@code $VARVE_TOOLS}. */
     public static S3Server minio() {
         ServerFolder folder = ServerFolder.create("minio");
         Minio minio = Minio.start(folder.path());
-        return new S3Server(minio.port(), minio::stop, folder);
+        return new S3Server(minio.port(), minio::stop, folder, null);
     }
 
     public URI endpoint() {
@@ -115,6 +123,16 @@ public final class S3Server implements AutoCloseable {
     /** A stock client, to look at the bucket with. */
     public S3Client client() {
         return client;
+    }
+
+    /** Puts an object in the bucket, past HTTP where that can be done, for a test that needs very many. */
+    public void plant(String key, byte[] content) {
+        PutObjectRequest request = PutObjectRequest.builder().bucket(BUCKET).key(key).contentLength((long) content.length).build();
+        if (backEnd == null) {
+            client.putObject(request, RequestBody.fromBytes(content));
+        } else {
+            backEnd.putBlob(request, new ByteArrayInputStream(content));
+        }
     }
 
     /** Copies every object under a prefix into {@code target}, for a reader that takes only local files. */

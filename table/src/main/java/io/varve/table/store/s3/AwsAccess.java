@@ -88,7 +88,7 @@ public final class AwsAccess implements AutoCloseable {
                 .credentialsProvider(credentials::resolveCredentials)
                 .httpClientBuilder(http())
                 .overrideConfiguration(overrides ->
-                        overrides.apiCallTimeout(timeout).retryStrategy(AwsRetryStrategy.standardRetryStrategy()));
+                        overrides.addExecutionInterceptor(new NoUpgrade()).apiCallTimeout(timeout).retryStrategy(AwsRetryStrategy.standardRetryStrategy()));
     }
 
     private Apache5HttpClient.Builder http() {

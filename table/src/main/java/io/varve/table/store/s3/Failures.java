@@ -6,6 +6,7 @@ import javax.net.ssl.SSLPeerUnverifiedException;
 import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.core.exception.SdkException;
+import software.amazon.awssdk.services.sts.model.StsException;
 
 /** Tells an outage, which a task waits out, from a refusal, which fails it. */
 final class Failures {
@@ -72,6 +73,12 @@ final class Failures {
     }
 
     private static String remedy(AwsServiceException answer) {
+        if (answer.statusCode() == 407) {
+            return " Check s3.proxy.user and s3.proxy.password.";
+        }
+        if (answer instanceof StsException && code(answer).equals("AccessDenied")) {
+            return " Compare aws.role.arn and aws.role.external.id with the role's trust policy.";
+        }
         return switch (code(answer)) {
             case "NoSuchBucket" -> " Create the bucket, or correct the URL.";
             case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken" -> " Check the credentials.";
