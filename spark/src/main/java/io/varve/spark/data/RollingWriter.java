@@ -47,6 +47,11 @@ public final class RollingWriter implements AutoCloseable {
         file.rows().write(schema, bytes, 0, length);
     }
 
+    /** About how large the open file is; 0 if there is none. */
+    public long openBytes() {
+        return open == null ? 0 : open.rows().size();
+    }
+
     /** Returns the staged files, which are now the caller's to commit or discard. */
     public List<StagedFile> finish() throws IOException {
         endFile();

@@ -1,0 +1,99 @@
+package io.varve.spark.materialize;
+
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.Siblings;
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.Progress;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+
+/**
+ * A version of the source.
+ *
+ * @param time of that version, which tells it from one of a table that was made anew
+ * @param offsets the next offset of each partition that has had a record
+ */
+record Bookmark(long version, long time, Map<Integer, Long> offsets) {
+    static Bookmark of(TableState state) {
+        Map<Integer, Long> offsets = new TreeMap<>();
+        state.sources().forEach((source, progress) -> {
+            if (progress.nextOffset() != Progress.NONE) {
+                offsets.put(source.partition(), progress.nextOffset());
+            }
+        });
+        return new Bookmark(state.version(), state.time().toEpochMilli(), offsets);
+    }
+
+    /**
+     * The files of a later snapshot that hold the rows committed since. Compaction may have put older rows in them.
+     *
+     * @param kafkaOrder whether offsets tell those older rows apart
+     * @throws StartOver if the source has done more than gain rows
+     */
+    List<DataFile> filesSince(Table source, Snapshot now, boolean kafkaOrder) throws StartOver {
+        Bookmark end = of(now.state());
+        if (end.version <= version && !equals(end)) {
+            throw new StartOver("the source was made anew");
+        }
+        List<Change> changes = changes(source, end.version);
+        requireContinuous(changes, end);
+        Set<String> fresh = new HashSet<>();
+        for (Change change : changes) {
+            List<String> removed = values(change.removed());
+            boolean anyFresh = removed.stream().anyMatch(fresh::contains);
+            if (change.kind() == Change.Kind.REPLACE) {
+                throw new StartOver("version " + change.version() + " of the source erased or changed rows");
+            } else if (anyFresh && !kafkaOrder && !fresh.containsAll(removed)) {
+                throw new StartOver("the source has no Kafka offsets, and new rows were compacted with old ones");
+            }
+            removed.forEach(fresh::remove);
+            if (anyFresh || change.kind() == Change.Kind.APPEND) {
+                fresh.addAll(values(change.added().stream().map(StagedFile::path).toList()));
+            }
+        }
+        List<DataFile> files =
+                now.files().stream().filter(file -> fresh.contains(file.path())).toList();
+        if (files.size() < fresh.size()) {
+            throw new StartOver("files that the source committed are missing");
+        }
+        return files;
+    }
+
+    private List<Change> changes(Table source, long last) throws StartOver {
+        try {
+            return last == version ? List.of() : Commits.patiently(() -> source.changes(version, last));
+        } catch (TableException e) {
+            throw new StartOver("the source's log no longer tells what changed after version " + version);
+        }
+    }
+
+    private void requireContinuous(List<Change> changes, Bookmark end) throws StartOver {
+        Map<Integer, Long> next = new TreeMap<>(offsets);
+        boolean backwards = false;
+        for (Change change : changes) {
+            for (var span : change.spans().entrySet()) {
+                Long expected = next.put(span.getKey().partition(), span.getValue().nextOffset());
+                backwards |= expected != null && span.getValue().firstOffset() < expected;
+            }
+        }
+        for (var partition : next.entrySet()) {
+            backwards |= end.offsets.getOrDefault(partition.getKey(), Progress.NONE) < partition.getValue();
+        }
+        if (backwards) {
+            throw new StartOver("the source's offsets were set back");
+        }
+    }
+
+    private static List<String> values(List<String> paths) {
+        return paths.stream().filter(path -> !Siblings.isSibling(path)).toList();
+    }
+}

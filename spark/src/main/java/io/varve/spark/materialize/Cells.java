@@ -1,0 +1,107 @@
+package io.varve.spark.materialize;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.formats.row.Bytes;
+import io.varve.formats.row.Cursor;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The fields of one Avro record after another, in place. Values go from source to target as the bytes that they are,
+ * so no type can be altered on the way. To the typed readers, field -1 is NULL. For one thread.
+ */
+final class Cells {
+    private final Schema[] types;
+    private final int[] starts;
+    private final Cursor cursor = new Cursor();
+
+    Cells(Schema record) {
+        types = record.getFields().stream().map(Schema.Field::schema).toArray(Schema[]::new);
+        starts = new int[types.length + 1];
+    }
+
+    /** The type of the value that follows, which is a branch of the declared one if that is a union. */
+    static Schema branch(Schema declared, Cursor in) {
+        return declared.isUnion() ? declared.getTypes().get(in.readIndex()) : declared;
+    }
+
+    Cells of(byte[] row) {
+        return of(row, 0, row.length);
+    }
+
+    /** Turns to the record that starts at {@code from}. */
+    Cells of(byte[] bytes, int from, int limit) {
+        cursor.reset(bytes, from, limit - from);
+        for (int i = 0; i < types.length; i++) {
+            starts[i] = cursor.position();
+            cursor.skip(types[i]);
+        }
+        starts[types.length] = cursor.position();
+        return this;
+    }
+
+    int count() {
+        return types.length;
+    }
+
+    /** A cursor at the field, good until the next call. */
+    Cursor at(int field) {
+        cursor.seek(starts[field]);
+        return cursor;
+    }
+
+    void copy(int field, Bytes out) {
+        out.write(cursor.array(), starts[field], starts[field + 1] - starts[field]);
+    }
+
+    /** The type of the field's value; the {@link #cursor} is left at that value. */
+    Schema.Type open(int field) {
+        return field < 0 ? Schema.Type.NULL : branch(types[field], at(field)).getType();
+    }
+
+    Cursor cursor() {
+        return cursor;
+    }
+
+    long number(int field, long otherwise) {
+        Schema.Type type = open(field);
+        return type == Schema.Type.INT || type == Schema.Type.LONG ? cursor.readZigZag() : otherwise;
+    }
+
+    @Nullable
+    String text(int field) {
+        return open(field) == Schema.Type.STRING ? readText() : null;
+    }
+
+    /** Takes a boolean, or the text that Debezium's own transform writes for one. */
+    boolean isTrue(int field) {
+        return open(field) == Schema.Type.BOOLEAN ? cursor.readByte() != 0 : "true".equals(text(field));
+    }
+
+    /** The items of a list of text. */
+    List<String> texts(int field) {
+        Schema type = field < 0 ? null : branch(types[field], at(field));
+        List<String> texts = new ArrayList<>();
+        if (type != null && type.getType() == Schema.Type.ARRAY) {
+            for (long count = cursor.readBlockCount(); count != 0; count = cursor.readBlockCount()) {
+                for (long i = 0; i < count; i++) {
+                    Schema item = branch(type.getElementType(), cursor);
+                    if (item.getType() == Schema.Type.STRING) {
+                        texts.add(readText());
+                    } else {
+                        cursor.skip(item);
+                    }
+                }
+            }
+        }
+        return texts;
+    }
+
+    private String readText() {
+        int start = cursor.take(cursor.readZigZag());
+        return new String(cursor.array(), start, cursor.position() - start, UTF_8);
+    }
+}

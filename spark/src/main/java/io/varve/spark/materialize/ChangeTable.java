@@ -1,0 +1,131 @@
+package io.varve.spark.materialize;
+
+import io.varve.spark.data.KafkaColumns;
+import io.varve.spark.data.TableShape;
+import io.varve.table.Progress;
+import io.varve.table.SourcePartition;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.layout.Source;
+import java.io.Serializable;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The source, and what its columns let a run know.
+ *
+ * @param partitions how many Kafka partitions feed it
+ * @param kafkaOrder whether each row tells its partition and offset. If not, all rows count as one partition, in the
+ *     order of their positions.
+ * @param keyedInKafka whether the key is that of the Kafka records, so that a row's events stay in one partition
+ * @param asOf the time of the last events to take, if not all
+ */
+record ChangeTable(
+        TableShape shape,
+        ChangeColumns columns,
+        int partitions,
+        boolean kafkaOrder,
+        boolean keyedInKafka,
+        boolean partialSnapshots,
+        @Nullable Instant asOf)
+        implements Serializable {
+
+    /** Directories by these never part the changes of one row that share a commit, but by time. */
+    private static final Set<Source.Kind> ORDERLY = Set.of(
+            Source.Kind.KEY, Source.Kind.TIMESTAMP, Source.Kind.NOW, Source.Kind.TOPIC, Source.Kind.PARTITION);
+
+    /** @throws TableException if the table's rows cannot give the database's */
+    static ChangeTable of(TableShape shape, TableState state, Materialize.Options options) {
+        requireOneTopic(shape, state);
+        ChangeColumns columns =
+                ChangeColumns.of(shape, options.key().isEmpty() ? state.key() : options.key(), options.excluded());
+        Set<String> kafkaKey = state.key().stream()
+                .map(name -> ChangeColumns.find(name, columns.data()).orElse(name))
+                .collect(Collectors.toSet());
+        int partitions = state.sources().size();
+        boolean kafkaOrder = shape.column(KafkaColumns.OFFSET).isPresent()
+                && (partitions == 1 || shape.column(KafkaColumns.PARTITION).isPresent());
+        ChangeTable table = new ChangeTable(
+                shape,
+                columns,
+                partitions,
+                kafkaOrder,
+                !columns.isKeyless() && kafkaKey.equals(Set.copyOf(columns.key())),
+                options.partialSnapshots(),
+                options.asOf());
+        table.requireEnough();
+        return table;
+    }
+
+    boolean has(String column) {
+        return shape.column(column).isPresent();
+    }
+
+    /** Whether a row's events can be landed in another order than the database made them in. */
+    boolean mayReorder() {
+        return partitions > 1 && !(kafkaOrder && keyedInKafka);
+    }
+
+    /** What, beside the events, decides the target's rows. A run goes on only from one with the same. */
+    String recipe() {
+        return List.of(columns.key(), columns.excluded(), kafkaOrder, partialSnapshots, Objects.toString(asOf, "now"))
+                .toString();
+    }
+
+    /** What the user should know of a table that says less than it could. */
+    List<String> cautions() {
+        List<String> cautions = new ArrayList<>();
+        if (!has(ChangeColumns.OP) && !has(ChangeColumns.DELETED)) {
+            cautions.add("The source has neither __op nor __deleted, so no row is ever deleted.");
+        } else if (!has(ChangeColumns.POSITION)) {
+            cautions.add("The source has no __position, so truncates, repeated snapshots and events that were sent"
+                    + " twice go unseen. io.varve.smt.UnwrapDebezium writes it when none of Debezium's keys is set.");
+        } else if (columns.isKeyless() && !kafkaOrder) {
+            cautions.add("The source has no key and no Kafka offsets, so an event that was sent twice counts twice.");
+        }
+        return cautions;
+    }
+
+    private void requireEnough() {
+        if (columns.isKeyless() && !has(ChangeColumns.OP)) {
+            throw new TableException(shape.address() + " has no key in its log and no __op column, so it does not"
+                    + " look like change events. Give --key to keep the last row of each key.");
+        } else if (asOf != null
+                && !has(KafkaColumns.TIMESTAMP)
+                && ChangeColumns.TIMES.stream().noneMatch(this::has)) {
+            throw new TableException(shape.address() + " has neither __source_ts nor " + KafkaColumns.TIMESTAMP
+                    + ", so --as-of cannot tell when a change was made.");
+        } else if (!has(KafkaColumns.OFFSET)
+                && !has(ChangeColumns.POSITION)
+                && !shape.partitioning().levels().stream()
+                        .allMatch(level -> ORDERLY.contains(level.source().kind()))) {
+            throw new TableException(shape.address() + " has neither " + KafkaColumns.OFFSET + " nor __position, and"
+                    + " its directories part a row's changes, so nothing orders them. Land the topic again with"
+                    + " metadata.columns=partition,offset.");
+        }
+    }
+
+    private static void requireOneTopic(TableShape shape, TableState state) {
+        List<String> topics = state.sources().entrySet().stream()
+                .filter(source -> source.getValue().nextOffset() != Progress.NONE)
+                .map(Map.Entry::getKey)
+                .map(ChangeTable::topic)
+                .distinct()
+                .sorted()
+                .toList();
+        if (topics.size() > 1) {
+            throw new TableException(shape.address() + " holds several topics (" + String.join(", ", topics)
+                    + "), and nothing orders the changes of one against another's. Land each in a table of its own.");
+        }
+    }
+
+    private static String topic(SourcePartition source) {
+        return source.sourceId().isEmpty() ? source.topic() : source.sourceId() + ":" + source.topic();
+    }
+}

@@ -1,0 +1,128 @@
+package io.varve.spark.materialize;
+
+
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.Siblings;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.spark.data.Tasks;
+import io.varve.spark.data.UnreadableFileException;
+import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.ReadableTable;
+import io.varve.spark.jobs.Summary;
+import io.varve.table.Snapshot;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.formats.Columns;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings a table of current rows up to date with a table of change events.
+ *
+ * <ol>
+ *   <li>The source's log says which files are new since the target's {@link Checkpoint}.
+ *   <li>A first pass, by Kafka partition, finds which of their events count: see {@link Batch}.
+ *   <li>If keys changed, {@link KeyChanges} finds where their rows' large values are.
+ *   <li>A second pass, by key, merges the events into the files that hold those keys: see {@link Merge}.
+ *   <li>One log entry swaps the files and moves the checkpoint. A crash before it leaves the target as it was, and the
+ *       next run finishes one after it.
+ * </ol>
+ *
+ * <p>A full run is the same with all files and an empty target. The target keeps nothing about a row but its values, so
+ * where new events cannot simply be laid on top of the old, a run {@linkplain StartOver starts over}.
+ */
+public final class Materialize {
+    /** Source files of up to this many bytes in all are merged without starting Spark. */
+    public static final long LOCAL_BYTES = 8 << 20;
+
+    private static final int MOST_TRIES = 5;
+
+    /**
+     * @param key empty for the key in the source's log
+     * @param excluded columns to leave out
+     * @param full whether to read the whole source even if there is a checkpoint
+     * @param partialSnapshots whether a snapshot may hold only some rows, and so removes none
+     * @param files the sink's {@code file.*} keys, for the target
+     */
+    public record Options(
+            List<String> key,
+            List<String> excluded,
+            @Nullable Instant asOf,
+            boolean full,
+            boolean partialSnapshots,
+            Map<String, String> files,
+            long localBytes) {}
+
+    private final JobContext context;
+    private final TableAddress from;
+    private final TableAddress to;
+    private final Options options;
+    private final Table source;
+    private final Table target;
+
+    public Materialize(JobContext context, TableAddress from, TableAddress to, Options options) {
+        if ((to + "/").startsWith(from + "/") || (from + "/").startsWith(to + "/")) {
+            throw new IllegalArgumentException(
+                    "The target " + to + " overlaps the source. Name a directory outside it.");
+        }
+        this.context = context;
+        this.from = from;
+        this.to = to;
+        this.options = options;
+        source = context.tables().apply(from);
+        target = context.tables().apply(to);
+    }
+
+    /** Whether a table that is met in a lake is one to materialize. */
+    public static boolean holdsChanges(TableState table) {
+        return table.schema() != null
+                && !table.properties().containsKey(Target.SOURCE)
+                && table.schema().getFields().stream()
+                        .map(Columns::name)
+                        .anyMatch(List.of(ChangeColumns.OP, ChangeColumns.DELETED)::contains);
+    }
+
+    public Summary run() {
+        for (int tries = 0; tries < MOST_TRIES; tries++) {
+            try {
+                Optional<Summary> summary = attempt();
+                if (summary.isPresent()) {
+                    return summary.get();
+                }
+            } catch (Exception e) {
+                // Spark throws checked exceptions that its methods do not declare.
+                if (Tasks.cause(e, UnreadableFileException.class)
+                        .filter(UnreadableFileException::isGone)
+                        .isEmpty()) {
+                    throw e;
+                }
+            }
+        }
+        throw new TableException("Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
+                + " tries. Run this again when no other job is rewriting them; `varve verify` finds lost files.");
+    }
+
+    /** Empty if another run got in first. */
+    private Optional<Summary> attempt() {
+        Snapshot snapshot = Commits.patiently(() -> source.snapshot(""));
+        snapshot = new Snapshot(snapshot.state(), new Siblings(snapshot.files()).values());
+        Optional<TableShape> shape = ReadableTable.shape(context, from, snapshot.state(), snapshot.files());
+        if (shape.isEmpty()) {
+            return Optional.of(new Summary("no rows yet", List.of(), List.of()));
+        }
+        ChangeTable table = ChangeTable.of(shape.get(), snapshot.state(), options);
+        Target current = Target.open(target, to, table, options);
+        Run run = new Run(new Shuffle(context.spark(), options.localBytes()), table, snapshot, current);
+        try {
+            return options.full() || !current.isMade() ? run.full(null) : run.incremental(source);
+        } catch (StartOver reason) {
+            context.progress().accept(from + ": reading all of it, because " + reason.getMessage());
+            return run.full(reason.getMessage());
+        }
+    }
+}

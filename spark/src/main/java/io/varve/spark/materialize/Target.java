@@ -1,0 +1,181 @@
+package io.varve.spark.materialize;
+
+import io.varve.formats.FileEncoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.RowWriter;
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.RunTag;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.table.Commit;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Layout;
+import io.varve.table.Rewrite;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.Staging;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.store.StoreException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/** The table of current rows, as one try at a run found it. */
+final class Target {
+    /** The URL of the change table. It also marks the target as this job's to overwrite. */
+    static final String SOURCE = "materialize.source";
+
+    private static final String CHECKPOINT = "materialize.checkpoint";
+    /** Changes with each commit, so that of two runs at once only one lands. */
+    private static final String RUN = "materialize.run";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Target.class);
+    private static final long DEFAULT_FILE_BYTES = 64 << 20;
+
+    private final Table table;
+    private final TableShape shape;
+    private final ChangeTable source;
+    private final Snapshot snapshot;
+
+    private Target(Table table, TableShape shape, ChangeTable source, Snapshot snapshot) {
+        this.table = table;
+        this.shape = shape;
+        this.source = source;
+        this.snapshot = snapshot;
+    }
+
+    /**
+     * Starts the table if need be, and publishes what a run that crashed has committed.
+     *
+     * @throws TableException if the directory holds something else
+     */
+    static Target open(Table table, TableAddress address, ChangeTable source, Materialize.Options options) {
+        Optional<TableState> found = Commits.patiently(table::state);
+        if (found.isPresent()) {
+            requireOwn(found.get(), address, source, options.full());
+        } else if (table.store().list("").stream().anyMatch(file -> FileNames.isData(file.path()))) {
+            throw new TableException(address + " already holds files. Name a new directory.");
+        }
+        Map<String, String> settings = new HashMap<>(Map.of(TableShape.TARGET_BYTES, "" + DEFAULT_FILE_BYTES));
+        found.ifPresent(state -> settings.putAll(state.properties()));
+        settings.putAll(options.files());
+        String format = settings.getOrDefault(
+                "file.format", found.map(state -> state.layout().fileFormat()).orElse("parquet"));
+        if (FileFormat.parse(format) == FileFormat.BYTES) {
+            throw new IllegalArgumentException("file.format=bytes cannot hold rows. Use parquet, avro or json.");
+        }
+        Layout layout = Partitioning.parse("", "UTC").layout(FileFormat.parse(format).toString());
+        TableShape shape = TableShape.of(address, layout, source.columns().target(), settings);
+        FileEncoder.of(shape.files(), shape.schema());
+        table.checkSchema(found.map(TableState::schema).orElse(null), shape.schema());
+        Commits.patiently(() -> table.create(layout));
+        return new Target(table, shape, source, Commits.patiently(() -> table.snapshot("")));
+    }
+
+    private static void requireOwn(TableState state, TableAddress address, ChangeTable source, boolean full) {
+        String madeFrom = state.properties().get(SOURCE);
+        if (!state.sources().isEmpty() || (madeFrom == null && state.schema() != null)) {
+            throw new TableException(address + " is a table that materialize did not make. Name a new directory.");
+        } else if (madeFrom != null && !madeFrom.equals(source.shape().address().toString()) && !full) {
+            throw new TableException(address + " holds the rows of " + madeFrom
+                    + ". Name another directory, or give --full to replace them.");
+        }
+    }
+
+    TableShape shape() {
+        return shape;
+    }
+
+    List<DataFile> files() {
+        return snapshot.files();
+    }
+
+    /** Whether a run has ever finished. */
+    boolean isMade() {
+        return !property(RUN).isEmpty();
+    }
+
+    /** @throws StartOver if this run cannot go on from the last */
+    Checkpoint checkpoint() throws StartOver {
+        Checkpoint last = Checkpoint.parse(property(CHECKPOINT))
+                .orElseThrow(() -> new StartOver("the target has no checkpoint that this release reads"));
+        if (!last.recipe().equals(source.recipe())) {
+            throw new StartOver("the key or the options are not those of the last run");
+        } else if (!last.ranges().stream()
+                .map(Range::path)
+                .collect(Collectors.toSet())
+                .equals(files().stream().map(DataFile::path).collect(Collectors.toSet()))) {
+            throw new StartOver("something else has changed the target's files");
+        }
+        return last;
+    }
+
+    /** A file with no rows, from which readers of an empty table still get its columns. */
+    StagedFile stageEmptyFile(RunTag tag) {
+        String stem = FileNames.after(files().stream().map(DataFile::path).toList(), TableAddress.surroundings());
+        try (Staging staging = table.stage("", tag.name(stem, 0) + shape.files().suffix());
+                RowWriter rows = FileEncoder.of(shape.files(), shape.schema()).open(staging.out())) {
+            rows.finish();
+            return staging.finish(0, List.of());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /**
+     * Swaps files, and sets the schema and the checkpoint, all in one entry.
+     *
+     * @return false if another run got in first
+     */
+    boolean commit(List<String> replaced, List<StagedFile> files, Checkpoint checkpoint) {
+        Map<String, Long> rows = Checkpoint.parse(property(CHECKPOINT)).stream()
+                .flatMap(last -> last.ranges().stream())
+                .collect(Collectors.toMap(Range::path, Range::rows));
+        Map<String, String> properties = Map.of(
+                SOURCE, source.shape().address().toString(),
+                RUN, UUID.randomUUID().toString(),
+                CHECKPOINT, checkpoint.text(),
+                TableShape.COMPRESSION, shape.files().compression(),
+                TableShape.TARGET_BYTES, Long.toString(shape.targetBytes()));
+        List<String> key =
+                source.columns().key().stream().map(ChangeColumns::databaseName).toList();
+        Rewrite rewrite = new Rewrite(
+                snapshot.state().version(),
+                replaced,
+                files,
+                false,
+                Map.of(RUN, property(RUN)),
+                new Update(shape.schema(), key, Map.of(), properties),
+                rows);
+        boolean landed = Commits.rewrite(table, rewrite) instanceof Commit.Landed;
+        if (landed) {
+            housekeep();
+        }
+        return landed;
+    }
+
+    /** No sink does this for the target. A failure must not make a commit that landed look failed. */
+    private void housekeep() {
+        try {
+            table.housekeep();
+        } catch (StoreException e) {
+            LOG.warn("Left the old log entries of {} for the next run: {}", shape.address(), e.getMessage());
+        }
+    }
+
+    private String property(String name) {
+        return snapshot.state().properties().getOrDefault(name, "");
+    }
+}
