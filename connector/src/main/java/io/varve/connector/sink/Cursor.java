@@ -16,6 +16,7 @@ final class Cursor {
     private final ArrayDeque<Span> sealed = new ArrayDeque<>(2);
     private long published;
     private boolean mustCheckStart = true;
+    private long gapFrom;
     private final boolean marked;
 
     private long next;
@@ -32,6 +33,7 @@ final class Cursor {
         this.feed = feed;
         published = progress.nextOffset();
         next = published;
+        gapFrom = published;
         marked = progress.isMarked();
         // An offset set by hand comes with no timestamp, but the records below it were written before now.
         maxTimestamp = next != NONE && progress.maxTimestamp() == NONE ? now : progress.maxTimestamp();
@@ -52,19 +54,23 @@ final class Cursor {
      * Compares the table's offset with the consumer's, once, as soon as that is known. If an operator set the table's,
      * the feed is sent back to it.
      *
-     * @return how many offsets the consumer has passed over that the table never saw
+     * @return how many offsets, not yet reported, the consumer has passed over that the table never saw
      */
     long checkStart() {
-        if (!mustCheckStart || feed.position() == NONE) {
+        if (mustCheckStart && feed.position() != NONE) {
+            mustCheckStart = false;
+            long wanted = Math.max(0, next);
+            if (marked && feed.position() > wanted) {
+                feed.seekBack(wanted);
+                gapFrom = NONE;
+            }
+        }
+        if (gapFrom == NONE || feed.earliest() <= gapFrom) {
             return 0;
         }
-        mustCheckStart = false;
-        long wanted = Math.max(0, next);
-        if (marked && feed.position() > wanted) {
-            feed.seekBack(wanted);
-            return 0;
-        }
-        return next == NONE ? 0 : Math.max(0, feed.start() - next);
+        long gap = feed.earliest() - gapFrom;
+        gapFrom = feed.earliest();
+        return gap;
     }
 
     /** Whether the table already has the record at this offset, published or on its way. */

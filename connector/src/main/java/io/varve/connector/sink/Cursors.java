@@ -65,9 +65,9 @@ final class Cursors {
                             + " and routing. Otherwise retention or a moved group has passed those records by: if Kafka"
                             + " still has them, `varve rewind` loads them.",
                     url,
-                    cursor.feed().start(),
+                    cursor.feed().earliest(),
                     cursor.feed().source(),
-                    cursor.next());
+                    cursor.feed().earliest() - gap);
         }
     }
 

@@ -11,6 +11,7 @@ final class Feed {
     private final SourcePartition source;
     private final long assignedAt;
     private long start = NONE;
+    private long firstTaken = NONE;
     private long position = NONE;
     private long seekTarget = NONE;
     private long lastTimestamp = NONE;
@@ -41,6 +42,14 @@ final class Feed {
         return start;
     }
 
+    /**
+     * No record below this offset has come or will come; none until the start is known. The first record can raise it:
+     * Connect reports the group's offset as the consumer's, even when retention has passed it.
+     */
+    long earliest() {
+        return Math.max(start, firstTaken);
+    }
+
     /** Every record from here on is still to be taken; none until the start is known. */
     long position() {
         return position;
@@ -55,6 +64,9 @@ final class Feed {
     }
 
     void took(long offset, long timestamp, long pollingTime) {
+        if (firstTaken == NONE) {
+            firstTaken = offset;
+        }
         position = offset + 1;
         lastTimestamp = timestamp;
         lastRecordAt = pollingTime;

@@ -104,6 +104,17 @@ class MovedOffsetsTest extends LocalLake {
     }
 
     @Test
+    void aGapIsCountedWhenConnectFirstReportsTheGroupsExpiredOffset() {
+        try (RunningTask task = new RunningTask(config())) {
+            task.assign(CLICKS, 10);
+            task.acknowledged(CLICKS);
+            task.put(clicks(500, 502));
+            task.awaitPublished();
+            assertThat(metric("GapOffsetsTotal")).isEqualTo(490);
+        }
+    }
+
+    @Test
     void aRecreatedTopicFailsTheTaskUntilItHasAnotherSourceId() {
         var newer = List.of(click(CLICKS, 0, NOON + 60_000, "new"));
         var otherLast = List.of(click(CLICKS, 9, NOON, "new"));
