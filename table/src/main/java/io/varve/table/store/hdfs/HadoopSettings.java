@@ -15,14 +15,19 @@ import org.apache.hadoop.hdfs.HdfsConfiguration;
 
 /** Hadoop's configuration: its own defaults, then Varve's, then the site files, then single overrides. */
 final class HadoopSettings {
-    /** Hadoop would retry for a quarter of an hour, where the caller must be able to back off and to stop. */
+    /**
+     * Hadoop would retry for a quarter of an hour, where the caller must be able to back off and to stop. And it would
+     * sleep 400 ms in closing a file whose block the NameNode has yet to hear of, which loses races for a log entry.
+     */
     private static final Map<String, String> DEFAULTS = Map.of(
             "ipc.client.rpc-timeout.ms", "60000",
             "ipc.client.connect.timeout", "10000",
             "ipc.client.connect.max.retries", "2",
             "ipc.client.connect.max.retries.on.timeouts", "2",
             "dfs.client.failover.max.attempts", "6",
-            "dfs.client.failover.sleep.max.millis", "5000");
+            "dfs.client.failover.sleep.max.millis", "5000",
+            "dfs.client.block.write.locateFollowingBlock.initial.delay.ms", "10",
+            "dfs.client.block.write.locateFollowingBlock.retries", "11");
 
     private final List<Path> siteFiles;
     private final Map<String, String> overrides;
