@@ -1,5 +1,6 @@
 package io.varve.cli;
 
+import io.varve.embedded.Wait;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -7,7 +8,6 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
-import io.varve.embedded.Wait;
 import picocli.CommandLine.Option;
 
 /** The options that lead to a Kafka cluster, as a mixin. */

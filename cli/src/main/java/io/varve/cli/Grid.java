@@ -29,9 +29,8 @@ public final class Grid {
     }
 
     public void add(Object... cells) {
-        String[] row = Arrays.stream(cells)
-                .map(cell -> printable(cell.toString()))
-                .toArray(String[]::new);
+        String[] row =
+                Arrays.stream(cells).map(cell -> printable(cell.toString())).toArray(String[]::new);
         for (int i = 0; i < row.length; i++) {
             widths[i] = Math.max(widths[i], row[i].length());
         }

@@ -24,7 +24,9 @@ public final class Settings {
                 // The argument may be a secret that has lost its key, so it is not shown.
                 throw CommandException.usage("--set number " + (i + 1) + " is not of the form KEY=VALUE.");
             }
-            settings.put(pair.substring(0, equals).strip(), pair.substring(equals + 1).strip());
+            settings.put(
+                    pair.substring(0, equals).strip(),
+                    pair.substring(equals + 1).strip());
         }
         return settings;
     }

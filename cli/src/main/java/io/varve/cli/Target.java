@@ -70,7 +70,8 @@ public final class Target {
     private Lake open() {
         Map<String, String> given = settings.over(configFile == null ? Map.of() : ConfigFile.read(configFile));
         try {
-            return new Lake(url, ConfluentConfig.translate(Placeholders.resolve(given)).settings());
+            return new Lake(
+                    url, ConfluentConfig.translate(Placeholders.resolve(given)).settings());
         } catch (SettingException e) {
             throw CommandException.usage(String.valueOf(e.getMessage()).replaceFirst("^lake\\.url ", "The URL "));
         }

@@ -43,10 +43,7 @@ class ConfigFileTest {
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            textBlock =
-                    """
+    @CsvSource(delimiter = '|', textBlock = """
                     a.json       | {"key": hunter2}                       | not valid JSON
                     a.json       | {"key": "hunter2" "b": 1}              | line 1, column 19
                     a.json       | {"key": "hunter2"                      | ends too soon

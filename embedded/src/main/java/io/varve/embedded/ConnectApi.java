@@ -54,8 +54,8 @@ public final class ConnectApi {
     public Map<String, List<String>> validate(Map<String, String> config) {
         String plugin = escape(config.getOrDefault("connector.class", ""));
         Map<String, List<String>> errors = new LinkedHashMap<>();
-        for (JsonNode key :
-                call("PUT", "/connector-plugins/" + plugin + "/config/validate", config).path("configs")) {
+        for (JsonNode key : call("PUT", "/connector-plugins/" + plugin + "/config/validate", config)
+                .path("configs")) {
             for (JsonNode error : key.at("/value/errors")) {
                 errors.computeIfAbsent(key.at("/value/name").asText(), name -> new ArrayList<>())
                         .add(error.asText());

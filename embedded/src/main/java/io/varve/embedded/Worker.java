@@ -74,7 +74,8 @@ public interface Worker extends AutoCloseable {
         /** Starts a standalone worker in this JVM. Unlike a distributed one, it makes no topic. */
         public Worker startStandalone() {
             Map<String, String> standalone = new TreeMap<>(settings);
-            standalone.put("offset.storage.file.filename", file("connect.offsets").toString());
+            standalone.put(
+                    "offset.storage.file.filename", file("connect.offsets").toString());
             return startHere(new ConnectStandalone(), standalone);
         }
 
@@ -100,7 +101,8 @@ public interface Worker extends AutoCloseable {
             }
         }
 
-        private static <H extends Herder> Worker startHere(AbstractConnectCli<H, ?> launcher, Map<String, String> settings) {
+        private static <H extends Herder> Worker startHere(
+                AbstractConnectCli<H, ?> launcher, Map<String, String> settings) {
             URI url = newUrl();
             // Connect leaves its own class loader on the thread that starts it.
             ClassLoader loader = Thread.currentThread().getContextClassLoader();

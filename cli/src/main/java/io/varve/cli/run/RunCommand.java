@@ -92,7 +92,9 @@ public final class RunCommand implements Callable<Integer> {
         Map<String, String> config = ConfigFile.read(file);
         String interval = config.getOrDefault(INTERVAL, "").strip();
         // The last commit waits for the timer like any other.
-        if (once && (interval.isEmpty() || (interval.matches("\\d{1,18}") && Long.parseLong(interval) > ONCE_INTERVAL_MS))) {
+        if (once
+                && (interval.isEmpty()
+                        || (interval.matches("\\d{1,18}") && Long.parseLong(interval) > ONCE_INTERVAL_MS))) {
             config.put(INTERVAL, Long.toString(ONCE_INTERVAL_MS));
         }
         String name = String.valueOf(file.getFileName()).replaceFirst("\\.[^.]*$", "");
@@ -107,8 +109,9 @@ public final class RunCommand implements Callable<Integer> {
                 .set("task.shutdown.graceful.timeout.ms", "120000")
                 .set("consumer.allow.auto.create.topics", "false");
         Placeholders.workerSettings().forEach(worker::set);
-        cluster.clientSettings().forEach((key, value) -> List.of("", "consumer.", "producer.", "admin.")
-                .forEach(client -> worker.set(client + key, value)));
+        cluster.clientSettings()
+                .forEach((key, value) -> List.of("", "consumer.", "producer.", "admin.")
+                        .forEach(client -> worker.set(client + key, value)));
         for (Path folder : pluginPath) {
             if (!Files.isDirectory(folder)) {
                 throw CommandException.usage("--plugin-path " + folder + " is not a directory.");
@@ -121,9 +124,11 @@ public final class RunCommand implements Callable<Integer> {
 
     private void validate(SinkJob job, ConnectApi api) {
         StringBuilder faults = new StringBuilder();
-        api.validate(job.config()).forEach((key, errors) -> errors.stream()
-                .distinct()
-                .forEach(error -> faults.append("\n  ").append(error.contains(key) ? error : key + ": " + error)));
+        api.validate(job.config())
+                .forEach((key, errors) -> errors.stream()
+                        .distinct()
+                        .forEach(error ->
+                                faults.append("\n  ").append(error.contains(key) ? error : key + ": " + error)));
         if (!faults.isEmpty()) {
             throw CommandException.usage(file + " is refused:" + faults);
         }
@@ -135,7 +140,8 @@ public final class RunCommand implements Callable<Integer> {
         backlog.reopen(rewoundOffsets(SinkConfig.parse(resolved.config())));
         long offsets = backlog.remaining();
         if (offsets == 0) {
-            say("Nothing to do: the consumer group " + job.group() + " is at the end of its topics.");
+            say("Nothing to do: the consumer group " + job.group() + " is at the end of its topics."
+                    + " To load them into another lake, use another name.");
             return;
         }
         say("Running " + job.name() + " over " + Units.count(offsets, "offset") + ".");

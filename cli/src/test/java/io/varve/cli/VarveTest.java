@@ -1,0 +1,65 @@
+package io.varve.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import picocli.CommandLine;
+
+class VarveTest {
+    static Set<String> commands() {
+        return new CommandLine(new Varve()).getSubcommands().keySet();
+    }
+
+    @ParameterizedTest
+    @MethodSource("commands")
+    void hasHelpAndAPlaceInTheManual(String command) {
+        Result help = Result.of(command, "--help");
+
+        assertThat(help.exitCode()).isEqualTo(Exit.OK);
+        assertThat(help.out()).startsWith("Usage: varve " + command);
+        assertThat(Path.of(System.getProperty("varve.root"), "docs/cli.md"))
+                .content()
+                .contains("`" + command + " ");
+    }
+
+    @ParameterizedTest
+    @MethodSource("commands")
+    void refusesAnUnknownOption(String command) {
+        Result result = Result.of(command, "--no-such-option");
+
+        assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
+        assertThat(result.err()).contains("varve " + command + " --help").doesNotContain("\tat ");
+    }
+
+    @Test
+    void suggestsTheCommandThatWasMeant() {
+        Result result = Result.of("stauts");
+
+        assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
+        assertThat(result.err()).contains("varve status");
+    }
+
+    @Test
+    void aSettingThatHasLostItsKeyIsNotShown(@TempDir Path lake) {
+        Result result = Result.of("status", lake.toString(), "--set", "s3.region=eu-west-1", "--set", "hunter2");
+
+        assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
+        assertThat(result.err()).contains("--set number 2").doesNotContain("hunter2");
+    }
+
+    @Test
+    void placeholdersAreFilledInAsAWorkerWould(@TempDir Path folder) throws IOException {
+        Path file = Files.writeString(folder.resolve("secrets"), "key=from a file");
+
+        assertThat(Placeholders.resolve(Map.of("a", "${file:" + file + ":key}", "b", "${env:PATH}", "c", "${topic}")))
+                .isEqualTo(Map.of("a", "from a file", "b", System.getenv("PATH"), "c", "${topic}"));
+    }
+}
