@@ -12,7 +12,8 @@ import java.util.stream.Stream;
 final class Built {
     static final Path ROOT = Path.of(System.getProperty("varve.root"));
     static final String VERSION = System.getProperty("varve.version");
-    static final Path HUB_ARCHIVE = ROOT.resolve("connector/target/components/packages/varve-varve-" + VERSION + ".zip");
+    static final Path HUB_ARCHIVE =
+            ROOT.resolve("connector/target/components/packages/varve-varve-" + VERSION + ".zip");
     static final Path CLI_ARCHIVE = ROOT.resolve("cli/target/varve-" + VERSION + ".zip");
     static final Path DEBEZIUM_PLUGINS = ROOT.resolve("it-tests/debezium/target/plugins");
 

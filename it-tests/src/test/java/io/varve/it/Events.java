@@ -9,6 +9,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumWriter;
@@ -17,9 +18,7 @@ import org.apache.avro.io.EncoderFactory;
 
 /** Numbered events in Confluent's wire format, made with Apache Avro alone, and the same events again in SQL. */
 final class Events {
-    static final Schema SCHEMA = new Schema.Parser()
-            .parse(
-                    """
+    static final Schema SCHEMA = new Schema.Parser().parse("""
                     {"type": "record", "name": "Event", "namespace": "shop", "fields": [
                       {"name": "id", "type": "long"},
                       {"name": "country", "type": ["null", "string"], "default": null},
@@ -61,12 +60,12 @@ final class Events {
                   ['t' || id %% 7, NULL][1:id %% 3] AS tags,
                   MAP {'clicks': (id %% 100)::INTEGER} AS counts,
                   {'city': 'city ' || id %% 50, 'zip': CASE WHEN id %% 2 = 0 THEN id::INTEGER END} AS address
-                FROM range(%d) AS ids(id)"""
-                .formatted(count);
+                FROM range(%d) AS ids(id)""".formatted(count);
     }
 
     static GenericRecord record(long id) {
-        GenericRecord address = new GenericData.Record(SCHEMA.getField("address").schema());
+        GenericRecord address =
+                new GenericData.Record(SCHEMA.getField("address").schema());
         address.put("city", "city " + id % 50);
         address.put("zip", id % 2 == 0 ? Integer.valueOf((int) id) : null);
 
@@ -85,6 +84,21 @@ final class Events {
         event.put("counts", Map.of("clicks", (int) (id % 100)));
         event.put("address", address);
         return event;
+    }
+
+    /** The events with the ids below {@code count} as Avro prints them, in the order of that text. */
+    static List<String> printed(long count) {
+        return LongStream.range(0, count)
+                .mapToObj(id -> print(record(id)))
+                .sorted()
+                .toList();
+    }
+
+    /** The event's own columns of a row. */
+    static String print(GenericRecord row) {
+        GenericRecord event = new GenericData.Record(SCHEMA);
+        SCHEMA.getFields().forEach(field -> event.put(field.pos(), row.get(field.name())));
+        return event.toString();
     }
 
     static byte[] message(int schemaId, long id) {

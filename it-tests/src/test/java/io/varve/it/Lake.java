@@ -1,9 +1,12 @@
 package io.varve.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.varve.testkit.HdfsCluster;
 import io.varve.testkit.S3Server;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
@@ -16,7 +19,9 @@ import java.util.function.Function;
 record Lake(Map<String, String> settings, Function<String, Path> reader) {
     private static final Lazy<Path> DISK = new Lazy<>(() -> Rig.folder("lake"));
     private static final Lazy<S3Server> MINIO = new Lazy<>(S3Server::minio);
-    private static final String PREFIX = "tables";
+
+    /** Where Confluent's sinks write unless told otherwise. */
+    private static final String PREFIX = "topics";
 
     static Lake disk() {
         return new Lake(Map.of("lake.url", DISK.get().toUri().toString()), DISK.get()::resolve);
@@ -35,6 +40,27 @@ record Lake(Map<String, String> settings, Function<String, Path> reader) {
         return new Lake(
                 withUrl(cluster.settings(), cluster.url(PREFIX)),
                 table -> cluster.download(PREFIX + "/" + table, Rig.folder("copy")));
+    }
+
+    /** The same store with Delta tables. Its reader gives the rows that delta-rs finds, as one Parquet file. */
+    Lake delta() {
+        Map<String, String> withFormat = new HashMap<>(settings);
+        withFormat.put("table.format", "delta");
+        return new Lake(withFormat, reader.andThen(Lake::readWithDeltaRs));
+    }
+
+    private static Path readWithDeltaRs(Path table) {
+        Path rows = Rig.folder("rows");
+        String python =
+                Path.of(System.getenv("VARVE_TOOLS"), "deltalake/bin/python").toString();
+        // Its threads can abort an interpreter that shuts down in the usual way.
+        String script = """
+                import deltalake, os, pyarrow.parquet, sys
+                pyarrow.parquet.write_table(deltalake.DeltaTable(sys.argv[1]).to_pyarrow_table(), 'rows.parquet')
+                os._exit(0)""";
+        Launcher.Run run = new Launcher(List.of(python, "-c", script), rows, Map.of()).run(table.toString());
+        assertThat(run.exitCode()).as("%s", run).isZero();
+        return rows;
     }
 
     private static Lake on(S3Server server) {

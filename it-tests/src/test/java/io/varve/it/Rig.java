@@ -1,5 +1,7 @@
 package io.varve.it;
 
+import com.fasterxml.jackson.core.type.TypeReference;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.embedded.Broker;
 import io.varve.embedded.ConnectApi;
 import io.varve.embedded.Worker;
@@ -14,6 +16,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.kafka.common.config.provider.FileConfigProvider;
 
 /** The servers that all tests share. They end with this JVM, and their files and logs stay under {@code target/}. */
 final class Rig {
@@ -22,8 +25,7 @@ final class Rig {
     private static final Lazy<EmbeddedRegistry> REGISTRY = new Lazy<>(EmbeddedRegistry::start);
     private static final Lazy<Broker> BROKER =
             new Lazy<>(() -> Broker.start(folder("kafka"), Map.of("log.cleaner.backoff.ms", "500")));
-    private static final Lazy<WorkerProcess> WORKER =
-            new Lazy<>(() -> fork(worker("shared").set("offset.flush.interval.ms", "500"), Built.newestKafka()));
+    private static final Lazy<WorkerProcess> WORKER = new Lazy<>(Rig::startSharedWorker);
 
     private Rig() {}
 
@@ -41,8 +43,26 @@ final class Rig {
     }
 
     static List<String> workerLog() {
+        return log(WORKER.get());
+    }
+
+    static List<String> log(WorkerProcess worker) {
         try {
-            return Files.readAllLines(WORKER.get().log(), StandardCharsets.ISO_8859_1);
+            return Files.readAllLines(worker.log(), StandardCharsets.ISO_8859_1);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** The settings of a config in the Hub archive's {@code etc/}. */
+    static Map<String, String> example(String name) {
+        Path file = PLUGINS.get()
+                .resolve("varve-varve-" + Built.VERSION)
+                .resolve("etc")
+                .resolve(name);
+        try {
+            ObjectMapper json = new ObjectMapper();
+            return json.convertValue(json.readTree(file.toFile()).get("config"), new TypeReference<>() {});
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -82,6 +102,18 @@ final class Rig {
     /** A new, empty folder. */
     static Path folder(String name) {
         return newFolder(RUN.get(), name);
+    }
+
+    /** It logs all that a stock worker would, and all that Varve can, so that tests can look for secrets there. */
+    private static WorkerProcess startSharedWorker() {
+        return fork(
+                worker("shared")
+                        .set("offset.flush.interval.ms", "500")
+                        .set("config.providers", "file")
+                        .set("config.providers.file.class", FileConfigProvider.class.getName()),
+                Built.newestKafka(),
+                "-Dorg.slf4j.simpleLogger.defaultLogLevel=info",
+                "-Dorg.slf4j.simpleLogger.log.io.varve=trace");
     }
 
     private static Path newFolder(Path parent, String name) {

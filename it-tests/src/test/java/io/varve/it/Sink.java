@@ -42,6 +42,24 @@ final class Sink implements AutoCloseable {
         return this;
     }
 
+    /** Takes on an example config, all but its addresses and its commit interval. The topic must be one of its own. */
+    Sink like(String example) {
+        config.remove("topics");
+        Rig.example(example).forEach((key, value) -> {
+            if (!lake.settings().containsKey(key) && !key.equals("commit.interval.ms")) {
+                config.put(key, key.endsWith("schema.registry.url") ? topic.registryUrl() : value);
+            }
+        });
+        return this;
+    }
+
+    /** Replaces the whole config. */
+    Sink withOnly(Map<String, String> settings) {
+        config.clear();
+        config.putAll(settings);
+        return this;
+    }
+
     /** Says where the config sends the rows, if not to the table named after the topic. */
     Sink writingTo(String tableName) {
         table = tableName;
@@ -155,8 +173,7 @@ final class Sink implements AutoCloseable {
     }
 
     private static List<String> query(Path directory, String sql) {
-        // A Delta log's checkpoints are Parquet too, but their names start with a zero.
-        return Rig.query("WITH landed AS (FROM read_parquet(" + DuckDb.literal(directory + "/**/[!0]*.parquet")
+        return Rig.query("WITH landed AS (FROM read_parquet(" + DuckDb.literal(directory + "/**/*.parquet")
                 + ", union_by_name = true, hive_partitioning = false, filename = true)) " + sql);
     }
 }
