@@ -62,7 +62,7 @@ final class RecordReader {
 
     private Plan compile(Source source) {
         return TaskStop.closing(client, () -> {
-            RegisteredSchema schema = client.byId(source.id(), subjects.name(source.topic()));
+            RegisteredSchema schema = client.byId(source.id(), subjects.nameIfKnown(source.topic(), null));
             OptionalInt version = subjects.versionOf(source.topic(), schema);
             try {
                 var body = new BodyReader(schema.schema(), version.isPresent() ? version.getAsInt() : null, config);

@@ -46,6 +46,12 @@ public final class AvroSchemas {
         return bytes.toByteArray();
     }
 
+    /** The full name of a record, nullable or not; null for any other type. */
+    public static @Nullable String recordName(Schema schema) {
+        Schema type = withoutNull(schema);
+        return type.getType() == Schema.Type.RECORD ? type.getFullName() : null;
+    }
+
     /** The position of null in a union, or -1. */
     public static int nullIndex(Schema schema) {
         Integer index = schema.isUnion() ? schema.getIndexNamed("null") : null;

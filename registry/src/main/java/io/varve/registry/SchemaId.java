@@ -67,6 +67,14 @@ public final class SchemaId {
         return wire.clone();
     }
 
+    /** The id as a number, which a GUID has not. */
+    public int number() {
+        if (isGuid()) {
+            throw new IllegalStateException(this + " is a GUID");
+        }
+        return ByteBuffer.wrap(wire).getInt(1);
+    }
+
     boolean isGuid() {
         return wire[0] == 1;
     }
@@ -84,6 +92,6 @@ public final class SchemaId {
     @Override
     public String toString() {
         ByteBuffer id = ByteBuffer.wrap(wire, 1, wire.length - 1);
-        return isGuid() ? new UUID(id.getLong(), id.getLong()).toString() : Integer.toString(id.getInt());
+        return isGuid() ? new UUID(id.getLong(), id.getLong()).toString() : Integer.toString(number());
     }
 }

@@ -1,7 +1,6 @@
 package io.varve.registry;
 
 import java.util.Locale;
-import org.apache.avro.Schema;
 import org.slf4j.LoggerFactory;
 
 /** How a subject is named. */
@@ -27,16 +26,5 @@ enum SubjectStrategy {
                         option,
                         "'" + name + "' is none of TopicNameStrategy, RecordNameStrategy, TopicRecordNameStrategy");
         };
-    }
-
-    static String recordName(Schema schema) {
-        Schema record = AvroSchemas.withoutNull(schema);
-        if (record.getType() != Schema.Type.RECORD) {
-            throw new RegistryException(
-                    RegistryException.Reason.BAD_SCHEMA,
-                    "the subject is named after the record type, but the schema is "
-                            + record.getType().getName() + "; use TopicNameStrategy");
-        }
-        return record.getFullName();
     }
 }

@@ -22,25 +22,29 @@ public final class Subjects {
         this.suffix = keys ? "-key" : "-value";
     }
 
-    /** The subject, if the topic alone decides it. */
-    public @Nullable String name(String topic) {
-        return strategy == SubjectStrategy.TOPIC ? topic + suffix : null;
+    /** The subject, or null if the strategy needs a part that is not given. */
+    public @Nullable String nameIfKnown(@Nullable String topic, @Nullable String recordName) {
+        return switch (strategy) {
+            case TOPIC -> topic == null ? null : topic + suffix;
+            case RECORD -> recordName;
+            case TOPIC_RECORD -> topic == null || recordName == null ? null : topic + "-" + recordName;
+        };
     }
 
     public String name(String topic, Schema schema) {
-        return switch (strategy) {
-            case TOPIC -> topic + suffix;
-            case RECORD -> SubjectStrategy.recordName(schema);
-            case TOPIC_RECORD -> topic + "-" + SubjectStrategy.recordName(schema);
-        };
+        String name = nameIfKnown(topic, AvroSchemas.recordName(schema));
+        if (name == null) {
+            throw new RegistryException(
+                    BAD_SCHEMA,
+                    "the subject is named after the record type, but this is no record; use TopicNameStrategy");
+        }
+        return name;
     }
 
     /** The version that a schema has under the topic's subject, if any. */
     public OptionalInt versionOf(String topic, RegisteredSchema schema) {
-        boolean isRecord = AvroSchemas.withoutNull(schema.schema()).getType() == Schema.Type.RECORD;
-        return strategy == SubjectStrategy.TOPIC || isRecord
-                ? client.versionOf(name(topic, schema.schema()), schema)
-                : OptionalInt.empty();
+        String name = nameIfKnown(topic, AvroSchemas.recordName(schema.schema()));
+        return name == null ? OptionalInt.empty() : client.versionOf(name, schema);
     }
 
     /** The schema to write data of the given schema with. As in Confluent's serializer, registering goes first. */

@@ -1,0 +1,19 @@
+package io.varve.spark.avro;
+
+import io.varve.registry.AvroInput;
+import io.varve.registry.BadDataException;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one Avro value into Spark's internal form. */
+@FunctionalInterface
+interface ValueReader {
+    @Nullable
+    Object read(AvroInput in);
+
+    /** For types that do not match. That counts only once a record holds such a value. */
+    static ValueReader failing(String problem) {
+        return in -> {
+            throw new BadDataException(problem);
+        };
+    }
+}
