@@ -65,6 +65,11 @@ final class DeltaTable implements Table {
     }
 
     @Override
+    public String id() {
+        return newest().head().metadata().path("id").asText();
+    }
+
+    @Override
     public Optional<TableState> state() {
         Head head = log.newest();
         return head.version() < 0 ? Optional.empty() : Optional.of(read(head).state());

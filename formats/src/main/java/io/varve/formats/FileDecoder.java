@@ -8,6 +8,7 @@ import io.varve.formats.text.JsonDecoder;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -98,6 +99,15 @@ public final class FileDecoder {
         public boolean next() throws IOException {
             try {
                 return rows.next();
+            } catch (IOException | RuntimeException e) {
+                throw blame(source, e);
+            }
+        }
+
+        @Override
+        public long skipGroup(Predicate<FileSummary> unwanted) throws IOException {
+            try {
+                return rows.skipGroup(unwanted);
             } catch (IOException | RuntimeException e) {
                 throw blame(source, e);
             }

@@ -2,6 +2,7 @@ package io.varve.formats;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.function.Predicate;
 import org.apache.avro.Schema;
 
 /** Reads one file's rows as Avro binary. It never closes the channel that it was given. */
@@ -19,6 +20,16 @@ public interface RowReader extends Closeable {
      * @throws DamagedFileException if the file, and not the channel, is at fault
      */
     boolean next() throws IOException;
+
+    /**
+     * Passes over the next row group without fetching it, if the reader stands just before one that is unwanted. Only
+     * Parquet has row groups, and only Varve's own files give their columns' bounds.
+     *
+     * @return the number of rows passed over
+     */
+    default long skipGroup(Predicate<FileSummary> unwanted) throws IOException {
+        return 0;
+    }
 
     /** The array that holds the current row, until the next call of {@link #next}. */
     byte[] bytes();

@@ -9,6 +9,8 @@ import java.util.Map;
  *
  * @param spans the records that an append loaded; empty for other kinds
  * @param removed paths relative to the table
+ * @param removedRows how many rows each removed file held, if the added files hold those rows in the same order; else
+ *     empty. A reader finds a removed file's rows by them.
  */
 public record Change(
         long version,
@@ -16,7 +18,19 @@ public record Change(
         Kind kind,
         Map<SourcePartition, Span> spans,
         List<StagedFile> added,
-        List<String> removed) {
+        List<String> removed,
+        List<Long> removedRows) {
+
+    /** A change that does not say where the removed files' rows went. */
+    public Change(
+            long version,
+            Instant time,
+            Kind kind,
+            Map<SourcePartition, Span> spans,
+            List<StagedFile> added,
+            List<String> removed) {
+        this(version, time, kind, spans, added, removed, List.of());
+    }
 
     /** How the added rows relate to the removed ones. */
     public enum Kind {

@@ -12,6 +12,7 @@ import java.util.Map;
  * @param requires table properties that must have these values; an empty value means absent
  * @param update applied in the same entry
  * @param inputRows how many rows each input holds; without them, a table loses its count unless the rows are the same
+ * @param inOrder whether the outputs, one after another, hold the rows in the order of the inputs
  */
 public record Rewrite(
         long readVersion,
@@ -20,7 +21,20 @@ public record Rewrite(
         boolean sameRows,
         Map<String, String> requires,
         Update update,
-        Map<String, Long> inputRows) {
+        Map<String, Long> inputRows,
+        boolean inOrder) {
+
+    /** A rewrite that promises no order. */
+    public Rewrite(
+            long readVersion,
+            List<String> inputs,
+            List<StagedFile> outputs,
+            boolean sameRows,
+            Map<String, String> requires,
+            Update update,
+            Map<String, Long> inputRows) {
+        this(readVersion, inputs, outputs, sameRows, requires, update, inputRows, false);
+    }
 
     /** A rewrite that has not counted its inputs' rows. */
     public Rewrite(
@@ -31,6 +45,15 @@ public record Rewrite(
             Map<String, String> requires,
             Update update) {
         this(readVersion, inputs, outputs, sameRows, requires, update, Map.of());
+    }
+
+    /** The {@link Change#removedRows} of this rewrite. */
+    public List<Long> rowsInOrder() {
+        return sameRows && inOrder && inputRows.keySet().containsAll(inputs)
+                ? inputs.stream()
+                        .map(input -> inputRows.getOrDefault(input, 0L))
+                        .toList()
+                : List.of();
     }
 
     /** What a table's {@linkplain TableState#rows count of rows} becomes when this lands. */

@@ -25,6 +25,11 @@ public interface Table {
         return "directory";
     }
 
+    /** Tells this table from any other that has been, or will be, in the same directory. It needs a log. */
+    default String id() {
+        return "";
+    }
+
     /** Reads the newest state; empty if the table has no log yet. */
     Optional<TableState> state();
 

@@ -21,8 +21,10 @@ import org.apache.parquet.format.Util;
 
 /** Gathers what one file ends with: its page indexes and its footer. */
 final class Footer {
-    private static final String CREATED_BY = "varve version "
-            + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
+    static final String WRITER = "varve version ";
+
+    private static final String CREATED_BY =
+            WRITER + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
 
     private final FileLayout layout;
     private final String schema;

@@ -1,5 +1,6 @@
 package io.varve.formats.parquet;
 
+import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
 import io.varve.formats.parquet.FileLayout.Leaf;
 import io.varve.formats.row.BufferedRows;
@@ -9,10 +10,13 @@ import io.varve.formats.row.Memo;
 import io.varve.formats.row.Source;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Iterator;
+import java.util.Deque;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.avro.Schema;
 import org.apache.parquet.format.ColumnChunk;
@@ -21,6 +25,7 @@ import org.apache.parquet.format.FileMetaData;
 import org.apache.parquet.format.KeyValue;
 import org.apache.parquet.format.RowGroup;
 import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Statistics;
 import org.apache.parquet.format.Util;
 import org.jspecify.annotations.Nullable;
 
@@ -94,7 +99,8 @@ public final class ParquetDecoder implements Decoder {
     private static final class Rows extends BufferedRows {
         private final Source source;
         private final Plan plan;
-        private final Iterator<RowGroup> groups;
+        private final Deque<RowGroup> groups;
+        private final boolean ours;
         private final ColumnReader[] columns;
         private long leftInGroup;
 
@@ -102,22 +108,22 @@ public final class ParquetDecoder implements Decoder {
             super(plan.row.type(), plan.current);
             this.source = source;
             this.plan = plan;
-            this.groups = footer.getRow_groups().iterator();
+            this.groups = new ArrayDeque<>(footer.getRow_groups());
+            this.groups.removeIf(group -> group.getNum_rows() <= 0);
+            this.ours = footer.isSetCreated_by() && footer.getCreated_by().startsWith(Footer.WRITER);
             this.columns = new ColumnReader[plan.leaves.size()];
             plan.wanted.forEach(i -> columns[i] = new ColumnReader(plan.leaves.get(i)));
         }
 
         @Override
         protected boolean read(Bytes row) throws IOException {
-            while (leftInGroup <= 0) {
-                if (!groups.hasNext()) {
+            if (leftInGroup == 0) {
+                if (groups.isEmpty()) {
                     return false;
                 }
-                RowGroup group = groups.next();
+                RowGroup group = groups.remove();
                 leftInGroup = group.getNum_rows();
-                if (leftInGroup > 0) {
-                    openChunks(group.getColumns());
-                }
+                openChunks(group.getColumns());
             }
             plan.row.step().assemble(columns, row);
             if (--leftInGroup == 0) {
@@ -128,6 +134,30 @@ public final class ParquetDecoder implements Decoder {
                 }
             }
             return true;
+        }
+
+        @Override
+        public long skipGroup(Predicate<FileSummary> unwanted) {
+            return leftInGroup == 0 && !groups.isEmpty() && unwanted.test(summary(groups.element()))
+                    ? groups.remove().getNum_rows()
+                    : 0;
+        }
+
+        /** Other writers' bounds may be in another unit or order than the values that are read. */
+        private FileSummary summary(RowGroup group) {
+            List<FileSummary.Column> known = new ArrayList<>();
+            for (int i : ours ? plan.wanted : List.<Integer>of()) {
+                Leaf leaf = plan.leaves.get(i);
+                Statistics stats = group.getColumns().get(i).getMeta_data().getStatistics();
+                if (leaf.repetition() == 0) {
+                    known.add(new FileSummary.Column(
+                            leaf.path(),
+                            stats.getNull_count(),
+                            stats.isSetMin_value() ? Bounds.value(stats.getMin_value(), leaf.element()) : null,
+                            stats.isSetMax_value() ? Bounds.value(stats.getMax_value(), leaf.element()) : null));
+                }
+            }
+            return new FileSummary(group.getNum_rows(), known);
         }
 
         private void openChunks(List<ColumnChunk> all) throws IOException {

@@ -2,6 +2,7 @@ package io.varve.spark.data;
 
 import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
+import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
 import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Cursor;
@@ -20,6 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
@@ -49,6 +51,7 @@ public final class FileRows implements AutoCloseable {
     private final Bytes completed = new Bytes();
     private final Bytes row = new Bytes();
 
+    private Predicate<FileSummary> unwanted = group -> false;
     private int fileIndex = -1;
     private long position;
     private @Nullable SeekableByteChannel channel;
@@ -76,11 +79,22 @@ public final class FileRows implements AutoCloseable {
         return schema;
     }
 
+    /** Judges a Parquet row group before it is fetched. */
+    public interface GroupTest {
+        /** Whether to pass over a group that starts at this position of the file with this index. */
+        boolean skips(int fileIndex, long position, FileSummary group);
+    }
+
+    /** From now on, leaves out the row groups that the test picks. Their rows still count as positions. */
+    public void skipGroups(GroupTest test) {
+        unwanted = group -> test.skips(fileIndex, position + 1, group);
+    }
+
     /** Moves to the next row; false after the last. */
     public boolean next() {
         try {
             OpenFile file = open;
-            while (file == null || !file.rows().next()) {
+            while (file == null || !advance(file.rows())) {
                 close();
                 if (fileIndex + 1 == files.size()) {
                     return false;
@@ -121,6 +135,13 @@ public final class FileRows implements AutoCloseable {
     /** Blames the current file for a failure to make sense of its row. */
     public RuntimeException explain(Exception failure) {
         return UnreadableFileException.explain(store, file(), failure);
+    }
+
+    private boolean advance(RowReader rows) throws IOException {
+        for (long skipped = rows.skipGroup(unwanted); skipped > 0; skipped = rows.skipGroup(unwanted)) {
+            position += skipped;
+        }
+        return rows.next();
     }
 
     private OpenFile openNext() throws IOException {

@@ -16,7 +16,7 @@ import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of one partition of {@link TableFrames}. */
-final class FrameRows implements Iterator<InternalRow> {
+public final class FrameRows implements Iterator<InternalRow> {
     private final FileRows rows;
     private final RowDecoder decoder;
     private final DirectoryColumns directories;
@@ -33,7 +33,8 @@ final class FrameRows implements Iterator<InternalRow> {
     private boolean advanced;
     private boolean found;
 
-    FrameRows(TableShape shape, List<DataFile> files, int firstFile, List<String> names) {
+    /** Call it in a task, whose end closes the files. */
+    public FrameRows(TableShape shape, List<DataFile> files, int firstFile, List<String> names) {
         this.names = names;
         this.firstFile = firstFile;
         fileColumn = names.indexOf(TableFrames.FILE);
@@ -43,6 +44,11 @@ final class FrameRows implements Iterator<InternalRow> {
         rows = new FileRows(shape, files, rowColumn < 0 ? names : null);
         decoder = new RowDecoder(rows.schema(), names);
         TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> rows.close());
+    }
+
+    /** See {@link FileRows#skipGroups}. */
+    public void skipGroups(FileRows.GroupTest test) {
+        rows.skipGroups(test);
     }
 
     @Override

@@ -77,7 +77,8 @@ final class Rewriter {
                         shape,
                         readVersion,
                         bins,
-                        bins.stream().map(bin -> results.next()).toList())) {
+                        bins.stream().map(bin -> results.next()).toList(),
+                        sortBy == null)) {
                     lost.add(bins.get(0).directory());
                 }
             }
@@ -106,7 +107,8 @@ final class Rewriter {
     }
 
     /** False if another job got there first. */
-    private boolean commit(TableShape shape, long readVersion, List<Bin> bins, List<BinResult> results) {
+    private boolean commit(
+            TableShape shape, long readVersion, List<Bin> bins, List<BinResult> results, boolean inOrder) {
         List<StagedFile> outputs = new ArrayList<>();
         Map<String, Long> inputRows = new HashMap<>();
         for (BinResult result : results) {
@@ -125,7 +127,7 @@ final class Rewriter {
         List<DataFile> inputs =
                 bins.stream().flatMap(bin -> bin.files().stream()).toList();
         List<String> paths = inputs.stream().map(DataFile::path).toList();
-        Rewrite rewrite = new Rewrite(readVersion, paths, outputs, sameRows, Map.of(), Update.NONE, inputRows);
+        Rewrite rewrite = new Rewrite(readVersion, paths, outputs, sameRows, Map.of(), Update.NONE, inputRows, inOrder);
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
         }

@@ -47,6 +47,11 @@ final class DirectoryTable implements Table {
     }
 
     @Override
+    public String id() {
+        return log.entry(0).id();
+    }
+
+    @Override
     public Optional<TableState> state() {
         return log.find().map(Entry::state);
     }
@@ -100,7 +105,9 @@ final class DirectoryTable implements Table {
 
     @Override
     public TableState publish(Predicate<TableState.Pending> which) {
-        return publisher.publish(log.newest(), pending -> which.test(pending.summary())).state();
+        return publisher
+                .publish(log.newest(), pending -> which.test(pending.summary()))
+                .state();
     }
 
     @Override

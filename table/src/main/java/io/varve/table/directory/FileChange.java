@@ -15,13 +15,27 @@ import java.util.Map;
  * @param undoes the version that this takes back, or -1
  */
 record FileChange(
-        Change.Kind kind, Map<SourcePartition, Span> spans, List<StagedFile> added, List<String> removed, long undoes) {
+        Change.Kind kind,
+        Map<SourcePartition, Span> spans,
+        List<StagedFile> added,
+        List<String> removed,
+        List<Long> removedRows,
+        long undoes) {
+
+    FileChange(
+            Change.Kind kind,
+            Map<SourcePartition, Span> spans,
+            List<StagedFile> added,
+            List<String> removed,
+            long undoes) {
+        this(kind, spans, added, removed, List.of(), undoes);
+    }
 
     boolean isUndo() {
         return undoes >= 0;
     }
 
     Change at(long version, Instant time) {
-        return new Change(version, time, kind, spans, added, removed);
+        return new Change(version, time, kind, spans, added, removed, removedRows);
     }
 }

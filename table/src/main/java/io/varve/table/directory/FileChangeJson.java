@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 
 /** The stored form of a {@link FileChange}; docs/format.md describes it. */
 final class FileChangeJson {
@@ -39,6 +40,13 @@ final class FileChangeJson {
             }
             json.writeEndArray();
             Json.writeTexts(json, "removed", change.removed());
+            if (!change.removedRows().isEmpty()) {
+                json.writeArrayFieldStart("removedRows");
+                for (long rows : change.removedRows()) {
+                    json.writeNumber(rows);
+                }
+                json.writeEndArray();
+            }
         });
     }
 
@@ -57,6 +65,9 @@ final class FileChangeJson {
                 SourcesJson.read(root, "spans", (row, owner) -> span(row)),
                 List.copyOf(added),
                 Json.texts(root, "removed").stream().map(FileChangeJson::inside).toList(),
+                IntStream.range(0, root.path("removedRows").size())
+                        .mapToObj(i -> Json.cell(root.path("removedRows"), i))
+                        .toList(),
                 root.has("undoes") ? Json.number(root, "undoes") : -1);
     }
 
@@ -79,6 +90,11 @@ final class FileChangeJson {
 
     private static Span span(JsonNode row) {
         return new Span(
-                Json.cell(row, 1), Json.cell(row, 2), Json.cell(row, 3), Json.cell(row, 4), Json.cell(row, 5), Json.cell(row, 6));
+                Json.cell(row, 1),
+                Json.cell(row, 2),
+                Json.cell(row, 3),
+                Json.cell(row, 4),
+                Json.cell(row, 5),
+                Json.cell(row, 6));
     }
 }

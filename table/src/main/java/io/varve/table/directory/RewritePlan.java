@@ -21,6 +21,7 @@ final class RewritePlan implements FileCommit.Plan {
                 Map.of(),
                 FileStaging.forStore(rewrite.outputs()),
                 List.copyOf(rewrite.inputs()),
+                rewrite.rowsInOrder(),
                 -1);
     }
 
@@ -34,8 +35,8 @@ final class RewritePlan implements FileCommit.Plan {
         for (Map.Entry<String, String> required : new TreeMap<>(rewrite.requires()).entrySet()) {
             String actual = newest.properties().getOrDefault(required.getKey(), "");
             if (!actual.equals(required.getValue())) {
-                return Optional.of(
-                        "the property " + required.getKey() + " is '" + actual + "', not '" + required.getValue() + "'");
+                return Optional.of("the property " + required.getKey() + " is '" + actual + "', not '"
+                        + required.getValue() + "'");
             }
         }
         return removals.conflict(rewrite.readVersion(), newest, rewrite.inputs());
