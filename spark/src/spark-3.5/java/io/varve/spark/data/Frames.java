@@ -14,4 +14,9 @@ public final class Frames {
     public static Dataset<Row> of(SparkSession spark, JavaRDD<InternalRow> rows, StructType schema) {
         return spark.internalCreateDataFrame(rows.rdd(), schema, false);
     }
+
+    /** The same, as one batch of a streaming source. */
+    public static Dataset<Row> streaming(SparkSession spark, JavaRDD<InternalRow> rows, StructType schema) {
+        return spark.internalCreateDataFrame(rows.rdd(), schema, true);
+    }
 }

@@ -1,0 +1,118 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.TableShape;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.TableException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Finds where the rows of a stream's batch are now: in their own files, at known places in others, or by a search. */
+final class BatchPlan {
+    private final LoadedTable table;
+    private final DataLoss loss;
+    private final Trail trail;
+    private final SliceRows.Scan scan;
+    private final List<Slice> slices = new ArrayList<>();
+    private final Map<String, List<Scattered>> scattered = new TreeMap<>();
+    private @Nullable Map<String, DataFile> liveFiles;
+
+    private record Scattered(Load load, List<Slice> among) {}
+
+    BatchPlan(LoadedTable table, LogTail tail, DataLoss loss) {
+        this.table = table;
+        this.loss = loss;
+        trail = tail.trail();
+        TableShape shape = table.shape(tail.state()).orElseThrow();
+        List<String> names = table.namesIn(shape, List.of(table.columns().fieldNames()));
+        scan = new SliceRows.Scan(shape, names, GroupFilter.ANYTHING, Publication.settled(tail.state()), loss);
+    }
+
+    List<Reads.Read> reads(List<Load> loads) {
+        loads.forEach(this::locate);
+        List<Reads.Read> reads = new ArrayList<>(scan.reads(table.spark(), slices));
+        scattered.forEach((directory, some) -> reads.add(search(directory, some)));
+        return reads;
+    }
+
+    private void locate(Load load) {
+        List<Trail.Found> found = load.files().stream()
+                .map(file -> locate(file, load.end().version()))
+                .toList();
+        List<Slice> all = found.stream().flatMap(one -> one.slices().stream()).toList();
+        DataFile first = load.files().get(0);
+        if (found.stream().allMatch(Trail.Found::exact)) {
+            slices.addAll(all);
+        } else if (!load.spans().isEmpty() && OffsetSearch.isPossible(scan.shape())) {
+            scattered
+                    .computeIfAbsent(first.directory(), key -> new ArrayList<>())
+                    .add(new Scattered(load, all));
+        } else {
+            loss.report(
+                    table.address(),
+                    "the file " + first.path() + " has been erased from, sorted or replaced, and no Kafka offsets"
+                            + " tell its rows apart from others");
+            found.stream().filter(Trail.Found::exact).forEach(one -> slices.addAll(one.slices()));
+        }
+    }
+
+    private Trail.Found locate(DataFile file, long version) {
+        Trail.Found found = trail.follow(Slice.whole(file), version);
+        if (table.address().isPlain()) {
+            return found;
+        }
+        // Delta keeps a replaced file until VACUUM. It will do, unless that would bring back erased rows.
+        boolean own = found.exact()
+                || (!found.altered() && table.table().store().stat(file.path()).isPresent());
+        return own ? new Trail.Found(List.of(Slice.whole(placed(file))), true, false) : found;
+    }
+
+    /** Another engine's file need not stand in the directory that its partition values spell. */
+    private DataFile placed(DataFile file) {
+        if (FileNames.isOurs(file.path())) {
+            return file;
+        }
+        if (liveFiles == null) {
+            liveFiles =
+                    table.table().preview("").files().stream().collect(Collectors.toMap(DataFile::path, live -> live));
+        }
+        DataFile placed = liveFiles.getOrDefault(file.path(), file);
+        try {
+            scan.shape().partitioning().texts(placed.directory());
+        } catch (IllegalArgumentException e) {
+            throw new TableException(
+                    "Another engine wrote " + table.address() + "/" + file.path() + " and has replaced it, so"
+                            + " its partition values are unknown. Start the stream with a new checkpoint.",
+                    e);
+        }
+        return placed;
+    }
+
+    private OffsetSearch search(String directory, List<Scattered> some) {
+        List<OffsetSearch.Records> records = new ArrayList<>();
+        for (Scattered one : some) {
+            one.load()
+                    .spans()
+                    .forEach((source, span) -> records.add(new OffsetSearch.Records(
+                            source.topic(), source.partition(), span.firstOffset(), span.nextOffset())));
+        }
+        long first = some.get(0).load().end().version();
+        long last = some.get(some.size() - 1).load().end().version();
+        return new OffsetSearch(
+                scan,
+                some.stream()
+                        .flatMap(one -> one.among().stream())
+                        .map(Slice::file)
+                        .distinct()
+                        .map(Slice::whole)
+                        .toList(),
+                records,
+                some.stream().mapToLong(one -> one.load().rows()).sum(),
+                (first == last ? "version " + first : "versions " + first + " to " + last)
+                        + (directory.isEmpty() ? "" : " in " + directory));
+    }
+}

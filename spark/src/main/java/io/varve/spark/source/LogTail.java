@@ -1,0 +1,103 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.TableAddress;
+import io.varve.table.Change;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import java.util.Collection;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+/** The changes that a stream has yet to finish with. Each is fetched once, however many triggers it waits through. */
+final class LogTail {
+    private final TableAddress address;
+    private final Table table;
+    private final DataLoss loss;
+    private final NavigableMap<Long, Change> changes = new TreeMap<>();
+    private TableState state;
+
+    /** The changes after {@code first} and up to {@code last} are here. */
+    private long first = Long.MAX_VALUE;
+
+    private long last;
+
+    LogTail(TableAddress address, Table table, DataLoss loss) {
+        this.address = address;
+        this.table = table;
+        this.loss = loss;
+        state = newest();
+    }
+
+    /** Makes this hold the changes after a version, up to the table's newest. */
+    void refresh(long after) {
+        TableState now = newest();
+        if (now.version() < Math.max(after, state.version())) {
+            throw new TableException(
+                    address + " is at version " + now.version() + ", and the stream has seen a later"
+                            + " one. The table was deleted or restored, so unread rows may be gone. Start with a new checkpoint.");
+        }
+        long known = after < first ? after : Math.max(last, after);
+        for (TableState.Pending pending : state.pending()) {
+            // It may have been undone rather than published, which only reading it along with its undo shows.
+            if (!Publication.isPending(now, pending.version())) {
+                known = Math.max(after, Math.min(known, pending.version() - 1));
+            }
+        }
+        List<Change> read = known < now.version() ? read(known, now.version()) : List.of();
+        changes.headMap(after, true).clear();
+        changes.tailMap(known, false).clear();
+        read.forEach(change -> changes.put(change.version(), change));
+        state = now;
+        first = after;
+        last = now.version();
+    }
+
+    private TableState newest() {
+        return Commits.patiently(table::state)
+                .orElseThrow(() ->
+                        new TableException(address + " has been deleted, with any rows that the stream had not read."));
+    }
+
+    private List<Change> read(long after, long upTo) {
+        try {
+            return Commits.patiently(() -> table.changes(after, upTo));
+        } catch (TableException e) {
+            long oldest = table.oldestVersion();
+            if (oldest <= after + 1) {
+                throw e;
+            }
+            loss.report(
+                    address,
+                    "the log has been pruned up to version " + oldest + ", and the stream needs version "
+                            + (after + 1));
+            return read(oldest - 1, upTo);
+        }
+    }
+
+    TableState state() {
+        return state;
+    }
+
+    Collection<Change> changes() {
+        return changes.values();
+    }
+
+    /** The newest version up to which all new rows are in place, and can no longer be undone. */
+    long readable() {
+        return changes().stream()
+                .filter(change ->
+                        change.kind() != Change.Kind.COMPACT && Publication.isPending(state, change.version()))
+                .mapToLong(change -> change.version() - 1)
+                .findFirst()
+                .orElse(state.version());
+    }
+
+    Trail trail() {
+        return new Trail(changes().stream()
+                .filter(change -> !Publication.isPending(state, change.version()))
+                .toList());
+    }
+}

@@ -1,0 +1,26 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.Siblings;
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.StagedFile;
+import java.io.Serializable;
+import java.util.List;
+
+/** The rows of a file from position {@code from} up to, but not including, {@code to}. */
+record Slice(DataFile file, long from, long to) implements Serializable {
+    static Slice whole(DataFile file) {
+        return new Slice(file, 0, Long.MAX_VALUE);
+    }
+
+    /** The files that a change adds, less those that only hold keys or headers. */
+    static List<StagedFile> valuesAdded(Change change) {
+        return change.added().stream()
+                .filter(file -> !Siblings.isSibling(file.path()))
+                .toList();
+    }
+
+    static DataFile fileOf(StagedFile file, Change change) {
+        return new DataFile(file.path(), file.bytes(), change.time());
+    }
+}

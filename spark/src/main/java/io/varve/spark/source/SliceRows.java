@@ -1,0 +1,189 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.FrameRows;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableFrames;
+import io.varve.spark.data.TableShape;
+import io.varve.spark.data.UnreadableFileException;
+import io.varve.table.DataFile;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NoSuchElementException;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One task's rows. If a compaction takes a file away under the task, the task goes on in that file's successor, from
+ * the row that it had reached. A row may have further values after those that were asked for.
+ */
+final class SliceRows implements Iterator<InternalRow> {
+    /** @param version the slices' files were all in the table at some time after this version was settled */
+    record Scan(TableShape shape, List<String> names, GroupFilter groups, long version, DataLoss loss)
+            implements Serializable {
+
+        /** Shares slices out among tasks, much as Spark does with files. */
+        List<Reads.Read> reads(SparkSession spark, List<Slice> slices) {
+            Map<DataFile, List<Slice>> byFile = byFile(slices);
+            long total = byFile.keySet().stream().mapToLong(DataFile::bytes).sum();
+            long share = Math.max(LEAST_TASK_BYTES, total / spark.sparkContext().defaultParallelism());
+            long bytes = Math.min(spark.sessionState().conf().filesMaxPartitionBytes(), share);
+            List<Reads.Read> reads = new ArrayList<>();
+            for (List<DataFile> files : TableFrames.group(List.copyOf(byFile.keySet()), bytes)) {
+                List<Slice> some = files.stream()
+                        .flatMap(file -> byFile.getOrDefault(file, List.of()).stream())
+                        .toList();
+                reads.add(() -> new SliceRows(this, some));
+            }
+            return reads;
+        }
+    }
+
+    private static final long LEAST_TASK_BYTES = 4 << 20;
+
+    private final Scan scan;
+    private final int width;
+    private Pass pass;
+    private @Nullable InternalRow ready;
+
+    SliceRows(Scan scan, List<Slice> slices) {
+        this.scan = scan;
+        width = scan.names().size();
+        pass = new Pass(slices);
+    }
+
+    private static Map<DataFile, List<Slice>> byFile(List<Slice> slices) {
+        return slices.stream().collect(Collectors.groupingBy(Slice::file, LinkedHashMap::new, Collectors.toList()));
+    }
+
+    @Override
+    public boolean hasNext() {
+        while (ready == null) {
+            try {
+                ready = pass.next();
+                return ready != null;
+            } catch (UnreadableFileException e) {
+                if (!e.isGone()) {
+                    throw e;
+                }
+                pass = new Pass(relocate(pass.unread(), e));
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public InternalRow next() {
+        InternalRow row = hasNext() ? ready : null;
+        if (row == null) {
+            throw new NoSuchElementException();
+        }
+        ready = null;
+        return row;
+    }
+
+    private List<Slice> relocate(List<Slice> unread, UnreadableFileException failure) {
+        TableAddress address = scan.shape().address();
+        Table table = address.open();
+        TableState state = table.state().orElseThrow(() -> failure);
+        Trail trail = new Trail(table.changes(scan.version(), state.version()).stream()
+                .filter(change ->
+                        !Publication.isPending(state, change.version()) || Publication.isInPlace(table.store(), change))
+                .toList());
+        List<Slice> moved = new ArrayList<>();
+        for (Slice slice : unread) {
+            Trail.Found found = trail.follow(slice, scan.version());
+            if (!found.exact()) {
+                throw new TableException(
+                        address + "/" + slice.file().path() + " was erased from or sorted while a query"
+                                + " was reading it. Run the query again; a stream goes on from its checkpoint.",
+                        failure);
+            }
+            moved.addAll(found.slices());
+        }
+        if (!moved.equals(unread)) {
+            return moved;
+        }
+        DataFile missing = unread.stream()
+                .map(Slice::file)
+                .distinct()
+                .filter(file -> table.store().stat(file.path()).isEmpty())
+                .findFirst()
+                .orElseThrow(() -> failure);
+        scan.loss().report(address, "the file " + missing.path() + " has been deleted");
+        return unread.stream().filter(slice -> !slice.file().equals(missing)).toList();
+    }
+
+    /** Reads slices for as long as their files are there. Each file is read once, however many slices it has. */
+    private final class Pass {
+        private final List<DataFile> files;
+        private final List<NavigableMap<Long, Slice>> wanted = new ArrayList<>();
+        private final FrameRows rows;
+        private int file = -1;
+        private long position = -1;
+
+        /** The slice of the current file that ends next. */
+        private @Nullable Slice current;
+
+        Pass(List<Slice> slices) {
+            Map<DataFile, List<Slice>> byFile = byFile(slices);
+            files = List.copyOf(byFile.keySet());
+            for (List<Slice> ofFile : byFile.values()) {
+                NavigableMap<Long, Slice> byEnd = new TreeMap<>();
+                ofFile.forEach(slice -> byEnd.put(slice.to(), slice));
+                wanted.add(byEnd);
+            }
+            List<String> names = new ArrayList<>(scan.names());
+            names.addAll(List.of(TableFrames.FILE, TableFrames.POSITION));
+            rows = new FrameRows(scan.shape(), files, 0, names);
+            rows.skipGroups((index, start, group) -> {
+                Slice slice = endingAfter(index, start);
+                return slice == null
+                        || slice.from() >= start + group.rows()
+                        || !scan.groups().mayMatch(group);
+            });
+        }
+
+        private @Nullable Slice endingAfter(int index, long row) {
+            Map.Entry<Long, Slice> entry = wanted.get(index).higherEntry(row);
+            return entry == null ? null : entry.getValue();
+        }
+
+        @Nullable
+        InternalRow next() {
+            while (rows.hasNext()) {
+                InternalRow row = rows.next();
+                position = row.getLong(width + 1);
+                if (file != row.getInt(width) || (current != null && position >= current.to())) {
+                    file = row.getInt(width);
+                    current = endingAfter(file, position);
+                }
+                if (current != null && position >= current.from()) {
+                    return row;
+                }
+            }
+            return null;
+        }
+
+        List<Slice> unread() {
+            List<Slice> unread = new ArrayList<>();
+            for (int i = Math.max(file, 0); i < files.size(); i++) {
+                long next = i == file ? position + 1 : 0;
+                for (Slice slice : wanted.get(i).tailMap(next, false).values()) {
+                    unread.add(new Slice(slice.file(), Math.max(slice.from(), next), slice.to()));
+                }
+            }
+            return unread;
+        }
+    }
+}

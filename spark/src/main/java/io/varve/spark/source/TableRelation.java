@@ -1,0 +1,90 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.Siblings;
+import io.varve.spark.data.TableShape;
+import io.varve.table.Snapshot;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** A table in a batch query. Spark applies every filter again, so pruning need only never drop a matching row. */
+final class TableRelation extends ScannedRelation {
+    private final SQLContext context;
+    private final LoadedTable table;
+
+    TableRelation(SQLContext context, LoadedTable table) {
+        this.context = context;
+        this.table = table;
+    }
+
+    @Override
+    public SQLContext sqlContext() {
+        return context;
+    }
+
+    @Override
+    public StructType schema() {
+        return table.columns();
+    }
+
+    /** The scan gives Spark's internal rows, whatever its signature says. */
+    @Override
+    public boolean needConversion() {
+        return false;
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // See needConversion.
+    RDD<Row> scan(List<Attribute> columns, List<Expression> filters) {
+        List<String> names = columns.stream().map(Attribute::name).toList();
+        return (RDD<Row>) (RDD<?>) new Reads(table.spark(), () -> plan(names, filters));
+    }
+
+    private List<Reads.Read> plan(List<String> columns, List<Expression> filters) {
+        Snapshot snapshot = Listing.of(table, filters);
+        Optional<TableShape> found = table.shape(snapshot.state());
+        if (found.isEmpty()) {
+            return List.of();
+        }
+        TableShape shape = found.get();
+        // This also refuses a filter on a column whose type has changed: Spark asks for those columns too.
+        List<String> names = table.namesIn(shape, columns);
+        DirectoryFilter directories = new DirectoryFilter(shape, filters);
+        List<Slice> slices = new Siblings(snapshot.files())
+                .values().stream()
+                        .filter(file -> directories.mayMatch(file.directory()))
+                        .map(Slice::whole)
+                        .toList();
+        SliceRows.Scan scan = new SliceRows.Scan(
+                shape,
+                names,
+                GroupFilters.of(shape.schema(), filters),
+                Publication.settled(snapshot.state()),
+                DataLoss.FAIL_QUERY);
+        return scan.reads(table.spark(), slices);
+    }
+
+    /** Lets Spark match a second load of the table to a cached one, and share work in a self-join. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof TableRelation that
+                && table.address().equals(that.table.address())
+                && schema().equals(that.schema());
+    }
+
+    @Override
+    public int hashCode() {
+        return table.address().hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return "varve " + table.address();
+    }
+}

@@ -1,0 +1,106 @@
+package io.varve.spark.source;
+
+import io.varve.spark.data.Siblings;
+import io.varve.table.Change;
+import io.varve.table.DataFile;
+import io.varve.table.StagedFile;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Follows rows through the rewrites that have removed their file.
+ *
+ * <p>A compaction joins its inputs in order, and the log has the row count of each, so a range of an input is a range
+ * of the outputs. After any other rewrite, only this is known: the rows that remain are among the outputs.
+ */
+final class Trail {
+    private static final long UNKNOWN = -1;
+
+    /**
+     * @param exact whether the slices hold just the rows that were looked for; if not, they are whole files
+     * @param altered whether a rewrite on the way may have changed or dropped rows
+     */
+    record Found(List<Slice> slices, boolean exact, boolean altered) {}
+
+    /** @param start where the input's rows begin among those of all outputs, or {@link #UNKNOWN} */
+    private record Removal(Change change, List<StagedFile> outputs, long start, long rows) {}
+
+    private final Map<String, Removal> removals = new HashMap<>();
+
+    Trail(Collection<Change> changes) {
+        for (Change change : changes) {
+            List<StagedFile> outputs = change.removed().isEmpty() ? List.of() : Slice.valuesAdded(change);
+            boolean ordered = change.removedRows().size() == change.removed().size();
+            long start = 0;
+            for (int i = 0; i < change.removed().size(); i++) {
+                String path = change.removed().get(i);
+                if (!Siblings.isSibling(path)) {
+                    long rows = ordered ? change.removedRows().get(i) : 0;
+                    removals.put(path, new Removal(change, outputs, ordered ? start : UNKNOWN, rows));
+                    start += rows;
+                }
+            }
+        }
+    }
+
+    /** Where the rows of a slice that stood at a version are now. */
+    Found follow(Slice slice, long version) {
+        record Step(Slice slice, long version) {}
+
+        List<Slice> found = new ArrayList<>();
+        Set<Slice> seen = new HashSet<>();
+        Deque<Step> open = new ArrayDeque<>(List.of(new Step(slice, version)));
+        boolean exact = true;
+        boolean altered = false;
+        while (!open.isEmpty()) {
+            Step step = open.remove();
+            Removal removal = removals.get(step.slice().file().path());
+            if (removal == null || removal.change().version() <= step.version()) {
+                found.add(step.slice());
+            } else {
+                exact &= removal.start() != UNKNOWN;
+                altered |= removal.change().kind() != Change.Kind.COMPACT;
+                successors(step.slice(), removal).stream()
+                        .filter(seen::add)
+                        .forEach(
+                                next -> open.add(new Step(next, removal.change().version())));
+            }
+        }
+        return new Found(
+                exact
+                        ? found
+                        : found.stream()
+                                .map(Slice::file)
+                                .distinct()
+                                .map(Slice::whole)
+                                .toList(),
+                exact,
+                altered);
+    }
+
+    private static List<Slice> successors(Slice slice, Removal removal) {
+        List<Slice> next = new ArrayList<>();
+        long from = removal.start() + slice.from();
+        long to = removal.start() + Math.min(slice.to(), removal.rows());
+        long start = 0;
+        for (StagedFile output : removal.outputs()) {
+            DataFile file = Slice.fileOf(output, removal.change());
+            if (removal.start() == UNKNOWN) {
+                if (file.directory().equals(slice.file().directory())) {
+                    next.add(Slice.whole(file));
+                }
+            } else if (Math.max(from, start) < Math.min(to, start + output.rows())) {
+                next.add(new Slice(file, Math.max(from - start, 0), Math.min(to - start, output.rows())));
+            }
+            start += output.rows();
+        }
+        return next;
+    }
+}

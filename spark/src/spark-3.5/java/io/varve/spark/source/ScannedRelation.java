@@ -1,0 +1,21 @@
+package io.varve.spark.source;
+
+import java.util.List;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.CatalystScan;
+import scala.collection.JavaConverters;
+import scala.collection.Seq;
+
+/** Takes a scan's arguments in the collections of Spark 3.5's Scala. */
+abstract class ScannedRelation extends BaseRelation implements CatalystScan {
+    abstract RDD<Row> scan(List<Attribute> columns, List<Expression> filters);
+
+    @Override
+    public RDD<Row> buildScan(Seq<Attribute> columns, Seq<Expression> filters) {
+        return scan(JavaConverters.seqAsJavaList(columns), JavaConverters.seqAsJavaList(filters));
+    }
+}

@@ -1,0 +1,214 @@
+package io.varve.spark.source;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.formats.FileOptions;
+import io.varve.formats.OnConflict;
+import io.varve.formats.SchemaMerge;
+import io.varve.spark.LocalSpark;
+import io.varve.spark.data.FileRows;
+import io.varve.spark.data.RollingWriter;
+import io.varve.spark.data.RowDirectories;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.spark.jobs.Compact;
+import io.varve.spark.jobs.Erase;
+import io.varve.spark.jobs.JobContext;
+import io.varve.table.Append;
+import io.varve.table.Change;
+import io.varve.table.Commit;
+import io.varve.table.DataFile;
+import io.varve.table.FileNames;
+import io.varve.table.Progress;
+import io.varve.table.Rewrite;
+import io.varve.table.Snapshot;
+import io.varve.table.SourcePartition;
+import io.varve.table.Span;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.TableState;
+import io.varve.table.Update;
+import io.varve.table.layout.Partitioning;
+import io.varve.testkit.RandomAvro;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongFunction;
+import java.util.stream.LongStream;
+import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** A table that is fed as the sink feeds one. An order's id is its Kafka offset, and its total is ten times that. */
+final class Orders {
+    static final Schema FIRST = schema("int", "");
+    static final Schema SECOND = schema("long", ",{'name':'coupon','type':['null','string'],'default':null}");
+    static final Instant START = Instant.parse("2026-12-25T00:00:00Z");
+    static final SourcePartition SOURCE = new SourcePartition("", "orders", 0);
+
+    final TableAddress address;
+    final Table table;
+    private final Partitioning partitioning;
+    private final JobContext jobs = new JobContext(LocalSpark::session, TableAddress::open, line -> {});
+    private Schema rowSchema = FIRST;
+    private long next;
+
+    Orders(String url, String tableFormat, String fileFormat, String partitionBy, Map<String, String> settings) {
+        address = TableAddress.of(url, tableFormat, settings);
+        table = address.open();
+        partitioning = Partitioning.parse(partitionBy, "UTC");
+        table.create(partitioning.layout(fileFormat));
+        table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
+    }
+
+    static Orders in(Path directory, String tableFormat) {
+        return new Orders(directory.toString(), tableFormat, "parquet", "dt=date(at)", Map.of());
+    }
+
+    private static Schema schema(String totalType, String more) {
+        return new Schema.Parser().parse("""
+                {'type':'record','name':'Order','fields':[
+                  {'name':'id','type':'long'}, {'name':'total','type':'%s'},
+                  {'name':'at','type':{'type':'long','logicalType':'timestamp-millis'}},
+                  {'name':'country','type':'string'}, {'name':'note','type':['null','string']},
+                  {'name':'__kafka_partition','type':'int'}, {'name':'__kafka_offset','type':'long'}%s]}
+                """.formatted(totalType, more).replace('\'', '"'));
+    }
+
+    Orders withSchema(Schema schema) {
+        rowSchema = schema;
+        return this;
+    }
+
+    /** Commits and publishes one file of orders, a minute apart, from this many hours after {@link #START}. */
+    Orders add(int hour, int count) {
+        return add(hour, count, "DE", id -> null);
+    }
+
+    Orders add(int hour, int count, String country, LongFunction<String> note) {
+        commit(hour, count, country, note);
+        return publish();
+    }
+
+    Orders publish() {
+        table.publish(pending -> true);
+        return this;
+    }
+
+    /** The same, but the version stays pending. */
+    Change commit(int hour, int count, String country, LongFunction<String> note) {
+        TableState state = table.update(now -> Update.ofSchema(
+                SchemaMerge.withIds(SchemaMerge.merge(now.schema(), rowSchema, OnConflict.REFUSE)), List.of()));
+        Schema schema = state.schema();
+        long first = next;
+        RowDirectories directories = new RowDirectories(partitioning, schema);
+        try (RollingWriter writer = writer(state)) {
+            for (int i = 0; i < count; i++, next++) {
+                Map<String, Object> values = new HashMap<>(
+                        Map.of("id", next, "total", (int) next * 10, "country", country, "coupon", "c" + next));
+                values.putAll(Map.of(
+                        "at",
+                        START.toEpochMilli() + (hour * 60L + i) * 60_000,
+                        "__kafka_partition",
+                        0,
+                        "__kafka_offset",
+                        next));
+                values.put("note", note.apply(next));
+                GenericRecord row = new GenericData.Record(schema);
+                schema.getFields().forEach(field -> row.put(field.pos(), values.get(field.name())));
+                byte[] framed = RandomAvro.write(1, schema, row, false);
+                byte[] bytes = Arrays.copyOfRange(framed, 5, framed.length);
+                writer.write(directories.of(bytes), bytes, bytes.length);
+            }
+            Span span = new Span(
+                    state.progress(SOURCE).nextOffset(), first, next, Progress.NONE, Progress.NONE, Progress.NONE);
+            return landed(table.append(new Append("sink", Map.of(SOURCE, span), writer.finish())));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Commits a compaction of all files of one directory into two, and leaves it pending. */
+    Change commitCompaction() throws IOException {
+        Snapshot snapshot = table.snapshot("");
+        Map<String, Long> counts = new HashMap<>();
+        List<StagedFile> outputs = new ArrayList<>();
+        try (FileRows rows = new FileRows(shape(snapshot.state()), snapshot.files(), null);
+                RollingWriter writer = writer(snapshot.state())) {
+            while (rows.next()) {
+                writer.write(rows.file().directory(), rows.bytes(), rows.length());
+                counts.merge(rows.file().path(), 1L, Long::sum);
+                if (rows.fileIndex() == 1 && rows.position() == 0) {
+                    outputs.addAll(writer.finish());
+                }
+            }
+            outputs.addAll(writer.finish());
+        }
+        List<String> inputs = snapshot.files().stream().map(DataFile::path).toList();
+        return landed(table.rewrite(
+                new Rewrite(snapshot.state().version(), inputs, outputs, true, Map.of(), Update.NONE, counts, true)));
+    }
+
+    private Change landed(Commit commit) {
+        long version = ((Commit.Landed) commit.attempt()).version();
+        return table.changes(version - 1, version).get(0);
+    }
+
+    private TableShape shape(TableState state) {
+        return TableShape.of(address, state, state.schema());
+    }
+
+    private RollingWriter writer(TableState state) {
+        FileOptions files = shape(state).files();
+        return new RollingWriter(
+                table,
+                state.schema(),
+                files,
+                Long.MAX_VALUE,
+                n -> FileNames.next(TableAddress.surroundings()) + files.suffix());
+    }
+
+    Orders compact(String sortBy) {
+        List<DataFile> before = files();
+        new Compact(jobs, address, new Compact.Options(null, Duration.ZERO, Duration.ZERO, sortBy, true, false)).run();
+        assertThat(files()).hasSizeLessThan(before.size());
+        return this;
+    }
+
+    Orders erase(String where) {
+        new Erase(jobs, address, new Erase.Options(where, null, false)).run();
+        return this;
+    }
+
+    List<DataFile> files() {
+        return table.preview("").files();
+    }
+
+    Dataset<Row> read() {
+        return LocalSpark.session()
+                .read()
+                .format("varve")
+                .options(address.settings())
+                .load(address.toString());
+    }
+
+    static List<Long> ids(Dataset<Row> rows) {
+        return rows.select("id").collectAsList().stream()
+                .map(row -> row.getLong(0))
+                .sorted()
+                .toList();
+    }
+
+    static List<Long> range(long from, long to) {
+        return LongStream.range(from, to).boxed().toList();
+    }
+}
