@@ -84,7 +84,7 @@ final class EntryDraft {
     /** Takes the files' own add actions, since some readers match paths by their spelling. */
     EntryDraft remove(List<Action> adds, boolean dataChange) {
         for (Action add : adds) {
-            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size");
+            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size", "tags");
             remove.put("deletionTimestamp", time).put("dataChange", dataChange).put("extendedFileMetadata", true);
             files.add(new Action(Action.REMOVE, remove));
         }
