@@ -1,6 +1,7 @@
 package io.varve.cli;
 
 import io.varve.cli.adopt.AdoptCommand;
+import io.varve.cli.ddl.DdlCommand;
 import io.varve.cli.demo.DemoCommand;
 import io.varve.cli.repair.RepairCommand;
 import io.varve.cli.rewind.RewindCommand;
@@ -23,6 +24,7 @@ import picocli.CommandLine.Spec;
         synopsisSubcommandLabel = "COMMAND",
         versionProvider = Varve.Version.class,
         subcommands = {
+            DdlCommand.class,
             DemoCommand.class,
             RunCommand.class,
             StatusCommand.class,

@@ -1,0 +1,53 @@
+package io.varve.cli.ddl;
+
+import io.varve.catalog.Ddl;
+import io.varve.cli.Exit;
+import io.varve.cli.Target;
+import io.varve.table.Table;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** {@code varve ddl}. */
+@Command(name = "ddl", description = "Print the CREATE TABLE of each table, for a query engine.")
+public final class DdlCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec;
+
+    @Mixin
+    Target target = new Target();
+
+    @Option(
+            names = "--engine",
+            paramLabel = "ENGINE",
+            description = "spark (the default), hive, trino, athena or duckdb.")
+    Ddl.Engine engine = Ddl.Engine.SPARK;
+
+    @Option(names = "--database", paramLabel = "NAME", description = "The database or schema to create tables in.")
+    @Nullable
+    String database;
+
+    private final Ddl.TableNames names = new Ddl.TableNames();
+
+    @Override
+    public Integer call() {
+        return target.forEachTable(this::print);
+    }
+
+    private int print(String path, Table table) {
+        String url = table.store().url();
+        String name = names.next(path.isEmpty() ? url.substring(url.lastIndexOf('/') + 1) : path);
+        PrintWriter out = spec.commandLine().getOut();
+        for (String statement : new Ddl(table, database, name).statements(engine)) {
+            out.println(statement + ";");
+            out.println();
+        }
+        out.flush();
+        return Exit.OK;
+    }
+}

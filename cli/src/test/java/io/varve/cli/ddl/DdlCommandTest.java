@@ -1,0 +1,61 @@
+package io.varve.cli.ddl;
+
+import static io.varve.delta.Feeder.field;
+import static io.varve.delta.Feeder.schema;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.cli.Exit;
+import io.varve.cli.Result;
+import io.varve.delta.Feeder;
+import io.varve.table.Tables;
+import io.varve.table.store.Stores;
+import io.varve.testkit.DuckDb;
+import java.nio.file.Path;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DdlCommandTest {
+    @TempDir
+    Path lake;
+
+    @Test
+    void aLakesStatementsRunAsOneScript() {
+        feeder("shop.orders").feed("id=1", schema(field("id", "int"), field("n", "int")), "{'id':1,'n':2}");
+        feeder("shop_orders").feed("id=3", schema(field("id", "int"), field("n", "int")), "{'id':3,'n':4}");
+
+        Result result = Result.of("ddl", lake.toString(), "--engine", "DuckDB");
+
+        assertThat(result.exitCode()).isEqualTo(Exit.OK);
+        try (DuckDb duckDb = new DuckDb()) {
+            duckDb.execute(result.out());
+            assertThat(duckDb.lines("SELECT id, n FROM shop_orders")).containsExactly("1|2");
+            assertThat(duckDb.number("SELECT count(*) FROM duckdb_views() WHERE NOT internal"))
+                    .isEqualTo(2);
+        }
+    }
+
+    @Test
+    void oneTableIsNamedAfterItsDirectory() {
+        feeder("Orders").feed("id=1", schema(field("id", "int"), field("n", "int")), "{'id':1,'n':2}");
+
+        assertThat(Result.of("ddl", lake.resolve("Orders").toString(), "--database", "shop")
+                        .out())
+                .startsWith("CREATE TABLE IF NOT EXISTS `shop`.`orders` (");
+    }
+
+    @Test
+    void aTableWithNoRowsYetSaysSo() {
+        feeder("empty");
+        Result result = Result.of("ddl", lake.toString());
+
+        assertThat(result.exitCode()).isEqualTo(Exit.FAILED);
+        assertThat(result.err()).contains("empty has no columns yet");
+    }
+
+    private Feeder feeder(String name) {
+        return new Feeder(
+                Tables.open(Stores.open(lake.resolve(name).toString(), Map.of()), "directory", Map.of(), Feeder.SYSTEM),
+                "id");
+    }
+}
