@@ -32,6 +32,7 @@
     <module>spark/parent</module>
     <module>spark</module>
     <module>cli</module>
+    <module>engine-tests</module>
     <module>it-tests</module>
     <module>benchmarks</module>
     <module>benchmarks/spark</module>

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
@@ -35,7 +36,7 @@ final class DeltaLog {
 
     /** The newest version; {@link Head#NOTHING} if there is no log. */
     Head newest() {
-        Head before = known.get();
+        Head before = Objects.requireNonNull(known.get());
         Head head = follow(
                 before.version() < 0
                         ? Checkpoint.hinted(store).map(this::headAt).orElse(before)

@@ -82,7 +82,10 @@ class ProtocolTest {
         String day = "dt=2026-12-25/kind=a b%2Fc";
         Schema ids = schema(field("id", "int"), field("untyped", "['null',{'type':'array','items':'null'}]"));
         feeder.feed(day, ids, "{'id':1,'untyped':{'array':[null]}}");
-        feeder.feed(day, schema(field("id", "long"), field("at", logical("long", "local-timestamp-micros"))), "{'id':2,'at':1}");
+        feeder.feed(
+                day,
+                schema(field("id", "long"), field("at", logical("long", "local-timestamp-micros"))),
+                "{'id':2,'at':1}");
         feeder.feed(day, schema(field("first name", "string")), "{'first_name':'Ann'}");
         Snapshot before = table.snapshot("");
         table.rewrite(new Rewrite(
@@ -93,7 +96,8 @@ class ProtocolTest {
                         Map.of(),
                         Update.NONE))
                 .attempt();
-        return feeder.feed("dt=__HIVE_DEFAULT_PARTITION__/kind=x", ids, "{'id':3,'untyped':null}").version();
+        return feeder.feed("dt=__HIVE_DEFAULT_PARTITION__/kind=x", ids, "{'id':3,'untyped':null}")
+                .version();
     }
 
     private void checkEntry(List<String> lines) throws IOException {
@@ -129,9 +133,11 @@ class ProtocolTest {
         assertThat(add.get("partitionValues").get("dt").asText()).isIn("2026-12-25", "null");
 
         Map<String, JsonNode> ids = new HashMap<>();
-        for (JsonNode field : JSON.readTree(metadata.get("schemaString").asText()).get("fields")) {
+        for (JsonNode field :
+                JSON.readTree(metadata.get("schemaString").asText()).get("fields")) {
             JsonNode mapping = field.get("metadata");
-            String name = mapping.path("delta.columnMapping.physicalName").asText(field.get("name").asText());
+            String name = mapping.path("delta.columnMapping.physicalName")
+                    .asText(field.get("name").asText());
             ids.put(name, mapping.path("delta.columnMapping.id"));
         }
         for (String column : duckDb.lines("SELECT name, field_id FROM parquet_schema('" + file + "') OFFSET 1")) {
@@ -148,10 +154,13 @@ class ProtocolTest {
         List<String> readers = strings(protocol.path("readerFeatures"));
         assertThat(protocol.get("minWriterVersion").asInt()).isEqualTo(7);
         assertThat(protocol.get("minReaderVersion").asInt()).isEqualTo(protocol.has("readerFeatures") ? 3 : 1);
-        assertThat(strings(protocol.get("writerFeatures"))).contains("domainMetadata").containsAll(readers);
+        assertThat(strings(protocol.get("writerFeatures")))
+                .contains("domainMetadata")
+                .containsAll(readers);
 
         String schema = metadata.get("schemaString").asText();
-        FEATURE_OF.forEach((use, feature) -> assertThat(readers.contains(feature)).as(feature).isEqualTo(schema.contains(use)));
+        FEATURE_OF.forEach((use, feature) ->
+                assertThat(readers.contains(feature)).as(feature).isEqualTo(schema.contains(use)));
         JsonNode properties = metadata.get("configuration");
         assertThat(properties).allMatch(JsonNode::isTextual);
         assertThat(properties.has("delta.enableTypeWidening")).isEqualTo(readers.contains("typeWidening"));
@@ -168,7 +177,8 @@ class ProtocolTest {
 
     private void checkCheckpoint(Path file) {
         String from = " FROM '" + file + "' WHERE ";
-        assertThat(duckDb.lines("SELECT add.path" + from + "add IS NOT NULL")).containsExactlyInAnyOrderElementsOf(live);
+        assertThat(duckDb.lines("SELECT add.path" + from + "add IS NOT NULL"))
+                .containsExactlyInAnyOrderElementsOf(live);
         assertThat(duckDb.lines("SELECT remove.path" + from + "remove IS NOT NULL"))
                 .containsExactlyInAnyOrderElementsOf(removed);
         assertThat(duckDb.lines("SELECT metaData.schemaString" + from + "metaData IS NOT NULL"))

@@ -1,0 +1,75 @@
+package io.varve.engines;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.apache.hadoop.hive.conf.HiveConf;
+import org.apache.hadoop.hive.metastore.HiveMetaStore;
+import org.apache.hadoop.hive.metastore.IHMSHandler;
+import org.apache.hadoop.hive.metastore.RetryingHMSHandler;
+import org.apache.hadoop.hive.metastore.TSetIpAddressProcessor;
+import org.apache.hadoop.hive.metastore.api.NoSuchObjectException;
+import org.apache.hadoop.hive.metastore.api.Table;
+import org.apache.thrift.TException;
+import org.apache.thrift.server.TThreadPoolServer;
+import org.apache.thrift.transport.TServerSocket;
+
+/** Hive's own metastore on an in-memory Derby. It is wired by hand, since Hive's launcher binds every interface. */
+final class DerbyMetastore {
+    private final IHMSHandler handler;
+    private final int port;
+
+    DerbyMetastore(Path warehouse, Map<String, Object> hadoop) {
+        HiveConf conf = new HiveConf();
+        hadoop.forEach((key, value) -> conf.set(key, value.toString()));
+        conf.set("javax.jdo.option.ConnectionURL", "jdbc:derby:memory:metastore;create=true");
+        conf.set("datanucleus.schema.autoCreateAll", "true");
+        conf.set("hive.metastore.schema.verification", "false");
+        conf.set("hive.metastore.warehouse.dir", warehouse.toUri().toString());
+        try {
+            handler = RetryingHMSHandler.getProxy(conf, new HiveMetaStore.HMSHandler("test", conf, false), false);
+            port = listen(0);
+        } catch (TException | ReflectiveOperationException e) {
+            throw new IllegalStateException("The metastore did not start", e);
+        }
+    }
+
+    /** Answers on one more port, which is any free one for 0, and returns it. */
+    int listen(int wanted) throws TException, ReflectiveOperationException {
+        TServerSocket socket = new TServerSocket(new InetSocketAddress(InetAddress.getLoopbackAddress(), wanted));
+        TThreadPoolServer server = new TThreadPoolServer(
+                new TThreadPoolServer.Args(socket).processor(new TSetIpAddressProcessor<>(handler)));
+        Thread thread = new Thread(server::serve, "metastore");
+        thread.setDaemon(true);
+        thread.start();
+        return socket.getServerSocket().getLocalPort();
+    }
+
+    /** In order; none if there is no such table. */
+    List<String> partitions(String database, String name) {
+        try {
+            return handler.get_partition_names(database, name, (short) -1);
+        } catch (NoSuchObjectException e) {
+            return List.of();
+        } catch (TException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** Leaves only what Hive itself knows of a table. */
+    void forgetSparksView(String database, String name) {
+        try {
+            Table table = handler.get_table(database, name);
+            table.getParameters().keySet().removeIf(key -> key.startsWith("spark."));
+            handler.alter_table(database, name, table);
+        } catch (TException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    String url() {
+        return "thrift://127.0.0.1:" + port;
+    }
+}
