@@ -21,10 +21,14 @@ import org.apache.kafka.clients.producer.ProducerRecord;
  * @param bytes of keys and values
  */
 public record Backlog(String topic, Workload workload, long records, long bytes, Checksum checksum) {
+    private static final String LARGEST = "80000000";
 
     static Backlog fill(
             Broker broker, EmbeddedRegistry registry, String topic, int partitions, Workload workload, long records) {
-        broker.createTopic(topic, partitions, Map.of("message.timestamp.after.max.ms", Long.toString(Long.MAX_VALUE)));
+        broker.createTopic(
+                topic,
+                partitions,
+                Map.of("message.timestamp.after.max.ms", Long.toString(Long.MAX_VALUE), "max.message.bytes", LARGEST));
         boolean enveloped = workload.inEnvelopes();
         Schema schema = enveloped ? Envelopes.around(workload.schema()) : workload.schema();
         int valueId = registry.register(topic + "-value", schema);
@@ -32,7 +36,8 @@ public record Backlog(String topic, Workload workload, long records, long bytes,
         Checksum checksum = new Checksum(workload);
         SplittableRandom random = new SplittableRandom(1);
         Message message = new Message();
-        try (Producer<byte[], byte[]> producer = broker.producer(Map.of("linger.ms", "200"))) {
+        try (Producer<byte[], byte[]> producer =
+                broker.producer(Map.of("linger.ms", "200", "max.request.size", LARGEST, "buffer.memory", LARGEST))) {
             for (long row = 0; row < records; row++) {
                 byte[] key = null;
                 if (enveloped) {
@@ -44,8 +49,8 @@ public record Backlog(String topic, Workload workload, long records, long bytes,
                 } else {
                     workload.write(row, random, message.begin(valueId), checksum);
                 }
-                Future<?> sent = producer.send(
-                        new ProducerRecord<>(topic, (int) (row % partitions), Workload.millis(row), key, message.end()));
+                Future<?> sent = producer.send(new ProducerRecord<>(
+                        topic, (int) (row % partitions), Workload.millis(row), key, message.end()));
                 if (row == records - 1) {
                     Wait.result(sent);
                 }

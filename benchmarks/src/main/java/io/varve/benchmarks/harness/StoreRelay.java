@@ -13,7 +13,9 @@ import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 
 /** Stands in front of the S3 server and counts requests. It changes no byte, so signatures hold. */
 public final class StoreRelay implements AutoCloseable {
@@ -22,6 +24,9 @@ public final class StoreRelay implements AutoCloseable {
     private final ServerSocket listener;
     private final int serverPort;
     private final AtomicLong requests = new AtomicLong();
+    private final AtomicLong linkFreeAt = new AtomicLong(System.nanoTime());
+    private volatile Duration latency = Duration.ZERO;
+    private volatile long bytesASecond = Long.MAX_VALUE;
     private volatile long lastUsed = System.nanoTime();
 
     private interface Transfer {
@@ -45,6 +50,12 @@ public final class StoreRelay implements AutoCloseable {
 
     public URI endpoint() {
         return URI.create("http://127.0.0.1:" + listener.getLocalPort());
+    }
+
+    /** Holds each request back by {@code latency}, and lets all uploads share one link of this speed. */
+    public void slowTo(Duration latency, long bytesASecond) {
+        this.latency = latency;
+        this.bytesASecond = bytesASecond;
     }
 
     /** How many have begun so far. */
@@ -78,6 +89,7 @@ public final class StoreRelay implements AutoCloseable {
     private void relayRequest(InputStream in, OutputStream out, byte[] buffer) throws IOException {
         StringBuilder head = new StringBuilder(line(in));
         requests.incrementAndGet();
+        LockSupport.parkNanos(latency.toNanos());
         long length = 0;
         boolean chunked = false;
         String header;
@@ -87,7 +99,8 @@ public final class StoreRelay implements AutoCloseable {
             header = header.strip().toLowerCase(Locale.ROOT);
             chunked |= header.startsWith("transfer-encoding:") && header.endsWith("chunked");
             if (header.startsWith("content-length:")) {
-                length = Long.parseLong(header.substring(header.indexOf(':') + 1).strip());
+                length =
+                        Long.parseLong(header.substring(header.indexOf(':') + 1).strip());
             }
         } while (!header.isEmpty());
         send(head.toString(), out);
@@ -130,10 +143,17 @@ public final class StoreRelay implements AutoCloseable {
             if (count < 0) {
                 throw new EOFException();
             }
+            awaitLink(count);
             out.write(buffer, 0, count);
             lastUsed = System.nanoTime();
             left -= count;
         }
+    }
+
+    private void awaitLink(int bytes) {
+        long now = System.nanoTime();
+        long nanos = TimeUnit.SECONDS.toNanos(bytes) / bytesASecond;
+        LockSupport.parkNanos(linkFreeAt.updateAndGet(free -> Math.max(free, now) + nanos) - now);
     }
 
     private static void inBackground(Transfer transfer) {

@@ -101,6 +101,18 @@ public final class Workload {
         return new Workload(columns, false);
     }
 
+    /** Records of about this many bytes of text, which compresses to about a tenth. */
+    public static Workload bulky(int bytes) {
+        Column.Texts body = (row, random) -> {
+            StringBuilder text = new StringBuilder(bytes);
+            while (text.length() < bytes) {
+                text.append(Long.toHexString(random.nextLong())).append(" and so on,".repeat(30));
+            }
+            return text.substring(0, bytes);
+        };
+        return new Workload(List.of(ID, text("body", body)), false);
+    }
+
     /** The time of a record. */
     static long millis(long row) {
         return START + row * 3;
