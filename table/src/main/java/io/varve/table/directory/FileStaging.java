@@ -47,7 +47,8 @@ final class FileStaging implements Staging {
 
     @Override
     public StagedFile finish(long rows, List<ColumnStats> stats) {
-        return new StagedFile(path, rows, out.bytes(), startedAt + "@" + upload.finish(), stats);
+        // This log keeps no statistics, and a batch of thousands of files would hold theirs until its commit.
+        return new StagedFile(path, rows, out.bytes(), startedAt + "@" + upload.finish(), List.of());
     }
 
     @Override
