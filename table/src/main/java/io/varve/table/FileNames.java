@@ -13,8 +13,8 @@ import java.util.regex.Pattern;
 
 /** Names of data files, such as {@code 20261225T093000123-5f0c2a9be4d17c03}. The caller adds the format's suffix. */
 public final class FileNames {
-    private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT)
-            .withZone(ZoneOffset.UTC);
+    private static final DateTimeFormatter TIME =
+            DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT).withZone(ZoneOffset.UTC);
     private static final Pattern OURS = Pattern.compile("([^\\x00-y]*z-|)(\\d{8}T\\d{9})-[0-9a-f]{16}");
 
     private FileNames() {}
@@ -76,7 +76,8 @@ public final class FileNames {
     }
 
     private static String name(Instant time, Surroundings surroundings) {
-        return TIME.format(time) + "-" + HexFormat.of().toHexDigits(surroundings.random().nextLong());
+        return TIME.format(time) + "-"
+                + HexFormat.of().toHexDigits(surroundings.random().nextLong());
     }
 
     private static String prefixAbove(String name) {

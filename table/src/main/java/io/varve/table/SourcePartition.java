@@ -6,8 +6,7 @@ package io.varve.table;
  * @param sourceId tells apart clusters that feed one table; usually empty
  * @param topic the topic that the records were read from, before any renaming
  */
-public record SourcePartition(String sourceId, String topic, int partition)
-        implements Comparable<SourcePartition> {
+public record SourcePartition(String sourceId, String topic, int partition) implements Comparable<SourcePartition> {
 
     @Override
     public int compareTo(SourcePartition other) {

@@ -9,4 +9,5 @@ import java.util.List;
  * @param path where it will stand, relative to the table
  * @param handle what any process needs to publish or discard it
  */
-public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats) implements Serializable {}
+public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats)
+        implements Serializable {}

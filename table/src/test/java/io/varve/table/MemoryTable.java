@@ -47,7 +47,8 @@ public abstract class MemoryTable {
             throw new UnsupportedOperationException();
         }
     };
-    protected final Surroundings surroundings = new Surroundings("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
+    protected final Surroundings surroundings =
+            new Surroundings("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
     protected final MemoryStore store = new MemoryStore(clock).child("orders");
     protected final Table table = open(store);
 
@@ -123,7 +124,8 @@ public abstract class MemoryTable {
         long expected = state().progress(source).nextOffset();
         long first = Math.max(0, expected);
         Span span = new Span(expected, first, first + rows.length, clock.millis(), clock.millis(), clock.millis());
-        return new Append(OWNER, Map.of(source, span), Stream.of(rows).map(this::stage).toList());
+        return new Append(
+                OWNER, Map.of(source, span), Stream.of(rows).map(this::stage).toList());
     }
 
     /** Commits and publishes, and returns the first file's path. */
@@ -162,7 +164,9 @@ public abstract class MemoryTable {
 
     /** What a reader of the plain directory sees. */
     protected List<String> rows() {
-        return store.list(DAY).stream().flatMap(file -> text(file.path()).lines()).toList();
+        return store.list(DAY).stream()
+                .flatMap(file -> text(file.path()).lines())
+                .toList();
     }
 
     protected String text(String path) {

@@ -45,7 +45,8 @@ public final class HdfsCluster implements AutoCloseable {
         configuration.set("dfs.datanode.hostname", "127.0.0.1");
         properties.forEach(configuration::set);
         try {
-            MiniDFSCluster.Builder builder = new MiniDFSCluster.Builder(configuration, folder.path().resolve("data").toFile());
+            MiniDFSCluster.Builder builder = new MiniDFSCluster.Builder(
+                    configuration, folder.path().resolve("data").toFile());
             if (highlyAvailable) {
                 builder.nnTopology(new MiniDFSNNTopology()
                         .addNameservice(new MiniDFSNNTopology.NSConf(SERVICE)

@@ -32,13 +32,18 @@ record Minio(Process process, int port) {
                     .redirectOutput(log.toFile());
             command.environment()
                     .putAll(Map.of(
-                            "MINIO_ROOT_USER", S3Server.ACCESS_KEY,
-                            "MINIO_ROOT_PASSWORD", S3Server.SECRET_KEY,
+                            "MINIO_ROOT_USER",
+                            S3Server.ACCESS_KEY,
+                            "MINIO_ROOT_PASSWORD",
+                            S3Server.SECRET_KEY,
                             "MINIO_KMS_SECRET_KEY",
-                                    S3Server.MINIO_KMS_KEY + ":" + Base64.getEncoder().encodeToString(new byte[32]),
-                            "MINIO_BROWSER", "off",
-                            "MINIO_UPDATE", "off",
-                            "MINIO_CALLHOME_ENABLE", "off"));
+                            S3Server.MINIO_KMS_KEY + ":" + Base64.getEncoder().encodeToString(new byte[32]),
+                            "MINIO_BROWSER",
+                            "off",
+                            "MINIO_UPDATE",
+                            "off",
+                            "MINIO_CALLHOME_ENABLE",
+                            "off"));
             Minio minio = new Minio(command.start(), port);
             Runtime.getRuntime().addShutdownHook(new Thread(minio.process()::destroyForcibly));
             Instant deadline = Instant.now().plusSeconds(120);

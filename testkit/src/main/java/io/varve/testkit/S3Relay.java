@@ -28,7 +28,15 @@ import org.jspecify.annotations.Nullable;
  * place. Whatever host a request names, it goes to that server or nowhere.
  */
 public final class S3Relay implements AutoCloseable {
-    private static final Set<String> OF_ONE_HOP = Set.of("connection", "content-length", "expect", "host", "proxy-authorization", "proxy-connection", "transfer-encoding", "upgrade");
+    private static final Set<String> OF_ONE_HOP = Set.of(
+            "connection",
+            "content-length",
+            "expect",
+            "host",
+            "proxy-authorization",
+            "proxy-connection",
+            "transfer-encoding",
+            "upgrade");
 
     /** A request as it arrived. */
     public record Request(String method, URI uri, Headers headers, String body) {
@@ -64,7 +72,11 @@ public final class S3Relay implements AutoCloseable {
     private final S3Server target;
     private final HttpServer listener;
     private final ExecutorService threads = Executors.newCachedThreadPool();
-    private final HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).executor(threads).build();
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .executor(threads)
+            .build();
     private final List<Request> requests = new CopyOnWriteArrayList<>();
     private volatile Script script = (request, server) -> server.get();
 
@@ -109,7 +121,8 @@ public final class S3Relay implements AutoCloseable {
     private void serve(HttpExchange exchange) throws IOException {
         try (exchange) {
             String body = new String(exchange.getRequestBody().readAllBytes(), ISO_8859_1);
-            Request request = new Request(exchange.getRequestMethod(), exchange.getRequestURI(), exchange.getRequestHeaders(), body);
+            Request request = new Request(
+                    exchange.getRequestMethod(), exchange.getRequestURI(), exchange.getRequestHeaders(), body);
             requests.add(request);
             Reply reply = script.answer(request, () -> forward(request));
             if (reply.equals(Reply.NONE)) {
@@ -124,7 +137,8 @@ public final class S3Relay implements AutoCloseable {
                 exchange.getResponseHeaders().set("Connection", "close");
             }
             boolean empty = reply.body().isEmpty() || request.method().equals("HEAD");
-            exchange.sendResponseHeaders(reply.status(), empty ? -1 : reply.body().length());
+            exchange.sendResponseHeaders(
+                    reply.status(), empty ? -1 : reply.body().length());
             if (!empty) {
                 exchange.getResponseBody().write(reply.body().getBytes(ISO_8859_1));
             }
@@ -133,7 +147,8 @@ public final class S3Relay implements AutoCloseable {
 
     private Reply forward(Request request) {
         String query = request.uri().getRawQuery();
-        HttpRequest.Builder next = HttpRequest.newBuilder(URI.create(target.endpoint() + request.uri().getRawPath() + (query == null ? "" : "?" + query)))
+        HttpRequest.Builder next = HttpRequest.newBuilder(
+                        URI.create(target.endpoint() + request.uri().getRawPath() + (query == null ? "" : "?" + query)))
                 .method(request.method(), HttpRequest.BodyPublishers.ofString(request.body(), ISO_8859_1));
         request.headers().forEach((name, values) -> {
             if (!OF_ONE_HOP.contains(name.toLowerCase(Locale.ROOT))) {

@@ -57,7 +57,8 @@ public final class S3Server implements AutoCloseable {
                 .forcePathStyle(true)
                 .httpClientBuilder(Apache5HttpClient.builder())
                 .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)
-                .credentialsProvider(StaticCredentialsProvider.create(AwsBasicCredentials.create(ACCESS_KEY, SECRET_KEY)))
+                .credentialsProvider(
+                        StaticCredentialsProvider.create(AwsBasicCredentials.create(ACCESS_KEY, SECRET_KEY)))
                 .build();
         try {
             client.createBucket(request -> request.bucket(BUCKET));
@@ -113,11 +114,16 @@ public final class S3Server implements AutoCloseable {
     /** The sink's keys for this server. */
     public Map<String, String> settings() {
         return Map.of(
-                "s3.endpoint", endpoint.toString(),
-                "s3.region", "us-east-1",
-                "s3.path.style", "true",
-                "aws.access.key.id", ACCESS_KEY,
-                "aws.secret.access.key", SECRET_KEY);
+                "s3.endpoint",
+                endpoint.toString(),
+                "s3.region",
+                "us-east-1",
+                "s3.path.style",
+                "true",
+                "aws.access.key.id",
+                ACCESS_KEY,
+                "aws.secret.access.key",
+                SECRET_KEY);
     }
 
     /** A stock client, to look at the bucket with. */
@@ -127,7 +133,11 @@ public final class S3Server implements AutoCloseable {
 
     /** Puts an object in the bucket, past HTTP where that can be done, for a test that needs very many. */
     public void plant(String key, byte[] content) {
-        PutObjectRequest request = PutObjectRequest.builder().bucket(BUCKET).key(key).contentLength((long) content.length).build();
+        PutObjectRequest request = PutObjectRequest.builder()
+                .bucket(BUCKET)
+                .key(key)
+                .contentLength((long) content.length)
+                .build();
         if (backEnd == null) {
             client.putObject(request, RequestBody.fromBytes(content));
         } else {
@@ -139,7 +149,9 @@ public final class S3Server implements AutoCloseable {
     public Path download(String prefix, Path target) {
         String start = prefix.isEmpty() ? "" : prefix + "/";
         try {
-            for (S3Object object : client.listObjectsV2Paginator(request -> request.bucket(BUCKET).prefix(start)).contents()) {
+            for (S3Object object : client.listObjectsV2Paginator(
+                            request -> request.bucket(BUCKET).prefix(start))
+                    .contents()) {
                 if (!object.key().endsWith("/")) {
                     Path file = target.resolve(object.key().substring(start.length()));
                     Files.createDirectories(file.getParent());

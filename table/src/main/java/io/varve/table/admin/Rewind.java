@@ -65,7 +65,8 @@ public final class Rewind {
                 Reloaded earlier = reloaded(state, source).orElse(new Reloaded(from, to, 0));
                 notes.put(
                         key(source),
-                        Math.min(from, earlier.from()) + "-" + Math.max(to, earlier.to()) + "x" + (earlier.times() + 1));
+                        Math.min(from, earlier.from()) + "-" + Math.max(to, earlier.to()) + "x"
+                                + (earlier.times() + 1));
             }
         });
         return new Update(null, null, moved, notes);
@@ -83,8 +84,8 @@ public final class Rewind {
         if (!note.matches()) {
             return Optional.empty();
         }
-        return Optional.of(
-                new Reloaded(Long.parseLong(note.group(1)), Long.parseLong(note.group(2)), Integer.parseInt(note.group(3))));
+        return Optional.of(new Reloaded(
+                Long.parseLong(note.group(1)), Long.parseLong(note.group(2)), Integer.parseInt(note.group(3))));
     }
 
     private static String key(SourcePartition source) {
@@ -97,7 +98,8 @@ public final class Rewind {
                     + ". `varve status` lists its partitions. No offset was moved.");
         }
         if (offset < 0) {
-            throw new TableException("The offset for " + source + " is " + offset + ". Use 0 or more. No offset was moved.");
+            throw new TableException(
+                    "The offset for " + source + " is " + offset + ". Use 0 or more. No offset was moved.");
         }
     }
 }

@@ -62,7 +62,9 @@ public record Status(
         for (int i = 0; i < SIZE_LIMITS.length; i++) {
             long from = i == 0 ? 0 : SIZE_LIMITS[i - 1];
             long below = SIZE_LIMITS[i];
-            long count = files.stream().filter(file -> file.bytes() >= from && file.bytes() < below).count();
+            long count = files.stream()
+                    .filter(file -> file.bytes() >= from && file.bytes() < below)
+                    .count();
             classes.add(new SizeClass(from, below, count));
         }
         return classes;

@@ -33,8 +33,8 @@ public record Unpublished(Change change, Duration age, boolean stuck) {
     /** What readers see meanwhile, and the remedy. */
     public String describe() {
         String effect = isSwap()
-                ? "an unfinished swap of " + change.removed().size() + " files for " + change.added().size()
-                        + ", so readers may see rows twice"
+                ? "an unfinished swap of " + change.removed().size() + " files for "
+                        + change.added().size() + ", so readers may see rows twice"
                 : "unpublished, so readers may miss its " + change.added().size() + " files";
         return "Version " + change.version() + " of " + change.time() + " is " + effect + ". "
                 + (stuck ? "Run `varve repair`." : "Its writer is probably at work.");

@@ -95,7 +95,9 @@ public final class Verify {
 
         Map<String, Long> sizes = new HashMap<>();
         table.store().list("").forEach(file -> sizes.put(file.path(), file.bytes()));
-        Instant logStart = oldest <= 1 ? Instant.MIN : changes.isEmpty() ? state.time() : changes.get(0).time();
+        Instant logStart = oldest <= 1
+                ? Instant.MIN
+                : changes.isEmpty() ? state.time() : changes.get(0).time();
         for (DataFile file : snapshot.files()) {
             StagedFile expected = logged.remove(file.path());
             if (expected == null) {
@@ -125,7 +127,10 @@ public final class Verify {
     private void placeUnknown(DataFile file, Instant logStart) {
         Long version = removedBy.get(file.path());
         if (version != null) {
-            fault(Kind.UNCOMMITTED_FILE, file.path(), "was removed by version " + version + ", but is back. Delete it.");
+            fault(
+                    Kind.UNCOMMITTED_FILE,
+                    file.path(),
+                    "was removed by version " + version + ", but is back. Delete it.");
         } else if (!FileNames.isOurs(file.path())) {
             findings.add(new Finding(Kind.FOREIGN_FILE, file.path(), file.path() + " was not written by Varve."));
         } else if (file.modified().isAfter(logStart)) {

@@ -54,9 +54,12 @@ final class AppendPlan implements FileCommit.Plan {
     @Override
     public void apply(Draft draft) {
         Entry base = draft.base();
-        change.spans().forEach((source, span) -> draft.progress(source, base.progress(source).after(span)));
+        change.spans()
+                .forEach((source, span) ->
+                        draft.progress(source, base.progress(source).after(span)));
         if (base.rows() != TableState.UNCOUNTED) {
-            draft.rows(base.rows() + change.added().stream().mapToLong(StagedFile::rows).sum());
+            draft.rows(base.rows()
+                    + change.added().stream().mapToLong(StagedFile::rows).sum());
         }
     }
 

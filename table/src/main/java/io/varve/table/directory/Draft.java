@@ -54,7 +54,21 @@ final class Draft {
     /** Version 0 of a new table. */
     static Entry first(Layout layout, Surroundings surroundings) {
         Entry nothing = new Entry(
-                -1, "", Instant.EPOCH, "", null, layout, null, List.of(), new TreeMap<>(), List.of(), -1, -1, 0, 0, new TreeMap<>());
+                -1,
+                "",
+                Instant.EPOCH,
+                "",
+                null,
+                layout,
+                null,
+                List.of(),
+                new TreeMap<>(),
+                List.of(),
+                -1,
+                -1,
+                0,
+                0,
+                new TreeMap<>());
         return new Draft(nothing, surroundings).build();
     }
 
@@ -104,7 +118,8 @@ final class Draft {
     void change(String changeId, FileChange files, Collection<SourcePartition> held) {
         change = changeId;
         if (!files.added().isEmpty() || !files.removed().isEmpty()) {
-            pending.add(new Entry.Pending(version, time, changeId, held.stream().sorted().toList()));
+            pending.add(new Entry.Pending(
+                    version, time, changeId, held.stream().sorted().toList()));
         }
         if (!files.removed().isEmpty()) {
             lastRemoval = version;

@@ -69,7 +69,9 @@ final class EntryJson {
                 Json.text(root, "author"),
                 root.has("change") ? Json.text(root, "change") : null,
                 new Layout(
-                        Json.text(layout, "fileFormat"), Json.text(layout, "partitionBy"), Json.text(layout, "timezone")),
+                        Json.text(layout, "fileFormat"),
+                        Json.text(layout, "partitionBy"),
+                        Json.text(layout, "timezone")),
                 root.has("schema") ? schema(Json.text(root, "schema"), known) : null,
                 Json.texts(root, "key"),
                 SourcesJson.read(root, "sources", EntryJson::progress),
@@ -104,7 +106,8 @@ final class EntryJson {
             json.writeNumberField("version", pending.version());
             json.writeNumberField("time", pending.time().toEpochMilli());
             json.writeStringField("change", pending.change());
-            SourcesJson.write(json, "sources", pending.sources(), source -> "", source -> new long[] {source.partition()});
+            SourcesJson.write(
+                    json, "sources", pending.sources(), source -> "", source -> new long[] {source.partition()});
             json.writeEndObject();
         }
         json.writeEndArray();
@@ -117,7 +120,8 @@ final class EntryJson {
                     Json.number(pending, "version"),
                     Instant.ofEpochMilli(Json.number(pending, "time")),
                     Json.text(pending, "change"),
-                    List.copyOf(SourcesJson.read(pending, "sources", (row, owner) -> owner).keySet())));
+                    List.copyOf(SourcesJson.read(pending, "sources", (row, owner) -> owner)
+                            .keySet())));
         }
         return List.copyOf(all);
     }

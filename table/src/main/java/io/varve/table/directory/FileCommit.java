@@ -53,7 +53,8 @@ final class FileCommit implements Commit {
         this.publisher = publisher;
         this.plan = plan;
         changeId = Draft.newId(log.surroundings());
-        expiresAt = files.stream().mapToLong(FileStaging::startedAt).reduce(log.now(), Math::min) + SHELF_LIFE.toMillis();
+        expiresAt =
+                files.stream().mapToLong(FileStaging::startedAt).reduce(log.now(), Math::min) + SHELF_LIFE.toMillis();
     }
 
     @Override
@@ -82,7 +83,8 @@ final class FileCommit implements Commit {
             if (proposal == null) {
                 Entry newest = log.newest();
                 Optional<String> conflict = log.now() > expiresAt
-                        ? Optional.of("its files were staged over " + SHELF_LIFE.toHours() + " hours ago, and may expire")
+                        ? Optional.of(
+                                "its files were staged over " + SHELF_LIFE.toHours() + " hours ago, and may expire")
                         : plan.conflict(newest);
                 if (conflict.isPresent()) {
                     return lost(conflict.get(), newest);

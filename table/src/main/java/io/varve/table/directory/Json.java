@@ -20,7 +20,9 @@ final class Json {
     static final int FORMAT = 1;
 
     private static final ObjectMapper MAPPER = new ObjectMapper()
-            .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS, DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
+            .enable(
+                    DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
+                    DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
 
     private Json() {}
 
@@ -53,7 +55,8 @@ final class Json {
             return reader.apply(root);
         } catch (IOException | IllegalArgumentException e) {
             throw new TableException(
-                    url + " is damaged: " + String.valueOf(e.getMessage()).lines().findFirst().orElse("")
+                    url + " is damaged: "
+                            + String.valueOf(e.getMessage()).lines().findFirst().orElse("")
                             + ". Varve writes it whole or not at all, so something else changed it. Restore it from a"
                             + " backup or from the bucket's versions.",
                     e);

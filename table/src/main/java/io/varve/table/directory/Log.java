@@ -66,12 +66,14 @@ final class Log {
         // Taken before the listing: another thread may see a later version meanwhile.
         Entry seen = newestSeen.get();
         while (true) {
-            long version = store.first(ENTRIES, Log::isEntryName).map(Log::versionOf).orElse(-1L);
+            long version =
+                    store.first(ENTRIES, Log::isEntryName).map(Log::versionOf).orElse(-1L);
             if (seen != null && version < seen.version()) {
-                throw new TableException("The log of " + store.url() + " went back from version " + seen.version()
-                        + " to " + (version < 0 ? "nothing" : "version " + version)
-                        + ". Something deleted or restored files under _varve/, so Varve cannot tell which records the"
-                        + " table holds. Put them back; or, if the table was removed on purpose, restart the connector.");
+                throw new TableException(
+                        "The log of " + store.url() + " went back from version " + seen.version()
+                                + " to " + (version < 0 ? "nothing" : "version " + version)
+                                + ". Something deleted or restored files under _varve/, so Varve cannot tell which records the"
+                                + " table holds. Put them back; or, if the table was removed on purpose, restart the connector.");
             }
             if (version < 0) {
                 return Optional.empty();
@@ -91,19 +93,20 @@ final class Log {
     }
 
     Entry newest() {
-        return find().orElseThrow(() -> new TableException(
-                store.url() + " is not a Varve table: it has no log under _varve/. Check the URL."));
+        return find().orElseThrow(() ->
+                new TableException(store.url() + " is not a Varve table: it has no log under _varve/. Check the URL."));
     }
 
     Optional<Entry> read(long version) {
         String path = entryPath(version);
         Entry seen = newestSeen.get();
         Entry.SchemaText known = seen == null ? null : seen.schema();
-        return store.read(path).map(bytes -> Json.read(store.url() + "/" + path, bytes, root -> {
-            Entry entry = EntryJson.read(root, known);
-            Json.require(entry.version() == version, "version", version + ", as the file's name says");
-            return entry;
-        }));
+        return store.read(path)
+                .map(bytes -> Json.read(store.url() + "/" + path, bytes, root -> {
+                    Entry entry = EntryJson.read(root, known);
+                    Json.require(entry.version() == version, "version", version + ", as the file's name says");
+                    return entry;
+                }));
     }
 
     /** An entry that cannot have been pruned. */
@@ -151,7 +154,8 @@ final class Log {
     }
 
     TableException missing(String path) {
-        return new TableException(store.url() + "/" + path + " is missing from the table's log. Restore it from a backup"
-                + " or from the bucket's versions, and see that no expiry rule covers _varve/.");
+        return new TableException(
+                store.url() + "/" + path + " is missing from the table's log. Restore it from a backup"
+                        + " or from the bucket's versions, and see that no expiry rule covers _varve/.");
     }
 }

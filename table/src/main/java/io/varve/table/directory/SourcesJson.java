@@ -48,7 +48,8 @@ final class SourcesJson {
     }
 
     /** {@code value} is given each row with its owner. */
-    static <T> SortedMap<SourcePartition, T> read(JsonNode parent, String field, BiFunction<JsonNode, String, T> value) {
+    static <T> SortedMap<SourcePartition, T> read(
+            JsonNode parent, String field, BiFunction<JsonNode, String, T> value) {
         SortedMap<SourcePartition, T> values = new TreeMap<>();
         for (JsonNode group : Json.array(parent, field)) {
             String sourceId = Json.text(group, "source");

@@ -46,7 +46,8 @@ final class Undo {
         requireLoss(pending);
         for (String input : stuck.removed()) {
             if (store.stat(input).isEmpty()) {
-                throw refusal(version, "its input " + input + " is gone too. Restore that file, or the missing output.");
+                throw refusal(
+                        version, "its input " + input + " is gone too. Restore that file, or the missing output.");
             }
         }
 
@@ -88,7 +89,9 @@ final class Undo {
         Set<String> names = new TreeSet<>(before.properties().keySet());
         names.addAll(after.properties().keySet());
         for (String name : names) {
-            if (base.properties().getOrDefault(name, "").equals(after.properties().getOrDefault(name, ""))) {
+            if (base.properties()
+                    .getOrDefault(name, "")
+                    .equals(after.properties().getOrDefault(name, ""))) {
                 draft.property(name, before.properties().getOrDefault(name, ""));
             }
         }
@@ -109,6 +112,7 @@ final class Undo {
     }
 
     private TableException refusal(long version, String reason) {
-        return new TableException("Cannot undo version " + version + " of " + log.store().url() + ": " + reason);
+        return new TableException(
+                "Cannot undo version " + version + " of " + log.store().url() + ": " + reason);
     }
 }

@@ -19,7 +19,10 @@ final class BucketHash {
     static int of(Object value) {
         if (value instanceof String text) {
             return ofText(text);
-        } else if (value instanceof Long || value instanceof Integer || value instanceof Short || value instanceof Byte) {
+        } else if (value instanceof Long
+                || value instanceof Integer
+                || value instanceof Short
+                || value instanceof Byte) {
             return ofLong(((Number) value).longValue());
         } else if (value instanceof CharSequence text) {
             return ofText(text.toString());

@@ -98,8 +98,9 @@ public final class DirectoryNames {
     }
 
     static IllegalArgumentException tooLong(int bytes) {
-        return new IllegalArgumentException("its directory name would have at least " + bytes
-                + " bytes, and stores take " + MAX_NAME_BYTES + "; partition by a shorter field or by bucket(N, field)");
+        return new IllegalArgumentException(
+                "its directory name would have at least " + bytes + " bytes, and stores take " + MAX_NAME_BYTES
+                        + "; partition by a shorter field or by bucket(N, field)");
     }
 
     /** Whether a path's every part is a directory that readers look into, so that it stays below its parent. */

@@ -116,13 +116,16 @@ public final class Level {
         LocalDateTime time = dateTime(face.step() == 0 ? wallClock : wallClock - Math.floorMod(wallClock, face.step()));
         ZoneId zone = face.step() > 0 || face.pattern().printsZone() ? face.zone() : ZoneOffset.UTC;
         // Of a repeated hour's two offsets, this prefers the one that Joda-Time does.
-        ZonedDateTime zoned = ZonedDateTime.ofLocal(time, zone, zone.getRules().getOffset(time.toInstant(ZoneOffset.UTC)));
+        ZonedDateTime zoned =
+                ZonedDateTime.ofLocal(time, zone, zone.getRules().getOffset(time.toInstant(ZoneOffset.UTC)));
         return named(face.pattern().print(zoned, new Locale(face.locale())));
     }
 
     /** A time level's directory stays the same between multiples of so many wall-clock milliseconds. */
     public long grain() {
-        return clockface().step() > 0 ? clockface().step() : clockface().pattern().grain();
+        return clockface().step() > 0
+                ? clockface().step()
+                : clockface().pattern().grain();
     }
 
     /** Whether a time lies in the years 1 to 9999. */
@@ -137,8 +140,9 @@ public final class Level {
      */
     public static long checkedEpochMillis(long number) {
         if (!isInCalendar(number)) {
-            throw new IllegalArgumentException("as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
-                    + " micro- or nanoseconds, convert it first with the TimestampConverter SMT and its unix.precision");
+            throw new IllegalArgumentException(
+                    "as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
+                            + " micro- or nanoseconds, convert it first with the TimestampConverter SMT and its unix.precision");
         }
         return number;
     }
@@ -163,7 +167,9 @@ public final class Level {
         }
         // A key's field that is named like a column of the row is that column.
         boolean inRow = source.kind() == Source.Kind.FIELD
-                || (source.kind() == Source.Kind.KEY && source.path().size() == 1 && source.lastName().equals(name));
+                || (source.kind() == Source.Kind.KEY
+                        && source.path().size() == 1
+                        && source.lastName().equals(name));
         Schema type = inRow ? table : null;
         for (String field : source.path()) {
             type = type == null ? null : child(type, field);
@@ -217,7 +223,9 @@ public final class Level {
         if (value instanceof CharSequence text) {
             TimeText time = new TimeText();
             time.read(text.toString());
-            return time.isZoneless() && !source.utc() ? time.millis() : wallClock(time.millis(), clockface().zone());
+            return time.isZoneless() && !source.utc()
+                    ? time.millis()
+                    : wallClock(time.millis(), clockface().zone());
         } else if (value instanceof LocalDate date) {
             return wallClock(date.atStartOfDay());
         } else if (value instanceof LocalDateTime time) {
@@ -233,7 +241,8 @@ public final class Level {
 
     /** The fault of a time level's value that is of another type. */
     public static IllegalArgumentException notATime() {
-        return new IllegalArgumentException("it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
+        return new IllegalArgumentException(
+                "it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
     }
 
     private static long millis(Instant time) {
@@ -244,7 +253,11 @@ public final class Level {
         if (!isInCalendar(epochMillis)) {
             return epochMillis;
         }
-        return epochMillis + 1000L * zone.getRules().getOffset(Instant.ofEpochMilli(epochMillis)).getTotalSeconds();
+        return epochMillis
+                + 1000L
+                        * zone.getRules()
+                                .getOffset(Instant.ofEpochMilli(epochMillis))
+                                .getTotalSeconds();
     }
 
     static LocalDateTime dateTime(long wallClock) {
@@ -293,6 +306,8 @@ public final class Level {
         Clockface face = clockface();
         return Partitioning.quoteText(face.pattern().toString()) + ", "
                 + (face.step() == 0 ? "" : PartitionByParser.spellDuration(face.step()) + ", ")
-                + (face.locale().equals(PartitionByParser.DEFAULT_LOCALE) ? "" : Partitioning.quoteText(face.locale()) + ", ");
+                + (face.locale().equals(PartitionByParser.DEFAULT_LOCALE)
+                        ? ""
+                        : Partitioning.quoteText(face.locale()) + ", ");
     }
 }

@@ -72,7 +72,8 @@ final class PartitionByParser {
 
     private static void check(Level level) {
         String sample = level.directory(level.function().isTime() ? (Object) 0L : "x");
-        if (!DirectoryNames.isVisible(sample) || level.name().toLowerCase(Locale.ROOT).startsWith("__kafka_")) {
+        if (!DirectoryNames.isVisible(sample)
+                || level.name().toLowerCase(Locale.ROOT).startsWith("__kafka_")) {
             throw new IllegalArgumentException("Readers would pass over a directory such as '" + sample
                     + "', or mistake it for a metadata column. Give it a name that starts with a letter.");
         }
@@ -102,8 +103,9 @@ final class PartitionByParser {
                 Clockface face = new Clockface(pattern, 0, DEFAULT_LOCALE, zone);
                 levels.add(new Level(name == null ? call : name, function, timeSource(), 0, face));
             }
-            default -> throw fault("there is no function '" + call
-                    + "'; use date, year, month, day, hour, minute, bucket, format or raw");
+            default ->
+                throw fault("there is no function '" + call
+                        + "'; use date, year, month, day, hour, minute, bucket, format or raw");
         }
         expect(')');
     }
@@ -124,7 +126,8 @@ final class PartitionByParser {
         if (function != LevelFunction.BUCKET && (source.kind() == Kind.TIMESTAMP || source.kind() == Kind.NOW)) {
             throw fault(source + " alone would make a directory for each millisecond; write date(" + source + ")");
         }
-        levels.add(new Level(name == null ? Level.defaultName(function, source) : name, function, source, buckets, null));
+        levels.add(
+                new Level(name == null ? Level.defaultName(function, source) : name, function, source, buckets, null));
     }
 
     private int bucketCount() {
@@ -178,7 +181,8 @@ final class PartitionByParser {
         boolean stepShows = face.step() > 0 && (pattern.grain() % face.step() != 0 || pattern.printsZone());
         String locale = pattern.printsWords() ? face.locale() : DEFAULT_LOCALE;
         LevelFunction function = PATTERNS.entrySet().stream()
-                .filter(known -> !name.isEmpty() && !stepShows && known.getValue().equals(pattern.toString()))
+                .filter(known ->
+                        !name.isEmpty() && !stepShows && known.getValue().equals(pattern.toString()))
                 .map(Map.Entry::getKey)
                 .findAny()
                 .orElse(LevelFunction.FORMAT);
@@ -223,7 +227,8 @@ final class PartitionByParser {
             return source;
         }
         expect(')');
-        boolean matters = !zone.equals(Partitioning.UTC) && source.kind() != Kind.TIMESTAMP && source.kind() != Kind.NOW;
+        boolean matters =
+                !zone.equals(Partitioning.UTC) && source.kind() != Kind.TIMESTAMP && source.kind() != Kind.NOW;
         return new Source(source.kind(), source.path(), matters);
     }
 
@@ -318,6 +323,7 @@ final class PartitionByParser {
 
     private IllegalArgumentException fault(String cause) {
         String before = text.substring(Math.max(0, at - 40), at).strip();
-        return new IllegalArgumentException((before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
+        return new IllegalArgumentException(
+                (before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
     }
 }

@@ -79,7 +79,8 @@ public final class Partitioning implements Serializable {
             return zone.normalized().equals(ZoneOffset.UTC) ? UTC : zone;
         } catch (DateTimeException e) {
             throw new IllegalArgumentException(
-                    "'" + text + "' is not a time zone. Use UTC, a name such as Europe/Berlin, or an offset such as +05:30.",
+                    "'" + text
+                            + "' is not a time zone. Use UTC, a name such as Europe/Berlin, or an offset such as +05:30.",
                     e);
         }
     }
@@ -120,7 +121,8 @@ public final class Partitioning implements Serializable {
 
     /** Whether every directory is {@code name=value} and at the same depth, as Delta and the catalogs need. */
     public boolean isHiveStyle() {
-        return tombstones == null && levels.stream().noneMatch(level -> level.name().isEmpty());
+        return tombstones == null
+                && levels.stream().noneMatch(level -> level.name().isEmpty());
     }
 
     /**
@@ -136,7 +138,8 @@ public final class Partitioning implements Serializable {
                 path.add(level.directory(values.apply(level.source())));
                 checkLength(path.toString(), MAX_PATH_BYTES);
             } catch (IllegalArgumentException e) {
-                throw new IllegalArgumentException("Cannot partition by " + level.source() + ": " + e.getMessage() + ".", e);
+                throw new IllegalArgumentException(
+                        "Cannot partition by " + level.source() + ": " + e.getMessage() + ".", e);
             }
         }
         return path.toString();
@@ -150,8 +153,9 @@ public final class Partitioning implements Serializable {
     public static void checkLength(String path, int maxBytes) {
         int bytes = path.getBytes(StandardCharsets.UTF_8).length;
         if (bytes > maxBytes) {
-            throw new IllegalArgumentException("it makes the directory's path " + bytes + " bytes long, and the limit is "
-                    + maxBytes + "; partition by shorter fields or by bucket(N, field)");
+            throw new IllegalArgumentException(
+                    "it makes the directory's path " + bytes + " bytes long, and the limit is " + maxBytes
+                            + "; partition by shorter fields or by bucket(N, field)");
         }
     }
 
@@ -190,7 +194,9 @@ public final class Partitioning implements Serializable {
         if (levels.get(index).function() != LevelFunction.RAW) {
             return rest.indexOf('/');
         }
-        return index + 1 == levels.size() ? rest.length() - 1 : rest.indexOf("/" + levels.get(index + 1).prefix());
+        return index + 1 == levels.size()
+                ? rest.length() - 1
+                : rest.indexOf("/" + levels.get(index + 1).prefix());
     }
 
     private IllegalArgumentException notOurs(String directory) {

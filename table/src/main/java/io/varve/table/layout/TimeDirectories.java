@@ -72,7 +72,9 @@ final class TimeDirectories {
     }
 
     List<String> completeBetween(long from, long to, long now, Function<String, List<String>> subdirectories) {
-        if (!Level.isInCalendar(to) || (Level.isInCalendar(from) && realEnd(firstEndingAfter(from)) > to) || from >= to) {
+        if (!Level.isInCalendar(to)
+                || (Level.isInCalendar(from) && realEnd(firstEndingAfter(from)) > to)
+                || from >= to) {
             return List.of();
         }
         long horizon = now - EMPTY_ONES_WITHIN;
@@ -112,7 +114,9 @@ final class TimeDirectories {
             Level level = levels.get(depth);
             for (String name : subdirectories.apply(parent)) {
                 Optional<Map<Part, Integer>> read = name.startsWith(level.prefix())
-                        ? level.clockface().pattern().read(name.substring(level.prefix().length()))
+                        ? level.clockface()
+                                .pattern()
+                                .read(name.substring(level.prefix().length()))
                         : Optional.empty();
                 if (read.isPresent()) {
                     Map<Part, Integer> parts = new EnumMap<>(Part.class);
@@ -129,7 +133,8 @@ final class TimeDirectories {
                 return;
             }
             Optional<Stretch> stretch = start(parts)
-                    .map(start -> stretchAt(ceil(start, levels.get(depth - 1).clockface().step()), depth))
+                    .map(start -> stretchAt(
+                            ceil(start, levels.get(depth - 1).clockface().step()), depth))
                     .filter(s -> path(s.start(), depth).equals(path) && realEnd(s) > from);
             if (stretch.isEmpty()) {
                 return;
@@ -178,14 +183,13 @@ final class TimeDirectories {
                 parts > 2 ? time.getDayOfMonth() : 1,
                 parts > 3 ? time.getHour() : 0,
                 parts > 4 ? time.getMinute() : 0);
-        LocalDateTime end =
-                switch (Part.values()[parts - 1]) {
-                    case YEAR -> start.plusYears(1);
-                    case MONTH -> start.plusMonths(1);
-                    case DAY -> start.plusDays(1);
-                    case HOUR -> start.plusHours(1);
-                    case MINUTE -> start.plusMinutes(1);
-                };
+        LocalDateTime end = switch (Part.values()[parts - 1]) {
+            case YEAR -> start.plusYears(1);
+            case MONTH -> start.plusMonths(1);
+            case DAY -> start.plusDays(1);
+            case HOUR -> start.plusHours(1);
+            case MINUTE -> start.plusMinutes(1);
+        };
         return new Stretch(ceil(millis(start), step), ceil(millis(end), step));
     }
 

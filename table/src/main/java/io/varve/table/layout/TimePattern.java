@@ -91,7 +91,9 @@ final class TimePattern {
 
     private static Segment named(List<Token> tokens) {
         Matcher name = NAME.matcher(tokens.get(0).text());
-        if (!tokens.get(0).literal() || !name.matches() || (tokens.size() == 1 && name.group(2).isEmpty())) {
+        if (!tokens.get(0).literal()
+                || !name.matches()
+                || (tokens.size() == 1 && name.group(2).isEmpty())) {
             return new Segment("", new TimePattern(tokens));
         }
         List<Token> rest = new ArrayList<>();
@@ -145,7 +147,10 @@ final class TimePattern {
     String print(ZonedDateTime time, Locale locale) {
         StringBuilder name = new StringBuilder();
         for (Token token : tokens) {
-            name.append(token.literal() ? token.text() : print(token.letter(), token.text().length(), time, locale));
+            name.append(
+                    token.literal()
+                            ? token.text()
+                            : print(token.letter(), token.text().length(), time, locale));
         }
         return name.toString();
     }
@@ -178,14 +183,16 @@ final class TimePattern {
         return switch (letter) {
             case 'G' -> words.getEras()[1];
             case 'M' -> (full ? words.getMonths() : words.getShortMonths())[time.getMonthValue() - 1];
-            case 'E' -> (full ? words.getWeekdays() : words.getShortWeekdays())
-                    [time.getDayOfWeek().getValue() % 7 + 1];
+            case 'E' ->
+                (full ? words.getWeekdays() : words.getShortWeekdays())
+                        [time.getDayOfWeek().getValue() % 7 + 1];
             case 'a' -> words.getAmPmStrings()[time.getHour() / 12];
-            default -> TimeZone.getTimeZone(time.getZone())
-                    .getDisplayName(
-                            time.getZone().getRules().isDaylightSavings(time.toInstant()),
-                            full ? TimeZone.LONG : TimeZone.SHORT,
-                            locale);
+            default ->
+                TimeZone.getTimeZone(time.getZone())
+                        .getDisplayName(
+                                time.getZone().getRules().isDaylightSavings(time.toInstant()),
+                                full ? TimeZone.LONG : TimeZone.SHORT,
+                                locale);
         };
     }
 

@@ -44,7 +44,8 @@ final class ValueText {
     }
 
     static Object parse(String text, Schema type) {
-        String logical = type.getLogicalType() == null ? "" : type.getLogicalType().getName();
+        String logical =
+                type.getLogicalType() == null ? "" : type.getLogicalType().getName();
         if (type.getLogicalType() instanceof LogicalTypes.Decimal) {
             return new BigDecimal(text);
         } else if (logical.equals("date")) {

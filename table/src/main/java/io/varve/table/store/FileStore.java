@@ -90,7 +90,8 @@ public abstract class FileStore implements Store {
 
     @Override
     public final boolean complete(String path, String handle) {
-        return call("publish", path, () -> move(stagedPath(handle), path)) || stat(path).isPresent();
+        return call("publish", path, () -> move(stagedPath(handle), path))
+                || stat(path).isPresent();
     }
 
     @Override

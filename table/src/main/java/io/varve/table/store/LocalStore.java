@@ -63,9 +63,12 @@ final class LocalStore extends FileStore {
 
     @Override
     public Optional<Entry> stat(String path) {
-        return call("look up", path, () -> attributes(path)
-                .filter(BasicFileAttributes::isRegularFile)
-                .map(file -> entry(path, file)));
+        return call(
+                "look up",
+                path,
+                () -> attributes(path)
+                        .filter(BasicFileAttributes::isRegularFile)
+                        .map(file -> entry(path, file)));
     }
 
     @Override
@@ -75,18 +78,24 @@ final class LocalStore extends FileStore {
 
     @Override
     public Optional<String> first(String directory, Predicate<String> wanted) {
-        return call("list", directory, () -> names(directory).stream()
-                .filter(wanted)
-                .sorted()
-                .filter(name -> !Files.isDirectory(resolve(StorePaths.join(directory, name))))
-                .findFirst());
+        return call(
+                "list",
+                directory,
+                () -> names(directory).stream()
+                        .filter(wanted)
+                        .sorted()
+                        .filter(name -> !Files.isDirectory(resolve(StorePaths.join(directory, name))))
+                        .findFirst());
     }
 
     @Override
     public List<String> directories(String directory) {
-        return call("list", directory, () -> names(directory).stream()
-                .filter(name -> Files.isDirectory(resolve(StorePaths.join(directory, name))))
-                .toList());
+        return call(
+                "list",
+                directory,
+                () -> names(directory).stream()
+                        .filter(name -> Files.isDirectory(resolve(StorePaths.join(directory, name))))
+                        .toList());
     }
 
     @Override
@@ -213,7 +222,8 @@ final class LocalStore extends FileStore {
             return root.resolve(relative);
         }
         // A JVM with a POSIX locale refuses such text as a path, but takes a URI's escapes as the name's own bytes.
-        StringBuilder uri = new StringBuilder(StorePaths.withoutTrailingSlashes(root.toUri().toString()));
+        StringBuilder uri =
+                new StringBuilder(StorePaths.withoutTrailingSlashes(root.toUri().toString()));
         for (String part : relative.split("/+", -1)) {
             uri.append('/').append(HexFormat.of().withPrefix("%").formatHex(part.getBytes(StandardCharsets.UTF_8)));
         }

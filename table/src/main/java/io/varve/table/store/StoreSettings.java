@@ -71,8 +71,8 @@ public final class StoreSettings {
             text("s3.proxy.url", "An HTTP proxy for S3 and STS, such as http://proxy:3128.");
     public static final Setting S3_PROXY_USER = text("s3.proxy.user", "The user name for the proxy.");
     public static final Setting S3_PROXY_PASSWORD = secret("s3.proxy.password", "The password for the proxy.");
-    public static final Setting ACCESS_KEY = text(
-            "aws.access.key.id", "A static access key. By default the AWS chain is used, web identity included.");
+    public static final Setting ACCESS_KEY =
+            text("aws.access.key.id", "A static access key. By default the AWS chain is used, web identity included.");
     public static final Setting SECRET_KEY = secret("aws.secret.access.key", "The secret of aws.access.key.id.");
     public static final Setting SESSION_TOKEN = secret("aws.session.token", "The token of a temporary access key.");
     public static final Setting PROVIDER = text(
@@ -182,7 +182,8 @@ public final class StoreSettings {
     /** Refuses a config that has {@code given} and lacks {@code needed}. */
     public void requireWith(Setting given, Setting needed) {
         if (text(given).isPresent() && text(needed).isEmpty()) {
-            throw new SettingException(needed.key(), "is missing, and " + given.key() + " needs it. Set both or neither.");
+            throw new SettingException(
+                    needed.key(), "is missing, and " + given.key() + " needs it. Set both or neither.");
         }
     }
 

@@ -80,7 +80,8 @@ public record StoreUrl(String scheme, String authority, String path) {
 
     private static StoreUrl local(String path) {
         try {
-            return new StoreUrl("file", "", inner(Path.of(path).toAbsolutePath().normalize().toString()));
+            return new StoreUrl(
+                    "file", "", inner(Path.of(path).toAbsolutePath().normalize().toString()));
         } catch (InvalidPathException e) {
             throw new SettingException(KEY, "is not a path on this machine: " + e.getReason() + "." + FORMS);
         }

@@ -21,14 +21,17 @@ class OperatorTest extends MemoryTable {
     void statusFlagsAnUnfinishedSwapAndCountsItsRowsOnce() {
         load(P0, "a", "b");
         store.create("dt=0/old.json", new byte[70_000]);
-        List<String> inputs = table.snapshot(DAY).files().stream().map(DataFile::path).toList();
-        land(table.rewrite(new Rewrite(state().version(), inputs, List.of(stage("a", "b")), true, Map.of(), Update.NONE)));
+        List<String> inputs =
+                table.snapshot(DAY).files().stream().map(DataFile::path).toList();
+        land(table.rewrite(
+                new Rewrite(state().version(), inputs, List.of(stage("a", "b")), true, Map.of(), Update.NONE)));
         pass(Duration.ofMinutes(2));
 
         Status status = Status.of(table, clock);
 
         assertThat(status.rows()).hasValue(2);
-        assertThat(List.of(status.files(), status.foreignFiles(), status.directories(), status.bytes())).containsExactly(2L, 1L, 2L, 70_003L);
+        assertThat(List.of(status.files(), status.foreignFiles(), status.directories(), status.bytes()))
+                .containsExactly(2L, 1L, 2L, 70_003L);
         assertThat(status.sizes()).extracting(Status.SizeClass::files).containsExactly(1L, 1L, 0L, 0L, 0L, 0L);
         assertThat(status.unpublished().get(0).describe()).contains("unfinished swap of 2 files for 1", "varve repair");
     }
@@ -64,9 +67,13 @@ class OperatorTest extends MemoryTable {
 
         Repair.Report first = Repair.finish(table);
         assertThat(first.published()).containsExactly(sound);
-        assertThat(first.stuck()).singleElement().asString().contains(lost.files().get(0).path());
+        assertThat(first.stuck())
+                .singleElement()
+                .asString()
+                .contains(lost.files().get(0).path());
 
-        assertThat(Repair.undo(table)).isEqualTo(new Repair.Report(List.of(), List.of(stuck), List.of(), List.of(new Rewind.Move(P0, 1, 0))));
+        assertThat(Repair.undo(table))
+                .isEqualTo(new Repair.Report(List.of(), List.of(stuck), List.of(), List.of(new Rewind.Move(P0, 1, 0))));
         assertThat(rows()).containsExactly("sound");
     }
 
@@ -89,8 +96,10 @@ class OperatorTest extends MemoryTable {
         load(P0, "a");
         long version = state().version();
 
-        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, new SourcePartition("", "users", 0), 0L), clock)).hasMessageContaining("is not fed by users-0");
-        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, P1, -1L), clock)).hasMessageContaining("Use 0 or more");
+        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, new SourcePartition("", "users", 0), 0L), clock))
+                .hasMessageContaining("is not fed by users-0");
+        assertThatThrownBy(() -> Rewind.apply(table, Map.of(P0, 0L, P1, -1L), clock))
+                .hasMessageContaining("Use 0 or more");
         assertThat(state().version()).isEqualTo(version);
     }
 }

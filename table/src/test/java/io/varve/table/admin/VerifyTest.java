@@ -20,7 +20,8 @@ import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
 
 class VerifyTest extends MemoryTable {
-    private final Verify.Contents lines = (state, file) -> OptionalLong.of(text(file.path()).lines().count());
+    private final Verify.Contents lines =
+            (state, file) -> OptionalLong.of(text(file.path()).lines().count());
 
     @Test
     void aTableWithAppendsRewritesAndPruningIsSound() {
@@ -65,7 +66,9 @@ class VerifyTest extends MemoryTable {
         table.publish(pending -> true);
         store.create(input, "a".getBytes(UTF_8));
 
-        assertThat(findings()).singleElement().satisfies(finding -> assertThat(finding.message()).contains(input, "is back"));
+        assertThat(findings())
+                .singleElement()
+                .satisfies(finding -> assertThat(finding.message()).contains(input, "is back"));
     }
 
     @Test
@@ -74,7 +77,9 @@ class VerifyTest extends MemoryTable {
         pruneAll();
         store.delete(old);
 
-        assertThat(findings()).singleElement().satisfies(finding -> assertThat(finding.message()).contains("hold 1 rows, where 2"));
+        assertThat(findings())
+                .singleElement()
+                .satisfies(finding -> assertThat(finding.message()).contains("hold 1 rows, where 2"));
     }
 
     @Test
@@ -123,7 +128,9 @@ class VerifyTest extends MemoryTable {
 
         assertThat(findings())
                 .extracting(Finding::kind, Finding::subject)
-                .containsExactly(tuple(Kind.RELOADED_OFFSETS, "orders-0 offsets 2 to 2"), tuple(Kind.OVERLAPPING_OFFSETS, "orders-0 offsets 0 to 1"));
+                .containsExactly(
+                        tuple(Kind.RELOADED_OFFSETS, "orders-0 offsets 2 to 2"),
+                        tuple(Kind.OVERLAPPING_OFFSETS, "orders-0 offsets 0 to 1"));
     }
 
     private List<Finding> findings() {

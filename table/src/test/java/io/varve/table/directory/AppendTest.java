@@ -76,14 +76,16 @@ class AppendTest extends MemoryTable {
 
     @Test
     void aLostReplyIsSettledByReadingTheEntryBack() {
-        assertThat(land(struck("create", Log.ENTRIES, REPLY_LOST).append(batch(P0, "a")))).isEqualTo(state().version());
+        assertThat(land(struck("create", Log.ENTRIES, REPLY_LOST).append(batch(P0, "a"))))
+                .isEqualTo(state().version());
     }
 
     @Test
     void aClientsRetryThatMeetsItsOwnFirstPutHasLanded() {
         Fault twice = request -> after(request::get).strike(request);
 
-        assertThat(land(struck("create", Log.ENTRIES, twice).append(batch(P0, "a")))).isEqualTo(2);
+        assertThat(land(struck("create", Log.ENTRIES, twice).append(batch(P0, "a"))))
+                .isEqualTo(2);
         assertThat(state().version()).isEqualTo(2);
     }
 

@@ -37,8 +37,13 @@ class HousekeepingTest extends MemoryTable {
         table.housekeep();
 
         assertThat(table.oldestVersion()).isEqualTo(newest - 99);
-        assertThat(store.list(Log.ENTRIES)).hasSize(102).extracting(Store.Entry::path).contains(Log.entryPath(0));
-        assertThatThrownBy(() -> table.changes(0, newest)).isInstanceOf(TableException.class).hasMessageContaining("pruned");
+        assertThat(store.list(Log.ENTRIES))
+                .hasSize(102)
+                .extracting(Store.Entry::path)
+                .contains(Log.entryPath(0));
+        assertThatThrownBy(() -> table.changes(0, newest))
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining("pruned");
         load(P0, "b");
         assertThat(rows()).containsExactly("a", "b");
     }
@@ -103,7 +108,8 @@ class HousekeepingTest extends MemoryTable {
         table.publish(pending -> true);
         pruneAll();
 
-        Rewrite late = new Rewrite(old.readVersion(), old.inputs(), List.of(stage("a", "b")), true, Map.of(), Update.NONE);
+        Rewrite late =
+                new Rewrite(old.readVersion(), old.inputs(), List.of(stage("a", "b")), true, Map.of(), Update.NONE);
 
         assertThat(lose(open(store).rewrite(late))).contains("is pruned");
     }

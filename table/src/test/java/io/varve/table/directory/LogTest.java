@@ -30,7 +30,8 @@ class LogTest extends MemoryTable {
         SourcePartition odd = new SourcePartition("eu \"1\"", "bücher.東京", 7);
         load(P0, "a");
         land(table.append(batch(P1, "b")));
-        TableState written = table.update(state -> new Update(schema, List.of("id"), Map.of(odd, new Progress(5, "other", 4, 3, -2, 1)), Map.of("a\nb", "c")));
+        TableState written = table.update(state -> new Update(
+                schema, List.of("id"), Map.of(odd, new Progress(5, "other", 4, 3, -2, 1)), Map.of("a\nb", "c")));
 
         assertThat(open(store).state()).contains(written);
     }
@@ -45,7 +46,8 @@ class LogTest extends MemoryTable {
 
     @Test
     void anUpdateThatChangesNothingWritesNothing() {
-        assertThat(table.update(state -> Update.ofSources(state.sources())).version()).isEqualTo(1);
+        assertThat(table.update(state -> Update.ofSources(state.sources())).version())
+                .isEqualTo(1);
     }
 
     @Test
@@ -58,7 +60,9 @@ class LogTest extends MemoryTable {
     @Test
     void aNewestVersionThatGoesBackwardsIsFatal() {
         store.delete(Log.entryPath(1));
-        assertThatThrownBy(table::state).isInstanceOf(TableException.class).hasMessageContaining("went back from version 1 to version 0");
+        assertThatThrownBy(table::state)
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining("went back from version 1 to version 0");
 
         store.delete(Log.entryPath(0));
         assertThatThrownBy(() -> table.create(LAYOUT)).hasMessageContaining("went back from version 1 to nothing");
@@ -66,7 +70,8 @@ class LogTest extends MemoryTable {
 
     @Test
     void strayFilesInTheLogAreNoEntries() {
-        for (String name : List.of("0.commit", ".DS_Store", "9999999999999999999.commit", "0000000000000000001.commit.bak")) {
+        for (String name :
+                List.of("0.commit", ".DS_Store", "9999999999999999999.commit", "0000000000000000001.commit.bak")) {
             store.create(Log.ENTRIES + "/" + name, new byte[] {1});
         }
 
@@ -109,7 +114,8 @@ class LogTest extends MemoryTable {
 
     @Test
     void anEntryWithAnyOneByteChangedIsReadOrRefusedAndNeverABug() {
-        table.update(state -> Update.ofSchema(SchemaBuilder.record("row").fields().optionalLong("id").endRecord(), List.of()));
+        table.update(state -> Update.ofSchema(
+                SchemaBuilder.record("row").fields().optionalLong("id").endRecord(), List.of()));
         long version = land(table.append(batch(P0, "a")));
         String path = Log.entryPath(version);
         byte[] whole = store.read(path).orElseThrow();
@@ -132,9 +138,15 @@ class LogTest extends MemoryTable {
     void aChangeThatNamesAFileOutsideTheTableIsDamaged() {
         land(table.append(batch(P0, "a")));
         String path = store.list(Log.CHANGES).get(0).path();
-        store.replace(path, text(path).replace("\"removed\":[]", "\"removed\":[\"../users/f.json\"]").getBytes(UTF_8));
+        store.replace(
+                path,
+                text(path)
+                        .replace("\"removed\":[]", "\"removed\":[\"../users/f.json\"]")
+                        .getBytes(UTF_8));
 
-        assertThatThrownBy(() -> table.publish(pending -> true)).isInstanceOf(TableException.class).hasMessageContaining(path + " is damaged");
+        assertThatThrownBy(() -> table.publish(pending -> true))
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining(path + " is damaged");
     }
 
     @Test
@@ -143,7 +155,9 @@ class LogTest extends MemoryTable {
         String path = store.list(Log.CHANGES).get(0).path();
         store.delete(path);
 
-        assertThatThrownBy(() -> table.publish(pending -> true)).isInstanceOf(TableException.class).hasMessageContainingAll(path + " is missing", "expiry rule");
+        assertThatThrownBy(() -> table.publish(pending -> true))
+                .isInstanceOf(TableException.class)
+                .hasMessageContainingAll(path + " is missing", "expiry rule");
     }
 
     private List<String> requestsOfACommit() {

@@ -38,7 +38,9 @@ class RewriteTest extends MemoryTable {
         assertThat(store.list(DAY)).hasSize(2);
         assertThat(state.rows()).isEqualTo(3);
         assertThat(state.lastRemoval()).isEqualTo(version);
-        assertThat(table.changes(0, version)).extracting(Change::kind).containsExactly(Change.Kind.APPEND, Change.Kind.APPEND, Change.Kind.COMPACT);
+        assertThat(table.changes(0, version))
+                .extracting(Change::kind)
+                .containsExactly(Change.Kind.APPEND, Change.Kind.APPEND, Change.Kind.COMPACT);
     }
 
     @Test
@@ -47,12 +49,14 @@ class RewriteTest extends MemoryTable {
         land(table.rewrite(compaction()));
         land(table.rewrite(compaction()));
 
-        assertThat(lose(table.rewrite(slow))).contains("removed " + slow.inputs().get(0));
+        assertThat(lose(table.rewrite(slow)))
+                .contains("removed " + slow.inputs().get(0));
     }
 
     @Test
     void aRewriteIsLostWhenAPropertyThatItNeedsHasChanged() {
-        Rewrite rewrite = new Rewrite(state().version(), List.of(), List.of(stage("x")), false, Map.of("read", ""), Update.NONE);
+        Rewrite rewrite =
+                new Rewrite(state().version(), List.of(), List.of(stage("x")), false, Map.of("read", ""), Update.NONE);
         table.update(state -> Update.ofProperties(Map.of("read", "7")));
 
         assertThat(lose(table.rewrite(rewrite))).contains("read is '7'");
@@ -61,10 +65,18 @@ class RewriteTest extends MemoryTable {
     @Test
     void anErasureKeepsTheCountOnlyIfItCountedItsInputs() {
         List<String> files = compaction().inputs();
-        land(table.rewrite(new Rewrite(state().version(), files.subList(0, 1), List.of(), false, Map.of(), Update.NONE, Map.of(files.get(0), 1L))));
+        land(table.rewrite(new Rewrite(
+                state().version(),
+                files.subList(0, 1),
+                List.of(),
+                false,
+                Map.of(),
+                Update.NONE,
+                Map.of(files.get(0), 1L))));
         assertThat(state().rows()).isEqualTo(1);
 
-        land(table.rewrite(new Rewrite(state().version(), files.subList(1, 2), List.of(), false, Map.of(), Update.NONE)));
+        land(table.rewrite(
+                new Rewrite(state().version(), files.subList(1, 2), List.of(), false, Map.of(), Update.NONE)));
         assertThat(state().rows()).isEqualTo(TableState.UNCOUNTED);
     }
 
@@ -72,10 +84,13 @@ class RewriteTest extends MemoryTable {
     void anUnfinishedSwapLosesNoRowAndAPreviewHasEachOnce() {
         Rewrite compaction = compaction();
         land(table.rewrite(compaction));
-        assertThatThrownBy(() -> struck("delete", DAY, DROPPED).publish(pending -> true)).isInstanceOf(StoreException.class);
+        assertThatThrownBy(() -> struck("delete", DAY, DROPPED).publish(pending -> true))
+                .isInstanceOf(StoreException.class);
 
         assertThat(rows()).containsExactly("a", "b", "a", "b");
-        assertThat(table.preview("").files()).extracting(DataFile::path).containsExactly(compaction.outputs().get(0).path());
+        assertThat(table.preview("").files())
+                .extracting(DataFile::path)
+                .containsExactly(compaction.outputs().get(0).path());
         assertThat(state().pending()).hasSize(1);
     }
 
@@ -114,12 +129,15 @@ class RewriteTest extends MemoryTable {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"orders+0+0000000000.json", "zzz.json", "~.json", "20991231T235959999-0000000000000000.json"})
+    @ValueSource(
+            strings = {"orders+0+0000000000.json", "zzz.json", "~.json", "20991231T235959999-0000000000000000.json"})
     void outputsSortAfterTheirInputsAndStopGrowing(String input) {
         String first = FileNames.after(List.of(DAY + "/" + input), surroundings);
 
         assertThat(first).isGreaterThan(input).matches(FileNames::isOurs);
-            assertThat(FileNames.after(List.of(first + ".json"), surroundings)).isGreaterThan(first).hasSameSizeAs(first);
+        assertThat(FileNames.after(List.of(first + ".json"), surroundings))
+                .isGreaterThan(first)
+                .hasSameSizeAs(first);
     }
 
     private void compact() {

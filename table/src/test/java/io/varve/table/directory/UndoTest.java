@@ -46,7 +46,10 @@ class UndoTest extends MemoryTable {
         assertThat(state.rows()).isEqualTo(2);
         assertThat(state.pending()).isEmpty();
         assertThat(store.staged()).isEmpty();
-        assertThat(table.changes(0, state.version())).extracting(Change::version).hasSize(2).doesNotContain(version);
+        assertThat(table.changes(0, state.version()))
+                .extracting(Change::version)
+                .hasSize(2)
+                .doesNotContain(version);
     }
 
     @Test
@@ -76,7 +79,9 @@ class UndoTest extends MemoryTable {
     void aVersionThatCanBePublishedIsNotUndone() {
         long version = land(table.append(batch(P0, "a")));
 
-        assertThatThrownBy(() -> table.undo(version)).isInstanceOf(TableException.class).hasMessageContaining("lost no file");
+        assertThatThrownBy(() -> table.undo(version))
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining("lost no file");
         table.publish(pending -> true);
         assertThatThrownBy(() -> table.undo(version)).hasMessageContaining("not pending");
         assertThat(rows()).containsExactly("a");

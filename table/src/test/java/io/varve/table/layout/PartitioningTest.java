@@ -78,7 +78,8 @@ class PartitioningTest {
         assertThat(List.of("utc", "Z", "Etc/UTC", "GMT", "+00:00"))
                 .allMatch(zone -> Partitioning.parseZone(zone).getId().equals("UTC"));
         assertThat(Partitioning.parseZone(" america/new york ")).hasToString("America/New_York");
-        assertThat(Partitioning.parse("id", "Asia/Tokyo").layout("json").timezone()).isEqualTo("UTC");
+        assertThat(Partitioning.parse("id", "Asia/Tokyo").layout("json").timezone())
+                .isEqualTo("UTC");
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> Partitioning.parseZone("Berlin"))
                 .withMessageContaining("Europe/Berlin");
@@ -108,7 +109,8 @@ class PartitioningTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"25/12/2026", "2026-02-30", "2026-12-25T25:00", "2026-12-25 1:05 PM", "soon", "-", "2026-12"})
+    @ValueSource(
+            strings = {"25/12/2026", "2026-02-30", "2026-12-25T25:00", "2026-12-25 1:05 PM", "soon", "-", "2026-12"})
     void refusesTextThatIsNoTime(String text) {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> directory("date(t)", "UTC", text))
@@ -166,12 +168,18 @@ class PartitioningTest {
     void refusesAValueThatNoStoreCanHold() {
         assertThat(directory("a", "UTC", "x".repeat(253))).hasSize(255);
         Map.of(
-                        "é".repeat(127), "256 bytes",
-                        "x".repeat(1 << 20), "bucket(N, field)",
-                        "x".repeat(250), "limit is 640",
-                        "\uD83D", "Unicode",
-                        new byte[] {-1}, "UTF-8",
-                        List.of(1), "single field")
+                        "é".repeat(127),
+                        "256 bytes",
+                        "x".repeat(1 << 20),
+                        "bucket(N, field)",
+                        "x".repeat(250),
+                        "limit is 640",
+                        "\uD83D",
+                        "Unicode",
+                        new byte[] {-1},
+                        "UTF-8",
+                        List.of(1),
+                        "single field")
                 .forEach((value, message) -> assertThatIllegalArgumentException()
                         .isThrownBy(() -> directory("a, b, c", "UTC", value))
                         .withMessageContaining(message));
@@ -195,7 +203,8 @@ class PartitioningTest {
                     {"name": "n_o", "varve.name": "n-o", "type": ["null", "long"]}]}]}]}""");
         Partitioning partitioning = Partitioning.parse("date(at), hour(at), at, c.n-o, $partition, $topic", "UTC");
         Map<String, Object> values = partitioning.values(
-                "date=2026-12-25/hour=09/at=2026-12-25T09%3A00%3A00Z/n-o=7/partition=3/topic=" + DirectoryNames.NULL, table);
+                "date=2026-12-25/hour=09/at=2026-12-25T09%3A00%3A00Z/n-o=7/partition=3/topic=" + DirectoryNames.NULL,
+                table);
         assertThat(values.values())
                 .containsExactly(LocalDate.of(2026, 12, 25), 9, Instant.parse("2026-12-25T09:00:00Z"), 7L, 3, null);
         assertThatIllegalArgumentException()
@@ -208,7 +217,8 @@ class PartitioningTest {
         assertThat(Partitioning.parse("year(t), day(t), hour(u)", "UTC").levelsThatRepeat())
                 .extracting(Level::name)
                 .containsExactly("day", "hour");
-        assertThat(Partitioning.parse("date(t), x, hour(t)", "UTC").levelsThatRepeat()).isEmpty();
+        assertThat(Partitioning.parse("date(t), x, hour(t)", "UTC").levelsThatRepeat())
+                .isEmpty();
     }
 
     @Test
@@ -218,7 +228,8 @@ class PartitioningTest {
         try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
             out.writeObject(partitioning);
         }
-        Partitioning copy = (Partitioning) new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
+        Partitioning copy =
+                (Partitioning) new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
         assertThat(copy.layout("avro")).isEqualTo(partitioning.layout("avro"));
     }
 

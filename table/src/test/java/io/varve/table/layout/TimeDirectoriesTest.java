@@ -57,9 +57,11 @@ class TimeDirectoriesTest {
                     .filter(directory -> ends.get(directory) > from && ends.get(directory) <= to)
                     .toList();
             assertThat(partitioning.completeBetween(from, to, to, NO_LISTING)).isEqualTo(expected);
-            assertThat(partitioning.completeBetween(from, to, to + 99_999 * MINUTE, lake)).isEqualTo(expected);
+            assertThat(partitioning.completeBetween(from, to, to + 99_999 * MINUTE, lake))
+                    .isEqualTo(expected);
             long end = ends.get(partitioning.directory(source -> Instant.ofEpochMilli(from)));
-            assertThat(Math.min(partitioning.directoryEnd(from), middle + 600 * MINUTE)).isEqualTo(end);
+            assertThat(Math.min(partitioning.directoryEnd(from), middle + 600 * MINUTE))
+                    .isEqualTo(end);
         }
     }
 
@@ -69,22 +71,29 @@ class TimeDirectoriesTest {
                 0,
                 at("2026-12-18T02:30"),
                 at("2026-12-25T00:00"),
-                lake("dt=2001-05-05/hour=07", "dt=2001-13-05/hour=07", "dt=" + DirectoryNames.NULL + "/hour=07", "_varve/log"));
+                lake(
+                        "dt=2001-05-05/hour=07",
+                        "dt=2001-13-05/hour=07",
+                        "dt=" + DirectoryNames.NULL + "/hour=07",
+                        "_varve/log"));
         assertThat(complete).containsExactly("dt=2001-05-05/hour=07", "dt=2026-12-18/hour=00", "dt=2026-12-18/hour=01");
     }
 
     @Test
     void aNewTableStartsAtItsFirstDirectory() {
         long now = at("2026-12-25T11:30");
-        assertThat(HOURLY.completeBetween(Progress.NONE, now, now, lake("dt=2026-12-25/hour=09", "dt=2026-12-25/hour=11")))
+        assertThat(HOURLY.completeBetween(
+                        Progress.NONE, now, now, lake("dt=2026-12-25/hour=09", "dt=2026-12-25/hour=11")))
                 .containsExactly("dt=2026-12-25/hour=09", "dt=2026-12-25/hour=10");
         assertThat(HOURLY.completeBetween(Progress.NONE, now, now, lake())).isEmpty();
-        assertThat(HOURLY.completeBetween(Progress.NONE, Progress.NONE, now, NO_LISTING)).isEmpty();
+        assertThat(HOURLY.completeBetween(Progress.NONE, Progress.NONE, now, NO_LISTING))
+                .isEmpty();
     }
 
     @Test
     void listsNothingInsideOneDirectory() {
-        assertThat(HOURLY.completeBetween(at("2001-01-01T09:00"), at("2001-01-01T09:59"), at("2026-12-25T00:00"), NO_LISTING))
+        assertThat(HOURLY.completeBetween(
+                        at("2001-01-01T09:00"), at("2001-01-01T09:59"), at("2026-12-25T00:00"), NO_LISTING))
                 .isEmpty();
     }
 

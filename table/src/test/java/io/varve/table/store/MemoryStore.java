@@ -123,7 +123,8 @@ public final class MemoryStore implements Store {
     public SeekableByteChannel open(String path) {
         return request("open", path, () -> find(path))
                 .map(blob -> new Bytes(blob.content()))
-                .orElseThrow(() -> new StoreException("Cannot read " + url() + "/" + path + ": no such file", false, null));
+                .orElseThrow(
+                        () -> new StoreException("Cannot read " + url() + "/" + path + ": no such file", false, null));
     }
 
     @Override
@@ -133,7 +134,10 @@ public final class MemoryStore implements Store {
 
     @Override
     public List<Entry> list(String directory) {
-        return request("list", directory, () -> below(directory).values().stream().map(this::entry).toList());
+        return request(
+                "list",
+                directory,
+                () -> below(directory).values().stream().map(this::entry).toList());
     }
 
     @Override
@@ -152,11 +156,14 @@ public final class MemoryStore implements Store {
     @Override
     public List<String> directories(String directory) {
         int start = prefix(directory).length();
-        return request("directories", directory, () -> below(directory).keySet().stream()
-                .filter(key -> key.indexOf('/', start) >= 0)
-                .map(key -> key.substring(start, key.indexOf('/', start)))
-                .distinct()
-                .toList());
+        return request(
+                "directories",
+                directory,
+                () -> below(directory).keySet().stream()
+                        .filter(key -> key.indexOf('/', start) >= 0)
+                        .map(key -> key.substring(start, key.indexOf('/', start)))
+                        .distinct()
+                        .toList());
     }
 
     @Override
@@ -224,7 +231,10 @@ public final class MemoryStore implements Store {
         String prefix = prefix("");
         return bucket.uploads.entrySet().stream()
                 .filter(upload -> upload.getValue().key().startsWith(prefix))
-                .map(upload -> new Staged(entry(upload.getValue()).path(), upload.getKey(), upload.getValue().time()))
+                .map(upload -> new Staged(
+                        entry(upload.getValue()).path(),
+                        upload.getKey(),
+                        upload.getValue().time()))
                 .toList();
     }
 
@@ -241,7 +251,8 @@ public final class MemoryStore implements Store {
     }
 
     private Entry entry(Blob blob) {
-        return new Entry(blob.key().substring(root.isEmpty() ? 0 : root.length() + 1), blob.content().length, blob.time());
+        return new Entry(
+                blob.key().substring(root.isEmpty() ? 0 : root.length() + 1), blob.content().length, blob.time());
     }
 
     private String key(String path) {

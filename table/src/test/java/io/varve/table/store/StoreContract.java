@@ -79,7 +79,8 @@ public abstract class StoreContract {
         assertThat(store.directories("no")).isEmpty();
         assertThat(store.first("no", name -> true)).isEmpty();
         assertThatThrownBy(() -> store.open("no/file"))
-                .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.isOutage()).isFalse())
                 .hasMessageContaining(store.url() + "/no/file");
     }
 
@@ -204,7 +205,8 @@ public abstract class StoreContract {
         race(4, writer -> {
             Table table = Tables.open(store, "directory", Map.of(), surroundings);
             table.create(new Layout("json", "", "UTC"));
-            table.update(state -> Update.ofSources(Map.of(source, state.progress(source).withOwner("sink"))));
+            table.update(state ->
+                    Update.ofSources(Map.of(source, state.progress(source).withOwner("sink"))));
             while (true) {
                 long expected = table.publish(pending -> true).progress(source).nextOffset();
                 long offset = expected == Progress.NONE ? 0 : expected;
@@ -215,7 +217,9 @@ public abstract class StoreContract {
                     staging.out().write(bytes("offset " + offset));
                     List<StagedFile> files = List.of(staging.finish(1, List.of()));
                     Span span = new Span(expected, offset, offset + 1, 0, 0, 0);
-                    if (table.append(new Append("sink", Map.of(source, span), files)).attempt() instanceof Commit.Lost) {
+                    if (table.append(new Append("sink", Map.of(source, span), files))
+                                    .attempt()
+                            instanceof Commit.Lost) {
                         table.discard(files);
                     }
                 }

@@ -10,7 +10,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class StoresTest {
     @ParameterizedTest
-    @CsvSource({"' S3://lake/a//b/ ',s3://lake/a/b", "s3a://lake,s3a://lake", "hdfs://name:8020/a b,hdfs://name:8020/a b", "file:/data/x%20y,file:///data/x y", "/data/x/../y,file:///data/y"})
+    @CsvSource({
+        "' S3://lake/a//b/ ',s3://lake/a/b",
+        "s3a://lake,s3a://lake",
+        "hdfs://name:8020/a b,hdfs://name:8020/a b",
+        "file:/data/x%20y,file:///data/x y",
+        "/data/x/../y,file:///data/y"
+    })
     void urlsAreReadAsPeopleTypeThem(String typed, String url) {
         assertThat(StoreUrl.parse(typed)).hasToString(url);
     }
@@ -29,7 +35,8 @@ class StoresTest {
             """)
     void aWrongUrlNamesItsCause(String url, String cause) {
         assertThatThrownBy(() -> Stores.check(url, Map.of()))
-                .isInstanceOfSatisfying(SettingException.class, e -> assertThat(e.key()).isEqualTo("lake.url"))
+                .isInstanceOfSatisfying(
+                        SettingException.class, e -> assertThat(e.key()).isEqualTo("lake.url"))
                 .hasMessageContaining(cause)
                 .hasMessageNotContaining("hunter");
     }
@@ -52,7 +59,8 @@ class StoresTest {
             """)
     void aWrongSettingIsRefusedUnderItsKey(String scheme, String key, String value, String atFault) {
         assertThatThrownBy(() -> Stores.check(scheme + "://localhost/t", Map.of(key, value)))
-                .isInstanceOfSatisfying(SettingException.class, e -> assertThat(e.key()).isEqualTo(atFault))
+                .isInstanceOfSatisfying(
+                        SettingException.class, e -> assertThat(e.key()).isEqualTo(atFault))
                 .hasMessageNotContaining("hunter");
     }
 }

@@ -63,10 +63,12 @@ final class Failures {
         return has(failure, KerberosAuthException.class)
                 || has(failure, SaslException.class)
                 || String.valueOf(failure.getMessage())
-                        .matches("(?s).*(cannot authenticate|authentication is not enabled|Kerberos principal|SIMPLE auth).*");
+                        .matches(
+                                "(?s).*(cannot authenticate|authentication is not enabled|Kerberos principal|SIMPLE auth).*");
     }
 
     private static boolean has(Throwable failure, Class<? extends Throwable> type) {
-        return Stream.iterate(failure, cause -> cause != null, Throwable::getCause).anyMatch(type::isInstance);
+        return Stream.iterate(failure, cause -> cause != null, Throwable::getCause)
+                .anyMatch(type::isInstance);
     }
 }

@@ -36,12 +36,15 @@ final class HadoopSettings {
     record Keytab(String principal, Path file) {}
 
     HadoopSettings(StoreSettings settings) {
-        siteFiles = path(settings, StoreSettings.HADOOP_CONF_DIR).map(HadoopSettings::siteFiles).orElse(List.of());
+        siteFiles = path(settings, StoreSettings.HADOOP_CONF_DIR)
+                .map(HadoopSettings::siteFiles)
+                .orElse(List.of());
         overrides = settings.under(StoreSettings.HADOOP_OVERRIDE);
         settings.requireWith(StoreSettings.KERBEROS_PRINCIPAL, StoreSettings.KERBEROS_KEYTAB);
         settings.requireWith(StoreSettings.KERBEROS_KEYTAB, StoreSettings.KERBEROS_PRINCIPAL);
         keytab = path(settings, StoreSettings.KERBEROS_KEYTAB)
-                .map(file -> new Keytab(settings.text(StoreSettings.KERBEROS_PRINCIPAL).orElseThrow(), file));
+                .map(file -> new Keytab(
+                        settings.text(StoreSettings.KERBEROS_PRINCIPAL).orElseThrow(), file));
     }
 
     Optional<Keytab> keytab() {
@@ -67,7 +70,8 @@ final class HadoopSettings {
         if (files.isEmpty()) {
             throw new SettingException(
                     StoreSettings.HADOOP_CONF_DIR.key(),
-                    "is " + folder + ", which holds no core-site.xml or hdfs-site.xml. Give the folder of those files.");
+                    "is " + folder
+                            + ", which holds no core-site.xml or hdfs-site.xml. Give the folder of those files.");
         }
         return files;
     }

@@ -118,6 +118,7 @@ final class HdfsConnection {
             return UserGroupInformation.getCurrentUser();
         }
         return UserGroupInformation.loginUserFromKeytabAndReturnUGI(
-                SecurityUtil.getServerPrincipal(keytab.get().principal(), ""), keytab.get().file().toString());
+                SecurityUtil.getServerPrincipal(keytab.get().principal(), ""),
+                keytab.get().file().toString());
     }
 }

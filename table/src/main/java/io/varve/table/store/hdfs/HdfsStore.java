@@ -115,17 +115,22 @@ public final class HdfsStore extends FileStore {
     /** The NameNode lists in order, a page at a time, and only the first page is asked for. */
     @Override
     public Optional<String> first(String directory, Predicate<String> wanted) {
-        return call("list", directory, () -> children(directory, 1, file -> file.isFile() && wanted.test(name(file)))
-                .stream()
-                .map(HdfsStore::name)
-                .findFirst());
+        return call(
+                "list",
+                directory,
+                () -> children(directory, 1, file -> file.isFile() && wanted.test(name(file))).stream()
+                        .map(HdfsStore::name)
+                        .findFirst());
     }
 
     @Override
     public List<String> directories(String directory) {
-        return call("list", directory, () -> children(directory, Integer.MAX_VALUE, FileStatus::isDirectory).stream()
-                .map(HdfsStore::name)
-                .toList());
+        return call(
+                "list",
+                directory,
+                () -> children(directory, Integer.MAX_VALUE, FileStatus::isDirectory).stream()
+                        .map(HdfsStore::name)
+                        .toList());
     }
 
     @Override

@@ -17,7 +17,8 @@ final class Addresses {
     static Optional<URI> url(StoreSettings settings, Setting setting) {
         return settings.text(setting).map(text -> {
             if (text.contains("@")) {
-                throw new SettingException(setting.key(), "must hold no user or password. They have keys of their own.");
+                throw new SettingException(
+                        setting.key(), "must hold no user or password. They have keys of their own.");
             }
             String form = "must be a URL with its scheme, such as http://HOST:PORT or https://HOST. A host's name has"
                     + " only letters, digits, '-' and '.'.";

@@ -49,7 +49,9 @@ public final class AwsAccess implements AutoCloseable {
         settings.requireWith(StoreSettings.S3_PROXY_USER, StoreSettings.S3_PROXY_PASSWORD);
         settings.requireWith(StoreSettings.S3_PROXY_PASSWORD, StoreSettings.S3_PROXY_USER);
         settings.requireWith(StoreSettings.ROLE_EXTERNAL_ID, StoreSettings.ROLE_ARN);
-        if (settings.text(StoreSettings.ROLE_ARN).filter(arn -> !arn.startsWith("arn:")).isPresent()) {
+        if (settings.text(StoreSettings.ROLE_ARN)
+                .filter(arn -> !arn.startsWith("arn:"))
+                .isPresent()) {
             throw new SettingException(
                     StoreSettings.ROLE_ARN.key(), "must be a whole ARN, such as arn:aws:iam::123456789012:role/lake.");
         }
@@ -87,8 +89,10 @@ public final class AwsAccess implements AutoCloseable {
         return builder.region(where)
                 .credentialsProvider(credentials::resolveCredentials)
                 .httpClientBuilder(http())
-                .overrideConfiguration(overrides ->
-                        overrides.addExecutionInterceptor(new NoUpgrade()).apiCallTimeout(timeout).retryStrategy(AwsRetryStrategy.standardRetryStrategy()));
+                .overrideConfiguration(overrides -> overrides
+                        .addExecutionInterceptor(new NoUpgrade())
+                        .apiCallTimeout(timeout)
+                        .retryStrategy(AwsRetryStrategy.standardRetryStrategy()));
     }
 
     private Apache5HttpClient.Builder http() {
@@ -134,7 +138,8 @@ public final class AwsAccess implements AutoCloseable {
             return new DefaultAwsRegionProviderChain().getRegion();
         } catch (SdkClientException e) {
             throw new SettingException(
-                    StoreSettings.S3_REGION.key(), "is not set, and the AWS SDK finds no region here. Set it, or AWS_REGION.");
+                    StoreSettings.S3_REGION.key(),
+                    "is not set, and the AWS SDK finds no region here. Set it, or AWS_REGION.");
         }
     }
 }

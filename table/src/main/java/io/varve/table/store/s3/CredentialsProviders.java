@@ -51,24 +51,23 @@ final class CredentialsProviders {
         if (!name.matches("((com\\.amazonaws|software\\.amazon\\.awssdk)\\.auth\\.(\\w+\\.)?)?\\w+")) {
             return Optional.empty();
         }
-        Supplier<AwsCredentialsProvider> provider =
-                switch (name.substring(name.lastIndexOf('.') + 1)) {
-                    // Its create() gives the whole JVM one instance, which no store may close.
-                    case "DefaultCredentialsProvider", "DefaultAWSCredentialsProviderChain" ->
-                        () -> DefaultCredentialsProvider.builder().build();
-                    case "EnvironmentVariableCredentialsProvider" -> EnvironmentVariableCredentialsProvider::create;
-                    case "SystemPropertyCredentialsProvider", "SystemPropertiesCredentialsProvider" ->
-                        SystemPropertyCredentialsProvider::create;
-                    case "ProfileCredentialsProvider" -> ProfileCredentialsProvider::create;
-                    case "WebIdentityTokenFileCredentialsProvider", "WebIdentityTokenCredentialsProvider" ->
-                        WebIdentityTokenFileCredentialsProvider::create;
-                    case "InstanceProfileCredentialsProvider" -> InstanceProfileCredentialsProvider::create;
-                    case "ContainerCredentialsProvider" -> ContainerCredentialsProvider::create;
-                    case "EC2ContainerCredentialsProviderWrapper" ->
-                        () -> AwsCredentialsProviderChain.of(
-                                ContainerCredentialsProvider.create(), InstanceProfileCredentialsProvider.create());
-                    default -> null;
-                };
+        Supplier<AwsCredentialsProvider> provider = switch (name.substring(name.lastIndexOf('.') + 1)) {
+            // Its create() gives the whole JVM one instance, which no store may close.
+            case "DefaultCredentialsProvider", "DefaultAWSCredentialsProviderChain" ->
+                () -> DefaultCredentialsProvider.builder().build();
+            case "EnvironmentVariableCredentialsProvider" -> EnvironmentVariableCredentialsProvider::create;
+            case "SystemPropertyCredentialsProvider", "SystemPropertiesCredentialsProvider" ->
+                SystemPropertyCredentialsProvider::create;
+            case "ProfileCredentialsProvider" -> ProfileCredentialsProvider::create;
+            case "WebIdentityTokenFileCredentialsProvider", "WebIdentityTokenCredentialsProvider" ->
+                WebIdentityTokenFileCredentialsProvider::create;
+            case "InstanceProfileCredentialsProvider" -> InstanceProfileCredentialsProvider::create;
+            case "ContainerCredentialsProvider" -> ContainerCredentialsProvider::create;
+            case "EC2ContainerCredentialsProviderWrapper" ->
+                () -> AwsCredentialsProviderChain.of(
+                        ContainerCredentialsProvider.create(), InstanceProfileCredentialsProvider.create());
+            default -> null;
+        };
         return Optional.ofNullable(provider);
     }
 
@@ -83,7 +82,8 @@ final class CredentialsProviders {
                             + " for AWS SDK v2. To assume a role, set aws.role.arn instead.");
         }
         if (!AwsCredentialsProvider.class.isAssignableFrom(type)) {
-            throw new SettingException(KEY, "names " + name + ", which is not an AwsCredentialsProvider of AWS SDK v2.");
+            throw new SettingException(
+                    KEY, "names " + name + ", which is not an AwsCredentialsProvider of AWS SDK v2.");
         }
         return () -> instantiate(type, config);
     }
@@ -91,7 +91,9 @@ final class CredentialsProviders {
     private static AwsCredentialsProvider instantiate(Class<?> type, Map<String, String> config) {
         try {
             Optional<Method> create = method(type, "create").filter(found -> Modifier.isStatic(found.getModifiers()));
-            Object provider = create.isPresent() ? create.get().invoke(null) : type.getConstructor().newInstance();
+            Object provider = create.isPresent()
+                    ? create.get().invoke(null)
+                    : type.getConstructor().newInstance();
             Optional<Method> configure = method(type, "configure", Map.class);
             if (configure.isPresent()) {
                 configure.get().invoke(provider, config);
@@ -101,13 +103,15 @@ final class CredentialsProviders {
             throw new SettingException(KEY, "names " + type.getName() + ", which failed to start: " + e.getCause());
         } catch (ReflectiveOperationException e) {
             throw new SettingException(
-                    KEY, "names " + type.getName() + ", which needs a public constructor or create() with no arguments.");
+                    KEY,
+                    "names " + type.getName() + ", which needs a public constructor or create() with no arguments.");
         }
     }
 
     private static Optional<Method> method(Class<?> type, String name, Class<?>... parameters) {
         return Arrays.stream(type.getMethods())
-                .filter(method -> method.getName().equals(name) && Arrays.equals(method.getParameterTypes(), parameters))
+                .filter(method ->
+                        method.getName().equals(name) && Arrays.equals(method.getParameterTypes(), parameters))
                 .findFirst();
     }
 }

@@ -30,7 +30,8 @@ final class ObjectOptions {
         partBytes = (int) settings.number(StoreSettings.S3_PART_BYTES, 5 << 20, 1 << 30);
         storageClass = settings.text(StoreSettings.S3_STORAGE_CLASS).orElse(null);
         acl = settings.text(StoreSettings.S3_ACL).orElse(null);
-        tagging = settings.text(StoreSettings.S3_TAGS).map(ObjectOptions::tagging).orElse(null);
+        tagging =
+                settings.text(StoreSettings.S3_TAGS).map(ObjectOptions::tagging).orElse(null);
         kmsKey = settings.text(StoreSettings.S3_KMS_KEY).orElse(null);
         Optional<byte[]> key = settings.text(StoreSettings.S3_CUSTOMER_KEY).map(ObjectOptions::customerKey);
         customerAlgorithm = key.isPresent() ? "AES256" : null;
@@ -58,7 +59,8 @@ final class ObjectOptions {
     private static byte[] customerKey(String text) {
         if (!text.matches("[A-Za-z0-9+/]{43}=?")) {
             throw new SettingException(
-                    StoreSettings.S3_CUSTOMER_KEY.key(), "must be 32 bytes in Base64, as `openssl rand -base64 32` prints.");
+                    StoreSettings.S3_CUSTOMER_KEY.key(),
+                    "must be 32 bytes in Base64, as `openssl rand -base64 32` prints.");
         }
         return Base64.getDecoder().decode(text);
     }

@@ -33,7 +33,8 @@ final class S3Connection {
         boolean accelerate = settings.flag(StoreSettings.S3_ACCELERATE).orElse(false);
         if (accelerate && (pathStyle || endpoint.isPresent())) {
             throw new SettingException(
-                    StoreSettings.S3_ACCELERATE.key(), "cannot go with s3.path.style or s3.endpoint. Remove one of them.");
+                    StoreSettings.S3_ACCELERATE.key(),
+                    "cannot go with s3.path.style or s3.endpoint. Remove one of them.");
         }
         addressing = S3Configuration.builder()
                 .pathStyleAccessEnabled(pathStyle)
@@ -51,7 +52,8 @@ final class S3Connection {
             worked = true;
             return answer;
         } catch (SdkException e) {
-            throw failure(action, url, Failures.describe(e), Failures.isOutage(e, access.renewsCredentials(), worked), e);
+            throw failure(
+                    action, url, Failures.describe(e), Failures.isOutage(e, access.renewsCredentials(), worked), e);
         } catch (UncheckedIOException e) {
             throw failure(action, url, e.toString(), worked, e);
         } catch (SettingException | IllegalStateException e) {

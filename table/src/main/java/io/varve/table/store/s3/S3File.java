@@ -43,16 +43,21 @@ final class S3File extends ReadChannel {
     }
 
     private byte[] fetch(long start, long end) {
-        byte[] bytes = connection.call("read", url, s3 -> s3.getObjectAsBytes(request -> request.bucket(url.authority())
-                        .key(url.path())
-                        .range("bytes=" + start + "-" + (end - 1))
-                        .sseCustomerAlgorithm(options.customerAlgorithm)
-                        .sseCustomerKey(options.customerKey)
-                        .sseCustomerKeyMD5(options.customerKeyMd5))
-                .asByteArrayUnsafe());
+        byte[] bytes = connection.call(
+                "read",
+                url,
+                s3 -> s3.getObjectAsBytes(request -> request.bucket(url.authority())
+                                .key(url.path())
+                                .range("bytes=" + start + "-" + (end - 1))
+                                .sseCustomerAlgorithm(options.customerAlgorithm)
+                                .sseCustomerKey(options.customerKey)
+                                .sseCustomerKeyMD5(options.customerKeyMd5))
+                        .asByteArrayUnsafe());
         if (bytes.length != end - start) {
             throw new StoreException(
-                    "Cannot read " + url + ": asked for " + (end - start) + " bytes and got " + bytes.length, true, null);
+                    "Cannot read " + url + ": asked for " + (end - start) + " bytes and got " + bytes.length,
+                    true,
+                    null);
         }
         return bytes;
     }

@@ -113,7 +113,8 @@ public final class S3Store implements Store {
     @Override
     public SeekableByteChannel open(String path) {
         StoreUrl url = root.child(path);
-        Entry file = stat(path).orElseThrow(() -> new StoreException("Cannot read " + url + ": no such file", false, null));
+        Entry file =
+                stat(path).orElseThrow(() -> new StoreException("Cannot read " + url + ": no such file", false, null));
         return new S3File(connection, options, url, file.bytes());
     }
 
@@ -136,7 +137,11 @@ public final class S3Store implements Store {
                     throw e;
                 }
                 // The answer to a HEAD has no body to tell expired credentials from wrong ones. A listing's has.
-                return s3.listObjectsV2Paginator(listing("").prefix(url.path()).maxKeys(1).build()).contents().stream()
+                return s3
+                        .listObjectsV2Paginator(
+                                listing("").prefix(url.path()).maxKeys(1).build())
+                        .contents()
+                        .stream()
                         .findFirst()
                         .filter(object -> object.key().equals(url.path()))
                         .map(this::entry);
@@ -146,20 +151,21 @@ public final class S3Store implements Store {
 
     @Override
     public List<Entry> list(String directory) {
-        return connection.call("list", root.child(directory), s3 -> s3
-                .listObjectsV2Paginator(listing(directory).build())
-                .contents()
-                .stream()
-                .filter(object -> !object.key().endsWith("/"))
-                .map(this::entry)
-                .toList());
+        return connection.call(
+                "list",
+                root.child(directory),
+                s3 -> s3.listObjectsV2Paginator(listing(directory).build()).contents().stream()
+                        .filter(object -> !object.key().endsWith("/"))
+                        .map(this::entry)
+                        .toList());
     }
 
     @Override
     public Optional<String> first(String directory, Predicate<String> wanted) {
         int start = prefix(directory).length();
         return connection.call("list", root.child(directory), s3 -> {
-            ListObjectsV2Request.Builder request = listing(directory).delimiter("/").maxKeys(FIRST_PAGE);
+            ListObjectsV2Request.Builder request =
+                    listing(directory).delimiter("/").maxKeys(FIRST_PAGE);
             while (true) {
                 ListObjectsV2Response page = s3.listObjectsV2(request.build());
                 Optional<String> name = page.contents().stream()
@@ -178,19 +184,27 @@ public final class S3Store implements Store {
     @Override
     public List<String> directories(String directory) {
         int start = prefix(directory).length();
-        return connection.call("list", root.child(directory), s3 -> s3
-                .listObjectsV2Paginator(listing(directory).delimiter("/").build())
-                .commonPrefixes()
-                .stream()
-                .map(common -> common.prefix().substring(start, common.prefix().length() - 1))
-                .filter(name -> !name.isEmpty())
-                .toList());
+        return connection.call(
+                "list",
+                root.child(directory),
+                s3 -> s3
+                        .listObjectsV2Paginator(
+                                listing(directory).delimiter("/").build())
+                        .commonPrefixes()
+                        .stream()
+                        .map(common ->
+                                common.prefix().substring(start, common.prefix().length() - 1))
+                        .filter(name -> !name.isEmpty())
+                        .toList());
     }
 
     @Override
     public void delete(String path) {
         StoreUrl url = root.child(path);
-        connection.call("delete", url, s3 -> s3.deleteObject(request -> request.bucket(url.authority()).key(url.path())));
+        connection.call(
+                "delete",
+                url,
+                s3 -> s3.deleteObject(request -> request.bucket(url.authority()).key(url.path())));
     }
 
     @Override
@@ -229,13 +243,18 @@ public final class S3Store implements Store {
     @Override
     public List<Staged> staged() {
         String prefix = prefix("");
-        return connection.call("list the uploads of", root, s3 -> s3
-                .listMultipartUploadsPaginator(request -> request.bucket(root.authority()).prefix(prefix))
-                .uploads()
-                .stream()
-                .filter(upload -> upload.key().startsWith(prefix))
-                .map(upload -> new Staged(upload.key().substring(prefix.length()), upload.uploadId(), upload.initiated()))
-                .toList());
+        return connection.call(
+                "list the uploads of",
+                root,
+                s3 -> s3
+                        .listMultipartUploadsPaginator(
+                                request -> request.bucket(root.authority()).prefix(prefix))
+                        .uploads()
+                        .stream()
+                        .filter(upload -> upload.key().startsWith(prefix))
+                        .map(upload -> new Staged(
+                                upload.key().substring(prefix.length()), upload.uploadId(), upload.initiated()))
+                        .toList());
     }
 
     @Override
@@ -265,11 +284,15 @@ public final class S3Store implements Store {
 
     /** Asks by the exact key, which MinIO answers too. */
     private boolean isStaged(StoreUrl url) {
-        return connection.call("list the uploads of", url, s3 -> s3
-                .listMultipartUploadsPaginator(request -> request.bucket(url.authority()).prefix(url.path()))
-                .uploads()
-                .stream()
-                .anyMatch(upload -> upload.key().equals(url.path())));
+        return connection.call(
+                "list the uploads of",
+                url,
+                s3 -> s3
+                        .listMultipartUploadsPaginator(
+                                request -> request.bucket(url.authority()).prefix(url.path()))
+                        .uploads()
+                        .stream()
+                        .anyMatch(upload -> upload.key().equals(url.path())));
     }
 
     /** Small objects are the log and markers, so they take no storage class and none of the data files' tags. */
@@ -279,7 +302,8 @@ public final class S3Store implements Store {
                 request -> request.bucket(url.authority())
                         .key(url.path())
                         .ifNoneMatch(ifNoneMatch)
-                        .overrideConfiguration(ifNoneMatch == null ? unchanged -> {} : connection::prepareConditionalPut)
+                        .overrideConfiguration(
+                                ifNoneMatch == null ? unchanged -> {} : connection::prepareConditionalPut)
                         .contentMD5(body.md5())
                         .acl(options.acl)
                         .serverSideEncryption(options.encryption)

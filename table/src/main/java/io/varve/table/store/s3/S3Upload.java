@@ -39,7 +39,10 @@ final class S3Upload implements Store.Upload {
         String[] words = handle.split(" ", -1);
         List<CompletedPart> parts = new ArrayList<>();
         for (int number = 1; number < words.length; number++) {
-            parts.add(CompletedPart.builder().partNumber(number).eTag(words[number]).build());
+            parts.add(CompletedPart.builder()
+                    .partNumber(number)
+                    .eTag(words[number])
+                    .build());
         }
         return parts;
     }
@@ -47,9 +50,11 @@ final class S3Upload implements Store.Upload {
     static void abort(S3Connection connection, StoreUrl url, String uploadId) {
         connection.call("abort the upload of", url, s3 -> {
             try {
-                s3.abortMultipartUpload(request -> request.bucket(url.authority()).key(url.path()).uploadId(uploadId));
+                s3.abortMultipartUpload(request ->
+                        request.bucket(url.authority()).key(url.path()).uploadId(uploadId));
             } catch (S3Exception e) {
-                if (!Failures.code(e).equals("NoSuchUpload") && !Failures.code(e).equals("NoSuchKey")) {
+                if (!Failures.code(e).equals("NoSuchUpload")
+                        && !Failures.code(e).equals("NoSuchKey")) {
                     throw e;
                 }
             }
@@ -103,7 +108,9 @@ final class S3Upload implements Store.Upload {
     private void sendPart() {
         if (tags.size() == MOST_PARTS) {
             throw new StoreException(
-                    "Cannot write " + url + ": it needs over " + MOST_PARTS + " parts. Raise s3.part.bytes.", false, null);
+                    "Cannot write " + url + ": it needs over " + MOST_PARTS + " parts. Raise s3.part.bytes.",
+                    false,
+                    null);
         }
         if (id == null) {
             id = start();
@@ -134,8 +141,10 @@ final class S3Upload implements Store.Upload {
     }
 
     private String start() {
-        return connection.call("start the upload of", url, s3 -> s3.createMultipartUpload(
-                        request -> request.bucket(url.authority())
+        return connection.call(
+                "start the upload of",
+                url,
+                s3 -> s3.createMultipartUpload(request -> request.bucket(url.authority())
                                 .key(url.path())
                                 .acl(options.acl)
                                 .storageClass(options.storageClass)
@@ -145,6 +154,6 @@ final class S3Upload implements Store.Upload {
                                 .sseCustomerAlgorithm(options.customerAlgorithm)
                                 .sseCustomerKey(options.customerKey)
                                 .sseCustomerKeyMD5(options.customerKeyMd5))
-                .uploadId());
+                        .uploadId());
     }
 }

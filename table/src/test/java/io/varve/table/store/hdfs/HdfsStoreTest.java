@@ -48,7 +48,10 @@ class HdfsStoreTest extends StoreContract {
             cluster.failOver();
             assertThat(store.complete("failover/f", handle)).isTrue();
         }
-        assertThat(cluster.fileSystem().getFileStatus(new Path("/lake/failover/f")).getLen()).isEqualTo(1);
+        assertThat(cluster.fileSystem()
+                        .getFileStatus(new Path("/lake/failover/f"))
+                        .getLen())
+                .isEqualTo(1);
     }
 
     @Test
@@ -58,7 +61,8 @@ class HdfsStoreTest extends StoreContract {
                 Store unknown = Stores.open("hdfs:///lake/default", Map.of())) {
             assertThat(same.stat("f")).isPresent();
             assertThatThrownBy(unknown::probe)
-                    .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                    .isInstanceOfSatisfying(
+                            StoreException.class, e -> assertThat(e.isOutage()).isFalse())
                     .hasMessageContaining("hadoop.conf.dir");
         }
     }
@@ -82,12 +86,15 @@ class HdfsStoreTest extends StoreContract {
         cluster.fileSystem().mkdirs(full);
         cluster.fileSystem().setQuota(full, 1, HdfsConstants.QUOTA_DONT_SET);
         assertThatThrownBy(store.child("full")::probe)
-                .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.isOutage()).isFalse())
                 .hasMessageContainingAll(cluster.url("lake/full"), "quota");
     }
 
     @Test
     void aNameThatHdfsForbidsIsRefusedBeforeAnyCommit() {
-        assertThatThrownBy(() -> store.upload("at=12:00/f")).isInstanceOf(StoreException.class).hasMessageContaining("at=12:00");
+        assertThatThrownBy(() -> store.upload("at=12:00/f"))
+                .isInstanceOf(StoreException.class)
+                .hasMessageContaining("at=12:00");
     }
 }

@@ -35,7 +35,9 @@ class KerberosIT {
                 alice.child("a").create("1", new byte[] {1});
                 bob.child("b").create("1", new byte[] {1});
                 assertThatThrownBy(() -> bob.child("a").create("2", new byte[] {1}))
-                        .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                        .isInstanceOfSatisfying(
+                                StoreException.class,
+                                e -> assertThat(e.isOutage()).isFalse())
                         .hasMessageContaining("Permission denied: user=bob");
 
                 Thread.sleep(TICKET_LIFE.plusSeconds(3).toMillis());
@@ -43,15 +45,19 @@ class KerberosIT {
                 bob.child("b").create("2", new byte[] {2});
                 assertThat(alice.read("b/2").orElseThrow()).containsExactly(2);
             }
-            assertThat(cluster.fileSystem().getFileStatus(new Path("/lake/a/2")).getOwner()).isEqualTo("alice");
-            assertThat(cluster.fileSystem().getFileStatus(new Path("/lake/b/2")).getOwner()).isEqualTo("bob");
+            assertThat(cluster.fileSystem().getFileStatus(new Path("/lake/a/2")).getOwner())
+                    .isEqualTo("alice");
+            assertThat(cluster.fileSystem().getFileStatus(new Path("/lake/b/2")).getOwner())
+                    .isEqualTo("bob");
             assertThat(UserGroupInformation.getLoginUser().getShortUserName()).isEqualTo("hdfs");
 
             Map<String, String> mixedUp = new HashMap<>(asAlice);
             mixedUp.put("hdfs.kerberos.keytab", asBob.get("hdfs.kerberos.keytab"));
             try (Store refused = open(cluster, mixedUp)) {
                 assertThatThrownBy(refused::probe)
-                        .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                        .isInstanceOfSatisfying(
+                                StoreException.class,
+                                e -> assertThat(e.isOutage()).isFalse())
                         .hasMessageContainingAll("alice", "hdfs.kerberos.keytab");
             }
         }

@@ -45,7 +45,8 @@ class MinioStoreTest extends StoreContract {
 
     @Test
     void objectsAreEncryptedWithTheStoresKey() throws IOException {
-        assertThat(write("sse", Map.of("s3.encryption", "SSE-S3")).serverSideEncryptionAsString()).isEqualTo("AES256");
+        assertThat(write("sse", Map.of("s3.encryption", "SSE-S3")).serverSideEncryptionAsString())
+                .isEqualTo("AES256");
     }
 
     @Test
@@ -57,16 +58,23 @@ class MinioStoreTest extends StoreContract {
 
     @Test
     void dataFilesHaveTheirClassAndTags() throws IOException {
-        HeadObjectResponse head = write("tags", Map.of("s3.storage.class", "reduced_redundancy", "s3.tags", "team=data lake"));
+        HeadObjectResponse head =
+                write("tags", Map.of("s3.storage.class", "reduced_redundancy", "s3.tags", "team=data lake"));
         assertThat(head.storageClassAsString()).isEqualTo("REDUCED_REDUNDANCY");
-        assertThat(server.client().getObjectTagging(request -> request.bucket(S3Server.BUCKET).key("tags/f")).tagSet())
+        assertThat(server.client()
+                        .getObjectTagging(
+                                request -> request.bucket(S3Server.BUCKET).key("tags/f"))
+                        .tagSet())
                 .containsExactly(Tag.builder().key("team").value("data lake").build());
     }
 
     @Test
     void anAssumedRoleCanWrite() throws IOException {
         Map<String, String> role = Map.of(
-                "aws.role.arn", "arn:aws:iam::123456789012:role/lake", "aws.sts.endpoint", server.endpoint().toString());
+                "aws.role.arn",
+                "arn:aws:iam::123456789012:role/lake",
+                "aws.sts.endpoint",
+                server.endpoint().toString());
         assertThat(write("role", role).contentLength()).isEqualTo(9 << 20);
     }
 
@@ -79,6 +87,7 @@ class MinioStoreTest extends StoreContract {
             upload.out().write(new byte[9 << 20]);
             assertThat(special.complete("f", upload.finish())).isTrue();
         }
-        return server.client().headObject(request -> request.bucket(S3Server.BUCKET).key(prefix + "/f"));
+        return server.client()
+                .headObject(request -> request.bucket(S3Server.BUCKET).key(prefix + "/f"));
     }
 }

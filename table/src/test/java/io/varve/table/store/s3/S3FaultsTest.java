@@ -59,7 +59,10 @@ class S3FaultsTest {
         Commit commit = commit();
         inject(ENTRY, 1, (request, server) -> drop(server));
 
-        assertThat(commit.attempt()).isInstanceOfSatisfying(Commit.Landed.class, landed -> assertThat(landed.version()).isEqualTo(2));
+        assertThat(commit.attempt())
+                .isInstanceOfSatisfying(
+                        Commit.Landed.class,
+                        landed -> assertThat(landed.version()).isEqualTo(2));
 
         assertThat(relay.requests()).filteredOn(ENTRY).hasSize(2);
         assertPublishes();
@@ -97,7 +100,14 @@ class S3FaultsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"<Error><Code>InternalError</Code></Error>", "<Error><Code>Unheard</Code></Error>", "", "  ", "<Complete"})
+    @ValueSource(
+            strings = {
+                "<Error><Code>InternalError</Code></Error>",
+                "<Error><Code>Unheard</Code></Error>",
+                "",
+                "  ",
+                "<Complete"
+            })
     void a200ThatCompletedNothingIsNeitherSuccessNorAnExpiredUpload(String body) throws IOException {
         commit().attempt();
         inject(COMPLETION, Integer.MAX_VALUE, (request, server) -> Reply.of(200, body));
@@ -113,10 +123,16 @@ class S3FaultsTest {
     void anEmptyPageWithATokenIsNotAnEmptyLog() throws IOException {
         commit();
         String page = "<ListBucketResult><IsTruncated>%s</IsTruncated>%s</ListBucketResult>";
-        String entry = "<Contents><Key>" + store.url().substring("s3://lake/".length()) + "/_varve/log/" + (Long.MAX_VALUE - 1) + ".commit</Key></Contents>";
-        inject(request -> request.is("GET", "list-type"), 2, (request, server) -> Reply.of(200, request.is("GET", "continuation-token=more")
-                ? page.formatted(false, entry)
-                : page.formatted(true, "<NextContinuationToken>more</NextContinuationToken>")));
+        String entry = "<Contents><Key>" + store.url().substring("s3://lake/".length()) + "/_varve/log/"
+                + (Long.MAX_VALUE - 1) + ".commit</Key></Contents>";
+        inject(
+                request -> request.is("GET", "list-type"),
+                2,
+                (request, server) -> Reply.of(
+                        200,
+                        request.is("GET", "continuation-token=more")
+                                ? page.formatted(false, entry)
+                                : page.formatted(true, "<NextContinuationToken>more</NextContinuationToken>")));
 
         assertThat(open().state().orElseThrow().version()).isEqualTo(1);
     }
@@ -163,7 +179,8 @@ class S3FaultsTest {
     private void inject(Predicate<Request> which, int times, S3Relay.Script fault) {
         AtomicInteger left = new AtomicInteger(times);
         relay.requests().clear();
-        relay.follow((request, server) -> which.test(request) && left.getAndDecrement() > 0 ? fault.answer(request, server) : server.get());
+        relay.follow((request, server) ->
+                which.test(request) && left.getAndDecrement() > 0 ? fault.answer(request, server) : server.get());
     }
 
     private static Reply drop(Supplier<Reply> server) {
@@ -180,7 +197,9 @@ class S3FaultsTest {
 
     private void assertFails(Runnable call, boolean outage, String cause) {
         assertThatThrownBy(call::run)
-                .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).as(e.getMessage()).isEqualTo(outage))
+                .isInstanceOfSatisfying(
+                        StoreException.class,
+                        e -> assertThat(e.isOutage()).as(e.getMessage()).isEqualTo(outage))
                 .hasMessageContainingAll(store.url(), cause)
                 .hasMessageNotContaining(S3Server.SECRET_KEY);
     }

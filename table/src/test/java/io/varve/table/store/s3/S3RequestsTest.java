@@ -80,14 +80,23 @@ class S3RequestsTest {
 
     @Test
     void theAclCoversTheLogWhileClassAndTagsAreForDataFiles() throws IOException {
-        settings.putAll(Map.of("s3.acl", "bucket-owner-full-control", "s3.storage.class", "glacier_ir", "s3.tags", "team = a&b, tier=raw=1"));
+        settings.putAll(Map.of(
+                "s3.acl",
+                "bucket-owner-full-control",
+                "s3.storage.class",
+                "glacier_ir",
+                "s3.tags",
+                "team = a&b, tier=raw=1"));
 
         useEachRequest();
 
         assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-acl")).containsOnly("bucket-owner-full-control");
         assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-storage-class")).containsExactly(null, "GLACIER_IR");
-        assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-tagging")).containsExactly(null, "team=a%26b&tier=raw%3D1");
-        assertThat(headers(request -> request.is("PUT", ""), "Content-MD5")).hasSize(2).doesNotContainNull();
+        assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-tagging"))
+                .containsExactly(null, "team=a%26b&tier=raw%3D1");
+        assertThat(headers(request -> request.is("PUT", ""), "Content-MD5"))
+                .hasSize(2)
+                .doesNotContainNull();
     }
 
     @ParameterizedTest
@@ -123,19 +132,25 @@ class S3RequestsTest {
 
     @Test
     void aRoleIsAssumedOnceWithItsExternalId() throws IOException {
-        settings.putAll(Map.of("aws.role.arn", ROLE, "aws.role.external.id", "hunter2", "aws.sts.endpoint", relay.url()));
+        settings.putAll(
+                Map.of("aws.role.arn", ROLE, "aws.role.external.id", "hunter2", "aws.sts.endpoint", relay.url()));
 
         useEachRequest();
 
-        assertThat(callToSts()).contains("Action=AssumeRole&", "RoleArn=" + ROLE, "ExternalId=hunter2", "RoleSessionName=varve");
+        assertThat(callToSts())
+                .contains("Action=AssumeRole&", "RoleArn=" + ROLE, "ExternalId=hunter2", "RoleSessionName=varve");
         assertThat(headers(TO_STS, "Authorization").get(0)).contains(S3Server.ACCESS_KEY);
         assertSignedAsTheRole();
     }
 
     @Test
     void aRoleThatIsRefusedNamesTheCause() {
-        settings.putAll(Map.of("aws.role.arn", ROLE, "aws.role.external.id", "hunter2", "aws.sts.endpoint", relay.url()));
-        relay.follow((request, server) -> Reply.of(403, "<ErrorResponse><Error><Code>AccessDenied</Code><Message>Not authorized to perform sts:AssumeRole</Message></Error></ErrorResponse>"));
+        settings.putAll(
+                Map.of("aws.role.arn", ROLE, "aws.role.external.id", "hunter2", "aws.sts.endpoint", relay.url()));
+        relay.follow(
+                (request, server) -> Reply.of(
+                        403,
+                        "<ErrorResponse><Error><Code>AccessDenied</Code><Message>Not authorized to perform sts:AssumeRole</Message></Error></ErrorResponse>"));
 
         assertRefused("sts:AssumeRole", "aws.role.external.id");
     }
@@ -146,11 +161,16 @@ class S3RequestsTest {
         settings.keySet().removeIf(key -> key.startsWith("aws."));
         // The SDK reads these before the variables that EKS sets, such as AWS_WEB_IDENTITY_TOKEN_FILE.
         Map<String, String> pod = Map.of(
-                "aws.webIdentityTokenFile", Files.writeString(folder.resolve("token"), "the-pods-token").toString(),
-                "aws.roleArn", ROLE,
-                "aws.region", "us-east-1",
-                "aws.endpointUrlSts", relay.url(),
-                "aws.disableEc2Metadata", "true");
+                "aws.webIdentityTokenFile",
+                Files.writeString(folder.resolve("token"), "the-pods-token").toString(),
+                "aws.roleArn",
+                ROLE,
+                "aws.region",
+                "us-east-1",
+                "aws.endpointUrlSts",
+                relay.url(),
+                "aws.disableEc2Metadata",
+                "true");
         pod.forEach(System::setProperty);
         try {
             useEachRequest();
@@ -158,7 +178,8 @@ class S3RequestsTest {
             pod.keySet().forEach(System::clearProperty);
         }
 
-        assertThat(callToSts()).contains("Action=AssumeRoleWithWebIdentity", "RoleArn=" + ROLE, "WebIdentityToken=the-pods-token");
+        assertThat(callToSts())
+                .contains("Action=AssumeRoleWithWebIdentity", "RoleArn=" + ROLE, "WebIdentityToken=the-pods-token");
         assertSignedAsTheRole();
     }
 
@@ -177,7 +198,8 @@ class S3RequestsTest {
 
     private static Reply answer(Request request) {
         if (TO_STS.test(request)) {
-            String action = request.body().substring("Action=".length(), request.body().indexOf('&'));
+            String action =
+                    request.body().substring("Action=".length(), request.body().indexOf('&'));
             return Reply.of(200, """
                     <%1$sResponse><%1$sResult><Credentials>
                     <AccessKeyId>role-key</AccessKeyId><SecretAccessKey>role-secret</SecretAccessKey>
@@ -188,15 +210,21 @@ class S3RequestsTest {
                 "ETag", List.of("\"9dd4e461268c8034f5c8564e155c67a6\""),
                 "Content-Length", List.of("1"),
                 "Last-Modified", List.of("Sun, 01 Mar 2026 12:00:00 GMT"));
-        return new Reply(200, headers, switch (request.method()) {
-            case "POST" -> "<Result><UploadId>1</UploadId></Result>";
-            case "GET" -> "x";
-            default -> "";
-        });
+        return new Reply(
+                200,
+                headers,
+                switch (request.method()) {
+                    case "POST" -> "<Result><UploadId>1</UploadId></Result>";
+                    case "GET" -> "x";
+                    default -> "";
+                });
     }
 
     private List<String> headers(Predicate<Request> which, String name) {
-        return relay.requests().stream().filter(which).map(request -> request.header(name)).toList();
+        return relay.requests().stream()
+                .filter(which)
+                .map(request -> request.header(name))
+                .toList();
     }
 
     private String callToSts() {
@@ -206,13 +234,16 @@ class S3RequestsTest {
     }
 
     private void assertSignedAsTheRole() {
-        assertThat(headers(TO_STS.negate(), "Authorization")).isNotEmpty().allMatch(signature -> signature.contains("Credential=role-key/"));
+        assertThat(headers(TO_STS.negate(), "Authorization"))
+                .isNotEmpty()
+                .allMatch(signature -> signature.contains("Credential=role-key/"));
         assertThat(headers(TO_STS.negate(), "x-amz-security-token")).containsOnly("role-token");
     }
 
     private void assertRefused(String cause, String remedy) {
         assertThatThrownBy(this::useEachRequest)
-                .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.isOutage()).isFalse())
                 .hasMessageContainingAll("s3://lake/t", cause, remedy)
                 .hasMessageNotContainingAny("hunter", S3Server.SECRET_KEY);
     }

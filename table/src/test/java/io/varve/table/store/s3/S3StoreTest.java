@@ -33,7 +33,8 @@ class S3StoreTest extends StoreContract {
         settings.put("aws.secret.access.key", "hunter2-hunter2");
         try (Store store = Stores.open(SERVER.url("x"), settings)) {
             assertThatThrownBy(store::probe)
-                    .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                    .isInstanceOfSatisfying(
+                            StoreException.class, e -> assertThat(e.isOutage()).isFalse())
                     .hasMessageContainingAll("s3://lake/x", "SignatureDoesNotMatch", "Check the credentials")
                     .hasMessageNotContaining("hunter2");
         }
