@@ -44,6 +44,8 @@ public final class Tables {
     }
 
     /**
+     * Keeps a second kind of log out of a table's directory.
+     *
      * @throws TableException if the directory holds a log of another format than this one
      */
     public static void refuseOtherFormats(Store directory, String format) {

@@ -15,7 +15,6 @@ import java.util.Random;
 import java.util.Set;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
@@ -61,7 +60,7 @@ public final class RandomAvro {
             }
         }
         if (choice < 9 || random.nextBoolean()) {
-            branches.add(Schema.create(Type.NULL));
+            branches.add(Schema.create(Schema.Type.NULL));
         }
         Collections.shuffle(branches, random);
         return Schema.createUnion(branches);
@@ -69,21 +68,21 @@ public final class RandomAvro {
 
     private Schema single(int depth) {
         return switch (random.nextInt(depth > 0 ? 22 : 16)) {
-            case 0 -> Schema.create(Type.BOOLEAN);
-            case 1 -> Schema.create(Type.INT);
-            case 2 -> Schema.create(Type.LONG);
-            case 3 -> Schema.create(Type.FLOAT);
-            case 4 -> Schema.create(Type.DOUBLE);
-            case 5, 6 -> Schema.create(Type.STRING);
-            case 7 -> Schema.create(Type.BYTES);
+            case 0 -> Schema.create(Schema.Type.BOOLEAN);
+            case 1 -> Schema.create(Schema.Type.INT);
+            case 2 -> Schema.create(Schema.Type.LONG);
+            case 3 -> Schema.create(Schema.Type.FLOAT);
+            case 4 -> Schema.create(Schema.Type.DOUBLE);
+            case 5, 6 -> Schema.create(Schema.Type.STRING);
+            case 7 -> Schema.create(Schema.Type.BYTES);
             case 8 -> Schema.createFixed("F" + names++, null, "random", 1 + random.nextInt(5));
             case 9 -> Schema.createEnum("E" + names++, null, "random", List.of("RED", "GREEN", "BLUE"));
-            case 10 -> LogicalTypes.decimal(20, 4).addToSchema(Schema.create(Type.BYTES));
+            case 10 -> LogicalTypes.decimal(20, 4).addToSchema(Schema.create(Schema.Type.BYTES));
             case 11 -> LogicalTypes.decimal(16, 2).addToSchema(Schema.createFixed("D" + names++, null, "random", 9));
-            case 12 -> LogicalTypes.date().addToSchema(Schema.create(Type.INT));
-            case 13 -> LogicalTypes.timeMillis().addToSchema(Schema.create(Type.INT));
-            case 14 -> LogicalTypes.timestampMillis().addToSchema(Schema.create(Type.LONG));
-            case 15 -> LogicalTypes.timestampMicros().addToSchema(Schema.create(Type.LONG));
+            case 12 -> LogicalTypes.date().addToSchema(Schema.create(Schema.Type.INT));
+            case 13 -> LogicalTypes.timeMillis().addToSchema(Schema.create(Schema.Type.INT));
+            case 14 -> LogicalTypes.timestampMillis().addToSchema(Schema.create(Schema.Type.LONG));
+            case 15 -> LogicalTypes.timestampMicros().addToSchema(Schema.create(Schema.Type.LONG));
             case 16, 17 -> Schema.createArray(type(depth - 1));
             case 18 -> Schema.createMap(type(depth - 1));
             default -> record(depth - 1);

@@ -11,6 +11,8 @@ public final class Repair {
     private Repair() {}
 
     /**
+     * What a repair did.
+     *
      * @param published versions that readers now see
      * @param undone versions that were taken back
      * @param stuck for each version that has lost a file and is still pending, the message that names it

@@ -42,6 +42,8 @@ public final class Verify {
     }
 
     /**
+     * What a check found.
+     *
      * @param snapshot what was checked
      * @param beyondLog how many of the files are older than the oldest version that is kept
      * @param replaced how many could not be checked because a rewrite replaced them meanwhile

@@ -8,7 +8,7 @@ import io.varve.table.StagedFile;
 import io.varve.table.store.Store;
 import io.varve.table.store.StorePaths;
 import java.util.List;
-import java.util.SortedMap;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -49,7 +49,7 @@ final class Snapshots {
         String prefix = directory.isEmpty() ? "" : StorePaths.join("", directory) + "/";
         Entry before = start;
         while (true) {
-            SortedMap<String, DataFile> files = dataFiles(log.store().list(directory));
+            NavigableMap<String, DataFile> files = dataFiles(log.store().list(directory));
             Entry after = log.newest();
             if (after.lastUndo() <= before.version()) {
                 for (Entry.Pending pending : before.pending()) {
@@ -64,7 +64,7 @@ final class Snapshots {
         }
     }
 
-    private static void apply(Change change, String prefix, SortedMap<String, DataFile> files) {
+    private static void apply(Change change, String prefix, NavigableMap<String, DataFile> files) {
         change.removed().forEach(files::remove);
         for (StagedFile file : change.added()) {
             if (file.path().startsWith(prefix) && FileNames.isData(file.path())) {
@@ -74,8 +74,8 @@ final class Snapshots {
     }
 
     /** Leaves out the files of any other table that lies inside this one's directory. */
-    private static SortedMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
-        SortedMap<String, DataFile> files = new TreeMap<>();
+    private static NavigableMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
+        NavigableMap<String, DataFile> files = new TreeMap<>();
         for (Store.Entry file : listed) {
             if (FileNames.isData(file.path())) {
                 files.put(file.path(), new DataFile(file.path(), file.bytes(), file.modified()));

@@ -173,6 +173,7 @@ final class TimeDirectories {
         return first;
     }
 
+    @SuppressWarnings("EnumOrdinal") // The parts are declared from the year down.
     private Stretch stretchAt(long wallClock, int depth) {
         long step = levels.get(depth - 1).clockface().step();
         LocalDateTime time = Level.dateTime(step == 0 ? wallClock : wallClock - Math.floorMod(wallClock, step));

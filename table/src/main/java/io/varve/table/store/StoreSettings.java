@@ -1,7 +1,6 @@
 package io.varve.table.store;
 
 import io.varve.table.Setting;
-import io.varve.table.Setting.Type;
 import io.varve.table.SettingException;
 import java.util.List;
 import java.util.Locale;
@@ -18,21 +17,21 @@ public final class StoreSettings {
             "s3.region", "The bucket's region. By default the AWS SDK finds it; with s3.endpoint it is us-east-1.");
     public static final Setting S3_PATH_STYLE = new Setting(
             "s3.path.style",
-            Type.BOOLEAN,
+            Setting.Type.BOOLEAN,
             null,
             List.of(),
             "Whether the bucket goes in the path, not the host name. By default it does when s3.endpoint is set.");
-    public static final Setting S3_ACCELERATE =
-            new Setting("s3.accelerate", Type.BOOLEAN, "false", List.of(), "Whether to use S3 Transfer Acceleration.");
+    public static final Setting S3_ACCELERATE = new Setting(
+            "s3.accelerate", Setting.Type.BOOLEAN, "false", List.of(), "Whether to use S3 Transfer Acceleration.");
     public static final Setting S3_PART_BYTES = new Setting(
             "s3.part.bytes",
-            Type.LONG,
+            Setting.Type.LONG,
             "8388608",
             List.of(),
             "The size of an upload's parts, from 5 MiB to 1 GiB. Each running upload holds at most one in memory.");
     public static final Setting S3_TIMEOUT = new Setting(
             "s3.request.timeout.ms",
-            Type.LONG,
+            Setting.Type.LONG,
             "60000",
             List.of(),
             "The longest that one request may take, with its quick retries, before it counts as an outage.");
@@ -82,8 +81,8 @@ public final class StoreSettings {
     public static final Setting ROLE_ARN = text("aws.role.arn", "A role to assume with the other credentials.");
     public static final Setting ROLE_EXTERNAL_ID =
             secret("aws.role.external.id", "The external id that the role's trust policy asks for.");
-    public static final Setting ROLE_SESSION_NAME =
-            new Setting("aws.role.session.name", Type.STRING, "varve", List.of(), "The name of the role's sessions.");
+    public static final Setting ROLE_SESSION_NAME = new Setting(
+            "aws.role.session.name", Setting.Type.STRING, "varve", List.of(), "The name of the role's sessions.");
     public static final Setting STS_REGION = text("aws.sts.region", "The region of STS. By default, the bucket's.");
     public static final Setting STS_ENDPOINT = text("aws.sts.endpoint", "The address of an STS other than AWS's.");
     public static final Setting HADOOP_CONF_DIR = text(
@@ -192,14 +191,14 @@ public final class StoreSettings {
     }
 
     private static Setting text(String key, String doc) {
-        return new Setting(key, Type.STRING, null, List.of(), doc);
+        return new Setting(key, Setting.Type.STRING, null, List.of(), doc);
     }
 
     private static Setting secret(String key, String doc) {
-        return new Setting(key, Type.PASSWORD, null, List.of(), doc);
+        return new Setting(key, Setting.Type.PASSWORD, null, List.of(), doc);
     }
 
     private static Setting choice(String key, String doc, String... choices) {
-        return new Setting(key, Type.STRING, null, List.of(choices), doc);
+        return new Setting(key, Setting.Type.STRING, null, List.of(choices), doc);
     }
 }

@@ -53,8 +53,8 @@ public record StoreUrl(String scheme, String authority, String path) {
     }
 
     /** The URL of a directory below this one. */
-    public StoreUrl child(String directory) {
-        return new StoreUrl(scheme, authority, StorePaths.join(path, directory));
+    public StoreUrl child(String name) {
+        return new StoreUrl(scheme, authority, StorePaths.join(path, name));
     }
 
     @Override

@@ -83,6 +83,8 @@ public final class AwsAccess implements AutoCloseable {
         }
     }
 
+    // A client closes the provider that it is given, and these are shared. A method reference cannot be closed.
+    @SuppressWarnings("UnnecessaryMethodReference")
     private <B extends AwsClientBuilder<B, ?> & AwsSyncClientBuilder<B, ?>> B connect(
             B builder, Region where, AwsCredentialsProvider credentials) {
         // A few quick retries only: the caller backs off for as long as an outage lasts, and can be stopped meanwhile.
