@@ -13,7 +13,7 @@ import org.apache.avro.Schema;
  */
 public interface FileEncoder {
 
-    /** @throws SchemaConflictException if the format cannot hold the schema: Parquet has no recursive records */
+    /** Throws a {@link SchemaConflictException} if the format cannot hold the schema, as Parquet a recursive one. */
     static FileEncoder of(FileOptions options, Schema tableSchema) {
         return switch (options.format()) {
             case PARQUET -> new ParquetEncoder(options, tableSchema);

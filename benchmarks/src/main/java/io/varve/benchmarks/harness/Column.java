@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.avro.io.Encoder;
 
 /**
@@ -37,21 +36,21 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
     }
 
     /** An int or a long. */
-    static Column whole(String name, Type type, Numbers numbers) {
+    static Column whole(String name, Schema.Type type, Numbers numbers) {
         return number(name, Schema.create(type), numbers, 1);
     }
 
     static Column timestamp(String name, Numbers millis) {
-        return number(name, LogicalTypes.timestampMillis().addToSchema(Schema.create(Type.LONG)), millis, 1000);
+        return number(name, LogicalTypes.timestampMillis().addToSchema(Schema.create(Schema.Type.LONG)), millis, 1000);
     }
 
     /** One of Debezium's times that are sent as a number. */
-    static Column debeziumTime(String name, Type type, String kind, Numbers numbers) {
+    static Column debeziumTime(String name, Schema.Type type, String kind, Numbers numbers) {
         return number(name, debeziumTime(type, kind), numbers, 1);
     }
 
     static Column zonedTimestamp(String name, Numbers micros) {
-        return new Column(name, debeziumTime(Type.STRING, "ZonedTimestamp"), true, (row, random, out) -> {
+        return new Column(name, debeziumTime(Schema.Type.STRING, "ZonedTimestamp"), true, (row, random, out) -> {
             long value = micros.next(row, random);
             out.writeString(Instant.EPOCH.plus(value, ChronoUnit.MICROS).toString());
             return value;
@@ -59,7 +58,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
     }
 
     static Column flag(String name) {
-        return new Column(name, Schema.create(Type.BOOLEAN), false, (row, random, out) -> {
+        return new Column(name, Schema.create(Schema.Type.BOOLEAN), false, (row, random, out) -> {
             boolean value = random.nextBoolean();
             out.writeBoolean(value);
             return value ? 1 : 0;
@@ -67,7 +66,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
     }
 
     static Column fraction(String name, Numbers hundredths) {
-        return new Column(name, Schema.create(Type.DOUBLE), false, (row, random, out) -> {
+        return new Column(name, Schema.create(Schema.Type.DOUBLE), false, (row, random, out) -> {
             long value = hundredths.next(row, random);
             out.writeDouble(value / 100.0);
             return value;
@@ -75,7 +74,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
     }
 
     static Column decimal(String name, Numbers hundredths) {
-        Schema schema = LogicalTypes.decimal(12, 2).addToSchema(Schema.create(Type.BYTES));
+        Schema schema = LogicalTypes.decimal(12, 2).addToSchema(Schema.create(Schema.Type.BYTES));
         return new Column(name, schema, false, (row, random, out) -> {
             long value = hundredths.next(row, random);
             out.writeBytes(BigInteger.valueOf(value).toByteArray());
@@ -85,7 +84,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
 
     /** The texts are ASCII, and not empty. */
     static Column text(String name, Texts texts) {
-        return new Column(name, Schema.create(Type.STRING), false, (row, random, out) -> {
+        return new Column(name, Schema.create(Schema.Type.STRING), false, (row, random, out) -> {
             String value = texts.next(row, random);
             out.writeString(value);
             return Checksum.digest(value);
@@ -109,7 +108,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
 
     /** The same column, NULL in this share of the rows. */
     Column nullIn(int percent) {
-        return new Column(name, Schema.createUnion(Schema.create(Type.NULL), schema), isTime, (row, random, out) -> {
+        return new Column(name, Schema.createUnion(Schema.create(Schema.Type.NULL), schema), isTime, (row, random, out) -> {
             boolean present = random.nextInt(100) >= percent;
             out.writeIndex(present ? 1 : 0);
             return present ? writer.write(row, random, out) : Checksum.NULL;
@@ -131,7 +130,7 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
         });
     }
 
-    private static Schema debeziumTime(Type type, String kind) {
+    private static Schema debeziumTime(Schema.Type type, String kind) {
         Schema schema = Schema.create(type);
         schema.addProp("connect.name", "io.debezium.time." + kind);
         return schema;

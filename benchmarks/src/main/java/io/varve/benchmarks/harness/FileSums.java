@@ -115,7 +115,9 @@ final class FileSums {
         } else if (value instanceof Boolean flag) {
             return flag ? 1 : 0;
         } else if (value instanceof ByteBuffer decimal) {
-            return new BigInteger(decimal.array(), decimal.position(), decimal.remaining()).longValue();
+            byte[] unscaled = new byte[decimal.remaining()];
+            decimal.get(decimal.position(), unscaled);
+            return new BigInteger(unscaled).longValue();
         } else if (value instanceof GenericFixed decimal) {
             return new BigInteger(decimal.bytes()).longValue();
         } else if (value instanceof List<?> items) {

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.parquet.format.FieldRepetitionType;
 import org.jspecify.annotations.Nullable;
 
@@ -20,10 +19,11 @@ import org.jspecify.annotations.Nullable;
  * come from. It restores what Parquet does not record, and is ignored where the file says otherwise.
  */
 final class Assembler {
-    private static final Schema NULL = Schema.create(Type.NULL);
+    private static final Schema NULL = Schema.create(Schema.Type.NULL);
 
     private final Set<String> typeNames = new HashSet<>();
 
+    @SuppressWarnings("ReferenceEquality") // Only asks which of the union's own branches it is.
     private Assembly field(StoredField field, @Nullable Schema hint) {
         List<Schema> branches = hint == null ? List.of() : Columns.branches(hint);
         Schema only = branches.size() == 1 ? branches.get(0) : null;
@@ -37,7 +37,7 @@ final class Assembler {
         if (!field.is(FieldRepetitionType.OPTIONAL)) {
             return value;
         }
-        if (value.type().getType() == Type.NULL) {
+        if (value.type().getType() == Schema.Type.NULL) {
             return new Assembly(NULL, (columns, out) -> skip(field, columns));
         }
         if (only != null && hint != null && !hint.isNullable()) {
@@ -95,12 +95,12 @@ final class Assembler {
     }
 
     private static @Nullable Schema item(@Nullable Schema hint) {
-        return hint != null && hint.getType() == Type.ARRAY ? hint.getElementType() : null;
+        return hint != null && hint.getType() == Schema.Type.ARRAY ? hint.getElementType() : null;
     }
 
     private static Assembly array(StoredField each, Assembly item, @Nullable Schema hint) {
         Schema array = Schema.createArray(item.type());
-        if (hint != null && hint.getType() == Type.ARRAY) {
+        if (hint != null && hint.getType() == Schema.Type.ARRAY) {
             array.addAllProps(hint);
         }
         return new Assembly(array, repeat(each, item.step()));
@@ -108,9 +108,9 @@ final class Assembler {
 
     private Assembly map(StoredField each, @Nullable Schema hint) {
         Assembly key = field(each.children().get(0), null);
-        if (key.type().getType() == Type.STRING && item(hint) == null) {
+        if (key.type().getType() == Schema.Type.STRING && item(hint) == null) {
             Assembly value = field(
-                    each.children().get(1), hint != null && hint.getType() == Type.MAP ? hint.getValueType() : null);
+                    each.children().get(1), hint != null && hint.getType() == Schema.Type.MAP ? hint.getValueType() : null);
             return new Assembly(Schema.createMap(value.type()), repeat(each, sequence(key.step(), value.step())));
         }
         Assembly entries = array(each, record(each.children(), item(hint)), hint);
@@ -148,7 +148,7 @@ final class Assembler {
 
     /** A record of these fields: a group's, or those of the file's top level that are wanted. */
     Assembly record(List<StoredField> stored, @Nullable Schema given) {
-        Schema hint = given != null && given.getType() == Type.RECORD ? given : null;
+        Schema hint = given != null && given.getType() == Schema.Type.RECORD ? given : null;
         Map<String, Schema.Field> hints = new HashMap<>();
         for (Schema.Field field : hint == null ? List.<Schema.Field>of() : hint.getFields()) {
             hints.put(Columns.name(field), field);
@@ -198,7 +198,7 @@ final class Assembler {
         int[] branches = new int[steps.length];
         int next = 0;
         for (Schema branch : hint.getTypes()) {
-            if (branch.getType() == Type.NULL || next == steps.length) {
+            if (branch.getType() == Schema.Type.NULL || next == steps.length) {
                 types.add(branch);
             } else {
                 Assembly member = value(members.get(next), branch);

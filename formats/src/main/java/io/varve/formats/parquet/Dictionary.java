@@ -76,7 +76,7 @@ final class Dictionary {
         for (int at = start; at < last; at += Long.BYTES) {
             hash = Long.rotateLeft((hash ^ Bytes.longAt(bytes, at)) * MIX, 29);
         }
-        return ((hash ^ Bytes.longAt(bytes, last)) * MIX >>> 1) | Long.MIN_VALUE;
+        return (((hash ^ Bytes.longAt(bytes, last)) * MIX) >>> 1) | Long.MIN_VALUE;
     }
 
     /** Where an entry starts in {@link #plain}. */
@@ -85,7 +85,7 @@ final class Dictionary {
     }
 
     private int slot(long key) {
-        return (int) ((key ^ (key >>> 32)) * MIX >>> (Long.SIZE - bits));
+        return (int) (((key ^ (key >>> 32)) * MIX) >>> (Long.SIZE - bits));
     }
 
     private int add(int slot, long key) {

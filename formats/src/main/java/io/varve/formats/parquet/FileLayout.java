@@ -8,7 +8,6 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.FieldRepetitionType;
 import org.apache.parquet.format.ListType;
@@ -80,7 +79,7 @@ final class FileLayout {
         if (branches.size() > 1) {
             return union(element, type, level);
         }
-        Schema only = branches.isEmpty() ? Schema.create(Type.NULL) : branches.get(0);
+        Schema only = branches.isEmpty() ? Schema.create(Schema.Type.NULL) : branches.get(0);
         return switch (only.getType()) {
             case RECORD -> record(element, only, level, false);
             case ARRAY, MAP -> repeated(element, only, level);
@@ -130,7 +129,7 @@ final class FileLayout {
         return branches.isEmpty()
                 || (typedListsOnly
                         && branches.size() == 1
-                        && branches.get(0).getType() == Type.ARRAY
+                        && branches.get(0).getType() == Schema.Type.ARRAY
                         && isLeftOut(branches.get(0).getElementType()));
     }
 
@@ -148,7 +147,7 @@ final class FileLayout {
         int members = 0;
         for (Schema branch : type.getTypes()) {
             children.add(
-                    branch.getType() == Type.NULL
+                    branch.getType() == Schema.Type.NULL
                             ? group(level, leaves.size(), List.of())
                             : node("member" + members++, null, branch, true, level));
         }
@@ -159,7 +158,7 @@ final class FileLayout {
     private Node repeated(SchemaElement element, Schema type, Level level) {
         boolean entries = Columns.isMap(type)
                 && !type.getElementType().getFields().get(0).schema().isNullable();
-        boolean map = entries || type.getType() == Type.MAP;
+        boolean map = entries || type.getType() == Schema.Type.MAP;
         element.setNum_children(1)
                 .setLogicalType(map ? LogicalType.MAP(new MapType()) : LogicalType.LIST(new ListType()))
                 .setConverted_type(map ? ConvertedType.MAP : ConvertedType.LIST);
@@ -173,7 +172,7 @@ final class FileLayout {
             children = List.of(record(each, type.getElementType(), inner, true));
         } else if (map) {
             children = List.of(
-                    node("key", null, Schema.create(Type.STRING), false, inner),
+                    node("key", null, Schema.create(Schema.Type.STRING), false, inner),
                     node("value", null, type.getValueType(), false, inner));
         } else {
             children = List.of(node("element", null, type.getElementType(), false, inner));

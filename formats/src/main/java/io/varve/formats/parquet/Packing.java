@@ -131,7 +131,7 @@ final class Packing {
 
     private static void literals(long[] values, int from, int to, int width, Bytes out) {
         if (from < to) {
-            out.writeVarint(((to - from + GROUP - 1L) / GROUP << 1) | 1);
+            out.writeVarint((((to - from + GROUP - 1L) / GROUP) << 1) | 1);
             pack(values, from, to, width, out);
         }
     }

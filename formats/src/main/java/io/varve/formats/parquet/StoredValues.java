@@ -13,7 +13,6 @@ import java.util.Set;
 import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.parquet.format.SchemaElement;
 import org.jspecify.annotations.Nullable;
 
@@ -72,15 +71,15 @@ final class StoredValues {
 
     private Assembly compile(Set<String> typeNames) {
         if (meaning.equals("unknown")) {
-            return new Assembly(Schema.create(Type.NULL), (columns, out) -> columns[position].advance());
+            return new Assembly(Schema.create(Schema.Type.NULL), (columns, out) -> columns[position].advance());
         }
         if (meaning.equals("decimal") || meaning.equals("uint-64")) {
             return decimal();
         }
         return switch (column.getType()) {
-            case BOOLEAN -> as(type(Type.BOOLEAN, ""), (value, data, out) -> out.write((int) value));
-            case FLOAT -> as(type(Type.FLOAT, ""), (value, data, out) -> out.writeInt((int) value));
-            case DOUBLE -> as(type(Type.DOUBLE, ""), (value, data, out) -> out.writeLong(value));
+            case BOOLEAN -> as(type(Schema.Type.BOOLEAN, ""), (value, data, out) -> out.write((int) value));
+            case FLOAT -> as(type(Schema.Type.FLOAT, ""), (value, data, out) -> out.writeInt((int) value));
+            case DOUBLE -> as(type(Schema.Type.DOUBLE, ""), (value, data, out) -> out.writeLong(value));
             case INT32 -> int32();
             case INT64 -> int64();
             case INT96 -> int96();
@@ -99,7 +98,7 @@ final class StoredValues {
     }
 
     /** The hint, with all its properties, if it is this type. */
-    private Schema type(Type type, String logical) {
+    private Schema type(Schema.Type type, String logical) {
         if (hint != null
                 && hint.getType() == type
                 && !Decimals.is(hint)
@@ -130,12 +129,13 @@ final class StoredValues {
         return logical.endsWith("millis") ? 1_000 : logical.endsWith("micros") ? 1_000_000 : NANOS;
     }
 
+    @SuppressWarnings("UnnecessaryLongToIntConversion") // The cast restores the sign of a 32-bit value.
     private Assembly int32() {
         if (meaning.equals("uint-32")) {
-            return as(type(Type.LONG, ""), (value, data, out) -> out.writeZigZag(value & 0xFFFFFFFFL));
+            return as(type(Schema.Type.LONG, ""), (value, data, out) -> out.writeZigZag(value & 0xFFFFFFFFL));
         }
         return as(
-                type(Type.INT, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag((int) value));
+                type(Schema.Type.INT, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag((int) value));
     }
 
     private Assembly int64() {
@@ -143,16 +143,16 @@ final class StoredValues {
         if (meaning.contains("timestamp-") && wanted.contains("timestamp-") && !wanted.equals(meaning)) {
             long from = perSecond(meaning);
             long to = perSecond(wanted);
-            return as(type(Type.LONG, wanted), (value, data, out) -> out.writeZigZag(rescale(value, from, to)));
+            return as(type(Schema.Type.LONG, wanted), (value, data, out) -> out.writeZigZag(rescale(value, from, to)));
         }
-        return as(type(Type.LONG, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag(value));
+        return as(type(Schema.Type.LONG, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag(value));
     }
 
     /** Nanoseconds of the day, then a Julian day. Spark's hold microseconds, which is the unit without a hint. */
     private Assembly int96() {
         String wanted = hintMeaning().contains("timestamp-") ? hintMeaning() : "timestamp-micros";
         long unit = perSecond(wanted);
-        return as(type(Type.LONG, wanted), (value, data, out) -> {
+        return as(type(Schema.Type.LONG, wanted), (value, data, out) -> {
             int start = PageValues.start(value);
             long days = Bytes.intAt(data, start + Long.BYTES) - JULIAN_DAY_OF_EPOCH;
             long ofDay = rescale(Bytes.longAt(data, start), NANOS, unit);
@@ -175,24 +175,24 @@ final class StoredValues {
 
     private Assembly binary() {
         Schema wanted = hint;
-        if (wanted != null && wanted.getType() == Type.ENUM) {
+        if (wanted != null && wanted.getType() == Schema.Type.ENUM) {
             return as(wanted, (value, data, out) -> {
                 String symbol = new String(data, PageValues.start(value), (int) value, UTF_8);
                 out.writeZigZag(wanted.getEnumOrdinal(symbol));
             });
         }
-        if (wanted != null && wanted.getType() == Type.FIXED && wanted.getFixedSize() == 0) {
+        if (wanted != null && wanted.getType() == Schema.Type.FIXED && wanted.getFixedSize() == 0) {
             return as(wanted, (value, data, out) -> {});
         }
         return as(
-                type(meaning.matches("string|utf8|enum|json") ? Type.STRING : Type.BYTES, ""),
+                type(meaning.matches("string|utf8|enum|json") ? Schema.Type.STRING : Schema.Type.BYTES, ""),
                 (value, data, out) -> out.writeSized(data, PageValues.start(value), (int) value));
     }
 
     private Assembly fixed(Set<String> typeNames) {
         int size = column.getType_length();
         Schema type = hint;
-        if (type == null || type.getType() != Type.FIXED || type.getFixedSize() != size || Decimals.is(type)) {
+        if (type == null || type.getType() != Schema.Type.FIXED || type.getFixedSize() != size || Decimals.is(type)) {
             type = Schema.createFixed(AvroNames.unique("io_varve_Fixed", typeNames), null, null, size);
             if (meaning.equals("uuid")) {
                 LogicalTypes.uuid().addToSchema(type);
@@ -201,6 +201,7 @@ final class StoredValues {
         return as(type, (value, data, out) -> out.write(data, PageValues.start(value), size));
     }
 
+    @SuppressWarnings("UnnecessaryLongToIntConversion") // The cast restores the sign of a 32-bit value.
     private Assembly decimal() {
         boolean unsigned = meaning.equals("uint-64");
         var logical = unsigned || !column.isSetLogicalType()
@@ -213,8 +214,8 @@ final class StoredValues {
                         && Decimals.precision(hint) == precision
                         && Decimals.scale(hint) == scale
                 ? hint
-                : LogicalTypes.decimal(precision, scale).addToSchema(Schema.create(Type.BYTES));
-        int size = type.getType() == Type.FIXED ? type.getFixedSize() : 0;
+                : LogicalTypes.decimal(precision, scale).addToSchema(Schema.create(Schema.Type.BYTES));
+        int size = type.getType() == Schema.Type.FIXED ? type.getFixedSize() : 0;
         if (unsigned) {
             return as(
                     type,

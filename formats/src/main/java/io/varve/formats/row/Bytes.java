@@ -140,7 +140,7 @@ public final class Bytes extends OutputStream {
     /** Counts the item that is written next, in a new block if this one is full, and returns the count's place. */
     public int countItem(int block) {
         int open = array[block] == FULL_BLOCK ? startBlock() : block;
-        array[open] += 2;
+        array[open] = (byte) (array[open] + 2);
         return open;
     }
 

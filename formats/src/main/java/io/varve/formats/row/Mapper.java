@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Works out a {@link Mapping}. A null result means that the table's type does not hold the row's. */
@@ -41,14 +40,14 @@ final class Mapper {
         if (to.isUnion()) {
             return branch(from, to);
         }
-        if (from.getType() == Type.RECORD && to.getType() == Type.RECORD) {
+        if (from.getType() == Schema.Type.RECORD && to.getType() == Schema.Type.RECORD) {
             return record(from, to);
         }
-        if (from.getType() == to.getType() && (to.getType() == Type.ARRAY || to.getType() == Type.MAP)) {
+        if (from.getType() == to.getType() && (to.getType() == Schema.Type.ARRAY || to.getType() == Schema.Type.MAP)) {
             Mapping item = any(SchemaDraft.item(from), SchemaDraft.item(to));
             return item == null || Columns.isMap(from) != Columns.isMap(to)
                     ? null
-                    : new Mapping.Items(to.getType() == Type.MAP, item);
+                    : new Mapping.Items(to.getType() == Schema.Type.MAP, item);
         }
         return Widening.holds(to, from) ? new Mapping.Value(from, to) : null;
     }

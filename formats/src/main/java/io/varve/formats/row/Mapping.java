@@ -8,7 +8,7 @@ import org.apache.avro.Schema;
 /** Where each part of a row goes under a table's schema. The writers compile their plans from it. */
 public sealed interface Mapping {
 
-    /** @throws SchemaConflictException if the row schema was not merged into the table's */
+    /** Throws a {@link SchemaConflictException} if the row schema was not merged into the table's. */
     static Fields of(Schema row, Schema table) {
         return new Mapper().map(row, table);
     }

@@ -18,6 +18,7 @@ public final class Plans<P> {
         this.compiler = compiler;
     }
 
+    @SuppressWarnings("ReferenceEquality") // Avro's equals is slow, and ignores what a plan depends on.
     public P of(Schema row) {
         if (row != lastSchema || last == null) {
             if (plans.size() >= LIMIT) {

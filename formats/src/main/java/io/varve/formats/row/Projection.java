@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 
 /** Rewrites Avro binary of a row schema as Avro binary of a table schema. */
 public final class Projection {
@@ -65,14 +64,14 @@ public final class Projection {
         Schema from = value.from();
         Schema to = value.to();
         if (from.getType() != to.getType()) {
-            return from.getType() == Type.INT;
+            return from.getType() == Schema.Type.INT;
         }
-        if (from.getType() == Type.ENUM) {
+        if (from.getType() == Schema.Type.ENUM) {
             List<String> symbols = from.getEnumSymbols();
             return to.getEnumSymbols().subList(0, symbols.size()).equals(symbols);
         }
         return Decimals.scale(from) == Decimals.scale(to)
-                && (from.getType() != Type.FIXED || from.getFixedSize() == to.getFixedSize());
+                && (from.getType() != Schema.Type.FIXED || from.getFixedSize() == to.getFixedSize());
     }
 
     private static boolean inOrder(Mapping.Fields record) {
@@ -133,7 +132,7 @@ public final class Projection {
     }
 
     private static Step symbol(Schema from, Schema to) {
-        if (to.getType() == Type.ENUM) {
+        if (to.getType() == Schema.Type.ENUM) {
             int[] ordinals =
                     from.getEnumSymbols().stream().mapToInt(to::getEnumOrdinal).toArray();
             return (in, out) -> out.writeZigZag(ordinals[in.readIndex()]);

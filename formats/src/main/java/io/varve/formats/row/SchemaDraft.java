@@ -14,7 +14,6 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -100,7 +99,7 @@ public final class SchemaDraft {
                 shape.inner.add(copyOne(branch));
             }
         } else {
-            shape = copyOne(branches.isEmpty() ? Schema.create(Type.NULL) : branches.get(0));
+            shape = copyOne(branches.isEmpty() ? Schema.create(Schema.Type.NULL) : branches.get(0));
         }
         Integer nullAt = type.isUnion() ? type.getIndexNamed("null") : null;
         shape.nullAt = branches.isEmpty() ? 0 : nullAt == null ? -1 : nullAt;
@@ -121,11 +120,11 @@ public final class SchemaDraft {
                 shape.name = type.getFullName() + "_" + n;
             }
         }
-        if (type.getType() == Type.RECORD) {
+        if (type.getType() == Schema.Type.RECORD) {
             enclosing.put(type, shape);
             addColumns(shape, type.getFields());
             enclosing.remove(type);
-        } else if (type.getType() == Type.ARRAY || type.getType() == Type.MAP) {
+        } else if (type.getType() == Schema.Type.ARRAY || type.getType() == Schema.Type.MAP) {
             shape.inner.add(copy(item(type)));
         }
         return shape;
@@ -165,10 +164,10 @@ public final class SchemaDraft {
     /** Whether {@link #merge} would work, leaving aside the fields of records, whose conflicts are their own. */
     private static boolean mergeable(Shape shape, Schema type, boolean settled) {
         List<Schema> branches = Columns.branches(type);
-        if (branches.isEmpty() || shape.type() == Type.NULL) {
+        if (branches.isEmpty() || shape.type() == Schema.Type.NULL) {
             return true;
         }
-        if (shape.type() == Type.UNION) {
+        if (shape.type() == Schema.Type.UNION) {
             return branches.stream().allMatch(branch -> {
                 Shape member = member(shape, branch, branches);
                 return member == null || mergeable(member, branch, true);
@@ -177,7 +176,7 @@ public final class SchemaDraft {
         Schema only = branches.get(0);
         return branches.size() == 1
                 && switch (shape.type()) {
-                    case RECORD -> only.getType() == Type.RECORD;
+                    case RECORD -> only.getType() == Schema.Type.RECORD;
                     case ARRAY, MAP ->
                         only.getType() == shape.type()
                                 && Columns.isMap(only) == Columns.isMap(shape.model)
@@ -203,6 +202,7 @@ public final class SchemaDraft {
         return widened;
     }
 
+    @SuppressWarnings("ReferenceEquality") // A type that needs no widening comes back as it is.
     private void merge(Shape shape, Schema type, Place place) {
         List<Schema> branches = Columns.branches(type);
         if (type.isNullable() && shape.nullAt < 0) {
@@ -212,10 +212,10 @@ public final class SchemaDraft {
         if (branches.isEmpty()) {
             return;
         }
-        if (shape.type() == Type.NULL) {
+        if (shape.type() == Schema.Type.NULL) {
             shape.become(copy(type));
             changed = true;
-        } else if (shape.type() == Type.UNION) {
+        } else if (shape.type() == Schema.Type.UNION) {
             for (Schema branch : branches) {
                 Shape member = member(shape, branch, branches);
                 if (member == null) {
@@ -225,9 +225,9 @@ public final class SchemaDraft {
                     merge(member, branch, new Place(place.path, true, place.policy));
                 }
             }
-        } else if (shape.type() == Type.RECORD) {
+        } else if (shape.type() == Schema.Type.RECORD) {
             mergeRecord(shape, branches.get(0), place);
-        } else if (shape.type() == Type.ARRAY || shape.type() == Type.MAP) {
+        } else if (shape.type() == Schema.Type.ARRAY || shape.type() == Schema.Type.MAP) {
             merge(shape.inner.get(0), item(branches.get(0)), place);
         } else {
             Schema wider = Widening.widen(shape.model, branches.get(0), place.settled);
@@ -322,6 +322,6 @@ public final class SchemaDraft {
     }
 
     static Schema item(Schema arrayOrMap) {
-        return arrayOrMap.getType() == Type.ARRAY ? arrayOrMap.getElementType() : arrayOrMap.getValueType();
+        return arrayOrMap.getType() == Schema.Type.ARRAY ? arrayOrMap.getElementType() : arrayOrMap.getValueType();
     }
 }

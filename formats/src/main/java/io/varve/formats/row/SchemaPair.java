@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** A row's record and its counterpart, by identity: the key that ends a walk over recursive schemas. */
 record SchemaPair(Schema row, Object counterpart) {
     @Override
+    @SuppressWarnings("ReferenceEquality") // Identity is the point.
     public boolean equals(@Nullable Object other) {
         return other instanceof SchemaPair pair && pair.row == row && pair.counterpart == counterpart;
     }

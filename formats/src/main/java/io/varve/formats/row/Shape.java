@@ -10,7 +10,6 @@ import java.util.Set;
 import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 
 /** A type that can be changed, which Avro's cannot. Whether it takes NULL is apart from what else it takes. */
 final class Shape {
@@ -51,7 +50,7 @@ final class Shape {
         this.model = model;
     }
 
-    Type type() {
+    Schema.Type type() {
         return model.getType();
     }
 
@@ -66,7 +65,7 @@ final class Shape {
     }
 
     static boolean isNamed(Schema type) {
-        return type.getType() == Type.RECORD || type.getType() == Type.ENUM || type.getType() == Type.FIXED;
+        return type.getType() == Schema.Type.RECORD || type.getType() == Schema.Type.ENUM || type.getType() == Schema.Type.FIXED;
     }
 
     void become(Shape other) {
@@ -82,15 +81,15 @@ final class Shape {
     }
 
     private Schema build(IdentityHashMap<List<Column>, Schema> records) {
-        if (type() != Type.UNION && (nullAt < 0 || type() == Type.NULL)) {
+        if (type() != Schema.Type.UNION && (nullAt < 0 || type() == Schema.Type.NULL)) {
             return buildOne(records);
         }
         List<Schema> branches = new ArrayList<>();
-        for (Shape member : type() == Type.UNION ? inner : List.of(this)) {
+        for (Shape member : type() == Schema.Type.UNION ? inner : List.of(this)) {
             branches.add(member.buildOne(records));
         }
         if (nullAt >= 0) {
-            branches.add(Math.min(nullAt, branches.size()), Schema.create(Type.NULL));
+            branches.add(Math.min(nullAt, branches.size()), Schema.create(Schema.Type.NULL));
         }
         return Schema.createUnion(branches);
     }
@@ -109,7 +108,7 @@ final class Shape {
             default -> Schema.create(type());
         };
         copyProperties(built);
-        if (type() == Type.RECORD) {
+        if (type() == Schema.Type.RECORD) {
             records.put(columns, built);
             built.setFields(
                     columns.stream().map(column -> field(column, records)).toList());

@@ -6,7 +6,6 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Which changes of a type that holds no other types lose nothing. */
@@ -15,6 +14,7 @@ final class Widening {
 
     private Widening() {}
 
+    @SuppressWarnings("ReferenceEquality") // A type that needs no widening comes back as it is.
     static boolean holds(Schema table, Schema row) {
         return widen(table, row, true) == table;
     }
@@ -31,15 +31,15 @@ final class Widening {
         if (Decimals.is(table)) {
             return decimal(table, row);
         }
-        Type other = row.getType();
+        Schema.Type other = row.getType();
         return switch (table.getType()) {
-            case INT -> other == Type.INT ? (bits(row) > bits(table) ? row : table) : asLong(row);
+            case INT -> other == Schema.Type.INT ? (bits(row) > bits(table) ? row : table) : asLong(row);
             case LONG -> ofLong(table, row, !settled && isInferred(table));
-            case FLOAT -> other == Type.FLOAT ? table : other == Type.DOUBLE ? row : null;
-            case DOUBLE -> other == Type.FLOAT || other == Type.DOUBLE || isInferred(row) ? table : null;
-            case STRING -> other == Type.STRING || other == Type.ENUM ? ofString(table, row) : null;
-            case ENUM -> other == Type.ENUM ? symbols(table, row) : other == Type.STRING ? plain(Type.STRING) : null;
-            case FIXED -> other == Type.FIXED && row.getFixedSize() == table.getFixedSize() ? table : null;
+            case FLOAT -> other == Schema.Type.FLOAT ? table : other == Schema.Type.DOUBLE ? row : null;
+            case DOUBLE -> other == Schema.Type.FLOAT || other == Schema.Type.DOUBLE || isInferred(row) ? table : null;
+            case STRING -> other == Schema.Type.STRING || other == Schema.Type.ENUM ? ofString(table, row) : null;
+            case ENUM -> other == Schema.Type.ENUM ? symbols(table, row) : other == Schema.Type.STRING ? plain(Schema.Type.STRING) : null;
+            case FIXED -> other == Schema.Type.FIXED && row.getFixedSize() == table.getFixedSize() ? table : null;
             case NULL, BOOLEAN, BYTES -> other == table.getType() ? table : null;
             case RECORD, ARRAY, MAP, UNION -> null;
         };
@@ -48,24 +48,24 @@ final class Widening {
     /** The part of a logical type that changes what the stored value means. */
     private static String meaning(Schema type) {
         String logical = Columns.logicalType(type);
-        if (type.getType() == Type.INT || type.getType() == Type.LONG) {
+        if (type.getType() == Schema.Type.INT || type.getType() == Schema.Type.LONG) {
             return logical.equals("date") || logical.matches("(time|(local-)?timestamp)-\\w+") ? logical : "";
         }
         return Decimals.is(type) ? "decimal" : Columns.marked(type, Columns.JSON) ? "json" : "";
     }
 
     private static @Nullable Schema asLong(Schema row) {
-        if (row.getType() != Type.LONG) {
+        if (row.getType() != Schema.Type.LONG) {
             return null;
         }
-        return isInferred(row) ? plain(Type.LONG) : row;
+        return isInferred(row) ? plain(Schema.Type.LONG) : row;
     }
 
     private static @Nullable Schema ofLong(Schema table, Schema row, boolean guessed) {
         return switch (row.getType()) {
             // A row that is surely whole would not fit a double, so it ends the guessing.
-            case INT, LONG -> guessed && !isInferred(row) ? plain(Type.LONG) : table;
-            case FLOAT, DOUBLE -> guessed ? plain(Type.DOUBLE) : null;
+            case INT, LONG -> guessed && !isInferred(row) ? plain(Schema.Type.LONG) : table;
+            case FLOAT, DOUBLE -> guessed ? plain(Schema.Type.DOUBLE) : null;
             default -> null;
         };
     }
@@ -73,7 +73,7 @@ final class Widening {
     private static Schema ofString(Schema table, Schema row) {
         boolean noLongerUuid = Columns.logicalType(table).equals("uuid")
                 && !Columns.logicalType(row).equals("uuid");
-        return noLongerUuid ? plain(Type.STRING) : table;
+        return noLongerUuid ? plain(Schema.Type.STRING) : table;
     }
 
     private static Schema symbols(Schema table, Schema row) {
@@ -94,8 +94,8 @@ final class Widening {
                 && Math.max(Decimals.precision(table), Decimals.precision(row)) <= PORTABLE_DIGITS) {
             return null;
         }
-        Schema wider = table.getType() == Type.BYTES
-                ? plain(Type.BYTES)
+        Schema wider = table.getType() == Schema.Type.BYTES
+                ? plain(Schema.Type.BYTES)
                 : Schema.createFixed(table.getName(), null, table.getNamespace(), Decimals.size(precision));
         return LogicalTypes.decimal(precision, scale).addToSchema(wider);
     }
@@ -110,10 +110,10 @@ final class Widening {
     }
 
     private static boolean isInferred(Schema type) {
-        return type.getType() == Type.LONG && Columns.marked(type, Columns.INFERRED);
+        return type.getType() == Schema.Type.LONG && Columns.marked(type, Columns.INFERRED);
     }
 
-    private static Schema plain(Type type) {
+    private static Schema plain(Schema.Type type) {
         return Schema.create(type);
     }
 

@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 
 /** Turns a line that {@link JsonPrinter} wrote back into Avro binary. */
 final class JsonScanner {
@@ -119,7 +118,7 @@ final class JsonScanner {
                 out.writeZigZag(times.parse(in.getText()));
             } else {
                 expect(in, JsonToken.VALUE_NUMBER_INT);
-                out.writeZigZag(type.getType() == Type.INT ? in.getIntValue() : in.getLongValue());
+                out.writeZigZag(type.getType() == Schema.Type.INT ? in.getIntValue() : in.getLongValue());
             }
         };
     }
@@ -131,7 +130,7 @@ final class JsonScanner {
             UUID uuid = UUID.fromString(text(in));
             out.writeLong(Long.reverseBytes(uuid.getMostSignificantBits()));
             out.writeLong(Long.reverseBytes(uuid.getLeastSignificantBits()));
-        } else if (type.getType() == Type.BYTES) {
+        } else if (type.getType() == Schema.Type.BYTES) {
             out.writeSized(in.getBinaryValue());
         } else if (in.getBinaryValue().length == type.getFixedSize()) {
             out.write(in.getBinaryValue());
@@ -141,6 +140,7 @@ final class JsonScanner {
     }
 
     /** JSON does not say which branch a value came from, so it goes to the one that suits its first token best. */
+    @SuppressWarnings("EnumOrdinal") // The table is made from the same enum.
     private Step union(Schema type) {
         List<Schema> types = type.getTypes();
         Step[] steps = types.stream().map(this::of).toArray(Step[]::new);
@@ -156,17 +156,17 @@ final class JsonScanner {
         };
     }
 
-    private static int rank(Type type, JsonToken token) {
-        List<Type> best = switch (token) {
-            case VALUE_NULL -> List.of(Type.NULL);
-            case VALUE_TRUE, VALUE_FALSE -> List.of(Type.BOOLEAN);
-            case VALUE_NUMBER_INT -> List.of(Type.LONG, Type.INT, Type.DOUBLE, Type.FLOAT, Type.BYTES, Type.FIXED);
-            case VALUE_NUMBER_FLOAT -> List.of(Type.DOUBLE, Type.FLOAT, Type.BYTES, Type.FIXED);
-            case START_ARRAY -> List.of(Type.ARRAY);
-            case START_OBJECT -> List.of(Type.RECORD, Type.MAP);
-            default -> List.of(Type.STRING, Type.ENUM, Type.BYTES, Type.FIXED);
+    private static int rank(Schema.Type type, JsonToken token) {
+        List<Schema.Type> best = switch (token) {
+            case VALUE_NULL -> List.of(Schema.Type.NULL);
+            case VALUE_TRUE, VALUE_FALSE -> List.of(Schema.Type.BOOLEAN);
+            case VALUE_NUMBER_INT -> List.of(Schema.Type.LONG, Schema.Type.INT, Schema.Type.DOUBLE, Schema.Type.FLOAT, Schema.Type.BYTES, Schema.Type.FIXED);
+            case VALUE_NUMBER_FLOAT -> List.of(Schema.Type.DOUBLE, Schema.Type.FLOAT, Schema.Type.BYTES, Schema.Type.FIXED);
+            case START_ARRAY -> List.of(Schema.Type.ARRAY);
+            case START_OBJECT -> List.of(Schema.Type.RECORD, Schema.Type.MAP);
+            default -> List.of(Schema.Type.STRING, Schema.Type.ENUM, Schema.Type.BYTES, Schema.Type.FIXED);
         };
-        return best.contains(type) ? best.indexOf(type) : best.size() + (type == Type.NULL ? 1 : 0);
+        return best.contains(type) ? best.indexOf(type) : best.size() + (type == Schema.Type.NULL ? 1 : 0);
     }
 
     private static Step items(JsonToken start, Step item) {

@@ -20,7 +20,6 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 
 /** Writes files that are one row after another, each followed by a separator. */
 public final class TextEncoder implements FileEncoder {
@@ -57,13 +56,13 @@ public final class TextEncoder implements FileEncoder {
 
     private static Step firstField(Schema row) {
         Schema type = row.getFields().isEmpty() ? row : row.getFields().get(0).schema();
-        if (!Columns.branches(type).stream().allMatch(t -> t.getType() == Type.BYTES || t.getType() == Type.STRING)) {
+        if (!Columns.branches(type).stream().allMatch(t -> t.getType() == Schema.Type.BYTES || t.getType() == Schema.Type.STRING)) {
             throw new SchemaConflictException("A bytes file takes values that are bytes or text, not " + type.getName()
                     + ". Use ByteArrayConverter, or another file.format.");
         }
         return (in, out) -> {
             Schema branch = type.isUnion() ? type.getTypes().get(in.readIndex()) : type;
-            if (branch.getType() != Type.NULL) {
+            if (branch.getType() != Schema.Type.NULL) {
                 int start = in.takeBytes(branch);
                 out.write(in.array(), start, in.position() - start);
             }
