@@ -8,12 +8,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.formats.FileDecoder;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
 import io.varve.formats.OnConflict;
+import io.varve.formats.RowReader;
 import io.varve.formats.SchemaMerge;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.io.DecoderFactory;
 import org.junit.jupiter.api.Test;
 
 class SchemaTest extends Fixture {
@@ -62,6 +69,24 @@ class SchemaTest extends Fixture {
         feeder.feed("", schema(field("id", "long")), "{'id':1}");
 
         assertThat(columns()).containsExactly("id long");
+    }
+
+    @Test
+    void aFileThatLeftOutAnUntypedListIsReadOnceTheListHasAType() throws IOException {
+        Feeder feeder = new Feeder(open(), "");
+        String list = "['null',{'type':'array','items':'%s'}]";
+        Schema untyped = schema(field("l", list.formatted("null")), field("id", "int"));
+        feeder.feed("", untyped, "{'l':{'array':[null]},'id':7}");
+        String path = feeder.table().snapshot("").files().get(0).path();
+        Schema typed = feeder.feed("", schema(field("l", list.formatted("string")))).schema();
+
+        try (RowReader rows =
+                FileDecoder.of(FileOptions.of(FileFormat.PARQUET), typed).open(store.open(path), path)) {
+            assertThat(rows.next()).isTrue();
+            Object row = new GenericDatumReader<>(rows.schema(), typed)
+                    .read(null, DecoderFactory.get().binaryDecoder(rows.bytes(), rows.offset(), rows.length(), null));
+            assertThat(row).hasToString("{\"l\": null, \"id\": 7}");
+        }
     }
 
     @Test
