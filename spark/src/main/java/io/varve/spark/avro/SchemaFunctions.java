@@ -24,10 +24,20 @@ public final class SchemaFunctions {
         return AvroOptions.of(options).fetch().schema().toString();
     }
 
+    /** The same for Scala's maps. */
+    public static String fetch(scala.collection.Map<String, String> options) {
+        return fetch(AvroFunctions.toJava(options));
+    }
+
     /** Registers a schema under the subject that the options name, unless it is there, and returns its id. */
     public static int register(String avroSchema, Map<String, String> options) {
         var schema = AvroSchemas.parser().parse(avroSchema);
         AvroOptions parsed = AvroOptions.of(options);
         return parsed.client().register(parsed.subject(schema), schema).id().number();
+    }
+
+    /** The same for Scala's maps. */
+    public static int register(String avroSchema, scala.collection.Map<String, String> options) {
+        return register(avroSchema, AvroFunctions.toJava(options));
     }
 }

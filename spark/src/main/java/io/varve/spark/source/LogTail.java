@@ -2,14 +2,19 @@ package io.varve.spark.source;
 
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.Tasks;
 import io.varve.table.Change;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 
 /** The changes that a stream has yet to finish with. Each is fetched once, however many triggers it waits through. */
 final class LogTail {
@@ -56,14 +61,14 @@ final class LogTail {
     }
 
     private TableState newest() {
-        return Commits.patiently(table::state)
+        return request(table::state)
                 .orElseThrow(() ->
                         new TableException(address + " has been deleted, with any rows that the stream had not read."));
     }
 
     private List<Change> read(long after, long upTo) {
         try {
-            return Commits.patiently(() -> table.changes(after, upTo));
+            return request(() -> table.changes(after, upTo));
         } catch (TableException e) {
             long oldest = table.oldestVersion();
             if (oldest <= after + 1) {
@@ -74,6 +79,19 @@ final class LogTail {
                     "the log has been pruned up to version " + oldest + ", and the stream needs version "
                             + (after + 1));
             return read(oldest - 1, upTo);
+        }
+    }
+
+    /** Spark stops a query by interrupting it, and takes only a few kinds of exception for the result of that. */
+    private static <T> T request(Supplier<T> step) {
+        try {
+            return Commits.patiently(step);
+        } catch (RuntimeException e) {
+            if (Thread.currentThread().isInterrupted()
+                    || Tasks.cause(e, InterruptedException.class).isPresent()) {
+                throw new UncheckedIOException((IOException) new InterruptedIOException().initCause(e));
+            }
+            throw e;
         }
     }
 

@@ -29,6 +29,7 @@ import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.store.Store;
 import io.varve.testkit.RandomAvro;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -181,6 +182,16 @@ final class Orders {
         List<DataFile> before = files();
         new Compact(jobs, address, new Compact.Options(null, Duration.ZERO, Duration.ZERO, sortBy, true, false)).run();
         assertThat(files()).hasSizeLessThan(before.size());
+        return this;
+    }
+
+    /** Deletes the data files that the table no longer names. */
+    Orders vacuum() {
+        List<String> live = files().stream().map(DataFile::path).toList();
+        table.store().list("").stream()
+                .map(Store.Entry::path)
+                .filter(path -> FileNames.isData(path) && !live.contains(path))
+                .forEach(table.store()::delete);
         return this;
     }
 

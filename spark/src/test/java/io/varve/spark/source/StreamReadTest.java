@@ -53,7 +53,7 @@ class StreamReadTest {
         orders.add(2, 2).compact(null).add(3, 2).add(24, 1).compact(null).add(4, 1);
         assertThat(run(orders, "maxFilesPerTrigger", "2")).containsExactly(Orders.range(4, 8), Orders.range(8, 10));
 
-        orders.add(5, 2).compact("id DESC").add(6, 1).compact(null);
+        orders.add(5, 2).compact("id DESC").add(6, 1).compact(null).vacuum();
         assertThat(run(orders)).containsExactly(Orders.range(10, 13));
     }
 
@@ -162,6 +162,7 @@ class StreamReadTest {
         } finally {
             query.stop();
         }
+        assertThat(query.exception().isEmpty()).isTrue();
         assertThat(batches).containsExactly(Orders.range(0, 4), List.of(4L), List.of(6L));
     }
 
