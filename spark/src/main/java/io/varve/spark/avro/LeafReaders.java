@@ -6,7 +6,6 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -17,25 +16,25 @@ final class LeafReaders {
     private LeafReaders() {}
 
     static @Nullable ValueReader of(Schema writer, Schema reader) {
-        Type from = writer.getType();
-        boolean integral = from == Type.INT || from == Type.LONG;
-        boolean sized = from == Type.STRING || from == Type.BYTES;
+        Schema.Type from = writer.getType();
+        boolean integral = from == Schema.Type.INT || from == Schema.Type.LONG;
+        boolean sized = from == Schema.Type.STRING || from == Schema.Type.BYTES;
         return switch (reader.getType()) {
-            case BOOLEAN -> from == Type.BOOLEAN ? AvroInput::readBoolean : null;
-            case INT -> from == Type.INT && agree(writer, reader) ? AvroInput::readInt : null;
+            case BOOLEAN -> from == Schema.Type.BOOLEAN ? AvroInput::readBoolean : null;
+            case INT -> from == Schema.Type.INT && agree(writer, reader) ? AvroInput::readInt : null;
             case LONG -> integral ? longs(writer, reader) : null;
-            case FLOAT -> from == Type.FLOAT ? AvroInput::readFloat : integral ? in -> (float) in.readLong() : null;
+            case FLOAT -> from == Schema.Type.FLOAT ? AvroInput::readFloat : integral ? in -> (float) in.readLong() : null;
             case DOUBLE ->
-                from == Type.DOUBLE
+                from == Schema.Type.DOUBLE
                         ? AvroInput::readDouble
-                        : from == Type.FLOAT
+                        : from == Schema.Type.FLOAT
                                 ? in -> (double) in.readFloat()
                                 : integral ? in -> (double) in.readLong() : null;
-            case STRING -> from == Type.ENUM ? symbols(writer, writer) : sized ? LeafReaders::text : null;
-            case ENUM -> from == Type.ENUM ? symbols(writer, reader) : null;
-            case BYTES -> sized || from == Type.FIXED ? binary(writer, reader) : null;
+            case STRING -> from == Schema.Type.ENUM ? symbols(writer, writer) : sized ? LeafReaders::text : null;
+            case ENUM -> from == Schema.Type.ENUM ? symbols(writer, reader) : null;
+            case BYTES -> sized || from == Schema.Type.FIXED ? binary(writer, reader) : null;
             case FIXED ->
-                from == Type.FIXED && writer.getFixedSize() == reader.getFixedSize() ? binary(writer, reader) : null;
+                from == Schema.Type.FIXED && writer.getFixedSize() == reader.getFixedSize() ? binary(writer, reader) : null;
             default -> null;
         };
     }
@@ -94,7 +93,7 @@ final class LeafReaders {
     }
 
     private static ValueReader binary(Schema writer, Schema reader) {
-        int size = writer.getType() == Type.FIXED ? writer.getFixedSize() : -1;
+        int size = writer.getType() == Schema.Type.FIXED ? writer.getFixedSize() : -1;
         if (!(reader.getLogicalType() instanceof LogicalTypes.Decimal wanted)) {
             return in -> in.readFixed(size < 0 ? in.readLength() : size);
         }

@@ -6,7 +6,6 @@ import io.varve.spark.avro.ValueWriters.Writer;
 import java.math.BigDecimal;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
@@ -36,7 +35,7 @@ final class LeafWriters {
     static boolean isUsual(DataType type, Schema branch) {
         return switch (branch.getType()) {
             case INT, LONG ->
-                LeafReaders.logical(branch).isEmpty() && (type instanceof LongType) == (branch.getType() == Type.LONG);
+                LeafReaders.logical(branch).isEmpty() && (type instanceof LongType) == (branch.getType() == Schema.Type.LONG);
             case FLOAT -> type instanceof FloatType;
             case STRING -> true;
             case BYTES -> type instanceof BinaryType && branch.getLogicalType() == null;
@@ -45,17 +44,17 @@ final class LeafWriters {
     }
 
     static @Nullable Writer of(DataType type, Schema schema) {
-        Type avro = schema.getType();
+        Schema.Type avro = schema.getType();
         if (schema.getLogicalType() instanceof LogicalTypes.Decimal decimal && !(type instanceof BinaryType)) {
             return decimal(type, schema, decimal);
         } else if (type instanceof BooleanType) {
-            return avro == Type.BOOLEAN ? (from, i, out) -> out.writeBoolean(from.getBoolean(i)) : null;
-        } else if (type instanceof FloatType && avro == Type.FLOAT) {
+            return avro == Schema.Type.BOOLEAN ? (from, i, out) -> out.writeBoolean(from.getBoolean(i)) : null;
+        } else if (type instanceof FloatType && avro == Schema.Type.FLOAT) {
             return (from, i, out) -> out.writeFloat(from.getFloat(i));
         } else if (type instanceof FloatType) {
-            return avro == Type.DOUBLE ? (from, i, out) -> out.writeDouble(from.getFloat(i)) : null;
+            return avro == Schema.Type.DOUBLE ? (from, i, out) -> out.writeDouble(from.getFloat(i)) : null;
         } else if (type instanceof DoubleType) {
-            return avro == Type.DOUBLE ? (from, i, out) -> out.writeDouble(from.getDouble(i)) : null;
+            return avro == Schema.Type.DOUBLE ? (from, i, out) -> out.writeDouble(from.getDouble(i)) : null;
         } else if (type instanceof StringType) {
             return text(schema);
         } else if (type instanceof BinaryType) {
@@ -80,7 +79,7 @@ final class LeafWriters {
         return type instanceof LongType ? SpecializedGetters::getLong : null;
     }
 
-    private static @Nullable Writer whole(WholeNumber number, Type avro) {
+    private static @Nullable Writer whole(WholeNumber number, Schema.Type avro) {
         return switch (avro) {
             case LONG -> (from, i, out) -> out.writeLong(number.get(from, i));
             case DOUBLE -> (from, i, out) -> out.writeDouble((double) number.get(from, i));
@@ -168,7 +167,7 @@ final class LeafWriters {
 
     private static void write(BigDecimal value, Schema schema, LogicalTypes.Decimal type, AvroOutput out) {
         byte[] unscaled = LeafReaders.exactly(value, type).unscaledValue().toByteArray();
-        if (schema.getType() == Type.FIXED) {
+        if (schema.getType() == Schema.Type.FIXED) {
             out.writeSignExtended(unscaled, schema.getFixedSize());
         } else {
             out.writeBytes(unscaled);

@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.avro.Schema;
-import org.apache.avro.Schema.Type;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayBasedMapData;
 import org.apache.spark.sql.catalyst.util.GenericArrayData;
@@ -41,7 +40,7 @@ final class Resolver {
     }
 
     private ValueReader branch(Schema writer, Schema reader, int depth) {
-        if (writer.getType() == Type.NULL) {
+        if (writer.getType() == Schema.Type.NULL) {
             // A NULL at the top is a NULL row, which every column may be.
             return reader.isNullable() || depth == 0 ? in -> null : mismatch(writer, reader);
         }
@@ -50,7 +49,7 @@ final class Resolver {
             return value(writer, only, depth);
         }
         List<Schema> members = only.getTypes().stream()
-                .filter(type -> type.getType() != Type.NULL)
+                .filter(type -> type.getType() != Schema.Type.NULL)
                 .toList();
         int index = bestMember(writer, members);
         if (index < 0) {
@@ -91,7 +90,7 @@ final class Resolver {
     }
 
     private ValueReader value(Schema writer, Schema reader, int depth) {
-        Type both = writer.getType() == reader.getType() ? writer.getType() : Type.NULL;
+        Schema.Type both = writer.getType() == reader.getType() ? writer.getType() : Schema.Type.NULL;
         ValueReader value = switch (both) {
             case RECORD -> record(writer, reader, AvroInput.deeper(depth));
             case ARRAY -> array(writer.getElementType(), reader.getElementType(), AvroInput.deeper(depth));
