@@ -23,7 +23,8 @@ final class LeafReaders {
             case BOOLEAN -> from == Schema.Type.BOOLEAN ? AvroInput::readBoolean : null;
             case INT -> from == Schema.Type.INT && agree(writer, reader) ? AvroInput::readInt : null;
             case LONG -> integral ? longs(writer, reader) : null;
-            case FLOAT -> from == Schema.Type.FLOAT ? AvroInput::readFloat : integral ? in -> (float) in.readLong() : null;
+            case FLOAT ->
+                from == Schema.Type.FLOAT ? AvroInput::readFloat : integral ? in -> (float) in.readLong() : null;
             case DOUBLE ->
                 from == Schema.Type.DOUBLE
                         ? AvroInput::readDouble
@@ -34,7 +35,9 @@ final class LeafReaders {
             case ENUM -> from == Schema.Type.ENUM ? symbols(writer, reader) : null;
             case BYTES -> sized || from == Schema.Type.FIXED ? binary(writer, reader) : null;
             case FIXED ->
-                from == Schema.Type.FIXED && writer.getFixedSize() == reader.getFixedSize() ? binary(writer, reader) : null;
+                from == Schema.Type.FIXED && writer.getFixedSize() == reader.getFixedSize()
+                        ? binary(writer, reader)
+                        : null;
             default -> null;
         };
     }

@@ -35,7 +35,8 @@ final class LeafWriters {
     static boolean isUsual(DataType type, Schema branch) {
         return switch (branch.getType()) {
             case INT, LONG ->
-                LeafReaders.logical(branch).isEmpty() && (type instanceof LongType) == (branch.getType() == Schema.Type.LONG);
+                LeafReaders.logical(branch).isEmpty()
+                        && (type instanceof LongType) == (branch.getType() == Schema.Type.LONG);
             case FLOAT -> type instanceof FloatType;
             case STRING -> true;
             case BYTES -> type instanceof BinaryType && branch.getLogicalType() == null;
