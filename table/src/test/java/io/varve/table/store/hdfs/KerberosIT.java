@@ -34,6 +34,8 @@ class KerberosIT {
                     Store bob = open(cluster, asBob)) {
                 alice.child("a").create("1", new byte[] {1});
                 bob.child("b").create("1", new byte[] {1});
+                // HDFS gave the new directory the permissions of its parent.
+                cluster.fileSystem().setPermission(new Path("/lake/a"), FsPermission.createImmutable((short) 0755));
                 assertThatThrownBy(() -> bob.child("a").create("2", new byte[] {1}))
                         .isInstanceOfSatisfying(
                                 StoreException.class,
