@@ -1,6 +1,6 @@
 package io.varve.cli;
 
-import io.varve.connector.confluent.ConfluentConfig;
+import io.varve.connector.config.SinkConfig;
 import io.varve.table.SettingException;
 import io.varve.table.Table;
 import io.varve.table.TableException;
@@ -69,9 +69,10 @@ public final class Target {
 
     private Lake open() {
         Map<String, String> given = settings.over(configFile == null ? Map.of() : ConfigFile.read(configFile));
+        SinkConfig.unknownKeys(settings.over(Map.of()).keySet())
+                .forEach(warning -> command.commandLine().getErr().println("varve: " + warning));
         try {
-            return new Lake(
-                    url, ConfluentConfig.translate(Placeholders.resolve(given)).settings());
+            return new Lake(url, SinkConfig.storeSettings(Placeholders.resolve(given)));
         } catch (SettingException e) {
             throw CommandException.usage(String.valueOf(e.getMessage()).replaceFirst("^lake\\.url ", "The URL "));
         }

@@ -77,7 +77,17 @@ final class Survey {
                             + " partition's last file, with kafka-consumer-groups --reset-offsets.");
             return Optional.empty();
         }
-        if (files.isEmpty()) {
+        if (files.isEmpty()
+                && config.mayRenameTopics()
+                && offsets.entrySet().stream()
+                        .anyMatch(offset -> offset.getKey().topic().equals(topic)
+                                && offset.getValue().offset() > 0)) {
+            remarks.obstacles()
+                    .add(topic + ": the old sink has read it, but " + table.store().url() + " has no file, so an SMT may"
+                            + " have renamed it. Find its directory, move aside the files whose first offset is at or"
+                            + " past the group's, and switch without adopt: Varve starts where the group is.");
+            return Optional.empty();
+        } else if (files.isEmpty()) {
             remarks.notes().add(topic + ": " + table.store().url() + " has no file of the old sink.");
         }
         checkDirectories(name, files);

@@ -153,6 +153,17 @@ class AdoptTest {
     }
 
     @Test
+    void doesNotClaimToAdoptFilesThatAnSmtHasSentElsewhere() throws IOException {
+        String topic = topic("routed");
+        commit(topic, 10, 10);
+
+        Path config = s3Config(topic, "transforms", "route", "transforms.route.type", "RegexRouter");
+
+        assertRefused(adopt(config, "--apply"), "an SMT may have renamed it");
+        assertThat(objects(topic)).isEmpty();
+    }
+
+    @Test
     void explainsAWrongConfig() throws IOException {
         assertThat(List.of(
                         adopt(config("a", Map.of("lake.url", "file:///lake"))),

@@ -48,6 +48,16 @@ class StatusTest extends TestLake {
     }
 
     @Test
+    void takesSettingsAsTheSinkDoesAndNamesAMistypedKey() {
+        load(0, 3);
+
+        var result = varve("status", "--set", "s3.part.bytes=16MiB", "--set", "s3.endpont=http://127.0.0.1:1");
+
+        assertThat(result.exitCode()).isZero();
+        assertThat(result.err()).contains("Did you mean s3.endpoint?");
+    }
+
+    @Test
     void namesAPartitionThatHasHadNoRecord() {
         load(records("orders", 1, 0, 3), "watermark.delay.ms", "0");
 

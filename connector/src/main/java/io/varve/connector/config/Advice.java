@@ -35,7 +35,7 @@ final class Advice {
         }
     }
 
-    private static void unknownKeys(Set<String> keys, Findings findings) {
+    static void unknownKeys(Set<String> keys, Findings findings) {
         List<String> known =
                 new ArrayList<>(Keys.all().stream().map(Setting::key).toList());
         known.addAll(ConnectKeys.NAMES);

@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.connector.confluent.ConfluentConfig;
 import io.varve.connector.confluent.Translation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.kafka.common.config.ConfigException;
 
 /** The faults and warnings of one config, each under the key that the user typed. */
 final class Findings {
@@ -33,6 +35,11 @@ final class Findings {
         warnings.addAll(translation.warnings());
     }
 
+    /** For keys that need no translation. */
+    static Findings none() {
+        return new Findings(Map.of(), ConfluentConfig.translate(Map.of()), false);
+    }
+
     /** Notes a key's first fault, unless it, or a key that it was judged against, has no usable value. */
     void fault(String key, String message, String... judgedAgainst) {
         if (isUnresolved(key) || Stream.of(judgedAgainst).anyMatch(other -> isUnresolved(other) || hasFault(other))) {
@@ -52,6 +59,12 @@ final class Findings {
 
     Map<String, String> faults() {
         return faults;
+    }
+
+    void requireNoFault() {
+        if (!faults.isEmpty()) {
+            throw new ConfigException(String.join("\n", faults.values()));
+        }
     }
 
     List<String> warnings() {

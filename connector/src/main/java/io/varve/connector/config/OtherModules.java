@@ -16,12 +16,18 @@ final class OtherModules {
     private OtherModules() {}
 
     /** Returns the settings with those modules' numbers, flags and choices in their one spelling. */
-    static Map<String, String> check(Map<String, String> given, Values values, Findings findings) {
+    static Map<String, String> canonical(Map<String, String> given, Values values) {
         Map<String, String> settings = new TreeMap<>(given);
         Stream.of(Stores.SETTINGS, DeltaFormat.SETTINGS, Catalogs.SETTINGS)
                 .flatMap(List::stream)
                 .filter(setting -> !given.getOrDefault(setting.key(), "").isBlank())
                 .forEach(setting -> settings.put(setting.key(), canonical(setting, values)));
+        return settings;
+    }
+
+    /** Like {@link #canonical(Map, Values)}, and lets the modules check their settings. */
+    static Map<String, String> check(Map<String, String> given, Values values, Findings findings) {
+        Map<String, String> settings = canonical(given, values);
         String url = values.text(Keys.LAKE_URL);
         if (url.isEmpty()) {
             String key = Keys.LAKE_URL.key();
@@ -33,8 +39,14 @@ final class OtherModules {
                     Keys.LAKE_URL,
                     "is missing. Say where the tables go, as in s3://BUCKET/PREFIX,"
                             + " hdfs://NAMENODE:8020/PATH or file:///PATH." + slip);
-        } else if (!url.contains(":") && !url.startsWith("/")) {
-            values.fault(Keys.LAKE_URL, "has no scheme. Start it with s3://, hdfs:// or file://.");
+        } else if (url.contains("${")) {
+            values.fault(
+                    Keys.LAKE_URL,
+                    "holds a ${...} that nothing has filled in. Check the worker's config providers; ${topic} goes in"
+                            + " table.name.");
+        } else if (!url.matches("(?s)([A-Za-z][A-Za-z0-9+.-]*:)?/.*")) {
+            // It would pass for a relative path, and rows would land on the worker's own disk.
+            values.fault(Keys.LAKE_URL, "has no scheme. Start it with s3://, hdfs:// or file://, and no quotes.");
         } else {
             run(() -> Stores.check(url, settings), Keys.LAKE_URL.key(), findings);
         }

@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import org.apache.kafka.common.config.Config;
 import org.apache.kafka.common.config.ConfigDef;
@@ -94,10 +95,30 @@ public final class SinkConfig {
      */
     public static SinkConfig parse(Map<String, String> config) {
         SinkConfig read = new SinkConfig(tidy(config), false);
-        if (!read.findings.faults().isEmpty()) {
-            throw new ConfigException(String.join("\n", read.findings.faults().values()));
-        }
+        read.findings.requireNoFault();
         return read;
+    }
+
+    /**
+     * Reads only the keys of stores, table formats and catalogs, for a command that is given its URL.
+     *
+     * @throws ConfigException naming their faults
+     */
+    public static Map<String, String> storeSettings(Map<String, String> config) {
+        Map<String, String> given = tidy(config);
+        Translation translation = ConfluentConfig.translate(given);
+        Findings findings = Findings.none();
+        Map<String, String> settings =
+                OtherModules.canonical(translation.settings(), new Values(translation.settings(), findings));
+        findings.requireNoFault();
+        return settings;
+    }
+
+    /** A warning for each key that the sink does not know, with the nearest that it does. */
+    public static List<String> unknownKeys(Set<String> keys) {
+        Findings findings = Findings.none();
+        Advice.unknownKeys(keys, findings);
+        return findings.warnings();
     }
 
     private static Map<String, String> tidy(Map<String, String> config) {

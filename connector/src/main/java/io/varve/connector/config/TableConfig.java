@@ -20,7 +20,7 @@ import java.util.OptionalLong;
 public record TableConfig(
         String name,
         Partitioning partitioning,
-        int maxPathBytes,
+        String url,
         boolean refuseHiddenColumns,
         FileOptions fileOptions,
         RowOptions rowOptions,
@@ -37,14 +37,14 @@ public record TableConfig(
 
     /** A partitioner for one thread. */
     public RecordPartitioner newPartitioner() {
-        return new RecordPartitioner(name, partitioning, maxPathBytes, refuseHiddenColumns);
+        return new RecordPartitioner(name, partitioning, url, refuseHiddenColumns);
     }
 
     TableConfig at(String lakeUrl, String table) {
         return new TableConfig(
                 table,
                 partitioning,
-                Partitioning.maxPathBytes(lakeUrl + "/" + table),
+                lakeUrl + "/" + table,
                 refuseHiddenColumns,
                 fileOptions,
                 rowOptions,
@@ -62,7 +62,7 @@ public record TableConfig(
         TableConfig table = new TableConfig(
                 name,
                 readPartitioning(values),
-                Partitioning.MAX_PATH_BYTES,
+                "",
                 values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
                 values.choice(Keys.TABLE_FORMAT).equals("delta")
                         ? files.fileOptions().withTypedListsOnly()

@@ -6,6 +6,7 @@ import io.varve.table.layout.Partitioning;
 import java.lang.ref.SoftReference;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ public final class RecordPartitioner {
 
     private final String table;
     private final Step[] steps;
+    private final boolean onHdfs;
     private final @Nullable TimeStep timeStep;
     private final @Nullable String tombstones;
     private final HiddenColumns hiddenColumns;
@@ -31,11 +33,13 @@ public final class RecordPartitioner {
     /**
      * Prepares for a table's records.
      *
+     * @param url the table's, which sets the limits of a directory's name
      * @param refuseHiddenColumns whether a directory name that hides a column refuses the record, or is only logged
      */
-    public RecordPartitioner(String table, Partitioning partitioning, int maxPathBytes, boolean refuseHiddenColumns) {
+    public RecordPartitioner(String table, Partitioning partitioning, String url, boolean refuseHiddenColumns) {
         this.table = table;
-        this.steps = steps(partitioning, maxPathBytes);
+        this.steps = steps(partitioning, Partitioning.maxPathBytes(url));
+        this.onHdfs = url.toLowerCase(Locale.ROOT).startsWith("hdfs:");
         this.timeStep = firstTimeStep(steps);
         this.tombstones = partitioning.tombstoneDirectory().orElse(null);
         this.hiddenColumns = new HiddenColumns(partitioning.levels(), table, refuseHiddenColumns);
@@ -62,6 +66,10 @@ public final class RecordPartitioner {
                                 + (cause.endsWith(".") ? "" : "."),
                         e);
             }
+        }
+        if (onHdfs && directory.path.contains(":")) {
+            throw new DataException("Cannot partition table '" + table + "': a directory's name would hold ':', which"
+                    + " HDFS does not allow. Partition by the field itself, which escapes it, in place of raw().");
         }
         hiddenColumns.check(record);
         if (timeStep != null) {

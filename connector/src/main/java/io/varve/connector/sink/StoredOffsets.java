@@ -59,7 +59,10 @@ public final class StoredOffsets {
         Map<SourcePartition, Progress> moved = new LinkedHashMap<>();
         state.sources().forEach((source, progress) -> {
             TopicPartition partition = new TopicPartition(source.topic(), source.partition());
-            if (isOurs(source, progress) && (offsets.isEmpty() || offsets.containsKey(partition))) {
+            // An adopted partition has no owner until a task has run.
+            boolean adopted = progress.owner().isEmpty() && source.sourceId().equals(config.sourceId());
+            boolean named = offsets.containsKey(partition);
+            if (isOurs(source, progress) ? named || offsets.isEmpty() : named && adopted) {
                 Long offset = offsets.get(partition);
                 // Connect moves the consumer group too, so no task has to seek.
                 moved.put(

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.connector.row.RowOptions.MetadataColumn;
 import io.varve.formats.OnConflict;
 import io.varve.table.Layout;
+import io.varve.table.layout.Partitioning;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -69,6 +70,10 @@ class SinkConfigTest {
     @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
             lake.url; lake.uri=s3://b                        | lake.url | Is lake.uri meant
             lake.url=bucket/prefix                           | lake.url | no scheme
+            lake.url=minio:9000/lake                         | lake.url | no scheme
+            lake.url="s3://bucket/x"                         | lake.url | no quotes
+            lake.url=arn:aws:s3:::bucket                     | lake.url | no scheme
+            lake.url=s3://bucket/${topic}                    | lake.url | table.name
             lake.url=gs://bucket                             | lake.url | s3://BUCKET
             file.format=orc; file.compression=xz             | file.format | parquet, avro, json, bytes
             file.compression=xz                              | file.compression | zstd
@@ -124,6 +129,20 @@ class SinkConfigTest {
     }
 
     @Test
+    void refusesAUrlThatNoConfigProviderFilledIn() {
+        assertThatThrownBy(() -> parse("lake.url=s3://b/${env:PREFIX}")).hasMessageContaining("config providers");
+    }
+
+    @Test
+    void readsStoreSettingsAloneAsTheSinkDoes() {
+        assertThat(SinkConfig.storeSettings(Configs.of("s3.part.bytes=16MiB; s3.storage.class=standard-ia")))
+                .containsEntry("s3.part.bytes", "16777216")
+                .containsEntry("s3.storage.class", "STANDARD_IA");
+        assertThatThrownBy(() -> SinkConfig.storeSettings(Map.of("s3.part.bytes", "big")))
+                .hasMessageContaining("s3.part.bytes is 'big'");
+    }
+
+    @Test
     void echoesNoSecret() {
         Map<String, String> config = Configs.of("lake.url=s3://id:hunter2@bucket; aws.secret.access.key=hunter2;"
                 + " s3.proxy.url=http://me:hunter2@proxy; s3.encryption.customer.key=hunter2");
@@ -169,8 +188,8 @@ class SinkConfigTest {
 
     @Test
     void leavesDirectoriesOnlyTheRoomThatAnS3KeyHas() {
-        assertThat(parse("").table("t").maxPathBytes()).isEqualTo(640);
-        assertThat(parse("lake.url=file:///" + "long/".repeat(100)).table("t").maxPathBytes())
+        assertThat(Partitioning.maxPathBytes(parse("").table("t").url())).isEqualTo(640);
+        assertThat(Partitioning.maxPathBytes(parse("lake.url=file:///" + "long/".repeat(100)).table("t").url()))
                 .isLessThan(1024 - 500 - 60);
     }
 

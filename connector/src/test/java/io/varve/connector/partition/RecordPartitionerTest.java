@@ -81,7 +81,7 @@ class RecordPartitionerTest {
     @ValueSource(strings = {"UTC", "Europe/Berlin", "Asia/Kathmandu", "Australia/Lord_Howe", "America/Sao_Paulo"})
     void agreesWithTheUncachedLayout(String zone) {
         Partitioning partitioning = Partitioning.parse("bucket(3, n), year(t), month(t), day(t), hour(t), s", zone);
-        RecordPartitioner partitioner = new RecordPartitioner("t", partitioning, Partitioning.MAX_PATH_BYTES, true);
+        RecordPartitioner partitioner = new RecordPartitioner("t", partitioning, "s3://lake/t", true);
         Random random = new Random(1);
         long change = Instant.parse("2026-10-25T01:00:00Z").toEpochMilli();
         for (int i = 0; i < 10_000; i++) {
@@ -98,6 +98,18 @@ class RecordPartitionerTest {
                                     ? local.atZone(ZoneId.of(zone)).toInstant().toEpochMilli()
                                     : time);
         }
+    }
+
+    @Test
+    void aRawValueWithAColonIsABadRecordOnHdfsAlone() {
+        Partitioning raw = Partitioning.parse("raw(ref)", "UTC");
+        SinkRecord record = new SinkRecord("t", 0, null, null, null, Map.of("ref", "urn:x"), 0);
+
+        assertThat(new RecordPartitioner("t", raw, "s3://lake/t", false).directory(record, TIME))
+                .isEqualTo("ref=urn:x");
+        assertThatThrownBy(() -> new RecordPartitioner("t", raw, "HDFS://nn/t", false).directory(record, TIME))
+                .isInstanceOf(DataException.class)
+                .hasMessageContaining("HDFS does not allow");
     }
 
     @Test
@@ -219,7 +231,7 @@ class RecordPartitionerTest {
 
     private static RecordPartitioner partitioner(String partitionBy, String zone) {
         return new RecordPartitioner(
-                "orders", Partitioning.parse(partitionBy, zone), Partitioning.MAX_PATH_BYTES, true);
+                "orders", Partitioning.parse(partitionBy, zone), "s3://lake/t", true);
     }
 
     private static Schema debezium(SchemaBuilder wire, String name) {

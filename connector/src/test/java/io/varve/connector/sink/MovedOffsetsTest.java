@@ -58,6 +58,17 @@ class MovedOffsetsTest extends LocalLake {
     }
 
     @Test
+    void aPatchReachesATableThatWasAdoptedAndHasNoOwnerYet() {
+        withTable(table -> table.update(
+                state -> Update.ofSources(Map.of(SOURCE, state.progress(SOURCE).withOwner("")))));
+
+        new VarveSinkConnector().alterOffsets(config(), Map.of(CLICKS, 7L));
+        RunningTask.write(config(), clicks(7, 10));
+
+        assertThat(counts()).isEqualTo("13|10");
+    }
+
+    @Test
     void aResetLeavesOtherConnectorsAlone() {
         new VarveSinkConnector().alterOffsets(config("name", "another"), Map.of());
         RunningTask.write(config(), clicks(0, 10));
