@@ -53,11 +53,23 @@
       <version>${spark.version}</version>
       <scope>test</scope>
     </dependency>
-    <!-- S3A, with the two parts of the AWS SDK that it needs in place of the whole bundle. -->
+    <!-- S3A, with the parts that it needs in place of the whole AWS bundle. -->
     <dependency>
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-aws</artifactId>
       <version>${hadoop.version}</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.s3.analyticsaccelerator</groupId>
+      <artifactId>analyticsaccelerator-s3</artifactId>
+      <version>1.3.1</version>
       <scope>test</scope>
       <exclusions>
         <exclusion>

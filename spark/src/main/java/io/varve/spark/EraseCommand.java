@@ -23,12 +23,16 @@ final class EraseCommand extends JobCommand {
     @Nullable
     String directories;
 
+    @Option(names = "--keep-history", description = "In a Delta table, leave the files of earlier versions to VACUUM.")
+    boolean keepHistory;
+
     @Option(names = "--dry-run", description = "Count the rows, and write nothing.")
     boolean dryRun;
 
     @Override
     int run(JobContext context, Map<String, String> settings) {
         TableAddress table = table(settings);
-        return print(table, new Erase(context, table, new Erase.Options(where, directories, dryRun)).run());
+        return print(
+                table, new Erase(context, table, new Erase.Options(where, directories, keepHistory, dryRun)).run());
     }
 }

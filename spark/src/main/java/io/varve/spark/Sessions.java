@@ -35,6 +35,7 @@ class Sessions implements AutoCloseable {
                 runLocally();
             }
             spark = SparkSession.builder().config(conf).getOrCreate();
+            spark.sparkContext().addSparkListener(new TaskProgress(System.err::println));
             session = spark;
         }
         return spark;

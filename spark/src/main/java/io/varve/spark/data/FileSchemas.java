@@ -8,6 +8,7 @@ import io.varve.formats.RowReader;
 import io.varve.formats.SchemaMerge;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
+import io.varve.table.Requests;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
@@ -24,7 +25,7 @@ import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.SparkSession;
 
-/** What the footers and headers of files say of their schemas. */
+/** What the footers and headers of files say of their schemas and lengths. */
 public final class FileSchemas {
     private static final int FILES_PER_TASK = 500;
 
@@ -108,6 +109,22 @@ public final class FileSchemas {
             schema = SchemaMerge.merge(schema, read(store, decoder, file, RowReader::schema), OnConflict.NEW_COLUMN);
         }
         return Objects.requireNonNull(schema);
+    }
+
+    /**
+     * How many rows each file holds.
+     *
+     * @throws UnreadableFileException if one of them cannot be read
+     */
+    public static List<Long> rowCounts(TableShape shape, List<DataFile> files) {
+        Store store = shape.address().store();
+        return Requests.map(TableAddress.surroundings().requests(), files, file -> {
+            try (SeekableByteChannel channel = store.open(file.path())) {
+                return FileDecoder.of(shape.files(), shape.schema()).count(channel, file.path());
+            } catch (IOException | RuntimeException e) {
+                throw UnreadableFileException.explain(store, file, e);
+            }
+        });
     }
 
     private static boolean describesItself(FileFormat format) {

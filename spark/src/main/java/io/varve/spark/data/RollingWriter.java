@@ -52,6 +52,16 @@ public final class RollingWriter implements AutoCloseable {
         return open == null ? 0 : open.rows().size();
     }
 
+    /** Ends the open file if it has reached a size, for a caller that decides where files may end. */
+    public boolean endFileAt(long bytes) throws IOException {
+        OpenFile file = open;
+        if (file == null || file.rows().size() < bytes) {
+            return false;
+        }
+        endFile();
+        return true;
+    }
+
     /** Returns the staged files, which are now the caller's to commit or discard. */
     public List<StagedFile> finish() throws IOException {
         endFile();

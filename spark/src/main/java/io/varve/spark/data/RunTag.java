@@ -2,9 +2,12 @@ package io.varve.spark.data;
 
 import io.varve.table.FileNames;
 import io.varve.table.store.Store;
+import io.varve.table.store.StoreException;
 import java.io.Serializable;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 
 /**
  * Marks the names of the files that one job stages. A task attempt that dies, or loses to its speculative twin, tells
@@ -26,7 +29,26 @@ public record RunTag(String text) implements Serializable {
      * or published.
      */
     public void sweep(Store store) {
-        for (Store.Staged file : Commits.patiently(store::staged)) {
+        abort(store, Commits.patiently(store::staged));
+    }
+
+    /** Runs a step that only stages files. If it fails, the tasks that had succeeded leave nothing behind. */
+    public <T> T sweepingOnFailure(Store store, Supplier<T> staging) {
+        try {
+            return staging.get();
+        } catch (Exception failure) {
+            // Spark throws checked exceptions that its methods do not declare.
+            try {
+                abort(store, store.staged());
+            } catch (StoreException alsoAway) {
+                failure.addSuppressed(alsoAway);
+            }
+            throw failure;
+        }
+    }
+
+    private void abort(Store store, List<Store.Staged> staged) {
+        for (Store.Staged file : staged) {
             if (file.path().contains("-" + text + "-")) {
                 store.abort(file.path(), file.id());
             }

@@ -27,13 +27,19 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.roaringbitmap.RoaringBitmap;
 
-/** Rewrites one bin on an executor. Rows stay Avro binary throughout, so no value passes through Spark's types. */
+/**
+ * Rewrites one bin on an executor. Rows stay Avro binary throughout, so no value passes through Spark's types.
+ *
+ * <p>A writer only estimates its size, and can be far too high at first. So a file also has to take about the target's
+ * worth of input before it may end. Small files then always come out fewer, and repeated passes come to rest.
+ */
 final class BinCopy {
     private final TableShape shape;
     private final Bin bin;
@@ -75,19 +81,26 @@ final class BinCopy {
     /** Writes rows that Spark has sorted. Their only column is {@link TableFrames#ROW}. */
     BinResult from(Iterator<InternalRow> sorted) throws IOException {
         try (RollingWriter writer = writer(shape, shape.files().suffix())) {
-            while (sorted.hasNext()) {
+            List<Long> counts = FileSchemas.rowCounts(shape, bin.inputs());
+            counted(bin.inputs(), counts::get);
+            double bytesPerRow =
+                    (double) bin.inputs().stream().mapToLong(DataFile::bytes).sum()
+                            / counts.stream().mapToLong(Long::longValue).sum();
+            for (long taken = 0; sorted.hasNext(); taken++) {
+                if (taken * bytesPerRow >= shape.targetBytes() && writer.endFileAt(shape.targetBytes())) {
+                    taken = 0;
+                }
                 byte[] row = sorted.next().getBinary(0);
                 writer.write(bin.directory(), row, row.length);
             }
-            return BinResult.of(writer.finish(), Map.of());
+            return BinResult.of(writer.finish(), inputRows);
         } catch (RuntimeException e) {
             return BinResult.of(e);
         }
     }
 
     private RollingWriter writer(TableShape files, String suffix) {
-        return new RollingWriter(
-                table, files.schema(), files.files(), files.targetBytes(), n -> names.apply(n) + suffix);
+        return new RollingWriter(table, files.schema(), files.files(), Long.MAX_VALUE, n -> names.apply(n) + suffix);
     }
 
     private void copy(TableShape files, List<DataFile> inputs, String suffix) throws IOException {
@@ -98,9 +111,15 @@ final class BinCopy {
         TaskContext task = TaskContext.get();
         try (FileRows rows = new FileRows(files, inputs, null);
                 RollingWriter writer = writer(files, suffix)) {
+            long taken = 0;
             while (rows.next()) {
                 task.killTaskIfInterrupted();
-                counts[rows.fileIndex()]++;
+                if (counts[rows.fileIndex()]++ == 0) {
+                    taken += rows.file().bytes();
+                }
+                if (taken > files.targetBytes() && writer.endFileAt(files.targetBytes())) {
+                    taken = rows.file().bytes();
+                }
                 RoaringBitmap skip = dropped[rows.fileIndex()];
                 if (skip == null || !skip.contains(Math.toIntExact(rows.position()))) {
                     writer.write(bin.directory(), rows.bytes(), rows.length());
@@ -108,8 +127,12 @@ final class BinCopy {
             }
             outputs.addAll(writer.finish());
         }
-        for (int i = 0; i < counts.length; i++) {
-            inputRows.put(inputs.get(i).path(), counts[i]);
+        counted(inputs, i -> counts[i]);
+    }
+
+    private void counted(List<DataFile> inputs, IntToLongFunction rows) {
+        for (int i = 0; i < inputs.size(); i++) {
+            inputRows.put(inputs.get(i).path(), rows.applyAsLong(i));
         }
     }
 

@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Packs each directory's small files to the target size, and brings old files up to the table's schema. */
 public final class Compact {
-    /** Each bin leaves a part-filled file, so a directory of several bins takes another pass. Passes shrink fast. */
-    private static final int MOST_PASSES = 8;
+    /** A pass can leave several small files in a directory, such as the last of each bin. Passes shrink fast. */
+    private static final int MOST_PASSES = 12;
 
     /**
      * @param where an SQL condition on directories
@@ -89,9 +89,8 @@ public final class Compact {
         for (int pass = 0; pass < MOST_PASSES && !plan.isEmpty(); pass++) {
             lost.addAll(rewriter.run(shape, snapshot.state().version(), plan, options.sortBy()));
             Set<String> again = plan.stream()
-                    .filter(bins ->
-                            bins.size() > 1 && rewriter.changed(bins.get(0).directory()))
                     .map(bins -> bins.get(0).directory())
+                    .filter(rewriter::wroteSeveralIn)
                     .collect(Collectors.toSet());
             if (again.isEmpty()) {
                 break;
@@ -134,8 +133,7 @@ public final class Compact {
     private List<List<Bin>> plan(TableShape shape, List<DataFile> files, boolean firstPass) {
         Siblings siblings = new Siblings(files);
         Packing packing = new Packing(shape, siblings);
-        Predicate<DataFile> allowed = file -> (options.adopted() || !packing.isAdopted(file))
-                && (options.olderThan().isZero() || !FileOrder.time(file).isAfter(start.minus(options.olderThan())));
+        Predicate<DataFile> allowed = file -> (options.adopted() || !packing.isAdopted(file)) && isOldEnough(file);
         Collection<List<DataFile>> directories =
                 FileOrder.byDirectory(siblings.values()).values();
         Set<String> outdated = firstPass ? outdated(shape, packing, directories, allowed) : Set.of();
@@ -157,6 +155,14 @@ public final class Compact {
         IntStream.range(0, names.size()).filter(rests::get).forEach(i -> resting.add(names.get(i)));
         plan.removeIf(bins -> resting.contains(bins.get(0).directory()));
         return plan;
+    }
+
+    /** A rewritten file is as old as its newest rows, which its name tells. */
+    private boolean isOldEnough(DataFile file) {
+        Instant limit = start.minus(options.olderThan());
+        return options.olderThan().isZero()
+                || file.modified().isBefore(limit)
+                || FileOrder.time(file).isBefore(limit);
     }
 
     /** Looks only at the files that packing would leave. Delta's readers take their schema from its log anyway. */

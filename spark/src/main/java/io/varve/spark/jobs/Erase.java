@@ -4,40 +4,31 @@ import io.varve.spark.data.Commits;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.Siblings;
-import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableAddress;
-import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
-import io.varve.spark.data.Tasks;
-import io.varve.spark.data.UnreadableFileException;
 import io.varve.table.DataFile;
+import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
 /**
  * Removes the rows that meet a condition.
  *
- * <p>Spark finds their positions, reading only the columns that the condition needs. Each file that has any is then
- * copied without them, so the rows that stay are never converted. A directory that another job rewrites meanwhile still
- * holds the rows, in other files, and is searched again.
+ * <p>Spark finds their positions. Each file that has any is then copied without them, so the rows that stay are never
+ * converted. A directory that another job rewrites meanwhile still holds the rows, in other files, and is searched
+ * again. Last, the files that only a Delta table's earlier versions use are searched, and deleted if they match.
  */
 public final class Erase {
     private static final int MOST_TRIES = 10;
@@ -45,14 +36,16 @@ public final class Erase {
     /**
      * @param where an SQL condition on rows
      * @param directories an SQL condition on the directories to search
+     * @param keepHistory whether a Delta table's earlier versions keep their files, and so the rows
      */
-    public record Options(String where, @Nullable String directories, boolean dryRun) {}
+    public record Options(String where, @Nullable String directories, boolean keepHistory, boolean dryRun) {}
 
     private final JobContext context;
     private final TableAddress address;
     private final Options options;
     private final Table table;
     private final Rewriter rewriter;
+    private final RowSearch search;
 
     public Erase(JobContext context, TableAddress address, Options options) {
         this.context = context;
@@ -60,6 +53,7 @@ public final class Erase {
         this.options = options;
         this.table = context.tables().apply(address);
         this.rewriter = new Rewriter(context, table, false);
+        this.search = new RowSearch(context, options.where());
     }
 
     public Summary run() {
@@ -76,7 +70,7 @@ public final class Erase {
             List<DataFile> files = context.inDirectories(read.get(), siblings.values(), options.directories()).stream()
                     .filter(file -> searched.test(file.directory()))
                     .toList();
-            Optional<Map<String, RoaringBitmap>> matches = search(read.get(), files);
+            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
             if (matches.isEmpty()) {
                 continue;
             } else if (options.dryRun()) {
@@ -89,47 +83,12 @@ public final class Erase {
             Set<String> lost = rewrite(read.get(), snapshot.state(), siblings, matches.get());
             if (lost.isEmpty()) {
                 rewriter.finish();
-                return summary(start);
+                return summary(clearCopies(read.get(), start));
             }
             unfinished = lost::contains;
         }
         throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
                 + Summary.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
-    }
-
-    /** By path, the positions of matching rows; empty if another job has replaced a file. */
-    private Optional<Map<String, RoaringBitmap>> search(TableShape shape, List<DataFile> files) {
-        SparkSession spark = context.spark().get();
-        List<String> columns = new ArrayList<>(Sql.columnsOf(spark, shape, options.where()));
-        columns.addAll(List.of(TableFrames.FILE, TableFrames.POSITION));
-        context.progress().accept(address + ": searching " + Summary.count(files.size(), "file"));
-        Dataset<Row> found = TableFrames.read(spark, shape, TableFrames.group(files, shape.targetBytes()), columns)
-                .where(options.where())
-                .select(TableFrames.FILE, TableFrames.POSITION);
-        Map<String, RoaringBitmap> matches = new HashMap<>();
-        try {
-            for (Map<Integer, RoaringBitmap> part : Tasks.run(found, Erase::positions)) {
-                part.forEach(
-                        (file, rows) -> matches.merge(files.get(file).path(), rows, (a, b) -> RoaringBitmap.or(a, b)));
-            }
-            return Optional.of(matches);
-        } catch (Exception e) {
-            // Spark throws checked exceptions that its methods do not declare.
-            if (Tasks.cause(e, UnreadableFileException.class)
-                    .filter(UnreadableFileException::isGone)
-                    .isEmpty()) {
-                throw e;
-            }
-            return Optional.empty();
-        }
-    }
-
-    private static Map<Integer, RoaringBitmap> positions(Iterator<InternalRow> rows) {
-        Map<Integer, RoaringBitmap> byFile = new HashMap<>();
-        rows.forEachRemaining(row -> byFile.computeIfAbsent(row.getInt(0), file -> new RoaringBitmap())
-                .add(Math.toIntExact(row.getLong(1))));
-        byFile.values().forEach(RoaringBitmap::runOptimize);
-        return byFile;
     }
 
     private Set<String> rewrite(
@@ -153,20 +112,55 @@ public final class Erase {
         return rewriter.run(shape, state.version(), directories, null);
     }
 
-    private Summary summary(Instant start) {
+    /** Removes the copies that readers do not see, and tells of those that have to stay. */
+    private List<String> clearCopies(TableShape shape, Instant start) {
         List<String> notes = new ArrayList<>();
-        if (!address.isPlain() && !rewriter.changedNothing()) {
-            notes.add("Delta keeps the replaced files, and so the erased rows, until VACUUM removes them.");
+        if (!address.isPlain()) {
+            notes.addAll(clearHistory(shape, start));
         }
-        // They cannot be discarded here: a writer that is alive may be about to commit one.
+        table.housekeep();
+        // A writer that is alive may be about to commit any of the rest.
         long uploads = Commits.patiently(table.store()::staged).stream()
                 .filter(file -> file.started().isBefore(start))
                 .count();
         if (uploads > 0) {
-            notes.add(
-                    "Other writers left " + Summary.count(uploads, "staged file") + " that no reader sees, but that may"
-                            + " hold matching rows. The sink discards such files after seven days.");
+            notes.add("Other writers left " + Summary.count(uploads, "staged file") + " that no reader sees, but that"
+                    + " may hold matching rows. The sink, or this job, discards such files after seven days.");
         }
+        return notes;
+    }
+
+    private List<String> clearHistory(TableShape shape, Instant start) {
+        if (options.keepHistory()) {
+            return List.of("Earlier versions keep their files, and so any erased rows, until VACUUM removes them.");
+        }
+        UnusedFiles unused = Commits.patiently(() -> UnusedFiles.of(table));
+        List<String> matching = List.copyOf(search.in(
+                        shape, context.inDirectories(shape, unused.replaced(), options.directories()))
+                .orElseThrow(() -> new TableException("The rows are erased, but another job is deleting old files of "
+                        + address + ". Run this again, so that no copy stays."))
+                .keySet());
+        Commits.patiently(() -> {
+            Requests.forEach(TableAddress.surroundings().requests(), matching, table.store()::delete);
+            return true;
+        });
+        List<String> notes = new ArrayList<>();
+        if (!matching.isEmpty()) {
+            notes.add("Deleted " + Summary.count(matching.size(), "file")
+                    + " of earlier versions, which can no longer be read.");
+            notes.add("Delta's log keeps those files' least and greatest values until its entries expire.");
+        }
+        long unknown = unused.unknown().stream()
+                .filter(file -> file.modified().isBefore(start))
+                .count();
+        if (unknown > 0) {
+            notes.add("Left " + Summary.count(unknown, "file") + " that the log does not name, but that may hold"
+                    + " matching rows. VACUUM removes such files.");
+        }
+        return notes;
+    }
+
+    private Summary summary(List<String> notes) {
         String text = rewriter.changedNothing()
                 ? (rewriter.faults().isEmpty() ? "no rows match" : "erased nothing")
                 : "erased " + Summary.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();

@@ -93,7 +93,8 @@ public final class Reprocess {
 
         String recipe = Checkpoint.digest(Arrays.asList(from, options.where(), options.select()));
         TableState state = prepare(written, recipe, read.key(), settings);
-        written = written.with(Objects.requireNonNull(state.schema()), written.files(), written.targetBytes());
+        TableShape merged =
+                written.with(Objects.requireNonNull(state.schema()), written.files(), written.targetBytes());
         Checkpoint checkpoint = Checkpoint.of(state).orElseThrow();
         Predicate<String> copied = checkpoint.copied(
                 checkpoint.lastPath().isEmpty() ? List.of() : source.changes(checkpoint.version(), read.version()),
@@ -104,7 +105,8 @@ public final class Reprocess {
         Iterator<Batch> batches = batches(siblings.values(), copied).iterator();
         while (batches.hasNext()) {
             Batch batch = batches.next();
-            List<StagedFile> staged = conversion.stage(batch.files(), written, tag);
+            List<StagedFile> staged =
+                    tag.sweepingOnFailure(target.store(), () -> conversion.stage(batch.files(), merged, tag));
             Map<SourcePartition, Progress> offsets = batches.hasNext() ? Map.of() : marked(read.sources());
             String digest = batches.hasNext() ? checkpoint.offsets() : Checkpoint.digestOfOffsets(offsets);
             Checkpoint next = new Checkpoint(recipe, digest, read.version(), batch.lastPath());
@@ -146,8 +148,12 @@ public final class Reprocess {
             throw new TableException(to + " already holds files. Name a new directory.");
         }
         Commits.patiently(() -> target.create(written.layout()));
+        // The checkpoint counts a batch that an earlier run committed, and then died before publishing.
+        Commits.patiently(() -> target.publish(pending -> true));
         return Commits.patiently(() -> target.update(state -> {
-            Map<String, String> properties = new HashMap<>();
+            // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
+            Map<String, String> properties = new HashMap<>(settings);
+            properties.keySet().removeIf(name -> !name.startsWith("reloaded."));
             properties.put(TableShape.COMPRESSION, written.files().compression());
             properties.put(TableShape.TARGET_BYTES, Long.toString(written.targetBytes()));
             properties.put(TableShape.TYPES, settings.getOrDefault(TableShape.TYPES, ""));

@@ -40,7 +40,9 @@ final class Rewriter {
     private final Table table;
     private final boolean sameRows;
     private final RunTag tag = RunTag.create();
-    private final Set<String> landed = new HashSet<>();
+    /** By directory, the number of files that its last commit added. */
+    private final Map<String, Integer> landed = new HashMap<>();
+
     private final List<String> faults = new ArrayList<>();
     private final Set<String> written = new HashSet<>();
     private boolean started;
@@ -62,6 +64,11 @@ final class Rewriter {
      */
     Set<String> run(TableShape shape, long readVersion, List<List<Bin>> directories, @Nullable String sortBy) {
         Set<String> lost = new TreeSet<>();
+        long files = directories.stream()
+                .flatMap(List::stream)
+                .mapToLong(bin -> bin.files().size())
+                .sum();
+        context.progress().accept(shape.address() + ": rewriting " + Summary.count(files, "file"));
         for (int from = 0; from < directories.size(); ) {
             started = true;
             int size = Math.max(
@@ -71,7 +78,8 @@ final class Rewriter {
             while (to < directories.size() && wave.size() < size) {
                 wave.addAll(directories.get(to++));
             }
-            Iterator<BinResult> results = stage(shape, wave, sortBy).iterator();
+            Iterator<BinResult> results = tag.sweepingOnFailure(table.store(), () -> stage(shape, wave, sortBy))
+                    .iterator();
             for (List<Bin> bins : directories.subList(from, to)) {
                 if (!commit(
                         shape,
@@ -131,7 +139,7 @@ final class Rewriter {
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
         }
-        landed.add(bins.get(0).directory());
+        landed.put(bins.get(0).directory(), outputs.size());
         for (DataFile input : inputs) {
             // A later pass may take up what an earlier one wrote, and the tally is of the whole job.
             if (written.remove(input.path())) {
@@ -154,8 +162,8 @@ final class Rewriter {
         }
     }
 
-    boolean changed(String directory) {
-        return landed.contains(directory);
+    boolean wroteSeveralIn(String directory) {
+        return landed.getOrDefault(directory, 0) > 1;
     }
 
     boolean changedNothing() {
@@ -167,7 +175,7 @@ final class Rewriter {
     }
 
     List<String> faults() {
-        return List.copyOf(faults);
+        return faults.stream().distinct().toList();
     }
 
     /** Such as {@code 20 files (3.0 MiB) into 2 (2.1 MiB) in 2 directories}. */

@@ -196,7 +196,7 @@ final class Orders {
     }
 
     Orders erase(String where) {
-        new Erase(jobs, address, new Erase.Options(where, null, false)).run();
+        new Erase(jobs, address, new Erase.Options(where, null, true, false)).run();
         return this;
     }
 

@@ -1,0 +1,131 @@
+package io.varve.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.table.Update;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class EraseTest {
+    private static final String VICTIM = "user7@example.org";
+
+    @TempDir
+    Path dir;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"parquet", "json", "delta"})
+    void rewritesOnlyTheFilesThatMatch(String kind) {
+        TestTable orders = TestTable.orders(dir, kind);
+        List<String> files = orders.files();
+        List<String> others =
+                orders.query("SELECT * EXCLUDE (filename) FROM t WHERE id NOT IN (7, 10, 59) ORDER BY id");
+        // It is NULL, and so no match, for the rows that have no address.
+        String where = "email = '" + VICTIM + "' OR id IN (10, 59)";
+
+        assertThat(orders.run("erase", "--where", where, "--dry-run").succeeded())
+                .contains("would erase 3 rows from 2 files");
+        assertThat(orders.files()).isEqualTo(files);
+        assertThat(orders.run("erase", "--where", where).succeeded()).contains("erased 3 rows, rewriting 2 files");
+
+        assertThat(orders.rows()).hasSize(57).isEqualTo(others);
+        assertThat(orders.files()).hasSize(12).filteredOn(files::contains).hasSize(10);
+        orders.assertSound();
+        assertThat(orders.run("erase", "--where", where).succeeded()).contains("no rows match");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"parquet", "avro", "delta"})
+    void noCopyStaysUnderTheTable(String kind) throws IOException {
+        TestTable orders = TestTable.create(dir, kind, "zip");
+        orders.table.update(state -> Update.ofProperties(Map.of("file.compression", "none")));
+        orders.append(Orders.SCHEMA, 0, 30, 15).run("compact").succeeded();
+        assertThat(filesThatHold(VICTIM)).isNotEmpty();
+
+        orders.run("erase", "--where", "id = 7").succeeded();
+
+        assertThat(filesThatHold(VICTIM)).isEmpty();
+        assertThat(filesThatHold("user4@example.org")).isNotEmpty();
+    }
+
+    @Test
+    void deltaHistoryCanBeKeptAndIsClearedByALaterRun() throws IOException {
+        TestTable orders = TestTable.orders(dir, "delta");
+        Path old = orders.path(orders.files().get(0));
+        Path uncommitted = Files.copy(old, old.resolveSibling(orders.name() + ".parquet"));
+        Files.setLastModifiedTime(uncommitted, FileTime.from(Instant.now().minusSeconds(60)));
+
+        assertThat(orders.run("erase", "--where", "id = 0", "--keep-history").succeeded())
+                .contains("VACUUM");
+        assertThat(old).exists();
+        assertThat(orders.deltaLog("SELECT remove.dataChange FROM log WHERE remove IS NOT NULL"))
+                .containsExactly("true");
+
+        assertThat(orders.run("erase", "--where", "id = 0").succeeded())
+                .contains("Deleted 1 file of earlier versions", "Left 1 file that the log does not name");
+        assertThat(old).doesNotExist();
+        assertThat(uncommitted).exists();
+    }
+
+    @Test
+    void aFileThatLosesAllItsRowsGoes() {
+        TestTable orders = TestTable.orders(dir, "parquet");
+
+        assertThat(orders.run("erase", "--where", "id >= 0", "--directories", "zip = '01234'")
+                        .succeeded())
+                .contains("erased 20 rows");
+
+        assertThat(orders.files()).hasSize(8).noneMatch(file -> file.contains("01234"));
+        orders.assertSound();
+    }
+
+    @Test
+    void aConditionMayUseNewColumnsDirectoriesAndOtherFiles(@TempDir Path other) throws IOException {
+        TestTable orders = TestTable.create(dir, "parquet", "dt=date(id)");
+        orders.append(Orders.SCHEMA, 0, 3, 3).append(Orders.ADDED, 3, 6, 3);
+        Path ids = Files.writeString(other.resolve("ids.csv"), "1\n4\n");
+
+        orders.run(
+                        "erase",
+                        "--where",
+                        "coupon IS NULL AND dt = '1970-01-01' AND id IN (SELECT int(_c0) FROM csv.`" + ids + "`)")
+                .succeeded();
+
+        assertThat(orders.query("SELECT id FROM t ORDER BY id")).containsExactly("0", "2", "3", "4", "5");
+    }
+
+    @Test
+    void aDamagedFileStopsItBeforeAnythingChanges() throws IOException {
+        TestTable orders = TestTable.orders(dir, "parquet");
+        List<String> files = orders.files();
+        Files.writeString(orders.path(files.get(1)), "not Parquet at all");
+
+        assertThat(orders.run("erase", "--where", "id = 7").failedWith(1)).contains(files.get(1), "damaged");
+        assertThat(orders.files()).isEqualTo(files);
+    }
+
+    private List<Path> filesThatHold(String text) throws IOException {
+        List<Path> found = new ArrayList<>();
+        try (Stream<Path> all = Files.walk(dir)) {
+            for (Path file : all.filter(Files::isRegularFile).toList()) {
+                // Delta's log has the bounds of each column, and is never rewritten.
+                if (!file.getParent().endsWith("_delta_log")
+                        && Files.readString(file, StandardCharsets.ISO_8859_1).contains(text)) {
+                    found.add(file);
+                }
+            }
+        }
+        return found;
+    }
+}

@@ -1,0 +1,37 @@
+package io.varve.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import org.apache.spark.sql.SparkSession;
+
+/** A command line that has run on the shared session. */
+record Run(int code, String out, String err) {
+
+    static Run of(String... arguments) {
+        Sessions shared = new Sessions() {
+            @Override
+            SparkSession get() {
+                return LocalSpark.session();
+            }
+        };
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        int code = Main.run(shared, new PrintWriter(out, true), new PrintWriter(err, true), arguments);
+        return new Run(code, out.toString(), err.toString());
+    }
+
+    /** Returns the summary. */
+    String succeeded() {
+        assertThat(code).as(toString()).isZero();
+        return out;
+    }
+
+    /** Returns the error, which must be a message and not a stack trace. */
+    String failedWith(int expected) {
+        assertThat(code).as(toString()).isEqualTo(expected);
+        assertThat(err).doesNotContain("\tat ");
+        return err;
+    }
+}
