@@ -384,7 +384,19 @@
         </plugins>
       </build>
     </profile>
-    <!-- Adds the jar for Spark 3.5, and the Spark jars' sources and Javadoc. -->
+    <profile>
+      <id>spark-3.5</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <modules>
+        <module>spark/3.5</module>
+      </modules>
+    </profile>
+
+    <!-- Adds what the long tests need. -->
     <profile>
       <id>full</id>
       <activation>

@@ -11,7 +11,7 @@
   </parent>
 
   <artifactId>varve-spark-3.5</artifactId>
-  <description>The same sources, for Spark 3.5 on Scala 2.12. Built with -Pfull or VARVE_FULL=true.</description>
+  <description>The same sources, for Spark 3.5 on Scala 2.12. Left out by -Dquick.</description>
 
   <properties>
     <spark.line>3.5</spark.line>
@@ -21,6 +21,17 @@
     <spotless.check.skip>true</spotless.check.skip>
     <checkstyle.skip>true</checkstyle.skip>
   </properties>
+
+  <dependencyManagement>
+    <dependencies>
+      <!-- Spark's own version, which is only compiled against. -->
+      <dependency>
+        <groupId>com.fasterxml.jackson.module</groupId>
+        <artifactId>jackson-module-scala_2.12</artifactId>
+        <version>2.15.2</version>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
 
   <build>
     <sourceDirectory>${spark.sources}/main/java</sourceDirectory>

@@ -277,11 +277,10 @@
 
   <profiles>
     <profile>
-      <id>full</id>
+      <id>sources-and-javadoc</id>
       <activation>
         <property>
-          <name>env.VARVE_FULL</name>
-          <value>true</value>
+          <name>!quick</name>
         </property>
       </activation>
       <build>
