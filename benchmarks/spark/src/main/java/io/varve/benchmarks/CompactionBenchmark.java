@@ -1,0 +1,141 @@
+package io.varve.benchmarks;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.expr;
+
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.jobs.Compact;
+import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.Summary;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.apache.commons.io.FileUtils;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Compaction of 2,000 small files against Spark's own rewrite, one query before and after, and the driver's memory at
+ * ten times the files. The argument is the number of rows in a file.
+ */
+public final class CompactionBenchmark {
+    private static final int DIRECTORIES = 20;
+    private static final int ROUNDS = 3;
+    private static final Compact.Options EVERYTHING =
+            new Compact.Options(null, Duration.ZERO, Duration.ZERO, null, false, false);
+
+    private final SparkSession spark;
+    private final Path scratch;
+
+    private CompactionBenchmark(SparkSession spark, Path scratch) {
+        this.spark = spark;
+        this.scratch = scratch;
+    }
+
+    public static void main(String[] arguments) throws IOException {
+        Path scratch = Files.createTempDirectory("varve-compaction");
+        try (SparkSession spark = SparkSession.builder()
+                .master("local[*]")
+                .config("spark.ui.enabled", false)
+                .config("spark.driver.host", "127.0.0.1")
+                .config("spark.driver.bindAddress", "127.0.0.1")
+                .config(
+                        "spark.sql.shuffle.partitions",
+                        4L * Runtime.getRuntime().availableProcessors())
+                .config("spark.sql.warehouse.dir", scratch.resolve("warehouse").toString())
+                // With its default, Spark would start a task to list each directory.
+                .config("spark.sql.sources.parallelPartitionDiscovery.threshold", 100_000)
+                .getOrCreate()) {
+            CompactionBenchmark benchmark = new CompactionBenchmark(spark, scratch);
+            benchmark.speed(arguments.length > 0 ? Integer.parseInt(arguments[0]) : 500);
+            benchmark.memory(DIRECTORIES);
+            benchmark.memory(10 * DIRECTORIES);
+        } finally {
+            FileUtils.deleteDirectory(scratch.toFile());
+        }
+    }
+
+    /** The first round warms the JVM up for both sides, so the last is the one to quote. */
+    private void speed(int rowsPerFile) throws IOException {
+        for (int round = 1; round <= ROUNDS; round++) {
+            Path table = scratch.resolve("table" + round);
+            Path copy = scratch.resolve("copy" + round);
+            TableAddress address = SmallFiles.write(table, DIRECTORIES, rowsPerFile);
+            long bytes = FileUtils.sizeOfDirectory(table.toFile());
+            List<List<Row>> answers = new ArrayList<>();
+
+            double before = seconds(() -> answers.add(query(table)));
+            double theirs = seconds(() -> spark.read()
+                    .parquet(table.toString())
+                    .repartition(col("dt"))
+                    .write()
+                    .partitionBy("dt")
+                    .parquet(copy.toString()));
+            double ours = seconds(() -> compact(address, line -> {}));
+            double after = seconds(() -> answers.add(query(table)));
+
+            if (!answers.get(0).equals(answers.get(1))
+                    || address.open().snapshot("").files().size() != DIRECTORIES) {
+                throw new IllegalStateException("The compacted table is wrong");
+            }
+            System.out.printf(
+                    Locale.ROOT,
+                    "Round %d, %s: Spark %.2f s, compact %.2f s (%.1f times); query %.2f s before, %.2f s after (%.1f times)%n",
+                    round,
+                    Summary.bytes(bytes),
+                    theirs,
+                    ours,
+                    theirs / ours,
+                    before,
+                    after,
+                    before / after);
+        }
+    }
+
+    /** The job reports progress between its waves of tasks, so what the heap then holds is the driver's. */
+    private void memory(int directories) throws IOException {
+        TableAddress address = SmallFiles.write(scratch.resolve("memory" + directories), directories, 10);
+        long idle = liveHeap();
+        AtomicLong most = new AtomicLong();
+        double time = seconds(() -> compact(address, line -> most.accumulateAndGet(liveHeap(), Math::max)));
+        System.out.printf(
+                Locale.ROOT,
+                "%,d files: the driver's live heap is %s idle and at most %s in the job, which took %.1f s%n",
+                directories * SmallFiles.COMMITS,
+                Summary.bytes(idle),
+                Summary.bytes(most.get()),
+                time);
+    }
+
+    private void compact(TableAddress address, Consumer<String> progress) {
+        new Compact(new JobContext(() -> spark, TableAddress::open, progress), address, EVERYTHING).run();
+    }
+
+    private List<Row> query(Path table) {
+        return spark.read()
+                .parquet(table.toString())
+                .where("paid")
+                .groupBy("country")
+                .agg(expr("count(*)"), expr("sum(id)"), expr("max(amount)"))
+                .orderBy("country")
+                .collectAsList();
+    }
+
+    private static long liveHeap() {
+        ManagementFactory.getMemoryMXBean().gc();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    }
+
+    private static double seconds(Runnable work) {
+        long start = System.nanoTime();
+        work.run();
+        return (System.nanoTime() - start) / 1e9;
+    }
+}
