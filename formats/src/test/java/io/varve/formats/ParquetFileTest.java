@@ -19,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import org.apache.avro.Schema;
@@ -156,6 +157,27 @@ class ParquetFileTest {
             assertThat(reader.read().get("s")).hasToString("a value that no other row has, 65432");
             assertThat(reader.read()).isNull();
         }
+    }
+
+    @Test
+    void aDictionaryTellsApartValuesThatDifferInOneByteOrInLength() throws IOException {
+        Schema schema = schema("b:'bytes'");
+        Random random = new Random(1);
+        List<GenericRecord> rows = new ArrayList<>();
+        for (int i = 0; i < 10_000; i++) {
+            byte[] value = new byte[random.nextInt(27)];
+            if (value.length > 0) {
+                value[random.nextInt(value.length)] = (byte) (random.nextInt(3) - 1);
+            }
+            rows.add(row(schema, ByteBuffer.wrap(value)));
+        }
+        write(rows);
+
+        assertThat(ask("SELECT encodings FROM parquet_metadata(FILE)")).containsExactly("PLAIN, RLE, RLE_DICTIONARY");
+        assertThat(ask("SELECT lower(hex(b)) FROM FILE"))
+                .isEqualTo(rows.stream()
+                        .map(row -> HexFormat.of().formatHex(((ByteBuffer) row.get("b")).array()))
+                        .toList());
     }
 
     @Test

@@ -14,7 +14,7 @@ final class BinaryColumn extends ColumnWriter {
     /** Values up to this long are copied as whole words, which is quicker than a call to copy them. */
     private static final int SHORT_BYTES = 2 * Long.BYTES;
 
-    /** Always has room after its last value, so that a word can be read from any place in one. */
+    /** Always has room after its last value, so that two words can be read from any place in one. */
     private final Bytes plain = new Bytes();
 
     /** The size of the length before each value: none, if all have {@link #fixedLength}. */

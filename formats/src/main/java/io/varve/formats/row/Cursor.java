@@ -5,12 +5,17 @@ import org.apache.avro.Schema;
 
 /** Reads Avro binary in place. Bytes that make no sense end in a RuntimeException, never in a large allocation. */
 public final class Cursor {
-    private byte[] array = {};
+    private static final byte[] EMPTY = {};
+
+    private byte[] array = EMPTY;
     private int position;
     private int limit;
 
     public Cursor reset(byte[] bytes, int offset, int length) {
-        array = bytes;
+        // Under G1 a store of a reference costs a memory fence, and most rows lie in the same array as the last.
+        if (array != bytes) {
+            array = bytes;
+        }
         position = offset;
         limit = offset + length;
         return this;
