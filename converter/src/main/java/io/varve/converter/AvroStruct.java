@@ -37,25 +37,27 @@ public final class AvroStruct extends Struct {
     private final byte[] bytes;
     private final int[] slots;
     private final int base;
+    private final boolean sizedBlocks;
 
     /** Values that were put, and mutable ones that were handed out, whose changes must show in this Struct. */
     private @Nullable Object @Nullable [] held;
 
     private boolean written;
 
-    private AvroStruct(Node node, byte[] bytes, int[] slots, int base) {
+    private AvroStruct(Node node, byte[] bytes, int[] slots, int base, boolean sizedBlocks) {
         super(NO_FIELDS);
         this.node = node;
         this.bytes = bytes;
         this.slots = slots;
         this.base = base;
+        this.sizedBlocks = sizedBlocks;
     }
 
     /** Checks the record at the cursor, and leaves the cursor behind it. */
     static AvroStruct scan(Node node, AvroInput in) {
         int[] slots = new int[node.layout.slots];
         BodyCheck.record(node.layout, in, slots, 0, 0);
-        return new AvroStruct(node, in.bytes(), slots, 0);
+        return new AvroStruct(node, in.bytes(), slots, 0, in.sawSizedBlocks());
     }
 
     /** False on a Kafka whose Struct has gained a method, which would read the superclass's empty values. */
@@ -82,6 +84,11 @@ public final class AvroStruct extends Struct {
             }
         }
         return true;
+    }
+
+    /** Whether a list or map in the bytes may state its size, which is unchecked and so must not be copied. */
+    public boolean hasSizedBlocks() {
+        return sizedBlocks;
     }
 
     /** The writer's schema of this record; never a union. */
@@ -143,7 +150,7 @@ public final class AvroStruct extends Struct {
             return ValueDecoder.LAZY.decode(field, new AvroInput(bytes, slots[base + index]));
         }
         boolean isNull = field.nullIndex >= 0 && bytes[slots[base + index]] == field.nullIndex * 2;
-        return isNull ? null : new AvroStruct(field, bytes, slots, base + nested);
+        return isNull ? null : new AvroStruct(field, bytes, slots, base + nested, sizedBlocks);
     }
 
     private static boolean isMutable(Node.Kind kind) {

@@ -26,6 +26,7 @@ public final class AvroInput {
 
     private final byte[] bytes;
     private int position;
+    private boolean sizedBlocks;
 
     /** Reads from the position to the end of the array. */
     public AvroInput(byte[] bytes, int position) {
@@ -167,6 +168,7 @@ public final class AvroInput {
         long count = readLong();
         if (count < 0) {
             count = -count;
+            sizedBlocks = true;
             readLength();
         }
         if (emptyItems && count > MAX_EMPTY_ITEMS - seen) {
@@ -176,6 +178,11 @@ public final class AvroInput {
             throw lie("an item count", count);
         }
         return (int) count;
+    }
+
+    /** Whether a block so far has stated its size in bytes. That size is not checked against its items. */
+    public boolean sawSizedBlocks() {
+        return sizedBlocks;
     }
 
     /** Checks that the body ends where its schema does. */

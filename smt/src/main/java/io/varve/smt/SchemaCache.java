@@ -35,7 +35,11 @@ public final class SchemaCache<V> {
 
     @SuppressWarnings("ReferenceEquality")
     public V get(Schema schema) {
-        V found = schema == lastSchema ? last : byIdentity.get(schema);
+        // Returns before any reference is stored: under G1 each such store costs a memory fence.
+        if (schema == lastSchema && last != null) {
+            return last;
+        }
+        V found = byIdentity.get(schema);
         if (found == null) {
             Structure structure = new Structure(schema);
             found = byStructure.get(structure);

@@ -12,7 +12,18 @@ interface Copier {
      */
     int copy(byte[] in, int at, RowBytes out);
 
-    /** One that changes no byte, so that a caller who knows where the value ends need not call it. */
+    /** One that only puts a union's second branch before what a {@link Verbatim} one would copy. */
+    record Present(Copier walk) implements Copier {
+        @Override
+        public int copy(byte[] in, int at, RowBytes out) {
+            return walk.copy(in, at, out);
+        }
+    }
+
+    /**
+     * One that changes no byte, so that a caller who knows where the value ends need not call it. The exception is a
+     * list whose blocks state their size: nothing has checked that size, so the walk leaves it out.
+     */
     record Verbatim(Copier walk) implements Copier {
         @Override
         public int copy(byte[] in, int at, RowBytes out) {

@@ -1,5 +1,6 @@
 package io.varve.connector.row;
 
+import io.varve.formats.row.Cursor;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
@@ -30,8 +31,9 @@ final class Copiers {
             return null;
         }
         return (in, at, out) -> {
-            out.writeLong(change.applyAsLong(readLong(in, at)));
-            return skipLong(in, at);
+            Cursor number = new Cursor().reset(in, at, in.length - at);
+            out.writeLong(change.applyAsLong(number.readZigZag()));
+            return number.position();
         };
     }
 
@@ -62,10 +64,11 @@ final class Copiers {
             if (value == null || !optional) {
                 return value;
             }
-            return (in, at, out) -> {
+            Copier present = (in, at, out) -> {
                 out.writeLong(1);
                 return value.copy(in, at, out);
             };
+            return value instanceof Copier.Verbatim ? new Copier.Present(present) : present;
         }
         List<Schema> branches = source.getTypes();
         if (!optional || branches.size() != 2 || !source.isNullable()) {
@@ -86,7 +89,10 @@ final class Copiers {
 
     static @Nullable Copier array(Schema source, Slot items) {
         Copier item = source.getType() == Schema.Type.ARRAY ? items.copier(source.getElementType()) : null;
-        return item == null ? null : blocks(item);
+        if (item == null) {
+            return null;
+        }
+        return item instanceof Copier.Verbatim ? new Copier.Verbatim(blocks(item)) : blocks(item);
     }
 
     private static Copier blocks(Copier item) {

@@ -1,5 +1,6 @@
 package io.varve.connector.row;
 
+import io.varve.formats.row.Bytes;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -43,9 +44,30 @@ final class RowBytes {
     /** Also writes ints, union branches and counts, which Avro encodes alike. */
     void writeLong(long value) {
         reserve(MAX_VARINT_BYTES);
+        long zigzag = (value << 1) ^ (value >> 63);
+        if (zigzag >>> 7 == 0) {
+            bytes[length++] = (byte) zigzag;
+        } else if (zigzag >>> 56 == 0) {
+            writeWord(zigzag);
+        } else {
+            writeByteByByte(zigzag);
+        }
+    }
+
+    /** Spreads 56 bits over eight bytes, with no branch on the number's length, which is hard to predict. */
+    private void writeWord(long bits) {
+        long word = (bits & 0x0FFFFFFFL) | ((bits & 0x00FFFFFFF0000000L) << 4);
+        word = (word & 0x00003FFF00003FFFL) | ((word & 0x0FFFC0000FFFC000L) << 2);
+        word = (word & 0x007F007F007F007FL) | ((word & 0x3F803F803F803F80L) << 1);
+        int lastByte = (Long.SIZE - 1 - Long.numberOfLeadingZeros(word)) >>> 3;
+        Bytes.setLong(bytes, length, word | (0x8080808080808080L & ((1L << (lastByte * Byte.SIZE)) - 1)));
+        length += lastByte + 1;
+    }
+
+    private void writeByteByByte(long bits) {
         byte[] target = bytes;
         int at = length;
-        long rest = (value << 1) ^ (value >> 63);
+        long rest = bits;
         while ((rest & ~0x7FL) != 0) {
             target[at++] = (byte) (rest | 0x80);
             rest >>>= 7;
@@ -77,7 +99,13 @@ final class RowBytes {
 
     void append(byte[] source, int offset, int count) {
         reserve(count);
-        System.arraycopy(source, offset, bytes, length, count);
+        if (count <= 2 * Long.BYTES && Math.min(source.length - offset, bytes.length - length) >= 2 * Long.BYTES) {
+            // Quicker than a call to copy so few.
+            Bytes.setLong(bytes, length, Bytes.longAt(source, offset));
+            Bytes.setLong(bytes, length + Long.BYTES, Bytes.longAt(source, offset + Long.BYTES));
+        } else {
+            System.arraycopy(source, offset, bytes, length, count);
+        }
         length += count;
     }
 

@@ -106,7 +106,7 @@ public final class RowEncoder {
         out.clear();
         schemaless.forgetOffer();
         try {
-            key = keyNames(record);
+            noteKey(keyNames(record));
             switch (options.part()) {
                 case VALUE -> encodeValue(record);
                 case KEY -> encodePart(record, record.keySchema(), record.key());
@@ -172,17 +172,31 @@ public final class RowEncoder {
         if (options.format() == FileFormat.BYTES) {
             encodeRaw(value);
         } else if (type != null) {
-            lastPlan = rowPlans.get(type);
-            encodeRow(record, lastPlan, value, metadata);
+            encodeRow(record, planOf(type), value, metadata);
         } else if (keepsJson()) {
             encodeJson(record, value, false);
         } else if (value == null) {
             throw new Unwritable("the record has no " + partName + " to write. Filter such records out.");
         } else {
             Typed typed = schemaless.type(value);
-            lastPlan = rowPlans.get(typed.schema());
-            encodeRow(record, lastPlan, typed.value(), metadata);
+            encodeRow(record, planOf(typed.schema()), typed.value(), metadata);
         }
+    }
+
+    /** Like the other fields that each record sets, it is stored only if it differs: under G1 a store costs a fence. */
+    @SuppressWarnings("ReferenceEquality")
+    private void noteKey(List<String> names) {
+        if (key != names) {
+            key = names;
+        }
+    }
+
+    private RowPlan planOf(Schema type) {
+        RowPlan plan = rowPlans.get(type);
+        if (lastPlan != plan) {
+            lastPlan = plan;
+        }
+        return plan;
     }
 
     private boolean keepsJson() {
@@ -212,9 +226,13 @@ public final class RowEncoder {
         }
     }
 
+    @SuppressWarnings("ReferenceEquality")
     private void encodeRow(SinkRecord record, RowPlan plan, @Nullable Object value, MetadataWriter added) {
         Slot keySlot = added.keySlot(record);
-        schema = schemaOf(plan, added, keySlot);
+        org.apache.avro.Schema rowSchema = schemaOf(plan, added, keySlot);
+        if (schema != rowSchema) {
+            schema = rowSchema;
+        }
         plan.write(value, out);
         added.write(record, keySlot, out);
         if (out.length() == 0) {

@@ -56,19 +56,23 @@ final class StructWriter {
     private int copy(AvroStruct source, Struct struct, RowBytes out) {
         Copy copy = copyOf(source.avroSchema());
         byte[] in = source.bytes();
+        boolean asItIs = !source.hasSizedBlocks();
         int i = 0;
         try {
             while (i < copy.runs().length) {
                 int start = source.fieldStart(i);
                 int run = copy.runs()[i];
-                if (run > 0) {
+                if (run > 0 && asItIs) {
                     out.append(in, start, source.fieldEnd(i + run - 1) - start);
                     i += run;
                     continue;
                 }
                 Copier copier = copy.copiers()[i];
                 int mark = out.length();
-                if (copier == null || copier.copy(in, start, out) == Copier.DECLINED) {
+                if (copier instanceof Copier.Present && asItIs) {
+                    out.writeLong(1);
+                    out.append(in, start, source.fieldEnd(i) - start);
+                } else if (copier == null || copier.copy(in, start, out) == Copier.DECLINED) {
                     out.truncate(mark);
                     slots[i].write(struct.get(fields[i]), out);
                 }

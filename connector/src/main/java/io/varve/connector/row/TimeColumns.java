@@ -101,7 +101,9 @@ final class TimeColumns {
                         return value instanceof Struct parts && type.isOffCalendar(parts);
                     }
                 },
-                source -> Copiers.number(source, number -> store.applyAsLong(type.count(number))));
+                source -> source.getType() == Type.STRING && type.kind() == TimeType.Kind.INSTANT
+                        ? new UtcText((seconds, nanos) -> store.applyAsLong(type.fromSeconds(seconds, nanos, onCut)))
+                        : Copiers.number(source, number -> store.applyAsLong(type.count(number))));
     }
 
     /** Confluent's files hold Connect's times as they come. */

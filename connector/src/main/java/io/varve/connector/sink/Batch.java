@@ -79,9 +79,10 @@ final class Batch {
         return schemas.get(part).inOrder;
     }
 
+    @SuppressWarnings("ReferenceEquality") // Only saves a store for each record.
     void countRecord(List<String> keyFields) {
         records++;
-        if (!keyFields.isEmpty()) {
+        if (keyFields != key && !keyFields.isEmpty()) {
             key = keyFields;
         }
     }

@@ -31,7 +31,7 @@ final class Feeds {
     private final SinkTaskContext context;
     private final String sourceId;
     private final Map<TopicPartition, Feed> assigned = new LinkedHashMap<>();
-    private final ArrayDeque<SinkRecord> waiting = new ArrayDeque<>();
+    private ArrayDeque<SinkRecord> waiting = new ArrayDeque<>();
     private final Map<Feed, Long> seeking = new HashMap<>();
     private @Nullable Feed latest;
     private boolean paused;
@@ -102,6 +102,8 @@ final class Feeds {
         }
         if (waiting.isEmpty()) {
             waitingSince = now;
+            // The collector tracks each reference that is stored in an old array, and none in a young one.
+            waiting = new ArrayDeque<>(records.size());
         }
         waiting.addAll(records);
     }

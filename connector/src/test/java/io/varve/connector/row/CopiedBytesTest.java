@@ -23,6 +23,7 @@ import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.BinaryData;
 import org.apache.avro.io.BinaryEncoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.kafka.connect.data.SchemaAndValue;
@@ -126,6 +127,77 @@ class CopiedBytesTest {
         }
     }
 
+    @Test
+    void timesAsTextAreCopiedAsTheyAreParsed() throws IOException {
+        random = new Random(1);
+        Schema schema = new Schema.Parser()
+                .parse(("{'type':'record','name':'T','fields':[{'name':'t','type':"
+                                + "{'type':'string','connect.name':'io.debezium.time.ZonedTimestamp'}}]}")
+                        .replace('\'', '"'));
+        int id = AVRO.registry.register("times-value", schema);
+        RowEncoder copying = Encoded.portable();
+        RowEncoder plain = Encoded.portable();
+        for (int i = 0; i < 5000; i++) {
+            StringBuilder text = new StringBuilder(time());
+            int at = random.nextInt(text.length());
+            switch (i % 4) {
+                case 0 -> text.deleteCharAt(at);
+                case 1, 2 -> text.setCharAt(at, "0123456699-:.TZ ".charAt(random.nextInt(16)));
+                default -> {}
+            }
+            byte[] bytes = ByteBuffer.allocate(6 + text.length())
+                    .put((byte) 0)
+                    .putInt(id)
+                    .put((byte) (2 * text.length()))
+                    .put(text.toString().getBytes(UTF_8))
+                    .array();
+            SchemaAndValue read = AVRO.values.toConnectData("times", bytes);
+            assertThat(outcome(copying, Encoded.record(read.schema(), read.value())))
+                    .as(text.toString())
+                    .isEqualTo(outcome(plain, Encoded.record(read.schema(), plain(read.value()))));
+        }
+        assertThat(rows).isBetween(3000, 9000);
+    }
+
+    @Test
+    void numbersOfEveryLengthAreWrittenAsAvroWritesThem() {
+        for (int bits = 0; bits < Long.SIZE; bits++) {
+            for (long value : new long[] {1L << bits, (1L << bits) - 1, -1L << bits, 0x5A3C_96E1_7B28_D4F0L >> bits}) {
+                RowBytes out = new RowBytes();
+                out.writeLong(value);
+                byte[] expected = new byte[10];
+                int length = BinaryData.encodeLong(value, expected, 0);
+                assertThat(Arrays.copyOf(out.bytes(), out.length())).isEqualTo(Arrays.copyOf(expected, length));
+            }
+        }
+    }
+
+    @Test
+    void aBlockSizeThatLiesIsNotCopied() {
+        Schema schema = new Schema.Parser()
+                .parse("{'type':'record','name':'L','fields':[{'name':'l','type':{'type':'array','items':'int'}}]}"
+                        .replace('\'', '"'));
+        byte[] oneItemInNoBytes = {1, 0, 14, 0};
+        byte[] bytes = ByteBuffer.allocate(9)
+                .put((byte) 0)
+                .putInt(AVRO.registry.register("sized-value", schema))
+                .put(oneItemInNoBytes)
+                .array();
+        SchemaAndValue read = AVRO.values.toConnectData("sized", bytes);
+        RowEncoder encoder = Encoded.portable();
+        encoder.encode(Encoded.record(read.schema(), read.value()));
+        assertThat(encoder.bytes()).startsWith(2, 14, 0);
+    }
+
+    /** In the years 0 to 9999, with up to nine digits of a second. */
+    private String time() {
+        long nanos = random.nextInt(1_000_000_000);
+        long step = (long) Math.pow(10, random.nextInt(10));
+        return Instant.ofEpochSecond(random.nextLong(-62_167_219_200L, 253_402_300_800L), nanos / step * step)
+                .toString()
+                .replaceFirst("(\\.\\d+?)0*Z", "$1Z");
+    }
+
     private Object outcome(RowEncoder encoder, SinkRecord record) throws IOException {
         try {
             encoder.encode(record);
@@ -202,7 +274,7 @@ class CopiedBytesTest {
             case DOUBLE -> random.nextGaussian();
             case STRING ->
                 type.hasProps()
-                        ? Instant.ofEpochMilli(random.nextInt()).toString()
+                        ? time()
                         : List.of("", "é😀", "x".repeat(70), PLACEHOLDER, "x" + PLACEHOLDER)
                                 .get(random.nextInt(5));
             case BYTES ->

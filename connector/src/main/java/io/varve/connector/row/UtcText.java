@@ -1,0 +1,71 @@
+package io.varve.connector.row;
+
+import java.time.LocalDate;
+import java.time.Month;
+import java.time.Year;
+import java.util.function.LongBinaryOperator;
+
+/** Copies a time that is text in the one form that Debezium sends, {@code 2026-12-25T13:05:00.123456Z}. */
+final class UtcText implements Copier {
+    private static final int WHOLE_SECONDS = "2026-12-25T13:05:00".length();
+    private static final int LONGEST = WHOLE_SECONDS + ".123456789Z".length();
+    private static final int[] NANOS_OF_LAST_DIGIT = {
+        0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1
+    };
+
+    private final LongBinaryOperator count;
+
+    /** {@code count} makes the stored number of epoch seconds and nanoseconds. */
+    UtcText(LongBinaryOperator count) {
+        this.count = count;
+    }
+
+    @Override
+    public int copy(byte[] in, int at, RowBytes out) {
+        // A length that takes more than one byte comes out negative.
+        int length = in[at] >> 1;
+        int start = at + 1;
+        if (length <= WHOLE_SECONDS || length > LONGEST || in[start + length - 1] != 'Z') {
+            return DECLINED;
+        }
+        int year = number(in, start, 4);
+        int month = after('-', in, start + 4, 2);
+        int day = after('-', in, start + 7, 2);
+        int hour = after('T', in, start + 10, 2);
+        int minute = after(':', in, start + 13, 2);
+        int second = after(':', in, start + 16, 2);
+        int digits = length - WHOLE_SECONDS - 2;
+        int fraction = digits < 0 ? 0 : after('.', in, start + WHOLE_SECONDS, digits);
+        if ((hour | minute | second | fraction) < 0
+                || hour > 23
+                || minute > 59
+                || second > 59
+                || !isDate(year, month, day)) {
+            return DECLINED;
+        }
+        long seconds = LocalDate.of(year, month, day).toEpochDay() * 86_400 + hour * 3600L + minute * 60L + second;
+        out.writeLong(count.applyAsLong(seconds, (long) fraction * NANOS_OF_LAST_DIGIT[Math.max(0, digits)]));
+        return start + length;
+    }
+
+    private static boolean isDate(int year, int month, int day) {
+        return year >= 1 && month >= 1 && month <= 12 && day >= 1 && day <= Month.of(month).length(Year.isLeap(year));
+    }
+
+    /** The number behind a separator; -1 if either is not there. */
+    private static int after(char separator, byte[] in, int at, int digits) {
+        return in[at] == separator && digits > 0 ? number(in, at + 1, digits) : -1;
+    }
+
+    private static int number(byte[] in, int at, int digits) {
+        int value = 0;
+        for (int i = 0; i < digits; i++) {
+            int digit = in[at + i] - '0';
+            if (digit < 0 || digit > 9) {
+                return -1;
+            }
+            value = value * 10 + digit;
+        }
+        return value;
+    }
+}
