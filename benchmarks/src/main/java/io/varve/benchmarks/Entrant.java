@@ -15,13 +15,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One sink writing one format of one workload, on a worker of its own that stays warm between rounds. Each round is a
- * new connector, which reads the topic from its start and writes under a prefix of its own.
+ * One sink writing one format of one workload, on a worker of its own. Its connector is paused between rounds, while
+ * the next backlog builds up and the other sinks take their turns.
  */
 final class Entrant implements AutoCloseable {
-    /** A sink that can commit by count does so this many times in a backlog. */
-    static final int COMMITS = 3;
-
     /** Iceberg's sink commits to its table only after it has committed its offsets. */
     private static final Duration SETTLE = Duration.ofMillis(300);
 
@@ -31,7 +28,7 @@ final class Entrant implements AutoCloseable {
     private final String format;
     private final String heap;
     private final MeteredWorker worker;
-    private int connectors;
+    private final String connector;
 
     Entrant(Testbed testbed, Contender sink, String workload, String format, String heap) {
         this.testbed = testbed;
@@ -39,6 +36,7 @@ final class Entrant implements AutoCloseable {
         this.workload = workload;
         this.format = format;
         this.heap = heap;
+        connector = toString().replace(' ', '_');
         worker = testbed.startWorker(heap, builder -> {
             if (sink.pluginPath() != null) {
                 builder.pluginPath(sink.pluginPath());
@@ -50,35 +48,31 @@ final class Entrant implements AutoCloseable {
         });
     }
 
-    /** Runs the backlog at least once, and again until the JIT compiler has had {@code least} to work. */
-    void warmUp(Backlog backlog, Duration least) {
-        long start = System.nanoTime();
-        do {
-            String connector = createPaused(backlog);
-            worker.api().resume(connector);
-            testbed.awaitCommitted(worker, connector, backlog.records());
-            settle();
-            worker.api().delete(connector);
-        } while (System.nanoTime() - start < least.toNanos());
+    /** Starts the connector, and lets it land the topic's first records. */
+    void warmUp(Backlog backlog, long commitRecords) {
+        worker.api().put(connector, config(backlog, commitRecords));
+        testbed.awaitCommitted(worker, connector, backlog.end());
+        settle();
+        pause();
+        testbed.disregard(connector);
     }
 
     /** Measures one round, and checks its output. With a folder for {@code profiles}, it makes a flight recording. */
     Result run(Backlog backlog, @Nullable Path profiles) {
-        String connector = createPaused(backlog);
         if (profiles != null) {
             worker.startProfile();
         }
         long requests = testbed.relay().requests();
         MeteredWorker.Meter meter = worker.meter();
         worker.api().resume(connector);
-        testbed.awaitCommitted(worker, connector, backlog.records());
+        testbed.awaitCommitted(worker, connector, backlog.end());
         double settling = settle();
         Usage usage = meter.stop();
         requests = testbed.relay().requests() - requests;
         if (profiles != null) {
-            worker.stopProfile(profiles.resolve(connector + ".jfr"));
+            worker.stopProfile(profiles.resolve(connector + "_" + backlog.first() + ".jfr"));
         }
-        worker.api().delete(connector);
+        pause();
         Testbed.Output output = sink.isFloor() ? new Testbed.Output(0, 0) : testbed.check(connector, backlog);
         return new Result(
                 workload,
@@ -115,9 +109,14 @@ final class Entrant implements AutoCloseable {
         return Math.min(System.nanoTime() - start, testbed.relay().quietFor().toNanos()) / 1e9;
     }
 
-    /** Paused, so that checking its config is not measured. Starting its task is. */
-    private String createPaused(Backlog backlog) {
-        String name = (this + " " + ++connectors).replace(' ', '_');
+    private void pause() {
+        worker.api().call("PUT", "/connectors/" + connector + "/pause", null);
+        Wait.until(
+                connector + " to pause",
+                () -> worker.api().taskStates(connector).stream().allMatch("PAUSED"::equals));
+    }
+
+    private Map<String, String> config(Backlog backlog, long commitRecords) {
         Map<String, String> config = new HashMap<>(Map.of("tasks.max", "1", "topics", backlog.topic()));
         if (backlog.workload().inEnvelopes() && !sink.isFloor()) {
             config.put("transforms", "unwrap");
@@ -128,20 +127,14 @@ final class Entrant implements AutoCloseable {
                 Map.of(
                         "endpoint", testbed.relay().endpoint().toString(),
                         "bucket", S3Server.BUCKET,
-                        "prefix", name,
+                        "prefix", connector,
                         "access.key", S3Server.ACCESS_KEY,
                         "secret.key", S3Server.SECRET_KEY,
                         "bootstrap.servers", testbed.broker().bootstrapServers(),
                         "scratch", testbed.directory().toString(),
                         "format", format,
-                        "commit.records", Long.toString(backlog.records() / COMMITS))));
-        worker.api().call("POST", "/connectors", Map.of("name", name, "config", config, "initial_state", "PAUSED"));
-        Wait.until("connector " + name, () -> !worker.api()
-                .send("GET", "/connectors/" + name + "/status", null)
-                .body()
-                .path("connector")
-                .isMissingNode());
-        return name;
+                        "commit.records", Long.toString(commitRecords))));
+        return config;
     }
 
     @Override

@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.time.Duration;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
@@ -66,16 +65,13 @@ public final class WorkerBenchmark implements Callable<Integer> {
             description = "Another sink: NAME.properties, like those in benchmarks/sinks, and its plugin's folder.")
     private Map<Path, Path> others = new LinkedHashMap<>();
 
-    @Option(names = "--records", description = "The size of the backlog.")
+    @Option(names = "--records", description = "The size of each backlog, which is rounded up to whole commits.")
     private long records = 3_000_000;
 
-    @Option(names = "--warm-up-records", description = "The size of the backlog that a worker warms up on.")
-    private long warmUpRecords = 900_000;
+    @Option(names = "--warm-up-commits", description = "The size of the warm-up, in commits.")
+    private int warmUpCommits = 3;
 
-    @Option(names = "--warm-up-seconds", description = "A worker repeats its warm-up until this time has passed.")
-    private int warmUpSeconds = 10;
-
-    @Option(names = "--rounds", description = "How often each sink lands the backlog. With 0, only the report is made.")
+    @Option(names = "--rounds", description = "How often each sink lands a backlog. With 0, only the report is made.")
     private int rounds = 3;
 
     @Option(names = "--heap", description = "The heap of each worker.")
@@ -111,8 +107,8 @@ public final class WorkerBenchmark implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        if (Math.min(records, warmUpRecords) < Entrant.COMMITS) {
-            throw refusal("--records and --warm-up-records must be at least " + Entrant.COMMITS);
+        if (records < 1 || warmUpCommits < 1) {
+            throw refusal("--records and --warm-up-commits must be at least 1");
         }
         Files.createDirectories(out);
         if (!Files.exists(csv()) || (!append && rounds > 0)) {
@@ -172,9 +168,10 @@ public final class WorkerBenchmark implements Callable<Integer> {
             case DIRECTORIES -> Workload.directories(1_000);
         };
         String name = name(load);
-        Backlog warmUp = testbed.fill(name + "-warm-up", PARTITIONS, workload, wholeCommits(warmUpRecords));
-        Backlog backlog = testbed.fill(name, PARTITIONS, workload, wholeCommits(records));
-        say(name + ": " + backlog.records() + " records of " + backlog.bytes() / backlog.records() + " bytes");
+        // Wide rows are ten times the size, and would reach Varve's commit.bytes first.
+        long commit = Math.min(load == Load.WIDE ? 100_000 : 1_000_000, records);
+        Backlog backlog = testbed.fill(name, PARTITIONS, workload, commit * warmUpCommits);
+        say(name + ": records of " + backlog.bytes() / backlog.records() + " bytes");
         List<Entrant> entrants = new ArrayList<>();
         try {
             for (Contender sink : contenders) {
@@ -183,10 +180,11 @@ public final class WorkerBenchmark implements Callable<Integer> {
                         : formats.stream().map(WorkerBenchmark::name).toList()) {
                     Entrant entrant = new Entrant(testbed, sink, name, format, heap);
                     entrants.add(entrant);
-                    warmUp(entrant, warmUp, entrants);
+                    warmUp(entrant, backlog, commit, entrants);
                 }
             }
             for (int round = 0; round < rounds; round++) {
+                backlog = testbed.fillAfter(backlog, (records + commit - 1) / commit * commit);
                 for (Entrant entrant : List.copyOf(entrants)) {
                     measure(entrant, backlog, entrants);
                 }
@@ -194,15 +192,12 @@ public final class WorkerBenchmark implements Callable<Integer> {
         } finally {
             entrants.forEach(Entrant::close);
         }
-        Wait.result(testbed.broker()
-                .admin()
-                .deleteTopics(List.of(warmUp.topic(), backlog.topic()))
-                .all());
+        Wait.result(testbed.broker().admin().deleteTopics(List.of(name)).all());
     }
 
-    private void warmUp(Entrant entrant, Backlog backlog, List<Entrant> entrants) {
+    private void warmUp(Entrant entrant, Backlog backlog, long commit, List<Entrant> entrants) {
         try {
-            entrant.warmUp(backlog, Duration.ofSeconds(warmUpSeconds));
+            entrant.warmUp(backlog, commit);
             say(entrant + ": warm");
         } catch (RuntimeException e) {
             drop(entrant, e, entrants);
@@ -233,10 +228,6 @@ public final class WorkerBenchmark implements Callable<Integer> {
 
     private CommandLine.ParameterException refusal(String message) {
         return new CommandLine.ParameterException(new CommandLine(new WorkerBenchmark()), message);
-    }
-
-    private static long wholeCommits(long records) {
-        return (records + Entrant.COMMITS - 1) / Entrant.COMMITS * Entrant.COMMITS;
     }
 
     private static String sinkName(Path config) {

@@ -16,11 +16,13 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
 /**
- * A topic that holds a workload as Avro in Confluent's wire format.
+ * A stretch of a topic that holds a workload as Avro in Confluent's wire format.
  *
+ * @param first how many records the topic has before it
  * @param bytes of keys and values
  */
-public record Backlog(String topic, Workload workload, long records, long bytes, Checksum checksum) {
+public record Backlog(
+        String topic, int partitions, Workload workload, long first, long records, long bytes, Checksum checksum) {
     private static final String LARGEST = "80000000";
 
     static Backlog fill(
@@ -29,36 +31,45 @@ public record Backlog(String topic, Workload workload, long records, long bytes,
                 topic,
                 partitions,
                 Map.of("message.timestamp.after.max.ms", Long.toString(Long.MAX_VALUE), "max.message.bytes", LARGEST));
+        return new Backlog(topic, partitions, workload, 0, 0, 0, new Checksum(workload)).next(broker, registry, records);
+    }
+
+    /** How many records the topic has up to its end. */
+    public long end() {
+        return first + records;
+    }
+
+    Backlog next(Broker broker, EmbeddedRegistry registry, long count) {
         boolean enveloped = workload.inEnvelopes();
         Schema schema = enveloped ? Envelopes.around(workload.schema()) : workload.schema();
         int valueId = registry.register(topic + "-value", schema);
         int keyId = enveloped ? registry.register(topic + "-key", Envelopes.KEY) : 0;
-        Checksum checksum = new Checksum(workload);
-        SplittableRandom random = new SplittableRandom(1);
+        Checksum sums = new Checksum(workload);
+        SplittableRandom random = new SplittableRandom(end());
         Message message = new Message();
         try (Producer<byte[], byte[]> producer =
                 broker.producer(Map.of("linger.ms", "200", "max.request.size", LARGEST, "buffer.memory", LARGEST))) {
-            for (long row = 0; row < records; row++) {
+            for (long row = end(); row < end() + count; row++) {
                 byte[] key = null;
                 if (enveloped) {
                     workload.columns().get(0).writer().write(row, random, message.begin(keyId));
                     key = message.end();
                     Envelopes.writeHead(message.begin(valueId));
-                    workload.write(row, random, message.out, checksum);
+                    workload.write(row, random, message.out, sums);
                     Envelopes.writeTail(row, message.out);
                 } else {
-                    workload.write(row, random, message.begin(valueId), checksum);
+                    workload.write(row, random, message.begin(valueId), sums);
                 }
                 Future<?> sent = producer.send(new ProducerRecord<>(
                         topic, (int) (row % partitions), Workload.millis(row), key, message.end()));
-                if (row == records - 1) {
+                if (row == end() + count - 1) {
                     Wait.result(sent);
                 }
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return new Backlog(topic, workload, records, message.total, checksum);
+        return new Backlog(topic, partitions, workload, end(), count, message.total, sums);
     }
 
     private static final class Message {

@@ -5,12 +5,18 @@ import io.varve.embedded.Wait;
 import io.varve.embedded.Worker;
 import io.varve.registry.embedded.EmbeddedRegistry;
 import io.varve.testkit.S3Server;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
@@ -30,12 +36,16 @@ public final class Testbed implements AutoCloseable {
     private final EmbeddedRegistry registry = EmbeddedRegistry.start();
     private final S3Server s3;
     private final StoreRelay relay;
+    private final Set<String> seen = new HashSet<>();
     private int workers;
+    private boolean closed;
 
     /** Takes over {@code s3}. */
     public Testbed(S3Server s3) {
         this.s3 = s3;
         relay = new StoreRelay(s3.endpoint());
+        // A run that is interrupted must not leave its gigabytes behind.
+        Runtime.getRuntime().addShutdownHook(new Thread(this::close));
     }
 
     /** The data files under a prefix of the bucket. */
@@ -57,6 +67,11 @@ public final class Testbed implements AutoCloseable {
     /** Makes a topic and fills it. */
     public Backlog fill(String topic, int partitions, Workload workload, long records) {
         return Backlog.fill(broker, registry, topic, partitions, workload, records);
+    }
+
+    /** Adds more records to the topic that ends with {@code last}. */
+    public Backlog fillAfter(Backlog last, long records) {
+        return last.next(broker, registry, records);
     }
 
     /**
@@ -121,35 +136,59 @@ public final class Testbed implements AutoCloseable {
                 .sum();
     }
 
-    /** Throws unless the data files under a prefix hold exactly the backlog's rows. Large ones are then deleted. */
+    /** Throws unless the data files that are new under a prefix hold exactly the backlog's rows. */
     public Output check(String prefix, Backlog backlog) {
-        Path copy = directory.resolve("download");
+        Path copies = directory.resolve("download");
         try {
-            List<Path> files = Folders.files(s3.download(prefix, copy)).stream()
-                    .filter(file -> DATA_FILE.matcher("/" + copy.relativize(file)).matches())
-                    .toList();
+            Files.createDirectories(copies);
+            List<Path> files = new ArrayList<>();
+            long bytes = 0;
+            for (S3Object object : takeNewFiles(prefix)) {
+                Path copy = copies.resolve(files.size() + (object.key().endsWith(".avro") ? ".avro" : ".parquet"));
+                s3.client().getObject(request -> request.bucket(S3Server.BUCKET).key(object.key()), copy);
+                files.add(copy);
+                bytes += object.size();
+                deleteIfLarge(object);
+            }
             backlog.checksum().require(FileSums.of(files, backlog.workload()), s3.url(prefix));
-            deleteLargeObjects(prefix);
-            return new Output(
-                    files.size(),
-                    files.stream().mapToLong(file -> file.toFile().length()).sum());
+            return new Output(files.size(), bytes);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         } finally {
-            Folders.delete(copy);
+            Folders.delete(copies);
         }
     }
 
-    private void deleteLargeObjects(String prefix) {
+    /** Leaves the data files that are under a prefix now out of later checks. */
+    public void disregard(String prefix) {
+        takeNewFiles(prefix).forEach(this::deleteIfLarge);
+    }
+
+    private List<S3Object> takeNewFiles(String prefix) {
+        List<S3Object> files = new ArrayList<>();
         for (S3Object object : s3.client()
                 .listObjectsV2Paginator(request -> request.bucket(S3Server.BUCKET).prefix(prefix + "/"))
                 .contents()) {
-            if (object.size() > 1 << 20) {
-                s3.client().deleteObject(request -> request.bucket(S3Server.BUCKET).key(object.key()));
+            if (DATA_FILE.matcher(object.key()).matches() && seen.add(object.key())) {
+                files.add(object);
             }
+        }
+        return files;
+    }
+
+    /** A whole run would otherwise need tens of gigabytes. */
+    private void deleteIfLarge(S3Object object) {
+        if (object.size() > 1 << 20) {
+            s3.client().deleteObject(request -> request.bucket(S3Server.BUCKET).key(object.key()));
         }
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
+        if (closed) {
+            return;
+        }
+        closed = true;
         relay.close();
         s3.close();
         registry.close();
