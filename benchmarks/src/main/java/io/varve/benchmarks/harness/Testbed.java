@@ -28,8 +28,8 @@ public final class Testbed implements AutoCloseable {
     private static final Duration STATUS_EVERY = Duration.ofSeconds(5);
     private static final Duration LONGEST_STALL = Duration.ofMinutes(10);
 
-    /** Iceberg keeps Avro files of its own under {@code metadata/}. */
-    private static final Pattern DATA_FILE = Pattern.compile("(?!.*/metadata/).*\\.(parquet|avro)");
+    /** Iceberg and Delta keep Avro and Parquet files of their own beside the data. */
+    private static final Pattern DATA_FILE = Pattern.compile("(?!.*/(metadata|_delta_log)/).*\\.(parquet|avro)");
 
     private final Path directory = Folders.temporary();
     private final Broker broker = Broker.start(directory.resolve("broker"));
