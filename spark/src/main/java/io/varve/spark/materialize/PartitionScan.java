@@ -86,8 +86,11 @@ final class PartitionScan {
 
     private boolean isRepeat(Event event) {
         String position = event.place().position();
-        if (!table.kafkaOrder() || position == null || !event.op().isStreamed()) {
+        if (!table.kafkaOrder() || !event.op().isStreamed()) {
             return false;
+        } else if (position == null) {
+            // A tombstone goes with the delete before it.
+            return skipping && event.op() == Op.DELETE;
         }
         int order = position.compareTo(high);
         // A change that is later than all before it is new, though a failover has set the log back. And events at the
@@ -107,7 +110,7 @@ final class PartitionScan {
         }
         if (event.op() == Op.TRUNCATE) {
             truncate = place;
-        } else if (table.kafkaOrder() || last == null || place.compareInLog(last) >= 0) {
+        } else if (last == null || (table.kafkaOrder() ? !place.isBlindTo(last) : place.compareInLog(last) >= 0)) {
             last = place;
             lastOp = event.op();
         }

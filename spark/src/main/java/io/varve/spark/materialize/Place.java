@@ -14,6 +14,11 @@ import org.jspecify.annotations.Nullable;
 record Place(int partition, long offset, @Nullable String position, long time) implements Serializable {
     static final long NO_TIME = Long.MIN_VALUE;
 
+    /** Whether this lacks the position that the other has, as a tombstone does. */
+    boolean isBlindTo(Place other) {
+        return position == null && other.position != null;
+    }
+
     /** Orders events of different partitions, as well as can be done. */
     int compareInLog(Place other) {
         return position != null && other.position != null

@@ -125,7 +125,10 @@ final class RowFold {
     /** @param earlier what made {@code before}; null if that is the target's row */
     private State after(byte @Nullable [] before, @Nullable State earlier, State next) {
         byte[] row = next.row();
-        if (row == null || !next.open() || next.missing().isEmpty()) {
+        if (row == null && earlier != null && before == null && next.last().place().isBlindTo(earlier.last().place())) {
+            // A tombstone, whose delete says better when the row went.
+            return earlier;
+        } else if (row == null || !next.open() || next.missing().isEmpty()) {
             return next;
         } else if (before == null) {
             return new State(next.last(), row, next.missing(), false);
