@@ -2,23 +2,21 @@ package io.varve.connector.row;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.connector.RunningTask;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import io.varve.testkit.DuckDb;
+import io.varve.testkit.FileRows;
+import io.varve.testkit.FinalState;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.AfterAll;
@@ -30,22 +28,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Real change events go through the transform and the sink, and the files must hold what the database held. */
 class CapturesTest {
-    /** For each scenario, the cells ({@code table.column#id}) whose value never reached the sink, or not in this form. */
-    private static final Map<String, String> LOST = Map.ofEntries(
-            Map.entry("pg-types-nan-infinity", "specials\\.(f4|f8|n10_2|n_free)#.*"),
-            Map.entry("pg-decimal-string", "specials\\.(f4|f8|n10_2|n_free)#.*"),
-            Map.entry("pg-decimal-double", "specials\\.(f4|f8|n10_2|n_free)#.*"),
-            Map.entry("pg-types-unsupported", "(grids\\.grid|unknowns\\.(p|bx|mr|ivs))#.*"),
-            Map.entry("pg-types-arrays", "lists\\.m#(10)?3"),
-            Map.entry("pg-time-nanoseconds", "extremes\\.ts[36]#(10)?[3-8]"),
-            Map.entry("pg-null-default-stock-converter", ".*\\.(?!id#).*"),
-            Map.entry("pg-toast-rare-types", "(smallint|float|numeric|bool|stamp).*\\.v#.*"),
-            Map.entry("pg-alter-drop-rename", "(renamed\\.new_name|backfilled\\.status|readded\\.code)#1"),
-            Map.entry("mariadb-basic-types", "edges\\.(u8|d|dt|d_required)#.*"));
-
-    /** Each precision mode spells an interval in its own way, and none as Postgres prints it. */
-    private static final String INTERVALS = "spans\\.iv#.*";
-
     /** A fold by key cannot give these tables, so their rows need only be among the changes. */
     private static final Set<String> NO_FOLD = Set.of("pg-pk-deferrable", "pg-replica-identity-index");
 
@@ -190,40 +172,12 @@ class CapturesTest {
             boolean folds = !NO_FOLD.contains(scenario);
             List<Map<String, Object>> rows = new ArrayList<>(folds ? Fold.of(changes, key) : changes);
             rows.removeIf(row -> (Boolean) row.get("__deleted"));
-            for (String line : table.getValue()) {
-                JsonNode expected = DatabaseValues.parse(line);
-                Map<Map<String, Object>, List<String>> differences = new HashMap<>();
-                rows.forEach(row -> differences.put(row, differences(scenario, table.getKey(), expected, row)));
-                Map<String, Object> nearest = rows.stream()
-                        .min(Comparator.comparing(row -> differences.get(row).size()))
-                        .orElse(null);
-                List<String> wrong = nearest == null ? List.of("no row for " + line) : differences.get(nearest);
-                wrong.forEach(fault -> faults.add(folder.getFileName() + " " + fault));
-                rows.remove(nearest);
-            }
+            FinalState.takeFrom(rows, scenario, table.getKey())
+                    .forEach(fault -> faults.add(folder.getFileName() + " " + fault));
             if (folds && !rows.isEmpty()) {
                 faults.add(folder.getFileName() + " " + topic + " has rows too many: " + rows);
             }
         }
-    }
-
-    private static List<String> differences(String scenario, String table, JsonNode expected, Map<String, Object> row) {
-        Map<String, Object> anyCase = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-        anyCase.putAll(row);
-        List<String> wrong = new ArrayList<>();
-        for (Map.Entry<String, JsonNode> column : expected.properties()) {
-            String name = column.getKey();
-            // A column that changed its type, or had the name of one of ours, stands under another name.
-            Object actual = anyCase.get(name.startsWith("__") ? name + "_" : name);
-            actual = actual == null ? anyCase.get(name + "__2") : actual;
-            String cell = table + "." + name + "#" + expected.path("id").asText();
-            if (!new DatabaseValues(scenario).same(name, column.getValue(), actual)
-                    && !cell.matches(LOST.getOrDefault(scenario, ""))
-                    && !cell.matches(INTERVALS)) {
-                wrong.add(cell + " is " + Unwritable.brief(actual) + ", not " + Unwritable.brief(column.getValue()));
-            }
-        }
-        return wrong;
     }
 
     private static List<SinkRecord> unwrap(List<SinkRecord> events) {

@@ -8,6 +8,7 @@ import io.varve.converter.AvroStruct;
 import io.varve.formats.FileFormat;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
+import io.varve.testkit.FileRows;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -11,6 +11,7 @@ import io.varve.formats.FileOptions;
 import io.varve.formats.OnConflict;
 import io.varve.formats.RowWriter;
 import io.varve.formats.SchemaMerge;
+import io.varve.testkit.FileRows;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;

@@ -17,6 +17,7 @@ import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
+import io.varve.testkit.Moment;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;

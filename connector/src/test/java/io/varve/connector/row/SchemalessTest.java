@@ -11,6 +11,7 @@ import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.FileFormat;
 import io.varve.testkit.DuckDb;
+import io.varve.testkit.Moment;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;

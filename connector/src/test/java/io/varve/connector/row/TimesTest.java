@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.FileFormat;
+import io.varve.testkit.Moment;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
