@@ -16,6 +16,8 @@ class DemoIT {
 
         assertThat(demo.exitCode()).as("%s", demo).isZero();
         assertThat(demo.out()).contains("country=DE/", "The files match the database: 1819 rows");
+        assertThat(Rig.query("SELECT count(*) FROM " + DuckDb.parquet(folder.resolve("my demo/current/orders"))))
+                .containsExactly("1819");
         assertThat(Rig.query("SELECT __op, count(*) FROM " + DuckDb.parquet(folder.resolve("my demo/lake/orders"))
                         + " GROUP BY __op ORDER BY __op"))
                 .containsExactly("c|1000", "d|181", "r|1000", "u|1285");

@@ -16,6 +16,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -31,7 +32,7 @@ import picocli.CommandLine.Spec;
         description = {
             "Run the whole pipeline on embedded parts, then exit.",
             "Starts Postgres, Kafka, a schema registry, and a Connect worker with Debezium and Varve. It changes"
-                    + " rows, and then compares the lake's files with the database."
+                    + " rows, materializes the changes, and compares the result with the database."
         })
 public final class DemoCommand implements Callable<Integer> {
     private final long started = System.nanoTime();
@@ -39,7 +40,7 @@ public final class DemoCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec;
 
-    @Option(names = "--dir", paramLabel = "DIR", description = "Where the lake and the log go (default: varve-demo).")
+    @Option(names = "--dir", paramLabel = "DIR", description = "Where the tables and the log go (default: varve-demo).")
     Path dir = Path.of("varve-demo");
 
     @Override
@@ -88,7 +89,7 @@ public final class DemoCommand implements Callable<Integer> {
 
             out().println();
             Tree.print(directory.lake(), out());
-            compare(table, duckDb, database);
+            compare(currentRows(table, directory), duckDb, database);
         }
     }
 
@@ -99,10 +100,25 @@ public final class DemoCommand implements Callable<Integer> {
         });
     }
 
-    private void compare(Path table, Connection duckDb, Connection database) throws SQLException {
-        String view = Queries.currentState(table);
+    /** Returns the SQL that makes a view of the rows that the database should hold now. */
+    private String currentRows(Path changes, DemoDirectory directory) throws IOException {
+        out().println();
+        Optional<Materializer> materializer = Materializer.find();
+        if (materializer.isEmpty()) {
+            step("`varve materialize` needs Spark, which is not here (see SPARK_HOME). A query stands in for it");
+            return Queries.lastChanges(changes);
+        }
+        Path current = directory.current().resolve(Connectors.TABLE);
+        step("varve materialize " + changes + " " + current);
+        step(materializer.get().run(changes, current, directory.servers()));
+        out().println();
+        Tree.print(directory.current(), out());
+        return Queries.materialized(current);
+    }
+
+    private void compare(String view, Connection duckDb, Connection database) throws SQLException {
         Queries.execute(duckDb, view);
-        out().printf("%nDuckDB reads the files, and takes the last change of each order:%n%n%s%n", view.indent(2));
+        out().printf("%nDuckDB reads the files:%n%n%s%n", view.indent(2));
 
         Grid grid = new Grid("", "country", ">orders", ">coupons", ">total");
         Queries.rows(duckDb, Queries.SUMMARY).forEach(row -> grid.add(labelled("files", row)));

@@ -25,7 +25,7 @@ final class DemoDirectory {
             throw CommandException.usage(path + " is not a directory. Give another with --dir.");
         }
         Path marker = directory.root.resolve(MARKER);
-        for (Path own : List.of(directory.lake(), directory.servers(), directory.log())) {
+        for (Path own : List.of(directory.lake(), directory.current(), directory.servers(), directory.log())) {
             if (Files.exists(marker)) {
                 delete(own);
             } else if (Files.exists(own, LinkOption.NOFOLLOW_LINKS)) {
@@ -39,6 +39,11 @@ final class DemoDirectory {
 
     Path lake() {
         return root.resolve("lake");
+    }
+
+    /** The lake of current rows. */
+    Path current() {
+        return root.resolve("current");
     }
 
     /** The data of Postgres and Kafka. */

@@ -31,8 +31,13 @@ final class Queries {
         return DriverManager.getConnection("jdbc:duckdb:", settings);
     }
 
+    /** Makes {@code orders} a table of current rows, as it stands. */
+    static String materialized(Path table) {
+        return "CREATE VIEW orders AS SELECT * FROM read_parquet(" + files(table) + ")";
+    }
+
     /** Makes {@code orders} the last change of each key, unless that is a delete. */
-    static String currentState(Path table) {
+    static String lastChanges(Path table) {
         return """
                 CREATE VIEW orders AS SELECT * FROM
                   read_parquet(%s, union_by_name = true)
