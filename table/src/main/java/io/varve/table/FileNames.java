@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -16,6 +17,8 @@ public final class FileNames {
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT).withZone(ZoneOffset.UTC);
     private static final Pattern OURS = Pattern.compile("([^\\x00-y]*z-|)(\\d{8}T\\d{9})-[0-9a-f]{16}");
+
+    private static final Pattern SIBLING = Pattern.compile("\\.(keys|headers)\\.[^+/]*$");
 
     private FileNames() {}
 
@@ -56,6 +59,21 @@ public final class FileNames {
     /** Whether Varve chose the file's name, and not, say, the sink that a table was adopted from. */
     public static boolean isOurs(String path) {
         return OURS.matcher(nameOf(path)).lookingAt();
+    }
+
+    /** Whether the file holds the keys or headers of another file's rows, and so no rows of the table. */
+    public static boolean isSibling(String path) {
+        return SIBLING.matcher(path).find();
+    }
+
+    /** The time in a name that Varve chose. Unlike a file's modification time, it survives a copy of the table. */
+    public static Optional<Instant> timeOf(String path) {
+        Matcher ours = OURS.matcher(nameOf(path));
+        try {
+            return ours.lookingAt() ? Optional.of(TIME.parse(ours.group(2), Instant::from)) : Optional.empty();
+        } catch (DateTimeParseException lookalike) {
+            return Optional.empty();
+        }
     }
 
     /** Whether readers take the file at this path, relative to its table, for data. */

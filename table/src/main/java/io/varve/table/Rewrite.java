@@ -66,9 +66,9 @@ public record Rewrite(
         }
         // The rows of a file that Varve did not write were never counted.
         long removed = inputs.stream()
-                .filter(FileNames::isOurs)
+                .filter(input -> FileNames.isOurs(input) && !FileNames.isSibling(input))
                 .mapToLong(input -> inputRows.getOrDefault(input, 0L))
                 .sum();
-        return before - removed + outputs.stream().mapToLong(StagedFile::rows).sum();
+        return before - removed + outputs.stream().mapToLong(StagedFile::tableRows).sum();
     }
 }

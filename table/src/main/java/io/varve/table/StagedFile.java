@@ -10,4 +10,9 @@ import java.util.List;
  * @param handle what any process needs to publish or discard it
  */
 public record StagedFile(String path, long rows, long bytes, String handle, List<ColumnStats> stats)
-        implements Serializable {}
+        implements Serializable {
+    /** What the file adds to its table's count of rows. */
+    public long tableRows() {
+        return FileNames.isSibling(path) ? 0 : rows;
+    }
+}

@@ -92,7 +92,12 @@ public final class Tables {
         Optional<Table> table = children.stream().anyMatch(child -> child.startsWith("_"))
                 ? find(name.isEmpty() ? lake : lake.child(name), settings, surroundings)
                 : Optional.empty();
+        // Below a plain name, name=value is a partition: of a table, or of another sink's topic.
+        boolean partitioned = !name.isEmpty()
+                && !name.contains("=")
+                && !settings.getOrDefault("table.name", "").contains("=");
         List<String> below = children.stream()
+                .filter(child -> !partitioned || !child.contains("="))
                 .filter(child -> !child.startsWith("_varve") && (table.isEmpty() || !isPartOfTable(child)))
                 .map(child -> name.isEmpty() ? child : name + "/" + child)
                 .toList();

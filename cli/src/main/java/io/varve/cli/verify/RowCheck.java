@@ -2,6 +2,7 @@ package io.varve.cli.verify;
 
 import io.varve.formats.FileFormat;
 import io.varve.table.DataFile;
+import io.varve.table.FileNames;
 import io.varve.table.TableState;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;
@@ -9,6 +10,7 @@ import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,18 +18,20 @@ import java.util.OptionalLong;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import org.jspecify.annotations.Nullable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.roaringbitmap.longlong.LongIterator;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Finds records that a table holds twice from the rows themselves, so it sees through compaction and pruning. */
 final class RowCheck implements Verify.Contents {
     private static final int MOST_NAMED = 10;
+    private static final Pattern SUFFIX = Pattern.compile("\\.(parquet|avro|json|bin)(\\.\\w+)?$");
 
     private final Store store;
     private final Map<Origins.Partition, Copies> partitions = new TreeMap<>(Origins.Partition.ORDER);
-    private final List<String> filesRead = new ArrayList<>();
-    private @Nullable Origins origins;
+    private final Map<FileFormat, Origins> readers = new EnumMap<>(FileFormat.class);
+    private final Map<String, Origins> filesRead = new TreeMap<>();
     private long rows;
     private long traced;
 
@@ -37,12 +41,15 @@ final class RowCheck implements Verify.Contents {
 
     @Override
     public OptionalLong read(TableState state, DataFile file) throws IOException {
-        FileFormat format = FileFormat.parse(state.layout().fileFormat());
+        FileFormat ofTable = FileFormat.parse(state.layout().fileFormat());
+        FileFormat format = formatOf(file.path(), ofTable);
         if (format == FileFormat.BYTES) {
             return OptionalLong.empty();
         }
-        if (origins == null) {
-            origins = new Origins(store, format, state.schema());
+        Origins origins = readers.computeIfAbsent(
+                format, first -> new Origins(store, format, format == ofTable ? state.schema() : null));
+        if (FileNames.isSibling(file.path())) {
+            return OptionalLong.of(origins.read(file.path(), (partition, offset) -> {}));
         }
         long count = origins.read(file.path(), (partition, offset) -> {
             // A table that no topic feeds, such as a materialized one, has no log of offsets to hold its rows against.
@@ -53,7 +60,7 @@ final class RowCheck implements Verify.Contents {
                 traced++;
             }
         });
-        filesRead.add(file.path());
+        filesRead.put(file.path(), origins);
         rows += count;
         return OptionalLong.of(count);
     }
@@ -105,15 +112,15 @@ final class RowCheck implements Verify.Contents {
     /** Reads the files once more, which spares a sound table from keeping the file of each offset. */
     private Map<Origins.Partition, SortedSet<String>> holders() {
         Map<Origins.Partition, SortedSet<String>> holders = new HashMap<>();
-        if (origins == null
-                || partitions.values().stream()
+        if (partitions.values().stream()
                         .allMatch(copies -> copies.doubled().isEmpty())) {
             return holders;
         }
-        for (String path : filesRead) {
+        for (Map.Entry<String, Origins> file : filesRead.entrySet()) {
+            String path = file.getKey();
             try {
                 if (store.stat(path).isPresent()) {
-                    origins.read(path, (partition, offset) -> {
+                    file.getValue().read(path, (partition, offset) -> {
                         Copies copies = partitions.get(partition);
                         if (copies != null && copies.doubled().contains(offset)) {
                             holders.computeIfAbsent(partition, unseen -> new TreeSet<>())
@@ -126,6 +133,19 @@ final class RowCheck implements Verify.Contents {
             }
         }
         return holders;
+    }
+
+    /** Siblings and adopted files need not have the table's format. */
+    private static FileFormat formatOf(String path, FileFormat ofTable) {
+        boolean sibling = FileNames.isSibling(path);
+        if (FileNames.isOurs(path) && !sibling) {
+            return ofTable;
+        }
+        Matcher suffix = SUFFIX.matcher(path);
+        if (suffix.find()) {
+            return suffix.group(1).equals("bin") ? FileFormat.BYTES : FileFormat.parse(suffix.group(1));
+        }
+        return sibling ? FileFormat.BYTES : ofTable;
     }
 
     private static String ranges(Roaring64NavigableMap offsets) {

@@ -26,6 +26,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -122,6 +123,21 @@ class VerifyTest extends TestLake {
 
         Files.copy(orders().resolve(files().get(0)), orders().resolve(DAY + "/copy.parquet"));
         assertThat(fails(Exit.FAILED, varve("verify"))).contains("offsets 0 to 9 are in the table twice");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"parquet", "avro", "json"})
+    void siblingsAndAdoptedFilesAreReadInTheirOwnFormats(String siblingFormat) throws IOException {
+        List<SinkRecord> keyed = records("orders", 0, 0, 10).stream()
+                .map(record -> record.newRecord(
+                        "orders", 0, record.valueSchema(), record.value(), record.valueSchema(), record.value(), NOON))
+                .toList();
+        load(keyed, "file.keys.format", siblingFormat);
+        assertThat(files()).hasSize(2);
+        assertThat(status().get("rows").asLong()).isEqualTo(10);
+        Files.writeString(orders().resolve(DAY + "/api.keys.v1+0+0000000000.json"), "{\"id\":-1}\n");
+
+        assertThat(succeeds(varve("verify"))).contains("3 files and 11 rows");
     }
 
     @Test

@@ -74,7 +74,7 @@ public record Status(
     private static OptionalLong recount(Table table, Snapshot snapshot) {
         Map<String, Long> rows = new HashMap<>();
         for (Change change : States.keptChanges(table, table.oldestVersion(), snapshot.state())) {
-            change.added().forEach(file -> rows.put(file.path(), file.rows()));
+            change.added().forEach(file -> rows.put(file.path(), file.tableRows()));
         }
         long sum = 0;
         for (DataFile file : snapshot.files()) {

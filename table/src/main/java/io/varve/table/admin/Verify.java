@@ -135,7 +135,7 @@ public final class Verify {
                     "was removed by version " + version + ", but is back. Delete it.");
         } else if (!FileNames.isOurs(file.path())) {
             findings.add(new Finding(Kind.FOREIGN_FILE, file.path(), file.path() + " was not written by Varve."));
-        } else if (file.modified().isAfter(logStart)) {
+        } else if (FileNames.timeOf(file.path()).orElse(file.modified()).isAfter(logStart)) {
             fault(Kind.UNCOMMITTED_FILE, file.path(), "is in no commit. If it is a copy, delete it.");
         } else {
             beyondLog++;
@@ -167,7 +167,7 @@ public final class Verify {
                     file.path(),
                     "has " + found.getAsLong() + " rows, where " + expected.getAsLong() + " were written.");
         } else if (expected.isPresent() || FileNames.isOurs(file.path())) {
-            rows += found.getAsLong();
+            rows += FileNames.isSibling(file.path()) ? 0 : found.getAsLong();
         }
     }
 

@@ -59,7 +59,7 @@ final class AppendPlan implements FileCommit.Plan {
                         draft.progress(source, base.progress(source).after(span)));
         if (base.rows() != TableState.UNCOUNTED) {
             draft.rows(base.rows()
-                    + change.added().stream().mapToLong(StagedFile::rows).sum());
+                    + change.added().stream().mapToLong(StagedFile::tableRows).sum());
         }
     }
 

@@ -9,7 +9,9 @@ import io.varve.table.MemoryTable;
 import io.varve.table.Progress;
 import io.varve.table.Rewrite;
 import io.varve.table.SourcePartition;
+import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +47,16 @@ class OperatorTest extends MemoryTable {
 
         pruneAll();
         assertThat(Status.of(table, clock).rows()).isEmpty();
+    }
+
+    @Test
+    void theSearchForTablesStaysOutOfAnotherSinksPartitions() {
+        store.create("old/partition=0/hour=1/f.json", new byte[0]);
+        open(store.child("db=shop/table=users")).create(LAYOUT);
+        Store lake = struck("directories", "partition=0", DROPPED).store();
+
+        assertThat(Tables.in(lake, Map.of(), surroundings)).containsOnlyKeys("");
+        assertThat(Tables.in(store.child("db=shop"), Map.of(), surroundings)).containsOnlyKeys("table=users");
     }
 
     @Test

@@ -83,6 +83,16 @@ class VerifyTest extends MemoryTable {
     }
 
     @Test
+    void aCopyOfAPrunedTableIsSoundThoughItsFilesAreNew() {
+        String old = load(P0, "a");
+        pruneAll();
+        pass(Duration.ofHours(1));
+        store.replace(old, "a".getBytes(UTF_8));
+
+        assertThat(findings()).isEmpty();
+    }
+
+    @Test
     void anOutageIsNotDamage() {
         load(P0, "a");
         Verify.Contents away = (state, file) -> {

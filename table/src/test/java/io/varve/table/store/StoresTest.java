@@ -5,10 +5,19 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.table.SettingException;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class StoresTest {
+    @Test
+    void staticKeysDoNotBypassTheUsersOwnProvider() {
+        Map<String, String> settings = Map.of(
+                "aws.access.key.id", "id", "aws.secret.access.key", "secret", "aws.credentials.provider", "my.Vault");
+
+        assertThatThrownBy(() -> Stores.check("s3://lake", settings)).hasMessageContaining("my.Vault");
+    }
+
     @ParameterizedTest
     @CsvSource({
         "' S3://lake/a//b/ ',s3://lake/a/b",

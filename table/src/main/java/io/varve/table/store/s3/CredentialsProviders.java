@@ -23,7 +23,7 @@ import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.SystemPropertyCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.WebIdentityTokenFileCredentialsProvider;
 
-/** Chooses where credentials come from: static keys, else a named provider, else the default chain. */
+/** Chooses where credentials come from: the user's own provider, else static keys, else a standard provider. */
 final class CredentialsProviders {
     private static final String KEY = StoreSettings.PROVIDER.key();
 
@@ -35,15 +35,16 @@ final class CredentialsProviders {
         settings.requireWith(StoreSettings.SECRET_KEY, StoreSettings.ACCESS_KEY);
         settings.requireWith(StoreSettings.SESSION_TOKEN, StoreSettings.ACCESS_KEY);
         Optional<String> id = settings.text(StoreSettings.ACCESS_KEY);
-        if (id.isPresent()) {
+        String name = settings.text(StoreSettings.PROVIDER).orElse("DefaultCredentialsProvider");
+        Optional<Supplier<AwsCredentialsProvider>> standard = standard(name);
+        if (id.isPresent() && standard.isPresent()) {
             String secret = settings.text(StoreSettings.SECRET_KEY).orElseThrow();
             AwsCredentials keys = settings.text(StoreSettings.SESSION_TOKEN)
                     .<AwsCredentials>map(token -> AwsSessionCredentials.create(id.get(), secret, token))
                     .orElseGet(() -> AwsBasicCredentials.create(id.get(), secret));
             return () -> StaticCredentialsProvider.create(keys);
         }
-        String name = settings.text(StoreSettings.PROVIDER).orElse("DefaultCredentialsProvider");
-        return standard(name).orElseGet(() -> custom(name, settings.under(StoreSettings.PROVIDER_PREFIX)));
+        return standard.orElseGet(() -> custom(name, settings.under(StoreSettings.PROVIDER_PREFIX)));
     }
 
     /** Matched by simple name, which covers both SDKs, and a Spark jar in which the SDK is relocated. */
