@@ -2,6 +2,7 @@ package io.varve.connector;
 
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.sink.StoredOffsets;
+import io.varve.connector.sink.Threads;
 import io.varve.table.Surroundings;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
@@ -72,8 +73,10 @@ public final class VarveSinkConnector extends SinkConnector {
     @Override
     public boolean alterOffsets(Map<String, String> given, Map<TopicPartition, @Nullable Long> offsets) {
         SinkConfig config = SinkConfig.parse(given);
-        try (Store lake = Stores.open(config.lakeUrl(), config.settings())) {
-            new StoredOffsets(config, lake, Surroundings.system(config.connectorName(), Runnable::run)).alter(offsets);
+        String name = config.connectorName();
+        try (Store lake = Stores.open(config.lakeUrl(), config.settings());
+                Threads threads = new Threads(name)) {
+            new StoredOffsets(config, lake, Surroundings.system(name, threads.requests())).alter(offsets);
             return true;
         } catch (StoreException | TableException e) {
             throw new ConnectException(
