@@ -110,8 +110,8 @@ record DatabaseValues(String scenario) {
     private boolean sameText(String column, JsonNode expected, String actual) {
         String text = expected.asText();
         boolean mayBeNumber = column.matches(NUMBERS_AS_TEXT) || scenario.equals("pg-decimal-string");
-        BigDecimal number = number(expected);
-        if (mayBeNumber && number != null && actual.matches("-?[\\d.]+")) {
+        BigDecimal number = mayBeNumber ? number(expected) : null;
+        if (number != null && actual.matches("-?[\\d.]+")) {
             return number.compareTo(new BigDecimal(actual)) == 0;
         }
         if ((column.matches("j|jb|doc|hs|attrs") || scenario.startsWith("pg-toast"))
