@@ -125,8 +125,10 @@ final class KeyChanges implements Serializable {
             end--;
             delete = trail.get(end).place();
         }
-        // A delete at the position that the last run reached may be one that it took, sent again.
-        needsHistory |= delete == null || batch.trackBefore(delete.partition()).high().equals(delete.position());
+        // The last run may have taken the delete though there is one here: its tombstone, or itself sent again.
+        needsHistory |= delete == null
+                || delete.isBlindTo(move)
+                || batch.trackBefore(delete.partition()).high().equals(delete.position());
         provisional |= !exact && mayStillCome(batch, move, trail);
         return trail.subList(0, end);
     }
