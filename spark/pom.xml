@@ -129,7 +129,27 @@
             </goals>
             <configuration>
               <includeScope>provided</includeScope>
+              <excludeArtifactIds>jakarta.servlet-api</excludeArtifactIds>
               <outputProperty>provided.class.path</outputProperty>
+            </configuration>
+          </execution>
+          <!-- The tests' S3 server raises this API to a version on which Spark does not start. -->
+          <execution>
+            <id>servlet-api-of-spark</id>
+            <phase>compile</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>jakarta.servlet</groupId>
+                  <artifactId>jakarta.servlet-api</artifactId>
+                  <version>5.0.0</version>
+                </artifactItem>
+              </artifactItems>
+              <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              <stripVersion>true</stripVersion>
             </configuration>
           </execution>
         </executions>
