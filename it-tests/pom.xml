@@ -33,6 +33,19 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-spark</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-cli</artifactId>
       <version>${project.version}</version>
       <type>pom</type>
@@ -108,6 +121,19 @@
         </property>
       </activation>
       <dependencies>
+        <dependency>
+          <groupId>io.varve</groupId>
+          <artifactId>varve-spark-3.5</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
         <dependency>
           <groupId>io.varve</groupId>
           <artifactId>varve-it-connect-3.6</artifactId>
