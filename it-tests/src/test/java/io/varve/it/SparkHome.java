@@ -78,6 +78,23 @@ enum SparkHome {
         return start(Loopback.HOST, "spark-submit", arguments);
     }
 
+    /** Runs a script with Varve as a library. Only the newer installation has a Python, which serves both. */
+    Started python(Path script, List<String> words) {
+        List<String> arguments = new ArrayList<>(List.of("--master", "local[2]", "--jars", jar.toString()));
+        arguments.addAll(List.of("--driver-memory", "700m", "--driver-java-options", SMALL_JVM));
+        for (String setting : List.of(
+                "spark.pyspark.python=" + Path.of(System.getenv("VARVE_TOOLS"), "pyspark/bin/python"),
+                "spark.ui.enabled=false",
+                "spark.driver.host=" + Loopback.HOST,
+                "spark.sql.shuffle.partitions=2",
+                "spark.sql.session.timeZone=UTC")) {
+            arguments.addAll(List.of("--conf", setting));
+        }
+        arguments.add(script.toString());
+        arguments.addAll(words);
+        return start(Loopback.HOST, "spark-submit", arguments);
+    }
+
     Started start(String host, String script, List<String> arguments) {
         Path folder = Rig.folder("spark");
         Path log = folder.resolve("log");
