@@ -42,11 +42,10 @@ final class Sink implements AutoCloseable {
         return this;
     }
 
-    /** Takes on an example config, all but its addresses and its commit interval. The topic must be one of its own. */
+    /** Takes on an example config, all but its topics, its addresses and its commit interval. */
     Sink like(String example) {
-        config.remove("topics");
         Rig.example(example).forEach((key, value) -> {
-            if (!lake.settings().containsKey(key) && !key.equals("commit.interval.ms")) {
+            if (!lake.settings().containsKey(key) && !key.matches("topics.*|commit.interval.ms")) {
                 config.put(key, key.endsWith("schema.registry.url") ? topic.registryUrl() : value);
             }
         });
