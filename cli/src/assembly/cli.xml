@@ -21,6 +21,10 @@
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
       <useProjectArtifact>false</useProjectArtifact>
+      <!-- Only the compiler needs these annotations. -->
+      <excludes>
+        <exclude>org.jspecify:*</exclude>
+      </excludes>
     </dependencySet>
   </dependencySets>
 

@@ -21,6 +21,8 @@
       <excludes>
         <exclude>org.apache.kafka:*</exclude>
         <exclude>org.slf4j:*</exclude>
+        <!-- Only the compiler needs these annotations. -->
+        <exclude>org.jspecify:*</exclude>
       </excludes>
     </dependencySet>
   </dependencySets>
