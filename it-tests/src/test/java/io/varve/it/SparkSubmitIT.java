@@ -64,7 +64,8 @@ class SparkSubmitIT {
                         "--schema-registry-url=" + again.registryUrl()))
                 .contains("sent 2,500 records");
 
-        try (Sink sink = new Sink(again, Lake.disk()).start()) {
+        try (Sink sink =
+                new Sink(again, Lake.disk()).set("partition.by", "country").start()) {
             sink.awaitNoLag();
             sink.assertHolds(2_500);
         }
