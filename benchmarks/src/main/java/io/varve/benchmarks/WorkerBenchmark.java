@@ -239,6 +239,6 @@ public final class WorkerBenchmark implements Callable<Integer> {
     }
 
     private static void say(String progress) {
-        System.err.println(LocalTime.now(ZoneOffset.UTC).withNano(0) + " " + progress);
+        System.err.printf("%tT %s%n", LocalTime.now(ZoneOffset.UTC), progress);
     }
 }
