@@ -22,12 +22,12 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /**
- * Compaction of 2,000 small files against Spark's own rewrite, one query before and after, and the driver's memory at
- * ten times the files. The argument is the number of rows in a file.
+ * Compaction of 2,000 small files against Spark's own rewrite, and one query before and after. With the argument
+ * {@code memory}, the driver's memory at that number of files and at ten times as many.
  */
 public final class CompactionBenchmark {
     private static final int DIRECTORIES = 20;
-    private static final int ROUNDS = 3;
+    private static final int ROWS_PER_FILE = 250;
     private static final Compact.Options EVERYTHING =
             new Compact.Options(null, Duration.ZERO, Duration.ZERO, null, false, false);
 
@@ -54,49 +54,51 @@ public final class CompactionBenchmark {
                 .config("spark.sql.sources.parallelPartitionDiscovery.threshold", 100_000)
                 .getOrCreate()) {
             CompactionBenchmark benchmark = new CompactionBenchmark(spark, scratch);
-            benchmark.speed(arguments.length > 0 ? Integer.parseInt(arguments[0]) : 500);
-            benchmark.memory(DIRECTORIES);
-            benchmark.memory(10 * DIRECTORIES);
+            if (List.of(arguments).contains("memory")) {
+                benchmark.memory(DIRECTORIES);
+                benchmark.memory(10 * DIRECTORIES);
+            } else {
+                // The first, small table warms the JVM up for both sides.
+                benchmark.speed(1);
+                benchmark.speed(DIRECTORIES);
+            }
         } finally {
             FileUtils.deleteDirectory(scratch.toFile());
         }
     }
 
-    /** The first round warms the JVM up for both sides, so the last is the one to quote. */
-    private void speed(int rowsPerFile) throws IOException {
-        for (int round = 1; round <= ROUNDS; round++) {
-            Path table = scratch.resolve("table" + round);
-            Path copy = scratch.resolve("copy" + round);
-            TableAddress address = SmallFiles.write(table, DIRECTORIES, rowsPerFile);
-            long bytes = FileUtils.sizeOfDirectory(table.toFile());
-            List<List<Row>> answers = new ArrayList<>();
+    private void speed(int directories) throws IOException {
+        Path table = scratch.resolve("table" + directories);
+        Path copy = scratch.resolve("copy" + directories);
+        TableAddress address = SmallFiles.write(table, directories, ROWS_PER_FILE);
+        String size = Summary.bytes(FileUtils.sizeOfDirectory(table.toFile()));
+        List<List<Row>> answers = new ArrayList<>();
 
-            double before = seconds(() -> answers.add(query(table)));
-            double theirs = seconds(() -> spark.read()
-                    .parquet(table.toString())
-                    .repartition(col("dt"))
-                    .write()
-                    .partitionBy("dt")
-                    .parquet(copy.toString()));
-            double ours = seconds(() -> compact(address, line -> {}));
-            double after = seconds(() -> answers.add(query(table)));
+        double before = seconds(() -> answers.add(query(table)));
+        double theirs = seconds(() -> spark.read()
+                .parquet(table.toString())
+                .repartition(col("dt"))
+                .write()
+                .partitionBy("dt")
+                .parquet(copy.toString()));
+        double ours = seconds(() -> compact(address, line -> {}));
+        double after = seconds(() -> answers.add(query(table)));
 
-            if (!answers.get(0).equals(answers.get(1))
-                    || address.open().snapshot("").files().size() != DIRECTORIES) {
-                throw new IllegalStateException("The compacted table is wrong");
-            }
-            System.out.printf(
-                    Locale.ROOT,
-                    "Round %d, %s: Spark %.2f s, compact %.2f s (%.1f times); query %.2f s before, %.2f s after (%.1f times)%n",
-                    round,
-                    Summary.bytes(bytes),
-                    theirs,
-                    ours,
-                    theirs / ours,
-                    before,
-                    after,
-                    before / after);
+        if (!answers.get(0).equals(answers.get(1))
+                || address.open().snapshot("").files().size() != directories) {
+            throw new IllegalStateException("The compacted table is wrong");
         }
+        System.out.printf(
+                Locale.ROOT,
+                "%,d files, %s: Spark %.2f s, compact %.2f s (%.1f times); query %.2f s, then %.2f s (%.1f times)%n",
+                directories * SmallFiles.COMMITS,
+                size,
+                theirs,
+                ours,
+                theirs / ours,
+                before,
+                after,
+                before / after);
     }
 
     /** The job reports progress between its waves of tasks, so what the heap then holds is the driver's. */
