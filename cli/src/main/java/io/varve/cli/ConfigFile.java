@@ -61,6 +61,11 @@ public final class ConfigFile {
         return config;
     }
 
+    /** A value less the blanks around it, which are a slip of the hand in all but a separator. */
+    static String trimmed(String key, String value) {
+        return key.endsWith(".separator") ? value : value.strip();
+    }
+
     private String text() {
         byte[] bytes;
         if (Files.isDirectory(file)) {
@@ -168,7 +173,7 @@ public final class ConfigFile {
         }
         Map<String, String> config = new LinkedHashMap<>();
         for (String key : new TreeSet<>(properties.stringPropertyNames())) {
-            config.put(key, properties.getProperty(key).strip());
+            config.put(key, trimmed(key, properties.getProperty(key)));
         }
         return config;
     }

@@ -24,9 +24,8 @@ public final class Settings {
                 // The argument may be a secret that has lost its key, so it is not shown.
                 throw CommandException.usage("--set number " + (i + 1) + " is not of the form KEY=VALUE.");
             }
-            settings.put(
-                    pair.substring(0, equals).strip(),
-                    pair.substring(equals + 1).strip());
+            String key = pair.substring(0, equals).strip();
+            settings.put(key, ConfigFile.trimmed(key, pair.substring(equals + 1)));
         }
         return settings;
     }

@@ -56,6 +56,20 @@ class VarveTest {
     }
 
     @Test
+    void onlyASeparatorKeepsItsBlanks(@TempDir Path folder) throws IOException {
+        Path file = Files.writeString(folder.resolve("sink.properties"), "format.bytearray.separator=\\n\nname=a \n");
+        Settings settings = CommandLine.populateCommand(
+                new Settings(), "--set", "tables.t.file.bytes.separator=\r\n", "--set", "topics= b ");
+
+        assertThat(settings.over(ConfigFile.read(file)))
+                .isEqualTo(Map.of(
+                        "format.bytearray.separator", "\n",
+                        "tables.t.file.bytes.separator", "\r\n",
+                        "name", "a",
+                        "topics", "b"));
+    }
+
+    @Test
     void placeholdersAreFilledInAsAWorkerWould(@TempDir Path folder) throws IOException {
         Path file = Files.writeString(folder.resolve("secrets"), "key=from a file");
 

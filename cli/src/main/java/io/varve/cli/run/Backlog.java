@@ -88,10 +88,11 @@ final class Backlog {
         return offsets;
     }
 
-    private static List<TopicPartition> partitions(SinkJob job, Consumer<?, ?> consumer) {
+    private List<TopicPartition> partitions(SinkJob job, Consumer<?, ?> consumer) {
         var existing = consumer.listTopics();
         List<TopicPartition> partitions = new ArrayList<>();
-        for (String topic : job.topics(existing.keySet())) {
+        // The consumer's list has Kafka's internal topics too, which no pattern subscribes to.
+        for (String topic : job.topics(Wait.result(admin.listTopics().names()))) {
             if (!existing.containsKey(topic)) {
                 throw CommandException.usage("The topic " + topic + " does not exist, or this user may not see it.");
             }

@@ -89,16 +89,8 @@ public final class RunCommand implements Callable<Integer> {
     }
 
     private SinkJob job() {
-        Map<String, String> config = ConfigFile.read(file);
-        String interval = config.getOrDefault(INTERVAL, "").strip();
-        // The last commit waits for the timer like any other.
-        if (once
-                && (interval.isEmpty()
-                        || (interval.matches("\\d{1,18}") && Long.parseLong(interval) > ONCE_INTERVAL_MS))) {
-            config.put(INTERVAL, Long.toString(ONCE_INTERVAL_MS));
-        }
         String name = String.valueOf(file.getFileName()).replaceFirst("\\.[^.]*$", "");
-        return SinkJob.complete(settings.over(config), name, !pluginPath.isEmpty(), this::say);
+        return SinkJob.complete(settings.over(ConfigFile.read(file)), name, !pluginPath.isEmpty(), this::say);
     }
 
     private Worker.Builder worker() throws IOException {
@@ -137,7 +129,8 @@ public final class RunCommand implements Callable<Integer> {
     private void drain(SinkJob job, Admin admin, ConnectApi api) {
         SinkJob resolved = new SinkJob(Placeholders.resolve(job.config()));
         Backlog backlog = new Backlog(resolved, admin, cluster.clientSettings());
-        backlog.reopen(rewoundOffsets(SinkConfig.parse(resolved.config())));
+        SinkConfig parsed = SinkConfig.parse(resolved.config());
+        backlog.reopen(rewoundOffsets(parsed));
         long offsets = backlog.remaining();
         if (offsets == 0) {
             say("Nothing to do: the consumer group " + job.group() + " is at the end of its topics."
@@ -145,7 +138,13 @@ public final class RunCommand implements Callable<Integer> {
             return;
         }
         say("Running " + job.name() + " over " + Units.count(offsets, "offset") + ".");
-        api.put(job.name(), job.config());
+        Map<String, String> config = new HashMap<>(job.config());
+        // The last commit waits for the timer like any other.
+        if (parsed.commitIntervalMs() > ONCE_INTERVAL_MS
+                && !settings.over(Map.of()).containsKey(INTERVAL)) {
+            config.put(INTERVAL, Long.toString(ONCE_INTERVAL_MS));
+        }
+        api.put(job.name(), config);
         watch(job, api, () -> backlog.remaining() == 0);
         say("Done.");
     }

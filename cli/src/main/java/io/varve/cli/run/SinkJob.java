@@ -11,6 +11,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
 import org.apache.kafka.connect.json.JsonConverter;
 import org.apache.kafka.connect.storage.StringConverter;
 
@@ -61,7 +63,7 @@ record SinkJob(Map<String, String> config) {
         return overrides;
     }
 
-    /** The topics that the connector names, and those of {@code existing} that its pattern matches. */
+    /** The topics that the connector names, and those of {@code existing} that its pattern matches; never none. */
     Set<String> topics(Set<String> existing) {
         Set<String> topics = new TreeSet<>();
         Arrays.stream(config.getOrDefault("topics", "").split(","))
@@ -69,7 +71,15 @@ record SinkJob(Map<String, String> config) {
                 .filter(topic -> !topic.isEmpty())
                 .forEach(topics::add);
         String pattern = config.getOrDefault("topics.regex", "").strip();
-        existing.stream().filter(topic -> topic.matches(pattern)).forEach(topics::add);
+        try {
+            existing.stream().filter(Pattern.compile(pattern).asMatchPredicate()).forEach(topics::add);
+        } catch (PatternSyntaxException e) {
+            throw CommandException.usage("topics.regex is not a regular expression: " + e.getDescription()
+                    + ". Write .* for any text.");
+        }
+        if (topics.isEmpty()) {
+            throw CommandException.usage("topics.regex " + pattern + " matches no topic that this user may see.");
+        }
         return topics;
     }
 }

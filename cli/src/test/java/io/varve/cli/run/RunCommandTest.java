@@ -1,11 +1,13 @@
 package io.varve.cli.run;
 
+import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.cli.Exit;
 import io.varve.cli.Result;
 import io.varve.embedded.Broker;
 import io.varve.embedded.Loopback;
+import io.varve.embedded.Wait;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -13,11 +15,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -80,6 +87,32 @@ class RunCommandTest {
         assertThat(result.exitCode()).as(result.err()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains(message).doesNotContain("\tat ");
         assertThat(folder.resolve("lake")).doesNotExist();
+    }
+
+    @Test
+    @Timeout(value = 3, unit = TimeUnit.MINUTES)
+    void onceEndsWhateverTheIntervalAndThoughAPatternFitsInternalTopics() throws IOException {
+        send("__own", "{\"n\": 1}");
+        // This gives __consumer_offsets a record.
+        Wait.result(broker.admin()
+                .alterConsumerGroupOffsets("other", Map.of(new TopicPartition("idle", 0), new OffsetAndMetadata(1)))
+                .all());
+        Path config = Path.of(config("all"));
+        Files.writeString(config, "topics=\ntopics.regex=__.*\ntable.name=own\ncommit.interval.ms=1h\n", APPEND);
+
+        Result result = Result.of("run", config.toString(), "--bootstrap-servers", broker.bootstrapServers(), "--once");
+
+        assertThat(result.out()).as(result.err()).contains("over 1 offset.", "Done.");
+        assertThat(numbers("own")).containsExactly("1");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"*, topics.regex", "absent.*, matches no topic"})
+    void aPatternThatGivesNoTopicIsRefused(String pattern, String message) throws IOException {
+        Result result = once("idle", "topics=", "topics.regex=" + pattern);
+
+        assertThat(result.exitCode()).as(result.err()).isEqualTo(Exit.USAGE);
+        assertThat(result.err()).contains(message);
     }
 
     @Test
