@@ -116,7 +116,7 @@ class InterruptionTest {
     }
 
     /** Runs a job until its nth call of a table; false if it ends sooner. */
-    private static boolean crashes(int step, Consumer<JobContext> job) {
+    static boolean crashes(int step, Consumer<JobContext> job) {
         AtomicInteger calls = new AtomicInteger();
         try {
             job.accept(before(method -> {
@@ -130,7 +130,7 @@ class InterruptionTest {
         }
     }
 
-    private static JobContext once(String name, Runnable other) {
+    static JobContext once(String name, Runnable other) {
         AtomicBoolean ran = new AtomicBoolean();
         return before(method -> {
             if (method.equals(name) && !ran.getAndSet(true)) {
