@@ -78,7 +78,8 @@ class SchemaTest extends Fixture {
         Schema untyped = schema(field("l", list.formatted("null")), field("id", "int"));
         feeder.feed("", untyped, "{'l':{'array':[null]},'id':7}");
         String path = feeder.table().snapshot("").files().get(0).path();
-        Schema typed = feeder.feed("", schema(field("l", list.formatted("string")))).schema();
+        Schema typed =
+                feeder.feed("", schema(field("l", list.formatted("string")))).schema();
 
         try (RowReader rows =
                 FileDecoder.of(FileOptions.of(FileFormat.PARQUET), typed).open(store.open(path), path)) {

@@ -69,6 +69,8 @@ public record Rewrite(
                 .filter(input -> FileNames.isOurs(input) && !FileNames.isSibling(input))
                 .mapToLong(input -> inputRows.getOrDefault(input, 0L))
                 .sum();
-        return before - removed + outputs.stream().mapToLong(StagedFile::tableRows).sum();
+        return before
+                - removed
+                + outputs.stream().mapToLong(StagedFile::tableRows).sum();
     }
 }

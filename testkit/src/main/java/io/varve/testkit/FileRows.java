@@ -1,7 +1,5 @@
 package io.varve.testkit;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -13,6 +11,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -23,6 +22,7 @@ import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericFixed;
 import org.apache.avro.generic.GenericRecord;
+import org.jspecify.annotations.Nullable;
 
 /** A table's rows as DuckDB or Apache Avro read them, in one set of Java types that can be compared. */
 public final class FileRows {
@@ -91,7 +91,8 @@ public final class FileRows {
             case RECORD ->
                 type.getFields()
                         .forEach(f -> members.put(
-                                Objects.requireNonNullElse(f.getProp("varve.name"), f.name()), fromAvro(f.schema(), ((GenericRecord) value).get(f.pos()))));
+                                Objects.requireNonNullElse(f.getProp("varve.name"), f.name()),
+                                fromAvro(f.schema(), ((GenericRecord) value).get(f.pos()))));
             case MAP ->
                 ((Map<?, ?>) value).forEach((k, v) -> members.put(k.toString(), fromAvro(type.getValueType(), v)));
             default -> {

@@ -1,9 +1,9 @@
 package io.varve.testkit;
 
-import org.jspecify.annotations.Nullable;
 import java.time.LocalDate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A value that a file holds as a real date or timestamp. It counts microseconds, or days for a date. */
 public record Moment(Kind kind, long count) {

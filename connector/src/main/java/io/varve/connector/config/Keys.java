@@ -196,7 +196,8 @@ final class Keys {
     }
 
     private static Setting number(String key, @Nullable Long defaultValue, String doc) {
-        return new Setting(key, Setting.Type.LONG, defaultValue == null ? null : defaultValue.toString(), List.of(), doc);
+        return new Setting(
+                key, Setting.Type.LONG, defaultValue == null ? null : defaultValue.toString(), List.of(), doc);
     }
 
     private static Setting flag(String key, String doc) {

@@ -49,7 +49,11 @@ final class UtcText implements Copier {
     }
 
     private static boolean isDate(int year, int month, int day) {
-        return year >= 1 && month >= 1 && month <= 12 && day >= 1 && day <= Month.of(month).length(Year.isLeap(year));
+        return year >= 1
+                && month >= 1
+                && month <= 12
+                && day >= 1
+                && day <= Month.of(month).length(Year.isLeap(year));
     }
 
     /** The number behind a separator; -1 if either is not there. */

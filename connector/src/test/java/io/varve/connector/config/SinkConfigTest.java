@@ -189,7 +189,9 @@ class SinkConfigTest {
     @Test
     void leavesDirectoriesOnlyTheRoomThatAnS3KeyHas() {
         assertThat(Partitioning.maxPathBytes(parse("").table("t").url())).isEqualTo(640);
-        assertThat(Partitioning.maxPathBytes(parse("lake.url=file:///" + "long/".repeat(100)).table("t").url()))
+        assertThat(Partitioning.maxPathBytes(parse("lake.url=file:///" + "long/".repeat(100))
+                        .table("t")
+                        .url()))
                 .isLessThan(1024 - 500 - 60);
     }
 

@@ -230,8 +230,7 @@ class RecordPartitionerTest {
     }
 
     private static RecordPartitioner partitioner(String partitionBy, String zone) {
-        return new RecordPartitioner(
-                "orders", Partitioning.parse(partitionBy, zone), "s3://lake/t", true);
+        return new RecordPartitioner("orders", Partitioning.parse(partitionBy, zone), "s3://lake/t", true);
     }
 
     private static Schema debezium(SchemaBuilder wire, String name) {
