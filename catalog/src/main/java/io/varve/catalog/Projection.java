@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
+import java.util.NavigableSet;
 import java.util.TreeSet;
 
 /** Athena's partition projection, with which it works out a query's directories and needs none registered. */
@@ -56,7 +57,7 @@ final class Projection {
     private Field project(Level level, Field key, int depth, Year now) {
         switch (level.function()) {
             case YEAR -> {
-                TreeSet<String> years = values(depth, "\\d{4}");
+                NavigableSet<String> years = values(depth, "\\d{4}");
                 years.add(now.toString());
                 whole(key, Integer.parseInt(years.first()), Integer.parseInt(years.last()) + YEARS_AHEAD, 4);
             }
@@ -73,7 +74,7 @@ final class Projection {
                             .append(".\n");
                     return new Field(key.name(), "string");
                 }
-                TreeSet<String> days = values(depth, "\\d{4}-\\d\\d-\\d\\d");
+                NavigableSet<String> days = values(depth, "\\d{4}-\\d\\d-\\d\\d");
                 days.add(now.atDay(1).toString());
                 set(key, "type", "date");
                 set(key, "format", "yyyy-MM-dd");
@@ -95,7 +96,7 @@ final class Projection {
     }
 
     /** The values, of a given form, that the directories at some depth have now. */
-    private TreeSet<String> values(int depth, String form) {
+    private NavigableSet<String> values(int depth, String form) {
         List<String> paths = List.of("");
         for (int i = 0; i <= depth; i++) {
             paths = paths.stream()
@@ -104,7 +105,7 @@ final class Projection {
                             .map(child -> parent.isEmpty() ? child : parent + "/" + child))
                     .toList();
         }
-        TreeSet<String> values = new TreeSet<>();
+        NavigableSet<String> values = new TreeSet<>();
         paths.stream()
                 .map(path -> path.substring(path.lastIndexOf('=') + 1))
                 .filter(value -> value.matches(form))

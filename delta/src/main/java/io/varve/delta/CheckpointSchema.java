@@ -3,7 +3,6 @@ package io.varve.delta;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.avro.Schema.Field;
-import org.apache.avro.Schema.Type;
 
 /** A checkpoint's row: a column for each kind of action, with the fields of every feature that Varve accepts. */
 final class CheckpointSchema {
@@ -16,7 +15,7 @@ final class CheckpointSchema {
                     textMap("partitionValues"),
                     number("size"),
                     number("modificationTime"),
-                    simple("dataChange", Type.BOOLEAN),
+                    simple("dataChange", Schema.Type.BOOLEAN),
                     textMap("tags"),
                     deletionVector("addVector"),
                     text("stats")),
@@ -24,8 +23,8 @@ final class CheckpointSchema {
                     Action.REMOVE,
                     text("path"),
                     number("deletionTimestamp"),
-                    simple("dataChange", Type.BOOLEAN),
-                    simple("extendedFileMetadata", Type.BOOLEAN),
+                    simple("dataChange", Schema.Type.BOOLEAN),
+                    simple("extendedFileMetadata", Schema.Type.BOOLEAN),
                     textMap("partitionValues"),
                     number("size"),
                     deletionVector("removeVector")),
@@ -41,11 +40,11 @@ final class CheckpointSchema {
                     number("createdTime")),
             action(
                     Action.PROTOCOL,
-                    simple("minReaderVersion", Type.INT),
-                    simple("minWriterVersion", Type.INT),
+                    simple("minReaderVersion", Schema.Type.INT),
+                    simple("minWriterVersion", Schema.Type.INT),
                     textList("readerFeatures"),
                     textList("writerFeatures")),
-            action(Action.DOMAIN, text("domain"), text("configuration"), simple("removed", Type.BOOLEAN)));
+            action(Action.DOMAIN, text("domain"), text("configuration"), simple("removed", Schema.Type.BOOLEAN)));
 
     private CheckpointSchema() {}
 
@@ -56,8 +55,8 @@ final class CheckpointSchema {
                         typeName,
                         text("storageType"),
                         text("pathOrInlineDv"),
-                        simple("offset", Type.INT),
-                        simple("sizeInBytes", Type.INT),
+                        simple("offset", Schema.Type.INT),
+                        simple("sizeInBytes", Schema.Type.INT),
                         number("cardinality")));
     }
 
@@ -70,22 +69,22 @@ final class CheckpointSchema {
     }
 
     private static Field text(String name) {
-        return simple(name, Type.STRING);
+        return simple(name, Schema.Type.STRING);
     }
 
     private static Field number(String name) {
-        return simple(name, Type.LONG);
+        return simple(name, Schema.Type.LONG);
     }
 
     private static Field textMap(String name) {
-        return field(name, Schema.createMap(optional(Schema.create(Type.STRING))));
+        return field(name, Schema.createMap(optional(Schema.create(Schema.Type.STRING))));
     }
 
     private static Field textList(String name) {
-        return field(name, Schema.createArray(optional(Schema.create(Type.STRING))));
+        return field(name, Schema.createArray(optional(Schema.create(Schema.Type.STRING))));
     }
 
-    private static Field simple(String name, Type type) {
+    private static Field simple(String name, Schema.Type type) {
         return field(name, Schema.create(type));
     }
 
@@ -94,6 +93,6 @@ final class CheckpointSchema {
     }
 
     private static Schema optional(Schema type) {
-        return Schema.createUnion(Schema.create(Type.NULL), type);
+        return Schema.createUnion(Schema.create(Schema.Type.NULL), type);
     }
 }

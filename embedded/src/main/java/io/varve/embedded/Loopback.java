@@ -12,6 +12,7 @@ public final class Loopback {
     private Loopback() {}
 
     /** A port that was free a moment ago, for a server that must be told its port before it starts. */
+    @SuppressWarnings("AddressSelection") // HOST is one address, not a name.
     public static int freePort() {
         try (ServerSocket socket = new ServerSocket()) {
             socket.bind(new InetSocketAddress(HOST, 0));

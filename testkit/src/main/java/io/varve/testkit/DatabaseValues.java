@@ -34,7 +34,7 @@ record DatabaseValues(String scenario) {
                     && IntStream.range(0, list.size()).allMatch(i -> same(column, expected.get(i), list.get(i)));
         }
         if (actual instanceof Map<?, ?> map) {
-            return map.containsKey("wkb") && expected.isTextual()
+            return (map.containsKey("wkb") && expected.isTextual())
                     ? samePoint(expected.asText(), map)
                     : JSON.valueToTree(map).equals(expected);
         }

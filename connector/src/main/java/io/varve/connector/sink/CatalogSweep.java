@@ -6,6 +6,7 @@ import io.varve.table.Table;
 import io.varve.table.Tables;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -44,7 +45,7 @@ final class CatalogSweep {
         }
         while (!left.isEmpty()) {
             String name = left.keySet().iterator().next();
-            Table table = left.remove(name);
+            Table table = Objects.requireNonNull(left.remove(name));
             try {
                 if (isOurs(table)) {
                     catalog.sync(name, table);

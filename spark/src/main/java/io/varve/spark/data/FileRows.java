@@ -60,6 +60,7 @@ public final class FileRows implements AutoCloseable {
     /** @param absent the columns that only the file's directory gives; they follow those that the file has */
     private record Plan(Projection.Step step, List<Schema.Field> absent) {}
 
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record OpenFile(RowReader rows, Projection.Step step, byte[] absentValues) {}
 
     /** @param columns the top-level columns to read, or null for all; other names are ignored */

@@ -50,6 +50,7 @@ final class RecordSender {
     }
 
     /** Returns the number of records, once the brokers have acknowledged them all. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback takes each result.
     static long send(Iterator<InternalRow> rows, RecordLayout layout, Map<String, String> given) throws IOException {
         if (!rows.hasNext()) {
             return 0;
@@ -66,7 +67,7 @@ final class RecordSender {
                 new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
         try {
             for (; failure.get() == null && rows.hasNext(); sent++) {
-                var unused = producer.send(
+                producer.send(
                         sender.record(rows.next().getBinary(0)),
                         (stored, refusal) -> failure.compareAndSet(null, refusal));
             }

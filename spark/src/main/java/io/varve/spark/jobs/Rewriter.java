@@ -82,7 +82,6 @@ final class Rewriter {
                     .iterator();
             for (List<Bin> bins : directories.subList(from, to)) {
                 if (!commit(
-                        shape,
                         readVersion,
                         bins,
                         bins.stream().map(bin -> results.next()).toList(),
@@ -116,7 +115,7 @@ final class Rewriter {
 
     /** False if another job got there first. */
     private boolean commit(
-            TableShape shape, long readVersion, List<Bin> bins, List<BinResult> results, boolean inOrder) {
+            long readVersion, List<Bin> bins, List<BinResult> results, boolean inOrder) {
         List<StagedFile> outputs = new ArrayList<>();
         Map<String, Long> inputRows = new HashMap<>();
         for (BinResult result : results) {

@@ -79,6 +79,6 @@ final class Resets implements Serializable {
     }
 
     private static boolean same(@Nullable Place one, @Nullable Place other) {
-        return one == null || other == null ? one == null && other == null : one.compareInLog(other) == 0;
+        return (one == null || other == null) ? (one == null && other == null) : one.compareInLog(other) == 0;
     }
 }

@@ -70,7 +70,8 @@ final class RowFold {
             previous = event;
             if (loadedAgain) {
                 continue;
-            } else if (event.op() != Op.DELETE) {
+            }
+            if (event.op() != Op.DELETE) {
                 row = event.row();
                 count++;
             } else if (count > 0 || table.mayReorder()) {
