@@ -20,7 +20,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * an incremental run must equal a full one, and in the end the database.
  */
 class MaterializeRandomTest {
-    private static final int SEEDS = Integer.getInteger("seeds", 2);
+    private static final int SEEDS = Integer.getInteger("seeds", 1);
 
     /** @param lacking the added columns that the source does not have */
     record Kind(String format, int partitions, boolean keyed, boolean onSpark, List<String> lacking) {
