@@ -129,7 +129,7 @@ enum SparkHome {
         }
     }
 
-    private Path home() throws IOException {
+    Path home() throws IOException {
         try (Stream<Path> found = Files.find(
                 Path.of(System.getenv("VARVE_TOOLS"), tool), 5, (path, attributes) -> path.endsWith("pyspark/jars"))) {
             return found.findFirst().orElseThrow().getParent();
