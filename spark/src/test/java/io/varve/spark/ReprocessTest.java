@@ -157,7 +157,7 @@ class ReprocessTest {
                 .contains("would hide");
         assertThat(source.run("reprocess", url, "--set=file.format=orc").failedWith(2))
                 .contains("orc", "parquet");
-        assertThat(source.run("reprocess", url, "--set=file.format=bytes").failedWith(1))
+        assertThat(source.run("reprocess", url, "--set=file.format=bytes").failedWith(2))
                 .contains("bytes");
         assertThat(source.run("reprocess", url, "--select=id, nothing").failedWith(2))
                 .contains("nothing");

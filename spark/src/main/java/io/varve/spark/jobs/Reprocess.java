@@ -89,6 +89,9 @@ public final class Reprocess {
         Layout layout = partitioning.layout(format(read).toString());
         Conversion conversion = new Conversion(context, shape, options, partitioning);
         TableShape written = TableShape.of(to, layout, conversion.schema(), settings);
+        if (format(read) == FileFormat.BYTES && written.schema().getFields().size() > 1) {
+            throw new IllegalArgumentException("file.format=bytes keeps a single column. Pick it with --select.");
+        }
         FileEncoder.of(written.files(), written.schema());
 
         String recipe = Checkpoint.digest(Arrays.asList(from, options.where(), options.select()));
