@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -29,6 +31,7 @@ import picocli.CommandLine.Option;
 public final class MemoryBenchmark implements Callable<Integer> {
     private static final long MIB = 1 << 20;
     private static final long HEAP_MIB = 512;
+    private static final long SAMPLE_EVERY_MS = 1_500;
     private static final int PARTITIONS = 4;
     private static final int BULKY_BYTES = 4096;
 
@@ -75,7 +78,7 @@ public final class MemoryBenchmark implements Callable<Integer> {
                 MeteredWorker worker = testbed.startWorker(HEAP_MIB + "m", builder -> {})) {
             Bench bench = new Bench(testbed, worker);
             System.out.println(
-                    "| Case | Records | MiB in | Files | Seconds | Worker CPU s | Peak heap MiB | Slow polls |");
+                    "| Case | Records | MiB in | Files | Seconds | Worker CPU s | Live heap MiB | Slow polls |");
             System.out.println("|---|--:|--:|--:|--:|--:|--:|--:|");
             bench.land(
                     "Warm-up", List.of(bench.fill(Workload.directories(100), 500_000)), Map.of("partition.by", "shop"));
@@ -164,7 +167,8 @@ public final class MemoryBenchmark implements Callable<Integer> {
             long slowPolls = slowPolls();
             MeteredWorker.Meter meter = worker.meter();
             String connector = start(topics, settings);
-            testbed.awaitCommitted(worker, connector, records);
+            long liveHeap = mostLiveHeapUntil(
+                    CompletableFuture.runAsync(() -> testbed.awaitCommitted(worker, connector, records)));
             Usage usage = meter.stop();
             worker.api().delete(connector);
             long files = topics.stream()
@@ -180,8 +184,19 @@ public final class MemoryBenchmark implements Callable<Integer> {
                     files,
                     usage.seconds(),
                     usage.cpuSeconds(),
-                    usage.peakHeapBytes() / MIB,
+                    liveHeap / MIB,
                     slowPolls() - slowPolls);
+        }
+
+        /** The heap after a young collection also holds old garbage, so this runs full ones. */
+        private long mostLiveHeapUntil(CompletableFuture<Void> done) {
+            long most = 0;
+            while (!done.isDone()) {
+                most = Math.max(most, worker.liveHeapBytes());
+                Wait.result(done.copy().completeOnTimeout(null, SAMPLE_EVERY_MS, TimeUnit.MILLISECONDS));
+            }
+            done.join();
+            return most;
         }
 
         void refuse(String label, Backlog topic) {

@@ -57,6 +57,14 @@ public final class MeteredWorker implements AutoCloseable {
         return new Meter();
     }
 
+    /** Runs a full collection, and returns the heap in use after it. */
+    public long liveHeapBytes() {
+        return collect().stream()
+                .filter(pause -> pause.group().contains("Pause Full"))
+                .mapToLong(pause -> bytes(pause, 2))
+                .reduce(0, (earlier, later) -> later);
+    }
+
     /** Starts a flight recording, which {@link #stopProfile} writes out. */
     public void startProfile() {
         jcmd("JFR.start name=benchmark settings=profile jdk.ExecutionSample#period=2ms");
