@@ -125,15 +125,24 @@ final class Entrant implements AutoCloseable {
         config.putAll(sink.config(
                 Set.of(workload, format),
                 Map.of(
-                        "endpoint", testbed.relay().endpoint().toString(),
-                        "bucket", S3Server.BUCKET,
-                        "prefix", connector,
-                        "access.key", S3Server.ACCESS_KEY,
-                        "secret.key", S3Server.SECRET_KEY,
-                        "bootstrap.servers", testbed.broker().bootstrapServers(),
-                        "scratch", testbed.directory().toString(),
-                        "format", format,
-                        "commit.records", Long.toString(commitRecords))));
+                        "endpoint",
+                        testbed.relay().endpoint().toString(),
+                        "bucket",
+                        S3Server.BUCKET,
+                        "prefix",
+                        connector,
+                        "access.key",
+                        S3Server.ACCESS_KEY,
+                        "secret.key",
+                        S3Server.SECRET_KEY,
+                        "bootstrap.servers",
+                        testbed.broker().bootstrapServers(),
+                        "scratch",
+                        testbed.directory().toString(),
+                        "format",
+                        format,
+                        "commit.records",
+                        Long.toString(commitRecords))));
         return config;
     }
 

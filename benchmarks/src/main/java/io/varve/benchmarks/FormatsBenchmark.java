@@ -201,6 +201,8 @@ public final class FormatsBenchmark {
     }
 
     private static long size(Path dir) {
-        return Folders.files(dir).stream().mapToLong(file -> file.toFile().length()).sum();
+        return Folders.files(dir).stream()
+                .mapToLong(file -> file.toFile().length())
+                .sum();
     }
 }

@@ -23,7 +23,8 @@ final class ResultChart {
         workloads.forEach((workload, all) -> {
             chart.y += LINE / 2;
             chart.heading(workload);
-            double scale = LONGEST / all.stream().mapToDouble(Series::mostCost).max().orElseThrow();
+            double scale =
+                    LONGEST / all.stream().mapToDouble(Series::mostCost).max().orElseThrow();
             all.forEach(series -> chart.bar(series, scale));
         });
         return """

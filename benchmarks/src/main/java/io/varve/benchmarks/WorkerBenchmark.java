@@ -139,7 +139,8 @@ public final class WorkerBenchmark implements Callable<Integer> {
                 throw refusal("--sink needs a file and a folder, which " + config + " and " + folder + " are not");
             }
             if (!sinkName(config).matches("(?!(floor|varve|iceberg)$)\\w[\\w-]*")) {
-                throw refusal("Rename " + config + ": it names the sink, so use letters and digits, and no built-in name");
+                throw refusal(
+                        "Rename " + config + ": it names the sink, so use letters and digits, and no built-in name");
             }
         });
     }

@@ -9,8 +9,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.NavigableSet;
+import java.util.StringJoiner;
 import java.util.TreeSet;
 
 /** Athena's partition projection, with which it works out a query's directories and needs none registered. */

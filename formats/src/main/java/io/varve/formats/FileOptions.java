@@ -47,15 +47,18 @@ public record FileOptions(
     }
 
     public FileOptions withCompression(String compression, @Nullable Integer level) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withJsonStyle(JsonStyle jsonStyle) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withBytes(String separator, String bytesSuffix) {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
     }
 
     public FileOptions withConfluentSuffix() {

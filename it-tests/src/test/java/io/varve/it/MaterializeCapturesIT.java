@@ -73,7 +73,10 @@ class MaterializeCapturesIT {
         }
         materialize("lake", "in-two-runs");
         materialize("lake", "in-one-run");
-        Table byIndex = tables.stream().filter(table -> table.name().equals("ident_index")).findFirst().orElseThrow();
+        Table byIndex = tables.stream()
+                .filter(table -> table.name().equals("ident_index"))
+                .findFirst()
+                .orElseThrow();
         materialize("lake/" + byIndex.topic(), "by-index/" + byIndex.topic(), "--key", "code");
 
         List<String> faults = new ArrayList<>();
@@ -133,9 +136,12 @@ class MaterializeCapturesIT {
                 for (Captures.Event event : table.events()) {
                     if (beforeCut == (event.offset() < table.cut())) {
                         // Truncates go anywhere. Only in one partition can keyless events be known when sent again.
-                        Integer partition = event.key() != null ? null : keyless ? 0 : (int) event.offset() % PARTITIONS;
-                        var record = new ProducerRecord<>(table.topic(), partition, bytes(event.key()), bytes(event.value()));
-                        event.headers().forEach((name, value) -> record.headers().add(name, bytes(value)));
+                        Integer partition =
+                                event.key() != null ? null : keyless ? 0 : (int) event.offset() % PARTITIONS;
+                        var record = new ProducerRecord<>(
+                                table.topic(), partition, bytes(event.key()), bytes(event.value()));
+                        event.headers()
+                                .forEach((name, value) -> record.headers().add(name, bytes(value)));
                         sent.add(producer.send(record));
                     }
                 }
@@ -159,10 +165,12 @@ class MaterializeCapturesIT {
 
     private void check(DuckDb duck, String lake, Table table, List<String> faults) throws IOException {
         String place = lake + " " + table.scenario() + " ";
-        List<Map<String, Object>> rows = FileRows.parquet(duck, folder.resolve(lake).resolve(table.topic()));
+        List<Map<String, Object>> rows =
+                FileRows.parquet(duck, folder.resolve(lake).resolve(table.topic()));
         // Nothing tells that a column was dropped or renamed.
         if (!rows.isEmpty() && !table.scenario().equals("pg-alter-drop-rename")) {
-            String first = Captures.finalState(table.scenario()).get(table.name()).get(0);
+            String first =
+                    Captures.finalState(table.scenario()).get(table.name()).get(0);
             List<String> columns = new ArrayList<>();
             new ObjectMapper().readTree(first).fieldNames().forEachRemaining(name -> columns.add(fold(name)));
             rows.get(0).keySet().stream()

@@ -44,7 +44,8 @@ class MaterializePostgresIT {
                 Connection database = postgres.connect();
                 Statement sql = database.createStatement();
                 Worker worker = Rig.fork(settings, Built.newestKafka())) {
-            sql.execute("CREATE TABLE documents (id int PRIMARY KEY, revision int NOT NULL, price numeric(8, 2), body text)");
+            sql.execute(
+                    "CREATE TABLE documents (id int PRIMARY KEY, revision int NOT NULL, price numeric(8, 2), body text)");
             sql.execute("ALTER TABLE documents ALTER body SET STORAGE EXTERNAL");
             long events = insert(sql, 0, KEYS / 2);
             startDebezium(postgres, worker);
@@ -96,9 +97,11 @@ class MaterializePostgresIT {
             case 4 -> sql.executeUpdate("UPDATE documents SET revision = revision + 1, price = price + 0.25" + some);
             case 5 -> hasLabel ? sql.executeUpdate("UPDATE documents SET label = 'label " + other + "'" + some) : 0;
             // A new key is a delete and a create.
-            default -> 2L * sql.executeUpdate(
-                    "UPDATE documents SET id = %d WHERE id = %d AND NOT EXISTS (SELECT FROM documents WHERE id = %1$d)"
-                            .formatted(other, id));
+            default ->
+                2L
+                        * sql.executeUpdate(
+                                "UPDATE documents SET id = %d WHERE id = %d AND NOT EXISTS (SELECT FROM documents WHERE id = %1$d)"
+                                        .formatted(other, id));
         };
     }
 

@@ -38,7 +38,8 @@ class PySparkIT {
     @EnumSource
     void theExamplesRun(SparkHome spark) throws IOException {
         Topic topic = Topic.create("python-" + spark.name().toLowerCase(Locale.ROOT), 2);
-        SparkJobs.land(new Sink(topic, Lake.disk()).set("partition.by", "dt=date(created_at), country"), topic, EVENTS, 2);
+        SparkJobs.land(
+                new Sink(topic, Lake.disk()).set("partition.by", "dt=date(created_at), country"), topic, EVENTS, 2);
         Path folder = Rig.folder("python");
         Path counts = folder.resolve("counts");
 

@@ -14,7 +14,13 @@ import picocli.CommandLine.IVersionProvider;
 @Command(
         name = "varve",
         description = "The jobs that run on Apache Spark.",
-        subcommands = {CompactCommand.class, EraseCommand.class, MaterializeCommand.class, ReprocessCommand.class, ReplayCommand.class},
+        subcommands = {
+            CompactCommand.class,
+            EraseCommand.class,
+            MaterializeCommand.class,
+            ReprocessCommand.class,
+            ReplayCommand.class
+        },
         scope = CommandLine.ScopeType.INHERIT,
         mixinStandardHelpOptions = true,
         versionProvider = Main.Version.class,

@@ -106,7 +106,8 @@ final class MaterializeCommand extends JobCommand {
 
     /** A target keeps the format that it has. */
     private TableAddress target(TableAddress source, Map<String, String> settings) {
-        String root = TableAddress.of(targetUrl, source.format(), source.settings()).root();
+        String root =
+                TableAddress.of(targetUrl, source.format(), source.settings()).root();
         TableAddress place = new TableAddress(root, source.name(), source.format(), source.settings());
         String format = settings.containsKey(TABLE_FORMAT)
                 ? settings.get(TABLE_FORMAT).toLowerCase(Locale.ROOT)

@@ -15,9 +15,9 @@ import io.varve.table.TableState;
 import io.varve.table.Update;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.LinkedHashMap;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
@@ -78,8 +78,8 @@ final class ChangeTopic {
     }
 
     void rewind(int partition, long offset) {
-        table.table.update(state ->
-                Update.ofSources(Map.of(source(partition), Progress.UNKNOWN.withOwner("sink").movedTo(offset))));
+        table.table.update(state -> Update.ofSources(
+                Map.of(source(partition), Progress.UNKNOWN.withOwner("sink").movedTo(offset))));
     }
 
     void landAll() {
@@ -107,7 +107,8 @@ final class ChangeTopic {
         for (Map<String, Object> record : records) {
             directories
                     .computeIfAbsent(
-                            shape.partitioning().directory(level -> record.get(level.path().get(0))),
+                            shape.partitioning()
+                                    .directory(level -> record.get(level.path().get(0))),
                             directory -> new ArrayList<>())
                     .add(record(schema, record));
         }
@@ -129,14 +130,22 @@ final class ChangeTopic {
 
     private Schema schema() {
         Map<String, Schema> added = new TreeMap<>(Map.of(
-                "__op", TEXT,
-                "__deleted", Schema.create(Schema.Type.BOOLEAN),
-                "__source_ts", LogicalTypes.timestampMillis().addToSchema(Schema.create(Schema.Type.LONG)),
-                "__position", TEXT,
-                "__unchanged", Schema.createArray(TEXT),
-                "__old_key", struct("OldKey", (keyed ? Map.of("id", LONG) : data).entrySet().stream()),
-                "__kafka_partition", INT,
-                "__kafka_offset", LONG));
+                "__op",
+                TEXT,
+                "__deleted",
+                Schema.create(Schema.Type.BOOLEAN),
+                "__source_ts",
+                LogicalTypes.timestampMillis().addToSchema(Schema.create(Schema.Type.LONG)),
+                "__position",
+                TEXT,
+                "__unchanged",
+                Schema.createArray(TEXT),
+                "__old_key",
+                struct("OldKey", (keyed ? Map.of("id", LONG) : data).entrySet().stream()),
+                "__kafka_partition",
+                INT,
+                "__kafka_offset",
+                LONG));
         added.keySet().removeAll(lacking);
         return struct("Row", Stream.concat(data.entrySet().stream(), added.entrySet().stream()));
     }
@@ -148,7 +157,8 @@ final class ChangeTopic {
                 null,
                 false,
                 columns.map(column -> new Schema.Field(
-                                column.getKey(), Schema.createUnion(Schema.create(Schema.Type.NULL), column.getValue())))
+                                column.getKey(),
+                                Schema.createUnion(Schema.create(Schema.Type.NULL), column.getValue())))
                         .toList());
     }
 

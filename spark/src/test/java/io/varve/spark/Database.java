@@ -68,7 +68,9 @@ final class Database {
         }
         return after.get("id").equals(id)
                 ? send("u", sent, Map.of())
-                : send("d", Map.of("id", id), Map.of()).tombstone(id).send("c", sent, Map.of("__old_key", Map.of("id", id)));
+                : send("d", Map.of("id", id), Map.of())
+                        .tombstone(id)
+                        .send("c", sent, Map.of("__old_key", Map.of("id", id)));
     }
 
     Database delete(long id) {

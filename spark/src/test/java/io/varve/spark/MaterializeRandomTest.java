@@ -42,8 +42,8 @@ class MaterializeRandomTest {
                         Kind.of("parquet", 3, true, "__kafka_partition"),
                         Kind.of("parquet", 2, true, "__kafka_partition", "__kafka_offset"),
                         new Kind("parquet", 3, true, true, List.of()))
-                .flatMap(kind -> LongStream.range(0, kind.onSpark() ? 1 : SEEDS)
-                        .mapToObj(seed -> Arguments.of(kind, seed)));
+                .flatMap(kind ->
+                        LongStream.range(0, kind.onSpark() ? 1 : SEEDS).mapToObj(seed -> Arguments.of(kind, seed)));
     }
 
     @ParameterizedTest
@@ -53,7 +53,8 @@ class MaterializeRandomTest {
         TestTable source = TestTable.create(dir.resolve("changes"), kind.format(), "shelf");
         ChangeTopic topic = new ChangeTopic(
                 source, kind.partitions(), kind.keyed(), kind.lacking().toArray(String[]::new));
-        Database database = new Database(topic).withTombstones(kind.keyed() && kind.lacking().isEmpty() && kind.partitions() != 2);
+        Database database = new Database(topic)
+                .withTombstones(kind.keyed() && kind.lacking().isEmpty() && kind.partitions() != 2);
         TestTable current = TestTable.at(dir.resolve("current"), source.address.format());
         TestTable full = TestTable.at(dir.resolve("full"), "directory");
         database.insert(0, "first").topic.landAll();
@@ -97,6 +98,8 @@ class MaterializeRandomTest {
     }
 
     static List<String> rows(TestTable table) {
-        return table.query("SELECT * EXCLUDE (filename) FROM t").stream().sorted().toList();
+        return table.query("SELECT * EXCLUDE (filename) FROM t").stream()
+                .sorted()
+                .toList();
     }
 }

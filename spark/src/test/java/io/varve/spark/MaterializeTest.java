@@ -34,7 +34,9 @@ class MaterializeTest {
             Files.writeString(database.topic.table.path(file), "no longer readable");
         }
 
-        database.update(399, Map.of("shelf", "b")).update(398, Map.of("id", 401L)).delete(397);
+        database.update(399, Map.of("shelf", "b"))
+                .update(398, Map.of("id", 401L))
+                .delete(397);
 
         assertThat(materialize(database)).contains("read 4 events", "wrote 1 file;", "holds 399 rows in 9 files");
         assertThat(current().files()).filteredOn(before::contains).hasSize(8);
@@ -136,7 +138,8 @@ class MaterializeTest {
         database.insert(1, "once").topic.landAll();
 
         Runnable rival = () -> source.run("materialize", target.url).succeeded();
-        Materialize slower = new Materialize(InterruptionTest.once("rewrite", rival), source.address, target.address, PLAIN);
+        Materialize slower =
+                new Materialize(InterruptionTest.once("rewrite", rival), source.address, target.address, PLAIN);
 
         assertThat(slower.run().text()).startsWith("no new events");
         assertThat(rows(target)).containsExactly("1|a|once");
@@ -173,7 +176,8 @@ class MaterializeTest {
     @Test
     void aLogThatStartsAgainIsNoRedelivery() {
         Database database = keyed(1).insert(1, "a").insert(2, "b").insert(3, "c");
-        materialize(database.failOver().delete(1).update(2, Map.of("body", "later")).redeliver(2));
+        materialize(
+                database.failOver().delete(1).update(2, Map.of("body", "later")).redeliver(2));
 
         assertThat(rows(current())).containsExactly("2|a|later", "3|a|c");
     }
@@ -197,7 +201,10 @@ class MaterializeTest {
 
         for (int partition = 0; partition < 3; partition++) {
             database.topic.land(partition, 100);
-            database.topic.table.run("materialize", current().url, "--key", " ID ").succeeded();
+            database.topic
+                    .table
+                    .run("materialize", current().url, "--key", " ID ")
+                    .succeeded();
         }
 
         assertThat(rows(current())).containsExactly("1|a|v8", "3|a|moves");
@@ -209,7 +216,8 @@ class MaterializeTest {
         database.insert(1, "large").insert(2, "goes");
         materialize(database);
 
-        database.update(1, Map.of("shelf", "b", "body", "__debezium_unavailable_value")).delete(2);
+        database.update(1, Map.of("shelf", "b", "body", "__debezium_unavailable_value"))
+                .delete(2);
 
         assertThat(materialize(database)).contains("has no __position");
         assertThat(rows(current())).containsExactly("1|b|large");
@@ -219,7 +227,8 @@ class MaterializeTest {
     void aLakeIsTakenTableByTableAndMayHoldItsTargets() {
         keyed(1).insert(1, "one").topic.landAll();
         TestTable.orders(dir.resolve("clicks"), "parquet");
-        ChangeTopic broken = new ChangeTopic(TestTable.create(dir.resolve("a/b"), "parquet", ""), 1, false, "__old_key");
+        ChangeTopic broken =
+                new ChangeTopic(TestTable.create(dir.resolve("a/b"), "parquet", ""), 1, false, "__old_key");
         new Database(broken).insert(1, "x").update(1, Map.of("body", "y")).topic.landAll();
 
         Run.of("materialize", dir.toString(), dir + "/now", "--set", "table.format=Delta");
@@ -243,7 +252,11 @@ class MaterializeTest {
                 .contains("a table that materialize did not make");
 
         ChangeTopic unordered = new ChangeTopic(
-                TestTable.create(dir.resolve("unordered"), "parquet", "shelf"), 1, true, "__position", "__kafka_offset");
+                TestTable.create(dir.resolve("unordered"), "parquet", "shelf"),
+                1,
+                true,
+                "__position",
+                "__kafka_offset");
         assertThat(failure(new Database(unordered).insert(1, "x"), 1)).contains("nothing orders them");
 
         materialize(database);

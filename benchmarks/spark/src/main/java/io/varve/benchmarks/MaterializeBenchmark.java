@@ -95,7 +95,8 @@ public final class MaterializeBenchmark {
         for (int round = 1; round <= ROUNDS; round++) {
             commit("u", random.longs(rows - rows / 20, rows).distinct().limit(rows / 1000));
             double incremental = materialize(rows);
-            System.out.printf(Locale.ROOT, "Incremental run: %.1f s, %.3f of the full one%n", incremental, incremental / full);
+            System.out.printf(
+                    Locale.ROOT, "Incremental run: %.1f s, %.3f of the full one%n", incremental, incremental / full);
         }
     }
 
@@ -108,7 +109,8 @@ public final class MaterializeBenchmark {
         long start = System.nanoTime();
         int code = new ProcessBuilder(command).inheritIO().start().waitFor();
         double seconds = (System.nanoTime() - start) / 1e9;
-        Table target = TableAddress.of(current.toString(), "directory", Map.of()).open();
+        Table target =
+                TableAddress.of(current.toString(), "directory", Map.of()).open();
         if (code != 0 || target.state().orElseThrow().rows() != rows) {
             throw new IllegalStateException("The run failed, or its table is wrong");
         }
@@ -129,7 +131,9 @@ public final class MaterializeBenchmark {
             }
             Map<SourcePartition, Span> spans = new HashMap<>();
             for (int i = 0; i < PARTITIONS; i++) {
-                spans.put(source(i), new Span(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
+                spans.put(
+                        source(i),
+                        new Span(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
             }
             if (table.append(new Append("sink", spans, writer.finish())).attempt() instanceof Commit.Lost lost) {
                 throw new IllegalStateException(lost.reason());

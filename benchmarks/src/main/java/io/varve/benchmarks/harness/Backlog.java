@@ -31,7 +31,8 @@ public record Backlog(
                 topic,
                 partitions,
                 Map.of("message.timestamp.after.max.ms", Long.toString(Long.MAX_VALUE), "max.message.bytes", LARGEST));
-        return new Backlog(topic, partitions, workload, 0, 0, 0, new Checksum(workload)).next(broker, registry, records);
+        return new Backlog(topic, partitions, workload, 0, 0, 0, new Checksum(workload))
+                .next(broker, registry, records);
     }
 
     /** How many records the topic has up to its end. */

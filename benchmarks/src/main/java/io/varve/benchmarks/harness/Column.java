@@ -108,11 +108,12 @@ record Column(String name, Schema schema, boolean isTime, Writer writer) {
 
     /** The same column, NULL in this share of the rows. */
     Column nullIn(int percent) {
-        return new Column(name, Schema.createUnion(Schema.create(Schema.Type.NULL), schema), isTime, (row, random, out) -> {
-            boolean present = random.nextInt(100) >= percent;
-            out.writeIndex(present ? 1 : 0);
-            return present ? writer.write(row, random, out) : Checksum.NULL;
-        });
+        return new Column(
+                name, Schema.createUnion(Schema.create(Schema.Type.NULL), schema), isTime, (row, random, out) -> {
+                    boolean present = random.nextInt(100) >= percent;
+                    out.writeIndex(present ? 1 : 0);
+                    return present ? writer.write(row, random, out) : Checksum.NULL;
+                });
     }
 
     static Schema record(String name, List<Column> columns) {

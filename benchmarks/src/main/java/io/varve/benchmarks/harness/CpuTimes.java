@@ -25,7 +25,8 @@ record CpuTimes(double process, double gc, double jit, double machine) {
             }
             return new CpuTimes(seconds(Files.readString(process.resolve("stat"))), gc, jit, machineSeconds());
         } catch (IOException e) {
-            throw new UncheckedIOException("Cannot read " + process + ": the worker has ended, or this is not Linux", e);
+            throw new UncheckedIOException(
+                    "Cannot read " + process + ": the worker has ended, or this is not Linux", e);
         }
     }
 

@@ -10,14 +10,16 @@ import org.apache.avro.io.Encoder;
  * under the default replica identity have no {@code before}.
  */
 final class Envelopes {
-    static final Schema KEY =
-            SchemaBuilder.record("srv.public.orders.Key").fields().requiredLong("id").endRecord();
+    static final Schema KEY = SchemaBuilder.record("srv.public.orders.Key")
+            .fields()
+            .requiredLong("id")
+            .endRecord();
 
     private Envelopes() {}
 
     static Schema around(Schema row) {
-        SchemaBuilder.FieldAssembler<Schema> source = SchemaBuilder.record("io.debezium.connector.postgresql.Source")
-                .fields();
+        SchemaBuilder.FieldAssembler<Schema> source =
+                SchemaBuilder.record("io.debezium.connector.postgresql.Source").fields();
         source.requiredString("version").requiredString("connector").requiredString("name");
         source.requiredLong("ts_ms").optionalString("snapshot").requiredString("db");
         source.optionalString("sequence").optionalLong("ts_us").optionalLong("ts_ns");

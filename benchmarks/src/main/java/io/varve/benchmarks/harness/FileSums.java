@@ -49,7 +49,8 @@ final class FileSums {
         try (DuckDb duck = new DuckDb()) {
             duck.execute("SET threads = " + Runtime.getRuntime().availableProcessors());
             Map<String, String> types = new HashMap<>();
-            duck.rows("DESCRIBE" + from).forEach(row -> types.put(String.valueOf(row.get(0)), String.valueOf(row.get(1))));
+            duck.rows("DESCRIBE" + from)
+                    .forEach(row -> types.put(String.valueOf(row.get(0)), String.valueOf(row.get(1))));
             StringBuilder select = new StringBuilder("SELECT count(*)");
             for (Column column : columns) {
                 String type = Objects.requireNonNull(types.get(column.name()), () -> "No column " + column.name());
@@ -85,7 +86,8 @@ final class FileSums {
             int[] units = new int[columns.size()];
             for (int i = 0; i < positions.length; i++) {
                 String name = columns.get(i).name();
-                Schema.Field field = Objects.requireNonNull(reader.getSchema().getField(name), () -> "No column " + name);
+                Schema.Field field =
+                        Objects.requireNonNull(reader.getSchema().getField(name), () -> "No column " + name);
                 positions[i] = field.pos();
                 units[i] = field.schema().toString().contains("timestamp-millis") ? 1000 : 1;
             }

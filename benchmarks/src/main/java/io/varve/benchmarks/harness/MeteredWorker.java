@@ -39,7 +39,8 @@ public final class MeteredWorker implements AutoCloseable {
                 "-Djava.io.tmpdir=" + directory,
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn"));
         // The benchmark's own classes bring the IdleSink.
-        String classPath = Programs.peer("kafka").resolve("kafka") + "/*:" + Programs.home().resolve("target/classes");
+        String classPath = Programs.peer("kafka").resolve("kafka") + "/*:"
+                + Programs.home().resolve("target/classes");
         process = builder.fork(classPath, heap, options);
     }
 

@@ -167,7 +167,8 @@ public final class Testbed implements AutoCloseable {
     private List<S3Object> takeNewFiles(String prefix) {
         List<S3Object> files = new ArrayList<>();
         for (S3Object object : s3.client()
-                .listObjectsV2Paginator(request -> request.bucket(S3Server.BUCKET).prefix(prefix + "/"))
+                .listObjectsV2Paginator(
+                        request -> request.bucket(S3Server.BUCKET).prefix(prefix + "/"))
                 .contents()) {
             if (DATA_FILE.matcher(object.key()).matches() && seen.add(object.key())) {
                 files.add(object);

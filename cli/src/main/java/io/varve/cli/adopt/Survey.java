@@ -83,7 +83,8 @@ final class Survey {
                         .anyMatch(offset -> offset.getKey().topic().equals(topic)
                                 && offset.getValue().offset() > 0)) {
             remarks.obstacles()
-                    .add(topic + ": the old sink has read it, but " + table.store().url() + " has no file, so an SMT may"
+                    .add(topic + ": the old sink has read it, but "
+                            + table.store().url() + " has no file, so an SMT may"
                             + " have renamed it. Find its directory, move aside the files whose first offset is at or"
                             + " past the group's, and switch without adopt: Varve starts where the group is.");
             return Optional.empty();

@@ -41,8 +41,7 @@ final class Queries {
         return """
                 CREATE VIEW orders AS SELECT * FROM
                   read_parquet(%s, union_by_name = true)
-                QUALIFY row_number() OVER (PARTITION BY id ORDER BY __kafka_offset DESC) = 1 AND NOT __deleted"""
-                .formatted(files(table));
+                QUALIFY row_number() OVER (PARTITION BY id ORDER BY __kafka_offset DESC) = 1 AND NOT __deleted""".formatted(files(table));
     }
 
     static long countRows(Connection duckDb, Path table) {

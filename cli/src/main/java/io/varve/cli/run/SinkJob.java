@@ -72,10 +72,12 @@ record SinkJob(Map<String, String> config) {
                 .forEach(topics::add);
         String pattern = config.getOrDefault("topics.regex", "").strip();
         try {
-            existing.stream().filter(Pattern.compile(pattern).asMatchPredicate()).forEach(topics::add);
+            existing.stream()
+                    .filter(Pattern.compile(pattern).asMatchPredicate())
+                    .forEach(topics::add);
         } catch (PatternSyntaxException e) {
-            throw CommandException.usage("topics.regex is not a regular expression: " + e.getDescription()
-                    + ". Write .* for any text.");
+            throw CommandException.usage(
+                    "topics.regex is not a regular expression: " + e.getDescription() + ". Write .* for any text.");
         }
         if (topics.isEmpty()) {
             throw CommandException.usage("topics.regex " + pattern + " matches no topic that this user may see.");

@@ -60,7 +60,8 @@ final class Origins {
      */
     long read(String path, Visitor visitor) throws IOException {
         try (SeekableByteChannel channel = store.open(path);
-                RowReader rows = (FileNames.isOurs(path) && !FileNames.isSibling(path) ? ours : others).open(channel, path)) {
+                RowReader rows =
+                        (FileNames.isOurs(path) && !FileNames.isSibling(path) ? ours : others).open(channel, path)) {
             Schema schema = rows.schema();
             boolean hasOrigins = schema.getField(OFFSET) != null;
             long count = 0;

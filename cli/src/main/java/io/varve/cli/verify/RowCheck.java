@@ -112,8 +112,7 @@ final class RowCheck implements Verify.Contents {
     /** Reads the files once more, which spares a sound table from keeping the file of each offset. */
     private Map<Origins.Partition, SortedSet<String>> holders() {
         Map<Origins.Partition, SortedSet<String>> holders = new HashMap<>();
-        if (partitions.values().stream()
-                        .allMatch(copies -> copies.doubled().isEmpty())) {
+        if (partitions.values().stream().allMatch(copies -> copies.doubled().isEmpty())) {
             return holders;
         }
         for (Map.Entry<String, Origins> file : filesRead.entrySet()) {

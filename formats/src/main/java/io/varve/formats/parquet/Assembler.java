@@ -110,7 +110,8 @@ final class Assembler {
         Assembly key = field(each.children().get(0), null);
         if (key.type().getType() == Schema.Type.STRING && item(hint) == null) {
             Assembly value = field(
-                    each.children().get(1), hint != null && hint.getType() == Schema.Type.MAP ? hint.getValueType() : null);
+                    each.children().get(1),
+                    hint != null && hint.getType() == Schema.Type.MAP ? hint.getValueType() : null);
             return new Assembly(Schema.createMap(value.type()), repeat(each, sequence(key.step(), value.step())));
         }
         Assembly entries = array(each, record(each.children(), item(hint)), hint);

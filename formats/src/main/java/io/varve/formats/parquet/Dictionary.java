@@ -64,7 +64,8 @@ final class Dictionary {
         long tail = isShort
                 ? (Bytes.longAt(bytes, start + Long.BYTES) & TAIL_MASKS[length]) | ((long) length << 56)
                 : LONG_VALUE;
-        long key = isShort ? (Bytes.longAt(bytes, start) & HEAD_MASKS[length]) + tail * MIX : hash(bytes, start, length);
+        long key =
+                isShort ? (Bytes.longAt(bytes, start) & HEAD_MASKS[length]) + tail * MIX : hash(bytes, start, length);
         int mask = (1 << bits) - 1;
         for (int slot = slot(key); ; slot = (slot + 1) & mask) {
             int id = slots[slot] - 1;

@@ -135,7 +135,8 @@ final class StoredValues {
             return as(type(Schema.Type.LONG, ""), (value, data, out) -> out.writeZigZag(value & 0xFFFFFFFFL));
         }
         return as(
-                type(Schema.Type.INT, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag((int) value));
+                type(Schema.Type.INT, isTemporal(meaning) ? meaning : ""),
+                (value, data, out) -> out.writeZigZag((int) value));
     }
 
     private Assembly int64() {
@@ -145,7 +146,9 @@ final class StoredValues {
             long to = perSecond(wanted);
             return as(type(Schema.Type.LONG, wanted), (value, data, out) -> out.writeZigZag(rescale(value, from, to)));
         }
-        return as(type(Schema.Type.LONG, isTemporal(meaning) ? meaning : ""), (value, data, out) -> out.writeZigZag(value));
+        return as(
+                type(Schema.Type.LONG, isTemporal(meaning) ? meaning : ""),
+                (value, data, out) -> out.writeZigZag(value));
     }
 
     /** Nanoseconds of the day, then a Julian day. Spark's hold microseconds, which is the unit without a hint. */

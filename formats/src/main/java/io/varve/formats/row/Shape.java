@@ -65,7 +65,9 @@ final class Shape {
     }
 
     static boolean isNamed(Schema type) {
-        return type.getType() == Schema.Type.RECORD || type.getType() == Schema.Type.ENUM || type.getType() == Schema.Type.FIXED;
+        return type.getType() == Schema.Type.RECORD
+                || type.getType() == Schema.Type.ENUM
+                || type.getType() == Schema.Type.FIXED;
     }
 
     void become(Shape other) {

@@ -38,7 +38,10 @@ final class Widening {
             case FLOAT -> other == Schema.Type.FLOAT ? table : other == Schema.Type.DOUBLE ? row : null;
             case DOUBLE -> other == Schema.Type.FLOAT || other == Schema.Type.DOUBLE || isInferred(row) ? table : null;
             case STRING -> other == Schema.Type.STRING || other == Schema.Type.ENUM ? ofString(table, row) : null;
-            case ENUM -> other == Schema.Type.ENUM ? symbols(table, row) : other == Schema.Type.STRING ? plain(Schema.Type.STRING) : null;
+            case ENUM ->
+                other == Schema.Type.ENUM
+                        ? symbols(table, row)
+                        : other == Schema.Type.STRING ? plain(Schema.Type.STRING) : null;
             case FIXED -> other == Schema.Type.FIXED && row.getFixedSize() == table.getFixedSize() ? table : null;
             case NULL, BOOLEAN, BYTES -> other == table.getType() ? table : null;
             case RECORD, ARRAY, MAP, UNION -> null;

@@ -160,8 +160,16 @@ final class JsonScanner {
         List<Schema.Type> best = switch (token) {
             case VALUE_NULL -> List.of(Schema.Type.NULL);
             case VALUE_TRUE, VALUE_FALSE -> List.of(Schema.Type.BOOLEAN);
-            case VALUE_NUMBER_INT -> List.of(Schema.Type.LONG, Schema.Type.INT, Schema.Type.DOUBLE, Schema.Type.FLOAT, Schema.Type.BYTES, Schema.Type.FIXED);
-            case VALUE_NUMBER_FLOAT -> List.of(Schema.Type.DOUBLE, Schema.Type.FLOAT, Schema.Type.BYTES, Schema.Type.FIXED);
+            case VALUE_NUMBER_INT ->
+                List.of(
+                        Schema.Type.LONG,
+                        Schema.Type.INT,
+                        Schema.Type.DOUBLE,
+                        Schema.Type.FLOAT,
+                        Schema.Type.BYTES,
+                        Schema.Type.FIXED);
+            case VALUE_NUMBER_FLOAT ->
+                List.of(Schema.Type.DOUBLE, Schema.Type.FLOAT, Schema.Type.BYTES, Schema.Type.FIXED);
             case START_ARRAY -> List.of(Schema.Type.ARRAY);
             case START_OBJECT -> List.of(Schema.Type.RECORD, Schema.Type.MAP);
             default -> List.of(Schema.Type.STRING, Schema.Type.ENUM, Schema.Type.BYTES, Schema.Type.FIXED);

@@ -56,7 +56,8 @@ public final class TextEncoder implements FileEncoder {
 
     private static Step firstField(Schema row) {
         Schema type = row.getFields().isEmpty() ? row : row.getFields().get(0).schema();
-        if (!Columns.branches(type).stream().allMatch(t -> t.getType() == Schema.Type.BYTES || t.getType() == Schema.Type.STRING)) {
+        if (!Columns.branches(type).stream()
+                .allMatch(t -> t.getType() == Schema.Type.BYTES || t.getType() == Schema.Type.STRING)) {
             throw new SchemaConflictException("A bytes file takes values that are bytes or text, not " + type.getName()
                     + ". Use ByteArrayConverter, or another file.format.");
         }

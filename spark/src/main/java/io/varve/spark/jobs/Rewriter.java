@@ -114,8 +114,7 @@ final class Rewriter {
     }
 
     /** False if another job got there first. */
-    private boolean commit(
-            long readVersion, List<Bin> bins, List<BinResult> results, boolean inOrder) {
+    private boolean commit(long readVersion, List<Bin> bins, List<BinResult> results, boolean inOrder) {
         List<StagedFile> outputs = new ArrayList<>();
         Map<String, Long> inputRows = new HashMap<>();
         for (BinResult result : results) {

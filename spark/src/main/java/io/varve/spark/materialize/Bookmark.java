@@ -57,7 +57,8 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
             }
             removed.forEach(fresh::remove);
             if (anyFresh || change.kind() == Change.Kind.APPEND) {
-                fresh.addAll(values(change.added().stream().map(StagedFile::path).toList()));
+                fresh.addAll(
+                        values(change.added().stream().map(StagedFile::path).toList()));
             }
         }
         List<DataFile> files =
@@ -81,7 +82,8 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
         boolean backwards = false;
         for (Change change : changes) {
             for (var span : change.spans().entrySet()) {
-                Long expected = next.put(span.getKey().partition(), span.getValue().nextOffset());
+                Long expected =
+                        next.put(span.getKey().partition(), span.getValue().nextOffset());
                 backwards |= expected != null && span.getValue().firstOffset() < expected;
             }
         }

@@ -23,7 +23,8 @@ import org.apache.avro.Schema;
  * @param excluded the columns that the user wants left out
  * @param target the schema of the current rows, with a field for each of {@code data}
  */
-record ChangeColumns(List<String> data, List<String> key, List<String> excluded, Schema target) implements Serializable {
+record ChangeColumns(List<String> data, List<String> key, List<String> excluded, Schema target)
+        implements Serializable {
     static final String OP = "__op";
     static final String DELETED = "__deleted";
     static final String POSITION = "__position";
@@ -43,7 +44,8 @@ record ChangeColumns(List<String> data, List<String> key, List<String> excluded,
             throw new TableException(source.address() + " holds values with no columns, such as JSON with no schema."
                     + " Land the topic with file.format=parquet.");
         } else if (source.column(OP).isEmpty()
-                && Stream.of("op", "after", "source").allMatch(name -> source.column(name).isPresent())) {
+                && Stream.of("op", "after", "source")
+                        .allMatch(name -> source.column(name).isPresent())) {
             throw new TableException(source.address() + " holds Debezium's envelopes, not rows. Land the topic with"
                     + " the transform io.varve.smt.UnwrapDebezium.");
         }

@@ -37,8 +37,8 @@ record ChangeTable(
         implements Serializable {
 
     /** Directories by these never part the changes of one row that share a commit, but by time. */
-    private static final Set<Source.Kind> ORDERLY = Set.of(
-            Source.Kind.KEY, Source.Kind.TIMESTAMP, Source.Kind.NOW, Source.Kind.TOPIC, Source.Kind.PARTITION);
+    private static final Set<Source.Kind> ORDERLY =
+            Set.of(Source.Kind.KEY, Source.Kind.TIMESTAMP, Source.Kind.NOW, Source.Kind.TOPIC, Source.Kind.PARTITION);
 
     /** @throws TableException if the table's rows cannot give the database's */
     static ChangeTable of(TableShape shape, TableState state, Materialize.Options options) {

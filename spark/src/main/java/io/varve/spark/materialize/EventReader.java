@@ -184,7 +184,9 @@ final class EventReader {
             if (field.getObjectProp(Columns.ALIASES) instanceof List<?> aliases) {
                 names.addAll(aliases);
             }
-            columns.set(field.pos(), names.stream().anyMatch(own -> own instanceof String text && text.equalsIgnoreCase(name)));
+            columns.set(
+                    field.pos(),
+                    names.stream().anyMatch(own -> own instanceof String text && text.equalsIgnoreCase(name)));
         }
         return columns;
     }
@@ -218,13 +220,16 @@ final class EventReader {
     /** Null if the table has no old keys, or they lack a column of the key that the user chose. */
     private static @Nullable OldKey oldKey(Schema schema, ChangeColumns columns) {
         int field = field(schema, ChangeColumns.OLD_KEY);
-        List<Schema> types =
-                field < 0 ? List.of() : Columns.branches(schema.getFields().get(field).schema());
+        List<Schema> types = field < 0
+                ? List.of()
+                : Columns.branches(schema.getFields().get(field).schema());
         if (types.size() != 1 || types.get(0).getType() != Schema.Type.RECORD) {
             return null;
         }
         Schema struct = types.get(0);
-        List<String> names = struct.getFields().stream().map(member -> fold(Columns.name(member))).toList();
+        List<String> names = struct.getFields().stream()
+                .map(member -> fold(Columns.name(member)))
+                .toList();
         int[] members = columns.identity().stream()
                 .mapToInt(column -> names.indexOf(fold(column)))
                 .toArray();

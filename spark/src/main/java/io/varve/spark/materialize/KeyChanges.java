@@ -113,7 +113,9 @@ final class KeyChanges implements Serializable {
         boolean exact = false;
         while (end < trail.size() && !exact) {
             Event event = trail.get(end);
-            int order = event.op() == Op.SNAPSHOT || event.place().isBlindTo(move) ? -1 : event.place().compareInLog(move);
+            int order = event.op() == Op.SNAPSHOT || event.place().isBlindTo(move)
+                    ? -1
+                    : event.place().compareInLog(move);
             if (order > 0) {
                 break;
             }

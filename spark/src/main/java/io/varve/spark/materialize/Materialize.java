@@ -1,6 +1,6 @@
 package io.varve.spark.materialize;
 
-
+import io.varve.formats.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
@@ -14,7 +14,6 @@ import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
-import io.varve.formats.Columns;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

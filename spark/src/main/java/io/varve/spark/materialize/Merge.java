@@ -57,9 +57,11 @@ final class Merge implements Serializable {
         if (ranges > 1) {
             long oneIn = Math.max(1, batch.size() / (ranges * SAMPLES_PER_RANGE));
             List<Key> sample = shuffle
-                    .collect(inputs, input -> batch.events(input, EventReader.Detail.KEYS)
-                            .filter(event -> isSampled(event.place(), oneIn))
-                            .map(Event::key))
+                    .collect(
+                            inputs,
+                            input -> batch.events(input, EventReader.Detail.KEYS)
+                                    .filter(event -> isSampled(event.place(), oneIn))
+                                    .map(Event::key))
                     .stream()
                     .sorted()
                     .toList();
@@ -67,7 +69,12 @@ final class Merge implements Serializable {
                 firstKeys.add(sample.get((int) (i * sample.size() / ranges)));
             }
         }
-        return new Merge(batch, keyChanges, shape, List.of(), firstKeys.stream().distinct().toList());
+        return new Merge(
+                batch,
+                keyChanges,
+                shape,
+                List.of(),
+                firstKeys.stream().distinct().toList());
     }
 
     private static boolean isSampled(Place place, long oneIn) {

@@ -22,8 +22,7 @@ final class RangeWriter {
     private static final int BYTES_PER_ROW = 128;
 
     /** @param ranges one for each of {@code files} */
-    record Result(
-            List<String> replaced, List<StagedFile> files, List<Range> ranges, long incomplete, long unmatched)
+    record Result(List<String> replaced, List<StagedFile> files, List<Range> ranges, long incomplete, long unmatched)
             implements Serializable {}
 
     /** A row of the target. */
@@ -66,11 +65,16 @@ final class RangeWriter {
         String stem = FileNames.after(replaced, TableAddress.surroundings());
         try (Stream<Stored> rows = read(table, target, old);
                 RollingWriter writer = new RollingWriter(
-                        target.address().open(), target.schema(), target.files(), Long.MAX_VALUE, n -> startFile(stem))) {
+                        target.address().open(),
+                        target.schema(),
+                        target.files(),
+                        Long.MAX_VALUE,
+                        n -> startFile(stem))) {
             Ahead<Stored> stored = Ahead.of(rows.iterator());
             while (hasChange(events) || stored.hasNext()) {
                 boolean changed = events.hasNext()
-                        && (!stored.hasNext() || events.peek().key().compareTo(stored.peek().key()) <= 0);
+                        && (!stored.hasNext()
+                                || events.peek().key().compareTo(stored.peek().key()) <= 0);
                 Key next = changed ? events.peek().key() : stored.peek().key();
                 RowFold.Rows before = take(next, stored);
                 write(next, changed ? fold.apply(next, before, events) : before, writer);
@@ -79,7 +83,8 @@ final class RangeWriter {
         }
         List<Range> ranges = new ArrayList<>();
         for (int i = 0; i < staged.size(); i++) {
-            ranges.add(new Range(staged.get(i).path(), firstKeys.get(i), staged.get(i).rows()));
+            ranges.add(new Range(
+                    staged.get(i).path(), firstKeys.get(i), staged.get(i).rows()));
         }
         return new Result(replaced, staged, ranges, fold.incomplete(), fold.unmatched());
     }

@@ -91,7 +91,9 @@ final class RowFold {
         while (isNext(key, events)) {
             State next = take(events);
             int end = partitions.size() - 1;
-            if (end >= 0 && partitions.get(end).last().place().partition() == next.last().place().partition()) {
+            if (end >= 0
+                    && partitions.get(end).last().place().partition()
+                            == next.last().place().partition()) {
                 partitions.set(end, after(partitions.get(end).row(), partitions.get(end), next));
             } else {
                 partitions.add(next);
@@ -114,7 +116,8 @@ final class RowFold {
             gifts.add(events.next());
         }
         Event event = events.next();
-        BitSet missing = gifts.isEmpty() ? event.unchanged() : (BitSet) event.unchanged().clone();
+        BitSet missing =
+                gifts.isEmpty() ? event.unchanged() : (BitSet) event.unchanged().clone();
         byte[] row = event.row();
         for (Event gift : gifts) {
             row = mix(row, gift.row(), gift.unchanged());
@@ -126,7 +129,10 @@ final class RowFold {
     /** @param earlier what made {@code before}; null if that is the target's row */
     private State after(byte @Nullable [] before, @Nullable State earlier, State next) {
         byte[] row = next.row();
-        if (row == null && earlier != null && before == null && next.last().place().isBlindTo(earlier.last().place())) {
+        if (row == null
+                && earlier != null
+                && before == null
+                && next.last().place().isBlindTo(earlier.last().place())) {
             // A tombstone, whose delete says better when the row went.
             return earlier;
         } else if (row == null || !next.open() || next.missing().isEmpty()) {

@@ -121,8 +121,8 @@ final class Run {
         }
         ranges.sort(Comparator.comparing(Range::first));
         boolean provisional = note(results, keyChanges);
-        Checkpoint next =
-                new Checkpoint(table.recipe(), schema, Bookmark.of(source.state()), batch.tracks(), provisional, ranges);
+        Checkpoint next = new Checkpoint(
+                table.recipe(), schema, Bookmark.of(source.state()), batch.tracks(), provisional, ranges);
         boolean landed = target.commit(replaced.stream().sorted().toList(), files, next);
         tag.sweep(target.shape().address().store());
         String text = "read " + count(batch.size(), "event") + " from "
@@ -135,14 +135,15 @@ final class Run {
     private boolean note(List<RangeWriter.Result> results, KeyChanges keyChanges) {
         long incomplete =
                 results.stream().mapToLong(RangeWriter.Result::incomplete).sum();
-        long unmatched = results.stream().mapToLong(RangeWriter.Result::unmatched).sum();
+        long unmatched =
+                results.stream().mapToLong(RangeWriter.Result::unmatched).sum();
         if (incomplete > 0) {
             notes.add("No event so far holds a large (TOAST) value of " + count(incomplete, "row")
                     + ". A new snapshot would.");
         }
         if (unmatched > 0) {
-            notes.add("No equal row was found for " + count(unmatched, "change") + ". If the table has a key that its log"
-                    + " does not know, give --key.");
+            notes.add("No equal row was found for " + count(unmatched, "change")
+                    + ". If the table has a key that its log" + " does not know, give --key.");
         }
         if (keyChanges.isProvisional()) {
             notes.add("Only half of a key change has been landed. The next run will read the whole source.");

@@ -102,8 +102,10 @@ record Shuffle(Supplier<SparkSession> spark, long localBytes) {
     /** The result of each slot that has events. */
     <R> List<R> run(List<Input> inputs, Pass<R> pass) {
         return (isSmall(inputs) ? inMemory(inputs, pass) : Optional.<Map<Integer, List<Event>>>empty())
-                .filter(slots ->
-                        slots.keySet().stream().mapToLong(pass.weight()::applyAsLong).sum() <= LOCAL_FACTOR * localBytes)
+                .filter(slots -> slots.keySet().stream()
+                                .mapToLong(pass.weight()::applyAsLong)
+                                .sum()
+                        <= LOCAL_FACTOR * localBytes)
                 .map(slots -> slots.entrySet().parallelStream()
                         .map(slot -> reduce(pass, slot.getKey(), slot.getValue()))
                         .toList())

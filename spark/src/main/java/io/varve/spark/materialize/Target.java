@@ -21,8 +21,6 @@ import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.store.StoreException;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
@@ -31,6 +29,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The table of current rows, as one try at a run found it. */
 final class Target {
@@ -76,7 +76,8 @@ final class Target {
         if (FileFormat.parse(format) == FileFormat.BYTES) {
             throw new IllegalArgumentException("file.format=bytes cannot hold rows. Use parquet, avro or json.");
         }
-        Layout layout = Partitioning.parse("", "UTC").layout(FileFormat.parse(format).toString());
+        Layout layout =
+                Partitioning.parse("", "UTC").layout(FileFormat.parse(format).toString());
         TableShape shape = TableShape.of(address, layout, source.columns().target(), settings);
         FileEncoder.of(shape.files(), shape.schema());
         table.checkSchema(found.map(TableState::schema).orElse(null), shape.schema());
@@ -144,11 +145,16 @@ final class Target {
                 .flatMap(last -> last.ranges().stream())
                 .collect(Collectors.toMap(Range::path, Range::rows));
         Map<String, String> properties = Map.of(
-                SOURCE, source.shape().address().toString(),
-                RUN, UUID.randomUUID().toString(),
-                CHECKPOINT, checkpoint.text(),
-                TableShape.COMPRESSION, shape.files().compression(),
-                TableShape.TARGET_BYTES, Long.toString(shape.targetBytes()));
+                SOURCE,
+                source.shape().address().toString(),
+                RUN,
+                UUID.randomUUID().toString(),
+                CHECKPOINT,
+                checkpoint.text(),
+                TableShape.COMPRESSION,
+                shape.files().compression(),
+                TableShape.TARGET_BYTES,
+                Long.toString(shape.targetBytes()));
         List<String> key =
                 source.columns().key().stream().map(ChangeColumns::databaseName).toList();
         Rewrite rewrite = new Rewrite(
