@@ -154,7 +154,7 @@ final class RowBytes {
 
     private void requireRoom(int count) {
         if (count > RowEncoder.MAX_ROW_BYTES - length) {
-            throw new Unwritable("the row is larger than the limit of " + (RowEncoder.MAX_ROW_BYTES >> 20)
+            throw Unwritable.ofRow("the row is larger than the limit of " + (RowEncoder.MAX_ROW_BYTES >> 20)
                     + " MiB. Drop the large field with a transform, or keep it outside Kafka.");
         }
     }

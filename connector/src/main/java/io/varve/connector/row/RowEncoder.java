@@ -116,11 +116,7 @@ public final class RowEncoder {
             out.clear();
             Unwritable fault = Unwritable.from(e);
             String column = fault.column().isEmpty() ? "" : ", column " + Unwritable.brief(fault.column());
-            throw new DataException(
-                    "Cannot write the record at " + record.originalTopic() + "-" + record.originalKafkaPartition()
-                            + " offset " + record.originalKafkaOffset() + " to table " + table + column + ": "
-                            + fault.getMessage(),
-                    fault.getCause());
+            throw new DataException("In table " + table + column + ": " + fault.getMessage(), fault.getCause());
         }
     }
 

@@ -7,6 +7,7 @@ final class Unwritable extends RuntimeException {
     private static final int QUOTED_CHARACTERS = 80;
 
     private String column = "";
+    private boolean ofRow;
 
     Unwritable(String causeAndRemedy) {
         super(causeAndRemedy);
@@ -14,6 +15,13 @@ final class Unwritable extends RuntimeException {
 
     private Unwritable(String causeAndRemedy, Throwable cause) {
         super(causeAndRemedy, cause);
+    }
+
+    /** A fault of the row as a whole, whichever column was being written when it showed. */
+    static Unwritable ofRow(String causeAndRemedy) {
+        Unwritable fault = new Unwritable(causeAndRemedy);
+        fault.ofRow = true;
+        return fault;
     }
 
     /** Writers cast and parse without looking first, so any other exception means a value unlike its schema. */
@@ -39,6 +47,6 @@ final class Unwritable extends RuntimeException {
 
     /** Empty if the fault lies with the row as a whole. */
     String column() {
-        return column;
+        return ofRow ? "" : column;
     }
 }

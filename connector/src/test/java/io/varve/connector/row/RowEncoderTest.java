@@ -84,7 +84,7 @@ class RowEncoderTest {
         assertThat(cell(Types.PORTABLE, money, new BigDecimal("1.5"))).isEqualTo(new BigDecimal("1.50"));
         assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1.505")))
                 .isInstanceOf(DataException.class)
-                .hasMessageContainingAll("topic-3 offset 42", "table t, column c:", "never rounded");
+                .hasMessageContainingAll("table t, column c:", "never rounded");
         assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1000")))
                 .hasMessageContaining("6 digits");
         assertThatThrownBy(() -> cell(Types.PORTABLE, money, new BigDecimal("1e2000000000")))
@@ -293,7 +293,7 @@ class RowEncoderTest {
         encoder.release();
         assertThat(encoder.bytes().length).isLessThan(1024);
         assertThatThrownBy(() -> encoder.encode(record(Schema.BYTES_SCHEMA, new byte[64 << 20])))
-                .hasMessageContaining("64 MiB");
+                .hasMessageStartingWith("In table t: the row is larger than the limit of 64 MiB");
         assertThat(encoder.bytes().length).isLessThan(1024);
 
         assertThat(row(encoder, record(nested(64), List.of()))).containsEntry("value", List.of());
