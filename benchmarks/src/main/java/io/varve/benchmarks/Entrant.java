@@ -110,6 +110,11 @@ final class Entrant implements AutoCloseable {
     }
 
     private void pause() {
+        if (sink.pluginPath() != null) {
+            // Resuming a paused Iceberg connector replaces its running task, which leaves uncommitted files behind.
+            worker.api().stop(connector);
+            return;
+        }
         worker.api().call("PUT", "/connectors/" + connector + "/pause", null);
         Wait.until(
                 connector + " to pause",
