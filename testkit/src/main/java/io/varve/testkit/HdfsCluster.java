@@ -1,5 +1,6 @@
 package io.varve.testkit;
 
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -120,6 +121,8 @@ public final class HdfsCluster implements AutoCloseable {
                 Files.createDirectories(file.getParent());
                 try (FSDataInputStream in = fileSystem().open(source)) {
                     Files.copy(in, file, StandardCopyOption.REPLACE_EXISTING);
+                } catch (FileNotFoundException expected) {
+                    // A running sink has renamed or deleted it since the listing.
                 }
             }
         } catch (IOException e) {

@@ -21,6 +21,7 @@ import software.amazon.awssdk.http.apache5.Apache5HttpClient;
 import software.amazon.awssdk.regions.Region;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.PutObjectRequest;
+import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 import software.amazon.awssdk.services.s3.model.S3Object;
 
 /** An S3 server on loopback, with one bucket: s3proxy in this JVM, or MinIO in a process of its own. */
@@ -156,7 +157,11 @@ public final class S3Server implements AutoCloseable {
                     Path file = target.resolve(object.key().substring(start.length()));
                     Files.createDirectories(file.getParent());
                     Files.deleteIfExists(file);
-                    client.getObject(request -> request.bucket(BUCKET).key(object.key()), file);
+                    try {
+                        client.getObject(request -> request.bucket(BUCKET).key(object.key()), file);
+                    } catch (NoSuchKeyException expected) {
+                        // A running sink has deleted it since the listing.
+                    }
                 }
             }
         } catch (IOException e) {
