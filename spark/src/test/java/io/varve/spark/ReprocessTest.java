@@ -3,8 +3,11 @@ package io.varve.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.table.Progress;
+import io.varve.table.admin.Rewind;
 import io.varve.testkit.DuckDb;
 import java.nio.file.Path;
+import java.time.Clock;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -41,6 +44,21 @@ class ReprocessTest {
         target.append(Orders.SCHEMA, 60, 63, 3);
         assertThat(target.rows()).hasSize(63);
         assertThat(source.run("reprocess", options).failedWith(1)).contains("A sink has gone on");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"directory", "delta"})
+    void carriesTheNoteThatExcusesRowsLoadedTwice(String format) {
+        TestTable source = TestTable.orders(dir.resolve("old"), "parquet");
+        TestTable target = TestTable.at(dir.resolve("new"), format);
+        Rewind.apply(source.table, Map.of(TestTable.SOURCE, 45L), Clock.systemUTC());
+        source.append(Orders.SCHEMA, 45, 60, 15);
+
+        source.run("reprocess", target.url, "--set=table.format=" + format).succeeded();
+
+        assertThat(target.rows()).hasSize(75);
+        assertThat(Rewind.reloaded(target.state()))
+                .containsExactly(Map.entry(TestTable.SOURCE, new Rewind.Reloaded(45, 60, 1)));
     }
 
     @Test

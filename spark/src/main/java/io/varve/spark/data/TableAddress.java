@@ -81,6 +81,14 @@ public record TableAddress(String root, String name, String format, Map<String, 
         return format.equals("directory");
     }
 
+    /** Refuses a job's target that is its source, or lies inside or around it. */
+    public void requireApartFrom(TableAddress source) {
+        if ((this + "/").startsWith(source + "/") || (source + "/").startsWith(this + "/")) {
+            throw new IllegalArgumentException(
+                    "The target " + this + " overlaps the source. Name a directory outside it.");
+        }
+    }
+
     /** The table's URL. */
     @Override
     public String toString() {

@@ -22,6 +22,7 @@ import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.admin.Rewind;
 import io.varve.table.layout.Partitioning;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -64,10 +65,7 @@ public final class Reprocess {
     private final RunTag tag = RunTag.create();
 
     public Reprocess(JobContext context, TableAddress from, TableAddress to, Options options) {
-        if ((to + "/").startsWith(from + "/") || (from + "/").startsWith(to + "/")) {
-            throw new IllegalArgumentException(
-                    "The target " + to + " overlaps the source. Name a new directory outside it.");
-        }
+        to.requireApartFrom(from);
         this.context = context;
         this.from = from;
         this.to = to;
@@ -156,7 +154,7 @@ public final class Reprocess {
         return Commits.patiently(() -> target.update(state -> {
             // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
             Map<String, String> properties = new HashMap<>(settings);
-            properties.keySet().removeIf(name -> !name.startsWith("reloaded."));
+            properties.keySet().removeIf(name -> !name.startsWith(Rewind.NOTE_PREFIX));
             properties.put(TableShape.COMPRESSION, written.files().compression());
             properties.put(TableShape.TARGET_BYTES, Long.toString(written.targetBytes()));
             properties.put(TableShape.TYPES, settings.getOrDefault(TableShape.TYPES, ""));

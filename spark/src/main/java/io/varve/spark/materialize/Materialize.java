@@ -65,10 +65,7 @@ public final class Materialize {
     private final Table target;
 
     public Materialize(JobContext context, TableAddress from, TableAddress to, Options options) {
-        if ((to + "/").startsWith(from + "/") || (from + "/").startsWith(to + "/")) {
-            throw new IllegalArgumentException(
-                    "The target " + to + " overlaps the source. Name a directory outside it.");
-        }
+        to.requireApartFrom(from);
         this.context = context;
         this.from = from;
         this.to = to;

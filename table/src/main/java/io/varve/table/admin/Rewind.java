@@ -21,6 +21,9 @@ import java.util.regex.Pattern;
  * a note of that for good, by which a check for doubled records tells an operator's wish from a fault.
  */
 public final class Rewind {
+    /** Starts the names of the table's properties that hold the notes. */
+    public static final String NOTE_PREFIX = "reloaded.";
+
     private static final Pattern NOTE = Pattern.compile("(\\d{1,18})-(\\d{1,18})x(\\d{1,9})");
 
     private Rewind() {}
@@ -89,7 +92,7 @@ public final class Rewind {
     }
 
     private static String key(SourcePartition source) {
-        return "reloaded." + source;
+        return NOTE_PREFIX + source;
     }
 
     private static void check(Table table, TableState state, SourcePartition source, long offset) {

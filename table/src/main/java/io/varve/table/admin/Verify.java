@@ -48,11 +48,7 @@ public final class Verify {
      * @param beyondLog how many of the files are older than the oldest version that is kept
      * @param replaced how many could not be checked because a rewrite replaced them meanwhile
      */
-    public record Report(Snapshot snapshot, List<Finding> findings, long beyondLog, long replaced) {
-        public boolean isSound() {
-            return findings.stream().noneMatch(Finding::isFault);
-        }
-    }
+    public record Report(Snapshot snapshot, List<Finding> findings, long beyondLog, long replaced) {}
 
     private final Table table;
     private final Contents contents;
