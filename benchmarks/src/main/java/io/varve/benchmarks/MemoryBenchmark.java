@@ -120,15 +120,16 @@ public final class MemoryBenchmark implements Callable<Integer> {
         Workload workload = Workload.bulky(BULKY_BYTES);
         long heapful = HEAP_MIB * MIB / BULKY_BYTES;
         Backlog backlog = bench.fill(workload, 10 * heapful);
-        // The count ends the last batch, so that no case waits for a timer.
-        Map<String, String> settings = Map.of("commit.records", "" + heapful);
         if (cases.contains(Case.BACKLOG)) {
+            // The count ends the last batch, so that no case waits for a timer. The small backlog also gets several
+            // commits, since the heap is fullest while one batch is written and the next one fills.
+            Map<String, String> settings = Map.of("commit.records", "" + heapful / 4);
             bench.land("A backlog as large as the heap", List.of(bench.fill(workload, heapful)), settings);
             bench.land("Ten times the heap", List.of(backlog), settings);
         }
         if (cases.contains(Case.SLOW_STORE)) {
             bench.testbed.relay().slowTo(Duration.ofMillis(100), 8 * MIB);
-            bench.land("Ten times the heap, slow store", List.of(backlog), settings);
+            bench.land("Ten times the heap, slow store", List.of(backlog), Map.of("commit.records", "" + heapful));
             bench.land(
                     "The same, 5 MiB of temp space",
                     List.of(backlog),
