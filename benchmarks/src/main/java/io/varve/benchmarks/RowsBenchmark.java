@@ -42,6 +42,8 @@ public final class RowsBenchmark {
     private static final int ROUNDS = 9;
     private static final long NOW = 1_798_160_000_000L;
 
+    private static final Schema KEY =
+            SchemaBuilder.struct().field("id", Schema.INT64_SCHEMA).build();
     private static final Schema EVENT = SchemaBuilder.struct()
             .name("Click")
             .field("id", Schema.INT64_SCHEMA)
@@ -141,10 +143,11 @@ public final class RowsBenchmark {
                 "t",
                 new RowOptions(
                         FileFormat.PARQUET, RowOptions.Types.PORTABLE, metadata, false, null, RowOptions.Part.VALUE));
+        Struct key = new Struct(KEY).put("id", 1L);
         return i -> {
             SchemaAndValue value = values.apply(i % DISTINCT);
-            SinkRecord record = new SinkRecord(
-                    "t", 0, null, null, value.schema(), value.value(), i, NOW, TimestampType.CREATE_TIME);
+            SinkRecord record =
+                    new SinkRecord("t", 0, KEY, key, value.schema(), value.value(), i, NOW, TimestampType.CREATE_TIME);
             encoder.encode(unwrap == null ? record : Objects.requireNonNull(unwrap.apply(record)));
         };
     }

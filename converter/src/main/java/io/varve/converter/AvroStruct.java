@@ -143,11 +143,16 @@ public final class AvroStruct extends Struct {
         return value;
     }
 
+    /** A field's value, for a caller that will not change it: this Struct keeps no note of what it hands out. */
+    public @Nullable Object peek(int index) {
+        return held(index) == null ? decode(index) : getWithoutDefault(index);
+    }
+
     private @Nullable Object decode(int index) {
         Node field = node.layout.fields[index];
         int nested = node.layout.nested[index];
         if (nested < 0) {
-            return ValueDecoder.LAZY.decode(field, new AvroInput(bytes, slots[base + index]));
+            return ValueDecoder.LAZY.decode(field, bytes, slots[base + index], slots[base + index + 1]);
         }
         boolean isNull = field.nullIndex >= 0 && bytes[slots[base + index]] == field.nullIndex * 2;
         return isNull ? null : new AvroStruct(field, bytes, slots, base + nested, sizedBlocks);

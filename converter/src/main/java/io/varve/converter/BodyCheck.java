@@ -14,36 +14,39 @@ final class BodyCheck {
     /** Checks a record and fills its slots, if given, from {@code base} on. */
     static void record(RecordLayout layout, AvroInput in, int @Nullable [] slots, int base, int outerDepth) {
         int depth = AvroInput.deeper(outerDepth);
-        Node[] fields = layout.fields;
-        int i = 0;
+        int[] steps = layout.steps;
+        byte[] bytes = in.bytes();
+        int at = in.position();
+        for (int i = 0; i < steps.length; i++) {
+            if (slots != null) {
+                slots[base + i] = at;
+            }
+            int end = QuickCheck.end(steps[i], bytes, at);
+            if (end == QuickCheck.UNSURE) {
+                in.skip(at - in.position());
+                field(layout, i, in, slots, base, depth);
+                end = in.position();
+            }
+            at = end;
+        }
+        in.skip(at - in.position());
+        if (slots != null) {
+            slots[base + steps.length] = at;
+        }
+    }
+
+    private static void field(
+            RecordLayout layout, int index, AvroInput in, int @Nullable [] slots, int base, int depth) {
+        Node field = layout.fields[index];
+        int nested = layout.nested[index];
         try {
-            for (; i < fields.length; i++) {
-                Node field = fields[i];
-                if (slots != null) {
-                    slots[base + i] = in.position();
-                }
-                int branch = field.readBranch(in);
-                if (branch == Node.NULL) {
-                    continue;
-                }
-                // The commonest kinds are handled here, since the JIT compiler does not inline the general method.
-                Node.Kind kind = field.kind;
-                if (kind == Node.Kind.STRING) {
-                    in.skipString();
-                } else if (kind == Node.Kind.INT64 || kind == Node.Kind.TIMESTAMP) {
-                    in.skipLong();
-                } else if (kind == Node.Kind.RECORD) {
-                    int nested = layout.nested[i];
-                    record(field.layout, in, nested < 0 ? null : slots, base + nested, depth);
-                } else {
-                    present(field, branch, in, depth);
-                }
+            if (nested < 0) {
+                value(field, in, depth);
+            } else if (field.readBranch(in) != Node.NULL) {
+                record(field.layout, in, slots, base + nested, depth);
             }
         } catch (BadDataException e) {
-            throw e.in(layout.avro.getFields().get(i).name());
-        }
-        if (slots != null) {
-            slots[base + i] = in.position();
+            throw e.in(layout.avro.getFields().get(index).name());
         }
     }
 

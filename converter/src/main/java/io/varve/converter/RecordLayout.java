@@ -1,5 +1,6 @@
 package io.varve.converter;
 
+import java.util.Arrays;
 import java.util.List;
 import org.apache.avro.Schema;
 
@@ -21,6 +22,9 @@ final class RecordLayout {
     /** For each field, where its own slots start among this record's; -1 if they are not kept here. */
     int[] nested = {};
 
+    /** Each field's step for {@link QuickCheck}. */
+    int[] steps = {};
+
     /** 0 until the layout is complete, which is how a recursive record sees itself. */
     int slots;
 
@@ -32,6 +36,7 @@ final class RecordLayout {
 
     void complete(Node[] nodes) {
         fields = nodes;
+        steps = Arrays.stream(nodes).mapToInt(QuickCheck::stepOf).toArray();
         nested = new int[nodes.length];
         int used = nodes.length + 1;
         boolean empty = true;

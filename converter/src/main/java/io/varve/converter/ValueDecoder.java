@@ -4,11 +4,13 @@ import io.varve.registry.AvroInput;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Date;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +22,24 @@ enum ValueDecoder {
     LAZY,
     /** Records become plain Structs. */
     EAGER;
+
+    /** Codes, such as a change event's {@code op}, are then neither allocated nor hashed again. */
+    private static final String[] LETTERS =
+            IntStream.range(0, 128).mapToObj(Character::toString).toArray(String[]::new);
+
+    /** Decodes a value whose end is known, so that text need not be walked again. */
+    @Nullable
+    Object decode(Node node, byte[] bytes, int start, int end) {
+        if (node.kind != Node.Kind.STRING) {
+            return decode(node, new AvroInput(bytes, start));
+        }
+        AvroInput in = new AvroInput(bytes, start);
+        if (node.readBranch(in) == Node.NULL) {
+            return null;
+        }
+        int length = in.readLength();
+        return length == 1 ? LETTERS[bytes[end - 1]] : new String(bytes, end - length, length, StandardCharsets.UTF_8);
+    }
 
     @Nullable
     Object decode(Node node, AvroInput in) {

@@ -56,7 +56,12 @@ public final class SchemaId {
 
     /** Whether a record or header starts with this id. Allocates nothing. */
     public boolean starts(byte[] data) {
-        return data.length >= wire.length && Arrays.equals(wire, 0, wire.length, data, 0, wire.length);
+        // For so few bytes, a loop is quicker than Arrays.equals.
+        int same = 0;
+        while (same < wire.length && same < data.length && wire[same] == data[same]) {
+            same++;
+        }
+        return same == wire.length;
     }
 
     public int length() {

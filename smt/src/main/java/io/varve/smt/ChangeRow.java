@@ -6,21 +6,29 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.errors.DataException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A flat row as a view: the columns of the event's own struct, which are neither copied nor decoded, and then the added
- * ones. To its callers it is a struct like any other, and the first {@code put} makes it one.
+ * ones. To its callers it is a struct like any other, and the first {@code put} copies it.
  */
 public final class ChangeRow extends Struct {
+    /** The superclass gets a schema with no fields, so that it allocates nothing for values that it never holds. */
+    private static final Schema NO_FIELDS = SchemaBuilder.struct().build();
+
     private final FlatSchema layout;
+    private final Struct columns;
     private final @Nullable Object[] added;
-    private @Nullable Struct columns;
+
+    /** All the values, once one has been put. */
+    private @Nullable Struct changed;
 
     ChangeRow(FlatSchema layout, Struct columns, @Nullable Object[] added) {
-        super(layout.schema());
+        super(NO_FIELDS);
         this.layout = layout;
         this.columns = columns;
         this.added = added;
@@ -28,12 +36,17 @@ public final class ChangeRow extends Struct {
 
     /** The struct whose fields are this one's first fields, by position; null if that no longer holds. */
     public @Nullable Struct columns() {
-        return columns;
+        return changed == null ? columns : null;
+    }
+
+    @Override
+    public Schema schema() {
+        return layout.schema();
     }
 
     private @Nullable Object value(int index) {
-        if (columns == null) {
-            return super.getWithoutDefault(schema().fields().get(index).name());
+        if (changed != null) {
+            return changed.getWithoutDefault(schema().fields().get(index).name());
         }
         int count = layout.columnCount();
         return index < count ? layout.column(columns, index) : added[index - count];
@@ -64,22 +77,17 @@ public final class ChangeRow extends Struct {
     }
 
     @Override
-    public Struct put(Field field, @Nullable Object value) {
-        detach();
-        return super.put(field, value);
+    public Struct put(String name, @Nullable Object value) {
+        return put(field(name), value);
     }
 
-    /** Fills the inherited array, which the inherited methods read. */
-    private void detach() {
-        if (columns != null) {
-            for (Field field : schema().fields()) {
-                Object value = value(field.index());
-                if (value != null) {
-                    super.put(field, value);
-                }
-            }
-            columns = null;
+    @Override
+    public Struct put(Field field, @Nullable Object value) {
+        if (changed == null) {
+            changed = plain();
         }
+        changed.put(field, value);
+        return this;
     }
 
     @Override

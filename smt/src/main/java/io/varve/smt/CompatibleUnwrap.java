@@ -105,7 +105,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         Schema nullSchema = deletes == Deletes.NULL_VALUE ? plan.row() : null;
         Headers copied = record.headers().duplicate();
         for (Found header : plan.headers()) {
-            copied.add(header.name(), header.getter().from(envelope), header.schema());
+            copied.add(header.name(), header.value().apply(envelope), header.schema());
         }
         Collection<?> dropped = dropped(copied);
         value = value == null ? null : without(value, dropped);
@@ -196,7 +196,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
             added[next++] = Boolean.toString(deleted);
         }
         for (Found field : plan.fields()) {
-            added[next++] = field.getter().from(envelope);
+            added[next++] = field.value().apply(envelope);
         }
         // Plain structs stay plain, so that they are equal to the ones that Debezium's transform makes.
         ChangeRow view = new ChangeRow(flat, row, added);

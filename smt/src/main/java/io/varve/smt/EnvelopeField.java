@@ -2,11 +2,13 @@ package io.varve.smt;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.errors.DataException;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +21,7 @@ record EnvelopeField(String holder, String name, String outputName) {
     private static final Pattern ITEM = Pattern.compile("(?:([^.:]+)\\.)?([^.:]+)(?::([^:]+))?");
 
     /** The field as one envelope schema has it. */
-    record Found(String name, Schema schema, Getter getter) {}
+    record Found(String name, Schema schema, Function<Struct, @Nullable Object> value) {}
 
     static List<EnvelopeField> parse(String key, @Nullable String list, String prefix) {
         List<EnvelopeField> fields = new ArrayList<>();
@@ -69,6 +71,6 @@ record EnvelopeField(String holder, String name, String outputName) {
         Field field = envelope.field(name);
         return field == null
                 ? null
-                : new Found(outputName, FlatSchema.optional(field.schema()), Getter.of(envelope, name));
+                : new Found(outputName, FlatSchema.optional(field.schema()), Getter.of(envelope, name)::from);
     }
 }

@@ -1,5 +1,8 @@
 package io.varve.smt;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.function.Function;
@@ -13,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * unless they are sent again. Snapshot reads end in {@code :snapshot}, and all of one snapshot share one position.
  */
 final class SourceBlock {
-    private static final byte[] HEX = "0123456789ABCDEF".getBytes(StandardCharsets.US_ASCII);
+    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
     private static final int LSN_DIGITS = 16;
 
     private interface Position {
@@ -145,9 +148,18 @@ final class SourceBlock {
     }
 
     private static void hex(long number, byte[] text, int start) {
-        for (int i = 0; i < LSN_DIGITS; i++) {
-            text[start + i] = HEX[(int) (number >>> (4 * (LSN_DIGITS - 1 - i))) & 0xF];
-        }
+        WORDS.set(text, start, hex((int) (number >>> Integer.SIZE)));
+        WORDS.set(text, start + Long.BYTES, hex((int) number));
+    }
+
+    /** Eight upper-case digits at once: each half-byte gets a byte, and 7 more if it is a letter. */
+    private static long hex(int number) {
+        long digits = Integer.toUnsignedLong(number);
+        digits = (digits | digits << 16) & 0x0000FFFF0000FFFFL;
+        digits = (digits | digits << 8) & 0x00FF00FF00FF00FFL;
+        digits = (digits | digits << 4) & 0x0F0F0F0F0F0F0F0FL;
+        long letters = ((digits + 0x0606060606060606L) >>> 4) & 0x0101010101010101L;
+        return digits + 0x3030303030303030L + letters * 7;
     }
 
     private static StringBuilder padded(StringBuilder text, long number, int width) {

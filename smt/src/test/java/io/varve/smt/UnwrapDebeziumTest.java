@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Random;
 import java.util.ServiceLoader;
 import java.util.function.Function;
 import javax.management.ObjectName;
@@ -77,6 +78,19 @@ class UnwrapDebeziumTest {
         }
         assertThat(rows("pg-incremental-snapshot"))
                 .anyMatch(row -> row.getString("__position").endsWith(":incremental"));
+    }
+
+    @Test
+    void aPostgresPositionIsTwoHexadecimalNumbers() {
+        Random random = new Random(1);
+        for (int i = 0; i < 500; i++) {
+            long commit = random.nextLong() >>> random.nextInt(64) | 1;
+            long own = random.nextLong() >>> random.nextInt(64) | 1;
+            String sequence = "[\"" + Long.toUnsignedString(commit) + "\",\"" + Long.toUnsignedString(own) + "\"]";
+
+            assertThat(position(Map.of("txId", 1L, "lsn", own, "sequence", sequence)))
+                    .isEqualTo("%016X.%016X", commit, own);
+        }
     }
 
     @Test
@@ -299,8 +313,7 @@ class UnwrapDebeziumTest {
     void aViewBehavesAsAStruct() {
         assertThat(Arrays.stream(ChangeRow.class.getMethods()).filter(m -> m.getDeclaringClass() == Struct.class))
                 .as("methods that could read the empty superclass")
-                .allMatch(method ->
-                        method.getName().equals("schema") || method.getName().equals("put"));
+                .isEmpty();
         ChangeRow row = (ChangeRow) rows("pg-basic").get(0);
         Struct before = row.plain();
         assertThat(row).isEqualTo(before);

@@ -10,8 +10,8 @@ final class RowBytes {
     private static final int FIRST_BYTES = 512;
     private static final int KEPT_BYTES = 16 << 10;
     private static final int MAX_VARINT_BYTES = 10;
-    /** Up to this length the size of ASCII text takes one byte, and a loop beats a temporary array. */
-    private static final int SHORT_TEXT = 63;
+    /** Up to this length a loop beats a temporary array. The size of such ASCII text takes one byte. */
+    private static final int SHORT_TEXT = 16;
 
     private byte[] bytes = new byte[FIRST_BYTES];
     private int length;

@@ -1,5 +1,6 @@
 package io.varve.connector.row;
 
+import io.varve.formats.row.Bytes;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.Year;
@@ -15,6 +16,11 @@ final class UtcText implements Copier {
 
     private final LongBinaryOperator count;
 
+    // The last date and its text, which most values share. No text is all ones, since it is UTF-8.
+    private long dateHead = -1;
+    private long dateTail = -1;
+    private long epochDay;
+
     /** {@code count} makes the stored number of epoch seconds and nanoseconds. */
     UtcText(LongBinaryOperator count) {
         this.count = count;
@@ -28,9 +34,6 @@ final class UtcText implements Copier {
         if (length <= WHOLE_SECONDS || length > LONGEST || in[start + length - 1] != 'Z') {
             return DECLINED;
         }
-        int year = number(in, start, 4);
-        int month = after('-', in, start + 4, 2);
-        int day = after('-', in, start + 7, 2);
         int hour = after('T', in, start + 10, 2);
         int minute = after(':', in, start + 13, 2);
         int second = after(':', in, start + 16, 2);
@@ -40,12 +43,32 @@ final class UtcText implements Copier {
                 || hour > 23
                 || minute > 59
                 || second > 59
-                || !isDate(year, month, day)) {
+                || !readDate(in, start)) {
             return DECLINED;
         }
-        long seconds = LocalDate.of(year, month, day).toEpochDay() * 86_400 + hour * 3600L + minute * 60L + second;
+        long seconds = epochDay * 86_400 + hour * 3600L + minute * 60L + second;
         out.writeLong(count.applyAsLong(seconds, (long) fraction * NANOS_OF_LAST_DIGIT[Math.max(0, digits)]));
         return start + length;
+    }
+
+    /** Sets {@link #epochDay}, if this is a date. */
+    private boolean readDate(byte[] in, int start) {
+        // Two words that overlap cover its ten bytes.
+        long head = Bytes.longAt(in, start);
+        long tail = Bytes.longAt(in, start + 2);
+        if (head == dateHead && tail == dateTail) {
+            return true;
+        }
+        int year = number(in, start, 4);
+        int month = after('-', in, start + 4, 2);
+        int day = after('-', in, start + 7, 2);
+        if (!isDate(year, month, day)) {
+            return false;
+        }
+        epochDay = LocalDate.of(year, month, day).toEpochDay();
+        dateHead = head;
+        dateTail = tail;
+        return true;
     }
 
     private static boolean isDate(int year, int month, int day) {

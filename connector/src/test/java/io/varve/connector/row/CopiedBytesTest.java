@@ -138,8 +138,11 @@ class CopiedBytesTest {
         int id = AVRO.registry.register("times-value", schema);
         RowEncoder copying = Encoded.portable();
         RowEncoder plain = Encoded.portable();
+        String time = "";
         for (int i = 0; i < 5000; i++) {
-            StringBuilder text = new StringBuilder(time());
+            // Neighbours are alike, since the copier remembers the last date.
+            time = i % 5 == 0 ? time() : time;
+            StringBuilder text = new StringBuilder(time);
             int at = random.nextInt(text.length());
             switch (i % 4) {
                 case 0 -> text.deleteCharAt(at);
