@@ -114,12 +114,13 @@ final class BinaryColumn extends ColumnWriter {
 
         void consider(int at) {
             long head = head(at);
-            if (head < minHead || (head == minHead && compare(at, min) < 0)) {
-                min = at;
-                minHead = head;
-            } else if (head > maxHead || (head == maxHead && compare(at, max) > 0)) {
+            // The greatest goes first, since values more often rise than fall.
+            if (head > maxHead || (head == maxHead && compare(at, max) > 0)) {
                 max = at;
                 maxHead = head;
+            } else if (head < minHead || (head == minHead && compare(at, min) < 0)) {
+                min = at;
+                minHead = head;
             }
         }
 
