@@ -15,6 +15,8 @@ import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RowBufferTest {
     private record Row(int tag, ByteBuffer bytes) {}
@@ -67,6 +69,24 @@ class RowBufferTest {
 
         assertThat(arena.used()).isLessThan(2_000);
         assertThat(disk.used()).isEqualTo(buffer.bytes());
+        buffer.release();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"4000, 108", "6000, 648108"})
+    void aSpilledBatchIsSealedWithAtMostHalfOfTheMemory(int laterRows, long onDisk) {
+        SpillSpace disk = new SpillSpace(folder, 1 << 30, Clock.systemUTC());
+        RowBuffer buffer = new RowBuffer(arena, disk);
+        buffer.add("d", 0, new byte[100], 100);
+        buffer.spill();
+        for (int i = 0; i < laterRows; i++) {
+            buffer.add("d", 0, new byte[100], 100);
+        }
+
+        buffer.seal();
+
+        assertThat(arena.used()).isLessThan(arena.budget() / 2);
+        assertThat(disk.used()).isEqualTo(onDisk);
         buffer.release();
     }
 
