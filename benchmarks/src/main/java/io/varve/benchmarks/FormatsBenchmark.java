@@ -83,6 +83,9 @@ public final class FormatsBenchmark {
             once.put("AvroParquetWriter", writeReference());
             once.put("write Avro", cpu(() -> write(FileOptions.of(FileFormat.AVRO), avro, () -> {})));
             once.put("read Parquet", cpu(this::read));
+            // Not timed, so that neither writer's files get the first scan after other work.
+            checksum(duck, ours);
+            checksum(duck, theirs);
             once.put("DuckDB scans Varve's", cpu(() -> checksum(duck, ours)));
             once.put("DuckDB scans AvroParquetWriter's", cpu(() -> checksum(duck, theirs)));
             if (round >= 0) {
