@@ -173,7 +173,12 @@ public final class ConfigFile {
         }
         Map<String, String> config = new LinkedHashMap<>();
         for (String key : new TreeSet<>(properties.stringPropertyNames())) {
-            config.put(key, trimmed(key, properties.getProperty(key)));
+            String value = trimmed(key, properties.getProperty(key));
+            // In partition.by, quotes mark a field's name.
+            if (value.matches("\"[^\"]*\"") && !key.endsWith("partition.by")) {
+                throw refusal("the value of " + key + " is in quotes, which would be part of it. Remove them");
+            }
+            config.put(key, value);
         }
         return config;
     }

@@ -54,6 +54,7 @@ class ConfigFileTest {
                     a.json       | {"name": "a", "config": {"name": "b"}} | "name" differs
                     a.json       | {}                                     | no settings
                     a.properties | key=C:\\users\\hunter2                 | backslash
+                    a.properties | key="hunter2"                          | key is in quotes
                     a.yaml       | key: hunter2                           | YAML
                     """)
     void aBadFileIsNamedWithItsFaultAndNoSecret(String name, String text, String fault) throws IOException {

@@ -32,6 +32,10 @@ public record StoreUrl(String scheme, String authority, String path) {
             if (url.matches("(?i)(s3[an]?|hdfs|file)(:|//).*")) {
                 throw new SettingException(KEY, "needs '://' after its scheme." + FORMS);
             }
+            if (!url.startsWith("/") && url.contains("://")) {
+                // It would pass for a relative path, and a job would write to its own disk.
+                throw new SettingException(KEY, "has a quote or other text around the URL." + FORMS);
+            }
             return local(url);
         }
         String scheme = parts.group(1).toLowerCase(Locale.ROOT);

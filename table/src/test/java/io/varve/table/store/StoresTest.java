@@ -34,6 +34,8 @@ class StoresTest {
     @CsvSource(delimiter = '|', textBlock = """
             ''                         | is empty
             s3:lake                    | needs '://'
+            "s3://lake"                | a quote
+            url=s3://lake              | other text
             gs://lake                  | unknown scheme
             http://localhost/lake      | s3.endpoint
             s3://key:hunter2@lake      | no credentials
