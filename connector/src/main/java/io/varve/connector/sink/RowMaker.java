@@ -70,6 +70,10 @@ final class RowMaker {
             metrics.add(Count.RECORDS_REFUSED, 1);
             batch.awaits(deadLetters.refuse(record, e));
             return NONE;
+        } finally {
+            for (int part = 0; part < encoders.size(); part++) {
+                encoders.get(part).release();
+            }
         }
     }
 

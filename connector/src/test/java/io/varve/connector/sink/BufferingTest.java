@@ -57,6 +57,21 @@ class BufferingTest extends LocalLake {
         assertThat(select("id, length(page)", "ORDER BY id")).containsExactly("0|20000000", "1|5");
     }
 
+    /** Together the records are larger than the heap, so this fails if each table keeps room for its last row. */
+    @Test
+    void aLargeRecordInEachOfManyTablesLands() {
+        String page = "x".repeat(20_000_000);
+        long tables = Runtime.getRuntime().maxMemory() / page.length() + 1;
+        List<SinkRecord> records = new ArrayList<>();
+        for (int i = 0; i < tables; i++) {
+            records.add(click(new TopicPartition("t" + i, 0), 0, NOON, page));
+        }
+
+        RunningTask.write(untimed("buffer.memory.bytes", "" + MEMORY, "commit.records", "1"), records);
+
+        assertThat(duck.number("SELECT count(*) FROM " + DuckDb.parquet(lake))).isEqualTo(tables);
+    }
+
     @Test
     void eachTopicGetsItsTableWithItsOwnSettings() {
         List<SinkRecord> records = new ArrayList<>();
