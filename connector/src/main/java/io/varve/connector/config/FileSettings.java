@@ -50,7 +50,19 @@ final class FileSettings {
     }
 
     RowOptions rowOptions() {
-        return new RowOptions(format, types, metadata(), writeTombstones, givenSchema(), Part.VALUE);
+        return rowOptions(format, metadata(), givenSchema(), Part.VALUE);
+    }
+
+    private RowOptions rowOptions(FileFormat of, Set<MetadataColumn> metadata, @Nullable Schema given, Part part) {
+        return new RowOptions(
+                of,
+                types,
+                metadata,
+                writeTombstones,
+                given,
+                part,
+                values.flag(Keys.OPTIONAL_MAP_KEYS),
+                values.choice(Keys.ENUMS).equals("text"));
     }
 
     List<Sibling> siblings() {
@@ -66,7 +78,7 @@ final class FileSettings {
             return Optional.empty();
         }
         FileFormat own = FileFormat.parse(name);
-        RowOptions rows = new RowOptions(own, types, Set.of(), writeTombstones, null, part);
+        RowOptions rows = rowOptions(own, Set.of(), null, part);
         return Optional.of(new Sibling(infix, fileOptions(own, formatKey, compressionKey), rows));
     }
 

@@ -64,6 +64,11 @@ final class Keys {
             flag("file.codec.suffix", "Whether a Parquet file's name shows its codec, as in `.snappy.parquet`.");
     static final Setting JSON_DECIMALS = choice(
             "file.json.decimals", "How JSON holds a decimal when `file.types` is `confluent`.", "base64", "numeric");
+    static final Setting ENUMS =
+            choice("file.enums", "Whether an Avro enum stays an enum, or becomes plain text.", "enum", "text");
+    static final Setting OPTIONAL_MAP_KEYS = flag(
+            "file.optional.map.keys",
+            "Whether a map with optional text keys is a map, not a list of entries, when `file.types` is `confluent`.");
     static final Setting BYTES_SUFFIX = text("file.bytes.suffix", ".bin", "What the name of a `bytes` file ends in.");
     static final Setting BYTES_SEPARATOR =
             text("file.bytes.separator", "\n", "What follows each value in a `bytes` file. It may be empty.");
@@ -134,6 +139,8 @@ final class Keys {
             METADATA,
             CODEC_SUFFIX,
             JSON_DECIMALS,
+            ENUMS,
+            OPTIONAL_MAP_KEYS,
             BYTES_SUFFIX,
             BYTES_SEPARATOR,
             KEYS_FORMAT,

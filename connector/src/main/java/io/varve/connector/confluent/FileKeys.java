@@ -27,6 +27,7 @@ final class FileKeys {
         keys.values();
         boolean storesKeys = keys.sibling("keys");
         keys.sibling("headers");
+        keys.avroSwitches();
         draft.set("file.types", "confluent", "format.class");
         draft.set("metadata.columns", "", "format.class");
         draft.set("on.hidden.column", "warn", "partitioner.class");
@@ -47,6 +48,14 @@ final class FileKeys {
         if (format.equals("bytes") && draft.text("format.class").orElse("").endsWith("StringFormat")) {
             draft.set("file.bytes.suffix", ".txt", "format.class");
         }
+    }
+
+    private void avroSwitches() {
+        String enhanced = "enhanced.avro.schema.support";
+        if (draft.choice(enhanced, "true", "false").equals("false")) {
+            draft.set("file.enums", "text", enhanced);
+        }
+        draft.rename("allow.optional.map.keys", "file.optional.map.keys");
     }
 
     private boolean sibling(String part) {

@@ -110,6 +110,38 @@ class SwitchingTest {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            avro.codec=null                    | ENUM   | ARRAY
+            enhanced.avro.schema.support=true  | ENUM   | ARRAY
+            enhanced.avro.schema.support=False | STRING | ARRAY
+            allow.optional.map.keys=true       | ENUM   | MAP
+            """)
+    void shapesEnumsAndMapsAsConfluentsKeysSay(String setting, String suitType, String tagsType) throws IOException {
+        Schema card = SchemaBuilder.struct()
+                .field(
+                        "suit",
+                        SchemaBuilder.string()
+                                .parameter("io.confluent.connect.avro.Enum", "Suit")
+                                .parameter("io.confluent.connect.avro.Enum.RED", "RED")
+                                .build())
+                .field(
+                        "tags",
+                        SchemaBuilder.map(Schema.OPTIONAL_STRING_SCHEMA, Schema.INT32_SCHEMA)
+                                .build())
+                .build();
+        RunningTask.write(
+                config("format.class=AvroFormat", setting),
+                List.of(record(0, card, new Struct(card).put("suit", "RED").put("tags", Map.of("a", 1)))));
+
+        try (var reader = new DataFileReader<Object>(files().get(0).toFile(), new GenericDatumReader<>())) {
+            assertThat(reader.getSchema().getFields())
+                    .extracting(field -> field.schema().getType().name())
+                    .containsExactly(suitType, tagsType);
+            assertThat(reader.next()).asString().contains("\"suit\": \"RED\"", "\"a\"");
+        }
+    }
+
     @Test
     void passesSchemalessJsonThrough() throws IOException {
         Map<String, Object> first = new LinkedHashMap<>(Map.of("timestamp", "2024-12-30T10:00:00Z"));
