@@ -9,6 +9,7 @@ import io.varve.embedded.Wait;
 import io.varve.testkit.S3Server;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -124,7 +125,8 @@ public final class MemoryBenchmark implements Callable<Integer> {
             // The count ends the last batch, so that no case waits for a timer. The small backlog also gets several
             // commits, since the heap is fullest while one batch is written and the next one fills.
             Map<String, String> settings = Map.of("commit.records", "" + heapful / 4);
-            bench.land("A backlog as large as the heap", List.of(bench.fill(workload, heapful)), settings);
+            // Ten runs get as many samples of the heap as the one that is ten times as long.
+            bench.landOften(10, "A backlog as large as the heap", List.of(bench.fill(workload, heapful)), settings);
             bench.land("Ten times the heap", List.of(backlog), settings);
         }
         if (cases.contains(Case.SLOW_STORE)) {
@@ -145,8 +147,16 @@ public final class MemoryBenchmark implements Callable<Integer> {
                 "Records of 20 MB",
                 List.of(bench.fill(Workload.bulky(20_000_000), 12)),
                 Map.of("commit.records", "12"));
+        bench.land(
+                "One record of 20 MB in each of 40 tables",
+                IntStream.range(0, 40)
+                        .mapToObj(table -> bench.fill(Workload.bulky(20_000_000), 1))
+                        .toList(),
+                Map.of("commit.records", "1"));
         bench.refuse("A record of 70 MB", bench.fill(Workload.bulky(70_000_000), 1));
     }
+
+    private record Row(long liveHeap, String text) {}
 
     private static final class Bench {
         private final Testbed testbed;
@@ -162,8 +172,21 @@ public final class MemoryBenchmark implements Callable<Integer> {
             return testbed.fill("topic-" + ++names, records > 10_000 ? PARTITIONS : 1, workload, records);
         }
 
-        /** Lands the topics with one connector, checks each one's table, and prints a row. */
         void land(String label, List<Backlog> topics, Map<String, String> settings) {
+            landOften(1, label, topics, settings);
+        }
+
+        /** Prints the row of the run that had the fullest heap. */
+        void landOften(int runs, String label, List<Backlog> topics, Map<String, String> settings) {
+            System.out.println(IntStream.range(0, runs)
+                    .mapToObj(run -> measure(label, topics, settings))
+                    .max(Comparator.comparingLong(Row::liveHeap))
+                    .orElseThrow()
+                    .text());
+        }
+
+        /** Lands the topics with one connector, and checks each one's table. */
+        private Row measure(String label, List<Backlog> topics, Map<String, String> settings) {
             long records = topics.stream().mapToLong(Backlog::records).sum();
             long slowPolls = slowPolls();
             MeteredWorker.Meter meter = worker.meter();
@@ -176,9 +199,9 @@ public final class MemoryBenchmark implements Callable<Integer> {
                     .mapToLong(topic -> testbed.check(connector + "/" + topic.topic(), topic)
                             .files())
                     .sum();
-            System.out.printf(
+            String text = String.format(
                     Locale.ROOT,
-                    "| %s | %,d | %,d | %,d | %.1f | %.1f | %d | %d |%n",
+                    "| %s | %,d | %,d | %,d | %.1f | %.1f | %d | %d |",
                     label,
                     records,
                     topics.stream().mapToLong(Backlog::bytes).sum() / MIB,
@@ -187,6 +210,7 @@ public final class MemoryBenchmark implements Callable<Integer> {
                     usage.cpuSeconds(),
                     liveHeap / MIB,
                     slowPolls() - slowPolls);
+            return new Row(liveHeap, text);
         }
 
         /** The heap after a young collection also holds old garbage, so this runs full ones. */

@@ -1,5 +1,7 @@
 package io.varve.catalog;
 
+import static io.varve.table.Setting.text;
+
 import io.varve.table.Setting;
 import io.varve.table.SettingException;
 import io.varve.table.store.StoreSettings;
@@ -7,7 +9,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** Opens the catalog that the sink's settings name. */
 public final class Catalogs {
@@ -55,9 +56,5 @@ public final class Catalogs {
                 ? new GlueService(values, database)
                 : new HiveService(values.text(URL).orElse(""), database);
         return Optional.of(new Synchronizer(service, database));
-    }
-
-    private static Setting text(String key, @Nullable String defaultValue, String doc) {
-        return new Setting(key, Setting.Type.STRING, defaultValue, List.of(), doc);
     }
 }

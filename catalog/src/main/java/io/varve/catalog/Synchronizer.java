@@ -9,6 +9,7 @@ import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.layout.DirectoryNames;
+import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -94,9 +95,7 @@ final class Synchronizer implements Catalog {
         checkOurs(name, found, definition);
 
         if (!definition.partitionKeys().isEmpty()) {
-            long published = state.pending().isEmpty()
-                    ? state.version()
-                    : state.pending().get(0).version() - 1;
+            long published = state.settledVersion();
             long registered = registeredVersion(found, table, state);
             new Directories(metastore, name, shape, definition, table).register(registered, published);
             definition.parameters().put(VERSION, Long.toString(Math.max(registered, published)));
@@ -169,8 +168,7 @@ final class Synchronizer implements Catalog {
             if (changes.isPresent()) {
                 add(changes.get().stream()
                         .flatMap(change -> change.added().stream())
-                        .map(file ->
-                                file.path().substring(0, Math.max(0, file.path().lastIndexOf('/'))))
+                        .map(file -> StorePaths.parent(file.path()))
                         .toList());
                 return;
             }

@@ -108,7 +108,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
 
     @Override
     public String version() {
-        return Objects.requireNonNullElse(AvroConverter.class.getPackage().getImplementationVersion(), "unreleased");
+        return Objects.requireNonNullElse(AvroConverter.class.getPackage().getImplementationVersion(), "unknown");
     }
 
     @Override

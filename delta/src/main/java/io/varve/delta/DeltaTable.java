@@ -94,11 +94,7 @@ final class DeltaTable implements Table {
             store.create(Entry.path(0), entry.content());
         }
         TableState state = newest().state();
-        if (!state.layout().equals(layout)) {
-            throw new TableException(store.url() + " has " + describe(state.layout()) + ", but the config has "
-                    + describe(layout) + ". Readers cannot mix layouts. Set the config back, write to another table, or"
-                    + " convert this one with `varve reprocess`.");
-        }
+        state.layout().requireSame(layout, store.url());
         return state;
     }
 
@@ -256,9 +252,5 @@ final class DeltaTable implements Table {
         Version version = Version.of(head, store.url(), lastRead);
         lastRead = version;
         return version;
-    }
-
-    private static String describe(Layout layout) {
-        return "partition.by='" + layout.partitionBy() + "' and timezone=" + layout.timezone();
     }
 }

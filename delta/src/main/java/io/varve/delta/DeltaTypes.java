@@ -36,7 +36,7 @@ final class DeltaTypes {
      * @throws IllegalArgumentException if Delta has no such type
      */
     static @Nullable JsonNode of(Schema schema, String column) {
-        Schema type = withoutNull(schema);
+        Schema type = Columns.withoutNull(schema);
         return switch (type.getType()) {
             case NULL -> null;
             case RECORD -> struct(type, column);
@@ -60,11 +60,6 @@ final class DeltaTypes {
         ObjectNode field = Json.object().put("name", name).set("type", type);
         field.put("nullable", true).put(FILE_ID, fileId).putObject("metadata");
         return field;
-    }
-
-    static Schema withoutNull(Schema schema) {
-        List<Schema> branches = Columns.branches(schema);
-        return branches.size() == 1 ? branches.get(0) : schema;
     }
 
     static String child(String parent, String name) {

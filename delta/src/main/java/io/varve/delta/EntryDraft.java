@@ -8,6 +8,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.directory.CarriedState;
 import io.varve.table.layout.Level;
+import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -74,7 +75,7 @@ final class EntryDraft {
                 next.state().schema(), head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
         for (StagedFile file : added) {
             ObjectNode add = Json.object().put("path", FilePaths.encode(file.path()));
-            add.set("partitionValues", partitions.valuesOf(FilePaths.directory(file.path())));
+            add.set("partitionValues", partitions.valuesOf(StorePaths.parent(file.path())));
             add.put("size", file.bytes()).put("modificationTime", time).put("dataChange", dataChange);
             files.add(new Action(Action.ADD, add.put("stats", statistics.of(file))));
         }

@@ -36,10 +36,6 @@ final class FilePaths {
         return ABSOLUTE.matcher(uri).lookingAt();
     }
 
-    static String directory(String path) {
-        return path.substring(0, Math.max(0, path.lastIndexOf('/')));
-    }
-
     private static boolean isLiteral(int c) {
         return c < 128
                 ? Character.isLetterOrDigit(c) || "/=-_.!~*'(),;$&+@".indexOf(c) >= 0

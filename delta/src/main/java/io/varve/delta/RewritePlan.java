@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
 
 /** Swaps files in one entry, if each input is still in the table with all of its rows. */
 record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan {
@@ -19,13 +18,10 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
 
     @Override
     public Optional<String> conflict(Version newest) {
-        for (var required : new TreeMap<>(rewrite.requires()).entrySet()) {
-            String actual = newest.state().properties().getOrDefault(required.getKey(), "");
-            if (!actual.equals(required.getValue())) {
-                return Optional.of("the property " + required.getKey() + " is '" + actual + "', not '"
-                        + required.getValue() + "'");
-            }
-        }
+        return rewrite.unmetBy(newest.state().properties()).or(() -> replacedInput(newest));
+    }
+
+    private Optional<String> replacedInput(Version newest) {
         Map<String, Action> live = live(newest);
         for (String input : rewrite.inputs()) {
             Action add = live.get(input);

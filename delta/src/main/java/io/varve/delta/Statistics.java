@@ -61,7 +61,7 @@ final class Statistics {
         for (Schema.Field field : record.getFields()) {
             List<String> path = Stream.concat(parent.stream(), Stream.of(Columns.name(field)))
                     .toList();
-            Schema type = DeltaTypes.withoutNull(field.schema());
+            Schema type = Columns.withoutNull(field.schema());
             if (type.getType() == Schema.Type.RECORD) {
                 index(type, path);
             } else {

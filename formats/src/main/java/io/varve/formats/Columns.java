@@ -65,6 +65,13 @@ public final class Columns {
         return Schema.createRecord("Bare", null, "io.varve", false, List.of(field));
     }
 
+    /** The schema under which each line of a JSON file is one value, which is read and written as it is. */
+    public static Schema jsonLines() {
+        Schema text = Schema.create(Schema.Type.STRING);
+        text.addProp(JSON, true);
+        return bare("value", text);
+    }
+
     /** Whether this is an array that stands for a map whose keys need not be strings. */
     public static boolean isMap(Schema type) {
         return type.getType() == Schema.Type.ARRAY
@@ -83,5 +90,11 @@ public final class Columns {
     public static List<Schema> branches(Schema type) {
         return (type.isUnion() ? type.getTypes() : List.of(type))
                 .stream().filter(branch -> branch.getType() != Schema.Type.NULL).toList();
+    }
+
+    /** The one type other than null that a value can have; any other schema as it is. */
+    public static Schema withoutNull(Schema type) {
+        List<Schema> branches = branches(type);
+        return branches.size() == 1 ? branches.get(0) : type;
     }
 }

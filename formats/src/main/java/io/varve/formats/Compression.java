@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import java.util.Arrays;
 import java.util.Locale;
 
 /** The codecs. {@link FileFormat#compressions} says which of them a format has. */
@@ -21,6 +22,14 @@ public enum Compression {
         this.suffix = suffix;
         this.minLevel = minLevel;
         this.maxLevel = maxLevel;
+    }
+
+    /** The codec of a file that is compressed as a whole, by the end of its name. */
+    public static Compression ofFile(String name) {
+        return Arrays.stream(values())
+                .filter(codec -> codec != NONE && name.endsWith(codec.suffix))
+                .findFirst()
+                .orElse(NONE);
     }
 
     /** What the name of a file that is compressed as a whole ends in. */

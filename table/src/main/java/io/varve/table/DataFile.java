@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.table.store.StorePaths;
 import java.io.Serializable;
 import java.time.Instant;
 
@@ -13,6 +14,6 @@ public record DataFile(String path, long bytes, Instant modified, String directo
 
     /** A file that stands in its rows' directory, as all do but those that another engine wrote to a Delta table. */
     public DataFile(String path, long bytes, Instant modified) {
-        this(path, bytes, modified, path.substring(0, Math.max(0, path.lastIndexOf('/'))));
+        this(path, bytes, modified, StorePaths.parent(path));
     }
 }

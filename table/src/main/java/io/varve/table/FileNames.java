@@ -18,7 +18,8 @@ public final class FileNames {
             DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT).withZone(ZoneOffset.UTC);
     private static final Pattern OURS = Pattern.compile("([^\\x00-y]*z-|)(\\d{8}T\\d{9})-[0-9a-f]{16}");
 
-    private static final Pattern SIBLING = Pattern.compile("\\.(keys|headers)\\.[^+/]*$");
+    private static final Pattern FOREIGN_ENDING =
+            Pattern.compile("(\\.keys|\\.headers)?(\\.[A-Za-z][A-Za-z0-9]*){1,2}$");
 
     private FileNames() {}
 
@@ -63,7 +64,19 @@ public final class FileNames {
 
     /** Whether the file holds the keys or headers of another file's rows, and so no rows of the table. */
     public static boolean isSibling(String path) {
-        return SIBLING.matcher(path).find();
+        String ending = ending(path);
+        return ending.startsWith(".keys.") || ending.startsWith(".headers.");
+    }
+
+    /** What follows the stem that a file shares with its siblings, such as {@code .json.gz} or {@code .keys.avro}. */
+    public static String ending(String path) {
+        String name = nameOf(path);
+        if (isOurs(name)) {
+            return name.contains(".") ? name.substring(name.indexOf('.')) : "";
+        }
+        // Another sink's names hold the topic, which may have dots.
+        Matcher ending = FOREIGN_ENDING.matcher(name);
+        return ending.find() ? ending.group() : "";
     }
 
     /** The time in a name that Varve chose. Unlike a file's modification time, it survives a copy of the table. */

@@ -9,4 +9,18 @@ import java.io.Serializable;
  * @param partitionBy the directory levels, in the canonical spelling of {@code partition.by}; empty for none
  * @param timezone the zone of the time levels
  */
-public record Layout(String fileFormat, String partitionBy, String timezone) implements Serializable {}
+public record Layout(String fileFormat, String partitionBy, String timezone) implements Serializable {
+    /** Refuses a config whose layout is not this one, which the table at {@code url} has. */
+    public void requireSame(Layout configured, String url) {
+        if (!equals(configured)) {
+            throw new TableException(url + " has " + describe() + ", but the config has " + configured.describe()
+                    + ". Readers cannot mix layouts. Set the config back, write to another table, or convert this one"
+                    + " with `varve reprocess`.");
+        }
+    }
+
+    /** In the sink's keys. */
+    public String describe() {
+        return "file.format=" + fileFormat + ", partition.by='" + partitionBy + "' and timezone=" + timezone;
+    }
+}

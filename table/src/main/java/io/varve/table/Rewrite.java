@@ -2,6 +2,8 @@ package io.varve.table;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /**
  * Files that take the place of others. It is lost if an entry after {@code readVersion} removed one of its inputs, or
@@ -45,6 +47,18 @@ public record Rewrite(
             Map<String, String> requires,
             Update update) {
         this(readVersion, inputs, outputs, sameRows, requires, update, Map.of());
+    }
+
+    /** Why {@link #requires} does not hold of a table with these properties, if it does not. */
+    public Optional<String> unmetBy(Map<String, String> properties) {
+        for (Map.Entry<String, String> required : new TreeMap<>(requires).entrySet()) {
+            String actual = properties.getOrDefault(required.getKey(), "");
+            if (!actual.equals(required.getValue())) {
+                return Optional.of("the property " + required.getKey() + " is '" + actual + "', not '"
+                        + required.getValue() + "'");
+            }
+        }
+        return Optional.empty();
     }
 
     /** The {@link Change#removedRows} of this rewrite. */

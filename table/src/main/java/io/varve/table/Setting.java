@@ -10,6 +10,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record Setting(String key, Type type, @Nullable String defaultValue, List<String> choices, String doc) {
 
+    /** A key that takes any text. */
+    public static Setting text(String key, @Nullable String defaultValue, String doc) {
+        return new Setting(key, Type.STRING, defaultValue, List.of(), doc);
+    }
+
     /** What a value must look like. A password is never logged. */
     public enum Type {
         STRING,

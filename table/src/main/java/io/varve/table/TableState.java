@@ -32,19 +32,12 @@ public record TableState(
     /** Stands for a row count that the log does not have. */
     public static final long UNCOUNTED = -1;
 
-    /** The state of a table that keeps no count of its rows. */
-    public TableState(
-            long version,
-            Instant time,
-            String author,
-            Layout layout,
-            @Nullable Schema schema,
-            List<String> key,
-            Map<SourcePartition, Progress> sources,
-            List<Pending> pending,
-            long lastRemoval,
-            Map<String, String> properties) {
-        this(version, time, author, layout, schema, key, sources, pending, lastRemoval, properties, UNCOUNTED);
+    /** The property that {@code varve adopt} sets. Only such a table has files whose columns the log may not know. */
+    public static final String ADOPTED_AT = "adopted.at";
+
+    /** The newest version up to which nothing is pending. */
+    public long settledVersion() {
+        return pending.isEmpty() ? version : pending.get(0).version() - 1;
     }
 
     public Progress progress(SourcePartition source) {

@@ -1,6 +1,7 @@
 package io.varve.cli.adopt;
 
 import io.varve.connector.confluent.OldSink.FileName;
+import io.varve.table.store.StorePaths;
 
 /**
  * A file that the old sink wrote.
@@ -14,6 +15,6 @@ record OldFile(String path, long bytes, FileName name) {
     }
 
     String directory() {
-        return path.substring(0, Math.max(0, path.lastIndexOf('/')));
+        return StorePaths.parent(path);
     }
 }

@@ -29,13 +29,13 @@ final class Report {
         grid.print(out);
         if (!plan.aside().isEmpty()) {
             out.println("  These would be loaded again, so they go to " + Takeover.ASIDE_DIRECTORY + ":");
-            plan.aside().forEach(file -> out.println("    " + printable(file.path())));
+            plan.aside().forEach(file -> out.println("    " + Grid.printable(file.path())));
         }
         out.println();
     }
 
     void notes(List<String> notes) {
-        notes.forEach(note -> out.println("Note: " + printable(note)));
+        notes.forEach(note -> out.println("Note: " + Grid.printable(note)));
         if (!notes.isEmpty()) {
             out.println();
         }
@@ -79,10 +79,5 @@ final class Report {
 
     private static String offset(OptionalLong offset) {
         return offset.isPresent() ? Long.toString(offset.getAsLong()) : "none";
-    }
-
-    /** Directory names come from records, and a control character in one must not reach the terminal. */
-    private static String printable(String text) {
-        return text.replaceAll("\\p{Cc}", "?");
     }
 }

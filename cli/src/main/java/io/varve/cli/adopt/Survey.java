@@ -122,7 +122,7 @@ final class Survey {
         if (!state.get().layout().equals(layout)) {
             remarks.obstacles()
                     .add(name + ": it is already a table of Varve's, with "
-                            + state.get().layout() + ", but the config has " + layout
+                            + state.get().layout().describe() + ", but the config has " + layout.describe()
                             + ". Use the config that it was made with.");
         }
         return false;

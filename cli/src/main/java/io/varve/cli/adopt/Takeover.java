@@ -30,8 +30,6 @@ final class Takeover {
     /** A reader's pattern, such as one for all Parquet files below the table, must not match. */
     static final String ASIDE_SUFFIX = ".aside";
 
-    private static final String ADOPTED_AT = "adopted.at";
-
     private Takeover() {}
 
     static void apply(TablePlan plan, SinkConfig config, OldGroup group, Instant now) {
@@ -62,7 +60,7 @@ final class Takeover {
                     .ifPresent(offset ->
                             sources.put(source, progress.movedTo(offset).withMark(now.toEpochMilli())));
         }
-        return new Update(null, null, sources, Map.of(ADOPTED_AT, now.toString()));
+        return new Update(null, null, sources, Map.of(TableState.ADOPTED_AT, now.toString()));
     }
 
     /** S3 cannot rename, so the file is copied, and deleted only once its copy is whole. */

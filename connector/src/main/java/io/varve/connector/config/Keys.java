@@ -1,5 +1,7 @@
 package io.varve.connector.config;
 
+import static io.varve.table.Setting.text;
+
 import io.varve.catalog.Catalogs;
 import io.varve.delta.DeltaFormat;
 import io.varve.table.Setting;
@@ -196,10 +198,6 @@ final class Keys {
 
     private static Setting siblingCompression(String part) {
         return text("file." + part + ".compression", null, "The codec of those files. By default, their format's.");
-    }
-
-    private static Setting text(String key, @Nullable String defaultValue, String doc) {
-        return new Setting(key, Setting.Type.STRING, defaultValue, List.of(), doc);
     }
 
     private static Setting number(String key, @Nullable Long defaultValue, String doc) {

@@ -1,11 +1,10 @@
 package io.varve.connector.partition;
 
 import io.varve.connector.row.ConnectTimes;
+import io.varve.connector.row.VariableScaleDecimals;
 import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.TimeText;
-import java.math.BigDecimal;
-import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Date;
@@ -15,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns one source's values from Connect's types into those of the layout. */
 final class SourceValues {
-    private static final String VARIABLE_SCALE = "io.debezium.data.VariableScaleDecimal";
     private static final int MAX_TIME_BYTES = 100;
 
     private final TimeText text = new TimeText();
@@ -32,9 +30,8 @@ final class SourceValues {
             return times.value(value);
         } else if (value instanceof Date date) {
             return date.toInstant();
-        } else if (value instanceof Struct parts
-                && VARIABLE_SCALE.equals(parts.schema().name())) {
-            return new BigDecimal(new BigInteger(parts.getBytes("value")), parts.getInt32("scale"));
+        } else if (value instanceof Struct parts && VariableScaleDecimals.is(parts.schema())) {
+            return VariableScaleDecimals.value(parts);
         }
         return value;
     }

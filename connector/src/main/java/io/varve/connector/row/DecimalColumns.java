@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class DecimalColumns {
 
-    private static final String VARIABLE_SCALE = "io.debezium.data.VariableScaleDecimal";
     /** The most digits that Spark, Trino and Delta take. */
     private static final int PORTABLE_DIGITS = 38;
     /** Above Postgres's own limit of 131,072 digits before the point and 16,383 after it. */
@@ -31,12 +30,10 @@ final class DecimalColumns {
 
     /** Null if the schema is not a decimal's. */
     static @Nullable Column of(Schema schema, Types types) {
-        if (VARIABLE_SCALE.equals(schema.name()) && types != Types.CONFLUENT) {
-            return new Column(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
-                Struct parts = (Struct) value;
-                BigInteger unscaled = new BigInteger(RowBytes.bytesOf(parts.get("value")));
-                out.writeString(text(new BigDecimal(unscaled, parts.getInt32("scale"))));
-            });
+        if (VariableScaleDecimals.is(schema) && types != Types.CONFLUENT) {
+            return new Column(
+                    org.apache.avro.Schema.create(Type.STRING),
+                    (value, out) -> out.writeString(text(VariableScaleDecimals.value((Struct) value))));
         }
         if ("big-decimal".equals(TypeMapper.parameter(schema, SchemaParameters.LOGICAL_TYPE))
                 && types != Types.CONFLUENT) {

@@ -14,7 +14,6 @@ import io.varve.formats.row.Source;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Arrays;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -28,9 +27,7 @@ public final class JsonDecoder implements Decoder {
     private final Memo<Set<String>, Selection> selections;
 
     public JsonDecoder(JsonStyle style, @Nullable Schema table) {
-        Schema text = Schema.create(Schema.Type.STRING);
-        text.addProp(Columns.JSON, true);
-        Schema row = table == null ? Columns.bare("value", text) : table;
+        Schema row = table == null ? Columns.jsonLines() : table;
         schema = row;
         scanner = new JsonScanner(
                 style, Columns.isBare(row) ? row.getFields().get(0).schema() : row);
@@ -83,11 +80,7 @@ public final class JsonDecoder implements Decoder {
         private long count;
 
         Lines(Source source) throws IOException {
-            Compression codec = Arrays.stream(Compression.values())
-                    .filter(each -> each != Compression.NONE && source.name().endsWith(each.suffix()))
-                    .findFirst()
-                    .orElse(Compression.NONE);
-            in = Streams.expand(codec, source.stream());
+            in = Streams.expand(Compression.ofFile(source.name()), source.stream());
         }
 
         boolean next() throws IOException {

@@ -2,6 +2,7 @@ package io.varve.spark.avro;
 
 import io.varve.registry.AvroInput;
 import io.varve.registry.BadDataException;
+import io.varve.spark.data.SparkTypes;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import org.apache.avro.LogicalTypes;
@@ -65,19 +66,12 @@ final class LeafReaders {
         }
         String unit = logical(writer).isEmpty() ? logical(reader) : logical(writer);
         if (unit.endsWith("timestamp-millis")) {
-            return in -> micros(in.readLong());
+            return in -> SparkTypes.micros(in.readLong());
         }
         if (unit.endsWith("timestamp-nanos")) {
             return in -> Math.floorDiv(in.readLong(), 1000);
         }
         return unit.endsWith("timestamp-micros") ? AvroInput::readLong : null;
-    }
-
-    /** The ends of the range saturate, as they do in Varve's tables: Postgres's infinities lie there. */
-    private static long micros(long millis) {
-        return millis > Long.MAX_VALUE / 1000
-                ? Long.MAX_VALUE
-                : millis < Long.MIN_VALUE / 1000 ? Long.MIN_VALUE : millis * 1000;
     }
 
     private static ValueReader symbols(Schema writer, Schema reader) {

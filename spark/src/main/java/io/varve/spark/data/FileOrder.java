@@ -6,10 +6,8 @@ import io.varve.table.Surroundings;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -24,17 +22,11 @@ public final class FileOrder {
             .thenComparing(FileOrder::nameFromTime)
             .thenComparing(DataFile::path);
 
-    private static final int TIME_LENGTH = 18;
-    private static final DateTimeFormatter TIME =
-            DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS", Locale.ROOT).withZone(ZoneOffset.UTC);
-
     private FileOrder() {}
 
     /** When a file was written. */
     public static Instant time(DataFile file) {
-        return FileNames.isOurs(file.path())
-                ? TIME.parse(nameFromTime(file).substring(0, TIME_LENGTH), Instant::from)
-                : file.modified();
+        return FileNames.timeOf(file.path()).orElse(file.modified());
     }
 
     /** A new name that sorts after those of {@code inputs}, and stands just after {@code time} in this order. */

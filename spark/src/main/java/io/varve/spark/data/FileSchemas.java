@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -45,7 +46,7 @@ public final class FileSchemas {
         if (adopted.isEmpty() || (!describesItself(format) && schema != null)) {
             return Optional.ofNullable(schema);
         } else if (!describesItself(format)) {
-            return Optional.of(TableShape.jsonLines());
+            return Optional.of(Columns.jsonLines());
         }
         Schema hint = schema;
         List<List<Schema>> found = Tasks.run(spark.get(), Tasks.split(adopted, FILES_PER_TASK), some -> {

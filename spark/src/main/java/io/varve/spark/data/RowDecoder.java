@@ -82,7 +82,7 @@ public final class RowDecoder {
             case INT -> BinaryDecoder::readInt;
             case LONG ->
                 Columns.logicalType(schema).endsWith("timestamp-millis")
-                        ? in -> micros(in.readLong())
+                        ? in -> SparkTypes.micros(in.readLong())
                         : BinaryDecoder::readLong;
             case FLOAT -> BinaryDecoder::readFloat;
             case DOUBLE -> BinaryDecoder::readDouble;
@@ -95,14 +95,6 @@ public final class RowDecoder {
             case RECORD -> record(schema);
             case UNION -> union(schema);
         };
-    }
-
-    /** Postgres's infinity is near the largest long in milliseconds too, so the ends of the range saturate. */
-    private static long micros(long millis) {
-        if (millis > Long.MAX_VALUE / 1000) {
-            return Long.MAX_VALUE;
-        }
-        return millis < Long.MIN_VALUE / 1000 ? Long.MIN_VALUE : millis * 1000;
     }
 
     private static byte[] bytes(BinaryDecoder in, int length) throws IOException {

@@ -89,9 +89,7 @@ public final class RowDirectories {
     }
 
     private static Getter inside(Schema nullable, List<String> path, Source source) {
-        Schema type = Columns.branches(nullable).size() == 1
-                ? Columns.branches(nullable).get(0)
-                : nullable;
+        Schema type = Columns.withoutNull(nullable);
         if (path.isEmpty()) {
             return leaf(type, source);
         }

@@ -103,4 +103,12 @@ public final class SparkTypes {
         }
         return struct;
     }
+
+    /** A timestamp in Spark's unit. The ends of the range saturate, since Postgres's infinities lie there. */
+    public static long micros(long millis) {
+        if (millis > Long.MAX_VALUE / 1000) {
+            return Long.MAX_VALUE;
+        }
+        return millis < Long.MIN_VALUE / 1000 ? Long.MIN_VALUE : millis * 1000;
+    }
 }

@@ -58,13 +58,6 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
         return new TableShape(address, layout, schema, files, Long.parseLong(target));
     }
 
-    /** The schema under which each line of a JSON file is one value, which is read and written as it is. */
-    public static Schema jsonLines() {
-        Schema text = Schema.create(Schema.Type.STRING);
-        text.addProp(Columns.JSON, true);
-        return Columns.bare("value", text);
-    }
-
     /** Other files in the same directories. */
     public TableShape with(Schema schema, FileOptions files, long targetBytes) {
         return new TableShape(address, layout, schema, files, targetBytes);

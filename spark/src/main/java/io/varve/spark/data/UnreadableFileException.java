@@ -49,6 +49,13 @@ public final class UnreadableFileException extends RuntimeException {
                 cause);
     }
 
+    /** Whether a job's failure comes down to a file that another job has replaced. */
+    public static boolean isAboutGoneFile(Throwable failure) {
+        return Tasks.cause(failure, UnreadableFileException.class)
+                .filter(UnreadableFileException::isGone)
+                .isPresent();
+    }
+
     /** Whether the file is no longer there, which is no fault of the table. */
     public boolean isGone() {
         return gone;

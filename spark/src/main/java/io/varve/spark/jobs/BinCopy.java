@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -9,11 +10,11 @@ import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.table.DataFile;
+import io.varve.table.FileNames;
 import io.varve.table.StagedFile;
 import io.varve.table.Staging;
 import io.varve.table.Table;
@@ -28,7 +29,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.function.IntToLongFunction;
-import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -63,7 +63,7 @@ final class BinCopy {
             if (options.format() == FileFormat.BYTES) {
                 join(bin.inputs());
             } else {
-                Schema schema = options.format() == FileFormat.JSON ? TableShape.jsonLines() : shape.schema();
+                Schema schema = options.format() == FileFormat.JSON ? Columns.jsonLines() : shape.schema();
                 // A sibling would have to be cut at the same rows, so the plan keeps such bins within one file.
                 long target = bin.siblings().isEmpty() ? shape.targetBytes() : Long.MAX_VALUE;
                 copy(shape.with(schema, options, target), bin.inputs(), options.suffix());
@@ -137,7 +137,7 @@ final class BinCopy {
     }
 
     private void copySiblings(List<DataFile> siblings) throws IOException {
-        String ending = Siblings.ending(siblings.get(0));
+        String ending = FileNames.ending(siblings.get(0).path());
         FileOptions options = optionsOf(ending);
         if (options.format() == FileFormat.BYTES) {
             if (!bin.dropped().isEmpty()) {
@@ -160,8 +160,8 @@ final class BinCopy {
 
     /** Raw bytes do not mark their rows, so whole files are joined and their rows go uncounted. */
     private void join(List<DataFile> inputs) throws IOException {
-        String ending = Siblings.ending(inputs.get(0));
-        Compression codec = codecOf(ending);
+        String ending = FileNames.ending(inputs.get(0).path());
+        Compression codec = Compression.ofFile(ending);
         try (Staging staging = table.stage(bin.directory(), names.apply(0) + ending)) {
             try (OutputStream out = Streams.compress(codec, null, staging.out())) {
                 for (DataFile input : inputs) {
@@ -191,13 +191,6 @@ final class BinCopy {
         }
         return FileOptions.of(
                 ending.contains(".json") ? FileFormat.JSON : FileFormat.BYTES,
-                codecOf(ending).toString());
-    }
-
-    private static Compression codecOf(String ending) {
-        return Stream.of(Compression.values())
-                .filter(codec -> codec != Compression.NONE && ending.endsWith(codec.suffix()))
-                .findFirst()
-                .orElse(Compression.NONE);
+                Compression.ofFile(ending).toString());
     }
 }

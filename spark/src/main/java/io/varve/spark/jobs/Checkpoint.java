@@ -2,8 +2,8 @@ package io.varve.spark.jobs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.spark.data.Siblings;
 import io.varve.table.Change;
+import io.varve.table.FileNames;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
 import io.varve.table.TableException;
@@ -56,7 +56,7 @@ record Checkpoint(String recipe, String offsets, long version, String lastPath) 
         Predicate<String> copied = path -> later.getOrDefault(path, path.compareTo(lastPath) <= 0);
         for (Change change : since) {
             List<String> removed = change.removed().stream()
-                    .filter(path -> !Siblings.isSibling(path))
+                    .filter(path -> !FileNames.isSibling(path))
                     .toList();
             boolean any = removed.stream().anyMatch(copied);
             if (any

@@ -13,6 +13,7 @@ import io.varve.table.DataFile;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.store.StorePaths;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -185,9 +186,7 @@ public final class Compact {
         if (options.grace().isZero() || !address.isPlain()) {
             return false;
         }
-        for (String level = directory;
-                !level.isEmpty();
-                level = level.substring(0, Math.max(0, level.lastIndexOf('/')))) {
+        for (String level = directory; !level.isEmpty(); level = StorePaths.parent(level)) {
             String marker = level + "/_SUCCESS";
             Boolean fresh = freshMarkers.get(marker);
             if (fresh == null) {

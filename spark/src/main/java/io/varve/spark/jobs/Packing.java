@@ -86,6 +86,6 @@ final class Packing {
 
     /** Only files of one kind go together. */
     private List<Object> kind(DataFile file) {
-        return List.of(isAdopted(file), siblings.of(file).keySet(), raw ? Siblings.ending(file) : "");
+        return List.of(isAdopted(file), siblings.of(file).keySet(), raw ? FileNames.ending(file.path()) : "");
     }
 }

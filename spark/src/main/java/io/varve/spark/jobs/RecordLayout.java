@@ -47,7 +47,7 @@ record RecordLayout(
         try (RegistryClient client = new RegistryClient(config)) {
             String keyPrefix = "";
             if (!key.isEmpty()) {
-                Schema schema = whole == null ? Records.named(keyName(row), key) : withoutNull(whole.schema());
+                Schema schema = whole == null ? Records.named(keyName(row), key) : Columns.withoutNull(whole.schema());
                 boolean plain = schema.getType() == Schema.Type.STRING || schema.getType() == Schema.Type.BYTES;
                 if (!plain || options.flags().contains(Replay.Flag.AVRO_KEYS)) {
                     keyPrefix = id(new Subjects(client, config, true), options.topic(), schema);
@@ -74,11 +74,6 @@ record RecordLayout(
 
     private static String keyName(Schema row) {
         return row.getNamespace() == null ? "Key" : row.getNamespace() + ".Key";
-    }
-
-    private static Schema withoutNull(Schema type) {
-        List<Schema> branches = Columns.branches(type);
-        return branches.size() == 1 ? branches.get(0) : type;
     }
 
     private static String id(Subjects subjects, String topic, Schema schema) {

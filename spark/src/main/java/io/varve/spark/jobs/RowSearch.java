@@ -39,9 +39,7 @@ record RowSearch(JobContext context, String condition) {
             return Optional.of(matches);
         } catch (Exception e) {
             // Spark throws checked exceptions that its methods do not declare.
-            if (Tasks.cause(e, UnreadableFileException.class)
-                    .filter(UnreadableFileException::isGone)
-                    .isEmpty()) {
+            if (!UnreadableFileException.isAboutGoneFile(e)) {
                 throw e;
             }
             return Optional.empty();

@@ -1,9 +1,9 @@
 package io.varve.spark.materialize;
 
 import io.varve.spark.data.Commits;
-import io.varve.spark.data.Siblings;
 import io.varve.table.Change;
 import io.varve.table.DataFile;
+import io.varve.table.FileNames;
 import io.varve.table.Progress;
 import io.varve.table.Snapshot;
 import io.varve.table.StagedFile;
@@ -96,6 +96,6 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
     }
 
     private static List<String> values(List<String> paths) {
-        return paths.stream().filter(path -> !Siblings.isSibling(path)).toList();
+        return paths.stream().filter(path -> !FileNames.isSibling(path)).toList();
     }
 }

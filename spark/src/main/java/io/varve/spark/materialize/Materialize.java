@@ -5,7 +5,6 @@ import io.varve.spark.data.Commits;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
@@ -92,9 +91,7 @@ public final class Materialize {
                 }
             } catch (Exception e) {
                 // Spark throws checked exceptions that its methods do not declare.
-                if (Tasks.cause(e, UnreadableFileException.class)
-                        .filter(UnreadableFileException::isGone)
-                        .isEmpty()) {
+                if (!UnreadableFileException.isAboutGoneFile(e)) {
                     throw e;
                 }
             }

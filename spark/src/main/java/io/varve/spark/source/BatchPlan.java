@@ -29,7 +29,8 @@ final class BatchPlan {
         trail = tail.trail();
         TableShape shape = table.shape(tail.state()).orElseThrow();
         List<String> names = table.namesIn(shape, List.of(table.columns().fieldNames()));
-        scan = new SliceRows.Scan(shape, names, GroupFilter.ANYTHING, Publication.settled(tail.state()), loss);
+        scan = new SliceRows.Scan(
+                shape, names, GroupFilter.ANYTHING, tail.state().settledVersion(), loss);
     }
 
     List<Reads.Read> reads(List<Load> loads) {

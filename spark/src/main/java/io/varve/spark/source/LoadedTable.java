@@ -36,9 +36,6 @@ final class LoadedTable {
     private static final Pattern OWN_PART =
             Pattern.compile("(?i)hadoop\\.override\\.|aws\\.credentials\\.provider\\.|.*");
 
-    /** Only a table with this property has files whose columns the log may not know. */
-    private static final String ADOPTED = "adopted.at";
-
     private final SparkSession spark;
     private final Map<String, String> options;
     private final TableAddress address;
@@ -62,7 +59,7 @@ final class LoadedTable {
                                 + ". Name the directory that holds _varve or _delta_log."));
         table = address.open();
         TableState state = table.state().orElseThrow();
-        List<DataFile> files = state.schema() == null || state.properties().containsKey(ADOPTED)
+        List<DataFile> files = state.schema() == null || state.properties().containsKey(TableState.ADOPTED_AT)
                 ? new Siblings(table.preview("").files()).values()
                 : List.of();
         Optional<TableShape> shape =

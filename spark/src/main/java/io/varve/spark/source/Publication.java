@@ -16,13 +16,6 @@ import java.util.TreeMap;
 final class Publication {
     private Publication() {}
 
-    /** The newest version up to which nothing is pending. */
-    static long settled(TableState state) {
-        return state.pending().isEmpty()
-                ? state.version()
-                : state.pending().get(0).version() - 1;
-    }
-
     static boolean isPending(TableState state, long version) {
         return state.pending().stream().anyMatch(pending -> pending.version() == version);
     }

@@ -1,8 +1,8 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.Siblings;
 import io.varve.table.Change;
 import io.varve.table.DataFile;
+import io.varve.table.FileNames;
 import io.varve.table.StagedFile;
 import java.io.Serializable;
 import java.util.List;
@@ -16,7 +16,7 @@ record Slice(DataFile file, long from, long to) implements Serializable {
     /** The files that a change adds, less those that only hold keys or headers. */
     static List<StagedFile> valuesAdded(Change change) {
         return change.added().stream()
-                .filter(file -> !Siblings.isSibling(file.path()))
+                .filter(file -> !FileNames.isSibling(file.path()))
                 .toList();
     }
 

@@ -55,7 +55,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
         Table table = loaded.table();
         if (startingVersion == StreamOptions.SNAPSHOT) {
             Snapshot snapshot = table.preview("");
-            long settled = Publication.settled(snapshot.state());
+            long settled = snapshot.state().settledVersion();
             List<DataFile> files = Publication.without(
                     table.store(),
                     snapshot.files(),

@@ -65,7 +65,7 @@ final class TableRelation extends ScannedRelation {
                 shape,
                 names,
                 GroupFilters.of(shape.schema(), filters),
-                Publication.settled(snapshot.state()),
+                snapshot.state().settledVersion(),
                 DataLoss.FAIL_QUERY);
         return scan.reads(table.spark(), slices);
     }

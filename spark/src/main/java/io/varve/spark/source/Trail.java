@@ -1,8 +1,8 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.Siblings;
 import io.varve.table.Change;
 import io.varve.table.DataFile;
+import io.varve.table.FileNames;
 import io.varve.table.StagedFile;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -41,7 +41,7 @@ final class Trail {
             long start = 0;
             for (int i = 0; i < change.removed().size(); i++) {
                 String path = change.removed().get(i);
-                if (!Siblings.isSibling(path)) {
+                if (!FileNames.isSibling(path)) {
                     long rows = ordered ? change.removedRows().get(i) : 0;
                     removals.put(path, new Removal(change, outputs, ordered ? start : UNKNOWN, rows));
                     start += rows;

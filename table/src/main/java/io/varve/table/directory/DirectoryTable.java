@@ -10,7 +10,6 @@ import io.varve.table.Snapshot;
 import io.varve.table.StagedFile;
 import io.varve.table.Staging;
 import io.varve.table.Table;
-import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.store.Store;
@@ -63,11 +62,7 @@ final class DirectoryTable implements Table {
             new Proposal(log, Draft.first(layout, log.surroundings()), readAt).put();
             return log.newest();
         });
-        if (!newest.layout().equals(layout)) {
-            throw new TableException(store().url() + " has " + describe(newest.layout()) + ", but the config has "
-                    + describe(layout) + ". Readers cannot mix layouts. Set the config back, write to another table, or"
-                    + " convert this one with `varve reprocess`.");
-        }
+        newest.layout().requireSame(layout, store().url());
         return newest.state();
     }
 
@@ -139,10 +134,5 @@ final class DirectoryTable implements Table {
     @Override
     public void housekeep() {
         new Housekeeping(log).run();
-    }
-
-    private static String describe(Layout layout) {
-        return "file.format=" + layout.fileFormat() + ", partition.by='" + layout.partitionBy() + "' and timezone="
-                + layout.timezone();
     }
 }

@@ -5,7 +5,6 @@ import io.varve.table.Rewrite;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 
 /** A file is replaced at most once, so two rewrites of the same rows cannot both land. */
 final class RewritePlan implements FileCommit.Plan {
@@ -32,14 +31,8 @@ final class RewritePlan implements FileCommit.Plan {
 
     @Override
     public Optional<String> conflict(Entry newest) {
-        for (Map.Entry<String, String> required : new TreeMap<>(rewrite.requires()).entrySet()) {
-            String actual = newest.properties().getOrDefault(required.getKey(), "");
-            if (!actual.equals(required.getValue())) {
-                return Optional.of("the property " + required.getKey() + " is '" + actual + "', not '"
-                        + required.getValue() + "'");
-            }
-        }
-        return removals.conflict(rewrite.readVersion(), newest, rewrite.inputs());
+        return rewrite.unmetBy(newest.properties())
+                .or(() -> removals.conflict(rewrite.readVersion(), newest, rewrite.inputs()));
     }
 
     /**

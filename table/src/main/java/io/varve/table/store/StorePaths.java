@@ -1,6 +1,6 @@
 package io.varve.table.store;
 
-/** Joins the paths that stores take. */
+/** Joins and splits the paths that stores take. */
 public final class StorePaths {
     private StorePaths() {}
 
@@ -20,6 +20,11 @@ public final class StorePaths {
             return directory + inner;
         }
         return directory.endsWith("/") ? directory + inner : directory + "/" + inner;
+    }
+
+    /** The directory that holds {@code path}; empty at the top. */
+    public static String parent(String path) {
+        return path.substring(0, Math.max(0, path.lastIndexOf('/')));
     }
 
     static String withoutTrailingSlashes(String path) {
