@@ -9,7 +9,6 @@ import io.varve.embedded.Wait;
 import io.varve.testkit.S3Server;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -156,7 +155,7 @@ public final class MemoryBenchmark implements Callable<Integer> {
         bench.refuse("A record of 70 MB", bench.fill(Workload.bulky(70_000_000), 1));
     }
 
-    private record Row(long liveHeap, String text) {}
+    private record Run(Usage usage, long files, long liveHeap, long slowPolls) {}
 
     private static final class Bench {
         private final Testbed testbed;
@@ -176,17 +175,26 @@ public final class MemoryBenchmark implements Callable<Integer> {
             landOften(1, label, topics, settings);
         }
 
-        /** Prints the row of the run that had the fullest heap. */
-        void landOften(int runs, String label, List<Backlog> topics, Map<String, String> settings) {
-            System.out.println(IntStream.range(0, runs)
-                    .mapToObj(run -> measure(label, topics, settings))
-                    .max(Comparator.comparingLong(Row::liveHeap))
-                    .orElseThrow()
-                    .text());
+        /** Prints a row with the runs' mean time and CPU, and the most files and heap that any had. */
+        void landOften(int times, String label, List<Backlog> topics, Map<String, String> settings) {
+            List<Run> runs = IntStream.range(0, times)
+                    .mapToObj(run -> measure(topics, settings))
+                    .toList();
+            System.out.printf(
+                    Locale.ROOT,
+                    "| %s | %,d | %,d | %,d | %.1f | %.1f | %d | %d |%n",
+                    label,
+                    topics.stream().mapToLong(Backlog::records).sum(),
+                    topics.stream().mapToLong(Backlog::bytes).sum() / MIB,
+                    runs.stream().mapToLong(Run::files).max().orElseThrow(),
+                    runs.stream().mapToDouble(run -> run.usage().seconds()).sum() / times,
+                    runs.stream().mapToDouble(run -> run.usage().cpuSeconds()).sum() / times,
+                    runs.stream().mapToLong(Run::liveHeap).max().orElseThrow() / MIB,
+                    runs.stream().mapToLong(Run::slowPolls).sum());
         }
 
         /** Lands the topics with one connector, and checks each one's table. */
-        private Row measure(String label, List<Backlog> topics, Map<String, String> settings) {
+        private Run measure(List<Backlog> topics, Map<String, String> settings) {
             long records = topics.stream().mapToLong(Backlog::records).sum();
             long slowPolls = slowPolls();
             MeteredWorker.Meter meter = worker.meter();
@@ -199,18 +207,7 @@ public final class MemoryBenchmark implements Callable<Integer> {
                     .mapToLong(topic -> testbed.check(connector + "/" + topic.topic(), topic)
                             .files())
                     .sum();
-            String text = String.format(
-                    Locale.ROOT,
-                    "| %s | %,d | %,d | %,d | %.1f | %.1f | %d | %d |",
-                    label,
-                    records,
-                    topics.stream().mapToLong(Backlog::bytes).sum() / MIB,
-                    files,
-                    usage.seconds(),
-                    usage.cpuSeconds(),
-                    liveHeap / MIB,
-                    slowPolls() - slowPolls);
-            return new Row(liveHeap, text);
+            return new Run(usage, files, liveHeap, slowPolls() - slowPolls);
         }
 
         /** The heap after a young collection also holds old garbage, so this runs full ones. */
