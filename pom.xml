@@ -20,6 +20,8 @@
 
   <modules>
     <module>testkit</module>
+    <module>core/common</module>
+    <module>core/cdc</module>
     <module>table</module>
     <module>formats</module>
     <module>delta</module>

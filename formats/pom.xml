@@ -14,6 +14,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>io.varve</groupId>
+      <artifactId>varve-common</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>org.apache.avro</groupId>
       <artifactId>avro</artifactId>
     </dependency>

@@ -15,6 +15,11 @@
   <dependencies>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-cdc</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-converter</artifactId>
       <version>${project.version}</version>
     </dependency>

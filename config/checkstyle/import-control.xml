@@ -6,6 +6,7 @@
 
   <subpackage name="table">
     <allow pkg="io.varve.table"/>
+    <allow pkg="io.varve.common"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|avro.file)" regex="true"/>
     <disallow pkg="software.amazon"/>
@@ -19,6 +20,7 @@
 
   <subpackage name="formats">
     <allow pkg="io.varve.formats"/>
+    <allow pkg="io.varve.common"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka|spark|hadoop.fs)" regex="true"/>
     <disallow pkg="software.amazon"/>
@@ -36,12 +38,14 @@
 
   <subpackage name="registry">
     <allow pkg="io.varve.registry"/>
+    <allow pkg="io.varve.common"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
   </subpackage>
 
   <subpackage name="converter">
     <allow pkg="io.varve.(converter|registry)" regex="true"/>
+    <allow pkg="io.varve.common"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
   </subpackage>

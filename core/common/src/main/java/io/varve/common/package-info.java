@@ -1,0 +1,2 @@
+/** What every module shares. It depends on nothing but the JDK. */
+package io.varve.common;
