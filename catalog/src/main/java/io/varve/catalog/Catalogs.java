@@ -2,8 +2,8 @@ package io.varve.catalog;
 
 import static io.varve.table.Setting.text;
 
+import io.varve.common.SettingException;
 import io.varve.table.Setting;
-import io.varve.table.SettingException;
 import io.varve.table.store.StoreSettings;
 import java.util.List;
 import java.util.Locale;

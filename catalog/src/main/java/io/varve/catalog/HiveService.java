@@ -1,6 +1,6 @@
 package io.varve.catalog;
 
-import io.varve.table.SettingException;
+import io.varve.common.SettingException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;

@@ -3,8 +3,8 @@ package io.varve.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.common.SettingException;
 import io.varve.delta.Feeder;
-import io.varve.table.SettingException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;

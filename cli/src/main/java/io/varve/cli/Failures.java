@@ -1,6 +1,6 @@
 package io.varve.cli;
 
-import io.varve.table.SettingException;
+import io.varve.common.UserException;
 import io.varve.table.TableException;
 import io.varve.table.store.StoreException;
 import java.io.IOException;
@@ -63,7 +63,7 @@ final class Failures {
         if (failure instanceof CommandException known) {
             return known.exitCode();
         }
-        if (failure instanceof ConfigException || failure instanceof SettingException) {
+        if (failure instanceof ConfigException || failure instanceof UserException) {
             return Exit.USAGE;
         }
         if (failure instanceof StoreException || failure instanceof ApiException) {

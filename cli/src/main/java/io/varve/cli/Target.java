@@ -1,7 +1,7 @@
 package io.varve.cli;
 
+import io.varve.common.SettingException;
 import io.varve.connector.config.SinkConfig;
-import io.varve.table.SettingException;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import java.nio.file.Path;

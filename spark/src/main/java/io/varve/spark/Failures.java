@@ -1,5 +1,6 @@
 package io.varve.spark;
 
+import io.varve.common.UserException;
 import io.varve.formats.SchemaConflictException;
 import io.varve.registry.RegistryException;
 import io.varve.spark.data.Tasks;
@@ -70,6 +71,6 @@ final class Failures {
             // The latter are errors of the user's SQL on some row, such as a cast that fails.
             return FAILED;
         }
-        return failure instanceof IllegalArgumentException ? USAGE : BUG;
+        return failure instanceof UserException || failure instanceof IllegalArgumentException ? USAGE : BUG;
     }
 }

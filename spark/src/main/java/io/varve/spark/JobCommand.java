@@ -1,10 +1,10 @@
 package io.varve.spark;
 
+import io.varve.common.SettingException;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
-import io.varve.table.SettingException;
 import io.varve.table.store.Stores;
 import java.util.ArrayList;
 import java.util.HashMap;

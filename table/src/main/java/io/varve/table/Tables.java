@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.common.SettingException;
 import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,9 +2,10 @@ package io.varve.connector.config;
 
 import io.varve.catalog.Catalog;
 import io.varve.catalog.Catalogs;
+import io.varve.common.SettingException;
+import io.varve.common.UserException;
 import io.varve.delta.DeltaFormat;
 import io.varve.table.Setting;
-import io.varve.table.SettingException;
 import io.varve.table.store.Stores;
 import java.util.List;
 import java.util.Map;
@@ -69,7 +70,7 @@ final class OtherModules {
     private static void run(Runnable check, String mainKey, Findings findings) {
         try {
             check.run();
-        } catch (IllegalArgumentException e) {
+        } catch (UserException | IllegalArgumentException e) {
             findings.fault(e instanceof SettingException fault ? fault.key() : mainKey, String.valueOf(e.getMessage()));
         }
     }

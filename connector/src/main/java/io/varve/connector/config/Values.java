@@ -1,7 +1,9 @@
 package io.varve.connector.config;
 
+import io.varve.common.Quantities;
+import io.varve.common.SettingException;
+import io.varve.common.UserException;
 import io.varve.table.Setting;
-import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -10,20 +12,12 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Reads settings as people type them, for the connector or for one table. A wrong value is noted and the default
  * returned, so that one pass finds every fault.
  */
 final class Values {
-    private static final Pattern QUANTITY = Pattern.compile("([-+]?\\d{1,19}(?:\\.\\d{1,9})?)\\s*([a-z]*)");
-    private static final Map<String, Long> TIME_UNITS =
-            Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "min", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
-    private static final Map<String, Long> SIZE_UNITS =
-            Map.of("k", 1L << 10, "m", 1L << 20, "g", 1L << 30, "t", 1L << 40);
-
     private final Map<String, String> settings;
     private final Findings findings;
     private final String prefix;
@@ -91,24 +85,15 @@ final class Values {
 
     /** A whole number. Keys that end in {@code .ms} or {@code .bytes} also take a unit, as in 5m or 128MiB. */
     OptionalLong number(Setting setting, long least, long most) {
-        String value = text(setting).toLowerCase(Locale.ROOT).replace("_", "");
-        if (value.isEmpty() || (setting.defaultValue() == null && value.equals("none"))) {
+        String value = text(setting);
+        if (value.isEmpty() || (setting.defaultValue() == null && value.equalsIgnoreCase("none"))) {
             return OptionalLong.empty();
         }
-        Matcher quantity = QUANTITY.matcher(value);
-        long unit = quantity.matches() ? unit(setting.key(), quantity.group(2)) : 0;
-        if (unit > 0) {
-            BigDecimal number = new BigDecimal(quantity.group(1)).multiply(BigDecimal.valueOf(unit));
-            if (number.stripTrailingZeros().scale() <= 0
-                    && number.compareTo(BigDecimal.valueOf(least)) >= 0
-                    && number.compareTo(BigDecimal.valueOf(most)) <= 0) {
-                return OptionalLong.of(number.longValue());
-            }
+        try {
+            return OptionalLong.of(Quantities.number(setting.key(), value, least, most));
+        } catch (SettingException e) {
+            fault(setting, e.problem());
         }
-        wrong(
-                setting,
-                "a whole number "
-                        + (most == Long.MAX_VALUE ? "of at least " + least : "from " + least + " to " + most));
         return setting.defaultValue() == null
                 ? OptionalLong.empty()
                 : OptionalLong.of(Long.parseLong(setting.defaultValue()));
@@ -119,21 +104,11 @@ final class Values {
         return number(setting, least, Long.MAX_VALUE).orElseThrow();
     }
 
-    private static long unit(String key, String unit) {
-        if (unit.isEmpty()) {
-            return 1;
-        }
-        if (key.endsWith(".bytes")) {
-            return SIZE_UNITS.getOrDefault(unit.replaceFirst("i?b$", ""), 0L);
-        }
-        return key.endsWith(".ms") ? TIME_UNITS.getOrDefault(unit, 0L) : 0;
-    }
-
     /** Runs another module's parser, and makes its complaint a fault of the setting. */
     <T> Optional<T> attempt(Setting setting, Supplier<T> parser, Setting... judgedAgainst) {
         try {
             return Optional.of(parser.get());
-        } catch (IllegalArgumentException e) {
+        } catch (UserException | IllegalArgumentException e) {
             String message = String.valueOf(e.getMessage());
             fault(setting, "is wrong. " + message + (message.endsWith(".") ? "" : "."), judgedAgainst);
             return Optional.empty();

@@ -1,11 +1,11 @@
 package io.varve.spark.data;
 
+import io.varve.common.SettingException;
 import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.JsonStyle;
 import io.varve.table.Layout;
-import io.varve.table.SettingException;
 import io.varve.table.TableState;
 import io.varve.table.layout.Partitioning;
 import java.io.Serializable;

@@ -1,9 +1,9 @@
 package io.varve.table.store;
 
+import io.varve.common.Quantities;
+import io.varve.common.SettingException;
 import io.varve.table.Setting;
-import io.varve.table.SettingException;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -151,20 +151,12 @@ public final class StoreSettings {
     }
 
     public Optional<Boolean> flag(Setting setting) {
-        return text(setting).map(value -> switch (value.toLowerCase(Locale.ROOT)) {
-            case "true" -> true;
-            case "false" -> false;
-            default -> throw wrong(setting, value, "true or false");
-        });
+        return text(setting).map(value -> Quantities.flag(setting.key(), value));
     }
 
     /** The value of a setting that has a default. */
     public long number(Setting setting, long least, long most) {
-        String value = text(setting).orElseThrow();
-        if (!value.matches("\\d{1,18}") || Long.parseLong(value) < least || Long.parseLong(value) > most) {
-            throw wrong(setting, value, "a whole number from " + least + " to " + most);
-        }
-        return Long.parseLong(value);
+        return Quantities.number(setting.key(), text(setting).orElseThrow(), least, most);
     }
 
     /** The keys that start with {@code prefix}, less the prefix. */

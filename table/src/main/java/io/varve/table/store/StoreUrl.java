@@ -1,6 +1,6 @@
 package io.varve.table.store;
 
-import io.varve.table.SettingException;
+import io.varve.common.SettingException;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.Files;

@@ -1,7 +1,7 @@
 package io.varve.table.store;
 
+import io.varve.common.SettingException;
 import io.varve.table.Setting;
-import io.varve.table.SettingException;
 import io.varve.table.store.hdfs.HdfsStore;
 import io.varve.table.store.s3.S3Store;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.varve.table.store.s3;
 
+import io.varve.common.SettingException;
 import io.varve.table.Setting;
-import io.varve.table.SettingException;
 import io.varve.table.store.StoreSettings;
 import java.net.URI;
 import java.net.URISyntaxException;

@@ -1,6 +1,6 @@
 package io.varve.table.store.s3;
 
-import io.varve.table.SettingException;
+import io.varve.common.SettingException;
 import io.varve.table.store.StoreSettings;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;

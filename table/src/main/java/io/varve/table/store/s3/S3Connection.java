@@ -1,6 +1,6 @@
 package io.varve.table.store.s3;
 
-import io.varve.table.SettingException;
+import io.varve.common.SettingException;
 import io.varve.table.store.OwnClassLoader;
 import io.varve.table.store.StoreException;
 import io.varve.table.store.StoreSettings;
