@@ -3,6 +3,7 @@ package io.varve.catalog;
 import io.varve.catalog.Definition.Field;
 import io.varve.catalog.Metastore.Partition;
 import io.varve.catalog.Metastore.Registration;
+import io.varve.common.UserException;
 import io.varve.table.Change;
 import io.varve.table.DataFile;
 import io.varve.table.Table;
@@ -205,7 +206,7 @@ final class Synchronizer implements Catalog {
                             .map(text -> text == null || text.isEmpty() ? DirectoryNames.NULL : text)
                             .toList();
                     partitions.add(new Partition(values, definition.location() + "/" + directory));
-                } catch (IllegalArgumentException e) {
+                } catch (UserException e) {
                     LOG.warn("A directory of {} is not registered: {}", shape.url(), e.getMessage());
                 }
             }

@@ -1,5 +1,6 @@
 package io.varve.converter;
 
+import io.varve.common.UserException;
 import io.varve.registry.BadDataException;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryException;
@@ -48,7 +49,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
                     client,
                     new RecordReader(config, client, subjects, isKey),
                     new RecordWriter(config, client, subjects, isKey));
-        } catch (IllegalArgumentException e) {
+        } catch (UserException | IllegalArgumentException e) {
             throw new ConfigException(e.getMessage());
         }
     }

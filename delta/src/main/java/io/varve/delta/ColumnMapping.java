@@ -2,6 +2,7 @@ package io.varve.delta;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.common.UserException;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -24,11 +25,11 @@ final class ColumnMapping {
 
     private ColumnMapping() {}
 
-    /** Throws {@link IllegalArgumentException} if columns are mapped by id. */
+    /** Throws {@link UserException} if columns are mapped by id. */
     static boolean isOn(Head head) {
         String mode = head.property(MODE, "none");
         if (!mode.equalsIgnoreCase("none") && !mode.equalsIgnoreCase("name")) {
-            throw new IllegalArgumentException("Varve supports " + MODE + "=name, and the table has " + mode + ".");
+            throw new UserException("Varve supports " + MODE + "=name, and the table has " + mode + ".");
         }
         return mode.equalsIgnoreCase("name");
     }

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import io.varve.common.UserException;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.ArrayList;
@@ -52,7 +53,7 @@ final class DeltaSchema {
 
     /**
      * @param before the table schema that {@code head} was made for
-     * @throws IllegalArgumentException if the table cannot take {@code after}
+     * @throws UserException if the table cannot take {@code after}
      */
     DeltaSchema(Head head, Partitioning partitioning, @Nullable Schema before, @Nullable Schema after, boolean widen) {
         this.mayWiden = widen || head.isOn(WIDENING);
@@ -98,7 +99,7 @@ final class DeltaSchema {
     /**
      * Tries a change on a table that holds just the columns of {@code current} that are in files already.
      *
-     * @throws IllegalArgumentException if the table could not take it
+     * @throws UserException if the table could not take it
      */
     static void check(Partitioning partitioning, @Nullable Schema current, Schema merged, boolean widen) {
         ObjectNode schema = wanted(partitioning, current);

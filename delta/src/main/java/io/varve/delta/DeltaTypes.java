@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import java.util.HashMap;
 import java.util.List;
@@ -33,7 +34,7 @@ final class DeltaTypes {
      * The type of a column's values, or null if it has none yet.
      *
      * @param column the column's dotted path, for errors
-     * @throws IllegalArgumentException if Delta has no such type
+     * @throws UserException if Delta has no such type
      */
     static @Nullable JsonNode of(Schema schema, String column) {
         Schema type = Columns.withoutNull(schema);
@@ -66,8 +67,8 @@ final class DeltaTypes {
         return parent.isEmpty() ? name : parent + "." + name;
     }
 
-    static IllegalArgumentException refusal(String column, String cause, String remedy) {
-        return new IllegalArgumentException(
+    static UserException refusal(String column, String cause, String remedy) {
+        return new UserException(
                 "Column '" + column + "' " + cause + ", which this Delta table cannot hold. " + remedy + ".");
     }
 

@@ -1,6 +1,7 @@
 package io.varve.delta;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.common.UserException;
 import io.varve.table.SourcePartition;
 import io.varve.table.Span;
 import io.varve.table.StagedFile;
@@ -39,7 +40,7 @@ final class EntryDraft {
         TableState state = next.state();
         try {
             schema = new DeltaSchema(before, base.partitioning(), base.state().schema(), state.schema(), widen);
-        } catch (IllegalArgumentException e) {
+        } catch (UserException e) {
             throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
         }
         head = new Head(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);

@@ -2,6 +2,7 @@ package io.varve.delta;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.common.UserException;
 import io.varve.table.TableException;
 import io.varve.table.layout.DirectoryNames;
 import io.varve.table.layout.Level;
@@ -37,7 +38,7 @@ final class PartitionColumns {
             partitioning.texts(directory).forEach((name, text) -> {
                 try {
                     values.put(name, canonical(name, text));
-                } catch (IllegalArgumentException | DateTimeException e) {
+                } catch (UserException | IllegalArgumentException | DateTimeException e) {
                     // The field had another type in these rows, so its value went to another column.
                     values.putNull(name);
                 }
@@ -56,7 +57,7 @@ final class PartitionColumns {
             String text = add.body().path("partitionValues").path(level.name()).textValue();
             try {
                 directory.add(spell(level, canonical(level.name(), text)));
-            } catch (IllegalArgumentException | DateTimeException e) {
+            } catch (UserException | IllegalArgumentException | DateTimeException e) {
                 throw new TableException(
                         url + "/" + add.path() + " has the partition value " + level.name() + "=" + text
                                 + ", which Varve cannot be sure of. Rewrite it with OPTIMIZE on Delta 4 or later.",

@@ -5,9 +5,10 @@ import static io.varve.delta.Feeder.field;
 import static io.varve.delta.Feeder.logical;
 import static io.varve.delta.Feeder.schema;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.common.UserException;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -55,7 +56,7 @@ class SchemaTest extends Fixture {
                         field("d", decimal(39, 0)), "38 digits",
                         field("u", "['int','string']"), "several types",
                         field("DT", "string"), "directory level")
-                .forEach((field, message) -> assertThatIllegalArgumentException()
+                .forEach((field, message) -> assertThatExceptionOfType(UserException.class)
                         .isThrownBy(() -> feeder.table().checkSchema(current, merge(current, schema(field))))
                         .withMessageContaining(message));
     }

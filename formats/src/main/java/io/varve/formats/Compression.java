@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import io.varve.common.UserException;
 import java.util.Arrays;
 import java.util.Locale;
 
@@ -39,10 +40,10 @@ public enum Compression {
 
     void checkLevel(int level) {
         if (minLevel > maxLevel) {
-            throw new IllegalArgumentException("Compression " + this + " has no levels; leave the level unset");
+            throw new UserException("Compression " + this + " has no levels; leave the level unset");
         }
         if (level < minLevel || level > maxLevel) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "The level of " + this + " must be from " + minLevel + " to " + maxLevel + ", not " + level);
         }
     }

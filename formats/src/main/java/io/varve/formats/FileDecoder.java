@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import io.varve.common.UserException;
 import io.varve.formats.avro.AvroDecoder;
 import io.varve.formats.parquet.ParquetDecoder;
 import io.varve.formats.row.Decoder;
@@ -32,7 +33,7 @@ public final class FileDecoder {
      * A decoder for files of the options' format, whichever codec each has.
      *
      * @param tableSchema null to read each file as it is; a JSON line is then one {@link Columns#JSON} value
-     * @throws IllegalArgumentException for bytes files, whose rows cannot be told apart: they can only be joined
+     * @throws UserException for bytes files, whose rows cannot be told apart: they can only be joined
      */
     public static FileDecoder of(FileOptions options, @Nullable Schema tableSchema) {
         return new FileDecoder(
@@ -41,7 +42,7 @@ public final class FileDecoder {
                     case AVRO -> new AvroDecoder(tableSchema);
                     case JSON -> new JsonDecoder(options.jsonStyle(), tableSchema);
                     case BYTES ->
-                        throw new IllegalArgumentException(
+                        throw new UserException(
                                 "A bytes file does not mark where its rows end, so they cannot be read back");
                 });
     }

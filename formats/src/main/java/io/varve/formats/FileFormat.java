@@ -9,6 +9,7 @@ import static io.varve.formats.Compression.SNAPPY;
 import static io.varve.formats.Compression.XZ;
 import static io.varve.formats.Compression.ZSTD;
 
+import io.varve.common.UserException;
 import java.util.List;
 import java.util.Locale;
 
@@ -28,7 +29,7 @@ public enum FileFormat {
                 return format;
             }
         }
-        throw new IllegalArgumentException("Unknown file format '" + name + "'; use one of " + List.of(values()));
+        throw new UserException("Unknown file format '" + name + "'; use one of " + List.of(values()));
     }
 
     /** The codecs that this format has, its default first. */
@@ -55,7 +56,7 @@ public enum FileFormat {
                 return codec;
             }
         }
-        throw new IllegalArgumentException(
+        throw new UserException(
                 "The " + this + " format has no compression '" + name + "'; use one of " + compressions());
     }
 

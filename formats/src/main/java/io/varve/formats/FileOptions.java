@@ -1,10 +1,11 @@
 package io.varve.formats;
 
+import io.varve.common.UserException;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How files are written. Start from {@link #of}; a wrong value is an {@link IllegalArgumentException} that says what
+ * How files are written. Start from {@link #of}; a wrong value is a {@link UserException} that says what
  * is allowed.
  *
  * @param compression a codec's name, which is stored in its usual spelling
@@ -32,7 +33,7 @@ public record FileOptions(
             codec.checkLevel(level);
         }
         if (bytesSuffix.chars().anyMatch(c -> c == '/' || c == '\\' || Character.isISOControl(c))) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "The file suffix '" + bytesSuffix + "' holds a slash or a control character; use one like .bin");
         }
     }

@@ -1,5 +1,6 @@
 package io.varve.registry;
 
+import io.varve.common.UserException;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.EnumMap;
@@ -12,7 +13,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The client's settings, as a user gave them. A wrong one raises an {@link IllegalArgumentException} that names it. */
+/** The client's settings, as a user gave them. A wrong one raises a {@link UserException} that names it. */
 public final class RegistryConfig {
     private static final String HEADER_PREFIX = "request.header.";
     private static final Map<String, Option> OPTIONS =
@@ -112,14 +113,14 @@ public final class RegistryConfig {
         return choice(option, "TRUE", "FALSE").equals("TRUE");
     }
 
-    static IllegalArgumentException invalid(Option option, String cause) {
-        return new IllegalArgumentException("Invalid setting " + option.key() + ": " + cause);
+    static UserException invalid(Option option, String cause) {
+        return new UserException("Invalid setting " + option.key() + ": " + cause);
     }
 
     /** Guards a value that goes into an HTTP header, where the JDK's own complaint would quote the secret. */
     static String oneLine(String key, String value) {
         if (value.chars().anyMatch(Character::isISOControl)) {
-            throw new IllegalArgumentException("Invalid setting " + key + ": it holds a line break or control code");
+            throw new UserException("Invalid setting " + key + ": it holds a line break or control code");
         }
         return value;
     }

@@ -4,8 +4,9 @@ import static io.varve.registry.Clients.client;
 import static io.varve.registry.Clients.failure;
 import static io.varve.registry.Clients.first;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+import io.varve.common.UserException;
 import java.io.IOException;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -137,7 +138,7 @@ class CredentialsTest {
         "schema.registry.ssl.truststore.location, no-such.jks, NoSuchFile"
     })
     void aWrongSettingIsNamed(String key, String value, String cause) {
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> client(front.url(), key, value))
                 .withMessageContainingAll(key, cause)
                 .withMessageNotContaining("hunter2");

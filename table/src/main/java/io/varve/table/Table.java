@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.common.UserException;
 import io.varve.table.store.Store;
 import java.util.Collection;
 import java.util.List;
@@ -45,7 +46,7 @@ public interface Table {
      * It makes no request.
      *
      * @param current the table schema that rows were merged into, or null if there is none yet
-     * @throws IllegalArgumentException naming the column, the cause and the remedy
+     * @throws UserException naming the column, the cause and the remedy
      */
     default void checkSchema(@Nullable Schema current, Schema merged) {}
 

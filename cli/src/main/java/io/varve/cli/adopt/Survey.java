@@ -1,6 +1,7 @@
 package io.varve.cli.adopt;
 
 import io.varve.cli.Lake;
+import io.varve.common.UserException;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.confluent.OldSink;
 import io.varve.formats.FileFormat;
@@ -149,7 +150,7 @@ final class Survey {
                 files.values().stream().flatMap(List::stream).max(Comparator.comparingLong(OldFile::firstOffset));
         try {
             newest.ifPresent(file -> config.table(name).partitioning().texts(file.directory()));
-        } catch (IllegalArgumentException e) {
+        } catch (UserException e) {
             remarks.notes().add(name + ": " + e.getMessage() + ", so readers will meet two layouts.");
         }
     }

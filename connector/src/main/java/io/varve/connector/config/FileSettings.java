@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.common.UserException;
 import io.varve.connector.row.RowOptions;
 import io.varve.connector.row.RowOptions.MetadataColumn;
 import io.varve.connector.row.RowOptions.Part;
@@ -129,11 +130,10 @@ final class FileSettings {
         } catch (RuntimeException e) {
             // Avro's parser throws several kinds, a NullPointerException for an unknown type among them.
             String cause = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
-            throw new IllegalArgumentException(remedy + ": " + cause, e);
+            throw new UserException(remedy + ": " + cause, e);
         }
         if (schema.getType() != Schema.Type.RECORD) {
-            throw new IllegalArgumentException(
-                    remedy + ", not " + schema.getType().getName());
+            throw new UserException(remedy + ", not " + schema.getType().getName());
         }
         return schema;
     }

@@ -1,5 +1,6 @@
 package io.varve.connector.confluent;
 
+import io.varve.common.UserException;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.layout.Source;
 import java.util.ArrayList;
@@ -116,7 +117,7 @@ final class PartitionerKeys {
         try {
             return Partitioning.parse(text, draft.text("timezone").orElse("UTC"))
                     .toString();
-        } catch (IllegalArgumentException e) {
+        } catch (UserException e) {
             return text;
         }
     }
@@ -124,7 +125,7 @@ final class PartitionerKeys {
     private static boolean isValid(String item) {
         try {
             return Partitioning.parse(item, "UTC").tombstoneDirectory().isPresent();
-        } catch (IllegalArgumentException e) {
+        } catch (UserException e) {
             return false;
         }
     }

@@ -1,5 +1,6 @@
 package io.varve.connector.partition;
 
+import io.varve.common.UserException;
 import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
@@ -59,7 +60,7 @@ public final class RecordPartitioner {
         for (Step step : steps) {
             try {
                 directory = step.next(directory, record, now);
-            } catch (IllegalArgumentException | DataException e) {
+            } catch (UserException | IllegalArgumentException | DataException e) {
                 String cause = String.valueOf(e.getMessage());
                 throw new DataException(
                         "Cannot partition table '" + table + "' by " + step.source + ": " + cause

@@ -1,5 +1,6 @@
 package io.varve.connector.partition;
 
+import io.varve.common.UserException;
 import io.varve.table.layout.Source;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +34,7 @@ final class SourceReader {
     /**
      * The source's value as Connect holds it. A tombstone's fields are looked for in its key.
      *
-     * @throws IllegalArgumentException if the record's schema has no such field
+     * @throws UserException if the record's schema has no such field
      */
     @Nullable
     Object read(SinkRecord record) {
@@ -99,16 +100,16 @@ final class SourceReader {
         return field != null;
     }
 
-    private IllegalArgumentException hasNoFields(int step) {
+    private UserException hasNoFields(int step) {
         String side = kind == Source.Kind.KEY ? "key" : "value";
-        return new IllegalArgumentException(
+        return new UserException(
                 step > 0
                         ? "'" + path[step - 1] + "' is neither a struct nor a map, so it has no fields"
                         : "the record's " + side + " is neither a struct nor a map, so it has no fields; set " + side
                                 + ".converter to one that reads the data's format");
     }
 
-    private static IllegalArgumentException noSuchField(Schema parent, String name) {
+    private static UserException noSuchField(Schema parent, String name) {
         List<String> names = parent.fields().stream().map(Field::name).toList();
         String remedy = names.stream()
                 .filter(other -> other.replace("_", "").equalsIgnoreCase(name.replace("_", "")))
@@ -118,6 +119,6 @@ final class SourceReader {
                         ? "the record is a Debezium envelope, so add the SMT io.varve.smt.UnwrapDebezium"
                         : "name one of " + names.subList(0, Math.min(names.size(), FIELDS_NAMED))
                                 + ", or give this table its own tables.TABLE.partition.by");
-        return new IllegalArgumentException("there is no field '" + name + "'; " + remedy);
+        return new UserException("there is no field '" + name + "'; " + remedy);
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.connector.partition;
 
+import io.varve.common.UserException;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.layout.Source;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -21,7 +22,7 @@ abstract class Step {
     /**
      * The record's directory below {@code parent}.
      *
-     * @throws IllegalArgumentException if it has none; the message is a clause about the source's value
+     * @throws UserException if it has none; the message is a clause about the source's value
      */
     abstract Directory next(Directory parent, SinkRecord record, long now);
 

@@ -1,5 +1,6 @@
 package io.varve.connector.row;
 
+import io.varve.common.UserException;
 import io.varve.converter.Conventions;
 import io.varve.converter.SchemaParameters;
 import java.math.BigDecimal;
@@ -58,7 +59,7 @@ final class Coercion {
                 case MAP -> map(schema, (Map<?, ?>) value, depth);
                 default -> scalar(schema, value);
             };
-        } catch (ClassCastException | ArithmeticException | IllegalArgumentException e) {
+        } catch (ClassCastException | ArithmeticException | UserException | IllegalArgumentException e) {
             throw misfit(schema, value);
         }
     }

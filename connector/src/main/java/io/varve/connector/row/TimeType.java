@@ -1,5 +1,6 @@
 package io.varve.connector.row;
 
+import io.varve.common.UserException;
 import io.varve.converter.SchemaParameters;
 import io.varve.table.layout.TimeText;
 import java.time.LocalDate;
@@ -138,7 +139,7 @@ record TimeType(Kind kind, TimeUnit unit) {
             long millis = time.millis() + (kind == Kind.INSTANT ? 0 : time.offsetMillis());
             return fromSeconds(
                     Math.floorDiv(millis, 1000), Math.floorMod(millis, 1000) * 1_000_000L + time.nanosOfMilli(), onCut);
-        } catch (IllegalArgumentException | DateTimeParseException e) {
+        } catch (UserException | IllegalArgumentException | DateTimeParseException e) {
             throw new Unwritable("'" + Unwritable.brief(text) + "' is not an ISO 8601 "
                     + (kind == Kind.DATE ? "date, such as 2026-12-25" : "time, such as 2026-12-25T13:05:00Z")
                     + ". Mend it at the source.");

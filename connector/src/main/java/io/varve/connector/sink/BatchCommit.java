@@ -1,5 +1,6 @@
 package io.varve.connector.sink;
 
+import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
 import io.varve.formats.SchemaConflictException;
 import io.varve.table.Append;
@@ -68,7 +69,7 @@ final class BatchCommit implements Job {
             if (schema == null && !batch.schemas(Batch.VALUE).isEmpty()) {
                 try {
                     schema = evolve();
-                } catch (SchemaConflictException | IllegalArgumentException e) {
+                } catch (SchemaConflictException | UserException e) {
                     outcome = new Commit.Lost(
                             "its schema has changed. " + e.getMessage(),
                             table.state().orElseThrow());

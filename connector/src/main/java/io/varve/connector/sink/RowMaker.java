@@ -2,6 +2,7 @@ package io.varve.connector.sink;
 
 import static io.varve.table.Progress.NONE;
 
+import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
@@ -122,7 +123,7 @@ final class RowMaker {
             Schema merged = SchemaMerge.merge(schema, row, config.onConflict());
             table.checkSchema(schema, merged);
             schema = merged;
-        } catch (SchemaConflictException | IllegalArgumentException e) {
+        } catch (SchemaConflictException | UserException e) {
             throw new DataException(e.getMessage(), e);
         }
     }

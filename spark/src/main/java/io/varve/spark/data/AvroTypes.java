@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -38,7 +39,7 @@ public final class AvroTypes {
     /**
      * A row schema with a field for each column.
      *
-     * @throws IllegalArgumentException for a type that no table can hold, or two columns of one name
+     * @throws UserException for a type that no table can hold, or two columns of one name
      */
     public static Schema of(StructType columns) {
         return new AvroTypes().record(columns, "", Map.of());
@@ -73,7 +74,7 @@ public final class AvroTypes {
         Set<String> taken = new HashSet<>();
         for (String name : columns.fieldNames()) {
             if (!taken.add(name)) {
-                throw new IllegalArgumentException("Two columns are named " + prefix + name + ". Rename one with AS.");
+                throw new UserException("Two columns are named " + prefix + name + ". Rename one with AS.");
             }
         }
         List<Schema.Field> fields = new ArrayList<>();
@@ -141,7 +142,7 @@ public final class AvroTypes {
         } else if (type instanceof BinaryType) {
             return Schema.Type.BYTES;
         }
-        throw new IllegalArgumentException("The column " + column + " has the type " + type.simpleString()
+        throw new UserException("The column " + column + " has the type " + type.simpleString()
                 + ", which a table cannot hold. CAST it to another type.");
     }
 

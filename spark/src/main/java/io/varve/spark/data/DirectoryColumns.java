@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
@@ -58,7 +59,7 @@ public final class DirectoryColumns {
         try {
             texts = partitioning.texts(directory);
             values = partitioning.values(directory, schema);
-        } catch (IllegalArgumentException foreign) {
+        } catch (UserException foreign) {
             return new GenericInternalRow(row);
         }
         for (int i = 0; i < row.length; i++) {

@@ -2,6 +2,7 @@ package io.varve.spark.data;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
@@ -43,7 +44,7 @@ public final class RowDirectories {
         Object get(Object from);
     }
 
-    /** @throws IllegalArgumentException if the rows do not hold what a level is made from */
+    /** @throws UserException if the rows do not hold what a level is made from */
     public RowDirectories(Partitioning partitioning, Schema schema) {
         this.partitioning = partitioning;
         for (Level level : partitioning.levels()) {
@@ -52,7 +53,7 @@ public final class RowDirectories {
         decoder = new RowDecoder(schema, columns);
     }
 
-    /** @throws IllegalArgumentException if a value has no directory */
+    /** @throws UserException if a value has no directory */
     public String of(byte[] bytes) throws IOException {
         InternalRow row = decoder.decode(bytes, 0, bytes.length);
         return partitioning.directory(
@@ -160,7 +161,7 @@ public final class RowDirectories {
                                 + fields.stream().map(Columns::name).toList()));
     }
 
-    private static IllegalArgumentException missing(Source source, String cause) {
-        return new IllegalArgumentException("Cannot partition by " + source + ": " + cause + ". Name a column.");
+    private static UserException missing(Source source, String cause) {
+        return new UserException("Cannot partition by " + source + ": " + cause + ". Name a column.");
     }
 }

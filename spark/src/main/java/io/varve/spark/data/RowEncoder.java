@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -41,7 +42,7 @@ public final class RowEncoder {
     /**
      * Returns the row in a new array.
      *
-     * @throws IllegalArgumentException if the schema cannot hold a value, naming its column
+     * @throws UserException if the schema cannot hold a value, naming its column
      */
     public byte[] encode(InternalRow row) throws IOException {
         out.flush();
@@ -86,7 +87,7 @@ public final class RowEncoder {
             } else if (nullBranch != null) {
                 out.writeIndex(nullBranch);
             } else if (!nullable) {
-                throw new IllegalArgumentException("The column " + column + " holds a NULL, which its type forbids.");
+                throw new UserException("The column " + column + " holds a NULL, which its type forbids.");
             }
         };
     }
@@ -114,7 +115,7 @@ public final class RowEncoder {
                     return;
                 }
             }
-            throw new IllegalArgumentException("The column " + column + " is a union, and none of its members is set.");
+            throw new UserException("The column " + column + " is a union, and none of its members is set.");
         };
     }
 
@@ -160,7 +161,7 @@ public final class RowEncoder {
 
     private void symbol(String symbol, Schema schema, String column) throws IOException {
         if (!schema.hasEnumSymbol(symbol)) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "The column " + column + " holds a value that is not one of " + schema.getEnumSymbols() + ".");
         }
         out.writeEnum(schema.getEnumOrdinal(symbol));
@@ -194,8 +195,8 @@ public final class RowEncoder {
         } else if (value.length == schema.getFixedSize()) {
             out.writeFixed(value);
         } else {
-            throw new IllegalArgumentException("The column " + column + " holds " + value.length
-                    + " bytes, where its type takes " + schema.getFixedSize() + ".");
+            throw new UserException("The column " + column + " holds " + value.length + " bytes, where its type takes "
+                    + schema.getFixedSize() + ".");
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -24,7 +25,7 @@ public final class SparkTypes {
     /**
      * The columns of a record, under their real names.
      *
-     * @throws IllegalArgumentException if the record contains itself
+     * @throws UserException if the record contains itself
      */
     public static StructType of(Schema record) {
         return struct(record, new HashSet<>());
@@ -37,7 +38,7 @@ public final class SparkTypes {
 
     private static StructType struct(Schema record, Set<String> enclosing) {
         if (!enclosing.add(record.getFullName())) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "The record " + record.getFullName() + " contains itself, and Spark has no recursive types.");
         }
         List<StructField> fields = new ArrayList<>();

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.table.Surroundings;
 import io.varve.table.Table;
 import io.varve.table.Tables;
@@ -84,8 +85,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
     /** Refuses a job's target that is its source, or lies inside or around it. */
     public void requireApartFrom(TableAddress source) {
         if ((this + "/").startsWith(source + "/") || (source + "/").startsWith(this + "/")) {
-            throw new IllegalArgumentException(
-                    "The target " + this + " overlaps the source. Name a directory outside it.");
+            throw new UserException("The target " + this + " overlaps the source. Name a directory outside it.");
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.FileOrder;
@@ -120,11 +121,10 @@ public final class Compact {
         boolean text =
                 shape.files().format() == FileFormat.JSON || shape.files().format() == FileFormat.BYTES;
         if (text || !new Siblings(snapshot.files()).isEmpty()) {
-            throw new IllegalArgumentException(
-                    "--sort-by takes Parquet and Avro tables with no .keys or .headers files, and " + address
-                            + " is not one.");
+            throw new UserException("--sort-by takes Parquet and Avro tables with no .keys or .headers files, and "
+                    + address + " is not one.");
         } else if (shape.column(KafkaColumns.OFFSET).isEmpty()) {
-            throw new IllegalArgumentException(address + " has no column " + KafkaColumns.OFFSET
+            throw new UserException(address + " has no column " + KafkaColumns.OFFSET
                     + ", so sorting would lose the order of each key's rows. Leave out --sort-by.");
         }
         Sql.query(Sql.empty(context.spark().get(), shape), "SELECT *", "SORT BY " + options.sortBy());

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.common.UserException;
 import io.varve.spark.data.AvroTypes;
 import io.varve.spark.data.DirectoryColumns;
 import io.varve.spark.data.FileOrder;
@@ -155,7 +156,7 @@ final class Conversion {
         try {
             new RowDirectories(partitioning, schema);
             return true;
-        } catch (IllegalArgumentException notInRows) {
+        } catch (UserException notInRows) {
             return false;
         }
     }
@@ -167,8 +168,8 @@ final class Conversion {
             if (!level.isColumn()
                     && !isKeyColumn
                     && !Records.fields(schema, level.name()::equalsIgnoreCase).isEmpty()) {
-                throw new IllegalArgumentException("The directories of " + level + " would hide the column "
-                        + level.name() + ". Give the level another name, as in other=" + level.source() + ".");
+                throw new UserException("The directories of " + level + " would hide the column " + level.name()
+                        + ". Give the level another name, as in other=" + level.source() + ".");
             }
         }
     }

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.TableAddress;
@@ -16,12 +17,12 @@ public final class ReadableTable {
     /**
      * How to read these value files; empty if the table has no rows yet.
      *
-     * @throws IllegalArgumentException for a table of raw bytes
+     * @throws UserException for a table of raw bytes
      */
     public static Optional<TableShape> shape(
             JobContext context, TableAddress address, TableState state, List<DataFile> files) {
         if (FileFormat.parse(state.layout().fileFormat()) == FileFormat.BYTES) {
-            throw new IllegalArgumentException(address
+            throw new UserException(address
                     + " has file.format=bytes. Such files do not mark where a row ends, so only compact takes them.");
         }
         return FileSchemas.covering(context.spark(), address, state, files)

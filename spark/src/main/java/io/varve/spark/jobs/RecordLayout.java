@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
@@ -81,7 +82,7 @@ record RecordLayout(
         RegisteredSchema chosen = subjects.forWriting(subject, schema);
         if (SchemaNormalization.parsingFingerprint64(chosen.schema())
                 != SchemaNormalization.parsingFingerprint64(schema)) {
-            throw new IllegalArgumentException("Schema " + chosen.id() + " of " + subject + " is not the table's, and"
+            throw new UserException("Schema " + chosen.id() + " of " + subject + " is not the table's, and"
                     + " replay does not convert rows. Leave out use.latest.version and use.schema.id.");
         }
         return HexFormat.of().formatHex(chosen.id().toBytes());

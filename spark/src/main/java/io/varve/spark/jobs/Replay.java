@@ -2,6 +2,7 @@ package io.varve.spark.jobs;
 
 import static org.apache.spark.sql.functions.col;
 
+import io.varve.common.UserException;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.KafkaColumns;
@@ -139,7 +140,7 @@ public final class Replay {
     private String condition(TableShape shape) {
         if ((options.from() != null || options.to() != null)
                 && shape.column(KafkaColumns.TIMESTAMP).isEmpty()) {
-            throw new IllegalArgumentException(address + " has no column " + KafkaColumns.TIMESTAMP
+            throw new UserException(address + " has no column " + KafkaColumns.TIMESTAMP
                     + ", which --from and --to go by. Use --directories or --where.");
         }
         String condition = options.where() == null ? "true" : "(" + options.where() + "\n)";
@@ -171,7 +172,7 @@ public final class Replay {
                     .size();
         } catch (CompletionException e) {
             if (e.getCause() instanceof UnknownTopicOrPartitionException) {
-                throw new IllegalArgumentException("There is no topic " + options.topic() + ". Create it first.", e);
+                throw new UserException("There is no topic " + options.topic() + ". Create it first.", e);
             }
             throw new KafkaException(
                     "Cannot look up the topic " + options.topic() + " at " + settings.get("bootstrap.servers") + ": "

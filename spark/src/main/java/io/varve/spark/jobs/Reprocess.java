@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.OnConflict;
@@ -88,7 +89,7 @@ public final class Reprocess {
         Conversion conversion = new Conversion(context, shape, options, partitioning);
         TableShape written = TableShape.of(to, layout, conversion.schema(), settings);
         if (format(read) == FileFormat.BYTES && written.schema().getFields().size() > 1) {
-            throw new IllegalArgumentException("file.format=bytes keeps a single column. Pick it with --select.");
+            throw new UserException("file.format=bytes keeps a single column. Pick it with --select.");
         }
         FileEncoder.of(written.files(), written.schema());
 

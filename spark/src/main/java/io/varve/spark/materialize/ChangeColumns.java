@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.common.UserException;
 import io.varve.formats.Columns;
 import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Records;
@@ -65,7 +66,7 @@ record ChangeColumns(List<String> data, List<String> key, List<String> excluded,
         }
         List<String> keyColumns = key.stream()
                 .map(name -> find(name, data)
-                        .orElseThrow(() -> new IllegalArgumentException("The key's column '" + name + "' is not in "
+                        .orElseThrow(() -> new UserException("The key's column '" + name + "' is not in "
                                 + source.address() + ". Give --key with some of: " + String.join(", ", data) + ".")))
                 .distinct()
                 .toList();

@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.RowWriter;
@@ -74,7 +75,7 @@ final class Target {
         String format = settings.getOrDefault(
                 "file.format", found.map(state -> state.layout().fileFormat()).orElse("parquet"));
         if (FileFormat.parse(format) == FileFormat.BYTES) {
-            throw new IllegalArgumentException("file.format=bytes cannot hold rows. Use parquet, avro or json.");
+            throw new UserException("file.format=bytes cannot hold rows. Use parquet, avro or json.");
         }
         Layout layout =
                 Partitioning.parse("", "UTC").layout(FileFormat.parse(format).toString());

@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.common.UserException;
 import io.varve.spark.data.TableShape;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
@@ -84,7 +85,7 @@ final class BatchPlan {
         DataFile placed = liveFiles.getOrDefault(file.path(), file);
         try {
             scan.shape().partitioning().texts(placed.directory());
-        } catch (IllegalArgumentException e) {
+        } catch (UserException e) {
             throw new TableException(
                     "Another engine wrote " + table.address() + "/" + file.path() + " and has replaced it, so"
                             + " its partition values are unknown. Start the stream with a new checkpoint.",

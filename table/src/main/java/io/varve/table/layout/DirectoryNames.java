@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
@@ -82,11 +83,11 @@ public final class DirectoryNames {
     /**
      * Checks that every store can hold each directory of a path.
      *
-     * @throws IllegalArgumentException if not
+     * @throws UserException if not
      */
     static String checked(String path) {
         if (path.codePoints().anyMatch(c -> Character.getType(c) == Character.SURROGATE)) {
-            throw new IllegalArgumentException("it holds half of a surrogate pair, which is not valid Unicode");
+            throw new UserException("it holds half of a surrogate pair, which is not valid Unicode");
         }
         for (String name : path.split("/", -1)) {
             int bytes = name.getBytes(StandardCharsets.UTF_8).length;
@@ -97,10 +98,9 @@ public final class DirectoryNames {
         return path;
     }
 
-    static IllegalArgumentException tooLong(int bytes) {
-        return new IllegalArgumentException(
-                "its directory name would have at least " + bytes + " bytes, and stores take " + MAX_NAME_BYTES
-                        + "; partition by a shorter field or by bucket(N, field)");
+    static UserException tooLong(int bytes) {
+        return new UserException("its directory name would have at least " + bytes + " bytes, and stores take "
+                + MAX_NAME_BYTES + "; partition by a shorter field or by bucket(N, field)");
     }
 
     /** Whether a path's every part is a directory that readers look into, so that it stays below its parent. */

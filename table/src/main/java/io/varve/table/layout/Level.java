@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -81,7 +82,7 @@ public final class Level {
     /**
      * The directory for a value of this level's source. A time level also takes ISO text and epoch milliseconds.
      *
-     * @throws IllegalArgumentException if the value has no directory; the message is a clause about "it", the value
+     * @throws UserException if the value has no directory; the message is a clause about "it", the value
      */
     public String directory(@Nullable Object value) {
         if (function == LevelFunction.RAW) {
@@ -136,11 +137,11 @@ public final class Level {
     /**
      * Checks a bare number that is to be a time.
      *
-     * @throws IllegalArgumentException if it is too large for milliseconds
+     * @throws UserException if it is too large for milliseconds
      */
     public static long checkedEpochMillis(long number) {
         if (!isInCalendar(number)) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
                             + " micro- or nanoseconds, convert it first with the TimestampConverter SMT and its unix.precision");
         }
@@ -211,7 +212,7 @@ public final class Level {
         try {
             return ValueText.parse(text, type(table));
         } catch (NumberFormatException | DateTimeException e) {
-            throw new IllegalArgumentException("'" + text + "' is no value of " + this + ", of type " + type(table), e);
+            throw new UserException("'" + text + "' is no value of " + this + ", of type " + type(table), e);
         }
     }
 
@@ -240,9 +241,8 @@ public final class Level {
     }
 
     /** The fault of a time level's value that is of another type. */
-    public static IllegalArgumentException notATime() {
-        return new IllegalArgumentException(
-                "it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
+    public static UserException notATime() {
+        return new UserException("it is not a date, a timestamp, ISO text or epoch milliseconds; name a field that is");
     }
 
     private static long millis(Instant time) {

@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import io.varve.table.layout.Level.Clockface;
 import io.varve.table.layout.Source.Kind;
 import java.time.ZoneId;
@@ -47,7 +48,7 @@ final class PartitionByParser {
 
     static Partitioning parse(String text, ZoneId zone) {
         if (text.length() > MAX_LENGTH) {
-            throw new IllegalArgumentException("It is longer than " + MAX_LENGTH + " characters.");
+            throw new UserException("It is longer than " + MAX_LENGTH + " characters.");
         }
         return new PartitionByParser(text, zone).list();
     }
@@ -62,7 +63,7 @@ final class PartitionByParser {
         Set<String> names = new HashSet<>();
         for (Level level : levels) {
             if (!level.name().isEmpty() && !names.add(level.name().toLowerCase(Locale.ROOT))) {
-                throw new IllegalArgumentException("Two levels are named '" + level.name()
+                throw new UserException("Two levels are named '" + level.name()
                         + "'. Give one of them another name, by writing NAME= before it.");
             }
             check(level);
@@ -74,7 +75,7 @@ final class PartitionByParser {
         String sample = level.directory(level.function().isTime() ? (Object) 0L : "x");
         if (!DirectoryNames.isVisible(sample)
                 || level.name().toLowerCase(Locale.ROOT).startsWith("__kafka_")) {
-            throw new IllegalArgumentException("Readers would pass over a directory such as '" + sample
+            throw new UserException("Readers would pass over a directory such as '" + sample
                     + "', or mistake it for a metadata column. Give it a name that starts with a letter.");
         }
     }
@@ -321,9 +322,8 @@ final class PartitionByParser {
         }
     }
 
-    private IllegalArgumentException fault(String cause) {
+    private UserException fault(String cause) {
         String before = text.substring(Math.max(0, at - 40), at).strip();
-        return new IllegalArgumentException(
-                (before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
+        return new UserException((before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
     }
 }

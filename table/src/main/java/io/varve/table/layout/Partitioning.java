@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
 import io.varve.table.layout.TimePattern.Part;
@@ -53,7 +54,7 @@ public final class Partitioning implements Serializable {
     /**
      * Reads {@code partition.by} and {@code timezone}.
      *
-     * @throws IllegalArgumentException naming the place, the cause and the remedy
+     * @throws UserException naming the place, the cause and the remedy
      */
     public static Partitioning parse(String text, String zone) {
         return PartitionByParser.parse(text, parseZone(zone));
@@ -66,7 +67,7 @@ public final class Partitioning implements Serializable {
     /**
      * Finds a zone in any letter case. All names for UTC give the same one.
      *
-     * @throws IllegalArgumentException if there is no such zone
+     * @throws UserException if there is no such zone
      */
     public static ZoneId parseZone(String text) {
         String typed = text.strip().replace(' ', '_');
@@ -78,7 +79,7 @@ public final class Partitioning implements Serializable {
             ZoneId zone = ZoneId.of(id, Map.of("EST", "-05:00", "MST", "-07:00", "HST", "-10:00"));
             return zone.normalized().equals(ZoneOffset.UTC) ? UTC : zone;
         } catch (DateTimeException e) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "'" + text
                             + "' is not a time zone. Use UTC, a name such as Europe/Berlin, or an offset such as +05:30.",
                     e);
@@ -129,7 +130,7 @@ public final class Partitioning implements Serializable {
      * The directory of a row, relative to the table; empty if there are no levels.
      *
      * @param values gives each source's value, in the types that {@link Level} lists
-     * @throws IllegalArgumentException if a value has no directory
+     * @throws UserException if a value has no directory
      */
     public String directory(Function<Source, @Nullable Object> values) {
         StringJoiner path = new StringJoiner("/");
@@ -137,9 +138,8 @@ public final class Partitioning implements Serializable {
             try {
                 path.add(level.directory(values.apply(level.source())));
                 checkLength(path.toString(), MAX_PATH_BYTES);
-            } catch (IllegalArgumentException e) {
-                throw new IllegalArgumentException(
-                        "Cannot partition by " + level.source() + ": " + e.getMessage() + ".", e);
+            } catch (UserException e) {
+                throw new UserException("Cannot partition by " + level.source() + ": " + e.getMessage() + ".", e);
             }
         }
         return path.toString();
@@ -148,21 +148,20 @@ public final class Partitioning implements Serializable {
     /**
      * Checks a path of {@link Level#directory} names.
      *
-     * @throws IllegalArgumentException if it is longer than {@code maxBytes}
+     * @throws UserException if it is longer than {@code maxBytes}
      */
     public static void checkLength(String path, int maxBytes) {
         int bytes = path.getBytes(StandardCharsets.UTF_8).length;
         if (bytes > maxBytes) {
-            throw new IllegalArgumentException(
-                    "it makes the directory's path " + bytes + " bytes long, and the limit is " + maxBytes
-                            + "; partition by shorter fields or by bucket(N, field)");
+            throw new UserException("it makes the directory's path " + bytes + " bytes long, and the limit is "
+                    + maxBytes + "; partition by shorter fields or by bucket(N, field)");
         }
     }
 
     /**
      * The unescaped text of each named level of a directory, in order; null stands for NULL.
      *
-     * @throws IllegalArgumentException if this is not a directory of this layout
+     * @throws UserException if this is not a directory of this layout
      */
     public Map<String, @Nullable String> texts(String directory) {
         Map<String, @Nullable String> texts = new LinkedHashMap<>();
@@ -199,15 +198,15 @@ public final class Partitioning implements Serializable {
                 : rest.indexOf("/" + levels.get(index + 1).prefix());
     }
 
-    private IllegalArgumentException notOurs(String directory) {
-        return new IllegalArgumentException("'" + directory + "' is not a directory of partition.by=" + this);
+    private UserException notOurs(String directory) {
+        return new UserException("'" + directory + "' is not a directory of partition.by=" + this);
     }
 
     /**
      * The value of each named level of a directory, in order: of {@link Level#type}, in the classes that {@link Level}
      * lists.
      *
-     * @throws IllegalArgumentException if this is not a directory of this layout
+     * @throws UserException if this is not a directory of this layout
      */
     public Map<String, @Nullable Object> values(String directory, @Nullable Schema table) {
         Map<String, @Nullable String> texts = texts(directory);

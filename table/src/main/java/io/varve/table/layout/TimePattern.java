@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import java.text.DateFormatSymbols;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
@@ -117,7 +118,7 @@ final class TimePattern {
             } else if (quoted || !isLetter(c)) {
                 add(tokens, String.valueOf(c), true);
             } else if (LETTERS.indexOf(c) < 0) {
-                throw new IllegalArgumentException("'" + c + "' is not a pattern letter; put plain text in single"
+                throw new UserException("'" + c + "' is not a pattern letter; put plain text in single"
                         + " quotes, as in 'year'=yyyy/'month'=MM");
             } else {
                 while (end < pattern.length() && pattern.charAt(end) == c) {

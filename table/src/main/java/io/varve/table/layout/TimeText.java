@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import java.time.Month;
 import java.time.Year;
 
@@ -23,7 +24,7 @@ public final class TimeText {
     /**
      * Reads a time into {@link #millis} and {@link #isZoneless}.
      *
-     * @throws IllegalArgumentException if it is none
+     * @throws UserException if it is none
      */
     public void read(String value) {
         text = value.strip();
@@ -196,8 +197,8 @@ public final class TimeText {
     }
 
     /** The text is not quoted: a field that was named by mistake may hold anything. */
-    private static IllegalArgumentException unreadable() {
-        return new IllegalArgumentException("its text is not a time that starts with the year, such as 2026-12-25 or"
+    private static UserException unreadable() {
+        return new UserException("its text is not a time that starts with the year, such as 2026-12-25 or"
                 + " 2026-12-25T13:05:00Z; convert it first, for instance with the TimestampConverter SMT");
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.UserException;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -68,8 +69,8 @@ final class ValueText {
         };
     }
 
-    static IllegalArgumentException notSimple() {
-        return new IllegalArgumentException("it is a struct, a map or a list; name a single field inside it");
+    static UserException notSimple() {
+        return new UserException("it is a struct, a map or a list; name a single field inside it");
     }
 
     private static String utf8(ByteBuffer bytes) {
@@ -79,7 +80,7 @@ final class ValueText {
         try {
             return StandardCharsets.UTF_8.newDecoder().decode(bytes).toString();
         } catch (CharacterCodingException e) {
-            throw new IllegalArgumentException("it holds bytes that are not UTF-8 text; use bucket(N, field)", e);
+            throw new UserException("it holds bytes that are not UTF-8 text; use bucket(N, field)", e);
         }
     }
 }

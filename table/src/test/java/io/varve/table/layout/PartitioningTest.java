@@ -1,9 +1,10 @@
 package io.varve.table.layout;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.entry;
 
+import io.varve.common.UserException;
 import io.varve.table.Layout;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -68,7 +69,7 @@ class PartitioningTest {
             tombstones('../x')   | starts with a letter
             """)
     void explainsAFault(String typed, String message) {
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> Partitioning.parse(typed, "UTC"))
                 .withMessageContaining(message);
     }
@@ -80,7 +81,7 @@ class PartitioningTest {
         assertThat(Partitioning.parseZone(" america/new york ")).hasToString("America/New_York");
         assertThat(Partitioning.parse("id", "Asia/Tokyo").layout("json").timezone())
                 .isEqualTo("UTC");
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> Partitioning.parseZone("Berlin"))
                 .withMessageContaining("Europe/Berlin");
     }
@@ -112,7 +113,7 @@ class PartitioningTest {
     @ValueSource(
             strings = {"25/12/2026", "2026-02-30", "2026-12-25T25:00", "2026-12-25 1:05 PM", "soon", "-", "2026-12"})
     void refusesTextThatIsNoTime(String text) {
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> directory("date(t)", "UTC", text))
                 .withMessageContaining("not a time");
     }
@@ -122,7 +123,7 @@ class PartitioningTest {
         for (Object time : new Object[] {null, " ", "infinity", "-0043-03-15", Instant.MAX, LocalDate.MIN}) {
             assertThat(directory("date(t)", "Asia/Tokyo", time)).isEqualTo("date=" + DirectoryNames.NULL);
         }
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> directory("date(t)", "UTC", 1798758300000000L))
                 .withMessageContaining("micro");
     }
@@ -180,7 +181,7 @@ class PartitioningTest {
                         "UTF-8",
                         List.of(1),
                         "single field")
-                .forEach((value, message) -> assertThatIllegalArgumentException()
+                .forEach((value, message) -> assertThatExceptionOfType(UserException.class)
                         .isThrownBy(() -> directory("a, b, c", "UTC", value))
                         .withMessageContaining(message));
     }
@@ -207,7 +208,7 @@ class PartitioningTest {
                 table);
         assertThat(values.values())
                 .containsExactly(LocalDate.of(2026, 12, 25), 9, Instant.parse("2026-12-25T09:00:00Z"), 7L, 3, null);
-        assertThatIllegalArgumentException()
+        assertThatExceptionOfType(UserException.class)
                 .isThrownBy(() -> partitioning.texts("date=2026-12-25"))
                 .withMessageContaining("not a directory of");
     }
