@@ -59,6 +59,7 @@
     <hadoop.version>3.5.0</hadoop.version>
     <jackson.version>2.22.4</jackson.version>
     <kafka.version>4.4.0</kafka.version>
+    <mongodb.version>5.15.0</mongodb.version>
     <parquet.version>1.18.2</parquet.version>
     <slf4j.version>2.0.20</slf4j.version>
   </properties>

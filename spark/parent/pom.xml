@@ -238,6 +238,10 @@
                     <shadedPattern>io.varve.shaded.org.apache.parquet.</shadedPattern>
                   </relocation>
                   <relocation>
+                    <pattern>org.bson.</pattern>
+                    <shadedPattern>io.varve.shaded.org.bson.</shadedPattern>
+                  </relocation>
+                  <relocation>
                     <pattern>org.locationtech.</pattern>
                     <shadedPattern>io.varve.shaded.org.locationtech.</shadedPattern>
                   </relocation>

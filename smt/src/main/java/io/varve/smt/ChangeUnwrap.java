@@ -1,14 +1,14 @@
 package io.varve.smt;
 
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.kafka.connect.connector.ConnectRecord;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
-import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.data.Values;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.source.SourceRecord;
 import org.jspecify.annotations.Nullable;
@@ -19,19 +19,13 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     static final int KEPT_SCHEMAS = 2048;
 
     private static final Set<String> OPS = Set.of("c", "u", "d", "r", "t");
-    /** MongoDB's events hold the whole document as JSON text, and its id in the key. */
-    private static final Schema DOCUMENT = SchemaBuilder.struct()
-            .name("io.varve.Document")
-            .field("id", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("document", Schema.OPTIONAL_STRING_SCHEMA)
-            .build();
 
     private final String onTombstone;
     private final Counts counts;
     private final Placeholders placeholders;
     private final SchemalessRows schemaless;
     private final SchemaCache<RecordKind> kinds = new SchemaCache<>(KEPT_SCHEMAS, RecordKind::of);
-    private final SchemaCache<Envelope> envelopes = new SchemaCache<>(KEPT_SCHEMAS, Envelope::new);
+    private final SchemaCache<Envelope> envelopes = new SchemaCache<>(KEPT_SCHEMAS, Envelope::of);
     private final SchemaCache<List<String>> keyNames = new SchemaCache<>(KEPT_SCHEMAS, ChangeUnwrap::names);
     private final SchemaCache<TableRows> tombstones;
 
@@ -44,28 +38,43 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         this.tombstones = new SchemaCache<>(KEPT_SCHEMAS, key -> new TableRows(key, names(key), false, known, counts));
     }
 
-    /** Where one envelope schema keeps its parts, and the rows that it was last made into. */
+    /** Where envelopes of one schema, or of none, keep their parts, and the rows that they were last made into. */
     private static final class Envelope {
         final Getter op;
         final Getter before;
         final Getter after;
         final Getter source;
+        final Getter updateDescription;
+        final Getter oplogEntry;
         final SourceBlock block;
-        final Schema row;
 
         @Nullable
         TableRows rows;
 
-        Envelope(Schema schema) {
-            op = Getter.of(schema, "op");
-            before = Getter.of(schema, "before");
-            after = Getter.of(schema, "after");
-            source = Getter.of(schema, "source");
-            Schema sourceSchema = schema.field("source").schema();
-            block = new SourceBlock(name -> sourceSchema.field(name) != null, name -> Getter.of(sourceSchema, name));
-            Schema image = schema.field(schema.field("after") == null ? "before" : "after")
-                    .schema();
-            row = image.type() == Schema.Type.STRUCT ? image : DOCUMENT;
+        private Envelope(Function<String, Getter> field, SourceBlock block) {
+            op = field.apply("op");
+            before = field.apply("before");
+            after = field.apply("after");
+            source = field.apply("source");
+            updateDescription = field.apply("updateDescription");
+            oplogEntry = field.apply("patch");
+            this.block = block;
+        }
+
+        static Envelope of(Schema schema) {
+            Schema source = schema.field("source").schema();
+            return new Envelope(
+                    name -> Getter.of(schema, name),
+                    new SourceBlock(name -> source.field(name) != null, name -> Getter.of(source, name)));
+        }
+
+        static Envelope schemaless(Map<?, ?> source) {
+            return new Envelope(Getter::ofMap, new SourceBlock(source::containsKey, Getter::ofMap));
+        }
+
+        @Nullable
+        Object image(Object value, Change change) {
+            return (change.isDelete() ? before : after).from(value);
         }
     }
 
@@ -98,18 +107,21 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if ("m".equals(op)) {
             return other(record, RecordKind.MESSAGE);
         }
-        Change change = change(record, op, envelope.block, envelope.source.from(value), envelope.before, value);
-        TableRows rows = rows(envelope, record.key(), change);
-        Object image = (change.isDelete() ? envelope.before : envelope.after).from(value);
+        Change change = change(record, op, envelope, value);
+        TableRows rows = rows(envelope, value.schema(), record.key(), change);
+        Object image = envelope.image(value, change);
         if (image instanceof String document) {
-            Object id = OldKeys.fields(record.key()).get("id");
-            image = new Struct(DOCUMENT)
+            Object id = documentKey(record).get("id");
+            image = new Struct(TableRows.DOCUMENT)
                     .put("id", id == null ? null : id.toString())
                     .put("document", document);
+        } else if (image != null && !(image instanceof Struct)) {
+            throw unreadableImage(record);
         }
         Struct flat = image instanceof Struct columns
                 ? rows.flatten(columns, change, change.isDelete() && envelope.block.isPostgres(), record.topic())
-                : rows.keyOnly(OldKeys.fields(record.key()), change, record.topic());
+                : rows.keyOnly(
+                        rows.hasPatch() ? documentKey(record) : OldKeys.fields(record.key()), change, record.topic());
         return withValue(record, flat.schema(), flat);
     }
 
@@ -118,22 +130,38 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             return other(record, RecordKind.MESSAGE);
         }
         Map<?, ?> source = OldKeys.fields(value.get("source"));
-        SourceBlock block = new SourceBlock(source::containsKey, Getter::ofMap);
-        Change change = change(record, value.get("op"), block, source, Getter.ofMap("before"), value);
+        Envelope envelope = Envelope.schemaless(source);
+        Change change = change(record, value.get("op"), envelope, value);
         Map<?, ?> key = OldKeys.fields(record.key());
-        Object image = value.get(change.isDelete() ? "before" : "after");
-        if (image instanceof String document) {
-            Map<Object, @Nullable Object> withKey = new HashMap<>(key);
-            withKey.put("document", document);
-            image = withKey;
+        Object image = envelope.image(value, change);
+        if (image instanceof String || (image == null && (source.containsKey("ord") || change.patch() != null))) {
+            return withValue(
+                    record, null, schemaless.document((String) image, documentKey(record), change, record.topic()));
+        }
+        // With no schema, nothing names the columns that a missing image leaves unchanged.
+        if (!(image instanceof Map) && (image != null || change.leavesRow())) {
+            throw unreadableImage(record);
         }
         Map<?, ?> columns = image instanceof Map<?, ?> map ? map : key;
-        boolean mayBeInvented = change.isDelete() && block.isPostgres();
+        boolean mayBeInvented = change.isDelete() && envelope.block.isPostgres();
         return withValue(record, null, schemaless.flatten(columns, key, change, mayBeInvented, record.topic()));
     }
 
-    private Change change(
-            R record, @Nullable Object op, SourceBlock block, @Nullable Object source, Getter before, Object envelope) {
+    /** Only the key names the document of a delete or a patch, so one that the converter left whole is kept as text. */
+    private Map<?, ?> documentKey(R record) {
+        Object key = record.key();
+        return key instanceof String || key instanceof byte[]
+                ? Map.of("id", Values.convertToString(null, key))
+                : OldKeys.fields(key);
+    }
+
+    private DataException unreadableImage(R record) {
+        return new DataException("A change event on topic " + record.topic() + " holds neither columns nor a JSON"
+                + " document in its after or before field. If an earlier transform changes those fields, put it after"
+                + " this one. If the topic is not Debezium's, keep it from this transform with a predicate.");
+    }
+
+    private Change change(R record, @Nullable Object op, Envelope envelope, Object value) {
         if (!(op instanceof String code) || !OPS.contains(code)) {
             throw new DataException("A change event on topic " + record.topic() + " has an op that is none of c, u, d,"
                     + " r and t. If the topic is not Debezium's, keep it from this transform with a predicate.");
@@ -145,14 +173,17 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         } catch (RuntimeException e) {
             counts.addUnreadableOldKey(record.topic(), e);
         }
-        Object oldRow = record.key() == null && code.equals("u") ? before.from(envelope) : null;
+        Object oldRow = record.key() == null && code.equals("u") ? envelope.before.from(value) : null;
+        String patch = MongoPatches.toJson(envelope.updateDescription.from(value), envelope.oplogEntry.from(value));
+        Object source = envelope.source.from(value);
+        SourceBlock block = envelope.block;
         return source == null
-                ? new Change(code, null, null, oldKey, oldRow)
-                : new Change(code, block.millis(source), block.position(source, code), oldKey, oldRow);
+                ? new Change(code, null, null, oldKey, oldRow, patch)
+                : new Change(code, block.millis(source), block.position(source, code), oldKey, oldRow, patch);
     }
 
     /** A record whose key says nothing, such as a truncate, keeps the schema of the one before it. */
-    private TableRows rows(Envelope envelope, @Nullable Object key, Change change) {
+    private TableRows rows(Envelope envelope, Schema schema, @Nullable Object key, Change change) {
         List<String> names;
         if (key instanceof Struct struct) {
             names = keyNames.get(struct.schema());
@@ -165,10 +196,15 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         TableRows rows = envelope.rows;
         boolean keyless = key == null && names.isEmpty() && !change.op().equals("t");
         if (rows == null || (keyless && !rows.isKeyless()) || (!names.isEmpty() && !names.equals(rows.key()))) {
-            rows = new TableRows(envelope.row, names, keyless, placeholders, counts);
+            rows = new TableRows(rowSchema(schema), names, keyless, placeholders, counts);
             envelope.rows = rows;
         }
         return rows;
+    }
+
+    private static Schema rowSchema(Schema envelope) {
+        Field image = envelope.field(envelope.field("after") == null ? "before" : "after");
+        return image != null && image.schema().type() == Schema.Type.STRUCT ? image.schema() : TableRows.DOCUMENT;
     }
 
     private @Nullable R tombstone(R record) {

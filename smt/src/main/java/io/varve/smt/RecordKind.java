@@ -2,6 +2,7 @@ package io.varve.smt;
 
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
 
@@ -36,7 +37,9 @@ enum RecordKind {
     }
 
     private static RecordKind byFields(Predicate<String> has, boolean hasSource) {
-        if (hasSource && has.test("op") && (has.test("after") || has.test("before"))) {
+        if (hasSource
+                && has.test("op")
+                && Stream.of("after", "before", "updateDescription", "patch").anyMatch(has)) {
             return CHANGE;
         }
         if (hasSource && has.test("op") && has.test("message")) {

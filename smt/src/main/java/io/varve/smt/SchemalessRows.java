@@ -16,6 +16,19 @@ final class SchemalessRows {
         this.counts = counts;
     }
 
+    /** A MongoDB event's row. An update that came with no document leaves that column unchanged. */
+    Map<String, @Nullable Object> document(@Nullable String document, Map<?, ?> key, Change change, String topic) {
+        Map<Object, @Nullable Object> columns = new LinkedHashMap<>(key);
+        columns.put("document", document);
+        Map<String, @Nullable Object> row = flatten(columns, key, change, false, topic);
+        if (document == null && change.leavesRow()) {
+            row.put(Change.UNCHANGED, List.of("document"));
+            counts.addUnchanged();
+        }
+        row.put(Change.PATCH, change.patch());
+        return row;
+    }
+
     Map<String, @Nullable Object> flatten(
             Map<?, ?> columns, Map<?, ?> key, Change change, boolean mayBeInvented, String topic) {
         boolean invented = mayBeInvented

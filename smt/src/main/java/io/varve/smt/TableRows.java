@@ -2,6 +2,7 @@ package io.varve.smt;
 
 import io.varve.converter.AvroStruct;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +25,15 @@ final class TableRows {
     private static final Schema UNCHANGED =
             SchemaBuilder.array(Schema.STRING_SCHEMA).build();
 
+    /** MongoDB's events hold the whole document as JSON text, and its id in the key. */
+    static final Schema DOCUMENT = SchemaBuilder.struct()
+            .name("io.varve.Document")
+            .field("id", Schema.OPTIONAL_STRING_SCHEMA)
+            .field("document", Schema.OPTIONAL_STRING_SCHEMA)
+            .build();
+
     private final Schema row;
+    private final boolean hasPatch;
     private final List<String> key;
     private final FlatSchema flat;
     private final Schema oldKey;
@@ -50,15 +59,17 @@ final class TableRows {
         }
         oldKey = oldKeySchema(row, keyless ? names : key);
         oldRow = keyless ? new FlatSchema(row, oldKey) : null;
-        flat = new FlatSchema(
-                row,
-                builder.field(Change.OP, Schema.STRING_SCHEMA)
-                        .field(Change.DELETED, Schema.BOOLEAN_SCHEMA)
-                        .field(Change.SOURCE_TS, SOURCE_TS)
-                        .field(Change.POSITION, Schema.OPTIONAL_STRING_SCHEMA)
-                        .field(Change.UNCHANGED, UNCHANGED)
-                        .field(Change.OLD_KEY, oldKey)
-                        .build());
+        builder.field(Change.OP, Schema.STRING_SCHEMA)
+                .field(Change.DELETED, Schema.BOOLEAN_SCHEMA)
+                .field(Change.SOURCE_TS, SOURCE_TS)
+                .field(Change.POSITION, Schema.OPTIONAL_STRING_SCHEMA)
+                .field(Change.UNCHANGED, UNCHANGED)
+                .field(Change.OLD_KEY, oldKey);
+        hasPatch = row.equals(DOCUMENT);
+        if (hasPatch) {
+            builder.field(Change.PATCH, Schema.OPTIONAL_STRING_SCHEMA);
+        }
+        flat = new FlatSchema(row, builder.build());
         largeColumns = IntStream.range(0, names.size())
                 .filter(i -> Placeholders.canStandIn(row.fields().get(i).schema()))
                 .toArray();
@@ -82,6 +93,10 @@ final class TableRows {
             struct.field(field.name(), FlatSchema.optional(field.schema()));
         }
         return struct.build();
+    }
+
+    boolean hasPatch() {
+        return hasPatch;
     }
 
     boolean isKeyless() {
@@ -114,9 +129,8 @@ final class TableRows {
     /** For an event with no row. What is known of it is its key; for a truncate, nothing. */
     Struct keyOnly(Map<?, ?> keyFields, Change change, String topic) {
         List<Integer> unknown = new ArrayList<>();
-        boolean rowLives = !change.isDelete() && !change.op().equals("t");
         for (Field column : row.fields()) {
-            if (rowLives && !keyFields.containsKey(column.name())) {
+            if (change.leavesRow() && !keyFields.containsKey(column.name())) {
                 unknown.add(column.index());
             }
         }
@@ -155,7 +169,12 @@ final class TableRows {
             }
         }
         Date time = change.sourceMillis() == null ? null : new Date(change.sourceMillis());
-        return new @Nullable Object[] {change.op(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
+        @Nullable Object[] added = {change.op(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
+        if (hasPatch) {
+            added = Arrays.copyOf(added, added.length + 1);
+            added[added.length - 1] = change.patch();
+        }
+        return added;
     }
 
     private List<Integer> unchanged(Struct columns) {

@@ -55,14 +55,16 @@ class UnwrapDebeziumTest {
     }
 
     @Test
-    void positionsOfStreamedChangesGoBackOnlyOnRedelivery() {
+    void positionsGoBackOnlyOnRedeliveryOrWithinACompressedTransaction() {
         for (String scenario : Captures.scenarios()) {
             List<String> positions = rows(scenario).stream()
                     .filter(row -> !row.get("__op").equals("r"))
                     .map(row -> row.getString("__position"))
                     .toList();
             boolean sorted = positions.equals(positions.stream().sorted().toList());
-            assertThat(sorted).as("%s %s", scenario, positions).isEqualTo(!scenario.startsWith("pg-redelivery"));
+            assertThat(sorted)
+                    .as("%s %s", scenario, positions)
+                    .isEqualTo(!scenario.matches("pg-redelivery.*|mysql-compressed-tx"));
         }
     }
 

@@ -18,10 +18,10 @@ import java.util.zip.ZipInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Records that Debezium 3.7.1 emitted for PostgreSQL 15 and MariaDB 10.11, beside the rows that the database held at
- * the end. Neither was edited.
+ * Records that Debezium 3.7.1 emitted for PostgreSQL 15, MariaDB 10.11 and MySQL 9.6, and Debezium 3.6.1 for MongoDB
+ * 8.3, beside the rows that the database held at the end. Neither was edited.
  *
- * <p>{@code captures.zip} has a folder for each scenario: its statements ({@code scenario.sql}), the connector's
+ * <p>{@code captures.zip} has a folder for each scenario: its statements ({@code scenario.sql} or {@code .js}), the connector's
  * options, {@code final-state/TABLE.jsonl}, and {@code events.tsv}, whose lines are a topic, a key, a value, and a name
  * and a value for each header. Those are JsonConverter's output: read them with {@code schemas.enable=true} and {@code
  * replace.null.with.default=false}.
@@ -50,7 +50,13 @@ public final class Captures {
 
     private Captures() {}
 
+    /** The scenarios of relational databases, whose last rows {@link FinalState} compares. */
     public static List<String> scenarios() {
+        return allScenarios().stream().filter(name -> !name.startsWith("mongo")).toList();
+    }
+
+    /** With those of MongoDB too, whose last documents {@link MongoDocuments} compares. */
+    public static List<String> allScenarios() {
         return FILES.keySet().stream()
                 .filter(name -> name.endsWith(EVENTS))
                 .map(name -> name.substring(0, name.length() - EVENTS.length()))
@@ -75,7 +81,8 @@ public final class Captures {
 
     /**
      * Each table's last rows, as the database printed them in JSON. Postgres prints money as {@code "$1,234.56"}, bytea
-     * in hex after a backslash and an x, and early dates with {@code BC}; MariaDB prints binary in hex.
+     * in hex after a backslash and an x, and early dates with {@code BC}; MariaDB and MySQL print binary in
+     * hex. MongoDB's documents are canonical Extended JSON.
      */
     public static Map<String, List<String>> finalState(String scenario) {
         String folder = scenario + "/final-state/";

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 record DatabaseValues(String scenario) {
     static final ObjectMapper JSON = new ObjectMapper().enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
 
-    private static final String NUMBERS_AS_TEXT = "n_free|n50_5|n";
+    private static final String NUMBERS_AS_TEXT = "n_free|n50_5|n65|n";
 
     boolean same(String column, JsonNode expected, @Nullable Object actual) {
         if (actual == null) {
@@ -34,6 +34,11 @@ record DatabaseValues(String scenario) {
                     && IntStream.range(0, list.size()).allMatch(i -> same(column, expected.get(i), list.get(i)));
         }
         if (actual instanceof Map<?, ?> map) {
+            if (map.get("wkb") instanceof ByteBuffer wkb && expected.has("wkb")) {
+                int srid = map.get("srid") instanceof Number number ? number.intValue() : 0;
+                return sameBytes(expected.get("wkb"), FileRows.bytesOf(wkb))
+                        && expected.get("srid").asInt() == srid;
+            }
             return (map.containsKey("wkb") && expected.isTextual())
                     ? samePoint(expected.asText(), map)
                     : JSON.valueToTree(map).equals(expected);
@@ -65,10 +70,10 @@ record DatabaseValues(String scenario) {
         }
         boolean connect = scenario.equals("pg-time-connect");
         if (expected.kind() == Moment.Kind.LOCAL && actual.kind() == Moment.Kind.INSTANT) {
-            // Connect's Timestamp is UTC, in milliseconds. MariaDB prints its TIMESTAMP with no offset.
+            // Connect's Timestamp is UTC, in milliseconds. MariaDB and MySQL print a TIMESTAMP with no offset.
             return connect
                     ? Math.abs(expected.count() - actual.count()) < 1000
-                    : scenario.startsWith("mariadb") && expected.count() == actual.count();
+                    : !scenario.startsWith("pg") && expected.count() == actual.count();
         }
         return expected.equals(actual);
     }
@@ -115,7 +120,7 @@ record DatabaseValues(String scenario) {
             return number.compareTo(new BigDecimal(actual)) == 0;
         }
         if ((column.matches("j|jb|doc|hs|attrs") || scenario.startsWith("pg-toast"))
-                && expected.equals(parse(actual))) {
+                && (expected.equals(parse(actual)) || sameJsonText(expected, actual))) {
             return true;
         }
         if (!expected.isTextual() || Moment.parse(text) != null) {
@@ -133,6 +138,12 @@ record DatabaseValues(String scenario) {
                             : padded.substring(0, end));
         }
         return actual.equals(text) || (scenario.endsWith("-modes") && text.equals("\\x" + actual));
+    }
+
+    /** MySQL prints a JSON column as text, with other spacing than Debezium's. */
+    private boolean sameJsonText(JsonNode expected, String actual) {
+        JsonNode printed = scenario.startsWith("mysql") ? parse(expected.asText()) : null;
+        return printed != null && printed.equals(parse(actual));
     }
 
     private static OffsetTime utc(String time) {

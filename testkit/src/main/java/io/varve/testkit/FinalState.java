@@ -22,6 +22,7 @@ public final class FinalState {
             Map.entry("pg-null-default-stock-converter", ".*\\.(?!id#).*"),
             Map.entry("pg-toast-rare-types", "(smallint|float|numeric|bool|stamp).*\\.v#.*"),
             Map.entry("pg-alter-drop-rename", "(renamed\\.new_name|backfilled\\.status|readded\\.code)#1"),
+            Map.entry("mysql-types", "edges\\.u8#.*|parts\\.(grams#1|finish#[124])"),
             Map.entry("mariadb-basic-types", "edges\\.(u8|d|dt|d_required)#.*"));
 
     /** Each precision mode spells an interval in its own way, and none as Postgres prints it. */

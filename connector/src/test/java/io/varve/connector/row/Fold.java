@@ -35,6 +35,8 @@ final class Fold {
             current.clear();
         }
         if (!row.get("__op").equals("r")) {
+            // A binlog position's third part, the row, restarts within a compressed transaction.
+            position = position.replaceFirst("^(\\w+\\.\\w+)\\..*", "$1");
             int order = position.compareTo(highest);
             skipping = order < 0 || (order == 0 && skipping);
             if (skipping) {
