@@ -58,10 +58,12 @@ public final class DocumentPatch {
     }
 
     private final BsonDocument document;
+    private final boolean mayBeNewer;
     private int padding;
 
-    private DocumentPatch(BsonDocument document) {
+    private DocumentPatch(BsonDocument document, boolean mayBeNewer) {
         this.document = document;
+        this.mayBeNewer = mayBeNewer;
     }
 
     /**
@@ -71,7 +73,21 @@ public final class DocumentPatch {
      * @throws PatchException if the patch is malformed, is ambiguous or does not fit the document
      */
     public static String apply(String document, String patch) {
-        DocumentPatch target = new DocumentPatch(parse(document, "the document"));
+        return patched(document, patch, false);
+    }
+
+    /**
+     * As {@link #apply}, for a document that may have been read after the update, by a snapshot or a lookup. A path
+     * that does not fit is passed over: a later update has replaced its parent, and that update is still to come.
+     *
+     * @throws PatchException if the patch is malformed or ambiguous
+     */
+    public static String replay(String document, String patch) {
+        return patched(document, patch, true);
+    }
+
+    private static String patched(String document, String patch, boolean mayBeNewer) {
+        DocumentPatch target = new DocumentPatch(parse(document, "the document"), mayBeNewer);
         BsonDocument parts = parse(patch, "the patch");
         try {
             if (parts.keySet().equals(Set.of("oplog"))) {
@@ -143,8 +159,8 @@ public final class DocumentPatch {
     private void truncate(String path, int size) {
         Location location = existing(path);
         if (location == null || !(location.value() instanceof BsonArray array) || size < 0 || size > array.size()) {
-            throw new PatchException(
-                    "it cuts '" + path + "' to " + size + " elements, but the document has no such array that long");
+            misfit("it cuts '" + path + "' to " + size + " elements, but the document has no such array that long");
+            return;
         }
         while (array.size() > size) {
             array.remove(array.size() - 1);
@@ -167,8 +183,9 @@ public final class DocumentPatch {
     private void set(String path, BsonValue value) {
         Location location = single(path, readings(path));
         if (location == null) {
-            throw new PatchException("it sets '" + path + "', but the document has no object or array to hold that."
+            misfit("it sets '" + path + "', but the document has no object or array to hold that."
                     + " Either an earlier change is missing, or a new field has a dot in its name");
+            return;
         }
         if (!(location.parent() instanceof BsonArray array)) {
             location.parent().asDocument().put(location.name(), value);
@@ -183,6 +200,12 @@ public final class DocumentPatch {
             array.add(BsonNull.VALUE);
         }
         array.set(index, value);
+    }
+
+    private void misfit(String cause) {
+        if (!mayBeNewer) {
+            throw new PatchException(cause);
+        }
     }
 
     private @Nullable Location existing(String path) {

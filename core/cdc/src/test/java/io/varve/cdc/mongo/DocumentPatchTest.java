@@ -53,6 +53,16 @@ class DocumentPatchTest {
     }
 
     @Test
+    void updatesReplayedOverTheirOwnResultEndInIt() {
+        String last = "{\"a\": 5,\"list\": [1]}";
+        String document = DocumentPatch.replay(last, "{updatedFields: {'a.b': 1}, truncatedArrays: [{field: 'list', size: 3}]}");
+        document = DocumentPatch.replay(document, "{updatedFields: {'list.2': 7}}");
+        document = DocumentPatch.replay(document, "{updatedFields: {a: 5}, truncatedArrays: [{field: 'list', size: 1}]}");
+
+        assertThat(document).isEqualTo(last);
+    }
+
+    @Test
     void relaxedValuesComeOutInTheLegacyFormOfAfter() {
         String patch = """
                 {"updatedFields": {"at": {"$date": "2024-02-29T13:14:15.123Z"}, "big": 9007199254740993, "d": 3.0,
