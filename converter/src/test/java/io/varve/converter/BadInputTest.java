@@ -133,7 +133,8 @@ class BadInputTest {
     private void assertRefused(byte[] record, String cause) {
         assertThatThrownBy(() -> converter.toConnectData("orders", record))
                 .isInstanceOf(DataException.class)
-                .hasMessageContainingAll("value in topic 'orders'", cause);
+                .hasMessageContainingAll(
+                        record.length + "-byte value in topic 'orders'", cause, "errors.log.include.messages");
     }
 
     private void assertUnwritable(org.apache.kafka.connect.data.Schema schema, Object value, String cause) {

@@ -41,29 +41,32 @@ public final class RegistryClient implements AutoCloseable {
     /** The schema of an id. The subject, if known, picks the registry's context; the id need not be under it. */
     public RegisteredSchema byId(SchemaId id, @Nullable String subject) {
         String path = (id.isGuid() ? RestApi.GUID_PATH : "/schemas/ids/") + id;
-        String context = subject == null || id.isGuid() ? "" : "?subject=" + encode(subject);
+        String hint = subject == null || id.isGuid() ? "" : subject;
+        JsonNode answer;
         try {
-            return parse(id, cached(new Call(path + context, null, "schema")));
+            answer = cached(new Call(path + (hint.isEmpty() ? "" : "?subject=" + encode(hint)), null, "schema"));
         } catch (RegistryException e) {
             if (e.reason() != NOT_FOUND) {
                 throw e;
             }
-            if (!context.isEmpty()) {
-                return byId(id, null);
+            // Ids are unique only within a context, so the second try stays in the subject's.
+            if (!hint.equals(contextOf(hint))) {
+                return byId(id, contextOf(hint));
             }
             throw new RegistryException(NOT_FOUND, "unknown schema id " + id + ": " + e.getMessage(), e);
         }
+        return parse(id, hint, answer);
     }
 
     /** The subject's newest schema, asked for anew each time. */
     public RegisteredSchema latest(String subject) {
         JsonNode answer = api.call(new Call(subjectPath(subject) + "/versions/latest", null, "schema"));
-        return parse(SchemaId.of(answer.path("id").asInt()), answer);
+        return parse(SchemaId.of(answer.path("id").asInt()), subject, answer);
     }
 
     public RegisteredSchema version(String subject, int version) {
         JsonNode answer = versionAnswer(subject, version);
-        return parse(SchemaId.of(answer.path("id").asInt()), answer);
+        return parse(SchemaId.of(answer.path("id").asInt()), subject, answer);
     }
 
     /** Adds the schema to the subject, unless it is there already. */
@@ -111,14 +114,20 @@ public final class RegistryClient implements AutoCloseable {
         return answers.get(call, api::call);
     }
 
-    private RegisteredSchema parse(SchemaId id, JsonNode answer) {
-        Schema schema = parse("schema " + id, answer, AvroSchemas.parser(), new HashSet<>(), 0);
+    private RegisteredSchema parse(SchemaId id, String subject, JsonNode answer) {
+        Schema schema = parse("schema " + id, subject, answer, AvroSchemas.parser(), new HashSet<>(), 0);
         return new RegisteredSchema(
                 id, guid(answer), schema, answer.path("schema").asText(), references(answer));
     }
 
-    /** Parses what the schema refers to first. As in Confluent's client, the first definition of a name wins. */
-    private Schema parse(String what, JsonNode answer, Schema.Parser parser, Set<String> defined, int depth) {
+    /**
+     * Parses what the schema refers to first. As in Confluent's client, the first definition of a name wins, and a
+     * reference that names no context is in its parent's.
+     *
+     * @param subject what the registry was asked for; it may answer from another context, and then says so
+     */
+    private Schema parse(
+            String what, String subject, JsonNode answer, Schema.Parser parser, Set<String> defined, int depth) {
         String type = answer.path("schemaType").asText("AVRO");
         if (!type.equalsIgnoreCase("AVRO")) {
             throw new RegistryException(BAD_SCHEMA, what + " is " + type + ", not Avro");
@@ -126,10 +135,13 @@ public final class RegistryClient implements AutoCloseable {
         if (depth > AvroInput.MAX_DEPTH) {
             throw new RegistryException(BAD_SCHEMA, "references go more than " + AvroInput.MAX_DEPTH + " levels deep");
         }
+        String context = contextOf(answer.path("subject").asText(""));
+        context = context.isEmpty() ? contextOf(subject) : context;
         for (Reference reference : references(answer)) {
             if (defined.add(reference.name())) {
-                JsonNode referred = versionAnswer(reference.subject(), reference.version());
-                parse("the reference " + reference.name(), referred, parser, defined, depth + 1);
+                String qualified = (contextOf(reference.subject()).isEmpty() ? context : "") + reference.subject();
+                JsonNode referred = versionAnswer(qualified, reference.version());
+                parse("the reference " + reference.name(), qualified, referred, parser, defined, depth + 1);
             }
         }
         try {
@@ -137,6 +149,11 @@ public final class RegistryClient implements AutoCloseable {
         } catch (RuntimeException e) {
             throw new RegistryException(BAD_SCHEMA, what + " is not valid Avro: " + e.getMessage(), e);
         }
+    }
+
+    /** The {@code :.NAME:} that a subject starts with; empty if it names no context. */
+    private static String contextOf(String subject) {
+        return subject.startsWith(":.") ? subject.substring(0, subject.indexOf(':', 1) + 1) : "";
     }
 
     private static List<Reference> references(JsonNode answer) {

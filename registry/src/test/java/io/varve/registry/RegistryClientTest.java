@@ -59,6 +59,40 @@ class RegistryClientTest {
     }
 
     @Test
+    void anIdIsNeverTakenFromAnotherContextThanTheSubjects() {
+        front.reply(404, "{\"error_code\":40403}").reply(404, "{\"error_code\":40403}");
+
+        assertThat(failure(() -> client(front.url()).byId(SchemaId.of(1), ":.b:t-value")))
+                .hasMessageContaining("unknown schema id 1");
+        assertThat(front.requests)
+                .extracting(Front.Request::uri)
+                .containsExactly("/schemas/ids/1?subject=%3A.b%3At-value", "/schemas/ids/1?subject=%3A.b%3A");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "t-value, t-value, addr, addr, zip",
+        "t-value, :.b:t-value, addr, :.b:addr, :.b:zip",
+        ":.b:t-value, '', addr, :.b:addr, :.b:zip",
+        ", :.b:t-value, addr, :.b:addr, :.b:zip",
+        "t-value, :.b:t-value, :.c:addr, :.c:addr, :.c:zip",
+        "t-value, :.b:t-value, :.:addr, :.:addr, :.:zip"
+    })
+    void aReferenceIsInItsParentsContext(String asked, String answered, String reference, String child, String leaf) {
+        String referring = """
+                {"subject": "%s", "schema": "\\"string\\"", "references": [{"name": "%s", "subject": "%2$s", "version": 1}]}""";
+        front.reply(200, referring.formatted(answered, reference)).reply(200, referring.formatted("", "zip"));
+
+        client(front.url()).byId(SchemaId.of(1), asked);
+
+        assertThat(front.requests.subList(1, 3))
+                .extracting(request -> request.uri().replace("%3A", ":"))
+                .containsExactly(
+                        "/subjects/" + child + "/versions/1?deleted=true",
+                        "/subjects/" + leaf + "/versions/1?deleted=true");
+    }
+
+    @Test
     void anotherFormatOrABrokenSchemaIsABadRecord() {
         front.reply(200, "{\"schemaType\":\"PROTOBUF\",\"schema\":\"message A {}\"}")
                 .reply(200, "{\"schema\":\"[[\"}");

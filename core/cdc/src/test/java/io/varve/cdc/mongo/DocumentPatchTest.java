@@ -55,9 +55,11 @@ class DocumentPatchTest {
     @Test
     void updatesReplayedOverTheirOwnResultEndInIt() {
         String last = "{\"a\": 5,\"list\": [1]}";
-        String document = DocumentPatch.replay(last, "{updatedFields: {'a.b': 1}, truncatedArrays: [{field: 'list', size: 3}]}");
+        String document =
+                DocumentPatch.replay(last, "{updatedFields: {'a.b': 1}, truncatedArrays: [{field: 'list', size: 3}]}");
         document = DocumentPatch.replay(document, "{updatedFields: {'list.2': 7}}");
-        document = DocumentPatch.replay(document, "{updatedFields: {a: 5}, truncatedArrays: [{field: 'list', size: 1}]}");
+        document =
+                DocumentPatch.replay(document, "{updatedFields: {a: 5}, truncatedArrays: [{field: 'list', size: 1}]}");
 
         assertThat(document).isEqualTo(last);
     }
