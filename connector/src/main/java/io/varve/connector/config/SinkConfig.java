@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.apache.kafka.common.config.Config;
@@ -171,6 +172,11 @@ public final class SinkConfig {
      */
     public String tableName(String topic) {
         return names.of(topic);
+    }
+
+    /** Like {@link #tableName}, but empty if the topic makes no safe name. */
+    public Optional<String> findTableName(String topic) {
+        return names.find(topic);
     }
 
     /** The topics that the connector names, or those of {@code existing} that its pattern matches. */

@@ -15,6 +15,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.apache.kafka.connect.errors.ConnectException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,17 +29,22 @@ import org.slf4j.LoggerFactory;
 final class Claim implements Job {
     private static final Logger LOG = LoggerFactory.getLogger(Claim.class);
 
+    /** Starts the name of the property that holds when a connector last lost partitions to another. */
+    private static final String TAKEN_FROM = "taken.from.";
+
     private final Table table;
     private final TableConfig config;
+    private final Shared shared;
     private final String owner;
     private final List<SourcePartition> sources;
     private final Consumer<TableState> then;
     private @Nullable TableState claimed;
 
-    Claim(Table table, TableConfig config, String owner, List<SourcePartition> sources, Consumer<TableState> then) {
+    Claim(Table table, TableConfig config, Shared shared, List<SourcePartition> sources, Consumer<TableState> then) {
         this.table = table;
         this.config = config;
-        this.owner = owner;
+        this.shared = shared;
+        this.owner = shared.owner();
         this.sources = sources;
         this.then = then;
     }
@@ -62,10 +68,15 @@ final class Claim implements Job {
 
     private Update plan(TableState state) {
         Map<SourcePartition, Progress> taken = new LinkedHashMap<>();
+        Map<String, String> properties = new HashMap<>(properties());
         for (SourcePartition source : sources) {
             Progress progress = state.progress(source);
             if (!progress.owner().equals(owner)) {
                 if (!progress.owner().isEmpty()) {
+                    if (wasReplaced(state)) {
+                        throw takenOver(progress.owner(), source, table.store().url());
+                    }
+                    properties.put(TAKEN_FROM + progress.owner(), Long.toString(shared.now()));
                     LOG.warn(
                             "Connector {} takes over {} in {} from connector {}. If that one still runs, it will fail.",
                             owner,
@@ -76,7 +87,22 @@ final class Claim implements Job {
                 taken.put(source, progress.withOwner(owner));
             }
         }
-        return new Update(null, null, taken, properties());
+        return new Update(null, null, taken, properties);
+    }
+
+    /**
+     * Whether another connector has taken over since this task started. The partitions of a task that failed for that
+     * reason go to its siblings, which must not take them back.
+     */
+    private boolean wasReplaced(TableState state) {
+        String time = state.properties().get(TAKEN_FROM + owner);
+        return time != null && Long.parseLong(time) >= shared.startedAt();
+    }
+
+    static ConnectException takenOver(String connector, SourcePartition source, String url) {
+        return new ConnectException("Connector " + connector + " has taken over " + source + " in " + url
+                + ". Delete one of the two connectors; or, if they read different clusters, give each its own"
+                + " source.id.");
     }
 
     /** Settings that {@code varve status} and the Spark jobs read from the table. */

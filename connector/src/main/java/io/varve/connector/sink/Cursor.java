@@ -24,6 +24,8 @@ final class Cursor {
     private long lastTimestamp;
     private long lastRecordAt;
 
+    private long unprovenFrom = Long.MAX_VALUE;
+    private long soughtForwardTo = NONE;
     private long spanExpects = NONE;
     private long spanFirst = NONE;
     private long spanTime = NONE;
@@ -63,7 +65,17 @@ final class Cursor {
             if (marked && feed.position() > wanted) {
                 feed.seekBack(wanted);
                 gapFrom = NONE;
+            } else if (marked && feed.isOpening() && feed.position() < resumeOffset()) {
+                // The converter may fail on the records in between, so they must not be fetched at all.
+                if (lastTimestamp != NONE) {
+                    unprovenFrom = feed.position();
+                }
+                soughtForwardTo = resumeOffset();
+                feed.seekForward(soughtForwardTo);
             }
+        }
+        if (!marked || !mustCheckStart) {
+            feed.opened();
         }
         if (gapFrom == NONE || feed.earliest() <= gapFrom) {
             return 0;
@@ -71,6 +83,41 @@ final class Cursor {
         long gap = feed.earliest() - gapFrom;
         gapFrom = feed.earliest();
         return gap;
+    }
+
+    /** The offset of the last committed record, which proves that the topic is the same, if its timestamp is known. */
+    private long resumeOffset() {
+        return lastTimestamp == NONE ? next : next - 1;
+    }
+
+    /** Whether the group is still behind an offset that was sought: Connect commits only what is read after a seek. */
+    boolean isGroupBehindSeek() {
+        return soughtForwardTo != NONE && published <= soughtForwardTo;
+    }
+
+    /**
+     * Passes over a record that the table {@link #has}. Its offset may be acknowledged only once the table's last record
+     * has come again with the same timestamp. An offset that an operator has set has no such record, and is trusted.
+     */
+    void skip(long offset) {
+        if (lastTimestamp != NONE) {
+            unprovenFrom = offset == next - 1 ? Long.MAX_VALUE : Math.min(unprovenFrom, offset);
+        }
+    }
+
+    /** Whether records were skipped that the table is not yet proven to have. */
+    boolean awaitsProof() {
+        return unprovenFrom != Long.MAX_VALUE;
+    }
+
+    /** Sends the group to the partition's start, where a connector with a new {@code source.id} must begin. */
+    void distrust() {
+        unprovenFrom = 0;
+    }
+
+    /** The first offset that the group must not pass, or {@code Long.MAX_VALUE}. */
+    long firstUnacknowledgeable() {
+        return Math.min(unprovenFrom, firstUnpublished());
     }
 
     /** Whether the table already has the record at this offset, published or on its way. */
@@ -142,7 +189,7 @@ final class Cursor {
     long idleUpTo(long idleMs, long pollingTime, long caughtUpTo) {
         if (mustCheckStart
                 || feed.seekTarget() != NONE
-                || firstUnpublished() != Long.MAX_VALUE
+                || firstUnacknowledgeable() != Long.MAX_VALUE
                 || pollingTime - lastRecordAt < idleMs) {
             return NONE;
         }

@@ -16,6 +16,7 @@ final class Feed {
     private long seekTarget = NONE;
     private long lastTimestamp = NONE;
     private long lastRecordAt;
+    private boolean opening;
     private boolean closed;
 
     Feed(TopicPartition partition, String sourceId, long now, long pollingTime) {
@@ -85,6 +86,25 @@ final class Feed {
     void seekBack(long offset) {
         position = Math.min(position, offset);
         seekTarget = position;
+    }
+
+    /** Passes over records unread. Only while {@link #isOpening}, when the partition is known to feed one table. */
+    void seekForward(long offset) {
+        position = offset;
+        seekTarget = offset;
+    }
+
+    /** Keeps the consumer paused until the partition's one table has said where to start. */
+    void awaitTable() {
+        opening = true;
+    }
+
+    boolean isOpening() {
+        return opening;
+    }
+
+    void opened() {
+        opening = false;
     }
 
     /** Where the consumer must go before the next record may be taken; none if it is in the right place. */

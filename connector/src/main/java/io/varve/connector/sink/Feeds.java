@@ -45,15 +45,22 @@ final class Feeds {
         this.sourceId = sourceId;
     }
 
-    List<Feed> open(Collection<TopicPartition> partitions, long now) {
+    /**
+     * @param awaitTables whether nothing may be fetched until each partition's table is open
+     */
+    List<Feed> open(Collection<TopicPartition> partitions, boolean awaitTables, long now) {
         List<Feed> opened = new ArrayList<>();
         for (TopicPartition partition : partitions) {
             Feed feed = new Feed(partition, sourceId, now, pollingTime);
             assigned.put(partition, feed);
             opened.add(feed);
+            if (awaitTables) {
+                feed.awaitTable();
+            }
         }
         // A pause outlives an eager rebalance, so a new feed cannot assume either state.
-        setPaused(partitions, paused);
+        paused |= awaitTables;
+        setPaused(assigned.keySet(), paused);
         return opened;
     }
 
@@ -118,10 +125,12 @@ final class Feeds {
         return waiting.isEmpty() ? Long.MAX_VALUE : waitingSince;
     }
 
-    /** Asks for the seeks that are wanted, and pauses the partitions for as long as records wait. */
+    /** Asks for the seeks that are wanted, and pauses the partitions for as long as records or tables wait. */
     void endPut(long now) {
         lastPutEnd = now;
+        boolean pause = false;
         for (Feed feed : assigned.values()) {
+            pause |= feed.isOpening();
             if (feed.seekTarget() != NONE) {
                 context.offset(feed.partition(), feed.seekTarget());
                 seeking.put(feed, feed.seekTarget());
@@ -130,8 +139,9 @@ final class Feeds {
         if (!seeking.isEmpty()) {
             waiting.removeIf(record -> !isWanted(of(record)));
         }
-        if (paused == waiting.isEmpty()) {
-            paused = !paused;
+        pause |= !waiting.isEmpty();
+        if (paused != pause) {
+            paused = pause;
             setPaused(assigned.keySet(), paused);
         }
     }

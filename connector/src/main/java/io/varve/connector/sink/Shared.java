@@ -21,7 +21,8 @@ record Shared(
         DeadLetters deadLetters,
         Lock encoding,
         TaskMetrics metrics,
-        Runnable acknowledge) {
+        Runnable acknowledge,
+        long startedAt) {
 
     long now() {
         return resources.surroundings().clock().millis();

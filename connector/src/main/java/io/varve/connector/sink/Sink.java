@@ -68,7 +68,8 @@ public final class Sink implements AutoCloseable {
                 new DeadLetters(context.errantRecordReporter(), config.toleratesErrors()),
                 new ReentrantLock(true),
                 TaskMetrics.in(resources.metrics(), clock),
-                context::requestCommit);
+                context::requestCommit,
+                clock.millis());
         tables = new TableSinks(shared);
         buffers = new BufferPolicy(shared.arena(), shared.disk(), tables.all());
         quietPollMs = Math.max(BUSY_POLL_MS, Math.min(1_000, config.commitIntervalMs() / 20));
@@ -89,7 +90,7 @@ public final class Sink implements AutoCloseable {
     }
 
     public void open(Collection<TopicPartition> partitions) {
-        List<Feed> opened = feeds.open(partitions, shared.now());
+        List<Feed> opened = feeds.open(partitions, !shared.config().mayRenameTopics(), shared.now());
         if (probe.isEmpty()) {
             enter(opened);
         }
@@ -109,6 +110,7 @@ public final class Sink implements AutoCloseable {
             tables.forTopic(topic).prepareFor(feed);
         } catch (DataException expected) {
             // Each record of a topic with no safe table name is refused when its turn comes.
+            feed.opened();
         }
     }
 
@@ -119,7 +121,7 @@ public final class Sink implements AutoCloseable {
         long began = shared.now();
         feeds.beginPut(records, began);
         boolean changed = background().collect(0);
-        while (!takeWaiting()) {
+        while (!takeWaiting() && failure == null) {
             tick();
             long left = began + PUT_WAIT_MS - shared.now();
             if (left <= 0 || !background().collect(Math.min(left, PUT_WAIT_MS))) {
@@ -133,7 +135,7 @@ public final class Sink implements AutoCloseable {
         feeds.endPut(shared.now());
         shared.metrics().buffers(shared.arena().used(), shared.disk().used(), feeds.isPaused());
         // The time-out holds for one poll only, and is the task's one clock on a quiet topic.
-        context.timeout(feeds.isPaused() ? 1 : busy ? BUSY_POLL_MS : quietPollMs);
+        context.timeout(!feeds.waiting().isEmpty() ? 1 : busy || feeds.isPaused() ? BUSY_POLL_MS : quietPollMs);
     }
 
     /** Takes the waiting records in order. Returns false if one of them must wait on. */
@@ -159,13 +161,28 @@ public final class Sink implements AutoCloseable {
         long timestamp = record.timestamp() == null ? NONE : record.timestamp();
         feed.startsBy(offset);
         TableSink table = tableOf(record);
-        if (table != null && !table.offer(feed, record, timestamp, now)) {
+        try {
+            if (table != null && !table.offer(feed, record, timestamp, now)) {
+                return false;
+            }
+        } catch (TopicMismatchException e) {
+            failAtNextPut(e);
             return false;
         }
         if (Feeds.isWanted(feed)) {
             feed.took(offset, timestamp, feeds.pollingTime());
         }
         return true;
+    }
+
+    /**
+     * Commits what is buffered, and lets this put return so that Connect can acknowledge it. The remedy, a new
+     * {@code source.id}, goes on from the group's offsets, and would write unacknowledged rows a second time.
+     */
+    private void failAtNextPut(RuntimeException cause) {
+        failure = cause;
+        tables.all().forEach(TableSink::seal);
+        awaitCommits(tables.all());
     }
 
     /** Refuses the record and returns null if it has no table. */
@@ -215,7 +232,8 @@ public final class Sink implements AutoCloseable {
         for (TableSink table : tables.all()) {
             for (Cursor cursor : table.cursors()) {
                 safe.computeIfPresent(
-                        cursor.feed().partition(), (partition, offset) -> Math.min(offset, cursor.firstUnpublished()));
+                        cursor.feed().partition(),
+                        (partition, offset) -> Math.min(offset, cursor.firstUnacknowledgeable()));
             }
         }
         return safe;
@@ -233,12 +251,16 @@ public final class Sink implements AutoCloseable {
                 committing.add(table);
             }
         }
+        awaitCommits(committing);
+    }
+
+    private void awaitCommits(Collection<TableSink> committing) {
         long deadline = shared.now() + CLOSE_WAIT_MS;
         while (committing.stream().anyMatch(TableSink::isCommitting) && shared.now() < deadline) {
             try {
                 background().collect(PUT_WAIT_MS);
             } catch (RuntimeException e) {
-                LOG.error("A commit failed while partitions were being closed", e);
+                LOG.error("A commit failed while the task was giving up its partitions", e);
                 failure = e;
             }
         }

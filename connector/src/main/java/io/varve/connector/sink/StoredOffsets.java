@@ -4,15 +4,23 @@ import static io.varve.table.Progress.NONE;
 
 import io.varve.connector.config.SinkConfig;
 import io.varve.table.Progress;
+import io.varve.table.Requests;
 import io.varve.table.SourcePartition;
 import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.admin.Rewind;
 import io.varve.table.store.Store;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,20 +46,61 @@ public final class StoredOffsets {
      * @param offsets a null value forgets the partition's offset, and an empty map forgets all of the connector's
      */
     public void alter(Map<TopicPartition, @Nullable Long> offsets) {
-        for (Table table : Tables.in(lake, config.settings(), surroundings).values()) {
-            if (table.state().filter(state -> !moved(state, offsets).isEmpty()).isEmpty()) {
-                continue;
-            }
-            // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
-            table.publish(pending -> true);
-            TableState state = table.update(newest -> Rewind.noted(newest, moved(newest, offsets)));
-            LOG.info(
-                    "Moved the offsets of connector {} in {}",
+        // All tables are read first, so that one that cannot be read stops the request before any has changed.
+        List<Table> tables = tablesToMove(offsets);
+        Requests.forEach(surroundings.requests(), tables, table -> move(table, offsets));
+    }
+
+    /** Goes by the topics' names where they tell the tables, and searches the lake only where they do not. */
+    private List<Table> tablesToMove(Map<TopicPartition, @Nullable Long> offsets) {
+        Set<String> topics = new TreeSet<>(config.topics(List.of()));
+        offsets.keySet().forEach(partition -> topics.add(partition.topic()));
+        List<String> named = topics.stream()
+                .flatMap(topic -> config.findTableName(topic).stream())
+                .distinct()
+                .toList();
+        List<Optional<Table>> found = new ArrayList<>(Requests.map(
+                surroundings.requests(),
+                named,
+                name -> Tables.find(lake.child(name), config.settings(), surroundings)
+                        .filter(table -> hasOffsetsToMove(table, offsets))));
+        if (config.mayRenameTopics() || topics.isEmpty()) {
+            Map<String, Table> others = new TreeMap<>(Tables.in(lake, config.settings(), surroundings));
+            named.forEach(others::remove);
+            found.addAll(Requests.map(
+                    surroundings.requests(), List.copyOf(others.values()), table -> ifProvenOurs(table, offsets)));
+        }
+        return found.stream().flatMap(Optional::stream).toList();
+    }
+
+    private Optional<Table> ifProvenOurs(Table table, Map<TopicPartition, @Nullable Long> offsets) {
+        try {
+            return hasOffsetsToMove(table, offsets) ? Optional.of(table) : Optional.empty();
+        } catch (TableException e) {
+            LOG.warn(
+                    "The offsets in {} stay as they are, since its log cannot be read. If connector {} feeds it, repair"
+                            + " it and send the request again. {}",
+                    table.store().url(),
                     config.connectorName(),
-                    table.store().url());
-            if (!offsets.isEmpty() && offsets.values().stream().allMatch(offset -> offset == null)) {
-                logLeftOut(table, state);
-            }
+                    e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    private boolean hasOffsetsToMove(Table table, Map<TopicPartition, @Nullable Long> offsets) {
+        return table.state().filter(state -> !moved(state, offsets).isEmpty()).isPresent();
+    }
+
+    private void move(Table table, Map<TopicPartition, @Nullable Long> offsets) {
+        // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
+        table.publish(pending -> true);
+        TableState state = table.update(newest -> Rewind.noted(newest, moved(newest, offsets)));
+        LOG.info(
+                "Moved the offsets of connector {} in {}",
+                config.connectorName(),
+                table.store().url());
+        if (!offsets.isEmpty() && offsets.values().stream().allMatch(offset -> offset == null)) {
+            logLeftOut(table, state);
         }
     }
 

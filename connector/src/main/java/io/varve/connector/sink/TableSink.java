@@ -5,6 +5,7 @@ import io.varve.connector.config.TableConfig;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.table.Commit;
+import io.varve.table.Progress;
 import io.varve.table.StagedFile;
 import io.varve.table.Table;
 import io.varve.table.TableState;
@@ -77,7 +78,7 @@ final class TableSink {
     private void claim(List<Feed> feeds) {
         claiming.addAll(feeds);
         jobs.add(new Claim(
-                table, config, shared.owner(), feeds.stream().map(Feed::source).toList(), state -> {
+                table, config, shared, feeds.stream().map(Feed::source).toList(), state -> {
                     if (open == null && sealed.isEmpty()) {
                         rows.startFrom(state.schema());
                     }
@@ -96,6 +97,8 @@ final class TableSink {
         if (cursor == null || (open != null && timetable.isFull(open))) {
             return false;
         }
+        // With a record in hand, it is too late to seek past it.
+        feed.opened();
         cursors.checkStart(cursor);
         if (!Feeds.isWanted(feed)) {
             return true;
@@ -105,6 +108,7 @@ final class TableSink {
             cursors.skip(cursor, record, timestamp);
             return true;
         }
+        cursors.requireProof(cursor);
         Batch batch = open;
         if (batch == null) {
             batch = new Batch(
@@ -229,7 +233,9 @@ final class TableSink {
                         cursor.feed().source(),
                         cursor.published(),
                         cursor.idleUpTo(idleMs, feeds.pollingTime(), feeds.caughtUpTo()),
-                        cursor.feed().start(),
+                        cursor.isGroupBehindSeek()
+                                ? Progress.NONE
+                                : cursor.feed().start(),
                         cursor.feed().assignedAt()))
                 .toList();
         Set<Long> ends = Set.copyOf(lateEnds);
@@ -272,6 +278,7 @@ final class TableSink {
     boolean isDormant(long now) {
         return open == null
                 && jobs.isEmpty()
+                && cursors.all().stream().noneMatch(Cursor::awaitsProof)
                 && !chores.isCatalogBehind(now)
                 && (cursors.all().isEmpty() || timetable.isDormant(now));
     }

@@ -5,24 +5,40 @@ import static io.varve.connector.sink.Records.NOON;
 import static io.varve.connector.sink.Records.click;
 import static io.varve.connector.sink.Records.clicks;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.connector.RunningTask;
 import io.varve.connector.VarveSinkConnector;
+import io.varve.connector.config.SinkConfig;
+import io.varve.table.Layout;
+import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
 import io.varve.table.Surroundings;
 import io.varve.table.Table;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.store.MemoryStore;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MovedOffsetsTest extends LocalLake {
     private static final SourcePartition SOURCE = new SourcePartition("", "clicks", 0);
@@ -137,6 +153,154 @@ class MovedOffsetsTest extends LocalLake {
         RunningTask.write(config("source.id", "second"), newer);
 
         assertThat(counts()).isEqualTo("11|10");
+    }
+
+    @Test
+    void aRecreatedTopicWithOlderTimestampsIsNotAcknowledgedAndTheRemedyLoadsAllOfIt() {
+        long group;
+        try (RunningTask task = new RunningTask(config())) {
+            task.put(recreated(0, 6));
+            assertThat(task.acknowledged(CLICKS)).isZero();
+            assertThatThrownBy(() -> task.put(recreated(6, 12))).hasMessageContainingAll("recreated", "source.id");
+            group = task.acknowledged(CLICKS);
+        }
+
+        RunningTask.write(config("source.id", "second"), recreated(group, 12));
+
+        assertThat(select("count(*), count(DISTINCT id)", "WHERE page = 'new'")).containsExactly("12|12");
+    }
+
+    @Test
+    void aStaleGroupOffsetGoesBackToTheStartOfARecreatedTopic() {
+        try (RunningTask task = new RunningTask(config())) {
+            assertThatThrownBy(() -> task.put(recreated(7, 12))).hasMessageContaining("recreated");
+            assertThat(task.acknowledged(CLICKS)).isZero();
+        }
+    }
+
+    @Test
+    void aRunningTaskWhoseConsumerIsResetCommitsWhatItHoldsAndStops() {
+        try (RunningTask task = new RunningTask(untimed())) {
+            task.put(clicks(10, 12));
+            assertThatThrownBy(() -> task.put(recreated(0, 15))).hasMessageContaining("recreated");
+        }
+        assertThat(counts()).isEqualTo("12|12");
+    }
+
+    @Test
+    void skippedRecordsAreCountedAndAreAcknowledgedOnceTheLastOneMatches() {
+        try (RunningTask task = new RunningTask(config())) {
+            task.put(clicks(2, 9));
+            assertThat(task.acknowledged(CLICKS)).isEqualTo(2);
+            task.put(clicks(9, 10));
+            assertThat(task.acknowledged(CLICKS)).isEqualTo(10);
+            assertThat(metric("RecordsSkippedTotal")).isEqualTo(8);
+        }
+    }
+
+    @Test
+    void aMissingLastRecordStopsTheTaskUntilAnOperatorSetsTheOffset() {
+        List<SinkRecord> compacted = new ArrayList<>(clicks(5, 9));
+        compacted.addAll(clicks(10, 12));
+        assertThatThrownBy(() -> RunningTask.write(config(), compacted))
+                .hasMessageContainingAll("no record at offset 9", "varve rewind", "--to-offset 10");
+
+        rewind(10, NOON);
+        RunningTask.write(config(), compacted);
+
+        assertThat(counts()).isEqualTo("12|12");
+    }
+
+    @Test
+    void aRewindForwardIsSoughtBeforeAnythingIsFetched() {
+        rewind(11, 0);
+        try (RunningTask task = new RunningTask(config("watermark.delay.ms", "0"))) {
+            task.assign(CLICKS, 10);
+            assertThat(task.isPaused()).isTrue();
+            task.acknowledged(CLICKS);
+            task.pollUntil(() -> !task.isPaused());
+            assertThat(task.seeks()).containsEntry(CLICKS, 11L);
+            assertThat(metric("RecordsSkippedTotal")).isEqualTo(1);
+
+            task.put(clicks(11, 13));
+            task.awaitPublished();
+        }
+        assertThat(counts()).isEqualTo("12|12");
+    }
+
+    @Test
+    void theOldConnectorsOtherTaskDoesNotTakeAPartitionBack() {
+        try (RunningTask sibling = new RunningTask(config())) {
+            RunningTask.write(config("name", "renamed"), clicks(10, 11));
+            assertThatThrownBy(() -> sibling.put(clicks(10, 12)))
+                    .hasMessageContaining("Connector renamed has taken over clicks-0");
+        }
+        // With the new connector deleted, a restart of the old one is a new start.
+        RunningTask.write(config(), clicks(10, 12));
+        assertThat(counts()).isEqualTo("12|12");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anotherConnectorsDamagedTableDoesNotBlockAReset(boolean routed) throws IOException {
+        RunningTask.write(config("name", "other", "table.name", "damaged"), clicks(0, 1));
+        for (String entry : filesEndingIn(".commit")) {
+            if (entry.startsWith("damaged/")) {
+                Files.writeString(lake.resolve(entry), "garbage");
+            }
+        }
+        var config = routed ? config("transforms", "route", "transforms.route.type", "a.Router") : config();
+
+        new VarveSinkConnector().alterOffsets(config, Collections.singletonMap(CLICKS, null));
+
+        RunningTask.write(config(), clicks(0, 10));
+        assertThat(counts()).isEqualTo("20|10");
+    }
+
+    @Test
+    void aResetWorksOnManyTablesAtOnce() {
+        int tables = 8;
+        MemoryStore store = new MemoryStore();
+        Surroundings direct = Surroundings.system("test", Runnable::run);
+        Map<TopicPartition, Long> reset = new HashMap<>();
+        Map<SourcePartition, Table> fed = new HashMap<>();
+        for (int i = 0; i < tables; i++) {
+            SourcePartition source = new SourcePartition("", "t" + i, 0);
+            Table table = Tables.format("directory").open(store.child(source.topic()), Map.of(), direct);
+            table.create(new Layout("parquet", "", "UTC"));
+            table.update(state -> Update.ofSources(
+                    Map.of(source, Progress.UNKNOWN.withOwner("sink").movedTo(5))));
+            reset.put(new TopicPartition(source.topic(), 0), null);
+            fed.put(source, table);
+        }
+        CountDownLatch writing = new CountDownLatch(tables);
+        MemoryStore waitsForAll = store.through(new MemoryStore.Interceptor() {
+            @Override
+            public <T> T around(String operation, String path, Supplier<T> call) {
+                if (operation.equals("create")) {
+                    writing.countDown();
+                    assertThatCode(() -> assertThat(writing.await(30, TimeUnit.SECONDS))
+                                    .isTrue())
+                            .doesNotThrowAnyException();
+                }
+                return call.get();
+            }
+        });
+
+        try (Threads threads = new Threads("sink")) {
+            new StoredOffsets(SinkConfig.parse(config()), waitsForAll, Surroundings.system("sink", threads.requests()))
+                    .alter(reset);
+        }
+
+        fed.forEach((source, table) -> assertThat(
+                        table.state().orElseThrow().progress(source).nextOffset())
+                .isEqualTo(Progress.NONE));
+    }
+
+    private static List<SinkRecord> recreated(long from, long to) {
+        return LongStream.range(from, to)
+                .mapToObj(offset -> click(CLICKS, offset, NOON - 1_000 + offset, "new"))
+                .toList();
     }
 
     @Test
