@@ -8,6 +8,7 @@ import io.varve.formats.row.Source;
 import io.varve.formats.text.JsonDecoder;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.avro.Schema;
@@ -82,7 +83,15 @@ public final class FileDecoder {
         if (failure instanceof RuntimeException unchecked) {
             throw unchecked;
         }
-        return failure instanceof IOException read ? read : new DamagedFileException(source.name(), cause);
+        if (failure instanceof IOException read) {
+            return read;
+        }
+        for (Throwable inner = cause; inner != null; inner = inner.getCause()) {
+            if (inner instanceof UnsupportedFileException unsupported) {
+                return new UnsupportedFileException(source.name(), unsupported);
+            }
+        }
+        return new DamagedFileException(source.name(), cause);
     }
 
     private record Guarded(RowReader rows, Source source) implements RowReader {
@@ -94,6 +103,11 @@ public final class FileDecoder {
         @Override
         public boolean hasTableSchema() {
             return rows.hasTableSchema();
+        }
+
+        @Override
+        public Optional<String> lossOnRewrite() {
+            return rows.lossOnRewrite();
         }
 
         @Override

@@ -2,6 +2,7 @@ package io.varve.formats;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.apache.avro.Schema;
 
@@ -15,9 +16,18 @@ public interface RowReader extends Closeable {
     boolean hasTableSchema();
 
     /**
+     * A type or feature of the file that would be lost if its rows were written to a new file, as a clause: "its column
+     * 'span' has the type interval". Such a file can be read, but a rewrite must leave it alone.
+     */
+    default Optional<String> lossOnRewrite() {
+        return Optional.empty();
+    }
+
+    /**
      * Moves to the next row, or returns false at the end.
      *
      * @throws DamagedFileException if the file, and not the channel, is at fault
+     * @throws UnsupportedFileException if the file has a codec or a value that Varve cannot read
      */
     boolean next() throws IOException;
 

@@ -139,6 +139,8 @@ class FileDecoderTest {
             } catch (DamagedFileException e) {
                 assertThat(e).hasMessageStartingWith(file + " is damaged");
                 reported++;
+            } catch (UnsupportedFileException e) {
+                assertThat(at).as("only the footer names features").isGreaterThan(whole.length - 1000);
             }
         }
         assertThat(reported).isGreaterThan(250);

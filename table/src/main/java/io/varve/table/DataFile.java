@@ -9,11 +9,23 @@ import java.time.Instant;
  *
  * @param path relative to the table
  * @param directory where the table's layout puts the file's rows, relative to the table; empty at the top
+ * @param rows how many rows were committed in it, or {@link #UNCOUNTED}
  */
-public record DataFile(String path, long bytes, Instant modified, String directory) implements Serializable {
+public record DataFile(String path, long bytes, Instant modified, String directory, long rows) implements Serializable {
+    /** Stands for a row count that is not known from the log. */
+    public static final long UNCOUNTED = -1;
+
+    public DataFile(String path, long bytes, Instant modified, String directory) {
+        this(path, bytes, modified, directory, UNCOUNTED);
+    }
 
     /** A file that stands in its rows' directory, as all do but those that another engine wrote to a Delta table. */
     public DataFile(String path, long bytes, Instant modified) {
         this(path, bytes, modified, StorePaths.parent(path));
+    }
+
+    /** A file as the commit that added it describes it. */
+    public static DataFile of(StagedFile file, Instant committed) {
+        return new DataFile(file.path(), file.bytes(), committed, StorePaths.parent(file.path()), file.rows());
     }
 }

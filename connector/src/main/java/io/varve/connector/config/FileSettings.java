@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.common.SettingException;
 import io.varve.common.UserException;
 import io.varve.connector.row.RowOptions;
 import io.varve.connector.row.RowOptions.MetadataColumn;
@@ -7,14 +8,15 @@ import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.formats.JsonStyle;
+import io.varve.formats.FileProperties;
 import io.varve.table.Setting;
 import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
@@ -26,28 +28,16 @@ final class FileSettings {
     private final boolean writeTombstones;
     private final FileFormat format;
     private final Types types;
-    private final boolean base64Decimals;
 
     FileSettings(Values values, boolean writeTombstones) {
         this.values = values;
         this.writeTombstones = writeTombstones;
         this.format = values.choice(Keys.FILE_FORMAT, FileFormat.class);
         this.types = values.choice(Keys.TYPES, Types.class);
-        this.base64Decimals = values.choice(Keys.JSON_DECIMALS).equals("base64");
     }
 
     FileOptions fileOptions() {
-        FileOptions options = fileOptions(format, Keys.FILE_FORMAT, Keys.COMPRESSION);
-        OptionalLong level = values.number(Keys.COMPRESSION_LEVEL, -99, 99);
-        if (level.isEmpty()) {
-            return options;
-        }
-        return values.attempt(
-                        Keys.COMPRESSION_LEVEL,
-                        () -> options.withCompression(options.compression(), (int) level.getAsLong()),
-                        Keys.FILE_FORMAT,
-                        Keys.COMPRESSION)
-                .orElse(options);
+        return fileOptions(format, Keys.FILE_FORMAT, Keys.COMPRESSION, values.verbatim(Keys.COMPRESSION_LEVEL));
     }
 
     RowOptions rowOptions() {
@@ -80,22 +70,40 @@ final class FileSettings {
         }
         FileFormat own = FileFormat.parse(name);
         RowOptions rows = rowOptions(own, Set.of(), null, part);
-        return Optional.of(new Sibling(infix, fileOptions(own, formatKey, compressionKey), rows));
+        return Optional.of(new Sibling(infix, fileOptions(own, formatKey, compressionKey, ""), rows));
     }
 
-    private FileOptions fileOptions(FileFormat of, Setting formatKey, Setting compressionKey) {
-        FileOptions compressed = values.optional(compressionKey)
-                .flatMap(codec -> values.attempt(compressionKey, () -> FileOptions.of(of, codec), formatKey))
-                .orElseGet(() -> FileOptions.of(of));
-        FileOptions options = values.attempt(
-                        Keys.BYTES_SUFFIX,
-                        () -> compressed.withBytes(
-                                values.verbatim(Keys.BYTES_SEPARATOR), values.text(Keys.BYTES_SUFFIX)))
-                .orElse(compressed);
-        if (types == Types.CONFLUENT) {
-            options = options.withJsonStyle(base64Decimals ? JsonStyle.CONFLUENT : JsonStyle.CONFLUENT_NUMERIC);
+    /** Notes the fault of each wrong key, and goes on with its default. */
+    private FileOptions fileOptions(FileFormat of, Setting formatKey, Setting compressionKey, String level) {
+        Map<String, String> settings = new HashMap<>(Map.of(
+                FileProperties.COMPRESSION,
+                values.verbatim(compressionKey),
+                FileProperties.COMPRESSION_LEVEL,
+                level,
+                FileProperties.TYPES,
+                types.name(),
+                FileProperties.JSON_DECIMALS,
+                values.choice(Keys.JSON_DECIMALS),
+                FileProperties.CODEC_SUFFIX,
+                Boolean.toString(values.flag(Keys.CODEC_SUFFIX)),
+                FileProperties.BYTES_SUFFIX,
+                values.verbatim(Keys.BYTES_SUFFIX),
+                FileProperties.BYTES_SEPARATOR,
+                values.verbatim(Keys.BYTES_SEPARATOR)));
+        while (true) {
+            try {
+                return FileProperties.parse(of, settings);
+            } catch (SettingException e) {
+                switch (e.key()) {
+                    case FileProperties.COMPRESSION -> values.fault(compressionKey, e.problem(), formatKey);
+                    case FileProperties.COMPRESSION_LEVEL ->
+                        values.fault(Keys.COMPRESSION_LEVEL, e.problem(), formatKey, compressionKey);
+                    case FileProperties.BYTES_SUFFIX -> values.fault(Keys.BYTES_SUFFIX, e.problem());
+                    default -> throw e;
+                }
+                settings.remove(e.key());
+            }
         }
-        return values.flag(Keys.CODEC_SUFFIX) ? options.withConfluentSuffix() : options;
     }
 
     private Set<MetadataColumn> metadata() {

@@ -1,6 +1,7 @@
 package io.varve.connector.sink;
 
 import io.varve.connector.config.TableConfig;
+import io.varve.formats.FileProperties;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
 import io.varve.table.Table;
@@ -108,7 +109,7 @@ final class Claim implements Job {
     /** Settings that {@code varve status} and the Spark jobs read from the table. */
     private Map<String, String> properties() {
         Map<String, String> properties = new HashMap<>();
-        properties.put("file.compression", config.fileOptions().compression());
+        properties.putAll(FileProperties.of(config.fileOptions()));
         properties.put("file.target.bytes", Long.toString(config.fileTargetBytes()));
         properties.put("file.types", config.rowOptions().types().name().toLowerCase(Locale.ROOT));
         var delay = config.watermarkDelayMs();

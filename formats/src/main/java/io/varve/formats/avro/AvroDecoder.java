@@ -9,13 +9,21 @@ import io.varve.formats.row.Memo;
 import io.varve.formats.row.Selection;
 import io.varve.formats.row.Source;
 import java.io.IOException;
+import java.util.HashSet;
+import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.avro.LogicalTypes;
 import org.apache.avro.NameValidator;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads Avro files. Their rows are Avro binary already, so it only finds where each ends. */
 public final class AvroDecoder implements Decoder {
+    private static final Pattern KEPT_LOGICAL_TYPES =
+            Pattern.compile("decimal|uuid|date|time-(millis|micros)|(local-)?timestamp-(millis|micros|nanos)");
+
     private record Plan(Schema schema, boolean current, Memo<Set<String>, Selection> selections) {}
 
     private final @Nullable Schema table;
@@ -60,6 +68,33 @@ public final class AvroDecoder implements Decoder {
         return rows;
     }
 
+    /** Merging schemas keeps the meaning of only the logical types that Varve knows. */
+    private static Optional<String> unknownLogicalType(Schema type, String column, Set<String> seenRecords) {
+        String logical = Columns.logicalType(type);
+        boolean known = logical.isEmpty()
+                || Columns.isMap(type)
+                || (KEPT_LOGICAL_TYPES.matcher(logical).matches()
+                        && LogicalTypes.fromSchemaIgnoreInvalid(type) != null);
+        if (!known) {
+            return Optional.of("its column '" + column + "' has the logical type " + logical);
+        }
+        Stream<Optional<String>> inner = switch (type.getType()) {
+            case RECORD ->
+                seenRecords.add(type.getFullName())
+                        ? type.getFields().stream()
+                                .map(field -> unknownLogicalType(
+                                        field.schema(),
+                                        (column.isEmpty() ? "" : column + ".") + field.name(),
+                                        seenRecords))
+                        : Stream.empty();
+            case UNION -> type.getTypes().stream().map(branch -> unknownLogicalType(branch, column, seenRecords));
+            case ARRAY -> Stream.of(unknownLogicalType(type.getElementType(), column, seenRecords));
+            case MAP -> Stream.of(unknownLogicalType(type.getValueType(), column, seenRecords));
+            default -> Stream.empty();
+        };
+        return inner.flatMap(Optional::stream).findFirst();
+    }
+
     private static final class Rows implements RowReader {
         private final BlockReader blocks;
         private final Plan plan;
@@ -81,6 +116,13 @@ public final class AvroDecoder implements Decoder {
         @Override
         public boolean hasTableSchema() {
             return plan.current;
+        }
+
+        @Override
+        public Optional<String> lossOnRewrite() {
+            return blocks.unknownKey()
+                    .map(key -> "its header has the key '" + key + "'")
+                    .or(() -> unknownLogicalType(plan.schema, "", new HashSet<>()));
         }
 
         @Override

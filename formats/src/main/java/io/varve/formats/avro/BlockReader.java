@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.codec.Blocks;
 import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Source;
@@ -14,10 +15,14 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /** An Avro file's header and blocks. Unlike Avro's own reader, it does not take a cut-off block for the file's end. */
 final class BlockReader {
     private static final int BUFFER_BYTES = 16 << 10;
+    private static final Set<String> CODECS = Set.of("null", "deflate", "snappy", "zstandard", "bzip2", "xz");
+    private static final Set<String> KNOWN_KEYS = Set.of(Container.SCHEMA, Container.CODEC, "org.apache.spark.version");
 
     private final DataInputStream in;
     private final Map<String, String> metadata = new HashMap<>();
@@ -40,7 +45,19 @@ final class BlockReader {
             }
         }
         sync = bytes(Container.SYNC_BYTES);
-        codec = FileFormat.AVRO.compression(metadata.getOrDefault(Container.CODEC, "null"));
+        String codecName = metadata.getOrDefault(Container.CODEC, "null");
+        if (!CODECS.contains(codecName)) {
+            throw new UnsupportedFileException("it is compressed with " + codecName);
+        }
+        codec = FileFormat.AVRO.compression(codecName);
+    }
+
+    /** A key in the header that says more than the schema, the codec and the writer. */
+    Optional<String> unknownKey() {
+        return metadata.keySet().stream()
+                .filter(key -> !KNOWN_KEYS.contains(key))
+                .sorted()
+                .findFirst();
     }
 
     String schema() throws IOException {

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.apache.parquet.format.FieldRepetitionType;
@@ -22,6 +23,12 @@ final class Assembler {
     private static final Schema NULL = Schema.create(Schema.Type.NULL);
 
     private final Set<String> typeNames = new HashSet<>();
+    private final List<String> losses = new ArrayList<>();
+
+    /** What a rewrite would lose of the first such column among those compiled so far. */
+    Optional<String> lossOnRewrite() {
+        return losses.stream().findFirst();
+    }
 
     @SuppressWarnings("ReferenceEquality") // Only asks which of the union's own branches it is.
     private Assembly field(StoredField field, @Nullable Schema hint) {
@@ -80,7 +87,10 @@ final class Assembler {
     /** A field where it is known to be there. */
     private Assembly value(StoredField field, @Nullable Schema hint) {
         if (field.isColumn()) {
-            return StoredValues.of(field, hint, typeNames);
+            Assembly column = StoredValues.of(field, hint, typeNames);
+            RewriteCheck.ofColumn(field, column.type(), column.type().equals(hint))
+                    .ifPresent(losses::add);
+            return column;
         }
         if (field.isList()) {
             StoredField each = field.children().get(0);
@@ -161,6 +171,9 @@ final class Assembler {
         for (StoredField child : stored) {
             Schema.Field known = hints.remove(child.name());
             if (known == null && child.isColumn() && child.name().equals(ParquetTypes.PLACEHOLDER)) {
+                if (hint == null || stored.size() > 1) {
+                    RewriteCheck.loss(child, "a name that Varve reserves").ifPresent(losses::add);
+                }
                 steps.add((columns, out) -> skip(child, columns));
             } else if (child.columns() > 0) {
                 Assembly value = field(child, known == null ? null : known.schema());

@@ -1,6 +1,7 @@
 package io.varve.formats.parquet;
 
 import io.varve.formats.Compression;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.codec.Blocks;
 import io.varve.formats.codec.Streams;
 import io.varve.formats.parquet.FileLayout.Leaf;
@@ -52,7 +53,7 @@ final class ColumnReader {
         codec = column.getCodec();
         chunk = bytes;
         position = offset;
-        end = offset + Math.toIntExact(column.getTotal_compressed_size());
+        end = bytes.length;
         entriesLeft = column.getNum_values();
         entries = 0;
         entry = -1;
@@ -132,7 +133,7 @@ final class ColumnReader {
         entries = checked(header.getNum_values(), entriesLeft);
         if ((leaf.repetition() > 0 && header.getRepetition_level_encoding() != Encoding.RLE)
                 || (leaf.definition() > 0 && header.getDefinition_level_encoding() != Encoding.RLE)) {
-            throw new IOException("Varve reads only levels in the RLE encoding");
+            throw new UnsupportedFileException("its levels are in the BIT_PACKED encoding");
         }
         repetitions = levels(repetitions, leaf.repetition(), leaf.repetition() == 0 ? 0 : cursor.readInt());
         definitions = levels(definitions, leaf.definition(), leaf.definition() == 0 ? 0 : cursor.readInt());
@@ -188,14 +189,26 @@ final class ColumnReader {
             case SNAPPY, GZIP, ZSTD ->
                 Blocks.expand(Compression.valueOf(used.name()), chunk, start, length, rawLength, out);
             case LZ4_RAW -> Blocks.expand(Compression.LZ4, chunk, start, length, rawLength, out);
-            case LZ4 ->
-                Streams.expand(Compression.LZ4, new ByteArrayInputStream(chunk, start, length))
-                        .transferTo(out);
-            default -> throw new IOException("Varve does not read the codec " + used);
+            case LZ4 -> expandLegacyLz4(start, length, rawLength, out);
+            default -> throw new UnsupportedFileException("it is compressed with " + used);
         }
         if (out.size() != rawLength) {
             throw new IOException("a page has " + out.size() + " bytes, but its header says " + rawLength);
         }
         cursor.reset(out.reserve(Unpacking.PADDING), 0, rawLength);
+    }
+
+    /** Under this codec's name, parquet-java writes Hadoop's frames, and early versions of parquet-cpp wrote bare blocks. */
+    private void expandLegacyLz4(int start, int length, int rawLength, Bytes out) throws IOException {
+        try {
+            Streams.expand(Compression.LZ4, new ByteArrayInputStream(chunk, start, length))
+                    .transferTo(out);
+        } catch (IOException | RuntimeException notFrames) {
+            out.clear();
+        }
+        if (out.size() != rawLength) {
+            out.clear();
+            Blocks.expand(Compression.LZ4, chunk, start, length, rawLength, out);
+        }
     }
 }

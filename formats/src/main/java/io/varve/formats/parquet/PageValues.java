@@ -1,5 +1,6 @@
 package io.varve.formats.parquet;
 
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Cursor;
 import java.io.IOException;
@@ -53,7 +54,7 @@ final class PageValues {
             case DELTA_LENGTH_BYTE_ARRAY -> lengthsFirst(in);
             case DELTA_BYTE_ARRAY -> sharedPrefixes(in);
             case BYTE_STREAM_SPLIT -> plain(interleave(in));
-            default -> throw new IOException("Varve does not read the encoding " + encoding);
+            default -> throw new UnsupportedFileException("it has pages in the encoding " + encoding);
         }
         if (in.remaining() < 0) {
             throw new IOException("a page ends inside its values");

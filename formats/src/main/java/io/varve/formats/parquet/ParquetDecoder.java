@@ -2,6 +2,7 @@ package io.varve.formats.parquet;
 
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.parquet.FileLayout.Leaf;
 import io.varve.formats.row.BufferedRows;
 import io.varve.formats.row.Bytes;
@@ -15,14 +16,17 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.avro.Schema;
 import org.apache.parquet.format.ColumnChunk;
 import org.apache.parquet.format.ColumnMetaData;
 import org.apache.parquet.format.FileMetaData;
-import org.apache.parquet.format.KeyValue;
 import org.apache.parquet.format.RowGroup;
 import org.apache.parquet.format.SchemaElement;
 import org.apache.parquet.format.Statistics;
@@ -33,6 +37,11 @@ import org.jspecify.annotations.Nullable;
 public final class ParquetDecoder implements Decoder {
     private static final int TAIL_BYTES = 2 * Integer.BYTES;
 
+    /** "PARE", which ends a file whose footer is encrypted. */
+    private static final int ENCRYPTED_MAGIC = 0x45524150;
+
+    private static final int DICTIONARY_HEADER_BYTES = 100;
+
     /** Neighbouring chunks are fetched together, up to this size. */
     private static final int FETCH_BYTES = 8 << 20;
 
@@ -42,7 +51,8 @@ public final class ParquetDecoder implements Decoder {
             @Nullable Set<String> columns) {}
 
     /** {@code wanted} are the positions among {@code leaves} of the columns that are read. */
-    private record Plan(Assembly row, boolean current, List<Leaf> leaves, List<Integer> wanted) {}
+    private record Plan(
+            Assembly row, boolean current, List<Leaf> leaves, List<Integer> wanted, Optional<String> lossOnRewrite) {}
 
     private final @Nullable Schema table;
     private final Memo<Request, Plan> plans = new Memo<>(this::plan);
@@ -61,36 +71,59 @@ public final class ParquetDecoder implements Decoder {
                 .flatMap(field -> IntStream.range(field.column(), field.column() + field.columns())
                         .boxed())
                 .toList();
-        Assembly row = new Assembler().record(fields, stored == null ? table : stored);
-        return new Plan(row, stored != null && stored.equals(table), root.leaves(), wanted);
+        Assembler assembler = new Assembler();
+        Assembly row = assembler.record(fields, stored == null ? table : stored);
+        return new Plan(
+                row,
+                stored != null && stored.equals(table),
+                root.leaves(),
+                wanted,
+                RewriteCheck.ofGroups(root, false).or(assembler::lossOnRewrite));
     }
 
     @Override
     public RowReader open(Source source, @Nullable Set<String> columns) throws IOException {
         FileMetaData footer = footer(source);
-        String stored = null;
-        for (KeyValue entry : footer.isSetKey_value_metadata() ? footer.getKey_value_metadata() : List.<KeyValue>of()) {
-            if (entry.getKey().equals(ParquetTypes.SCHEMA_KEY)) {
-                stored = entry.getValue();
-            }
-        }
+        String stored = metadata(footer).get(ParquetTypes.SCHEMA_KEY);
         return new Rows(source, footer, plans.get(new Request(footer.getSchema(), stored, columns)));
+    }
+
+    private static Map<String, String> metadata(FileMetaData footer) {
+        Map<String, String> metadata = new TreeMap<>();
+        if (footer.isSetKey_value_metadata()) {
+            footer.getKey_value_metadata()
+                    .forEach(entry -> metadata.put(entry.getKey(), Objects.requireNonNullElse(entry.getValue(), "")));
+        }
+        return metadata;
     }
 
     @Override
     public long count(Source source) throws IOException {
-        return footer(source).getNum_rows();
+        return footer(source).getRow_groups().stream()
+                .mapToLong(RowGroup::getNum_rows)
+                .sum();
     }
 
     private static FileMetaData footer(Source source) throws IOException {
         long end = source.size() - TAIL_BYTES;
         byte[] tail = end < Integer.BYTES ? new byte[TAIL_BYTES] : source.read(end, TAIL_BYTES);
+        if (Bytes.intAt(tail, Integer.BYTES) == ENCRYPTED_MAGIC) {
+            throw new UnsupportedFileException("it is encrypted");
+        }
         if (Bytes.intAt(tail, Integer.BYTES) != ParquetTypes.MAGIC) {
-            throw new IOException("it does not end as a Parquet file does, so it may be cut off or encrypted");
+            throw new IOException("it does not end as a Parquet file does, so it may be cut off");
         }
         int length = Bytes.intAt(tail, 0);
         FileMetaData footer = Util.readFileMetaData(new ByteArrayInputStream(source.read(end - length, length)));
-        if (footer.getRow_groups().stream().mapToLong(RowGroup::getNum_rows).sum() != footer.getNum_rows()) {
+        if (footer.isSetEncryption_algorithm()) {
+            throw new UnsupportedFileException("it has encrypted columns");
+        }
+        // Early versions of parquet-rs left the total at zero.
+        if (footer.getNum_rows() != 0
+                && footer.getRow_groups().stream()
+                                .mapToLong(RowGroup::getNum_rows)
+                                .sum()
+                        != footer.getNum_rows()) {
             throw new IOException("the row counts in its footer do not add up");
         }
         return footer;
@@ -101,6 +134,7 @@ public final class ParquetDecoder implements Decoder {
         private final Plan plan;
         private final Deque<RowGroup> groups;
         private final boolean ours;
+        private final FileMetaData footer;
         private final ColumnReader[] columns;
         private long leftInGroup;
 
@@ -108,11 +142,17 @@ public final class ParquetDecoder implements Decoder {
             super(plan.row.type(), plan.current);
             this.source = source;
             this.plan = plan;
+            this.footer = footer;
             this.groups = new ArrayDeque<>(footer.getRow_groups());
             this.groups.removeIf(group -> group.getNum_rows() <= 0);
             this.ours = footer.isSetCreated_by() && footer.getCreated_by().startsWith(Footer.WRITER);
             this.columns = new ColumnReader[plan.leaves.size()];
             plan.wanted.forEach(i -> columns[i] = new ColumnReader(plan.leaves.get(i)));
+        }
+
+        @Override
+        public Optional<String> lossOnRewrite() {
+            return plan.lossOnRewrite.or(() -> RewriteCheck.ofMetadata(metadata(footer), plan.leaves));
         }
 
         @Override
@@ -161,6 +201,12 @@ public final class ParquetDecoder implements Decoder {
         }
 
         private void openChunks(List<ColumnChunk> all) throws IOException {
+            if (all.stream().anyMatch(ColumnChunk::isSetFile_path)) {
+                throw new UnsupportedFileException("its columns are stored in other files");
+            }
+            // Before version 1.2.9, which began to state the version, parquet-mr left a dictionary's header out of a
+            // chunk's size.
+            int spare = "parquet-mr".equals(footer.getCreated_by()) ? DICTIONARY_HEADER_BYTES : 0;
             List<ColumnMetaData> chunks =
                     plan.wanted.stream().map(i -> all.get(i).getMeta_data()).toList();
             for (int from = 0; from < chunks.size(); ) {
@@ -170,7 +216,7 @@ public final class ParquetDecoder implements Decoder {
                 do {
                     end += chunks.get(to++).getTotal_compressed_size();
                 } while (to < chunks.size() && start(chunks.get(to)) == end && end - start < FETCH_BYTES);
-                byte[] bytes = source.read(start, end - start);
+                byte[] bytes = source.read(start, end - start + Math.max(0, Math.min(spare, source.size() - end)));
                 for (; from < to; from++) {
                     ColumnMetaData chunk = chunks.get(from);
                     columns[plan.wanted.get(from)].open(chunk, bytes, (int) (start(chunk) - start));

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.formats.AvroNames;
 import io.varve.formats.Columns;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Decimals;
 import java.io.IOException;
@@ -45,7 +46,8 @@ final class StoredValues {
         return new StoredValues(field, hint).compile(typeNames);
     }
 
-    private static String meaning(SchemaElement column) {
+    /** A group's or column's annotation, old or new; empty if it has none. */
+    static String meaning(SchemaElement column) {
         var logical = column.getLogicalType();
         if (logical != null && logical.isSetTIMESTAMP()) {
             var timestamp = logical.getTIMESTAMP();
@@ -59,8 +61,8 @@ final class StoredValues {
             return (logical.getINTEGER().isIsSigned() ? "int-" : "uint-")
                     + logical.getINTEGER().getBitWidth();
         }
-        if (logical != null && logical.isSet()) {
-            return word(logical.getSetField());
+        if (logical != null) {
+            return logical.isSet() ? word(logical.getSetField()) : "of a newer version of Parquet";
         }
         return column.isSetConverted_type() ? word(column.getConverted_type()) : "";
     }
@@ -84,7 +86,7 @@ final class StoredValues {
             case INT64 -> int64();
             case INT96 -> int96();
             case BYTE_ARRAY -> binary();
-            case FIXED_LEN_BYTE_ARRAY -> fixed(typeNames);
+            case FIXED_LEN_BYTE_ARRAY -> meaning.equals("float16") ? float16() : fixed(typeNames);
         };
     }
 
@@ -159,7 +161,11 @@ final class StoredValues {
             int start = PageValues.start(value);
             long days = Bytes.intAt(data, start + Long.BYTES) - JULIAN_DAY_OF_EPOCH;
             long ofDay = rescale(Bytes.longAt(data, start), NANOS, unit);
-            out.writeZigZag(Math.addExact(Math.multiplyExact(days, DAY_SECONDS * unit), ofDay));
+            try {
+                out.writeZigZag(Math.addExact(Math.multiplyExact(days, DAY_SECONDS * unit), ofDay));
+            } catch (ArithmeticException e) {
+                throw outOfRange();
+            }
         });
     }
 
@@ -168,12 +174,38 @@ final class StoredValues {
             return value;
         }
         if (to >= from) {
-            return Math.multiplyExact(value, to / from);
+            try {
+                return Math.multiplyExact(value, to / from);
+            } catch (ArithmeticException e) {
+                throw outOfRange();
+            }
         }
         if (value % (from / to) != 0) {
-            throw new IOException("column '" + column.getName() + "' holds a time that is finer than the table's unit");
+            throw new UnsupportedFileException(
+                    "its column '" + column.getName() + "' holds a time that is finer than the table's unit");
         }
         return value / (from / to);
+    }
+
+    private UnsupportedFileException outOfRange() {
+        return new UnsupportedFileException("its column '" + column.getName()
+                + "' holds a time that is too far from 1970 for 64 bits of the table's unit");
+    }
+
+    /** Every half-precision number is also a float. It has a sign, five bits of exponent and ten of fraction. */
+    private Assembly float16() {
+        return as(type(Schema.Type.FLOAT, ""), (value, data, out) -> {
+            int start = PageValues.start(value);
+            int bits = (data[start] & 0xFF) | (data[start + 1] << 8);
+            int exponent = (bits >> 10) & 0x1F;
+            int fraction = bits & 0x3FF;
+            float magnitude = switch (exponent) {
+                case 0 -> Math.scalb((float) fraction, -24);
+                case 0x1F -> fraction == 0 ? Float.POSITIVE_INFINITY : Float.NaN;
+                default -> Math.scalb((float) (0x400 | fraction), exponent - 25);
+            };
+            out.writeInt(Float.floatToRawIntBits(bits < 0 ? -magnitude : magnitude));
+        });
     }
 
     private Assembly binary() {
@@ -181,6 +213,10 @@ final class StoredValues {
         if (wanted != null && wanted.getType() == Schema.Type.ENUM) {
             return as(wanted, (value, data, out) -> {
                 String symbol = new String(data, PageValues.start(value), (int) value, UTF_8);
+                if (!wanted.hasEnumSymbol(symbol)) {
+                    throw new UnsupportedFileException("its column '" + column.getName()
+                            + "' holds text that is not a symbol of the table's enum");
+                }
                 out.writeZigZag(wanted.getEnumOrdinal(symbol));
             });
         }

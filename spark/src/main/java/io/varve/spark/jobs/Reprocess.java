@@ -3,6 +3,7 @@ package io.varve.spark.jobs;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
+import io.varve.formats.FileProperties;
 import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
 import io.varve.spark.data.Commits;
@@ -134,12 +135,12 @@ public final class Reprocess {
 
     /** What is not given stays as in the source, but a codec only with its format. */
     private Map<String, String> targetSettings(TableState read) {
-        Map<String, String> settings = new HashMap<>(read.properties());
+        Map<String, String> stored = new HashMap<>(read.properties());
         if (format(read) != FileFormat.parse(read.layout().fileFormat())) {
-            settings.remove(TableShape.COMPRESSION);
+            stored.remove(FileProperties.COMPRESSION);
+            stored.remove(FileProperties.COMPRESSION_LEVEL);
         }
-        settings.putAll(options.settings());
-        return settings;
+        return FileProperties.override(format(read), stored, options.settings());
     }
 
     /** Starts the target, or checks that it is this job's own, and gives it a schema that holds the rows. */
@@ -156,9 +157,9 @@ public final class Reprocess {
             // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
             Map<String, String> properties = new HashMap<>(settings);
             properties.keySet().removeIf(name -> !name.startsWith(Rewind.NOTE_PREFIX));
-            properties.put(TableShape.COMPRESSION, written.files().compression());
+            properties.putAll(FileProperties.of(written.files()));
             properties.put(TableShape.TARGET_BYTES, Long.toString(written.targetBytes()));
-            properties.put(TableShape.TYPES, settings.getOrDefault(TableShape.TYPES, ""));
+            properties.put(FileProperties.TYPES, settings.getOrDefault(FileProperties.TYPES, ""));
             properties.put(Checkpoint.PROPERTY, ownCheckpoint(state, recipe).toString());
             Schema merged = SchemaMerge.withIds(SchemaMerge.merge(state.schema(), written.schema(), OnConflict.REFUSE));
             target.checkSchema(state.schema(), merged);
