@@ -12,9 +12,10 @@ final class TableNames {
     private static final int MAX_BYTES = 255;
     private static final Pattern PLACEHOLDER =
             Pattern.compile("\\$\\{\\s*(topic|\\d{1,2})\\s*}", Pattern.CASE_INSENSITIVE);
-    private static final Pattern UNSAFE = Pattern.compile("(^|/)(\\.{0,2}|_varve.*|_delta_log)(/|$)|[\\p{Cntrl}\\\\]");
+    private static final Pattern UNSAFE =
+            Pattern.compile("(^|/)(\\.{0,2}|_varve.*|_delta_log)(/|$)|[\\p{Cntrl}\\p{Cs}\\uFFFE\\uFFFF\\\\]");
     private static final String RULE = "A table's name is a relative path of at most " + MAX_BYTES
-            + " bytes, with no control character or backslash, and no part that is empty, '.', '..' or a log's name.";
+            + " bytes, with no control character, invalid Unicode or backslash, and no part that is empty, '.', '..' or a log's name.";
 
     private final String template;
     private final @Nullable Pattern regex;

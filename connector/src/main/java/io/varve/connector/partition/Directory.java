@@ -11,6 +11,9 @@ final class Directory {
 
     final String path;
 
+    /** Whether the store is known to take the path. */
+    boolean fitsStore;
+
     // An open-addressed table, since a Map would box the number of every look-up.
     private long[] numbers = NO_NUMBERS;
     private @Nullable Directory[] byNumber = NO_CHILDREN;

@@ -4,10 +4,11 @@ import io.varve.common.UserException;
 import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.store.NameRule;
+import io.varve.table.store.Stores;
 import java.lang.ref.SoftReference;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ public final class RecordPartitioner {
 
     private final String table;
     private final Step[] steps;
-    private final boolean onHdfs;
+    private final NameRule storeNames;
     private final @Nullable TimeStep timeStep;
     private final @Nullable String tombstones;
     private final HiddenColumns hiddenColumns;
@@ -40,7 +41,7 @@ public final class RecordPartitioner {
     public RecordPartitioner(String table, Partitioning partitioning, String url, boolean refuseHiddenColumns) {
         this.table = table;
         this.steps = steps(partitioning, Partitioning.maxPathBytes(url));
-        this.onHdfs = url.toLowerCase(Locale.ROOT).startsWith("hdfs:");
+        this.storeNames = Stores.nameRule(url);
         this.timeStep = firstTimeStep(steps);
         this.tombstones = partitioning.tombstoneDirectory().orElse(null);
         this.hiddenColumns = new HiddenColumns(partitioning.levels(), table, refuseHiddenColumns);
@@ -68,9 +69,8 @@ public final class RecordPartitioner {
                         e);
             }
         }
-        if (onHdfs && directory.path.contains(":")) {
-            throw new DataException("Cannot partition table '" + table + "': a directory's name would hold ':', which"
-                    + " HDFS does not allow. Partition by the field itself, which escapes it, in place of raw().");
+        if (!directory.fitsStore) {
+            checkFitsStore(directory);
         }
         hiddenColumns.check(record);
         if (timeStep != null) {
@@ -82,6 +82,14 @@ public final class RecordPartitioner {
     /** The last record's partitioning time, which is that of the first time level; {@link Progress#NONE} if none. */
     public long time() {
         return time;
+    }
+
+    private void checkFitsStore(Directory directory) {
+        storeNames.violation(directory.path).ifPresent(cause -> {
+            throw new DataException("Cannot partition table '" + table + "': the record's directory " + cause
+                    + ". Partition by the field itself in place of raw(), or by bucket(N, field).");
+        });
+        directory.fitsStore = true;
     }
 
     private Directory top() {

@@ -113,6 +113,23 @@ class RecordPartitionerTest {
     }
 
     @Test
+    void aValueThatS3CannotHoldIsABadRecordEachTimeItComes() {
+        Partitioning raw = Partitioning.parse("raw(ref)", "UTC");
+        RecordPartitioner onS3 = new RecordPartitioner("t", raw, "s3a://lake/t", false);
+        RecordPartitioner onDisk = new RecordPartitioner("t", raw, "file:///lake/t", false);
+
+        for (String value : List.of("a\uFFFF", "\uFFFE", "a\\..\\b", "a/ .. /b", "a\uFFFF")) {
+            SinkRecord record = record(Map.of("ref", value));
+            assertThatThrownBy(() -> onS3.directory(record, TIME))
+                    .isInstanceOf(DataException.class)
+                    .hasMessageContainingAll("S3", "bucket(N, field)");
+            assertThat(onDisk.directory(record, TIME)).isEqualTo("ref=" + value);
+        }
+        assertThat(onS3.directory(record(Map.of("ref", "\uFFFD\uD83D\uDE00..")), TIME))
+                .isEqualTo("ref=\uFFFD\uD83D\uDE00..");
+    }
+
+    @Test
     void keepsABoundedNumberOfDirectories() {
         RecordPartitioner partitioner = partitioner("n", "UTC");
         String first = partitioner.directory(record(Map.of("n", 0)), 0);

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
  * @param path with no slash at either end
  */
 public record StoreUrl(String scheme, String authority, String path) {
-    private static final String KEY = "lake.url";
+    static final String KEY = "lake.url";
     private static final String FORMS = " Use s3://BUCKET/PREFIX, hdfs://NAMENODE:PORT/PATH or file:///PATH.";
     private static final Pattern URL = Pattern.compile("([A-Za-z][A-Za-z0-9+.-]*):(?://([^/]*))?(/.*)?");
     private static final Pattern BUCKET = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{1,254}");
@@ -98,7 +98,7 @@ public record StoreUrl(String scheme, String authority, String path) {
                     "has '" + name + "' where the bucket's name belongs, as in s3://BUCKET/PREFIX."
                             + " A server's address goes in s3.endpoint.");
         }
-        if (name.endsWith("--x-s3")) {
+        if (name.endsWith("--x-s3") || name.endsWith("--xa-s3")) {
             throw new SettingException(
                     KEY, "names a directory bucket, which does not list in order. Use a general purpose bucket.");
         }

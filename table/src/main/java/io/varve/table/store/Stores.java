@@ -2,11 +2,15 @@ package io.varve.table.store;
 
 import io.varve.common.SettingException;
 import io.varve.table.Setting;
+import io.varve.table.store.hdfs.HdfsNames;
 import io.varve.table.store.hdfs.HdfsStore;
+import io.varve.table.store.s3.S3Names;
 import io.varve.table.store.s3.S3Store;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 
 /** Opens the store that a URL names. */
 public final class Stores {
@@ -28,10 +32,22 @@ public final class Stores {
      */
     public static Store open(String url, Map<String, String> settings) {
         StoreUrl parsed = StoreUrl.parse(url);
+        nameRule(parsed.toString()).violation(parsed.path()).ifPresent(cause -> {
+            throw new SettingException(StoreUrl.KEY, "has a path that " + cause + ". Use another path.");
+        });
         return switch (parsed.scheme()) {
             case "file" -> new LocalStore(Path.of("/", parsed.path()));
             case "hdfs" -> HdfsStore.open(parsed, new StoreSettings(settings));
             default -> S3Store.open(parsed, new StoreSettings(settings));
+        };
+    }
+
+    /** What the store at a URL cannot have in a path, beyond the limits that all stores share. */
+    public static NameRule nameRule(String url) {
+        return switch (url.substring(0, url.indexOf(':') + 1).toLowerCase(Locale.ROOT)) {
+            case "s3:", "s3a:" -> S3Names::violation;
+            case "hdfs:" -> HdfsNames::violation;
+            default -> path -> Optional.empty();
         };
     }
 

@@ -42,6 +42,9 @@ class StoresTest {
             s3://key:hunter/2@lake     | no credentials
             s3://lake/a/../b           | '..'
             s3://lake--usw2-az1--x-s3  | directory bucket
+            s3://lake/a\uFFFFb         | U+FFFF
+            hdfs://name/a:b            | HDFS does not allow
+            s3://lake--usw2-az1--xa-s3 | directory bucket
             file://data/lake           | three slashes
             """)
     void aWrongUrlNamesItsCause(String url, String cause) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.security.sasl.SaslException;
 import org.apache.hadoop.fs.FileAlreadyExistsException;
@@ -13,9 +14,21 @@ import org.apache.hadoop.hdfs.protocol.QuotaExceededException;
 import org.apache.hadoop.ipc.RemoteException;
 import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.security.KerberosAuthException;
+import org.apache.hadoop.security.token.SecretManager;
 
 /** Tells an outage, which a task waits out, from a refusal, which fails it. */
 final class Failures {
+    /** The principal is gone or locked, or the keytab is older than its password. */
+    private static final Pattern REFUSED_BY_KDC = Pattern.compile(
+            "not found in Kerberos database|credentials have been revoked|Pre-authentication information was invalid"
+                    + "|Password has expired|Checksum failed");
+
+    /** The names of exceptions, and then the texts of those that come as a plain IOException. */
+    private static final Pattern REFUSED_BY_NAME_NODE = Pattern.compile(
+            "^\\S*(FSLimit|Quota|InvalidPath|IllegalArgument|AccessControl|Authorization|InvalidToken|ParentNotDirectory"
+                    + "|UnsupportedOperation|RpcNoSuch|VersionMismatch)"
+                    + "|Requested replication factor|block size is less than|can't be moved (into|from)");
+
     private Failures() {}
 
     /** The client could not be made from its configuration. */
@@ -25,8 +38,8 @@ final class Failures {
         }
     }
 
-    /** {@code workedBefore} says whether a request has succeeded with these settings. */
-    static boolean isOutage(IOException failure, boolean workedBefore) {
+    /** {@code renewsLogin} says whether the login comes from a keytab, and has worked. */
+    static boolean isOutage(IOException failure, boolean renewsLogin) {
         if (has(failure, SocketException.class)
                 || has(failure, SocketTimeoutException.class)
                 || has(failure, UnknownHostException.class)) {
@@ -34,13 +47,19 @@ final class Failures {
         }
         // A login that has worked fails again when a ticket has just run out, or while the KDC is away.
         if (isAboutLogin(failure)) {
-            return workedBefore;
+            return renewsLogin
+                    && !REFUSED_BY_KDC
+                            .matcher(String.valueOf(failure.getMessage()))
+                            .find();
         }
         if (failure instanceof RemoteException remote) {
-            return !remote.getClassName().matches(".*(FSLimit|Quota|InvalidPath|IllegalArgument|AccessControl).*");
+            return !REFUSED_BY_NAME_NODE
+                    .matcher(remote.getClassName() + ": " + firstLine(remote))
+                    .find();
         }
         return !(failure instanceof SetupException
                 || failure instanceof AccessControlException
+                || failure instanceof SecretManager.InvalidToken
                 || failure instanceof QuotaExceededException
                 || failure instanceof FileNotFoundException
                 || failure instanceof FileAlreadyExistsException
@@ -49,7 +68,7 @@ final class Failures {
 
     /** The cause, less the NameNode's stack trace, and the remedy where the error points to one. */
     static String describe(IOException failure) {
-        String cause = String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
+        String cause = firstLine(failure);
         if (has(failure, UnknownHostException.class)) {
             return cause + ". If this is a name service, set hadoop.conf.dir to the folder that defines it.";
         }
@@ -57,6 +76,10 @@ final class Failures {
             return cause + ". Check hdfs.kerberos.principal, hdfs.kerberos.keytab and the site files.";
         }
         return cause;
+    }
+
+    private static String firstLine(IOException failure) {
+        return String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
     }
 
     private static boolean isAboutLogin(IOException failure) {

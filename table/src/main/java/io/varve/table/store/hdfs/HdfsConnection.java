@@ -47,7 +47,8 @@ final class HdfsConnection {
                 worked = true;
                 return answer;
             } catch (IOException e) {
-                boolean outage = !closed && Failures.isOutage(e, worked);
+                boolean outage = !closed
+                        && Failures.isOutage(e, worked && settings.keytab().isPresent());
                 throw new StoreException("Cannot " + action + " " + url + ": " + Failures.describe(e), outage, e);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();

@@ -152,7 +152,7 @@ public final class HdfsStore extends FileStore {
 
     @Override
     protected boolean allows(String name) {
-        return !name.contains(":") && !name.equals(".snapshot");
+        return HdfsNames.violation(name).isEmpty();
     }
 
     @Override

@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
 import software.amazon.awssdk.awscore.client.builder.AwsClientBuilder;
@@ -34,6 +35,7 @@ public final class AwsAccess implements AutoCloseable {
     private final Optional<URI> proxy;
     private final Duration timeout;
     private final Deque<SdkAutoCloseable> opened = new ArrayDeque<>();
+    private volatile BooleanSupplier renews = () -> false;
 
     /** Checks the settings, and makes no request. */
     public AwsAccess(StoreSettings settings) {
@@ -64,16 +66,18 @@ public final class AwsAccess implements AutoCloseable {
      */
     public synchronized <B extends AwsClientBuilder<B, ?> & AwsSyncClientBuilder<B, ?>> B configure(B builder) {
         Region home = region.orElseGet(AwsAccess::defaultRegion);
-        AwsCredentialsProvider base = closeLater(baseCredentials.get());
-        AwsCredentialsProvider credentials = settings.text(StoreSettings.ROLE_ARN)
-                .map(arn -> assume(arn, base, stsRegion.orElse(home)))
+        TrackedCredentials base = new TrackedCredentials(closeLater(baseCredentials.get()));
+        TrackedCredentials signing = settings.text(StoreSettings.ROLE_ARN)
+                .map(arn -> new TrackedCredentials(assume(arn, base, stsRegion.orElse(home))))
                 .orElse(base);
-        return connect(builder, home, credentials);
+        // A role is renewed only for as long as the credentials that assume it last.
+        renews = () -> signing.renews() && (base.renews() || !base.isTemporary());
+        return connect(builder, home, signing);
     }
 
     /** Whether credentials that have expired are replaced without an operator. */
     boolean renewsCredentials() {
-        return settings.text(StoreSettings.SESSION_TOKEN).isEmpty();
+        return renews.getAsBoolean();
     }
 
     @Override
@@ -83,13 +87,11 @@ public final class AwsAccess implements AutoCloseable {
         }
     }
 
-    // A client closes the provider that it is given, and these are shared. A method reference cannot be closed.
-    @SuppressWarnings("UnnecessaryMethodReference")
     private <B extends AwsClientBuilder<B, ?> & AwsSyncClientBuilder<B, ?>> B connect(
-            B builder, Region where, AwsCredentialsProvider credentials) {
+            B builder, Region where, TrackedCredentials credentials) {
         // A few quick retries only: the caller backs off for as long as an outage lasts, and can be stopped meanwhile.
         return builder.region(where)
-                .credentialsProvider(credentials::resolveCredentials)
+                .credentialsProvider(credentials)
                 .httpClientBuilder(http())
                 .overrideConfiguration(overrides -> overrides
                         .addExecutionInterceptor(new NoUpgrade())
@@ -115,7 +117,7 @@ public final class AwsAccess implements AutoCloseable {
         return http;
     }
 
-    private AwsCredentialsProvider assume(String arn, AwsCredentialsProvider base, Region where) {
+    private AwsCredentialsProvider assume(String arn, TrackedCredentials base, Region where) {
         StsClientBuilder sts = connect(StsClient.builder(), where, base);
         stsEndpoint.ifPresent(sts::endpointOverride);
         return closeLater(StsAssumeRoleCredentialsProvider.builder()

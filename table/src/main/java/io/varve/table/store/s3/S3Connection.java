@@ -57,7 +57,7 @@ final class S3Connection {
         } catch (UncheckedIOException e) {
             throw failure(action, url, e.toString(), worked, e);
         } catch (SettingException | IllegalStateException e) {
-            throw failure(action, url, String.valueOf(e.getMessage()), worked && !closed, e);
+            throw failure(action, url, String.valueOf(e.getMessage()), false, e);
         }
     }
 

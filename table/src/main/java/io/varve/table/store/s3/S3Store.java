@@ -209,7 +209,12 @@ public final class S3Store implements Store {
 
     @Override
     public Upload upload(String path) {
-        return new S3Upload(connection, options, root.child(path));
+        StoreUrl url = root.child(path);
+        S3Names.violation(url.path()).ifPresent(cause -> {
+            throw new StoreException(
+                    "Cannot write " + url + ": its key " + cause + ". Partition by other values.", false, null);
+        });
+        return new S3Upload(connection, options, url);
     }
 
     /** Stores differ in how they answer a repeated completion, so it is sent with no condition and the file decides. */
@@ -247,8 +252,8 @@ public final class S3Store implements Store {
                 "list the uploads of",
                 root,
                 s3 -> s3
-                        .listMultipartUploadsPaginator(
-                                request -> request.bucket(root.authority()).prefix(prefix))
+                        .listMultipartUploadsPaginator(request ->
+                                request.bucket(root.authority()).prefix(prefix).encodingType(EncodingType.URL))
                         .uploads()
                         .stream()
                         .filter(upload -> upload.key().startsWith(prefix))

@@ -60,7 +60,12 @@ class KerberosIT {
                         .isInstanceOfSatisfying(
                                 StoreException.class,
                                 e -> assertThat(e.isOutage()).isFalse())
-                        .hasMessageContainingAll("alice", "hdfs.kerberos.keytab");
+                        .hasMessageContainingAll("alice", "Check hdfs.kerberos.principal");
+            }
+            mixedUp.put("hdfs.kerberos.keytab", asAlice.get("hdfs.kerberos.keytab"));
+            try (Store corrected = open(cluster, mixedUp)) {
+                corrected.probe();
+                assertThat(corrected.list("a")).extracting(Store.Entry::path).containsExactlyInAnyOrder("a/1", "a/2");
             }
         }
     }

@@ -162,6 +162,26 @@ class S3FaultsTest {
         assertFails(store::probe, true, S3Server.shared().endpoint() + ": Unable to execute HTTP request");
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "409,InvalidBucketState",
+        "505,HttpVersionNotSupported",
+        "200,EntityTooSmall",
+        "200,KMS.DisabledException"
+    })
+    void aRefusalUnderTheStatusOfAnOutageIsNotWaitedOut(int status, String code) throws IOException {
+        commit().attempt();
+        inject(COMPLETION, Integer.MAX_VALUE, (request, server) -> Reply.error(status, code));
+
+        assertFails(() -> table.publish(pending -> true), false, code);
+    }
+
+    @Test
+    void aKeyThatXmlCannotHoldStartsNoUpload() {
+        assertFails(() -> store.upload("city=\uFFFF/f"), false, "U+FFFF");
+        assertThat(relay.requests()).isEmpty();
+    }
+
     private Table open() {
         return Tables.format("directory").open(store, Map.of(), Surroundings.system("test", Runnable::run));
     }

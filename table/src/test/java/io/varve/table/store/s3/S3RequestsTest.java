@@ -29,9 +29,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import software.amazon.awssdk.auth.credentials.AwsCredentials;
+import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
+import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
 
 /** What only AWS can do is checked by the requests that a loopback server receives, in the place of S3 and STS. */
-class S3RequestsTest {
+public class S3RequestsTest {
     private static final String ROLE = "arn:aws:iam::123456789012:role/lake";
     private static final String SSE = "x-amz-server-side-encryption";
     private static final Predicate<Request> TO_STS = request -> request.body().startsWith("Action=");
@@ -181,6 +184,53 @@ class S3RequestsTest {
         assertThat(callToSts())
                 .contains("Action=AssumeRoleWithWebIdentity", "RoleArn=" + ROLE, "WebIdentityToken=the-pods-token");
         assertSignedAsTheRole();
+    }
+
+    /** Gives temporary credentials that expired some minutes ago, or that do not say when they expire. */
+    public static final class Expired implements AwsCredentialsProvider {
+        private Map<String, String> config = Map.of();
+
+        public void configure(Map<String, String> given) {
+            config = given;
+        }
+
+        @Override
+        public AwsCredentials resolveCredentials() {
+            String minutes = config.get("minutes");
+            return AwsSessionCredentials.builder()
+                    .accessKeyId("key")
+                    .secretAccessKey("hunter2")
+                    .sessionToken("hunter3")
+                    .expirationTime(minutes == null ? null : Instant.now().minusSeconds(60 * Long.parseLong(minutes)))
+                    .build();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({",false,false", "1,false,true", "61,false,false", ",true,false", "1,true,true"})
+    void expiredCredentialsAreAnOutageOnlyWhileTheirSourceCanRenewThem(String minutes, boolean role, boolean outage) {
+        settings.put("aws.credentials.provider", Expired.class.getName());
+        settings.put("aws.credentials.provider.minutes", minutes);
+        if (role) {
+            settings.putAll(Map.of("aws.role.arn", ROLE, "aws.sts.endpoint", relay.url()));
+        }
+        relay.follow((request, server) -> TO_STS.test(request) ? answer(request) : Reply.error(400, "ExpiredToken"));
+
+        assertThatThrownBy(this::useEachRequest)
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.isOutage()).isEqualTo(outage))
+                .hasMessageContainingAll("ExpiredToken", "AWS_SESSION_TOKEN")
+                .hasMessageNotContaining("hunter");
+    }
+
+    @Test
+    void anStsThatIsAwayIsAnOutage() {
+        settings.putAll(Map.of("aws.role.arn", ROLE, "aws.sts.endpoint", relay.url()));
+        relay.follow((request, server) -> Reply.NONE);
+
+        assertThatThrownBy(this::useEachRequest)
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.isOutage()).isTrue());
     }
 
     private void useEachRequest() throws IOException {
