@@ -34,6 +34,8 @@ public final class RunningTask implements AutoCloseable {
     private final Map<TopicPartition, Long> seeks = new HashMap<>();
     private final List<DeadLetter> deadLetters = new ArrayList<>();
 
+    private boolean queueIsDown;
+
     public RunningTask(Map<String, String> config) {
         this(config, new VarveSinkTask());
     }
@@ -134,6 +136,11 @@ public final class RunningTask implements AutoCloseable {
         return seeks;
     }
 
+    /** From now on, no report reaches the dead letter queue. */
+    public void breakDeadLetterQueue() {
+        queueIsDown = true;
+    }
+
     public List<DeadLetter> deadLetters() {
         return deadLetters;
     }
@@ -148,6 +155,9 @@ public final class RunningTask implements AutoCloseable {
         @Override
         public ErrantRecordReporter errantRecordReporter() {
             return (record, cause) -> {
+                if (queueIsDown) {
+                    return CompletableFuture.failedFuture(new IllegalStateException("The topic is missing"));
+                }
                 deadLetters.add(new DeadLetter(record, cause));
                 return CompletableFuture.completedFuture(null);
             };

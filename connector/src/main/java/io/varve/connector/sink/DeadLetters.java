@@ -1,7 +1,13 @@
 package io.varve.connector.sink;
 
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.ErrantRecordReporter;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -9,13 +15,18 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What becomes of a record that cannot be written, by Connect's {@code errors.*} settings. */
+/**
+ * What becomes of a record that cannot be written, by Connect's {@code errors.*} settings. A record that is read
+ * again, as after a lost commit, is not reported again.
+ */
 final class DeadLetters {
     private static final Logger LOG = LoggerFactory.getLogger(DeadLetters.class);
     private static final Future<Void> NOTHING_TO_AWAIT = CompletableFuture.completedFuture(null);
 
     private final @Nullable ErrantRecordReporter reporter;
     private final boolean tolerant;
+    /** The reports that the group has not passed yet, by offset. */
+    private final Map<TopicPartition, NavigableMap<Long, Future<Void>>> reported = new HashMap<>();
 
     DeadLetters(@Nullable ErrantRecordReporter reporter, boolean tolerant) {
         this.reporter = reporter;
@@ -35,14 +46,28 @@ final class DeadLetters {
             LOG.warn("{} It is dropped: set errors.deadletterqueue.topic.name to keep such records.", message);
             return NOTHING_TO_AWAIT;
         }
-        return reporter.report(record, new DataException(message, cause));
+        return report(reporter, record, new DataException(message, cause));
     }
 
     /** Sends on a record that was left out on purpose, if there is a queue for it. It is no error. */
     Future<Void> offer(SinkRecord record, String reason) {
         return tolerant && reporter != null
-                ? reporter.report(record, new DataException("Left out " + describe(record) + ": " + reason))
+                ? report(reporter, record, new DataException("Left out " + describe(record) + ": " + reason))
                 : NOTHING_TO_AWAIT;
+    }
+
+    private Future<Void> report(ErrantRecordReporter to, SinkRecord record, DataException cause) {
+        return reported.computeIfAbsent(
+                        new TopicPartition(record.originalTopic(), record.originalKafkaPartition()),
+                        partition -> new TreeMap<>())
+                .computeIfAbsent(record.originalKafkaOffset(), offset -> to.report(record, cause));
+    }
+
+    /** Forgets the reports of records that this task will not read again. */
+    void forgetBelow(Map<TopicPartition, Long> acknowledged, Set<TopicPartition> assigned) {
+        reported.keySet().retainAll(assigned);
+        reported.forEach((partition, reports) ->
+                reports.headMap(acknowledged.getOrDefault(partition, 0L)).clear());
     }
 
     static String describe(SinkRecord record) {

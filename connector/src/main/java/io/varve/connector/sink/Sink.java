@@ -236,6 +236,7 @@ public final class Sink implements AutoCloseable {
                         (partition, offset) -> Math.min(offset, cursor.firstUnacknowledgeable()));
             }
         }
+        shared.deadLetters().forgetBelow(safe, context.assignment());
         return safe;
     }
 
