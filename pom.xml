@@ -27,10 +27,12 @@
     <module>delta</module>
     <module>catalog</module>
     <module>registry</module>
+    <module>core/confluent</module>
     <module>converter</module>
     <module>smt</module>
     <module>connector</module>
     <module>embedded</module>
+    <module>cli/command</module>
     <module>spark/parent</module>
     <module>spark</module>
     <module>cli</module>

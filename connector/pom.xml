@@ -35,6 +35,11 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-confluent</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-converter</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -43,6 +43,18 @@
     <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
   </subpackage>
 
+  <subpackage name="confluent">
+    <allow pkg="io.varve.(confluent|common|table)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark)" regex="true"/>
+  </subpackage>
+
+  <subpackage name="command">
+    <allow pkg="io.varve.(command|confluent|common|table)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
+  </subpackage>
+
   <subpackage name="converter">
     <allow pkg="io.varve.(converter|registry)" regex="true"/>
     <allow pkg="io.varve.common"/>

@@ -1,5 +1,9 @@
 package io.varve.cli;
 
+import io.varve.command.CommandException;
+import io.varve.command.ConfigFile;
+import io.varve.command.Exit;
+import io.varve.common.UserException;
 import io.varve.embedded.Wait;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -47,7 +51,7 @@ public final class Cluster {
             admin = Admin.create(settings);
         } catch (KafkaException e) {
             Throwable cause = e.getCause() == null ? e : e.getCause();
-            throw CommandException.usage("Cannot make a client of Kafka at " + servers + ": " + cause.getMessage());
+            throw new UserException("Cannot make a client of Kafka at " + servers + ": " + cause.getMessage());
         }
         try {
             // Kafka's own default is a minute, which is long to wait for the news of a typing error.

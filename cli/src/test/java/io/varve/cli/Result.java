@@ -8,7 +8,7 @@ public record Result(int exitCode, String out, String err) {
     public static Result of(String... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int exitCode = Varve.execute(new PrintWriter(out), new PrintWriter(err), arguments);
+        int exitCode = new Varve().execute(new PrintWriter(out), new PrintWriter(err), arguments);
         return new Result(exitCode, out.toString(), err.toString());
     }
 }

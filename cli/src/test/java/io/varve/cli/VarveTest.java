@@ -2,11 +2,15 @@ package io.varve.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.command.ConfigFile;
+import io.varve.command.ConfigProviders;
+import io.varve.command.Exit;
+import io.varve.command.SetOption;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -14,8 +18,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 
 class VarveTest {
-    static Set<String> commands() {
-        return new CommandLine(new Varve()).getSubcommands().keySet();
+    static List<String> commands() {
+        return new CommandLine(new Varve())
+                .getSubcommands().keySet().stream()
+                        .filter(name -> !name.equals("help"))
+                        .toList();
     }
 
     @ParameterizedTest
@@ -25,6 +32,7 @@ class VarveTest {
 
         assertThat(help.exitCode()).isEqualTo(Exit.OK);
         assertThat(help.out()).startsWith("Usage: varve " + command);
+        assertThat(Result.of("help", command)).isEqualTo(help);
         assertThat(Path.of(System.getProperty("varve.root"), "docs/cli.md"))
                 .content()
                 .contains("`" + command + " ");
@@ -58,8 +66,8 @@ class VarveTest {
     @Test
     void onlyASeparatorKeepsItsBlanks(@TempDir Path folder) throws IOException {
         Path file = Files.writeString(folder.resolve("sink.properties"), "format.bytearray.separator=\\n\nname=a \n");
-        Settings settings = CommandLine.populateCommand(
-                new Settings(), "--set", "tables.t.file.bytes.separator=\r\n", "--set", "topics= b ");
+        SetOption settings = CommandLine.populateCommand(
+                new SetOption(), "--set", "tables.t.file.bytes.separator=\r\n", "--set", "topics= b ");
 
         assertThat(settings.over(ConfigFile.read(file)))
                 .isEqualTo(Map.of(
@@ -73,7 +81,8 @@ class VarveTest {
     void placeholdersAreFilledInAsAWorkerWould(@TempDir Path folder) throws IOException {
         Path file = Files.writeString(folder.resolve("secrets"), "key=from a file");
 
-        assertThat(Placeholders.resolve(Map.of("a", "${file:" + file + ":key}", "b", "${env:PATH}", "c", "${topic}")))
+        assertThat(ConfigProviders.resolve(
+                        Map.of("a", "${file:" + file + ":key}", "b", "${env:PATH}", "c", "${topic}")))
                 .isEqualTo(Map.of("a", "from a file", "b", System.getenv("PATH"), "c", "${topic}"));
     }
 }

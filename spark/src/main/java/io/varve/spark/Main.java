@@ -1,71 +1,49 @@
 package io.varve.spark;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.PrintWriter;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.Objects;
-import picocli.CommandLine;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.IVersionProvider;
+import io.varve.command.Exit;
+import io.varve.command.RootCommand;
+import io.varve.command.spark.CompactOptions;
+import io.varve.command.spark.EraseOptions;
+import io.varve.command.spark.JobOptions;
+import io.varve.command.spark.MaterializeOptions;
+import io.varve.command.spark.ReplayOptions;
+import io.varve.command.spark.ReprocessOptions;
 
 /** Runs one job: on local Spark by itself, or on a cluster under {@code spark-submit}. */
-@Command(
-        name = "varve",
-        description = "The jobs that run on Apache Spark.",
-        subcommands = {
-            CompactCommand.class,
-            EraseCommand.class,
-            MaterializeCommand.class,
-            ReprocessCommand.class,
-            ReplayCommand.class
-        },
-        scope = CommandLine.ScopeType.INHERIT,
-        mixinStandardHelpOptions = true,
-        versionProvider = Main.Version.class,
-        sortOptions = false,
-        usageHelpWidth = 100)
-public final class Main {
-    private Main() {}
+public final class Main extends RootCommand {
+    private final Sessions sessions;
+
+    Main(Sessions sessions) {
+        super(new SparkFailureReporter());
+        this.sessions = sessions;
+    }
 
     public static void main(String[] arguments) {
         int code;
         try (Sessions sessions = new Sessions()) {
-            code = run(
-                    sessions,
-                    new PrintWriter(System.out, true, UTF_8),
-                    new PrintWriter(System.err, true, UTF_8),
-                    arguments);
+            code = new Main(sessions).execute(arguments);
         }
         // YARN takes any exit before main returns for a failure.
-        if (code != 0) {
+        if (code != Exit.OK) {
             System.exit(code);
         }
     }
 
-    /** Returns the exit code. */
-    static int run(Sessions sessions, PrintWriter out, PrintWriter err, String... arguments) {
-        CommandLine line = new CommandLine(new Main());
-        for (CommandLine job : line.getSubcommands().values()) {
-            job.<JobCommand>getCommand().use(sessions);
-        }
-        return line.setOut(out)
-                .setErr(err)
-                .registerConverter(Duration.class, Arguments::duration)
-                .registerConverter(Instant.class, Arguments::instant)
-                .setParameterExceptionHandler(Failures::ofArguments)
-                .setExecutionExceptionHandler((failure, command, parsed) -> Failures.report(failure, command.getErr()))
-                .execute(arguments);
+    @Override
+    protected int runJob(JobOptions job) {
+        return commandFor(job).runOn(sessions);
     }
 
-    static final class Version implements IVersionProvider {
-        @Override
-        public String[] getVersion() {
-            return new String[] {
-                "varve "
-                        + Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
-            };
+    private static JobCommand<?> commandFor(JobOptions job) {
+        if (job instanceof CompactOptions options) {
+            return new CompactCommand(options);
+        } else if (job instanceof EraseOptions options) {
+            return new EraseCommand(options);
+        } else if (job instanceof MaterializeOptions options) {
+            return new MaterializeCommand(options);
+        } else if (job instanceof ReprocessOptions options) {
+            return new ReprocessCommand(options);
         }
+        return new ReplayCommand((ReplayOptions) job);
     }
 }

@@ -1,72 +1,25 @@
 package io.varve.spark;
 
+import io.varve.command.spark.ReplayOptions;
+import io.varve.common.UserException;
 import io.varve.registry.RegistryConfig;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Replay;
 import io.varve.table.store.StoreSettings;
-import java.time.Instant;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import org.apache.spark.SparkConf;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 
-@Command(
-        name = "replay",
-        description = {
-            "Sends a table's rows to a topic as Confluent-wire Avro, at least once and in each key's order.",
-            "--set takes the producer's settings as producer.KEY, and the registry client's as the converter does."
-        })
-final class ReplayCommand extends JobCommand {
+/** Runs {@code varve replay}. */
+final class ReplayCommand extends JobCommand<ReplayOptions> {
     private static final String PRODUCER = "producer.";
 
-    @Option(names = "--topic", required = true, paramLabel = "TOPIC", description = "The topic, which must exist.")
-    String topic = "";
-
-    @Option(names = "--bootstrap-servers", required = true, paramLabel = "HOSTS", description = "Kafka's brokers.")
-    String servers = "";
-
-    @Option(
-            names = "--schema-registry-url",
-            paramLabel = "URL",
-            description = "The same as --set schema.registry.url=URL.")
-    @Nullable
-    String registryUrl;
-
-    @Option(
-            names = "--directories",
-            paramLabel = "SQL",
-            description = "Only directories that meet it, as in \"dt = '2026-12-25'\".")
-    @Nullable
-    String directories;
-
-    @Option(
-            names = "--from",
-            paramLabel = "TIME",
-            description = "Only records of this time or later. UTC unless it has an offset.")
-    @Nullable
-    Instant from;
-
-    @Option(names = "--to", paramLabel = "TIME", description = "Only records before this time.")
-    @Nullable
-    Instant to;
-
-    @Option(names = "--where", paramLabel = "SQL", description = "Only the rows that meet it.")
-    @Nullable
-    String where;
-
-    @Option(names = "--avro-keys", description = "Send keys that are text or bytes as Avro, not as they are.")
-    boolean avroKeys;
-
-    @Option(names = "--tombstones", description = "Send a null value for each row whose __deleted is true.")
-    boolean tombstones;
-
-    @Option(names = "--new-timestamps", description = "Give records the time of sending, not their first timestamp.")
-    boolean newTimestamps;
+    ReplayCommand(ReplayOptions options) {
+        super(options);
+    }
 
     @Override
     boolean reads(String key) {
@@ -82,31 +35,32 @@ final class ReplayCommand extends JobCommand {
     @Override
     int run(JobContext context, Map<String, String> settings) {
         Map<String, String> producer = new StoreSettings(settings).under(PRODUCER);
-        producer.put("bootstrap.servers", servers);
+        producer.put("bootstrap.servers", options.servers);
         Map<String, String> registry = new HashMap<>(settings);
-        if (registryUrl != null) {
-            registry.put("schema.registry.url", registryUrl);
+        if (options.registryUrl != null) {
+            registry.put("schema.registry.url", options.registryUrl);
         } else if (!registry.containsKey("schema.registry.url")) {
-            throw new IllegalArgumentException("Name the registry with --schema-registry-url.");
+            throw new UserException("Name the registry with --schema-registry-url.");
         }
-        if (from != null && to != null && !from.isBefore(to)) {
-            throw new IllegalArgumentException("--from must be before --to.");
+        if (options.from != null && options.to != null && !options.from.isBefore(options.to)) {
+            throw new UserException("--from must be before --to.");
         }
         Set<Replay.Flag> flags = EnumSet.noneOf(Replay.Flag.class);
         Map.of(
                         Replay.Flag.AVRO_KEYS,
-                        avroKeys,
+                        options.avroKeys,
                         Replay.Flag.TOMBSTONES,
-                        tombstones,
+                        options.tombstones,
                         Replay.Flag.NEW_TIMESTAMPS,
-                        newTimestamps)
+                        options.newTimestamps)
                 .forEach((flag, given) -> {
                     if (given) {
                         flags.add(flag);
                     }
                 });
         TableAddress table = table(settings);
-        Replay.Options options = new Replay.Options(topic, producer, registry, where, directories, from, to, flags);
-        return print(table, new Replay(context, table, options).run());
+        Replay.Options job = new Replay.Options(
+                options.topic, producer, registry, options.where, options.directories, options.from, options.to, flags);
+        return print(table, new Replay(context, table, job).run());
     }
 }

@@ -3,17 +3,17 @@ package io.varve.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.testkit.S3Server;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
+import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class CommandLineTest {
     @TempDir
@@ -36,8 +36,6 @@ class CommandLineTest {
         assertThat(orders.run("erase", "--where", "zip = 1234").failedWith(1)).contains("a/b c");
         assertThat(orders.run("compact", "--sort-by", "nothing").failedWith(2)).contains("nothing");
         assertThat(orders.run("compact", "--older-than", "5").failedWith(2)).contains("as in 90s");
-        assertThat(orders.run("compact", "--set", "file.compresion=zstd").failedWith(2))
-                .contains("file.compresion");
         assertThat(orders.run("compact", "--set", "file.compression=rar").failedWith(2))
                 .contains("rar", "zstd");
         assertThat(orders.run("compact", "--set", "file.target.bytes=big").failedWith(2))
@@ -58,26 +56,49 @@ class CommandLineTest {
         assertThat(run.failedWith(3)).contains("s3://lake/t").doesNotContain("hunter2");
     }
 
-    @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "2026-12-25",
-                " 2026-12-25 00:00 ",
-                "2026-12-25t00:00:00z",
-                "2026-12-25 01:00+01:00",
-                "2026-12-25 00:00:00 UTC",
-                "1798156800000"
-            })
-    void timesAreReadAsPeopleTypeThem(String text) {
-        assertThat(Arguments.instant(text)).isEqualTo(Orders.FIRST);
+    @Test
+    void aJobTakesAConfigFileOfArgumentsAndUnitsAsEveryCommandDoes() throws IOException {
+        TestTable orders = TestTable.orders(dir.resolve("orders"), "parquet");
+        Path config = Files.writeString(dir.resolve("sink.json"), """
+                {"name": "sink", "config": {"lake.url": "s3://lake", "file.format": "json", "s3.region": "eu-west-1"}}
+                """);
+        Path arguments = Files.writeString(dir.resolve("arguments"), "--set file.target.bytes=128MiB\n--grace '0 s'");
+
+        Run run = orders.run("compact", "--config", config.toString(), "@" + arguments, "--set", "file.compresion=x");
+
+        assertThat(run.succeeded()).contains("compacted");
+        assertThat(run.err()).contains("file.compresion is not a known key", "Did you mean file.compression?");
+        assertThat(orders.files()).allMatch(file -> file.endsWith(".parquet"));
     }
 
     @Test
-    void soAreDurationsAndSizes() {
-        assertThat(Stream.of("120m", "2 Hours", "7200s").map(Arguments::duration))
-                .containsOnly(Duration.ofHours(2));
-        assertThat(Stream.of("2097152", "2M", "2 MiB", "2048kb").map(new Arguments.Size()::convert))
-                .containsOnly(2L << 20);
+    void aBugIsExit4AndHelpStartsNoSpark() {
+        TestTable orders = TestTable.orders(dir.resolve("orders"), "parquet");
+        Main broken = new Main(new Sessions() {
+            @Override
+            SparkSession get() {
+                throw new IllegalArgumentException("a bug");
+            }
+        });
+
+        assertThat(Run.of(broken, "help", "compact").succeeded()).contains("--older-than", "--config");
+        assertThat(Run.of(broken, "erase", "--help").succeeded()).contains("--keep-history");
+        Run run = Run.of(broken, "erase", dir + "/orders", "--where", "id = 1");
+        assertThat(run.code()).isEqualTo(4);
+        assertThat(run.err()).contains("this is a bug", "IllegalArgumentException: a bug", "\tat ");
+        assertThat(orders.files()).isNotEmpty();
+    }
+
+    @Test
+    void exit2IsOnlyForARunThatChangedNoTable() {
+        TestTable.orders(dir.resolve("lines"), "json");
+        TestTable.orders(dir.resolve("orders"), "parquet");
+
+        assertThat(Run.of("compact", dir + "/lines", "--sort-by", "id").failedWith(2))
+                .contains("--sort-by");
+        Run lake = Run.of("compact", dir.toString(), "--sort-by", "id");
+        assertThat(lake.failedWith(1)).contains("lines: not finished", "--sort-by");
+        assertThat(lake.out()).contains("orders: compacted");
     }
 
     @Test

@@ -16,9 +16,13 @@ record Run(int code, String out, String err) {
                 return LocalSpark.session();
             }
         };
+        return of(new Main(shared), arguments);
+    }
+
+    static Run of(Main main, String... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int code = Main.run(shared, new PrintWriter(out, true), new PrintWriter(err, true), arguments);
+        int code = main.execute(new PrintWriter(out, true), new PrintWriter(err, true), arguments);
         return new Run(code, out.toString(), err.toString());
     }
 

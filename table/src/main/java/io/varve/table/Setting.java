@@ -1,6 +1,7 @@
 package io.varve.table;
 
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,14 @@ public record Setting(String key, Type type, @Nullable String defaultValue, List
     /** A key that takes any text. */
     public static Setting text(String key, @Nullable String defaultValue, String doc) {
         return new Setting(key, Type.STRING, defaultValue, List.of(), doc);
+    }
+
+    /** The choice that a text names, whatever its letter case, hyphens, underscores and spaces. */
+    public static Optional<String> choose(List<String> choices, String typed) {
+        String letters = typed.replaceAll("[-_ ]", "");
+        return choices.stream()
+                .filter(choice -> choice.replaceAll("[-_ ]", "").equalsIgnoreCase(letters))
+                .findFirst();
     }
 
     /** What a value must look like. A password is never logged. */

@@ -1,15 +1,16 @@
 package io.varve.cli.adopt;
 
 import io.varve.cli.Cluster;
-import io.varve.cli.CommandException;
-import io.varve.cli.ConfigFile;
-import io.varve.cli.Exit;
 import io.varve.cli.Lake;
-import io.varve.cli.Placeholders;
-import io.varve.cli.Settings;
+import io.varve.command.CommandException;
+import io.varve.command.ConfigFile;
+import io.varve.command.ConfigProviders;
+import io.varve.command.Exit;
+import io.varve.command.SetOption;
+import io.varve.common.UserException;
+import io.varve.confluent.ConfluentConfig;
+import io.varve.confluent.OldSink;
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.confluent.ConfluentConfig;
-import io.varve.connector.confluent.OldSink;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -50,12 +51,12 @@ public final class AdoptCommand implements Callable<Integer> {
     String groupId;
 
     @Mixin
-    Settings settings = new Settings();
+    SetOption settings = new SetOption();
 
     @Override
     public Integer call() {
         Map<String, String> typed = settings.over(ConfigFile.read(file));
-        Map<String, String> resolved = Placeholders.resolve(typed);
+        Map<String, String> resolved = ConfigProviders.resolve(typed);
         SinkConfig config = parse(resolved);
         OldSink sink = new OldSink(resolved);
         String id = groupId(resolved);
@@ -88,7 +89,7 @@ public final class AdoptCommand implements Callable<Integer> {
             report.end(plans, apply);
             return Exit.OK;
         } catch (DataException e) {
-            throw CommandException.usage(String.valueOf(e.getMessage()));
+            throw new UserException(String.valueOf(e.getMessage()));
         } finally {
             spec.commandLine().getOut().flush();
         }
@@ -96,12 +97,12 @@ public final class AdoptCommand implements Callable<Integer> {
 
     private SinkConfig parse(Map<String, String> config) {
         if (!ConfluentConfig.matches(config)) {
-            throw CommandException.usage(file + " is not the config of a Confluent sink: that has s3.bucket.name,"
+            throw new UserException(file + " is not the config of a Confluent sink: that has s3.bucket.name,"
                     + " store.url or hdfs.url, and no lake.url.");
         }
         SinkConfig parsed = SinkConfig.parse(config);
         if (!parsed.tableFormat().equals("directory")) {
-            throw CommandException.usage("The old files would be missing from a Delta log. Adopt them without"
+            throw new UserException("The old files would be missing from a Delta log. Adopt them without"
                     + " table.format, and then copy the table with `varve reprocess`.");
         }
         return parsed;
@@ -114,7 +115,7 @@ public final class AdoptCommand implements Callable<Integer> {
         String own = config.getOrDefault("consumer.override.group.id", "").strip();
         String name = config.getOrDefault("name", "").strip();
         if (own.isEmpty() && name.isEmpty()) {
-            throw CommandException.usage(
+            throw new UserException(
                     file + " has no name, from which the consumer group follows. Add --set name=NAME, or --group.");
         }
         return own.isEmpty() ? "connect-" + name : own;

@@ -2,8 +2,8 @@ package io.varve.cli.adopt;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.confluent.ConfluentConfig;
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.confluent.ConfluentConfig;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.config.ConfigDef;

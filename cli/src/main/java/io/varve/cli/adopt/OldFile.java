@@ -1,6 +1,6 @@
 package io.varve.cli.adopt;
 
-import io.varve.connector.confluent.OldSink.FileName;
+import io.varve.confluent.OldSink.FileName;
 import io.varve.table.store.StorePaths;
 
 /**

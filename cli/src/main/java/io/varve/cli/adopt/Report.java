@@ -1,7 +1,7 @@
 package io.varve.cli.adopt;
 
 import io.varve.cli.Grid;
-import io.varve.cli.Units;
+import io.varve.command.Units;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.OptionalLong;

@@ -1,6 +1,6 @@
 package io.varve.cli.adopt;
 
-import io.varve.connector.confluent.OldSink;
+import io.varve.confluent.OldSink;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;

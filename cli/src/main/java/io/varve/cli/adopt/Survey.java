@@ -2,8 +2,8 @@ package io.varve.cli.adopt;
 
 import io.varve.cli.Lake;
 import io.varve.common.UserException;
+import io.varve.confluent.OldSink;
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.confluent.OldSink;
 import io.varve.formats.FileFormat;
 import io.varve.table.FileNames;
 import io.varve.table.Layout;

@@ -1,7 +1,7 @@
 package io.varve.cli.adopt;
 
-import io.varve.cli.CommandException;
-import io.varve.cli.Exit;
+import io.varve.command.CommandException;
+import io.varve.command.Exit;
 import io.varve.connector.config.SinkConfig;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;

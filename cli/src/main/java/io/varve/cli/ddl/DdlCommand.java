@@ -1,8 +1,8 @@
 package io.varve.cli.ddl;
 
 import io.varve.catalog.Ddl;
-import io.varve.cli.Exit;
 import io.varve.cli.Target;
+import io.varve.command.Exit;
 import io.varve.table.Table;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;

@@ -1,9 +1,9 @@
 package io.varve.cli.demo;
 
-import io.varve.cli.CommandException;
-import io.varve.cli.Exit;
 import io.varve.cli.Grid;
 import io.varve.cli.Logging;
+import io.varve.command.CommandException;
+import io.varve.command.Exit;
 import io.varve.embedded.Broker;
 import io.varve.embedded.Postgres;
 import io.varve.embedded.Wait;

@@ -1,6 +1,6 @@
 package io.varve.cli.demo;
 
-import io.varve.cli.CommandException;
+import io.varve.common.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -22,14 +22,14 @@ final class DemoDirectory {
     static DemoDirectory prepare(Path path) throws IOException {
         DemoDirectory directory = new DemoDirectory(path.toAbsolutePath().normalize());
         if (Files.exists(path) && !Files.isDirectory(path)) {
-            throw CommandException.usage(path + " is not a directory. Give another with --dir.");
+            throw new UserException(path + " is not a directory. Give another with --dir.");
         }
         Path marker = directory.root.resolve(MARKER);
         for (Path own : List.of(directory.lake(), directory.current(), directory.servers(), directory.log())) {
             if (Files.exists(marker)) {
                 delete(own);
             } else if (Files.exists(own, LinkOption.NOFOLLOW_LINKS)) {
-                throw CommandException.usage(own + " is not from an earlier demo. Give another folder with --dir.");
+                throw new UserException(own + " is not from an earlier demo. Give another folder with --dir.");
             }
         }
         Files.createDirectories(directory.root);

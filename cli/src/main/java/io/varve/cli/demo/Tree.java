@@ -1,6 +1,6 @@
 package io.varve.cli.demo;
 
-import io.varve.cli.Units;
+import io.varve.command.Units;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;

@@ -3,8 +3,8 @@ package io.varve.cli.rewind;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
-import io.varve.cli.CommandException;
 import io.varve.cli.Grid;
+import io.varve.common.UserException;
 import io.varve.table.SourcePartition;
 import java.util.ArrayList;
 import java.util.List;
@@ -76,7 +76,7 @@ final class Choice {
                 .collect(toSet());
     }
 
-    private static CommandException refusal(String problem) {
-        return CommandException.usage(Grid.printable(problem) + " No offset was moved.");
+    private static UserException refusal(String problem) {
+        return new UserException(Grid.printable(problem) + " No offset was moved.");
     }
 }

@@ -1,10 +1,10 @@
 package io.varve.cli.rewind;
 
-import io.varve.cli.CommandException;
-import io.varve.cli.Exit;
 import io.varve.cli.Grid;
 import io.varve.cli.Target;
-import io.varve.cli.Units;
+import io.varve.command.Exit;
+import io.varve.command.Units;
+import io.varve.common.UserException;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
 import io.varve.table.Table;
@@ -67,10 +67,10 @@ public final class RewindCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         if ((offset == null ? 0 : 1) + (shift == null ? 0 : 1) + (earliest ? 1 : 0) != 1) {
-            throw CommandException.usage("Say where to go with one of --to-offset N, --to-earliest and --shift-by N.");
+            throw new UserException("Say where to go with one of --to-offset N, --to-earliest and --shift-by N.");
         }
         if (offset != null && offset < 0) {
-            throw CommandException.usage("--to-offset is " + offset + ". Use 0 or more; --shift-by moves by a count.");
+            throw new UserException("--to-offset is " + offset + ". Use 0 or more; --shift-by moves by a count.");
         }
         return target.withTables(tables -> {
             plan(tables.values()).forEach(this::move);
@@ -112,11 +112,11 @@ public final class RewindCommand implements Callable<Integer> {
             return new Rewind.Move(source, from, offset == null ? 0 : offset);
         }
         if (from == Progress.NONE) {
-            throw CommandException.usage(
+            throw new UserException(
                     source + " has no offset to shift yet. Leave it out with --partition, or use --to-offset.");
         }
         if (shift > Long.MAX_VALUE - from) {
-            throw CommandException.usage("--shift-by is " + shift + ", which leads past the highest possible offset.");
+            throw new UserException("--shift-by is " + shift + ", which leads past the highest possible offset.");
         }
         return new Rewind.Move(source, from, Math.max(0, from + shift));
     }

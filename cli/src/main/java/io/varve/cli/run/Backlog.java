@@ -1,6 +1,6 @@
 package io.varve.cli.run;
 
-import io.varve.cli.CommandException;
+import io.varve.common.UserException;
 import io.varve.embedded.Wait;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,7 +33,7 @@ final class Backlog {
         Map<String, Object> settings = new HashMap<>(clientSettings);
         settings.putAll(job.consumerOverrides());
         if (!"earliest".equals(settings.getOrDefault("auto.offset.reset", "earliest"))) {
-            throw CommandException.usage("--once needs consumer.override.auto.offset.reset to be earliest.");
+            throw new UserException("--once needs consumer.override.auto.offset.reset to be earliest.");
         }
         settings.keySet().removeAll(Set.of("group.id", "group.instance.id"));
         settings.put("auto.offset.reset", "earliest");
@@ -73,7 +73,7 @@ final class Backlog {
                 Wait.result(admin.alterConsumerGroupOffsets(group, earlier).all());
             }
         } catch (UnknownMemberIdException e) {
-            throw CommandException.usage("The consumer group " + group + " is in use. Stop its connector first.");
+            throw new UserException("The consumer group " + group + " is in use. Stop its connector first.");
         }
     }
 
@@ -94,7 +94,7 @@ final class Backlog {
         // The consumer's list has Kafka's internal topics too, which no pattern subscribes to.
         for (String topic : job.topics(Wait.result(admin.listTopics().names()))) {
             if (!existing.containsKey(topic)) {
-                throw CommandException.usage("The topic " + topic + " does not exist, or this user may not see it.");
+                throw new UserException("The topic " + topic + " does not exist, or this user may not see it.");
             }
             existing.get(topic).forEach(info -> partitions.add(new TopicPartition(topic, info.partition())));
         }

@@ -1,14 +1,15 @@
 package io.varve.cli.run;
 
 import io.varve.cli.Cluster;
-import io.varve.cli.CommandException;
-import io.varve.cli.ConfigFile;
-import io.varve.cli.Exit;
 import io.varve.cli.Lake;
 import io.varve.cli.Logging;
-import io.varve.cli.Placeholders;
-import io.varve.cli.Settings;
-import io.varve.cli.Units;
+import io.varve.command.CommandException;
+import io.varve.command.ConfigFile;
+import io.varve.command.ConfigProviders;
+import io.varve.command.Exit;
+import io.varve.command.SetOption;
+import io.varve.command.Units;
+import io.varve.common.UserException;
 import io.varve.connector.config.SinkConfig;
 import io.varve.embedded.ConnectApi;
 import io.varve.embedded.Wait;
@@ -59,7 +60,7 @@ public final class RunCommand implements Callable<Integer> {
     boolean once;
 
     @Mixin
-    Settings settings = new Settings();
+    SetOption settings = new SetOption();
 
     @Option(names = "--plugin-path", paramLabel = "DIR", description = "A folder of more converters and transforms.")
     List<Path> pluginPath = new ArrayList<>();
@@ -83,7 +84,7 @@ public final class RunCommand implements Callable<Integer> {
                 watch(job, api, () -> false);
             }
         } catch (ConnectApi.RefusedException e) {
-            throw CommandException.usage(file + " is refused: " + e.getMessage());
+            throw new UserException(file + " is refused: " + e.getMessage());
         }
         return Exit.OK;
     }
@@ -100,13 +101,13 @@ public final class RunCommand implements Callable<Integer> {
                 .set("offset.flush.interval.ms", once ? "500" : "10000")
                 .set("task.shutdown.graceful.timeout.ms", "120000")
                 .set("consumer.allow.auto.create.topics", "false");
-        Placeholders.workerSettings().forEach(worker::set);
+        ConfigProviders.workerSettings().forEach(worker::set);
         cluster.clientSettings()
                 .forEach((key, value) -> List.of("", "consumer.", "producer.", "admin.")
                         .forEach(client -> worker.set(client + key, value)));
         for (Path folder : pluginPath) {
             if (!Files.isDirectory(folder)) {
-                throw CommandException.usage("--plugin-path " + folder + " is not a directory.");
+                throw new UserException("--plugin-path " + folder + " is not a directory.");
             }
             // Older plugins have no service-loader files.
             worker.pluginPath(folder).set("plugin.discovery", "hybrid_warn");
@@ -122,12 +123,12 @@ public final class RunCommand implements Callable<Integer> {
                         .forEach(error ->
                                 faults.append("\n  ").append(error.contains(key) ? error : key + ": " + error)));
         if (!faults.isEmpty()) {
-            throw CommandException.usage(file + " is refused:" + faults);
+            throw new UserException(file + " is refused:" + faults);
         }
     }
 
     private void drain(SinkJob job, Admin admin, ConnectApi api) {
-        SinkJob resolved = new SinkJob(Placeholders.resolve(job.config()));
+        SinkJob resolved = new SinkJob(ConfigProviders.resolve(job.config()));
         Backlog backlog = new Backlog(resolved, admin, cluster.clientSettings());
         SinkConfig parsed = SinkConfig.parse(resolved.config());
         backlog.reopen(rewoundOffsets(parsed));

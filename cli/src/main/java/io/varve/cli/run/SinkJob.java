@@ -1,6 +1,6 @@
 package io.varve.cli.run;
 
-import io.varve.cli.CommandException;
+import io.varve.common.UserException;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.converter.AvroConverter;
 import java.util.Arrays;
@@ -28,8 +28,7 @@ record SinkJob(Map<String, String> config) {
         config.putIfAbsent("name", defaultName);
         String connector = config.getOrDefault("connector.class", SINK).strip();
         if (!List.of(SINK, "VarveSinkConnector", "VarveSink").contains(connector)) {
-            throw CommandException.usage(
-                    "connector.class is " + connector + ", but this command runs only " + SINK + ".");
+            throw new UserException("connector.class is " + connector + ", but this command runs only " + SINK + ".");
         }
         config.put("connector.class", SINK);
         Map<String, Class<?>> defaults =
@@ -76,11 +75,11 @@ record SinkJob(Map<String, String> config) {
                     .filter(Pattern.compile(pattern).asMatchPredicate())
                     .forEach(topics::add);
         } catch (PatternSyntaxException e) {
-            throw CommandException.usage(
+            throw new UserException(
                     "topics.regex is not a regular expression: " + e.getDescription() + ". Write .* for any text.");
         }
         if (topics.isEmpty()) {
-            throw CommandException.usage("topics.regex " + pattern + " matches no topic that this user may see.");
+            throw new UserException("topics.regex " + pattern + " matches no topic that this user may see.");
         }
         return topics;
     }

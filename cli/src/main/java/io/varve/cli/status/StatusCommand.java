@@ -1,7 +1,7 @@
 package io.varve.cli.status;
 
-import io.varve.cli.Exit;
 import io.varve.cli.Target;
+import io.varve.command.Exit;
 import io.varve.table.admin.Status;
 import java.io.PrintWriter;
 import java.time.Clock;

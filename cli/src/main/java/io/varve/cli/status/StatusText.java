@@ -1,7 +1,7 @@
 package io.varve.cli.status;
 
 import io.varve.cli.Grid;
-import io.varve.cli.Units;
+import io.varve.command.Units;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;

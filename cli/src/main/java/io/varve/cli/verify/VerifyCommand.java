@@ -1,9 +1,9 @@
 package io.varve.cli.verify;
 
-import io.varve.cli.Exit;
 import io.varve.cli.Grid;
 import io.varve.cli.Target;
-import io.varve.cli.Units;
+import io.varve.command.Exit;
+import io.varve.command.Units;
 import io.varve.table.Table;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;

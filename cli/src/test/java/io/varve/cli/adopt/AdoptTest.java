@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.cli.ConfigFile;
-import io.varve.cli.Exit;
 import io.varve.cli.Lake;
 import io.varve.cli.Result;
+import io.varve.command.ConfigFile;
+import io.varve.command.Exit;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.connector.config.SinkConfig;
 import io.varve.embedded.Broker;

@@ -2,7 +2,7 @@ package io.varve.cli.adopt;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.connector.confluent.OldSink;
+import io.varve.confluent.OldSink;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -4,8 +4,8 @@ import static io.varve.delta.Feeder.field;
 import static io.varve.delta.Feeder.schema;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.cli.Exit;
 import io.varve.cli.Result;
+import io.varve.command.Exit;
 import io.varve.delta.Feeder;
 import io.varve.table.Tables;
 import io.varve.table.store.Stores;

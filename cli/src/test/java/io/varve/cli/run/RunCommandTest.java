@@ -3,8 +3,8 @@ package io.varve.cli.run;
 import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.cli.Exit;
 import io.varve.cli.Result;
+import io.varve.command.Exit;
 import io.varve.embedded.Broker;
 import io.varve.embedded.Loopback;
 import io.varve.embedded.Wait;

@@ -2,7 +2,7 @@ package io.varve.cli.tables;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.cli.Exit;
+import io.varve.command.Exit;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileEncoder;

@@ -1,6 +1,7 @@
 package io.varve.connector.config;
 
-import io.varve.connector.confluent.ConfluentKeys;
+import io.varve.common.Spelling;
+import io.varve.confluent.ConfluentKeys;
 import io.varve.table.Setting;
 import io.varve.table.store.Stores;
 import java.util.ArrayList;
@@ -27,7 +28,7 @@ final class Advice {
                     .filter(table -> !fed.contains(table))
                     .sorted()
                     .forEach(table -> findings.warn(TableKeys.PREFIX + table + ".* has no effect: no topic goes to a"
-                            + " table of that name." + didYouMean(table, fed)));
+                            + " table of that name." + Spelling.didYouMean(table, fed)));
         }
         if (!connect.readsCommitted()) {
             findings.warn("Unless the worker says otherwise, the consumer is read_uncommitted, so records of aborted"
@@ -35,7 +36,7 @@ final class Advice {
         }
     }
 
-    static void unknownKeys(Set<String> keys, Findings findings) {
+    private static void unknownKeys(Set<String> keys, Findings findings) {
         List<String> known =
                 new ArrayList<>(Keys.all().stream().map(Setting::key).toList());
         known.addAll(ConnectKeys.NAMES);
@@ -45,14 +46,8 @@ final class Advice {
                     && !ConnectKeys.isConnects(key)
                     && !key.startsWith(TableKeys.PREFIX)
                     && Stores.PREFIXES.stream().noneMatch(key::startsWith)) {
-                findings.warn(key + " is not a known key, and is ignored." + didYouMean(key, known));
+                findings.warn(key + " is not a known key, and is ignored." + Spelling.didYouMean(key, known));
             }
         }
-    }
-
-    private static String didYouMean(String typed, List<String> known) {
-        return Spelling.nearest(typed, known)
-                .map(nearest -> " Did you mean " + nearest + "?")
-                .orElse("");
     }
 }

@@ -1,7 +1,6 @@
 package io.varve.connector.config;
 
-import io.varve.connector.confluent.ConfluentConfig;
-import io.varve.connector.confluent.Translation;
+import io.varve.confluent.Translation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -33,11 +32,6 @@ final class Findings {
         this.placeholdersPass = placeholdersPass;
         translation.faults().forEach(this::fault);
         warnings.addAll(translation.warnings());
-    }
-
-    /** For keys that need no translation. */
-    static Findings none() {
-        return new Findings(Map.of(), ConfluentConfig.translate(Map.of()), false);
     }
 
     /** Notes a key's first fault, unless it, or a key that it was judged against, has no usable value. */

@@ -3,6 +3,7 @@ package io.varve.connector.config;
 import io.varve.catalog.Catalog;
 import io.varve.catalog.Catalogs;
 import io.varve.common.SettingException;
+import io.varve.common.Spelling;
 import io.varve.common.UserException;
 import io.varve.delta.DeltaFormat;
 import io.varve.table.Setting;
@@ -17,7 +18,7 @@ final class OtherModules {
     private OtherModules() {}
 
     /** Returns the settings with those modules' numbers, flags and choices in their one spelling. */
-    static Map<String, String> canonical(Map<String, String> given, Values values) {
+    private static Map<String, String> canonical(Map<String, String> given, Values values) {
         Map<String, String> settings = new TreeMap<>(given);
         Stream.of(Stores.SETTINGS, DeltaFormat.SETTINGS, Catalogs.SETTINGS)
                 .flatMap(List::stream)

@@ -1,7 +1,7 @@
 package io.varve.connector.config;
 
-import io.varve.connector.confluent.ConfluentConfig;
-import io.varve.connector.confluent.Translation;
+import io.varve.confluent.ConfluentConfig;
+import io.varve.confluent.Translation;
 import io.varve.table.Setting;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -15,7 +15,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import org.apache.kafka.common.config.Config;
 import org.apache.kafka.common.config.ConfigDef;
@@ -98,28 +97,6 @@ public final class SinkConfig {
         SinkConfig read = new SinkConfig(tidy(config), false);
         read.findings.requireNoFault();
         return read;
-    }
-
-    /**
-     * Reads only the keys of stores, table formats and catalogs, for a command that is given its URL.
-     *
-     * @throws ConfigException naming their faults
-     */
-    public static Map<String, String> storeSettings(Map<String, String> config) {
-        Map<String, String> given = tidy(config);
-        Translation translation = ConfluentConfig.translate(given);
-        Findings findings = Findings.none();
-        Map<String, String> settings =
-                OtherModules.canonical(translation.settings(), new Values(translation.settings(), findings));
-        findings.requireNoFault();
-        return settings;
-    }
-
-    /** A warning for each key that the sink does not know, with the nearest that it does. */
-    public static List<String> unknownKeys(Set<String> keys) {
-        Findings findings = Findings.none();
-        Advice.unknownKeys(keys, findings);
-        return findings.warnings();
     }
 
     private static Map<String, String> tidy(Map<String, String> config) {

@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.common.Spelling;
 import io.varve.table.Setting;
 import java.util.List;
 import java.util.Optional;

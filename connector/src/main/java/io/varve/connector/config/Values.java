@@ -72,15 +72,11 @@ final class Values {
 
     private String oneOf(Setting setting, List<String> choices) {
         String value = text(setting);
-        for (String choice : choices) {
-            if (choice.replaceAll("[-_ ]", "").equalsIgnoreCase(value.replaceAll("[-_ ]", ""))) {
-                return choice;
-            }
-        }
-        if (!value.isEmpty()) {
+        Optional<String> chosen = Setting.choose(choices, value);
+        if (chosen.isEmpty() && !value.isEmpty()) {
             wrong(setting, "one of: " + String.join(", ", choices));
         }
-        return Objects.requireNonNullElse(setting.defaultValue(), "");
+        return chosen.orElse(Objects.requireNonNullElse(setting.defaultValue(), ""));
     }
 
     /** A whole number. Keys that end in {@code .ms} or {@code .bytes} also take a unit, as in 5m or 128MiB. */

@@ -2,7 +2,7 @@ package io.varve.connector.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.connector.confluent.ConfluentKeys;
+import io.varve.confluent.ConfluentKeys;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

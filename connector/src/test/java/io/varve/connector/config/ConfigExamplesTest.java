@@ -3,8 +3,8 @@ package io.varve.connector.config;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.confluent.ConfluentConfig;
 import io.varve.connector.VarveSinkConnector;
-import io.varve.connector.confluent.ConfluentConfig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -134,15 +134,6 @@ class SinkConfigTest {
     }
 
     @Test
-    void readsStoreSettingsAloneAsTheSinkDoes() {
-        assertThat(SinkConfig.storeSettings(Configs.of("s3.part.bytes=16MiB; s3.storage.class=standard-ia")))
-                .containsEntry("s3.part.bytes", "16777216")
-                .containsEntry("s3.storage.class", "STANDARD_IA");
-        assertThatThrownBy(() -> SinkConfig.storeSettings(Map.of("s3.part.bytes", "big")))
-                .hasMessageContaining("s3.part.bytes is 'big'");
-    }
-
-    @Test
     void echoesNoSecret() {
         Map<String, String> config = Configs.of("lake.url=s3://id:hunter2@bucket; aws.secret.access.key=hunter2;"
                 + " s3.proxy.url=http://me:hunter2@proxy; s3.encryption.customer.key=hunter2");

@@ -2,6 +2,9 @@ package io.varve.connector.confluent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.confluent.ConfluentConfig;
+import io.varve.confluent.ConfluentKeys;
+import io.varve.confluent.Translation;
 import io.varve.connector.config.Configs;
 import io.varve.connector.config.SinkConfig;
 import java.util.Map;

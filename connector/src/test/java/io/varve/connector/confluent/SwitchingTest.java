@@ -3,6 +3,7 @@ package io.varve.connector.confluent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.confluent.ConfluentConfig;
 import io.varve.connector.RunningTask;
 import io.varve.connector.config.Configs;
 import io.varve.testkit.DuckDb;

@@ -144,9 +144,7 @@ public final class StoreSettings {
         if (setting.choices().isEmpty()) {
             return Optional.of(value);
         }
-        return Optional.of(setting.choices().stream()
-                .filter(value::equalsIgnoreCase)
-                .findFirst()
+        return Optional.of(Setting.choose(setting.choices(), value)
                 .orElseThrow(() -> wrong(setting, value, "one of: " + String.join(", ", setting.choices()))));
     }
 

@@ -1,0 +1,43 @@
+package io.varve.command.spark;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The options of {@code varve compact}. */
+@Command(
+        name = "compact",
+        description = {
+            "Rewrite small files as large ones (Spark).",
+            "It packs them to the target size, and brings old files up to the current schema.",
+            "URL may be a whole lake. Files get the sink's file.compression and file.target.bytes, unless --set differs."
+        })
+public final class CompactOptions extends JobOptions {
+    @Option(
+            names = "--where",
+            paramLabel = "SQL",
+            description = "Only directories that meet it, as in \"dt < '2026-12-25'\".")
+    public @Nullable String where;
+
+    @Option(names = "--older-than", paramLabel = "DURATION", description = "Only files older than this, as in 2h.")
+    public Duration olderThan = Duration.ZERO;
+
+    @Option(
+            names = "--grace",
+            paramLabel = "DURATION",
+            description = "Leave a directory alone for so long after its _SUCCESS. Default: 1h.")
+    public Duration grace = Duration.ofHours(1);
+
+    @Option(
+            names = "--sort-by",
+            paramLabel = "SQL",
+            description = "Sort the rows that are rewritten, as in \"country, id DESC\".")
+    public @Nullable String sortBy;
+
+    @Option(names = "--include-adopted", description = "Also take the files from before `varve adopt`.")
+    public boolean adopted;
+
+    @Option(names = "--dry-run", description = "Say what would be compacted, and write nothing.")
+    public boolean dryRun;
+}

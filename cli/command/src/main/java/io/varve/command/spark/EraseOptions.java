@@ -1,0 +1,30 @@
+package io.varve.command.spark;
+
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The options of {@code varve erase}. */
+@Command(
+        name = "erase",
+        description = {
+            "Remove the rows that meet a condition (Spark).",
+            "Only the files that hold such rows are rewritten."
+        })
+public final class EraseOptions extends JobOptions {
+    @Option(
+            names = "--where",
+            required = true,
+            paramLabel = "SQL",
+            description = "The rows to remove, as in \"user_id = 42\".")
+    public String where = "";
+
+    @Option(names = "--directories", paramLabel = "SQL", description = "Search only directories that meet it.")
+    public @Nullable String directories;
+
+    @Option(names = "--keep-history", description = "In a Delta table, leave the files of earlier versions to VACUUM.")
+    public boolean keepHistory;
+
+    @Option(names = "--dry-run", description = "Count the rows, and write nothing.")
+    public boolean dryRun;
+}

@@ -1,0 +1,49 @@
+package io.varve.command.spark;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The options of {@code varve materialize}. */
+@Command(
+        name = "materialize",
+        description = {
+            "Turn change events into a table's current state (Spark).",
+            "The target gets the rows that the database holds. Run it again to take the new events.",
+            "URL may be a whole lake. --set takes the target's table.format (default: the source's), file.format"
+                    + " (parquet), file.compression and file.target.bytes."
+        })
+public final class MaterializeOptions extends JobOptions {
+    @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The table of current rows, or their lake.")
+    public String targetUrl = "";
+
+    @Option(
+            names = "--key",
+            split = ",",
+            paramLabel = "COLUMN",
+            description = "The columns that tell rows apart. Default: those of the Kafka records' key.")
+    public List<String> key = new ArrayList<>();
+
+    @Option(
+            names = "--as-of",
+            paramLabel = "TIME",
+            description = "The rows as they were at this time. UTC unless it has an offset.")
+    public @Nullable Instant asOf;
+
+    @Option(
+            names = "--exclude",
+            split = ",",
+            paramLabel = "COLUMN",
+            description = "Columns to leave out, such as those that the database has dropped.")
+    public List<String> excluded = new ArrayList<>();
+
+    @Option(names = "--partial-snapshots", description = "A snapshot may hold only some rows, so it removes none.")
+    public boolean partialSnapshots;
+
+    @Option(names = "--full", description = "Read the whole source, and replace all of the target's rows.")
+    public boolean full;
+}

@@ -1,0 +1,2 @@
+/** The options and help of the Spark jobs. The {@code spark} module runs the jobs. */
+package io.varve.command.spark;
