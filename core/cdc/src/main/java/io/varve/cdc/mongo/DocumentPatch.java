@@ -1,7 +1,10 @@
 package io.varve.cdc.mongo;
 
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.bson.BSONException;
 import org.bson.BsonArray;
@@ -21,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * ENTRY}}, where the entry has {@code $set} and {@code $unset} or is a whole document.
  *
  * <p>A path does not say whether a number is an array index or a field name, nor whether a dot separates two names or
- * is part of one. The document decides both. If it allows two readings or none, the patch is refused.
+ * is part of one. The document decides both. If it allows two readings or none, the caller is told.
  */
 public final class DocumentPatch {
     /** The legacy Extended JSON of Debezium's {@code after}, down to its spacing. */
@@ -57,13 +60,23 @@ public final class DocumentPatch {
         }
     }
 
+    /** @param ambiguous whether a path had two readings, of which the field with a dot in its name was taken */
+    public record Result(String document, boolean ambiguous) {}
+
     private final BsonDocument document;
-    private final boolean mayBeNewer;
+
+    /** The paths that did not fit the document and that no later patch has replaced, each with its error. */
+    private final Map<String, String> misfits = new LinkedHashMap<>();
+
+    private @Nullable String ambiguousPath;
     private int padding;
 
-    private DocumentPatch(BsonDocument document, boolean mayBeNewer) {
-        this.document = document;
-        this.mayBeNewer = mayBeNewer;
+    private DocumentPatch(String document, List<String> patches) {
+        this.document = parse(document, "the document");
+        patches.forEach(patch -> applyPatch(parse(patch, "the patch")));
+        if (!misfits.isEmpty()) {
+            throw new PatchException(misfits.values().iterator().next());
+        }
     }
 
     /**
@@ -73,32 +86,37 @@ public final class DocumentPatch {
      * @throws PatchException if the patch is malformed, is ambiguous or does not fit the document
      */
     public static String apply(String document, String patch) {
-        return patched(document, patch, false);
+        DocumentPatch patched = new DocumentPatch(document, List.of(patch));
+        if (patched.ambiguousPath != null) {
+            throw new PatchException("'" + patched.ambiguousPath + "' is ambiguous, since the document has both a field"
+                    + " with a dot in its name and a nested field that the path could mean");
+        }
+        return patched.document.toJson(AS_DEBEZIUM);
     }
 
     /**
-     * As {@link #apply}, for a document that may have been read after the update, by a snapshot or a lookup. A path
-     * that does not fit is passed over: a later update has replaced its parent, and that update is still to come.
+     * Applies patches in order to a document that may have been read after some of them, as by a snapshot. A path that
+     * does not fit is no error if a later patch replaces or removes its parent. The caller must report an ambiguous
+     * result.
      *
-     * @throws PatchException if the patch is malformed or ambiguous
+     * @throws PatchException if a patch is malformed, or a path does not fit and no later patch explains why
      */
-    public static String replay(String document, String patch) {
-        return patched(document, patch, true);
+    public static Result applyAll(String document, List<String> patches) {
+        DocumentPatch patched = new DocumentPatch(document, patches);
+        return new Result(patched.document.toJson(AS_DEBEZIUM), patched.ambiguousPath != null);
     }
 
-    private static String patched(String document, String patch, boolean mayBeNewer) {
-        DocumentPatch target = new DocumentPatch(parse(document, "the document"), mayBeNewer);
-        BsonDocument parts = parse(patch, "the patch");
+    private void applyPatch(BsonDocument patch) {
+        padding = 0;
         try {
-            if (parts.keySet().equals(Set.of("oplog"))) {
-                target.applyOplogEntry(parts.getDocument("oplog"));
+            if (patch.keySet().equals(Set.of("oplog"))) {
+                applyOplogEntry(patch.getDocument("oplog"));
             } else {
-                target.applyDescription(parts);
+                applyDescription(patch);
             }
         } catch (BSONException e) {
             throw new PatchException("the patch is malformed (" + e.getMessage() + ")");
         }
-        return target.document.toJson(AS_DEBEZIUM);
     }
 
     private static BsonDocument parse(String json, String what) {
@@ -125,6 +143,7 @@ public final class DocumentPatch {
 
     private void applyOplogEntry(BsonDocument entry) {
         if (entry.keySet().stream().noneMatch(name -> name.startsWith("$"))) {
+            misfits.clear();
             document.clear();
             document.putAll(entry);
             return;
@@ -156,19 +175,30 @@ public final class DocumentPatch {
         }
     }
 
+    /** An array that is already shorter was read after a later update, which is still to come. */
     private void truncate(String path, int size) {
         Location location = existing(path);
-        if (location == null || !(location.value() instanceof BsonArray array) || size < 0 || size > array.size()) {
-            misfit("it cuts '" + path + "' to " + size + " elements, but the document has no such array that long");
+        if (location == null || !(location.value() instanceof BsonArray array) || size < 0) {
+            misfits.put(path, "it cuts '" + path + "' to " + size + " elements, but the document has no such array");
             return;
         }
+        misfits.keySet().removeIf(misfit -> isPastEnd(misfit, path, size));
         while (array.size() > size) {
             array.remove(array.size() - 1);
         }
     }
 
+    private static boolean isPastEnd(String path, String array, int size) {
+        if (!path.startsWith(array + ".")) {
+            return false;
+        }
+        String element = path.substring(array.length() + 1).split("\\.", 2)[0];
+        return isIndex(element) && Integer.parseInt(element) >= size;
+    }
+
     /** A field that is already gone needs nothing: a snapshot may have read the document after this update. */
     private void remove(String path) {
+        forgetMisfitsUnder(path);
         Location location = existing(path);
         if (location == null) {
             return;
@@ -181,9 +211,10 @@ public final class DocumentPatch {
     }
 
     private void set(String path, BsonValue value) {
+        forgetMisfitsUnder(path);
         Location location = single(path, readings(path));
         if (location == null) {
-            misfit("it sets '" + path + "', but the document has no object or array to hold that."
+            misfits.put(path, "it sets '" + path + "', but the document has no object or array to hold that."
                     + " Either an earlier change is missing, or a new field has a dot in its name");
             return;
         }
@@ -202,10 +233,8 @@ public final class DocumentPatch {
         array.set(index, value);
     }
 
-    private void misfit(String cause) {
-        if (!mayBeNewer) {
-            throw new PatchException(cause);
-        }
+    private void forgetMisfitsUnder(String path) {
+        misfits.keySet().removeIf(misfit -> misfit.equals(path) || misfit.startsWith(path + "."));
     }
 
     private @Nullable Location existing(String path) {
@@ -214,12 +243,14 @@ public final class DocumentPatch {
         return single(path, found);
     }
 
-    private static @Nullable Location single(String path, List<Location> readings) {
+    /** Of several readings, takes the first that exists; the one with the fewest steps comes first. */
+    private @Nullable Location single(String path, List<Location> readings) {
         if (readings.size() > 1) {
-            throw new PatchException("'" + path + "' is ambiguous, since the document has both a field with a dot in"
-                    + " its name and a nested field that the path could mean");
+            ambiguousPath = path;
         }
-        return readings.isEmpty() ? null : readings.get(0);
+        return readings.stream()
+                .min(Comparator.comparing(location -> location.value() == null))
+                .orElse(null);
     }
 
     private List<Location> readings(String path) {
@@ -251,7 +282,11 @@ public final class DocumentPatch {
     }
 
     private static @Nullable Location child(BsonValue parent, String name) {
-        boolean possible = parent.isDocument() || (parent.isArray() && name.matches("0|[1-9][0-9]{0,8}"));
+        boolean possible = parent.isDocument() || (parent.isArray() && isIndex(name));
         return possible ? new Location(parent, name) : null;
+    }
+
+    private static boolean isIndex(String name) {
+        return name.matches("0|[1-9][0-9]{0,8}");
     }
 }

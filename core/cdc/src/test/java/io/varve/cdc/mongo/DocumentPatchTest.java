@@ -3,6 +3,7 @@ package io.varve.cdc.mongo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.List;
 import org.bson.BsonDocument;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,7 +38,6 @@ class DocumentPatchTest {
             {a: 1}                | {updatedFields: {'a.b': 2}}                 | no object or array
             {a: []}               | {updatedFields: {'a.b': 2}}                 | no object or array
             {a: []}               | {updatedFields: {'a.999999999': 2}}         | past the end
-            {a: [1]}              | {truncatedArrays: [{field: 'a', size: 2}]}  | no such array
             {a: 1}                | {truncatedArrays: [{field: 'a', size: 0}]}  | no such array
             {a: 1}                | {movedFields: []}                           | unknown part 'movedFields'
             {a: 1}                | {oplog: {$v: 2, diff: {u: {a: 2}}}}         | unknown part 'diff'
@@ -55,13 +55,20 @@ class DocumentPatchTest {
     @Test
     void updatesReplayedOverTheirOwnResultEndInIt() {
         String last = "{\"a\": 5,\"list\": [1]}";
-        String document =
-                DocumentPatch.replay(last, "{updatedFields: {'a.b': 1}, truncatedArrays: [{field: 'list', size: 3}]}");
-        document = DocumentPatch.replay(document, "{updatedFields: {'list.2': 7}}");
-        document =
-                DocumentPatch.replay(document, "{updatedFields: {a: 5}, truncatedArrays: [{field: 'list', size: 1}]}");
+        List<String> patches = List.of(
+                "{updatedFields: {'a.b': 1}, truncatedArrays: [{field: 'list', size: 3}]}",
+                "{updatedFields: {'list.2.x': 7}}",
+                "{updatedFields: {a: 5}, truncatedArrays: [{field: 'list', size: 1}]}");
 
-        assertThat(document).isEqualTo(last);
+        assertThat(DocumentPatch.applyAll(last, patches)).isEqualTo(new DocumentPatch.Result(last, false));
+        assertThatThrownBy(() -> DocumentPatch.applyAll(last, patches.subList(0, 2)))
+                .hasMessageContaining("it sets 'a.b'");
+    }
+
+    @Test
+    void anAmbiguousResultSaysSo() {
+        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{updatedFields: {'a.b': 2}}")))
+                .isEqualTo(new DocumentPatch.Result("{\"a.b\": 2,\"a\": {\"b\": 1}}", true));
     }
 
     @Test
