@@ -3,6 +3,7 @@ package io.varve.smt;
 import io.varve.smt.EnvelopeField.Found;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import org.apache.kafka.connect.connector.ConnectRecord;
@@ -48,8 +49,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
 
     CompatibleUnwrap(UnwrapConfig config, Counts counts) {
         this.counts = counts;
-        boolean oldSpelling = !config.isSet(UnwrapConfig.DELETES)
-                && (config.isSet(UnwrapConfig.OLD_DELETES) || config.isSet(UnwrapConfig.DROP_TOMBSTONES));
+        boolean oldSpelling = config.isSet(UnwrapConfig.OLD_DELETES) || config.isSet(UnwrapConfig.DROP_TOMBSTONES);
         String mode = oldSpelling
                 ? config.choice(UnwrapConfig.OLD_DELETES, "drop")
                 : config.choice(UnwrapConfig.DELETES, "tombstone");
@@ -108,10 +108,11 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
             copied.add(header.name(), header.value().apply(envelope), header.schema());
         }
         Collection<?> dropped = dropped(copied);
-        value = value == null ? null : without(value, dropped);
+        String topic = topic(record, value != null && routeBy.equals(Change.DELETED) ? value : row);
+        value = value == null ? null : without(value, after == null ? exceptAdded(dropped, plan) : dropped);
         Struct key = dropFromKey && record.key() instanceof Struct whole ? without(whole, dropped) : null;
         return record.newRecord(
-                topic(record, row),
+                topic,
                 record.kafkaPartition(),
                 key == null ? record.keySchema() : key.schema(),
                 key == null ? record.key() : key,
@@ -209,8 +210,19 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
     }
 
     private Collection<?> dropped(Headers all) {
-        Header header = dropHeader.isEmpty() ? null : all.lastWithName(dropHeader);
-        return header != null && header.value() instanceof Collection<?> names ? names : List.of();
+        if (dropHeader.isEmpty()) {
+            return List.of();
+        }
+        Iterator<Header> named = all.allWithName(dropHeader);
+        return named.hasNext() && named.next().value() instanceof Collection<?> names ? names : List.of();
+    }
+
+    /** On a delete, Debezium drops fields before it adds any. */
+    private static Collection<?> exceptAdded(Collection<?> names, Plan plan) {
+        return names.stream()
+                .filter(name ->
+                        plan.fields().stream().noneMatch(field -> field.name().equals(name)))
+                .toList();
     }
 
     private Struct without(Struct struct, Collection<?> names) {

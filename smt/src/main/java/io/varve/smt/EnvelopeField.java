@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param holder the envelope's struct that has the field; empty for the envelope itself
  */
 record EnvelopeField(String holder, String name, String outputName) {
-    private static final Pattern ITEM = Pattern.compile("(?:([^.:]+)\\.)?([^.:]+)(?::([^:]+))?");
+    /** As Debezium reads it, which ignores a third part of the name and a colon at the end. */
+    private static final Pattern ITEM = Pattern.compile("(?:([^.:]+)\\.)?([^.:]+)(?:\\.[^:]*)?(?::([^:]+))?:*");
 
     /** The field as one envelope schema has it. */
     record Found(String name, Schema schema, Function<Struct, @Nullable Object> value) {}
@@ -56,7 +57,7 @@ record EnvelopeField(String holder, String name, String outputName) {
             Field struct = envelope.field(holder);
             if (struct == null || struct.schema().type() != Schema.Type.STRUCT) {
                 throw new DataException("Cannot add " + holder + "." + name + ": events of " + envelope.name()
-                        + " have no struct " + holder + ". Mend add.fields or add.headers.");
+                        + " have no struct " + holder + ". Correct add.fields or add.headers.");
             }
             Field field = struct.schema().field(name);
             if (field != null) {

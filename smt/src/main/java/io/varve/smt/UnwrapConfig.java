@@ -1,6 +1,7 @@
 package io.varve.smt;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -30,11 +31,18 @@ final class UnwrapConfig {
     static final String OPERATION_HEADER = "operation.header";
     static final String SOURCE_FIELDS = "add.source.fields";
 
+    private static final Map<String, String> REPLACED_BY = Map.of(
+            OLD_DELETES, DELETES, DROP_TOMBSTONES, DELETES, SOURCE_FIELDS, ADD_FIELDS, OPERATION_HEADER, ADD_HEADERS);
+
     private final Map<String, @Nullable Object> values;
     private final @Nullable String firstCompatibleKey;
 
     UnwrapConfig(Map<String, ?> settings) {
-        values = definition().parse(settings);
+        values = definition().parse(withoutReplacedKeys(settings));
+        // Connect trims values, but Debezium's transform keeps the spaces of a prefix.
+        for (String key : List.of(FIELDS_PREFIX, HEADERS_PREFIX)) {
+            values.put(key, settings.get(key));
+        }
         firstCompatibleKey = definition().names().stream()
                 .filter(key -> !key.equals(ON_TOMBSTONE) && !key.equals(PLACEHOLDER) && values.get(key) != null)
                 .findFirst()
@@ -46,6 +54,17 @@ final class UnwrapConfig {
                     "Setting " + firstCompatibleKey + " asks for the output of Debezium's own transform, in which "
                             + DELETES + " decides about tombstones. Remove one of the two.");
         }
+    }
+
+    /** As in Debezium, an old key means nothing beside the key that replaced it. */
+    private static Map<String, ?> withoutReplacedKeys(Map<String, ?> settings) {
+        Map<String, ?> current = new HashMap<>(settings);
+        REPLACED_BY.forEach((old, replacement) -> {
+            if (settings.get(replacement) != null) {
+                current.remove(old);
+            }
+        });
+        return current;
     }
 
     static ConfigDef definition() {

@@ -12,10 +12,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.transforms.Transformation;
 import org.junit.jupiter.api.Test;
@@ -44,12 +50,91 @@ class CompatibleUnwrapTest {
                 "route.by.field=name",
                 "route.by.field=name;delete.tombstone.handling.mode=rewrite",
                 "drop.fields.header.name=drop",
-                "drop.fields.header.name=drop;add.fields=op;delete.tombstone.handling.mode=rewrite",
+                "drop.fields.header.name=drop;add.fields=op,table;delete.tombstone.handling.mode=rewrite",
                 "drop.fields.header.name=drop;drop.fields.from.key=true",
                 "drop.fields.header.name=drop;drop.fields.from.key=true;drop.fields.keep.schema.compatible=false"
             })
     void givesTheOutputOfDebeziumsTransform(String options) {
         assertSameOutput(options, options);
+    }
+
+    @Test
+    void oneKeyGivesTheOutputOfDebeziumsTransformWithNoOption() {
+        assertSameOutput("delete.tombstone.handling.mode=tombstone", "unrelated=key");
+    }
+
+    @Test
+    void generatedCombinationsThatDebeziumTakesGiveItsOutput() {
+        List<SinkRecord> records = Stream.of("pg-basic", "pg-truncate", "pg-meta-records", "pg-odd-names", "pg-no-key")
+                .flatMap(scenario -> CapturedRecords.typed(scenario).stream())
+                .toList();
+        Random random = new Random(14);
+        Map<String, String> faults = new TreeMap<>();
+        int compared = 0;
+        for (int i = 0; i < Integer.getInteger("combinations", 200); i++) {
+            String options = randomOptions(random);
+            try (Transformation<SinkRecord> theirs = theirs(options)) {
+                try (Transformation<SinkRecord> ours = ours(options)) {
+                    for (SinkRecord record : records) {
+                        List<Object> expected = outcome(theirs, record);
+                        List<Object> actual = outcome(ours, record);
+                        expected.replaceAll(CompatibleUnwrapTest::withDefaults);
+                        actual.replaceAll(CompatibleUnwrapTest::withDefaults);
+                        compared += expected.size() > 1 ? 1 : 0;
+                        if (!expected.equals(List.of("fails")) && !expected.equals(actual)) {
+                            faults.putIfAbsent(options, firstDifference(expected, actual));
+                        }
+                    }
+                } catch (ConfigException e) {
+                    faults.put(options, e.getMessage());
+                }
+            } catch (ConnectException | IllegalArgumentException refusedByDebezium) {
+                // There is no output to compare.
+            }
+        }
+        assertThat(faults).isEmpty();
+        assertThat(compared).isGreaterThan(5000);
+    }
+
+    private static String randomOptions(Random random) {
+        String items = "op|table|source.table|ts_ms|source.ts_ms|ts_us|lsn:where|db:name|id|total_order"
+                + "|transaction.id:tx|snapshot|nothing|source.nothing| txId |op:|source.db.x||sequence|source.op";
+        Supplier<String> list = () -> Stream.generate(() -> pick(random, items))
+                .limit(random.nextInt(4))
+                .collect(Collectors.joining(","));
+        return Stream.of(
+                                "delete.tombstone.handling.mode="
+                                        + pick(
+                                                random,
+                                                "tombstone|delete-to-tombstone|drop|rewrite| REWRITE |rewrite-with-tombstone")
+                                        + pick(
+                                                random,
+                                                "|;drop.tombstones=false|;delete.handling.mode=none|;delete.handling.mode=other"),
+                                "add.fields=" + list.get() + pick(random, "|,table|;add.source.fields=table,db"),
+                                "add.fields.prefix=" + pick(random, "|__|_m_|m. "),
+                                "add.headers=" + list.get() + pick(random, "|;operation.header=true"),
+                                "add.headers.prefix=" + pick(random, "|__|h-| h"),
+                                "route.by.field=" + pick(random, "|name|note|id|__deleted|__table"),
+                                "drop.fields.header.name=" + pick(random, "|drop|drop|absent"),
+                                "drop.fields.from.key=" + pick(random, "true|false|TRUE"),
+                                "drop.fields.keep.schema.compatible=" + pick(random, "true|false"))
+                        .filter(option -> random.nextBoolean())
+                        .map(option -> option + ";")
+                        .collect(Collectors.joining())
+                + "replace.null.with.default=" + random.nextBoolean();
+    }
+
+    private static String firstDifference(List<Object> expected, List<Object> actual) {
+        int i = 0;
+        while (i + 1 < Math.min(expected.size(), actual.size()) && Objects.equals(expected.get(i), actual.get(i))) {
+            i++;
+        }
+        return actual.get(i) + " is not " + expected.get(i);
+    }
+
+    private static String pick(Random random, String choices) {
+        String[] all = choices.split("\\|", -1);
+        return all[random.nextInt(all.length)];
     }
 
     /** Today's transform ignores the old spellings, so each is held against the option that replaced it. */
@@ -149,7 +234,7 @@ class CompatibleUnwrapTest {
         fresh.headers()
                 .addList(
                         "drop",
-                        List.of("id", "name", "note", "absent"),
+                        List.of("id", "name", "note", "absent", "__table", "__deleted"),
                         SchemaBuilder.array(Schema.STRING_SCHEMA).build());
         SinkRecord out;
         try {

@@ -214,8 +214,10 @@ public final class DocumentPatch {
         forgetMisfitsUnder(path);
         Location location = single(path, readings(path));
         if (location == null) {
-            misfits.put(path, "it sets '" + path + "', but the document has no object or array to hold that."
-                    + " Either an earlier change is missing, or a new field has a dot in its name");
+            misfits.put(
+                    path,
+                    "it sets '" + path + "', but the document has no object or array to hold that."
+                            + " Either an earlier change is missing, or a new field has a dot in its name");
             return;
         }
         if (!(location.parent() instanceof BsonArray array)) {
