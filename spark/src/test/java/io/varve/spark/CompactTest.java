@@ -1,5 +1,10 @@
 package io.varve.spark;
 
+import java.nio.charset.StandardCharsets;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.SchemaMerge;
+import io.varve.table.StagedFile;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -265,18 +270,23 @@ class CompactTest {
 
     @Test
     void keysStayBesideTheirRows() throws IOException {
-        TestTable orders = TestTable.create(dir, "parquet", "").append(Orders.SCHEMA, 0, 6, 2);
-        for (int i = 0; i < 3; i++) {
-            String file = new Siblings(orders.table.snapshot("").files())
-                    .values()
-                    .get(i)
-                    .path();
-            Files.writeString(
-                    orders.path(file.replace(".parquet", ".keys.json")),
-                    "\"k" + 2 * i + "\"\n\"k" + (2 * i + 1) + "\"\n");
-        }
+        TestTable orders = TestTable.create(dir, "parquet", "");
+TableState state = orders.table.update(old -> Update.ofSchema(SchemaMerge.withIds(Orders.SCHEMA), List.of()));
+for (int i = 0; i < 6; i += 2) {
+ String name = orders.name();
+ try (Staging keys = orders.table.stage("", name + ".keys.json")) {
+  keys.out().write(("\"k" + i + "\"\n\"k" + (i + 1) + "\"\n").getBytes(StandardCharsets.UTF_8));
+  StagedFile values = orders.stage("", name + ".parquet", FileOptions.of(FileFormat.PARQUET), state.schema(), Orders.range(Orders.SCHEMA, i, i + 2));
+  orders.commit(List.of(values, keys.finish(2, List.of())), 2);
+ }
+}
+Path keys = orders.path(orders.files().get(0));
+byte[] whole = Files.readAllBytes(keys);
+Files.delete(keys);
+assertThat(orders.run("compact").failedWith(1)).contains(keys.getFileName().toString(), "missing");
+Files.write(keys, whole);
 
-        orders.run("compact").succeeded();
+orders.run("compact").succeeded();
         orders.run("erase", "--where", "id IN (1, 4)").succeeded();
 
         List<String> files = orders.files();

@@ -28,4 +28,7 @@ public record DataFile(String path, long bytes, Instant modified, String directo
     public static DataFile of(StagedFile file, Instant committed) {
         return new DataFile(file.path(), file.bytes(), committed, StorePaths.parent(file.path()), file.rows());
     }
+
+/** The same file with another size and row count. */
+public DataFile with(long bytes, long rows) { return new DataFile(path, bytes, modified, directory, rows); }
 }

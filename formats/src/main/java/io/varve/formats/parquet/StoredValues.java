@@ -61,8 +61,8 @@ final class StoredValues {
             return (logical.getINTEGER().isIsSigned() ? "int-" : "uint-")
                     + logical.getINTEGER().getBitWidth();
         }
-        if (logical != null) {
-            return logical.isSet() ? word(logical.getSetField()) : "of a newer version of Parquet";
+        // parquet-java sets UNKNOWN beside the old annotations that have no new form, such as INTERVAL.
+if (logical != null && !(logical.isSetUNKNOWN() && column.isSetConverted_type())) { return logical.isSet() ? word(logical.getSetField()) : "of a newer version of Parquet";
         }
         return column.isSetConverted_type() ? word(column.getConverted_type()) : "";
     }

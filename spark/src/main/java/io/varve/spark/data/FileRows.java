@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The rows of some files, one after another, as Avro binary of one schema. For one thread. A fault of a file is an
- * {@link UnreadableFileException}.
+ * {@link UnreadableFileException}, and so is a size or a number of rows other than its {@link DataFile} states.
  */
 public final class FileRows implements AutoCloseable {
     /** Small files cost a request's latency and little else, so several are fetched ahead. */
@@ -95,8 +95,8 @@ public final class FileRows implements AutoCloseable {
     public boolean next() {
         try {
             OpenFile file = open;
-            while (file == null || !advance(file.rows())) {
-                close();
+            while (file == null || !advance(file.rows())) { if (file != null) { checkCount("rows", position + 1, file().rows()); }
+close();
                 if (fileIndex + 1 == files.size()) {
                     return false;
                 }
@@ -138,7 +138,11 @@ public final class FileRows implements AutoCloseable {
         return UnreadableFileException.explain(store, file(), failure);
     }
 
-    private boolean advance(RowReader rows) throws IOException {
+    private void checkCount(String unit, long found, long committed) {
+ if (committed != DataFile.UNCOUNTED && found != committed) { throw UnreadableFileException.damaged(store, file(), "it has " + found + " " + unit + ", and " + committed + " were committed", null); }
+}
+
+private boolean advance(RowReader rows) throws IOException {
         for (long skipped = rows.skipGroup(unwanted); skipped > 0; skipped = rows.skipGroup(unwanted)) {
             position += skipped;
         }
@@ -160,6 +164,8 @@ public final class FileRows implements AutoCloseable {
         SeekableByteChannel opened =
                 content.isPresent() ? new SeekableInMemoryByteChannel(content.get()) : store.open(file().path());
         channel = opened;
+// A stream lists a file that was already gone with no size.
+if (file().bytes() > 0) { checkCount("bytes", opened.size(), file().bytes()); }
         RowReader rows = decoder.open(opened, file().path(), columns);
         Plan plan = plans.of(rows.schema());
         return new OpenFile(rows, plan.step(), directoryValues(plan.absent()));

@@ -1,5 +1,11 @@
 package io.varve.spark.data;
 
+import io.varve.formats.UnsupportedFileException;
+import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
+import java.util.TreeMap;
+import java.util.HashMap;
+import java.util.Map;
 import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
@@ -30,7 +36,9 @@ import org.apache.spark.sql.SparkSession;
 public final class FileSchemas {
     private static final int FILES_PER_TASK = 500;
 
-    private FileSchemas() {}
+    private interface Look<T> { T apply(RowReader rows) throws IOException; }
+
+private FileSchemas() {}
 
     /**
      * The table's schema, widened to hold the rows of those files that are from before an adopt. It is empty if there
@@ -63,7 +71,50 @@ public final class FileSchemas {
     }
 
     /**
-     * Merges a schema from {@link #covering} into the table's, as must happen before a file is written with it.
+ * By path, why a rewrite must leave a value file alone: another writer gave it, or one of its siblings, a type or
+ * feature that Varve would not keep exactly. A damaged file is passed over here.
+ */
+public static Map<String, String> notRewritable(Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
+ FileFormat format = FileFormat.parse(state.layout().fileFormat());
+ Siblings siblings = new Siblings(files);
+ List<List<DataFile>> foreign = siblings.values().stream().filter(file -> !FileNames.isOurs(file.path()))
+   .map(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream()).toList()).toList();
+ Map<String, String> reasons = new TreeMap<>();
+ if (foreign.isEmpty()) { return reasons; }
+ Schema schema = state.schema();
+ Tasks.Work<List<List<DataFile>>, Map<String, String>> check = some -> {
+  Map<String, String> found = new HashMap<>();
+  FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
+  for (List<DataFile> together : some) {
+   for (DataFile file : together) {
+    FileDecoder decoder = FileNames.isSibling(file.path()) ? siblingDecoder(file) : values;
+    if (decoder != null) {
+     lossOnRewrite(address.store(), decoder, file).ifPresent(loss -> found.putIfAbsent(together.get(0).path(), "Varve cannot rewrite " + address + "/" + file.path() + " exactly: " + loss + "."));
+    }
+   }
+  }
+  return found;
+ };
+ Tasks.run(spark.get(), Tasks.split(foreign, FILES_PER_TASK), check).forEach(reasons::putAll);
+ return reasons;
+}
+
+private static @Nullable FileDecoder siblingDecoder(DataFile file) {
+ FileOptions options = Siblings.optionsOf(FileNames.ending(file.path()));
+ return describesItself(options.format()) ? FileDecoder.of(options, null) : null;
+}
+
+/** Also reads the first row, since that is when a codec is met. */
+private static Optional<String> lossOnRewrite(Store store, FileDecoder decoder, DataFile file) {
+ try {
+  return Commits.patiently(() -> read(store, decoder, file, rows -> { rows.next(); return rows.lossOnRewrite(); }));
+ } catch (UnreadableFileException e) {
+  return Tasks.cause(e, UnsupportedFileException.class).map(Throwable::getCause).map(Throwable::getMessage);
+ }
+}
+
+/**
+ * Merges a schema from {@link #covering} into the table's, as must happen before a file is written with it.
      *
      * @return the table's schema afterwards
      */
@@ -117,11 +168,10 @@ public final class FileSchemas {
      *
      * @throws UnreadableFileException if one of them cannot be read
      */
-    public static List<Long> rowCounts(TableShape shape, List<DataFile> files) {
-        Store store = shape.address().store();
-        return Requests.map(TableAddress.surroundings().requests(), files, file -> {
+    public static List<Long> rowCounts(Store store, FileFormat format, List<DataFile> files) {
+return Requests.map(TableAddress.surroundings().requests(), files, file -> {
             try (SeekableByteChannel channel = store.open(file.path())) {
-                return FileDecoder.of(shape.files(), shape.schema()).count(channel, file.path());
+                return FileDecoder.of(FileOptions.of(format), null).count(channel, file.path());
             } catch (IOException | RuntimeException e) {
                 throw UnreadableFileException.explain(store, file, e);
             }
@@ -132,7 +182,7 @@ public final class FileSchemas {
         return format == FileFormat.PARQUET || format == FileFormat.AVRO;
     }
 
-    private static <T> Optional<T> look(Store store, FileDecoder decoder, DataFile file, Function<RowReader, T> at) {
+    private static <T> Optional<T> look(Store store, FileDecoder decoder, DataFile file, Look<T> at) {
         try {
             return Optional.of(Commits.patiently(() -> read(store, decoder, file, at)));
         } catch (UnreadableFileException e) {
@@ -140,7 +190,7 @@ public final class FileSchemas {
         }
     }
 
-    private static <T> T read(Store store, FileDecoder decoder, DataFile file, Function<RowReader, T> at) {
+    private static <T> T read(Store store, FileDecoder decoder, DataFile file, Look<T> at) {
         try (SeekableByteChannel channel = store.open(file.path());
                 RowReader rows = decoder.open(channel, file.path())) {
             return at.apply(rows);

@@ -1,5 +1,8 @@
 package io.varve.spark.data;
 
+import io.varve.formats.Compression;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
 import java.util.ArrayList;
@@ -51,4 +54,18 @@ public final class Siblings {
                 .substring(
                         0, file.path().length() - FileNames.ending(file.path()).length());
     }
+
+/** How siblings with this ending are written. */
+    public static FileOptions optionsOf(String ending) {
+        if (ending.endsWith(".avro")) {
+            return FileOptions.of(FileFormat.AVRO);
+        } else if (ending.endsWith(".parquet")) {
+            String[] parts = ending.split("\\.", -1);
+            return FileOptions.of(FileFormat.PARQUET, parts.length > 3 ? parts[2] : "none");
+        }
+        return FileOptions.of(
+                ending.contains(".json") ? FileFormat.JSON : FileFormat.BYTES,
+                Compression.ofFile(ending).toString());
+    }
+
 }

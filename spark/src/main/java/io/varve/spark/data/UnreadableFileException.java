@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.DamagedFileException;
 import io.varve.table.DataFile;
 import io.varve.table.store.Store;
@@ -36,7 +37,10 @@ public final class UnreadableFileException extends RuntimeException {
         if (refusal.isPresent()) {
             return refusal.get();
         }
-        Throwable fault = failure instanceof DamagedFileException ? failure.getCause() : null;
+        if (failure instanceof UnsupportedFileException && failure.getCause() != null) {
+ return new UnreadableFileException("Varve cannot read " + store.url() + "/" + file.path() + ": " + failure.getCause().getMessage() + ". Rewrite it with the program that wrote it, or move it out of the table.", false, failure);
+}
+Throwable fault = failure instanceof DamagedFileException ? failure.getCause() : null;
         fault = fault == null ? failure : fault;
         return damaged(store, file, Objects.requireNonNullElse(fault.getMessage(), fault.toString()), failure);
     }

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs;
 
+import io.varve.spark.data.Siblings;
 import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
@@ -81,7 +82,7 @@ final class BinCopy {
     /** Writes rows that Spark has sorted. Their only column is {@link TableFrames#ROW}. */
     BinResult from(Iterator<InternalRow> sorted) throws IOException {
         try (RollingWriter writer = writer(shape, shape.files().suffix())) {
-            List<Long> counts = FileSchemas.rowCounts(shape, bin.inputs());
+            List<Long> counts = FileSchemas.rowCounts(table.store(), shape.files().format(), bin.inputs());
             counted(bin.inputs(), counts::get);
             double bytesPerRow =
                     (double) bin.inputs().stream().mapToLong(DataFile::bytes).sum()
@@ -138,7 +139,7 @@ final class BinCopy {
 
     private void copySiblings(List<DataFile> siblings) throws IOException {
         String ending = FileNames.ending(siblings.get(0).path());
-        FileOptions options = optionsOf(ending);
+        FileOptions options = Siblings.optionsOf(ending);
         if (options.format() == FileFormat.BYTES) {
             if (!bin.dropped().isEmpty()) {
                 throw damaged(
@@ -182,15 +183,4 @@ final class BinCopy {
         return UnreadableFileException.damaged(table.store(), file, fault, null);
     }
 
-    private static FileOptions optionsOf(String ending) {
-        if (ending.endsWith(".avro")) {
-            return FileOptions.of(FileFormat.AVRO);
-        } else if (ending.endsWith(".parquet")) {
-            String[] parts = ending.split("\\.", -1);
-            return FileOptions.of(FileFormat.PARQUET, parts.length > 3 ? parts[2] : "none");
-        }
-        return FileOptions.of(
-                ending.contains(".json") ? FileFormat.JSON : FileFormat.BYTES,
-                Compression.ofFile(ending).toString());
-    }
 }

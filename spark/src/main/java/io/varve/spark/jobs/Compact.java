@@ -1,5 +1,9 @@
 package io.varve.spark.jobs;
 
+import io.varve.table.TableState;
+import java.util.stream.Stream;
+import java.util.HashMap;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
@@ -60,7 +64,11 @@ public final class Compact {
     private final Map<String, Boolean> freshMarkers = new ConcurrentHashMap<>();
     private final Set<String> resting = new HashSet<>();
     private final Set<String> lost = new HashSet<>();
-    private long adoptedLeft;
+    private final Set<String> leftAlone = new HashSet<>();
+private final List<String> inexact = new ArrayList<>();
+private final List<String> faults = new ArrayList<>();
+private boolean olderFilesAreWhole;
+private long adoptedLeft;
 
     public Compact(JobContext context, TableAddress address, Options options) {
         this.context = context;
@@ -71,9 +79,12 @@ public final class Compact {
     }
 
     public Summary run() {
-        Snapshot snapshot = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
-        List<DataFile> values = new Siblings(snapshot.files()).values();
-        Optional<Schema> schema = FileSchemas.covering(
+        Snapshot listed = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
+CommittedFiles committed = CommittedFiles.of(address, table, listed);
+Snapshot snapshot = committed.snapshot();
+if (options.adopted() && address.isPlain()) { leaveInexactFiles(snapshot.state(), snapshot.files()); }
+List<DataFile> values = new Siblings(snapshot.files()).values().stream().filter(file -> !leftAlone.contains(file.path())).toList();
+Optional<Schema> schema = FileSchemas.covering(
                 context.spark(), address, snapshot.state(), options.adopted() ? values : List.of());
         if (schema.isEmpty()) {
             adoptedLeft = options.adopted() ? 0 : values.size();
@@ -84,7 +95,7 @@ public final class Compact {
                 snapshot.state(),
                 options.dryRun() ? schema.get() : FileSchemas.record(table, snapshot.state(), schema.get()));
         checkSorting(shape, snapshot);
-        List<List<Bin>> plan = plan(shape, context.inDirectories(shape, snapshot.files(), options.where()), true);
+        List<List<Bin>> plan = checkedPlan(shape, committed);
         if (options.dryRun()) {
             return preview(plan);
         }
@@ -97,7 +108,7 @@ public final class Compact {
             if (again.isEmpty()) {
                 break;
             }
-            snapshot = Commits.patiently(() -> table.snapshot(""));
+            snapshot = withKnownCounts(Commits.patiently(() -> table.snapshot("")), committed);
             if (!shape.schema().equals(snapshot.state().schema())
                     && snapshot.state().schema() != null) {
                 shape = TableShape.of(
@@ -114,7 +125,49 @@ public final class Compact {
         return summary(rewriter.changedNothing() ? "nothing to compact" : "compacted " + rewriter.tally());
     }
 
-    private void checkSorting(TableShape shape, Snapshot snapshot) {
+    /** Plans only with files that are as they were committed, and that a rewrite keeps exactly. */
+private List<List<Bin>> checkedPlan(TableShape shape, CommittedFiles committed) {
+ Snapshot snapshot = committed.snapshot();
+ List<DataFile> files = context.inDirectories(shape, snapshot.files(), options.where());
+ Set<String> damaged = new HashSet<>();
+ for (DataFile file : files) {
+  committed.fault(file).ifPresent(fault -> { faults.add(fault + " Its directory is left as it was."); damaged.add(file.directory()); });
+ }
+ List<DataFile> sound = files.stream().filter(file -> !damaged.contains(file.directory())).toList();
+ List<List<Bin>> plan = plan(shape, sound, true);
+ List<DataFile> inputs = plan.stream().flatMap(List::stream).flatMap(bin -> bin.files().stream()).toList();
+ int leftBefore = leftAlone.size();
+ if (!address.isPlain()) { leaveInexactFiles(snapshot.state(), inputs); }
+ if (inputs.stream().anyMatch(committed::isOlderThanLog)) {
+ Optional<String> fault = committed.faultOfOlderFiles(context.spark());
+ olderFilesAreWhole = fault.isEmpty();
+ if (fault.isPresent()) {
+  faults.add(fault.get() + " They are left as they were.");
+  sound.stream().filter(committed::isOlderThanLog).forEach(file -> leftAlone.add(file.path()));
+ }
+}
+return leftAlone.size() == leftBefore ? plan : plan(shape, sound, true);
+}
+
+private void leaveInexactFiles(TableState state, List<DataFile> files) {
+ FileSchemas.notRewritable(context.spark(), address, state, files).forEach((path, reason) -> { leftAlone.add(path); inexact.add(reason + " It is left as it was."); });
+}
+
+/** A later pass takes only what was checked at the start, or written by this job. It leaves other new files. */
+private Snapshot withKnownCounts(Snapshot snapshot, CommittedFiles committed) {
+ Map<String, DataFile> known = new HashMap<>();
+ committed.snapshot().files().forEach(file -> known.put(file.path(), file));
+ rewriter.written().forEach(file -> known.put(file.path(), DataFile.of(file, start)));
+ List<DataFile> files = new ArrayList<>();
+ for (DataFile file : snapshot.files()) {
+  DataFile facts = known.get(file.path());
+  if (facts == null || (committed.isOlderThanLog(file) && !olderFilesAreWhole)) { leftAlone.add(file.path()); }
+  files.add(facts == null ? file : file.with(facts.bytes(), facts.rows()));
+ }
+ return new Snapshot(snapshot.state(), files);
+}
+
+private void checkSorting(TableShape shape, Snapshot snapshot) {
         if (options.sortBy() == null) {
             return;
         }
@@ -134,7 +187,7 @@ public final class Compact {
     private List<List<Bin>> plan(TableShape shape, List<DataFile> files, boolean firstPass) {
         Siblings siblings = new Siblings(files);
         Packing packing = new Packing(shape, siblings);
-        Predicate<DataFile> allowed = file -> (options.adopted() || !packing.isAdopted(file)) && isOldEnough(file);
+        Predicate<DataFile> allowed = file -> !leftAlone.contains(file.path()) && (options.adopted() || !packing.isAdopted(file)) && isOldEnough(file);
         Collection<List<DataFile>> directories =
                 FileOrder.byDirectory(siblings.values()).values();
         Set<String> outdated = firstPass ? outdated(shape, packing, directories, allowed) : Set.of();
@@ -221,7 +274,7 @@ public final class Compact {
     }
 
     private Summary summary(String text) {
-        List<String> notes = new ArrayList<>();
+        List<String> notes = new ArrayList<>(inexact);
         if (!resting.isEmpty()) {
             notes.add("Left " + Summary.count(resting.size(), "directory") + " with a recent _SUCCESS; see --grace.");
         }
@@ -232,6 +285,6 @@ public final class Compact {
         if (!lost.isEmpty()) {
             notes.add("Another job rewrote " + Summary.count(lost.size(), "directory") + " first.");
         }
-        return new Summary(text, notes, rewriter.faults());
+        return new Summary(text, notes, Stream.concat(faults.stream(), rewriter.faults().stream()).toList());
     }
 }

@@ -1,5 +1,8 @@
 package io.varve.spark.jobs;
 
+import java.util.stream.Stream;
+import java.util.LinkedHashSet;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
@@ -46,6 +49,7 @@ public final class Erase {
     private final Table table;
     private final Rewriter rewriter;
     private final RowSearch search;
+private final Set<String> faults = new LinkedHashSet<>();
 
     public Erase(JobContext context, TableAddress address, Options options) {
         this.context = context;
@@ -60,7 +64,8 @@ public final class Erase {
         Instant start = TableAddress.surroundings().clock().instant();
         Predicate<String> unfinished = directory -> true;
         for (int tries = 0; tries < MOST_TRIES; tries++) {
-            Snapshot snapshot = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
+            CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot("")));
+Snapshot snapshot = committed.snapshot();
             Siblings siblings = new Siblings(snapshot.files());
             Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
             if (read.isEmpty()) {
@@ -70,7 +75,8 @@ public final class Erase {
             List<DataFile> files = context.inDirectories(read.get(), siblings.values(), options.directories()).stream()
                     .filter(file -> searched.test(file.directory()))
                     .toList();
-            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
+            committed.requireInPlace(withSiblings(files, siblings));
+Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
             if (matches.isEmpty()) {
                 continue;
             } else if (options.dryRun()) {
@@ -80,7 +86,7 @@ public final class Erase {
                 return Summary.of("would erase " + Summary.count(rows, "row") + " from "
                         + Summary.count(matches.get().size(), "file"));
             }
-            Set<String> lost = rewrite(read.get(), snapshot.state(), siblings, matches.get());
+            Set<String> lost = rewrite(committed, siblings, matches.get());
             if (lost.isEmpty()) {
                 rewriter.finish();
                 return summary(clearCopies(read.get(), start));
@@ -91,16 +97,22 @@ public final class Erase {
                 + Summary.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
     }
 
-    private Set<String> rewrite(
-            TableShape read, TableState state, Siblings siblings, Map<String, RoaringBitmap> matches) {
-        if (matches.isEmpty()) {
-            return Set.of();
-        }
-        TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
-        List<DataFile> files = siblings.values().stream()
-                .filter(file -> matches.containsKey(file.path()))
-                .toList();
-        List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
+    private static List<DataFile> withSiblings(List<DataFile> values, Siblings siblings) {
+ return values.stream().flatMap(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream())).toList();
+}
+
+private Set<String> rewrite(CommittedFiles committed, Siblings siblings, Map<String, RoaringBitmap> matches) {
+TableState state = committed.snapshot().state();
+List<DataFile> matching = siblings.values().stream().filter(file -> matches.containsKey(file.path())).toList();
+Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), address, state, withSiblings(matching, siblings));
+inexact.values().forEach(reason -> faults.add(reason + " It is left as it was, with its matching rows. Erase them with the program that wrote it."));
+List<DataFile> files = matching.stream().filter(file -> !inexact.containsKey(file.path())).toList();
+if (files.isEmpty()) { return Set.of(); }
+committed.requireWhole(files, context.spark());
+// The columns of files that stay as they are do not enter the table's schema.
+TableShape read = ReadableTable.shape(context, address, state, files).orElseThrow();
+TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
+List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
                 .map(directory -> directory.stream()
                         .map(file -> Bin.of(
                                 List.of(file),
@@ -161,9 +173,9 @@ public final class Erase {
     }
 
     private Summary summary(List<String> notes) {
-        String text = rewriter.changedNothing()
-                ? (rewriter.faults().isEmpty() ? "no rows match" : "erased nothing")
+        faults.addAll(rewriter.faults());
+String text = rewriter.changedNothing() ? (faults.isEmpty() ? "no rows match" : "erased nothing")
                 : "erased " + Summary.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
-        return new Summary(text, notes, rewriter.faults());
+        return new Summary(text, notes, List.copyOf(faults));
     }
 }

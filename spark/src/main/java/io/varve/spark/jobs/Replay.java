@@ -1,5 +1,7 @@
 package io.varve.spark.jobs;
 
+import io.varve.table.Table;
+import io.varve.spark.data.CommittedFiles;
 import static org.apache.spark.sql.functions.col;
 
 import io.varve.common.UserException;
@@ -81,8 +83,9 @@ public final class Replay {
 
     public Summary run() {
         int partitions = partitionsOfTopic();
-        Snapshot snapshot =
-                Commits.patiently(() -> context.tables().apply(address).snapshot(""));
+        Table table = context.tables().apply(address);
+CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
+Snapshot snapshot = committed.snapshot();
         Siblings siblings = new Siblings(snapshot.files());
         Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
         if (read.isEmpty()) {
@@ -92,7 +95,8 @@ public final class Replay {
         List<DataFile> files = context.inDirectories(shape, siblings.values(), options.directories()).stream()
                 .sorted(FileOrder.WRITTEN)
                 .toList();
-        Dataset<Row> rows = ordered(shape, files);
+        committed.requireWhole(files, context.spark());
+Dataset<Row> rows = ordered(shape, files);
         RecordLayout layout =
                 RecordLayout.register(shape.schema(), snapshot.state().key(), options, partitions);
         context.progress().accept(address + ": sending the rows of " + Summary.count(files.size(), "file"));

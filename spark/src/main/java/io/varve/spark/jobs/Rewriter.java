@@ -1,5 +1,7 @@
 package io.varve.spark.jobs;
 
+import java.util.Collection;
+import org.roaringbitmap.RoaringBitmap;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Sql;
@@ -44,7 +46,7 @@ final class Rewriter {
     private final Map<String, Integer> landed = new HashMap<>();
 
     private final List<String> faults = new ArrayList<>();
-    private final Set<String> written = new HashSet<>();
+    private final Map<String, StagedFile> written = new HashMap<>();
     private boolean started;
     private long filesIn;
     private long bytesIn;
@@ -132,7 +134,8 @@ final class Rewriter {
         }
         List<DataFile> inputs =
                 bins.stream().flatMap(bin -> bin.files().stream()).toList();
-        List<String> paths = inputs.stream().map(DataFile::path).toList();
+        requireAllRows(bins, inputRows, outputs);
+List<String> paths = inputs.stream().map(DataFile::path).toList();
         Rewrite rewrite = new Rewrite(readVersion, paths, outputs, sameRows, Map.of(), Update.NONE, inputRows, inOrder);
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
@@ -140,27 +143,44 @@ final class Rewriter {
         landed.put(bins.get(0).directory(), outputs.size());
         for (DataFile input : inputs) {
             // A later pass may take up what an earlier one wrote, and the tally is of the whole job.
-            if (written.remove(input.path())) {
+            if (written.remove(input.path()) != null) {
                 bytesOut -= input.bytes();
             } else {
                 filesIn++;
                 bytesIn += input.bytes();
             }
         }
-        outputs.forEach(output -> written.add(output.path()));
+        outputs.forEach(output -> written.put(output.path(), new StagedFile(output.path(), output.rows(), output.bytes(), "", List.of())));
         bytesOut += outputs.stream().mapToLong(StagedFile::bytes).sum();
         bins.forEach(bin -> bin.dropped().values().forEach(rows -> rowsDropped += rows.getLongCardinality()));
         return true;
     }
 
-    /** Discards what failed and speculative attempts left staged. */
+    /** The last proof before inputs are given up: each of their rows is in an output, or was to be erased. */
+private void requireAllRows(List<Bin> bins, Map<String, Long> inputRows, List<StagedFile> outputs) {
+ long expected = 0;
+ for (Bin bin : bins) {
+  expected += bin.inputs().stream().mapToLong(input -> inputRows.getOrDefault(input.path(), 0L)).sum();
+  expected -= bin.dropped().values().stream().mapToLong(RoaringBitmap::getLongCardinality).sum();
+ }
+ long found = outputs.stream().mapToLong(StagedFile::tableRows).sum();
+ if (found != expected) {
+  table.discard(outputs);
+  throw new IllegalStateException("The new files for " + table.store().url() + "/" + bins.get(0).directory() + " hold " + found + " rows instead of " + expected + ", so they were not committed");
+ }
+}
+
+/** Discards what failed and speculative attempts left staged. */
     void finish() {
         if (started) {
             tag.sweep(table.store());
         }
     }
 
-    boolean wroteSeveralIn(String directory) {
+    /** The files that this job has committed and not replaced again. */
+Collection<StagedFile> written() { return written.values(); }
+
+boolean wroteSeveralIn(String directory) {
         return landed.getOrDefault(directory, 0) > 1;
     }
 

@@ -1,5 +1,7 @@
 package io.varve.spark.materialize;
 
+import io.varve.table.DataFile;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.formats.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.Siblings;
@@ -110,12 +112,22 @@ public final class Materialize {
         }
         ChangeTable table = ChangeTable.of(shape.get(), snapshot.state(), options);
         Target current = Target.open(target, to, table, options);
-        Run run = new Run(new Shuffle(context.spark(), options.localBytes()), table, snapshot, current);
-        try {
-            return options.full() || !current.isMade() ? run.full(null) : run.incremental(source);
-        } catch (StartOver reason) {
+        Shuffle shuffle = new Shuffle(context.spark(), options.localBytes());
+if (options.full() || !current.isMade()) { return new Run(shuffle, table, checked(snapshot), current).full(null); }
+try {
+ current.requireWhole();
+ return new Run(shuffle, table, snapshot, current).incremental(source);
+} catch (StartOver reason) {
             context.progress().accept(from + ": reading all of it, because " + reason.getMessage());
-            return run.full(reason.getMessage());
+            return new Run(shuffle, table, checked(snapshot), current).full(reason.getMessage());
         }
     }
+
+/** A run that reads all of the source needs every row that was ever committed to it. */
+private Snapshot checked(Snapshot listed) {
+ CommittedFiles committed = CommittedFiles.of(from, source, listed);
+ List<DataFile> values = new Siblings(committed.snapshot().files()).values();
+ committed.requireWhole(values, context.spark());
+ return new Snapshot(listed.state(), values);
+}
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.spark.data.CommittedFiles;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -48,13 +49,15 @@ final class Target {
     private final Table table;
     private final TableShape shape;
     private final ChangeTable source;
-    private final Snapshot snapshot;
+    private final CommittedFiles committed;
+private final Snapshot snapshot;
 
-    private Target(Table table, TableShape shape, ChangeTable source, Snapshot snapshot) {
+    private Target(Table table, TableShape shape, ChangeTable source, CommittedFiles committed) {
         this.table = table;
         this.shape = shape;
         this.source = source;
-        this.snapshot = snapshot;
+        this.committed = committed;
+this.snapshot = committed.snapshot();
     }
 
     /**
@@ -83,8 +86,13 @@ final class Target {
         FileEncoder.of(shape.files(), shape.schema());
         table.checkSchema(found.map(TableState::schema).orElse(null), shape.schema());
         Commits.patiently(() -> table.create(layout));
-        return new Target(table, shape, source, Commits.patiently(() -> table.snapshot("")));
-    }
+        return new Target(table, shape, source, CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")))); }
+
+/** The source still has every row, so a damaged target is made anew. */
+void requireWhole() throws StartOver {
+ Optional<String> path = committed.anyFaultyPath();
+ if (path.isPresent()) { throw new StartOver("the target's file " + path.get() + " is not as it was committed"); }
+}
 
     private static void requireOwn(TableState state, TableAddress address, ChangeTable source, boolean full) {
         String madeFrom = state.properties().get(SOURCE);

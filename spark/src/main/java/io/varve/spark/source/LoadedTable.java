@@ -1,5 +1,7 @@
 package io.varve.spark.source;
 
+import io.varve.table.Snapshot;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.formats.Columns;
 import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
@@ -108,7 +110,10 @@ final class LoadedTable {
         return table;
     }
 
-    /** All may be NULL, since a later schema may drop any of them. */
+    /** Compares a listing with the log, unless the option {@code failOnDataLoss} accepts the files as they are. */
+CommittedFiles committed(Snapshot listed) { return CommittedFiles.forQuery(address, table, listed, StreamOptions.flag(options, "failOnDataLoss", true)); }
+
+/** All may be NULL, since a later schema may drop any of them. */
     StructType columns() {
         return columns;
     }

@@ -21,6 +21,6 @@ record Slice(DataFile file, long from, long to) implements Serializable {
     }
 
     static DataFile fileOf(StagedFile file, Change change) {
-        return new DataFile(file.path(), file.bytes(), change.time());
+        return DataFile.of(file, change.time());
     }
 }

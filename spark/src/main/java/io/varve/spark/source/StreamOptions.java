@@ -59,7 +59,7 @@ record StreamOptions(long maxFiles, long maxBytes, long startingVersion, DataLos
         };
     }
 
-    private static boolean flag(Map<String, String> options, String key, boolean fallback) {
+    static boolean flag(Map<String, String> options, String key, boolean fallback) {
         String text = text(options, key, Boolean.toString(fallback));
         if (!text.matches("true|false")) {
             throw invalid(key, text, "true or false");

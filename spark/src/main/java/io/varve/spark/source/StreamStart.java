@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.spark.data.CommittedFiles;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -54,7 +55,9 @@ record StreamStart(String table, long version, List<DataFile> files) {
     private static StreamStart choose(LoadedTable loaded, long startingVersion) {
         Table table = loaded.table();
         if (startingVersion == StreamOptions.SNAPSHOT) {
-            Snapshot snapshot = table.preview("");
+            CommittedFiles committed = loaded.committed(table.preview(""));
+Snapshot snapshot = committed.snapshot();
+committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
             long settled = snapshot.state().settledVersion();
             List<DataFile> files = Publication.without(
                     table.store(),
@@ -83,7 +86,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
                 .put("table", table)
                 .put("version", version);
         ArrayNode list = root.putArray("files");
-        files.forEach(file -> list.addArray().add(file.path()).add(file.bytes()).add(file.directory()));
+        files.forEach(file -> list.addArray().add(file.path()).add(file.bytes()).add(file.directory()).add(file.rows()));
         Path unfinished = path.suffix("." + UUID.randomUUID() + ".tmp");
         try (OutputStream out = system.create(unfinished)) {
             out.write(JSON.writeValueAsBytes(root));
@@ -105,7 +108,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
                         file.required(0).asText(),
                         file.required(1).asLong(),
                         Instant.EPOCH,
-                        file.required(2).asText()));
+                        file.required(2).asText(), file.path(3).asLong(DataFile.UNCOUNTED)));
             }
             return new StreamStart(
                     root.required("table").asText(), root.required("version").asLong(), files);

@@ -55,13 +55,8 @@ final class TableRelation extends ScannedRelation {
         TableShape shape = found.get();
         // This also refuses a filter on a column whose type has changed: Spark asks for those columns too.
         List<String> names = table.namesIn(shape, columns);
-        DirectoryFilter directories = new DirectoryFilter(shape, filters);
-        List<Slice> slices = new Siblings(snapshot.files())
-                .values().stream()
-                        .filter(file -> directories.mayMatch(file.directory()))
-                        .map(Slice::whole)
-                        .toList();
-        SliceRows.Scan scan = new SliceRows.Scan(
+        List<Slice> slices = snapshot.files().stream().map(Slice::whole).toList();
+SliceRows.Scan scan = new SliceRows.Scan(
                 shape,
                 names,
                 GroupFilters.of(shape.schema(), filters),
