@@ -20,7 +20,6 @@ import org.apache.avro.Schema;
 import org.apache.avro.file.DataFileWriter;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecord;
-import org.apache.parquet.column.ParquetProperties;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
 import org.apache.parquet.format.CompressionCodec;
@@ -69,7 +68,11 @@ class ForeignFileTest {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         out.write(bytes, 0, start);
         Util.writeFileMetaData(footer, out);
-        out.write(ByteBuffer.allocate(8).order(ByteOrder.LITTLE_ENDIAN).putInt(out.size() - start).put("PAR1".getBytes(US_ASCII)).array());
+        out.write(ByteBuffer.allocate(8)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putInt(out.size() - start)
+                .put("PAR1".getBytes(US_ASCII))
+                .array());
         Files.write(file, out.toByteArray());
     }
 
@@ -123,7 +126,11 @@ class ForeignFileTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"geo, {}, 'geo'", "org.apache.spark.legacyDateTime, '', Julian", "org.apache.spark.version, 2.4.8, Julian"})
+    @CsvSource({
+        "geo, {}, 'geo'",
+        "org.apache.spark.legacyDateTime, '', Julian",
+        "org.apache.spark.version, 2.4.8, Julian"
+    })
     void footerKeysCanChangeWhatValuesMean(String key, String value, String lost) throws IOException {
         write("optional int32 c (DATE);", Map.of(key, value), row -> {});
 
@@ -143,20 +150,31 @@ class ForeignFileTest {
 
     @Test
     void nanosecondsInInt96AreRefusedAndNotRounded() throws IOException {
-        byte[] time = ByteBuffer.allocate(12).order(ByteOrder.LITTLE_ENDIAN).putLong(1).putInt(2_440_588).array();
+        byte[] time = ByteBuffer.allocate(12)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .putLong(1)
+                .putInt(2_440_588)
+                .array();
         write("required int96 c;", Map.of(), row -> row.add("c", Binary.fromConstantByteArray(time)));
 
-        assertThatThrownBy(this::read).isInstanceOf(UnsupportedFileException.class).hasMessageContaining("finer");
+        assertThatThrownBy(this::read)
+                .isInstanceOf(UnsupportedFileException.class)
+                .hasMessageContaining("finer");
     }
 
     @Test
     void anUnknownCodecAndEncryptionAreNotDamage() throws IOException {
         write("required int32 c;", Map.of(), row -> row.add("c", 7));
-        editFooter(footer -> footer.getRow_groups().get(0).getColumns().get(0).getMeta_data().setCodec(CompressionCodec.BROTLI));
-        assertThatThrownBy(this::read).isInstanceOf(UnsupportedFileException.class).hasMessageContaining("BROTLI");
+        editFooter(footer ->
+                footer.getRow_groups().get(0).getColumns().get(0).getMeta_data().setCodec(CompressionCodec.BROTLI));
+        assertThatThrownBy(this::read)
+                .isInstanceOf(UnsupportedFileException.class)
+                .hasMessageContaining("BROTLI");
 
         Files.writeString(file, "PARE a sealed footer PARE");
-        assertThatThrownBy(this::read).isInstanceOf(UnsupportedFileException.class).hasMessageContaining("encrypted");
+        assertThatThrownBy(this::read)
+                .isInstanceOf(UnsupportedFileException.class)
+                .hasMessageContaining("encrypted");
     }
 
     @Test
@@ -164,7 +182,13 @@ class ForeignFileTest {
         Schema schema = Rows.schema("c:'int'");
         Rows.write(file, FileOptions.of(FileFormat.PARQUET, "lz4"), schema, List.of(Rows.row(schema, 7)));
         editFooter(footer -> {
-            var chunk = footer.setNum_rows(0).setCreated_by("parquet-mr").getRow_groups().get(0).getColumns().get(0).getMeta_data();
+            var chunk = footer.setNum_rows(0)
+                    .setCreated_by("parquet-mr")
+                    .getRow_groups()
+                    .get(0)
+                    .getColumns()
+                    .get(0)
+                    .getMeta_data();
             chunk.setCodec(CompressionCodec.LZ4).setTotal_compressed_size(chunk.getTotal_compressed_size() - 10);
         });
 

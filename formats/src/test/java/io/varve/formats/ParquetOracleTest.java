@@ -1,9 +1,5 @@
 package io.varve.formats;
 
-import java.util.stream.IntStream;
-import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
-import org.apache.parquet.io.LocalInputFile;
-import org.apache.parquet.hadoop.ParquetFileReader;
 import static io.varve.testkit.DuckDb.literal;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,9 +8,13 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericRecord;
+import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
+import org.apache.parquet.io.LocalInputFile;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -64,19 +64,23 @@ class ParquetOracleTest {
                     .isEqualTo(DUCK.lines(query.formatted(literal(theirs))));
         }
         // Wherever parquet-java has bounds, ours must be the same, or be there and marked as cut short.
-String bounds = "SELECT a.path_in_schema, a.stats_min_value, b.stats_min_value, a.stats_max_value,"
- + " b.stats_max_value FROM parquet_metadata(" + literal(ours) + ") a JOIN parquet_metadata("
- + literal(theirs) + ") b USING (column_id) WHERE b.stats_min_value IS NOT NULL AND NOT list_contains(" + columnsWithNan(theirs) + "::BIGINT[], column_id) AND NOT coalesce("
- + "CASE WHEN a.min_is_exact THEN a.stats_min_value = b.stats_min_value AND a.stats_max_value = b.stats_max_value"
- + " ELSE a.type = 'BYTE_ARRAY' AND a.stats_min_value IS NOT NULL AND a.stats_max_value IS NOT NULL END, false)";
-assertThat(DUCK.lines(bounds)).isEmpty();
+        String bounds = "SELECT a.path_in_schema, a.stats_min_value, b.stats_min_value, a.stats_max_value,"
+                + " b.stats_max_value FROM parquet_metadata(" + literal(ours) + ") a JOIN parquet_metadata("
+                + literal(theirs) + ") b USING (column_id) WHERE b.stats_min_value IS NOT NULL AND NOT list_contains("
+                + columnsWithNan(theirs) + "::BIGINT[], column_id) AND NOT coalesce("
+                + "CASE WHEN a.min_is_exact THEN a.stats_min_value = b.stats_min_value AND a.stats_max_value = b.stats_max_value"
+                + " ELSE a.type = 'BYTE_ARRAY' AND a.stats_min_value IS NOT NULL AND a.stats_max_value IS NOT NULL END, false)";
+        assertThat(DUCK.lines(bounds)).isEmpty();
     }
 
-/** Varve gives these no bounds, since readers that do not know the count of NaNs would skip them. */
-private static List<Integer> columnsWithNan(Path file) throws IOException {
- try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file))) {
-  List<ColumnChunkMetaData> columns = reader.getRowGroups().get(0).getColumns();
-  return IntStream.range(0, columns.size()).filter(i -> columns.get(i).getStatistics().getNanCount() > 0).boxed().toList();
- }
-}
+    /** Varve gives these no bounds, since readers that do not know the count of NaNs would skip them. */
+    private static List<Integer> columnsWithNan(Path file) throws IOException {
+        try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file))) {
+            List<ColumnChunkMetaData> columns = reader.getRowGroups().get(0).getColumns();
+            return IntStream.range(0, columns.size())
+                    .filter(i -> columns.get(i).getStatistics().getNanCount() > 0)
+                    .boxed()
+                    .toList();
+        }
+    }
 }

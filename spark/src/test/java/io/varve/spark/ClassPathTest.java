@@ -16,14 +16,22 @@ class ClassPathTest {
     void sparkAndVarveReadEachOthersParquetFiles(@TempDir Path dir) {
         SparkSession spark = LocalSpark.session();
         TestTable orders = TestTable.create(dir, "parquet", "").append(Orders.NO_METADATA, 0, 4, 4);
-        spark.read().parquet(orders.url).where("id = 3").write().mode("append").option("compression", "zstd").parquet(orders.url);
+        spark.read()
+                .parquet(orders.url)
+                .where("id = 3")
+                .write()
+                .mode("append")
+                .option("compression", "zstd")
+                .parquet(orders.url);
 
         orders.run("compact", "--include-adopted").succeeded();
 
         assertThat(orders.files()).hasSize(2);
         for (String format : List.of("parquet", "varve")) {
             Dataset<Row> rows = spark.read().format(format).load(orders.url);
-            assertThat(rows.where("id = 3").selectExpr("to_json(struct(email, amount))").collectAsList())
+            assertThat(rows.where("id = 3")
+                            .selectExpr("to_json(struct(email, amount))")
+                            .collectAsList())
                     .extracting(row -> row.getString(0))
                     .as(format)
                     .hasSize(2)

@@ -1,21 +1,20 @@
 package io.varve.spark;
 
-import java.nio.charset.StandardCharsets;
-import io.varve.formats.FileFormat;
-import io.varve.formats.FileOptions;
-import io.varve.formats.SchemaMerge;
-import io.varve.table.StagedFile;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.Columns;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.formats.SchemaMerge;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.Siblings;
+import io.varve.table.StagedFile;
 import io.varve.table.Staging;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -271,22 +270,28 @@ class CompactTest {
     @Test
     void keysStayBesideTheirRows() throws IOException {
         TestTable orders = TestTable.create(dir, "parquet", "");
-TableState state = orders.table.update(old -> Update.ofSchema(SchemaMerge.withIds(Orders.SCHEMA), List.of()));
-for (int i = 0; i < 6; i += 2) {
- String name = orders.name();
- try (Staging keys = orders.table.stage("", name + ".keys.json")) {
-  keys.out().write(("\"k" + i + "\"\n\"k" + (i + 1) + "\"\n").getBytes(StandardCharsets.UTF_8));
-  StagedFile values = orders.stage("", name + ".parquet", FileOptions.of(FileFormat.PARQUET), state.schema(), Orders.range(Orders.SCHEMA, i, i + 2));
-  orders.commit(List.of(values, keys.finish(2, List.of())), 2);
- }
-}
-Path keys = orders.path(orders.files().get(0));
-byte[] whole = Files.readAllBytes(keys);
-Files.delete(keys);
-assertThat(orders.run("compact").failedWith(1)).contains(keys.getFileName().toString(), "missing");
-Files.write(keys, whole);
+        TableState state = orders.table.update(old -> Update.ofSchema(SchemaMerge.withIds(Orders.SCHEMA), List.of()));
+        for (int i = 0; i < 6; i += 2) {
+            String name = orders.name();
+            try (Staging keys = orders.table.stage("", name + ".keys.json")) {
+                keys.out().write(("\"k" + i + "\"\n\"k" + (i + 1) + "\"\n").getBytes(StandardCharsets.UTF_8));
+                StagedFile values = orders.stage(
+                        "",
+                        name + ".parquet",
+                        FileOptions.of(FileFormat.PARQUET),
+                        state.schema(),
+                        Orders.range(Orders.SCHEMA, i, i + 2));
+                orders.commit(List.of(values, keys.finish(2, List.of())), 2);
+            }
+        }
+        Path keys = orders.path(orders.files().get(0));
+        byte[] whole = Files.readAllBytes(keys);
+        Files.delete(keys);
+        assertThat(orders.run("compact").failedWith(1))
+                .contains(keys.getFileName().toString(), "missing");
+        Files.write(keys, whole);
 
-orders.run("compact").succeeded();
+        orders.run("compact").succeeded();
         orders.run("erase", "--where", "id IN (1, 4)").succeeded();
 
         List<String> files = orders.files();

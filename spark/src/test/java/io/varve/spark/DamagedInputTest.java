@@ -45,12 +45,15 @@ class DamagedInputTest {
             int line = text.indexOf('\n') + 1;
             switch (this) {
                 case CUT_AT_LINE_END -> Files.writeString(file, text.substring(0, line), ISO_8859_1);
-                case CUT_AT_SYNC_MARKER -> Files.writeString(
-                        file, text.substring(0, text.indexOf(text.substring(text.length() - 16)) + 16), ISO_8859_1);
+                case CUT_AT_SYNC_MARKER ->
+                    Files.writeString(
+                            file, text.substring(0, text.indexOf(text.substring(text.length() - 16)) + 16), ISO_8859_1);
                 case LINE_BLANKED -> Files.writeString(file, "\n".repeat(line) + text.substring(line), ISO_8859_1);
                 case DELETED -> Files.delete(file);
                 case COPIED -> file = Files.copy(file, file.resolveSibling(table.name() + ".parquet"));
-                case SWAPPED -> Files.write(file, Files.readAllBytes(table.path(table.files().get(2))));
+                case SWAPPED ->
+                    Files.write(
+                            file, Files.readAllBytes(table.path(table.files().get(2))));
             }
             return file.getFileName().toString();
         }
@@ -83,7 +86,8 @@ class DamagedInputTest {
 
         assertThat(orders.run("compact").failedWith(1)).contains(file);
         assertThat(orders.run("erase", "--where=id = 0").failedWith(1)).contains(file);
-        assertThat(orders.run("reprocess", dir.resolve("copy").toString()).failedWith(1)).contains(file);
+        assertThat(orders.run("reprocess", dir.resolve("copy").toString()).failedWith(1))
+                .contains(file);
         assertThatThrownBy(() -> source().load(orders.url).collectAsList()).hasStackTraceContaining(file);
 
         assertThat(orders.state().version()).isEqualTo(version);
@@ -98,8 +102,10 @@ class DamagedInputTest {
         Damage.CUT_AT_LINE_END.apply(orders);
 
         assertThat(orders.run("compact").failedWith(1)).contains("Restore it", "--set fail.on.data.loss=false");
-        assertThat(source().option("failOnDataLoss", false).load(orders.url).count()).isEqualTo(7);
-        assertThat(orders.run("reprocess", dir.resolve("copy").toString(), "--set", "fail.on.data.loss=false").succeeded())
+        assertThat(source().option("failOnDataLoss", false).load(orders.url).count())
+                .isEqualTo(7);
+        assertThat(orders.run("reprocess", dir.resolve("copy").toString(), "--set", "fail.on.data.loss=false")
+                        .succeeded())
                 .contains("7 rows");
 
         Files.write(file, whole);
@@ -116,7 +122,11 @@ class DamagedInputTest {
         }
         Surroundings now = TableAddress.surroundings();
         Clock later = Clock.offset(now.clock(), Duration.ofDays(8));
-        Tables.open(orders.table.store(), "directory", Map.of(), new Surroundings(now.author(), later, now.random(), now.sleep(), now.requests()))
+        Tables.open(
+                        orders.table.store(),
+                        "directory",
+                        Map.of(),
+                        new Surroundings(now.author(), later, now.random(), now.sleep(), now.requests()))
                 .housekeep();
         List<String> old = orders.files();
         orders.append(Orders.SCHEMA, 10, 14, 2);
@@ -145,9 +155,12 @@ class DamagedInputTest {
         byte[] before = Files.readAllBytes(orders.path("old2.parquet"));
         String[] named = {"old2.parquet", "'span' has the type interval"};
 
-        assertThat(orders.run("compact", "--include-adopted").succeeded()).contains("compacted 2 files").contains(named);
+        assertThat(orders.run("compact", "--include-adopted").succeeded())
+                .contains("compacted 2 files")
+                .contains(named);
         assertThat(orders.run("erase", "--where=id > 0").failedWith(1)).contains(named);
-        assertThat(orders.run("reprocess", dir.resolve("copy").toString()).failedWith(1)).contains(named);
+        assertThat(orders.run("reprocess", dir.resolve("copy").toString()).failedWith(1))
+                .contains(named);
 
         assertThat(orders.path("old2.parquet")).hasBinaryContent(before);
         assertThat(orders.query("SELECT id FROM t ORDER BY id")).containsExactly("0", "2");
@@ -158,7 +171,8 @@ class DamagedInputTest {
     @ValueSource(booleans = {true, false})
     void reprocessKeepsNumericDecimals(boolean logRecordsThem) {
         TestTable orders = TestTable.create(dir.resolve("t"), "json", "");
-        orders.table.update(state -> Update.ofProperties(Map.of("file.types", "confluent", "file.json.decimals", "numeric")));
+        orders.table.update(
+                state -> Update.ofProperties(Map.of("file.types", "confluent", "file.json.decimals", "numeric")));
         orders.append(Orders.SCHEMA, 0, 4, 2);
         if (!logRecordsThem) {
             orders.table.update(state -> Update.ofProperties(Map.of("file.json.decimals", "")));

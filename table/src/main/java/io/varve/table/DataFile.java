@@ -29,6 +29,8 @@ public record DataFile(String path, long bytes, Instant modified, String directo
         return new DataFile(file.path(), file.bytes(), committed, StorePaths.parent(file.path()), file.rows());
     }
 
-/** The same file with another size and row count. */
-public DataFile with(long bytes, long rows) { return new DataFile(path, bytes, modified, directory, rows); }
+    /** The same file with another size and row count. */
+    public DataFile with(long bytes, long rows) {
+        return new DataFile(path, bytes, modified, directory, rows);
+    }
 }

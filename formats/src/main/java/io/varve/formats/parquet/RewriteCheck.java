@@ -61,7 +61,7 @@ final class RewriteCheck {
         }
         String annotation = StoredValues.meaning(field.element());
         boolean entries = inMap && field.element().getConverted_type() == ConvertedType.MAP_KEY_VALUE;
-        if (!annotation.isEmpty() && !field.isList() && !field.isMap() && !entries) {
+        if (!annotation.isEmpty() && !(annotation.equals("list") && field.isList()) && !field.isMap() && !entries) {
             return loss(
                     field,
                     annotation.matches("list|map.*")

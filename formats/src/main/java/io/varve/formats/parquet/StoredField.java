@@ -3,7 +3,6 @@ package io.varve.formats.parquet;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.FieldRepetitionType;
 import org.apache.parquet.format.SchemaElement;
 
@@ -70,20 +69,19 @@ record StoredField(
         return element.getRepetition_type() == kind;
     }
 
+    /** A map that has no values counts as a list of its keys, as the format allows. */
     boolean isList() {
         return wrapsRepeated()
-                && (element.getConverted_type() == ConvertedType.LIST
-                        || (element.isSetLogicalType()
-                                && element.getLogicalType().isSetLIST()));
+                && (StoredValues.meaning(element).equals("list")
+                        || (isMarkedAsMap() && children.get(0).children.size() == 1));
     }
 
     boolean isMap() {
-        return wrapsRepeated()
-                && children.get(0).children.size() == 2
-                && (element.getConverted_type() == ConvertedType.MAP
-                        || element.getConverted_type() == ConvertedType.MAP_KEY_VALUE
-                        || (element.isSetLogicalType()
-                                && element.getLogicalType().isSetMAP()));
+        return wrapsRepeated() && isMarkedAsMap() && children.get(0).children.size() == 2;
+    }
+
+    private boolean isMarkedAsMap() {
+        return StoredValues.meaning(element).matches("map|map-key-value");
     }
 
     private boolean wrapsRepeated() {

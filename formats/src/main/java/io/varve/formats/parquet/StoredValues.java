@@ -62,7 +62,8 @@ final class StoredValues {
                     + logical.getINTEGER().getBitWidth();
         }
         // parquet-java sets UNKNOWN beside the old annotations that have no new form, such as INTERVAL.
-if (logical != null && !(logical.isSetUNKNOWN() && column.isSetConverted_type())) { return logical.isSet() ? word(logical.getSetField()) : "of a newer version of Parquet";
+        if (logical != null && !(logical.isSetUNKNOWN() && column.isSetConverted_type())) {
+            return logical.isSet() ? word(logical.getSetField()) : "of a newer version of Parquet";
         }
         return column.isSetConverted_type() ? word(column.getConverted_type()) : "";
     }

@@ -43,7 +43,7 @@ public final class CommittedFiles {
     private final Map<String, String> faults = new HashMap<>();
     private final Set<String> olderThanLog = new HashSet<>();
     private boolean pruned;
-private String remedy = "To go on with the files as they are, add --set " + FAIL_ON_DATA_LOSS + "=false.";
+    private String remedy = "To go on with the files as they are, add --set " + FAIL_ON_DATA_LOSS + "=false.";
 
     private CommittedFiles(TableAddress address, Snapshot snapshot) {
         this.address = address;
@@ -66,9 +66,11 @@ private String remedy = "To go on with the files as they are, add --set " + FAIL
     }
 
     /** False if the user has chosen to take this table's files as they are. */
-public static boolean areChecked(TableAddress address) { return Quantities.flag(FAIL_ON_DATA_LOSS, address.settings().getOrDefault(FAIL_ON_DATA_LOSS, "true")); }
+    public static boolean areChecked(TableAddress address) {
+        return Quantities.flag(FAIL_ON_DATA_LOSS, address.settings().getOrDefault(FAIL_ON_DATA_LOSS, "true"));
+    }
 
-/** For a query, which lists no more than it must. The files of directories that it left out count as missing. */
+    /** For a query, which lists no more than it must. The files of directories that it left out count as missing. */
     public static CommittedFiles forQuery(TableAddress address, Table table, Snapshot snapshot, boolean checked) {
         CommittedFiles committed = new CommittedFiles(address, snapshot);
         committed.remedy = "To read the files as they are, set the option failOnDataLoss=false.";
@@ -97,7 +99,7 @@ public static boolean areChecked(TableAddress address) { return Quantities.flag(
     private void compareWithLog(Table table) {
         long oldest = Commits.patiently(table::oldestVersion);
         pruned = oldest > 1;
-Map<String, DataFile> logged = new HashMap<>();
+        Map<String, DataFile> logged = new HashMap<>();
         Set<String> removed = new HashSet<>();
         for (Change change : Commits.patiently(() -> table.changes(oldest - 1, state.version()))) {
             change.removed().forEach(logged::remove);
@@ -135,7 +137,8 @@ Map<String, DataFile> logged = new HashMap<>();
         } else if (size.get() != committed.bytes()) {
             faults.put(
                     committed.path(),
-                    "is damaged: it has " + size.get() + " bytes, and " + committed.bytes() + " were committed. Restore it.");
+                    "is damaged: it has " + size.get() + " bytes, and " + committed.bytes()
+                            + " were committed. Restore it.");
         }
     }
 
@@ -151,9 +154,11 @@ Map<String, DataFile> logged = new HashMap<>();
     }
 
     /** A file whose name or size is not as committed, if there is one. */
-public Optional<String> anyFaultyPath() { return faults.keySet().stream().sorted().findFirst(); }
+    public Optional<String> anyFaultyPath() {
+        return faults.keySet().stream().sorted().findFirst();
+    }
 
-/** Whether only {@link #faultOfOlderFiles} can tell if the file is whole. */
+    /** Whether only {@link #faultOfOlderFiles} can tell if the file is whole. */
     public boolean isOlderThanLog(DataFile file) {
         return olderThanLog.contains(file.path());
     }
@@ -176,7 +181,10 @@ public Optional<String> anyFaultyPath() { return faults.keySet().stream().sorted
         try {
             found = older.isEmpty()
                     ? 0
-                    : Tasks.run(spark.get(), Tasks.split(older, FILES_PER_TASK), some -> FileSchemas.rowCounts(table.store(), format, some))
+                    : Tasks.run(
+                                    spark.get(),
+                                    Tasks.split(older, FILES_PER_TASK),
+                                    some -> FileSchemas.rowCounts(table.store(), format, some))
                             .stream()
                             .flatMap(List::stream)
                             .mapToLong(Long::longValue)
@@ -194,22 +202,28 @@ public Optional<String> anyFaultyPath() { return faults.keySet().stream().sorted
         return found == expected || (adopted && found > expected)
                 ? Optional.empty()
                 : Optional.of("The files of " + address + " that are older than its log hold " + found + " rows, and "
-                        + expected + " were committed. One of them is missing, cut short or a copy. Restore the table's files. " + remedy);
+                        + expected
+                        + " were committed. One of them is missing, cut short or a copy. Restore the table's files. "
+                        + remedy);
     }
 
     /** Throws a {@link TableException} if the name or size of one of these files is not as committed. */
     public void requireInPlace(Collection<DataFile> needed) {
-        List<String> found = needed.stream().flatMap(file -> fault(file).stream()).toList();
+        List<String> found =
+                needed.stream().flatMap(file -> fault(file).stream()).toList();
         if (!found.isEmpty()) {
             throw new TableException(found.stream().limit(MOST_NAMED).collect(Collectors.joining("\n"))
-                    + (found.size() > MOST_NAMED ? "\n`varve verify` lists " + (found.size() - MOST_NAMED) + " more." : ""));
+                    + (found.size() > MOST_NAMED
+                            ? "\n`varve verify` lists " + (found.size() - MOST_NAMED) + " more."
+                            : ""));
         }
     }
 
     /** Like {@link #requireInPlace}, and also counts the older files if any of them is needed, or the whole table is. */
     public void requireWhole(Collection<DataFile> needed, Supplier<SparkSession> spark) {
         requireInPlace(needed);
-        boolean all = needed.size() >= new Siblings(List.copyOf(files.values())).values().size();
+        boolean all = needed.size()
+                >= new Siblings(List.copyOf(files.values())).values().size();
         if (needed.stream().anyMatch(this::isOlderThanLog) || (all && pruned)) {
             faultOfOlderFiles(spark).ifPresent(fault -> {
                 throw new TableException(fault);

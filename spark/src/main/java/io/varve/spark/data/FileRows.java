@@ -95,8 +95,11 @@ public final class FileRows implements AutoCloseable {
     public boolean next() {
         try {
             OpenFile file = open;
-            while (file == null || !advance(file.rows())) { if (file != null) { checkCount("rows", position + 1, file().rows()); }
-close();
+            while (file == null || !advance(file.rows())) {
+                if (file != null) {
+                    checkCount("rows", position + 1, file().rows());
+                }
+                close();
                 if (fileIndex + 1 == files.size()) {
                     return false;
                 }
@@ -139,10 +142,13 @@ close();
     }
 
     private void checkCount(String unit, long found, long committed) {
- if (committed != DataFile.UNCOUNTED && found != committed) { throw UnreadableFileException.damaged(store, file(), "it has " + found + " " + unit + ", and " + committed + " were committed", null); }
-}
+        if (committed != DataFile.UNCOUNTED && found != committed) {
+            throw UnreadableFileException.damaged(
+                    store, file(), "it has " + found + " " + unit + ", and " + committed + " were committed", null);
+        }
+    }
 
-private boolean advance(RowReader rows) throws IOException {
+    private boolean advance(RowReader rows) throws IOException {
         for (long skipped = rows.skipGroup(unwanted); skipped > 0; skipped = rows.skipGroup(unwanted)) {
             position += skipped;
         }
@@ -164,8 +170,10 @@ private boolean advance(RowReader rows) throws IOException {
         SeekableByteChannel opened =
                 content.isPresent() ? new SeekableInMemoryByteChannel(content.get()) : store.open(file().path());
         channel = opened;
-// A stream lists a file that was already gone with no size.
-if (file().bytes() > 0) { checkCount("bytes", opened.size(), file().bytes()); }
+        // A stream lists a file that was already gone with no size.
+        if (file().bytes() > 0) {
+            checkCount("bytes", opened.size(), file().bytes());
+        }
         RowReader rows = decoder.open(opened, file().path(), columns);
         Plan plan = plans.of(rows.schema());
         return new OpenFile(rows, plan.step(), directoryValues(plan.absent()));

@@ -1,11 +1,5 @@
 package io.varve.spark.data;
 
-import io.varve.formats.UnsupportedFileException;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
-import java.util.TreeMap;
-import java.util.HashMap;
-import java.util.Map;
 import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
@@ -13,6 +7,7 @@ import io.varve.formats.FileOptions;
 import io.varve.formats.OnConflict;
 import io.varve.formats.RowReader;
 import io.varve.formats.SchemaMerge;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
 import io.varve.table.Requests;
@@ -22,23 +17,29 @@ import io.varve.table.Update;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /** What the footers and headers of files say of their schemas and lengths. */
 public final class FileSchemas {
     private static final int FILES_PER_TASK = 500;
 
-    private interface Look<T> { T apply(RowReader rows) throws IOException; }
+    private interface Look<T> {
+        T apply(RowReader rows) throws IOException;
+    }
 
-private FileSchemas() {}
+    private FileSchemas() {}
 
     /**
      * The table's schema, widened to hold the rows of those files that are from before an adopt. It is empty if there
@@ -71,50 +72,65 @@ private FileSchemas() {}
     }
 
     /**
- * By path, why a rewrite must leave a value file alone: another writer gave it, or one of its siblings, a type or
- * feature that Varve would not keep exactly. A damaged file is passed over here.
- */
-public static Map<String, String> notRewritable(Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
- FileFormat format = FileFormat.parse(state.layout().fileFormat());
- Siblings siblings = new Siblings(files);
- List<List<DataFile>> foreign = siblings.values().stream().filter(file -> !FileNames.isOurs(file.path()))
-   .map(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream()).toList()).toList();
- Map<String, String> reasons = new TreeMap<>();
- if (foreign.isEmpty()) { return reasons; }
- Schema schema = state.schema();
- Tasks.Work<List<List<DataFile>>, Map<String, String>> check = some -> {
-  Map<String, String> found = new HashMap<>();
-  FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
-  for (List<DataFile> together : some) {
-   for (DataFile file : together) {
-    FileDecoder decoder = FileNames.isSibling(file.path()) ? siblingDecoder(file) : values;
-    if (decoder != null) {
-     lossOnRewrite(address.store(), decoder, file).ifPresent(loss -> found.putIfAbsent(together.get(0).path(), "Varve cannot rewrite " + address + "/" + file.path() + " exactly: " + loss + "."));
+     * By path, why a rewrite must leave a value file alone: another writer gave it, or one of its siblings, a type or
+     * feature that Varve would not keep exactly. A damaged file is passed over here.
+     */
+    public static Map<String, String> notRewritable(
+            Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
+        FileFormat format = FileFormat.parse(state.layout().fileFormat());
+        Siblings siblings = new Siblings(files);
+        List<List<DataFile>> foreign = siblings.values().stream()
+                .filter(file -> !FileNames.isOurs(file.path()))
+                .map(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream())
+                        .toList())
+                .toList();
+        Map<String, String> reasons = new TreeMap<>();
+        if (foreign.isEmpty()) {
+            return reasons;
+        }
+        Schema schema = state.schema();
+        Tasks.Work<List<List<DataFile>>, Map<String, String>> check = some -> {
+            Map<String, String> found = new HashMap<>();
+            FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
+            for (List<DataFile> together : some) {
+                for (DataFile file : together) {
+                    FileDecoder decoder = FileNames.isSibling(file.path()) ? siblingDecoder(file) : values;
+                    if (decoder != null) {
+                        lossOnRewrite(address.store(), decoder, file)
+                                .ifPresent(loss -> found.putIfAbsent(
+                                        together.get(0).path(),
+                                        "Varve cannot rewrite " + address + "/" + file.path() + " exactly: " + loss
+                                                + "."));
+                    }
+                }
+            }
+            return found;
+        };
+        Tasks.run(spark.get(), Tasks.split(foreign, FILES_PER_TASK), check).forEach(reasons::putAll);
+        return reasons;
     }
-   }
-  }
-  return found;
- };
- Tasks.run(spark.get(), Tasks.split(foreign, FILES_PER_TASK), check).forEach(reasons::putAll);
- return reasons;
-}
 
-private static @Nullable FileDecoder siblingDecoder(DataFile file) {
- FileOptions options = Siblings.optionsOf(FileNames.ending(file.path()));
- return describesItself(options.format()) ? FileDecoder.of(options, null) : null;
-}
+    private static @Nullable FileDecoder siblingDecoder(DataFile file) {
+        FileOptions options = Siblings.optionsOf(FileNames.ending(file.path()));
+        return describesItself(options.format()) ? FileDecoder.of(options, null) : null;
+    }
 
-/** Also reads the first row, since that is when a codec is met. */
-private static Optional<String> lossOnRewrite(Store store, FileDecoder decoder, DataFile file) {
- try {
-  return Commits.patiently(() -> read(store, decoder, file, rows -> { rows.next(); return rows.lossOnRewrite(); }));
- } catch (UnreadableFileException e) {
-  return Tasks.cause(e, UnsupportedFileException.class).map(Throwable::getCause).map(Throwable::getMessage);
- }
-}
+    /** Also reads the first row, since that is when a codec is met. */
+    private static Optional<String> lossOnRewrite(Store store, FileDecoder decoder, DataFile file) {
+        try {
+            return Commits.patiently(() -> read(store, decoder, file, rows -> {
+                rows.next();
+                return rows.lossOnRewrite();
+            }));
+        } catch (UnreadableFileException e) {
+            return Tasks.cause(e, UnsupportedFileException.class)
+                    .map(Throwable::getCause)
+                    .map(Throwable::getMessage);
+        }
+    }
 
-/**
- * Merges a schema from {@link #covering} into the table's, as must happen before a file is written with it.
+    /**
+     * Merges a schema from {@link #covering} into the table's, as must happen before a file is written with it.
      *
      * @return the table's schema afterwards
      */
@@ -169,7 +185,7 @@ private static Optional<String> lossOnRewrite(Store store, FileDecoder decoder, 
      * @throws UnreadableFileException if one of them cannot be read
      */
     public static List<Long> rowCounts(Store store, FileFormat format, List<DataFile> files) {
-return Requests.map(TableAddress.surroundings().requests(), files, file -> {
+        return Requests.map(TableAddress.surroundings().requests(), files, file -> {
             try (SeekableByteChannel channel = store.open(file.path())) {
                 return FileDecoder.of(FileOptions.of(format), null).count(channel, file.path());
             } catch (IOException | RuntimeException e) {

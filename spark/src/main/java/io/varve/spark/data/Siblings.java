@@ -55,7 +55,7 @@ public final class Siblings {
                         0, file.path().length() - FileNames.ending(file.path()).length());
     }
 
-/** How siblings with this ending are written. */
+    /** How siblings with this ending are written. */
     public static FileOptions optionsOf(String ending) {
         if (ending.endsWith(".avro")) {
             return FileOptions.of(FileFormat.AVRO);
@@ -67,5 +67,4 @@ public final class Siblings {
                 ending.contains(".json") ? FileFormat.JSON : FileFormat.BYTES,
                 Compression.ofFile(ending).toString());
     }
-
 }

@@ -33,12 +33,14 @@ public final class StoredDecimals {
         }
         Schema row = shape.schema();
         Schema line = Columns.isBare(row) ? row.getFields().get(0).schema() : row;
-        List<DataFile> newestFirst = files.stream().sorted(FileOrder.WRITTEN.reversed()).toList();
+        List<DataFile> newestFirst =
+                files.stream().sorted(FileOrder.WRITTEN.reversed()).toList();
         Cursor text = new Cursor();
         try (FileRows lines = new FileRows(shape.with(Columns.jsonLines(), shape.files(), 1), newestFirst, null)) {
             while (lines.next()) {
                 try {
-                    int start = text.reset(lines.bytes(), 0, lines.length()).takeBytes(Schema.create(Schema.Type.STRING));
+                    int start =
+                            text.reset(lines.bytes(), 0, lines.length()).takeBytes(Schema.create(Schema.Type.STRING));
                     JsonNode value = JSON.readTree(lines.bytes(), start, lines.length() - start);
                     Optional<JsonNode> decimal = decimals(line, value).findFirst();
                     if (decimal.isPresent()) {
@@ -60,7 +62,11 @@ public final class StoredDecimals {
         Stream<JsonNode> items = StreamSupport.stream(value.spliterator(), false);
         return switch (type.getType()) {
             // A map entry is a pair, in an array.
-            case RECORD -> type.getFields().stream().flatMap(field -> decimals(field.schema(), value.isArray() ? value.path(field.pos()) : value.path(Columns.name(field))));
+            case RECORD ->
+                type.getFields().stream()
+                        .flatMap(field -> decimals(
+                                field.schema(),
+                                value.isArray() ? value.path(field.pos()) : value.path(Columns.name(field))));
             case ARRAY -> items.flatMap(item -> decimals(type.getElementType(), item));
             case MAP -> items.flatMap(item -> decimals(type.getValueType(), item));
             default -> Decimals.is(type) ? Stream.of(value) : Stream.empty();

@@ -1,7 +1,7 @@
 package io.varve.spark.data;
 
-import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.DamagedFileException;
+import io.varve.formats.UnsupportedFileException;
 import io.varve.table.DataFile;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
@@ -38,9 +38,14 @@ public final class UnreadableFileException extends RuntimeException {
             return refusal.get();
         }
         if (failure instanceof UnsupportedFileException && failure.getCause() != null) {
- return new UnreadableFileException("Varve cannot read " + store.url() + "/" + file.path() + ": " + failure.getCause().getMessage() + ". Rewrite it with the program that wrote it, or move it out of the table.", false, failure);
-}
-Throwable fault = failure instanceof DamagedFileException ? failure.getCause() : null;
+            return new UnreadableFileException(
+                    "Varve cannot read " + store.url() + "/" + file.path() + ": "
+                            + failure.getCause().getMessage()
+                            + ". Rewrite it with the program that wrote it, or move it out of the table.",
+                    false,
+                    failure);
+        }
+        Throwable fault = failure instanceof DamagedFileException ? failure.getCause() : null;
         fault = fault == null ? failure : fault;
         return damaged(store, file, Objects.requireNonNullElse(fault.getMessage(), fault.toString()), failure);
     }

@@ -1,6 +1,5 @@
 package io.varve.spark.jobs;
 
-import io.varve.spark.data.Siblings;
 import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
@@ -11,6 +10,7 @@ import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
+import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.UnreadableFileException;
@@ -82,7 +82,8 @@ final class BinCopy {
     /** Writes rows that Spark has sorted. Their only column is {@link TableFrames#ROW}. */
     BinResult from(Iterator<InternalRow> sorted) throws IOException {
         try (RollingWriter writer = writer(shape, shape.files().suffix())) {
-            List<Long> counts = FileSchemas.rowCounts(table.store(), shape.files().format(), bin.inputs());
+            List<Long> counts =
+                    FileSchemas.rowCounts(table.store(), shape.files().format(), bin.inputs());
             counted(bin.inputs(), counts::get);
             double bytesPerRow =
                     (double) bin.inputs().stream().mapToLong(DataFile::bytes).sum()
@@ -182,5 +183,4 @@ final class BinCopy {
     private RuntimeException damaged(DataFile file, String fault) {
         return UnreadableFileException.damaged(table.store(), file, fault, null);
     }
-
 }

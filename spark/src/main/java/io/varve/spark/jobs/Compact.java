@@ -1,12 +1,9 @@
 package io.varve.spark.jobs;
 
-import io.varve.table.TableState;
-import java.util.stream.Stream;
-import java.util.HashMap;
-import io.varve.spark.data.CommittedFiles;
 import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.KafkaColumns;
@@ -18,11 +15,13 @@ import io.varve.table.DataFile;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableState;
 import io.varve.table.store.StorePaths;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +31,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -65,10 +65,10 @@ public final class Compact {
     private final Set<String> resting = new HashSet<>();
     private final Set<String> lost = new HashSet<>();
     private final Set<String> leftAlone = new HashSet<>();
-private final List<String> inexact = new ArrayList<>();
-private final List<String> faults = new ArrayList<>();
-private boolean olderFilesAreWhole;
-private long adoptedLeft;
+    private final List<String> inexact = new ArrayList<>();
+    private final List<String> faults = new ArrayList<>();
+    private boolean olderFilesAreWhole;
+    private long adoptedLeft;
 
     public Compact(JobContext context, TableAddress address, Options options) {
         this.context = context;
@@ -80,11 +80,16 @@ private long adoptedLeft;
 
     public Summary run() {
         Snapshot listed = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
-CommittedFiles committed = CommittedFiles.of(address, table, listed);
-Snapshot snapshot = committed.snapshot();
-if (options.adopted() && address.isPlain()) { leaveInexactFiles(snapshot.state(), snapshot.files()); }
-List<DataFile> values = new Siblings(snapshot.files()).values().stream().filter(file -> !leftAlone.contains(file.path())).toList();
-Optional<Schema> schema = FileSchemas.covering(
+        CommittedFiles committed = CommittedFiles.of(address, table, listed);
+        Snapshot snapshot = committed.snapshot();
+        if (options.adopted() && address.isPlain()) {
+            leaveInexactFiles(snapshot.state(), snapshot.files());
+        }
+        List<DataFile> values = new Siblings(snapshot.files())
+                .values().stream()
+                        .filter(file -> !leftAlone.contains(file.path()))
+                        .toList();
+        Optional<Schema> schema = FileSchemas.covering(
                 context.spark(), address, snapshot.state(), options.adopted() ? values : List.of());
         if (schema.isEmpty()) {
             adoptedLeft = options.adopted() ? 0 : values.size();
@@ -126,48 +131,63 @@ Optional<Schema> schema = FileSchemas.covering(
     }
 
     /** Plans only with files that are as they were committed, and that a rewrite keeps exactly. */
-private List<List<Bin>> checkedPlan(TableShape shape, CommittedFiles committed) {
- Snapshot snapshot = committed.snapshot();
- List<DataFile> files = context.inDirectories(shape, snapshot.files(), options.where());
- Set<String> damaged = new HashSet<>();
- for (DataFile file : files) {
-  committed.fault(file).ifPresent(fault -> { faults.add(fault + " Its directory is left as it was."); damaged.add(file.directory()); });
- }
- List<DataFile> sound = files.stream().filter(file -> !damaged.contains(file.directory())).toList();
- List<List<Bin>> plan = plan(shape, sound, true);
- List<DataFile> inputs = plan.stream().flatMap(List::stream).flatMap(bin -> bin.files().stream()).toList();
- int leftBefore = leftAlone.size();
- if (!address.isPlain()) { leaveInexactFiles(snapshot.state(), inputs); }
- if (inputs.stream().anyMatch(committed::isOlderThanLog)) {
- Optional<String> fault = committed.faultOfOlderFiles(context.spark());
- olderFilesAreWhole = fault.isEmpty();
- if (fault.isPresent()) {
-  faults.add(fault.get() + " They are left as they were.");
-  sound.stream().filter(committed::isOlderThanLog).forEach(file -> leftAlone.add(file.path()));
- }
-}
-return leftAlone.size() == leftBefore ? plan : plan(shape, sound, true);
-}
+    private List<List<Bin>> checkedPlan(TableShape shape, CommittedFiles committed) {
+        Snapshot snapshot = committed.snapshot();
+        List<DataFile> files = context.inDirectories(shape, snapshot.files(), options.where());
+        Set<String> damaged = new HashSet<>();
+        for (DataFile file : files) {
+            committed.fault(file).ifPresent(fault -> {
+                faults.add(fault + " Its directory is left as it was.");
+                damaged.add(file.directory());
+            });
+        }
+        List<DataFile> sound = files.stream()
+                .filter(file -> !damaged.contains(file.directory()))
+                .toList();
+        List<List<Bin>> plan = plan(shape, sound, true);
+        List<DataFile> inputs = plan.stream()
+                .flatMap(List::stream)
+                .flatMap(bin -> bin.files().stream())
+                .toList();
+        int leftBefore = leftAlone.size();
+        if (!address.isPlain()) {
+            leaveInexactFiles(snapshot.state(), inputs);
+        }
+        if (inputs.stream().anyMatch(committed::isOlderThanLog)) {
+            Optional<String> fault = committed.faultOfOlderFiles(context.spark());
+            olderFilesAreWhole = fault.isEmpty();
+            if (fault.isPresent()) {
+                faults.add(fault.get() + " They are left as they were.");
+                sound.stream().filter(committed::isOlderThanLog).forEach(file -> leftAlone.add(file.path()));
+            }
+        }
+        return leftAlone.size() == leftBefore ? plan : plan(shape, sound, true);
+    }
 
-private void leaveInexactFiles(TableState state, List<DataFile> files) {
- FileSchemas.notRewritable(context.spark(), address, state, files).forEach((path, reason) -> { leftAlone.add(path); inexact.add(reason + " It is left as it was."); });
-}
+    private void leaveInexactFiles(TableState state, List<DataFile> files) {
+        FileSchemas.notRewritable(context.spark(), address, state, files).forEach((path, reason) -> {
+            leftAlone.add(path);
+            inexact.add(reason + " It is left as it was.");
+        });
+    }
 
-/** A later pass takes only what was checked at the start, or written by this job. It leaves other new files. */
-private Snapshot withKnownCounts(Snapshot snapshot, CommittedFiles committed) {
- Map<String, DataFile> known = new HashMap<>();
- committed.snapshot().files().forEach(file -> known.put(file.path(), file));
- rewriter.written().forEach(file -> known.put(file.path(), DataFile.of(file, start)));
- List<DataFile> files = new ArrayList<>();
- for (DataFile file : snapshot.files()) {
-  DataFile facts = known.get(file.path());
-  if (facts == null || (committed.isOlderThanLog(file) && !olderFilesAreWhole)) { leftAlone.add(file.path()); }
-  files.add(facts == null ? file : file.with(facts.bytes(), facts.rows()));
- }
- return new Snapshot(snapshot.state(), files);
-}
+    /** A later pass takes only what was checked at the start, or written by this job. It leaves other new files. */
+    private Snapshot withKnownCounts(Snapshot snapshot, CommittedFiles committed) {
+        Map<String, DataFile> known = new HashMap<>();
+        committed.snapshot().files().forEach(file -> known.put(file.path(), file));
+        rewriter.written().forEach(file -> known.put(file.path(), DataFile.of(file, start)));
+        List<DataFile> files = new ArrayList<>();
+        for (DataFile file : snapshot.files()) {
+            DataFile facts = known.get(file.path());
+            if (facts == null || (committed.isOlderThanLog(file) && !olderFilesAreWhole)) {
+                leftAlone.add(file.path());
+            }
+            files.add(facts == null ? file : file.with(facts.bytes(), facts.rows()));
+        }
+        return new Snapshot(snapshot.state(), files);
+    }
 
-private void checkSorting(TableShape shape, Snapshot snapshot) {
+    private void checkSorting(TableShape shape, Snapshot snapshot) {
         if (options.sortBy() == null) {
             return;
         }
@@ -187,7 +207,9 @@ private void checkSorting(TableShape shape, Snapshot snapshot) {
     private List<List<Bin>> plan(TableShape shape, List<DataFile> files, boolean firstPass) {
         Siblings siblings = new Siblings(files);
         Packing packing = new Packing(shape, siblings);
-        Predicate<DataFile> allowed = file -> !leftAlone.contains(file.path()) && (options.adopted() || !packing.isAdopted(file)) && isOldEnough(file);
+        Predicate<DataFile> allowed = file -> !leftAlone.contains(file.path())
+                && (options.adopted() || !packing.isAdopted(file))
+                && isOldEnough(file);
         Collection<List<DataFile>> directories =
                 FileOrder.byDirectory(siblings.values()).values();
         Set<String> outdated = firstPass ? outdated(shape, packing, directories, allowed) : Set.of();
@@ -285,6 +307,9 @@ private void checkSorting(TableShape shape, Snapshot snapshot) {
         if (!lost.isEmpty()) {
             notes.add("Another job rewrote " + Summary.count(lost.size(), "directory") + " first.");
         }
-        return new Summary(text, notes, Stream.concat(faults.stream(), rewriter.faults().stream()).toList());
+        return new Summary(
+                text,
+                notes,
+                Stream.concat(faults.stream(), rewriter.faults().stream()).toList());
     }
 }

@@ -1,9 +1,7 @@
 package io.varve.spark.jobs;
 
-import java.util.stream.Stream;
-import java.util.LinkedHashSet;
-import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.Siblings;
@@ -17,12 +15,14 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -49,7 +49,7 @@ public final class Erase {
     private final Table table;
     private final Rewriter rewriter;
     private final RowSearch search;
-private final Set<String> faults = new LinkedHashSet<>();
+    private final Set<String> faults = new LinkedHashSet<>();
 
     public Erase(JobContext context, TableAddress address, Options options) {
         this.context = context;
@@ -64,8 +64,9 @@ private final Set<String> faults = new LinkedHashSet<>();
         Instant start = TableAddress.surroundings().clock().instant();
         Predicate<String> unfinished = directory -> true;
         for (int tries = 0; tries < MOST_TRIES; tries++) {
-            CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot("")));
-Snapshot snapshot = committed.snapshot();
+            CommittedFiles committed = CommittedFiles.of(
+                    address, table, Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot("")));
+            Snapshot snapshot = committed.snapshot();
             Siblings siblings = new Siblings(snapshot.files());
             Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
             if (read.isEmpty()) {
@@ -76,7 +77,7 @@ Snapshot snapshot = committed.snapshot();
                     .filter(file -> searched.test(file.directory()))
                     .toList();
             committed.requireInPlace(withSiblings(files, siblings));
-Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
+            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
             if (matches.isEmpty()) {
                 continue;
             } else if (options.dryRun()) {
@@ -98,21 +99,32 @@ Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
     }
 
     private static List<DataFile> withSiblings(List<DataFile> values, Siblings siblings) {
- return values.stream().flatMap(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream())).toList();
-}
+        return values.stream()
+                .flatMap(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream()))
+                .toList();
+    }
 
-private Set<String> rewrite(CommittedFiles committed, Siblings siblings, Map<String, RoaringBitmap> matches) {
-TableState state = committed.snapshot().state();
-List<DataFile> matching = siblings.values().stream().filter(file -> matches.containsKey(file.path())).toList();
-Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), address, state, withSiblings(matching, siblings));
-inexact.values().forEach(reason -> faults.add(reason + " It is left as it was, with its matching rows. Erase them with the program that wrote it."));
-List<DataFile> files = matching.stream().filter(file -> !inexact.containsKey(file.path())).toList();
-if (files.isEmpty()) { return Set.of(); }
-committed.requireWhole(files, context.spark());
-// The columns of files that stay as they are do not enter the table's schema.
-TableShape read = ReadableTable.shape(context, address, state, files).orElseThrow();
-TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
-List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
+    private Set<String> rewrite(CommittedFiles committed, Siblings siblings, Map<String, RoaringBitmap> matches) {
+        TableState state = committed.snapshot().state();
+        List<DataFile> matching = siblings.values().stream()
+                .filter(file -> matches.containsKey(file.path()))
+                .toList();
+        Map<String, String> inexact =
+                FileSchemas.notRewritable(context.spark(), address, state, withSiblings(matching, siblings));
+        inexact.values()
+                .forEach(reason -> faults.add(reason
+                        + " It is left as it was, with its matching rows. Erase them with the program that wrote it."));
+        List<DataFile> files = matching.stream()
+                .filter(file -> !inexact.containsKey(file.path()))
+                .toList();
+        if (files.isEmpty()) {
+            return Set.of();
+        }
+        committed.requireWhole(files, context.spark());
+        // The columns of files that stay as they are do not enter the table's schema.
+        TableShape read = ReadableTable.shape(context, address, state, files).orElseThrow();
+        TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
+        List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
                 .map(directory -> directory.stream()
                         .map(file -> Bin.of(
                                 List.of(file),
@@ -174,7 +186,8 @@ List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
 
     private Summary summary(List<String> notes) {
         faults.addAll(rewriter.faults());
-String text = rewriter.changedNothing() ? (faults.isEmpty() ? "no rows match" : "erased nothing")
+        String text = rewriter.changedNothing()
+                ? (faults.isEmpty() ? "no rows match" : "erased nothing")
                 : "erased " + Summary.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
         return new Summary(text, notes, List.copyOf(faults));
     }

@@ -1,11 +1,10 @@
 package io.varve.spark.jobs;
 
-import io.varve.table.Table;
-import io.varve.spark.data.CommittedFiles;
 import static org.apache.spark.sql.functions.col;
 
 import io.varve.common.UserException;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Siblings;
@@ -16,6 +15,7 @@ import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.table.DataFile;
 import io.varve.table.Snapshot;
+import io.varve.table.Table;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -84,8 +84,8 @@ public final class Replay {
     public Summary run() {
         int partitions = partitionsOfTopic();
         Table table = context.tables().apply(address);
-CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
-Snapshot snapshot = committed.snapshot();
+        CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
+        Snapshot snapshot = committed.snapshot();
         Siblings siblings = new Siblings(snapshot.files());
         Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
         if (read.isEmpty()) {
@@ -96,7 +96,7 @@ Snapshot snapshot = committed.snapshot();
                 .sorted(FileOrder.WRITTEN)
                 .toList();
         committed.requireWhole(files, context.spark());
-Dataset<Row> rows = ordered(shape, files);
+        Dataset<Row> rows = ordered(shape, files);
         RecordLayout layout =
                 RecordLayout.register(shape.schema(), snapshot.state().key(), options, partitions);
         context.progress().accept(address + ": sending the rows of " + Summary.count(files.size(), "file"));

@@ -1,8 +1,5 @@
 package io.varve.spark.jobs;
 
-import io.varve.spark.data.StoredDecimals;
-import io.varve.spark.data.FileSchemas;
-import io.varve.spark.data.CommittedFiles;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -10,8 +7,11 @@ import io.varve.formats.FileProperties;
 import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
+import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Siblings;
+import io.varve.spark.data.StoredDecimals;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Commit;
@@ -81,16 +81,23 @@ public final class Reprocess {
 
     public Summary run() {
         CommittedFiles committed = CommittedFiles.of(from, source, Commits.patiently(() -> source.snapshot("")));
-Snapshot snapshot = committed.snapshot();
+        Snapshot snapshot = committed.snapshot();
         TableState read = snapshot.state();
         Siblings siblings = new Siblings(snapshot.files());
         TableShape shape = ReadableTable.shape(context, from, read, siblings.values())
                 .orElseThrow(() -> new TableException(from + " has no rows yet, so there is nothing to reprocess."));
         committed.requireWhole(siblings.values(), context.spark());
-Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), from, read, siblings.values());
-if (!inexact.isEmpty()) { throw new TableException(String.join("\n", inexact.values()) + "\nNothing was copied. Move such files out of the table, or rewrite them with the program that wrote them."); }
-Map<String, String> settings = targetSettings(read);
-if (!settings.containsKey(FileProperties.JSON_DECIMALS)) { StoredDecimals.spelling(shape, read, siblings.values()).ifPresent(spelling -> settings.put(FileProperties.JSON_DECIMALS, spelling)); }
+        Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), from, read, siblings.values());
+        if (!inexact.isEmpty()) {
+            throw new TableException(
+                    String.join("\n", inexact.values())
+                            + "\nNothing was copied. Move such files out of the table, or rewrite them with the program that wrote them.");
+        }
+        Map<String, String> settings = targetSettings(read);
+        if (!settings.containsKey(FileProperties.JSON_DECIMALS)) {
+            StoredDecimals.spelling(shape, read, siblings.values())
+                    .ifPresent(spelling -> settings.put(FileProperties.JSON_DECIMALS, spelling));
+        }
         Partitioning partitioning = Partitioning.parse(
                 settings.getOrDefault("partition.by", read.layout().partitionBy()),
                 settings.getOrDefault("timezone", read.layout().timezone()));
@@ -119,7 +126,7 @@ if (!settings.containsKey(FileProperties.JSON_DECIMALS)) { StoredDecimals.spelli
             List<StagedFile> staged =
                     tag.sweepingOnFailure(target.store(), () -> conversion.stage(batch.files(), merged, tag));
             requireAllRows(batch, staged);
-Map<SourcePartition, Progress> offsets = batches.hasNext() ? Map.of() : marked(read.sources());
+            Map<SourcePartition, Progress> offsets = batches.hasNext() ? Map.of() : marked(read.sources());
             String digest = batches.hasNext() ? checkpoint.offsets() : Checkpoint.digestOfOffsets(offsets);
             Checkpoint next = new Checkpoint(recipe, digest, read.version(), batch.lastPath());
             commit(state.version(), staged, checkpoint, next, offsets);
@@ -138,14 +145,20 @@ Map<SourcePartition, Progress> offsets = batches.hasNext() ? Map.of() : marked(r
     }
 
     /** Without a query in between, each committed row of a batch must be in its new files. */
-private void requireAllRows(Batch batch, List<StagedFile> staged) {
- boolean known = options.where() == null && options.select() == null && batch.files().stream().allMatch(file -> file.rows() != DataFile.UNCOUNTED);
- long expected = batch.files().stream().mapToLong(DataFile::rows).sum();
- long found = staged.stream().mapToLong(StagedFile::rows).sum();
- if (known && found != expected) { target.discard(staged); throw new IllegalStateException("A batch for " + to + " holds " + found + " rows instead of " + expected + ", so it was not committed"); }
-}
+    private void requireAllRows(Batch batch, List<StagedFile> staged) {
+        boolean known = options.where() == null
+                && options.select() == null
+                && batch.files().stream().allMatch(file -> file.rows() != DataFile.UNCOUNTED);
+        long expected = batch.files().stream().mapToLong(DataFile::rows).sum();
+        long found = staged.stream().mapToLong(StagedFile::rows).sum();
+        if (known && found != expected) {
+            target.discard(staged);
+            throw new IllegalStateException("A batch for " + to + " holds " + found + " rows instead of " + expected
+                    + ", so it was not committed");
+        }
+    }
 
-private FileFormat format(TableState read) {
+    private FileFormat format(TableState read) {
         return FileFormat.parse(
                 options.settings().getOrDefault("file.format", read.layout().fileFormat()));
     }

@@ -1,7 +1,5 @@
 package io.varve.spark.jobs;
 
-import java.util.Collection;
-import org.roaringbitmap.RoaringBitmap;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Sql;
@@ -15,8 +13,8 @@ import io.varve.table.StagedFile;
 import io.varve.table.Table;
 import io.varve.table.Update;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
@@ -28,6 +26,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
  * Takes bins through to their commits, one directory an entry, and keeps the tally.
@@ -135,7 +134,7 @@ final class Rewriter {
         List<DataFile> inputs =
                 bins.stream().flatMap(bin -> bin.files().stream()).toList();
         requireAllRows(bins, inputRows, outputs);
-List<String> paths = inputs.stream().map(DataFile::path).toList();
+        List<String> paths = inputs.stream().map(DataFile::path).toList();
         Rewrite rewrite = new Rewrite(readVersion, paths, outputs, sameRows, Map.of(), Update.NONE, inputRows, inOrder);
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
@@ -150,27 +149,34 @@ List<String> paths = inputs.stream().map(DataFile::path).toList();
                 bytesIn += input.bytes();
             }
         }
-        outputs.forEach(output -> written.put(output.path(), new StagedFile(output.path(), output.rows(), output.bytes(), "", List.of())));
+        outputs.forEach(output -> written.put(
+                output.path(), new StagedFile(output.path(), output.rows(), output.bytes(), "", List.of())));
         bytesOut += outputs.stream().mapToLong(StagedFile::bytes).sum();
         bins.forEach(bin -> bin.dropped().values().forEach(rows -> rowsDropped += rows.getLongCardinality()));
         return true;
     }
 
     /** The last proof before inputs are given up: each of their rows is in an output, or was to be erased. */
-private void requireAllRows(List<Bin> bins, Map<String, Long> inputRows, List<StagedFile> outputs) {
- long expected = 0;
- for (Bin bin : bins) {
-  expected += bin.inputs().stream().mapToLong(input -> inputRows.getOrDefault(input.path(), 0L)).sum();
-  expected -= bin.dropped().values().stream().mapToLong(RoaringBitmap::getLongCardinality).sum();
- }
- long found = outputs.stream().mapToLong(StagedFile::tableRows).sum();
- if (found != expected) {
-  table.discard(outputs);
-  throw new IllegalStateException("The new files for " + table.store().url() + "/" + bins.get(0).directory() + " hold " + found + " rows instead of " + expected + ", so they were not committed");
- }
-}
+    private void requireAllRows(List<Bin> bins, Map<String, Long> inputRows, List<StagedFile> outputs) {
+        long expected = 0;
+        for (Bin bin : bins) {
+            expected += bin.inputs().stream()
+                    .mapToLong(input -> inputRows.getOrDefault(input.path(), 0L))
+                    .sum();
+            expected -= bin.dropped().values().stream()
+                    .mapToLong(RoaringBitmap::getLongCardinality)
+                    .sum();
+        }
+        long found = outputs.stream().mapToLong(StagedFile::tableRows).sum();
+        if (found != expected) {
+            table.discard(outputs);
+            throw new IllegalStateException("The new files for " + table.store().url() + "/"
+                    + bins.get(0).directory() + " hold " + found + " rows instead of " + expected
+                    + ", so they were not committed");
+        }
+    }
 
-/** Discards what failed and speculative attempts left staged. */
+    /** Discards what failed and speculative attempts left staged. */
     void finish() {
         if (started) {
             tag.sweep(table.store());
@@ -178,9 +184,11 @@ private void requireAllRows(List<Bin> bins, Map<String, Long> inputRows, List<St
     }
 
     /** The files that this job has committed and not replaced again. */
-Collection<StagedFile> written() { return written.values(); }
+    Collection<StagedFile> written() {
+        return written.values();
+    }
 
-boolean wroteSeveralIn(String directory) {
+    boolean wroteSeveralIn(String directory) {
         return landed.getOrDefault(directory, 0) > 1;
     }
 

@@ -1,7 +1,5 @@
 package io.varve.spark.materialize;
 
-import java.util.ArrayList;
-import java.util.HashMap;
 import io.varve.spark.data.Commits;
 import io.varve.table.Change;
 import io.varve.table.DataFile;
@@ -12,6 +10,8 @@ import io.varve.table.StagedFile;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +39,7 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
      * The files of a later snapshot that hold the rows committed since. Compaction may have put older rows in them.
      *
      * @param kafkaOrder whether offsets tell those older rows apart
- * @param checked whether the files get their committed sizes and row counts, to be checked against as they are read
+     * @param checked whether the files get their committed sizes and row counts, to be checked against as they are read
      * @throws StartOver if the source has done more than gain rows
      */
     List<DataFile> filesSince(Table source, Snapshot now, boolean kafkaOrder, boolean checked) throws StartOver {
@@ -50,7 +50,7 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
         List<Change> changes = changes(source, end.version);
         requireContinuous(changes, end);
         Set<String> fresh = new HashSet<>();
-Map<String, StagedFile> committed = new HashMap<>();
+        Map<String, StagedFile> committed = new HashMap<>();
         for (Change change : changes) {
             List<String> removed = values(change.removed());
             boolean anyFresh = removed.stream().anyMatch(fresh::contains);
@@ -60,17 +60,19 @@ Map<String, StagedFile> committed = new HashMap<>();
                 throw new StartOver("the source has no Kafka offsets, and new rows were compacted with old ones");
             }
             removed.forEach(fresh::remove);
-change.added().forEach(file -> committed.put(file.path(), file));
+            change.added().forEach(file -> committed.put(file.path(), file));
             if (anyFresh || change.kind() == Change.Kind.APPEND) {
                 fresh.addAll(
                         values(change.added().stream().map(StagedFile::path).toList()));
             }
         }
         List<DataFile> files = new ArrayList<>();
-for (DataFile file : now.files()) {
- StagedFile written = committed.get(file.path());
- if (written != null && fresh.contains(file.path())) { files.add(checked ? file.with(written.bytes(), written.rows()) : file); }
-}
+        for (DataFile file : now.files()) {
+            StagedFile written = committed.get(file.path());
+            if (written != null && fresh.contains(file.path())) {
+                files.add(checked ? file.with(written.bytes(), written.rows()) : file);
+            }
+        }
         if (files.size() < fresh.size()) {
             throw new StartOver("files that the source committed are missing");
         }

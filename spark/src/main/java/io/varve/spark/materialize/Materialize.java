@@ -1,9 +1,8 @@
 package io.varve.spark.materialize;
 
-import io.varve.table.DataFile;
-import io.varve.spark.data.CommittedFiles;
 import io.varve.formats.Columns;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
@@ -11,6 +10,7 @@ import io.varve.spark.data.UnreadableFileException;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
 import io.varve.spark.jobs.Summary;
+import io.varve.table.DataFile;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
@@ -113,21 +113,23 @@ public final class Materialize {
         ChangeTable table = ChangeTable.of(shape.get(), snapshot.state(), options);
         Target current = Target.open(target, to, table, options);
         Shuffle shuffle = new Shuffle(context.spark(), options.localBytes());
-if (options.full() || !current.isMade()) { return new Run(shuffle, table, checked(snapshot), current).full(null); }
-try {
- current.requireWhole();
- return new Run(shuffle, table, snapshot, current).incremental(source);
-} catch (StartOver reason) {
+        if (options.full() || !current.isMade()) {
+            return new Run(shuffle, table, checked(snapshot), current).full(null);
+        }
+        try {
+            current.requireWhole();
+            return new Run(shuffle, table, snapshot, current).incremental(source);
+        } catch (StartOver reason) {
             context.progress().accept(from + ": reading all of it, because " + reason.getMessage());
             return new Run(shuffle, table, checked(snapshot), current).full(reason.getMessage());
         }
     }
 
-/** A run that reads all of the source needs every row that was ever committed to it. */
-private Snapshot checked(Snapshot listed) {
- CommittedFiles committed = CommittedFiles.of(from, source, listed);
- List<DataFile> values = new Siblings(committed.snapshot().files()).values();
- committed.requireWhole(values, context.spark());
- return new Snapshot(listed.state(), values);
-}
+    /** A run that reads all of the source needs every row that was ever committed to it. */
+    private Snapshot checked(Snapshot listed) {
+        CommittedFiles committed = CommittedFiles.of(from, source, listed);
+        List<DataFile> values = new Siblings(committed.snapshot().files()).values();
+        committed.requireWhole(values, context.spark());
+        return new Snapshot(listed.state(), values);
+    }
 }

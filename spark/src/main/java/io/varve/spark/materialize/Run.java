@@ -1,9 +1,9 @@
 package io.varve.spark.materialize;
 
-import io.varve.spark.data.CommittedFiles;
 import static io.varve.spark.jobs.Summary.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.jobs.Summary;
 import io.varve.table.DataFile;
@@ -62,7 +62,12 @@ final class Run {
 
     Optional<Summary> incremental(Table log) throws StartOver {
         Checkpoint last = target.checkpoint();
-        List<Input> inputs = Input.ofSource(last.source().filesSince(log, source, table.kafkaOrder(), CommittedFiles.areChecked(table.shape().address())));
+        List<Input> inputs = Input.ofSource(last.source()
+                .filesSince(
+                        log,
+                        source,
+                        table.kafkaOrder(),
+                        CommittedFiles.areChecked(table.shape().address())));
         if (inputs.isEmpty() && last.schema().equals(schema)) {
             return unchanged(last);
         } else if (last.provisional()) {

@@ -1,11 +1,11 @@
 package io.varve.spark.materialize;
 
-import io.varve.spark.data.CommittedFiles;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.RowWriter;
 import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
@@ -50,14 +50,14 @@ final class Target {
     private final TableShape shape;
     private final ChangeTable source;
     private final CommittedFiles committed;
-private final Snapshot snapshot;
+    private final Snapshot snapshot;
 
     private Target(Table table, TableShape shape, ChangeTable source, CommittedFiles committed) {
         this.table = table;
         this.shape = shape;
         this.source = source;
         this.committed = committed;
-this.snapshot = committed.snapshot();
+        this.snapshot = committed.snapshot();
     }
 
     /**
@@ -86,13 +86,17 @@ this.snapshot = committed.snapshot();
         FileEncoder.of(shape.files(), shape.schema());
         table.checkSchema(found.map(TableState::schema).orElse(null), shape.schema());
         Commits.patiently(() -> table.create(layout));
-        return new Target(table, shape, source, CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")))); }
+        return new Target(
+                table, shape, source, CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot(""))));
+    }
 
-/** The source still has every row, so a damaged target is made anew. */
-void requireWhole() throws StartOver {
- Optional<String> path = committed.anyFaultyPath();
- if (path.isPresent()) { throw new StartOver("the target's file " + path.get() + " is not as it was committed"); }
-}
+    /** The source still has every row, so a damaged target is made anew. */
+    void requireWhole() throws StartOver {
+        Optional<String> path = committed.anyFaultyPath();
+        if (path.isPresent()) {
+            throw new StartOver("the target's file " + path.get() + " is not as it was committed");
+        }
+    }
 
     private static void requireOwn(TableState state, TableAddress address, ChangeTable source, boolean full) {
         String madeFrom = state.properties().get(SOURCE);

@@ -1,11 +1,11 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.Siblings;
-import io.varve.table.DataFile;
 import io.varve.spark.data.CommittedFiles;
+import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Change;
+import io.varve.table.DataFile;
 import io.varve.table.Layout;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
@@ -25,12 +25,12 @@ final class Listing {
     private Listing() {}
 
     /** The value files in the directories that the filters may match, checked against the log. */
-static Snapshot of(LoadedTable loaded, List<Expression> filters) {
-Table table = loaded.table();
+    static Snapshot of(LoadedTable loaded, List<Expression> filters) {
+        Table table = loaded.table();
         Optional<Snapshot> narrow =
                 loaded.address().isPlain() && !filters.isEmpty() ? narrow(loaded, filters) : Optional.empty();
         CommittedFiles committed = loaded.committed(narrow.orElseGet(() -> table.preview("")));
-Snapshot snapshot = committed.snapshot();
+        Snapshot snapshot = committed.snapshot();
         List<Change> unseen = new ArrayList<>();
         for (TableState.Pending pending : snapshot.state().pending()) {
             table.changes(pending.version() - 1, pending.version()).stream()
@@ -38,10 +38,19 @@ Snapshot snapshot = committed.snapshot();
                     .forEach(unseen::add);
         }
         List<DataFile> all = new Siblings(Publication.without(table.store(), snapshot.files(), unseen)).values();
-List<DataFile> files = loaded.shape(snapshot.state()).map(shape -> new DirectoryFilter(shape, filters)).map(directories -> all.stream().filter(file -> directories.mayMatch(file.directory())).toList()).orElse(List.of());
-// Counting all old files would cost a query on a few directories far more than its own reading.
-if (narrow.isEmpty() && files.size() == all.size()) { committed.requireWhole(files, loaded::spark); } else { committed.requireInPlace(files); }
-return new Snapshot(snapshot.state(), files);
+        List<DataFile> files = loaded.shape(snapshot.state())
+                .map(shape -> new DirectoryFilter(shape, filters))
+                .map(directories -> all.stream()
+                        .filter(file -> directories.mayMatch(file.directory()))
+                        .toList())
+                .orElse(List.of());
+        // Counting all old files would cost a query on a few directories far more than its own reading.
+        if (narrow.isEmpty() && files.size() == all.size()) {
+            committed.requireWhole(files, loaded::spark);
+        } else {
+            committed.requireInPlace(files);
+        }
+        return new Snapshot(snapshot.state(), files);
     }
 
     /** Lists only the top directories that can match. Empty if that saves nothing, or if a writer gets in between. */

@@ -1,11 +1,10 @@
 package io.varve.spark.source;
 
-import io.varve.table.Snapshot;
-import io.varve.spark.data.CommittedFiles;
 import io.varve.formats.Columns;
 import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
 import io.varve.spark.HadoopSettings;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableFrames;
@@ -13,6 +12,7 @@ import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
 import io.varve.table.DataFile;
+import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -111,9 +111,11 @@ final class LoadedTable {
     }
 
     /** Compares a listing with the log, unless the option {@code failOnDataLoss} accepts the files as they are. */
-CommittedFiles committed(Snapshot listed) { return CommittedFiles.forQuery(address, table, listed, StreamOptions.flag(options, "failOnDataLoss", true)); }
+    CommittedFiles committed(Snapshot listed) {
+        return CommittedFiles.forQuery(address, table, listed, StreamOptions.flag(options, "failOnDataLoss", true));
+    }
 
-/** All may be NULL, since a later schema may drop any of them. */
+    /** All may be NULL, since a later schema may drop any of them. */
     StructType columns() {
         return columns;
     }

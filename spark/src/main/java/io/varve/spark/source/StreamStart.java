@@ -1,10 +1,10 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.CommittedFiles;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.Siblings;
 import io.varve.table.DataFile;
@@ -56,8 +56,8 @@ record StreamStart(String table, long version, List<DataFile> files) {
         Table table = loaded.table();
         if (startingVersion == StreamOptions.SNAPSHOT) {
             CommittedFiles committed = loaded.committed(table.preview(""));
-Snapshot snapshot = committed.snapshot();
-committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
+            Snapshot snapshot = committed.snapshot();
+            committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
             long settled = snapshot.state().settledVersion();
             List<DataFile> files = Publication.without(
                     table.store(),
@@ -86,7 +86,11 @@ committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
                 .put("table", table)
                 .put("version", version);
         ArrayNode list = root.putArray("files");
-        files.forEach(file -> list.addArray().add(file.path()).add(file.bytes()).add(file.directory()).add(file.rows()));
+        files.forEach(file -> list.addArray()
+                .add(file.path())
+                .add(file.bytes())
+                .add(file.directory())
+                .add(file.rows()));
         Path unfinished = path.suffix("." + UUID.randomUUID() + ".tmp");
         try (OutputStream out = system.create(unfinished)) {
             out.write(JSON.writeValueAsBytes(root));
@@ -108,7 +112,8 @@ committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
                         file.required(0).asText(),
                         file.required(1).asLong(),
                         Instant.EPOCH,
-                        file.required(2).asText(), file.path(3).asLong(DataFile.UNCOUNTED)));
+                        file.required(2).asText(),
+                        file.path(3).asLong(DataFile.UNCOUNTED)));
             }
             return new StreamStart(
                     root.required("table").asText(), root.required("version").asLong(), files);

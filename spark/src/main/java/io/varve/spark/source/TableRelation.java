@@ -1,6 +1,5 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Snapshot;
 import java.util.List;
@@ -56,7 +55,7 @@ final class TableRelation extends ScannedRelation {
         // This also refuses a filter on a column whose type has changed: Spark asks for those columns too.
         List<String> names = table.namesIn(shape, columns);
         List<Slice> slices = snapshot.files().stream().map(Slice::whole).toList();
-SliceRows.Scan scan = new SliceRows.Scan(
+        SliceRows.Scan scan = new SliceRows.Scan(
                 shape,
                 names,
                 GroupFilters.of(shape.schema(), filters),
