@@ -3,9 +3,12 @@ package io.varve.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.embedded.Wait;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
@@ -70,6 +73,54 @@ class MovedOffsetsIT {
     }
 
     @Test
+    void aRecreatedTopicWithOlderRecordsIsLoadedWholeUnderANewSourceId() {
+        Topic topic = Topic.create("backfilled", 1);
+        try (Sink sink = loadAndStop(topic)) {
+            Wait.result(Rig.broker().admin().deleteTopics(List.of(topic.name())).all());
+            Wait.until(
+                    "the group to forget the topic", () -> sink.acknowledged().isEmpty());
+            Topic.create(topic.name(), 1);
+            sendBackdated(topic, 100, 160);
+            sink.api().resume(sink.name());
+            Wait.until(
+                    "the task to read the new topic",
+                    () -> Rig.workerLog().stream()
+                            .anyMatch(line -> line.contains("of backfilled-0, and will not acknowledge")));
+            sendBackdated(topic, 160, 220);
+            assertThat(sink.awaitFailure()).contains("backfilled-0", "source.id");
+
+            sink.api().put(sink.name(), sink.set("source.id", "second").config());
+
+            Wait.until("the task to run", () -> sink.api().failure(sink.name()).isEmpty());
+            sink.awaitNoLag();
+            sink.assertHolds(220);
+        }
+    }
+
+    @Test
+    void aRewindPassesARecordThatTheConverterFailsOn() {
+        Topic topic = Topic.create("garbage", 1);
+        topic.send(0, 100);
+        try (Sink sink = new Sink(topic, Lake.disk()).start()) {
+            sink.awaitNoLag();
+            try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
+                producer.send(new ProducerRecord<>(topic.name(), "garbage".getBytes(StandardCharsets.UTF_8)));
+                topic.send(producer, 100, 110);
+            }
+            sink.awaitFailure();
+
+            Launcher.Run rewind = new Launcher(Built.ROOT.resolve("varve"), Rig.folder("rewind"), Map.of())
+                    .run("rewind", sink.files().toString(), "--partition", "0", "--to-offset", "101");
+            assertThat(rewind.exitCode()).as("%s", rewind).isZero();
+            sink.api().call("POST", "/connectors/" + sink.name() + "/tasks/0/restart", null);
+
+            Wait.until("the task to run", () -> sink.api().failure(sink.name()).isEmpty());
+            sink.awaitNoLag();
+            sink.assertHolds(110);
+        }
+    }
+
+    @Test
     void recordsThatRetentionTookAreReportedAndPassedOver() {
         Topic topic = Topic.create("expired", 1);
         try (Sink sink = loadAndStop(topic)) {
@@ -93,6 +144,16 @@ class MovedOffsetsIT {
         sink.awaitNoLag();
         sink.api().stop(sink.name());
         return sink;
+    }
+
+    private static void sendBackdated(Topic topic, long first, long end) {
+        long anHourAgo = System.currentTimeMillis() - 3_600_000;
+        try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
+            for (long id = first; id < end; id++) {
+                var event = topic.event(id);
+                producer.send(new ProducerRecord<>(topic.name(), 0, anHourAgo, event.key(), event.value()));
+            }
+        }
     }
 
     private static void patch(Sink sink, long offset) {
