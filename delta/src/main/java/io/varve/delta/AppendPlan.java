@@ -21,7 +21,7 @@ record AppendPlan(DeltaTable table, Append append) implements FileCommit.Plan {
     @Override
     public EntryDraft draft(Version newest) {
         Features.checkUnconstrained(newest.head(), table.store().url());
-        return table.draft(newest, newest.carried().after(append, table.surroundings()), "STREAMING UPDATE")
+        return table.draft(newest, newest.carried().after(append, table.surroundings()), "STREAMING UPDATE", false)
                 .appends(append.spans())
                 .add(append.files(), true);
     }

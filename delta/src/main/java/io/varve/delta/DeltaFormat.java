@@ -21,7 +21,7 @@ public final class DeltaFormat implements TableFormat {
             List.of(),
             "Whether a column of a Delta table may widen: int to long, float to double, more decimal digits. The first"
                     + " widening turns on Delta's typeWidening feature, which every reader of the table must then"
-                    + " support. When false, a record that needs a wider column is refused.");
+                    + " support; delta-rs, and so Polars and pandas, do not. When false, a record that needs a wider column is refused.");
 
     private static final Setting CHECKPOINTS = new Setting(
             "delta.checkpoint.interval",

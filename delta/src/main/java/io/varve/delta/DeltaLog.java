@@ -1,8 +1,12 @@
 package io.varve.delta;
 
 import io.varve.table.Requests;
+import io.varve.table.Surroundings;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,35 +22,49 @@ import java.util.stream.LongStream;
 /**
  * Follows and extends a table's {@code _delta_log}.
  *
- * <p>Versions have no gaps, so the log is followed by asking for the next name until it is missing, with no listing. A
- * name is also missing once clean-up has deleted it, and a writer that took that for the end would commit where no
- * reader looks. Clean-up goes oldest first, so an end is believed only if the entry before it is then still there.
+ * <p>The log is followed by asking for the next name until it is missing. A name is also missing once clean-up has
+ * deleted it, or when the log is damaged, and a writer that took either for the end would commit in the middle of the
+ * log. So an end is believed only if a listing shows every entry from the last checkpoint up to it, and nothing later.
+ * An entry that is missing below the last checkpoint costs only history, and is reported when that is read.
  */
 final class DeltaLog {
     private static final int MAX_READ_AHEAD = 16;
 
+    private static final int VERSIONS_PER_LISTING_SECOND = 1_000;
+    private static final int MAX_LISTING_INTERVAL_SECONDS = 60;
+
     private final Store store;
     private final Executor requests;
+    private final Clock clock;
     private final AtomicReference<Head> known = new AtomicReference<>(Head.NOTHING);
+    private volatile long lastCheckpoint = -1;
+    private volatile Instant listedAt = Instant.EPOCH;
+    private volatile boolean reread;
 
-    DeltaLog(Store store, Executor requests) {
+    DeltaLog(Store store, Surroundings surroundings) {
         this.store = store;
-        this.requests = requests;
+        this.requests = surroundings.requests();
+        this.clock = surroundings.clock();
     }
 
     /** The newest version; {@link Head#NOTHING} if there is no log. */
     Head newest() {
         Head before = Objects.requireNonNull(known.get());
         Head head = follow(
-                before.version() < 0
-                        ? Checkpoint.hinted(store).map(this::headAt).orElse(before)
+                before.version() < 0 || reread
+                        ? Checkpoint.hinted(store).map(this::headAt).orElse(Head.NOTHING)
                         : before);
-        if (!isAnchored(head)) {
+        if (!isEnd(head)) {
             head = fromListing();
         }
-        if (before.version() >= 0
-                && (head.version() < before.version()
-                        || !head.metadata().path("id").equals(before.metadata().path("id")))) {
+        reread = false;
+        if (head.version() < before.version()) {
+            throw new TableException(store.url() + " was at version " + before.version() + ", and has since been"
+                    + " deleted or replaced: " + Entry.path(before.version()) + " is missing. Restore the log from a"
+                    + " copy or from the bucket's older versions. If the table was removed on purpose, restart its"
+                    + " writers.");
+        } else if (before.version() >= 0
+                && !head.metadata().path("id").equals(before.metadata().path("id"))) {
             throw new TableException(store.url() + " was at version " + before.version() + ", and has since been"
                     + " deleted or replaced. Stop its writers before deleting a table; restart them to go on.");
         }
@@ -57,6 +75,11 @@ final class DeltaLog {
         return head;
     }
 
+    /** Makes {@link #newest} read the log as a new process would, so that it meets any damage that has been seen. */
+    void rereadNextTime() {
+        reread = true;
+    }
+
     /** Notes a version that is known to be in the log. */
     void remember(Head head) {
         known.accumulateAndGet(head, (old, seen) -> seen.version() > old.version() ? seen : old);
@@ -64,7 +87,7 @@ final class DeltaLog {
 
     /** Takes back an entry whose name was free only because clean-up had passed it, and says whether it was one. */
     boolean deleteIfStray(long version) {
-        boolean stray = new LogFiles(store).newest() > version
+        boolean stray = LogFiles.from(store, version).newest() > version
                 && store.stat(Entry.path(version + 1)).isEmpty();
         if (stray) {
             store.delete(Entry.path(version));
@@ -73,7 +96,8 @@ final class DeltaLog {
     }
 
     Optional<Entry> entry(long version) {
-        return store.read(Entry.path(version)).map(content -> Entry.parse(version, content, store.url()));
+        return store.read(Entry.path(version))
+                .map(content -> EntryCheck.requireWhole(Entry.parse(version, content, store.url()), store.url()));
     }
 
     /**
@@ -107,7 +131,7 @@ final class DeltaLog {
     void replay(long version, Set<String> kinds, Consumer<Action> consumer) {
         Optional<Checkpoint> checkpoint = Checkpoint.hinted(store)
                 .filter(hinted -> hinted.version() <= version)
-                .or(() -> new LogFiles(store).checkpoint(version));
+                .or(() -> LogFiles.from(store, -1).checkpoint(version));
         Map<Object, Action> recent = new LinkedHashMap<>();
         long reached = read(checkpoint.map(Checkpoint::version).orElse(-1L), version, entry -> {
             for (Action action : entry.actions()) {
@@ -131,24 +155,56 @@ final class DeltaLog {
 
     private Head follow(Head start) {
         Head[] head = {start};
-        read(start.version(), Long.MAX_VALUE - 1, entry -> head[0] = head[0].after(entry));
+        read(start.version(), Long.MAX_VALUE - 1, entry -> {
+            Head next = head[0].after(entry);
+            EntryCheck.requireRows(entry, head[0], next, store.url());
+            head[0] = next;
+        });
         return head[0];
     }
 
-    private boolean isAnchored(Head head) {
-        return head.version() >= 0 && store.stat(Entry.path(head.version())).isPresent();
+    /** False also if another writer has just committed, or cleaned up. */
+    private boolean isEnd(Head head) {
+        long version = head.version();
+        if (version < 0) {
+            return false;
+        }
+        // HDFS and local disk list a whole directory, so a long log is listed less often.
+        Instant now = clock.instant();
+        long interval = Math.min(MAX_LISTING_INTERVAL_SECONDS, version / VERSIONS_PER_LISTING_SECOND);
+        if (Duration.between(listedAt, now).abs().toSeconds() < interval) {
+            return store.stat(Entry.path(version + 2)).isEmpty()
+                    && store.stat(Entry.path(version)).isPresent();
+        }
+        long from = lastCheckpoint;
+        LogFiles names = LogFiles.from(store, from);
+        long checkpoint = names.checkpoint(version).map(Checkpoint::version).orElse(-1L);
+        boolean whole = (checkpoint >= 0 || from < 0) && names.hasEntries(checkpoint + 1, version);
+        if (whole) {
+            lastCheckpoint = checkpoint;
+            listedAt = now;
+        }
+        return whole && (names.newest() == version || isGrowing(names, version));
+    }
+
+    /** Whether the later versions were committed after {@code version} was found to be the last. */
+    private boolean isGrowing(LogFiles names, long version) {
+        return names.newest() > version && names.hasEntries(version, names.newest());
     }
 
     private Head fromListing() {
-        LogFiles files = new LogFiles(store);
-        Head head = follow(files.checkpoint(Long.MAX_VALUE).map(this::headAt).orElse(Head.NOTHING));
-        if (head.version() < files.newest()) {
+        LogFiles names = LogFiles.from(store, -1);
+        Optional<Checkpoint> checkpoint = names.checkpoint(Long.MAX_VALUE);
+        lastCheckpoint = checkpoint.map(Checkpoint::version).orElse(-1L);
+        Head head = follow(checkpoint.map(this::headAt).orElse(Head.NOTHING));
+        if (head.version() < names.newest()) {
             throw missing(head.version() + 1);
         }
         return head;
     }
 
     private Head headAt(Checkpoint checkpoint) {
+        lastCheckpoint = checkpoint.version();
         List<Action> actions = new ArrayList<>();
         checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN), action -> {
             if (!action.is(Action.DOMAIN) || Head.isVarves(action)) {
@@ -163,6 +219,22 @@ final class DeltaLog {
         }
         // A checkpoint does not say which of the versions below it removed files.
         return new Head(head.version(), head.protocol(), head.metadata(), head.domain(), head.version(), time);
+    }
+
+    /** Says why an entry that a reader of the table's history asked for is not there. */
+    TableException gone(long version) {
+        LogFiles names = LogFiles.from(store, -1);
+        if (version < names.oldestEntry()) {
+            return new TableException("Version " + version + " of " + store.url() + " has been cleaned up."
+                    + " The table's delta.logRetentionDuration says how long versions are kept.");
+        }
+        return names.checkpoint(Long.MAX_VALUE)
+                .filter(checkpoint -> checkpoint.version() >= version)
+                .map(checkpoint -> new TableException(store.url() + "/" + Entry.path(version) + " is missing. The"
+                        + " checkpoint of version " + checkpoint.version() + " holds the table's state, so only its"
+                        + " history has a hole. Restore the entry, or move the log's files of the versions before "
+                        + version + " out of " + LogFiles.DIRECTORY + "/."))
+                .orElseGet(() -> missing(version));
     }
 
     private TableException missing(long version) {

@@ -88,12 +88,32 @@ final class DeltaSchema {
     static ObjectNode blank(String id, long time, Partitioning partitioning) {
         ObjectNode metadata = Json.object().put("id", id);
         metadata.putObject("format").put("provider", "parquet").putObject("options");
+        clearColumns(metadata, partitioning);
+        metadata.put("createdTime", time).putObject("configuration");
+        return metadata;
+    }
+
+    /** The same table with no columns, and these partition columns to come. */
+    static Head withoutColumns(Head head, Partitioning partitioning) {
+        ObjectNode metadata = head.metadata().deepCopy();
+        clearColumns(metadata, partitioning);
+        return new Head(head.version(), head.protocol(), metadata, null, -1, -1);
+    }
+
+    private static void clearColumns(ObjectNode metadata, Partitioning partitioning) {
         metadata.put("schemaString", Json.write(DeltaTypes.struct(Json.array(List.of()))));
         metadata.set(
                 "partitionColumns",
                 Json.array(partitioning.levels().stream().map(Level::name).toList()));
-        metadata.put("createdTime", time).putObject("configuration");
-        return metadata;
+    }
+
+    /** Whether {@code after} has every column of {@code before}, with the same type. */
+    static boolean onlyAddsColumns(Partitioning partitioning, @Nullable Schema before, @Nullable Schema after) {
+        try {
+            return check(partitioning, before, after, false).foreignColumns().isEmpty();
+        } catch (UserException changesAType) {
+            return false;
+        }
     }
 
     /**
@@ -101,12 +121,13 @@ final class DeltaSchema {
      *
      * @throws UserException if the table could not take it
      */
-    static void check(Partitioning partitioning, @Nullable Schema current, Schema merged, boolean widen) {
+    static DeltaSchema check(
+            Partitioning partitioning, @Nullable Schema current, @Nullable Schema merged, boolean widen) {
         ObjectNode schema = wanted(partitioning, current);
         keepWritten(schema);
         ObjectNode metadata = Json.object().put("schemaString", Json.write(schema));
         Head table = new Head(0, Features.initial(), metadata, null, -1, -1);
-        new DeltaSchema(table, partitioning, current, merged, widen);
+        return new DeltaSchema(table, partitioning, current, merged, widen);
     }
 
     private static void keepWritten(JsonNode type) {
@@ -219,7 +240,9 @@ final class DeltaSchema {
             throw refusal(
                     place.column(),
                     cause,
-                    "Set " + DeltaFormat.TYPE_WIDENING + "=true if all of its readers support type widening");
+                    "Cast it back with an SMT, or set " + DeltaFormat.TYPE_WIDENING + "=true. That turns on Delta's"
+                            + " typeWidening feature, after which delta-rs, the tools that read through it (Polars, pandas)"
+                            + " and every other engine without the feature can no longer read the table");
         }
         ObjectNode change = place.field()
                 .withObjectProperty("metadata")

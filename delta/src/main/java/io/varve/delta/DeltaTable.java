@@ -3,16 +3,20 @@ package io.varve.delta;
 import io.varve.table.Append;
 import io.varve.table.Change;
 import io.varve.table.Commit;
+import io.varve.table.FileNames;
 import io.varve.table.Layout;
+import io.varve.table.RequestedLayout;
 import io.varve.table.Requests;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
 import io.varve.table.StagedFile;
 import io.varve.table.Staging;
+import io.varve.table.StoredSchema;
 import io.varve.table.Surroundings;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.directory.CarriedState;
 import io.varve.table.layout.Partitioning;
@@ -41,6 +45,7 @@ final class DeltaTable implements Table {
     private final boolean widen;
     private final DeltaLog log;
     private final Upkeep upkeep;
+    private final RequestedLayout requested = new RequestedLayout();
 
     // Both only save work: any thread's value is as good as another's.
     private volatile @Nullable Version lastRead;
@@ -50,7 +55,7 @@ final class DeltaTable implements Table {
         this.store = store;
         this.surroundings = surroundings;
         this.widen = widen;
-        this.log = new DeltaLog(store, surroundings.requests());
+        this.log = new DeltaLog(store, surroundings);
         this.upkeep = new Upkeep(store, log, surroundings, checkpointInterval);
     }
 
@@ -86,20 +91,43 @@ final class DeltaTable implements Table {
                     + " which partition.by='" + layout.partitionBy() + "' does not give. Name each level.");
         }
         if (log.newest().version() < 0) {
+            refuseFilesOfLostLog();
             CarriedState first = CarriedState.first(layout, surroundings);
             Head blank =
                     new Head(-1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
-            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE")
+            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE", false)
                     .build(newId());
             store.create(Entry.path(0), entry.content());
         }
-        TableState state = newest().state();
-        state.layout().requireSame(layout, store.url());
-        return state;
+        Version newest = newest();
+        while (requested.replaces(newest.state(), layout)
+                && files(newest.head().version()).isEmpty()) {
+            CarriedState next = newest.carried().withLayout(layout, surroundings);
+            newest = offer(newest, draft(newest, next, "REPLACE TABLE", true)).orElseGet(this::newest);
+        }
+        return requested.grant(newest.state(), layout, store.url());
+    }
+
+    /** A new log would hide the files that the lost one named, and VACUUM would then delete them. */
+    private void refuseFilesOfLostLog() {
+        Optional<String> orphan = store.list("").stream()
+                .map(Store.Entry::path)
+                .filter(path ->
+                        FileNames.isData(path) && FileNames.isOurs(path) && !Tables.isInNestedTable(store, path))
+                .findFirst();
+        // Another task may have started the log, and written that file, just now.
+        if (orphan.isPresent() && log.newest().version() < 0) {
+            throw new TableException(
+                    store.url() + " has data files of Varve's, such as " + orphan.get() + ", but its"
+                            + " log is missing. A new log would hide their rows. Restore " + LogFiles.DIRECTORY
+                            + "/ from a"
+                            + " copy or from the bucket's older versions, or move the files elsewhere to start an empty table.");
+        }
     }
 
     @Override
     public void checkSchema(@Nullable Schema current, Schema merged) {
+        StoredSchema.textOf(merged);
         Version known = lastRead;
         DeltaSchema.check(
                 known == null ? Partitioning.parse("", "UTC") : known.partitioning(),
@@ -114,7 +142,7 @@ final class DeltaTable implements Table {
         while (true) {
             long startedAt = now();
             Version newest = newest();
-            Update update = plan.apply(newest.state());
+            Update update = plan.apply(requested.require(newest.state(), store.url()));
             if (!newest.carried().isChangedBy(update, surroundings)) {
                 return newest.state();
             }
@@ -172,20 +200,15 @@ final class DeltaTable implements Table {
                 end,
                 entry -> Readings.change(entry, store.url()).ifPresent(changes::add));
         if (reached < end) {
-            throw new TableException("Version " + (reached + 1) + " of " + store.url() + " has been cleaned up."
-                    + " The table's delta.logRetentionDuration says how long versions are kept.");
+            throw log.gone(reached + 1);
         }
         return changes;
     }
 
     @Override
     public long oldestVersion() {
-        return new LogFiles(store)
-                .files().stream()
-                        .filter(LogFiles.File::isEntry)
-                        .mapToLong(LogFiles.File::version)
-                        .min()
-                        .orElse(0);
+        long oldest = LogFiles.from(store, -1).oldestEntry();
+        return oldest == Long.MAX_VALUE ? 0 : oldest;
     }
 
     @Override
@@ -223,14 +246,21 @@ final class DeltaTable implements Table {
         return live.adds();
     }
 
-    EntryDraft draft(Version base, CarriedState next, String operation) {
-        return new EntryDraft(store.url(), base, next, operation, widen);
+    RequestedLayout requestedLayout() {
+        return requested;
+    }
+
+    EntryDraft draft(Version base, CarriedState next, String operation, boolean emptied) {
+        return new EntryDraft(store.url(), base, next, operation, widen, emptied);
     }
 
     /** Offers an entry that touches no file; empty if its version is taken. */
     Optional<Version> offer(Version base, Update update) {
-        Entry entry = draft(base, base.carried().after(update, surroundings), "UPDATE STATE")
-                .build(newId());
+        return offer(base, draft(base, base.carried().after(update, surroundings), "UPDATE STATE", false));
+    }
+
+    private Optional<Version> offer(Version base, EntryDraft draft) {
+        Entry entry = draft.build(newId());
         String path = Entry.path(entry.version());
         byte[] content = entry.content();
         boolean ours = store.create(path, content)

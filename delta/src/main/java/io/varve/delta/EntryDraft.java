@@ -9,18 +9,23 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.directory.CarriedState;
 import io.varve.table.layout.Level;
+import io.varve.table.layout.Partitioning;
 import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.avro.Schema;
 
 /** The entry that follows a version, while it is put together. */
 final class EntryDraft {
     /** The member of {@code commitInfo} that says which records an append loaded. */
     static final String SPANS = "varve";
 
+    static final String ENGINE = "Varve";
+
     private final Version base;
     private final CarriedState next;
+    private final Partitioning partitioning;
     private final DeltaSchema schema;
     private final Head head;
     private final long time;
@@ -31,21 +36,29 @@ final class EntryDraft {
      * Starts an entry that leads to the state {@code next}.
      *
      * @param operation as {@code DESCRIBE HISTORY} shows it
+     * @param emptied whether the table keeps none of its files, so that its columns may change in any way
      */
-    EntryDraft(String url, Version base, CarriedState next, String operation, boolean widen) {
+    EntryDraft(String url, Version base, CarriedState next, String operation, boolean widen, boolean emptied) {
         this.base = base;
         this.next = next;
         Head before = base.head();
         Features.checkWritable(before, url);
         TableState state = next.state();
+        boolean sameLayout = state.layout().equals(base.state().layout());
+        partitioning = sameLayout ? base.partitioning() : Partitioning.of(state.layout());
         try {
-            schema = new DeltaSchema(before, base.partitioning(), base.state().schema(), state.schema(), widen);
+            Schema current = base.state().schema();
+            boolean afresh =
+                    emptied && (!sameLayout || !DeltaSchema.onlyAddsColumns(partitioning, current, state.schema()));
+            schema = afresh
+                    ? new DeltaSchema(
+                            DeltaSchema.withoutColumns(before, partitioning), partitioning, null, state.schema(), false)
+                    : new DeltaSchema(before, partitioning, current, state.schema(), widen);
         } catch (UserException e) {
             throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
         }
         head = new Head(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
-        List<String> levels =
-                base.partitioning().levels().stream().map(Level::name).toList();
+        List<String> levels = partitioning.levels().stream().map(Level::name).toList();
         if (!head.partitionColumns().equals(levels)) {
             throw new TableException(url + " is now partitioned by " + head.partitionColumns() + ", where Varve's"
                     + " files have " + levels + ". RESTORE the version before that change, or write to another table.");
@@ -56,7 +69,7 @@ final class EntryDraft {
             info.put("inCommitTimestamp", Math.max(time, before.inCommitTimestamp() + 1));
         }
         info.put("timestamp", time).put("operation", operation).putObject("operationParameters");
-        info.put("userName", state.author()).put("engineInfo", "Varve").put("isBlindAppend", false);
+        info.put("userName", state.author()).put("engineInfo", ENGINE).put("isBlindAppend", false);
     }
 
     List<String> foreignColumns() {
@@ -71,7 +84,7 @@ final class EntryDraft {
 
     /** Without {@code dataChange}, streaming readers skip the files. */
     EntryDraft add(List<StagedFile> added, boolean dataChange) {
-        PartitionColumns partitions = new PartitionColumns(base.partitioning(), head.schema());
+        PartitionColumns partitions = new PartitionColumns(partitioning, head.schema());
         Statistics statistics = new Statistics(
                 next.state().schema(), head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
         for (StagedFile file : added) {
@@ -107,6 +120,7 @@ final class EntryDraft {
         actions.add(new Action(
                 Action.DOMAIN, domain.put("configuration", next.text()).put("removed", false)));
         actions.addAll(files);
+        info.put(EntryCheck.ACTION_COUNT, actions.size());
         return new Entry(head.version(), actions);
     }
 }

@@ -15,6 +15,7 @@ final class Features {
     static final String TYPE_WIDENING = "typeWidening";
 
     private static final String DOMAIN_METADATA = "domainMetadata";
+    private static final String CHECKPOINT_PROTECTION = "checkpointProtection";
 
     private static final Set<String> READABLE = Set.of(
             COLUMN_MAPPING, TIMESTAMP_NTZ, TYPE_WIDENING, "deletionVectors", "v2Checkpoint", "vacuumProtocolCheck");
@@ -22,6 +23,7 @@ final class Features {
     // Those from invariants on ask for SQL to be run on each row, so they are accepted only while nothing uses them.
     private static final Set<String> WRITABLE = Set.of(
             DOMAIN_METADATA,
+            CHECKPOINT_PROTECTION,
             "appendOnly",
             "changeDataFeed",
             "inCommitTimestamp",
@@ -58,6 +60,11 @@ final class Features {
         ObjectNode raised = Json.object().put("minReaderVersion", 3).put("minWriterVersion", 7);
         raised.set("readerFeatures", Json.array(readers));
         return raised.set("writerFeatures", Json.array(writers));
+    }
+
+    /** Spark adds this feature when it drops another. A writer that never cleans up the log meets all of its rules. */
+    static boolean protectsCheckpoints(Head head) {
+        return Json.strings(head.protocol().path("writerFeatures")).contains(CHECKPOINT_PROTECTION);
     }
 
     static void checkReadable(Head head, String url) {
@@ -111,7 +118,8 @@ final class Features {
 
     private static TableException unknown(String url, String feature) {
         return new TableException(url + " uses the Delta feature " + feature + ", which Varve does not support."
-                + " Remove it with ALTER TABLE ... DROP FEATURE " + feature + ".");
+                + " Remove it with ALTER TABLE ... DROP FEATURE " + feature
+                + " if Spark can drop it, and otherwise write to another table.");
     }
 
     private static TableException constrained(String url, String rule, String remedy) {

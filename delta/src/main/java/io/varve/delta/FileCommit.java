@@ -3,6 +3,7 @@ package io.varve.delta;
 import io.varve.table.Commit;
 import io.varve.table.Requests;
 import io.varve.table.StagedFile;
+import io.varve.table.TableException;
 import io.varve.table.Update;
 import io.varve.table.directory.CarriedState;
 import io.varve.table.store.Store;
@@ -50,6 +51,7 @@ final class FileCommit implements Commit {
     private @Nullable Version inDoubt;
 
     private @Nullable Outcome outcome;
+    private @Nullable TableException refusal;
 
     FileCommit(DeltaTable table, Plan plan) {
         this.table = table;
@@ -60,6 +62,21 @@ final class FileCommit implements Commit {
 
     @Override
     public Outcome attempt() {
+        if (refusal != null) {
+            throw refusal;
+        }
+        try {
+            return decide();
+        } catch (TableException e) {
+            if (inDoubt == null) {
+                refusal = e;
+                table.discard(plan.files());
+            }
+            throw e;
+        }
+    }
+
+    private Outcome decide() {
         LongConsumer backoff = CarriedState.backoff(table.surroundings());
         while (outcome == null) {
             long startedAt = table.now();
@@ -84,7 +101,10 @@ final class FileCommit implements Commit {
             inDoubt = null;
         }
 
-        Optional<String> conflict = plan.conflict(newest).or(this::vacuumedFile);
+        Optional<String> conflict = table.requestedLayout()
+                .conflict(newest.state().layout())
+                .or(() -> plan.conflict(newest))
+                .or(this::vacuumedFile);
         if (conflict.isPresent() && inDoubt == null) {
             return new Lost(conflict.get(), newest.state());
         } else if (conflict.isPresent()) {

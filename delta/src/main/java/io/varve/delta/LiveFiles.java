@@ -30,7 +30,11 @@ record LiveFiles(long version, Map<String, Action> adds) {
         entry.all(Action.ADD).forEach(add -> keep(add, files));
     }
 
+    /** Of a file's statistics only the count of rows is kept, since the rest is most of an action. */
     private static void keep(Action add, Map<String, Action> files) {
-        files.put(add.path(), new Action(Action.ADD, add.body().deepCopy().without("stats")));
+        long rows = Readings.rows(add, "The statistics of " + add.path());
+        files.put(
+                add.path(),
+                new Action(Action.ADD, add.body().deepCopy().put("stats", "{\"numRecords\":" + rows + "}")));
     }
 }

@@ -1,9 +1,8 @@
 package io.varve.delta;
 
 import io.varve.table.store.Store;
-import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -12,24 +11,29 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A listing of the log. It takes longer as the log grows, so it is kept off the path of a commit. */
+/** A listing of the log, or of its newer part. */
 final class LogFiles {
     static final String DIRECTORY = "_delta_log";
 
-    private static final Pattern NAME = Pattern.compile(DIRECTORY + "/(0\\d{19})\\.([^/]+)");
+    private static final Pattern NAME = Pattern.compile("(0\\d{19})\\.([^/]+)");
     private static final Pattern WHOLE = Pattern.compile("checkpoint\\.(parquet|[0-9a-f-]{36}\\.(json|parquet))");
     private static final Pattern PART = Pattern.compile("checkpoint\\.\\d{10}\\.(\\d{10})\\.parquet");
 
     private final List<File> files = new ArrayList<>();
 
-    LogFiles(Store store) {
-        for (Store.Entry entry : store.list(DIRECTORY)) {
-            Matcher name = NAME.matcher(entry.path());
-            if (name.matches()) {
-                files.add(new File(entry.path(), Long.parseLong(name.group(1)), name.group(2), entry.modified()));
+    /** {@code names} are relative to the log's directory. */
+    LogFiles(Collection<String> names) {
+        for (String name : names.stream().sorted().toList()) {
+            Matcher parts = NAME.matcher(name);
+            if (parts.matches()) {
+                files.add(new File(name, Long.parseLong(parts.group(1)), parts.group(2)));
             }
         }
-        files.sort(Comparator.comparing(File::path));
+    }
+
+    /** Lists the files of {@code version} and later ones; all, if it is negative. */
+    static LogFiles from(Store store, long version) {
+        return new LogFiles(store.namesAfter(DIRECTORY, String.format(Locale.ROOT, "%020d", Math.max(0, version))));
     }
 
     static String path(long version, String suffix) {
@@ -41,13 +45,26 @@ final class LogFiles {
         return files;
     }
 
-    /** The newest entry's version, or -1. */
+    /** The newest version that any file shows to have been committed, or -1. */
     long newest() {
+        return files.isEmpty() ? -1 : files.get(files.size() - 1).version();
+    }
+
+    /** The oldest entry's version, or {@code Long.MAX_VALUE}. */
+    long oldestEntry() {
         return files.stream()
                 .filter(File::isEntry)
                 .mapToLong(File::version)
-                .max()
-                .orElse(-1);
+                .findFirst()
+                .orElse(Long.MAX_VALUE);
+    }
+
+    /** Whether every version from {@code first} to {@code last}, inclusive, has its entry. */
+    boolean hasEntries(long first, long last) {
+        return files.stream()
+                        .filter(file -> file.isEntry() && file.version() >= first && file.version() <= last)
+                        .count()
+                == last - first + 1;
     }
 
     /** The newest checkpoint at or below a version that has all of its parts. */
@@ -57,6 +74,8 @@ final class LogFiles {
         for (File file : files) {
             if (file.version() > atMost) {
                 break;
+            } else if (file.isEntry()) {
+                continue;
             }
             Matcher part = PART.matcher(file.suffix());
             if (WHOLE.matcher(file.suffix()).matches()) {
@@ -72,7 +91,11 @@ final class LogFiles {
         return Optional.ofNullable(newest);
     }
 
-    record File(String path, long version, String suffix, Instant modified) {
+    record File(String name, long version, String suffix) {
+        String path() {
+            return DIRECTORY + "/" + name;
+        }
+
         boolean isEntry() {
             return suffix.equals("json");
         }

@@ -32,7 +32,7 @@ final class Readings {
                 JsonNode body = add.body();
                 Instant modified =
                         Instant.ofEpochMilli(body.path("modificationTime").asLong());
-                files.add(new DataFile(add.path(), body.path("size").asLong(), modified, place));
+                files.add(new DataFile(add.path(), body.path("size").asLong(), modified, place, rows(add, url)));
             }
         }
         return files;
@@ -53,13 +53,19 @@ final class Readings {
         List<StagedFile> added = new ArrayList<>();
         for (Action add : adds) {
             checkPlain(add, url);
-            JsonNode stats = Json.parse(add.body().path("stats").asText("{}"), place);
-            long rows = stats.path("numRecords").asLong(TableState.UNCOUNTED);
-            added.add(new StagedFile(add.path(), rows, add.body().path("size").asLong(), "", List.of()));
+            added.add(new StagedFile(
+                    add.path(), rows(add, place), add.body().path("size").asLong(), "", List.of()));
         }
         Instant time = Instant.ofEpochMilli(info.path("timestamp").asLong());
         List<String> removed = removes.stream().map(Action::path).toList();
         return Optional.of(new Change(entry.version(), time, kind(entry), spans, added, removed));
+    }
+
+    /** The rows that an add action's statistics count, or {@link TableState#UNCOUNTED}. */
+    static long rows(Action add, String place) {
+        return Json.parse(add.body().path("stats").asText("{}"), place)
+                .path("numRecords")
+                .asLong(TableState.UNCOUNTED);
     }
 
     private static Change.Kind kind(Entry entry) {

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 
 /** Swaps files in one entry, if each input is still in the table with all of its rows. */
 record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan {
@@ -43,8 +44,15 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
             throw new TableException(url + " has delta.appendOnly=true, so its rows cannot be changed or removed."
                     + " Lift that with ALTER TABLE ... UNSET TBLPROPERTIES ('delta.appendOnly').");
         }
+        boolean emptied = dataChange
+                && rewrite.update().schema() != null
+                && Set.copyOf(rewrite.inputs())
+                        .containsAll(table.files(newest.head().version()).keySet());
         EntryDraft draft = table.draft(
-                newest, newest.carried().after(rewrite, table.surroundings()), dataChange ? "WRITE" : "OPTIMIZE");
+                newest,
+                newest.carried().after(rewrite, table.surroundings()),
+                dataChange ? "WRITE" : "OPTIMIZE",
+                emptied);
         if (!rewrite.inputs().isEmpty() && !draft.foreignColumns().isEmpty()) {
             throw new TableException("Another writer added or widened the columns " + draft.foreignColumns() + " of "
                     + url + ", and Varve's files would lose their values. Use Spark's OPTIMIZE and DELETE on it.");

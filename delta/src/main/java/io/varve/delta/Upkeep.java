@@ -3,9 +3,12 @@ package io.varve.delta;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.table.Surroundings;
+import io.varve.table.TableException;
+import io.varve.table.Tables;
 import io.varve.table.store.Store;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -52,7 +55,9 @@ final class Upkeep {
 
     void run(Head head) {
         Features.checkWritable(head, store.url());
-        LogFiles files = new LogFiles(store);
+        Map<String, Instant> modified = new HashMap<>();
+        store.child(LogFiles.DIRECTORY).list("").forEach(file -> modified.put(file.path(), file.modified()));
+        LogFiles files = new LogFiles(modified.keySet());
         if (head.version()
                         - files.checkpoint(Long.MAX_VALUE)
                                 .map(Checkpoint::version)
@@ -60,12 +65,13 @@ final class Upkeep {
                 >= interval(head)) {
             checkpoint(head);
         }
-        if (Boolean.parseBoolean(head.property("delta.enableExpiredLogCleanup", "true"))) {
-            cleanUp(files, cutOff(head, "delta.logRetentionDuration", "30 days"));
+        if (Boolean.parseBoolean(head.property("delta.enableExpiredLogCleanup", "true"))
+                && !Features.protectsCheckpoints(head)) {
+            cleanUp(files, modified, cutOff(head, "delta.logRetentionDuration", "30 days"));
         }
         Instant abandoned = surroundings.clock().instant().minus(ABANDONED_UPLOAD);
         for (Store.Staged upload : store.staged()) {
-            if (upload.started().isBefore(abandoned)) {
+            if (upload.started().isBefore(abandoned) && !Tables.isInNestedTable(store, upload.path())) {
                 store.abort(upload.path(), upload.id());
             }
         }
@@ -85,8 +91,14 @@ final class Upkeep {
             return;
         }
         Instant expired = cutOff(head, "delta.deletedFileRetentionDuration", "1 week");
-        long actions = CheckpointWriter.write(
-                store, log, head, expired, surroundings.clock().millis());
+        long actions;
+        try {
+            actions = CheckpointWriter.write(
+                    store, log, head, expired, surroundings.clock().millis());
+        } catch (TableException damage) {
+            log.rereadNextTime();
+            throw damage;
+        }
         if (Checkpoint.hinted(store)
                 .filter(last -> last.version() >= head.version())
                 .isEmpty()) {
@@ -101,10 +113,10 @@ final class Upkeep {
     }
 
     /** Deletes strictly oldest first, which {@link DeltaLog} relies on, up to a checkpoint that is old enough. */
-    private void cleanUp(LogFiles files, Instant cutOff) {
+    private void cleanUp(LogFiles files, Map<String, Instant> modified, Instant cutOff) {
         long expired = files.files().stream()
                 .filter(LogFiles.File::isEntry)
-                .takeWhile(entry -> entry.modified().isBefore(cutOff))
+                .takeWhile(entry -> modified.getOrDefault(entry.name(), cutOff).isBefore(cutOff))
                 .mapToLong(LogFiles.File::version)
                 .max()
                 .orElse(-1);

@@ -23,7 +23,14 @@ record Version(Head head, CarriedState carried, Partitioning partitioning) {
         CarriedState carried = CarriedState.read(place, domain, earlier == null ? null : earlier.carried)
                 .at(head.version(), head.lastRemoval());
         return new Version(
-                head, carried, earlier == null ? Partitioning.of(carried.state().layout()) : earlier.partitioning);
+                head,
+                carried,
+                earlier != null
+                                && earlier.state()
+                                        .layout()
+                                        .equals(carried.state().layout())
+                        ? earlier.partitioning
+                        : Partitioning.of(carried.state().layout()));
     }
 
     TableState state() {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.formats.FileFormat;
+import io.varve.formats.SchemaMerge;
 import io.varve.table.Append;
 import io.varve.table.Change;
 import io.varve.table.Commit;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.apache.avro.Schema;
 import org.junit.jupiter.api.Test;
 
 class CommitTest extends Fixture {
@@ -39,7 +41,7 @@ class CommitTest extends Fixture {
         assertThat(found.format()).isEqualTo("delta");
         assertThat(found.state()).contains(written);
         assertThat(written.rows()).isEqualTo(3);
-        assertThat(found.snapshot("").files()).hasSize(2);
+        assertThat(found.snapshot("").files()).extracting(DataFile::rows).containsExactlyInAnyOrder(2L, 1L);
         assertThat(found.changes(-1, Long.MAX_VALUE))
                 .flatExtracting(change -> change.spans().values())
                 .extracting("nextOffset")
@@ -132,7 +134,7 @@ class CommitTest extends Fixture {
             Append append = counted.append(counted.stage("", IDS, "{'id':1}"));
             requests.clear();
             table.append(append).attempt();
-            assertThat(requests).containsExactly("read", "stat", "create");
+            assertThat(requests).containsExactly("read", "list", "create");
         }
     }
 
@@ -174,11 +176,44 @@ class CommitTest extends Fixture {
 
     @Test
     void otherLayoutsAreRefused() {
+        feeder.feed("", IDS, "{'id':1}");
         assertThatThrownBy(() -> open().create(new Layout("parquet", "id", "UTC")))
                 .isInstanceOf(TableException.class)
                 .hasMessageContaining("cannot mix layouts");
         assertThatThrownBy(() -> open().create(new Layout("avro", "", "UTC")))
                 .hasMessageContaining("file.format=parquet");
+    }
+
+    @Test
+    void aTableThatNeverHadARowTakesANewLayout() {
+        Append stale = feeder.append(feeder.stage("", IDS, "{'id':1}"));
+        Feeder renewed = new Feeder(open(), "day=date($timestamp)");
+
+        assertThat(feeder.table().append(stale).attempt()).isInstanceOf(Commit.Lost.class);
+        assertThatThrownBy(() -> new Feeder(feeder.table(), "")).hasMessageContaining("cannot mix layouts");
+        renewed.feed("day=2026-12-25", IDS, "{'id':1}");
+        assertThat(head().partitionColumns()).containsExactly("day");
+        assertThat(open().snapshot("day=2026-12-25").files()).hasSize(1);
+    }
+
+    @Test
+    void aRewriteOfAllFilesMayDropAndWidenColumnsWithNoFeature() {
+        feeder.feed("", Feeder.schema(Feeder.field("id", "int"), Feeder.field("secret", "int")), "{'id':1,'secret':2}");
+        Schema wide = SchemaMerge.withIds(Feeder.schema(Feeder.field("id", "long")));
+        Snapshot all = open().snapshot("");
+        StagedFile refused = feeder.stage("", IDS, "{'id':1}");
+        Update update = Update.ofSchema(wide, List.of());
+
+        Commit partial = open().rewrite(new Rewrite(0, List.of(), List.of(refused), false, Map.of(), update));
+        assertThatThrownBy(partial::attempt).hasMessageContainingAll("delta.type.widening", "delta-rs");
+        assertThat(store.stat(refused.path())).isEmpty();
+
+        List<String> inputs = all.files().stream().map(DataFile::path).toList();
+        assertThat(open().rewrite(new Rewrite(0, inputs, List.of(), false, Map.of(), update))
+                        .attempt())
+                .isInstanceOf(Commit.Landed.class);
+        assertThat(head().schema().get("fields")).singleElement().asString().contains("\"id\"", "\"long\"");
+        assertThat(head().protocol()).isEqualTo(Features.initial());
     }
 
     private Rewrite compaction() {

@@ -60,11 +60,11 @@ abstract class Fixture {
     }
 
     Head head() {
-        return new DeltaLog(store, Runnable::run).newest();
+        return new DeltaLog(store, Feeder.SYSTEM).newest();
     }
 
     Entry lastEntry() {
-        return new DeltaLog(store, Runnable::run).entry(head().version()).orElseThrow();
+        return new DeltaLog(store, Feeder.SYSTEM).entry(head().version()).orElseThrow();
     }
 
     /** Commits as another engine. A single quote stands for a double one. */

@@ -9,9 +9,12 @@ import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.Tables;
+import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -125,6 +128,27 @@ class LogTest extends Fixture {
 
         assertThat(open().snapshot("").files()).hasSize(1);
         assertThatThrownBy(() -> feed(1)).isInstanceOf(TableException.class).hasMessageContaining("rowTracking");
+    }
+
+    @Test
+    void checkpointProtectionStopsOnlyCleanUp() {
+        foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':7,"
+                + "'writerFeatures':['domainMetadata','checkpointProtection']}}");
+        feed(12);
+        pass(Duration.ofDays(31));
+        open().housekeep();
+        assertThat(open().oldestVersion()).isZero();
+        assertThat(open().snapshot("").files()).hasSize(12);
+    }
+
+    @Test
+    void theUploadsOfANestedTableAreLeftAlone() {
+        Table inner = Tables.open(store.child("inner"), "directory", Map.of(), Feeder.SYSTEM);
+        String pending = new Feeder(inner, "").stage("", IDS, "{'id':1}").path();
+        store.upload("abandoned.parquet").finish();
+        pass(Duration.ofDays(8));
+        open().housekeep();
+        assertThat(store.staged()).extracting(Store.Staged::path).containsExactly("inner/" + pending);
     }
 
     @Test

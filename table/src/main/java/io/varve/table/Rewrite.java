@@ -12,7 +12,8 @@ import java.util.TreeMap;
  * @param readVersion the version of the {@link Snapshot} that the inputs come from
  * @param sameRows whether the outputs hold exactly the inputs' rows, so that a streaming reader skips them
  * @param requires table properties that must have these values; an empty value means absent
- * @param update applied in the same entry
+ * @param update applied in the same entry; if the inputs are all of the table's files and the rows change, its schema
+ *     may drop columns and change their types
  * @param inputRows how many rows each input holds; without them, a table loses its count unless the rows are the same
  * @param inOrder whether the outputs, one after another, hold the rows in the order of the inputs
  */

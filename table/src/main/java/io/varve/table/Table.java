@@ -35,9 +35,11 @@ public interface Table {
     Optional<TableState> state();
 
     /**
-     * Starts the log unless there is one, and returns the newest state.
+     * Starts the log unless there is one, and returns the newest state. A table that never had a row takes the layout
+     * in place of its own. From then on this object commits nothing while the table has any other layout.
      *
-     * @throws TableException if the table has another layout
+     * @throws TableException if the table has another layout and has had rows, or if another writer has changed the
+     *     layout since this object first asked for it
      */
     TableState create(Layout layout);
 
@@ -48,7 +50,9 @@ public interface Table {
      * @param current the table schema that rows were merged into, or null if there is none yet
      * @throws UserException naming the column, the cause and the remedy
      */
-    default void checkSchema(@Nullable Schema current, Schema merged) {}
+    default void checkSchema(@Nullable Schema current, Schema merged) {
+        StoredSchema.textOf(merged);
+    }
 
     /**
      * Changes the schema, offsets or properties. {@code plan} is asked again, with the newer state, whenever another

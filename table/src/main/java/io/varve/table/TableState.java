@@ -40,6 +40,11 @@ public record TableState(
         return pending.isEmpty() ? version : pending.get(0).version() - 1;
     }
 
+    /** Whether no commit of Varve's has added a row, and no other sink's files were adopted. */
+    public boolean neverHadRows() {
+        return rows == 0 && lastRemoval < 0 && pending.isEmpty() && !properties.containsKey(ADOPTED_AT);
+    }
+
     public Progress progress(SourcePartition source) {
         return sources.getOrDefault(source, Progress.UNKNOWN);
     }

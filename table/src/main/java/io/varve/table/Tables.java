@@ -60,6 +60,17 @@ public final class Tables {
         }
     }
 
+    /** Whether a path below a table's directory belongs to another table, of any format, that lies inside it. */
+    public static boolean isInNestedTable(Store table, String path) {
+        for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
+            Store inner = table.child(path.substring(0, slash));
+            if (FORMATS.stream().anyMatch(format -> format.isIn(inner))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Opens the table in a directory, in whichever format it has; empty if there is no log. */
     public static Optional<Table> find(Store directory, Map<String, String> settings, Surroundings surroundings) {
         return FORMATS.stream()

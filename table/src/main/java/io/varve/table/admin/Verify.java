@@ -77,6 +77,8 @@ public final class Verify {
 
     private Report report(Clock clock) {
         TableState state = snapshot.state();
+        // The id is in the log's first entry, which no other step reads.
+        table.id();
         for (Unpublished version : Unpublished.of(table, state, clock.instant())) {
             version.change().added().forEach(file -> unpublished.add(file.path()));
             Kind kind = version.stuck() ? Kind.STUCK_VERSION : Kind.PENDING_VERSION;
@@ -108,16 +110,17 @@ public final class Verify {
             } else if (size != bytes) {
                 fault(Kind.WRONG_SIZE, file.path(), "has " + size + " bytes, where " + bytes + " were written.");
             } else {
-                read(file, expected == null ? OptionalLong.empty() : OptionalLong.of(expected.rows()));
+                read(file, expected == null ? file.rows() : expected.rows());
             }
         }
         logged.keySet().forEach(this::absent);
-        if (countedAll && state.rows() != TableState.UNCOUNTED && rows != state.rows() && oldest > 1) {
+        if (countedAll && state.rows() != TableState.UNCOUNTED && rows != state.rows()) {
             findings.add(new Finding(
                     Kind.WRONG_ROW_COUNT,
                     table.store().url(),
                     "The files of " + table.store().url() + " hold " + rows + " rows, where " + state.rows()
-                            + " were committed. A file older than the log was removed, added or changed."));
+                            + " were committed. A log entry was cut short, or a file older than the log"
+                            + " was removed, added or changed."));
         }
         return new Report(snapshot, List.copyOf(findings), beyondLog, replaced);
     }
@@ -128,17 +131,25 @@ public final class Verify {
             fault(
                     Kind.UNCOMMITTED_FILE,
                     file.path(),
-                    "was removed by version " + version + ", but is back. Delete it.");
+                    "was removed by version " + version + ", but is back. Move it out of the table, and keep"
+                            + " it until `varve verify` finds no fault.");
         } else if (!FileNames.isOurs(file.path())) {
             findings.add(new Finding(Kind.FOREIGN_FILE, file.path(), file.path() + " was not written by Varve."));
-        } else if (FileNames.timeOf(file.path()).orElse(file.modified()).isAfter(logStart)) {
-            fault(Kind.UNCOMMITTED_FILE, file.path(), "is in no commit. If it is a copy, delete it.");
+        } else if (file.rows() == DataFile.UNCOUNTED
+                && FileNames.timeOf(file.path()).orElse(file.modified()).isAfter(logStart)) {
+            fault(
+                    Kind.UNCOMMITTED_FILE,
+                    file.path(),
+                    "is in no commit: it was copied in, or the log has lost"
+                            + " the entry that added it. It may hold the only copy of its rows, so keep it. Restore the log from a"
+                            + " backup, or put `kept-` before the file's name to keep it in the table as another writer's file."
+                            + " Move it out of the table only if you know that its rows are in other files.");
         } else {
             beyondLog++;
         }
     }
 
-    private void read(DataFile file, OptionalLong expected) {
+    private void read(DataFile file, long expected) {
         OptionalLong found;
         try {
             found = contents.read(snapshot.state(), file);
@@ -157,12 +168,12 @@ public final class Verify {
         }
         if (found.isEmpty()) {
             countedAll = false;
-        } else if (expected.orElse(-1) >= 0 && !found.equals(expected)) {
+        } else if (expected != DataFile.UNCOUNTED && found.getAsLong() != expected) {
             fault(
                     Kind.WRONG_ROW_COUNT,
                     file.path(),
-                    "has " + found.getAsLong() + " rows, where " + expected.getAsLong() + " were written.");
-        } else if (expected.isPresent() || FileNames.isOurs(file.path())) {
+                    "has " + found.getAsLong() + " rows, where " + expected + " were written.");
+        } else if (FileNames.isOurs(file.path())) {
             rows += FileNames.isSibling(file.path()) ? 0 : found.getAsLong();
         }
     }

@@ -8,6 +8,7 @@ import io.varve.table.Layout;
 import io.varve.table.Rewrite;
 import io.varve.table.SourcePartition;
 import io.varve.table.Span;
+import io.varve.table.StoredSchema;
 import io.varve.table.Surroundings;
 import io.varve.table.TableState;
 import io.varve.table.Update;
@@ -39,7 +40,7 @@ public final class CarriedState {
      * @param earlier a state whose parsed schema is used again if it is the same
      */
     public static CarriedState read(String place, String text, @Nullable CarriedState earlier) {
-        Entry.SchemaText known = earlier == null ? null : earlier.entry.schema();
+        StoredSchema known = earlier == null ? null : earlier.entry.schema();
         return new CarriedState(Json.read(place, text.getBytes(UTF_8), root -> EntryJson.read(root, known)));
     }
 
@@ -109,6 +110,10 @@ public final class CarriedState {
 
     public CarriedState after(Update update, Surroundings surroundings) {
         return next(surroundings, draft -> draft.apply(update));
+    }
+
+    public CarriedState withLayout(Layout layout, Surroundings surroundings) {
+        return next(surroundings, draft -> draft.replaceLayout(layout));
     }
 
     public boolean isChangedBy(Update update, Surroundings surroundings) {

@@ -3,7 +3,9 @@ package io.varve.table.directory;
 import io.varve.table.Append;
 import io.varve.table.Change;
 import io.varve.table.Commit;
+import io.varve.table.FileNames;
 import io.varve.table.Layout;
+import io.varve.table.RequestedLayout;
 import io.varve.table.Requests;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
@@ -26,6 +28,7 @@ import org.slf4j.LoggerFactory;
 final class DirectoryTable implements Table {
     private static final Logger LOG = LoggerFactory.getLogger(DirectoryTable.class);
 
+    private final RequestedLayout requested = new RequestedLayout();
     private final Log log;
     private final Publisher publisher;
     private final History history;
@@ -62,13 +65,22 @@ final class DirectoryTable implements Table {
             new Proposal(log, Draft.first(layout, log.surroundings()), readAt).put();
             return log.newest();
         });
-        newest.layout().requireSame(layout, store().url());
-        return newest.state();
+        if (requested.replaces(newest.state(), layout)) {
+            newest = log.amend(draft -> {
+                if (requested.replaces(draft.base().state(), layout)
+                        && preview("").files().stream().noneMatch(file -> FileNames.isOurs(file.path()))) {
+                    draft.replaceLayout(layout);
+                }
+            });
+        }
+        return requested.grant(newest.state(), layout, store().url());
     }
 
     @Override
     public TableState update(Function<TableState, Update> plan) {
-        return log.amend(draft -> draft.apply(plan.apply(draft.base().state()))).state();
+        return log.amend(draft ->
+                        draft.apply(plan.apply(requested.require(draft.base().state(), store().url()))))
+                .state();
     }
 
     @Override
@@ -90,12 +102,12 @@ final class DirectoryTable implements Table {
 
     @Override
     public Commit append(Append append) {
-        return new FileCommit(log, publisher, new AppendPlan(append), append.files());
+        return new FileCommit(log, publisher, requested, new AppendPlan(append), append.files());
     }
 
     @Override
     public Commit rewrite(Rewrite rewrite) {
-        return new FileCommit(log, publisher, new RewritePlan(rewrite, removals), rewrite.outputs());
+        return new FileCommit(log, publisher, requested, new RewritePlan(rewrite, removals), rewrite.outputs());
     }
 
     @Override

@@ -1,9 +1,12 @@
 package io.varve.table.directory;
 
+import io.varve.common.UserException;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
+import io.varve.table.StoredSchema;
 import io.varve.table.Surroundings;
+import io.varve.table.TableException;
 import io.varve.table.Update;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -26,8 +29,9 @@ final class Draft {
     private final SortedMap<SourcePartition, Progress> sources;
     private final SortedMap<String, String> properties;
     private final List<Entry.Pending> pending;
-    private Entry.@Nullable SchemaText schema;
+    private @Nullable StoredSchema schema;
     private @Nullable String change;
+    private Layout layout;
     private List<String> key;
     private long lastRemoval;
     private long lastUndo;
@@ -44,6 +48,7 @@ final class Draft {
         properties = new TreeMap<>(base.properties());
         pending = new ArrayList<>(base.pending());
         schema = base.schema();
+        layout = base.layout();
         key = base.key();
         lastRemoval = base.lastRemoval();
         lastUndo = base.lastUndo();
@@ -86,9 +91,9 @@ final class Draft {
         Schema next = update.schema();
         if (next != null) {
             // Schema.equals overlooks aliases and docs, so the texts are compared.
-            String text = next.toString();
+            String text = StoredSchema.textOf(next);
             if (schema == null || !schema.text().equals(text)) {
-                schema = new Entry.SchemaText(next, text);
+                schema = readBack(next, text);
             }
         }
         if (update.key() != null) {
@@ -96,6 +101,25 @@ final class Draft {
         }
         update.sources().forEach(this::progress);
         update.properties().forEach(this::property);
+    }
+
+    private static StoredSchema readBack(Schema schema, String text) {
+        try {
+            StoredSchema.parse(text);
+        } catch (UserException e) {
+            throw new TableException(
+                    "The table's new schema was not committed, since it could not be read back: " + e.getMessage()
+                            + ". Rename or drop that field with an SMT.",
+                    e);
+        }
+        return new StoredSchema(schema, text);
+    }
+
+    /** Starts a table that never had a row again, under another layout. Its offsets and properties stay. */
+    void replaceLayout(Layout other) {
+        layout = other;
+        schema = null;
+        key = List.of();
     }
 
     void progress(SourcePartition source, Progress progress) {
@@ -142,8 +166,9 @@ final class Draft {
     }
 
     boolean changesNothing() {
-        Entry.SchemaText before = base.schema();
+        StoredSchema before = base.schema();
         return change == null
+                && layout.equals(base.layout())
                 && (schema == null || (before != null && schema.text().equals(before.text())))
                 && oldest == base.oldest()
                 && key.equals(base.key())
@@ -159,7 +184,7 @@ final class Draft {
                 time,
                 author,
                 change,
-                base.layout(),
+                layout,
                 schema,
                 key,
                 Collections.unmodifiableSortedMap(sources),

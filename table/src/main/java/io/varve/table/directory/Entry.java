@@ -3,6 +3,7 @@ package io.varve.table.directory;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
+import io.varve.table.StoredSchema;
 import io.varve.table.TableState;
 import java.time.Instant;
 import java.util.List;
@@ -25,7 +26,7 @@ record Entry(
         String author,
         @Nullable String change,
         Layout layout,
-        @Nullable SchemaText schema,
+        @Nullable StoredSchema schema,
         List<String> key,
         SortedMap<SourcePartition, Progress> sources,
         List<Pending> pending,
@@ -34,9 +35,6 @@ record Entry(
         long oldest,
         long rows,
         SortedMap<String, String> properties) {
-
-    /** A schema beside its JSON, so that neither is made from the other more than once. */
-    record SchemaText(Schema parsed, String text) {}
 
     /**
      * A version that may not be published yet.

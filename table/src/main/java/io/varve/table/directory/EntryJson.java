@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
+import io.varve.table.StoredSchema;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -13,8 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import org.apache.avro.NameValidator;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The stored form of an {@link Entry}; docs/format.md describes it. */
@@ -52,7 +51,7 @@ final class EntryJson {
                     source -> entry.progress(source).owner(),
                     source -> row(source, entry.progress(source)));
             Json.writeTexts(json, "key", entry.key());
-            Entry.SchemaText schema = entry.schema();
+            StoredSchema schema = entry.schema();
             if (schema != null) {
                 json.writeStringField("schema", schema.text());
             }
@@ -60,7 +59,7 @@ final class EntryJson {
     }
 
     /** {@code known} is used again if the entry has the same schema. */
-    static Entry read(JsonNode root, Entry.@Nullable SchemaText known) {
+    static Entry read(JsonNode root, @Nullable StoredSchema known) {
         JsonNode layout = root.path("layout");
         return new Entry(
                 Json.number(root, "version"),
@@ -133,16 +132,7 @@ final class EntryJson {
         return Collections.unmodifiableSortedMap(properties);
     }
 
-    private static Entry.SchemaText schema(String text, Entry.@Nullable SchemaText known) {
-        if (known != null && known.text().equals(text)) {
-            return known;
-        }
-        Schema.Parser parser = new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
-        try {
-            return new Entry.SchemaText(parser.parse(text), text);
-        } catch (RuntimeException e) {
-            // Avro reports an unknown type with a NullPointerException.
-            throw new IllegalArgumentException("'schema' is not an Avro schema: " + e.getMessage(), e);
-        }
+    private static StoredSchema schema(String text, @Nullable StoredSchema known) {
+        return known != null && known.text().equals(text) ? known : StoredSchema.parse(text);
     }
 }

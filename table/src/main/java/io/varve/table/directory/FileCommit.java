@@ -1,6 +1,7 @@
 package io.varve.table.directory;
 
 import io.varve.table.Commit;
+import io.varve.table.RequestedLayout;
 import io.varve.table.StagedFile;
 import io.varve.table.store.StoreException;
 import java.time.Duration;
@@ -41,6 +42,7 @@ final class FileCommit implements Commit {
 
     private final Log log;
     private final Publisher publisher;
+    private final RequestedLayout requested;
     private final Plan plan;
     private final String changeId;
     private final long expiresAt;
@@ -48,9 +50,10 @@ final class FileCommit implements Commit {
     private @Nullable Proposal inDoubt;
     private @Nullable Outcome outcome;
 
-    FileCommit(Log log, Publisher publisher, Plan plan, List<StagedFile> files) {
+    FileCommit(Log log, Publisher publisher, RequestedLayout requested, Plan plan, List<StagedFile> files) {
         this.log = log;
         this.publisher = publisher;
+        this.requested = requested;
         this.plan = plan;
         changeId = Draft.newId(log.surroundings());
         expiresAt =
@@ -85,7 +88,7 @@ final class FileCommit implements Commit {
                 Optional<String> conflict = log.now() > expiresAt
                         ? Optional.of(
                                 "its files were staged over " + SHELF_LIFE.toHours() + " hours ago, and may expire")
-                        : plan.conflict(newest);
+                        : requested.conflict(newest.layout()).or(() -> plan.conflict(newest));
                 if (conflict.isPresent()) {
                     return lost(conflict.get(), newest);
                 }

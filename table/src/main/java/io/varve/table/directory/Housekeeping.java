@@ -1,6 +1,7 @@
 package io.varve.table.directory;
 
 import io.varve.table.Requests;
+import io.varve.table.Tables;
 import io.varve.table.store.Store;
 import java.time.Duration;
 import java.time.Instant;
@@ -99,19 +100,10 @@ final class Housekeeping {
             log.change(pending.change()).added().forEach(file -> committed.add(Store.Staged.idOf(file.handle())));
         }
         forEach(old, upload -> {
-            if (!committed.contains(upload.id()) && !isInAnotherTable(upload.path())) {
+            if (!committed.contains(upload.id()) && !Tables.isInNestedTable(store, upload.path())) {
                 store.abort(upload.path(), upload.id());
             }
         });
-    }
-
-    private boolean isInAnotherTable(String path) {
-        for (int slash = path.indexOf('/'); slash > 0; slash = path.indexOf('/', slash + 1)) {
-            if (Log.isIn(store.child(path.substring(0, slash)))) {
-                return true;
-            }
-        }
-        return false;
     }
 
     private <T> void forEach(Collection<T> items, Consumer<T> request) {

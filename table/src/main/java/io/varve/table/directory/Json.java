@@ -4,6 +4,8 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.common.UserException;
+import io.varve.table.LogJson;
 import io.varve.table.Progress;
 import io.varve.table.TableException;
 import java.io.ByteArrayOutputStream;
@@ -19,7 +21,7 @@ final class Json {
     /** Raised only by a change that an older Varve must not read past, or drop from the entries that it writes. */
     static final int FORMAT = 1;
 
-    private static final ObjectMapper MAPPER = new ObjectMapper()
+    private static final ObjectMapper MAPPER = new ObjectMapper(LogJson.factory())
             .enable(
                     DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
                     DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
@@ -53,7 +55,7 @@ final class Json {
             }
             require(format == FORMAT, "format", "that of any release");
             return reader.apply(root);
-        } catch (IOException | IllegalArgumentException e) {
+        } catch (IOException | IllegalArgumentException | UserException e) {
             throw new TableException(
                     url + " is damaged: "
                             + String.valueOf(e.getMessage()).lines().findFirst().orElse("")

@@ -1,5 +1,6 @@
 package io.varve.table.directory;
 
+import io.varve.table.StoredSchema;
 import io.varve.table.Surroundings;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
@@ -100,13 +101,22 @@ final class Log {
     Optional<Entry> read(long version) {
         String path = entryPath(version);
         Entry seen = newestSeen.get();
-        Entry.SchemaText known = seen == null ? null : seen.schema();
+        StoredSchema known = seen == null ? null : seen.schema();
         return store.read(path)
                 .map(bytes -> Json.read(store.url() + "/" + path, bytes, root -> {
                     Entry entry = EntryJson.read(root, known);
                     Json.require(entry.version() == version, "version", version + ", as the file's name says");
                     return entry;
                 }));
+    }
+
+    /** Empty if the entry is pruned. If it is gone for any other reason, the log is damaged. */
+    Optional<Entry> unlessPruned(long version) {
+        Optional<Entry> entry = read(version);
+        if (entry.isEmpty() && version >= newest().oldest()) {
+            throw missing(entryPath(version));
+        }
+        return entry;
     }
 
     /** An entry that cannot have been pruned. */
@@ -126,7 +136,10 @@ final class Log {
 
     /** The id is the writer's own, so a name that is taken was taken by an earlier try. */
     void writeChange(String id, FileChange change) {
-        store.create(changePath(id), FileChangeJson.write(change));
+        byte[] content = FileChangeJson.write(change);
+        // An entry that names a change which cannot be read would stay pending for ever.
+        Json.read("The new change of " + store.url(), content, FileChangeJson::read);
+        store.create(changePath(id), content);
     }
 
     /** Notes an entry that is known to be in the log. */

@@ -45,10 +45,10 @@ final class Removals {
         // Where the entry before is pruned, so is any earlier removal, and naming that entry says as much.
         Optional<Long> previous = version - 1 < newest.oldest()
                 ? Optional.of(version - 1)
-                : log.read(version - 1).map(Entry::lastRemoval);
-        Optional<Removal> removal = log.read(version)
+                : log.unlessPruned(version - 1).map(Entry::lastRemoval);
+        Optional<Removal> removal = log.unlessPruned(version)
                 .map(Entry::change)
-                .flatMap(log::readChange)
+                .map(log::change)
                 .flatMap(change -> previous.map(before -> new Removal(Set.copyOf(change.removed()), before)));
         removal.ifPresent(found -> known.put(version, found));
         return removal;

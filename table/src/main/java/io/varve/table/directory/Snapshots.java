@@ -68,7 +68,7 @@ final class Snapshots {
         change.removed().forEach(files::remove);
         for (StagedFile file : change.added()) {
             if (file.path().startsWith(prefix) && FileNames.isData(file.path())) {
-                files.putIfAbsent(file.path(), new DataFile(file.path(), file.bytes(), change.time()));
+                files.putIfAbsent(file.path(), DataFile.of(file, change.time()));
             }
         }
     }

@@ -89,6 +89,17 @@ final class LocalStore extends FileStore {
     }
 
     @Override
+    public List<String> namesAfter(String directory, String after) {
+        return call(
+                "list",
+                directory,
+                () -> names(directory).stream()
+                        .filter(name -> name.compareTo(after) > 0
+                                && !Files.isDirectory(resolve(StorePaths.join(directory, name))))
+                        .toList());
+    }
+
+    @Override
     public List<String> directories(String directory) {
         return call(
                 "list",

@@ -50,6 +50,14 @@ public interface Store extends AutoCloseable {
      */
     Optional<String> first(String directory, Predicate<String> wanted);
 
+    /** The names of a directory's own files that sort after {@code after}, in no order. */
+    default List<String> namesAfter(String directory, String after) {
+        return child(directory).list("").stream()
+                .map(Entry::path)
+                .filter(name -> !name.contains("/") && name.compareTo(after) > 0)
+                .toList();
+    }
+
     /** The names of a directory's own subdirectories, in no order. */
     List<String> directories(String directory);
 

@@ -9,6 +9,7 @@ import io.varve.table.Commit;
 import io.varve.table.FileNames;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
+import io.varve.table.Table;
 import io.varve.table.Update;
 import io.varve.table.admin.Finding.Kind;
 import io.varve.table.store.StoreException;
@@ -90,6 +91,26 @@ class VerifyTest extends MemoryTable {
         store.replace(old, "a".getBytes(UTF_8));
 
         assertThat(findings()).isEmpty();
+    }
+
+    @Test
+    void theFilesOfADeletedLogAreToBeKept() {
+        String only = load(P0, "a");
+        store.list("_varve").forEach(file -> store.delete(file.path()));
+        Table restarted = open(store);
+        restarted.create(LAYOUT);
+
+        assertThat(Verify.run(restarted, clock, lines).findings())
+                .singleElement()
+                .satisfies(finding -> {
+                    assertThat(finding.isFault()).isTrue();
+                    assertThat(finding.message())
+                            .contains(only, "only copy", "kept-")
+                            .doesNotContainIgnoringCase("delete");
+                });
+        store.create(only.replace(DAY + "/", DAY + "/kept-"), text(only).getBytes(UTF_8));
+        store.delete(only);
+        assertThat(Verify.run(restarted, clock, lines).findings()).noneMatch(Finding::isFault);
     }
 
     @Test

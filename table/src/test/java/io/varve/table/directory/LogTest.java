@@ -4,9 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.common.UserException;
+import io.varve.table.Append;
 import io.varve.table.Layout;
 import io.varve.table.MemoryTable;
 import io.varve.table.Progress;
+import io.varve.table.Rewrite;
 import io.varve.table.SourcePartition;
 import io.varve.table.Table;
 import io.varve.table.TableException;
@@ -51,7 +54,49 @@ class LogTest extends MemoryTable {
     }
 
     @Test
+    void aTableThatNeverHadARowTakesANewLayoutAndFencesTheOldOne() {
+        Append stale = batch(P0, "a");
+        Layout other = new Layout("avro", "day=date($timestamp)", "UTC");
+
+        assertThat(open(store).create(other).layout()).isEqualTo(other);
+        assertThat(lose(table.append(stale))).contains("day=date");
+        assertThatThrownBy(() -> table.create(LAYOUT)).hasMessageContaining("cannot mix layouts");
+    }
+
+    @Test
+    void aSchemaThatCouldNotBeReadBackIsNotWritten() {
+        Schema huge =
+                SchemaBuilder.record("row").doc("x".repeat(21_000_000)).fields().endRecord();
+        Schema deep = Schema.create(Schema.Type.INT);
+        for (int i = 0; i < 1_001; i++) {
+            deep = Schema.createArray(deep);
+        }
+        for (Schema schema : List.of(huge, deep)) {
+            assertThatThrownBy(() -> table.checkSchema(null, schema)).isInstanceOf(UserException.class);
+            assertThatThrownBy(() -> table.update(state -> Update.ofSchema(schema, List.of())))
+                    .isInstanceOf(UserException.class);
+        }
+        String name = "n".repeat(60_000);
+        table.update(state -> Update.ofProperties(Map.of(name, "v")));
+        assertThat(open(store).state().orElseThrow().properties()).containsOnlyKeys(name);
+    }
+
+    @Test
+    void aHoleIsNamedByWhatNeedsTheEntry() {
+        load(P0, "a", "b");
+        Rewrite slow = compaction();
+        long removal = land(table.rewrite(compaction()));
+        table.publish(pending -> true);
+        store.delete(Log.entryPath(removal));
+
+        String hole = Log.entryPath(removal) + " is missing";
+        assertThatThrownBy(open(store).rewrite(slow)::attempt).hasMessageContaining(hole);
+        assertThatThrownBy(() -> table.changes(0, Long.MAX_VALUE)).hasMessageContaining(hole);
+    }
+
+    @Test
     void anotherLayoutIsRefused() {
+        load(P0, "a");
         assertThatThrownBy(() -> table.create(new Layout("json", "", "UTC")))
                 .isInstanceOf(TableException.class)
                 .hasMessageContainingAll(store.url(), "dt=date($timestamp)", "varve reprocess");
