@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import java.util.Objects;
 import io.varve.formats.row.SchemaDraft;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -20,14 +21,15 @@ public final class SchemaMerge {
      * @throws SchemaConflictException if the policy refuses a type, or the table would pass {@link #MAX_COLUMNS}
      */
     public static Schema merge(@Nullable Schema table, Schema row, OnConflict policy) {
-        if (row.getType() != Schema.Type.RECORD) {
-            throw new IllegalArgumentException("A row schema must be a record, not " + row.getType());
-        }
-        return table == null ? SchemaDraft.first(row) : new SchemaDraft(table).merge(row, policy);
+        SchemaDraft draft = new SchemaDraft(table);
+        draft.merge(row, policy);
+        return Objects.requireNonNull(draft.schema());
     }
 
     /** The schema with an id on each field; the same object if all have one. */
     public static Schema withIds(Schema table) {
-        return new SchemaDraft(table).withIds();
+        SchemaDraft draft = new SchemaDraft(table);
+        draft.assignIds();
+        return Objects.requireNonNull(draft.schema());
     }
 }

@@ -36,7 +36,7 @@ public final class AvroEncoder implements FileEncoder {
     public AvroEncoder(FileOptions options, Schema table) {
         this.options = options;
         this.codec = options.codec();
-        this.plans = new Plans<>(row -> Projection.of(row, table));
+        this.plans = new Plans<>(Projection.onto(table));
         Schema stored = Columns.isBare(table) ? table.getFields().get(0).schema() : table;
         header.writeInt(Container.MAGIC);
         header.writeZigZag(2);

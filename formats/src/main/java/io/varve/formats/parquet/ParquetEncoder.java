@@ -40,7 +40,7 @@ public final class ParquetEncoder implements FileEncoder {
         work = new Workspace(options, layout.leaves.size());
         columns =
                 layout.leaves.stream().map(leaf -> ColumnWriter.of(leaf, work)).toArray(ColumnWriter[]::new);
-        plans = new Plans<>(row -> Shredder.compile(Mapping.of(row, table), layout.root, columns));
+        plans = new Plans<>(Mapping.onto(table).andThen(mapping -> Shredder.compile(mapping, layout.root, columns)));
     }
 
     @Override

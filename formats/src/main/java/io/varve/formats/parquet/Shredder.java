@@ -72,23 +72,29 @@ abstract class Shredder {
     /** Fills some of a group's children, and makes the others NULL. */
     private static Shredder children(Node group, List<Integer> targets, List<Mapping> values, ColumnWriter[] columns) {
         List<Shredder> steps = new ArrayList<>();
-        ColumnWriter[] lacking = Arrays.copyOfRange(columns, group.firstLeaf(), group.endLeaf());
         for (int i = 0; i < targets.size(); i++) {
-            Node child = group.children().get(targets.get(i));
-            steps.add(compile(values.get(i), child, columns));
-            Arrays.fill(lacking, child.firstLeaf() - group.firstLeaf(), child.endLeaf() - group.firstLeaf(), null);
+            steps.add(compile(values.get(i), group.children().get(targets.get(i)), columns));
         }
-        lacking = Arrays.stream(lacking).filter(column -> column != null).toArray(ColumnWriter[]::new);
-        if (lacking.length > 0) {
-            steps.add(new Nulls(lacking, group.definition()));
+        int lacking = group.firstLeaf();
+        for (int target : targets.stream().sorted().toList()) {
+            Node child = group.children().get(target);
+            if (lacking < child.firstLeaf()) {
+                steps.add(nulls(columns, lacking, child.firstLeaf(), group.definition()));
+            }
+            lacking = child.endLeaf();
+        }
+        if (lacking < group.endLeaf()) {
+            steps.add(nulls(columns, lacking, group.endLeaf(), group.definition()));
         }
         return new Sequence(steps.toArray(Shredder[]::new));
     }
 
     private static Shredder nulls(Node node, int definition, ColumnWriter[] columns) {
-        return node.endLeaf() - node.firstLeaf() == 1
-                ? new Null(columns[node.firstLeaf()], definition)
-                : new Nulls(Arrays.copyOfRange(columns, node.firstLeaf(), node.endLeaf()), definition);
+        return nulls(columns, node.firstLeaf(), node.endLeaf(), definition);
+    }
+
+    private static Shredder nulls(ColumnWriter[] columns, int from, int to, int definition) {
+        return to - from == 1 ? new Null(columns[from], definition) : new Nulls(columns, from, to, definition);
     }
 
     private static Shredder leaf(Mapping.Value value, ColumnWriter column) {
@@ -186,17 +192,21 @@ abstract class Shredder {
 
     private static final class Nulls extends Shredder {
         private final ColumnWriter[] columns;
+        private final int from;
+        private final int to;
         private final int definition;
 
-        Nulls(ColumnWriter[] columns, int definition) {
+        Nulls(ColumnWriter[] columns, int from, int to, int definition) {
             this.columns = columns;
+            this.from = from;
+            this.to = to;
             this.definition = definition;
         }
 
         @Override
         void shred(Cursor in, int repetition) {
-            for (ColumnWriter column : columns) {
-                column.addNull(repetition, definition);
+            for (int i = from; i < to; i++) {
+                columns[i].addNull(repetition, definition);
             }
         }
     }

@@ -1,5 +1,7 @@
 package io.varve.formats.row;
 
+import java.util.Set;
+import java.util.HashSet;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,6 +26,10 @@ final class FieldMatcher {
             }
             String source = field.getProp(Columns.SOURCE);
             return new Names(Columns.name(field), source == null ? Columns.name(field) : source, aliases);
+        }
+
+        static Names of(String name) {
+            return new Names(name, name, List.of());
         }
 
         private List<String> keys() {
@@ -58,15 +64,20 @@ final class FieldMatcher {
         boolean test(int field, int column);
     }
 
-    private final List<Names> columns;
+    private final List<Names> columns = new ArrayList<>();
     private final Map<String, List<Integer>> byKey = new HashMap<>();
 
-    FieldMatcher(List<Names> columns) {
-        this.columns = columns;
-        for (int i = 0; i < columns.size(); i++) {
-            for (String key : columns.get(i).keys()) {
-                byKey.computeIfAbsent(key, unused -> new ArrayList<>()).add(i);
-            }
+    /** Adds a column after the others. */
+    void add(Names column) {
+        columns.add(column);
+        rename(columns.size() - 1, column);
+    }
+
+    /** Gives a column more names. It keeps those that it had. */
+    void rename(int column, Names names) {
+        columns.set(column, names);
+        for (String key : names.keys()) {
+            byKey.computeIfAbsent(key, unused -> new ArrayList<>(1)).add(column);
         }
     }
 
@@ -87,13 +98,14 @@ final class FieldMatcher {
     int[] match(List<Names> fields, Fit fit) {
         int[] targets = new int[fields.size()];
         Arrays.fill(targets, -1);
-        boolean[] taken = new boolean[columns.size()];
+        Set<Integer> taken = new HashSet<>();
+        List<List<Integer>> related = fields.stream().map(this::related).toList();
         for (Likeness likeness : Likeness.values()) {
             for (int f = 0; f < targets.length; f++) {
-                for (int c : targets[f] < 0 ? related(fields.get(f)) : List.<Integer>of()) {
-                    if (!taken[c] && likeness.holds(fields.get(f), columns.get(c)) && fit.test(f, c)) {
+                for (int c : targets[f] < 0 ? related.get(f) : List.<Integer>of()) {
+                    if (!taken.contains(c) && likeness.holds(fields.get(f), columns.get(c)) && fit.test(f, c)) {
                         targets[f] = c;
-                        taken[c] = true;
+                        taken.add(c);
                         break;
                     }
                 }

@@ -1,5 +1,8 @@
 package io.varve.formats.row;
 
+import java.util.Set;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
 import io.varve.formats.Columns;
 import io.varve.formats.SchemaConflictException;
 import io.varve.formats.row.FieldMatcher.Names;
@@ -13,10 +16,30 @@ import org.jspecify.annotations.Nullable;
 
 /** Works out a {@link Mapping}. A null result means that the table's type does not hold the row's. */
 final class Mapper {
-    private final Map<SchemaPair, Mapping.Fields> records = new HashMap<>();
+    /** What is worked out once for each record of the table, however many row schemas are mapped to it. */
+    private record Target(FieldMatcher matcher, List<Schema.Field> required) {
+        static Target of(Schema record) {
+            FieldMatcher matcher = new FieldMatcher();
+            record.getFields().forEach(column -> matcher.add(Names.of(column)));
+            return new Target(
+                    matcher,
+                    record.getFields().stream()
+                            .filter(column -> !column.schema().isNullable())
+                            .toList());
+        }
+    }
+
+    private final Schema table;
+    private final Map<Schema, Target> targets = new IdentityHashMap<>();
+    private Map<SchemaPair, Mapping.Fields> records = new HashMap<>();
     private String misfit = "";
 
-    Mapping.Fields map(Schema row, Schema table) {
+    Mapper(Schema table) {
+        this.table = table;
+    }
+
+    Mapping.Fields map(Schema row) {
+        records = new HashMap<>();
         Mapping.Fields mapping = record(row, table);
         if (mapping == null) {
             throw new SchemaConflictException("The rows do not fit the table's schema: " + misfit
@@ -74,32 +97,34 @@ final class Mapper {
         }
         Mapping.Fields mapping = new Mapping.Fields(to);
         records.put(pair, mapping);
-        if (!fill(mapping, from.getFields(), to.getFields())) {
+        if (!fill(mapping, from.getFields(), to)) {
             records.put(pair, null);
             return null;
         }
         return mapping;
     }
 
-    private boolean fill(Mapping.Fields mapping, List<Schema.Field> fields, List<Schema.Field> columns) {
+    private boolean fill(Mapping.Fields mapping, List<Schema.Field> fields, Schema record) {
+        Target target = this.targets.computeIfAbsent(record, Target::of);
+        List<Schema.Field> columns = record.getFields();
         Mapping[] values = new Mapping[fields.size()];
-        int[] targets = new FieldMatcher(columns.stream().map(Names::of).toList())
+        int[] targets = target.matcher
                 .match(fields.stream().map(Names::of).toList(), (f, c) -> {
                     values[f] = any(fields.get(f).schema(), columns.get(c).schema());
                     return values[f] != null;
                 });
-        boolean[] filled = new boolean[columns.size()];
+        Set<Integer> filled = new HashSet<>();
         for (int f = 0; f < targets.length; f++) {
             Schema type = fields.get(f).schema();
             if (targets[f] < 0) {
                 misfit = "no column holds '" + Columns.name(fields.get(f)) + "' (" + Widening.describe(type) + ")";
                 return false;
             }
-            filled[targets[f]] = true;
+            filled.add(targets[f]);
             mapping.fields().add(new Mapping.Fields.Field(type, targets[f], Objects.requireNonNull(values[f])));
         }
-        for (Schema.Field column : columns) {
-            if (!filled[column.pos()] && !column.schema().isNullable()) {
+        for (Schema.Field column : target.required) {
+            if (!filled.contains(column.pos())) {
                 misfit = "they lack the required column '" + Columns.name(column) + "'";
                 return false;
             }

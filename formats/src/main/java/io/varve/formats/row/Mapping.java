@@ -1,5 +1,6 @@
 package io.varve.formats.row;
 
+import java.util.function.Function;
 import io.varve.formats.SchemaConflictException;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,9 +9,12 @@ import org.apache.avro.Schema;
 /** Where each part of a row goes under a table's schema. The writers compile their plans from it. */
 public sealed interface Mapping {
 
-    /** Throws a {@link SchemaConflictException} if the row schema was not merged into the table's. */
-    static Fields of(Schema row, Schema table) {
-        return new Mapper().map(row, table);
+    /**
+     * Maps row schemas to a table's, on one thread. The function throws a {@link SchemaConflictException} for a row
+     * schema that was not merged into the table's.
+     */
+    static Function<Schema, Fields> onto(Schema table) {
+        return new Mapper(table)::map;
     }
 
     /** A value that holds no others. {@code to} is the same type or a wider one. */

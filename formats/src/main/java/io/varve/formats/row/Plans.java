@@ -7,12 +7,14 @@ import org.jspecify.annotations.Nullable;
 
 /** What was compiled for each row schema, found by identity because comparing schemas is slow. */
 public final class Plans<P> {
-    private static final int LIMIT = 1024;
+    /** A plan takes memory by the fields of its schema, so those are what is counted. */
+    private static final int MAX_FIELDS = 250_000;
 
     private final Function<Schema, P> compiler;
     private final IdentityHashMap<Schema, P> plans = new IdentityHashMap<>();
     private @Nullable Schema lastSchema;
     private @Nullable P last;
+    private int fields;
 
     public Plans(Function<Schema, P> compiler) {
         this.compiler = compiler;
@@ -21,12 +23,21 @@ public final class Plans<P> {
     @SuppressWarnings("ReferenceEquality") // Avro's equals is slow, and ignores what a plan depends on.
     public P of(Schema row) {
         if (row != lastSchema || last == null) {
-            if (plans.size() >= LIMIT) {
-                plans.clear();
-            }
-            last = plans.computeIfAbsent(row, compiler);
+            P plan = plans.get(row);
+            last = plan == null ? compile(row) : plan;
             lastSchema = row;
         }
         return last;
+    }
+
+    private P compile(Schema row) {
+        P plan = compiler.apply(row);
+        if (fields > MAX_FIELDS) {
+            plans.clear();
+            fields = 0;
+        }
+        fields += 1 + SchemaSize.fields(row);
+        plans.put(row, plan);
+        return plan;
     }
 }

@@ -2,6 +2,10 @@ package io.varve.formats.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.function.Function;
+import java.util.IdentityHashMap;
+import java.util.Comparator;
+import java.util.stream.IntStream;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -21,18 +25,32 @@ public final class Projection {
 
     private final Map<Mapping.Fields, Step[]> records = new HashMap<>();
 
-    private Projection() {}
+    /** For each record of the table, the steps that write its columns as NULL. All row schemas share them. */
+    private final Map<Schema, Step[]> nulls;
+
+    private Projection(Map<Schema, Step[]> nulls) {
+        this.nulls = nulls;
+    }
 
     /** A step for whole rows, which must be all that is left in the cursor. */
     public static Step of(Schema row, Schema table) {
-        Mapping mapping = Mapping.of(row, table);
+        return onto(table).apply(row);
+    }
+
+    /** As {@link #of(Schema, Schema)}, for many row schemas of one table, on one thread. */
+    public static Function<Schema, Step> onto(Schema table) {
+        Map<Schema, Step[]> nulls = new IdentityHashMap<>();
+        return Mapping.onto(table).andThen(mapping -> new Projection(nulls).row(mapping));
+    }
+
+    private Step row(Mapping mapping) {
         if (unchanged(mapping, new HashSet<>())) {
             return (in, out) -> {
                 int length = in.remaining();
                 out.write(in.array(), in.take(length), length);
             };
         }
-        return new Projection().compile(mapping);
+        return compile(mapping);
     }
 
     private static boolean unchanged(Mapping mapping, Set<Mapping.Fields> seen) {
@@ -159,35 +177,58 @@ public final class Projection {
     }
 
     private Step record(Mapping.Fields record) {
-        List<Schema.Field> columns = record.table().getFields();
+        Mapping.Fields.Field[] fields = record.fields().toArray(Mapping.Fields.Field[]::new);
         Step[] known = records.get(record);
-        Step[] steps = known == null ? new Step[columns.size()] : known;
+        Step[] steps = known == null ? new Step[fields.length] : known;
         if (known == null) {
             records.put(record, steps);
-            Arrays.setAll(steps, i -> nullOf(columns.get(i).schema()));
-            record.fields().forEach(field -> steps[field.target()] = compile(field.value()));
+            Arrays.setAll(steps, i -> compile(fields[i].value()));
         }
+        Step[] absent = nulls.computeIfAbsent(
+                record.table(),
+                table -> table.getFields().stream()
+                        .map(column -> nullOf(column.schema()))
+                        .toArray(Step[]::new));
+        int[] order = IntStream.range(0, fields.length)
+                .boxed()
+                .sorted(Comparator.comparingInt(i -> fields[i].target()))
+                .mapToInt(i -> i)
+                .toArray();
+        int[] targets = Arrays.stream(order).map(i -> fields[i].target()).toArray();
         if (inOrder(record)) {
             return (in, out) -> {
-                for (Step step : steps) {
-                    step.apply(in, out);
+                int column = 0;
+                for (int i = 0; i < steps.length; i++) {
+                    column = fill(absent, column, targets[i], in, out) + 1;
+                    steps[i].apply(in, out);
                 }
+                fill(absent, column, absent.length, in, out);
             };
         }
-        Mapping.Fields.Field[] fields = record.fields().toArray(Mapping.Fields.Field[]::new);
         return (in, out) -> {
-            int[] starts = new int[steps.length];
-            for (Mapping.Fields.Field field : fields) {
-                starts[field.target()] = in.position();
-                in.skip(field.type());
+            int[] starts = new int[fields.length];
+            for (int i = 0; i < fields.length; i++) {
+                starts[i] = in.position();
+                in.skip(fields[i].type());
             }
             int end = in.position();
-            for (int i = 0; i < steps.length; i++) {
-                in.seek(starts[i]);
-                steps[i].apply(in, out);
+            int column = 0;
+            for (int i = 0; i < order.length; i++) {
+                column = fill(absent, column, targets[i], in, out) + 1;
+                in.seek(starts[order[i]]);
+                steps[order[i]].apply(in, out);
             }
+            fill(absent, column, absent.length, in, out);
             in.seek(end);
         };
+    }
+
+    /** Writes the columns from {@code from} up to {@code to} as NULL, and returns {@code to}. */
+    private static int fill(Step[] absent, int from, int to, Cursor in, Bytes out) {
+        for (int column = from; column < to; column++) {
+            absent[column].apply(in, out);
+        }
+        return to;
     }
 
     private static Step nullOf(Schema type) {

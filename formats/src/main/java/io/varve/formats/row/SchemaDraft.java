@@ -1,5 +1,8 @@
 package io.varve.formats.row;
 
+import java.util.Map;
+import java.util.HashMap;
+import java.util.Objects;
 import io.varve.formats.AvroNames;
 import io.varve.formats.Columns;
 import io.varve.formats.OnConflict;
@@ -17,57 +20,122 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table's schema while one change is made to it. A record that a row uses in two places becomes two records, since
- * each gets its own ids and may grow on its own.
+ * A table's schema while row schemas are merged into it. Each merge takes time by the size of the row's schema, not the
+ * table's. A record that a row uses in two places becomes two records, since each gets its own ids and may grow on its
+ * own.
  */
 public final class SchemaDraft {
-    private final Schema original;
-    private final Shape root;
+    /** The columns that a row touches, before and after its merge. {@code before} is null for a table's first row. */
+    public interface Check {
+        /** Throws if the table cannot take the change. */
+        void accept(@Nullable Schema before, Schema after);
+    }
+
     private final Set<String> typeNames = new HashSet<>();
-    private final List<Column> allColumns = new ArrayList<>();
+    private final Map<String, Integer> typeNameCounts = new HashMap<>();
 
     /** The records that enclose the one at hand, and where each went. */
     private final IdentityHashMap<Schema, Shape> enclosing = new IdentityHashMap<>();
 
-    private final Set<SchemaPair> mergedRecords = new HashSet<>();
-    private boolean keepIds;
-    private boolean changed;
+    private Set<SchemaPair> mergedRecords = new HashSet<>();
+    private @Nullable Shape root;
+    private @Nullable Schema built;
+    private boolean keepIds = true;
+    private int columns;
+    private int columnsWithId;
+    private int lastId;
+    private long bytes = -1;
+    private long changes;
 
-    public SchemaDraft(Schema table) {
-        this(table, true);
-    }
-
-    private SchemaDraft(Schema schema, boolean isTable) {
-        original = schema;
-        keepIds = isTable;
-        root = copy(schema);
+    /** Starts from a table's schema, or from none. */
+    public SchemaDraft(@Nullable Schema table) {
+        built = table;
+        root = table == null ? null : copy(table);
         keepIds = false;
     }
 
-    /** The schema of a table that has seen only this row schema. */
-    public static Schema first(Schema row) {
-        return new SchemaDraft(row, false).root.build();
-    }
-
-    public Schema merge(Schema row, OnConflict policy) {
-        merge(root, row, new Place("", false, policy));
-        return changed ? root.build() : original;
-    }
-
-    public Schema withIds() {
-        int last = 0;
-        for (Column column : allColumns) {
-            last = Math.max(
-                    last,
-                    Integer.parseInt(
-                            column.properties.getOrDefault(Columns.ID, 0).toString()));
+    /** The schema as it stands: the object that the draft started from, if nothing has changed. */
+    public @Nullable Schema schema() {
+        if (built == null && root != null) {
+            built = root.build();
         }
-        return number(root, last, new HashSet<>()) == last ? original : root.build();
+        return built;
+    }
+
+    /** The row as a whole, if the table has a schema. The view follows later changes. */
+    public @Nullable ColumnView view() {
+        return root == null ? null : new ColumnView(root);
+    }
+
+    /** Grows with each change, from zero. */
+    public long changes() {
+        return changes;
+    }
+
+    /** Merges a row schema. After a {@link SchemaConflictException} the draft is half changed, and of no more use. */
+    public void merge(Schema row, OnConflict policy) {
+        if (row.getType() != Schema.Type.RECORD) {
+            throw new IllegalArgumentException("A row schema must be a record, not " + row.getType());
+        }
+        if (root == null) {
+            root = copy(row);
+            changed();
+        } else {
+            mergedRecords = new HashSet<>();
+            merge(root, row, new Place("", false, policy));
+        }
+    }
+
+    /**
+     * Tries a merge on a copy of the columns that the row touches, and changes nothing.
+     *
+     * @param alsoChecked the paths of further columns that {@code check} must see
+     * @return the step that makes the merge, which cannot fail if it is taken before any other
+     * @throws SchemaConflictException if the policy refuses a type, or the table would pass a limit
+     */
+    public Runnable prepare(Schema row, OnConflict policy, List<List<String>> alsoChecked, Check check) {
+        Schema before = root == null ? null : Excerpt.of(root, row, alsoChecked);
+        SchemaDraft trial = new SchemaDraft(before);
+        long bytesBefore = trial.bytes();
+        trial.columns = columns;
+        trial.merge(row, policy);
+        long grown = trial.changes == 0 ? 0 : SchemaSize.bytes(trial.root) - bytesBefore;
+        if (grown > 0) {
+            SchemaSize.check(bytes() + grown, Objects.requireNonNull(trial.root));
+        }
+        if (trial.changes > 0) {
+            check.accept(before, Objects.requireNonNull(trial.schema()));
+        }
+        return () -> {
+            bytes = bytes() + grown;
+            merge(row, policy);
+        };
+    }
+
+    private long bytes() {
+        if (bytes < 0) {
+            bytes = SchemaSize.bytes(root);
+        }
+        return bytes;
+    }
+
+    /** Gives an id to each column that has none. From then on files may have its type, so a guess becomes final. */
+    public void assignIds() {
+        if (root != null && columnsWithId < columns) {
+            lastId = number(root, lastId, new HashSet<>());
+            columnsWithId = columns;
+            changed();
+        }
+    }
+
+    private void changed() {
+        changes++;
+        built = null;
     }
 
     private static int number(Shape shape, int lastGiven, Set<Column> seen) {
         int last = lastGiven;
-        for (Column column : shape.columns) {
+        for (Column column : shape.columns.all) {
             if (seen.add(column)) {
                 if (!column.properties.containsKey(Columns.ID)) {
                     column.properties.put(Columns.ID, ++last);
@@ -108,6 +176,7 @@ public final class SchemaDraft {
 
     private Shape copyOne(Schema type) {
         Shape shape = new Shape(type);
+        shape.stored = keepIds;
         Shape outer = enclosing.get(type);
         if (outer != null) {
             shape.become(outer);
@@ -116,8 +185,8 @@ public final class SchemaDraft {
         if (Shape.isNamed(type)) {
             shape.firstName = Shape.key(type);
             shape.name = type.getFullName();
-            for (int n = 2; !typeNames.add(shape.name); n++) {
-                shape.name = type.getFullName() + "_" + n;
+            while (!typeNames.add(shape.name)) {
+                shape.name = type.getFullName() + "_" + (1 + typeNameCounts.merge(type.getFullName(), 1, Integer::sum));
             }
         }
         if (type.getType() == Schema.Type.RECORD) {
@@ -131,20 +200,14 @@ public final class SchemaDraft {
     }
 
     private void addColumns(Shape record, List<Schema.Field> fields) {
-        Set<String> avroNames = new HashSet<>();
-        Set<String> realNames = new HashSet<>();
-        for (Column column : record.columns) {
-            avroNames.add(column.avroName);
-            realNames.add(FieldMatcher.fold(column.names.name()));
-        }
         for (Schema.Field field : fields) {
             Names given = Names.of(field);
             // Spark, Hive and Delta cannot tell apart names that differ only in case.
             String name = given.name();
-            for (int n = 2; !realNames.add(FieldMatcher.fold(name)); n++) {
+            for (int n = 2; !record.columns.foldedNames.add(FieldMatcher.fold(name)); n++) {
                 name = given.name() + "__" + n;
             }
-            String avroName = AvroNames.unique(name.equals(given.name()) ? field.name() : name, avroNames);
+            String avroName = AvroNames.unique(name.equals(given.name()) ? field.name() : name, record.columns.avroNames);
             List<String> aliases = new ArrayList<>(given.aliases());
             aliases.removeAll(field.aliases());
             Column column = new Column(
@@ -153,8 +216,12 @@ public final class SchemaDraft {
                 column.properties.remove(Columns.ID);
             }
             record.columns.add(column);
-            allColumns.add(column);
-            if (allColumns.size() > SchemaMerge.MAX_COLUMNS) {
+            Object id = column.properties.get(Columns.ID);
+            if (id != null) {
+                columnsWithId++;
+                lastId = Math.max(lastId, Integer.parseInt(id.toString()));
+            }
+            if (++columns > SchemaMerge.MAX_COLUMNS) {
                 throw new SchemaConflictException("Column '" + name + "' would take the table past "
                         + SchemaMerge.MAX_COLUMNS + " columns. If field names are data, send them in a map.");
             }
@@ -207,20 +274,20 @@ public final class SchemaDraft {
         List<Schema> branches = Columns.branches(type);
         if (type.isNullable() && shape.nullAt < 0) {
             shape.nullAt = 0;
-            changed = true;
+            changed();
         }
         if (branches.isEmpty()) {
             return;
         }
         if (shape.type() == Schema.Type.NULL) {
             shape.become(copy(type));
-            changed = true;
+            changed();
         } else if (shape.type() == Schema.Type.UNION) {
             for (Schema branch : branches) {
                 Shape member = member(shape, branch, branches);
                 if (member == null) {
                     shape.inner.add(copyOne(branch));
-                    changed = true;
+                    changed();
                 } else {
                     merge(member, branch, new Place(place.path, true, place.policy));
                 }
@@ -233,7 +300,8 @@ public final class SchemaDraft {
             Schema wider = Widening.widen(shape.model, branches.get(0), place.settled);
             if (wider != null && wider != shape.model) {
                 shape.model = wider;
-                changed = true;
+                shape.stored = false;
+                changed();
             }
         }
     }
@@ -243,25 +311,24 @@ public final class SchemaDraft {
             return;
         }
         enclosing.put(row, record);
-        List<Column> columns = List.copyOf(record.columns);
+        List<Column> columns = record.columns.all;
         List<Schema.Field> fields = row.getFields();
         List<Names> names = fields.stream().map(Names::of).toList();
-        FieldMatcher matcher =
-                new FieldMatcher(columns.stream().map(column -> column.names).toList());
+        FieldMatcher matcher = record.columns.matcher;
         int[] targets = matcher.match(
                 names,
                 (f, c) -> mergeable(columns.get(c).shape, fields.get(f).schema(), place.enter(columns.get(c)).settled));
-        Set<Column> unused = new HashSet<>(columns);
+        Set<Column> used = new HashSet<>();
         for (int target : targets) {
             if (target >= 0) {
-                unused.remove(columns.get(target));
+                used.add(columns.get(target));
             }
         }
         List<Schema.Field> added = new ArrayList<>();
         for (int f = 0; f < targets.length; f++) {
             if (targets[f] < 0) {
                 for (int c : matcher.related(names.get(f))) {
-                    passOver(columns.get(c), unused.contains(columns.get(c)), fields.get(f), place);
+                    passOver(columns.get(c), !used.contains(columns.get(c)), fields.get(f), place);
                 }
                 added.add(fields.get(f));
             }
@@ -270,11 +337,12 @@ public final class SchemaDraft {
         for (int f = 0; f < targets.length; f++) {
             if (targets[f] >= 0) {
                 Column column = columns.get(targets[f]);
-                rememberName(column, names.get(f));
+                rememberName(record.columns, targets[f], names.get(f));
                 merge(column.shape, fields.get(f).schema(), place.enter(column));
             }
         }
-        unused.forEach(this::allowAbsence);
+        record.columns.required.stream().filter(column -> !used.contains(column)).forEach(this::allowAbsence);
+        record.columns.required.removeIf(column -> column.shape.nullAt == 0);
         enclosing.remove(row);
     }
 
@@ -292,16 +360,18 @@ public final class SchemaDraft {
     }
 
     private void addNullable(Shape record, List<Schema.Field> fields) {
-        int before = record.columns.size();
+        List<Column> all = record.columns.all;
+        int before = all.size();
         addColumns(record, fields);
-        for (Column column : record.columns.subList(before, record.columns.size())) {
+        for (Column column : all.subList(before, all.size())) {
             column.shape.nullAt = 0;
-            changed = true;
+            changed();
         }
     }
 
     /** Later versions of the row's schema may drop the alias, and still belong in this column. */
-    private void rememberName(Column column, Names field) {
+    private void rememberName(ColumnList record, int index, Names field) {
+        Column column = record.all.get(index);
         Names old = column.names;
         if (!field.source().equals(old.source())
                 && !old.aliases().contains(field.source())
@@ -309,7 +379,8 @@ public final class SchemaDraft {
             List<String> aliases = new ArrayList<>(old.aliases());
             aliases.add(field.source());
             column.names = new Names(old.name(), old.source(), aliases);
-            changed = true;
+            record.matcher.rename(index, column.names);
+            changed();
         }
     }
 
@@ -317,7 +388,7 @@ public final class SchemaDraft {
     private void allowAbsence(Column column) {
         if (column.shape.nullAt != 0) {
             column.shape.nullAt = 0;
-            changed = true;
+            changed();
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.formats.row;
 
+import java.util.function.Function;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -14,6 +15,7 @@ import org.apache.avro.Schema;
 /** A type that can be changed, which Avro's cannot. Whether it takes NULL is apart from what else it takes. */
 final class Shape {
     private static final Set<String> IGNORED = Set.of("connect.doc", "connect.default", Columns.NAME);
+    private static final ColumnList NO_COLUMNS = new ColumnList();
 
     /** Gives the kind of type and its properties; the types inside it are not used. */
     Schema model;
@@ -30,7 +32,10 @@ final class Shape {
     List<Shape> inner = new ArrayList<>();
 
     /** A record's fields. A record within itself shares the list. */
-    List<Column> columns = new ArrayList<>();
+    ColumnList columns;
+
+    /** Whether the schema that the draft started from has this very type here. */
+    boolean stored;
 
     static final class Column {
         final String avroName;
@@ -48,6 +53,7 @@ final class Shape {
 
     Shape(Schema model) {
         this.model = model;
+        this.columns = model.getType() == Schema.Type.RECORD ? new ColumnList() : NO_COLUMNS;
     }
 
     Schema.Type type() {
@@ -76,13 +82,21 @@ final class Shape {
         firstName = other.firstName;
         inner = other.inner;
         columns = other.columns;
+        stored = other.stored;
     }
 
     Schema build() {
-        return build(new IdentityHashMap<>());
+        return build(record -> record.all);
     }
 
-    private Schema build(IdentityHashMap<List<Column>, Schema> records) {
+    /** The Avro type, with only the chosen columns of each record. */
+    Schema build(Function<ColumnList, List<Column>> choice) {
+        return build(new Built(new IdentityHashMap<>(), choice));
+    }
+
+    private record Built(IdentityHashMap<ColumnList, Schema> schemas, Function<ColumnList, List<Column>> choice) {}
+
+    private Schema build(Built records) {
         if (type() != Schema.Type.UNION && (nullAt < 0 || type() == Schema.Type.NULL)) {
             return buildOne(records);
         }
@@ -96,8 +110,8 @@ final class Shape {
         return Schema.createUnion(branches);
     }
 
-    private Schema buildOne(IdentityHashMap<List<Column>, Schema> records) {
-        Schema enclosing = records.get(columns);
+    private Schema buildOne(Built records) {
+        Schema enclosing = records.schemas.get(columns);
         if (enclosing != null) {
             return enclosing;
         }
@@ -111,9 +125,9 @@ final class Shape {
         };
         copyProperties(built);
         if (type() == Schema.Type.RECORD) {
-            records.put(columns, built);
+            records.schemas.put(columns, built);
             built.setFields(
-                    columns.stream().map(column -> field(column, records)).toList());
+                    records.choice.apply(columns).stream().map(column -> field(column, records)).toList());
         }
         return built;
     }
@@ -133,7 +147,7 @@ final class Shape {
         }
     }
 
-    private static Schema.Field field(Column column, IdentityHashMap<List<Column>, Schema> records) {
+    private static Schema.Field field(Column column, Built records) {
         // The default lets Avro's own readers apply this schema to older files.
         Object fallback = column.shape.nullAt == 0 ? Schema.Field.NULL_DEFAULT_VALUE : null;
         Schema.Field field = new Schema.Field(column.avroName, column.shape.build(records), null, fallback);

@@ -2,6 +2,7 @@ package io.varve.formats.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.function.Function;
 import io.varve.formats.Columns;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -38,15 +39,17 @@ public final class TextEncoder implements FileEncoder {
         this.options = options;
         this.separator = (json ? "\n" : options.separator()).getBytes(UTF_8);
         JsonPrinter printer = new JsonPrinter(options.jsonStyle());
-        this.plans = new Plans<>(row -> json ? json(printer, row, table) : firstField(row));
+        Function<Schema, Step> projections = Projection.onto(table);
+        Plans<Step> printers = new Plans<>(printer::of);
+        this.plans = new Plans<>(row -> json ? json(printers, projections, row, table) : firstField(row));
     }
 
-    private Step json(JsonPrinter printer, Schema row, Schema table) {
+    private Step json(Plans<Step> printers, Function<Schema, Step> projections, Schema row, Schema table) {
         if (Columns.isBare(row)) {
-            return printer.of(row.getFields().get(0).schema());
+            return printers.of(row.getFields().get(0).schema());
         }
-        Step project = Projection.of(row, table);
-        Step print = printer.of(table);
+        Step project = projections.apply(row);
+        Step print = printers.of(table);
         return (in, out) -> {
             projected.clear();
             project.apply(in, projected);
