@@ -51,6 +51,9 @@ final class AvroSchemaDeriver {
     }
 
     private org.apache.avro.Schema derive(Schema schema, int depth) {
+        if (schema.isOptional() && parameters(schema).containsKey(SchemaParameters.ONLY_NULL)) {
+            return create(org.apache.avro.Schema.Type.NULL);
+        }
         List<org.apache.avro.Schema> branches = new ArrayList<>();
         if (Conventions.isUnion(schema)) {
             for (Field field : schema.fields()) {

@@ -59,6 +59,7 @@ final class BodyCheck {
 
     private static void present(Node node, int branch, AvroInput in, int depth) {
         switch (node.kind) {
+            case NULL -> {}
             case BOOLEAN -> in.readBoolean();
             case INT8 -> within(in.readInt(), Byte.MIN_VALUE, Byte.MAX_VALUE, "an int8");
             case INT16 -> within(in.readInt(), Short.MIN_VALUE, Short.MAX_VALUE, "an int16");

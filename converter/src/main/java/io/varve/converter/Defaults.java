@@ -38,6 +38,7 @@ final class Defaults {
             return null;
         }
         return switch (node.kind) {
+            case NULL -> null;
             case BOOLEAN -> (Boolean) json;
             case INT8 -> Byte.valueOf(((Number) json).byteValue());
             case INT16 -> Short.valueOf(((Number) json).shortValue());

@@ -9,6 +9,7 @@ import org.apache.kafka.connect.data.Schema;
  */
 final class Node {
     enum Kind {
+        NULL,
         BOOLEAN,
         INT8,
         INT16,
@@ -64,6 +65,6 @@ final class Node {
     }
 
     boolean takesNoBytes() {
-        return choices == 0 && (fixedSize == 0 || (kind == Kind.RECORD && layout.takesNoBytes));
+        return choices == 0 && (kind == Kind.NULL || fixedSize == 0 || (kind == Kind.RECORD && layout.takesNoBytes));
     }
 }

@@ -70,7 +70,7 @@ final class ReadPlanner {
             case ARRAY, MAP -> collection(avro, node, draft, AvroInput.deeper(depth));
             case UNION -> union(avro, node, draft, depth);
             case ENUM -> enumeration(avro, node, draft);
-            case NULL -> throw onlyNull();
+            case NULL -> onlyNull(node, draft);
             default -> LeafTypes.plan(avro, node, draft);
         }
         if (!draft.type.isPrimitive() && LeafTypes.avroName(draft.name) != null) {
@@ -181,7 +181,8 @@ final class ReadPlanner {
                 .filter(branch -> branch.getType() != Schema.Type.NULL)
                 .toList();
         if (branches.isEmpty()) {
-            throw onlyNull();
+            onlyNull(node, draft);
+            return;
         }
         boolean general = config.is(Flag.GENERAL_SUMS);
         draft.name = general ? "connect_union_" + unions++ : Conventions.UNION;
@@ -223,7 +224,10 @@ final class ReadPlanner {
         }
     }
 
-    private static BadDataException onlyNull() {
-        return new BadDataException("Connect has no type for a value that can only be null; use [\"null\",\"string\"]");
+    private static void onlyNull(Node node, SchemaDraft draft) {
+        node.kind = Kind.NULL;
+        draft.type = Type.STRING;
+        draft.optional = true;
+        draft.parameters.put(SchemaParameters.ONLY_NULL, "true");
     }
 }

@@ -8,5 +8,8 @@ public final class SchemaParameters {
     /** On a field's schema: the field's Avro aliases, separated by commas. */
     public static final String ALIASES = "io.varve.avro.aliases";
 
+    /** Marks an optional string that stands for Avro's type {@code null}, which Connect lacks. */
+    public static final String ONLY_NULL = "io.varve.avro.onlyNull";
+
     private SchemaParameters() {}
 }

@@ -48,6 +48,7 @@ enum ValueDecoder {
             return null;
         }
         return switch (node.kind) {
+            case NULL -> null;
             case BOOLEAN -> Boolean.valueOf(in.readBoolean());
             case INT8 -> Byte.valueOf((byte) in.readInt());
             case INT16 -> Short.valueOf((short) in.readInt());

@@ -40,6 +40,15 @@ final class WritePlanner {
     }
 
     private ValueEncoder nullable(Schema schema, org.apache.avro.Schema avro) {
+        if (avro.isNullable() && (!avro.isUnion() || avro.getTypes().size() == 1)) {
+            return (value, out, depth) -> {
+                if (value != null) {
+                    throw new BadDataException("it has a value, and its type allows only NULL");
+                } else if (avro.isUnion()) {
+                    out.writeLong(0);
+                }
+            };
+        }
         Present present = Conventions.isUnion(schema) ? union(schema, avro) : branch(schema, "", -1, avro);
         int nullIndex = AvroSchemas.nullIndex(avro);
         boolean keep = keepNulls && schema.isOptional() && nullIndex >= 0;

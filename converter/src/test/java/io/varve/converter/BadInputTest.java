@@ -60,8 +60,7 @@ class BadInputTest {
                 "{'type':'map','values':'int'} | ffffffffffffffffff0100 | an item count of",
                 "{'type':'array','items':{'type':'record','name':'E','fields':[]}} | feffffff0f00 | hold nothing",
                 "{'type':'fixed','name':'F','size':2000000000} | 00 | cut off",
-                "'R' | 00 | more than 64 levels",
-                "'null' | 00 | field f: Connect has no type"
+                "'R' | 00 | more than 64 levels"
             })
     void aWrongBody(String type, String hex, String cause) {
         assertRefused(FIXTURE.frame(holding(type), hex), cause);

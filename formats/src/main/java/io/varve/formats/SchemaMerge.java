@@ -1,7 +1,7 @@
 package io.varve.formats;
 
-import java.util.Objects;
 import io.varve.formats.row.SchemaDraft;
+import java.util.Objects;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 

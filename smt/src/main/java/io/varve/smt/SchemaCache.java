@@ -1,5 +1,6 @@
 package io.varve.smt;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -18,8 +19,10 @@ import org.jspecify.annotations.Nullable;
  * for each record. Connect's own {@code equals} and {@code hashCode} are never used: they do not end on a cyclic schema.
  */
 public final class SchemaCache<V> {
-    private static final int HASHED_LEVELS = 2;
+    private static final int HASHED_TYPES = 20_000;
     private static final int COMPARED_LEVELS = 256;
+
+    private static final int KEPT_IDENTITIES = 64;
 
     private final int capacity;
     private final Function<Schema, V> compile;
@@ -27,6 +30,11 @@ public final class SchemaCache<V> {
     private final Map<Structure, V> byStructure = new HashMap<>();
     private @Nullable Schema lastSchema;
     private @Nullable V last;
+
+    /** A cache with no bound, for a caller that counts its memory and calls {@link #clear}. */
+    public SchemaCache(Function<Schema, V> compile) {
+        this(Integer.MAX_VALUE, compile);
+    }
 
     public SchemaCache(int capacity, Function<Schema, V> compile) {
         this.capacity = capacity;
@@ -45,17 +53,24 @@ public final class SchemaCache<V> {
             found = byStructure.get(structure);
             if (found == null) {
                 found = compile.apply(schema);
-                putBounded(byStructure, structure, found);
+                putBounded(byStructure, capacity, structure, found);
             }
-            putBounded(byIdentity, schema, found);
+            putBounded(byIdentity, Math.max(KEPT_IDENTITIES, 2 * byStructure.size()), schema, found);
         }
         lastSchema = schema;
         last = found;
         return found;
     }
 
-    private <K> void putBounded(Map<K, V> map, K key, V value) {
-        if (map.size() >= capacity) {
+    public void clear() {
+        byIdentity.clear();
+        byStructure.clear();
+        lastSchema = null;
+        last = null;
+    }
+
+    private <K> void putBounded(Map<K, V> map, int most, K key, V value) {
+        if (map.size() >= most) {
             map.clear();
         }
         map.put(key, value);
@@ -64,7 +79,7 @@ public final class SchemaCache<V> {
     private record Structure(Schema schema) {
         @Override
         public int hashCode() {
-            return hash(schema, HASHED_LEVELS);
+            return hash(schema);
         }
 
         @Override
@@ -73,11 +88,25 @@ public final class SchemaCache<V> {
         }
     }
 
-    private static int hash(Schema schema, int levels) {
-        int hash = schema.type().hashCode() * 31 + Objects.hashCode(schema.name());
-        if (levels > 0 && schema.type() == Schema.Type.STRUCT) {
-            for (Field field : schema.fields()) {
-                hash = hash * 31 + field.name().hashCode() + hash(field.schema(), levels - 1);
+    /** Level by level, and only so far, since a cyclic schema has no end. */
+    private static int hash(Schema schema) {
+        int hash = 0;
+        List<Schema> types = new ArrayList<>(List.of(schema));
+        for (int i = 0; i < types.size() && types.size() < HASHED_TYPES; i++) {
+            Schema type = types.get(i);
+            hash = hash * 31
+                    + Objects.hash(
+                            type.type(), type.isOptional(), type.name(), type.version(), type.doc(), type.parameters());
+            switch (type.type()) {
+                case ARRAY, MAP -> types.add(type.valueSchema());
+                case STRUCT -> {
+                    for (Field field : type.fields()) {
+                        hash = hash * 31 + field.name().hashCode();
+                        types.add(field.schema());
+                    }
+                }
+                case BYTES -> {}
+                default -> hash += Objects.hashCode(type.defaultValue());
             }
         }
         return hash;

@@ -28,10 +28,14 @@ final class Coercion {
     /** Eight digits are a date, such as 20261225. */
     private static final Pattern COUNT = Pattern.compile("(?!\\d{8}$)-?\\d+");
 
+    /** In a list of objects whose keys all differ, each item has a NULL for every other item's key. */
+    static final int MAX_ABSENT_FIELDS = 4_000_000;
+
     private final @Nullable GivenSchema given;
     private final Warnings warnings;
     private final Runnable onCut;
     private final JsonText json = new JsonText();
+    private long absentFields;
 
     /** @param given null where schemas are inferred, and so lack only fields that hold nothing */
     Coercion(@Nullable GivenSchema given, Warnings warnings) {
@@ -41,7 +45,12 @@ final class Coercion {
     }
 
     @Nullable
-    Object to(Schema schema, @Nullable Object value, int depth) {
+    Object convert(Schema schema, Object value) {
+        absentFields = 0;
+        return to(schema, value, 0);
+    }
+
+    private @Nullable Object to(Schema schema, @Nullable Object value, int depth) {
         if (depth > RowEncoder.MAX_DEPTH) {
             throw TypeMapper.tooDeep();
         }
@@ -79,14 +88,23 @@ final class Coercion {
         Struct struct = new LenientStruct(schema);
         int used = 0;
         for (Field field : schema.fields()) {
-            boolean present = map.containsKey(field.name());
+            String key = field.name().equals(Shape.EMPTY_KEY) && map.containsKey("") ? "" : field.name();
+            Object member = map.get(key);
+            boolean present = member != null || (given != null && map.containsKey(key));
             used += present ? 1 : 0;
             try {
-                Object member = present || given == null ? map.get(field.name()) : given.fallback(field);
-                struct.put(field, to(field.schema(), member, depth + 1));
+                struct.put(
+                        field,
+                        to(field.schema(), present || given == null ? member : given.fallback(field), depth + 1));
             } catch (RuntimeException e) {
                 throw Unwritable.in(field.name(), e);
             }
+        }
+        absentFields += schema.fields().size() - map.size();
+        if (given == null && absentFields > MAX_ABSENT_FIELDS) {
+            throw Unwritable.ofRow(
+                    "its objects have such different keys that the row would have over " + MAX_ABSENT_FIELDS
+                            + " NULLs. Where an object's keys are data, give it a schema that calls it a map.");
         }
         if (given != null && used < map.size()) {
             map.keySet().stream()

@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The columns that tell of the Kafka record, by the coordinates that it had before any transform. */
 final class MetadataWriter {
-    private static final int KEPT_KEY_SCHEMAS = 16;
 
     private final MetadataColumn[] columns;
     private final boolean hasKey;
@@ -29,10 +28,8 @@ final class MetadataWriter {
     MetadataWriter(Set<MetadataColumn> wanted, RowOptions options, Warnings warnings) {
         columns = wanted.stream().sorted().toArray(MetadataColumn[]::new);
         hasKey = wanted.contains(MetadataColumn.KEY);
-        typedKeys = new SchemaCache<>(
-                KEPT_KEY_SCHEMAS,
-                schema -> new TypeMapper(options, new RecordNames("kafka_key."), warnings::cut)
-                        .field(MetadataColumn.KEY.column(), schema, true));
+        typedKeys = new SchemaCache<>(schema -> new TypeMapper(options, new RecordNames("kafka_key."), warnings::cut)
+                .field(MetadataColumn.KEY.column(), schema, true));
         // As JSON, such a key has one type whatever it holds, and is what its producer sent.
         JsonText json = new JsonText();
         schemalessKey = new Slot(
@@ -115,6 +112,10 @@ final class MetadataWriter {
             };
             RowPlan.putMovingAside(json, column.column(), value);
         }
+    }
+
+    void forgetSchemas() {
+        typedKeys.clear();
     }
 
     boolean isEmpty() {

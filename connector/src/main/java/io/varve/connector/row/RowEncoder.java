@@ -6,7 +6,11 @@ import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowPlan.Deleted;
 import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
+import io.varve.formats.OnConflict;
 import io.varve.formats.SchemaMerge;
+import io.varve.formats.row.ColumnView;
+import io.varve.formats.row.SchemaDraft;
+import io.varve.formats.row.SchemaSize;
 import io.varve.smt.SchemaCache;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -41,7 +45,20 @@ public final class RowEncoder {
 
     static final int MAX_COLUMNS = SchemaMerge.MAX_COLUMNS;
 
-    private static final int KEPT_SCHEMAS = 64;
+    private static final int KEPT_KEY_SCHEMAS = 64;
+
+    /** Plans of up to this many fields in all are kept from one batch to the next. */
+    private static final int KEPT_FIELDS = 4096;
+
+    /** About the memory of a field's plan and Avro schema. An inferred field has a Connect schema too. */
+    private static final int FIELD_BYTES = 400;
+
+    private static final int INFERRED_FIELD_BYTES = 1500;
+
+    /** What a schema and its plans take whatever its fields, counted in fields. */
+    private static final int SCHEMA_FIELDS = 3;
+
+    private static final String JSON_COLUMN = "__json";
     private static final Schema NO_COLUMNS = SchemaBuilder.struct().name("Row").build();
     private static final Schema HEADER = SchemaBuilder.struct()
             .field("key", Schema.STRING_SCHEMA)
@@ -65,7 +82,7 @@ public final class RowEncoder {
     private final Map<Deleted, SchemaCache<RowPlan>> plans = new EnumMap<>(Deleted.class);
     private final SchemaCache<RowPlan> rowPlans;
     private final SchemaCache<List<String>> keyNames = new SchemaCache<>(
-            KEPT_SCHEMAS, key -> key.fields().stream().map(Field::name).toList());
+            KEPT_KEY_SCHEMAS, key -> key.fields().stream().map(Field::name).toList());
     private final Map<Layout, org.apache.avro.Schema> layouts = new HashMap<>();
     private final Map<String, org.apache.avro.Schema> interned = new HashMap<>();
     /** The schema of rows that are finished bytes: a raw value, or a line of JSON. */
@@ -75,7 +92,9 @@ public final class RowEncoder {
     private org.apache.avro.Schema layoutSchema;
     private org.apache.avro.Schema schema;
     private List<String> key = List.of();
-    private @Nullable RowPlan lastPlan;
+    private SchemaDraft tableSchema = new SchemaDraft(null);
+    private long compiledFields;
+    private long newPlanBytes;
 
     public RowEncoder(String table, RowOptions options) {
         this.table = table;
@@ -86,11 +105,12 @@ public final class RowEncoder {
         Set<MetadataColumn> withKey = new HashSet<>(options.metadata());
         withKey.add(MetadataColumn.KEY);
         this.metadataWithKey = new MetadataWriter(withKey, options, warnings);
-        org.apache.avro.Schema given = options.part() == Part.VALUE ? options.givenSchema() : null;
-        this.schemaless = new SchemalessValues(given == null ? null : new GivenSchema(given), warnings);
         boolean marksRows = options.writeTombstones()
                 && options.part() == Part.VALUE
                 && options.types() != RowOptions.Types.CONFLUENT;
+        Set<String> added = new HashSet<>(marksRows ? Set.of(RowPlan.DELETED) : Set.of());
+        (options.writeTombstones() ? withKey : options.metadata()).forEach(column -> added.add(column.column()));
+        this.schemaless = new SchemalessValues(options, added, warnings);
         this.rowPlans = plans(marksRows ? Deleted.FALSE : Deleted.NO_COLUMN);
         this.verbatim = verbatimSchema(options.format());
         this.layoutSchema = verbatim;
@@ -104,7 +124,6 @@ public final class RowEncoder {
      */
     public void encode(SinkRecord record) {
         out.clear();
-        schemaless.forgetOffer();
         try {
             noteKey(keyNames(record));
             switch (options.part()) {
@@ -114,13 +133,14 @@ public final class RowEncoder {
             }
         } catch (RuntimeException e) {
             out.clear();
+            schemaless.forgetNewest();
             Unwritable fault = Unwritable.from(e);
             String column = fault.column().isEmpty() ? "" : ", column " + Unwritable.brief(fault.column());
             throw new DataException("In table " + table + column + ": " + fault.getMessage(), fault.getCause());
         }
     }
 
-    /** An Avro record. Equal schemas are the same object, unless very many others came between them. */
+    /** An Avro record. Records of equal schemas get the same object until {@link #endBatch}. */
     public org.apache.avro.Schema schema() {
         return schema;
     }
@@ -145,11 +165,33 @@ public final class RowEncoder {
     }
 
     /**
-     * Says that the table has taken this row's schema. Later schemaless records are then given the same schema
-     * wherever they fit it, and not one for each set of fields that they happen to have.
+     * Gives the table's schema, which the caller goes on merging rows into. It is all that a row depends on besides its
+     * record, so a record that is refused leaves no trace.
      */
-    public void accepted() {
-        schemaless.acceptOffer();
+    public void follow(SchemaDraft schema, OnConflict policy) {
+        tableSchema = schema;
+        schemaless.follow(schema, policy);
+    }
+
+    /** About the memory of the plans that were compiled since the last call. They are kept until {@link #endBatch}. */
+    public long takeNewPlanBytes() {
+        long bytes = newPlanBytes;
+        newPlanBytes = 0;
+        return bytes;
+    }
+
+    /** Drops the plans if they are many. Within a batch none is dropped, however schemas alternate. */
+    public void endBatch() {
+        if (compiledFields > KEPT_FIELDS) {
+            compiledFields = 0;
+            plans.values().forEach(SchemaCache::clear);
+            layouts.clear();
+            interned.clear();
+            layout = null;
+            schemaless.forgetSchemas();
+            metadata.forgetSchemas();
+            metadataWithKey.forgetSchemas();
+        }
     }
 
     private void encodeValue(SinkRecord record) {
@@ -168,14 +210,14 @@ public final class RowEncoder {
         if (options.format() == FileFormat.BYTES) {
             encodeRaw(value);
         } else if (type != null) {
-            encodeRow(record, planOf(type), value, metadata);
+            encodeRow(record, rowPlans.get(type), value, metadata);
         } else if (keepsJson()) {
             encodeJson(record, value, false);
         } else if (value == null) {
             throw new Unwritable("the record has no " + partName + " to write. Filter such records out.");
         } else {
             Typed typed = schemaless.type(value);
-            encodeRow(record, planOf(typed.schema()), typed.value(), metadata);
+            encodeRow(record, rowPlans.get(typed.schema()), typed.value(), metadata);
         }
     }
 
@@ -183,16 +225,21 @@ public final class RowEncoder {
     @SuppressWarnings("ReferenceEquality")
     private void noteKey(List<String> names) {
         if (key != names) {
+            requireShortKey(names);
             key = names;
         }
     }
 
-    private RowPlan planOf(Schema type) {
-        RowPlan plan = rowPlans.get(type);
-        if (lastPlan != plan) {
-            lastPlan = plan;
+    /** The names go into the table's log. */
+    private static void requireShortKey(List<String> names) {
+        long length = 0;
+        for (int i = 0; i < names.size(); i++) {
+            length += names.get(i).length() + 1;
         }
-        return plan;
+        if (length > SchemaSize.MAX_NAME_LENGTH) {
+            throw new Unwritable("the names of its key's fields have over " + SchemaSize.MAX_NAME_LENGTH
+                    + " characters in all. Read keys with StringConverter, or use a smaller key.");
+        }
     }
 
     private boolean keepsJson() {
@@ -201,10 +248,12 @@ public final class RowEncoder {
 
     /** A key with fields gives those columns. Any other key has no name of its own, and is written as metadata. */
     private void encodeTombstone(SinkRecord record) {
-        // A tombstone says nothing of its table's rows, so it takes after the last one.
-        boolean typedRows = lastPlan != null;
+        // A tombstone says nothing of its table's rows, so it takes after the table.
+        ColumnView columns = tableSchema.view();
+        ColumnView deleted = columns == null ? null : columns.field(RowPlan.DELETED);
+        boolean typedRows = columns != null && columns.field(JSON_COLUMN) == null;
         SchemaCache<RowPlan> tombstones =
-                plans(lastPlan != null && lastPlan.deletedIsText() ? Deleted.TRUE_AS_TEXT : Deleted.TRUE);
+                plans(deleted != null && deleted.type().getType() == Type.STRING ? Deleted.TRUE_AS_TEXT : Deleted.TRUE);
         if (record.key() instanceof Struct struct) {
             encodeRow(record, tombstones.get(struct.schema()), struct, metadata);
         } else if (record.key() instanceof Map<?, ?> map && record.keySchema() == null && keepsJson() && !typedRows) {
@@ -280,14 +329,11 @@ public final class RowEncoder {
         Layout next = new Layout(plan, added, keySlot);
         org.apache.avro.Schema found = layouts.get(next);
         if (found == null) {
-            if (layouts.size() >= 2 * KEPT_SCHEMAS) {
-                layouts.clear();
-            }
-            if (interned.size() >= 2 * KEPT_SCHEMAS) {
-                interned.clear();
-            }
             org.apache.avro.Schema built = plan.schema(added.members(keySlot));
             found = interned.computeIfAbsent(built.toString(), text -> built);
+            int fields = SCHEMA_FIELDS + SchemaSize.fields(found);
+            compiledFields += fields;
+            newPlanBytes += (long) fields * (plan.isInferred() ? INFERRED_FIELD_BYTES : FIELD_BYTES);
             layouts.put(next, found);
         }
         layout = next;
@@ -297,8 +343,7 @@ public final class RowEncoder {
 
     private SchemaCache<RowPlan> plans(Deleted deleted) {
         return plans.computeIfAbsent(
-                deleted,
-                kind -> new SchemaCache<>(KEPT_SCHEMAS, type -> new RowPlan(type, partName, kind, options, warnings)));
+                deleted, kind -> new SchemaCache<>(type -> new RowPlan(type, partName, kind, options, warnings)));
     }
 
     private List<String> keyNames(SinkRecord record) {
@@ -325,7 +370,8 @@ public final class RowEncoder {
     private static org.apache.avro.Schema verbatimSchema(FileFormat format) {
         boolean json = format == FileFormat.JSON;
         org.apache.avro.Schema content = org.apache.avro.Schema.create(json ? Type.STRING : Type.BYTES);
-        org.apache.avro.Schema row = RecordNames.record("Row", List.of(new Member(json ? "__json" : "value", content)));
+        org.apache.avro.Schema row =
+                RecordNames.record("Row", List.of(new Member(json ? JSON_COLUMN : "value", content)));
         if (json) {
             content.addProp(Columns.JSON, true);
             row.getFields().get(0).addProp(Columns.BARE, true);

@@ -34,7 +34,7 @@ final class RowPlan {
     private final @Nullable Slot single;
     private final String singleName;
     private final Deleted deleted;
-    private final boolean deletedIsText;
+    private final boolean inferred;
     private final boolean bare;
 
     /** @param singleName the column of a value that is not a struct */
@@ -55,13 +55,13 @@ final class RowPlan {
             fields = null;
         }
         org.apache.kafka.connect.data.Field own = struct ? schema.field(DELETED) : null;
-        deletedIsText = own != null && own.schema().type() == Schema.Type.STRING;
+        inferred = TypeMapper.isInferred(schema);
         bare = !struct && options.types() == RowOptions.Types.CONFLUENT && options.format() != FileFormat.PARQUET;
         deleted = wanted == Deleted.FALSE && own != null ? Deleted.NO_COLUMN : wanted;
     }
 
-    boolean deletedIsText() {
-        return deletedIsText;
+    boolean isInferred() {
+        return inferred;
     }
 
     org.apache.avro.Schema schema(List<Member> metadata) {
@@ -73,7 +73,8 @@ final class RowPlan {
         added.addAll(metadata);
         List<Member> all = movedAside(members, added);
         all.addAll(added);
-        org.apache.avro.Schema row = RecordNames.record(name, all.isEmpty() ? List.of(TypeMapper.PLACEHOLDER) : all);
+        org.apache.avro.Schema row =
+                RecordNames.record(name, all.isEmpty() && !inferred ? List.of(TypeMapper.PLACEHOLDER) : all);
         if (bare && added.isEmpty()) {
             row.getFields().get(0).addProp(Columns.BARE, true);
         }

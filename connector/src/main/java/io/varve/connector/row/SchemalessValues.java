@@ -1,54 +1,96 @@
 package io.varve.connector.row;
 
+import io.varve.formats.Columns;
+import io.varve.formats.OnConflict;
+import io.varve.formats.row.ColumnView;
+import io.varve.formats.row.SchemaDraft;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Timestamp;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a schema for each value that came with none: the one given in the config, or one that is inferred.
- *
- * <p>Inference builds on the shapes that the table has accepted, so that records with different optional fields share
- * one schema. It never builds on any other: a field that the table refuses would then sink every later record.
+ * Finds a schema for each value that came with none: the one given in the config, or one that is inferred. Inference
+ * remembers no record. It goes by the value and by the table's schema alone.
  */
 final class SchemalessValues {
-    private static final int KEPT_SHAPES = 64;
+    /** Compiling a record's own shape takes at least as long as looking at this many of the table's columns. */
+    private static final int COLUMNS_PER_MISS = 16;
 
     private final @Nullable Schema given;
     private final Coercion coercion;
+    private final Set<String> addedColumns;
+    private final String timestampType;
     private final Map<Shape, Schema> schemas = new HashMap<>();
-    private Shape accepted = Shape.Scalar.UNKNOWN;
-    private Schema acceptedSchema = accepted.schema();
-    private @Nullable Shape offered;
 
-    SchemalessValues(@Nullable GivenSchema given, Warnings warnings) {
-        this.given = given == null ? null : given.schema();
-        this.coercion = new Coercion(given, warnings);
+    private SchemaDraft table = new SchemaDraft(null);
+    private OnConflict policy = OnConflict.REFUSE;
+    private @Nullable SharedShape shared;
+    private @Nullable Schema sharedSchema;
+    private long sharedAtChange;
+    private long misses;
+    private @Nullable Shape newest;
+
+    /** @param addedColumns the names of the columns that the sink adds to each row */
+    SchemalessValues(RowOptions options, Set<String> addedColumns, Warnings warnings) {
+        org.apache.avro.Schema avro = options.part() == RowOptions.Part.VALUE ? options.givenSchema() : null;
+        GivenSchema converted = avro == null ? null : new GivenSchema(avro);
+        this.given = converted == null ? null : converted.schema();
+        this.coercion = new Coercion(converted, warnings);
+        this.addedColumns = addedColumns;
+        Column timestamp = Objects.requireNonNull(TimeColumns.of(Timestamp.SCHEMA, options.types(), () -> {}));
+        this.timestampType = Columns.logicalType(timestamp.schema());
+    }
+
+    void follow(SchemaDraft schema, OnConflict onConflict) {
+        table = schema;
+        policy = onConflict;
+        shared = null;
     }
 
     Typed type(Object value) {
-        if (given != null) {
-            return new Typed(given, coercion.to(given, value, 0));
+        Schema schema = given != null ? given : infer(value);
+        return new Typed(schema, coercion.convert(schema, value));
+    }
+
+    private Schema infer(Object value) {
+        SharedShape current = sharedShape();
+        if (current != null && current.fits(value)) {
+            if (sharedSchema == null) {
+                sharedSchema = schemaOf(current.shape());
+            }
+            return sharedSchema;
         }
-        Shape shape;
-        try {
-            shape = Shape.widen(accepted, value, 0);
-        } catch (Unwritable differsFromTable) {
-            // Whether a changed type is refused or gets a new column is for the table to say.
-            shape = Shape.widen(Shape.Scalar.UNKNOWN, value, 0);
+        misses++;
+        return schemaOf(Shape.of(value, table.view()));
+    }
+
+    /** Null while the table changes so often that following it would cost more than the records do. */
+    private @Nullable SharedShape sharedShape() {
+        if (shared != null && sharedAtChange == table.changes()) {
+            return shared;
         }
-        offered = shape;
-        Schema schema = shape == accepted ? acceptedSchema : schemaOf(shape);
-        return new Typed(schema, coercion.to(schema, value, 0));
+        ColumnView columns = table.view();
+        if (columns == null || (shared != null && misses * COLUMNS_PER_MISS < shared.width())) {
+            return null;
+        }
+        shared = new SharedShape(columns, addedColumns, policy == OnConflict.REFUSE, timestampType);
+        sharedSchema = null;
+        sharedAtChange = table.changes();
+        misses = 0;
+        return shared;
     }
 
     /** A tombstone's key, whose fields take the types that they have in rows. */
     Typed typeKey(Map<?, ?> key) {
         Schema schema;
         if (given == null) {
-            schema = schemaOf(Shape.widen(Shape.Scalar.UNKNOWN, key, 0));
+            schema = schemaOf(Shape.of(key, table.view()));
         } else {
             SchemaBuilder fields = SchemaBuilder.struct().name(given.name());
             for (Field field : given.fields()) {
@@ -58,24 +100,29 @@ final class SchemalessValues {
             }
             schema = fields.build();
         }
-        return new Typed(schema, coercion.to(schema, key, 0));
+        return new Typed(schema, coercion.convert(schema, key));
     }
 
-    void forgetOffer() {
-        offered = null;
-    }
-
-    void acceptOffer() {
-        if (offered != null && offered != accepted) {
-            accepted = offered;
-            acceptedSchema = schemaOf(offered);
+    /** Drops the schema that was made for a record that then could not be encoded. */
+    void forgetNewest() {
+        if (newest != null) {
+            schemas.remove(newest);
+            newest = null;
         }
+    }
+
+    void forgetSchemas() {
+        schemas.clear();
+        sharedSchema = null;
     }
 
     private Schema schemaOf(Shape shape) {
-        if (schemas.size() >= KEPT_SHAPES) {
-            schemas.clear();
+        Schema schema = schemas.get(shape);
+        if (schema == null) {
+            schema = shape.schema();
+            schemas.put(shape, schema);
+            newest = shape;
         }
-        return schemas.computeIfAbsent(shape, Shape::schema);
+        return schema;
     }
 }

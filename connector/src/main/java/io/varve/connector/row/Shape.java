@@ -1,6 +1,7 @@
 package io.varve.connector.row;
 
 import io.varve.formats.Columns;
+import io.varve.formats.row.ColumnView;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
@@ -18,12 +19,17 @@ sealed interface Shape {
     /** Names the items of a list that has shown none. A table takes their type from a later row. */
     String UNKNOWN_TYPE = "io.varve.Unknown";
 
+    /** The column of the key {@code ""}, since neither Connect nor query engines take an empty name. */
+    String EMPTY_KEY = "__empty_key";
+
     enum Scalar implements Shape {
         /** Only NULL was seen, or nothing. */
         UNKNOWN,
         BOOLEAN,
         LONG,
         DOUBLE,
+        /** A double column that is sure to take whole numbers too. Only a {@link SharedShape} has it. */
+        NUMBER,
         STRING,
         BYTES,
         TIMESTAMP
@@ -34,8 +40,17 @@ sealed interface Shape {
     /** Sorted, because converters do not keep the order of an object's keys. No field is UNKNOWN. */
     record Fields(SortedMap<String, Shape> fields) implements Shape {}
 
-    /** The least shape that holds both the known one and the value. It is the same object if nothing is new. */
-    static Shape widen(Shape known, @Nullable Object value, int depth) {
+    /**
+     * The value's own shape.
+     *
+     * @param table only tells whether an object with no values has a struct column, or is NULL
+     */
+    static Shape of(Object value, @Nullable ColumnView table) {
+        return widen(Scalar.UNKNOWN, value, table, 0);
+    }
+
+    /** The least shape that holds both the value and {@code known}, whose fields it may add to. */
+    private static Shape widen(Shape known, @Nullable Object value, @Nullable ColumnView column, int depth) {
         if (depth > RowEncoder.MAX_DEPTH) {
             throw TypeMapper.tooDeep();
         }
@@ -43,22 +58,22 @@ sealed interface Shape {
             return known;
         }
         if (value instanceof Map<?, ?> map && (known == Scalar.UNKNOWN || known instanceof Fields)) {
-            return widenFields(known, map, depth);
+            Fields object = known instanceof Fields of ? of : new Fields(new TreeMap<>());
+            addFields(object.fields(), map, column, depth);
+            boolean hasStruct = column != null && column.type().getType() == org.apache.avro.Schema.Type.RECORD;
+            return object.fields().isEmpty() && !hasStruct ? known : object;
         }
         if (value instanceof Collection<?> list && (known == Scalar.UNKNOWN || known instanceof ListOf)) {
-            Shape before = known instanceof ListOf of ? of.items() : Scalar.UNKNOWN;
-            Shape items = before;
+            Shape items = known instanceof ListOf of ? of.items() : Scalar.UNKNOWN;
+            ColumnView itemColumn = column == null ? null : column.items();
             for (Object item : list) {
-                items = widen(items, item, depth + 1);
+                items = widen(items, item, itemColumn, depth + 1);
             }
-            return items == before && known instanceof ListOf ? known : new ListOf(items);
+            return new ListOf(items);
         }
         Shape seen = scalar(value);
         if (seen != null && (known == Scalar.UNKNOWN || known == seen)) {
             return seen;
-        }
-        if (known == Scalar.TIMESTAMP && seen == Scalar.LONG) {
-            return known;
         }
         if ((known == Scalar.LONG && seen == Scalar.DOUBLE) || (known == Scalar.DOUBLE && seen == Scalar.LONG)) {
             return Scalar.DOUBLE;
@@ -67,33 +82,41 @@ sealed interface Shape {
                 + " schema in which this field is a string, or write JSON files.");
     }
 
-    private static Shape widenFields(Shape known, Map<?, ?> map, int depth) {
-        SortedMap<String, Shape> before = known instanceof Fields of ? of.fields() : new TreeMap<>();
-        SortedMap<String, Shape> after = null;
-        for (Map.Entry<?, ?> entry : map.entrySet()) {
-            String name = String.valueOf(entry.getKey());
-            Shape old = before.getOrDefault(name, Scalar.UNKNOWN);
+    private static void addFields(
+            SortedMap<String, Shape> fields, Map<?, ?> object, @Nullable ColumnView column, int depth) {
+        for (Map.Entry<?, ?> entry : object.entrySet()) {
+            String name = nameOf(entry.getKey(), object);
+            Object value = entry.getValue();
+            Shape field = fields.getOrDefault(name, depth == 0 ? expected(name) : Scalar.UNKNOWN);
+            boolean nested = value instanceof Map || value instanceof Collection;
             try {
-                Shape field =
-                        widen(depth == 0 && old == Scalar.UNKNOWN ? expected(name) : old, entry.getValue(), depth + 1);
-                if (field != old) {
-                    requireOneSpelling(name, before, map);
-                    after = after == null ? new TreeMap<>(before) : after;
-                    after.put(name, field);
+                if (depth > 0 || field != Scalar.TIMESTAMP || !(value instanceof Long || value instanceof Integer)) {
+                    field = widen(field, value, nested && column != null ? column.field(name) : null, depth + 1);
                 }
             } catch (RuntimeException e) {
                 throw Unwritable.in(name, e);
             }
-            if (after != null && after.size() > RowEncoder.MAX_COLUMNS) {
+            if (field != Scalar.UNKNOWN) {
+                fields.put(name, field);
+            }
+            if (fields.size() > RowEncoder.MAX_COLUMNS) {
                 throw TypeMapper.tooWide();
             }
         }
+    }
 
-        return after == null ? known : new Fields(after);
+    /** The column of one of the object's keys. */
+    static String nameOf(@Nullable Object key, Map<?, ?> object) {
+        String name = String.valueOf(key);
+        if (name.isEmpty() && object.containsKey(EMPTY_KEY)) {
+            throw new Unwritable("an object has both the key \"\" and " + EMPTY_KEY + ", which is the name of that"
+                    + " key's column. Rename one of them.");
+        }
+        return name.isEmpty() ? EMPTY_KEY : name;
     }
 
     /** The transform's columns get the types that they have beside a schema, which their values do not show. */
-    private static Shape expected(String column) {
+    static Shape expected(String column) {
         return switch (column) {
             case "__source_ts" -> Scalar.TIMESTAMP;
             case "__unchanged" -> new ListOf(Scalar.STRING);
@@ -101,14 +124,7 @@ sealed interface Shape {
         };
     }
 
-    /** A table keeps one column for a name whose letter case changes, which it cannot if a row has both. */
-    private static void requireOneSpelling(String name, Map<String, Shape> known, Map<?, ?> object) {
-        if (known.keySet().stream().anyMatch(other -> other.equalsIgnoreCase(name) && !object.containsKey(other))) {
-            throw new Unwritable("its name is also spelt in another letter case. Use one spelling.");
-        }
-    }
-
-    private static @Nullable Scalar scalar(Object value) {
+    static @Nullable Scalar scalar(Object value) {
         if (value instanceof String || value instanceof BigDecimal || value instanceof BigInteger) {
             return Scalar.STRING;
         }
@@ -130,7 +146,7 @@ sealed interface Shape {
             return SchemaBuilder.array(list.items().schema()).optional().build();
         }
         if (this instanceof Fields object) {
-            SchemaBuilder struct = SchemaBuilder.struct().optional();
+            SchemaBuilder struct = SchemaBuilder.struct().optional().parameter(Columns.INFERRED, "true");
             object.fields().forEach((name, field) -> struct.field(name, field.schema()));
             return struct.build();
         }
@@ -138,7 +154,7 @@ sealed interface Shape {
             case UNKNOWN -> SchemaBuilder.struct().name(UNKNOWN_TYPE);
             case BOOLEAN -> SchemaBuilder.bool();
             case LONG -> SchemaBuilder.int64().parameter(Columns.INFERRED, "true");
-            case DOUBLE -> SchemaBuilder.float64();
+            case DOUBLE, NUMBER -> SchemaBuilder.float64();
             case STRING -> SchemaBuilder.string();
             case BYTES -> SchemaBuilder.bytes();
             case TIMESTAMP -> Timestamp.builder();

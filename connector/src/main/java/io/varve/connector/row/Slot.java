@@ -2,17 +2,34 @@ package io.varve.connector.row;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** A place for one value, which may be allowed to be NULL: a field, a list's item, or a map's key or value. */
 record Slot(Column column, boolean optional) {
+    /** Shared by all row schemas, since a union takes several times the memory of its field. */
+    private static final Map<Schema.Type, Schema> NULLABLE = Stream.of(
+                    Schema.Type.BOOLEAN,
+                    Schema.Type.INT,
+                    Schema.Type.LONG,
+                    Schema.Type.FLOAT,
+                    Schema.Type.DOUBLE,
+                    Schema.Type.STRING,
+                    Schema.Type.BYTES)
+            .collect(Collectors.toUnmodifiableMap(type -> type, type -> Column.nullable(Schema.create(type))));
 
     Schema schema() {
         Schema type = column.schema();
-        if (!optional) {
+        if (!optional || type.getType() == Schema.Type.NULL) {
             return type;
+        }
+        Schema plain = type.hasProps() ? null : NULLABLE.get(type.getType());
+        if (plain != null) {
+            return plain;
         }
         List<Schema> branches = new ArrayList<>(List.of(Schema.create(Schema.Type.NULL)));
         branches.addAll(type.isUnion() ? type.getTypes() : List.of(type));
@@ -25,7 +42,9 @@ record Slot(Column column, boolean optional) {
             if (!optional) {
                 throw new Unwritable("it is NULL, and its schema does not allow that. Make the field optional.");
             }
-            out.writeLong(0);
+            if (column.schema().getType() != Schema.Type.NULL) {
+                out.writeLong(0);
+            }
             return;
         }
         // A union writes the number of its own branch.

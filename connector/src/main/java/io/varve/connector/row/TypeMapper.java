@@ -105,6 +105,11 @@ final class TypeMapper {
     }
 
     private Column column(Schema schema, boolean optional) {
+        if (optional && parameter(schema, SchemaParameters.ONLY_NULL) != null) {
+            return new Column(org.apache.avro.Schema.create(Type.NULL), (value, out) -> {
+                throw new Unwritable("it has a value, and its Avro type is null. Give the field another schema.");
+            });
+        }
         String column = String.join(".", path);
         Consumer<String> cuts = onCut;
         Column logical = TimeColumns.of(schema, options.types(), () -> cuts.accept(column));
@@ -210,7 +215,7 @@ final class TypeMapper {
         String name = names.typeName(typeName(schema));
         Fields fields = fields(schema);
         List<Member> members = new ArrayList<>(fields.members());
-        if (members.isEmpty()) {
+        if (members.isEmpty() && !isInferred(schema)) {
             return new Column(RecordNames.record(name, List.of(PLACEHOLDER)), (value, out) -> out.writeLong(0));
         }
         if (Conventions.isUnion(schema) && options.types() == Types.CONFLUENT && options.format() != FileFormat.JSON) {
@@ -224,6 +229,11 @@ final class TypeMapper {
         StructWriter writer = fields.writer();
         return new Column(
                 RecordNames.record(name, members), (value, out) -> writer.write((Struct) value, out), writer::copier);
+    }
+
+    /** Such a struct has no fields only if the table has the struct already, so it needs no placeholder. */
+    static boolean isInferred(Schema struct) {
+        return parameter(struct, Columns.INFERRED) != null;
     }
 
     static String typeName(Schema struct) {

@@ -12,22 +12,34 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Future;
+import java.util.function.Function;
 import org.apache.avro.Schema;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
 
-/** What one table commits at once. The task's thread fills and seals it; after that it does not change. */
+/** What one table commits at once. The task's thread fills and seals it; after that only its held records change. */
 final class Batch {
     /** The part that is the table's own row. */
     static final int VALUE = 0;
 
     private static final int PART_BITS = 2;
-    private static final int FIELD_BYTES = 400;
     private static final int REPORT_BYTES = 400;
+
+    /**
+     * A record that conflicts with columns that are not committed yet. Another writer may still give them other types.
+     * The batch's later bad records wait too, so that dead letters keep their order.
+     *
+     * @param schema the row schema that conflicts; null for a record that no table could take
+     * @param schemasBefore how many row schemas the batch had when the record came
+     */
+    record Held(SinkRecord record, @Nullable Schema schema, int schemasBefore, String cause) {}
 
     private final RowBuffer rows;
     private final long openedAt;
     private final List<Schemas> schemas = new ArrayList<>();
     private final Map<Cursor, Span> spans = new LinkedHashMap<>();
     private final List<Future<Void>> reports = new ArrayList<>();
+    private final List<Held> held = new ArrayList<>();
     private final Set<Long> lateDirectoryEnds = new HashSet<>();
     private List<String> key = List.of();
     private long records;
@@ -61,7 +73,6 @@ final class Batch {
         int index = known.indexOf(schema);
         if (index < 0) {
             index = known.add(schema);
-            rows.charge((long) FIELD_BYTES * (1 + schema.getFields().size()));
         }
         rows.add(directory, index << PART_BITS | part, row, length);
     }
@@ -99,6 +110,21 @@ final class Batch {
     void awaits(Future<Void> report) {
         reports.add(report);
         rows.charge(REPORT_BYTES);
+    }
+
+    void hold(SinkRecord record, @Nullable Schema schema, String cause) {
+        held.add(new Held(record, schema, schemas(VALUE).size(), cause));
+        rows.charge(REPORT_BYTES + RecordSize.of(record));
+    }
+
+    List<Held> held() {
+        return held;
+    }
+
+    /** Turns the held records into dead letters, which the commit then awaits. */
+    void reportHeld(Function<Held, Future<Void>> report) {
+        held.forEach(record -> reports.add(report.apply(record)));
+        held.clear();
     }
 
     List<Future<Void>> reports() {

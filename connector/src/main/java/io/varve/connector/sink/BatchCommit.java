@@ -1,16 +1,12 @@
 package io.varve.connector.sink;
 
-import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
-import io.varve.formats.SchemaConflictException;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.SourcePartition;
 import io.varve.table.Span;
 import io.varve.table.StagedFile;
 import io.varve.table.Table;
-import io.varve.table.TableState;
-import io.varve.table.Update;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class BatchCommit implements Job {
     private final Shared shared;
-    private final TableConfig config;
+    private final SchemaCommit schemas;
     private final Table table;
     private final Batch batch;
     private final BatchFiles files;
@@ -52,10 +48,11 @@ final class BatchCommit implements Job {
             Shared shared,
             TableConfig config,
             Table table,
+            SchemaCommit schemas,
             Batch batch,
             BiConsumer<Commit.Outcome, List<StagedFile>> then) {
         this.shared = shared;
-        this.config = config;
+        this.schemas = schemas;
         this.table = table;
         this.batch = batch;
         this.files = new BatchFiles(shared, config, table, batch);
@@ -67,14 +64,12 @@ final class BatchCommit implements Job {
         if (commit == null) {
             awaitDeadLetters();
             if (schema == null && !batch.schemas(Batch.VALUE).isEmpty()) {
-                try {
-                    schema = evolve();
-                } catch (SchemaConflictException | UserException e) {
-                    outcome = new Commit.Lost(
-                            "its schema has changed. " + e.getMessage(),
-                            table.state().orElseThrow());
+                SchemaCommit.Result evolved = schemas.commit(batch);
+                if (evolved.lost() != null) {
+                    outcome = evolved.lost();
                     return;
                 }
+                schema = evolved.schema();
             }
             staged = files.stage(schema);
             commit = table.append(new Append(shared.owner(), spans(), staged));
@@ -104,16 +99,6 @@ final class BatchCommit implements Job {
                         e);
             }
         }
-    }
-
-    private Schema evolve() {
-        TableState evolved = table.update(state -> {
-            Schema merged = Objects.requireNonNull(
-                    BatchFiles.merge(state.schema(), batch.schemas(Batch.VALUE), config.onConflict()));
-            table.checkSchema(state.schema(), merged);
-            return Update.ofSchema(merged, batch.key().isEmpty() ? state.key() : batch.key());
-        });
-        return Objects.requireNonNull(evolved.schema());
     }
 
     private Map<SourcePartition, Span> spans() {

@@ -4,7 +4,7 @@ import io.varve.connector.config.TableConfig;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
 import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.formats.row.SchemaDraft;
 import io.varve.table.StagedFile;
 import io.varve.table.Table;
 import io.varve.table.store.StoreException;
@@ -41,13 +41,12 @@ final class BatchFiles {
         this.batch = batch;
     }
 
-    /** Folds row schemas onto {@code schema}; null only if both are missing. */
-    static @Nullable Schema merge(@Nullable Schema schema, List<Schema> rows, OnConflict onConflict) {
-        Schema merged = schema;
-        for (Schema row : rows) {
-            merged = SchemaMerge.merge(merged, row, onConflict);
-        }
-        return merged == null ? null : SchemaMerge.withIds(merged);
+    /** Null if there are no rows. */
+    private static @Nullable Schema merge(List<Schema> rows) {
+        SchemaDraft merged = new SchemaDraft(null);
+        rows.forEach(row -> merged.merge(row, OnConflict.NEW_COLUMN));
+        merged.assignIds();
+        return merged.schema();
     }
 
     /** Stages what is not staged yet, and returns all the files. Not to be called once a commit names them. */
@@ -128,7 +127,7 @@ final class BatchFiles {
         }
         for (var sibling : config.siblings()) {
             // The log describes only the value files, so a sibling has just the schema that its rows need.
-            Schema merged = merge(null, batch.schemas(++number), OnConflict.NEW_COLUMN);
+            Schema merged = merge(batch.schemas(++number));
             if (merged != null) {
                 parts.put(number, part(sibling.fileOptions(), sibling.infix(), merged));
             }

@@ -56,6 +56,16 @@ final class DeadLetters {
                 : NOTHING_TO_AWAIT;
     }
 
+    boolean isTolerant() {
+        return tolerant;
+    }
+
+    /** Whether this record was reported when it was read before. */
+    boolean has(SinkRecord record) {
+        var reports = reported.get(new TopicPartition(record.originalTopic(), record.originalKafkaPartition()));
+        return reports != null && reports.containsKey(record.originalKafkaOffset());
+    }
+
     private Future<Void> report(ErrantRecordReporter to, SinkRecord record, DataException cause) {
         return reported.computeIfAbsent(
                         new TopicPartition(record.originalTopic(), record.originalKafkaPartition()),

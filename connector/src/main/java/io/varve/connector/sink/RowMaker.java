@@ -2,17 +2,17 @@ package io.varve.connector.sink;
 
 import static io.varve.table.Progress.NONE;
 
-import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.connector.partition.RecordPartitioner;
 import io.varve.connector.row.RowEncoder;
-import io.varve.formats.SchemaConflictException;
-import io.varve.formats.SchemaMerge;
 import io.varve.table.Table;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Future;
 import org.apache.avro.Schema;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -33,8 +33,10 @@ final class RowMaker {
     /** Confluent's tombstone folder holds key and header files only. */
     private final boolean tombstonesHaveNoValueFile;
 
-    /** The table's schema when it was last read, with all row schemas since then merged in. */
-    private @Nullable Schema schema;
+    private @Nullable Schema committed;
+
+    /** The committed schema, with the row schemas of the batches on their way merged in. */
+    private TableSchema schema;
 
     private long watermark = NONE;
 
@@ -48,11 +50,50 @@ final class RowMaker {
         config.siblings().forEach(sibling -> encoders.add(new RowEncoder(name, sibling.rowOptions())));
         tombstonesHaveNoValueFile = encoders.size() > 1
                 && config.partitioning().tombstoneDirectory().isPresent();
+        schema = new TableSchema(table, config, null);
+        encoders.get(Batch.VALUE).follow(schema.draft(), config.onConflict());
     }
 
-    /** Only while no rows are buffered. */
-    void startFrom(@Nullable Schema stored) {
-        schema = stored;
+    /** Takes the schema from the table's log, and merges into it the batches that are still to be committed. */
+    void committed(@Nullable Schema stored, Collection<Batch> sealed, @Nullable Batch open) {
+        boolean idle = sealed.isEmpty() && open == null;
+        if (Objects.equals(stored, committed) && (schema.isCommitted() || !idle)) {
+            return;
+        }
+        TableSchema next = new TableSchema(table, config, stored);
+        try {
+            for (Batch batch : sealed) {
+                batch.schemas(Batch.VALUE).forEach(next::admit);
+                next.draft().assignIds();
+            }
+            if (open != null) {
+                open.schemas(Batch.VALUE).forEach(next::admit);
+            }
+        } catch (DataException conflict) {
+            // Another writer came first. That batch's commit will find the same, and have its records read again.
+            return;
+        }
+        committed = stored;
+        schema = next;
+        encoders.get(Batch.VALUE).follow(next.draft(), config.onConflict());
+    }
+
+    /** The open batch has ended. Its commit will make final the types that were guessed for its new columns. */
+    void batchSealed() {
+        schema.draft().assignIds();
+        encoders.forEach(RowEncoder::endBatch);
+    }
+
+    /** Reports the batch's held records, now that the schema that they conflict with is committed. */
+    void refuseHeld(Batch batch) {
+        batch.reportHeld(held -> refuse(held.record(), new DataException(held.cause())));
+    }
+
+    private Future<Void> refuse(SinkRecord record, DataException cause) {
+        if (!deadLetters.has(record)) {
+            metrics.add(Count.RECORDS_REFUSED, 1);
+        }
+        return deadLetters.refuse(record, cause);
     }
 
     void watermark(long time) {
@@ -68,12 +109,20 @@ final class RowMaker {
         try {
             return record.value() != null || writesTombstone(record, batch) ? write(record, batch, now) : NONE;
         } catch (DataException e) {
-            metrics.add(Count.RECORDS_REFUSED, 1);
-            batch.awaits(deadLetters.refuse(record, e));
+            if (batch.held().isEmpty()) {
+                batch.awaits(refuse(record, e));
+            } else {
+                batch.hold(record, null, String.valueOf(e.getMessage()));
+            }
             return NONE;
         } finally {
             for (int part = 0; part < encoders.size(); part++) {
-                encoders.get(part).release();
+                RowEncoder encoder = encoders.get(part);
+                encoder.release();
+                long planBytes = encoder.takeNewPlanBytes();
+                if (planBytes > 0) {
+                    batch.rows().charge(planBytes);
+                }
             }
         }
     }
@@ -100,9 +149,8 @@ final class RowMaker {
             encoders.get(part).encode(record);
         }
         RowEncoder row = encoders.get(first);
-        if (first == Batch.VALUE && !batch.hasSchema(Batch.VALUE, row.schema())) {
-            admit(row.schema());
-            row.accepted();
+        if (first == Batch.VALUE && !batch.hasSchema(Batch.VALUE, row.schema()) && !admit(record, row, batch)) {
+            return NONE;
         }
         batch.countRecord(row.key());
         for (int part = first; part < encoders.size(); part++) {
@@ -118,13 +166,17 @@ final class RowMaker {
         return Math.min(time, now);
     }
 
-    private void admit(Schema row) {
+    /** Returns false if the record conflicts with uncommitted columns, and now waits in the batch for their commit. */
+    private boolean admit(SinkRecord record, RowEncoder row, Batch batch) {
         try {
-            Schema merged = SchemaMerge.merge(schema, row, config.onConflict());
-            table.checkSchema(schema, merged);
-            schema = merged;
-        } catch (SchemaConflictException | UserException e) {
-            throw new DataException(e.getMessage(), e);
+            schema.admit(row.schema());
+            return true;
+        } catch (DataException e) {
+            if (schema.isCommitted() || !deadLetters.isTolerant()) {
+                throw e;
+            }
+            batch.hold(record, row.schema(), String.valueOf(e.getMessage()));
+            return false;
         }
     }
 }

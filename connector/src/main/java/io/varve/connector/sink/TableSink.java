@@ -39,6 +39,7 @@ final class TableSink {
     private final Table table;
     private final TableMetrics metrics;
     private final RowMaker rows;
+    private final SchemaCommit schemas;
     private final Cursors cursors;
     private final JobQueue jobs;
     private final Timetable timetable;
@@ -56,6 +57,7 @@ final class TableSink {
                 .open(resources.lake().child(name), shared.config().settings(), resources.surroundings());
         metrics = shared.metrics().addTable(name);
         rows = new RowMaker(name, config, table, shared.deadLetters(), metrics);
+        schemas = new SchemaCommit(table, config);
         cursors = new Cursors(shared, table.store().url(), metrics);
         jobs = new JobQueue(table.store().url(), resources, metrics);
         timetable = new Timetable(shared.config(), config, resources.surroundings());
@@ -79,9 +81,6 @@ final class TableSink {
         claiming.addAll(feeds);
         jobs.add(new Claim(
                 table, config, shared, feeds.stream().map(Feed::source).toList(), state -> {
-                    if (open == null && sealed.isEmpty()) {
-                        rows.startFrom(state.schema());
-                    }
                     for (Feed feed : feeds) {
                         if (claiming.remove(feed)) {
                             cursors.add(feed, state);
@@ -151,14 +150,22 @@ final class TableSink {
         }
         sealed.add(batch);
         long sealedAt = shared.now();
-        jobs.add(new BatchCommit(shared, config, table, batch, (outcome, files) -> {
+        rows.batchSealed();
+        if (!batch.held().isEmpty()) {
+            jobs.add(new HeldRecordsCommit(schemas, batch, () -> rows.refuseHeld(batch), this::lost));
+        }
+        jobs.add(new BatchCommit(shared, config, table, schemas, batch, (outcome, files) -> {
             if (outcome instanceof Commit.Landed landed) {
                 published(batch, landed, files, shared.now() - sealedAt);
             } else if (outcome instanceof Commit.Lost lost) {
-                metrics.add(Count.LOST_BATCHES, 1);
-                startOver(lost.state(), lost.reason());
+                lost(lost);
             }
         }));
+    }
+
+    private void lost(Commit.Lost lost) {
+        metrics.add(Count.LOST_BATCHES, 1);
+        startOver(lost.state(), lost.reason());
     }
 
     private void published(Batch batch, Commit.Landed landed, List<StagedFile> files, long millis) {
@@ -192,6 +199,7 @@ final class TableSink {
             startOver(state, "another task or an operator has moved its offsets");
             return;
         }
+        rows.committed(state.schema(), sealed, open);
         long watermark = Watermark.of(state).time();
         rows.watermark(watermark);
         metrics.watermark(watermark);

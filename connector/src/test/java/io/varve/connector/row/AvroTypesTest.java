@@ -8,6 +8,7 @@ import io.varve.testkit.RandomAvro;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +42,32 @@ class AvroTypesTest {
              {'name':'either','type':['int','string']},
              {'name':'pairs','type':{'type':'array','items':{'type':'record','name':'io.confluent.connect.avro.MapEntry',
               'fields':[{'name':'key','type':'int'},{'name':'value','type':'string'}]}}}]}""".replace('\'', '"'));
+
+    @Test
+    void aFieldOfTypeNullHasNoColumnAndKeepsItsTypeOnTheWayBack(@TempDir Path lake) {
+        var nulls = new org.apache.avro.Schema.Parser().parse("""
+                {'type':'record','name':'N','fields':[{'name':'a','type':'int'},{'name':'none','type':'null'},
+                 {'name':'one','type':['null']},{'name':'list','type':{'type':'array','items':'null'}},
+                 {'name':'b','type':'string'}]}""".replace('\'', '"'));
+        var value = new GenericData.Record(nulls);
+        value.put("a", 7);
+        value.put("list", Collections.nCopies(2, null));
+        value.put("b", "x");
+        try (AvroTrip avro = new AvroTrip();
+                DuckDb duck = new DuckDb()) {
+            byte[] message = RandomAvro.write(avro.registry.register("t-value", nulls), nulls, value, false);
+            SchemaAndValue read = avro.values.toConnectData("t", message);
+            SinkRecord record = new SinkRecord("t", 0, null, null, read.schema(), read.value(), 0);
+            SinkRecord again = avro.send("copy", new SinkRecord("t", 0, null, null, read.schema(), read.value(), 1));
+            assertThat(RunningTask.write(
+                            RunningTask.config(lake, "partition.by", "", "metadata.columns", ""),
+                            List.of(record, again)))
+                    .isEmpty();
+
+            assertThat(duck.lines("SELECT * FROM " + DuckDb.parquet(lake.resolve("t"))))
+                    .containsExactly("7|[NULL, NULL]|x", "7|[NULL, NULL]|x");
+        }
+    }
 
     @Test
     void everyTypeKeepsItsMeaning(@TempDir Path lake) {

@@ -14,7 +14,7 @@ import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.formats.row.SchemaDraft;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Moment;
@@ -232,14 +232,15 @@ class RowEncoderTest {
                     "t", new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), true, null, Part.VALUE));
             try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
                 unwrap.configure(options);
-                org.apache.avro.Schema table = null;
+                SchemaDraft table = new SchemaDraft(null);
+                encoder.follow(table, OnConflict.REFUSE);
                 int tombstones = 0;
                 for (SinkRecord record : CapturedRecords.typed("pg-pk-change").stream()
                         .map(unwrap::apply)
                         .filter(Objects::nonNull)
                         .toList()) {
                     Map<String, Object> row = row(encoder, record);
-                    table = SchemaMerge.merge(table, encoder.schema(), OnConflict.REFUSE);
+                    table.merge(encoder.schema(), OnConflict.REFUSE);
                     assertThat(row).containsKey("__deleted");
                     if (record.value() == null) {
                         assertThat(row.toString()).matches("\\{id=-?\\d+, __deleted=true}");

@@ -10,6 +10,8 @@ import io.varve.connector.RunningTask;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.FileFormat;
+import io.varve.formats.OnConflict;
+import io.varve.formats.row.SchemaDraft;
 import io.varve.testkit.DuckDb;
 import io.varve.testkit.Moment;
 import java.io.IOException;
@@ -103,11 +105,13 @@ class SchemalessTest {
     }
 
     @Test
-    void recordsWithOtherFieldsShareTheSchemaThatWasAccepted() {
+    void recordsWithOtherFieldsShareTheTablesSchema() {
         RowEncoder encoder = portable();
+        SchemaDraft table = new SchemaDraft(null);
+        encoder.follow(table, OnConflict.REFUSE);
         encoder.encode(json("{'a':1,'b':'x'}"));
         Schema both = encoder.schema();
-        encoder.accepted();
+        table.merge(both, OnConflict.REFUSE);
         encoder.encode(json("{'refused':1}"));
         assertThat(row(encoder, json("{'b':'y'}"))).hasToString("{a=null, b=y}");
         assertThat(encoder.schema()).isSameAs(both);

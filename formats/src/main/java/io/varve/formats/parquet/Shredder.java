@@ -7,7 +7,6 @@ import io.varve.formats.row.Decimals;
 import io.varve.formats.row.Mapping;
 import io.varve.formats.row.Projection;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.apache.avro.Schema;
 

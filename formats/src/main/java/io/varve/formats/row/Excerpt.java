@@ -6,7 +6,6 @@ import io.varve.formats.row.Shape.Column;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import org.apache.avro.Schema;
@@ -16,7 +15,7 @@ final class Excerpt {
     /** A list stands for a map only while its items have both of their fields. */
     private static final int KEPT_WHOLE = 2;
 
-    private final Map<ColumnList, Set<Integer>> chosen = new IdentityHashMap<>();
+    private final IdentityHashMap<ColumnList, Set<Integer>> chosen = new IdentityHashMap<>();
     private final Set<SchemaPair> visited = new HashSet<>();
 
     private Excerpt() {}

@@ -1,14 +1,14 @@
 package io.varve.formats.row;
 
-import java.util.Set;
-import java.util.HashSet;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import org.apache.avro.Schema;
 
 /**

@@ -1,16 +1,16 @@
 package io.varve.formats.row;
 
-import java.util.Set;
-import java.util.HashSet;
-import java.util.IdentityHashMap;
 import io.varve.formats.Columns;
 import io.varve.formats.SchemaConflictException;
 import io.varve.formats.row.FieldMatcher.Names;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,7 @@ final class Mapper {
     }
 
     private final Schema table;
-    private final Map<Schema, Target> targets = new IdentityHashMap<>();
+    private final IdentityHashMap<Schema, Target> targets = new IdentityHashMap<>();
     private Map<SchemaPair, Mapping.Fields> records = new HashMap<>();
     private String misfit = "";
 
@@ -108,11 +108,10 @@ final class Mapper {
         Target target = this.targets.computeIfAbsent(record, Target::of);
         List<Schema.Field> columns = record.getFields();
         Mapping[] values = new Mapping[fields.size()];
-        int[] targets = target.matcher
-                .match(fields.stream().map(Names::of).toList(), (f, c) -> {
-                    values[f] = any(fields.get(f).schema(), columns.get(c).schema());
-                    return values[f] != null;
-                });
+        int[] targets = target.matcher.match(fields.stream().map(Names::of).toList(), (f, c) -> {
+            values[f] = any(fields.get(f).schema(), columns.get(c).schema());
+            return values[f] != null;
+        });
         Set<Integer> filled = new HashSet<>();
         for (int f = 0; f < targets.length; f++) {
             Schema type = fields.get(f).schema();

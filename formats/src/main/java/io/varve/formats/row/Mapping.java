@@ -1,9 +1,9 @@
 package io.varve.formats.row;
 
-import java.util.function.Function;
 import io.varve.formats.SchemaConflictException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.avro.Schema;
 
 /** Where each part of a row goes under a table's schema. The writers compile their plans from it. */

@@ -2,17 +2,17 @@ package io.varve.formats.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.function.Function;
-import java.util.IdentityHashMap;
-import java.util.Comparator;
-import java.util.stream.IntStream;
 import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.apache.avro.Schema;
 
 /** Rewrites Avro binary of a row schema as Avro binary of a table schema. */
@@ -26,9 +26,9 @@ public final class Projection {
     private final Map<Mapping.Fields, Step[]> records = new HashMap<>();
 
     /** For each record of the table, the steps that write its columns as NULL. All row schemas share them. */
-    private final Map<Schema, Step[]> nulls;
+    private final IdentityHashMap<Schema, Step[]> nulls;
 
-    private Projection(Map<Schema, Step[]> nulls) {
+    private Projection(IdentityHashMap<Schema, Step[]> nulls) {
         this.nulls = nulls;
     }
 
@@ -39,7 +39,7 @@ public final class Projection {
 
     /** As {@link #of(Schema, Schema)}, for many row schemas of one table, on one thread. */
     public static Function<Schema, Step> onto(Schema table) {
-        Map<Schema, Step[]> nulls = new IdentityHashMap<>();
+        IdentityHashMap<Schema, Step[]> nulls = new IdentityHashMap<>();
         return Mapping.onto(table).andThen(mapping -> new Projection(nulls).row(mapping));
     }
 

@@ -1,8 +1,5 @@
 package io.varve.formats.row;
 
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Objects;
 import io.varve.formats.AvroNames;
 import io.varve.formats.Columns;
 import io.varve.formats.OnConflict;
@@ -12,9 +9,12 @@ import io.varve.formats.row.FieldMatcher.Likeness;
 import io.varve.formats.row.FieldMatcher.Names;
 import io.varve.formats.row.Shape.Column;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -207,7 +207,8 @@ public final class SchemaDraft {
             for (int n = 2; !record.columns.foldedNames.add(FieldMatcher.fold(name)); n++) {
                 name = given.name() + "__" + n;
             }
-            String avroName = AvroNames.unique(name.equals(given.name()) ? field.name() : name, record.columns.avroNames);
+            String avroName =
+                    AvroNames.unique(name.equals(given.name()) ? field.name() : name, record.columns.avroNames);
             List<String> aliases = new ArrayList<>(given.aliases());
             aliases.removeAll(field.aliases());
             Column column = new Column(
@@ -341,7 +342,9 @@ public final class SchemaDraft {
                 merge(column.shape, fields.get(f).schema(), place.enter(column));
             }
         }
-        record.columns.required.stream().filter(column -> !used.contains(column)).forEach(this::allowAbsence);
+        record.columns.required.stream()
+                .filter(column -> !used.contains(column))
+                .forEach(this::allowAbsence);
         record.columns.required.removeIf(column -> column.shape.nullAt == 0);
         enclosing.remove(row);
     }

@@ -17,12 +17,13 @@ public final class SchemaSize {
     /** Delta's statistics have column names as JSON keys, and Jackson reads none of over 50,000 characters. */
     public static final int MAX_NAME_LENGTH = 16_384;
 
-    /** The log holds a schema as one JSON string, where escapes can treble it. Jackson reads up to 20 MB. */
+    /** The size is an estimate, so this stays well under the 8,000,000 characters that a log takes. */
     static final int MAX_BYTES = 4 << 20;
 
     /** About what the JSON around a column's name and type takes. */
     private static final int COLUMN_BYTES = 100;
 
+    private static final int ESCAPE_BYTES = 5;
     private static final int QUOTED_LENGTH = 40;
 
     private final Set<ColumnList> seen = new HashSet<>();
@@ -87,6 +88,9 @@ public final class SchemaSize {
                 }
                 long path = pathBytes + name.getBytes(UTF_8).length;
                 bytes += COLUMN_BYTES + path + (name.equals(column.avroName) ? 0 : column.avroName.length());
+                bytes += ESCAPE_BYTES
+                        * name.chars().filter(Character::isISOControl).count();
+                bytes += name.equals(column.names.source()) ? 0 : name.length();
                 bytes += textBytes(column.names.aliases()) + bytes(column.shape, path);
             }
         }

@@ -1,6 +1,5 @@
 package io.varve.formats.row;
 
-import java.util.function.Function;
 import io.varve.formats.Columns;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -8,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
@@ -126,8 +126,9 @@ final class Shape {
         copyProperties(built);
         if (type() == Schema.Type.RECORD) {
             records.schemas.put(columns, built);
-            built.setFields(
-                    records.choice.apply(columns).stream().map(column -> field(column, records)).toList());
+            built.setFields(records.choice.apply(columns).stream()
+                    .map(column -> field(column, records))
+                    .toList());
         }
         return built;
     }

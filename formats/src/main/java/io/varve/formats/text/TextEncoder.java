@@ -2,7 +2,6 @@ package io.varve.formats.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.util.function.Function;
 import io.varve.formats.Columns;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -20,6 +19,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.avro.Schema;
 
 /** Writes files that are one row after another, each followed by a separator. */
