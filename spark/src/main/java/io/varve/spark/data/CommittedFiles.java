@@ -42,6 +42,7 @@ public final class CommittedFiles {
     private final Map<String, DataFile> files = new TreeMap<>();
     private final Map<String, String> faults = new HashMap<>();
     private final Set<String> olderThanLog = new HashSet<>();
+    private final Set<String> missing = new HashSet<>();
     private boolean pruned;
     private String remedy = "To go on with the files as they are, add --set " + FAIL_ON_DATA_LOSS + "=false.";
 
@@ -133,6 +134,7 @@ public final class CommittedFiles {
 
     private void compare(DataFile committed, Optional<Long> size) {
         if (size.isEmpty()) {
+            missing.add(committed.path());
             faults.put(committed.path(), "was committed, but is missing. Restore it.");
         } else if (size.get() != committed.bytes()) {
             faults.put(
@@ -156,6 +158,10 @@ public final class CommittedFiles {
     /** A file whose name or size is not as committed, if there is one. */
     public Optional<String> anyFaultyPath() {
         return faults.keySet().stream().sorted().findFirst();
+    }
+
+    public boolean isMissing(DataFile file) {
+        return missing.contains(file.path());
     }
 
     /** Whether only {@link #faultOfOlderFiles} can tell if the file is whole. */

@@ -114,22 +114,28 @@ public final class Materialize {
         Target current = Target.open(target, to, table, options);
         Shuffle shuffle = new Shuffle(context.spark(), options.localBytes());
         if (options.full() || !current.isMade()) {
-            return new Run(shuffle, table, checked(snapshot), current).full(null);
+            return new Run(shuffle, table, checked(snapshot, current.isMade()), current).full(null);
         }
         try {
             current.requireWhole();
             return new Run(shuffle, table, snapshot, current).incremental(source);
         } catch (StartOver reason) {
             context.progress().accept(from + ": reading all of it, because " + reason.getMessage());
-            return new Run(shuffle, table, checked(snapshot), current).full(reason.getMessage());
+            return new Run(shuffle, table, checked(snapshot, current.isMade()), current).full(reason.getMessage());
         }
     }
 
     /** A run that reads all of the source needs every row that was ever committed to it. */
-    private Snapshot checked(Snapshot listed) {
+    private Snapshot checked(Snapshot listed, boolean targetExists) {
         CommittedFiles committed = CommittedFiles.of(from, source, listed);
         List<DataFile> values = new Siblings(committed.snapshot().files()).values();
-        committed.requireWhole(values, context.spark());
+        if (!options.full() && !targetExists) {
+            committed.requireWhole(values, context.spark());
+        } else {
+            // The run counts the events that missing files held. It then stops, unless the user asked for --full.
+            values = values.stream().filter(file -> !committed.isMissing(file)).toList();
+            committed.requireInPlace(values);
+        }
         return new Snapshot(listed.state(), values);
     }
 }
