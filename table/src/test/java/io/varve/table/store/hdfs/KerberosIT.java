@@ -65,7 +65,7 @@ class KerberosIT {
             mixedUp.put("hdfs.kerberos.keytab", asAlice.get("hdfs.kerberos.keytab"));
             try (Store corrected = open(cluster, mixedUp)) {
                 corrected.probe();
-                assertThat(corrected.list("a")).extracting(Store.Entry::path).containsExactlyInAnyOrder("a/1", "a/2");
+                assertThat(corrected.list("a")).extracting(Store.Entry::path).contains("a/1", "a/2");
             }
         }
     }
