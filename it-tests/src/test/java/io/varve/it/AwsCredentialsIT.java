@@ -47,7 +47,8 @@ class AwsCredentialsIT {
     /** What {@code aws sso login} leaves, some hours later: the token must be refreshed before it is used. */
     private static final String SIGNED_IN = """
             {"accessToken": "stale", "expiresAt": "2020-01-01T00:00:00Z", "refreshToken": "refresh", "clientId": "id",
-             "clientSecret": "secret", "registrationExpiresAt": "2999-01-01T00:00:00Z", "region": "us-east-1"}""";
+             "clientSecret": "secret", "registrationExpiresAt": "2999-01-01T00:00:00Z", "region": "us-east-1",
+             "startUrl": "http://127.0.0.1/start"}""";
 
     @TempDir
     Path home;

@@ -124,6 +124,17 @@ public final class HdfsStore extends FileStore {
     }
 
     @Override
+    public List<String> namesAfter(String directory, String after) {
+        Predicate<FileStatus> wanted = file -> file.isFile() && name(file).compareTo(after) > 0;
+        return call(
+                "list",
+                directory,
+                () -> children(directory, Integer.MAX_VALUE, wanted).stream()
+                        .map(HdfsStore::name)
+                        .toList());
+    }
+
+    @Override
     public List<String> directories(String directory) {
         return call(
                 "list",

@@ -42,8 +42,7 @@ final class Failures {
             Pattern.compile("AccessDenied|EntityTooSmall|InvalidPartOrder|InvalidRequest|NoSuchBucket|KMS\\..*");
 
     /** How the SDK says that the sign-in to IAM Identity Center is missing or has run out. */
-    private static final Pattern SIGNED_OUT = Pattern.compile(
-            "SSO session .* has expired|Unable to load SSO token|Token is expired|[/\\\\]sso[/\\\\]cache[/\\\\]");
+    private static final Pattern SIGNED_OUT = Pattern.compile("SSO session associated with this profile has expired");
 
     private static final String SIGN_IN =
             " Sign in to IAM Identity Center with 'aws sso login', as the user that runs Varve.";

@@ -182,6 +182,20 @@ public final class S3Store implements Store {
     }
 
     @Override
+    public List<String> namesAfter(String directory, String after) {
+        String prefix = prefix(directory);
+        ListObjectsV2Request request =
+                listing(directory).delimiter("/").startAfter(prefix + after).build();
+        return connection.call(
+                "list",
+                root.child(directory),
+                s3 -> s3.listObjectsV2Paginator(request).contents().stream()
+                        .map(object -> object.key().substring(prefix.length()))
+                        .filter(name -> !name.contains("/"))
+                        .toList());
+    }
+
+    @Override
     public List<String> directories(String directory) {
         int start = prefix(directory).length();
         return connection.call(
