@@ -66,6 +66,14 @@ final class ChangeTopic {
         data.put("stars", INT);
     }
 
+    void addDocument() {
+        data.put("document", TEXT);
+    }
+
+    void widenStars() {
+        data.put("stars", LONG);
+    }
+
     /** A keyed event goes to partition {@code id % partitions}, and any other to any. */
     void send(Map<String, Object> event) {
         int partition = keyed && event.get("id") instanceof Long id

@@ -1,9 +1,9 @@
 package io.varve.spark;
 
+import io.varve.cdc.SourcePositions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 
@@ -16,6 +16,7 @@ final class Database {
     private final List<Map<String, Object>> rows = new ArrayList<>();
     private final List<Map<String, Object>> sinceSnapshot = new ArrayList<>();
     private boolean tombstones;
+    private boolean binlog;
     private long position;
     private long logStart;
 
@@ -38,6 +39,12 @@ final class Database {
 
     Database withTombstones(boolean sent) {
         tombstones = sent;
+        return this;
+    }
+
+    /** Gives MySQL's positions in place of Postgres's. */
+    Database withBinlog() {
+        binlog = true;
         return this;
     }
 
@@ -163,7 +170,8 @@ final class Database {
     }
 
     private String position() {
-        return String.format(Locale.ROOT, "%08d", position - logStart);
+        long at = position - logStart;
+        return binlog ? SourcePositions.binlog(1, 100 + at, 0) : SourcePositions.postgres(at, at);
     }
 
     private Database send(String op, Map<String, Object> row, Map<String, Object> more) {

@@ -4,14 +4,17 @@ import static io.varve.spark.MaterializeRandomTest.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.spark.materialize.Materialize;
+import io.varve.table.Update;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -183,6 +186,75 @@ class MaterializeTest {
     }
 
     @Test
+    void skippedEventsAreCountedAndPrinted() {
+        Database database = keyed(1).insert(1, "a").insert(2, "b").insert(3, "c");
+        assertThat(materialize(database)).doesNotContain("Skipped");
+
+        assertThat(materialize(database.redeliver(3))).contains("Skipped 2 events that Debezium had sent before");
+    }
+
+    @Test
+    void aDeltaTargetLosesAnExcludedColumnAndWidensWithNoTableFeature() throws IOException {
+        Database database = keyed(1).insert(1, "one");
+        TestTable target = TestTable.at(dir.resolve("current"), "delta");
+        database.topic.addStars();
+        materialize(database.update(1, Map.of("stars", 5)), "--set", "table.format=delta");
+
+        database.topic.widenStars();
+        materialize(database.insert(2, "two").update(2, Map.of("stars", 1L << 40)));
+        assertThat(rows(target)).isEqualTo(database.rows());
+
+        materialize(database, "--exclude", "shelf");
+        assertThat(rows(target)).containsExactly("1|one|5", "2|two|" + (1L << 40));
+        String entry = Files.readString(target.path(String.format(
+                Locale.ROOT, "_delta_log/%020d.json", target.state().version())));
+        assertThat(entry.lines().filter(line -> line.contains("schemaString")))
+                .singleElement()
+                .asString()
+                .contains("stars")
+                .doesNotContain("shelf", "typeChanges", "Widening");
+
+        materialize(database);
+        assertThat(rows(target)).isEqualTo(database.rows());
+    }
+
+    @Test
+    void aFailedRunLeavesNoFileInADeltaTarget() throws IOException {
+        Database database = keyed(1);
+        LongStream.range(0, 20).forEach(id -> database.insert(id, "b"));
+        database.topic.addDocument();
+        database.topic.send(Map.of("id", 20L, "__op", "c", "document", "{}"));
+        database.topic.send(Map.of(
+                "id", 20L, "__op", "u", "__position", "1798000999.0000000002", "__unchanged", List.of("document")));
+
+        assertThat(failure(database, 1, "--set", "table.format=delta", "--set", "file.target.bytes=512"))
+                .contains("changes has a MongoDB update with neither a document nor a __patch");
+        try (Stream<Path> files = Files.list(dir.resolve("current"))) {
+            assertThat(files).noneMatch(file -> file.toString().endsWith(".parquet"));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theFirstReleasesCheckpointGoesOnUnlessItsRulesCouldSkipChanges(boolean mysql) {
+        Database database =
+                (mysql ? keyed(1).withBinlog() : keyed(1)).insert(1, "a").insert(2, "b");
+        materialize(database);
+        current().table.update(state -> {
+            String checkpoint = state.properties()
+                    .get("materialize.checkpoint")
+                    .replaceFirst("^2 ", "1 ")
+                    .replaceAll("\"(eventsAtHigh|firstAtHighTime|replay|logRestarted)\":[^,]*,", "");
+            return new Update(state.schema(), state.key(), Map.of(), Map.of("materialize.checkpoint", checkpoint));
+        });
+
+        assertThat(materialize(database.insert(3, "c")))
+                .contains(mysql ? "because an earlier release made the target" : "read 1 event");
+        assertThat(materialize(database.delete(1))).contains("read 1 event");
+        assertThat(rows(current())).isEqualTo(database.rows());
+    }
+
+    @Test
     void aPartialSnapshotRemovesNoRow() {
         Database database = keyed(1).insert(1, "filtered out").insert(2, "read").snapshot(1);
 
@@ -287,7 +359,7 @@ class MaterializeTest {
 
     private Run run(Database database, String... options) {
         database.topic.landAll();
-        List<String> arguments = new ArrayList<>(List.of(current().url));
+        List<String> arguments = new ArrayList<>(List.of(dir.resolve("current").toString()));
         arguments.addAll(List.of(options));
         return database.topic.table.run("materialize", arguments.toArray(String[]::new));
     }

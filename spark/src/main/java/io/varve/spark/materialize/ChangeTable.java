@@ -1,6 +1,8 @@
 package io.varve.spark.materialize;
 
-import io.varve.spark.data.KafkaColumns;
+import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.KafkaColumns;
+import io.varve.cdc.fold.FoldOptions;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Progress;
 import io.varve.table.SourcePartition;
@@ -20,21 +22,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * The source, and what its columns let a run know.
  *
- * @param partitions how many Kafka partitions feed it
- * @param kafkaOrder whether each row tells its partition and offset. If not, all rows count as one partition, in the
- *     order of their positions.
- * @param keyedInKafka whether the key is that of the Kafka records, so that a row's events stay in one partition
  * @param asOf the time of the last events to take, if not all
  */
 record ChangeTable(
         TableShape shape,
-        ChangeColumns columns,
-        int partitions,
-        boolean kafkaOrder,
-        boolean keyedInKafka,
+        TargetColumns columns,
+        FoldOptions fold,
         boolean partialSnapshots,
-        @Nullable Instant asOf)
-        implements Serializable {
+        @Nullable Instant asOf) implements Serializable {
+
+    /** The database's time, as Varve's transform and then Debezium's name it; last, the connector's. */
+    static final List<String> TIMES = List.of(ChangeColumns.SOURCE_TS, "__source_ts_ms", "__ts_ms");
 
     /** Directories by these never part the changes of one row that share a commit, but by time. */
     private static final Set<Source.Kind> ORDERLY =
@@ -43,22 +41,15 @@ record ChangeTable(
     /** @throws TableException if the table's rows cannot give the database's */
     static ChangeTable of(TableShape shape, TableState state, Materialize.Options options) {
         requireOneTopic(shape, state);
-        ChangeColumns columns =
-                ChangeColumns.of(shape, options.key().isEmpty() ? state.key() : options.key(), options.excluded());
+        TargetColumns columns =
+                TargetColumns.of(shape, options.key().isEmpty() ? state.key() : options.key(), options.excluded());
         Set<String> kafkaKey = state.key().stream()
-                .map(name -> ChangeColumns.find(name, columns.data()).orElse(name))
+                .map(name -> TargetColumns.find(name, columns.data()).orElse(name))
                 .collect(Collectors.toSet());
         int partitions = state.sources().size();
-        boolean kafkaOrder = shape.column(KafkaColumns.OFFSET).isPresent()
-                && (partitions == 1 || shape.column(KafkaColumns.PARTITION).isPresent());
-        ChangeTable table = new ChangeTable(
-                shape,
-                columns,
-                partitions,
-                kafkaOrder,
-                !columns.isKeyless() && kafkaKey.equals(Set.copyOf(columns.key())),
-                options.partialSnapshots(),
-                options.asOf());
+        boolean keyedInKafka = !columns.isKeyless() && kafkaKey.equals(Set.copyOf(columns.key()));
+        FoldOptions fold = new FoldOptions(columns.key(), partitions, order(shape, partitions), keyedInKafka);
+        ChangeTable table = new ChangeTable(shape, columns, fold, options.partialSnapshots(), options.asOf());
         table.requireEnough();
         return table;
     }
@@ -67,14 +58,14 @@ record ChangeTable(
         return shape.column(column).isPresent();
     }
 
-    /** Whether a row's events can be landed in another order than the database made them in. */
-    boolean mayReorder() {
-        return partitions > 1 && !(kafkaOrder && keyedInKafka);
+    /** Whether each row tells its Kafka partition and offset. */
+    boolean kafkaOrder() {
+        return fold.kafkaOrder();
     }
 
     /** What, beside the events, decides the target's rows. A run goes on only from one with the same. */
     String recipe() {
-        return List.of(columns.key(), columns.excluded(), kafkaOrder, partialSnapshots, Objects.toString(asOf, "now"))
+        return List.of(columns.key(), columns.excluded(), kafkaOrder(), partialSnapshots, Objects.toString(asOf, "now"))
                 .toString();
     }
 
@@ -86,7 +77,7 @@ record ChangeTable(
         } else if (!has(ChangeColumns.POSITION)) {
             cautions.add("The source has no __position, so truncates, repeated snapshots and events that were sent"
                     + " twice go unseen. io.varve.smt.UnwrapDebezium writes it when none of Debezium's keys is set.");
-        } else if (columns.isKeyless() && !kafkaOrder) {
+        } else if (columns.isKeyless() && !kafkaOrder()) {
             cautions.add("The source has no key and no Kafka offsets, so an event that was sent twice counts twice.");
         }
         return cautions;
@@ -98,17 +89,26 @@ record ChangeTable(
                     + " look like change events. Give --key to keep the last row of each key.");
         } else if (asOf != null
                 && !has(KafkaColumns.TIMESTAMP)
-                && ChangeColumns.TIMES.stream().noneMatch(this::has)) {
+                && TIMES.stream().noneMatch(this::has)) {
             throw new TableException(shape.address() + " has neither __source_ts nor " + KafkaColumns.TIMESTAMP
                     + ", so --as-of cannot tell when a change was made.");
-        } else if (!has(KafkaColumns.OFFSET)
-                && !has(ChangeColumns.POSITION)
-                && !shape.partitioning().levels().stream()
-                        .allMatch(level -> ORDERLY.contains(level.source().kind()))) {
+        } else if (fold.order() == FoldOptions.Order.FILE && !has(ChangeColumns.POSITION)) {
             throw new TableException(shape.address() + " has neither " + KafkaColumns.OFFSET + " nor __position, and"
                     + " its directories part a row's changes, so nothing orders them. Land the topic again with"
                     + " metadata.columns=partition,offset.");
         }
+    }
+
+    private static FoldOptions.Order order(TableShape shape, int partitions) {
+        if (shape.column(KafkaColumns.OFFSET).isPresent()) {
+            return partitions == 1 || shape.column(KafkaColumns.PARTITION).isPresent()
+                    ? FoldOptions.Order.KAFKA
+                    : FoldOptions.Order.ROW;
+        }
+        return shape.partitioning().levels().stream()
+                        .allMatch(level -> ORDERLY.contains(level.source().kind()))
+                ? FoldOptions.Order.ROW
+                : FoldOptions.Order.FILE;
     }
 
     private static void requireOneTopic(TableShape shape, TableState state) {

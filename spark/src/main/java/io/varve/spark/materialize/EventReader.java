@@ -2,11 +2,17 @@ package io.varve.spark.materialize;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.KafkaColumns;
+import io.varve.cdc.SourcePositions;
+import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Coordinates;
+import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.RowKey;
 import io.varve.formats.Columns;
 import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Cursor;
 import io.varve.spark.data.FileRows;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.table.TableException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -25,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 final class EventReader {
     /** How much of each event is read. */
     enum Detail {
-        PLACES,
+        COORDINATES,
         KEYS,
         ROWS
     }
@@ -39,18 +45,16 @@ final class EventReader {
             KafkaColumns.PARTITION,
             KafkaColumns.OFFSET,
             KafkaColumns.TIMESTAMP);
-    private static final String SNAPSHOT = ":snapshot";
-    private static final String INCREMENTAL = ":incremental";
     private static final byte[] PLACEHOLDER = "__debezium_unavailable_value".getBytes(US_ASCII);
 
     private final ChangeTable table;
     private final FileRows rows;
     private final long firstFile;
     private final boolean withRows;
-    private final Cells cells;
+    private final RowFields fields;
     private final Bytes row = new Bytes();
     private final Map<String, BitSet> columnsByName = new HashMap<>();
-    private final Key.Maker keys;
+    private final KeyEncoder keys;
     private final @Nullable OldKey oldKey;
     private final int[] data;
     private final int[] times;
@@ -58,10 +62,11 @@ final class EventReader {
     private final int deleted;
     private final int position;
     private final int unchanged;
+    private final int patch;
     private final int partition;
     private final int offset;
 
-    private record OldKey(int field, Cells cells, Key.Maker keys) {}
+    private record OldKey(int field, RowFields fields, KeyEncoder keys) {}
 
     private EventReader(ChangeTable table, FileRows rows, int firstFile, Detail detail) {
         this.table = table;
@@ -69,102 +74,105 @@ final class EventReader {
         this.firstFile = firstFile;
         withRows = detail == Detail.ROWS;
         Schema schema = rows.schema();
-        cells = new Cells(schema);
-        keys = Key.maker(schema, fields(schema, table.columns().identity()));
+        fields = new RowFields(schema);
+        keys = new KeyEncoder(schema, indexesOf(schema, table.columns().identity()));
         oldKey = oldKey(schema, table.columns());
-        data = fields(schema, table.columns().data());
-        times = fields(
+        data = indexesOf(schema, table.columns().data());
+        times = indexesOf(
                 schema,
-                Stream.concat(ChangeColumns.TIMES.stream(), Stream.of(KafkaColumns.TIMESTAMP))
+                Stream.concat(ChangeTable.TIMES.stream(), Stream.of(KafkaColumns.TIMESTAMP))
                         .toList());
         op = field(schema, ChangeColumns.OP);
         deleted = field(schema, ChangeColumns.DELETED);
         position = field(schema, ChangeColumns.POSITION);
         unchanged = field(schema, ChangeColumns.UNCHANGED);
+        patch = table.has(ChangeColumns.DOCUMENT) ? field(schema, ChangeColumns.PATCH) : -1;
         partition = table.kafkaOrder() ? field(schema, KafkaColumns.PARTITION) : -1;
         offset = field(schema, KafkaColumns.OFFSET);
     }
 
     /** The events in some files, up to the table's {@code asOf}. Close the stream. */
-    static Stream<Event> read(ChangeTable table, Input input, Detail detail) {
+    static Stream<ChangeEvent> read(ChangeTable table, InputSplit input, Detail detail) {
         List<String> columns = new ArrayList<>(ADDED);
-        columns.addAll(ChangeColumns.TIMES);
-        if (detail != Detail.PLACES) {
+        columns.addAll(ChangeTable.TIMES);
+        if (detail != Detail.COORDINATES) {
             columns.addAll(
                     detail == Detail.KEYS
                             ? table.columns().identity()
                             : table.columns().data());
         }
+        if (detail == Detail.ROWS && table.has(ChangeColumns.DOCUMENT)) {
+            columns.add(ChangeColumns.PATCH);
+        }
         FileRows rows = new FileRows(table.shape(), input.files(), columns);
         EventReader reader = new EventReader(table, rows, input.index(), detail);
-        Stream<Event> events = Input.stream(rows).map(current -> reader.event());
+        Stream<ChangeEvent> events = InputSplit.stream(rows).map(current -> reader.event());
         Instant asOf = table.asOf();
         return asOf == null
                 ? events
                 : events.filter(event ->
-                        event.place().time() != Place.NO_TIME && event.place().time() <= asOf.toEpochMilli());
+                        event.at().time() != Coordinates.NO_TIME && event.at().time() <= asOf.toEpochMilli());
     }
 
-    private Event event() {
-        cells.of(rows.bytes(), 0, rows.length());
-        String marked = cells.text(position);
-        Op kind = op(marked != null && marked.endsWith(SNAPSHOT));
-        Place place = new Place((int) cells.number(partition, 0), offset(), withoutSuffix(marked), time());
-        Key key = keys.of(cells);
-        if (kind == Op.DELETE || kind == Op.TRUNCATE) {
-            return Event.of(kind, place, key);
+    private ChangeEvent event() {
+        fields.of(rows.bytes(), 0, rows.length());
+        String marked = fields.text(position);
+        Operation kind = op(marked != null && marked.endsWith(SourcePositions.SNAPSHOT));
+        Coordinates at = new Coordinates(
+                (int) fields.number(partition, 0),
+                offset(),
+                marked == null ? null : SourcePositions.withoutSuffix(marked),
+                time());
+        RowKey key = keys.of(fields);
+        if (kind == Operation.DELETE || kind == Operation.TRUNCATE) {
+            return ChangeEvent.of(kind, at, key);
         }
-        return new Event(kind, place, key, oldKey(), unchanged(), withRows ? row() : Event.NO_ROW);
+        return new ChangeEvent(
+                kind, at, key, oldKey(), unchanged(), withRows ? row() : ChangeEvent.NO_ROW, fields.text(patch));
     }
 
-    private Op op(boolean inSnapshot) {
-        String code = cells.text(op);
-        if (cells.isTrue(deleted)) {
-            return Op.DELETE;
+    private Operation op(boolean inSnapshot) {
+        String code = fields.text(op);
+        if (fields.isTrue(deleted)) {
+            return Operation.DELETE;
         }
         return switch (Objects.requireNonNullElse(code, "u")) {
-            case "c" -> Op.CREATE;
-            case "u" -> Op.UPDATE;
-            case "d" -> Op.DELETE;
-            case "t" -> Op.TRUNCATE;
-            case "r" -> inSnapshot && !table.partialSnapshots() ? Op.SNAPSHOT : Op.READ;
+            case "c" -> Operation.CREATE;
+            case "u" -> Operation.UPDATE;
+            case "d" -> Operation.DELETE;
+            case "t" -> Operation.TRUNCATE;
+            case "r" -> inSnapshot && !table.partialSnapshots() ? Operation.SNAPSHOT : Operation.READ;
             default -> throw unusable("has an __op that is none of c, u, d, r and t, so it is no change event.");
         };
     }
 
     private long offset() {
-        long kafka = cells.number(offset, -1);
+        long kafka = fields.number(offset, -1);
         if (kafka < 0 && offset >= 0) {
             throw unusable("has no " + KafkaColumns.OFFSET + ", though other rows do, so nothing orders it among them."
                     + " Take the older files out of the table, and have Debezium send a new snapshot.");
         }
-        return kafka >= 0 ? kafka : ((firstFile + rows.fileIndex()) << Integer.SIZE) + rows.position();
+        return kafka >= 0 ? kafka : Coordinates.offsetInFiles(firstFile + rows.fileIndex(), rows.position());
     }
 
     private long time() {
-        long time = Place.NO_TIME;
-        for (int i = 0; i < times.length && time == Place.NO_TIME; i++) {
-            time = cells.number(times[i], Place.NO_TIME);
+        long time = Coordinates.NO_TIME;
+        for (int i = 0; i < times.length && time == Coordinates.NO_TIME; i++) {
+            time = fields.number(times[i], Coordinates.NO_TIME);
         }
         return time;
     }
 
-    private static @Nullable String withoutSuffix(@Nullable String position) {
-        return position != null && (position.endsWith(SNAPSHOT) || position.endsWith(INCREMENTAL))
-                ? position.substring(0, position.lastIndexOf(':'))
-                : position;
-    }
-
-    private @Nullable Key oldKey() {
-        if (oldKey == null || cells.open(oldKey.field()) != Schema.Type.RECORD) {
+    private @Nullable RowKey oldKey() {
+        if (oldKey == null || fields.open(oldKey.field()) != Schema.Type.RECORD) {
             return null;
         }
-        return oldKey.keys().of(oldKey.cells().of(rows.bytes(), cells.cursor().position(), rows.length()));
+        return oldKey.keys().of(oldKey.fields().of(rows.bytes(), fields.cursor().position(), rows.length()));
     }
 
     private BitSet unchanged() {
         BitSet columns = new BitSet(0);
-        for (String name : cells.texts(unchanged)) {
+        for (String name : fields.texts(unchanged)) {
             columns.or(columnsByName.computeIfAbsent(name, this::columnsNamed));
         }
         if (unchanged < 0 && withRows) {
@@ -193,13 +201,13 @@ final class EventReader {
 
     /** Debezium's own transform leaves the placeholder in text, in bytes and in a list of text. */
     private boolean isPlaceholder(int field) {
-        Schema.Type type = cells.open(field);
+        Schema.Type type = fields.open(field);
         if (type == Schema.Type.ARRAY) {
-            return cells.texts(field).equals(List.of(new String(PLACEHOLDER, US_ASCII)));
+            return fields.texts(field).equals(List.of(new String(PLACEHOLDER, US_ASCII)));
         } else if (type != Schema.Type.STRING && type != Schema.Type.BYTES) {
             return false;
         }
-        Cursor in = cells.cursor();
+        Cursor in = fields.cursor();
         int start = in.take(in.readZigZag());
         return Arrays.equals(in.array(), start, in.position(), PLACEHOLDER, 0, PLACEHOLDER.length);
     }
@@ -207,7 +215,7 @@ final class EventReader {
     private byte[] row() {
         row.clear();
         for (int field : data) {
-            cells.copy(field, row);
+            fields.copy(field, row);
         }
         return row.toArray();
     }
@@ -218,7 +226,7 @@ final class EventReader {
     }
 
     /** Null if the table has no old keys, or they lack a column of the key that the user chose. */
-    private static @Nullable OldKey oldKey(Schema schema, ChangeColumns columns) {
+    private static @Nullable OldKey oldKey(Schema schema, TargetColumns columns) {
         int field = field(schema, ChangeColumns.OLD_KEY);
         List<Schema> types = field < 0
                 ? List.of()
@@ -235,19 +243,19 @@ final class EventReader {
                 .toArray();
         return !columns.isKeyless() && Arrays.stream(members).anyMatch(member -> member < 0)
                 ? null
-                : new OldKey(field, new Cells(struct), Key.maker(struct, members));
+                : new OldKey(field, new RowFields(struct), new KeyEncoder(struct, members));
     }
 
     private static String fold(String column) {
-        return ChangeColumns.databaseName(column).toLowerCase(Locale.ROOT);
+        return ChangeColumns.unescape(column).toLowerCase(Locale.ROOT);
     }
 
     private static int field(Schema schema, String name) {
-        return fields(schema, List.of(name))[0];
+        return indexesOf(schema, List.of(name))[0];
     }
 
     /** Each column's index; -1 for one that is not read. */
-    private static int[] fields(Schema schema, List<String> names) {
+    private static int[] indexesOf(Schema schema, List<String> names) {
         Map<String, Integer> indexes = new HashMap<>();
         schema.getFields().forEach(field -> indexes.put(Columns.name(field), field.pos()));
         return names.stream().mapToInt(name -> indexes.getOrDefault(name, -1)).toArray();

@@ -1,11 +1,15 @@
 package io.varve.spark.materialize;
 
+import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.fold.FoldException;
+import io.varve.cdc.fold.KeyChanges;
 import io.varve.formats.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
+import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
@@ -25,16 +29,16 @@ import org.jspecify.annotations.Nullable;
  * Brings a table of current rows up to date with a table of change events.
  *
  * <ol>
- *   <li>The source's log says which files are new since the target's {@link Checkpoint}.
- *   <li>A first pass, by Kafka partition, finds which of their events count: see {@link Batch}.
+ *   <li>The source's log says which files are new since the target's {@link MaterializeCheckpoint}.
+ *   <li>A first pass, by Kafka partition, finds which of their events count: see {@link SourceEvents}.
  *   <li>If keys changed, {@link KeyChanges} finds where their rows' large values are.
- *   <li>A second pass, by key, merges the events into the files that hold those keys: see {@link Merge}.
+ *   <li>A second pass, by key, merges the events into the files that hold those keys: see {@link MergePass}.
  *   <li>One log entry swaps the files and moves the checkpoint. A crash before it leaves the target as it was, and the
  *       next run finishes one after it.
  * </ol>
  *
  * <p>A full run is the same with all files and an empty target. The target keeps nothing about a row but its values, so
- * where new events cannot simply be laid on top of the old, a run {@linkplain StartOver starts over}.
+ * where new events cannot simply be laid on top of the old, a run {@linkplain FullRunNeeded starts over}.
  */
 public final class Materialize {
     /** Source files of up to this many bytes in all are merged without starting Spark. */
@@ -78,7 +82,7 @@ public final class Materialize {
     /** Whether a table that is met in a lake is one to materialize. */
     public static boolean holdsChanges(TableState table) {
         return table.schema() != null
-                && !table.properties().containsKey(Target.SOURCE)
+                && !table.properties().containsKey(TargetTable.SOURCE)
                 && table.schema().getFields().stream()
                         .map(Columns::name)
                         .anyMatch(List.of(ChangeColumns.OP, ChangeColumns.DELETED)::contains);
@@ -93,13 +97,18 @@ public final class Materialize {
                 }
             } catch (Exception e) {
                 // Spark throws checked exceptions that its methods do not declare.
+                Optional<FoldException> unusable = Tasks.cause(e, FoldException.class);
+                if (unusable.isPresent()) {
+                    throw new TableException(from + " " + unusable.get().getMessage(), e);
+                }
                 if (!UnreadableFileException.isAboutGoneFile(e)) {
                     throw e;
                 }
             }
         }
-        throw new TableException("Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
-                + " tries. Run this again when no other job is rewriting them; `varve verify` finds lost files.");
+        throw new TableException(
+                "Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
+                        + " tries. MaterializeRun this again when no other job is rewriting them; `varve verify` finds lost files.");
     }
 
     /** Empty if another run got in first. */
@@ -111,17 +120,18 @@ public final class Materialize {
             return Optional.of(new Summary("no rows yet", List.of(), List.of()));
         }
         ChangeTable table = ChangeTable.of(shape.get(), snapshot.state(), options);
-        Target current = Target.open(target, to, table, options);
-        Shuffle shuffle = new Shuffle(context.spark(), options.localBytes());
+        TargetTable current = TargetTable.open(target, to, table, options);
+        EventShuffle shuffle = new EventShuffle(context.spark(), options.localBytes());
         if (options.full() || !current.isMade()) {
-            return new Run(shuffle, table, checked(snapshot, current.isMade()), current).full(null);
+            return new MaterializeRun(shuffle, table, checked(snapshot, current.isMade()), current).full(null);
         }
         try {
             current.requireWhole();
-            return new Run(shuffle, table, snapshot, current).incremental(source);
-        } catch (StartOver reason) {
+            return new MaterializeRun(shuffle, table, snapshot, current).incremental(source);
+        } catch (FullRunNeeded reason) {
             context.progress().accept(from + ": reading all of it, because " + reason.getMessage());
-            return new Run(shuffle, table, checked(snapshot, current.isMade()), current).full(reason.getMessage());
+            return new MaterializeRun(shuffle, table, checked(snapshot, current.isMade()), current)
+                    .full(reason.getMessage());
         }
     }
 

@@ -1,5 +1,10 @@
 package io.varve.spark.materialize;
 
+import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.PeekingIterator;
+import io.varve.cdc.fold.RowFold;
+import io.varve.cdc.fold.RowKey;
 import io.varve.spark.data.FileRows;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
@@ -22,19 +27,25 @@ final class RangeWriter {
     private static final int BYTES_PER_ROW = 128;
 
     /** @param ranges one for each of {@code files} */
-    record Result(List<String> replaced, List<StagedFile> files, List<Range> ranges, long incomplete, long unmatched)
+    record Result(
+            List<String> replaced,
+            List<StagedFile> files,
+            List<KeyRange> ranges,
+            long incomplete,
+            long unmatched,
+            long ambiguous)
             implements Serializable {}
 
     /** A row of the target. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Stored(Key key, byte[] row) {}
+    record Stored(RowKey key, byte[] row) {}
 
     private final ChangeTable table;
     private final TableShape target;
     private final RunTag tag;
     private final List<StagedFile> staged = new ArrayList<>();
-    private final List<Key> firstKeys = new ArrayList<>();
-    private Key key = Key.EMPTY;
+    private final List<RowKey> firstKeys = new ArrayList<>();
+    private RowKey key = RowKey.EMPTY;
     private long rowsInFile;
 
     RangeWriter(ChangeTable table, TableShape target, RunTag tag) {
@@ -49,18 +60,18 @@ final class RangeWriter {
 
     /** Close the stream. */
     static Stream<Stored> read(ChangeTable table, TableShape target, List<DataFile> files) {
-        Cells cells = new Cells(target.schema());
-        Key.Maker keys = table.columns().targetKeys();
-        return Input.stream(new FileRows(target, files, null)).map(rows -> {
+        RowFields fields = new RowFields(target.schema());
+        KeyEncoder keys = table.columns().targetKeys();
+        return InputSplit.stream(new FileRows(target, files, null)).map(rows -> {
             byte[] row = Arrays.copyOf(rows.bytes(), rows.length());
-            return new Stored(keys.of(cells.of(row)), row);
+            return new Stored(keys.of(fields.of(row)), row);
         });
     }
 
     /** @param old the file that has these keys so far, if there is one */
-    Result write(List<DataFile> old, Iterator<Event> sorted) throws IOException {
-        Ahead<Event> events = Ahead.of(sorted);
-        RowFold fold = new RowFold(table);
+    Result write(List<DataFile> old, Iterator<ChangeEvent> sorted) throws IOException {
+        PeekingIterator<ChangeEvent> events = PeekingIterator.of(sorted);
+        RowFold fold = new RowFold(table.fold(), new AvroRowEditor(table.columns()));
         List<String> replaced = old.stream().map(DataFile::path).toList();
         String stem = FileNames.after(replaced, TableAddress.surroundings());
         try (Stream<Stored> rows = read(table, target, old);
@@ -70,34 +81,34 @@ final class RangeWriter {
                         target.files(),
                         Long.MAX_VALUE,
                         n -> startFile(stem))) {
-            Ahead<Stored> stored = Ahead.of(rows.iterator());
+            PeekingIterator<Stored> stored = PeekingIterator.of(rows.iterator());
             while (hasChange(events) || stored.hasNext()) {
                 boolean changed = events.hasNext()
                         && (!stored.hasNext()
                                 || events.peek().key().compareTo(stored.peek().key()) <= 0);
-                Key next = changed ? events.peek().key() : stored.peek().key();
+                RowKey next = changed ? events.peek().key() : stored.peek().key();
                 RowFold.Rows before = take(next, stored);
                 write(next, changed ? fold.apply(next, before, events) : before, writer);
             }
             staged.addAll(writer.finish());
         }
-        List<Range> ranges = new ArrayList<>();
+        List<KeyRange> ranges = new ArrayList<>();
         for (int i = 0; i < staged.size(); i++) {
-            ranges.add(new Range(
+            ranges.add(new KeyRange(
                     staged.get(i).path(), firstKeys.get(i), staged.get(i).rows()));
         }
-        return new Result(replaced, staged, ranges, fold.incomplete(), fold.unmatched());
+        return new Result(replaced, staged, ranges, fold.incomplete(), fold.unmatched(), fold.ambiguous());
     }
 
-    private static boolean hasChange(Ahead<Event> events) {
-        while (events.hasNext() && events.peek().op() == Op.TOUCH) {
+    private static boolean hasChange(PeekingIterator<ChangeEvent> events) {
+        while (events.hasNext() && events.peek().op() == Operation.REWRITE) {
             events.next();
         }
         return events.hasNext();
     }
 
-    private static RowFold.Rows take(Key key, Ahead<Stored> stored) {
-        byte[] row = Event.NO_ROW;
+    private static RowFold.Rows take(RowKey key, PeekingIterator<Stored> stored) {
+        byte[] row = ChangeEvent.NO_ROW;
         long count = 0;
         for (; stored.hasNext() && stored.peek().key().equals(key); count++) {
             row = stored.next().row();
@@ -106,7 +117,7 @@ final class RangeWriter {
     }
 
     /** Files end between keys, never among equal rows. */
-    private void write(Key next, RowFold.Rows rows, RollingWriter writer) throws IOException {
+    private void write(RowKey next, RowFold.Rows rows, RollingWriter writer) throws IOException {
         if (rows.count() == 0) {
             return;
         } else if (rowsInFile >= rowsPerFile(target) || writer.openBytes() >= target.targetBytes()) {

@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * The fields of one Avro record after another, in place. Values go from source to target as the bytes that they are,
  * so no type can be altered on the way. To the typed readers, field -1 is NULL. For one thread.
  */
-final class Cells {
+final class RowFields {
     private final Schema[] types;
     private final int[] starts;
     private final Cursor cursor = new Cursor();
 
-    Cells(Schema record) {
+    RowFields(Schema record) {
         types = record.getFields().stream().map(Schema.Field::schema).toArray(Schema[]::new);
         starts = new int[types.length + 1];
     }
@@ -28,12 +28,12 @@ final class Cells {
         return declared.isUnion() ? declared.getTypes().get(in.readIndex()) : declared;
     }
 
-    Cells of(byte[] row) {
+    RowFields of(byte[] row) {
         return of(row, 0, row.length);
     }
 
     /** Turns to the record that starts at {@code from}. */
-    Cells of(byte[] bytes, int from, int limit) {
+    RowFields of(byte[] bytes, int from, int limit) {
         cursor.reset(bytes, from, limit - from);
         for (int i = 0; i < types.length; i++) {
             starts[i] = cursor.position();

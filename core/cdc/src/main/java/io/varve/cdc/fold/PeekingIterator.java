@@ -1,27 +1,23 @@
-package io.varve.spark.materialize;
+package io.varve.cdc.fold;
 
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** An iterator that can show its next item without taking it. */
-final class Ahead<T> implements Iterator<T> {
-    /** Gives one item after another, and then null. */
-    interface Source<T> {
-        @Nullable
-        T next();
-    }
-
-    private final Source<T> source;
+public final class PeekingIterator<T> implements Iterator<T> {
+    private final Supplier<@Nullable T> source;
     private @Nullable T next;
 
-    Ahead(Source<T> source) {
+    /** @param source gives one item after another, and then null */
+    public PeekingIterator(Supplier<@Nullable T> source) {
         this.source = source;
-        next = source.next();
+        next = source.get();
     }
 
-    static <T> Ahead<T> of(Iterator<T> items) {
-        return new Ahead<>(() -> items.hasNext() ? items.next() : null);
+    public static <T> PeekingIterator<T> of(Iterator<T> items) {
+        return new PeekingIterator<T>(() -> items.hasNext() ? items.next() : null);
     }
 
     @Override
@@ -29,7 +25,7 @@ final class Ahead<T> implements Iterator<T> {
         return next != null;
     }
 
-    T peek() {
+    public T peek() {
         if (next == null) {
             throw new NoSuchElementException();
         }
@@ -39,7 +35,7 @@ final class Ahead<T> implements Iterator<T> {
     @Override
     public T next() {
         T item = peek();
-        next = source.next();
+        next = source.get();
         return item;
     }
 }

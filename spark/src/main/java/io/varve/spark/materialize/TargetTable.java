@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -22,6 +23,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,7 +37,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The table of current rows, as one try at a run found it. */
-final class Target {
+final class TargetTable {
     /** The URL of the change table. It also marks the target as this job's to overwrite. */
     static final String SOURCE = "materialize.source";
 
@@ -43,7 +45,7 @@ final class Target {
     /** Changes with each commit, so that of two runs at once only one lands. */
     private static final String RUN = "materialize.run";
 
-    private static final Logger LOG = LoggerFactory.getLogger(Target.class);
+    private static final Logger LOG = LoggerFactory.getLogger(TargetTable.class);
     private static final long DEFAULT_FILE_BYTES = 64 << 20;
 
     private final Table table;
@@ -52,7 +54,7 @@ final class Target {
     private final CommittedFiles committed;
     private final Snapshot snapshot;
 
-    private Target(Table table, TableShape shape, ChangeTable source, CommittedFiles committed) {
+    private TargetTable(Table table, TableShape shape, ChangeTable source, CommittedFiles committed) {
         this.table = table;
         this.shape = shape;
         this.source = source;
@@ -65,7 +67,7 @@ final class Target {
      *
      * @throws TableException if the directory holds something else
      */
-    static Target open(Table table, TableAddress address, ChangeTable source, Materialize.Options options) {
+    static TargetTable open(Table table, TableAddress address, ChangeTable source, Materialize.Options options) {
         Optional<TableState> found = Commits.patiently(table::state);
         if (found.isPresent()) {
             requireOwn(found.get(), address, source, options.full());
@@ -84,17 +86,18 @@ final class Target {
                 Partitioning.parse("", "UTC").layout(FileFormat.parse(format).toString());
         TableShape shape = TableShape.of(address, layout, source.columns().target(), settings);
         FileEncoder.of(shape.files(), shape.schema());
-        table.checkSchema(found.map(TableState::schema).orElse(null), shape.schema());
+        // A run that changes the schema writes every file again, so the old schema need not merge with the new.
+        table.checkSchema(null, shape.schema());
         Commits.patiently(() -> table.create(layout));
-        return new Target(
+        return new TargetTable(
                 table, shape, source, CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot(""))));
     }
 
     /** The source still has every row, so a damaged target is made anew. */
-    void requireWhole() throws StartOver {
+    void requireWhole() throws FullRunNeeded {
         Optional<String> path = committed.anyFaultyPath();
         if (path.isPresent()) {
-            throw new StartOver("the target's file " + path.get() + " is not as it was committed");
+            throw new FullRunNeeded("the target's file " + path.get() + " is not as it was committed");
         }
     }
 
@@ -121,19 +124,37 @@ final class Target {
         return !property(RUN).isEmpty();
     }
 
-    /** @throws StartOver if this run cannot go on from the last */
-    Checkpoint checkpoint() throws StartOver {
-        Checkpoint last = Checkpoint.parse(property(CHECKPOINT))
-                .orElseThrow(() -> new StartOver("the target has no checkpoint that this release reads"));
+    /** @throws FullRunNeeded if this run cannot go on from the last */
+    MaterializeCheckpoint checkpoint() throws FullRunNeeded {
+        MaterializeCheckpoint last = MaterializeCheckpoint.parse(property(CHECKPOINT))
+                .orElseThrow(() -> new FullRunNeeded("the target has no checkpoint that this release reads"));
         if (!last.recipe().equals(source.recipe())) {
-            throw new StartOver("the key or the options are not those of the last run");
+            throw new FullRunNeeded("the key or the options are not those of the last run");
         } else if (!last.ranges().stream()
-                .map(Range::path)
+                .map(KeyRange::path)
                 .collect(Collectors.toSet())
                 .equals(files().stream().map(DataFile::path).collect(Collectors.toSet()))) {
-            throw new StartOver("something else has changed the target's files");
+            throw new FullRunNeeded("something else has changed the target's files");
         }
         return last;
+    }
+
+    /** Whether an earlier release made the rows, by rules that could skip some of this source's changes. */
+    boolean mayLackChanges(MaterializeCheckpoint last) {
+        return last.mayLackChanges(property(CHECKPOINT));
+    }
+
+    /** Removes the files of a run that failed before its commit, whether the table format stages them or not. */
+    void discard(RunTag tag, Exception failure) {
+        try {
+            tag.sweep(table.store());
+            table.store().list("").stream()
+                    .map(Store.Entry::path)
+                    .filter(path -> path.contains("-" + tag.text() + "-"))
+                    .forEach(table.store()::delete);
+        } catch (StoreException e) {
+            failure.addSuppressed(e);
+        }
     }
 
     /** A file with no rows, from which readers of an empty table still get its columns. */
@@ -153,10 +174,10 @@ final class Target {
      *
      * @return false if another run got in first
      */
-    boolean commit(List<String> replaced, List<StagedFile> files, Checkpoint checkpoint) {
-        Map<String, Long> rows = Checkpoint.parse(property(CHECKPOINT)).stream()
+    boolean commit(List<String> replaced, List<StagedFile> files, MaterializeCheckpoint checkpoint) {
+        Map<String, Long> rows = MaterializeCheckpoint.parse(property(CHECKPOINT)).stream()
                 .flatMap(last -> last.ranges().stream())
-                .collect(Collectors.toMap(Range::path, Range::rows));
+                .collect(Collectors.toMap(KeyRange::path, KeyRange::rows));
         Map<String, String> properties = Map.of(
                 SOURCE,
                 source.shape().address().toString(),
@@ -169,7 +190,7 @@ final class Target {
                 TableShape.TARGET_BYTES,
                 Long.toString(shape.targetBytes()));
         List<String> key =
-                source.columns().key().stream().map(ChangeColumns::databaseName).toList();
+                source.columns().key().stream().map(ChangeColumns::unescape).toList();
         Rewrite rewrite = new Rewrite(
                 snapshot.state().version(),
                 replaced,

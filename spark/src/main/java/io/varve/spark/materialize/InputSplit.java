@@ -14,15 +14,15 @@ import java.util.stream.Stream;
  *
  * @param index of the first of them, among the source's files of this run or among the target's
  */
-record Input(boolean ofTarget, int index, List<DataFile> files) implements Serializable {
+record InputSplit(boolean ofTarget, int index, List<DataFile> files) implements Serializable {
     private static final long BYTES_PER_TASK = 32 << 20;
 
-    static List<Input> ofSource(List<DataFile> files) {
-        List<Input> inputs = new ArrayList<>();
+    static List<InputSplit> ofSource(List<DataFile> files) {
+        List<InputSplit> inputs = new ArrayList<>();
         int index = 0;
         for (List<DataFile> group :
                 TableFrames.group(files.stream().sorted(FileOrder.WRITTEN).toList(), BYTES_PER_TASK)) {
-            inputs.add(new Input(false, index, List.copyOf(group)));
+            inputs.add(new InputSplit(false, index, List.copyOf(group)));
             index += group.size();
         }
         return inputs;

@@ -1,5 +1,10 @@
 package io.varve.spark.materialize;
 
+import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Coordinates;
+import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.PeekingIterator;
+import io.varve.cdc.fold.RowKey;
 import io.varve.spark.data.Frames;
 import io.varve.spark.data.Tasks;
 import java.io.IOException;
@@ -7,13 +12,13 @@ import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntToLongFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -37,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param localBytes the most that this JVM takes on, in bytes of source files
  */
-record Shuffle(Supplier<SparkSession> spark, long localBytes) {
+record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
     /** How many times {@code localBytes} the events may take in memory, and the files that are written again. */
     private static final int LOCAL_FACTOR = 16;
 
@@ -54,45 +59,42 @@ record Shuffle(Supplier<SparkSession> spark, long localBytes) {
             .add("time", DataTypes.LongType)
             .add("old_key", DataTypes.BinaryType)
             .add("unchanged", DataTypes.BinaryType)
-            .add("row", DataTypes.BinaryType);
+            .add("row", DataTypes.BinaryType)
+            .add("patch", DataTypes.StringType);
 
     /** Reads on any machine. */
     interface Read<T> extends Serializable {
-        Stream<T> of(Input input);
+        Stream<T> of(InputSplit input);
     }
 
     /** Says which events belong together. */
     interface Route extends Serializable {
-        int slot(Event event);
+        int slot(ChangeEvent event);
     }
 
-    /** Takes all events of one slot, in {@link #order}. */
+    /** Takes all events of one slot, in {@link ChangeEvent#order}. */
     interface Reduce<R> extends Serializable {
-        R of(int slot, Iterator<Event> events) throws IOException;
+        R of(int slot, Iterator<ChangeEvent> events) throws IOException;
     }
 
     /**
      * One pass over the events.
      *
-     * @param byPosition whether positions order events before offsets do
+     * @param kafkaOrder whether offsets alone order the events of a partition
      * @param tasks how many tasks share the slots
      * @param weight how many bytes of files a slot's reduce reads beside its events
      */
     record Pass<R>(
-            Read<Event> read, Route route, boolean byPosition, int tasks, IntToLongFunction weight, Reduce<R> reduce) {}
-
-    /** By key, and each key's events partition by partition. */
-    static Comparator<Event> order(boolean byPosition) {
-        return Comparator.comparing(Event::key)
-                .thenComparingInt(event -> event.place().partition())
-                .thenComparing(event -> byPosition ? event.rank() : "")
-                .thenComparingLong(event -> event.place().offset())
-                .thenComparing(Event::op);
-    }
+            Read<ChangeEvent> read,
+            Route route,
+            boolean kafkaOrder,
+            int tasks,
+            IntToLongFunction weight,
+            Reduce<R> reduce) {}
 
     /** All that the inputs give, which must be little. */
-    <T> List<T> collect(List<Input> inputs, Read<T> read) {
-        Tasks.Work<Input, List<T>> work = input -> all(read, input);
+    <T> List<T> collect(List<InputSplit> inputs, Read<T> read) {
+        Tasks.Work<InputSplit, List<T>> work = input -> all(read, input);
         List<List<T>> parts = isSmall(inputs)
                 ? inputs.stream().map(input -> all(read, input)).toList()
                 : Tasks.run(spark.get(), inputs, work);
@@ -100,40 +102,40 @@ record Shuffle(Supplier<SparkSession> spark, long localBytes) {
     }
 
     /** The result of each slot that has events. */
-    <R> List<R> run(List<Input> inputs, Pass<R> pass) {
-        return (isSmall(inputs) ? inMemory(inputs, pass) : Optional.<Map<Integer, List<Event>>>empty())
+    <R> List<R> run(List<InputSplit> inputs, Pass<R> pass) {
+        return (isSmall(inputs) ? inMemory(inputs, pass) : Optional.<Map<Integer, List<ChangeEvent>>>empty())
                 .filter(slots -> slots.keySet().stream()
                                 .mapToLong(pass.weight()::applyAsLong)
                                 .sum()
                         <= LOCAL_FACTOR * localBytes)
-                .map(slots -> slots.entrySet().parallelStream()
-                        .map(slot -> reduce(pass, slot.getKey(), slot.getValue()))
-                        .toList())
+                .map(slots -> reduceLocally(pass, slots))
                 .orElseGet(() -> onSpark(inputs, pass));
     }
 
-    private boolean isSmall(List<Input> inputs) {
+    private boolean isSmall(List<InputSplit> inputs) {
         return inputs.stream()
                         .mapToLong(input -> input.ofTarget() ? input.bytes() / LOCAL_FACTOR : input.bytes())
                         .sum()
                 <= localBytes;
     }
 
-    private static <T> List<T> all(Read<T> read, Input input) {
+    private static <T> List<T> all(Read<T> read, InputSplit input) {
         try (Stream<T> items = read.of(input)) {
             return items.toList();
         }
     }
 
     /** Empty if the files were small only by being well compressed. */
-    private Optional<Map<Integer, List<Event>>> inMemory(List<Input> inputs, Pass<?> pass) {
-        Map<Integer, List<Event>> slots = new TreeMap<>();
+    private Optional<Map<Integer, List<ChangeEvent>>> inMemory(List<InputSplit> inputs, Pass<?> pass) {
+        Map<Integer, List<ChangeEvent>> slots = new TreeMap<>();
         long room = LOCAL_FACTOR * localBytes;
-        for (Input input : inputs) {
-            try (Stream<Event> events = pass.read().of(input)) {
-                for (Iterator<Event> each = events.iterator(); each.hasNext(); ) {
-                    Event event = each.next();
-                    room -= EVENT_OVERHEAD + event.row().length;
+        for (InputSplit input : inputs) {
+            try (Stream<ChangeEvent> events = pass.read().of(input)) {
+                for (Iterator<ChangeEvent> each = events.iterator(); each.hasNext(); ) {
+                    ChangeEvent event = each.next();
+                    room -= EVENT_OVERHEAD
+                            + event.row().length
+                            + Objects.toString(event.patch(), "").length();
                     if (room < 0) {
                         return Optional.empty();
                     }
@@ -145,24 +147,38 @@ record Shuffle(Supplier<SparkSession> spark, long localBytes) {
         return Optional.of(slots);
     }
 
-    private static <R> R reduce(Pass<R> pass, int slot, List<Event> events) {
-        events.sort(order(pass.byPosition()));
-        try {
-            return pass.reduce().of(slot, events.iterator());
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    /** If a slot fails, this still waits for the others, so that none writes a file after the run has cleaned up. */
+    private static <R> List<R> reduceLocally(Pass<R> pass, Map<Integer, List<ChangeEvent>> slots) {
+        AtomicReference<RuntimeException> failure = new AtomicReference<>();
+        List<R> results = slots.entrySet().parallelStream()
+                .filter(slot -> failure.get() == null)
+                .<R>mapMulti((slot, out) -> {
+                    slot.getValue().sort(ChangeEvent.order(pass.kafkaOrder()));
+                    try {
+                        out.accept(
+                                pass.reduce().of(slot.getKey(), slot.getValue().iterator()));
+                    } catch (IOException e) {
+                        failure.compareAndSet(null, new UncheckedIOException(e));
+                    } catch (RuntimeException e) {
+                        failure.compareAndSet(null, e);
+                    }
+                })
+                .toList();
+        if (failure.get() != null) {
+            throw failure.get();
         }
+        return results;
     }
 
-    private <R> List<R> onSpark(List<Input> inputs, Pass<R> pass) {
-        Read<Event> read = pass.read();
+    private <R> List<R> onSpark(List<InputSplit> inputs, Pass<R> pass) {
+        Read<ChangeEvent> read = pass.read();
         Route route = pass.route();
         Reduce<R> reduce = pass.reduce();
-        boolean byPosition = pass.byPosition();
+        boolean kafkaOrder = pass.kafkaOrder();
         JavaRDD<InternalRow> rows = Tasks.flatMap(spark.get(), inputs, input -> {
-            Stream<Event> events = read.of(input);
+            Stream<ChangeEvent> events = read.of(input);
             TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> events.close());
-            return events.map(event -> toRow(route.slot(event), event, byPosition))
+            return events.map(event -> toRow(route.slot(event), event, kafkaOrder))
                     .iterator();
         });
         Dataset<Row> sorted = Frames.of(spark.get(), rows, COLUMNS)
@@ -173,51 +189,53 @@ record Shuffle(Supplier<SparkSession> spark, long localBytes) {
                 .toList();
     }
 
-    private record Slotted(int slot, Event event) {}
+    private record Slotted(int slot, ChangeEvent event) {}
 
     private static <R> List<R> bySlot(Iterator<InternalRow> rows, Reduce<R> reduce) throws IOException {
-        Ahead<Slotted> all = new Ahead<>(() -> rows.hasNext() ? fromRow(rows.next()) : null);
+        PeekingIterator<Slotted> all = new PeekingIterator<>(() -> rows.hasNext() ? fromRow(rows.next()) : null);
         List<R> results = new ArrayList<>();
         while (all.hasNext()) {
             int slot = all.peek().slot();
             results.add(reduce.of(
                     slot,
-                    new Ahead<>(() -> all.hasNext() && all.peek().slot() == slot
+                    new PeekingIterator<>(() -> all.hasNext() && all.peek().slot() == slot
                             ? all.next().event()
                             : null)));
         }
         return results;
     }
 
-    private static InternalRow toRow(int slot, Event event, boolean byPosition) {
-        Place place = event.place();
-        Key oldKey = event.oldKey();
+    private static InternalRow toRow(int slot, ChangeEvent event, boolean kafkaOrder) {
+        Coordinates at = event.at();
+        RowKey oldKey = event.oldKey();
         return new GenericInternalRow(new @Nullable Object[] {
             slot,
             event.key().bytes(),
-            place.partition(),
-            byPosition ? UTF8String.fromString(event.rank()) : null,
-            place.offset(),
+            at.partition(),
+            kafkaOrder ? null : UTF8String.fromString(event.rank()),
+            at.offset(),
             event.op().number(),
-            UTF8String.fromString(place.position()),
-            place.time(),
+            UTF8String.fromString(at.position()),
+            at.time(),
             oldKey == null ? null : oldKey.bytes(),
             event.unchanged().toByteArray(),
-            event.row()
+            event.row(),
+            UTF8String.fromString(event.patch())
         });
     }
 
     private static Slotted fromRow(InternalRow row) {
-        Place place =
-                new Place(row.getInt(2), row.getLong(4), Objects.toString(row.getUTF8String(6), null), row.getLong(7));
+        Coordinates at = new Coordinates(
+                row.getInt(2), row.getLong(4), Objects.toString(row.getUTF8String(6), null), row.getLong(7));
         return new Slotted(
                 row.getInt(0),
-                new Event(
-                        Op.of(row.getInt(5)),
-                        place,
-                        new Key(row.getBinary(1)),
-                        row.isNullAt(8) ? null : new Key(row.getBinary(8)),
+                new ChangeEvent(
+                        Operation.of(row.getInt(5)),
+                        at,
+                        new RowKey(row.getBinary(1)),
+                        row.isNullAt(8) ? null : new RowKey(row.getBinary(8)),
                         BitSet.valueOf(row.getBinary(9)),
-                        row.getBinary(10)));
+                        row.getBinary(10),
+                        Objects.toString(row.getUTF8String(11), null)));
     }
 }

@@ -24,15 +24,15 @@ import java.util.TreeMap;
  * @param time of that version, which tells it from one of a table that was made anew
  * @param offsets the next offset of each partition that has had a record
  */
-record Bookmark(long version, long time, Map<Integer, Long> offsets) {
-    static Bookmark of(TableState state) {
+record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
+    static SourceVersion of(TableState state) {
         Map<Integer, Long> offsets = new TreeMap<>();
         state.sources().forEach((source, progress) -> {
             if (progress.nextOffset() != Progress.NONE) {
                 offsets.put(source.partition(), progress.nextOffset());
             }
         });
-        return new Bookmark(state.version(), state.time().toEpochMilli(), offsets);
+        return new SourceVersion(state.version(), state.time().toEpochMilli(), offsets);
     }
 
     /**
@@ -40,12 +40,12 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
      *
      * @param kafkaOrder whether offsets tell those older rows apart
      * @param checked whether the files get their committed sizes and row counts, to be checked against as they are read
-     * @throws StartOver if the source has done more than gain rows
+     * @throws FullRunNeeded if the source has done more than gain rows
      */
-    List<DataFile> filesSince(Table source, Snapshot now, boolean kafkaOrder, boolean checked) throws StartOver {
-        Bookmark end = of(now.state());
+    List<DataFile> filesSince(Table source, Snapshot now, boolean kafkaOrder, boolean checked) throws FullRunNeeded {
+        SourceVersion end = of(now.state());
         if (end.version <= version && !equals(end)) {
-            throw new StartOver("the source was made anew");
+            throw new FullRunNeeded("the source was made anew");
         }
         List<Change> changes = changes(source, end.version);
         requireContinuous(changes, end);
@@ -55,9 +55,9 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
             List<String> removed = values(change.removed());
             boolean anyFresh = removed.stream().anyMatch(fresh::contains);
             if (change.kind() == Change.Kind.REPLACE) {
-                throw new StartOver("version " + change.version() + " of the source erased or changed rows");
+                throw new FullRunNeeded("version " + change.version() + " of the source erased or changed rows");
             } else if (anyFresh && !kafkaOrder && !fresh.containsAll(removed)) {
-                throw new StartOver("the source has no Kafka offsets, and new rows were compacted with old ones");
+                throw new FullRunNeeded("the source has no Kafka offsets, and new rows were compacted with old ones");
             }
             removed.forEach(fresh::remove);
             change.added().forEach(file -> committed.put(file.path(), file));
@@ -74,20 +74,20 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
             }
         }
         if (files.size() < fresh.size()) {
-            throw new StartOver("files that the source committed are missing");
+            throw new FullRunNeeded("files that the source committed are missing");
         }
         return files;
     }
 
-    private List<Change> changes(Table source, long last) throws StartOver {
+    private List<Change> changes(Table source, long last) throws FullRunNeeded {
         try {
             return last == version ? List.of() : Commits.patiently(() -> source.changes(version, last));
         } catch (TableException e) {
-            throw new StartOver("the source's log no longer tells what changed after version " + version);
+            throw new FullRunNeeded("the source's log no longer tells what changed after version " + version);
         }
     }
 
-    private void requireContinuous(List<Change> changes, Bookmark end) throws StartOver {
+    private void requireContinuous(List<Change> changes, SourceVersion end) throws FullRunNeeded {
         Map<Integer, Long> next = new TreeMap<>(offsets);
         boolean backwards = false;
         for (Change change : changes) {
@@ -101,7 +101,7 @@ record Bookmark(long version, long time, Map<Integer, Long> offsets) {
             backwards |= end.offsets.getOrDefault(partition.getKey(), Progress.NONE) < partition.getValue();
         }
         if (backwards) {
-            throw new StartOver("the source's offsets were set back");
+            throw new FullRunNeeded("the source's offsets were set back");
         }
     }
 

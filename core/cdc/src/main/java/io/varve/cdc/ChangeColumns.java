@@ -1,0 +1,55 @@
+package io.varve.cdc;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** The columns that the transform adds to a database's own. Their names are part of the stored format. */
+public final class ChangeColumns {
+    public static final String OP = "__op";
+    public static final String DELETED = "__deleted";
+    public static final String SOURCE_TS = "__source_ts";
+    public static final String POSITION = "__position";
+    public static final String UNCHANGED = "__unchanged";
+    public static final String OLD_KEY = "__old_key";
+
+    /** The columns that every change row has. */
+    public static final Set<String> ALL = Set.of(OP, DELETED, SOURCE_TS, POSITION, UNCHANGED, OLD_KEY);
+
+    /** A MongoDB document, as Extended JSON text. */
+    public static final String DOCUMENT = "document";
+
+    /** A MongoDB update's description. It is a change column only in a table that has {@link #DOCUMENT}. */
+    public static final String PATCH = "__patch";
+
+    private ChangeColumns() {}
+
+    /**
+     * The name that a database's column has in a change row. If it is named like a change column, in any letter case,
+     * it gets as many underscores after it as make it differ from all of the table's {@code columns}.
+     */
+    public static String escape(String name, List<String> columns) {
+        if (!name.startsWith("__") || !ALL.contains(name.toLowerCase(Locale.ROOT))) {
+            return name;
+        }
+        Set<String> taken = new HashSet<>();
+        columns.forEach(column -> taken.add(column.toLowerCase(Locale.ROOT)));
+        String free = name + "_";
+        while (taken.contains(free.toLowerCase(Locale.ROOT))) {
+            free += "_";
+        }
+        return free;
+    }
+
+    /** The database's name for a column that got an underscore because it was named like an added one. */
+    public static String unescape(String column) {
+        String before = column.endsWith("_") ? column.substring(0, column.length() - 1) : column;
+        return isAdded(before.toLowerCase(Locale.ROOT)) ? before : column;
+    }
+
+    /** Whether the transform or the sink added this column. An old key has a column for each type that it has had. */
+    public static boolean isAdded(String column) {
+        return ALL.contains(column) || KafkaColumns.ALL.contains(column) || column.matches(OLD_KEY + "__\\d+");
+    }
+}

@@ -1,0 +1,215 @@
+package io.varve.spark.materialize;
+
+import static io.varve.spark.jobs.Summary.count;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.cdc.fold.ChangeBatch;
+import io.varve.cdc.fold.KeyChanges;
+import io.varve.cdc.fold.RowKey;
+import io.varve.spark.data.CommittedFiles;
+import io.varve.spark.data.RunTag;
+import io.varve.spark.jobs.Summary;
+import io.varve.table.DataFile;
+import io.varve.table.Snapshot;
+import io.varve.table.StagedFile;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** One try at bringing the target to one version of the source. It gives no summary if another run got in first. */
+final class MaterializeRun {
+    private final EventShuffle shuffle;
+    private final ChangeTable table;
+    private final Snapshot source;
+    private final TargetTable target;
+    private final String schema;
+    private final List<String> notes;
+
+    MaterializeRun(EventShuffle shuffle, ChangeTable table, Snapshot source, TargetTable target) {
+        this.shuffle = shuffle;
+        this.table = table;
+        this.source = source;
+        this.target = target;
+        schema = UUID.nameUUIDFromBytes(target.shape().schema().toString().getBytes(UTF_8))
+                .toString();
+        notes = new ArrayList<>(table.cautions());
+    }
+
+    /** @param reason why the last run cannot be gone on from; null if the user does not expect that */
+    Optional<Summary> full(@Nullable String reason) {
+        List<InputSplit> inputs = InputSplit.ofSource(source.files());
+        SourceEvents events = SourceEvents.scan(shuffle, table, inputs, Map.of(), Map.of());
+        long lost = lostEvents(events);
+        if (lost > 0) {
+            String lack = "files lack " + count(lost, "event") + " that its log counts";
+            if (reason != null) {
+                throw new TableException(table.shape().address() + " must be read whole, because " + reason
+                        + ". But its " + lack + ", so the target would lose rows. Restore the files, or have Debezium"
+                        + " send a new snapshot and then give --full.");
+            }
+            notes.add("The source's " + lack + ". Rows that only those held are missing.");
+        }
+        if (reason != null) {
+            notes.add("The whole source was read, because " + reason + ".");
+        }
+        return write(inputs, events, events.findKeyChanges(shuffle, inputs), null);
+    }
+
+    private long lostEvents(SourceEvents all) {
+        return table.asOf() == null ? source.state().rows() - all.batch().size() : 0;
+    }
+
+    Optional<Summary> incremental(Table log) throws FullRunNeeded {
+        MaterializeCheckpoint last = target.checkpoint();
+        if (target.mayLackChanges(last)) {
+            repairIfPossible();
+        }
+        List<InputSplit> inputs = InputSplit.ofSource(last.source()
+                .filesSince(
+                        log,
+                        source,
+                        table.kafkaOrder(),
+                        CommittedFiles.areChecked(table.shape().address())));
+        if (inputs.isEmpty() && last.schema().equals(schema)) {
+            return unchanged(last);
+        } else if (last.provisional()) {
+            throw new FullRunNeeded("the last run had only part of a change that spans partitions");
+        }
+        Map<Integer, Long> firstOffsets = table.kafkaOrder() ? last.source().offsets() : Map.of();
+        SourceEvents events = SourceEvents.scan(shuffle, table, inputs, firstOffsets, last.partitions());
+        Optional<String> conflict = events.batch().conflict();
+        if (conflict.isPresent()) {
+            throw new FullRunNeeded(conflict.get());
+        }
+        KeyChanges keyChanges = events.findKeyChanges(shuffle, inputs);
+        if (events.batch().startsAfresh()) {
+            return write(inputs, events, keyChanges, null);
+        } else if (keyChanges.needsHistory()) {
+            throw new FullRunNeeded("a key change was landed in two parts, and its row has large values");
+        }
+        return write(inputs, events, keyChanges, last);
+    }
+
+    /** A source that has lost history cannot repair the target, which is then better than none. */
+    private void repairIfPossible() throws FullRunNeeded {
+        String reason = "an earlier release made the target, and may have skipped some of this database's changes";
+        if (lostEvents(SourceEvents.scan(shuffle, table, InputSplit.ofSource(source.files()), Map.of(), Map.of()))
+                <= 0) {
+            throw new FullRunNeeded(reason);
+        }
+        notes.add("Some rows may be out of date, because " + reason + ". The source no longer has all events to make"
+                + " them again. Have Debezium send a new snapshot.");
+    }
+
+    /** The source's version still moves, so that the source's log may be pruned. */
+    private Optional<Summary> unchanged(MaterializeCheckpoint last) {
+        SourceVersion now = SourceVersion.of(source.state());
+        MaterializeCheckpoint next = new MaterializeCheckpoint(
+                last.recipe(), schema, now, last.partitions(), last.provisional(), last.ranges());
+        return now.equals(last.source()) || target.commit(List.of(), List.of(), next)
+                ? Optional.of(new Summary(
+                        "no new events; " + holds(next),
+                        notes.subList(table.cautions().size(), notes.size()),
+                        List.of()))
+                : Optional.empty();
+    }
+
+    /** @param base null if none of the target's rows stay */
+    private Optional<Summary> write(
+            List<InputSplit> inputs, SourceEvents events, KeyChanges keyChanges, @Nullable MaterializeCheckpoint base) {
+        ChangeBatch batch = events.batch();
+        RunTag tag = RunTag.create();
+        List<RangeWriter.Result> results;
+        try {
+            // Plain readers take all files to have one schema, so a new one touches them all.
+            results = base == null
+                    ? MergePass.afresh(target, shuffle, inputs, events, keyChanges)
+                            .run(shuffle, inputs, false, tag)
+                    : MergePass.into(target, base.ranges(), events, keyChanges)
+                            .run(shuffle, inputs, !base.schema().equals(schema), tag);
+        } catch (Exception e) {
+            target.discard(tag, e);
+            throw e;
+        }
+        Set<String> replaced = base == null
+                ? target.files().stream().map(DataFile::path).collect(Collectors.toSet())
+                : results.stream().flatMap(result -> result.replaced().stream()).collect(Collectors.toSet());
+        List<StagedFile> files = new ArrayList<>();
+        List<KeyRange> ranges = new ArrayList<>(base == null ? List.of() : base.ranges());
+        ranges.removeIf(range -> replaced.contains(range.path()));
+        for (RangeWriter.Result result : results) {
+            files.addAll(result.files());
+            ranges.addAll(result.ranges());
+        }
+        if (ranges.isEmpty()) {
+            files.add(target.stageEmptyFile(tag));
+            ranges.add(new KeyRange(files.get(0).path(), RowKey.EMPTY, 0));
+        }
+        ranges.sort(Comparator.comparing(KeyRange::first));
+        noteSkips(batch);
+        boolean provisional = note(results, keyChanges);
+        MaterializeCheckpoint next = new MaterializeCheckpoint(
+                table.recipe(), schema, SourceVersion.of(source.state()), batch.states(), provisional, ranges);
+        boolean landed = target.commit(replaced.stream().sorted().toList(), files, next);
+        tag.sweep(target.shape().address().store());
+        String text = "read " + count(batch.size(), "event") + " from "
+                + count(inputs.stream().mapToLong(input -> input.files().size()).sum(), "file") + " and wrote "
+                + count(files.size(), "file") + "; " + holds(next);
+        return landed ? Optional.of(new Summary(text, notes, List.of())) : Optional.empty();
+    }
+
+    private void noteSkips(ChangeBatch batch) {
+        if (batch.redelivered() > 0) {
+            notes.add("Skipped " + count(batch.redelivered(), "event") + " that Debezium had sent before.");
+        }
+        if (batch.reloaded() > 0) {
+            notes.add(
+                    "Skipped " + count(batch.reloaded(), "event") + " that the source holds twice, as after a rewind.");
+        }
+        if (batch.possibleRedeliveries() > 0) {
+            notes.add("The position went back " + count(batch.possibleRedeliveries(), "time") + " without proof of a"
+                    + " redelivery, so those events were applied. The table has no key, so if Debezium did restart"
+                    + " there, some rows count twice until a new snapshot.");
+        }
+    }
+
+    /** Tells what the events left open, and returns whether a partition that lags may still settle it. */
+    private boolean note(List<RangeWriter.Result> results, KeyChanges keyChanges) {
+        long incomplete =
+                results.stream().mapToLong(RangeWriter.Result::incomplete).sum();
+        long unmatched =
+                results.stream().mapToLong(RangeWriter.Result::unmatched).sum();
+        long ambiguous =
+                results.stream().mapToLong(RangeWriter.Result::ambiguous).sum();
+        if (ambiguous > 0) {
+            notes.add("In " + count(ambiguous, "document") + ", a partial update named a path that is both a field with"
+                    + " a dot in its name and a nested field. The former was changed, which may be wrong. Use"
+                    + " capture.mode=change_streams_update_full for such documents.");
+        }
+        if (incomplete > 0) {
+            notes.add("No event so far holds a large (TOAST) value or the whole document of " + count(incomplete, "row")
+                    + ". A new snapshot would.");
+        }
+        if (unmatched > 0) {
+            notes.add("No equal row was found for " + count(unmatched, "change")
+                    + ". If the table has a key that its log does not know, give --key.");
+        }
+        if (keyChanges.isProvisional()) {
+            notes.add("Only half of a key change has been landed. The next run will read the whole source.");
+        }
+        return keyChanges.isProvisional() || (unmatched > 0 && table.fold().mayReorder());
+    }
+
+    private String holds(MaterializeCheckpoint checkpoint) {
+        return target.shape().address() + " holds " + count(checkpoint.rows(), "row") + " in "
+                + count(checkpoint.ranges().size(), "file");
+    }
+}
