@@ -55,16 +55,10 @@ final class RecordSender {
         if (!rows.hasNext()) {
             return 0;
         }
-        Map<String, Object> settings = clientSettings(given);
-        settings.put("enable.idempotence", "true");
-        // With more in flight, a batch can land behind one that was refused for good.
-        settings.putIfAbsent("max.in.flight.requests.per.connection", "1");
-        settings.putIfAbsent("batch.size", "262144");
         RecordSender sender = new RecordSender(layout);
         AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
         long sent = 0;
-        Producer<byte[], byte[]> producer =
-                new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
+        Producer<byte[], byte[]> producer = new KafkaProducer<>(producerSettings(given));
         try {
             for (; failure.get() == null && rows.hasNext(); sent++) {
                 producer.send(
@@ -82,6 +76,17 @@ final class RecordSender {
             throw new KafkaException("Cannot send to " + layout.topic() + ": " + refusal.getMessage(), refusal);
         }
         return sent;
+    }
+
+    static Map<String, Object> producerSettings(Map<String, String> given) {
+        Map<String, Object> settings = clientSettings(given);
+        settings.put("key.serializer", ByteArraySerializer.class);
+        settings.put("value.serializer", ByteArraySerializer.class);
+        settings.put("enable.idempotence", "true");
+        // With more in flight, a batch can land behind one that was refused for good.
+        settings.putIfAbsent("max.in.flight.requests.per.connection", "1");
+        settings.putIfAbsent("batch.size", "262144");
+        return settings;
     }
 
     /** The jar for spark-submit holds Kafka's classes under another package, so settings that name one follow it. */

@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.spark.sql.Column;
@@ -83,6 +84,8 @@ public final class Replay {
 
     public Summary run() {
         int partitions = partitionsOfTopic();
+        // Refuses a wrong setting before any task has sent a record.
+        new ProducerConfig(RecordSender.producerSettings(options.producer()));
         Table table = context.tables().apply(address);
         CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
         Snapshot snapshot = committed.snapshot();
