@@ -6,6 +6,8 @@ import io.varve.common.UserException;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.function.ToIntBiFunction;
 import java.util.function.ToIntFunction;
@@ -35,29 +37,54 @@ public final class Target {
      * @return the highest of the actions' exit codes
      */
     public int forEachTable(ToIntBiFunction<String, Table> action) {
-        return withTables(tables -> {
-            int worst = Exit.OK;
-            for (Map.Entry<String, Table> table : tables.entrySet()) {
-                try {
-                    worst = Math.max(worst, action.applyAsInt(table.getKey(), table.getValue()));
-                } catch (TableException e) {
-                    command.commandLine().getErr().println("varve: " + e.getMessage());
-                    worst = Math.max(worst, Exit.FAILED);
-                }
-            }
-            return worst;
+        return withTables(tables -> forEach(tables, action));
+    }
+
+    /** Like {@link #forEachTable}, and fails if a lake also holds the files of a table that has lost its log. */
+    public int forEachTableAndLostLog(ToIntBiFunction<String, Table> action) {
+        return withLake((lake, tables) -> {
+            int code = forEach(tables, action);
+            Optional<String> lost = tables.containsKey("") ? Optional.empty() : lake.findLostLog(tables.keySet());
+            lost.ifPresent(this::printFault);
+            return lost.isPresent() ? Math.max(code, Exit.FAILED) : code;
         });
     }
 
     /** Runs an action on all of the tables, by their paths from the URL. There is at least one. */
     public int withTables(ToIntFunction<SortedMap<String, Table>> action) {
+        return withLake((lake, tables) -> action.applyAsInt(tables));
+    }
+
+    private int withLake(ToIntBiFunction<Lake, SortedMap<String, Table>> action) {
         try (Lake lake = new Lake(url, store.resolve())) {
             SortedMap<String, Table> tables = lake.tables();
             if (tables.isEmpty()) {
-                throw new UserException("There is no Varve table in or below "
-                        + lake.store().url() + ". Give the sink's lake.url, or a table's directory below it.");
+                String noTable =
+                        "There is no Varve table in or below " + lake.store().url() + ". ";
+                Optional<String> lost = lake.findLostLog(Set.of());
+                if (lost.isPresent()) {
+                    throw new TableException(noTable + lost.get());
+                }
+                throw new UserException(noTable + "Give the sink's lake.url, or a table's directory below it.");
             }
-            return action.applyAsInt(tables);
+            return action.applyAsInt(lake, tables);
         }
+    }
+
+    private int forEach(SortedMap<String, Table> tables, ToIntBiFunction<String, Table> action) {
+        int worst = Exit.OK;
+        for (Map.Entry<String, Table> table : tables.entrySet()) {
+            try {
+                worst = Math.max(worst, action.applyAsInt(table.getKey(), table.getValue()));
+            } catch (TableException e) {
+                printFault(String.valueOf(e.getMessage()));
+                worst = Math.max(worst, Exit.FAILED);
+            }
+        }
+        return worst;
+    }
+
+    private void printFault(String message) {
+        command.commandLine().getErr().println("varve: " + Grid.printable(message));
     }
 }

@@ -4,6 +4,7 @@ import io.varve.command.Exit;
 import io.varve.command.spark.JobOptions;
 import io.varve.common.UserException;
 import io.varve.formats.FileProperties;
+import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
@@ -48,7 +49,7 @@ abstract class JobCommand<O extends JobOptions> {
     /** Returns the exit code. */
     final int runOn(Sessions spark) {
         Set<String> keys = new HashSet<>(FileProperties.KEYS);
-        keys.addAll(Set.of(TableShape.TARGET_BYTES, "fail.on.data.loss"));
+        keys.addAll(Set.of(TableShape.TARGET_BYTES, CommittedFiles.FAIL_ON_DATA_LOSS));
         keys.addAll(keys());
         Map<String, String> given = options.store.resolve(keys, this::reads);
         spark.conf().setIfMissing("spark.app.name", options.spec.qualifiedName());

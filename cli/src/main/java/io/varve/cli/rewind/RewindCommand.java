@@ -73,13 +73,17 @@ public final class RewindCommand implements Callable<Integer> {
             throw new UserException("--to-offset is " + offset + ". Use 0 or more; --shift-by moves by a count.");
         }
         return target.withTables(tables -> {
-            plan(tables.values()).forEach(this::move);
-            spec.commandLine()
-                    .getOut()
-                    .println(
-                            dryRun
-                                    ? "This was a dry run: no offset was moved."
-                                    : "Rows already written stay. Tasks go on from the new offsets, with no restart.");
+            Map<Table, List<Rewind.Move>> plan = plan(tables.values());
+            plan.forEach(this::move);
+            PrintWriter out = spec.commandLine().getOut();
+            out.println(
+                    dryRun
+                            ? "This was a dry run: no offset was moved."
+                            : "Rows already written stay. Running tasks go on from the new offsets; restart any that have failed.");
+            if (!dryRun && plan.values().stream().flatMap(List::stream).anyMatch(move -> move.to() > move.from())) {
+                out.println("If a transform may rename topics, and the converter fails on a record that is passed over,"
+                        + " also move the consumer group: PATCH /connectors/NAME/offsets.");
+            }
             return Exit.OK;
         });
     }

@@ -68,6 +68,7 @@ final class StatusText {
         if (status.unpublished().isEmpty()) {
             grid.add("Pending", "nothing");
         }
+        grid.add("Not checked", "data files and older log entries; `varve verify` checks them");
         return grid;
     }
 

@@ -1,5 +1,6 @@
 package io.varve.cli.verify;
 
+import io.varve.command.Units;
 import io.varve.formats.FileFormat;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
@@ -34,6 +35,7 @@ final class RowCheck implements Verify.Contents {
     private final Map<String, Origins> filesRead = new TreeMap<>();
     private long rows;
     private long traced;
+    private long unread;
 
     RowCheck(Store store) {
         this.store = store;
@@ -44,6 +46,7 @@ final class RowCheck implements Verify.Contents {
         FileFormat ofTable = FileFormat.parse(state.layout().fileFormat());
         FileFormat format = formatOf(file.path(), ofTable);
         if (format == FileFormat.BYTES) {
+            unread++;
             return OptionalLong.empty();
         }
         Origins origins = readers.computeIfAbsent(
@@ -73,6 +76,9 @@ final class RowCheck implements Verify.Contents {
     /** What the rows could not show. */
     List<String> limits() {
         List<String> limits = new ArrayList<>();
+        if (unread > 0) {
+            limits.add("Files of raw bytes were checked by size alone: " + Units.count(unread) + ".");
+        }
         if (traced < rows) {
             limits.add(
                     (rows - traced)
@@ -96,7 +102,9 @@ final class RowCheck implements Verify.Contents {
                         Finding.Kind.DOUBLED_RECORDS,
                         subject,
                         subject + " are in the table twice, or more often than a rewind explains. They are in "
-                                + some(files) + "."));
+                                + some(files)
+                                + ". If one is a copy of another, move it out of the table, and keep it until"
+                                + " `varve verify` finds no fault."));
             }
             if (!copies.reloaded().isEmpty()) {
                 String subject = partition + " offsets " + ranges(copies.reloaded());

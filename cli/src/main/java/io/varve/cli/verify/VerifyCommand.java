@@ -39,7 +39,7 @@ public final class VerifyCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        return target.forEachTable((name, table) -> verify(table));
+        return target.forEachTableAndLostLog((name, table) -> verify(table));
     }
 
     private int verify(Table table) {
@@ -62,6 +62,9 @@ public final class VerifyCommand implements Callable<Integer> {
                 + " at version " + report.snapshot().state().version() + ".");
         faults.forEach(fault -> print("  FAULT  " + fault.message()));
         List<String> notes = new ArrayList<>(rows.limits());
+        if (quick) {
+            notes.add("--quick opened no data file, so damage inside one was not looked for.");
+        }
         if (report.replaced() > 0) {
             notes.add("A rewrite replaced " + Units.count(report.replaced(), "file") + " before the check got there.");
         }

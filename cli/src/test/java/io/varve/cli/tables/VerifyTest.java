@@ -28,6 +28,7 @@ import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -101,6 +102,21 @@ class VerifyTest extends TestLake {
 
         compact(List.of(output, output));
         assertThat(fails(Exit.FAILED, varve("verify"))).contains("offsets 0 to 11 are in the table twice");
+    }
+
+    @Test
+    void anInputThatIsBackAfterACompactionIsMovedOut(@TempDir Path backup) throws IOException {
+        load(0, 10);
+        load(10, 20);
+        Path input = orders().resolve(files().get(0));
+        byte[] bytes = Files.readAllBytes(input);
+        compact(files());
+        Files.write(input, bytes);
+        assertThat(fails(Exit.FAILED, varve("verify"))).contains("but is back. Move it out of the table");
+
+        Files.move(input, backup.resolve("input"));
+
+        assertThat(succeeds(varve("verify"))).contains("1 file and 20 rows");
     }
 
     @Test

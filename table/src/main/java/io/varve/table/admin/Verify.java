@@ -28,6 +28,8 @@ import java.util.TreeMap;
  * shows as a shortfall against the table's count of rows.
  */
 public final class Verify {
+    private static final String RESTORE = " Restore it from a backup or from the bucket's versions. Failing that, load"
+            + " the topic into a new table while Kafka still has the records.";
 
     /** Reads data files, one at a time; this module knows no file format. */
     public interface Contents {
@@ -108,7 +110,10 @@ public final class Verify {
             if (size == null) {
                 absent(file.path());
             } else if (size != bytes) {
-                fault(Kind.WRONG_SIZE, file.path(), "has " + size + " bytes, where " + bytes + " were written.");
+                fault(
+                        Kind.WRONG_SIZE,
+                        file.path(),
+                        "has " + size + " bytes, where " + bytes + " were written." + RESTORE);
             } else {
                 read(file, expected == null ? file.rows() : expected.rows());
             }
@@ -163,7 +168,7 @@ public final class Verify {
                     throw failure;
                 }
             }
-            fault(Kind.DAMAGED_FILE, file.path(), "cannot be read: " + e.getMessage());
+            fault(Kind.DAMAGED_FILE, file.path(), "cannot be read: " + e.getMessage() + "." + RESTORE);
             return;
         }
         if (found.isEmpty()) {
@@ -172,7 +177,7 @@ public final class Verify {
             fault(
                     Kind.WRONG_ROW_COUNT,
                     file.path(),
-                    "has " + found.getAsLong() + " rows, where " + expected + " were written.");
+                    "has " + found.getAsLong() + " rows, where " + expected + " were written." + RESTORE);
         } else if (FileNames.isOurs(file.path())) {
             rows += FileNames.isSibling(file.path()) ? 0 : found.getAsLong();
         }
@@ -191,7 +196,7 @@ public final class Verify {
         if (removedSince.contains(path)) {
             replaced++;
         } else {
-            fault(Kind.MISSING_FILE, path, "is missing. Restore it, or load its records again with `varve rewind`.");
+            fault(Kind.MISSING_FILE, path, "is missing." + RESTORE);
         }
     }
 
