@@ -415,6 +415,7 @@
         <module>spark/3.5</module>
         <module>it-tests/connect-3.6</module>
         <module>it-tests/debezium</module>
+        <module>it-tests/debezium-mongodb</module>
       </modules>
     </profile>
   </profiles>

@@ -12,12 +12,27 @@
 
   <artifactId>varve-it-debezium</artifactId>
   <packaging>pom</packaging>
-  <description>Debezium's Postgres connector, as a folder for a worker's plugin path.</description>
+  <description>Debezium's Postgres and MySQL connectors, as a folder for a worker's plugin path.</description>
 
   <dependencies>
     <dependency>
       <groupId>io.debezium</groupId>
       <artifactId>debezium-connector-postgres</artifactId>
+      <version>${debezium.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>org.apache.kafka</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.debezium</groupId>
+      <artifactId>debezium-connector-mysql</artifactId>
       <version>${debezium.version}</version>
       <exclusions>
         <exclusion>

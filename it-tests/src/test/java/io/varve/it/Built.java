@@ -16,6 +16,7 @@ final class Built {
             ROOT.resolve("connector/target/components/packages/varve-varve-" + VERSION + ".zip");
     static final Path CLI_ARCHIVE = ROOT.resolve("cli/target/varve-" + VERSION + ".zip");
     static final Path DEBEZIUM_PLUGINS = ROOT.resolve("it-tests/debezium/target/plugins");
+    static final Path DEBEZIUM_MONGODB_PLUGINS = ROOT.resolve("it-tests/debezium-mongodb/target/plugins");
 
     private Built() {}
 
