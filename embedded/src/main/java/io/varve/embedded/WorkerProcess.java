@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.TimeUnit;
 
 /** A worker in a JVM of its own, which can be killed or frozen. It does not outlive this JVM's orderly exit. */
 public final class WorkerProcess implements Worker {
@@ -83,11 +84,12 @@ public final class WorkerProcess implements Worker {
         signal("-CONT");
     }
 
+    /** Sends SIGTERM, and SIGKILL if need be: Jetty's shutdown hook can race Connect's, which then waits for ever. */
     @Override
     public void close() {
         process.destroy();
         try {
-            Wait.until("the end of worker " + pid(), () -> !process.isAlive());
+            Wait.result(process.onExit().completeOnTimeout(process, 30, TimeUnit.SECONDS));
         } finally {
             kill();
         }

@@ -54,7 +54,8 @@ class MaterializeMySqlAndMongoIT {
             assertThat(orders.query("SELECT count(*) FILTER (document IS NULL AND __patch IS NOT NULL) > 100,"
                             + " count(*) FILTER (__patch LIKE '%\"size\"%') > 0 FROM landed"))
                     .containsExactly("true|true");
-            assertThat(MongoDocuments.differences(mongo.documents(), Rig.query("SELECT document FROM " + current("orders"))))
+            assertThat(MongoDocuments.differences(
+                            mongo.documents(), Rig.query("SELECT document FROM " + current("orders"))))
                     .as("seed %d", SEED)
                     .isEmpty();
         }
@@ -62,7 +63,8 @@ class MaterializeMySqlAndMongoIT {
 
     /** Starts Debezium, and a sink for the topic of its one table. */
     private Sink connect(Worker worker, String prefix, String table, Map<String, String> database) {
-        Topic topic = new Topic(prefix + ".app." + table, PARTITIONS, Rig.registry().url(), 0);
+        Topic topic =
+                new Topic(prefix + ".app." + table, PARTITIONS, Rig.registry().url(), 0);
         Rig.broker().createTopic(topic.name(), PARTITIONS);
         Map<String, String> source = new HashMap<>(database);
         source.put("topic.prefix", prefix);
@@ -74,7 +76,10 @@ class MaterializeMySqlAndMongoIT {
                 .on(worker.api());
         for (String converter : new String[] {"key.converter", "value.converter"}) {
             Map<String, String> avro = Map.of(
-                    converter, "io.varve.converter.AvroConverter", converter + ".schema.registry.url", topic.registryUrl());
+                    converter,
+                    "io.varve.converter.AvroConverter",
+                    converter + ".schema.registry.url",
+                    topic.registryUrl());
             source.putAll(avro);
             avro.forEach(sink::set);
         }

@@ -44,7 +44,8 @@ final class MongoWorkload implements AutoCloseable {
                 "--nounixsocket",
                 "--replSet=rs0",
                 "--wiredTigerCacheSizeGB=0.25");
-        client = MongoClients.create("mongodb://" + address + "/?directConnection=true&serverSelectionTimeoutMS=180000");
+        client =
+                MongoClients.create("mongodb://" + address + "/?directConnection=true&serverSelectionTimeoutMS=180000");
         MongoDatabase admin = client.getDatabase("admin");
         admin.runCommand(json("{replSetInitiate: {_id: 'rs0', members: [{_id: 0, host: '%s'}]}}", address));
         server.awaitReady(() -> admin.runCommand(json("{hello: 1}")).getBoolean("isWritablePrimary"));

@@ -96,8 +96,9 @@ final class MySqlWorkload implements AutoCloseable {
     }
 
     long compressedTransactions() throws SQLException {
-        return Long.parseLong(query("SELECT coalesce(sum(transaction_counter), 0) FROM"
-                        + " performance_schema.binary_log_transaction_compression_stats WHERE compression_type = 'ZSTD'")
+        return Long.parseLong(query(
+                        "SELECT coalesce(sum(transaction_counter), 0) FROM"
+                                + " performance_schema.binary_log_transaction_compression_stats WHERE compression_type = 'ZSTD'")
                 .get(0));
     }
 
