@@ -1,5 +1,7 @@
 package io.varve.connector.simulation;
 
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
@@ -19,24 +21,34 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
     enum Kind {
         ROW,
         ROW_WITH_ADDED_COLUMN,
-        /** Its column has one of two types. The table takes whichever is committed first, and refuses the other. */
-        RIVAL_TEXT,
-        RIVAL_FLAG,
+        /** The column {@code drift} has one of four types. The first that is committed becomes the table's. */
+        TEXT,
+        FLAG,
+        WHOLE_NUMBER,
+        FRACTION,
+        /** Larger than a page of the buffer. */
+        LARGE_ROW,
         UNWRITABLE,
         TOMBSTONE,
         DROPPED_BY_TRANSFORM
     }
 
-    private static final Schema PLAIN =
-            SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
-    private static final Schema ADDED = with("added", Schema.OPTIONAL_INT64_SCHEMA);
-    private static final Schema TEXT = with("rival", Schema.OPTIONAL_STRING_SCHEMA);
-    private static final Schema FLAG = with("rival", Schema.OPTIONAL_BOOLEAN_SCHEMA);
-    private static final Schema REQUIRED = with("missing", Schema.STRING_SCHEMA);
+    static final String DRIFT = "drift";
+
+    private static final String PADDING = "x".repeat(33_000);
+    private static final Map<Kind, Schema> SCHEMAS = Map.of(
+            Kind.ROW, SchemaBuilder.struct().field("id", Schema.INT64_SCHEMA).build(),
+            Kind.ROW_WITH_ADDED_COLUMN, with("added", Schema.OPTIONAL_INT64_SCHEMA),
+            Kind.TEXT, with(DRIFT, Schema.OPTIONAL_STRING_SCHEMA),
+            Kind.FLAG, with(DRIFT, Schema.OPTIONAL_BOOLEAN_SCHEMA),
+            Kind.WHOLE_NUMBER, with(DRIFT, Schema.OPTIONAL_INT64_SCHEMA),
+            Kind.FRACTION, with(DRIFT, Schema.OPTIONAL_FLOAT64_SCHEMA),
+            Kind.LARGE_ROW, with("padding", Schema.OPTIONAL_STRING_SCHEMA),
+            Kind.UNWRITABLE, with("missing", Schema.STRING_SCHEMA));
 
     private static Schema with(String column, Schema type) {
         return SchemaBuilder.struct()
-                .field("id", Schema.INT32_SCHEMA)
+                .field("id", Schema.INT64_SCHEMA)
                 .field(column, type)
                 .build();
     }
@@ -46,19 +58,38 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
     }
 
     boolean mayBeRefused() {
-        return kind == Kind.UNWRITABLE || kind == Kind.RIVAL_TEXT || kind == Kind.RIVAL_FLAG;
+        return kind == Kind.UNWRITABLE || drifts();
     }
 
-    SinkRecord toRecord() {
-        Schema schema = switch (kind) {
-            case ROW, DROPPED_BY_TRANSFORM -> PLAIN;
-            case ROW_WITH_ADDED_COLUMN -> ADDED;
-            case RIVAL_TEXT -> TEXT;
-            case RIVAL_FLAG -> FLAG;
-            case UNWRITABLE -> REQUIRED;
-            case TOMBSTONE -> null;
-        };
-        Struct value = schema == null ? null : new Struct(schema).put("id", id);
+    boolean drifts() {
+        return kind == Kind.TEXT || kind == Kind.FLAG || kind == Kind.WHOLE_NUMBER || kind == Kind.FRACTION;
+    }
+
+    /** The record's fields that have a value. */
+    Map<String, Object> fields() {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put("id", (long) id);
+        switch (kind) {
+            case ROW_WITH_ADDED_COLUMN -> fields.put("added", -1L - id);
+            case TEXT -> fields.put(DRIFT, "A" + id);
+            case FLAG -> fields.put(DRIFT, id % 2 == 0);
+            case WHOLE_NUMBER -> fields.put(DRIFT, 10L + id);
+            case FRACTION -> fields.put(DRIFT, 10.5 + id);
+            case LARGE_ROW -> fields.put("padding", PADDING);
+            default -> {}
+        }
+        return fields;
+    }
+
+    /** With {@code schemaless}, the value is a map, as JsonConverter gives it. */
+    SinkRecord toRecord(boolean schemaless) {
+        Schema schema = schemaless && kind != Kind.UNWRITABLE ? null : SCHEMAS.get(kind);
+        Object value = kind == Kind.TOMBSTONE ? null : fields();
+        if (schema != null) {
+            Struct struct = new Struct(schema);
+            fields().forEach(struct::put);
+            value = struct;
+        }
         return new SinkRecord(
                 table,
                 partition,

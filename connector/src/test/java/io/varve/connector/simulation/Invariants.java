@@ -26,7 +26,8 @@ final class Invariants {
         kafka = world.kafka;
         scenario = world.scenario;
         boolean delta = scenario.tableFormat().equals("delta");
-        scenario.tables().forEach(table -> readers.put(table, new Reader(world.lake.child(table), delta)));
+        scenario.tables()
+                .forEach(table -> readers.put(table, new Reader(world.lake.child(table), delta, world.fates::rowSeen)));
     }
 
     void written(String path) {
@@ -68,6 +69,11 @@ final class Invariants {
                     "Its directory is marked complete without it",
                     event);
         }
+    }
+
+    /** The paths of a table's log entries, oldest first. */
+    List<String> entries(String table) {
+        return readers.get(table).entries();
     }
 
     /** The operator is about to empty a table and have it loaded again. */
@@ -112,7 +118,7 @@ final class Invariants {
         return directories.get(event.id());
     }
 
-    private static void require(boolean holds, String otherwise, Object subject) {
+    static void require(boolean holds, String otherwise, Object subject) {
         if (!holds) {
             throw new AssertionError(otherwise + ": " + subject);
         }

@@ -8,28 +8,36 @@ import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.io.DecoderFactory;
 
-/** Finds the events in a Delta table's data file. */
+/** Reads the rows of a Parquet file. */
 final class ParquetRows {
     private final FileDecoder decoder = FileDecoder.of(FileOptions.of(FileFormat.PARQUET), null);
     private final GenericDatumReader<GenericRecord> datums = new GenericDatumReader<>();
 
-    List<Integer> ids(Store store, String path) {
+    List<Map<String, Object>> read(Store store, String path) {
         try (var channel = store.open(path);
-                RowReader rows = decoder.open(channel, path, Set.of("id"))) {
+                RowReader rows = decoder.open(channel, path)) {
             datums.setSchema(rows.schema());
             datums.setExpected(rows.schema());
-            List<Integer> ids = new ArrayList<>();
+            List<Map<String, Object>> read = new ArrayList<>();
             while (rows.next()) {
                 var row = DecoderFactory.get().binaryDecoder(rows.bytes(), rows.offset(), rows.length(), null);
-                ids.add((Integer) datums.read(null, row).get("id"));
+                GenericRecord record = datums.read(null, row);
+                Map<String, Object> columns = new HashMap<>();
+                for (Schema.Field field : record.getSchema().getFields()) {
+                    Object value = record.get(field.pos());
+                    columns.put(field.name(), value instanceof CharSequence ? value.toString() : value);
+                }
+                read.add(columns);
             }
-            return ids;
+            return read;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

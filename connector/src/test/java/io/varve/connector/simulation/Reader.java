@@ -2,37 +2,43 @@ package io.varve.connector.simulation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** Looks at one table as a query engine and an auditor would, with none of the product's log code. */
 final class Reader {
     private static final ObjectMapper JSON = new ObjectMapper();
+    private static final TypeReference<Map<String, Object>> ROW = new TypeReference<>() {};
     private static final Pattern ENTRY = Pattern.compile("_varve/log/\\d+\\.commit|_delta_log/\\d+\\.json");
 
     private final Store store;
     private final boolean delta;
     private final ParquetRows parquet = new ParquetRows();
-    private final Set<String> entriesRead = new HashSet<>();
+    private final Set<String> entriesRead = new LinkedHashSet<>();
     private final Set<String> added = new HashSet<>();
     private final Map<String, Long> removedBy = new HashMap<>();
     private final Set<String> visible = new TreeSet<>();
     private final Set<String> completeDirectories = new TreeSet<>();
+    private final Consumer<Map<String, Object>> onRow;
     private final Map<String, List<Integer>> rows = new HashMap<>();
 
-    Reader(Store store, boolean delta) {
+    /** {@code onRow} gets each row of each file once. */
+    Reader(Store store, boolean delta, Consumer<Map<String, Object>> onRow) {
+        this.onRow = onRow;
         this.store = store;
         this.delta = delta;
     }
@@ -86,6 +92,11 @@ final class Reader {
         }
     }
 
+    /** The paths of the log's entries, in the order in which they were written. */
+    List<String> entries() {
+        return List.copyOf(entriesRead);
+    }
+
     Set<String> visibleFiles() {
         return visible;
     }
@@ -106,12 +117,14 @@ final class Reader {
     /** The ids of the events in a file. */
     List<Integer> rows(String file) {
         return rows.computeIfAbsent(file, path -> {
-            if (delta) {
-                return parquet.ids(store, path);
-            }
-            List<Integer> ids = new ArrayList<>();
-            text(path).lines().forEach(line -> ids.add(parse(line).get("id").asInt()));
-            return ids;
+            List<Map<String, Object>> read = path.endsWith(".parquet")
+                    ? parquet.read(store, path)
+                    : text(path)
+                            .lines()
+                            .map(line -> JSON.convertValue(parse(line), ROW))
+                            .toList();
+            read.forEach(onRow);
+            return read.stream().map(row -> ((Number) row.get("id")).intValue()).toList();
         });
     }
 

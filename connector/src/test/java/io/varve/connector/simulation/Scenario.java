@@ -10,6 +10,9 @@ import java.util.Random;
  * What one seed runs. Each seed leaves some kinds of trouble out, so that the others are not drowned by them.
  *
  * @param routed a transform sends each record to one of two tables, and drops some
+ * @param spills rows are large, and go to disk when memory is tight
+ * @param newColumns a value of another type gets a new column, and is not refused
+ * @param ending what happens once the usual trouble is over
  * @param faults the chance that a store request goes wrong
  * @param freezes the chance that others act while a store request is under way
  */
@@ -28,22 +31,45 @@ record Scenario(
         int commitRecords,
         int commitIntervalMs,
         double faults,
-        double freezes) {
+        double freezes,
+        FileFormat fileFormat,
+        boolean spills,
+        boolean schemaless,
+        boolean newColumns,
+        Ending ending) {
+
+    enum Ending {
+        NONE,
+        RECREATED_TOPIC,
+        DAMAGED_LOG
+    }
 
     static final String TOPIC = "events";
     static final long WATERMARK_DELAY_MS = 5_000;
 
     static Scenario random(String tableFormat, Random random) {
         boolean watermark = random.nextInt(3) == 0;
+        boolean routed = !watermark && random.nextBoolean();
+        boolean tightMemory = random.nextInt(4) == 0;
+        // Mostly JSON, since the checks then need none of the product's code.
+        boolean parquet = tableFormat.equals("delta") || random.nextInt(3) == 0;
+        Ending ending = watermark
+                ? Ending.NONE
+                : switch (random.nextInt(tableFormat.equals("delta") ? 3 : 6)) {
+                    // Behind a router, a table may get no record below its offset, and then cannot tell.
+                    case 0 -> routed ? Ending.NONE : Ending.RECREATED_TOPIC;
+                    case 1 -> Ending.DAMAGED_LOG;
+                    default -> Ending.NONE;
+                };
         return new Scenario(
                 tableFormat,
                 1 + random.nextInt(3),
                 2 + random.nextInt(2),
-                !watermark && random.nextBoolean(),
+                routed,
                 watermark,
                 watermark && random.nextBoolean(),
                 !watermark && random.nextInt(3) == 0,
-                random.nextInt(4) == 0,
+                tightMemory,
                 // Nothing is staged in a Delta table, and a repair takes back rows that a marker may have counted.
                 tableFormat.equals("directory") && !watermark && random.nextInt(3) == 0,
                 random.nextBoolean(),
@@ -51,16 +77,17 @@ record Scenario(
                 random.nextBoolean() ? 1 + random.nextInt(4) : 1_000,
                 random.nextInt(4) == 0 ? 45_000 : 4_000,
                 List.of(0.0, 0.02, 0.06).get(random.nextInt(3)),
-                List.of(0.02, 0.1, 0.2).get(random.nextInt(3)));
+                List.of(0.02, 0.1, 0.2).get(random.nextInt(3)),
+                parquet ? FileFormat.PARQUET : FileFormat.JSON,
+                tightMemory && random.nextBoolean(),
+                // JSON files take a schemaless value as it is, so it has no types that could drift.
+                parquet && random.nextInt(3) > 0,
+                random.nextInt(3) == 0,
+                ending);
     }
 
     List<String> tables() {
         return routed ? List.of("a", "b") : List.of(TOPIC);
-    }
-
-    /** JSON where it can be, since the checks then need none of the product's code. */
-    FileFormat fileFormat() {
-        return tableFormat.equals("directory") ? FileFormat.JSON : FileFormat.PARQUET;
     }
 
     Map<String, String> config() {
@@ -76,7 +103,8 @@ record Scenario(
         config.put("metadata.columns", "offset");
         config.put("commit.interval.ms", Integer.toString(commitIntervalMs));
         config.put("commit.records", Integer.toString(commitRecords));
-        config.put("buffer.disk.bytes", "0");
+        config.put("buffer.disk.bytes", spills ? "1000000" : "0");
+        config.put("on.schema.conflict", newColumns ? "new-column" : "refuse");
         config.put("errors.tolerance", "all");
         if (tableFormat.equals("delta")) {
             config.put("delta.checkpoint.interval", "10");

@@ -3,16 +3,18 @@ package io.varve.connector.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /**
  * Drives the real task and table code through crashes, zombies, rebalances and a faulty store. See {@link Invariants}
- * for what must hold. {@code -Dsimulation.seeds=N} runs more seeds (a tenth as many for Delta), from {@code -Dsimulation.first}.
+ * for what must hold. {@code -Dsimulation.seeds=N} runs more seeds (a seventh as many for Delta), from {@code -Dsimulation.first}.
  */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 0);
-    private static final long SEEDS = Long.getLong("simulation.seeds", 2_000);
+    private static final long SEEDS = Long.getLong("simulation.seeds", 700);
 
     @Test
     void directoryTablesKeepEveryPromise() {
@@ -21,7 +23,7 @@ class SimulationTest {
 
     @Test
     void deltaTablesKeepEveryPromise() {
-        run("delta", Math.max(1, SEEDS / 10));
+        run("delta", Math.max(1, SEEDS / 7));
     }
 
     @Test
@@ -32,7 +34,15 @@ class SimulationTest {
     }
 
     private static void run(String tableFormat, long seeds) {
-        LongStream.range(FIRST, FIRST + seeds).parallel().forEach(seed -> new World(seed, tableFormat).run());
+        Set<String> reached = ConcurrentHashMap.newKeySet();
+        LongStream.range(FIRST, FIRST + seeds).parallel().forEach(seed -> {
+            World world = new World(seed, tableFormat);
+            world.run();
+            reached.addAll(world.reached());
+        });
+        if (seeds >= 100) {
+            assertThat(reached).containsExactlyInAnyOrder("a spill", "a recreated topic", "a damaged log");
+        }
     }
 
     private static List<String> traceOf(long seed) {

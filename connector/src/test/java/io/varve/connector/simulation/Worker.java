@@ -29,6 +29,7 @@ final class Worker implements MetricsRegistry {
     private final WorkerContext consumer;
     private final VarveSinkTask task;
     private final Map<Integer, Long> lastCommitted = new HashMap<>();
+    private final Map<Integer, Integer> assignments = new HashMap<>();
     private TaskMetricsMXBean metrics;
     private boolean evicted;
     private boolean busy;
@@ -37,11 +38,16 @@ final class Worker implements MetricsRegistry {
         this.world = world;
         process = new Process(name);
         background = new SimulatedBackground(world.random, world.clock);
-        consumer = new WorkerContext(world.kafka);
+        consumer = new WorkerContext(
+                world.kafka,
+                id -> world.fates.reported(
+                        id,
+                        name + "/"
+                                + assignments.get(world.kafka.events().get(id).partition())));
         task = Tasks.with(
                 new Resources(world.storeOf(process), Optional.empty(), world.surroundings(name), background, this));
         task.initialize(consumer);
-        task.start(world.scenario.config());
+        task.start(world.config);
     }
 
     Process process() {
@@ -93,6 +99,11 @@ final class Worker implements MetricsRegistry {
             task.stop();
             process.kill();
         });
+    }
+
+    /** Closes the spill files, as the end of a process would. */
+    void dispose() {
+        task.stop();
     }
 
     private void onTaskThread(Runnable step) {
@@ -149,6 +160,7 @@ final class Worker implements MetricsRegistry {
             if (!evicted && world.group.isFor(partition, this) && world.group.isFree(partition)) {
                 consumer.positions.put(partition, world.kafka.groupOffset(partition));
                 lastCommitted.put(partition, world.kafka.groupOffset(partition));
+                assignments.merge(partition, 1, Integer::sum);
                 added.add(WorkerContext.partition(partition));
                 world.trace(process + " gets " + partition + " at " + world.kafka.groupOffset(partition));
             }
@@ -175,10 +187,13 @@ final class Worker implements MetricsRegistry {
         for (Event event : fetched) {
             world.trace(process + " reads " + event.id());
             if (event.kind() != Event.Kind.DROPPED_BY_TRANSFORM) {
-                records.add(event.toRecord());
+                records.add(event.toRecord(world.scenario.schemaless()));
             }
         }
         task.put(records);
+        if (metrics.getBufferDiskBytes() > 0) {
+            world.reached("a spill");
+        }
         fetched.forEach(event -> consumer.positions.put(event.partition(), event.offset() + 1));
     }
 

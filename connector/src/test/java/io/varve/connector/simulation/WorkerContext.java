@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.metrics.PluginMetrics;
@@ -23,9 +24,11 @@ final class WorkerContext implements SinkTaskContext {
     boolean commitRequested;
 
     private final Kafka kafka;
+    private final IntConsumer onReport;
     private final List<Report> reports = new ArrayList<>();
 
-    WorkerContext(Kafka kafka) {
+    WorkerContext(Kafka kafka, IntConsumer onReport) {
+        this.onReport = onReport;
         this.kafka = kafka;
     }
 
@@ -43,6 +46,7 @@ final class WorkerContext implements SinkTaskContext {
     public ErrantRecordReporter errantRecordReporter() {
         return (record, error) -> {
             Report report = new Report((Integer) record.key());
+            onReport.accept(report.id);
             reports.add(report);
             return report;
         };

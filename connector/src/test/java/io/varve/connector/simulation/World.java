@@ -2,17 +2,27 @@ package io.varve.connector.simulation;
 
 import io.varve.table.ExpiredFileException;
 import io.varve.table.Surroundings;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.Tables;
 import io.varve.table.store.MemoryStore;
 import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
 
 /** One run: workers, Kafka and a store, driven through seeded trouble and then left in peace to finish. */
 final class World {
     private static final int STEPS = 170;
+    private static final int ENDING_STEPS = 40;
     private static final int DEEPEST = 2;
 
     final Random random;
@@ -22,12 +32,18 @@ final class World {
     final Kafka kafka;
     final Group group;
     final Invariants invariants;
+    final Fates fates;
+    final Map<String, String> config;
 
     private final long seed;
     private final Network network;
     private final Operator operator = new Operator(this);
     private final List<String> trace = new ArrayList<>();
-    private int started;
+    private final List<Worker> started = new ArrayList<>();
+    private final Set<String> reached = new HashSet<>();
+    private Predicate<RuntimeException> expectedFailure = failure -> false;
+    private int expectedFailures;
+    private boolean operatorIsAway;
     private int depth;
     private boolean settling;
     private boolean uploadsExpired;
@@ -39,6 +55,8 @@ final class World {
         scenario = Scenario.random(tableFormat, random);
         kafka = new Kafka(scenario, random, clock);
         group = new Group(scenario.partitions(), random);
+        config = scenario.config();
+        fates = new Fates(scenario, kafka);
         invariants = new Invariants(this);
         network = new Network(scenario, random, this::trace, this::interrupt, invariants::written);
     }
@@ -46,26 +64,130 @@ final class World {
     void run() {
         try {
             for (int worker = 0; worker < scenario.workers(); worker++) {
-                group.members().add(new Worker(this, "worker-" + started++));
+                group.members().add(startWorker());
             }
             group.rebalance();
             if (scenario.watermark()) {
                 // A table cannot know of a topic's last partitions until their task has entered them.
                 calmRounds(4);
             }
-            network.healthy(false);
-            for (int step = 0; step < STEPS; step++) {
-                step();
-                invariants.check();
-            }
+            trouble(STEPS);
             settle();
+            operatorIsAway = true;
+            switch (scenario.ending()) {
+                case RECREATED_TOPIC -> recreateTopic();
+                case DAMAGED_LOG -> damageLog();
+                case NONE -> {}
+            }
+            for (String table : scenario.tables()) {
+                Tables.find(lake.child(table), Map.of(), surroundings("auditor"))
+                        .flatMap(Table::state)
+                        .map(TableState::schema)
+                        .ifPresent(schema -> fates.check(table, schema));
+            }
         } catch (AssertionError | RuntimeException e) {
             String last = String.join("\n", trace.subList(Math.max(0, trace.size() - 400), trace.size()));
             throw new AssertionError(
                     "Seed " + seed + " failed: " + e.getMessage() + "\nRun it alone with -Dsimulation.first=" + seed
                             + " -Dsimulation.seeds=1\n" + scenario + "\n" + last,
                     e);
+        } finally {
+            started.forEach(Worker::dispose);
         }
+    }
+
+    private Worker startWorker() {
+        Worker worker = new Worker(this, "worker-" + started.size());
+        started.add(worker);
+        return worker;
+    }
+
+    private void trouble(int steps) {
+        settling = false;
+        network.healthy(false);
+        for (int step = 0; step < steps; step++) {
+            step();
+            invariants.check();
+        }
+        settling = true;
+        network.healthy(true);
+        network.deliverAll();
+    }
+
+    private void killAll() {
+        group.members().forEach(worker -> worker.process().kill());
+    }
+
+    /** No record of the new topic may be acknowledged or written until the remedy, which must then load them all. */
+    private void recreateTopic() {
+        trace("the topic is recreated");
+        killAll();
+        int oldEvents = kafka.events().size();
+        kafka.recreateTopic();
+        expectedFailure = failure -> failure.getMessage().contains("source.id");
+        replaceTheDead();
+        trouble(ENDING_STEPS);
+        for (int round = 0; expectedFailures == 0; round++) {
+            Invariants.require(round < 3 * oldEvents + 20, "No task noticed", "the recreated topic");
+            kafka.produce(0, Scenario.TOPIC, Event.Kind.ROW, false);
+            kafka.produce(0, Scenario.TOPIC, Event.Kind.ROW, false);
+            replaceTheDead();
+            calmRounds(1);
+        }
+        killAll();
+        config.put("source.id", "second");
+        remedied("a recreated topic");
+    }
+
+    /** Tasks that find a damaged log must write nothing over it or after it, and go on once it is restored. */
+    private void damageLog() {
+        String table = scenario.tables().get(0);
+        killAll();
+        List<String> entries = invariants.entries(table);
+        // A Delta version needs all since the last checkpoint; a directory table's newest entry stands alone.
+        boolean hole = scenario.tableFormat().equals("delta");
+        int version = entries.size() - (hole ? 2 : 1);
+        if (hole && (version % 10 == 0 || (version + 1) % 10 == 0)) {
+            return;
+        }
+        String path = table + "/" + entries.get(version);
+        byte[] whole = lake.read(path).orElseThrow();
+        trace(path + " is damaged");
+        if (hole) {
+            lake.delete(path);
+        } else {
+            lake.replace(path, Arrays.copyOf(whole, whole.length / 2));
+        }
+        expectedFailure = failure -> failure.getCause() instanceof TableException;
+        kafka.produce(0, table, Event.Kind.ROW, false);
+        replaceTheDead();
+        trouble(ENDING_STEPS);
+        replaceTheDead();
+        calmRounds(6);
+        Invariants.require(
+                invariants.entries(table).equals(entries) && lake.stat(path).isPresent() != hole,
+                "A task built on the damaged log",
+                path);
+        killAll();
+        lake.replace(path, whole);
+        remedied("a damaged log");
+    }
+
+    private void remedied(String trouble) {
+        if (expectedFailures > 0) {
+            reached(trouble);
+        }
+        expectedFailure = failure -> false;
+        settle();
+    }
+
+    /** Notes a situation that the seeds are meant to bring about. */
+    void reached(String situation) {
+        reached.add(situation);
+    }
+
+    Set<String> reached() {
+        return reached;
     }
 
     private void step() {
@@ -123,6 +245,8 @@ final class World {
         int dice = random.nextInt(40);
         if (dice < 3) {
             network.down(true);
+        } else if (operatorIsAway) {
+            return;
         } else if (dice < 14 && scenario.expiry()) {
             operator.repair(table);
         } else if (dice < 32 && scenario.rewrites()) {
@@ -153,7 +277,7 @@ final class World {
 
     /** Everything is down for long enough that marks settle, or that housekeeping has work. No process sleeps that long. */
     private void longPause(String table) {
-        group.members().forEach(worker -> worker.process().kill());
+        killAll();
         network.deliverAll();
         if (scenario.watermark() || random.nextBoolean()) {
             clock.advance(Duration.ofMinutes(11).toMillis());
@@ -172,7 +296,7 @@ final class World {
         boolean any = false;
         for (int slot = 0; slot < group.members().size(); slot++) {
             if (group.members().get(slot).process().isDead()) {
-                group.members().set(slot, new Worker(this, "worker-" + started++));
+                group.members().set(slot, startWorker());
                 any = true;
             }
         }
@@ -183,9 +307,6 @@ final class World {
 
     private void settle() {
         trace("all is calm");
-        settling = true;
-        network.healthy(true);
-        network.deliverAll();
         long completeBefore = clock.millis();
         clock.advance(70_000);
         if (!scenario.idle()) {
@@ -230,10 +351,12 @@ final class World {
         return settling;
     }
 
-    /** Only an expired upload needs an operator. A task must come through all other trouble by itself. */
+    /** Only an expired upload and the endings need an operator. A task must come through all other trouble by itself. */
     void taskFailed(Process process, RuntimeException failure) {
         trace(process + " fails: " + failure.getMessage());
-        if (!uploadsExpired || !(failure.getCause() instanceof ExpiredFileException)) {
+        if (expectedFailure.test(failure)) {
+            expectedFailures++;
+        } else if (!uploadsExpired || !(failure.getCause() instanceof ExpiredFileException)) {
             throw new AssertionError("A task failed: " + failure.getMessage(), failure);
         }
     }
