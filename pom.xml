@@ -22,11 +22,11 @@
     <module>testkit</module>
     <module>core/common</module>
     <module>core/cdc</module>
-    <module>table</module>
-    <module>formats</module>
-    <module>delta</module>
-    <module>catalog</module>
-    <module>registry</module>
+    <module>core/table</module>
+    <module>core/formats</module>
+    <module>core/delta</module>
+    <module>core/catalog</module>
+    <module>core/registry</module>
     <module>core/confluent</module>
     <module>converter</module>
     <module>smt</module>

@@ -7,6 +7,7 @@
     <groupId>io.varve</groupId>
     <artifactId>varve</artifactId>
     <version>${revision}</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>varve-delta</artifactId>
