@@ -21,6 +21,7 @@
   <modules>
     <module>testkit</module>
     <module>core/common</module>
+    <module>core/row</module>
     <module>core/cdc</module>
     <module>core/table</module>
     <module>core/formats</module>

@@ -7,6 +7,7 @@
   <subpackage name="table">
     <allow pkg="io.varve.table"/>
     <allow pkg="io.varve.common"/>
+    <allow pkg="io.varve.row"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|avro.file)" regex="true"/>
     <disallow pkg="software.amazon"/>
@@ -18,9 +19,16 @@
     </subpackage>
   </subpackage>
 
+  <subpackage name="row">
+    <allow pkg="io.varve.(row|common)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|parquet|hadoop)" regex="true"/>
+  </subpackage>
+
   <subpackage name="formats">
     <allow pkg="io.varve.formats"/>
     <allow pkg="io.varve.common"/>
+    <allow pkg="io.varve.row"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka|spark|hadoop.fs)" regex="true"/>
     <disallow pkg="software.amazon"/>
@@ -39,6 +47,7 @@
   <subpackage name="registry">
     <allow pkg="io.varve.registry"/>
     <allow pkg="io.varve.common"/>
+    <allow pkg="io.varve.row"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
   </subpackage>
@@ -58,6 +67,7 @@
   <subpackage name="converter">
     <allow pkg="io.varve.(converter|registry)" regex="true"/>
     <allow pkg="io.varve.common"/>
+    <allow pkg="io.varve.row"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
   </subpackage>

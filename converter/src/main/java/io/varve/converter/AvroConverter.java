@@ -1,10 +1,10 @@
 package io.varve.converter;
 
 import io.varve.common.UserException;
-import io.varve.registry.BadDataException;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryException;
 import io.varve.registry.Subjects;
+import io.varve.row.BadDataException;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.kafka.common.config.ConfigDef;

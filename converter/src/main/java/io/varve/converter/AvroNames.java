@@ -1,6 +1,6 @@
 package io.varve.converter;
 
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

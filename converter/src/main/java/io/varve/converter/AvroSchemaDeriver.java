@@ -3,10 +3,10 @@ package io.varve.converter;
 import static io.varve.converter.Conventions.parameters;
 
 import io.varve.converter.ConverterConfig.Flag;
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroOutput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroInput;
+import io.varve.row.binary.AvroInput;
 import java.lang.invoke.VarHandle;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;

@@ -1,8 +1,8 @@
 package io.varve.converter;
 
 import io.varve.converter.ConverterConfig.Flag;
-import io.varve.registry.AvroInput;
 import io.varve.registry.RawBytes;
+import io.varve.row.binary.AvroInput;
 import org.apache.avro.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.varve.converter;
 
 import io.varve.converter.ValueEncoder.Present;
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.Date;

@@ -1,6 +1,6 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroInput;
+import io.varve.row.binary.AvroInput;
 import org.apache.kafka.connect.data.Schema;
 
 /**

@@ -2,9 +2,9 @@ package io.varve.converter;
 
 import io.varve.converter.ConverterConfig.Flag;
 import io.varve.converter.Node.Kind;
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -1,11 +1,11 @@
 package io.varve.converter;
 
-import io.varve.registry.BadDataException;
 import io.varve.registry.BoundedCache;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.SchemaId;
 import io.varve.registry.Subjects;
+import io.varve.row.BadDataException;
 import java.util.OptionalInt;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;

@@ -1,13 +1,13 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroOutput;
-import io.varve.registry.BadDataException;
 import io.varve.registry.BoundedCache;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.SchemaId;
 import io.varve.registry.Subjects;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroOutput;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;

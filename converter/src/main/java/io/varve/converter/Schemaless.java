@@ -1,8 +1,8 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroOutput;
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;

@@ -1,6 +1,6 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroOutput;
+import io.varve.row.binary.AvroOutput;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the values of one Connect schema as one Avro schema. */

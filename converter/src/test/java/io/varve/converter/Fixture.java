@@ -1,10 +1,10 @@
 package io.varve.converter;
 
-import io.varve.registry.AvroSchemas;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryConfig;
 import io.varve.registry.SchemaId;
 import io.varve.registry.embedded.EmbeddedRegistry;
+import io.varve.row.AvroSchemas;
 import io.varve.testkit.RandomAvro;
 import java.nio.ByteBuffer;
 import java.util.HashMap;

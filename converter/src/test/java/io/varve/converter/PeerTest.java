@@ -3,7 +3,7 @@ package io.varve.converter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.apicurio.registry.utils.converter.avro.AvroData;
-import io.varve.registry.AvroOutput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.testkit.RandomAvro;
 import java.math.BigDecimal;
 import java.util.Date;

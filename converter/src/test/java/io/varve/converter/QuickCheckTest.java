@@ -2,7 +2,7 @@ package io.varve.converter;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.registry.AvroInput;
+import io.varve.row.binary.AvroInput;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;

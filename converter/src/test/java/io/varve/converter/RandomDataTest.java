@@ -3,9 +3,9 @@ package io.varve.converter;
 import static io.varve.converter.Fixture.config;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.registry.AvroOutput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroOutput;
 import io.varve.testkit.RandomAvro;
 import java.math.BigDecimal;
 import java.math.BigInteger;

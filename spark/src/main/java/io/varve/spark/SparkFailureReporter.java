@@ -2,8 +2,8 @@ package io.varve.spark;
 
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
-import io.varve.formats.SchemaConflictException;
 import io.varve.registry.RegistryException;
+import io.varve.row.schema.SchemaConflictException;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import java.io.ObjectStreamException;

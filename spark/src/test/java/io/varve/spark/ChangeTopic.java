@@ -2,8 +2,8 @@ package io.varve.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Append;
 import io.varve.table.Commit;

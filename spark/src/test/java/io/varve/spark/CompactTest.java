@@ -3,10 +3,10 @@ package io.varve.spark;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.Columns;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.FileOrder;
 import io.varve.table.StagedFile;
 import io.varve.table.Staging;

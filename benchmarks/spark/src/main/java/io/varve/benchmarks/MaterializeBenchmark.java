@@ -2,8 +2,8 @@ package io.varve.benchmarks;
 
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.Main;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.TableAddress;

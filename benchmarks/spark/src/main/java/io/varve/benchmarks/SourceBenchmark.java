@@ -1,6 +1,6 @@
 package io.varve.benchmarks;
 
-import io.varve.formats.SchemaMerge;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.AvroTypes;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.FrameWriter;

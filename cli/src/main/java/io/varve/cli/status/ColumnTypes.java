@@ -2,7 +2,7 @@ package io.varve.cli.status;
 
 import static java.util.stream.Collectors.joining;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.table.TableState;
 import java.util.List;
 import org.apache.avro.Schema;

@@ -7,7 +7,7 @@ import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowReader;
-import io.varve.formats.row.Cursor;
+import io.varve.row.binary.Cursor;
 import io.varve.table.FileNames;
 import io.varve.table.store.Store;
 import java.io.IOException;

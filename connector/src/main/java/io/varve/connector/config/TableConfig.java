@@ -4,7 +4,7 @@ import io.varve.connector.partition.RecordPartitioner;
 import io.varve.connector.row.RowOptions;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.formats.OnConflict;
+import io.varve.row.schema.OnConflict;
 import io.varve.table.Layout;
 import io.varve.table.layout.Partitioning;
 import java.time.ZoneId;

@@ -1,6 +1,6 @@
 package io.varve.connector.row;
 
-import io.varve.formats.row.Cursor;
+import io.varve.row.binary.Cursor;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;

@@ -2,7 +2,7 @@ package io.varve.connector.row;
 
 import io.varve.converter.Conventions;
 import io.varve.converter.SchemaParameters;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.IdentityHashMap;

@@ -1,7 +1,7 @@
 package io.varve.connector.row;
 
-import io.varve.formats.AvroNames;
-import io.varve.formats.Columns;
+import io.varve.row.AvroNames;
+import io.varve.row.Columns;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

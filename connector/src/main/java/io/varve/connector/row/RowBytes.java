@@ -1,6 +1,6 @@
 package io.varve.connector.row;
 
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;

@@ -1,8 +1,8 @@
 package io.varve.connector.row;
 
 import io.varve.connector.row.RecordNames.Member;
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
+import io.varve.row.Columns;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

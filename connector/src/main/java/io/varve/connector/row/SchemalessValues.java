@@ -1,9 +1,9 @@
 package io.varve.connector.row;
 
-import io.varve.formats.Columns;
-import io.varve.formats.OnConflict;
-import io.varve.formats.row.ColumnView;
-import io.varve.formats.row.SchemaDraft;
+import io.varve.row.Columns;
+import io.varve.row.schema.ColumnView;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaDraft;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;

@@ -1,7 +1,7 @@
 package io.varve.connector.row;
 
-import io.varve.formats.Columns;
-import io.varve.formats.row.ColumnView;
+import io.varve.row.Columns;
+import io.varve.row.schema.ColumnView;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;

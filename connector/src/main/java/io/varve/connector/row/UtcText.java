@@ -1,6 +1,6 @@
 package io.varve.connector.row;
 
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.Year;

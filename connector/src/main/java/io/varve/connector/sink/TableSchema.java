@@ -2,9 +2,9 @@ package io.varve.connector.sink;
 
 import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
-import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaConflictException;
-import io.varve.formats.row.SchemaDraft;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaConflictException;
+import io.varve.row.schema.SchemaDraft;
 import io.varve.table.Table;
 import java.util.List;
 import org.apache.avro.Schema;

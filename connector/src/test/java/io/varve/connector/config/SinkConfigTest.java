@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.connector.row.RowOptions.MetadataColumn;
-import io.varve.formats.OnConflict;
+import io.varve.row.schema.OnConflict;
 import io.varve.table.Layout;
 import io.varve.table.layout.Partitioning;
 import java.time.Instant;

@@ -1,7 +1,7 @@
 package io.varve.catalog;
 
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
+import io.varve.row.Columns;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.LogicalTypes;

@@ -2,8 +2,8 @@ package io.varve.catalog;
 
 import io.varve.catalog.ColumnType.Column;
 import io.varve.catalog.ColumnType.Simple;
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
+import io.varve.row.Columns;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;

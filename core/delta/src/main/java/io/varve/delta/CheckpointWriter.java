@@ -6,7 +6,7 @@ import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowWriter;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import io.varve.table.Staging;
 import io.varve.table.store.Store;
 import java.io.IOException;

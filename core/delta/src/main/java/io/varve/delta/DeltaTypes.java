@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.node.DoubleNode;
 import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.table.ColumnStats;
 import io.varve.table.StagedFile;
 import java.math.BigDecimal;

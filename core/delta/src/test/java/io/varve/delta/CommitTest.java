@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.formats.FileFormat;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.table.Append;
 import io.varve.table.Change;
 import io.varve.table.Commit;

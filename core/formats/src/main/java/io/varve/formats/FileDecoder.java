@@ -6,6 +6,7 @@ import io.varve.formats.parquet.ParquetDecoder;
 import io.varve.formats.row.Decoder;
 import io.varve.formats.row.Source;
 import io.varve.formats.text.JsonDecoder;
+import io.varve.row.Columns;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Optional;

@@ -7,6 +7,7 @@ import static io.varve.testkit.DuckDb.literal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.row.Columns;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import io.varve.row.Columns;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

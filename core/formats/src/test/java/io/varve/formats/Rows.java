@@ -1,5 +1,8 @@
 package io.varve.formats;
 
+import io.varve.row.Columns;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,15 +1,19 @@
 package io.varve.formats;
 
-import static io.varve.formats.OnConflict.NEW_COLUMN;
-import static io.varve.formats.OnConflict.REFUSE;
 import static io.varve.formats.Rows.decimal;
 import static io.varve.formats.Rows.record;
 import static io.varve.formats.Rows.row;
 import static io.varve.formats.Rows.schema;
 import static io.varve.formats.Rows.table;
+import static io.varve.row.schema.OnConflict.NEW_COLUMN;
+import static io.varve.row.schema.OnConflict.REFUSE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.row.AvroNames;
+import io.varve.row.Columns;
+import io.varve.row.schema.SchemaConflictException;
+import io.varve.row.schema.SchemaMerge;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;

@@ -1,5 +1,7 @@
 package io.varve.registry;
 
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import java.util.Arrays;
 import org.apache.avro.Schema;
 

@@ -10,6 +10,8 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.registry.RegisteredSchema.Reference;
 import io.varve.registry.RestApi.Call;
+import io.varve.row.AvroSchemas;
+import io.varve.row.binary.AvroInput;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;

@@ -1,5 +1,6 @@
 package io.varve.registry;
 
+import io.varve.row.BadDataException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.UUID;

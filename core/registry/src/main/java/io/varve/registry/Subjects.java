@@ -2,6 +2,7 @@ package io.varve.registry;
 
 import static io.varve.registry.RegistryException.Reason.BAD_SCHEMA;
 
+import io.varve.row.AvroSchemas;
 import java.util.OptionalInt;
 import java.util.stream.Collectors;
 import org.apache.avro.Schema;

@@ -1,6 +1,5 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroSchemas;
 import io.varve.registry.BoundedCache;
 import io.varve.registry.Option;
 import io.varve.registry.RegisteredSchema;
@@ -8,6 +7,7 @@ import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryConfig;
 import io.varve.registry.SchemaId;
 import io.varve.registry.Subjects;
+import io.varve.row.AvroSchemas;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.List;

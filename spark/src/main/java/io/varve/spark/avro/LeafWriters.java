@@ -1,7 +1,7 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroOutput;
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroOutput;
 import io.varve.spark.avro.ValueWriters.Writer;
 import java.math.BigDecimal;
 import org.apache.avro.LogicalTypes;

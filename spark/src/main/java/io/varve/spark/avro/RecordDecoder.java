@@ -1,12 +1,12 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
 import io.varve.registry.BoundedCache;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegistryException;
 import io.varve.registry.SchemaId;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
 import java.util.Locale;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;

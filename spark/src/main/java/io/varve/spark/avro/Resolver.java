@@ -1,8 +1,8 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

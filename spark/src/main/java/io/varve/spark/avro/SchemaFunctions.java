@@ -1,6 +1,6 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroSchemas;
+import io.varve.row.AvroSchemas;
 import io.varve.spark.data.SparkTypes;
 import java.util.Map;
 import org.apache.spark.sql.types.DataType;

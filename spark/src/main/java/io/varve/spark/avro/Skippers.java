@@ -1,6 +1,6 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroInput;
+import io.varve.row.binary.AvroInput;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.avro.Schema;

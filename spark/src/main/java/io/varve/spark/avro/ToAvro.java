@@ -1,11 +1,11 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroOutput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.SchemaId;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroOutput;
 import java.io.Serializable;
 import java.util.Objects;
 import org.apache.avro.Schema;

@@ -1,7 +1,7 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.AvroInput;
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one Avro value into Spark's internal form. */

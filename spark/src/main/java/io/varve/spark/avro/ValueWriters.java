@@ -1,9 +1,9 @@
 package io.varve.spark.avro;
 
-import io.varve.formats.Columns;
-import io.varve.registry.AvroOutput;
-import io.varve.registry.AvroSchemas;
-import io.varve.registry.BadDataException;
+import io.varve.row.AvroSchemas;
+import io.varve.row.BadDataException;
+import io.varve.row.Columns;
+import io.varve.row.binary.AvroOutput;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

@@ -1,7 +1,7 @@
 package io.varve.spark.data;
 
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.Arrays;

@@ -1,13 +1,13 @@
 package io.varve.spark.data;
 
-import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Plans;
-import io.varve.formats.row.Projection;
+import io.varve.row.Columns;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Projection;
 import io.varve.table.DataFile;
 import io.varve.table.store.Store;
 import java.io.IOException;
@@ -45,7 +45,7 @@ public final class FileRows implements AutoCloseable {
     private final @Nullable Set<String> columns;
     private final Schema schema;
     private final FileDecoder decoder;
-    private final Plans<Plan> plans = new Plans<>(this::plan);
+    private final PlanCache<Plan> plans = new PlanCache<>(this::plan);
     private final Deque<CompletableFuture<Optional<byte[]>>> fetched = new ArrayDeque<>();
     private final Cursor cursor = new Cursor();
     private final Bytes completed = new Bytes();

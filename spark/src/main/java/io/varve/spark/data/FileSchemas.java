@@ -1,13 +1,13 @@
 package io.varve.spark.data;
 
-import io.varve.formats.Columns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.formats.OnConflict;
 import io.varve.formats.RowReader;
-import io.varve.formats.SchemaMerge;
 import io.varve.formats.UnsupportedFileException;
+import io.varve.row.Columns;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.table.DataFile;
 import io.varve.table.FileNames;
 import io.varve.table.Requests;

@@ -1,6 +1,6 @@
 package io.varve.spark.data;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.util.List;
 import java.util.function.Predicate;
 import org.apache.avro.Schema;

@@ -1,6 +1,6 @@
 package io.varve.spark.data;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;

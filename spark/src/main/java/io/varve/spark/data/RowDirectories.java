@@ -3,7 +3,7 @@ package io.varve.spark.data;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.layout.Source;

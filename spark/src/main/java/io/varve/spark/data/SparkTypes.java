@@ -1,7 +1,7 @@
 package io.varve.spark.data;
 
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

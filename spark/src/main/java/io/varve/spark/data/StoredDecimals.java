@@ -2,12 +2,12 @@ package io.varve.spark.data;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileProperties;
 import io.varve.formats.JsonStyle;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Decimals;
+import io.varve.row.Columns;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Cursor;
 import io.varve.table.DataFile;
 import io.varve.table.TableState;
 import java.io.IOException;

@@ -1,10 +1,10 @@
 package io.varve.spark.data;
 
 import io.varve.common.Quantities;
-import io.varve.formats.Columns;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
+import io.varve.row.Columns;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
 import io.varve.table.layout.Partitioning;

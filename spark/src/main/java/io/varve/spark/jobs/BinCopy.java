@@ -1,10 +1,10 @@
 package io.varve.spark.jobs;
 
-import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.codec.Streams;
+import io.varve.row.Columns;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FileSchemas;

@@ -1,11 +1,11 @@
 package io.varve.spark.jobs;
 
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryConfig;
 import io.varve.registry.Subjects;
+import io.varve.row.Columns;
 import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Records;
 import java.io.Serializable;

@@ -1,8 +1,8 @@
 package io.varve.spark.jobs;
 
-import io.varve.formats.Columns;
-import io.varve.formats.row.Cursor;
 import io.varve.registry.SchemaId;
+import io.varve.row.Columns;
+import io.varve.row.binary.Cursor;
 import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.RowDecoder;
 import java.io.ByteArrayOutputStream;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.RowEditor;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.util.BitSet;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;

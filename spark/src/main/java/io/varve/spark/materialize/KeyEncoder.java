@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.fold.RowKey;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Decimals;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.UUID;

@@ -3,7 +3,7 @@ package io.varve.spark.materialize;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.FoldException;
 import io.varve.cdc.fold.KeyChanges;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;

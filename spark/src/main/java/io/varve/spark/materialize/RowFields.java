@@ -2,8 +2,8 @@ package io.varve.spark.materialize;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;

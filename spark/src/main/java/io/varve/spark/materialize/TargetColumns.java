@@ -2,7 +2,7 @@ package io.varve.spark.materialize;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.spark.data.Records;
 import io.varve.spark.data.TableShape;
 import io.varve.table.TableException;

@@ -1,6 +1,6 @@
 package io.varve.spark.source;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package io.varve.spark.source;
 
-import io.varve.formats.Columns;
-import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.Columns;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.HadoopSettings;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;

@@ -3,9 +3,9 @@ package io.varve.spark.avro;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.registry.AvroInput;
-import io.varve.registry.AvroOutput;
-import io.varve.registry.BadDataException;
+import io.varve.row.BadDataException;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.spark.data.RowDecoder;
 import io.varve.spark.data.SparkTypes;
 import io.varve.testkit.RandomAvro;

@@ -3,7 +3,7 @@ package io.varve.spark.data;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import io.varve.spark.LocalSpark;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

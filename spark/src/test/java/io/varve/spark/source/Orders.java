@@ -3,8 +3,8 @@ package io.varve.spark.source;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.FileOptions;
-import io.varve.formats.OnConflict;
-import io.varve.formats.SchemaMerge;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.LocalSpark;
 import io.varve.spark.data.FileRows;
 import io.varve.spark.data.RollingWriter;

@@ -1,13 +1,13 @@
 package io.varve.formats.avro;
 
-import io.varve.formats.Columns;
 import io.varve.formats.RowReader;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
 import io.varve.formats.row.Decoder;
 import io.varve.formats.row.Memo;
 import io.varve.formats.row.Selection;
 import io.varve.formats.row.Source;
+import io.varve.row.Columns;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.Optional;

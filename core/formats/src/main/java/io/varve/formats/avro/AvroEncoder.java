@@ -2,17 +2,17 @@ package io.varve.formats.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
 import io.varve.formats.codec.Blocks;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Plans;
-import io.varve.formats.row.Projection;
+import io.varve.row.Columns;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Projection;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
@@ -26,7 +26,7 @@ public final class AvroEncoder implements FileEncoder {
 
     private final FileOptions options;
     private final Compression codec;
-    private final Plans<Projection.Step> plans;
+    private final PlanCache<Projection.Step> plans;
     private final Bytes header = new Bytes();
     private final Bytes block = new Bytes();
     private final Bytes compressed = new Bytes();
@@ -36,7 +36,7 @@ public final class AvroEncoder implements FileEncoder {
     public AvroEncoder(FileOptions options, Schema table) {
         this.options = options;
         this.codec = options.codec();
-        this.plans = new Plans<>(Projection.onto(table));
+        this.plans = new PlanCache<>(Projection.onto(table));
         Schema stored = Columns.isBare(table) ? table.getFields().get(0).schema() : table;
         header.writeInt(Container.MAGIC);
         header.writeZigZag(2);

@@ -1,7 +1,7 @@
 package io.varve.formats.avro;
 
 import io.varve.formats.Compression;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.util.zip.CRC32;
 
 /** What writer and reader share of Avro's container format. */

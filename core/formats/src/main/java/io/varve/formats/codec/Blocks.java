@@ -2,7 +2,7 @@ package io.varve.formats.codec;
 
 import com.github.luben.zstd.Zstd;
 import io.varve.formats.Compression;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,7 +1,7 @@
 package io.varve.formats.codec;
 
 import io.varve.formats.Compression;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;

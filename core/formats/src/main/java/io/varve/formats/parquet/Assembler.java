@@ -1,8 +1,8 @@
 package io.varve.formats.parquet;
 
-import io.varve.formats.AvroNames;
-import io.varve.formats.Columns;
 import io.varve.formats.parquet.Assembly.Step;
+import io.varve.row.AvroNames;
+import io.varve.row.Columns;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;

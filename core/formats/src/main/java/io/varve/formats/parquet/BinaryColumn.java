@@ -1,8 +1,8 @@
 package io.varve.formats.parquet;
 
 import io.varve.formats.parquet.FileLayout.Leaf;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Decimals;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
 import java.util.Arrays;
 import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.Encoding;

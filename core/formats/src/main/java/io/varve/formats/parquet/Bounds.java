@@ -2,8 +2,8 @@ package io.varve.formats.parquet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Decimals;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import org.apache.parquet.format.ConvertedType;

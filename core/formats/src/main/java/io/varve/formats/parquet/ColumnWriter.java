@@ -1,7 +1,7 @@
 package io.varve.formats.parquet;
 
 import io.varve.formats.parquet.FileLayout.Leaf;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.util.Arrays;
 import org.apache.parquet.format.Encoding;

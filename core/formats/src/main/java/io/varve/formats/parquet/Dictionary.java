@@ -1,6 +1,6 @@
 package io.varve.formats.parquet;
 
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.util.Arrays;
 
 /**

@@ -1,7 +1,7 @@
 package io.varve.formats.parquet;
 
-import io.varve.formats.Columns;
-import io.varve.formats.SchemaConflictException;
+import io.varve.row.Columns;
+import io.varve.row.schema.SchemaConflictException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;

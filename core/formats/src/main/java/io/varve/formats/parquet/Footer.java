@@ -2,7 +2,7 @@ package io.varve.formats.parquet;
 
 import io.varve.formats.FileSummary;
 import io.varve.formats.parquet.FileLayout.Leaf;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package io.varve.formats.parquet;
 
 import io.varve.formats.UnsupportedFileException;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.io.IOException;
 import org.apache.parquet.format.Encoding;
 import org.apache.parquet.format.SchemaElement;

@@ -6,9 +6,9 @@ import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Mapping;
-import io.varve.formats.row.Plans;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Mapping;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.apache.avro.Schema;
@@ -31,7 +31,7 @@ public final class ParquetEncoder implements FileEncoder {
     private final String schema;
     private final Workspace work;
     private final ColumnWriter[] columns;
-    private final Plans<Shredder> plans;
+    private final PlanCache<Shredder> plans;
     private final Cursor cursor = new Cursor();
 
     public ParquetEncoder(FileOptions options, Schema table) {
@@ -40,7 +40,8 @@ public final class ParquetEncoder implements FileEncoder {
         work = new Workspace(options, layout.leaves.size());
         columns =
                 layout.leaves.stream().map(leaf -> ColumnWriter.of(leaf, work)).toArray(ColumnWriter[]::new);
-        plans = new Plans<>(Mapping.onto(table).andThen(mapping -> Shredder.compile(mapping, layout.root, columns)));
+        plans = new PlanCache<>(
+                Mapping.onto(table).andThen(mapping -> Shredder.compile(mapping, layout.root, columns)));
     }
 
     @Override

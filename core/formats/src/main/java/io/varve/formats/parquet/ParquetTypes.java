@@ -1,8 +1,8 @@
 package io.varve.formats.parquet;
 
-import io.varve.formats.Columns;
 import io.varve.formats.Compression;
-import io.varve.formats.row.Decimals;
+import io.varve.row.Columns;
+import io.varve.row.Decimals;
 import org.apache.avro.Schema;
 import org.apache.parquet.format.CompressionCodec;
 import org.apache.parquet.format.ConvertedType;

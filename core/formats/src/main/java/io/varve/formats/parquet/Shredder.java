@@ -1,11 +1,11 @@
 package io.varve.formats.parquet;
 
 import io.varve.formats.parquet.FileLayout.Node;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Decimals;
-import io.varve.formats.row.Mapping;
-import io.varve.formats.row.Projection;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Mapping;
+import io.varve.row.schema.Projection;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;

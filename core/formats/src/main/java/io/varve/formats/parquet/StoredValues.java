@@ -2,11 +2,11 @@ package io.varve.formats.parquet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.formats.AvroNames;
-import io.varve.formats.Columns;
 import io.varve.formats.UnsupportedFileException;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Decimals;
+import io.varve.row.AvroNames;
+import io.varve.row.Columns;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.util.Locale;

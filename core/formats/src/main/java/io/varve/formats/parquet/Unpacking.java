@@ -1,7 +1,7 @@
 package io.varve.formats.parquet;
 
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.util.Arrays;
 
 /** Undoes {@link Packing}, for any writer's choices. The cursor's array needs {@link #PADDING} past its limit. */

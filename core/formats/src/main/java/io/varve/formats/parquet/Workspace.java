@@ -3,7 +3,7 @@ package io.varve.formats.parquet;
 import io.varve.formats.Compression;
 import io.varve.formats.FileOptions;
 import io.varve.formats.codec.Blocks;
-import io.varve.formats.row.Bytes;
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.zip.CRC32;

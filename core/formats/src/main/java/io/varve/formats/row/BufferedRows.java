@@ -1,6 +1,7 @@
 package io.varve.formats.row;
 
 import io.varve.formats.RowReader;
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import org.apache.avro.Schema;
 

@@ -1,7 +1,9 @@
 package io.varve.formats.row;
 
-import io.varve.formats.Columns;
 import io.varve.formats.RowReader;
+import io.varve.row.Columns;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;

@@ -1,6 +1,6 @@
 package io.varve.formats.text;
 
-import io.varve.formats.Columns;
+import io.varve.row.Columns;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;

@@ -1,16 +1,16 @@
 package io.varve.formats.text;
 
-import io.varve.formats.Columns;
 import io.varve.formats.Compression;
 import io.varve.formats.JsonStyle;
 import io.varve.formats.RowReader;
 import io.varve.formats.codec.Streams;
 import io.varve.formats.row.BufferedRows;
-import io.varve.formats.row.Bytes;
 import io.varve.formats.row.Decoder;
 import io.varve.formats.row.Memo;
 import io.varve.formats.row.Selection;
 import io.varve.formats.row.Source;
+import io.varve.row.Columns;
+import io.varve.row.binary.Bytes;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

@@ -3,12 +3,12 @@ package io.varve.formats.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
-import io.varve.formats.Columns;
 import io.varve.formats.JsonStyle;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Decimals;
-import io.varve.formats.row.Projection.Step;
+import io.varve.row.Columns;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Projection.Step;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.Base64;

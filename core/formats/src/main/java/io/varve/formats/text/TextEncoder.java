@@ -2,19 +2,19 @@ package io.varve.formats.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.formats.Columns;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
-import io.varve.formats.SchemaConflictException;
 import io.varve.formats.codec.Streams;
-import io.varve.formats.row.Bytes;
-import io.varve.formats.row.Cursor;
-import io.varve.formats.row.Plans;
-import io.varve.formats.row.Projection;
-import io.varve.formats.row.Projection.Step;
+import io.varve.row.Columns;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Projection;
+import io.varve.row.schema.Projection.Step;
+import io.varve.row.schema.SchemaConflictException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -29,7 +29,7 @@ public final class TextEncoder implements FileEncoder {
 
     private final FileOptions options;
     private final byte[] separator;
-    private final Plans<Step> plans;
+    private final PlanCache<Step> plans;
     private final Bytes buffer = new Bytes();
     private final Bytes projected = new Bytes();
     private final Cursor cursor = new Cursor();
@@ -40,11 +40,11 @@ public final class TextEncoder implements FileEncoder {
         this.separator = (json ? "\n" : options.separator()).getBytes(UTF_8);
         JsonPrinter printer = new JsonPrinter(options.jsonStyle());
         Function<Schema, Step> projections = Projection.onto(table);
-        Plans<Step> printers = new Plans<>(printer::of);
-        this.plans = new Plans<>(row -> json ? json(printers, projections, row, table) : firstField(row));
+        PlanCache<Step> printers = new PlanCache<>(printer::of);
+        this.plans = new PlanCache<>(row -> json ? json(printers, projections, row, table) : firstField(row));
     }
 
-    private Step json(Plans<Step> printers, Function<Schema, Step> projections, Schema row, Schema table) {
+    private Step json(PlanCache<Step> printers, Function<Schema, Step> projections, Schema row, Schema table) {
         if (Columns.isBare(row)) {
             return printers.of(row.getFields().get(0).schema());
         }

@@ -1,8 +1,0 @@
-package io.varve.formats;
-
-/** Rows of some schema cannot go into a table. The message names the column and the remedy. */
-public final class SchemaConflictException extends RuntimeException {
-    public SchemaConflictException(String message) {
-        super(message);
-    }
-}

@@ -1,0 +1,47 @@
+package io.varve.row.schema;
+
+import io.varve.row.schema.DraftType.Column;
+import io.varve.row.schema.FieldMatcher.Names;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** A read-only view of one type in a {@link SchemaDraft}, apart from whether it takes NULL. */
+public final class ColumnView {
+    private final DraftType shape;
+
+    ColumnView(DraftType shape) {
+        this.shape = shape;
+    }
+
+    /** Gives the kind of type and its properties. The types inside it are those of {@link #field} and {@link #items}. */
+    public Schema type() {
+        return shape.model;
+    }
+
+    /** Whether the table's log has this type here, so that no other writer can give the column another. */
+    public boolean isStored() {
+        return shape.stored;
+    }
+
+    /** The names of a record's columns. */
+    public List<String> names() {
+        return shape.columns.all.stream().map(column -> column.names.name()).toList();
+    }
+
+    /** The column that has this name both in the table and in rows, so never one such as {@code price__2}. */
+    public @Nullable ColumnView field(String name) {
+        for (int index : shape.columns.matcher.related(Names.of(name))) {
+            Column column = shape.columns.all.get(index);
+            if (column.names.name().equals(name) && column.names.source().equals(name)) {
+                return new ColumnView(column.shape);
+            }
+        }
+        return null;
+    }
+
+    /** An array's items. */
+    public @Nullable ColumnView items() {
+        return shape.type() == Schema.Type.ARRAY ? new ColumnView(shape.inner.get(0)) : null;
+    }
+}
