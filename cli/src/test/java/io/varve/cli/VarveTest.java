@@ -28,11 +28,11 @@ class VarveTest {
     @ParameterizedTest
     @MethodSource("commands")
     void hasHelpAndAPlaceInTheManual(String command) {
-        Result help = Result.of(command, "--help");
+        CommandResult help = CommandResult.of(command, "--help");
 
         assertThat(help.exitCode()).isEqualTo(Exit.OK);
         assertThat(help.out()).startsWith("Usage: varve " + command);
-        assertThat(Result.of("help", command)).isEqualTo(help);
+        assertThat(CommandResult.of("help", command)).isEqualTo(help);
         assertThat(Path.of(System.getProperty("varve.root"), "docs/cli.md"))
                 .content()
                 .contains("`" + command + " ");
@@ -41,7 +41,7 @@ class VarveTest {
     @ParameterizedTest
     @MethodSource("commands")
     void refusesAnUnknownOption(String command) {
-        Result result = Result.of(command, "--no-such-option");
+        CommandResult result = CommandResult.of(command, "--no-such-option");
 
         assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains("varve " + command + " --help").doesNotContain("\tat ");
@@ -49,7 +49,7 @@ class VarveTest {
 
     @Test
     void suggestsTheCommandThatWasMeant() {
-        Result result = Result.of("stauts");
+        CommandResult result = CommandResult.of("stauts");
 
         assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains("varve status");
@@ -57,7 +57,8 @@ class VarveTest {
 
     @Test
     void aSettingThatHasLostItsKeyIsNotShown(@TempDir Path lake) {
-        Result result = Result.of("status", lake.toString(), "--set", "s3.region=eu-west-1", "--set", "hunter2");
+        CommandResult result =
+                CommandResult.of("status", lake.toString(), "--set", "s3.region=eu-west-1", "--set", "hunter2");
 
         assertThat(result.exitCode()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains("--set number 2").doesNotContain("hunter2");

@@ -22,7 +22,7 @@ class BadConfigIT {
                     commit.interval.ms | soon                 | soon
                     """)
     void aWrongValueIsRefusedUnderItsKey(String key, String value, String hint) {
-        Map<String, String> config = new HashMap<>(Lake.disk().settings());
+        Map<String, String> config = new HashMap<>(LakeUnderTest.disk().settings());
         config.put("connector.class", "io.varve.connector.VarveSinkConnector");
         config.put("name", "wrong");
         config.put("topics", "wrong");
@@ -69,6 +69,6 @@ class BadConfigIT {
     private static Sink sinkWithRecords(String name) {
         Topic topic = Topic.create(name, 1);
         topic.send(0, 10);
-        return new Sink(topic, Lake.s3());
+        return new Sink(topic, LakeUnderTest.s3());
     }
 }

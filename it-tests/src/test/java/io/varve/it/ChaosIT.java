@@ -38,9 +38,9 @@ class ChaosIT {
     private final List<WorkerProcess> workers = new ArrayList<>();
     private final Topic topic = Topic.create("chaos", 4);
     private final List<Sink> sinks = List.of(
-            sink("chaos-s3", Lake.minio()),
-            sink("chaos-hdfs", Lake.hdfs()),
-            sink("chaos-delta", Lake.minio().delta()));
+            sink("chaos-s3", LakeUnderTest.minio()),
+            sink("chaos-hdfs", LakeUnderTest.hdfs()),
+            sink("chaos-delta", LakeUnderTest.minio().delta()));
 
     @AfterEach
     void killWorkers() {
@@ -120,7 +120,7 @@ class ChaosIT {
         return Rig.fork(settings.get(worker), Built.newestKafka(), "-XX:SharedArchiveFile=" + classArchive);
     }
 
-    private Sink sink(String name, Lake lake) {
+    private Sink sink(String name, LakeUnderTest lake) {
         return new Sink(name, topic, lake)
                 .set("table.name", name)
                 .writingTo(name)

@@ -25,7 +25,7 @@ class CommandArchiveIT {
         String spark = SparkHome.SPARK_4_1.home().toString();
         Launcher varve = new Launcher(link, folder, Map.of("SPARK_HOME", spark, "SPARK_LOCAL_IP", "127.0.0.1"));
         Topic topic = Topic.create("from-archive", 2);
-        Sink sink = new Sink(topic, Lake.s3()).set("partition.by", "country");
+        Sink sink = new Sink(topic, LakeUnderTest.s3()).set("partition.by", "country");
         JSON.writeValue(folder.resolve("sink.json").toFile(), Map.of("name", sink.name(), "config", sink.config()));
         String lake = sink.config().get("lake.url");
         String table = lake + "/" + topic.name();

@@ -27,7 +27,7 @@ class ConfluentConfigIT {
         config.put("timestamp.field", "created_at");
         config.put("timezone", "America/New_York");
 
-        try (Sink sink = new Sink(topic, Lake.s3()).withOnly(config).start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.s3()).withOnly(config).start()) {
             sink.awaitNoLag();
 
             // Confluent's files have Avro's microseconds as plain numbers, and old and new files must agree.
@@ -57,7 +57,7 @@ class ConfluentConfigIT {
         config.put("partitioner.class", "io.confluent.connect.storage.partitioner.FieldPartitioner");
         config.put("partition.field.name", "kind");
 
-        try (Sink sink = new Sink(topic, Lake.hdfs()).withOnly(config).start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.hdfs()).withOnly(config).start()) {
             sink.awaitNoLag();
 
             List<String> events = Events.printed(300);

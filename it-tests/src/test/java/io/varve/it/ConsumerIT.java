@@ -63,7 +63,7 @@ class ConsumerIT {
                 producer.send(record);
             }
         }
-        try (Sink sink = new Sink(topic, Lake.disk())
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                 .set("transforms", "drop")
                 .set("transforms.drop.type", TRANSFORMS + "Filter")
                 .set("transforms.drop.predicate", "marked")
@@ -91,7 +91,7 @@ class ConsumerIT {
         }
         Wait.until("log compaction", () -> readAll(topic.name(), 141).size() == 101);
 
-        try (Sink sink = new Sink(topic, Lake.disk()).start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk()).start()) {
             sink.awaitNoLag();
 
             sink.assertHolds(100);
@@ -102,7 +102,7 @@ class ConsumerIT {
     void abortedTransactionsStayOutAndMarkersHoldNothingBack() {
         Topic topic = Topic.create("transactional", 1);
         try (Producer<byte[], byte[]> producer = Rig.broker().producer(Map.of("transactional.id", "shop"));
-                Sink sink = new Sink(topic, Lake.disk())
+                Sink sink = new Sink(topic, LakeUnderTest.disk())
                         .set("consumer.override.isolation.level", "read_committed")
                         .start()) {
             producer.initTransactions();
@@ -143,7 +143,7 @@ class ConsumerIT {
             topic.send(producer, 10, 20);
             producer.send(new ProducerRecord<>(topic.name(), conflicting));
         }
-        try (Sink sink = new Sink(topic, Lake.disk())
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                 .set("errors.tolerance", "all")
                 .set("errors.deadletterqueue.topic.name", "mixed-dead")
                 .set("errors.deadletterqueue.context.headers.enable", "true")
@@ -162,7 +162,7 @@ class ConsumerIT {
     void aBadRecordFailsTheTaskWhenErrorsAreNotTolerated() {
         Topic topic = Topic.create("strict", 1);
         topic.send(0, 10);
-        try (Sink sink = new Sink(topic, Lake.disk())
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                 .set("partition.by", "dt=date(note)")
                 .post()) {
             // The first event's note is NULL, which has a directory. The second's is no time.
@@ -177,7 +177,7 @@ class ConsumerIT {
     }
 
     private static Sink renaming(Topic topic, String table) {
-        return new Sink(topic, Lake.s3())
+        return new Sink(topic, LakeUnderTest.s3())
                 .set("transforms", "route")
                 .set("transforms.route.type", TRANSFORMS + "RegexRouter")
                 .set("transforms.route.regex", "db\\.(.*)")

@@ -72,7 +72,7 @@ class DebeziumIT {
         worker.api().put("debezium", source);
         worker.api().awaitRunning("debezium");
 
-        Sink sink = new Sink(new Topic(TOPIC, 3, Rig.registry().url(), 0), Lake.s3())
+        Sink sink = new Sink(new Topic(TOPIC, 3, Rig.registry().url(), 0), LakeUnderTest.s3())
                 .like("debezium-to-s3.json")
                 .writingTo("accounts");
         return sink.on(worker.api()).start();

@@ -22,7 +22,8 @@ class ExamplesIT {
     void avroFilesAreReadByApacheAvro() throws IOException {
         Topic topic = Topic.create("payments", 2);
         topic.send(0, 2_000);
-        try (Sink sink = new Sink(topic, Lake.s3()).like("avro-files.json").start()) {
+        try (Sink sink =
+                new Sink(topic, LakeUnderTest.s3()).like("avro-files.json").start()) {
             sink.awaitNoLag();
 
             assertThat(AvroFiles.events(sink.files())).isEqualTo(Events.printed(2_000));
@@ -44,8 +45,9 @@ class ExamplesIT {
             }
         }
 
-        try (Sink sink =
-                new Sink(topic, Lake.hdfs()).like("events-to-hdfs.json").start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.hdfs())
+                .like("events-to-hdfs.json")
+                .start()) {
             sink.awaitNoLag();
 
             assertThat(Rig.query("SELECT page, ms, \"user\".id, 'dt=' || dt || '/hour=' || hour FROM "

@@ -8,21 +8,21 @@ import org.junit.jupiter.api.Test;
 class MainJobIT {
     @Test
     void everyValueArrivesInItsDirectoryOnS3() {
-        landAndCheck("main-s3", Lake.s3(), 200_000);
+        landAndCheck("main-s3", LakeUnderTest.s3(), 200_000);
     }
 
     @Test
     void everyValueArrivesInItsDirectoryOnHdfs() {
-        landAndCheck("main-hdfs", Lake.hdfs(), 20_000);
+        landAndCheck("main-hdfs", LakeUnderTest.hdfs(), 20_000);
     }
 
     @Full
     @Test
     void everyValueArrivesInItsDirectoryOnMinio() {
-        landAndCheck("main-minio", Lake.minio(), 200_000);
+        landAndCheck("main-minio", LakeUnderTest.minio(), 200_000);
     }
 
-    private static void landAndCheck(String name, Lake lake, int count) {
+    private static void landAndCheck(String name, LakeUnderTest lake, int count) {
         Topic topic = Topic.create(name, 4);
         topic.send(0, count);
         try (Sink sink = new Sink(topic, lake)

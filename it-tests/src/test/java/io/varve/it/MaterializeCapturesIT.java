@@ -116,7 +116,7 @@ class MaterializeCapturesIT {
         Sink sink = new Sink(
                         name,
                         new Topic(name, PARTITIONS, "", 0),
-                        new Lake(Map.of("lake.url", lake.toUri().toString()), lake::resolve))
+                        new LakeUnderTest(Map.of("lake.url", lake.toUri().toString()), lake::resolve))
                 .set("topics", tables.stream().map(Table::topic).collect(Collectors.joining(",")))
                 .set("table.name", tableName)
                 .set("partition.by", "landed_on=date($timestamp)")

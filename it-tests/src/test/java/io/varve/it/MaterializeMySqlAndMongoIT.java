@@ -22,7 +22,7 @@ class MaterializeMySqlAndMongoIT {
     private static final String CURRENT = "live-current";
     private static final int PARTITIONS = 2;
 
-    private final Lake lake = Lake.disk();
+    private final LakeUnderTest lake = LakeUnderTest.disk();
     private final Launcher varve = new Launcher(Built.ROOT.resolve("varve"), Rig.folder("live"), Map.of());
 
     @Test

@@ -49,11 +49,11 @@ class MaterializePostgresIT {
             sql.execute("ALTER TABLE documents ALTER body SET STORAGE EXTERNAL");
             long events = insert(sql, 0, KEYS / 2);
             startDebezium(postgres, worker);
-            Sink plain = sink("documents-plain", Lake.disk(), worker)
+            Sink plain = sink("documents-plain", LakeUnderTest.disk(), worker)
                     .set("table.format", "directory")
                     .set("tasks.max", "3")
                     .start();
-            Sink delta = sink("documents-delta", Lake.minio(), worker).start();
+            Sink delta = sink("documents-delta", LakeUnderTest.minio(), worker).start();
             plain.awaitRows(events);
             delta.awaitNoLag();
             for (int round = 0; round < ROUNDS; round++) {
@@ -76,7 +76,8 @@ class MaterializePostgresIT {
             assertThat(plain.query("SELECT count(DISTINCT __kafka_partition), count(*) FILTER (__op = 't'),"
                             + " count(*) FILTER (__old_key IS NOT NULL AND len(__unchanged) > 0) > 20 FROM landed"))
                     .containsExactly("4|2|true");
-            for (Lake lake : List.of(Lake.disk(), Lake.minio().delta())) {
+            for (LakeUnderTest lake :
+                    List.of(LakeUnderTest.disk(), LakeUnderTest.minio().delta())) {
                 Path files = lake.reader().apply(CURRENT + "/documents");
                 assertThat(Rig.query(ROWS.formatted(DuckDb.literal(files + "/*.parquet"))))
                         .as("seed %d", SEED)
@@ -135,7 +136,7 @@ class MaterializePostgresIT {
     }
 
     /** The example config, with this test's addresses and topic, and a shorter wait. */
-    private static Sink sink(String name, Lake lake, Worker worker) {
+    private static Sink sink(String name, LakeUnderTest lake, Worker worker) {
         Sink sink = new Sink(name, new Topic(TOPIC, 4, Rig.registry().url(), 0), lake).like("debezium-to-delta.json");
         sink.config().keySet().removeAll(List.of("topics.regex", "table.name.regex", "s3.endpoint"));
         lake.settings().forEach(sink::set);

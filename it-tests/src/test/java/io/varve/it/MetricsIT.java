@@ -31,7 +31,8 @@ class MetricsIT {
         try (Worker worker = Rig.worker("measured-workers")
                 .set("offset.flush.interval.ms", "500")
                 .start()) {
-            try (Sink sink = new Sink(topic, Lake.disk()).on(worker.api()).start()) {
+            try (Sink sink =
+                    new Sink(topic, LakeUnderTest.disk()).on(worker.api()).start()) {
                 sink.awaitNoLag();
 
                 String files = sink.query("SELECT count(DISTINCT filename) FROM landed")

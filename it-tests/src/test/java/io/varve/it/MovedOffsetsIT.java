@@ -44,7 +44,7 @@ class MovedOffsetsIT {
         loadAndStop(topic).close();
         topic.send(100, 200);
 
-        try (Sink sink = new Sink("renamed-again", topic, Lake.s3()).start()) {
+        try (Sink sink = new Sink("renamed-again", topic, LakeUnderTest.s3()).start()) {
             sink.awaitNoLag();
 
             sink.assertHolds(200);
@@ -101,7 +101,7 @@ class MovedOffsetsIT {
     void aRewindPassesARecordThatTheConverterFailsOn() {
         Topic topic = Topic.create("garbage", 1);
         topic.send(0, 100);
-        try (Sink sink = new Sink(topic, Lake.disk()).start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk()).start()) {
             sink.awaitNoLag();
             try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
                 producer.send(new ProducerRecord<>(topic.name(), "garbage".getBytes(StandardCharsets.UTF_8)));
@@ -140,7 +140,7 @@ class MovedOffsetsIT {
 
     private static Sink loadAndStop(Topic topic) {
         topic.send(0, 100);
-        Sink sink = new Sink(topic, Lake.s3()).start();
+        Sink sink = new Sink(topic, LakeUnderTest.s3()).start();
         sink.awaitNoLag();
         sink.api().stop(sink.name());
         return sink;

@@ -17,7 +17,7 @@ class OutageIT {
     @Test
     void aTaskWaitsOutAStoreOutageInItsGroup() throws IOException {
         Topic topic = Topic.create("store-outage", 2);
-        Lake lake = Lake.s3();
+        LakeUnderTest lake = LakeUnderTest.s3();
         try (Link link = new Link(URI.create(lake.settings().get("s3.endpoint")).getPort());
                 Sink sink = new Sink(topic, lake)
                         .set("s3.endpoint", link.url())
@@ -51,7 +51,7 @@ class OutageIT {
         topic.send(0, 100);
         try (Link link = new Link(URI.create(topic.registryUrl()).getPort())) {
             link.cut();
-            try (Sink sink = new Sink(topic, Lake.disk())
+            try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                     .set("value.converter.schema.registry.url", link.url())
                     .set("value.converter.retries.wait.ms", "50")
                     .set("errors.tolerance", "all")
@@ -71,7 +71,7 @@ class OutageIT {
         try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
             Topic topic = Topic.create("registry-gone", 1, Map.of(), registry);
             registry.failWith(503);
-            try (Sink sink = new Sink(topic, Lake.disk())
+            try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                     .set("value.converter.retries.timeout.ms", "1000")
                     .set("value.converter.retries.wait.ms", "50")
                     .set("errors.tolerance", "all")

@@ -39,7 +39,10 @@ class PySparkIT {
     void theExamplesRun(SparkHome spark) throws IOException {
         Topic topic = Topic.create("python-" + spark.name().toLowerCase(Locale.ROOT), 2);
         SparkJobs.land(
-                new Sink(topic, Lake.disk()).set("partition.by", "dt=date(created_at), country"), topic, EVENTS, 2);
+                new Sink(topic, LakeUnderTest.disk()).set("partition.by", "dt=date(created_at), country"),
+                topic,
+                EVENTS,
+                2);
         Path folder = Rig.folder("python");
         Path counts = folder.resolve("counts");
 
@@ -48,7 +51,7 @@ class PySparkIT {
                         List.of(
                                 Built.ROOT.resolve("spark/examples").toString(),
                                 topic.registryUrl(),
-                                SparkJobs.url(Lake.disk(), topic.name()),
+                                SparkJobs.url(LakeUnderTest.disk(), topic.name()),
                                 counts.toString()))
                 .succeeded();
 

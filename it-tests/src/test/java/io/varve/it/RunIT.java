@@ -25,7 +25,7 @@ class RunIT {
             topic.send(producer, 0, 5_000);
             producer.commitTransaction();
         }
-        Sink sink = saved(new Sink(topic, Lake.s3()).set("commit.interval.ms", "3600000"));
+        Sink sink = saved(new Sink(topic, LakeUnderTest.s3()).set("commit.interval.ms", "3600000"));
 
         Launcher.Run run = varve.run("run", "sink.json", "--bootstrap-servers", servers(), "--once");
 
@@ -37,7 +37,7 @@ class RunIT {
     @Test
     void aSignalCommitsWhatIsBuffered() throws IOException {
         Topic topic = Topic.create("run-until-stopped", 1);
-        Sink sink = saved(new Sink(topic, Lake.disk())
+        Sink sink = saved(new Sink(topic, LakeUnderTest.disk())
                 .set("commit.interval.ms", "3600000")
                 .set("commit.records", "100"));
         // One batch of the producer's, and so one poll: 100 are committed at once, and 50 stay in the buffer.

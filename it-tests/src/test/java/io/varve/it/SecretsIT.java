@@ -21,7 +21,7 @@ class SecretsIT {
         Topic topic = Topic.create("provided", 1);
         topic.send(0, 100);
 
-        try (Sink sink = new Sink(topic, Lake.s3())
+        try (Sink sink = new Sink(topic, LakeUnderTest.s3())
                 .set("aws.secret.access.key", "${file:" + secrets + ":s3}")
                 .set("value.converter.basic.auth.credentials.source", "USER_INFO")
                 .set("value.converter.basic.auth.user.info", "${file:" + secrets + ":registry}")

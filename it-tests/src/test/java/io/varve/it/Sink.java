@@ -15,16 +15,16 @@ import org.apache.kafka.common.TopicPartition;
 final class Sink implements AutoCloseable {
     private final String name;
     private final Topic topic;
-    private final Lake lake;
+    private final LakeUnderTest lake;
     private final Map<String, String> config = new HashMap<>();
     private String table;
     private Lazy<ConnectApi> connect = new Lazy<>(Rig::connect);
 
-    Sink(Topic topic, Lake lake) {
+    Sink(Topic topic, LakeUnderTest lake) {
         this(topic.name(), topic, lake);
     }
 
-    Sink(String name, Topic topic, Lake lake) {
+    Sink(String name, Topic topic, LakeUnderTest lake) {
         this.name = name;
         this.topic = topic;
         this.lake = lake;

@@ -17,20 +17,20 @@ class SparkBesideSinkIT {
 
     @Test
     void twoCompactorsAtOnceOnS3() {
-        compactTwice("compacted-s3", Lake.s3());
+        compactTwice("compacted-s3", LakeUnderTest.s3());
     }
 
     @Full
     @Test
     void twoCompactorsAtOnceOnHdfs() {
-        compactTwice("compacted-hdfs", Lake.hdfs());
+        compactTwice("compacted-hdfs", LakeUnderTest.hdfs());
     }
 
     @Full
     @Test
     void aSinkGoesOnInAReprocessedTable() {
         Topic topic = Topic.create("reprocessed", 2);
-        Lake lake = Lake.disk();
+        LakeUnderTest lake = LakeUnderTest.disk();
         try (Sink sink = new Sink(topic, lake).set("file.format", "avro").start()) {
             topic.send(0, 1_000);
             sink.awaitNoLag();
@@ -58,7 +58,7 @@ class SparkBesideSinkIT {
         }
     }
 
-    private static void compactTwice(String name, Lake lake) {
+    private static void compactTwice(String name, LakeUnderTest lake) {
         Topic topic = Topic.create(name, 2);
         List<String> compact = SparkJobs.command(List.of(lake), "compact", SparkJobs.url(lake, name));
         try (Sink sink = new Sink(topic, lake)

@@ -7,12 +7,12 @@ import java.util.List;
 final class SparkJobs {
     private SparkJobs() {}
 
-    static String url(Lake lake, String table) {
+    static String url(LakeUnderTest lake, String table) {
         return lake.settings().get("lake.url").replaceFirst("/?$", "/") + table;
     }
 
     /** The words, and then the stores' settings. */
-    static List<String> command(List<Lake> lakes, String... words) {
+    static List<String> command(List<LakeUnderTest> lakes, String... words) {
         List<String> command = new ArrayList<>(List.of(words));
         lakes.stream()
                 .flatMap(lake -> lake.settings().entrySet().stream())

@@ -32,19 +32,19 @@ class SparkSubmitIT {
         String name = spark.name().toLowerCase(Locale.ROOT);
         Topic topic = Topic.create(name, 2);
         SparkJobs.land(
-                new Sink(topic, Lake.hdfs())
+                new Sink(topic, LakeUnderTest.hdfs())
                         .set("file.format", "avro")
                         .set("metadata.columns", "partition,offset,timestamp,key"),
                 topic,
                 EVENTS,
                 2);
-        String delta = SparkJobs.url(Lake.s3(), name + "-delta");
+        String delta = SparkJobs.url(LakeUnderTest.s3(), name + "-delta");
         Topic again = Topic.create(name + "-again", 2);
 
         assertThat(run(
                         spark,
                         "reprocess",
-                        SparkJobs.url(Lake.hdfs(), name),
+                        SparkJobs.url(LakeUnderTest.hdfs(), name),
                         delta,
                         "--batch-size=1",
                         "--select=*, id + 1 AS next",
@@ -64,8 +64,9 @@ class SparkSubmitIT {
                         "--schema-registry-url=" + again.registryUrl()))
                 .contains("sent 2,500 records");
 
-        try (Sink sink =
-                new Sink(again, Lake.disk()).set("partition.by", "country").start()) {
+        try (Sink sink = new Sink(again, LakeUnderTest.disk())
+                .set("partition.by", "country")
+                .start()) {
             sink.awaitNoLag();
             sink.assertHolds(2_500);
         }
@@ -74,7 +75,7 @@ class SparkSubmitIT {
     @Test
     void everyRowStaysOnceWhenTheDriverOrExecutorsAreKilledAtEachStage() throws IOException {
         Topic topic = Topic.create("killed-compaction", 2);
-        Sink sink = new Sink(topic, Lake.s3())
+        Sink sink = new Sink(topic, LakeUnderTest.s3())
                 .set("transforms", "zip")
                 .set("transforms.zip.type", "org.apache.kafka.connect.transforms.InsertField$Value")
                 .set("transforms.zip.static.field", "zip")
@@ -85,8 +86,8 @@ class SparkSubmitIT {
                 Tripwire wire = new Tripwire(S3Server.shared().endpoint())) {
             cluster.start();
             SparkJobs.land(sink, topic, EVENTS, 3);
-            List<String> compact =
-                    SparkJobs.command(List.of(Lake.s3()), "compact", SparkJobs.url(Lake.s3(), topic.name()));
+            List<String> compact = SparkJobs.command(
+                    List.of(LakeUnderTest.s3()), "compact", SparkJobs.url(LakeUnderTest.s3(), topic.name()));
             compact.add("--set=s3.endpoint=" + wire.url());
 
             // Staging, committing, publishing, deleting the inputs, and clearing the version from the log.
@@ -117,7 +118,10 @@ class SparkSubmitIT {
     }
 
     private static String run(SparkHome spark, String... words) {
-        return spark.submit("local[2]", Map.of(), SparkJobs.command(List.of(Lake.hdfs(), Lake.s3()), words))
+        return spark.submit(
+                        "local[2]",
+                        Map.of(),
+                        SparkJobs.command(List.of(LakeUnderTest.hdfs(), LakeUnderTest.s3()), words))
                 .succeeded();
     }
 }

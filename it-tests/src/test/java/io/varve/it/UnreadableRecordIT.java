@@ -16,7 +16,7 @@ class UnreadableRecordIT {
         try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
             Wait.result(producer.send(new ProducerRecord<>(topic.name(), "garbage".getBytes(UTF_8))));
         }
-        try (Sink sink = new Sink(topic, Lake.disk())
+        try (Sink sink = new Sink(topic, LakeUnderTest.disk())
                 .set("errors.log.enable", "true")
                 .set("errors.log.include.messages", "true")
                 .post()) {

@@ -28,7 +28,7 @@ class WorkerVersionsIT {
                 .set("offset.flush.interval.ms", "3600000")
                 .set("session.timeout.ms", "6000")
                 .set("consumer.session.timeout.ms", "6000");
-        Sink sink = new Sink(topic, Lake.s3());
+        Sink sink = new Sink(topic, LakeUnderTest.s3());
 
         try (WorkerProcess worker = Rig.fork(settings, kafka)) {
             assertThat(worker.api().call("GET", "/", null).path("version").asText())

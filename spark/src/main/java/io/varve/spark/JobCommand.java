@@ -47,7 +47,7 @@ abstract class JobCommand<O extends JobOptions> {
     void configure(SparkConf conf) {}
 
     /** Returns the exit code. */
-    final int runOn(Sessions spark) {
+    final int runOn(LazySession spark) {
         Set<String> keys = new HashSet<>(FileProperties.KEYS);
         keys.addAll(Set.of(TableShape.TARGET_BYTES, CommittedFiles.FAIL_ON_DATA_LOSS));
         keys.addAll(keys());

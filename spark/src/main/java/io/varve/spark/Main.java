@@ -11,16 +11,16 @@ import io.varve.command.spark.ReprocessOptions;
 
 /** Runs one job: on local Spark by itself, or on a cluster under {@code spark-submit}. */
 public final class Main extends RootCommand {
-    private final Sessions sessions;
+    private final LazySession sessions;
 
-    Main(Sessions sessions) {
+    Main(LazySession sessions) {
         super(new SparkFailureReporter());
         this.sessions = sessions;
     }
 
     public static void main(String[] arguments) {
         int code;
-        try (Sessions sessions = new Sessions()) {
+        try (LazySession sessions = new LazySession()) {
             code = new Main(sessions).execute(arguments);
         }
         // YARN takes any exit before main returns for a failure.

@@ -74,7 +74,7 @@ class CommandLineTest {
     @Test
     void aBugIsExit4AndHelpStartsNoSpark() {
         TestTable orders = TestTable.orders(dir.resolve("orders"), "parquet");
-        Main broken = new Main(new Sessions() {
+        Main broken = new Main(new LazySession() {
             @Override
             SparkSession get() {
                 throw new IllegalArgumentException("a bug");

@@ -10,7 +10,7 @@ import org.apache.spark.sql.SparkSession;
 record Run(int code, String out, String err) {
 
     static Run of(String... arguments) {
-        Sessions shared = new Sessions() {
+        LazySession shared = new LazySession() {
             @Override
             SparkSession get() {
                 return LocalSpark.session();

@@ -1,9 +1,14 @@
 package io.varve.command;
 
+import com.fasterxml.jackson.core.JsonEncoding;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.io.ContentReference;
+import com.fasterxml.jackson.core.io.IOContext;
 import com.fasterxml.jackson.core.io.JsonEOFException;
+import com.fasterxml.jackson.core.json.ByteSourceJsonBootstrapper;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
+import com.fasterxml.jackson.core.util.BufferRecycler;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -14,9 +19,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.StringReader;
 import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -80,31 +83,25 @@ public final class ConfigFile {
         if (bytes.length > MAX_BYTES) {
             throw refusal("it is larger than 1 MiB");
         }
-        String text;
-        try {
-            text = charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-        } catch (CharacterCodingException e) {
-            // Java's own rule for properties, and what older Windows editors write.
-            text = new String(bytes, Charset.forName("windows-1252"));
-        }
+        String text = decode(bytes);
         if (text.indexOf('\0') >= 0) {
             throw refusal("it is not text. Save it as UTF-8");
         }
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
-    /** UTF-16 shows in its byte order mark, or in the zero byte of a first character that is ASCII. */
-    private static Charset charset(byte[] bytes) {
-        if (bytes.length < 2) {
-            return StandardCharsets.UTF_8;
+    /** Jackson tells the Unicode encodings apart by a file's first bytes, whether or not the text is JSON. */
+    private String decode(byte[] bytes) {
+        try (IOContext context =
+                new IOContext(null, null, null, new BufferRecycler(), ContentReference.unknown(), false)) {
+            JsonEncoding encoding = new ByteSourceJsonBootstrapper(context, bytes, 0, bytes.length).detectEncoding();
+            return Charset.forName(encoding.getJavaName())
+                    .newDecoder()
+                    .decode(ByteBuffer.wrap(bytes))
+                    .toString();
+        } catch (IOException e) {
+            throw refusal("its character set is neither UTF-8 nor UTF-16. Save it as UTF-8");
         }
-        if (bytes[0] == 0 || (bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF)) {
-            return StandardCharsets.UTF_16BE;
-        }
-        if (bytes[1] == 0 || (bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE)) {
-            return StandardCharsets.UTF_16LE;
-        }
-        return StandardCharsets.UTF_8;
     }
 
     private boolean isJson(String text) {

@@ -29,8 +29,8 @@ class ConfigFileTest {
                 "# ours\nname=café\ntasks.max = 2 \ns3.path.style: \\\n  true\n"
             })
     void everyFormEncodingAndLineEndGivesTheSameConfig(String text) throws IOException {
-        for (String charset : List.of("UTF-8", "UTF-16LE", "UTF-16BE", "windows-1252")) {
-            for (String mark : charset.startsWith("UTF") ? List.of("", "\uFEFF") : List.of("")) {
+        for (String charset : List.of("UTF-8", "UTF-16LE", "UTF-16BE")) {
+            for (String mark : List.of("", "\uFEFF")) {
                 for (String lineEnd : List.of("\n", "\r\n", "\r")) {
                     Path file = directory.resolve("config");
                     Files.writeString(file, mark + text.replace("\n", lineEnd), Charset.forName(charset));
@@ -65,6 +65,17 @@ class ConfigFileTest {
                 .isInstanceOf(UserException.class)
                 .hasMessageContainingAll(name, fault)
                 .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"password=café", "{\"password\": \"café\"}"})
+    void anotherCharacterSetIsRefusedAndNotGuessed(String text) throws IOException {
+        Path file = Files.writeString(directory.resolve("config"), text, Charset.forName("windows-1252"));
+
+        assertThatThrownBy(() -> ConfigFile.read(file))
+                .isInstanceOf(UserException.class)
+                .hasMessageContainingAll("character set", "Save it as UTF-8")
+                .hasMessageNotContaining("caf");
     }
 
     @Test

@@ -1,6 +1,6 @@
 package io.varve.cli.adopt;
 
-import io.varve.cli.Cluster;
+import io.varve.cli.KafkaOptions;
 import io.varve.cli.Lake;
 import io.varve.command.CommandException;
 import io.varve.command.ConfigFile;
@@ -41,7 +41,7 @@ public final class AdoptCommand implements Callable<Integer> {
     Path file = Path.of("");
 
     @Mixin
-    Cluster cluster = new Cluster();
+    KafkaOptions cluster = new KafkaOptions();
 
     @Option(names = "--apply", description = "Move those files aside, and set the tables' offsets.")
     boolean apply;
@@ -60,28 +60,27 @@ public final class AdoptCommand implements Callable<Integer> {
         SinkConfig config = parse(resolved);
         OldSink sink = new OldSink(resolved);
         String id = groupId(resolved);
-        Report report = new Report(spec.commandLine().getOut());
+        AdoptionReport report = new AdoptionReport(spec.commandLine().getOut());
         try (Admin admin = cluster.admin();
                 Lake lake = new Lake(config.lakeUrl(), config.settings())) {
             OldGroup group = new OldGroup(admin, id);
-            Remarks remarks = new Remarks();
-            remarks.notes().addAll(config.warnings());
+            AdoptionMessages messages = new AdoptionMessages();
+            messages.notes().addAll(config.warnings());
             if (group.hasMembers()) {
-                (apply ? remarks.obstacles() : remarks.notes())
+                (apply ? messages.errors() : messages.notes())
                         .add("The group " + id + " has members, so its offsets may still move. Stop or delete the old"
                                 + " connector first; pausing it is not enough.");
             }
-            List<TablePlan> plans = new Survey(config, sink, group, lake, remarks).plans();
+            List<TablePlan> plans = new AdoptionPlanner(config, sink, group, lake, messages).plans();
             plans.forEach(report::plan);
-            report.notes(remarks.notes());
-            if (!remarks.obstacles().isEmpty()) {
+            report.notes(messages.notes());
+            if (!messages.errors().isEmpty()) {
                 throw new CommandException(
-                        Exit.FAILED,
-                        "Cannot adopt, and nothing was changed.\n" + String.join("\n", remarks.obstacles()));
+                        Exit.FAILED, "Cannot adopt, and nothing was changed.\n" + String.join("\n", messages.errors()));
             }
             if (apply) {
                 lake.store().probe();
-                plans.forEach(plan -> Takeover.apply(
+                plans.forEach(plan -> Adoption.apply(
                         plan, config, group, lake.surroundings().clock().instant()));
             }
             report.nativeConfig(NativeConfig.json(typed));

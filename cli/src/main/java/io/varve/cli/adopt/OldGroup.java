@@ -48,7 +48,7 @@ final class OldGroup {
         return Wait.result(admin.listConsumerGroupOffsets(id).partitionsToOffsetAndMetadata());
     }
 
-    List<Position> positions(String topic, Map<TopicPartition, OffsetAndMetadata> offsets) {
+    List<PartitionOffsets> positions(String topic, Map<TopicPartition, OffsetAndMetadata> offsets) {
         TopicDescription description = Objects.requireNonNull(
                 Wait.result(admin.describeTopics(List.of(topic)).allTopicNames())
                         .get(topic));
@@ -57,10 +57,10 @@ final class OldGroup {
                 .toList();
         Map<TopicPartition, ListOffsetsResultInfo> starts = ends(partitions, OffsetSpec.earliest());
         Map<TopicPartition, ListOffsetsResultInfo> ends = ends(partitions, OffsetSpec.latest());
-        List<Position> positions = new ArrayList<>();
+        List<PartitionOffsets> positions = new ArrayList<>();
         for (TopicPartition partition : partitions) {
             OffsetAndMetadata committed = offsets.get(partition);
-            positions.add(new Position(
+            positions.add(new PartitionOffsets(
                     partition,
                     committed == null ? OptionalLong.empty() : OptionalLong.of(committed.offset()),
                     Objects.requireNonNull(starts.get(partition)).offset(),
@@ -69,7 +69,7 @@ final class OldGroup {
         return positions;
     }
 
-    void moveTo(List<Start> starts) {
+    void moveTo(List<PartitionStart> starts) {
         Map<TopicPartition, OffsetAndMetadata> offsets = starts.stream()
                 .collect(Collectors.toMap(
                         start -> start.position().partition(),

@@ -25,33 +25,33 @@ import java.util.function.Function;
  */
 final class StartFinder {
     /** More files than a batch is likely to have. It bounds the reading when nothing else shows a batch's start. */
-    private static final int MOST_FILES_COUNTED = 500;
+    private static final int MAX_FILES_COUNTED = 500;
 
     private final OldSink sink;
-    private final Position position;
+    private final PartitionOffsets position;
     private final List<OldFile> files;
     private final Function<OldFile, OptionalLong> rowCounts;
-    private final Remarks remarks;
+    private final AdoptionMessages messages;
     private final Map<OldFile, Long> counted = new HashMap<>();
 
     StartFinder(
             OldSink sink,
-            Position position,
+            PartitionOffsets position,
             List<OldFile> files,
             Function<OldFile, OptionalLong> rowCounts,
-            Remarks remarks) {
+            AdoptionMessages messages) {
         this.sink = sink;
         this.position = position;
         this.files = files.stream()
                 .sorted(Comparator.comparingLong(OldFile::firstOffset).thenComparing(OldFile::path))
                 .toList();
         this.rowCounts = rowCounts;
-        this.remarks = remarks;
+        this.messages = messages;
     }
 
-    Start find() {
+    PartitionStart find() {
         if (files.isEmpty() && position.committed().isEmpty()) {
-            return new Start(position, OptionalLong.empty(), List.of());
+            return new PartitionStart(position, OptionalLong.empty(), List.of());
         }
         long offset;
         if (files.isEmpty()) {
@@ -68,7 +68,7 @@ final class StartFinder {
         List<OldFile> aside =
                 files.stream().filter(file -> file.firstOffset() >= offset).toList();
         checkAgainstLog(offset, aside);
-        return new Start(position, OptionalLong.of(offset), aside);
+        return new PartitionStart(position, OptionalLong.of(offset), aside);
     }
 
     private long batchStart(long committed) {
@@ -97,7 +97,7 @@ final class StartFinder {
                 byStart.headMap(end, false).descendingMap().values()) {
             for (OldFile file : atOffset.values()) {
                 // A directory's second file is of an earlier batch.
-                if (!directories.add(file.directory()) || directories.size() > MOST_FILES_COUNTED) {
+                if (!directories.add(file.directory()) || directories.size() > MAX_FILES_COUNTED) {
                     return end;
                 }
                 rows += counted.computeIfAbsent(file, this::count);
@@ -123,13 +123,13 @@ final class StartFinder {
     private void checkAgainstLog(long start, List<OldFile> aside) {
         long needed = aside.isEmpty() ? start : aside.get(aside.size() - 1).firstOffset() + 1;
         if (needed > position.logEnd()) {
-            remarks.obstacles()
+            messages.errors()
                     .add(position.partition() + ": the old sink got to offset " + needed
                             + ", but the partition ends at "
                             + position.logEnd() + ". Check that this is the same cluster. If the topic was made anew,"
                             + " let Varve write to a new directory instead.");
         } else if (!aside.isEmpty() && aside.get(0).firstOffset() < position.logStart()) {
-            remarks.obstacles()
+            messages.errors()
                     .add(position.partition() + ": " + aside.get(0).path() + " would have to be loaded again, but Kafka"
                             + " has dropped the records below offset " + position.logStart() + ". With"
                             + " kafka-consumer-groups --reset-offsets, set the group to the first offset of a file"
@@ -141,6 +141,6 @@ final class StartFinder {
     }
 
     private void note(String text) {
-        remarks.notes().add(position.partition() + ": " + text);
+        messages.notes().add(position.partition() + ": " + text);
     }
 }

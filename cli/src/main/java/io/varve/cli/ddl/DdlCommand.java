@@ -1,7 +1,7 @@
 package io.varve.cli.ddl;
 
 import io.varve.catalog.Ddl;
-import io.varve.cli.Target;
+import io.varve.cli.TableOptions;
 import io.varve.command.Exit;
 import io.varve.table.Table;
 import java.io.PrintWriter;
@@ -20,7 +20,7 @@ public final class DdlCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    Target target = new Target();
+    TableOptions target = new TableOptions();
 
     @Option(
             names = "--engine",

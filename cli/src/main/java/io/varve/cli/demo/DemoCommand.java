@@ -1,7 +1,7 @@
 package io.varve.cli.demo;
 
-import io.varve.cli.Grid;
 import io.varve.cli.Logging;
+import io.varve.cli.TextTable;
 import io.varve.command.CommandException;
 import io.varve.command.Exit;
 import io.varve.embedded.Broker;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "demo",
         description = {
-            "Run the whole pipeline on embedded parts, then exit.",
+            "Run the whole pipeline on embedded servers, then exit.",
             "Starts Postgres, Kafka, a schema registry, and a Connect worker with Debezium and Varve. It changes"
                     + " rows, materializes the changes, and compares the result with the database."
         })
@@ -88,7 +88,7 @@ public final class DemoCommand implements Callable<Integer> {
             step("All " + shop.changes() + " changes are in the lake");
 
             out().println();
-            Tree.print(directory.lake(), out());
+            DirectoryTree.print(directory.lake(), out());
             compare(currentRows(table, directory), duckDb, database);
         }
     }
@@ -112,7 +112,7 @@ public final class DemoCommand implements Callable<Integer> {
         step("varve materialize " + changes + " " + current);
         step(materializer.get().run(changes, current, directory.servers()));
         out().println();
-        Tree.print(directory.current(), out());
+        DirectoryTree.print(directory.current(), out());
         return Queries.materialized(current);
     }
 
@@ -120,10 +120,10 @@ public final class DemoCommand implements Callable<Integer> {
         Queries.execute(duckDb, view);
         out().printf("%nDuckDB reads the files:%n%n%s%n", view.indent(2));
 
-        Grid grid = new Grid("", "country", ">orders", ">coupons", ">total");
-        Queries.rows(duckDb, Queries.SUMMARY).forEach(row -> grid.add(labelled("files", row)));
-        Queries.rows(database, Queries.SUMMARY).forEach(row -> grid.add(labelled("Postgres", row)));
-        grid.print(out());
+        TextTable text = new TextTable("", "country", ">orders", ">coupons", ">total");
+        Queries.rows(duckDb, Queries.SUMMARY).forEach(row -> text.add(labelled("files", row)));
+        Queries.rows(database, Queries.SUMMARY).forEach(row -> text.add(labelled("Postgres", row)));
+        text.print(out());
 
         List<List<String>> expected = Queries.rows(database, Queries.ALL_ROWS);
         if (!Queries.rows(duckDb, Queries.ALL_ROWS).equals(expected)) {

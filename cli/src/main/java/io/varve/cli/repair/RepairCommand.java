@@ -1,7 +1,7 @@
 package io.varve.cli.repair;
 
-import io.varve.cli.Grid;
-import io.varve.cli.Target;
+import io.varve.cli.TableOptions;
+import io.varve.cli.TextTable;
 import io.varve.command.Exit;
 import io.varve.command.Units;
 import io.varve.table.Table;
@@ -26,7 +26,7 @@ public final class RepairCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    Target target = new Target();
+    TableOptions target = new TableOptions();
 
     @Option(
             names = "--undo",
@@ -45,16 +45,18 @@ public final class RepairCommand implements Callable<Integer> {
         boolean idle = report.published().isEmpty()
                 && report.undone().isEmpty()
                 && report.stuck().isEmpty();
-        out.println(Grid.printable(table.store().url()) + (idle ? ": nothing is pending." : ""));
+        out.println(TextTable.printable(table.store().url()) + (idle ? ": nothing is pending." : ""));
         report.published().forEach(version -> out.println("  Published version " + version + "."));
         report.undone().forEach(version -> out.println("  Undid version " + version + "."));
         report.moves()
-                .forEach(move -> out.println("  " + Grid.printable(move.source().toString()) + " goes back from offset "
-                        + Units.offset(move.from()) + " to " + Units.offset(move.to()) + "."));
+                .forEach(move ->
+                        out.println("  " + TextTable.printable(move.source().toString()) + " goes back from offset "
+                                + Units.offset(move.from()) + " to " + Units.offset(move.to()) + "."));
         if (!report.moves().isEmpty()) {
             out.println("  Restart the connector's failed tasks, and they load those records again.");
         }
-        report.stuck().forEach(message -> spec.commandLine().getErr().println("varve: " + Grid.printable(message)));
+        report.stuck()
+                .forEach(message -> spec.commandLine().getErr().println("varve: " + TextTable.printable(message)));
         return report.stuck().isEmpty() ? Exit.OK : Exit.FAILED;
     }
 }

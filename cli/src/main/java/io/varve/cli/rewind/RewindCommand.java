@@ -1,7 +1,7 @@
 package io.varve.cli.rewind;
 
-import io.varve.cli.Grid;
-import io.varve.cli.Target;
+import io.varve.cli.TableOptions;
+import io.varve.cli.TextTable;
 import io.varve.command.Exit;
 import io.varve.command.Units;
 import io.varve.common.UserException;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "rewind",
         description = {
-            "Move a table's offsets, where Connect's REST API is hidden.",
+            "Move a table's offsets, without Connect's REST API.",
             "Rows already written stay, so going back loads records a second time. The connector may be running."
         },
         footer = {"%nExample:", "  varve rewind s3://lake/orders --partition 0 --to-offset 1500"})
@@ -39,10 +39,10 @@ public final class RewindCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    Target target = new Target();
+    TableOptions target = new TableOptions();
 
     @Mixin
-    Choice choice = new Choice();
+    PartitionOptions partitions = new PartitionOptions();
 
     @Option(
             names = {"--to-offset", "--offset"},
@@ -97,7 +97,7 @@ public final class RewindCommand implements Callable<Integer> {
                 known.addAll(state.sources().keySet());
             });
         }
-        Set<SourcePartition> chosen = choice.among(known);
+        Set<SourcePartition> chosen = partitions.among(known);
         Map<Table, List<Rewind.Move>> plan = new LinkedHashMap<>();
         sources.forEach((table, all) -> {
             List<Rewind.Move> moves = all.entrySet().stream()
@@ -128,13 +128,13 @@ public final class RewindCommand implements Callable<Integer> {
     private void move(Table table, List<Rewind.Move> planned) {
         Map<SourcePartition, Long> offsets = new TreeMap<>();
         planned.forEach(move -> offsets.put(move.source(), move.to()));
-        Grid grid = new Grid("Partition", ">From", ">To", "");
+        TextTable text = new TextTable("Partition", ">From", ">To", "");
         for (Rewind.Move move : dryRun ? planned : Rewind.apply(table, offsets, Clock.systemUTC())) {
-            grid.add(move.source(), Units.offset(move.from()), move.to(), effect(move));
+            text.add(move.source(), Units.offset(move.from()), move.to(), effect(move));
         }
         PrintWriter out = spec.commandLine().getOut();
-        out.println(Grid.printable(table.store().url()));
-        grid.print(out);
+        out.println(TextTable.printable(table.store().url()));
+        text.print(out);
     }
 
     private static String effect(Rewind.Move move) {

@@ -1,6 +1,6 @@
 package io.varve.cli.run;
 
-import io.varve.cli.Cluster;
+import io.varve.cli.KafkaOptions;
 import io.varve.cli.Lake;
 import io.varve.cli.Logging;
 import io.varve.command.CommandException;
@@ -54,7 +54,7 @@ public final class RunCommand implements Callable<Integer> {
     Path file = Path.of("");
 
     @Mixin
-    Cluster cluster = new Cluster();
+    KafkaOptions cluster = new KafkaOptions();
 
     @Option(names = "--once", description = "Exit when all that the topics hold now is in the lake.")
     boolean once;
@@ -71,17 +71,17 @@ public final class RunCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Logging.service(verbose);
-        SinkJob job = job();
+        EmbeddedSinkConfig sink = sink();
         try (Admin admin = cluster.admin();
                 Worker worker = worker().startStandalone()) {
             ConnectApi api = worker.api();
-            validate(job, api);
+            validate(sink, api);
             if (once) {
-                drain(job, admin, api);
+                drain(sink, admin, api);
             } else {
-                api.put(job.name(), job.config());
-                say("Running " + job.name() + "; Connect's REST API is at " + api.url() + ". Stop with Ctrl-C.");
-                watch(job, api, () -> false);
+                api.put(sink.name(), sink.config());
+                say("Running " + sink.name() + "; Connect's REST API is at " + api.url() + ". Stop with Ctrl-C.");
+                watch(sink, api, () -> false);
             }
         } catch (ConnectApi.RefusedException e) {
             throw new UserException(file + " is refused: " + e.getMessage());
@@ -89,9 +89,10 @@ public final class RunCommand implements Callable<Integer> {
         return Exit.OK;
     }
 
-    private SinkJob job() {
+    private EmbeddedSinkConfig sink() {
         String name = String.valueOf(file.getFileName()).replaceFirst("\\.[^.]*$", "");
-        return SinkJob.complete(settings.over(ConfigFile.read(file)), name, !pluginPath.isEmpty(), this::say);
+        return EmbeddedSinkConfig.complete(
+                settings.over(ConfigFile.read(file)), name, !pluginPath.isEmpty(), this::say);
     }
 
     private Worker.Builder worker() throws IOException {
@@ -115,9 +116,9 @@ public final class RunCommand implements Callable<Integer> {
         return worker;
     }
 
-    private void validate(SinkJob job, ConnectApi api) {
+    private void validate(EmbeddedSinkConfig sink, ConnectApi api) {
         StringBuilder faults = new StringBuilder();
-        api.validate(job.config())
+        api.validate(sink.config())
                 .forEach((key, errors) -> errors.stream()
                         .distinct()
                         .forEach(error ->
@@ -127,26 +128,26 @@ public final class RunCommand implements Callable<Integer> {
         }
     }
 
-    private void drain(SinkJob job, Admin admin, ConnectApi api) {
-        SinkJob resolved = new SinkJob(ConfigProviders.resolve(job.config()));
-        Backlog backlog = new Backlog(resolved, admin, cluster.clientSettings());
+    private void drain(EmbeddedSinkConfig sink, Admin admin, ConnectApi api) {
+        EmbeddedSinkConfig resolved = new EmbeddedSinkConfig(ConfigProviders.resolve(sink.config()));
+        ConsumerLag lag = new ConsumerLag(resolved, admin, cluster.clientSettings());
         SinkConfig parsed = SinkConfig.parse(resolved.config());
-        backlog.reopen(rewoundOffsets(parsed));
-        long offsets = backlog.remaining();
+        lag.reopen(rewoundOffsets(parsed));
+        long offsets = lag.remaining();
         if (offsets == 0) {
-            say("Nothing to do: the consumer group " + job.group() + " is at the end of its topics."
+            say("Nothing to do: the consumer group " + sink.group() + " is at the end of its topics."
                     + " To load them into another lake, use another name.");
             return;
         }
-        say("Running " + job.name() + " over " + Units.count(offsets, "offset") + ".");
-        Map<String, String> config = new HashMap<>(job.config());
+        say("Running " + sink.name() + " over " + Units.count(offsets, "offset") + ".");
+        Map<String, String> config = new HashMap<>(sink.config());
         // The last commit waits for the timer like any other.
         if (parsed.commitIntervalMs() > ONCE_INTERVAL_MS
                 && !settings.over(Map.of()).containsKey(INTERVAL)) {
             config.put(INTERVAL, Long.toString(ONCE_INTERVAL_MS));
         }
-        api.put(job.name(), config);
-        watch(job, api, () -> backlog.remaining() == 0);
+        api.put(sink.name(), config);
+        watch(sink, api, () -> lag.remaining() == 0);
         say("Done.");
     }
 
@@ -167,15 +168,15 @@ public final class RunCommand implements Callable<Integer> {
         return offsets;
     }
 
-    private static void watch(SinkJob job, ConnectApi api, BooleanSupplier done) {
+    private static void watch(EmbeddedSinkConfig sink, ConnectApi api, BooleanSupplier done) {
         while (!done.getAsBoolean()) {
             try {
-                api.failure(job.name()).ifPresent(trace -> {
-                    throw new CommandException(Exit.FAILED, job.name() + " failed:\n" + causes(trace));
+                api.failure(sink.name()).ifPresent(trace -> {
+                    throw new CommandException(Exit.FAILED, sink.name() + " failed:\n" + causes(trace));
                 });
             } catch (UncheckedIOException e) {
                 // Connect's shutdown hook closes the API first. The JVM ends when the hook has stopped the tasks.
-                throw new CommandException(Exit.FAILED, "Stopping " + job.name() + ".");
+                throw new CommandException(Exit.FAILED, "Stopping " + sink.name() + ".");
             }
             Wait.sleep(Duration.ofMillis(500));
         }

@@ -1,6 +1,6 @@
 package io.varve.cli.status;
 
-import io.varve.cli.Target;
+import io.varve.cli.TableOptions;
 import io.varve.command.Exit;
 import io.varve.table.admin.Status;
 import java.io.PrintWriter;
@@ -26,7 +26,7 @@ public final class StatusCommand implements Callable<Integer> {
     CommandSpec spec;
 
     @Mixin
-    Target target = new Target();
+    TableOptions target = new TableOptions();
 
     @Option(names = "--json", description = "Print one JSON object, with every partition.")
     boolean json;

@@ -1,6 +1,6 @@
 package io.varve.cli.status;
 
-import io.varve.cli.Grid;
+import io.varve.cli.TextTable;
 import io.varve.command.Units;
 import io.varve.table.Layout;
 import io.varve.table.Progress;
@@ -14,8 +14,8 @@ import java.time.Instant;
 
 /** One table's status, for a person. What needs attention comes first. */
 final class StatusText {
-    private static final int MOST_PARTITIONS = 64;
-    private static final int LONGEST_BAR = 30;
+    private static final int MAX_PARTITIONS = 64;
+    private static final int MAX_BAR_WIDTH = 30;
 
     private final Status status;
     private final TableState state;
@@ -30,7 +30,7 @@ final class StatusText {
     }
 
     void print() {
-        out.println(Grid.printable(status.url()));
+        out.println(TextTable.printable(status.url()));
         summary().print(out);
         if (status.files() > 0) {
             section(sizes());
@@ -38,38 +38,37 @@ final class StatusText {
         if (!state.sources().isEmpty()) {
             section(offsets());
         }
-        if (state.sources().size() > MOST_PARTITIONS) {
-            out.println(
-                    "  and " + Units.count(state.sources().size() - MOST_PARTITIONS) + " more; --json has them all");
+        if (state.sources().size() > MAX_PARTITIONS) {
+            out.println("  and " + Units.count(state.sources().size() - MAX_PARTITIONS) + " more; --json has them all");
         }
         if (state.schema() != null) {
             section(columns());
         }
     }
 
-    private void section(Grid grid) {
+    private void section(TextTable text) {
         out.println();
-        grid.print(out);
+        text.print(out);
     }
 
-    private Grid summary() {
+    private TextTable summary() {
         Layout layout = state.layout();
-        Grid grid = new Grid("Format", status.format() + ", " + layout.fileFormat());
+        TextTable text = new TextTable("Format", status.format() + ", " + layout.fileFormat());
         for (Unpublished version : status.unpublished()) {
-            grid.add(version.stuck() ? "STUCK" : "Pending", version.describe());
+            text.add(version.stuck() ? "STUCK" : "Pending", version.describe());
         }
-        grid.add("Rows", rows());
-        grid.add("Files", files());
-        grid.add(
+        text.add("Rows", rows());
+        text.add("Files", files());
+        text.add(
                 "Partitioned by",
                 layout.partitionBy().isEmpty() ? "nothing" : layout.partitionBy() + " (" + layout.timezone() + ")");
-        grid.add("Version", state.version() + ", " + ago(state.time()) + ", by " + state.author());
-        grid.add("Watermark", watermark());
+        text.add("Version", state.version() + ", " + ago(state.time()) + ", by " + state.author());
+        text.add("Watermark", watermark());
         if (status.unpublished().isEmpty()) {
-            grid.add("Pending", "nothing");
+            text.add("Pending", "nothing");
         }
-        grid.add("Not checked", "data files and older log entries; `varve verify` checks them");
-        return grid;
+        text.add("Not checked", "data files and older log entries; `varve verify` checks them");
+        return text;
     }
 
     private String rows() {
@@ -99,42 +98,42 @@ final class StatusText {
         return time + " (" + ago(time) + "), held back by " + slowest;
     }
 
-    private Grid sizes() {
+    private TextTable sizes() {
         long most =
                 status.sizes().stream().mapToLong(Status.SizeClass::files).max().orElse(1);
-        Grid grid = new Grid("File size", ">Files", "");
+        TextTable text = new TextTable("File size", ">Files", "");
         for (Status.SizeClass size : status.sizes()) {
             String range = size.below() == Long.MAX_VALUE
                     ? Units.bytes(size.from()) + " or more"
                     : "under " + Units.bytes(size.below());
-            grid.add(range, Units.count(size.files()), "#".repeat((int)
-                            Math.ceil((double) LONGEST_BAR * size.files() / most)));
+            text.add(range, Units.count(size.files()), "#".repeat((int)
+                            Math.ceil((double) MAX_BAR_WIDTH * size.files() / most)));
         }
-        return grid;
+        return text;
     }
 
-    private Grid offsets() {
-        Grid grid = new Grid("Partition", ">Next offset", "Newest record", "Connector", "");
-        state.sources().entrySet().stream().limit(MOST_PARTITIONS).forEach(source -> {
+    private TextTable offsets() {
+        TextTable text = new TextTable("Partition", ">Next offset", "Newest record", "Connector", "");
+        state.sources().entrySet().stream().limit(MAX_PARTITIONS).forEach(source -> {
             Progress progress = source.getValue();
-            grid.add(
+            text.add(
                     source.getKey(),
                     Units.offset(progress.nextOffset()),
                     progress.maxTimestamp() == Progress.NONE ? "" : Instant.ofEpochMilli(progress.maxTimestamp()),
                     progress.owner(),
                     progress.isMarked() ? "set by an operator " + ago(Instant.ofEpochMilli(progress.markedAt())) : "");
         });
-        return grid;
+        return text;
     }
 
-    private Grid columns() {
-        Grid grid = new Grid("Column", "Type");
+    private TextTable columns() {
+        TextTable text = new TextTable("Column", "Type");
         for (ColumnTypes.Column column : ColumnTypes.of(state)) {
-            grid.add(
+            text.add(
                     column.name(),
                     column.type() + (column.nullable() ? "" : " not null") + (column.key() ? ", key" : ""));
         }
-        return grid;
+        return text;
     }
 
     private String ago(Instant time) {

@@ -1,7 +1,7 @@
 package io.varve.cli.verify;
 
-import io.varve.cli.Grid;
-import io.varve.cli.Target;
+import io.varve.cli.TableOptions;
+import io.varve.cli.TextTable;
 import io.varve.command.Exit;
 import io.varve.command.Units;
 import io.varve.table.Table;
@@ -26,13 +26,13 @@ import picocli.CommandLine.Spec;
             "Reads every file, and exits with 1 if one is missing, is damaged or holds a record twice, or if a commit is stuck. It writes nothing, and may run beside sinks and compactions."
         })
 public final class VerifyCommand implements Callable<Integer> {
-    private static final int MOST_NOTES = 20;
+    private static final int MAX_NOTES = 20;
 
     @Spec
     CommandSpec spec;
 
     @Mixin
-    Target target = new Target();
+    TableOptions target = new TableOptions();
 
     @Option(names = "--quick", description = "Check only the log, and the files' names and sizes.")
     boolean quick;
@@ -43,13 +43,13 @@ public final class VerifyCommand implements Callable<Integer> {
     }
 
     private int verify(Table table) {
-        RowCheck rows = new RowCheck(table.store());
+        DuplicateCheck rows = new DuplicateCheck(table.store());
         Verify.Report report = Verify.run(table, Clock.systemUTC(), quick ? Verify.Contents.UNREAD : rows);
         List<Finding> findings = new ArrayList<>(rows.findings());
         // The rows tell of a rewind once for each partition, where the log does so for each commit.
-        boolean told = findings.stream().anyMatch(finding -> finding.kind() == Finding.Kind.RELOADED_OFFSETS);
+        boolean rewindReported = findings.stream().anyMatch(finding -> finding.kind() == Finding.Kind.RELOADED_OFFSETS);
         report.findings().stream()
-                .filter(finding -> !told || finding.kind() != Finding.Kind.RELOADED_OFFSETS)
+                .filter(finding -> !rewindReported || finding.kind() != Finding.Kind.RELOADED_OFFSETS)
                 .forEach(findings::add);
         List<Finding> faults = findings.stream().filter(Finding::isFault).toList();
 
@@ -72,15 +72,15 @@ public final class VerifyCommand implements Callable<Integer> {
                 .filter(finding -> !finding.isFault())
                 .map(Finding::message)
                 .forEach(notes::add);
-        notes.stream().limit(MOST_NOTES).forEach(note -> print("  note   " + note));
-        if (notes.size() > MOST_NOTES) {
-            print("  and " + Units.count(notes.size() - MOST_NOTES, "more note"));
+        notes.stream().limit(MAX_NOTES).forEach(note -> print("  note   " + note));
+        if (notes.size() > MAX_NOTES) {
+            print("  and " + Units.count(notes.size() - MAX_NOTES, "more note"));
         }
         return faults.isEmpty() ? Exit.OK : Exit.FAILED;
     }
 
     private void print(String line) {
         PrintWriter out = spec.commandLine().getOut();
-        out.println(Grid.printable(line));
+        out.println(TextTable.printable(line));
     }
 }

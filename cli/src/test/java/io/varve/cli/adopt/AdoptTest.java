@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.cli.CommandResult;
 import io.varve.cli.Lake;
-import io.varve.cli.Result;
 import io.varve.command.ConfigFile;
 import io.varve.command.Exit;
 import io.varve.connector.VarveSinkConnector;
@@ -75,7 +75,7 @@ class AdoptTest {
         Path config = s3Config(topic, "store.kafka.keys", "true", "keys.format.class", "JsonFormat");
         List<String> before = objects(topic);
 
-        Result dryRun = adopt(config);
+        CommandResult dryRun = adopt(config);
         assertThat(dryRun.exitCode()).as(dryRun.err()).isZero();
         assertThat(dryRun.out())
                 .contains("partition=0/orders+0+0000000020.json", "partition=1/orders+1+0000000010.keys.json")
@@ -93,7 +93,8 @@ class AdoptTest {
         assertThat(offsets(config, topic)).containsExactly(20L, 10L);
         assertThat(state(config, topic).properties()).containsKey("adopted.at");
 
-        Result run = Result.of("run", switched(config), "--bootstrap-servers", broker.bootstrapServers(), "--once");
+        CommandResult run =
+                CommandResult.of("run", switched(config), "--bootstrap-servers", broker.bootstrapServers(), "--once");
         assertThat(run.exitCode()).as(run.err()).isZero();
         Path table = S3Server.shared().download("topics/" + topic, directory.resolve("copy"));
         assertEveryRecordOnce(table);
@@ -123,7 +124,8 @@ class AdoptTest {
         assertThat(offsets(config, topic)).containsExactly(17L, 5L);
 
         commit(topic, 30, 2);
-        Result run = Result.of("run", switched(config), "--bootstrap-servers", broker.bootstrapServers(), "--once");
+        CommandResult run =
+                CommandResult.of("run", switched(config), "--bootstrap-servers", broker.bootstrapServers(), "--once");
         assertThat(run.exitCode()).as(run.err()).isZero();
         assertEveryRecordOnce(table);
     }
@@ -176,7 +178,7 @@ class AdoptTest {
                         nameless -> assertThat(nameless.err()).contains("--group"));
     }
 
-    private static void assertRefused(Result result, String remedy) {
+    private static void assertRefused(CommandResult result, String remedy) {
         assertThat(result.exitCode()).isEqualTo(Exit.FAILED);
         assertThat(result.err()).contains("nothing was changed", remedy);
     }
@@ -194,11 +196,11 @@ class AdoptTest {
         }
     }
 
-    private static Result adopt(Path config, String... options) {
+    private static CommandResult adopt(Path config, String... options) {
         List<String> arguments =
                 new ArrayList<>(List.of("adopt", config.toString(), "--bootstrap-servers", broker.bootstrapServers()));
         arguments.addAll(List.of(options));
-        return Result.of(arguments.toArray(String[]::new));
+        return CommandResult.of(arguments.toArray(String[]::new));
     }
 
     private static String topic(String name) {
@@ -309,7 +311,7 @@ class AdoptTest {
         return write(directory.resolve("switched.json"), text).toString();
     }
 
-    private Map<String, String> printedConfig(Result result) throws IOException {
+    private Map<String, String> printedConfig(CommandResult result) throws IOException {
         String json =
                 result.out().substring(result.out().indexOf("\n{"), result.out().indexOf("\n}") + 2);
         return ConfigFile.read(write(directory.resolve("printed.json"), json));

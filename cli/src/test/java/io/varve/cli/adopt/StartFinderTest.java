@@ -17,7 +17,7 @@ class StartFinderTest {
     private static final OldSink S3 = new OldSink(Map.of("s3.bucket.name", "b", "flush.size", "12"));
 
     private final Map<OldFile, List<Long>> files = new HashMap<>();
-    private final Remarks remarks = new Remarks();
+    private final AdoptionMessages messages = new AdoptionMessages();
 
     @Test
     void leavesEachRecordBelowTheStartInOneFileWhereverTheGroupStands() {
@@ -28,7 +28,7 @@ class StartFinderTest {
             long end = batchEnds.get(batchEnds.size() - 1);
             long committed = random.nextLong(end + 1);
 
-            Start start = find(S3, OptionalLong.of(committed), 0, end);
+            PartitionStart start = find(S3, OptionalLong.of(committed), 0, end);
 
             long offset = start.offset().orElseThrow();
             start.aside().forEach(files::remove);
@@ -40,7 +40,7 @@ class StartFinderTest {
                     .as("seed %d", seed)
                     .isBetween(batchEnds.stream().filter(e -> e <= committed).reduce(0L, Math::max), committed);
         }
-        assertThat(remarks.obstacles()).isEmpty();
+        assertThat(messages.errors()).isEmpty();
     }
 
     /** As the S3 sink does: each batch is spread over directories, and each of its files is named by its first record. */
@@ -73,7 +73,7 @@ class StartFinderTest {
     @Test
     void loadsAgainAPartitionThatTheGroupNeverCommitted() {
         add(S3, "d=1/t+0+0000000005.json", 5L);
-        Start start = find(S3, OptionalLong.empty(), 0, 9);
+        PartitionStart start = find(S3, OptionalLong.empty(), 0, 9);
         assertThat(start.offset()).hasValue(5);
         assertThat(start.needsGroupSetBack()).isTrue();
     }
@@ -83,7 +83,7 @@ class StartFinderTest {
         add(S3, "d=1/t+0+0000000005.json", 5L, 6L);
         find(S3, OptionalLong.of(5), 6, 9);
         find(S3, OptionalLong.of(0), 0, 3);
-        assertThat(remarks.obstacles())
+        assertThat(messages.errors())
                 .satisfiesExactly(
                         expired -> assertThat(expired).contains("dropped the records below offset 6"),
                         recreated -> assertThat(recreated).contains("ends at 3"));
@@ -109,14 +109,14 @@ class StartFinderTest {
                 sink.fileNames("t").apply(path.substring(path.indexOf('/') + 1)).orElseThrow());
     }
 
-    private Start find(OldSink sink, OptionalLong committed, long logStart, long logEnd) {
-        Position position = new Position(new TopicPartition("t", 0), committed, logStart, logEnd);
+    private PartitionStart find(OldSink sink, OptionalLong committed, long logStart, long logEnd) {
+        PartitionOffsets position = new PartitionOffsets(new TopicPartition("t", 0), committed, logStart, logEnd);
         return new StartFinder(
                         sink,
                         position,
                         List.copyOf(files.keySet()),
                         file -> OptionalLong.of(files.get(file).size()),
-                        remarks)
+                        messages)
                 .find();
     }
 }

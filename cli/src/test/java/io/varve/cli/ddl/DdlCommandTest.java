@@ -4,7 +4,7 @@ import static io.varve.delta.Feeder.field;
 import static io.varve.delta.Feeder.schema;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.cli.Result;
+import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
 import io.varve.delta.Feeder;
 import io.varve.table.Tables;
@@ -24,7 +24,7 @@ class DdlCommandTest {
         feeder("shop.orders").feed("id=1", schema(field("id", "int"), field("n", "int")), "{'id':1,'n':2}");
         feeder("shop_orders").feed("id=3", schema(field("id", "int"), field("n", "int")), "{'id':3,'n':4}");
 
-        Result result = Result.of("ddl", lake.toString(), "--engine", "DuckDB");
+        CommandResult result = CommandResult.of("ddl", lake.toString(), "--engine", "DuckDB");
 
         assertThat(result.exitCode()).isEqualTo(Exit.OK);
         try (DuckDb duckDb = new DuckDb()) {
@@ -39,7 +39,7 @@ class DdlCommandTest {
     void oneTableIsNamedAfterItsDirectory() {
         feeder("Orders").feed("id=1", schema(field("id", "int"), field("n", "int")), "{'id':1,'n':2}");
 
-        assertThat(Result.of("ddl", lake.resolve("Orders").toString(), "--database", "shop")
+        assertThat(CommandResult.of("ddl", lake.resolve("Orders").toString(), "--database", "shop")
                         .out())
                 .startsWith("CREATE TABLE IF NOT EXISTS `shop`.`orders` (");
     }
@@ -47,7 +47,7 @@ class DdlCommandTest {
     @Test
     void aTableWithNoRowsYetSaysSo() {
         feeder("empty");
-        Result result = Result.of("ddl", lake.toString());
+        CommandResult result = CommandResult.of("ddl", lake.toString());
 
         assertThat(result.exitCode()).isEqualTo(Exit.FAILED);
         assertThat(result.err()).contains("empty has no columns yet");

@@ -3,7 +3,7 @@ package io.varve.cli.run;
 import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.cli.Result;
+import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
 import io.varve.embedded.Broker;
 import io.varve.embedded.Loopback;
@@ -54,7 +54,7 @@ class RunCommandTest {
         assertThat(once("clicks").out()).contains("Nothing to do");
         assertThat(numbers("clicks")).containsExactly("1", "2", "3");
 
-        assertThat(Result.of("rewind", folder.resolve("lake").toString(), "--to-offset", "2")
+        assertThat(CommandResult.of("rewind", folder.resolve("lake").toString(), "--to-offset", "2")
                         .exitCode())
                 .isEqualTo(Exit.OK);
         assertThat(once("clicks").exitCode()).isEqualTo(Exit.OK);
@@ -65,7 +65,7 @@ class RunCommandTest {
     void aFailedTaskGivesItsCauseWithNoStackTrace() throws IOException {
         send("broken", "{\"n\": \"soon\"}");
 
-        Result result = once("broken", "partition.by=dt=date(n)");
+        CommandResult result = once("broken", "partition.by=dt=date(n)");
 
         assertThat(result.exitCode()).isEqualTo(Exit.FAILED);
         assertThat(result.err())
@@ -82,7 +82,7 @@ class RunCommandTest {
                     connector.class=FileStreamSink      | runs only io.varve.connector.VarveSinkConnector
                     """)
     void aMistakeInTheConfigIsNamedAndChangesNothing(String setting, String message) throws IOException {
-        Result result = once("idle", setting);
+        CommandResult result = once("idle", setting);
 
         assertThat(result.exitCode()).as(result.err()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains(message).doesNotContain("\tat ");
@@ -100,7 +100,8 @@ class RunCommandTest {
         Path config = Path.of(config("all"));
         Files.writeString(config, "topics=\ntopics.regex=__.*\ntable.name=own\ncommit.interval.ms=1h\n", APPEND);
 
-        Result result = Result.of("run", config.toString(), "--bootstrap-servers", broker.bootstrapServers(), "--once");
+        CommandResult result =
+                CommandResult.of("run", config.toString(), "--bootstrap-servers", broker.bootstrapServers(), "--once");
 
         assertThat(result.out()).as(result.err()).contains("over 1 offset.", "Done.");
         assertThat(numbers("own")).containsExactly("1");
@@ -109,7 +110,7 @@ class RunCommandTest {
     @ParameterizedTest
     @CsvSource({"*, topics.regex", "absent.*, matches no topic"})
     void aPatternThatGivesNoTopicIsRefused(String pattern, String message) throws IOException {
-        Result result = once("idle", "topics=", "topics.regex=" + pattern);
+        CommandResult result = once("idle", "topics=", "topics.regex=" + pattern);
 
         assertThat(result.exitCode()).as(result.err()).isEqualTo(Exit.USAGE);
         assertThat(result.err()).contains(message);
@@ -117,7 +118,7 @@ class RunCommandTest {
 
     @Test
     void anUnreachableStoreIsNamed() throws IOException {
-        Result result = once(
+        CommandResult result = once(
                 "idle",
                 "lake.url=s3://away/lake",
                 "s3.endpoint=http://" + closedPort(),
@@ -136,20 +137,20 @@ class RunCommandTest {
         Path client = Files.writeString(
                 folder.resolve("client.properties"), "default.api.timeout.ms=500\nrequest.timeout.ms=500");
 
-        Result result =
-                Result.of("run", config("idle"), "--bootstrap-servers", servers, "--command-config", client.toString());
+        CommandResult result = CommandResult.of(
+                "run", config("idle"), "--bootstrap-servers", servers, "--command-config", client.toString());
 
         assertThat(result.exitCode()).isEqualTo(Exit.UNREACHABLE);
         assertThat(result.err()).contains("Cannot reach Kafka at " + servers, "--bootstrap-servers");
     }
 
-    private Result once(String topic, String... settings) throws IOException {
+    private CommandResult once(String topic, String... settings) throws IOException {
         List<String> arguments = new ArrayList<>(
                 List.of("run", config(topic), "--bootstrap-servers", broker.bootstrapServers(), "--once"));
         for (String setting : settings) {
             arguments.addAll(List.of("--set", setting));
         }
-        return Result.of(arguments.toArray(String[]::new));
+        return CommandResult.of(arguments.toArray(String[]::new));
     }
 
     /** The least that will do: the name and the converters are left to the command. */

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.varve.cli.Result;
+import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
 import io.varve.connector.RunningTask;
 import io.varve.connector.VarveSinkConnector;
@@ -218,7 +218,7 @@ class RemediesTest extends TestLake {
         String message = catchThrowable(() -> load(compacted)).getMessage();
 
         String command = message.replaceFirst("(?s).*`varve (rewind [^`]*)`.*", "$1");
-        succeeds(Result.of(command.split(" ")));
+        succeeds(CommandResult.of(command.split(" ")));
         load(compacted);
 
         assertEachRecordOnce(orders(), 20);

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.cli.Result;
+import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -83,7 +83,7 @@ class StatusTest extends TestLake {
         try (Stream<Path> entries = Files.list(orders().resolve("_varve/log"))) {
             Files.writeString(entries.sorted().findFirst().orElseThrow(), "{");
         }
-        Result result = varve(lake, "status", "--json");
+        CommandResult result = varve(lake, "status", "--json");
 
         assertThat(fails(Exit.FAILED, result)).contains(".commit is damaged");
         assertThat(new ObjectMapper()
@@ -97,6 +97,6 @@ class StatusTest extends TestLake {
     @ValueSource(strings = {"status", "verify", "repair"})
     void aDirectoryWithNoTableIsAMistake(String command) {
         assertThat(fails(Exit.USAGE, varve(lake, command))).contains("There is no Varve table in or below");
-        assertThat(succeeds(Result.of(command, "--help"))).contains("varve " + command, "--set");
+        assertThat(succeeds(CommandResult.of(command, "--help"))).contains("varve " + command, "--set");
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.cli.Result;
+import io.varve.cli.CommandResult;
 import io.varve.connector.RunningTask;
 import io.varve.table.Append;
 import io.varve.table.Commit;
@@ -103,28 +103,28 @@ abstract class TestLake {
     }
 
     /** Runs a command on {@code orders}. */
-    Result varve(String command, String... options) {
+    CommandResult varve(String command, String... options) {
         return varve(orders(), command, options);
     }
 
-    static Result varve(Path url, String command, String... options) {
+    static CommandResult varve(Path url, String command, String... options) {
         String[] arguments = new String[options.length + 2];
         arguments[0] = command;
         arguments[1] = url.toString();
         System.arraycopy(options, 0, arguments, 2, options.length);
-        return Result.of(arguments);
+        return CommandResult.of(arguments);
     }
 
     JsonNode status() throws IOException {
         return new ObjectMapper().readTree(succeeds(varve("status", "--json"))).at("/tables/0");
     }
 
-    static String succeeds(Result result) {
+    static String succeeds(CommandResult result) {
         assertThat(result.exitCode()).as(result.out() + result.err()).isZero();
         return result.out();
     }
 
-    static String fails(int exitCode, Result result) {
+    static String fails(int exitCode, CommandResult result) {
         assertThat(result.exitCode()).as(result.out() + result.err()).isEqualTo(exitCode);
         assertThat(result.err()).doesNotContain("\tat ");
         return result.out() + result.err();

@@ -29,34 +29,34 @@ public final class ConfluentConfig {
         if (!matches(config)) {
             return withoutConfluentKeys(config);
         }
-        Draft draft = new Draft(config);
+        TranslationBuilder builder = new TranslationBuilder(config);
         boolean hdfs = isHdfs(config);
         if (hdfs) {
-            HdfsKeys.translate(draft);
+            HdfsKeys.translate(builder);
         } else {
-            S3Keys.translate(draft);
+            S3Keys.translate(builder);
         }
-        draft.text("storage.class")
-                .filter(name -> !Draft.isStock(name))
-                .ifPresent(name -> draft.refuse(
+        builder.text("storage.class")
+                .filter(name -> !TranslationBuilder.isStock(name))
+                .ifPresent(name -> builder.refuse(
                         "storage.class",
                         "is a custom class, which Varve cannot run. Remove"
                                 + " it, and reach the store with s3.endpoint or hadoop.override.*."));
-        boolean writesTombstones = FileKeys.translate(draft, hdfs);
-        PartitionerKeys.translate(draft, writesTombstones);
-        rotation(draft);
-        return draft.finish();
+        boolean writesTombstones = FileKeys.translate(builder, hdfs);
+        PartitionerKeys.translate(builder, writesTombstones);
+        rotation(builder);
+        return builder.finish();
     }
 
     /** Both of Confluent's limits on time become one on the wall clock, which also holds when a topic is quiet. */
-    private static void rotation(Draft draft) {
-        draft.rename("flush.size", "commit.records");
-        OptionalLong scheduled = draft.positive("rotate.schedule.interval.ms");
-        LongStream.concat(scheduled.stream(), draft.positive("rotate.interval.ms").stream())
+    private static void rotation(TranslationBuilder builder) {
+        builder.rename("flush.size", "commit.records");
+        OptionalLong scheduled = builder.positive("rotate.schedule.interval.ms");
+        LongStream.concat(scheduled.stream(), builder.positive("rotate.interval.ms").stream())
                 .min()
-                .ifPresent(millis -> draft.set("commit.interval.ms", Long.toString(millis), "rotate.interval.ms"));
+                .ifPresent(millis -> builder.set("commit.interval.ms", Long.toString(millis), "rotate.interval.ms"));
         if (scheduled.isPresent()) {
-            draft.set("commit.aligned", "true", "rotate.schedule.interval.ms");
+            builder.set("commit.aligned", "true", "rotate.schedule.interval.ms");
         }
     }
 

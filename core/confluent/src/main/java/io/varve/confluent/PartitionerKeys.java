@@ -13,47 +13,50 @@ final class PartitionerKeys {
     private static final String CLASS = "partitioner.class";
     private static final String DAILY = "'year'=YYYY/'month'=MM/'day'=dd";
 
-    private final Draft draft;
+    private final TranslationBuilder builder;
     private final List<String> items = new ArrayList<>();
 
     /** The key that a fault in the result is put down to. */
     private String origin = CLASS;
 
-    private PartitionerKeys(Draft draft) {
-        this.draft = draft;
+    private PartitionerKeys(TranslationBuilder builder) {
+        this.builder = builder;
     }
 
-    static void translate(Draft draft, boolean writesTombstones) {
-        if (!draft.isOverridden("partition.by")) {
-            new PartitionerKeys(draft).spell(writesTombstones);
+    static void translate(TranslationBuilder builder, boolean writesTombstones) {
+        if (!builder.isOverridden("partition.by")) {
+            new PartitionerKeys(builder).spell(writesTombstones);
         }
     }
 
     private void spell(boolean writesTombstones) {
         partitioner();
-        String affix = draft.choice("s3.schema.partition.affix.type", "NONE", "PREFIX", "SUFFIX");
+        String affix = builder.choice("s3.schema.partition.affix.type", "NONE", "PREFIX", "SUFFIX");
         if (!affix.equals("NONE")) {
             items.add(affix.equals("PREFIX") ? 0 : items.size(), "schema_name=raw($schema)");
         }
         if (writesTombstones) {
             String key = "tombstone.encoded.partition";
-            String item = "tombstones(" + Partitioning.quoteText(draft.text(key).orElse("tombstone")) + ")";
+            String item =
+                    "tombstones(" + Partitioning.quoteText(builder.text(key).orElse("tombstone")) + ")";
             items.add(item);
             origin = isValid(item) ? origin : key;
         }
-        draft.set("partition.by", canonical(String.join(", ", items)), origin);
+        builder.set("partition.by", canonical(String.join(", ", items)), origin);
     }
 
     private void partitioner() {
-        String name = draft.text(CLASS).orElse("DefaultPartitioner");
-        switch (Draft.isStock(name) ? Draft.simpleName(name).toLowerCase(Locale.ROOT) : "") {
+        String name = builder.text(CLASS).orElse("DefaultPartitioner");
+        switch (TranslationBuilder.isStock(name)
+                ? TranslationBuilder.simpleName(name).toLowerCase(Locale.ROOT)
+                : "") {
             case "defaultpartitioner" -> items.add("$partition");
             case "fieldpartitioner" -> fields();
             case "dailypartitioner" -> time(DAILY, "");
             case "hourlypartitioner" -> time(DAILY + "/'hour'=HH", "");
             case "timebasedpartitioner" -> timeBased();
             default ->
-                draft.refuse(
+                builder.refuse(
                         CLASS,
                         "is '" + name + "', and Varve runs no custom partitioner. Describe its"
                                 + " directories with partition.by, which can mix fields and times, as in"
@@ -63,43 +66,43 @@ final class PartitionerKeys {
 
     private void fields() {
         origin = "partition.field.name";
-        for (String field : draft.list(origin)) {
+        for (String field : builder.list(origin)) {
             items.add(Partitioning.quoteName(field) + "=raw(" + path(field) + ")");
         }
         if (items.isEmpty()) {
-            draft.refuse(origin, "is missing. Name the fields that FieldPartitioner is to use.");
+            builder.refuse(origin, "is missing. Name the fields that FieldPartitioner is to use.");
         }
     }
 
     private void timeBased() {
         origin = "path.format";
-        Optional<String> pattern = draft.text(origin);
+        Optional<String> pattern = builder.text(origin);
         if (pattern.isEmpty()) {
-            draft.refuse(origin, "is missing. Give TimeBasedPartitioner a pattern such as " + DAILY + ".");
+            builder.refuse(origin, "is missing. Give TimeBasedPartitioner a pattern such as " + DAILY + ".");
             return;
         }
         StringBuilder options = new StringBuilder();
-        draft.positive("partition.duration.ms")
+        builder.positive("partition.duration.ms")
                 .ifPresent(millis -> options.append(millis).append("ms, "));
         time(pattern.get(), options.toString());
     }
 
     private void time(String pattern, String duration) {
-        String locale = Partitioning.quoteText(draft.text("locale").orElse("en"));
+        String locale = Partitioning.quoteText(builder.text("locale").orElse("en"));
         items.add("format(" + Partitioning.quoteText(pattern) + ", " + duration + locale + ", " + timeSource() + ")");
     }
 
     private String timeSource() {
         String key = "timestamp.extractor";
-        String name = draft.text(key).orElse("Wallclock");
-        String kind = Draft.isStock(name) ? name.replaceAll(".*[.$]|TimestampExtractor$", "") : "";
+        String name = builder.text(key).orElse("Wallclock");
+        String kind = TranslationBuilder.isStock(name) ? name.replaceAll(".*[.$]|TimestampExtractor$", "") : "";
         return switch (kind.toLowerCase(Locale.ROOT)) {
             case "wallclock" -> "$now";
             case "record" -> "$timestamp";
             // Confluent's sink takes every number for UTC, also those of Debezium's zoneless types.
-            case "recordfield" -> "utc(" + path(draft.text("timestamp.field").orElse("timestamp")) + ")";
+            case "recordfield" -> "utc(" + path(builder.text("timestamp.field").orElse("timestamp")) + ")";
             default -> {
-                draft.refuse(
+                builder.refuse(
                         key,
                         "is '" + name + "', and Varve runs no custom extractor. Use Wallclock, Record or"
                                 + " RecordField, or set partition.by, which also reads keys and headers.");
@@ -115,7 +118,7 @@ final class PartitionerKeys {
     /** Text that does not parse stays as it is, to be refused like any other {@code partition.by}. */
     private String canonical(String text) {
         try {
-            return Partitioning.parse(text, draft.text("timezone").orElse("UTC"))
+            return Partitioning.parse(text, builder.text("timezone").orElse("UTC"))
                     .toString();
         } catch (UserException e) {
             return text;

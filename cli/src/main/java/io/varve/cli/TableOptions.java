@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** The URL that a command works on and the settings of its store, as a mixin. */
-public final class Target {
+public final class TableOptions {
     @Spec(Spec.Target.MIXEE)
     CommandSpec command;
 
@@ -85,6 +85,6 @@ public final class Target {
     }
 
     private void printFault(String message) {
-        command.commandLine().getErr().println("varve: " + Grid.printable(message));
+        command.commandLine().getErr().println("varve: " + TextTable.printable(message));
     }
 }

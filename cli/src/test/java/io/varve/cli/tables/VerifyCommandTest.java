@@ -33,7 +33,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class VerifyTest extends TestLake {
+class VerifyCommandTest extends TestLake {
     @ParameterizedTest
     @CsvSource({"directory,parquet,zstd", "directory,avro,snappy", "directory,json,gzip", "delta,parquet,snappy"})
     void namesAFileThatIsDamagedCutShortOrMissing(String table, String format, String codec) throws IOException {

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Prints a directory with all that is below it, but for the inside of the log. */
-final class Tree {
-    private Tree() {}
+final class DirectoryTree {
+    private DirectoryTree() {}
 
     static void print(Path root, PrintWriter out) throws IOException {
         out.println(root);

@@ -9,7 +9,7 @@ import java.util.Map;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Counts the rows that stand for each offset of one partition, against how many the log explains. */
-final class Copies {
+final class OffsetCounts {
     private static final int ROWS_BETWEEN_PACKING = 1 << 22;
 
     /** A source that rows of this partition may come from; several if they do not name their topic or cluster. */
@@ -19,11 +19,11 @@ final class Copies {
     /** The set at index n holds the offsets that were seen more than n times. */
     private final List<Roaring64NavigableMap> seen = new ArrayList<>();
 
-    private final Roaring64NavigableMap doubled = new Roaring64NavigableMap();
+    private final Roaring64NavigableMap duplicated = new Roaring64NavigableMap();
     private final Roaring64NavigableMap reloaded = new Roaring64NavigableMap();
     private long rows;
 
-    Copies(Origins.Partition partition, TableState state) {
+    OffsetCounts(RowOffsetReader.Partition partition, TableState state) {
         Map<SourcePartition, Rewind.Reloaded> notes = Rewind.reloaded(state);
         state.sources().forEach((source, progress) -> {
             if (source.partition() == partition.number()
@@ -52,8 +52,8 @@ final class Copies {
     }
 
     /** The offsets with more rows than the log explains. */
-    Roaring64NavigableMap doubled() {
-        return doubled;
+    Roaring64NavigableMap duplicated() {
+        return duplicated;
     }
 
     /** The offsets with more than one row because an operator went back. */
@@ -75,7 +75,7 @@ final class Copies {
             again += note.from() <= offset && offset < note.to() ? note.times() : 0;
         }
         if (copies > once + again) {
-            doubled.addLong(offset);
+            duplicated.addLong(offset);
             return false;
         }
         if (copies > once) {

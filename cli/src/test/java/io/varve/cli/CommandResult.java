@@ -4,11 +4,11 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 
 /** What a command, run in this JVM, returned and printed. */
-public record Result(int exitCode, String out, String err) {
-    public static Result of(String... arguments) {
+public record CommandResult(int exitCode, String out, String err) {
+    public static CommandResult of(String... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
         int exitCode = new Varve().execute(new PrintWriter(out), new PrintWriter(err), arguments);
-        return new Result(exitCode, out.toString(), err.toString());
+        return new CommandResult(exitCode, out.toString(), err.toString());
     }
 }

@@ -18,7 +18,7 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a table's files in full, and tells which Kafka record each row came from. */
-final class Origins {
+final class RowOffsetReader {
     private static final String TOPIC = "__kafka_topic";
     private static final String PARTITION = "__kafka_partition";
     private static final String OFFSET = "__kafka_offset";
@@ -45,7 +45,7 @@ final class Origins {
         void record(Partition partition, long offset);
     }
 
-    Origins(Store store, FileFormat format, @Nullable Schema schema) {
+    RowOffsetReader(Store store, FileFormat format, @Nullable Schema schema) {
         this.store = store;
         // JSON has several spellings for a type, and the log does not say which one a file uses.
         lines = format == FileFormat.JSON;
@@ -54,7 +54,7 @@ final class Origins {
     }
 
     /**
-     * Returns the file's number of rows. The visitor does not hear of a row that has no origin.
+     * Returns the file's number of rows. The visitor does not hear of a row that has no partition and offset.
      *
      * @throws io.varve.formats.DamagedFileException if the file is at fault, and not the store
      */
@@ -63,13 +63,13 @@ final class Origins {
                 RowReader rows =
                         (FileNames.isOurs(path) && !FileNames.isSibling(path) ? ours : others).open(channel, path)) {
             Schema schema = rows.schema();
-            boolean hasOrigins = schema.getField(OFFSET) != null;
+            boolean hasOffsets = schema.getField(OFFSET) != null;
             long count = 0;
             for (; rows.next(); count++) {
                 cursor.reset(rows.bytes(), rows.offset(), rows.length());
                 if (lines) {
                     visitLine(schema.getFields().get(0).schema(), visitor);
-                } else if (hasOrigins) {
+                } else if (hasOffsets) {
                     visitRow(schema, visitor);
                 }
             }

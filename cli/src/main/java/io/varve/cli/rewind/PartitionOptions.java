@@ -3,7 +3,7 @@ package io.varve.cli.rewind;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
-import io.varve.cli.Grid;
+import io.varve.cli.TextTable;
 import io.varve.common.UserException;
 import io.varve.table.SourcePartition;
 import java.util.ArrayList;
@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options that pick partitions of one topic, as a mixin. An offset means nothing across topics. */
-final class Choice {
-    private static final int MOST_NAMED = 20;
+final class PartitionOptions {
+    private static final int MAX_NAMED = 20;
 
     @Option(
             names = "--topic",
@@ -63,8 +63,8 @@ final class Choice {
         List<String> names = known.stream().map(name).distinct().sorted().toList();
         if (given == null ? names.size() > 1 : !names.contains(given.strip())) {
             String choices = names.stream()
-                    .limit(MOST_NAMED)
-                    .collect(joining("', '", "'", names.size() > MOST_NAMED ? "', ..." : "'"));
+                    .limit(MAX_NAMED)
+                    .collect(joining("', '", "'", names.size() > MAX_NAMED ? "', ..." : "'"));
             throw refusal((given == null
                             ? option + " is needed."
                             : option + " is '" + given + "', which feeds no table here.")
@@ -77,6 +77,6 @@ final class Choice {
     }
 
     private static UserException refusal(String problem) {
-        return new UserException(Grid.printable(problem) + " No offset was moved.");
+        return new UserException(TextTable.printable(problem) + " No offset was moved.");
     }
 }

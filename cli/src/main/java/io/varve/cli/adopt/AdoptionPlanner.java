@@ -27,20 +27,20 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 
 /** Looks at Kafka and the store, and works out what adopting would do. It changes nothing. */
-final class Survey {
+final class AdoptionPlanner {
     private final SinkConfig config;
     private final OldSink sink;
     private final OldGroup group;
     private final Lake lake;
-    private final Remarks remarks;
+    private final AdoptionMessages messages;
     private final Map<TopicPartition, OffsetAndMetadata> offsets;
 
-    Survey(SinkConfig config, OldSink sink, OldGroup group, Lake lake, Remarks remarks) {
+    AdoptionPlanner(SinkConfig config, OldSink sink, OldGroup group, Lake lake, AdoptionMessages messages) {
         this.config = config;
         this.sink = sink;
         this.group = group;
         this.lake = lake;
-        this.remarks = remarks;
+        this.messages = messages;
         this.offsets = group.offsets();
     }
 
@@ -49,14 +49,14 @@ final class Survey {
         Set<String> topics = new TreeSet<>(config.topics(existing));
         topics.stream()
                 .filter(topic -> !existing.contains(topic))
-                .forEach(topic -> remarks.notes().add(topic + ": Kafka has no such topic."));
+                .forEach(topic -> messages.notes().add(topic + ": Kafka has no such topic."));
         topics.retainAll(existing);
         if (topics.isEmpty()) {
-            remarks.obstacles()
+            messages.errors()
                     .add("Kafka has none of the config's topics. Check topics, topics.regex and --bootstrap-servers.");
         }
         if (config.mayRenameTopics()) {
-            remarks.notes().add("An SMT may rename topics. Only the directories of the original names are adopted.");
+            messages.notes().add("An SMT may rename topics. Only the directories of the original names are adopted.");
         }
         return topics.stream().flatMap(topic -> plan(topic).stream()).toList();
     }
@@ -72,7 +72,7 @@ final class Survey {
         if (sink.resumesFromFiles()) {
             checkLastCommit(name, topic);
         } else if (offsets.isEmpty() && !files.isEmpty()) {
-            remarks.obstacles()
+            messages.errors()
                     .add(topic + ": it has files, but the group " + group.id() + " has no offsets. Name the old sink's"
                             + " group with --group. If its offsets have expired, set each to the first offset of its"
                             + " partition's last file, with kafka-consumer-groups --reset-offsets.");
@@ -83,24 +83,24 @@ final class Survey {
                 && offsets.entrySet().stream()
                         .anyMatch(offset -> offset.getKey().topic().equals(topic)
                                 && offset.getValue().offset() > 0)) {
-            remarks.obstacles()
+            messages.errors()
                     .add(topic + ": the old sink has read it, but "
                             + table.store().url() + " has no file, so an SMT may"
                             + " have renamed it. Find its directory, move aside the files whose first offset is at or"
                             + " past the group's, and switch without adopt: Varve starts where the group is.");
             return Optional.empty();
         } else if (files.isEmpty()) {
-            remarks.notes().add(topic + ": " + table.store().url() + " has no file of the old sink.");
+            messages.notes().add(topic + ": " + table.store().url() + " has no file of the old sink.");
         }
         checkDirectories(name, files);
         // Raw files may have any suffix, that of JSON among them.
         boolean raw = config.table(name).fileOptions().format() == FileFormat.BYTES;
         Function<OldFile, OptionalLong> rowCounts =
                 file -> raw ? OptionalLong.empty() : RowCounts.of(table.store(), file.path());
-        List<Start> starts = new ArrayList<>();
-        for (Position position : group.positions(topic, offsets)) {
+        List<PartitionStart> starts = new ArrayList<>();
+        for (PartitionOffsets position : group.positions(topic, offsets)) {
             List<OldFile> own = files.getOrDefault(position.partition().partition(), List.of());
-            starts.add(new StartFinder(sink, position, own, rowCounts, remarks).find());
+            starts.add(new StartFinder(sink, position, own, rowCounts, messages).find());
         }
         return Optional.of(new TablePlan(name, table, starts));
     }
@@ -114,14 +114,14 @@ final class Survey {
         for (SourcePartition source : state.get().sources().keySet()) {
             String owner = state.get().progress(source).owner();
             if (source.topic().equals(topic) && source.sourceId().equals(config.sourceId()) && !owner.isEmpty()) {
-                remarks.notes()
+                messages.notes()
                         .add(topic + ": Varve's connector " + owner + " already writes it, so it is left as it is.");
                 return true;
             }
         }
         Layout layout = config.table(name).layout();
         if (!state.get().layout().equals(layout)) {
-            remarks.obstacles()
+            messages.errors()
                     .add(name + ": it is already a table of Varve's, with "
                             + state.get().layout().describe() + ", but the config has " + layout.describe()
                             + ". Use the config that it was made with.");
@@ -151,7 +151,7 @@ final class Survey {
         try {
             newest.ifPresent(file -> config.table(name).partitioning().texts(file.directory()));
         } catch (UserException e) {
-            remarks.notes().add(name + ": " + e.getMessage() + ", so readers will meet two layouts.");
+            messages.notes().add(name + ": " + e.getMessage() + ", so readers will meet two layouts.");
         }
     }
 
@@ -164,7 +164,7 @@ final class Survey {
         }
         try (Store logs = Stores.open(sink.logsUrl(topic), config.settings())) {
             WriteAheadLogs.unfinished(logs, temporary)
-                    .ifPresent(path -> remarks.obstacles()
+                    .ifPresent(path -> messages.errors()
                             .add(topic + ": the old sink died while committing " + path + ". Run it until it has"
                                     + " recovered, and stop it again."));
         }

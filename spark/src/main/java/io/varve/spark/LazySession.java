@@ -6,7 +6,7 @@ import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /** Starts Spark when a job first needs it, and stops it at the end. */
-class Sessions implements AutoCloseable {
+class LazySession implements AutoCloseable {
     /** Spark's own pattern, and what else a command line can hold: it shows in the UI and in event logs. */
     private static final String SECRETS = "(?i)secret|password|token|access[.]?key|user\\.info|jaas|customer\\.key"
             + "|external\\.id|request\\.header|account\\.key|://[^/ ]*@";

@@ -24,17 +24,17 @@ import org.apache.kafka.common.TopicPartition;
  * <p>In that order, a record that leaves the readers' sight is always one that the group has yet to read. So after a
  * crash at any point, the old sink can be started again, or the command run again, and nothing is lost.
  */
-final class Takeover {
+final class Adoption {
     static final String ASIDE_DIRECTORY = "_varve/adopted/";
 
     /** A reader's pattern, such as one for all Parquet files below the table, must not match. */
     static final String ASIDE_SUFFIX = ".aside";
 
-    private Takeover() {}
+    private Adoption() {}
 
     static void apply(TablePlan plan, SinkConfig config, OldGroup group, Instant now) {
-        List<Start> setBack =
-                plan.starts().stream().filter(Start::needsGroupSetBack).toList();
+        List<PartitionStart> setBack =
+                plan.starts().stream().filter(PartitionStart::needsGroupSetBack).toList();
         if (!setBack.isEmpty()) {
             group.moveTo(setBack);
         }
@@ -46,7 +46,7 @@ final class Takeover {
     /** Every offset is marked, since the next connector may have another group, which may start anywhere. */
     private static Update offsets(TablePlan plan, String sourceId, TableState state, Instant now) {
         Map<SourcePartition, Progress> sources = new HashMap<>();
-        for (Start start : plan.starts()) {
+        for (PartitionStart start : plan.starts()) {
             TopicPartition partition = start.position().partition();
             SourcePartition source = new SourcePartition(sourceId, partition.topic(), partition.partition());
             Progress progress = state.progress(source);

@@ -13,7 +13,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /** A translation under way. It notes which keys were read, so that each of the others gets a warning. */
-final class Draft {
+final class TranslationBuilder {
     private final Map<String, String> given;
     private final Set<String> read = new HashSet<>();
     private final Map<String, String> settings = new TreeMap<>();
@@ -21,7 +21,7 @@ final class Draft {
     private final Map<String, String> faults = new TreeMap<>();
     private final List<String> warnings = new ArrayList<>();
 
-    Draft(Map<String, String> given) {
+    TranslationBuilder(Map<String, String> given) {
         this.given = new TreeMap<>(given);
     }
 

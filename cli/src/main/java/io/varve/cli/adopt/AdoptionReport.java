@@ -1,41 +1,41 @@
 package io.varve.cli.adopt;
 
-import io.varve.cli.Grid;
+import io.varve.cli.TextTable;
 import io.varve.command.Units;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.OptionalLong;
 
 /** What the command prints. */
-final class Report {
+final class AdoptionReport {
     private final PrintWriter out;
 
-    Report(PrintWriter out) {
+    AdoptionReport(PrintWriter out) {
         this.out = out;
     }
 
     void plan(TablePlan plan) {
         out.println(plan.table().store().url());
-        Grid grid = new Grid("Partition", ">Group", ">Start", ">Log end", ">Files aside");
-        for (Start start : plan.starts()) {
-            Position position = start.position();
-            grid.add(
+        TextTable text = new TextTable("Partition", ">Group", ">Start", ">Log end", ">Files aside");
+        for (PartitionStart start : plan.starts()) {
+            PartitionOffsets position = start.position();
+            text.add(
                     position.partition(),
                     offset(position.committed()),
                     offset(start.offset()),
                     position.logEnd(),
                     start.aside().size());
         }
-        grid.print(out);
+        text.print(out);
         if (!plan.aside().isEmpty()) {
-            out.println("  These would be loaded again, so they go to " + Takeover.ASIDE_DIRECTORY + ":");
-            plan.aside().forEach(file -> out.println("    " + Grid.printable(file.path())));
+            out.println("  These would be loaded again, so they go to " + Adoption.ASIDE_DIRECTORY + ":");
+            plan.aside().forEach(file -> out.println("    " + TextTable.printable(file.path())));
         }
         out.println();
     }
 
     void notes(List<String> notes) {
-        notes.forEach(note -> out.println("Note: " + Grid.printable(note)));
+        notes.forEach(note -> out.println("Note: " + TextTable.printable(note)));
         if (!notes.isEmpty()) {
             out.println();
         }
@@ -60,8 +60,8 @@ final class Report {
                         : "  2. Check that the old group has the offsets that `varve status` shows. It does if Varve"
                                 + " ran under the old name and stopped cleanly; if not, set them.");
         out.println("  3. Move each table's _varve directory out of the lake, and start the old connector.");
-        out.println("A file that was moved aside is kept as " + Takeover.ASIDE_DIRECTORY + "PATH"
-                + Takeover.ASIDE_SUFFIX + ". Either sink loads its records again, so it need not be put back.");
+        out.println("A file that was moved aside is kept as " + Adoption.ASIDE_DIRECTORY + "PATH"
+                + Adoption.ASIDE_SUFFIX + ". Either sink loads its records again, so it need not be put back.");
         out.println();
     }
 

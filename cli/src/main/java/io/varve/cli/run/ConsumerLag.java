@@ -21,17 +21,17 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
  * The records that a sink's topics held at one moment. The sink acknowledges a record only once it is published, so the
  * consumer group's offsets tell how many are left.
  */
-final class Backlog {
+final class ConsumerLag {
     private final Admin admin;
     private final String group;
     private final Map<TopicPartition, Long> starts;
     private final Map<TopicPartition, Long> ends = new HashMap<>();
 
-    Backlog(SinkJob job, Admin admin, Map<String, String> clientSettings) {
+    ConsumerLag(EmbeddedSinkConfig sink, Admin admin, Map<String, String> clientSettings) {
         this.admin = admin;
-        this.group = job.group();
+        this.group = sink.group();
         Map<String, Object> settings = new HashMap<>(clientSettings);
-        settings.putAll(job.consumerOverrides());
+        settings.putAll(sink.consumerOverrides());
         if (!"earliest".equals(settings.getOrDefault("auto.offset.reset", "earliest"))) {
             throw new UserException("--once needs consumer.override.auto.offset.reset to be earliest.");
         }
@@ -40,7 +40,7 @@ final class Backlog {
         settings.put("fetch.max.wait.ms", "10");
         try (Consumer<byte[], byte[]> consumer =
                 new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
-            List<TopicPartition> partitions = partitions(job, consumer);
+            List<TopicPartition> partitions = partitions(sink, consumer);
             starts = consumer.beginningOffsets(partitions);
             consumer.endOffsets(partitions)
                     .forEach((partition, end) -> ends.put(partition, afterLastRecord(consumer, partition, end)));
@@ -88,11 +88,11 @@ final class Backlog {
         return offsets;
     }
 
-    private List<TopicPartition> partitions(SinkJob job, Consumer<?, ?> consumer) {
+    private List<TopicPartition> partitions(EmbeddedSinkConfig sink, Consumer<?, ?> consumer) {
         var existing = consumer.listTopics();
         List<TopicPartition> partitions = new ArrayList<>();
         // The consumer's list has Kafka's internal topics too, which no pattern subscribes to.
-        for (String topic : job.topics(Wait.result(admin.listTopics().names()))) {
+        for (String topic : sink.topics(Wait.result(admin.listTopics().names()))) {
             if (!existing.containsKey(topic)) {
                 throw new UserException("The topic " + topic + " does not exist, or this user may not see it.");
             }

@@ -16,37 +16,37 @@ import java.util.function.Function;
  * @param settings the sink's keys for it
  * @param reader gives a table's directory on local disk, copied there by the store's stock client
  */
-record Lake(Map<String, String> settings, Function<String, Path> reader) {
+record LakeUnderTest(Map<String, String> settings, Function<String, Path> reader) {
     private static final Lazy<Path> DISK = new Lazy<>(() -> Rig.folder("lake"));
     private static final Lazy<S3Server> MINIO = new Lazy<>(S3Server::minio);
 
     /** Where Confluent's sinks write unless told otherwise. */
     private static final String PREFIX = "topics";
 
-    static Lake disk() {
-        return new Lake(Map.of("lake.url", DISK.get().toUri().toString()), DISK.get()::resolve);
+    static LakeUnderTest disk() {
+        return new LakeUnderTest(Map.of("lake.url", DISK.get().toUri().toString()), DISK.get()::resolve);
     }
 
-    static Lake s3() {
+    static LakeUnderTest s3() {
         return on(S3Server.shared());
     }
 
-    static Lake minio() {
+    static LakeUnderTest minio() {
         return on(MINIO.get());
     }
 
-    static Lake hdfs() {
+    static LakeUnderTest hdfs() {
         HdfsCluster cluster = HdfsCluster.shared();
-        return new Lake(
+        return new LakeUnderTest(
                 withUrl(cluster.settings(), cluster.url(PREFIX)),
                 table -> cluster.download(PREFIX + "/" + table, Rig.folder("copy")));
     }
 
     /** The same store with Delta tables. Its reader gives the rows that delta-rs finds, as one Parquet file. */
-    Lake delta() {
+    LakeUnderTest delta() {
         Map<String, String> withFormat = new HashMap<>(settings);
         withFormat.put("table.format", "delta");
-        return new Lake(withFormat, reader.andThen(Lake::readWithDeltaRs));
+        return new LakeUnderTest(withFormat, reader.andThen(LakeUnderTest::readWithDeltaRs));
     }
 
     private static Path readWithDeltaRs(Path table) {
@@ -63,8 +63,8 @@ record Lake(Map<String, String> settings, Function<String, Path> reader) {
         return rows;
     }
 
-    private static Lake on(S3Server server) {
-        return new Lake(
+    private static LakeUnderTest on(S3Server server) {
+        return new LakeUnderTest(
                 withUrl(server.settings(), server.url(PREFIX)),
                 table -> server.download(PREFIX + "/" + table, Rig.folder("copy")));
     }

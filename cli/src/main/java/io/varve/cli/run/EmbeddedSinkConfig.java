@@ -17,13 +17,14 @@ import org.apache.kafka.connect.json.JsonConverter;
 import org.apache.kafka.connect.storage.StringConverter;
 
 /** A connector's config, with what its usual worker would have supplied. */
-record SinkJob(Map<String, String> config) {
+record EmbeddedSinkConfig(Map<String, String> config) {
     private static final String SINK = VarveSinkConnector.class.getName();
     private static final String CONFLUENT_AVRO = "io.confluent.connect.avro.AvroConverter";
     private static final String OVERRIDE = "consumer.override.";
 
     /** @param ownPlugins whether the user has brought plugins, among which Confluent's converter may be */
-    static SinkJob complete(Map<String, String> given, String defaultName, boolean ownPlugins, Consumer<String> notes) {
+    static EmbeddedSinkConfig complete(
+            Map<String, String> given, String defaultName, boolean ownPlugins, Consumer<String> notes) {
         Map<String, String> config = new LinkedHashMap<>(given);
         config.putIfAbsent("name", defaultName);
         String connector = config.getOrDefault("connector.class", SINK).strip();
@@ -40,7 +41,7 @@ record SinkJob(Map<String, String> config) {
                 notes.accept(key + ": Varve's AvroConverter stands in for Confluent's, which needs --plugin-path.");
             }
         });
-        return new SinkJob(config);
+        return new EmbeddedSinkConfig(config);
     }
 
     String name() {

@@ -25,19 +25,20 @@ import org.roaringbitmap.longlong.LongIterator;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Finds records that a table holds twice from the rows themselves, so it sees through compaction and pruning. */
-final class RowCheck implements Verify.Contents {
-    private static final int MOST_NAMED = 10;
+final class DuplicateCheck implements Verify.Contents {
+    private static final int MAX_NAMED = 10;
     private static final Pattern SUFFIX = Pattern.compile("\\.(parquet|avro|json|bin)(\\.\\w+)?$");
 
     private final Store store;
-    private final Map<Origins.Partition, Copies> partitions = new TreeMap<>(Origins.Partition.ORDER);
-    private final Map<FileFormat, Origins> readers = new EnumMap<>(FileFormat.class);
-    private final Map<String, Origins> filesRead = new TreeMap<>();
+    private final Map<RowOffsetReader.Partition, OffsetCounts> partitions =
+            new TreeMap<>(RowOffsetReader.Partition.ORDER);
+    private final Map<FileFormat, RowOffsetReader> readers = new EnumMap<>(FileFormat.class);
+    private final Map<String, RowOffsetReader> filesRead = new TreeMap<>();
     private long rows;
     private long traced;
     private long unread;
 
-    RowCheck(Store store) {
+    DuplicateCheck(Store store) {
         this.store = store;
     }
 
@@ -49,21 +50,21 @@ final class RowCheck implements Verify.Contents {
             unread++;
             return OptionalLong.empty();
         }
-        Origins origins = readers.computeIfAbsent(
-                format, first -> new Origins(store, format, format == ofTable ? state.schema() : null));
+        RowOffsetReader reader = readers.computeIfAbsent(
+                format, first -> new RowOffsetReader(store, format, format == ofTable ? state.schema() : null));
         if (FileNames.isSibling(file.path())) {
-            return OptionalLong.of(origins.read(file.path(), (partition, offset) -> {}));
+            return OptionalLong.of(reader.read(file.path(), (partition, offset) -> {}));
         }
-        long count = origins.read(file.path(), (partition, offset) -> {
+        long count = reader.read(file.path(), (partition, offset) -> {
             // A table that no topic feeds, such as a materialized one, has no log of offsets to hold its rows against.
             if (!state.sources().isEmpty()) {
                 partitions
-                        .computeIfAbsent(partition, unseen -> new Copies(partition, state))
+                        .computeIfAbsent(partition, unseen -> new OffsetCounts(partition, state))
                         .add(offset);
                 traced++;
             }
         });
-        filesRead.put(file.path(), origins);
+        filesRead.put(file.path(), reader);
         rows += count;
         return OptionalLong.of(count);
     }
@@ -84,7 +85,7 @@ final class RowCheck implements Verify.Contents {
                     (rows - traced)
                             + " rows cannot be traced to a partition and an offset, so only the log was checked for their records.");
         }
-        if (partitions.values().stream().anyMatch(Copies::isAmbiguous)) {
+        if (partitions.values().stream().anyMatch(OffsetCounts::isAmbiguous)) {
             limits.add(
                     "Rows do not say which of several topics or clusters they come from, so an offset may have one row for each.");
         }
@@ -92,12 +93,12 @@ final class RowCheck implements Verify.Contents {
     }
 
     List<Finding> findings() {
-        Map<Origins.Partition, SortedSet<String>> holders = holders();
+        Map<RowOffsetReader.Partition, SortedSet<String>> filesWithDuplicates = filesWithDuplicates();
         List<Finding> findings = new ArrayList<>();
         partitions.forEach((partition, copies) -> {
-            if (!copies.doubled().isEmpty()) {
-                String subject = partition + " offsets " + ranges(copies.doubled());
-                List<String> files = List.copyOf(holders.getOrDefault(partition, new TreeSet<>()));
+            if (!copies.duplicated().isEmpty()) {
+                String subject = partition + " offsets " + ranges(copies.duplicated());
+                List<String> files = List.copyOf(filesWithDuplicates.getOrDefault(partition, new TreeSet<>()));
                 findings.add(new Finding(
                         Finding.Kind.DOUBLED_RECORDS,
                         subject,
@@ -117,20 +118,21 @@ final class RowCheck implements Verify.Contents {
         return findings;
     }
 
-    /** Reads the files once more, which spares a sound table from keeping the file of each offset. */
-    private Map<Origins.Partition, SortedSet<String>> holders() {
-        Map<Origins.Partition, SortedSet<String>> holders = new HashMap<>();
-        if (partitions.values().stream().allMatch(copies -> copies.doubled().isEmpty())) {
-            return holders;
+    /** Reads the files once more, so that the first pass need not remember the file of each offset. */
+    private Map<RowOffsetReader.Partition, SortedSet<String>> filesWithDuplicates() {
+        Map<RowOffsetReader.Partition, SortedSet<String>> filesWithDuplicates = new HashMap<>();
+        if (partitions.values().stream().allMatch(copies -> copies.duplicated().isEmpty())) {
+            return filesWithDuplicates;
         }
-        for (Map.Entry<String, Origins> file : filesRead.entrySet()) {
+        for (Map.Entry<String, RowOffsetReader> file : filesRead.entrySet()) {
             String path = file.getKey();
             try {
                 if (store.stat(path).isPresent()) {
                     file.getValue().read(path, (partition, offset) -> {
-                        Copies copies = partitions.get(partition);
-                        if (copies != null && copies.doubled().contains(offset)) {
-                            holders.computeIfAbsent(partition, unseen -> new TreeSet<>())
+                        OffsetCounts copies = partitions.get(partition);
+                        if (copies != null && copies.duplicated().contains(offset)) {
+                            filesWithDuplicates
+                                    .computeIfAbsent(partition, unseen -> new TreeSet<>())
                                     .add(path);
                         }
                     });
@@ -139,7 +141,7 @@ final class RowCheck implements Verify.Contents {
                 throw new UncheckedIOException("Cannot read " + path + " a second time", e);
             }
         }
-        return holders;
+        return filesWithDuplicates;
     }
 
     /** Siblings and adopted files need not have the table's format. */
@@ -160,7 +162,7 @@ final class RowCheck implements Verify.Contents {
         LongIterator all = offsets.getLongIterator();
         long from = all.next();
         long to = from;
-        while (all.hasNext() && ranges.size() < MOST_NAMED) {
+        while (all.hasNext() && ranges.size() < MAX_NAMED) {
             long offset = all.next();
             if (offset > to + 1) {
                 ranges.add(range(from, to));
@@ -168,7 +170,7 @@ final class RowCheck implements Verify.Contents {
             }
             to = offset;
         }
-        ranges.add(ranges.size() < MOST_NAMED ? range(from, to) : "and more up to " + offsets.last());
+        ranges.add(ranges.size() < MAX_NAMED ? range(from, to) : "and more up to " + offsets.last());
         return String.join(", ", ranges);
     }
 
@@ -177,8 +179,8 @@ final class RowCheck implements Verify.Contents {
     }
 
     private static String some(List<String> files) {
-        return files.size() <= MOST_NAMED
+        return files.size() <= MAX_NAMED
                 ? String.join(", ", files)
-                : String.join(", ", files.subList(0, MOST_NAMED)) + " and " + (files.size() - MOST_NAMED) + " more";
+                : String.join(", ", files.subList(0, MAX_NAMED)) + " and " + (files.size() - MAX_NAMED) + " more";
     }
 }

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options that lead to a Kafka cluster, as a mixin. */
-public final class Cluster {
-    private static final String PATIENCE = "default.api.timeout.ms";
+public final class KafkaOptions {
+    private static final String API_TIMEOUT = "default.api.timeout.ms";
 
     @Option(
             names = {"--bootstrap-servers", "--bootstrap-server"},
@@ -55,7 +55,7 @@ public final class Cluster {
         }
         try {
             // Kafka's own default is a minute, which is long to wait for the news of a typing error.
-            Integer timeout = settings.containsKey(PATIENCE) ? null : 15_000;
+            Integer timeout = settings.containsKey(API_TIMEOUT) ? null : 15_000;
             Wait.result(admin.describeCluster(new DescribeClusterOptions().timeoutMs(timeout))
                     .clusterId());
             return admin;

@@ -6,13 +6,13 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Text in columns that line up. */
-public final class Grid {
+public final class TextTable {
     private final List<String[]> rows = new ArrayList<>();
     private final boolean[] alignRight;
     private final int[] widths;
 
     /** A title that starts with {@code >} aligns its column to the right. */
-    public Grid(String... titles) {
+    public TextTable(String... titles) {
         alignRight = new boolean[titles.length];
         widths = new int[titles.length];
         Object[] header = new Object[titles.length];

@@ -9,4 +9,4 @@ import org.apache.kafka.common.TopicPartition;
  * @param committed the old group's offset
  * @param logStart the first offset that can still be read
  */
-record Position(TopicPartition partition, OptionalLong committed, long logStart, long logEnd) {}
+record PartitionOffsets(TopicPartition partition, OptionalLong committed, long logStart, long logEnd) {}
