@@ -1,18 +1,18 @@
 package io.varve.benchmarks;
 
 import io.varve.table.Append;
-import io.varve.table.ColumnStats;
-import io.varve.table.FileNames;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
 import java.io.IOException;
@@ -34,7 +34,7 @@ import org.apache.avro.SchemaBuilder;
 public final class DeltaLogLength {
     private static final int WINDOW = 100;
     private static final SourcePartition SOURCE = new SourcePartition("", "orders", 0);
-    private static final Surroundings SURROUNDINGS = Surroundings.system("benchmark", Runnable::run);
+    private static final TableContext SURROUNDINGS = TableContext.system("benchmark", Runnable::run);
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
     private final Store store;
@@ -110,7 +110,8 @@ public final class DeltaLogLength {
 
     private void commit(StagedFile file) {
         long first = Math.max(0, next);
-        table.append(new Append("sink", Map.of(SOURCE, new Span(next, first, first + 1, 0, 0, 0)), List.of(file)))
+        table.append(new Append(
+                        "sink", Map.of(SOURCE, new OffsetRange(next, first, first + 1, 0, 0, 0)), List.of(file)))
                 .attempt();
         next = first + 1;
     }

@@ -5,15 +5,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.MemoryStore;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
@@ -173,8 +173,8 @@ public final class LogBenchmark {
 
     private static long commit(Table table, List<SourcePartition> partitions) throws IOException {
         long now = System.currentTimeMillis();
-        Map<SourcePartition, Span> spans = new HashMap<>();
-        partitions.forEach(source -> spans.put(source, new Span(0, 0, 1, now, now, now)));
+        Map<SourcePartition, OffsetRange> spans = new HashMap<>();
+        partitions.forEach(source -> spans.put(source, new OffsetRange(0, 0, 1, now, now, now)));
         try (Staging staging = table.stage("", UUID.randomUUID() + ".json")) {
             staging.out().write("{}\n".repeat(spans.size()).getBytes(UTF_8));
             Commit.Outcome outcome = table.append(
@@ -189,7 +189,7 @@ public final class LogBenchmark {
     }
 
     private static Table open(Store store) {
-        return Tables.format("directory").open(store, Map.of(), Surroundings.system("benchmark", Runnable::run));
+        return Tables.format("directory").open(store, Map.of(), TableContext.system("benchmark", Runnable::run));
     }
 
     private static List<SourcePartition> partitions(int from, int to) {

@@ -1,9 +1,9 @@
 package io.varve.cli;
 
-import io.varve.table.FileNames;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
 import java.util.List;
@@ -21,8 +21,8 @@ public final class Lake implements AutoCloseable {
     private final Store store;
     private final Map<String, String> settings;
     private final ExecutorService requests = Executors.newFixedThreadPool(REQUESTS_AT_ONCE);
-    private final Surroundings surroundings =
-            Surroundings.system("varve command of " + System.getProperty("user.name"), requests);
+    private final TableContext surroundings =
+            TableContext.system("varve command of " + System.getProperty("user.name"), requests);
 
     /** Makes no request. {@code settings} has the sink's keys. */
     public Lake(String url, Map<String, String> settings) {
@@ -34,7 +34,7 @@ public final class Lake implements AutoCloseable {
         return store;
     }
 
-    public Surroundings surroundings() {
+    public TableContext surroundings() {
         return surroundings;
     }
 

@@ -3,7 +3,7 @@ package io.varve.connector;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.sink.StoredOffsets;
 import io.varve.connector.sink.Threads;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
@@ -76,7 +76,7 @@ public final class VarveSinkConnector extends SinkConnector {
         String name = config.connectorName();
         try (Store lake = Stores.open(config.lakeUrl(), config.settings());
                 Threads threads = new Threads(name)) {
-            new StoredOffsets(config, lake, Surroundings.system(name, threads.requests())).alter(offsets);
+            new StoredOffsets(config, lake, TableContext.system(name, threads.requests())).alter(offsets);
             return true;
         } catch (StoreException | TableException e) {
             throw new ConnectException(

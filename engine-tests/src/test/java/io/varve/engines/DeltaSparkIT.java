@@ -10,11 +10,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.delta.Feeder;
 import io.varve.table.Commit;
-import io.varve.table.DataFile;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

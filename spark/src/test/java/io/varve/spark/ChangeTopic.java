@@ -7,12 +7,12 @@ import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -124,7 +124,7 @@ final class ChangeTopic {
         directories.forEach((directory, rows) -> files.add(
                 table.stage(directory, table.name() + shape.files().suffix(), shape.files(), shape.schema(), rows)));
         long first = Math.max(0, expected);
-        Span span = new Span(expected, first, first + records.size(), 1, 1, 1);
+        OffsetRange span = new OffsetRange(expected, first, first + records.size(), 1, 1, 1);
         assertThat(table.table
                         .append(new Append("sink", Map.of(source(partition), span), files))
                         .attempt())

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.spark.data.TableAddress;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.testkit.DuckDb;
@@ -120,13 +120,13 @@ class DamagedInputTest {
         for (int i = 0; i < 105; i++) {
             orders.table.update(state -> Update.ofProperties(Map.of("idle", Long.toString(state.version()))));
         }
-        Surroundings now = TableAddress.surroundings();
+        TableContext now = TableAddress.surroundings();
         Clock later = Clock.offset(now.clock(), Duration.ofDays(8));
         Tables.open(
                         orders.table.store(),
                         "directory",
                         Map.of(),
-                        new Surroundings(now.author(), later, now.random(), now.sleep(), now.requests()))
+                        new TableContext(now.author(), later, now.random(), now.sleep(), now.requests()))
                 .housekeep();
         List<String> old = orders.files();
         orders.append(Orders.SCHEMA, 10, 14, 2);

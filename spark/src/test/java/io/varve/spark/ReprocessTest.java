@@ -2,8 +2,8 @@ package io.varve.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.table.Progress;
 import io.varve.table.admin.Rewind;
+import io.varve.table.offsets.Progress;
 import io.varve.testkit.DuckDb;
 import java.nio.file.Path;
 import java.time.Clock;

@@ -13,18 +13,18 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.admin.Verify;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.testkit.DuckDb;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -121,7 +121,7 @@ final class TestTable {
     void commit(List<StagedFile> files, long records) {
         long expected = state().progress(SOURCE).nextOffset();
         long first = Math.max(0, expected);
-        Span span = new Span(expected, first, first + records, 1, 1, 1);
+        OffsetRange span = new OffsetRange(expected, first, first + records, 1, 1, 1);
         assertThat(table.append(new Append("sink", Map.of(SOURCE, span), files)).attempt())
                 .isInstanceOf(Commit.Landed.class);
         table.publish(pending -> true);

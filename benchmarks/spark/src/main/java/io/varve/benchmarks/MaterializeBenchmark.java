@@ -9,13 +9,13 @@ import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.TableAddress;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
 import io.varve.table.Table;
 import io.varve.table.Update;
+import io.varve.table.file.FileNames;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -129,11 +129,11 @@ public final class MaterializeBenchmark {
                 byte[] row = row(op, id);
                 writer.write("", row, row.length);
             }
-            Map<SourcePartition, Span> spans = new HashMap<>();
+            Map<SourcePartition, OffsetRange> spans = new HashMap<>();
             for (int i = 0; i < PARTITIONS; i++) {
                 spans.put(
                         source(i),
-                        new Span(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
+                        new OffsetRange(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
             }
             if (table.append(new Append("sink", spans, writer.finish())).attempt() instanceof Commit.Lost lost) {
                 throw new IllegalStateException(lost.reason());

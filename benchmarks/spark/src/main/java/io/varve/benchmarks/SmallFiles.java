@@ -8,13 +8,13 @@ import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.TableAddress;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
 import io.varve.table.Table;
 import io.varve.table.Update;
+import io.varve.table.file.FileNames;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -70,7 +70,7 @@ final class SmallFiles {
                         writer.write("dt=" + date, row, row.length);
                     }
                 }
-                Span span = new Span(commit == 0 ? Progress.NONE : first, first, id, 0, 0, 0);
+                OffsetRange span = new OffsetRange(commit == 0 ? Progress.NONE : first, first, id, 0, 0, 0);
                 if (table.append(new Append("sink", Map.of(SOURCE, span), writer.finish()))
                                 .attempt()
                         instanceof Commit.Lost lost) {

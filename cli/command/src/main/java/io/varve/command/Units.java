@@ -1,6 +1,6 @@
 package io.varve.command;
 
-import io.varve.table.Progress;
+import io.varve.table.offsets.Progress;
 import java.time.Duration;
 import java.util.Locale;
 

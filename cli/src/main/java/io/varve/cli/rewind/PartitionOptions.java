@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.varve.cli.TextTable;
 import io.varve.common.UserException;
-import io.varve.table.SourcePartition;
+import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

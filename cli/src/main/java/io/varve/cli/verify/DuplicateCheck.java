@@ -2,11 +2,11 @@ package io.varve.cli.verify;
 
 import io.varve.command.Units;
 import io.varve.formats.FileFormat;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.TableState;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;

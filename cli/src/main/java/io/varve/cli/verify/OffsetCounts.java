@@ -1,8 +1,8 @@
 package io.varve.cli.verify;
 
-import io.varve.table.SourcePartition;
 import io.varve.table.TableState;
 import io.varve.table.admin.Rewind;
+import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

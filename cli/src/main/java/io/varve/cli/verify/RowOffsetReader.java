@@ -8,7 +8,7 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowReader;
 import io.varve.row.binary.Cursor;
-import io.varve.table.FileNames;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;

@@ -3,7 +3,7 @@ package io.varve.cli.tables;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.command.Exit;
-import io.varve.table.StagedFile;
+import io.varve.table.file.StagedFile;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -9,15 +9,15 @@ import io.varve.cli.CommandResult;
 import io.varve.connector.RunningTask;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Stores;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,7 +41,7 @@ abstract class TestLake {
     static final SourcePartition ORDERS = new SourcePartition("", "orders", 0);
     static final long NOON = Instant.parse("2020-03-01T12:00:00Z").toEpochMilli();
     static final String DAY = "dt=2020-03-01";
-    static final Surroundings HOUR_AGO = new Surroundings(
+    static final TableContext HOUR_AGO = new TableContext(
             "test", Clock.offset(Clock.systemUTC(), Duration.ofHours(-1)), new Random(), millis -> {}, Runnable::run);
 
     private static final Schema ORDER = SchemaBuilder.struct()
@@ -136,7 +136,7 @@ abstract class TestLake {
         try (Staging staging = table.stage(DAY, FileNames.next(HOUR_AGO) + ".json")) {
             staging.out().write("{\"id\":10}\n{\"id\":11}\n".getBytes(UTF_8));
             StagedFile file = staging.finish(2, List.of());
-            Span span = new Span(10, 10, 12, NOON + 11, NOON + 11, NOON + 11);
+            OffsetRange span = new OffsetRange(10, 10, 12, NOON + 11, NOON + 11, NOON + 11);
             assertThat(table.append(new Append("sink", Map.of(ORDERS, span), List.of(file)))
                             .attempt())
                     .isInstanceOf(Commit.Landed.class);

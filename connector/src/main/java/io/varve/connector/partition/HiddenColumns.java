@@ -3,7 +3,7 @@ package io.varve.connector.partition;
 import io.varve.connector.row.ConnectTimes;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelFunction;
-import io.varve.table.layout.Source;
+import io.varve.table.layout.LevelSource;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +40,7 @@ final class HiddenColumns {
         this.refuse = refuse;
         this.keyFields = new SourceReader[levels.length];
         for (int i = 0; i < levels.length; i++) {
-            if (levels[i].source().kind() == Source.Kind.KEY && levels[i].showsValue()) {
+            if (levels[i].source().kind() == LevelSource.Kind.KEY && levels[i].showsValue()) {
                 keyFields[i] = new SourceReader(levels[i].source());
             }
         }
@@ -85,7 +85,7 @@ final class HiddenColumns {
     /** With {@code dt=date(dt)} on a column of dates, the directory shows the column's own value. */
     private static boolean isDateOfItself(Level level, Field field) {
         return level.function() == LevelFunction.DATE
-                && level.source().equals(Source.field(List.of(field.name())))
+                && level.source().equals(LevelSource.field(List.of(field.name())))
                 && ConnectTimes.of(field.schema()) != null
                 && String.valueOf(field.schema().name()).endsWith("Date");
     }

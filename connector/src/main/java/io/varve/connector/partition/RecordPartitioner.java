@@ -1,9 +1,9 @@
 package io.varve.connector.partition;
 
 import io.varve.common.UserException;
-import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.Progress;
 import io.varve.table.store.NameRule;
 import io.varve.table.store.Stores;
 import java.lang.ref.SoftReference;

@@ -1,7 +1,7 @@
 package io.varve.connector.partition;
 
 import io.varve.common.UserException;
-import io.varve.table.layout.Source;
+import io.varve.table.layout.LevelSource;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.connect.data.Field;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class SourceReader {
     private static final int FIELDS_NAMED = 30;
 
-    private final Source.Kind kind;
+    private final LevelSource.Kind kind;
     private final String[] path;
 
     // For each step of the path, the struct schema last met there and its field.
@@ -24,7 +24,7 @@ final class SourceReader {
 
     private @Nullable Schema schema;
 
-    SourceReader(Source source) {
+    SourceReader(LevelSource source) {
         kind = source.kind();
         path = source.path().toArray(String[]::new);
         parents = new Schema[path.length];
@@ -101,7 +101,7 @@ final class SourceReader {
     }
 
     private UserException hasNoFields(int step) {
-        String side = kind == Source.Kind.KEY ? "key" : "value";
+        String side = kind == LevelSource.Kind.KEY ? "key" : "value";
         return new UserException(
                 step > 0
                         ? "'" + path[step - 1] + "' is neither a struct nor a map, so it has no fields"

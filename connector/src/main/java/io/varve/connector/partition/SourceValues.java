@@ -2,9 +2,9 @@ package io.varve.connector.partition;
 
 import io.varve.connector.row.ConnectTimes;
 import io.varve.connector.row.VariableScaleDecimals;
-import io.varve.table.Progress;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.TimeText;
+import io.varve.table.offsets.Progress;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Date;

@@ -1,20 +1,20 @@
 package io.varve.connector.partition;
 
 import io.varve.common.UserException;
+import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
-import io.varve.table.layout.Source;
 import org.apache.kafka.connect.sink.SinkRecord;
 
 /** Takes a record from a directory down to the next, and remembers the way. */
 abstract class Step {
-    final Source source;
+    final LevelSource source;
 
     /** How many directories this step has added to the tree. */
     int added;
 
     private final int maxPathBytes;
 
-    Step(Source source, int maxPathBytes) {
+    Step(LevelSource source, int maxPathBytes) {
         this.source = source;
         this.maxPathBytes = maxPathBytes;
     }

@@ -1,8 +1,8 @@
 package io.varve.connector.partition;
 
-import io.varve.table.Progress;
 import io.varve.table.layout.Level;
-import io.varve.table.layout.Source;
+import io.varve.table.layout.LevelSource;
+import io.varve.table.offsets.Progress;
 import java.math.BigInteger;
 import java.time.ZoneId;
 import java.util.List;
@@ -55,9 +55,9 @@ final class TimeStep extends Step {
     private long wallClock(SinkRecord record, long now) {
         boolean zoneless = false;
         long millis;
-        if (source.kind() == Source.Kind.NOW) {
+        if (source.kind() == LevelSource.Kind.NOW) {
             millis = now;
-        } else if (source.kind() == Source.Kind.TIMESTAMP) {
+        } else if (source.kind() == LevelSource.Kind.TIMESTAMP) {
             Long timestamp = record.timestamp();
             millis = timestamp == null ? Progress.NONE : timestamp;
         } else {

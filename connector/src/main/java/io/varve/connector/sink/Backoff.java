@@ -1,17 +1,17 @@
 package io.varve.connector.sink;
 
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 
 /** When to try again: each failure doubles the wait, up to half a minute, with jitter. */
 final class Backoff {
     private static final long FIRST_MS = 200;
     private static final long LONGEST_MS = 30_000;
 
-    private final Surroundings surroundings;
+    private final TableContext surroundings;
     private long waitMs;
     private long retryAt = Long.MIN_VALUE;
 
-    Backoff(Surroundings surroundings) {
+    Backoff(TableContext surroundings) {
         this.surroundings = surroundings;
     }
 

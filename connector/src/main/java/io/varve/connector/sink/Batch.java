@@ -1,8 +1,8 @@
 package io.varve.connector.sink;
 
 import io.varve.connector.buffer.RowBuffer;
-import io.varve.table.Span;
 import io.varve.table.TableState;
+import io.varve.table.offsets.OffsetRange;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -37,7 +37,7 @@ final class Batch {
     private final RowBuffer rows;
     private final long openedAt;
     private final List<Schemas> schemas = new ArrayList<>();
-    private final Map<Cursor, Span> spans = new LinkedHashMap<>();
+    private final Map<Cursor, OffsetRange> spans = new LinkedHashMap<>();
     private final List<Future<Void>> reports = new ArrayList<>();
     private final List<Held> held = new ArrayList<>();
     private final Set<Long> lateDirectoryEnds = new HashSet<>();
@@ -145,7 +145,7 @@ final class Batch {
         rows.seal();
     }
 
-    Map<Cursor, Span> spans() {
+    Map<Cursor, OffsetRange> spans() {
         return Collections.unmodifiableMap(spans);
     }
 

@@ -3,10 +3,10 @@ package io.varve.connector.sink;
 import io.varve.connector.config.TableConfig;
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
 import io.varve.table.Table;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -101,8 +101,8 @@ final class BatchCommit implements Job {
         }
     }
 
-    private Map<SourcePartition, Span> spans() {
-        Map<SourcePartition, Span> spans = new LinkedHashMap<>();
+    private Map<SourcePartition, OffsetRange> spans() {
+        Map<SourcePartition, OffsetRange> spans = new LinkedHashMap<>();
         batch.spans().forEach((cursor, span) -> spans.put(cursor.feed().source(), span));
         return spans;
     }

@@ -2,13 +2,13 @@ package io.varve.connector.sink;
 
 import io.varve.connector.config.TableConfig;
 import io.varve.formats.FileProperties;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.admin.Watermark;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,9 +1,9 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.table.Progress;
-import io.varve.table.Span;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Cursor {
     private final Feed feed;
-    private final ArrayDeque<Span> sealed = new ArrayDeque<>(2);
+    private final ArrayDeque<OffsetRange> sealed = new ArrayDeque<>(2);
     private long published;
     private boolean mustCheckStart = true;
     private long gapFrom;
@@ -162,8 +162,8 @@ final class Cursor {
         return spanFirst != NONE;
     }
 
-    Span sealSpan() {
-        Span span = new Span(spanExpects, spanFirst, next, maxTimestamp, lastTimestamp, spanTime);
+    OffsetRange sealSpan() {
+        OffsetRange span = new OffsetRange(spanExpects, spanFirst, next, maxTimestamp, lastTimestamp, spanTime);
         sealed.add(span);
         spanFirst = NONE;
         return span;
@@ -175,7 +175,7 @@ final class Cursor {
 
     /** The first offset that readers cannot see yet, or {@code Long.MAX_VALUE}. */
     long firstUnpublished() {
-        Span oldest = sealed.peek();
+        OffsetRange oldest = sealed.peek();
         if (oldest != null) {
             return oldest.firstOffset();
         }

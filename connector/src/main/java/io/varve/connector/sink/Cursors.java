@@ -1,11 +1,11 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
-import io.varve.table.Progress;
 import io.varve.table.TableState;
+import io.varve.table.offsets.Progress;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;

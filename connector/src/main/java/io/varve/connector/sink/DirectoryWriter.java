@@ -3,11 +3,11 @@ package io.varve.connector.sink;
 import io.varve.connector.buffer.RowVisitor;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.RowWriter;
-import io.varve.table.FileNames;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ final class DirectoryWriter implements RowVisitor, AutoCloseable {
     /** What is the same for all directories of a batch. */
     record Target(
             Table table,
-            Surroundings surroundings,
+            TableContext surroundings,
             Batch batch,
             Map<Integer, Part> parts,
             long fileBytes,

@@ -1,8 +1,8 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.table.SourcePartition;
+import io.varve.table.offsets.SourcePartition;
 import org.apache.kafka.common.TopicPartition;
 
 /** One Kafka partition, for as long as it is assigned to the task. A new assignment is a new feed. */

@@ -5,7 +5,7 @@ import io.varve.catalog.Catalogs;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.metrics.JmxRegistry;
 import io.varve.connector.metrics.MetricsRegistry;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
 import java.util.Optional;
@@ -14,7 +14,7 @@ import java.util.Optional;
 public record Resources(
         Store lake,
         Optional<Catalog> catalog,
-        Surroundings surroundings,
+        TableContext surroundings,
         Background background,
         MetricsRegistry metrics)
         implements AutoCloseable {
@@ -26,7 +26,7 @@ public record Resources(
         return new Resources(
                 Stores.open(config.lakeUrl(), config.settings()),
                 Catalogs.open(config.settings()),
-                Surroundings.system(task, threads.requests()),
+                TableContext.system(task, threads.requests()),
                 threads,
                 new JmxRegistry(config.connectorName(), taskId));
     }

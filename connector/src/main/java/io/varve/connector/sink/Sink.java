@@ -1,6 +1,6 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.buffer.Arena;
 import io.varve.connector.buffer.SpillSpace;

@@ -1,17 +1,17 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.config.SinkConfig;
-import io.varve.table.Progress;
 import io.varve.table.Requests;
-import io.varve.table.SourcePartition;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.admin.Rewind;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -32,9 +32,9 @@ public final class StoredOffsets {
 
     private final SinkConfig config;
     private final Store lake;
-    private final Surroundings surroundings;
+    private final TableContext surroundings;
 
-    public StoredOffsets(SinkConfig config, Store lake, Surroundings surroundings) {
+    public StoredOffsets(SinkConfig config, Store lake, TableContext surroundings) {
         this.config = config;
         this.lake = lake;
         this.surroundings = surroundings;

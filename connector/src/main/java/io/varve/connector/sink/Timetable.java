@@ -2,7 +2,7 @@ package io.varve.connector.sink;
 
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 import java.util.Random;
 
 /** When one table commits, and when it is looked after. */
@@ -22,7 +22,7 @@ final class Timetable {
     private long upkeepAt;
     private long lastUsedAt;
 
-    Timetable(SinkConfig config, TableConfig table, Surroundings surroundings) {
+    Timetable(SinkConfig config, TableConfig table, TableContext surroundings) {
         this.config = config;
         random = surroundings.random();
         commitBytes = config.commitBytes();

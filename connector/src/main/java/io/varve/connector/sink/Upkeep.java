@@ -1,12 +1,12 @@
 package io.varve.connector.sink;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.StoreException;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,9 +1,9 @@
 package io.varve.connector.sink;
 
 import io.varve.formats.FileSummary;
-import io.varve.table.ColumnStats;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

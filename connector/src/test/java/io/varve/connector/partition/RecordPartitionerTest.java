@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.connector.RunningTask;
-import io.varve.table.Progress;
 import io.varve.table.layout.DirectoryNames;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.Progress;
 import io.varve.testkit.DuckDb;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;

@@ -1,8 +1,8 @@
 package io.varve.connector.simulation;
 
 import io.varve.table.ExpiredFileException;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
@@ -365,8 +365,8 @@ final class World {
         return lake.through(network.of(process));
     }
 
-    Surroundings surroundings(String author) {
-        return new Surroundings(author, clock, random, clock::advance, Runnable::run);
+    TableContext surroundings(String author) {
+        return new TableContext(author, clock, random, clock::advance, Runnable::run);
     }
 
     void trace(String event) {

@@ -12,12 +12,12 @@ import io.varve.connector.RunningTask;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.connector.config.SinkConfig;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.MemoryStore;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
@@ -261,7 +261,7 @@ class MovedOffsetsTest extends LocalLake {
     void aResetWorksOnManyTablesAtOnce() {
         int tables = 8;
         MemoryStore store = new MemoryStore();
-        Surroundings direct = Surroundings.system("test", Runnable::run);
+        TableContext direct = TableContext.system("test", Runnable::run);
         Map<TopicPartition, Long> reset = new HashMap<>();
         Map<SourcePartition, Table> fed = new HashMap<>();
         for (int i = 0; i < tables; i++) {
@@ -288,7 +288,7 @@ class MovedOffsetsTest extends LocalLake {
         });
 
         try (Threads threads = new Threads("sink")) {
-            new StoredOffsets(SinkConfig.parse(config()), waitsForAll, Surroundings.system("sink", threads.requests()))
+            new StoredOffsets(SinkConfig.parse(config()), waitsForAll, TableContext.system("sink", threads.requests()))
                     .alter(reset);
         }
 
@@ -329,7 +329,7 @@ class MovedOffsetsTest extends LocalLake {
 
     private <T> T withTable(Function<Table, T> use) {
         try (Store store = Stores.open(lake.resolve("clicks").toUri().toString(), Map.of())) {
-            return use.apply(Tables.find(store, Map.of(), Surroundings.system("test", Runnable::run))
+            return use.apply(Tables.find(store, Map.of(), TableContext.system("test", Runnable::run))
                     .orElseThrow());
         }
     }

@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.catalog.Catalog;
 import io.varve.connector.RunningTask;
 import io.varve.connector.metrics.JmxRegistry;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.store.MemoryStore;
 import io.varve.table.store.StoreException;
 import java.util.Map;
@@ -115,7 +115,7 @@ class StoreTroubleTest extends LocalLake {
                 new Resources(
                         faulty,
                         Optional.ofNullable(catalog),
-                        Surroundings.system("sink-0", threads.requests()),
+                        TableContext.system("sink-0", threads.requests()),
                         threads,
                         new JmxRegistry("sink", "0")));
     }

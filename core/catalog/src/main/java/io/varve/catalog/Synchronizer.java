@@ -4,11 +4,11 @@ import io.varve.catalog.Definition.Field;
 import io.varve.catalog.Metastore.Partition;
 import io.varve.catalog.Metastore.Registration;
 import io.varve.common.UserException;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
 import io.varve.table.layout.DirectoryNames;
 import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
@@ -164,7 +164,7 @@ final class Synchronizer implements Catalog {
             if (after >= last) {
                 return;
             }
-            Optional<List<Change>> changes =
+            Optional<List<TableChange>> changes =
                     after < 0 || last - after > MAX_CHANGES ? Optional.empty() : changes(after, last);
             if (changes.isPresent()) {
                 add(changes.get().stream()
@@ -189,7 +189,7 @@ final class Synchronizer implements Catalog {
             add(found);
         }
 
-        private Optional<List<Change>> changes(long after, long last) {
+        private Optional<List<TableChange>> changes(long after, long last) {
             try {
                 return Optional.of(table.changes(after, last));
             } catch (TableException pruned) {

@@ -1,8 +1,8 @@
 package io.varve.confluent;
 
 import io.varve.common.UserException;
+import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
-import io.varve.table.layout.Source;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -111,8 +111,8 @@ final class PartitionerKeys {
         };
     }
 
-    private static Source path(String dotted) {
-        return Source.field(List.of(dotted.split("\\.", -1)));
+    private static LevelSource path(String dotted) {
+        return LevelSource.field(List.of(dotted.split("\\.", -1)));
     }
 
     /** Text that does not parse stays as it is, to be refused like any other {@code partition.by}. */

@@ -29,7 +29,7 @@ record Action(String kind, ObjectNode body) {
     }
 
     ObjectNode line() {
-        return Json.object().set(kind, body);
+        return DeltaJson.object().set(kind, body);
     }
 
     boolean is(String other) {

@@ -1,7 +1,7 @@
 package io.varve.delta;
 
 import io.varve.table.Append;
-import io.varve.table.StagedFile;
+import io.varve.table.file.StagedFile;
 import java.util.List;
 import java.util.Optional;
 
@@ -14,12 +14,12 @@ record AppendPlan(DeltaTable table, Append append) implements FileCommit.Plan {
     }
 
     @Override
-    public Optional<String> conflict(Version newest) {
+    public Optional<String> conflict(DeltaVersion newest) {
         return newest.carried().conflict(append);
     }
 
     @Override
-    public EntryDraft draft(Version newest) {
+    public CommitFileBuilder draft(DeltaVersion newest) {
         Features.checkUnconstrained(newest.head(), table.store().url());
         return table.draft(newest, newest.carried().after(append, table.surroundings()), "STREAMING UPDATE", false)
                 .appends(append.spans())

@@ -7,7 +7,7 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowWriter;
 import io.varve.row.binary.Bytes;
-import io.varve.table.Staging;
+import io.varve.table.file.Staging;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,8 +35,8 @@ final class CheckpointWriter {
      *
      * @param expired files removed before this time are no longer mentioned
      */
-    static long write(Store store, DeltaLog log, Head head, Instant expired, long now) {
-        String path = Checkpoint.classic(head.version()).paths().get(0);
+    static long write(Store store, DeltaLog log, DeltaSnapshot head, Instant expired, long now) {
+        String path = DeltaCheckpoint.classic(head.version()).paths().get(0);
         FileEncoder parquet = FileEncoder.of(FileOptions.of(FileFormat.PARQUET), CheckpointSchema.ROW);
         try (Staging file = new DirectStaging(store, path, now);
                 RowWriter rows = parquet.open(file.out())) {

@@ -26,7 +26,7 @@ final class ColumnMapping {
     private ColumnMapping() {}
 
     /** Throws {@link UserException} if columns are mapped by id. */
-    static boolean isOn(Head head) {
+    static boolean isOn(DeltaSnapshot head) {
         String mode = head.property(MODE, "none");
         if (!mode.equalsIgnoreCase("none") && !mode.equalsIgnoreCase("name")) {
             throw new UserException("Varve supports " + MODE + "=name, and the table has " + mode + ".");

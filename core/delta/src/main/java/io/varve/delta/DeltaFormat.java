@@ -1,8 +1,8 @@
 package io.varve.delta;
 
 import io.varve.table.Setting;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableFormat;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreSettings;
@@ -41,14 +41,14 @@ public final class DeltaFormat implements TableFormat {
 
     @Override
     public boolean isIn(Store directory) {
-        return directory.stat(Checkpoint.POINTER).isPresent()
+        return directory.stat(DeltaCheckpoint.POINTER).isPresent()
                 || directory
-                        .first(LogFiles.DIRECTORY, name -> name.startsWith("0"))
+                        .first(LogListing.DIRECTORY, name -> name.startsWith("0"))
                         .isPresent();
     }
 
     @Override
-    public Table open(Store directory, Map<String, String> settings, Surroundings surroundings) {
+    public Table open(Store directory, Map<String, String> settings, TableContext surroundings) {
         StoreSettings values = new StoreSettings(settings);
         return new DeltaTable(directory, surroundings, values.flag(WIDENING).orElse(false), (int)
                 values.number(CHECKPOINTS, 1, 1_000_000));

@@ -1,7 +1,7 @@
 package io.varve.delta;
 
 import io.varve.table.Requests;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
 import java.time.Clock;
@@ -36,23 +36,23 @@ final class DeltaLog {
     private final Store store;
     private final Executor requests;
     private final Clock clock;
-    private final AtomicReference<Head> known = new AtomicReference<>(Head.NOTHING);
+    private final AtomicReference<DeltaSnapshot> known = new AtomicReference<>(DeltaSnapshot.NOTHING);
     private volatile long lastCheckpoint = -1;
     private volatile Instant listedAt = Instant.EPOCH;
     private volatile boolean reread;
 
-    DeltaLog(Store store, Surroundings surroundings) {
+    DeltaLog(Store store, TableContext surroundings) {
         this.store = store;
         this.requests = surroundings.requests();
         this.clock = surroundings.clock();
     }
 
-    /** The newest version; {@link Head#NOTHING} if there is no log. */
-    Head newest() {
-        Head before = Objects.requireNonNull(known.get());
-        Head head = follow(
+    /** The newest version; {@link DeltaSnapshot#NOTHING} if there is no log. */
+    DeltaSnapshot newest() {
+        DeltaSnapshot before = Objects.requireNonNull(known.get());
+        DeltaSnapshot head = follow(
                 before.version() < 0 || reread
-                        ? Checkpoint.hinted(store).map(this::headAt).orElse(Head.NOTHING)
+                        ? DeltaCheckpoint.hinted(store).map(this::headAt).orElse(DeltaSnapshot.NOTHING)
                         : before);
         if (!isEnd(head)) {
             head = fromListing();
@@ -60,7 +60,8 @@ final class DeltaLog {
         reread = false;
         if (head.version() < before.version()) {
             throw new TableException(store.url() + " was at version " + before.version() + ", and has since been"
-                    + " deleted or replaced: " + Entry.path(before.version()) + " is missing. Restore the log from a"
+                    + " deleted or replaced: " + CommitFile.path(before.version())
+                    + " is missing. Restore the log from a"
                     + " copy or from the bucket's older versions. If the table was removed on purpose, restart its"
                     + " writers.");
         } else if (before.version() >= 0
@@ -81,23 +82,24 @@ final class DeltaLog {
     }
 
     /** Notes a version that is known to be in the log. */
-    void remember(Head head) {
+    void remember(DeltaSnapshot head) {
         known.accumulateAndGet(head, (old, seen) -> seen.version() > old.version() ? seen : old);
     }
 
     /** Takes back an entry whose name was free only because clean-up had passed it, and says whether it was one. */
     boolean deleteIfStray(long version) {
-        boolean stray = LogFiles.from(store, version).newest() > version
-                && store.stat(Entry.path(version + 1)).isEmpty();
+        boolean stray = LogListing.from(store, version).newest() > version
+                && store.stat(CommitFile.path(version + 1)).isEmpty();
         if (stray) {
-            store.delete(Entry.path(version));
+            store.delete(CommitFile.path(version));
         }
         return stray;
     }
 
-    Optional<Entry> entry(long version) {
-        return store.read(Entry.path(version))
-                .map(content -> EntryCheck.requireWhole(Entry.parse(version, content, store.url()), store.url()));
+    Optional<CommitFile> entry(long version) {
+        return store.read(CommitFile.path(version))
+                .map(content ->
+                        TruncationCheck.requireWhole(CommitFile.parse(version, content, store.url()), store.url()));
     }
 
     /**
@@ -105,7 +107,7 @@ final class DeltaLog {
      *
      * @return the last version handed over, or {@code after}
      */
-    long read(long after, long last, Consumer<Entry> consumer) {
+    long read(long after, long last, Consumer<CommitFile> consumer) {
         long version = after;
         while (version < last) {
             // A writer that keeps up finds few entries, and should not pay for requests past the end.
@@ -113,7 +115,7 @@ final class DeltaLog {
             List<Long> next = LongStream.rangeClosed(version + 1, version + window)
                     .boxed()
                     .toList();
-            for (Optional<Entry> entry : Requests.map(requests, next, this::entry)) {
+            for (Optional<CommitFile> entry : Requests.map(requests, next, this::entry)) {
                 if (entry.isEmpty()) {
                     return version;
                 }
@@ -129,11 +131,11 @@ final class DeltaLog {
      * are held in memory; their actions come first.
      */
     void replay(long version, Set<String> kinds, Consumer<Action> consumer) {
-        Optional<Checkpoint> checkpoint = Checkpoint.hinted(store)
+        Optional<DeltaCheckpoint> checkpoint = DeltaCheckpoint.hinted(store)
                 .filter(hinted -> hinted.version() <= version)
-                .or(() -> LogFiles.from(store, -1).checkpoint(version));
+                .or(() -> LogListing.from(store, -1).checkpoint(version));
         Map<Object, Action> recent = new LinkedHashMap<>();
-        long reached = read(checkpoint.map(Checkpoint::version).orElse(-1L), version, entry -> {
+        long reached = read(checkpoint.map(DeltaCheckpoint::version).orElse(-1L), version, entry -> {
             for (Action action : entry.actions()) {
                 Object identity = action.identity();
                 if (identity != null) {
@@ -153,18 +155,18 @@ final class DeltaLog {
         }));
     }
 
-    private Head follow(Head start) {
-        Head[] head = {start};
+    private DeltaSnapshot follow(DeltaSnapshot start) {
+        DeltaSnapshot[] head = {start};
         read(start.version(), Long.MAX_VALUE - 1, entry -> {
-            Head next = head[0].after(entry);
-            EntryCheck.requireRows(entry, head[0], next, store.url());
+            DeltaSnapshot next = head[0].after(entry);
+            TruncationCheck.requireRows(entry, head[0], next, store.url());
             head[0] = next;
         });
         return head[0];
     }
 
     /** False also if another writer has just committed, or cleaned up. */
-    private boolean isEnd(Head head) {
+    private boolean isEnd(DeltaSnapshot head) {
         long version = head.version();
         if (version < 0) {
             return false;
@@ -173,12 +175,13 @@ final class DeltaLog {
         Instant now = clock.instant();
         long interval = Math.min(MAX_LISTING_INTERVAL_SECONDS, version / VERSIONS_PER_LISTING_SECOND);
         if (Duration.between(listedAt, now).abs().toSeconds() < interval) {
-            return store.stat(Entry.path(version + 2)).isEmpty()
-                    && store.stat(Entry.path(version)).isPresent();
+            return store.stat(CommitFile.path(version + 2)).isEmpty()
+                    && store.stat(CommitFile.path(version)).isPresent();
         }
         long from = lastCheckpoint;
-        LogFiles names = LogFiles.from(store, from);
-        long checkpoint = names.checkpoint(version).map(Checkpoint::version).orElse(-1L);
+        LogListing names = LogListing.from(store, from);
+        long checkpoint =
+                names.checkpoint(version).map(DeltaCheckpoint::version).orElse(-1L);
         boolean whole = (checkpoint >= 0 || from < 0) && names.hasEntries(checkpoint + 1, version);
         if (whole) {
             lastCheckpoint = checkpoint;
@@ -188,57 +191,58 @@ final class DeltaLog {
     }
 
     /** Whether the later versions were committed after {@code version} was found to be the last. */
-    private boolean isGrowing(LogFiles names, long version) {
+    private boolean isGrowing(LogListing names, long version) {
         return names.newest() > version && names.hasEntries(version, names.newest());
     }
 
-    private Head fromListing() {
-        LogFiles names = LogFiles.from(store, -1);
-        Optional<Checkpoint> checkpoint = names.checkpoint(Long.MAX_VALUE);
-        lastCheckpoint = checkpoint.map(Checkpoint::version).orElse(-1L);
-        Head head = follow(checkpoint.map(this::headAt).orElse(Head.NOTHING));
+    private DeltaSnapshot fromListing() {
+        LogListing names = LogListing.from(store, -1);
+        Optional<DeltaCheckpoint> checkpoint = names.checkpoint(Long.MAX_VALUE);
+        lastCheckpoint = checkpoint.map(DeltaCheckpoint::version).orElse(-1L);
+        DeltaSnapshot head = follow(checkpoint.map(this::headAt).orElse(DeltaSnapshot.NOTHING));
         if (head.version() < names.newest()) {
             throw missing(head.version() + 1);
         }
         return head;
     }
 
-    private Head headAt(Checkpoint checkpoint) {
+    private DeltaSnapshot headAt(DeltaCheckpoint checkpoint) {
         lastCheckpoint = checkpoint.version();
         List<Action> actions = new ArrayList<>();
         checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN), action -> {
-            if (!action.is(Action.DOMAIN) || Head.isVarves(action)) {
+            if (!action.is(Action.DOMAIN) || DeltaSnapshot.isVarves(action)) {
                 actions.add(action);
             }
             return actions.size() < 3;
         });
-        Head head = Head.NOTHING.after(new Entry(checkpoint.version(), actions));
+        DeltaSnapshot head = DeltaSnapshot.NOTHING.after(new CommitFile(checkpoint.version(), actions));
         long time = -1;
-        if (head.isOn(Head.IN_COMMIT_TIMESTAMPS)) {
+        if (head.isOn(DeltaSnapshot.IN_COMMIT_TIMESTAMPS)) {
             time = entry(head.version()).map(head::after).orElse(head).inCommitTimestamp();
         }
         // A checkpoint does not say which of the versions below it removed files.
-        return new Head(head.version(), head.protocol(), head.metadata(), head.domain(), head.version(), time);
+        return new DeltaSnapshot(head.version(), head.protocol(), head.metadata(), head.domain(), head.version(), time);
     }
 
     /** Says why an entry that a reader of the table's history asked for is not there. */
     TableException gone(long version) {
-        LogFiles names = LogFiles.from(store, -1);
+        LogListing names = LogListing.from(store, -1);
         if (version < names.oldestEntry()) {
             return new TableException("Version " + version + " of " + store.url() + " has been cleaned up."
                     + " The table's delta.logRetentionDuration says how long versions are kept.");
         }
         return names.checkpoint(Long.MAX_VALUE)
                 .filter(checkpoint -> checkpoint.version() >= version)
-                .map(checkpoint -> new TableException(store.url() + "/" + Entry.path(version) + " is missing. The"
+                .map(checkpoint -> new TableException(store.url() + "/" + CommitFile.path(version) + " is missing. The"
                         + " checkpoint of version " + checkpoint.version() + " holds the table's state, so only its"
                         + " history has a hole. Restore the entry, or move the log's files of the versions before "
-                        + version + " out of " + LogFiles.DIRECTORY + "/."))
+                        + version + " out of " + LogListing.DIRECTORY + "/."))
                 .orElseGet(() -> missing(version));
     }
 
     private TableException missing(long version) {
-        return new TableException(store.url() + "/" + Entry.path(version) + " is missing, and no checkpoint stands in"
-                + " for it. Restore it, and make the bucket's expiry rules spare _delta_log/.");
+        return new TableException(
+                store.url() + "/" + CommitFile.path(version) + " is missing, and no checkpoint stands in"
+                        + " for it. Restore it, and make the bucket's expiry rules spare _delta_log/.");
     }
 }

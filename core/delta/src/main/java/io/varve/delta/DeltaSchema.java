@@ -55,7 +55,12 @@ final class DeltaSchema {
      * @param before the table schema that {@code head} was made for
      * @throws UserException if the table cannot take {@code after}
      */
-    DeltaSchema(Head head, Partitioning partitioning, @Nullable Schema before, @Nullable Schema after, boolean widen) {
+    DeltaSchema(
+            DeltaSnapshot head,
+            Partitioning partitioning,
+            @Nullable Schema before,
+            @Nullable Schema after,
+            boolean widen) {
         this.mayWiden = widen || head.isOn(WIDENING);
         this.mapped = ColumnMapping.isOn(head);
         this.partitionColumns = partitioning.levels().stream().map(Level::name).toList();
@@ -79,14 +84,14 @@ final class DeltaSchema {
         }
         fields.forEach(field -> field.remove(DeltaTypes.FILE_ID));
         if (!schema.equals(head.schema())) {
-            metadata.put("schemaString", Json.write(schema));
+            metadata.put("schemaString", DeltaJson.write(schema));
         }
         this.protocol = Features.with(head.protocol(), features);
     }
 
     /** The metadata of a new table with no columns. */
     static ObjectNode blank(String id, long time, Partitioning partitioning) {
-        ObjectNode metadata = Json.object().put("id", id);
+        ObjectNode metadata = DeltaJson.object().put("id", id);
         metadata.putObject("format").put("provider", "parquet").putObject("options");
         clearColumns(metadata, partitioning);
         metadata.put("createdTime", time).putObject("configuration");
@@ -94,17 +99,17 @@ final class DeltaSchema {
     }
 
     /** The same table with no columns, and these partition columns to come. */
-    static Head withoutColumns(Head head, Partitioning partitioning) {
+    static DeltaSnapshot withoutColumns(DeltaSnapshot head, Partitioning partitioning) {
         ObjectNode metadata = head.metadata().deepCopy();
         clearColumns(metadata, partitioning);
-        return new Head(head.version(), head.protocol(), metadata, null, -1, -1);
+        return new DeltaSnapshot(head.version(), head.protocol(), metadata, null, -1, -1);
     }
 
     private static void clearColumns(ObjectNode metadata, Partitioning partitioning) {
-        metadata.put("schemaString", Json.write(DeltaTypes.struct(Json.array(List.of()))));
+        metadata.put("schemaString", DeltaJson.write(DeltaTypes.struct(DeltaJson.array(List.of()))));
         metadata.set(
                 "partitionColumns",
-                Json.array(partitioning.levels().stream().map(Level::name).toList()));
+                DeltaJson.array(partitioning.levels().stream().map(Level::name).toList()));
     }
 
     /** Whether {@code after} has every column of {@code before}, with the same type. */
@@ -125,8 +130,8 @@ final class DeltaSchema {
             Partitioning partitioning, @Nullable Schema current, @Nullable Schema merged, boolean widen) {
         ObjectNode schema = wanted(partitioning, current);
         keepWritten(schema);
-        ObjectNode metadata = Json.object().put("schemaString", Json.write(schema));
-        Head table = new Head(0, Features.initial(), metadata, null, -1, -1);
+        ObjectNode metadata = DeltaJson.object().put("schemaString", DeltaJson.write(schema));
+        DeltaSnapshot table = new DeltaSnapshot(0, Features.initial(), metadata, null, -1, -1);
         return new DeltaSchema(table, partitioning, current, merged, widen);
     }
 
@@ -179,7 +184,7 @@ final class DeltaSchema {
                         "Rename the column with an SMT, or use a new table whose partition.by has another name");
             }
         }
-        return DeltaTypes.struct(Json.array(List.of()).addAll(fields.values()));
+        return DeltaTypes.struct(DeltaJson.array(List.of()).addAll(fields.values()));
     }
 
     private void mergeStruct(JsonNode struct, JsonNode before, JsonNode wanted, String parent) {

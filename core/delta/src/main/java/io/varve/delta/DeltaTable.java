@@ -1,25 +1,25 @@
 package io.varve.delta;
 
 import io.varve.table.Append;
-import io.varve.table.Change;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
 import io.varve.table.Layout;
 import io.varve.table.RequestedLayout;
 import io.varve.table.Requests;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.StoredSchema;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
+import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.directory.CarriedState;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.log.StoredSchema;
 import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,22 +41,22 @@ final class DeltaTable implements Table {
     private static final Logger LOG = LoggerFactory.getLogger(DeltaTable.class);
 
     private final Store store;
-    private final Surroundings surroundings;
+    private final TableContext surroundings;
     private final boolean widen;
     private final DeltaLog log;
-    private final Upkeep upkeep;
+    private final LogMaintenance upkeep;
     private final RequestedLayout requested = new RequestedLayout();
 
     // Both only save work: any thread's value is as good as another's.
-    private volatile @Nullable Version lastRead;
+    private volatile @Nullable DeltaVersion lastRead;
     private volatile LiveFiles files = LiveFiles.UNREAD;
 
-    DeltaTable(Store store, Surroundings surroundings, boolean widen, int checkpointInterval) {
+    DeltaTable(Store store, TableContext surroundings, boolean widen, int checkpointInterval) {
         this.store = store;
         this.surroundings = surroundings;
         this.widen = widen;
         this.log = new DeltaLog(store, surroundings);
-        this.upkeep = new Upkeep(store, log, surroundings, checkpointInterval);
+        this.upkeep = new LogMaintenance(store, log, surroundings, checkpointInterval);
     }
 
     @Override
@@ -76,7 +76,7 @@ final class DeltaTable implements Table {
 
     @Override
     public Optional<TableState> state() {
-        Head head = log.newest();
+        DeltaSnapshot head = log.newest();
         return head.version() < 0 ? Optional.empty() : Optional.of(read(head).state());
     }
 
@@ -93,13 +93,13 @@ final class DeltaTable implements Table {
         if (log.newest().version() < 0) {
             refuseFilesOfLostLog();
             CarriedState first = CarriedState.first(layout, surroundings);
-            Head blank =
-                    new Head(-1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
-            Entry entry = draft(new Version(blank, first, partitioning), first, "CREATE TABLE", false)
+            DeltaSnapshot blank = new DeltaSnapshot(
+                    -1, Features.initial(), DeltaSchema.blank(newId(), now(), partitioning), null, -1, -1);
+            CommitFile entry = draft(new DeltaVersion(blank, first, partitioning), first, "CREATE TABLE", false)
                     .build(newId());
-            store.create(Entry.path(0), entry.content());
+            store.create(CommitFile.path(0), entry.content());
         }
-        Version newest = newest();
+        DeltaVersion newest = newest();
         while (requested.replaces(newest.state(), layout)
                 && files(newest.head().version()).isEmpty()) {
             CarriedState next = newest.carried().withLayout(layout, surroundings);
@@ -119,7 +119,7 @@ final class DeltaTable implements Table {
         if (orphan.isPresent() && log.newest().version() < 0) {
             throw new TableException(
                     store.url() + " has data files of Varve's, such as " + orphan.get() + ", but its"
-                            + " log is missing. A new log would hide their rows. Restore " + LogFiles.DIRECTORY
+                            + " log is missing. A new log would hide their rows. Restore " + LogListing.DIRECTORY
                             + "/ from a"
                             + " copy or from the bucket's older versions, or move the files elsewhere to start an empty table.");
         }
@@ -128,7 +128,7 @@ final class DeltaTable implements Table {
     @Override
     public void checkSchema(@Nullable Schema current, Schema merged) {
         StoredSchema.textOf(merged);
-        Version known = lastRead;
+        DeltaVersion known = lastRead;
         DeltaSchema.check(
                 known == null ? Partitioning.parse("", "UTC") : known.partitioning(),
                 current,
@@ -141,12 +141,12 @@ final class DeltaTable implements Table {
         LongConsumer backoff = CarriedState.backoff(surroundings);
         while (true) {
             long startedAt = now();
-            Version newest = newest();
+            DeltaVersion newest = newest();
             Update update = plan.apply(requested.require(newest.state(), store.url()));
             if (!newest.carried().isChangedBy(update, surroundings)) {
                 return newest.state();
             }
-            Optional<Version> landed = offer(newest, update);
+            Optional<DeltaVersion> landed = offer(newest, update);
             if (landed.isPresent()) {
                 return landed.get().state();
             }
@@ -185,20 +185,20 @@ final class DeltaTable implements Table {
 
     @Override
     public Snapshot snapshot(String directory) {
-        Version newest = newest();
+        DeltaVersion newest = newest();
         Collection<Action> adds = files(newest.head().version()).values();
-        return new Snapshot(newest.state(), Readings.files(newest, adds, directory, store.url()));
+        return new Snapshot(newest.state(), FileActions.files(newest, adds, directory, store.url()));
     }
 
     @Override
-    public List<Change> changes(long after, long last) {
+    public List<TableChange> changes(long after, long last) {
         long end = Math.min(last, newest().head().version());
-        List<Change> changes = new ArrayList<>();
-        // Version 0 only starts the table, so it is no loss when it is cleaned up.
+        List<TableChange> changes = new ArrayList<>();
+        // DeltaVersion 0 only starts the table, so it is no loss when it is cleaned up.
         long reached = log.read(
                 Math.max(0, after),
                 end,
-                entry -> Readings.change(entry, store.url()).ifPresent(changes::add));
+                entry -> FileActions.change(entry, store.url()).ifPresent(changes::add));
         if (reached < end) {
             throw log.gone(reached + 1);
         }
@@ -207,7 +207,7 @@ final class DeltaTable implements Table {
 
     @Override
     public long oldestVersion() {
-        long oldest = LogFiles.from(store, -1).oldestEntry();
+        long oldest = LogListing.from(store, -1).oldestEntry();
         return oldest == Long.MAX_VALUE ? 0 : oldest;
     }
 
@@ -216,7 +216,7 @@ final class DeltaTable implements Table {
         upkeep.run(newest().head());
     }
 
-    Surroundings surroundings() {
+    TableContext surroundings() {
         return surroundings;
     }
 
@@ -232,8 +232,8 @@ final class DeltaTable implements Table {
         return new UUID(surroundings.random().nextLong(), surroundings.random().nextLong()).toString();
     }
 
-    Version newest() {
-        Head head = log.newest();
+    DeltaVersion newest() {
+        DeltaSnapshot head = log.newest();
         if (head.version() < 0) {
             throw new TableException(store.url() + " has no Delta log.");
         }
@@ -250,18 +250,18 @@ final class DeltaTable implements Table {
         return requested;
     }
 
-    EntryDraft draft(Version base, CarriedState next, String operation, boolean emptied) {
-        return new EntryDraft(store.url(), base, next, operation, widen, emptied);
+    CommitFileBuilder draft(DeltaVersion base, CarriedState next, String operation, boolean emptied) {
+        return new CommitFileBuilder(store.url(), base, next, operation, widen, emptied);
     }
 
     /** Offers an entry that touches no file; empty if its version is taken. */
-    Optional<Version> offer(Version base, Update update) {
+    Optional<DeltaVersion> offer(DeltaVersion base, Update update) {
         return offer(base, draft(base, base.carried().after(update, surroundings), "UPDATE STATE", false));
     }
 
-    private Optional<Version> offer(Version base, EntryDraft draft) {
-        Entry entry = draft.build(newId());
-        String path = Entry.path(entry.version());
+    private Optional<DeltaVersion> offer(DeltaVersion base, CommitFileBuilder draft) {
+        CommitFile entry = draft.build(newId());
+        String path = CommitFile.path(entry.version());
         byte[] content = entry.content();
         boolean ours = store.create(path, content)
                 || store.read(path)
@@ -271,15 +271,15 @@ final class DeltaTable implements Table {
     }
 
     /** Takes note of an entry of ours that is in the log. */
-    Version landed(Version base, Entry entry) {
-        Head head = base.head().after(entry);
+    DeltaVersion landed(DeltaVersion base, CommitFile entry) {
+        DeltaSnapshot head = base.head().after(entry);
         log.remember(head);
         upkeep.afterCommit(head);
         return read(head);
     }
 
-    private Version read(Head head) {
-        Version version = Version.of(head, store.url(), lastRead);
+    private DeltaVersion read(DeltaSnapshot head) {
+        DeltaVersion version = DeltaVersion.of(head, store.url(), lastRead);
         lastRead = version;
         return version;
     }

@@ -54,11 +54,11 @@ final class DeltaTypes {
     }
 
     static ObjectNode struct(ArrayNode fields) {
-        return Json.object().put("type", "struct").set("fields", fields);
+        return DeltaJson.object().put("type", "struct").set("fields", fields);
     }
 
     static ObjectNode field(String name, JsonNode type, int fileId) {
-        ObjectNode field = Json.object().put("name", name).set("type", type);
+        ObjectNode field = DeltaJson.object().put("name", name).set("type", type);
         field.put("nullable", true).put(FILE_ID, fileId).putObject("metadata");
         return field;
     }
@@ -73,7 +73,7 @@ final class DeltaTypes {
     }
 
     private static @Nullable ObjectNode struct(Schema record, String parent) {
-        ArrayNode fields = Json.array(List.of());
+        ArrayNode fields = DeltaJson.array(List.of());
         Map<String, String> names = new HashMap<>();
         for (Schema.Field field : record.getFields()) {
             String name = Columns.name(field);
@@ -94,7 +94,10 @@ final class DeltaTypes {
         JsonNode item = of(array.getElementType(), column);
         return item == null
                 ? null
-                : Json.object().put("type", "array").put("containsNull", true).set("elementType", item);
+                : DeltaJson.object()
+                        .put("type", "array")
+                        .put("containsNull", true)
+                        .set("elementType", item);
     }
 
     private static @Nullable ObjectNode pairs(Schema pair, String column) {
@@ -106,7 +109,7 @@ final class DeltaTypes {
         if (key == null || value == null) {
             return null;
         }
-        ObjectNode map = Json.object().put("type", "map").put("valueContainsNull", true);
+        ObjectNode map = DeltaJson.object().put("type", "map").put("valueContainsNull", true);
         map.set("keyType", key);
         return map.set("valueType", value);
     }

@@ -1,8 +1,8 @@
 package io.varve.delta;
 
-import io.varve.table.ColumnStats;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import io.varve.table.store.UploadStream;

@@ -40,46 +40,46 @@ final class Features {
 
     /** The least protocol that holds Varve's state. Every Delta reader reads it. */
     static ObjectNode initial() {
-        return Json.object()
+        return DeltaJson.object()
                 .put("minReaderVersion", 1)
                 .put("minWriterVersion", 7)
-                .set("writerFeatures", Json.array(List.of(DOMAIN_METADATA)));
+                .set("writerFeatures", DeltaJson.array(List.of(DOMAIN_METADATA)));
     }
 
     /** A protocol that also has some features which readers need to know. */
     static ObjectNode with(ObjectNode protocol, Collection<String> needed) {
-        Set<String> writers = new LinkedHashSet<>(Json.strings(protocol.path("writerFeatures")));
+        Set<String> writers = new LinkedHashSet<>(DeltaJson.strings(protocol.path("writerFeatures")));
         if (!writers.addAll(needed)) {
             return protocol;
         }
-        Set<String> readers = new LinkedHashSet<>(Json.strings(protocol.path("readerFeatures")));
+        Set<String> readers = new LinkedHashSet<>(DeltaJson.strings(protocol.path("readerFeatures")));
         if (writers.contains(COLUMN_MAPPING)) {
             readers.add(COLUMN_MAPPING);
         }
         readers.addAll(needed);
-        ObjectNode raised = Json.object().put("minReaderVersion", 3).put("minWriterVersion", 7);
-        raised.set("readerFeatures", Json.array(readers));
-        return raised.set("writerFeatures", Json.array(writers));
+        ObjectNode raised = DeltaJson.object().put("minReaderVersion", 3).put("minWriterVersion", 7);
+        raised.set("readerFeatures", DeltaJson.array(readers));
+        return raised.set("writerFeatures", DeltaJson.array(writers));
     }
 
     /** Spark adds this feature when it drops another. A writer that never cleans up the log meets all of its rules. */
-    static boolean protectsCheckpoints(Head head) {
-        return Json.strings(head.protocol().path("writerFeatures")).contains(CHECKPOINT_PROTECTION);
+    static boolean protectsCheckpoints(DeltaSnapshot head) {
+        return DeltaJson.strings(head.protocol().path("writerFeatures")).contains(CHECKPOINT_PROTECTION);
     }
 
-    static void checkReadable(Head head, String url) {
+    static void checkReadable(DeltaSnapshot head, String url) {
         if (head.protocol().path("minReaderVersion").asInt() > 3) {
             throw new TableException(url + " has a Delta protocol that is newer than this Varve: " + head.protocol());
         }
-        for (String feature : Json.strings(head.protocol().path("readerFeatures"))) {
+        for (String feature : DeltaJson.strings(head.protocol().path("readerFeatures"))) {
             if (!READABLE.contains(feature)) {
                 throw unknown(url, feature);
             }
         }
     }
 
-    static void checkWritable(Head head, String url) {
-        List<String> features = Json.strings(head.protocol().path("writerFeatures"));
+    static void checkWritable(DeltaSnapshot head, String url) {
+        List<String> features = DeltaJson.strings(head.protocol().path("writerFeatures"));
         if (head.protocol().path("minWriterVersion").asInt() != 7 || !features.contains(DOMAIN_METADATA)) {
             throw new TableException(url + " has the Delta protocol " + head.protocol() + ", but Varve needs writer"
                     + " version 7 with the domainMetadata feature, which holds its offsets.");
@@ -92,7 +92,7 @@ final class Features {
     }
 
     /** Refuses a table whose new rows would have to pass tests that Varve does not run. */
-    static void checkUnconstrained(Head head, String url) {
+    static void checkUnconstrained(DeltaSnapshot head, String url) {
         for (var property : head.metadata().path("configuration").properties()) {
             if (property.getKey().startsWith("delta.constraints.")) {
                 throw constrained(url, property.getKey(), "ALTER TABLE ... DROP CONSTRAINT");

@@ -2,10 +2,10 @@ package io.varve.delta;
 
 import io.varve.table.Commit;
 import io.varve.table.Requests;
-import io.varve.table.StagedFile;
 import io.varve.table.TableException;
 import io.varve.table.Update;
 import io.varve.table.directory.CarriedState;
+import io.varve.table.file.StagedFile;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import java.time.Duration;
@@ -37,9 +37,9 @@ final class FileCommit implements Commit {
         List<StagedFile> files();
 
         /** Why the commit cannot follow {@code newest}, if it cannot. */
-        Optional<String> conflict(Version newest);
+        Optional<String> conflict(DeltaVersion newest);
 
-        EntryDraft draft(Version newest);
+        CommitFileBuilder draft(DeltaVersion newest);
     }
 
     private final DeltaTable table;
@@ -48,7 +48,7 @@ final class FileCommit implements Commit {
     private final String id;
 
     /** The version that an offer follows, while it is not known whether it landed. */
-    private @Nullable Version inDoubt;
+    private @Nullable DeltaVersion inDoubt;
 
     private @Nullable Outcome outcome;
     private @Nullable TableException refusal;
@@ -89,10 +89,10 @@ final class FileCommit implements Commit {
     }
 
     private @Nullable Outcome tryOnce(long startedAt) {
-        Version newest = table.newest();
-        Version base = inDoubt;
+        DeltaVersion newest = table.newest();
+        DeltaVersion base = inDoubt;
         if (base != null && newest.head().version() > base.head().version()) {
-            Optional<Entry> found = table.log().entry(base.head().version() + 1);
+            Optional<CommitFile> found = table.log().entry(base.head().version() + 1);
             if (found.isEmpty()) {
                 return afterCleanUp(base.head().version() + 1, newest);
             } else if (found.get().info().path("txnId").asText().equals(id)) {
@@ -113,15 +113,15 @@ final class FileCommit implements Commit {
             return null;
         }
 
-        Entry entry = plan.draft(newest).build(id);
+        CommitFile entry = plan.draft(newest).build(id);
         inDoubt = newest;
-        if (store.create(Entry.path(entry.version()), entry.content())) {
+        if (store.create(CommitFile.path(entry.version()), entry.content())) {
             boolean stray =
                     table.now() - startedAt > LONG_ABSENCE_MS && table.log().deleteIfStray(entry.version());
             return stray ? null : landed(newest, entry);
-        } else if (store.stat(Entry.path(entry.version())).isEmpty()) {
+        } else if (store.stat(CommitFile.path(entry.version())).isEmpty()) {
             throw new StoreException(
-                    "The store refused " + store.url() + "/" + Entry.path(entry.version())
+                    "The store refused " + store.url() + "/" + CommitFile.path(entry.version())
                             + " as taken, but does not show it",
                     true,
                     null);
@@ -129,7 +129,7 @@ final class FileCommit implements Commit {
         return null;
     }
 
-    private Outcome landed(Version base, Entry entry) {
+    private Outcome landed(DeltaVersion base, CommitFile entry) {
         return new Landed(entry.version(), table.landed(base, entry).state());
     }
 
@@ -147,7 +147,7 @@ final class FileCommit implements Commit {
     }
 
     /** The entry that would settle an offer has been cleaned up. Its files have not, if they are still needed. */
-    private Outcome afterCleanUp(long version, Version newest) {
+    private Outcome afterCleanUp(long version, DeltaVersion newest) {
         Map<String, Action> live = table.files(newest.head().version());
         return plan.files().stream().anyMatch(file -> live.containsKey(file.path()))
                 ? new Landed(version, newest.state())

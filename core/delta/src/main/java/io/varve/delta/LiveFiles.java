@@ -25,14 +25,14 @@ record LiveFiles(long version, Map<String, Action> adds) {
     }
 
     /** An entry that gives a file a deletion vector both removes and adds it, in either order. */
-    private static void apply(Entry entry, Map<String, Action> files) {
+    private static void apply(CommitFile entry, Map<String, Action> files) {
         entry.all(Action.REMOVE).forEach(remove -> files.remove(remove.path()));
         entry.all(Action.ADD).forEach(add -> keep(add, files));
     }
 
     /** Of a file's statistics only the count of rows is kept, since the rest is most of an action. */
     private static void keep(Action add, Map<String, Action> files) {
-        long rows = Readings.rows(add, "The statistics of " + add.path());
+        long rows = FileActions.rows(add, "The statistics of " + add.path());
         files.put(
                 add.path(),
                 new Action(Action.ADD, add.body().deepCopy().put("stats", "{\"numRecords\":" + rows + "}")));

@@ -33,7 +33,7 @@ final class PartitionColumns {
     }
 
     ObjectNode valuesOf(String directory) {
-        ObjectNode values = Json.object();
+        ObjectNode values = DeltaJson.object();
         if (!partitioning.levels().isEmpty()) {
             partitioning.texts(directory).forEach((name, text) -> {
                 try {

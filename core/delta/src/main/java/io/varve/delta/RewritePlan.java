@@ -1,8 +1,8 @@
 package io.varve.delta;
 
 import io.varve.table.Rewrite;
-import io.varve.table.StagedFile;
 import io.varve.table.TableException;
+import io.varve.table.file.StagedFile;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,11 +18,11 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
     }
 
     @Override
-    public Optional<String> conflict(Version newest) {
+    public Optional<String> conflict(DeltaVersion newest) {
         return rewrite.unmetBy(newest.state().properties()).or(() -> replacedInput(newest));
     }
 
-    private Optional<String> replacedInput(Version newest) {
+    private Optional<String> replacedInput(DeltaVersion newest) {
         Map<String, Action> live = live(newest);
         for (String input : rewrite.inputs()) {
             Action add = live.get(input);
@@ -34,7 +34,7 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
     }
 
     @Override
-    public EntryDraft draft(Version newest) {
+    public CommitFileBuilder draft(DeltaVersion newest) {
         String url = table.store().url();
         boolean dataChange = !rewrite.sameRows();
         if (dataChange) {
@@ -48,7 +48,7 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
                 && rewrite.update().schema() != null
                 && Set.copyOf(rewrite.inputs())
                         .containsAll(table.files(newest.head().version()).keySet());
-        EntryDraft draft = table.draft(
+        CommitFileBuilder draft = table.draft(
                 newest,
                 newest.carried().after(rewrite, table.surroundings()),
                 dataChange ? "WRITE" : "OPTIMIZE",
@@ -65,7 +65,7 @@ record RewritePlan(DeltaTable table, Rewrite rewrite) implements FileCommit.Plan
         return draft.remove(inputs, dataChange).add(rewrite.outputs(), dataChange);
     }
 
-    private Map<String, Action> live(Version newest) {
+    private Map<String, Action> live(DeltaVersion newest) {
         return rewrite.inputs().isEmpty() ? Map.of() : table.files(newest.head().version());
     }
 }

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** A log that something else has deleted from, or cut short. Version 10 has the only checkpoint. */
-class DamageTest extends Fixture {
+class DamageTest extends MemoryDeltaTable {
     private final Feeder feeder = new Feeder(writer(), "");
 
     @ParameterizedTest
@@ -30,15 +30,15 @@ class DamageTest extends Fixture {
         feedUpTo(newest);
         Append batch = feeder.append();
         Map<String, byte[]> deleted = LongStream.rangeClosed(first, last)
-                .mapToObj(Entry::path)
+                .mapToObj(CommitFile::path)
                 .collect(Collectors.toMap(path -> path, path -> store.read(path).orElseThrow()));
         deleted.keySet().forEach(store::delete);
 
         for (Table table : List.of(writer(), behind, feeder.table())) {
             assertThatThrownBy(table.append(batch)::attempt)
                     .isInstanceOf(TableException.class)
-                    .hasMessageContaining(Entry.path(first) + " is missing");
-            assertThatThrownBy(() -> verify(table)).hasMessageContaining(Entry.path(first) + " is missing");
+                    .hasMessageContaining(CommitFile.path(first) + " is missing");
+            assertThatThrownBy(() -> verify(table)).hasMessageContaining(CommitFile.path(first) + " is missing");
         }
 
         deleted.forEach(
@@ -52,51 +52,52 @@ class DamageTest extends Fixture {
         feedUpTo(4);
         Feeder behind = new Feeder(writer(), "");
         feedUpTo(12);
-        store.delete(Entry.path(5));
+        store.delete(CommitFile.path(5));
 
         assertThat(behind.feed("", IDS, "{'id':1}").version()).isEqualTo(13);
-        assertThatThrownBy(() -> verify(writer())).hasMessageContainingAll(Entry.path(5) + " is missing", "before 5");
-        LongStream.range(0, 5).forEach(version -> store.delete(Entry.path(version)));
+        assertThatThrownBy(() -> verify(writer()))
+                .hasMessageContainingAll(CommitFile.path(5) + " is missing", "before 5");
+        LongStream.range(0, 5).forEach(version -> store.delete(CommitFile.path(version)));
         assertThat(verify(writer()).findings()).isEmpty();
     }
 
     @Test
     void aRunningWriterMissesItsNewestEntry() {
         feedUpTo(7);
-        store.delete(Entry.path(7));
-        assertThatThrownBy(() -> feedUpTo(8)).hasMessageContaining(Entry.path(7) + " is missing");
+        store.delete(CommitFile.path(7));
+        assertThatThrownBy(() -> feedUpTo(8)).hasMessageContaining(CommitFile.path(7) + " is missing");
     }
 
     @ParameterizedTest
     @CsvSource({"1, true", "2, true", "1, false", "2, false"})
     void anEntryThatLostItsLastLinesIsNamed(int linesKept, boolean countsItsActions) {
         feedUpTo(7);
-        String whole = new String(store.read(Entry.path(5)).orElseThrow(), UTF_8);
+        String whole = new String(store.read(CommitFile.path(5)).orElseThrow(), UTF_8);
         if (!countsItsActions) {
-            whole = whole.replace(EntryCheck.ACTION_COUNT, "other");
-            store.replace(Entry.path(5), whole.getBytes(UTF_8));
+            whole = whole.replace(TruncationCheck.ACTION_COUNT, "other");
+            store.replace(CommitFile.path(5), whole.getBytes(UTF_8));
             assertThat(writer().state()).isPresent();
         }
         store.replace(
-                Entry.path(5),
+                CommitFile.path(5),
                 whole.lines().limit(linesKept).collect(Collectors.joining("\n")).getBytes(UTF_8));
 
-        assertThatThrownBy(writer()::state).hasMessageContaining(Entry.path(5) + " is damaged");
+        assertThatThrownBy(writer()::state).hasMessageContaining(CommitFile.path(5) + " is damaged");
     }
 
     @Test
     void aRunningWriterStopsOnceItsCheckpointMeetsADamagedEntry() {
         feedUpTo(7);
-        store.replace(Entry.path(5), new byte[0]);
-        assertThatThrownBy(() -> feedUpTo(11)).hasMessageContaining(Entry.path(5) + " is damaged");
+        store.replace(CommitFile.path(5), new byte[0]);
+        assertThatThrownBy(() -> feedUpTo(11)).hasMessageContaining(CommitFile.path(5) + " is damaged");
     }
 
     @Test
     void noNewLogIsStartedOverTheFilesOfALostOne() {
         feedUpTo(3);
-        store.list(LogFiles.DIRECTORY).forEach(file -> store.delete(file.path()));
+        store.list(LogListing.DIRECTORY).forEach(file -> store.delete(file.path()));
         assertThatThrownBy(() -> new Feeder(writer(), "")).hasMessageContaining("its log is missing");
-        assertThat(store.list(LogFiles.DIRECTORY)).isEmpty();
+        assertThat(store.list(LogListing.DIRECTORY)).isEmpty();
     }
 
     private Table writer() {

@@ -10,19 +10,19 @@ import io.varve.formats.RowWriter;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.table.Append;
-import io.varve.table.ColumnStats;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -36,7 +36,7 @@ import org.apache.avro.io.EncoderFactory;
 
 /** Loads rows into a table of any format, as a sink task with one Kafka partition does. */
 public final class Feeder {
-    public static final Surroundings SYSTEM = Surroundings.system("test", Runnable::run);
+    public static final TableContext SYSTEM = TableContext.system("test", Runnable::run);
 
     private static final String OWNER = "connector";
 
@@ -100,7 +100,7 @@ public final class Feeder {
         long expected = nextOffset();
         long first = Math.max(0, expected);
         long rows = List.of(files).stream().mapToLong(StagedFile::rows).sum();
-        Span span = new Span(expected, first, first + rows, 1, 1, Progress.NONE);
+        OffsetRange span = new OffsetRange(expected, first, first + rows, 1, 1, Progress.NONE);
         return new Append(OWNER, Map.of(source, span), List.of(files));
     }
 

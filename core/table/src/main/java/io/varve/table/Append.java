@@ -1,5 +1,8 @@
 package io.varve.table;
 
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.util.List;
 import java.util.Map;
 
@@ -8,4 +11,4 @@ import java.util.Map;
  *
  * @param owner the connector that must still own each of the source partitions
  */
-public record Append(String owner, Map<SourcePartition, Span> spans, List<StagedFile> files) {}
+public record Append(String owner, Map<SourcePartition, OffsetRange> spans, List<StagedFile> files) {}

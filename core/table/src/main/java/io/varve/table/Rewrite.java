@@ -1,5 +1,7 @@
 package io.varve.table;
 
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -62,7 +64,7 @@ public record Rewrite(
         return Optional.empty();
     }
 
-    /** The {@link Change#removedRows} of this rewrite. */
+    /** The {@link TableChange#removedRows} of this rewrite. */
     public List<Long> rowsInOrder() {
         return sameRows && inOrder && inputRows.keySet().containsAll(inputs)
                 ? inputs.stream()

@@ -1,6 +1,10 @@
 package io.varve.table;
 
 import io.varve.common.UserException;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
+import io.varve.table.log.StoredSchema;
 import io.varve.table.store.Store;
 import java.util.Collection;
 import java.util.List;
@@ -119,7 +123,7 @@ public interface Table {
      *
      * @throws TableException if some of them have been pruned
      */
-    List<Change> changes(long after, long last);
+    List<TableChange> changes(long after, long last);
 
     /** The oldest version whose change is not pruned; 0 if the log is whole, or if the format cannot tell. */
     default long oldestVersion() {

@@ -17,5 +17,5 @@ public interface TableFormat {
      *
      * @param settings the sink's keys, of which a format may have some of its own
      */
-    Table open(Store directory, Map<String, String> settings, Surroundings surroundings);
+    Table open(Store directory, Map<String, String> settings, TableContext surroundings);
 }

@@ -30,7 +30,7 @@ public final class Tables {
      *
      * @throws TableException if the directory holds another format's log
      */
-    public static Table open(Store directory, String format, Map<String, String> settings, Surroundings surroundings) {
+    public static Table open(Store directory, String format, Map<String, String> settings, TableContext surroundings) {
         refuseOtherFormats(directory, format);
         return format(format).open(directory, settings, surroundings);
     }
@@ -72,7 +72,7 @@ public final class Tables {
     }
 
     /** Opens the table in a directory, in whichever format it has; empty if there is no log. */
-    public static Optional<Table> find(Store directory, Map<String, String> settings, Surroundings surroundings) {
+    public static Optional<Table> find(Store directory, Map<String, String> settings, TableContext surroundings) {
         return FORMATS.stream()
                 .filter(format -> format.isIn(directory))
                 .findFirst()
@@ -83,7 +83,7 @@ public final class Tables {
      * The tables in and below a directory, by their paths from it, which may have slashes. If the directory is itself
      * a table, its name is empty.
      */
-    public static SortedMap<String, Table> in(Store lake, Map<String, String> settings, Surroundings surroundings) {
+    public static SortedMap<String, Table> in(Store lake, Map<String, String> settings, TableContext surroundings) {
         SortedMap<String, Table> tables = new TreeMap<>();
         List<String> level = List.of("");
         while (!level.isEmpty()) {
@@ -98,7 +98,7 @@ public final class Tables {
         return tables;
     }
 
-    private static Visit visit(Store lake, String name, Map<String, String> settings, Surroundings surroundings) {
+    private static Visit visit(Store lake, String name, Map<String, String> settings, TableContext surroundings) {
         List<String> children = lake.directories(name);
         // Every format keeps its log in a directory that readers skip.
         Optional<Table> table = children.stream().anyMatch(child -> child.startsWith("_"))

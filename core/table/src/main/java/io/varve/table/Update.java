@@ -1,5 +1,7 @@
 package io.varve.table;
 
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.List;
 import java.util.Map;
 import org.apache.avro.Schema;

@@ -3,6 +3,13 @@ package io.varve.table;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.MemoryStore;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
@@ -47,8 +54,8 @@ public abstract class MemoryTable {
             throw new UnsupportedOperationException();
         }
     };
-    protected final Surroundings surroundings =
-            new Surroundings("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
+    protected final TableContext surroundings =
+            new TableContext("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
     protected final MemoryStore store = new MemoryStore(clock).child("orders");
     protected final Table table = open(store);
 
@@ -123,7 +130,8 @@ public abstract class MemoryTable {
     protected Append batch(SourcePartition source, String... rows) {
         long expected = state().progress(source).nextOffset();
         long first = Math.max(0, expected);
-        Span span = new Span(expected, first, first + rows.length, clock.millis(), clock.millis(), clock.millis());
+        OffsetRange span =
+                new OffsetRange(expected, first, first + rows.length, clock.millis(), clock.millis(), clock.millis());
         return new Append(
                 OWNER, Map.of(source, span), Stream.of(rows).map(this::stage).toList());
     }

@@ -2,13 +2,13 @@ package io.varve.spark.data;
 
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import java.time.Instant;
 import java.util.Collection;
@@ -102,7 +102,7 @@ public final class CommittedFiles {
         pruned = oldest > 1;
         Map<String, DataFile> logged = new HashMap<>();
         Set<String> removed = new HashSet<>();
-        for (Change change : Commits.patiently(() -> table.changes(oldest - 1, state.version()))) {
+        for (TableChange change : Commits.patiently(() -> table.changes(oldest - 1, state.version()))) {
             change.removed().forEach(logged::remove);
             removed.addAll(change.removed());
             change.added().forEach(file -> logged.put(file.path(), DataFile.of(file, change.time())));

@@ -1,8 +1,8 @@
 package io.varve.spark.data;
 
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -31,11 +31,11 @@ public final class FileOrder {
 
     /** A new name that sorts after those of {@code inputs}, and stands just after {@code time} in this order. */
     public static String nameAt(Instant time, List<DataFile> inputs) {
-        Surroundings now = TableAddress.surroundings();
+        TableContext now = TableAddress.surroundings();
         Clock then = Clock.fixed(time.plusMillis(1), ZoneOffset.UTC);
         return FileNames.after(
                 inputs.stream().map(DataFile::path).toList(),
-                new Surroundings(now.author(), then, now.random(), now.sleep(), now.requests()));
+                new TableContext(now.author(), then, now.random(), now.sleep(), now.requests()));
     }
 
     /** The files of each directory, in order. */

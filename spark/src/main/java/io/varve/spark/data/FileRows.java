@@ -8,7 +8,7 @@ import io.varve.row.PlanCache;
 import io.varve.row.binary.Bytes;
 import io.varve.row.binary.Cursor;
 import io.varve.row.schema.Projection;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,7 +1,7 @@
 package io.varve.spark.data;
 
-import io.varve.table.FileNames;
-import io.varve.table.StagedFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Iterator;

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
 import io.varve.table.layout.Level;
+import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
-import io.varve.table.layout.Source;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -36,7 +36,7 @@ public final class RowDirectories {
 
     private final Partitioning partitioning;
     private final List<String> columns = new ArrayList<>();
-    private final Map<Source, Getter> getters = new HashMap<>();
+    private final Map<LevelSource, Getter> getters = new HashMap<>();
     private final RowDecoder decoder;
 
     private interface Getter {
@@ -60,7 +60,7 @@ public final class RowDirectories {
                 source -> Objects.requireNonNull(getters.get(source)).get(row));
     }
 
-    private Getter getter(Source source, Schema schema) {
+    private Getter getter(LevelSource source, Schema schema) {
         List<String> path = switch (source.kind()) {
             case FIELD -> source.path();
             case TIMESTAMP -> List.of(KafkaColumns.TIMESTAMP);
@@ -78,7 +78,7 @@ public final class RowDirectories {
         if (!columns.contains(path.get(0))) {
             columns.add(path.get(0));
         }
-        Getter rest = source.kind() == Source.Kind.HEADER
+        Getter rest = source.kind() == LevelSource.Kind.HEADER
                 ? headers -> header((ArrayData) headers, source.path().get(0))
                 : inside(field.schema(), path.subList(1, path.size()), source);
         return step(columns.indexOf(path.get(0)), field, rest);
@@ -89,7 +89,7 @@ public final class RowDirectories {
         return row -> ((InternalRow) row).isNullAt(index) ? null : rest.get(((InternalRow) row).get(index, type));
     }
 
-    private static Getter inside(Schema nullable, List<String> path, Source source) {
+    private static Getter inside(Schema nullable, List<String> path, LevelSource source) {
         Schema type = Columns.withoutNull(nullable);
         if (path.isEmpty()) {
             return leaf(type, source);
@@ -118,7 +118,7 @@ public final class RowDirectories {
     }
 
     /** From Spark's internal value to the classes that {@link Level} takes. */
-    private static Getter leaf(Schema type, Source source) {
+    private static Getter leaf(Schema type, LevelSource source) {
         if (EnumSet.of(Schema.Type.RECORD, Schema.Type.ARRAY, Schema.Type.MAP, Schema.Type.UNION)
                 .contains(type.getType())) {
             throw missing(source, "it is not a single value");
@@ -150,7 +150,7 @@ public final class RowDirectories {
         return null;
     }
 
-    private static Schema.Field field(Schema record, String name, Source source) {
+    private static Schema.Field field(Schema record, String name, LevelSource source) {
         List<Schema.Field> fields = record.getType() == Schema.Type.RECORD ? record.getFields() : List.of();
         return fields.stream()
                 .filter(field -> Columns.name(field).equals(name))
@@ -161,7 +161,7 @@ public final class RowDirectories {
                                 + fields.stream().map(Columns::name).toList()));
     }
 
-    private static UserException missing(Source source, String cause) {
+    private static UserException missing(LevelSource source, String cause) {
         return new UserException("Cannot partition by " + source + ": " + cause + ". Name a column.");
     }
 }

@@ -1,6 +1,6 @@
 package io.varve.spark.data;
 
-import io.varve.table.FileNames;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import java.io.Serializable;

@@ -1,6 +1,6 @@
 package io.varve.spark.data;
 
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

@@ -1,8 +1,8 @@
 package io.varve.spark.data;
 
 import io.varve.common.UserException;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.store.Store;
 import io.varve.table.store.Stores;
@@ -30,7 +30,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
         thread.setDaemon(true);
         return thread;
     });
-    private static final Surroundings SURROUNDINGS = Surroundings.system("varve spark", REQUESTS);
+    private static final TableContext SURROUNDINGS = TableContext.system("varve spark", REQUESTS);
     private static final Map<Root, Store> STORES = new ConcurrentHashMap<>();
 
     private record Root(String url, Map<String, String> settings) {}
@@ -59,7 +59,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
                 .toList();
     }
 
-    public static Surroundings surroundings() {
+    public static TableContext surroundings() {
         return SURROUNDINGS;
     }
 

@@ -2,7 +2,7 @@ package io.varve.spark.data;
 
 import io.varve.formats.DamagedFileException;
 import io.varve.formats.UnsupportedFileException;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import java.util.Objects;

@@ -2,7 +2,7 @@ package io.varve.spark.jobs;
 
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.Siblings;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.time.Instant;
 import java.util.ArrayList;

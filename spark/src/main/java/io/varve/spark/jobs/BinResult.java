@@ -2,7 +2,7 @@ package io.varve.spark.jobs;
 
 import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
-import io.varve.table.StagedFile;
+import io.varve.table.file.StagedFile;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;

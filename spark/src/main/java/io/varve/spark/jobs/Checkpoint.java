@@ -2,12 +2,12 @@ package io.varve.spark.jobs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.table.Change;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.file.FileNames;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,19 +51,19 @@ record Checkpoint(String recipe, String offsets, long version, String lastPath) 
      *
      * @throws TableException if a change mixed copied rows with others, or altered copied ones
      */
-    Predicate<String> copied(List<Change> since, Supplier<String> remedy) {
+    Predicate<String> copied(List<TableChange> since, Supplier<String> remedy) {
         Map<String, Boolean> later = new HashMap<>();
         Predicate<String> copied = path -> later.getOrDefault(path, path.compareTo(lastPath) <= 0);
-        for (Change change : since) {
+        for (TableChange change : since) {
             List<String> removed = change.removed().stream()
                     .filter(path -> !FileNames.isSibling(path))
                     .toList();
             boolean any = removed.stream().anyMatch(copied);
             if (any
-                    && !(change.kind() == Change.Kind.COMPACT
+                    && !(change.kind() == TableChange.Kind.COMPACT
                             && removed.stream().allMatch(copied))) {
                 throw new TableException("Version " + change.version() + " of the source "
-                        + (change.kind() == Change.Kind.COMPACT
+                        + (change.kind() == TableChange.Kind.COMPACT
                                 ? "compacted rows that were already copied together with others. "
                                 : "erased or changed rows that were already copied. ")
                         + remedy.get());

@@ -14,11 +14,11 @@ import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
-import io.varve.table.DataFile;
-import io.varve.table.StagedFile;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
 import io.varve.table.layout.Level;
+import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
-import io.varve.table.layout.Source;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -149,7 +149,7 @@ final class Conversion {
     }
 
     private boolean readsFields() {
-        return partitioning.levels().stream().anyMatch(level -> level.source().kind() == Source.Kind.FIELD);
+        return partitioning.levels().stream().anyMatch(level -> level.source().kind() == LevelSource.Kind.FIELD);
     }
 
     private boolean canPartition() {
@@ -163,7 +163,7 @@ final class Conversion {
 
     private void checkNothingIsHidden() {
         for (Level level : sameDirectories ? List.<Level>of() : partitioning.levels()) {
-            boolean isKeyColumn = level.source().kind() == Source.Kind.KEY
+            boolean isKeyColumn = level.source().kind() == LevelSource.Kind.KEY
                     && level.source().path().equals(List.of(level.name()));
             if (!level.isColumn()
                     && !isKeyColumn

@@ -5,8 +5,8 @@ import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.table.DataFile;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
 import java.util.List;
 import java.util.Optional;
 

@@ -5,7 +5,7 @@ import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;

@@ -1,10 +1,10 @@
 package io.varve.spark.jobs;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.Store;
 import java.util.List;
 import java.util.Set;
@@ -27,7 +27,7 @@ record UnusedFiles(List<DataFile> replaced, List<DataFile> unknown) {
                 .filter(file -> !live.contains(file.path()))
                 .map(file -> new DataFile(file.path(), file.bytes(), file.modified()))
                 .toList();
-        List<Change> changes = unused.isEmpty()
+        List<TableChange> changes = unused.isEmpty()
                 ? List.of()
                 : table.changes(table.oldestVersion() - 1, snapshot.state().version());
         Set<String> removed =

@@ -4,11 +4,11 @@ import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
 import io.varve.cdc.fold.FoldOptions;
 import io.varve.spark.data.TableShape;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
-import io.varve.table.layout.Source;
+import io.varve.table.layout.LevelSource;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.Serializable;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -35,8 +35,12 @@ record ChangeTable(
     static final List<String> TIMES = List.of(ChangeColumns.SOURCE_TS, "__source_ts_ms", "__ts_ms");
 
     /** Directories by these never part the changes of one row that share a commit, but by time. */
-    private static final Set<Source.Kind> ORDERLY =
-            Set.of(Source.Kind.KEY, Source.Kind.TIMESTAMP, Source.Kind.NOW, Source.Kind.TOPIC, Source.Kind.PARTITION);
+    private static final Set<LevelSource.Kind> ORDERLY = Set.of(
+            LevelSource.Kind.KEY,
+            LevelSource.Kind.TIMESTAMP,
+            LevelSource.Kind.NOW,
+            LevelSource.Kind.TOPIC,
+            LevelSource.Kind.PARTITION);
 
     /** @throws TableException if the table's rows cannot give the database's */
     static ChangeTable of(TableShape shape, TableState state, Materialize.Options options) {

@@ -3,7 +3,7 @@ package io.varve.spark.materialize;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileRows;
 import io.varve.spark.data.TableFrames;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;

@@ -7,7 +7,7 @@ import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableShape;
-import io.varve.table.DataFile;
+import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,15 +1,15 @@
 package io.varve.spark.materialize;
 
 import io.varve.spark.data.Commits;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.Progress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -47,21 +47,21 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
         if (end.version <= version && !equals(end)) {
             throw new FullRunNeeded("the source was made anew");
         }
-        List<Change> changes = changes(source, end.version);
+        List<TableChange> changes = changes(source, end.version);
         requireContinuous(changes, end);
         Set<String> fresh = new HashSet<>();
         Map<String, StagedFile> committed = new HashMap<>();
-        for (Change change : changes) {
+        for (TableChange change : changes) {
             List<String> removed = values(change.removed());
             boolean anyFresh = removed.stream().anyMatch(fresh::contains);
-            if (change.kind() == Change.Kind.REPLACE) {
+            if (change.kind() == TableChange.Kind.REPLACE) {
                 throw new FullRunNeeded("version " + change.version() + " of the source erased or changed rows");
             } else if (anyFresh && !kafkaOrder && !fresh.containsAll(removed)) {
                 throw new FullRunNeeded("the source has no Kafka offsets, and new rows were compacted with old ones");
             }
             removed.forEach(fresh::remove);
             change.added().forEach(file -> committed.put(file.path(), file));
-            if (anyFresh || change.kind() == Change.Kind.APPEND) {
+            if (anyFresh || change.kind() == TableChange.Kind.APPEND) {
                 fresh.addAll(
                         values(change.added().stream().map(StagedFile::path).toList()));
             }
@@ -79,7 +79,7 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
         return files;
     }
 
-    private List<Change> changes(Table source, long last) throws FullRunNeeded {
+    private List<TableChange> changes(Table source, long last) throws FullRunNeeded {
         try {
             return last == version ? List.of() : Commits.patiently(() -> source.changes(version, last));
         } catch (TableException e) {
@@ -87,10 +87,10 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
         }
     }
 
-    private void requireContinuous(List<Change> changes, SourceVersion end) throws FullRunNeeded {
+    private void requireContinuous(List<TableChange> changes, SourceVersion end) throws FullRunNeeded {
         Map<Integer, Long> next = new TreeMap<>(offsets);
         boolean backwards = false;
-        for (Change change : changes) {
+        for (TableChange change : changes) {
             for (var span : change.spans().entrySet()) {
                 Long expected =
                         next.put(span.getKey().partition(), span.getValue().nextOffset());

@@ -2,9 +2,9 @@ package io.varve.spark.source;
 
 import io.varve.common.UserException;
 import io.varve.spark.data.TableShape;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.TableException;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

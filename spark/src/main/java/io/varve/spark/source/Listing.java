@@ -4,13 +4,13 @@ import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
 import io.varve.table.Layout;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
 import io.varve.table.layout.LevelFunction;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,7 +31,7 @@ final class Listing {
                 loaded.address().isPlain() && !filters.isEmpty() ? narrow(loaded, filters) : Optional.empty();
         CommittedFiles committed = loaded.committed(narrow.orElseGet(() -> table.preview("")));
         Snapshot snapshot = committed.snapshot();
-        List<Change> unseen = new ArrayList<>();
+        List<TableChange> unseen = new ArrayList<>();
         for (TableState.Pending pending : snapshot.state().pending()) {
             table.changes(pending.version() - 1, pending.version()).stream()
                     .filter(change -> !Publication.isInPlace(table.store(), change))

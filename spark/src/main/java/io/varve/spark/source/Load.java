@@ -1,10 +1,10 @@
 package io.varve.spark.source;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -19,14 +19,14 @@ import java.util.stream.IntStream;
  * @param spans the Kafka records of the whole commit; empty if unknown
  * @param rows counts only if there are spans
  */
-record Load(StreamOffset end, List<DataFile> files, Map<SourcePartition, Span> spans, long rows) {
+record Load(StreamOffset end, List<DataFile> files, Map<SourcePartition, OffsetRange> spans, long rows) {
 
     /** A reprocess adds its rows by a rewrite of no files. */
-    static boolean bringsRows(Change change) {
-        return change.removed().isEmpty() && change.kind() != Change.Kind.COMPACT;
+    static boolean bringsRows(TableChange change) {
+        return change.removed().isEmpty() && change.kind() != TableChange.Kind.COMPACT;
     }
 
-    static List<Load> of(Change change) {
+    static List<Load> of(TableChange change) {
         Map<String, List<StagedFile>> directories = new TreeMap<>();
         for (StagedFile file : bringsRows(change) ? Slice.valuesAdded(change) : List.<StagedFile>of()) {
             directories

@@ -3,8 +3,8 @@ package io.varve.spark.source;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.Tasks;
-import io.varve.table.Change;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import java.io.IOException;
@@ -21,7 +21,7 @@ final class LogTail {
     private final TableAddress address;
     private final Table table;
     private final DataLoss loss;
-    private final NavigableMap<Long, Change> changes = new TreeMap<>();
+    private final NavigableMap<Long, TableChange> changes = new TreeMap<>();
     private TableState state;
 
     /** The changes after {@code first} and up to {@code last} are here. */
@@ -51,7 +51,7 @@ final class LogTail {
                 known = Math.max(after, Math.min(known, pending.version() - 1));
             }
         }
-        List<Change> read = known < now.version() ? read(known, now.version()) : List.of();
+        List<TableChange> read = known < now.version() ? read(known, now.version()) : List.of();
         changes.headMap(after, true).clear();
         changes.tailMap(known, false).clear();
         read.forEach(change -> changes.put(change.version(), change));
@@ -66,7 +66,7 @@ final class LogTail {
                         new TableException(address + " has been deleted, with any rows that the stream had not read."));
     }
 
-    private List<Change> read(long after, long upTo) {
+    private List<TableChange> read(long after, long upTo) {
         try {
             return request(() -> table.changes(after, upTo));
         } catch (TableException e) {
@@ -99,7 +99,7 @@ final class LogTail {
         return state;
     }
 
-    Collection<Change> changes() {
+    Collection<TableChange> changes() {
         return changes.values();
     }
 
@@ -107,7 +107,7 @@ final class LogTail {
     long readable() {
         return changes().stream()
                 .filter(change ->
-                        change.kind() != Change.Kind.COMPACT && Publication.isPending(state, change.version()))
+                        change.kind() != TableChange.Kind.COMPACT && Publication.isPending(state, change.version()))
                 .mapToLong(change -> change.version() - 1)
                 .findFirst()
                 .orElse(state.version());

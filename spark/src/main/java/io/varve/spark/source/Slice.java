@@ -1,9 +1,9 @@
 package io.varve.spark.source;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import java.io.Serializable;
 import java.util.List;
 
@@ -14,13 +14,13 @@ record Slice(DataFile file, long from, long to) implements Serializable {
     }
 
     /** The files that a change adds, less those that only hold keys or headers. */
-    static List<StagedFile> valuesAdded(Change change) {
+    static List<StagedFile> valuesAdded(TableChange change) {
         return change.added().stream()
                 .filter(file -> !FileNames.isSibling(file.path()))
                 .toList();
     }
 
-    static DataFile fileOf(StagedFile file, Change change) {
+    static DataFile fileOf(StagedFile file, TableChange change) {
         return DataFile.of(file, change.time());
     }
 }

@@ -2,10 +2,10 @@ package io.varve.spark.source;
 
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.Frames;
-import io.varve.table.Change;
-import io.varve.table.FileNames;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -68,7 +68,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
         StreamOffset from = previous == null ? beginning() : StreamOffset.parse(previous.json());
         tail.refresh(Math.max(from.finished(), startVersion));
         long readable = Math.min(lastVersion, tail.readable());
-        Optional<Change> obstacle = tail.changes().stream()
+        Optional<TableChange> obstacle = tail.changes().stream()
                 .filter(change -> change.version() <= readable && hidesRows(change))
                 .findFirst();
         StreamOffset last =
@@ -91,10 +91,10 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
     }
 
     /** In a table that a sink feeds, Varve's only such rewrite is an erasure, which brings no row. */
-    private boolean hidesRows(Change change) {
+    private boolean hidesRows(TableChange change) {
         boolean erasure = !tail.state().sources().isEmpty()
                 && change.added().stream().map(StagedFile::path).allMatch(FileNames::isOurs);
-        return change.kind() == Change.Kind.REPLACE
+        return change.kind() == TableChange.Kind.REPLACE
                 && !Load.bringsRows(change)
                 && !change.added().isEmpty()
                 && !erasure

@@ -1,9 +1,9 @@
 package io.varve.spark.source;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -30,12 +30,12 @@ final class Trail {
     record Found(List<Slice> slices, boolean exact, boolean altered) {}
 
     /** @param start where the input's rows begin among those of all outputs, or {@link #UNKNOWN} */
-    private record Removal(Change change, List<StagedFile> outputs, long start, long rows) {}
+    private record Removal(TableChange change, List<StagedFile> outputs, long start, long rows) {}
 
     private final Map<String, Removal> removals = new HashMap<>();
 
-    Trail(Collection<Change> changes) {
-        for (Change change : changes) {
+    Trail(Collection<TableChange> changes) {
+        for (TableChange change : changes) {
             List<StagedFile> outputs = change.removed().isEmpty() ? List.of() : Slice.valuesAdded(change);
             boolean ordered = change.removedRows().size() == change.removed().size();
             long start = 0;
@@ -66,7 +66,7 @@ final class Trail {
                 found.add(step.slice());
             } else {
                 exact &= removal.start() != UNKNOWN;
-                altered |= removal.change().kind() != Change.Kind.COMPACT;
+                altered |= removal.change().kind() != TableChange.Kind.COMPACT;
                 successors(step.slice(), removal).stream()
                         .filter(seen::add)
                         .forEach(

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.spark.LocalSpark;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
 import io.varve.table.store.Store;
 import io.varve.testkit.HdfsCluster;
 import io.varve.testkit.S3Server;
@@ -142,7 +142,7 @@ class BatchReadTest {
     void givesEachRowOnceAtEveryStepOfAPublicationAndWritesNothing() throws IOException {
         Orders orders = Orders.in(directory, "directory").add(0, 3).add(1, 3).add(2, 3);
         Dataset<Row> table = orders.read();
-        Change compaction = orders.commitCompaction();
+        TableChange compaction = orders.commitCompaction();
         Dataset<Row> plannedEarly = table.select("id");
         plannedEarly.collectAsList();
 

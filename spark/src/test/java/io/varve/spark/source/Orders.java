@@ -15,20 +15,20 @@ import io.varve.spark.jobs.Compact;
 import io.varve.spark.jobs.Erase;
 import io.varve.spark.jobs.JobContext;
 import io.varve.table.Append;
-import io.varve.table.Change;
 import io.varve.table.Commit;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
-import io.varve.table.Progress;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import io.varve.testkit.RandomAvro;
 import java.io.IOException;
@@ -106,7 +106,7 @@ final class Orders {
     }
 
     /** The same, but the version stays pending. */
-    Change commit(int hour, int count, String country, LongFunction<String> note) {
+    TableChange commit(int hour, int count, String country, LongFunction<String> note) {
         TableState state = table.update(now -> Update.ofSchema(
                 SchemaMerge.withIds(SchemaMerge.merge(now.schema(), rowSchema, OnConflict.REFUSE)), List.of()));
         Schema schema = state.schema();
@@ -130,7 +130,7 @@ final class Orders {
                 byte[] bytes = Arrays.copyOfRange(framed, 5, framed.length);
                 writer.write(directories.of(bytes), bytes, bytes.length);
             }
-            Span span = new Span(
+            OffsetRange span = new OffsetRange(
                     state.progress(SOURCE).nextOffset(), first, next, Progress.NONE, Progress.NONE, Progress.NONE);
             return landed(table.append(new Append("sink", Map.of(SOURCE, span), writer.finish())));
         } catch (IOException e) {
@@ -139,7 +139,7 @@ final class Orders {
     }
 
     /** Commits a compaction of all files of one directory into two, and leaves it pending. */
-    Change commitCompaction() throws IOException {
+    TableChange commitCompaction() throws IOException {
         Snapshot snapshot = table.snapshot("");
         Map<String, Long> counts = new HashMap<>();
         List<StagedFile> outputs = new ArrayList<>();
@@ -159,7 +159,7 @@ final class Orders {
                 new Rewrite(snapshot.state().version(), inputs, outputs, true, Map.of(), Update.NONE, counts, true)));
     }
 
-    private Change landed(Commit commit) {
+    private TableChange landed(Commit commit) {
         long version = ((Commit.Landed) commit.attempt()).version();
         return table.changes(version - 1, version).get(0);
     }

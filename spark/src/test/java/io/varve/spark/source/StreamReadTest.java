@@ -8,15 +8,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.spark.LocalSpark;
 import io.varve.spark.data.Records;
 import io.varve.spark.data.TableAddress;
-import io.varve.table.Change;
-import io.varve.table.DataFile;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
+import io.varve.table.TableChange;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -129,8 +129,8 @@ class StreamReadTest {
         for (int i = 0; i < versions; i++) {
             orders.table.update(state -> Update.ofProperties(Map.of("idle", Long.toString(state.version()))));
         }
-        Surroundings now = TableAddress.surroundings();
-        Surroundings later = new Surroundings(
+        TableContext now = TableAddress.surroundings();
+        TableContext later = new TableContext(
                 now.author(), Clock.offset(now.clock(), Duration.ofDays(8)), now.random(), now.sleep(), now.requests());
         Tables.open(orders.table.store(), "directory", Map.of(), later).housekeep();
     }
@@ -148,14 +148,14 @@ class StreamReadTest {
             orders.publish();
             catchUp(query);
 
-            Change doomed = orders.commit(3, 1, "DE", id -> null);
+            TableChange doomed = orders.commit(3, 1, "DE", id -> null);
             orders.table
                     .store()
                     .abort(doomed.added().get(0).path(), doomed.added().get(0).handle());
             catchUp(query);
-            Surroundings now = TableAddress.surroundings();
-            Surroundings hasty =
-                    new Surroundings(now.author(), now.clock(), now.random(), millis -> {}, now.requests());
+            TableContext now = TableAddress.surroundings();
+            TableContext hasty =
+                    new TableContext(now.author(), now.clock(), now.random(), millis -> {}, now.requests());
             Tables.open(orders.table.store(), "directory", Map.of(), hasty).undo(doomed.version());
             orders.add(4, 1);
             catchUp(query);

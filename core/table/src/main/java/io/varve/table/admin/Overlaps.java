@@ -1,9 +1,9 @@
 package io.varve.table.admin;
 
-import io.varve.table.Change;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,11 +15,11 @@ import java.util.TreeMap;
 final class Overlaps {
     private Overlaps() {}
 
-    static List<Finding> in(List<Change> changes, TableState state) {
+    static List<Finding> in(List<TableChange> changes, TableState state) {
         Map<SourcePartition, Rewind.Reloaded> reloaded = Rewind.reloaded(state);
         Map<SourcePartition, NavigableMap<Long, Long>> loaded = new HashMap<>();
         List<Finding> findings = new ArrayList<>();
-        for (Change change : changes) {
+        for (TableChange change : changes) {
             change.spans().forEach((source, span) -> {
                 for (Range twice : add(loaded.computeIfAbsent(source, unseen -> new TreeMap<>()), span)) {
                     Rewind.Reloaded wanted = reloaded.get(source);
@@ -37,7 +37,7 @@ final class Overlaps {
     }
 
     /** Merges the span into disjoint ranges, kept as start and end, and returns the parts that were there already. */
-    private static List<Range> add(NavigableMap<Long, Long> ranges, Span span) {
+    private static List<Range> add(NavigableMap<Long, Long> ranges, OffsetRange span) {
         List<Range> shared = new ArrayList<>();
         long from = span.firstOffset();
         long to = span.nextOffset();

@@ -1,11 +1,11 @@
 package io.varve.table.admin;
 
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;

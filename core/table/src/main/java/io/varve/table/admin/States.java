@@ -1,7 +1,7 @@
 package io.varve.table.admin;
 
-import io.varve.table.Change;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import java.util.List;
@@ -16,7 +16,7 @@ final class States {
     }
 
     /** The changes that the log still has, given its {@linkplain Table#oldestVersion oldest version}. */
-    static List<Change> keptChanges(Table table, long oldest, TableState state) {
+    static List<TableChange> keptChanges(Table table, long oldest, TableState state) {
         return table.changes(Math.max(oldest - 1, -1), state.version());
     }
 }

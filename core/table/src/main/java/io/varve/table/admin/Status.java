@@ -1,11 +1,11 @@
 package io.varve.table.admin;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -73,7 +73,7 @@ public record Status(
     /** Adds up the changes, which gives the answer as long as they cover every file. */
     private static OptionalLong recount(Table table, Snapshot snapshot) {
         Map<String, Long> rows = new HashMap<>();
-        for (Change change : States.keptChanges(table, table.oldestVersion(), snapshot.state())) {
+        for (TableChange change : States.keptChanges(table, table.oldestVersion(), snapshot.state())) {
             change.added().forEach(file -> rows.put(file.path(), file.tableRows()));
         }
         long sum = 0;

@@ -1,7 +1,7 @@
 package io.varve.table.admin;
 
-import io.varve.table.Change;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import java.time.Duration;
 import java.time.Instant;
@@ -12,7 +12,7 @@ import java.util.List;
  *
  * @param stuck whether it has been pending for longer than publishing takes, so that its writer has probably died
  */
-public record Unpublished(Change change, Duration age, boolean stuck) {
+public record Unpublished(TableChange change, Duration age, boolean stuck) {
     private static final Duration STUCK_AFTER = Duration.ofMinutes(1);
 
     static List<Unpublished> of(Table table, TableState state, Instant now) {

@@ -1,13 +1,13 @@
 package io.varve.table.admin;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.admin.Finding.Kind;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import io.varve.table.store.StoreException;
 import java.io.IOException;
 import java.time.Clock;
@@ -87,8 +87,8 @@ public final class Verify {
             findings.add(new Finding(kind, "version " + version.change().version(), version.describe()));
         }
         long oldest = table.oldestVersion();
-        List<Change> changes = States.keptChanges(table, oldest, state);
-        for (Change change : changes) {
+        List<TableChange> changes = States.keptChanges(table, oldest, state);
+        for (TableChange change : changes) {
             change.removed().forEach(logged::remove);
             change.removed().forEach(path -> removedBy.put(path, change.version()));
             change.added().forEach(file -> logged.put(file.path(), file));

@@ -1,10 +1,10 @@
 package io.varve.table.admin;
 
-import static io.varve.table.Progress.NONE;
+import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
 import io.varve.table.TableState;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

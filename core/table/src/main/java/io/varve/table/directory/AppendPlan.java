@@ -1,12 +1,12 @@
 package io.varve.table.directory;
 
 import io.varve.table.Append;
-import io.varve.table.Change;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +20,11 @@ final class AppendPlan implements FileCommit.Plan {
     AppendPlan(Append append) {
         owner = append.owner();
         change = new FileChange(
-                Change.Kind.APPEND, new TreeMap<>(append.spans()), FileStaging.forStore(append.files()), List.of(), -1);
+                TableChange.Kind.APPEND,
+                new TreeMap<>(append.spans()),
+                FileStaging.forStore(append.files()),
+                List.of(),
+                -1);
     }
 
     @Override
@@ -29,8 +33,8 @@ final class AppendPlan implements FileCommit.Plan {
     }
 
     @Override
-    public Optional<String> conflict(Entry newest) {
-        for (Map.Entry<SourcePartition, Span> span : change.spans().entrySet()) {
+    public Optional<String> conflict(LogEntry newest) {
+        for (Map.Entry<SourcePartition, OffsetRange> span : change.spans().entrySet()) {
             Progress progress = newest.progress(span.getKey());
             if (!progress.owner().equals(owner)) {
                 String actual = progress.owner().isEmpty() ? "no connector" : "connector " + progress.owner();
@@ -47,13 +51,13 @@ final class AppendPlan implements FileCommit.Plan {
 
     /** Only the last commit of a partition can be undone, so none may stand on one that could still need it. */
     @Override
-    public boolean buildsOn(Entry.Pending pending) {
+    public boolean buildsOn(LogEntry.Pending pending) {
         return pending.sources().stream().anyMatch(change.spans()::containsKey);
     }
 
     @Override
-    public void apply(Draft draft) {
-        Entry base = draft.base();
+    public void apply(EntryBuilder draft) {
+        LogEntry base = draft.base();
         change.spans()
                 .forEach((source, span) ->
                         draft.progress(source, base.progress(source).after(span)));

@@ -1,6 +1,6 @@
 package io.varve.table.directory;
 
-import io.varve.table.Surroundings;
+import io.varve.table.TableContext;
 
 /**
  * The random wait after losing a race for a version. Two writers collide when their tries overlap, so the wait is
@@ -11,10 +11,10 @@ final class Backoff {
     private static final long LONGEST_WAIT_MS = 10_000;
     private static final int MOST_DOUBLINGS = 7;
 
-    private final Surroundings surroundings;
+    private final TableContext surroundings;
     private int losses;
 
-    Backoff(Surroundings surroundings) {
+    Backoff(TableContext surroundings) {
         this.surroundings = surroundings;
     }
 

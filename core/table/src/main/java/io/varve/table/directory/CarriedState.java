@@ -3,15 +3,15 @@ package io.varve.table.directory;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.table.Append;
-import io.varve.table.Change;
 import io.varve.table.Layout;
 import io.varve.table.Rewrite;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StoredSchema;
-import io.varve.table.Surroundings;
+import io.varve.table.TableChange;
+import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.log.StoredSchema;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,14 +24,14 @@ import org.jspecify.annotations.Nullable;
  * conflict rule. Nothing in it is ever pending.
  */
 public final class CarriedState {
-    private final Entry entry;
+    private final LogEntry entry;
 
-    private CarriedState(Entry entry) {
+    private CarriedState(LogEntry entry) {
         this.entry = entry;
     }
 
-    public static CarriedState first(Layout layout, Surroundings surroundings) {
-        return new CarriedState(Draft.first(layout, surroundings));
+    public static CarriedState first(Layout layout, TableContext surroundings) {
+        return new CarriedState(EntryBuilder.first(layout, surroundings));
     }
 
     /**
@@ -44,17 +44,17 @@ public final class CarriedState {
         return new CarriedState(Json.read(place, text.getBytes(UTF_8), root -> EntryJson.read(root, known)));
     }
 
-    public static String writeSpans(Map<SourcePartition, Span> spans) {
+    public static String writeSpans(Map<SourcePartition, OffsetRange> spans) {
         return new String(
-                FileChangeJson.write(new FileChange(Change.Kind.APPEND, spans, List.of(), List.of(), -1)), UTF_8);
+                FileChangeJson.write(new FileChange(TableChange.Kind.APPEND, spans, List.of(), List.of(), -1)), UTF_8);
     }
 
-    public static Map<SourcePartition, Span> readSpans(String place, String text) {
+    public static Map<SourcePartition, OffsetRange> readSpans(String place, String text) {
         return Json.read(place, text.getBytes(UTF_8), FileChangeJson::read).spans();
     }
 
     /** The wait after each lost race of one commit; it is given the time at which the try began. */
-    public static LongConsumer backoff(Surroundings surroundings) {
+    public static LongConsumer backoff(TableContext surroundings) {
         return new Backoff(surroundings)::afterTryFrom;
     }
 
@@ -73,7 +73,7 @@ public final class CarriedState {
      */
     public CarriedState at(long version, long lastRemoval) {
         boolean removedSince = lastRemoval > entry.version();
-        return new CarriedState(new Entry(
+        return new CarriedState(new LogEntry(
                 version,
                 entry.id(),
                 entry.time(),
@@ -96,34 +96,35 @@ public final class CarriedState {
         return new AppendPlan(append).conflict(entry);
     }
 
-    public CarriedState after(Append append, Surroundings surroundings) {
+    public CarriedState after(Append append, TableContext surroundings) {
         return next(surroundings, new AppendPlan(append)::apply);
     }
 
-    public CarriedState after(Rewrite rewrite, Surroundings surroundings) {
+    public CarriedState after(Rewrite rewrite, TableContext surroundings) {
         return next(surroundings, draft -> {
             draft.apply(rewrite.update());
-            draft.change("", new FileChange(Change.Kind.REPLACE, Map.of(), List.of(), rewrite.inputs(), -1), List.of());
+            draft.change(
+                    "", new FileChange(TableChange.Kind.REPLACE, Map.of(), List.of(), rewrite.inputs(), -1), List.of());
             draft.rows(rewrite.rowsAfter(entry.rows()));
         });
     }
 
-    public CarriedState after(Update update, Surroundings surroundings) {
+    public CarriedState after(Update update, TableContext surroundings) {
         return next(surroundings, draft -> draft.apply(update));
     }
 
-    public CarriedState withLayout(Layout layout, Surroundings surroundings) {
+    public CarriedState withLayout(Layout layout, TableContext surroundings) {
         return next(surroundings, draft -> draft.replaceLayout(layout));
     }
 
-    public boolean isChangedBy(Update update, Surroundings surroundings) {
-        Draft draft = new Draft(entry, surroundings);
+    public boolean isChangedBy(Update update, TableContext surroundings) {
+        EntryBuilder draft = new EntryBuilder(entry, surroundings);
         draft.apply(update);
         return !draft.changesNothing();
     }
 
-    private CarriedState next(Surroundings surroundings, Consumer<Draft> change) {
-        Draft draft = new Draft(entry, surroundings);
+    private CarriedState next(TableContext surroundings, Consumer<EntryBuilder> change) {
+        EntryBuilder draft = new EntryBuilder(entry, surroundings);
         change.accept(draft);
         return new CarriedState(draft.build()).at(entry.version() + 1, -1);
     }

@@ -1,7 +1,7 @@
 package io.varve.table.directory;
 
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableFormat;
 import io.varve.table.store.Store;
 import java.util.Map;
@@ -16,11 +16,11 @@ public final class DirectoryFormat implements TableFormat {
 
     @Override
     public boolean isIn(Store directory) {
-        return Log.isIn(directory);
+        return DirectoryLog.isIn(directory);
     }
 
     @Override
-    public Table open(Store directory, Map<String, String> settings, Surroundings surroundings) {
-        return new DirectoryTable(new Log(directory, surroundings));
+    public Table open(Store directory, Map<String, String> settings, TableContext surroundings) {
+        return new DirectoryTable(new DirectoryLog(directory, surroundings));
     }
 }

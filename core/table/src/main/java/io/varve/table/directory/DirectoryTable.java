@@ -1,19 +1,19 @@
 package io.varve.table.directory;
 
 import io.varve.table.Append;
-import io.varve.table.Change;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
 import io.varve.table.Layout;
 import io.varve.table.RequestedLayout;
 import io.varve.table.Requests;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.store.Store;
 import io.varve.table.store.StorePaths;
 import java.util.Collection;
@@ -29,13 +29,13 @@ final class DirectoryTable implements Table {
     private static final Logger LOG = LoggerFactory.getLogger(DirectoryTable.class);
 
     private final RequestedLayout requested = new RequestedLayout();
-    private final Log log;
+    private final DirectoryLog log;
     private final Publisher publisher;
     private final History history;
     private final Removals removals;
     private final Snapshots snapshots;
 
-    DirectoryTable(Log log) {
+    DirectoryTable(DirectoryLog log) {
         this.log = log;
         publisher = new Publisher(log);
         history = new History(log);
@@ -55,14 +55,14 @@ final class DirectoryTable implements Table {
 
     @Override
     public Optional<TableState> state() {
-        return log.find().map(Entry::state);
+        return log.find().map(LogEntry::state);
     }
 
     @Override
     public TableState create(Layout layout) {
         long readAt = log.now();
-        Entry newest = log.find().orElseGet(() -> {
-            new Proposal(log, Draft.first(layout, log.surroundings()), readAt).put();
+        LogEntry newest = log.find().orElseGet(() -> {
+            new Proposal(log, EntryBuilder.first(layout, log.surroundings()), readAt).put();
             return log.newest();
         });
         if (requested.replaces(newest.state(), layout)) {
@@ -133,8 +133,8 @@ final class DirectoryTable implements Table {
     }
 
     @Override
-    public List<Change> changes(long after, long last) {
-        Entry newest = log.newest();
+    public List<TableChange> changes(long after, long last) {
+        LogEntry newest = log.newest();
         return history.between(after, Math.min(last, newest.version()), newest);
     }
 
@@ -145,6 +145,6 @@ final class DirectoryTable implements Table {
 
     @Override
     public void housekeep() {
-        new Housekeeping(log).run();
+        new LogCleaner(log).run();
     }
 }

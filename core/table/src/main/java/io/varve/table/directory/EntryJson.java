@@ -3,9 +3,9 @@ package io.varve.table.directory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.StoredSchema;
+import io.varve.table.log.StoredSchema;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -16,11 +16,11 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The stored form of an {@link Entry}; docs/format.md describes it. */
+/** The stored form of an {@link LogEntry}; docs/format.md describes it. */
 final class EntryJson {
     private EntryJson() {}
 
-    static byte[] write(Entry entry) {
+    static byte[] write(LogEntry entry) {
         return Json.write(json -> {
             json.writeNumberField("version", entry.version());
             json.writeStringField("id", entry.id());
@@ -59,9 +59,9 @@ final class EntryJson {
     }
 
     /** {@code known} is used again if the entry has the same schema. */
-    static Entry read(JsonNode root, @Nullable StoredSchema known) {
+    static LogEntry read(JsonNode root, @Nullable StoredSchema known) {
         JsonNode layout = root.path("layout");
-        return new Entry(
+        return new LogEntry(
                 Json.number(root, "version"),
                 Json.text(root, "id"),
                 Instant.ofEpochMilli(Json.number(root, "time")),
@@ -98,9 +98,9 @@ final class EntryJson {
                 Json.cell(row, 1), owner, Json.cell(row, 2), Json.cell(row, 3), Json.cell(row, 4), Json.cell(row, 5));
     }
 
-    private static void writePending(JsonGenerator json, List<Entry.Pending> all) throws IOException {
+    private static void writePending(JsonGenerator json, List<LogEntry.Pending> all) throws IOException {
         json.writeArrayFieldStart("pending");
-        for (Entry.Pending pending : all) {
+        for (LogEntry.Pending pending : all) {
             json.writeStartObject();
             json.writeNumberField("version", pending.version());
             json.writeNumberField("time", pending.time().toEpochMilli());
@@ -112,10 +112,10 @@ final class EntryJson {
         json.writeEndArray();
     }
 
-    private static List<Entry.Pending> pending(JsonNode root) {
-        List<Entry.Pending> all = new ArrayList<>();
+    private static List<LogEntry.Pending> pending(JsonNode root) {
+        List<LogEntry.Pending> all = new ArrayList<>();
         for (JsonNode pending : Json.array(root, "pending")) {
-            all.add(new Entry.Pending(
+            all.add(new LogEntry.Pending(
                     Json.number(pending, "version"),
                     Instant.ofEpochMilli(Json.number(pending, "time")),
                     Json.text(pending, "change"),

@@ -1,9 +1,9 @@
 package io.varve.table.directory;
 
-import io.varve.table.Change;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -15,16 +15,16 @@ import java.util.Map;
  * @param undoes the version that this takes back, or -1
  */
 record FileChange(
-        Change.Kind kind,
-        Map<SourcePartition, Span> spans,
+        TableChange.Kind kind,
+        Map<SourcePartition, OffsetRange> spans,
         List<StagedFile> added,
         List<String> removed,
         List<Long> removedRows,
         long undoes) {
 
     FileChange(
-            Change.Kind kind,
-            Map<SourcePartition, Span> spans,
+            TableChange.Kind kind,
+            Map<SourcePartition, OffsetRange> spans,
             List<StagedFile> added,
             List<String> removed,
             long undoes) {
@@ -35,7 +35,7 @@ record FileChange(
         return undoes >= 0;
     }
 
-    Change at(long version, Instant time) {
-        return new Change(version, time, kind, spans, added, removed, removedRows);
+    TableChange at(long version, Instant time) {
+        return new TableChange(version, time, kind, spans, added, removed, removedRows);
     }
 }

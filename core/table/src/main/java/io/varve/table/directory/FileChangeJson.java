@@ -1,10 +1,10 @@
 package io.varve.table.directory;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.varve.table.Change;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +61,7 @@ final class FileChangeJson {
                     List.of()));
         }
         return new FileChange(
-                Change.Kind.valueOf(Json.text(root, "kind").toUpperCase(Locale.ROOT)),
+                TableChange.Kind.valueOf(Json.text(root, "kind").toUpperCase(Locale.ROOT)),
                 SourcesJson.read(root, "spans", (row, owner) -> span(row)),
                 List.copyOf(added),
                 Json.texts(root, "removed").stream().map(FileChangeJson::inside).toList(),
@@ -76,7 +76,7 @@ final class FileChangeJson {
         return StorePaths.join("", path);
     }
 
-    private static long[] row(SourcePartition source, Span span) {
+    private static long[] row(SourcePartition source, OffsetRange span) {
         return new long[] {
             source.partition(),
             span.expectedOffset(),
@@ -88,8 +88,8 @@ final class FileChangeJson {
         };
     }
 
-    private static Span span(JsonNode row) {
-        return new Span(
+    private static OffsetRange span(JsonNode row) {
+        return new OffsetRange(
                 Json.cell(row, 1),
                 Json.cell(row, 2),
                 Json.cell(row, 3),

@@ -2,7 +2,7 @@ package io.varve.table.directory;
 
 import io.varve.table.Commit;
 import io.varve.table.RequestedLayout;
-import io.varve.table.StagedFile;
+import io.varve.table.file.StagedFile;
 import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.List;
@@ -33,14 +33,14 @@ final class FileCommit implements Commit {
         FileChange change();
 
         /** Why the commit cannot follow {@code newest}, if it cannot. */
-        Optional<String> conflict(Entry newest);
+        Optional<String> conflict(LogEntry newest);
 
-        boolean buildsOn(Entry.Pending pending);
+        boolean buildsOn(LogEntry.Pending pending);
 
-        void apply(Draft draft);
+        void apply(EntryBuilder draft);
     }
 
-    private final Log log;
+    private final DirectoryLog log;
     private final Publisher publisher;
     private final RequestedLayout requested;
     private final Plan plan;
@@ -50,12 +50,12 @@ final class FileCommit implements Commit {
     private @Nullable Proposal inDoubt;
     private @Nullable Outcome outcome;
 
-    FileCommit(Log log, Publisher publisher, RequestedLayout requested, Plan plan, List<StagedFile> files) {
+    FileCommit(DirectoryLog log, Publisher publisher, RequestedLayout requested, Plan plan, List<StagedFile> files) {
         this.log = log;
         this.publisher = publisher;
         this.requested = requested;
         this.plan = plan;
-        changeId = Draft.newId(log.surroundings());
+        changeId = EntryBuilder.newId(log.surroundings());
         expiresAt =
                 files.stream().mapToLong(FileStaging::startedAt).reduce(log.now(), Math::min) + SHELF_LIFE.toMillis();
     }
@@ -84,7 +84,7 @@ final class FileCommit implements Commit {
             long readAt = log.now();
             Proposal proposal = inDoubt;
             if (proposal == null) {
-                Entry newest = log.newest();
+                LogEntry newest = log.newest();
                 Optional<String> conflict = log.now() > expiresAt
                         ? Optional.of(
                                 "its files were staged over " + SHELF_LIFE.toHours() + " hours ago, and may expire")
@@ -96,7 +96,7 @@ final class FileCommit implements Commit {
                     publisher.publish(newest, plan::buildsOn);
                     continue;
                 }
-                Draft draft = new Draft(newest, log.surroundings());
+                EntryBuilder draft = new EntryBuilder(newest, log.surroundings());
                 draft.change(changeId, change, change.spans().keySet());
                 plan.apply(draft);
                 proposal = new Proposal(log, draft.build(), readAt);
@@ -117,15 +117,15 @@ final class FileCommit implements Commit {
     /** Fills a free version with an empty entry, so that a put which is still on its way can no longer land there. */
     private void fence(long version) {
         long readAt = log.now();
-        Entry newest = log.newest();
+        LogEntry newest = log.newest();
         if (newest.version() < version) {
-            new Proposal(log, new Draft(newest, log.surroundings()).build(), readAt).put();
+            new Proposal(log, new EntryBuilder(newest, log.surroundings()).build(), readAt).put();
         }
     }
 
-    private Outcome lost(String reason, Entry newest) {
+    private Outcome lost(String reason, LogEntry newest) {
         try {
-            log.store().delete(Log.changePath(changeId));
+            log.store().delete(DirectoryLog.changePath(changeId));
         } catch (StoreException e) {
             LOG.debug("Left the change of a lost commit for housekeeping", e);
         }

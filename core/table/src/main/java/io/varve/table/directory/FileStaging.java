@@ -1,8 +1,8 @@
 package io.varve.table.directory;
 
-import io.varve.table.ColumnStats;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
 import io.varve.table.store.Store;
 import io.varve.table.store.UploadStream;
 import java.io.OutputStream;
@@ -18,7 +18,7 @@ final class FileStaging implements Staging {
     private final Store.Upload upload;
     private final UploadStream out;
 
-    FileStaging(Log log, String path) {
+    FileStaging(DirectoryLog log, String path) {
         this.path = path;
         startedAt = log.now();
         upload = log.store().upload(path);

@@ -1,7 +1,7 @@
 package io.varve.table.directory;
 
-import io.varve.table.Change;
 import io.varve.table.Requests;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -12,14 +12,14 @@ import java.util.stream.LongStream;
 
 /** Reads the changes of a range of versions. */
 final class History {
-    private final Log log;
+    private final DirectoryLog log;
 
-    History(Log log) {
+    History(DirectoryLog log) {
         this.log = log;
     }
 
     /** The changes after {@code after} and up to {@code last}, which {@code newest} is not older than. */
-    List<Change> between(long after, long last, Entry newest) {
+    List<TableChange> between(long after, long last, LogEntry newest) {
         // Version 0 only starts the log.
         long first = Math.max(after + 1, 1);
         if (first > last) {
@@ -27,7 +27,7 @@ final class History {
         }
         requireKept(first, newest);
         List<Long> versions = LongStream.rangeClosed(first, last).boxed().toList();
-        TreeMap<Long, Change> changes = new TreeMap<>();
+        TreeMap<Long, TableChange> changes = new TreeMap<>();
         for (Optional<Found> read : Requests.map(log.surroundings().requests(), versions, this::read)) {
             read.ifPresent(found -> {
                 // An undo, and the version that it takes back, come to nothing.
@@ -40,9 +40,9 @@ final class History {
     }
 
     private Optional<Found> read(long version) {
-        Entry entry = log.read(version).orElseThrow(() -> gone(version, Log.entryPath(version)));
+        LogEntry entry = log.read(version).orElseThrow(() -> gone(version, DirectoryLog.entryPath(version)));
         return Optional.ofNullable(entry.change())
-                .map(id -> log.readChange(id).orElseThrow(() -> gone(version, Log.changePath(id))))
+                .map(id -> log.readChange(id).orElseThrow(() -> gone(version, DirectoryLog.changePath(id))))
                 .map(change -> new Found(version, entry.time(), change));
     }
 
@@ -51,7 +51,7 @@ final class History {
         return log.missing(path);
     }
 
-    private void requireKept(long version, Entry newest) {
+    private void requireKept(long version, LogEntry newest) {
         if (version < newest.oldest()) {
             throw new TableException("Version " + version + " of " + log.store().url() + " has been pruned: the log"
                     + " now starts at version " + newest.oldest() + ". Start again from the table's current files.");

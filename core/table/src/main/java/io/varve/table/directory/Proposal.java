@@ -26,19 +26,19 @@ final class Proposal {
         PRUNED
     }
 
-    private final Log log;
-    private final Entry entry;
+    private final DirectoryLog log;
+    private final LogEntry entry;
     private final long readAt;
     private boolean sent;
 
     /** {@code readAt} is a time before the entry's predecessor was found to be the newest. */
-    Proposal(Log log, Entry entry, long readAt) {
+    Proposal(DirectoryLog log, LogEntry entry, long readAt) {
         this.log = log;
         this.entry = entry;
         this.readAt = readAt;
     }
 
-    Entry entry() {
+    LogEntry entry() {
         return entry;
     }
 
@@ -51,7 +51,7 @@ final class Proposal {
         sent = true;
         boolean created;
         try {
-            created = log.store().create(Log.entryPath(entry.version()), EntryJson.write(entry));
+            created = log.store().create(DirectoryLog.entryPath(entry.version()), EntryJson.write(entry));
         } catch (StoreException e) {
             return readBack().orElseThrow(() -> e);
         }
@@ -59,7 +59,7 @@ final class Proposal {
             return settle(true);
         }
         return lookUp().orElseThrow(() -> new StoreException(
-                "The store refused " + log.store().url() + "/" + Log.entryPath(entry.version())
+                "The store refused " + log.store().url() + "/" + DirectoryLog.entryPath(entry.version())
                         + " as taken, but does not show it yet",
                 true,
                 null));
@@ -68,12 +68,12 @@ final class Proposal {
     /** Empty if the version is still free. */
     private Optional<Result> lookUp() {
         Optional<Result> result = readBack();
-        if (result.isPresent() || log.find().map(Entry::version).orElse(-1L) < entry.version()) {
+        if (result.isPresent() || log.find().map(LogEntry::version).orElse(-1L) < entry.version()) {
             return result;
         }
         result = readBack();
         if (result.isEmpty() && !isPruned()) {
-            throw log.missing(Log.entryPath(entry.version()));
+            throw log.missing(DirectoryLog.entryPath(entry.version()));
         }
         return result.or(() -> Optional.of(Result.PRUNED));
     }

@@ -2,7 +2,7 @@ package io.varve.table.directory;
 
 import io.varve.table.ExpiredFileException;
 import io.varve.table.Requests;
-import io.varve.table.StagedFile;
+import io.varve.table.file.StagedFile;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -19,17 +19,17 @@ final class Publisher {
     /** While a rival's completion runs, a store may know neither the upload nor the file. */
     private static final long[] PATIENCE_MS = {100, 1_000, 3_000};
 
-    private final Log log;
+    private final DirectoryLog log;
 
-    Publisher(Log log) {
+    Publisher(DirectoryLog log) {
         this.log = log;
     }
 
     /** Publishes the versions of {@code newest} that {@code which} picks, and returns the newest entry after that. */
-    Entry publish(Entry newest, Predicate<Entry.Pending> which) {
+    LogEntry publish(LogEntry newest, Predicate<LogEntry.Pending> which) {
         Set<Long> done = new HashSet<>();
         ExpiredFileException stuck = null;
-        for (Entry.Pending pending : newest.pending()) {
+        for (LogEntry.Pending pending : newest.pending()) {
             if (which.test(pending)) {
                 Optional<String> expired = apply(pending);
                 if (expired.isEmpty()) {
@@ -39,7 +39,7 @@ final class Publisher {
                 }
             }
         }
-        Entry after = done.isEmpty() ? newest : log.amend(draft -> draft.clear(done));
+        LogEntry after = done.isEmpty() ? newest : log.amend(draft -> draft.clear(done));
         if (stuck != null) {
             throw stuck;
         }
@@ -47,11 +47,11 @@ final class Publisher {
     }
 
     /** Does a version's work on the files, short of clearing it; if it cannot be done, names a file that is lost. */
-    Optional<String> apply(Entry.Pending pending) {
+    Optional<String> apply(LogEntry.Pending pending) {
         Optional<FileChange> change = log.readChange(pending.change());
         if (change.isEmpty()) {
             if (log.newest().isPending(pending.version())) {
-                throw log.missing(Log.changePath(pending.change()));
+                throw log.missing(DirectoryLog.changePath(pending.change()));
             }
             return Optional.empty();
         }

@@ -11,15 +11,15 @@ import java.util.concurrent.ConcurrentSkipListMap;
  * them, since a job commits many directories from one snapshot and would otherwise read each again for each.
  */
 final class Removals {
-    private final Log log;
+    private final DirectoryLog log;
     private final ConcurrentNavigableMap<Long, Removal> known = new ConcurrentSkipListMap<>();
 
-    Removals(Log log) {
+    Removals(DirectoryLog log) {
         this.log = log;
     }
 
     /** Why {@code paths} may not all have outlived the versions after {@code after}, up to {@code newest}. */
-    Optional<String> conflict(long after, Entry newest, Collection<String> paths) {
+    Optional<String> conflict(long after, LogEntry newest, Collection<String> paths) {
         known.headMap(after, true).clear();
         long version = paths.isEmpty() ? after : newest.lastRemoval();
         while (version > after) {
@@ -37,7 +37,7 @@ final class Removals {
         return Optional.empty();
     }
 
-    private Optional<Removal> removal(long version, Entry newest) {
+    private Optional<Removal> removal(long version, LogEntry newest) {
         Removal cached = known.get(version);
         if (cached != null) {
             return Optional.of(cached);
@@ -45,9 +45,9 @@ final class Removals {
         // Where the entry before is pruned, so is any earlier removal, and naming that entry says as much.
         Optional<Long> previous = version - 1 < newest.oldest()
                 ? Optional.of(version - 1)
-                : log.unlessPruned(version - 1).map(Entry::lastRemoval);
+                : log.unlessPruned(version - 1).map(LogEntry::lastRemoval);
         Optional<Removal> removal = log.unlessPruned(version)
-                .map(Entry::change)
+                .map(LogEntry::change)
                 .map(log::change)
                 .flatMap(change -> previous.map(before -> new Removal(Set.copyOf(change.removed()), before)));
         removal.ifPresent(found -> known.put(version, found));

@@ -1,7 +1,7 @@
 package io.varve.table.directory;
 
-import io.varve.table.Change;
 import io.varve.table.Rewrite;
+import io.varve.table.TableChange;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,7 +16,7 @@ final class RewritePlan implements FileCommit.Plan {
         this.rewrite = rewrite;
         this.removals = removals;
         change = new FileChange(
-                rewrite.sameRows() ? Change.Kind.COMPACT : Change.Kind.REPLACE,
+                rewrite.sameRows() ? TableChange.Kind.COMPACT : TableChange.Kind.REPLACE,
                 Map.of(),
                 FileStaging.forStore(rewrite.outputs()),
                 List.copyOf(rewrite.inputs()),
@@ -30,7 +30,7 @@ final class RewritePlan implements FileCommit.Plan {
     }
 
     @Override
-    public Optional<String> conflict(Entry newest) {
+    public Optional<String> conflict(LogEntry newest) {
         return rewrite.unmetBy(newest.properties())
                 .or(() -> removals.conflict(rewrite.readVersion(), newest, rewrite.inputs()));
     }
@@ -40,13 +40,13 @@ final class RewritePlan implements FileCommit.Plan {
      * that goes on from another's properties must not outlive an undo of that one.
      */
     @Override
-    public boolean buildsOn(Entry.Pending pending) {
+    public boolean buildsOn(LogEntry.Pending pending) {
         return pending.version() <= rewrite.readVersion()
                 || (!rewrite.requires().isEmpty() && pending.sources().isEmpty());
     }
 
     @Override
-    public void apply(Draft draft) {
+    public void apply(EntryBuilder draft) {
         draft.apply(rewrite.update());
         draft.rows(rewrite.rowsAfter(draft.base().rows()));
     }

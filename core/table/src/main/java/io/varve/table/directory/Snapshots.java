@@ -1,10 +1,10 @@
 package io.varve.table.directory;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.Snapshot;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
 import io.varve.table.store.Store;
 import io.varve.table.store.StorePaths;
 import java.util.List;
@@ -20,11 +20,11 @@ import java.util.stream.Stream;
  * still, so the listing has it right. Nothing is tried again for a busy writer's sake; only an undo starts it over.
  */
 final class Snapshots {
-    private final Log log;
+    private final DirectoryLog log;
     private final Publisher publisher;
     private final History history;
 
-    Snapshots(Log log, Publisher publisher, History history) {
+    Snapshots(DirectoryLog log, Publisher publisher, History history) {
         this.log = log;
         this.publisher = publisher;
         this.history = history;
@@ -38,24 +38,24 @@ final class Snapshots {
     Snapshot published(String directory) {
         while (true) {
             Listing listing = list(directory, publisher.publish(log.newest(), pending -> true));
-            Entry at = listing.at();
+            LogEntry at = listing.at();
             if (publisher.publish(at, pending -> true).lastUndo() <= at.version()) {
                 return new Snapshot(at.state(List.of()), listing.files());
             }
         }
     }
 
-    private Listing list(String directory, Entry start) {
+    private Listing list(String directory, LogEntry start) {
         String prefix = directory.isEmpty() ? "" : StorePaths.join("", directory) + "/";
-        Entry before = start;
+        LogEntry before = start;
         while (true) {
             NavigableMap<String, DataFile> files = dataFiles(log.store().list(directory));
-            Entry after = log.newest();
+            LogEntry after = log.newest();
             if (after.lastUndo() <= before.version()) {
-                for (Entry.Pending pending : before.pending()) {
+                for (LogEntry.Pending pending : before.pending()) {
                     apply(log.change(pending.change()).at(pending.version(), pending.time()), prefix, files);
                 }
-                for (Change change : history.between(before.version(), after.version(), after)) {
+                for (TableChange change : history.between(before.version(), after.version(), after)) {
                     apply(change, prefix, files);
                 }
                 return new Listing(after, List.copyOf(files.values()));
@@ -64,7 +64,7 @@ final class Snapshots {
         }
     }
 
-    private static void apply(Change change, String prefix, NavigableMap<String, DataFile> files) {
+    private static void apply(TableChange change, String prefix, NavigableMap<String, DataFile> files) {
         change.removed().forEach(files::remove);
         for (StagedFile file : change.added()) {
             if (file.path().startsWith(prefix) && FileNames.isData(file.path())) {
@@ -83,7 +83,7 @@ final class Snapshots {
         }
         listed.stream()
                 .map(Store.Entry::path)
-                .flatMap(path -> Stream.of("/" + Log.ENTRIES + "/", "/_delta_log/")
+                .flatMap(path -> Stream.of("/" + DirectoryLog.ENTRIES + "/", "/_delta_log/")
                         .filter(path::contains)
                         .map(logDirectory -> path.substring(0, path.indexOf(logDirectory))))
                 .distinct()
@@ -92,5 +92,5 @@ final class Snapshots {
         return files;
     }
 
-    private record Listing(Entry at, List<DataFile> files) {}
+    private record Listing(LogEntry at, List<DataFile> files) {}
 }

@@ -2,7 +2,7 @@ package io.varve.table.directory;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
-import io.varve.table.SourcePartition;
+import io.varve.table.offsets.SourcePartition;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.Collections;

@@ -1,13 +1,13 @@
 package io.varve.table.directory;
 
-import io.varve.table.Change;
-import io.varve.table.Progress;
 import io.varve.table.Requests;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import java.util.List;
 import java.util.Map;
@@ -26,17 +26,17 @@ import java.util.TreeSet;
  * </ol>
  */
 final class Undo {
-    private final Log log;
+    private final DirectoryLog log;
     private final Publisher publisher;
 
-    Undo(Log log, Publisher publisher) {
+    Undo(DirectoryLog log, Publisher publisher) {
         this.log = log;
         this.publisher = publisher;
     }
 
-    Entry run(long version) {
+    LogEntry run(long version) {
         Store store = log.store();
-        Entry.Pending pending = log.newest().pending().stream()
+        LogEntry.Pending pending = log.newest().pending().stream()
                 .filter(waiting -> waiting.version() == version)
                 .findFirst()
                 .orElseThrow(() -> refusal(version, "it is not pending."));
@@ -52,12 +52,12 @@ final class Undo {
         }
 
         List<String> files = stuck.added().stream().map(StagedFile::path).toList();
-        FileChange undo = new FileChange(Change.Kind.REPLACE, Map.of(), List.of(), files, version);
-        String changeId = Draft.newId(log.surroundings());
+        FileChange undo = new FileChange(TableChange.Kind.REPLACE, Map.of(), List.of(), files, version);
+        String changeId = EntryBuilder.newId(log.surroundings());
         log.writeChange(changeId, undo);
-        Entry before = log.entry(version - 1);
-        Entry after = log.entry(version);
-        Entry newest = log.amend(draft -> {
+        LogEntry before = log.entry(version - 1);
+        LogEntry after = log.entry(version);
+        LogEntry newest = log.amend(draft -> {
             if (draft.base().isPending(version)) {
                 draft.clear(Set.of(version));
                 draft.change(changeId, undo, pending.sources());
@@ -67,19 +67,19 @@ final class Undo {
         return publisher.publish(newest, waiting -> waiting.change().equals(changeId));
     }
 
-    private void requireLoss(Entry.Pending pending) {
+    private void requireLoss(LogEntry.Pending pending) {
         if (publisher.apply(pending).isEmpty()) {
             throw refusal(pending.version(), "it has lost no file. Run `varve repair` without --undo to finish it.");
         }
     }
 
-    private void restore(Draft draft, Entry before, Entry after, FileChange stuck) {
-        Entry base = draft.base();
+    private void restore(EntryBuilder draft, LogEntry before, LogEntry after, FileChange stuck) {
+        LogEntry base = draft.base();
         Set<SourcePartition> sources = new TreeSet<>(before.sources().keySet());
         sources.addAll(after.sources().keySet());
         for (SourcePartition source : sources) {
             Progress old = before.progress(source);
-            Span span = stuck.spans().get(source);
+            OffsetRange span = stuck.spans().get(source);
             if (span != null) {
                 draft.progress(source, setBack(base.progress(source), old, span));
             } else if (base.progress(source).equals(after.progress(source))) {
@@ -101,7 +101,7 @@ final class Undo {
     }
 
     /** The partitioning time goes back too, or the watermark would pass rows that are yet to be loaded again. */
-    private Progress setBack(Progress now, Progress old, Span span) {
+    private Progress setBack(Progress now, Progress old, OffsetRange span) {
         long start = span.expectedOffset() == Progress.NONE ? span.firstOffset() : span.expectedOffset();
         if (now.nextOffset() < start) {
             // An operator has gone further back since.

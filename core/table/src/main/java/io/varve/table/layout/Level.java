@@ -29,7 +29,7 @@ public final class Level {
 
     private final String name;
     private final LevelFunction function;
-    private final Source source;
+    private final LevelSource source;
     private final int buckets;
     private final @Nullable Clockface clockface;
 
@@ -40,7 +40,7 @@ public final class Level {
      */
     record Clockface(TimePattern pattern, long step, String locale, ZoneId zone) {}
 
-    Level(String name, LevelFunction function, Source source, int buckets, @Nullable Clockface clockface) {
+    Level(String name, LevelFunction function, LevelSource source, int buckets, @Nullable Clockface clockface) {
         this.name = name;
         this.function = function;
         this.source = source;
@@ -57,7 +57,7 @@ public final class Level {
         return function;
     }
 
-    public Source source() {
+    public LevelSource source() {
         return source;
     }
 
@@ -74,7 +74,7 @@ public final class Level {
     /** Whether the level only repeats the row's own top-level column of the same name, in any letter case. */
     public boolean isColumn() {
         return showsValue()
-                && source.kind() == Source.Kind.FIELD
+                && source.kind() == LevelSource.Kind.FIELD
                 && source.path().size() == 1
                 && source.lastName().equalsIgnoreCase(name);
     }
@@ -163,12 +163,12 @@ public final class Level {
     }
 
     private Schema sourceType(@Nullable Schema table) {
-        if (source.kind() == Source.Kind.PARTITION) {
+        if (source.kind() == LevelSource.Kind.PARTITION) {
             return Schema.create(Schema.Type.INT);
         }
         // A key's field that is named like a column of the row is that column.
-        boolean inRow = source.kind() == Source.Kind.FIELD
-                || (source.kind() == Source.Kind.KEY
+        boolean inRow = source.kind() == LevelSource.Kind.FIELD
+                || (source.kind() == LevelSource.Kind.KEY
                         && source.path().size() == 1
                         && source.lastName().equals(name));
         Schema type = inRow ? table : null;
@@ -281,7 +281,7 @@ public final class Level {
         return DirectoryNames.checked(prefix() + printed);
     }
 
-    static String defaultName(LevelFunction function, Source source) {
+    static String defaultName(LevelFunction function, LevelSource source) {
         return switch (function) {
             case IDENTITY, RAW -> source.lastName();
             case FORMAT -> "";

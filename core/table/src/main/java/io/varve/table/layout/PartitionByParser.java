@@ -2,7 +2,7 @@ package io.varve.table.layout;
 
 import io.varve.common.UserException;
 import io.varve.table.layout.Level.Clockface;
-import io.varve.table.layout.Source.Kind;
+import io.varve.table.layout.LevelSource.Kind;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -123,7 +123,7 @@ final class PartitionByParser {
     }
 
     private void plain(@Nullable String name, LevelFunction function, int buckets) {
-        Source source = source();
+        LevelSource source = source();
         if (function != LevelFunction.BUCKET && (source.kind() == Kind.TIMESTAMP || source.kind() == Kind.NOW)) {
             throw fault(source + " alone would make a directory for each millisecond; write date(" + source + ")");
         }
@@ -165,7 +165,7 @@ final class PartitionByParser {
                 at = start;
             }
         }
-        Source source = timeSource();
+        LevelSource source = timeSource();
         if (segments.isEmpty() || (name != null && !segments.get(0).name().isEmpty())) {
             throw fault("the pattern is empty, or names a directory that already has a name");
         }
@@ -177,7 +177,7 @@ final class PartitionByParser {
     }
 
     /** Drops what makes no difference, so that two spellings of the same directories are one layout. */
-    private Level simplest(String name, Clockface face, Source source) {
+    private Level simplest(String name, Clockface face, LevelSource source) {
         TimePattern pattern = face.pattern();
         boolean stepShows = face.step() > 0 && (pattern.grain() % face.step() != 0 || pattern.printsZone());
         String locale = pattern.printsWords() ? face.locale() : DEFAULT_LOCALE;
@@ -215,12 +215,12 @@ final class PartitionByParser {
         return millis / unit.getValue() + unit.getKey();
     }
 
-    private Source timeSource() {
+    private LevelSource timeSource() {
         String call = call();
         if (call != null && !call.equals("utc")) {
             throw fault("only utc(...) can stand inside a time function");
         }
-        Source source = source();
+        LevelSource source = source();
         if (source.kind() == Kind.TOPIC || source.kind() == Kind.PARTITION || source.kind() == Kind.SCHEMA) {
             throw fault(source + " is not a time; use $timestamp, $now or a field");
         }
@@ -230,12 +230,12 @@ final class PartitionByParser {
         expect(')');
         boolean matters =
                 !zone.equals(Partitioning.UTC) && source.kind() != Kind.TIMESTAMP && source.kind() != Kind.NOW;
-        return new Source(source.kind(), source.path(), matters);
+        return new LevelSource(source.kind(), source.path(), matters);
     }
 
-    private Source source() {
+    private LevelSource source() {
         if (peek() != '$') {
-            return Source.field(path());
+            return LevelSource.field(path());
         }
         String word = bareWord();
         for (Kind kind : Kind.values()) {
@@ -244,7 +244,7 @@ final class PartitionByParser {
                 if (kind == Kind.HEADER && path.isEmpty()) {
                     throw fault("name the header, as in $header.tenant");
                 }
-                return new Source(kind, kind == Kind.HEADER ? List.of(String.join(".", path)) : path, false);
+                return new LevelSource(kind, kind == Kind.HEADER ? List.of(String.join(".", path)) : path, false);
             }
         }
         throw fault("there is no source '" + word + "'; use a field, $key.FIELD, $header.NAME, $timestamp, $now,"

@@ -2,8 +2,8 @@ package io.varve.table.layout;
 
 import io.varve.common.UserException;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
 import io.varve.table.layout.TimePattern.Part;
+import io.varve.table.offsets.Progress;
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
 import java.time.DateTimeException;
@@ -132,7 +132,7 @@ public final class Partitioning implements Serializable {
      * @param values gives each source's value, in the types that {@link Level} lists
      * @throws UserException if a value has no directory
      */
-    public String directory(Function<Source, @Nullable Object> values) {
+    public String directory(Function<LevelSource, @Nullable Object> values) {
         StringJoiner path = new StringJoiner("/");
         for (Level level : levels) {
             try {

@@ -1,7 +1,7 @@
 package io.varve.table.layout;
 
-import io.varve.table.Progress;
 import io.varve.table.layout.TimePattern.Part;
+import io.varve.table.offsets.Progress;
 import java.time.DateTimeException;
 import java.time.LocalDateTime;
 import java.time.ZoneId;

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.table.Append;
-import io.varve.table.DataFile;
 import io.varve.table.MemoryTable;
-import io.varve.table.Progress;
 import io.varve.table.Rewrite;
-import io.varve.table.SourcePartition;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.List;

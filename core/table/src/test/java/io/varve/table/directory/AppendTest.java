@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.MemoryTable;
-import io.varve.table.Progress;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.offsets.Progress;
 import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -45,7 +45,7 @@ class AppendTest extends MemoryTable {
 
         assertThat(rows()).containsExactly("a");
         assertThat(store.staged()).isEmpty();
-        assertThat(store.list(Log.CHANGES)).hasSize(1);
+        assertThat(store.list(DirectoryLog.CHANGES)).hasSize(1);
     }
 
     @Test
@@ -58,8 +58,10 @@ class AppendTest extends MemoryTable {
 
     @Test
     void aRaceForTheNameIsLostOnlyToTheSamePartition() {
-        land(struck("create", Log.ENTRIES, after(() -> load(P1, "other"))).append(batch(P0, "a")));
-        lose(struck("create", Log.ENTRIES, after(() -> load(P0, "rival"))).append(batch(P0, "b")));
+        land(struck("create", DirectoryLog.ENTRIES, after(() -> load(P1, "other")))
+                .append(batch(P0, "a")));
+        lose(struck("create", DirectoryLog.ENTRIES, after(() -> load(P0, "rival")))
+                .append(batch(P0, "b")));
 
         table.publish(pending -> true);
         assertThat(rows()).containsExactlyInAnyOrder("a", "other", "rival");
@@ -76,7 +78,7 @@ class AppendTest extends MemoryTable {
 
     @Test
     void aLostReplyIsSettledByReadingTheEntryBack() {
-        assertThat(land(struck("create", Log.ENTRIES, REPLY_LOST).append(batch(P0, "a"))))
+        assertThat(land(struck("create", DirectoryLog.ENTRIES, REPLY_LOST).append(batch(P0, "a"))))
                 .isEqualTo(state().version());
     }
 
@@ -84,7 +86,7 @@ class AppendTest extends MemoryTable {
     void aClientsRetryThatMeetsItsOwnFirstPutHasLanded() {
         Fault twice = request -> after(request::get).strike(request);
 
-        assertThat(land(struck("create", Log.ENTRIES, twice).append(batch(P0, "a"))))
+        assertThat(land(struck("create", DirectoryLog.ENTRIES, twice).append(batch(P0, "a"))))
                 .isEqualTo(2);
         assertThat(state().version()).isEqualTo(2);
     }
@@ -143,7 +145,7 @@ class AppendTest extends MemoryTable {
     }
 
     private Table delayed(List<Supplier<?>> underWay) {
-        return struck("create", Log.ENTRIES, request -> {
+        return struck("create", DirectoryLog.ENTRIES, request -> {
             underWay.add(request);
             return DROPPED.strike(request);
         });

@@ -3,16 +3,16 @@ package io.varve.table.directory;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.table.Change;
-import io.varve.table.DataFile;
-import io.varve.table.FileNames;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import io.varve.table.store.StoreException;
 import java.util.List;
 import java.util.Map;
@@ -39,8 +39,8 @@ class RewriteTest extends MemoryTable {
         assertThat(state.rows()).isEqualTo(3);
         assertThat(state.lastRemoval()).isEqualTo(version);
         assertThat(table.changes(0, version))
-                .extracting(Change::kind)
-                .containsExactly(Change.Kind.APPEND, Change.Kind.APPEND, Change.Kind.COMPACT);
+                .extracting(TableChange::kind)
+                .containsExactly(TableChange.Kind.APPEND, TableChange.Kind.APPEND, TableChange.Kind.COMPACT);
     }
 
     @Test

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.table.Append;
-import io.varve.table.Change;
 import io.varve.table.ExpiredFileException;
 import io.varve.table.MemoryTable;
-import io.varve.table.Progress;
 import io.varve.table.Rewrite;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.offsets.Progress;
 import io.varve.table.store.StoreException;
 import org.junit.jupiter.api.Test;
 
@@ -47,7 +47,7 @@ class UndoTest extends MemoryTable {
         assertThat(state.pending()).isEmpty();
         assertThat(store.staged()).isEmpty();
         assertThat(table.changes(0, state.version()))
-                .extracting(Change::version)
+                .extracting(TableChange::version)
                 .hasSize(2)
                 .doesNotContain(version);
     }

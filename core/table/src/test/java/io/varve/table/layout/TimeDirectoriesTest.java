@@ -2,7 +2,7 @@ package io.varve.table.layout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.table.Progress;
+import io.varve.table.offsets.Progress;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -6,17 +6,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.FileNames;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.StagedFile;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.FileNames;
+import io.varve.table.file.StagedFile;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -204,7 +204,7 @@ public abstract class StoreContract {
     @Test
     void zombiesRacingOverOnePartitionLandEachOffsetOnce() throws Exception {
         SourcePartition source = new SourcePartition("", "orders", 0);
-        Surroundings surroundings = Surroundings.system("test", Runnable::run);
+        TableContext surroundings = TableContext.system("test", Runnable::run);
         race(4, writer -> {
             Table table = Tables.open(store, "directory", Map.of(), surroundings);
             table.create(new Layout("json", "", "UTC"));
@@ -219,7 +219,7 @@ public abstract class StoreContract {
                 try (Staging staging = table.stage("dt=1", FileNames.next(surroundings) + ".json")) {
                     staging.out().write(bytes("offset " + offset));
                     List<StagedFile> files = List.of(staging.finish(1, List.of()));
-                    Span span = new Span(expected, offset, offset + 1, 0, 0, 0);
+                    OffsetRange span = new OffsetRange(expected, offset, offset + 1, 0, 0, 0);
                     if (table.append(new Append("sink", Map.of(source, span), files))
                                     .attempt()
                             instanceof Commit.Lost) {

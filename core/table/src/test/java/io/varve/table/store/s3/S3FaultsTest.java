@@ -7,15 +7,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
-import io.varve.table.Progress;
-import io.varve.table.SourcePartition;
-import io.varve.table.Span;
-import io.varve.table.Staging;
-import io.varve.table.Surroundings;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.Staging;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.table.store.Store;
 import io.varve.table.store.StoreException;
 import io.varve.table.store.Stores;
@@ -183,7 +183,7 @@ class S3FaultsTest {
     }
 
     private Table open() {
-        return Tables.format("directory").open(store, Map.of(), Surroundings.system("test", Runnable::run));
+        return Tables.format("directory").open(store, Map.of(), TableContext.system("test", Runnable::run));
     }
 
     private Commit commit() throws IOException {
@@ -191,7 +191,7 @@ class S3FaultsTest {
         table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
         try (Staging staging = table.stage("dt=1", "f.json")) {
             staging.out().write("row".getBytes(UTF_8));
-            Span span = new Span(Progress.NONE, 0, 1, 0, 0, 0);
+            OffsetRange span = new OffsetRange(Progress.NONE, 0, 1, 0, 0, 0);
             return table.append(new Append("sink", Map.of(SOURCE, span), List.of(staging.finish(1, List.of()))));
         }
     }

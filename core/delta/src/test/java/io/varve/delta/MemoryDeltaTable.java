@@ -1,0 +1,86 @@
+package io.varve.delta;
+
+import static io.varve.delta.Feeder.field;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.table.Table;
+import io.varve.table.TableContext;
+import io.varve.table.store.MemoryStore;
+import io.varve.table.store.Store;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Consumer;
+import org.apache.avro.Schema;
+
+/** A Delta table in memory, on a clock that only the test moves. */
+abstract class MemoryDeltaTable {
+    static final Schema IDS = Feeder.schema(field("id", "int"));
+
+    private Instant now = Instant.parse("2026-12-25T00:00:00Z");
+    private final Clock clock = new Clock() {
+        @Override
+        public ZoneId getZone() {
+            return ZoneOffset.UTC;
+        }
+
+        @Override
+        public Clock withZone(ZoneId zone) {
+            return this;
+        }
+
+        @Override
+        public Instant instant() {
+            return now;
+        }
+    };
+
+    final Random random = new Random(7);
+    final MemoryStore store = new MemoryStore(clock);
+
+    void pass(Duration time) {
+        now = now.plus(time);
+    }
+
+    /** The table as a new process sees it. */
+    Table open() {
+        return open(store, Map.of());
+    }
+
+    Table open(Store view, Map<String, String> settings) {
+        Map<String, String> all = new HashMap<>(Map.of("delta.checkpoint.interval", "5"));
+        all.putAll(settings);
+        return new DeltaFormat().open(view, all, new TableContext("test", clock, random, millis -> {}, Runnable::run));
+    }
+
+    DeltaSnapshot head() {
+        return new DeltaLog(store, Feeder.SYSTEM).newest();
+    }
+
+    CommitFile lastEntry() {
+        return new DeltaLog(store, Feeder.SYSTEM).entry(head().version()).orElseThrow();
+    }
+
+    /** Commits as another engine. A single quote stands for a double one. */
+    void foreign(String... actions) {
+        store.create(
+                CommitFile.path(head().version() + 1),
+                String.join("\n", actions).replace('\'', '"').getBytes(UTF_8));
+    }
+
+    void alter(Consumer<ObjectNode> change) {
+        ObjectNode metadata = head().metadata().deepCopy();
+        change.accept(metadata);
+        foreign(DeltaJson.write(new Action(Action.METADATA, metadata).line()));
+    }
+
+    void setProperty(String name, String value) {
+        alter(metadata -> metadata.withObjectProperty("configuration").put(name, value));
+    }
+}

@@ -1,0 +1,17 @@
+package io.varve.table.file;
+
+import java.io.Serializable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds on one column of a file. A bound is a Boolean, Integer, Long, Float, Double, String or BigDecimal, with dates
+ * and times as the numbers that the schema stores; it is null where unknown.
+ *
+ * @param path the column's name, after the names of the structs that hold it
+ */
+public record ColumnStats(
+        List<String> path,
+        long nulls,
+        @Nullable Object min,
+        @Nullable Object max) implements Serializable {}
