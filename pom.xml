@@ -33,6 +33,7 @@
     <module>smt</module>
     <module>connector</module>
     <module>embedded</module>
+    <module>embedded/registry</module>
     <module>cli/command</module>
     <module>spark/parent</module>
     <module>spark</module>

@@ -26,6 +26,11 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-embedded-registry</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-testkit</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -66,7 +66,7 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
-      <artifactId>varve-registry</artifactId>
+      <artifactId>varve-embedded-registry</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>

@@ -31,6 +31,11 @@
       <artifactId>spark-avro_${scala.line}</artifactId>
       <version>${spark.version}</version>
     </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
+      <artifactId>varve-embedded-registry</artifactId>
+      <version>${project.version}</version>
+    </dependency>
   </dependencies>
 
   <build>

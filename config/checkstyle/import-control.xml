@@ -74,6 +74,7 @@
 
   <subpackage name="smt">
     <disallow pkg="io.varve.(connector|table|spark|cli)" regex="true"/>
+    <disallow pkg="io.varve.converter.avro"/>
     <disallow pkg="io.debezium"/>
     <disallow pkg="org.apache.kafka.(connect.runtime|connect.transforms.util|common.utils)" regex="true"/>
   </subpackage>

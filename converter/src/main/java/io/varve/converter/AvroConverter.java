@@ -1,6 +1,9 @@
 package io.varve.converter;
 
 import io.varve.common.UserException;
+import io.varve.converter.avro.AvroConverterConfig;
+import io.varve.converter.avro.read.RecordReader;
+import io.varve.converter.avro.write.RecordWriter;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.RegistryException;
 import io.varve.registry.Subjects;
@@ -43,7 +46,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
     @Override
     public void configure(Map<String, ?> configs, boolean isKey) {
         try {
-            ConverterConfig config = new ConverterConfig(configs);
+            AvroConverterConfig config = new AvroConverterConfig(configs);
             for (String key : config.ignoredKeys()) {
                 LOG.warn("Varve's AvroConverter does not know the setting {}, and ignores it", key);
             }
@@ -108,7 +111,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
 
     @Override
     public ConfigDef config() {
-        return ConverterConfig.definition();
+        return AvroConverterConfig.definition();
     }
 
     @Override

@@ -3,6 +3,8 @@ package io.varve.converter;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.converter.avro.read.AvroStruct;
+import io.varve.converter.struct.LazyStruct;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Date;
@@ -49,7 +51,7 @@ class AvroStructTest {
             .build();
 
     @AutoClose
-    private static final Fixture FIXTURE = new Fixture();
+    private static final ConverterFixture FIXTURE = new ConverterFixture();
 
     private static final AvroConverter LAZY = FIXTURE.converter();
     private static final AvroConverter EAGER = FIXTURE.converter("lazy.structs", "false");
@@ -69,7 +71,7 @@ class AvroStructTest {
 
     @Test
     void coversThisKafkasStruct() {
-        assertThat(AvroStruct.overridesAllOfStruct()).isTrue();
+        assertThat(LazyStruct.SUPPORTED).isTrue();
         assertThat(ConnectSchema.schemaType(AvroStruct.class)).isEqualTo(Schema.Type.STRUCT);
     }
 

@@ -1,10 +1,11 @@
 package io.varve.converter;
 
-import static io.varve.converter.Fixture.avro;
-import static io.varve.converter.Fixture.holding;
+import static io.varve.converter.ConverterFixture.avro;
+import static io.varve.converter.ConverterFixture.holding;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.converter.avro.read.AvroStruct;
 import java.math.BigDecimal;
 import java.util.Date;
 import java.util.HexFormat;
@@ -22,7 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class BadInputTest {
     @AutoClose
-    private static final Fixture FIXTURE = new Fixture();
+    private static final ConverterFixture FIXTURE = new ConverterFixture();
 
     private final AvroConverter converter = FIXTURE.converter();
 
@@ -71,7 +72,7 @@ class BadInputTest {
         var read = FIXTURE.converter("allow.trailing.bytes", "true")
                 .toConnectData("t", FIXTURE.frame(holding("'int'"), "020000"));
 
-        assertThat(((AvroStruct) read.value()).length()).isEqualTo(1);
+        assertThat(((AvroStruct) read.value()).fieldEnd(0)).isEqualTo(6);
     }
 
     @Test
@@ -124,7 +125,8 @@ class BadInputTest {
                     .isInstanceOf(ConfigException.class)
                     .hasMessageContaining(key);
         }
-        assertThat(Fixture.config("use.latest.versions", "true", "lazy.structs", "true", "converter.type", "value")
+        assertThat(ConverterFixture.config(
+                                "use.latest.versions", "true", "lazy.structs", "true", "converter.type", "value")
                         .ignoredKeys())
                 .containsExactly("use.latest.versions");
     }

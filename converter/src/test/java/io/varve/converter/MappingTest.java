@@ -1,10 +1,12 @@
 package io.varve.converter;
 
-import static io.varve.converter.Fixture.avro;
-import static io.varve.converter.Fixture.holding;
+import static io.varve.converter.ConverterFixture.avro;
+import static io.varve.converter.ConverterFixture.holding;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.converter.avro.read.ConnectSchemas;
+import io.varve.converter.avro.write.AvroSchemaDeriver;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -26,7 +28,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** What Avro's types become in Connect, and Connect's in Avro. */
 class MappingTest {
     @AutoClose
-    private static final Fixture FIXTURE = new Fixture();
+    private static final ConverterFixture FIXTURE = new ConverterFixture();
 
     private final AvroConverter converter = FIXTURE.converter();
 
@@ -246,10 +248,10 @@ class MappingTest {
     }
 
     private static Schema connect(org.apache.avro.Schema avro, String... settings) {
-        return ReadPlanner.plan(avro, null, Fixture.config(settings)).schema;
+        return ConnectSchemas.of(avro, ConverterFixture.config(settings));
     }
 
     private static org.apache.avro.Schema derive(Schema schema, String... settings) {
-        return AvroSchemaDeriver.derive(schema, Fixture.config(settings));
+        return AvroSchemaDeriver.derive(schema, ConverterFixture.config(settings));
     }
 }

@@ -3,6 +3,10 @@ package io.varve.converter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.apicurio.registry.utils.converter.avro.AvroData;
+import io.varve.converter.avro.AvroConverterConfig;
+import io.varve.converter.avro.read.BodyReader;
+import io.varve.converter.avro.write.AvroSchemaDeriver;
+import io.varve.converter.avro.write.WritePlanner;
 import io.varve.row.binary.AvroOutput;
 import io.varve.testkit.RandomAvro;
 import java.math.BigDecimal;
@@ -20,7 +24,7 @@ import org.junit.jupiter.api.Test;
 
 /** Apicurio's AvroData descends from Confluent's, and differs from it in the package that its names carry. */
 class PeerTest {
-    private static final ConverterConfig CONFIG = Fixture.config();
+    private static final AvroConverterConfig CONFIG = ConverterFixture.config();
 
     private final AvroData peer = new AvroData(10);
 
@@ -94,7 +98,7 @@ class PeerTest {
 
     @Test
     void aProducersSchemaGivesThePeersStructs() {
-        var avro = Fixture.avro("""
+        var avro = ConverterFixture.avro("""
                 {'type':'record','name':'shop.Click','fields':[
                   {'name':'id','type':'long'},
                   {'name':'kind','type':{'type':'enum','name':'Kind','symbols':['VIEW','BUY']}},

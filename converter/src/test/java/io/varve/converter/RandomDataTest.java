@@ -1,8 +1,13 @@
 package io.varve.converter;
 
-import static io.varve.converter.Fixture.config;
+import static io.varve.converter.ConverterFixture.config;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.converter.avro.AvroConverterConfig;
+import io.varve.converter.avro.read.AvroStruct;
+import io.varve.converter.avro.read.BodyReader;
+import io.varve.converter.avro.write.AvroSchemaDeriver;
+import io.varve.converter.avro.write.WritePlanner;
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroOutput;
@@ -27,8 +32,8 @@ import org.junit.jupiter.api.Test;
 /** Random schemas and values, with Apache Avro's writer and reader as the judge. */
 class RandomDataTest {
     private static final int SEEDS = 500;
-    private static final ConverterConfig LAZY = config("enhanced.avro.schema.support", "true");
-    private static final ConverterConfig EAGER =
+    private static final AvroConverterConfig LAZY = config("enhanced.avro.schema.support", "true");
+    private static final AvroConverterConfig EAGER =
             config("enhanced.avro.schema.support", "true", "lazy.structs", "false");
 
     @Test
@@ -81,18 +86,18 @@ class RandomDataTest {
             assertThat(reader.read(record, 5).value()).isEqualTo(lazy);
             lazy.validate();
             assertThat(lazy.isUnmodified()).as("seed %d", seed).isTrue();
-            assertThat(lazy.length()).isEqualTo(record.length - 5);
+            int fields = lazy.schema().fields().size();
+            assertThat(fields == 0 ? 5 : lazy.fieldEnd(fields - 1)).isEqualTo(record.length);
             checkRanges(lazy);
         }
     }
 
     private static void checkRanges(AvroStruct struct) {
-        assertThat(struct.offset()).isEqualTo(struct.fieldStart(0));
         for (Schema.Field field : struct.avroSchema().getFields()) {
             int i = field.pos();
             Object datum = RandomAvro.read(
                     field.schema(), struct.bytes(), struct.fieldStart(i), struct.fieldEnd(i) - struct.fieldStart(i));
-            assertThat(struct.isNull(i)).isEqualTo(datum == null);
+            assertThat(struct.peek(i) == null).isEqualTo(datum == null);
             assertThat(plain(struct.getWithoutDefault(i))).isEqualTo(plain(field.schema(), datum));
             if (struct.getWithoutDefault(i) instanceof AvroStruct child) {
                 checkRanges(child);

@@ -33,7 +33,7 @@ abstract class RegistryContract {
     abstract String url();
 
     AvroConverter converter(String... settings) {
-        return Fixture.converterFor(url(), settings);
+        return ConverterFixture.converterFor(url(), settings);
     }
 
     @Test

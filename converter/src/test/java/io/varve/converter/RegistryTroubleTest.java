@@ -11,9 +11,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RegistryTroubleTest {
     @AutoClose
-    private final Fixture fixture = new Fixture();
+    private final ConverterFixture fixture = new ConverterFixture();
 
-    private final byte[] record = fixture.write(Fixture.avro("'string'"), "sound");
+    private final byte[] record = fixture.write(ConverterFixture.avro("'string'"), "sound");
     private final AvroConverter converter = fixture.converter("retries.timeout.ms", "20", "retries.wait.ms", "1");
 
     @ParameterizedTest

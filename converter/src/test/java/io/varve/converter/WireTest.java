@@ -1,6 +1,6 @@
 package io.varve.converter;
 
-import static io.varve.converter.Fixture.avro;
+import static io.varve.converter.ConverterFixture.avro;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -35,7 +35,7 @@ class WireTest {
             new Struct(ORDER).put("id", 1).put("state", "OPEN").put("at", new Date(2));
 
     @AutoClose
-    private final Fixture fixture = new Fixture();
+    private final ConverterFixture fixture = new ConverterFixture();
 
     private final AvroConverter converter = fixture.converter();
 
@@ -91,7 +91,7 @@ class WireTest {
     @Test
     void theVersionIsThatOfTheTopicsSubject() {
         AvroConverter keys = new AvroConverter();
-        keys.configure(Fixture.settings(fixture.registry.url(), "schemas.cache.config", "1"), true);
+        keys.configure(ConverterFixture.settings(fixture.registry.url(), "schemas.cache.config", "1"), true);
         fixture.registry.register("t-key", avro("'int'"));
         byte[] key = keys.fromConnectData("t", Schema.STRING_SCHEMA, "a");
 

@@ -1,5 +1,13 @@
 package io.varve.smt;
 
+import io.varve.cdc.ChangeColumns;
+import io.varve.converter.schema.SchemaCache;
+import io.varve.smt.envelope.FieldReader;
+import io.varve.smt.envelope.MongoPatches;
+import io.varve.smt.envelope.OldKeys;
+import io.varve.smt.envelope.Placeholders;
+import io.varve.smt.envelope.RecordKind;
+import io.varve.smt.envelope.SourceBlock;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -21,7 +29,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     private static final Set<String> OPS = Set.of("c", "u", "d", "r", "t");
 
     private final String onTombstone;
-    private final Counts counts;
+    private final UnwrapCounts counts;
     private final Placeholders placeholders;
     private final SchemalessRows schemaless;
     private final SchemaCache<RecordKind> kinds = new SchemaCache<>(KEPT_SCHEMAS, RecordKind::of);
@@ -29,7 +37,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     private final SchemaCache<List<String>> keyNames = new SchemaCache<>(KEPT_SCHEMAS, ChangeUnwrap::names);
     private final SchemaCache<TableRows> tombstones;
 
-    ChangeUnwrap(UnwrapConfig config, Counts counts) {
+    ChangeUnwrap(UnwrapConfig config, UnwrapCounts counts) {
         Placeholders known = new Placeholders(config.text(UnwrapConfig.PLACEHOLDER, ""));
         this.onTombstone = config.choice(UnwrapConfig.ON_TOMBSTONE, "");
         this.counts = counts;
@@ -40,18 +48,18 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
 
     /** Where envelopes of one schema, or of none, keep their parts, and the rows that they were last made into. */
     private static final class Envelope {
-        final Getter op;
-        final Getter before;
-        final Getter after;
-        final Getter source;
-        final Getter updateDescription;
-        final Getter oplogEntry;
+        final FieldReader op;
+        final FieldReader before;
+        final FieldReader after;
+        final FieldReader source;
+        final FieldReader updateDescription;
+        final FieldReader oplogEntry;
         final SourceBlock block;
 
         @Nullable
         TableRows rows;
 
-        private Envelope(Function<String, Getter> field, SourceBlock block) {
+        private Envelope(Function<String, FieldReader> field, SourceBlock block) {
             op = field.apply("op");
             before = field.apply("before");
             after = field.apply("after");
@@ -64,16 +72,16 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         static Envelope of(Schema schema) {
             Schema source = schema.field("source").schema();
             return new Envelope(
-                    name -> Getter.of(schema, name),
-                    new SourceBlock(name -> source.field(name) != null, name -> Getter.of(source, name)));
+                    name -> FieldReader.of(schema, name),
+                    new SourceBlock(name -> source.field(name) != null, name -> FieldReader.of(source, name)));
         }
 
         static Envelope schemaless(Map<?, ?> source) {
-            return new Envelope(Getter::ofMap, new SourceBlock(source::containsKey, Getter::ofMap));
+            return new Envelope(FieldReader::ofMap, new SourceBlock(source::containsKey, FieldReader::ofMap));
         }
 
         @Nullable
-        Object image(Object value, Change change) {
+        Object image(Object value, ChangeMetadata change) {
             return (change.isDelete() ? before : after).from(value);
         }
     }
@@ -107,14 +115,14 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if ("m".equals(op)) {
             return other(record, RecordKind.MESSAGE);
         }
-        Change change = change(record, op, envelope, value);
+        ChangeMetadata change = change(record, op, envelope, value);
         TableRows rows = rows(envelope, value.schema(), record.key(), change);
         Object image = envelope.image(value, change);
         if (image instanceof String document) {
             Object id = documentKey(record).get("id");
             image = new Struct(TableRows.DOCUMENT)
                     .put("id", id == null ? null : id.toString())
-                    .put("document", document);
+                    .put(ChangeColumns.DOCUMENT, document);
         } else if (image != null && !(image instanceof Struct)) {
             throw unreadableImage(record);
         }
@@ -131,7 +139,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         }
         Map<?, ?> source = OldKeys.fields(value.get("source"));
         Envelope envelope = Envelope.schemaless(source);
-        Change change = change(record, value.get("op"), envelope, value);
+        ChangeMetadata change = change(record, value.get("op"), envelope, value);
         Map<?, ?> key = OldKeys.fields(record.key());
         Object image = envelope.image(value, change);
         if (image instanceof String || (image == null && (source.containsKey("ord") || change.patch() != null))) {
@@ -161,7 +169,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
                 + " this one. If the topic is not Debezium's, keep it from this transform with a predicate.");
     }
 
-    private Change change(R record, @Nullable Object op, Envelope envelope, Object value) {
+    private ChangeMetadata change(R record, @Nullable Object op, Envelope envelope, Object value) {
         if (!(op instanceof String code) || !OPS.contains(code)) {
             throw new DataException("A change event on topic " + record.topic() + " has an op that is none of c, u, d,"
                     + " r and t. If the topic is not Debezium's, keep it from this transform with a predicate.");
@@ -178,12 +186,12 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Object source = envelope.source.from(value);
         SourceBlock block = envelope.block;
         return source == null
-                ? new Change(code, null, null, oldKey, oldRow, patch)
-                : new Change(code, block.millis(source), block.position(source, code), oldKey, oldRow, patch);
+                ? new ChangeMetadata(code, null, null, oldKey, oldRow, patch)
+                : new ChangeMetadata(code, block.millis(source), block.position(source, code), oldKey, oldRow, patch);
     }
 
     /** A record whose key says nothing, such as a truncate, keeps the schema of the one before it. */
-    private TableRows rows(Envelope envelope, Schema schema, @Nullable Object key, Change change) {
+    private TableRows rows(Envelope envelope, Schema schema, @Nullable Object key, ChangeMetadata change) {
         List<String> names;
         if (key instanceof Struct struct) {
             names = keyNames.get(struct.schema());
@@ -213,12 +221,13 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             return onTombstone.equals("keep") ? record : null;
         }
         if (record.key() instanceof Struct key) {
-            Struct flat = tombstones.get(key.schema()).flatten(key, Change.BARE_DELETE, false, record.topic());
+            Struct flat = tombstones.get(key.schema()).flatten(key, ChangeMetadata.BARE_DELETE, false, record.topic());
             return withValue(record, flat.schema(), flat);
         }
         Map<?, ?> key = OldKeys.fields(record.key());
         if (!key.isEmpty()) {
-            return withValue(record, null, schemaless.flatten(key, key, Change.BARE_DELETE, false, record.topic()));
+            return withValue(
+                    record, null, schemaless.flatten(key, key, ChangeMetadata.BARE_DELETE, false, record.topic()));
         }
         if (record.key() == null) {
             // A table with no key: compaction cannot have removed the delete event, and this names no row.

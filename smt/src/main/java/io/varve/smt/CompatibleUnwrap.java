@@ -1,6 +1,12 @@
 package io.varve.smt;
 
+import io.varve.cdc.ChangeColumns;
+import io.varve.converter.schema.SchemaCache;
+import io.varve.converter.struct.StructFields;
 import io.varve.smt.EnvelopeField.Found;
+import io.varve.smt.envelope.FieldReader;
+import io.varve.smt.envelope.RecordKind;
+import io.varve.smt.row.FlatSchema;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
@@ -27,15 +33,15 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
 
     /** One envelope schema's parts, and the schema of its rows. */
     private record Plan(
-            Getter before,
-            Getter after,
+            FieldReader before,
+            FieldReader after,
             Schema row,
             List<Found> fields,
             List<Found> headers,
             FlatSchema flat,
             List<String> clashes) {}
 
-    private final Counts counts;
+    private final UnwrapCounts counts;
     private final Deletes deletes;
     private final boolean keepsTombstones;
     private final List<EnvelopeField> fields = new ArrayList<>();
@@ -47,7 +53,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
     private final SchemaCache<RecordKind> kinds = new SchemaCache<>(ChangeUnwrap.KEPT_SCHEMAS, RecordKind::of);
     private final SchemaCache<Plan> plans = new SchemaCache<>(ChangeUnwrap.KEPT_SCHEMAS, this::plan);
 
-    CompatibleUnwrap(UnwrapConfig config, Counts counts) {
+    CompatibleUnwrap(UnwrapConfig config, UnwrapCounts counts) {
         this.counts = counts;
         boolean oldSpelling = config.isSet(UnwrapConfig.OLD_DELETES) || config.isSet(UnwrapConfig.DROP_TOMBSTONES);
         String mode = oldSpelling
@@ -108,7 +114,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
             copied.add(header.name(), header.value().apply(envelope), header.schema());
         }
         Collection<?> dropped = dropped(copied);
-        String topic = topic(record, value != null && routeBy.equals(Change.DELETED) ? value : row);
+        String topic = topic(record, value != null && routeBy.equals(ChangeColumns.DELETED) ? value : row);
         value = value == null ? null : without(value, after == null ? exceptAdded(dropped, plan) : dropped);
         Struct key = dropFromKey && record.key() instanceof Struct whole ? without(whole, dropped) : null;
         return record.newRecord(
@@ -156,12 +162,12 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         row.fields().forEach(column -> builder.field(column.name(), column.schema()));
         List<String> clashes = new ArrayList<>();
         if (deletes == Deletes.REWRITE) {
-            add(builder, Change.DELETED, Schema.OPTIONAL_STRING_SCHEMA, clashes);
+            add(builder, ChangeColumns.DELETED, Schema.OPTIONAL_STRING_SCHEMA, clashes);
         }
         added.forEach(field -> add(builder, field.name(), field.schema(), clashes));
         return new Plan(
-                Getter.of(envelope, "before"),
-                Getter.of(envelope, "after"),
+                FieldReader.of(envelope, "before"),
+                FieldReader.of(envelope, "after"),
                 row,
                 added,
                 found(headers, envelope),
@@ -200,8 +206,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
             added[next++] = field.value().apply(envelope);
         }
         // Plain structs stay plain, so that they are equal to the ones that Debezium's transform makes.
-        ChangeRow view = new ChangeRow(flat, row, added);
-        return row.getClass() == Struct.class ? view.plain() : view;
+        return row.getClass() == Struct.class ? flat.plainRow(row, added) : flat.row(row, added);
     }
 
     private String topic(R record, Struct row) {
@@ -239,7 +244,7 @@ final class CompatibleUnwrap<R extends ConnectRecord<R>> {
         SchemaBuilder builder = FlatSchema.structLike(struct.schema());
         kept.forEach(field -> builder.field(field.name(), field.schema()));
         Struct narrow = new Struct(builder.build());
-        kept.forEach(field -> narrow.put(field.name(), struct.get(Getter.withoutDefault(field))));
+        kept.forEach(field -> narrow.put(field.name(), struct.get(StructFields.withoutDefault(field))));
         return narrow;
     }
 }

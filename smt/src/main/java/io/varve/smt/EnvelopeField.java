@@ -1,5 +1,7 @@
 package io.varve.smt;
 
+import io.varve.smt.envelope.FieldReader;
+import io.varve.smt.row.FlatSchema;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -61,8 +63,8 @@ record EnvelopeField(String holder, String name, String outputName) {
             }
             Field field = struct.schema().field(name);
             if (field != null) {
-                Getter outer = Getter.of(envelope, holder);
-                Getter inner = Getter.of(struct.schema(), name);
+                FieldReader outer = FieldReader.of(envelope, holder);
+                FieldReader inner = FieldReader.of(struct.schema(), name);
                 return new Found(outputName, FlatSchema.optional(field.schema()), value -> {
                     Object held = outer.from(value);
                     return held == null ? null : inner.from(held);
@@ -72,6 +74,6 @@ record EnvelopeField(String holder, String name, String outputName) {
         Field field = envelope.field(name);
         return field == null
                 ? null
-                : new Found(outputName, FlatSchema.optional(field.schema()), Getter.of(envelope, name)::from);
+                : new Found(outputName, FlatSchema.optional(field.schema()), FieldReader.of(envelope, name)::from);
     }
 }

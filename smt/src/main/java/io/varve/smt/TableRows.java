@@ -1,6 +1,13 @@
 package io.varve.smt;
 
-import io.varve.converter.AvroStruct;
+import io.varve.cdc.ChangeColumns;
+import io.varve.converter.struct.AvroFields;
+import io.varve.converter.struct.LazyStruct;
+import io.varve.converter.struct.StructFields;
+import io.varve.smt.envelope.InventedValues;
+import io.varve.smt.envelope.OldKeys;
+import io.varve.smt.envelope.Placeholders;
+import io.varve.smt.row.FlatSchema;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Date;
@@ -29,7 +36,7 @@ final class TableRows {
     static final Schema DOCUMENT = SchemaBuilder.struct()
             .name("io.varve.Document")
             .field("id", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("document", Schema.OPTIONAL_STRING_SCHEMA)
+            .field(ChangeColumns.DOCUMENT, Schema.OPTIONAL_STRING_SCHEMA)
             .build();
 
     private final Schema row;
@@ -44,10 +51,10 @@ final class TableRows {
     private final int[] largeColumns;
     private final boolean[] containers;
     private final Placeholders placeholders;
-    private final Counts counts;
+    private final UnwrapCounts counts;
 
     /** The key is the names of its fields; empty if the table is keyless, or they are not known. */
-    TableRows(Schema row, List<String> key, boolean keyless, Placeholders placeholders, Counts counts) {
+    TableRows(Schema row, List<String> key, boolean keyless, Placeholders placeholders, UnwrapCounts counts) {
         this.row = row;
         this.key = key;
         this.placeholders = placeholders;
@@ -55,19 +62,19 @@ final class TableRows {
         List<String> names = row.fields().stream().map(Field::name).toList();
         SchemaBuilder builder = FlatSchema.structLike(row);
         for (Field column : row.fields()) {
-            builder.field(Change.columnName(column.name(), names), FlatSchema.optional(column.schema()));
+            builder.field(ChangeColumns.escape(column.name(), names), FlatSchema.optional(column.schema()));
         }
         oldKey = oldKeySchema(row, keyless ? names : key);
         oldRow = keyless ? new FlatSchema(row, oldKey) : null;
-        builder.field(Change.OP, Schema.STRING_SCHEMA)
-                .field(Change.DELETED, Schema.BOOLEAN_SCHEMA)
-                .field(Change.SOURCE_TS, SOURCE_TS)
-                .field(Change.POSITION, Schema.OPTIONAL_STRING_SCHEMA)
-                .field(Change.UNCHANGED, UNCHANGED)
-                .field(Change.OLD_KEY, oldKey);
+        builder.field(ChangeColumns.OP, Schema.STRING_SCHEMA)
+                .field(ChangeColumns.DELETED, Schema.BOOLEAN_SCHEMA)
+                .field(ChangeColumns.SOURCE_TS, SOURCE_TS)
+                .field(ChangeColumns.POSITION, Schema.OPTIONAL_STRING_SCHEMA)
+                .field(ChangeColumns.UNCHANGED, UNCHANGED)
+                .field(ChangeColumns.OLD_KEY, oldKey);
         hasPatch = row.equals(DOCUMENT);
         if (hasPatch) {
-            builder.field(Change.PATCH, Schema.OPTIONAL_STRING_SCHEMA);
+            builder.field(ChangeColumns.PATCH, Schema.OPTIONAL_STRING_SCHEMA);
         }
         flat = new FlatSchema(row, builder.build());
         largeColumns = IntStream.range(0, names.size())
@@ -108,11 +115,11 @@ final class TableRows {
     }
 
     /** @param mayBeInvented whether columns outside the key may hold what Debezium made up */
-    Struct flatten(Struct columns, Change change, boolean mayBeInvented, String topic) {
+    Struct flatten(Struct columns, ChangeMetadata change, boolean mayBeInvented, String topic) {
         List<Integer> unchanged = unchanged(columns);
         List<Integer> invented = mayBeInvented && !key.isEmpty() ? invented(columns) : List.of();
         if (unchanged.isEmpty() && invented.isEmpty()) {
-            return new ChangeRow(flat, columns, added(change, List.of(), topic));
+            return flat.row(columns, added(change, List.of(), topic));
         }
         Struct sparse = withAdded(change, unchanged, topic);
         boolean[] blank = new boolean[flat.columnCount()];
@@ -127,7 +134,7 @@ final class TableRows {
     }
 
     /** For an event with no row. What is known of it is its key; for a truncate, nothing. */
-    Struct keyOnly(Map<?, ?> keyFields, Change change, String topic) {
+    Struct keyOnly(Map<?, ?> keyFields, ChangeMetadata change, String topic) {
         List<Integer> unknown = new ArrayList<>();
         for (Field column : row.fields()) {
             if (change.leavesRow() && !keyFields.containsKey(column.name())) {
@@ -142,7 +149,7 @@ final class TableRows {
         return sparse;
     }
 
-    private Struct withAdded(Change change, List<Integer> unchanged, String topic) {
+    private Struct withAdded(ChangeMetadata change, List<Integer> unchanged, String topic) {
         List<Field> fields = flat.schema().fields();
         if (!unchanged.isEmpty()) {
             counts.addUnchanged();
@@ -157,10 +164,10 @@ final class TableRows {
         return sparse;
     }
 
-    private @Nullable Object[] added(Change change, List<String> unchanged, String topic) {
+    private @Nullable Object[] added(ChangeMetadata change, List<String> unchanged, String topic) {
         Struct typedOldKey = null;
         if (oldRow != null && change.oldRow() instanceof Struct before) {
-            typedOldKey = new ChangeRow(oldRow, before, new Object[0]);
+            typedOldKey = oldRow.row(before, new Object[0]);
         } else if (change.oldKey() != null) {
             try {
                 typedOldKey = OldKeys.typed(oldKey, change.oldKey());
@@ -179,7 +186,7 @@ final class TableRows {
 
     private List<Integer> unchanged(Struct columns) {
         List<Integer> found = List.of();
-        AvroStruct avro = columns instanceof AvroStruct lazy && lazy.isUnmodified() ? lazy : null;
+        AvroFields avro = columns instanceof LazyStruct lazy ? lazy.avroFields() : null;
         for (int i : largeColumns) {
             if ((avro == null || placeholders.mayMatch(avro, i, containers[i]))
                     && placeholders.matches(flat.column(columns, i))) {
@@ -199,7 +206,7 @@ final class TableRows {
             if (key.contains(column.name())) {
                 continue;
             }
-            Object value = columns.get(Getter.withoutDefault(column));
+            Object value = columns.get(StructFields.withoutDefault(column));
             proven |= InventedValues.mustBe(column.schema(), value);
             if (!InventedValues.couldBe(column.schema(), value)) {
                 all = false;

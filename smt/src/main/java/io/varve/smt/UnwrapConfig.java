@@ -1,5 +1,6 @@
 package io.varve.smt;
 
+import io.varve.smt.envelope.Placeholders;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

@@ -15,13 +15,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class UnwrapDebezium<R extends ConnectRecord<R>> implements Transformation<R>, Versioned {
     private @Nullable UnaryOperator<@Nullable R> unwrap;
-    private @Nullable Counts counts;
+    private @Nullable UnwrapCounts counts;
 
     @Override
     public void configure(Map<String, ?> settings) {
         UnwrapConfig config = new UnwrapConfig(settings);
         close();
-        Counts fresh = new Counts();
+        UnwrapCounts fresh = new UnwrapCounts();
         unwrap = config.compatible()
                 ? new CompatibleUnwrap<R>(config, fresh)::apply
                 : new ChangeUnwrap<R>(config, fresh)::apply;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.cdc.mongo.DocumentPatch;
 import io.varve.cdc.mongo.PatchException;
+import io.varve.smt.envelope.OldKeys;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import io.varve.testkit.MongoDocuments;

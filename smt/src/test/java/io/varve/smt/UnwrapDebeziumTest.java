@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.converter.struct.LazyStruct;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import java.lang.management.ManagementFactory;
 import java.math.BigDecimal;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Date;
 import java.util.HashMap;
 import java.util.List;
@@ -313,15 +313,12 @@ class UnwrapDebeziumTest {
 
     @Test
     void aViewBehavesAsAStruct() {
-        assertThat(Arrays.stream(ChangeRow.class.getMethods()).filter(m -> m.getDeclaringClass() == Struct.class))
-                .as("methods that could read the empty superclass")
-                .isEmpty();
-        ChangeRow row = (ChangeRow) rows("pg-basic").get(0);
-        Struct before = row.plain();
-        assertThat(row).isEqualTo(before);
+        LazyStruct row = (LazyStruct) rows("pg-basic").get(0);
+        Struct before = row.toPlain();
+        assertThat(row).isEqualTo(before).hasSameHashCodeAs(before).hasToString(before.toString());
         row.put("id", 99);
-        assertThat(row.columns()).isNull();
-        assertThat(row.plain()).isEqualTo(before.put("id", 99));
+        assertThat(row.isUnmodified()).isFalse();
+        assertThat(row.toPlain()).isEqualTo(before.put("id", 99));
     }
 
     @Test

@@ -2,7 +2,7 @@ package io.varve.spark;
 
 import io.varve.command.spark.ReplayOptions;
 import io.varve.common.UserException;
-import io.varve.registry.RegistryConfig;
+import io.varve.registry.config.RegistryConfig;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Replay;

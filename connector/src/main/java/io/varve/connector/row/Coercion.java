@@ -1,8 +1,8 @@
 package io.varve.connector.row;
 
 import io.varve.common.UserException;
-import io.varve.converter.Conventions;
-import io.varve.converter.SchemaParameters;
+import io.varve.converter.schema.Conventions;
+import io.varve.converter.schema.SchemaParameters;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package io.varve.connector.row;
 
 import io.varve.connector.row.RowOptions.Types;
-import io.varve.converter.Conventions;
-import io.varve.converter.SchemaParameters;
+import io.varve.converter.schema.Conventions;
+import io.varve.converter.schema.SchemaParameters;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;

@@ -1,7 +1,7 @@
 package io.varve.connector.row;
 
-import io.varve.converter.Conventions;
-import io.varve.converter.SchemaParameters;
+import io.varve.converter.schema.Conventions;
+import io.varve.converter.schema.SchemaParameters;
 import io.varve.row.Columns;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -2,7 +2,7 @@ package io.varve.connector.row;
 
 import io.varve.connector.row.RecordNames.Member;
 import io.varve.connector.row.RowOptions.MetadataColumn;
-import io.varve.smt.SchemaCache;
+import io.varve.converter.schema.SchemaCache;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;

@@ -2,8 +2,8 @@ package io.varve.connector.row;
 
 import io.varve.connector.row.RecordNames.Member;
 import io.varve.connector.row.RowOptions.Types;
-import io.varve.converter.Conventions;
-import io.varve.converter.SchemaParameters;
+import io.varve.converter.schema.Conventions;
+import io.varve.converter.schema.SchemaParameters;
 import io.varve.formats.FileFormat;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;

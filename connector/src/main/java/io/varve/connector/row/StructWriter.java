@@ -1,8 +1,8 @@
 package io.varve.connector.row;
 
-import io.varve.converter.AvroStruct;
-import io.varve.smt.ChangeRow;
-import io.varve.smt.Getter;
+import io.varve.converter.struct.AvroFields;
+import io.varve.converter.struct.LazyStruct;
+import io.varve.converter.struct.StructFields;
 import java.util.IdentityHashMap;
 import java.util.List;
 import org.apache.kafka.connect.data.Field;
@@ -33,7 +33,7 @@ final class StructWriter {
 
     StructWriter(Schema schema, List<Slot> slots) {
         this.slots = slots.toArray(Slot[]::new);
-        this.fields = schema.fields().stream().map(Getter::withoutDefault).toArray(Field[]::new);
+        this.fields = schema.fields().stream().map(StructFields::withoutDefault).toArray(Field[]::new);
     }
 
     List<Slot> slots() {
@@ -41,8 +41,8 @@ final class StructWriter {
     }
 
     void write(Struct struct, RowBytes out) {
-        Struct source = struct instanceof ChangeRow change ? change.columns() : struct;
-        int copied = source instanceof AvroStruct avro && avro.isUnmodified() ? copy(avro, struct, out) : 0;
+        AvroFields source = struct instanceof LazyStruct lazy ? lazy.avroFields() : null;
+        int copied = source == null ? 0 : copy(source, struct, out);
         for (int i = copied; i < slots.length; i++) {
             try {
                 slots[i].write(struct.get(fields[i]), out);
@@ -53,7 +53,7 @@ final class StructWriter {
     }
 
     /** Writes the struct's first fields, which are the source's, and says how many. */
-    private int copy(AvroStruct source, Struct struct, RowBytes out) {
+    private int copy(AvroFields source, Struct struct, RowBytes out) {
         Copy copy = copyOf(source.avroSchema());
         byte[] in = source.bytes();
         boolean asItIs = !source.hasSizedBlocks();

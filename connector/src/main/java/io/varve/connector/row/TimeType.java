@@ -1,7 +1,7 @@
 package io.varve.connector.row;
 
 import io.varve.common.UserException;
-import io.varve.converter.SchemaParameters;
+import io.varve.converter.schema.SchemaParameters;
 import io.varve.table.layout.TimeText;
 import java.time.LocalDate;
 import java.time.Month;

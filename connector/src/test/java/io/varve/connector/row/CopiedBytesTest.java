@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.row.RowOptions.Types;
-import io.varve.converter.AvroStruct;
+import io.varve.converter.avro.read.AvroStruct;
 import io.varve.formats.FileFormat;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;

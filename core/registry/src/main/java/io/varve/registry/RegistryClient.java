@@ -9,7 +9,10 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.registry.RegisteredSchema.Reference;
-import io.varve.registry.RestApi.Call;
+import io.varve.registry.config.RegistryConfig;
+import io.varve.registry.config.RegistryOption;
+import io.varve.registry.http.RestApi;
+import io.varve.registry.http.RestApi.Call;
 import io.varve.row.AvroSchemas;
 import io.varve.row.binary.AvroInput;
 import java.net.URLEncoder;
@@ -36,8 +39,8 @@ public final class RegistryClient implements AutoCloseable {
     /** Checks the settings, and does not yet connect. */
     public RegistryClient(RegistryConfig config) {
         api = new RestApi(config);
-        normalize = config.flag(Option.NORMALIZE);
-        answers = new BoundedCache<>(config.number(Option.CACHE_SIZE));
+        normalize = config.flag(RegistryOption.NORMALIZE);
+        answers = new BoundedCache<>(config.number(RegistryOption.CACHE_SIZE));
     }
 
     /** The schema of an id. The subject, if known, picks the registry's context; the id need not be under it. */
@@ -82,7 +85,7 @@ public final class RegistryClient implements AutoCloseable {
     }
 
     /** The schema's version under the subject; none if it is not there, or if this client may not ask. */
-    OptionalInt versionOf(String subject, RegisteredSchema schema) {
+    public OptionalInt versionOf(String subject, RegisteredSchema schema) {
         String path = subjectPath(subject) + "?deleted=true";
         try {
             return OptionalInt.of(cached(new Call(path, request(schema.text(), schema.references()), "version"))

@@ -20,11 +20,11 @@ public final class RegistryException extends RuntimeException {
 
     private final Reason reason;
 
-    RegistryException(Reason reason, String message) {
+    public RegistryException(Reason reason, String message) {
         this(reason, message, null);
     }
 
-    RegistryException(Reason reason, String message, @Nullable Throwable cause) {
+    public RegistryException(Reason reason, String message, @Nullable Throwable cause) {
         super(message, cause);
         this.reason = reason;
     }

@@ -1,5 +1,7 @@
 package io.varve.registry;
 
+import io.varve.registry.config.RegistryConfig;
+import io.varve.registry.config.RegistryOption;
 import java.util.Locale;
 import org.slf4j.LoggerFactory;
 
@@ -10,7 +12,7 @@ enum SubjectStrategy {
     TOPIC_RECORD;
 
     /** Takes Confluent's class names, with or without their package. */
-    static SubjectStrategy of(RegistryConfig config, Option option) {
+    static SubjectStrategy of(RegistryConfig config, RegistryOption option) {
         String name = config.required(option);
         return switch (name.substring(name.lastIndexOf('.') + 1).toLowerCase(Locale.ROOT)) {
             case "topicnamestrategy" -> TOPIC;

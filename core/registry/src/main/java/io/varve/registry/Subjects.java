@@ -2,6 +2,8 @@ package io.varve.registry;
 
 import static io.varve.registry.RegistryException.Reason.BAD_SCHEMA;
 
+import io.varve.registry.config.RegistryConfig;
+import io.varve.registry.config.RegistryOption;
 import io.varve.row.AvroSchemas;
 import java.util.OptionalInt;
 import java.util.stream.Collectors;
@@ -19,7 +21,7 @@ public final class Subjects {
     public Subjects(RegistryClient client, RegistryConfig config, boolean keys) {
         this.client = client;
         this.config = config;
-        this.strategy = SubjectStrategy.of(config, keys ? Option.KEY_STRATEGY : Option.VALUE_STRATEGY);
+        this.strategy = SubjectStrategy.of(config, keys ? RegistryOption.KEY_STRATEGY : RegistryOption.VALUE_STRATEGY);
         this.suffix = keys ? "-key" : "-value";
     }
 
@@ -50,20 +52,20 @@ public final class Subjects {
 
     /** The schema to write data of the given schema with. As in Confluent's serializer, registering goes first. */
     public RegisteredSchema forWriting(String subject, Schema schema) {
-        if (config.flag(Option.AUTO_REGISTER)) {
+        if (config.flag(RegistryOption.AUTO_REGISTER)) {
             return client.register(subject, schema);
         }
-        int id = config.number(Option.USE_ID);
+        int id = config.number(RegistryOption.USE_ID);
         if (id >= 0) {
-            return checked(client.byId(SchemaId.of(id), subject), schema, Option.ID_STRICT);
+            return checked(client.byId(SchemaId.of(id), subject), schema, RegistryOption.ID_STRICT);
         }
-        if (config.flag(Option.USE_LATEST)) {
-            return checked(client.latest(subject), schema, Option.LATEST_STRICT);
+        if (config.flag(RegistryOption.USE_LATEST)) {
+            return checked(client.latest(subject), schema, RegistryOption.LATEST_STRICT);
         }
         return client.lookUp(subject, schema);
     }
 
-    private RegisteredSchema checked(RegisteredSchema chosen, Schema schema, Option strict) {
+    private RegisteredSchema checked(RegisteredSchema chosen, Schema schema, RegistryOption strict) {
         if (config.flag(strict)) {
             var problems = SchemaCompatibility.checkReaderWriterCompatibility(chosen.schema(), schema)
                     .getResult()

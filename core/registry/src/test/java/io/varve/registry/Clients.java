@@ -2,6 +2,7 @@ package io.varve.registry;
 
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import io.varve.registry.config.RegistryConfig;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.avro.Schema;

@@ -6,6 +6,7 @@ import static io.varve.registry.Clients.failure;
 import static io.varve.registry.Clients.first;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.registry.config.RegistryConfig;
 import io.varve.registry.embedded.EmbeddedRegistry;
 import java.io.IOException;
 import org.apache.avro.Schema;

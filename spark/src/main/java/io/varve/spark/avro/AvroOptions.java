@@ -1,12 +1,12 @@
 package io.varve.spark.avro;
 
 import io.varve.registry.BoundedCache;
-import io.varve.registry.Option;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
-import io.varve.registry.RegistryConfig;
 import io.varve.registry.SchemaId;
 import io.varve.registry.Subjects;
+import io.varve.registry.config.RegistryConfig;
+import io.varve.registry.config.RegistryOption;
 import io.varve.row.AvroSchemas;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -44,7 +44,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
     /** The session's settings under {@code spark.varve.avro.} are the defaults. */
     static AvroOptions of(Map<String, String> given) {
         AvroOptions options = new AvroOptions(new HashMap<>(), new HashMap<>());
-        options.put(Option.RETRIES_TIMEOUT.key(), OUTAGE_PATIENCE_MS);
+        options.put(RegistryOption.RETRIES_TIMEOUT.key(), OUTAGE_PATIENCE_MS);
         AvroFunctions.toJava(SQLConf.get().getAllConfs()).forEach((key, value) -> {
             if (key.startsWith(SESSION_PREFIX)) {
                 options.put(key.substring(SESSION_PREFIX.length()), value);
@@ -100,7 +100,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
     }
 
     boolean hasRegistry() {
-        return registry.containsKey(Option.URL.key());
+        return registry.containsKey(RegistryOption.URL.key());
     }
 
     RegistryClient client() {

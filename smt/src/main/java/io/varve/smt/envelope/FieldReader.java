@@ -1,0 +1,41 @@
+package io.varve.smt.envelope;
+
+import io.varve.converter.struct.LazyStruct;
+import io.varve.converter.struct.StructFields;
+import java.util.Map;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one field of a struct or of a schemaless map. NULL stays NULL, and a field that is not there is NULL. */
+public final class FieldReader {
+    private final String name;
+
+    /** Null if the struct lacks it, or the container is a map. */
+    private final @Nullable Field field;
+
+    private FieldReader(String name, @Nullable Field field) {
+        this.name = name;
+        this.field = field;
+    }
+
+    public static FieldReader of(Schema struct, String name) {
+        Field field = struct.field(name);
+        return new FieldReader(name, field == null ? null : StructFields.withoutDefault(field));
+    }
+
+    public static FieldReader ofMap(String name) {
+        return new FieldReader(name, null);
+    }
+
+    /** The value, which is only to be read: a change to it need not show in its container. */
+    public @Nullable Object from(Object container) {
+        if (field == null) {
+            return container instanceof Struct ? null : ((Map<?, ?>) container).get(name);
+        }
+        return container instanceof LazyStruct lazy && field.schema().defaultValue() == null
+                ? lazy.peek(field.index())
+                : ((Struct) container).get(field);
+    }
+}
