@@ -2,8 +2,8 @@ package io.varve.spark;
 
 import io.varve.command.spark.CompactOptions;
 import io.varve.spark.data.TableAddress;
-import io.varve.spark.jobs.Compact;
 import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.rewrite.Compact;
 import java.util.List;
 import java.util.Map;
 

@@ -2,8 +2,8 @@ package io.varve.spark;
 
 import io.varve.command.spark.EraseOptions;
 import io.varve.spark.data.TableAddress;
-import io.varve.spark.jobs.Erase;
 import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.rewrite.Erase;
 import java.util.Map;
 
 /** Runs {@code varve erase}. */

@@ -3,7 +3,7 @@ package io.varve.spark;
 import io.varve.command.spark.ReprocessOptions;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.jobs.Reprocess;
+import io.varve.spark.jobs.reprocess.Reprocess;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;

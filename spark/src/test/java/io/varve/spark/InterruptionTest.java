@@ -2,11 +2,11 @@ package io.varve.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.spark.jobs.Compact;
-import io.varve.spark.jobs.Erase;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.jobs.Reprocess;
 import io.varve.spark.jobs.Summary;
+import io.varve.spark.jobs.reprocess.Reprocess;
+import io.varve.spark.jobs.rewrite.Compact;
+import io.varve.spark.jobs.rewrite.Erase;
 import io.varve.table.Table;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;

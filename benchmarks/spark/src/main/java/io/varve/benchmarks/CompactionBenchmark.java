@@ -4,9 +4,9 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import io.varve.spark.data.TableAddress;
-import io.varve.spark.jobs.Compact;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
+import io.varve.spark.jobs.rewrite.Compact;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;

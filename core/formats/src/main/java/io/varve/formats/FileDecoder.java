@@ -2,9 +2,9 @@ package io.varve.formats;
 
 import io.varve.common.UserException;
 import io.varve.formats.avro.AvroDecoder;
-import io.varve.formats.parquet.ParquetDecoder;
-import io.varve.formats.row.Decoder;
-import io.varve.formats.row.Source;
+import io.varve.formats.parquet.read.ParquetDecoder;
+import io.varve.formats.read.FormatDecoder;
+import io.varve.formats.read.InputFile;
 import io.varve.formats.text.JsonDecoder;
 import io.varve.row.Columns;
 import java.io.IOException;
@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
  * own types, so merge the rows' schema before writing them.
  */
 public final class FileDecoder {
-    private final Decoder decoder;
+    private final FormatDecoder decoder;
 
-    private FileDecoder(Decoder decoder) {
+    private FileDecoder(FormatDecoder decoder) {
         this.decoder = decoder;
     }
 
@@ -60,7 +60,7 @@ public final class FileDecoder {
 
     /** Reads only those of the top-level columns with these {@link Columns#name}s that the file has; null for all. */
     public RowReader open(SeekableByteChannel channel, String name, @Nullable Set<String> columns) throws IOException {
-        Source source = new Source(channel, name);
+        InputFile source = new InputFile(channel, name);
         try {
             return new Guarded(decoder.open(source, columns == null ? null : Set.copyOf(columns)), source);
         } catch (IOException | RuntimeException e) {
@@ -70,7 +70,7 @@ public final class FileDecoder {
 
     /** The number of rows, without decoding them: from Parquet's footer, Avro's block headers or JSON's lines. */
     public long count(SeekableByteChannel channel, String name) throws IOException {
-        Source source = new Source(channel, name);
+        InputFile source = new InputFile(channel, name);
         try {
             return decoder.count(source);
         } catch (IOException | RuntimeException e) {
@@ -79,7 +79,7 @@ public final class FileDecoder {
     }
 
     /** A failed read may work when tried again, so it must not pass for damage, however a codec has wrapped it. */
-    private static IOException blame(Source source, Exception cause) {
+    private static IOException blame(InputFile source, Exception cause) {
         Exception failure = source.failure();
         if (failure instanceof RuntimeException unchecked) {
             throw unchecked;
@@ -95,7 +95,7 @@ public final class FileDecoder {
         return new DamagedFileException(source.name(), cause);
     }
 
-    private record Guarded(RowReader rows, Source source) implements RowReader {
+    private record Guarded(RowReader rows, InputFile source) implements RowReader {
         @Override
         public Schema schema() {
             return rows.schema();

@@ -1,7 +1,7 @@
 package io.varve.formats;
 
 import io.varve.formats.avro.AvroEncoder;
-import io.varve.formats.parquet.ParquetEncoder;
+import io.varve.formats.parquet.write.ParquetEncoder;
 import io.varve.formats.text.TextEncoder;
 import io.varve.row.schema.SchemaConflictException;
 import java.io.IOException;

@@ -23,7 +23,7 @@ public record JobContext(
         Supplier<SparkSession> spark, Function<TableAddress, Table> tables, Consumer<String> progress) {
 
     /** The files that a condition on directories picks; all if there is none. */
-    List<DataFile> inDirectories(TableShape shape, List<DataFile> files, @Nullable String condition) {
+    public List<DataFile> inDirectories(TableShape shape, List<DataFile> files, @Nullable String condition) {
         return condition == null || files.isEmpty() ? files : Sql.inDirectories(spark.get(), shape, files, condition);
     }
 }

@@ -11,7 +11,7 @@ import java.util.Locale;
  * @param faults what it could not do; any makes the command fail
  */
 public record Summary(String text, List<String> notes, List<String> faults) {
-    static Summary of(String text) {
+    public static Summary of(String text) {
         return new Summary(text, List.of(), List.of());
     }
 

@@ -2,6 +2,7 @@ package io.varve.spark.source;
 
 import io.varve.common.UserException;
 import io.varve.spark.data.TableShape;
+import io.varve.spark.source.filter.RowGroupFilter;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
@@ -16,13 +17,13 @@ import org.jspecify.annotations.Nullable;
 final class BatchPlan {
     private final LoadedTable table;
     private final DataLoss loss;
-    private final Trail trail;
+    private final RewriteHistory trail;
     private final SliceRows.Scan scan;
-    private final List<Slice> slices = new ArrayList<>();
+    private final List<FileSlice> slices = new ArrayList<>();
     private final Map<String, List<Scattered>> scattered = new TreeMap<>();
     private @Nullable Map<String, DataFile> liveFiles;
 
-    private record Scattered(Load load, List<Slice> among) {}
+    private record Scattered(FileGroup load, List<FileSlice> among) {}
 
     BatchPlan(LoadedTable table, LogTail tail, DataLoss loss) {
         this.table = table;
@@ -31,23 +32,24 @@ final class BatchPlan {
         TableShape shape = table.shape(tail.state()).orElseThrow();
         List<String> names = table.namesIn(shape, List.of(table.columns().fieldNames()));
         scan = new SliceRows.Scan(
-                shape, names, GroupFilter.ANYTHING, tail.state().settledVersion(), loss);
+                shape, names, RowGroupFilter.ANYTHING, tail.state().settledVersion(), loss);
     }
 
-    List<Reads.Read> reads(List<Load> loads) {
+    List<LazyScanRdd.Read> reads(List<FileGroup> loads) {
         loads.forEach(this::locate);
-        List<Reads.Read> reads = new ArrayList<>(scan.reads(table.spark(), slices));
+        List<LazyScanRdd.Read> reads = new ArrayList<>(scan.reads(table.spark(), slices));
         scattered.forEach((directory, some) -> reads.add(search(directory, some)));
         return reads;
     }
 
-    private void locate(Load load) {
-        List<Trail.Found> found = load.files().stream()
+    private void locate(FileGroup load) {
+        List<RewriteHistory.Found> found = load.files().stream()
                 .map(file -> locate(file, load.end().version()))
                 .toList();
-        List<Slice> all = found.stream().flatMap(one -> one.slices().stream()).toList();
+        List<FileSlice> all =
+                found.stream().flatMap(one -> one.slices().stream()).toList();
         DataFile first = load.files().get(0);
-        if (found.stream().allMatch(Trail.Found::exact)) {
+        if (found.stream().allMatch(RewriteHistory.Found::exact)) {
             slices.addAll(all);
         } else if (!load.spans().isEmpty() && OffsetSearch.isPossible(scan.shape())) {
             scattered
@@ -58,19 +60,19 @@ final class BatchPlan {
                     table.address(),
                     "the file " + first.path() + " has been erased from, sorted or replaced, and no Kafka offsets"
                             + " tell its rows apart from others");
-            found.stream().filter(Trail.Found::exact).forEach(one -> slices.addAll(one.slices()));
+            found.stream().filter(RewriteHistory.Found::exact).forEach(one -> slices.addAll(one.slices()));
         }
     }
 
-    private Trail.Found locate(DataFile file, long version) {
-        Trail.Found found = trail.follow(Slice.whole(file), version);
+    private RewriteHistory.Found locate(DataFile file, long version) {
+        RewriteHistory.Found found = trail.follow(FileSlice.whole(file), version);
         if (table.address().isPlain()) {
             return found;
         }
         // Delta keeps a replaced file until VACUUM. It will do, unless that would bring back erased rows.
         boolean own = found.exact()
                 || (!found.altered() && table.table().store().stat(file.path()).isPresent());
-        return own ? new Trail.Found(List.of(Slice.whole(placed(file))), true, false) : found;
+        return own ? new RewriteHistory.Found(List.of(FileSlice.whole(placed(file))), true, false) : found;
     }
 
     /** Another engine's file need not stand in the directory that its partition values spell. */
@@ -108,9 +110,9 @@ final class BatchPlan {
                 scan,
                 some.stream()
                         .flatMap(one -> one.among().stream())
-                        .map(Slice::file)
+                        .map(FileSlice::file)
                         .distinct()
-                        .map(Slice::whole)
+                        .map(FileSlice::whole)
                         .toList(),
                 records,
                 some.stream().mapToLong(one -> one.load().rows()).sum(),

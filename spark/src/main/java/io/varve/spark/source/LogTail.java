@@ -47,7 +47,7 @@ final class LogTail {
         long known = after < first ? after : Math.max(last, after);
         for (TableState.Pending pending : state.pending()) {
             // It may have been undone rather than published, which only reading it along with its undo shows.
-            if (!Publication.isPending(now, pending.version())) {
+            if (!PendingVersions.isPending(now, pending.version())) {
                 known = Math.max(after, Math.min(known, pending.version() - 1));
             }
         }
@@ -107,15 +107,15 @@ final class LogTail {
     long readable() {
         return changes().stream()
                 .filter(change ->
-                        change.kind() != TableChange.Kind.COMPACT && Publication.isPending(state, change.version()))
+                        change.kind() != TableChange.Kind.COMPACT && PendingVersions.isPending(state, change.version()))
                 .mapToLong(change -> change.version() - 1)
                 .findFirst()
                 .orElse(state.version());
     }
 
-    Trail trail() {
-        return new Trail(changes().stream()
-                .filter(change -> !Publication.isPending(state, change.version()))
+    RewriteHistory trail() {
+        return new RewriteHistory(changes().stream()
+                .filter(change -> !PendingVersions.isPending(state, change.version()))
                 .toList());
     }
 }

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param what names the commits and their directory
  */
-record OffsetSearch(SliceRows.Scan scan, List<Slice> files, List<Records> records, long expected, String what)
-        implements Reads.Read {
+record OffsetSearch(SliceRows.Scan scan, List<FileSlice> files, List<Records> records, long expected, String what)
+        implements LazyScanRdd.Read {
 
     /** The offsets of one Kafka partition from {@code first} up to, but not including, {@code next}. */
     record Records(String topic, int partition, long first, long next) implements Serializable {}

@@ -5,6 +5,7 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.UnreadableFileException;
+import io.varve.spark.source.filter.RowGroupFilter;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -29,18 +30,18 @@ import org.jspecify.annotations.Nullable;
  */
 final class SliceRows implements Iterator<InternalRow> {
     /** @param version the slices' files were all in the table at some time after this version was settled */
-    record Scan(TableShape shape, List<String> names, GroupFilter groups, long version, DataLoss loss)
+    record Scan(TableShape shape, List<String> names, RowGroupFilter groups, long version, DataLoss loss)
             implements Serializable {
 
         /** Shares slices out among tasks, much as Spark does with files. */
-        List<Reads.Read> reads(SparkSession spark, List<Slice> slices) {
-            Map<DataFile, List<Slice>> byFile = byFile(slices);
+        List<LazyScanRdd.Read> reads(SparkSession spark, List<FileSlice> slices) {
+            Map<DataFile, List<FileSlice>> byFile = byFile(slices);
             long total = byFile.keySet().stream().mapToLong(DataFile::bytes).sum();
             long share = Math.max(LEAST_TASK_BYTES, total / spark.sparkContext().defaultParallelism());
             long bytes = Math.min(spark.sessionState().conf().filesMaxPartitionBytes(), share);
-            List<Reads.Read> reads = new ArrayList<>();
+            List<LazyScanRdd.Read> reads = new ArrayList<>();
             for (List<DataFile> files : TableFrames.group(List.copyOf(byFile.keySet()), bytes)) {
-                List<Slice> some = files.stream()
+                List<FileSlice> some = files.stream()
                         .flatMap(file -> byFile.getOrDefault(file, List.of()).stream())
                         .toList();
                 reads.add(() -> new SliceRows(this, some));
@@ -56,14 +57,14 @@ final class SliceRows implements Iterator<InternalRow> {
     private Pass pass;
     private @Nullable InternalRow ready;
 
-    SliceRows(Scan scan, List<Slice> slices) {
+    SliceRows(Scan scan, List<FileSlice> slices) {
         this.scan = scan;
         width = scan.names().size();
         pass = new Pass(slices);
     }
 
-    private static Map<DataFile, List<Slice>> byFile(List<Slice> slices) {
-        return slices.stream().collect(Collectors.groupingBy(Slice::file, LinkedHashMap::new, Collectors.toList()));
+    private static Map<DataFile, List<FileSlice>> byFile(List<FileSlice> slices) {
+        return slices.stream().collect(Collectors.groupingBy(FileSlice::file, LinkedHashMap::new, Collectors.toList()));
     }
 
     @Override
@@ -92,17 +93,17 @@ final class SliceRows implements Iterator<InternalRow> {
         return row;
     }
 
-    private List<Slice> relocate(List<Slice> unread, UnreadableFileException failure) {
+    private List<FileSlice> relocate(List<FileSlice> unread, UnreadableFileException failure) {
         TableAddress address = scan.shape().address();
         Table table = address.open();
         TableState state = table.state().orElseThrow(() -> failure);
-        Trail trail = new Trail(table.changes(scan.version(), state.version()).stream()
-                .filter(change ->
-                        !Publication.isPending(state, change.version()) || Publication.isInPlace(table.store(), change))
+        RewriteHistory trail = new RewriteHistory(table.changes(scan.version(), state.version()).stream()
+                .filter(change -> !PendingVersions.isPending(state, change.version())
+                        || PendingVersions.isInPlace(table.store(), change))
                 .toList());
-        List<Slice> moved = new ArrayList<>();
-        for (Slice slice : unread) {
-            Trail.Found found = trail.follow(slice, scan.version());
+        List<FileSlice> moved = new ArrayList<>();
+        for (FileSlice slice : unread) {
+            RewriteHistory.Found found = trail.follow(slice, scan.version());
             if (!found.exact()) {
                 throw new TableException(
                         address + "/" + slice.file().path() + " was erased from or sorted while a query"
@@ -115,7 +116,7 @@ final class SliceRows implements Iterator<InternalRow> {
             return moved;
         }
         DataFile missing = unread.stream()
-                .map(Slice::file)
+                .map(FileSlice::file)
                 .distinct()
                 .filter(file -> table.store().stat(file.path()).isEmpty())
                 .findFirst()
@@ -127,19 +128,19 @@ final class SliceRows implements Iterator<InternalRow> {
     /** Reads slices for as long as their files are there. Each file is read once, however many slices it has. */
     private final class Pass {
         private final List<DataFile> files;
-        private final List<NavigableMap<Long, Slice>> wanted = new ArrayList<>();
+        private final List<NavigableMap<Long, FileSlice>> wanted = new ArrayList<>();
         private final FrameRows rows;
         private int file = -1;
         private long position = -1;
 
         /** The slice of the current file that ends next. */
-        private @Nullable Slice current;
+        private @Nullable FileSlice current;
 
-        Pass(List<Slice> slices) {
-            Map<DataFile, List<Slice>> byFile = byFile(slices);
+        Pass(List<FileSlice> slices) {
+            Map<DataFile, List<FileSlice>> byFile = byFile(slices);
             files = List.copyOf(byFile.keySet());
-            for (List<Slice> ofFile : byFile.values()) {
-                NavigableMap<Long, Slice> byEnd = new TreeMap<>();
+            for (List<FileSlice> ofFile : byFile.values()) {
+                NavigableMap<Long, FileSlice> byEnd = new TreeMap<>();
                 ofFile.forEach(slice -> byEnd.put(slice.to(), slice));
                 wanted.add(byEnd);
             }
@@ -147,15 +148,15 @@ final class SliceRows implements Iterator<InternalRow> {
             names.addAll(List.of(TableFrames.FILE, TableFrames.POSITION));
             rows = new FrameRows(scan.shape(), files, 0, names);
             rows.skipGroups((index, start, group) -> {
-                Slice slice = endingAfter(index, start);
+                FileSlice slice = endingAfter(index, start);
                 return slice == null
                         || slice.from() >= start + group.rows()
                         || !scan.groups().mayMatch(group);
             });
         }
 
-        private @Nullable Slice endingAfter(int index, long row) {
-            Map.Entry<Long, Slice> entry = wanted.get(index).higherEntry(row);
+        private @Nullable FileSlice endingAfter(int index, long row) {
+            Map.Entry<Long, FileSlice> entry = wanted.get(index).higherEntry(row);
             return entry == null ? null : entry.getValue();
         }
 
@@ -175,12 +176,12 @@ final class SliceRows implements Iterator<InternalRow> {
             return null;
         }
 
-        List<Slice> unread() {
-            List<Slice> unread = new ArrayList<>();
+        List<FileSlice> unread() {
+            List<FileSlice> unread = new ArrayList<>();
             for (int i = Math.max(file, 0); i < files.size(); i++) {
                 long next = i == file ? position + 1 : 0;
-                for (Slice slice : wanted.get(i).tailMap(next, false).values()) {
-                    unread.add(new Slice(slice.file(), Math.max(slice.from(), next), slice.to()));
+                for (FileSlice slice : wanted.get(i).tailMap(next, false).values()) {
+                    unread.add(new FileSlice(slice.file(), Math.max(slice.from(), next), slice.to()));
                 }
             }
             return unread;

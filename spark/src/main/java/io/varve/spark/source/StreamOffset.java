@@ -5,7 +5,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.execution.streaming.Offset;
 
-/** A stream's place: it has read all versions before this one, and this one's first {@link Load}s or all of them. */
+/** A stream's place: it has read all versions before this one, and this one's first {@link FileGroup}s or all of them. */
 final class StreamOffset extends Offset {
     static final int ALL = Integer.MAX_VALUE;
 

@@ -59,7 +59,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
             Snapshot snapshot = committed.snapshot();
             committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
             long settled = snapshot.state().settledVersion();
-            List<DataFile> files = Publication.without(
+            List<DataFile> files = PendingVersions.without(
                     table.store(),
                     snapshot.files(),
                     table.changes(settled, snapshot.state().version()));

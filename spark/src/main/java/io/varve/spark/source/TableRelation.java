@@ -1,6 +1,7 @@
 package io.varve.spark.source;
 
 import io.varve.spark.data.TableShape;
+import io.varve.spark.source.filter.RowGroupFilters;
 import io.varve.table.Snapshot;
 import java.util.List;
 import java.util.Optional;
@@ -42,11 +43,11 @@ final class TableRelation extends ScannedRelation {
     @SuppressWarnings("unchecked") // See needConversion.
     RDD<Row> scan(List<Attribute> columns, List<Expression> filters) {
         List<String> names = columns.stream().map(Attribute::name).toList();
-        return (RDD<Row>) (RDD<?>) new Reads(table.spark(), () -> plan(names, filters));
+        return (RDD<Row>) (RDD<?>) new LazyScanRdd(table.spark(), () -> plan(names, filters));
     }
 
-    private List<Reads.Read> plan(List<String> columns, List<Expression> filters) {
-        Snapshot snapshot = Listing.of(table, filters);
+    private List<LazyScanRdd.Read> plan(List<String> columns, List<Expression> filters) {
+        Snapshot snapshot = QueryFiles.of(table, filters);
         Optional<TableShape> found = table.shape(snapshot.state());
         if (found.isEmpty()) {
             return List.of();
@@ -54,11 +55,11 @@ final class TableRelation extends ScannedRelation {
         TableShape shape = found.get();
         // This also refuses a filter on a column whose type has changed: Spark asks for those columns too.
         List<String> names = table.namesIn(shape, columns);
-        List<Slice> slices = snapshot.files().stream().map(Slice::whole).toList();
+        List<FileSlice> slices = snapshot.files().stream().map(FileSlice::whole).toList();
         SliceRows.Scan scan = new SliceRows.Scan(
                 shape,
                 names,
-                GroupFilters.of(shape.schema(), filters),
+                RowGroupFilters.of(shape.schema(), filters),
                 snapshot.state().settledVersion(),
                 DataLoss.FAIL_QUERY);
         return scan.reads(table.spark(), slices);

@@ -34,7 +34,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
     private final LoadedTable table;
     private final StreamOptions options;
     private final long startVersion;
-    private final List<Load> startLoads;
+    private final List<FileGroup> startLoads;
     private final LogTail tail;
     private long lastVersion = Long.MAX_VALUE;
 
@@ -43,7 +43,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
         options = StreamOptions.of(table.options());
         StreamStart start = StreamStart.of(table, options.startingVersion(), checkpoint);
         startVersion = start.version();
-        startLoads = Load.of(startVersion, start.files());
+        startLoads = FileGroup.of(startVersion, start.files());
         tail = new LogTail(table.address(), table.table(), options.loss());
     }
 
@@ -73,7 +73,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
                 .findFirst();
         StreamOffset last =
                 new StreamOffset(obstacle.map(change -> change.version() - 1).orElse(readable), StreamOffset.ALL);
-        List<Load> loads = between(from, last);
+        List<FileGroup> loads = between(from, last);
         if (!loads.isEmpty()) {
             return loads.get((limit instanceof ReadAllAvailable ? loads.size() : admitted(loads)) - 1)
                     .end();
@@ -95,25 +95,25 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
         boolean erasure = !tail.state().sources().isEmpty()
                 && change.added().stream().map(StagedFile::path).allMatch(FileNames::isOurs);
         return change.kind() == TableChange.Kind.REPLACE
-                && !Load.bringsRows(change)
+                && !FileGroup.bringsRows(change)
                 && !change.added().isEmpty()
                 && !erasure
                 && !options.skipChanges();
     }
 
-    private List<Load> between(StreamOffset from, StreamOffset to) {
-        Stream<Load> first = from.finished() < startVersion ? startLoads.stream() : Stream.empty();
+    private List<FileGroup> between(StreamOffset from, StreamOffset to) {
+        Stream<FileGroup> first = from.finished() < startVersion ? startLoads.stream() : Stream.empty();
         return Stream.concat(
                         first,
                         tail.changes().stream()
                                 .takeWhile(change -> change.version() <= to.version())
-                                .flatMap(change -> Load.of(change).stream()))
+                                .flatMap(change -> FileGroup.of(change).stream()))
                 .filter(load -> load.end().isAfter(from) && !load.end().isAfter(to))
                 .toList();
     }
 
     /** At least one, so that the stream always moves. */
-    private int admitted(List<Load> loads) {
+    private int admitted(List<FileGroup> loads) {
         long files = 0;
         long bytes = 0;
         for (int i = 0; i < loads.size(); i++) {
@@ -130,12 +130,13 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
     public Dataset<Row> getBatch(Option<Offset> start, Offset end) {
         StreamOffset from = start.isDefined() ? StreamOffset.parse(start.get().json()) : beginning();
         StreamOffset to = StreamOffset.parse(end.json());
-        return Frames.streaming(table.spark(), new Reads(table.spark(), () -> plan(from, to)).toJavaRDD(), schema());
+        return Frames.streaming(
+                table.spark(), new LazyScanRdd(table.spark(), () -> plan(from, to)).toJavaRDD(), schema());
     }
 
-    private synchronized List<Reads.Read> plan(StreamOffset from, StreamOffset to) {
+    private synchronized List<LazyScanRdd.Read> plan(StreamOffset from, StreamOffset to) {
         tail.refresh(Math.max(from.finished(), startVersion));
-        List<Load> loads = between(from, to);
+        List<FileGroup> loads = between(from, to);
         return loads.isEmpty() ? List.of() : new BatchPlan(table, tail, options.loss()).reads(loads);
     }
 

@@ -1,10 +1,10 @@
 package io.varve.formats.avro;
 
 import io.varve.formats.RowReader;
-import io.varve.formats.row.Decoder;
+import io.varve.formats.read.ColumnSelection;
+import io.varve.formats.read.FormatDecoder;
+import io.varve.formats.read.InputFile;
 import io.varve.formats.row.Memo;
-import io.varve.formats.row.Selection;
-import io.varve.formats.row.Source;
 import io.varve.row.Columns;
 import io.varve.row.binary.Bytes;
 import io.varve.row.binary.Cursor;
@@ -20,11 +20,11 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads Avro files. Their rows are Avro binary already, so it only finds where each ends. */
-public final class AvroDecoder implements Decoder {
+public final class AvroDecoder implements FormatDecoder {
     private static final Pattern KEPT_LOGICAL_TYPES =
             Pattern.compile("decimal|uuid|date|time-(millis|micros)|(local-)?timestamp-(millis|micros|nanos)");
 
-    private record Plan(Schema schema, boolean current, Memo<Set<String>, Selection> selections) {}
+    private record Plan(Schema schema, boolean current, Memo<Set<String>, ColumnSelection> selections) {}
 
     private final @Nullable Schema table;
     private final Memo<String, Plan> plans = new Memo<>(this::plan);
@@ -47,11 +47,11 @@ public final class AvroDecoder implements Decoder {
             row = stored.getType() == Schema.Type.RECORD ? stored : Columns.bare("value", stored);
             current = stored.equals(table);
         }
-        return new Plan(row, current, new Memo<>(columns -> new Selection(row, columns)));
+        return new Plan(row, current, new Memo<>(columns -> new ColumnSelection(row, columns)));
     }
 
     @Override
-    public RowReader open(Source source, @Nullable Set<String> columns) throws IOException {
+    public RowReader open(InputFile source, @Nullable Set<String> columns) throws IOException {
         BlockReader blocks = new BlockReader(source);
         Plan plan = plans.get(blocks.schema());
         Rows rows = new Rows(blocks, plan);
@@ -59,7 +59,7 @@ public final class AvroDecoder implements Decoder {
     }
 
     @Override
-    public long count(Source source) throws IOException {
+    public long count(InputFile source) throws IOException {
         BlockReader blocks = new BlockReader(source);
         long rows = 0;
         while (blocks.hasNext()) {

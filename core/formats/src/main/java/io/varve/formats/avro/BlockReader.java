@@ -6,7 +6,7 @@ import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
 import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.codec.Blocks;
-import io.varve.formats.row.Source;
+import io.varve.formats.read.InputFile;
 import io.varve.row.binary.Bytes;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
@@ -30,7 +30,7 @@ final class BlockReader {
     private final Compression codec;
     private long left;
 
-    BlockReader(Source source) throws IOException {
+    BlockReader(InputFile source) throws IOException {
         in = new DataInputStream(new BufferedInputStream(source.stream(), BUFFER_BYTES));
         left = source.size();
         if (Bytes.intAt(bytes(Integer.BYTES), 0) != Container.MAGIC) {

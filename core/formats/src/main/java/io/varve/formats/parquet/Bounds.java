@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
  * @param exact whether both are known to be among the values
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared as a whole.
-record Bounds(byte[] min, byte[] max, boolean exact) {
-    static final int LONGEST = 64;
+public record Bounds(byte[] min, byte[] max, boolean exact) {
+    public static final int LONGEST = 64;
 
     /** Bounds of at most about {@link #LONGEST} bytes, or null if nothing so short lies above {@code max}. */
-    static @Nullable Bounds shortened(byte[] min, byte[] max, boolean text) {
+    public static @Nullable Bounds shortened(byte[] min, byte[] max, boolean text) {
         byte[] above = max.length <= LONGEST ? max : text ? nextText(cut(max, true)) : nextBytes(cut(max, false));
         return above == null ? null : new Bounds(cut(min, text), above, Math.max(min.length, max.length) <= LONGEST);
     }
@@ -60,14 +60,14 @@ record Bounds(byte[] min, byte[] max, boolean exact) {
         return null;
     }
 
-    Bounds span(Bounds other, SchemaElement column) {
+    public Bounds span(Bounds other, SchemaElement column) {
         return new Bounds(
                 compare(min, other.min, column) <= 0 ? min : other.min,
                 compare(max, other.max, column) >= 0 ? max : other.max,
                 exact && other.exact);
     }
 
-    static int compare(byte[] a, byte[] b, SchemaElement column) {
+    public static int compare(byte[] a, byte[] b, SchemaElement column) {
         return switch (column.getType()) {
             case INT32 -> Integer.compare(Bytes.intAt(a, 0), Bytes.intAt(b, 0));
             case INT64 -> Long.compare(Bytes.longAt(a, 0), Bytes.longAt(b, 0));
@@ -81,7 +81,7 @@ record Bounds(byte[] min, byte[] max, boolean exact) {
     }
 
     /** A bound as {@link io.varve.formats.FileSummary} gives it. */
-    static @Nullable Object value(byte[] bound, SchemaElement column) {
+    public static @Nullable Object value(byte[] bound, SchemaElement column) {
         if (column.getConverted_type() == ConvertedType.DECIMAL) {
             return switch (column.getType()) {
                 case INT32 -> BigDecimal.valueOf(Bytes.intAt(bound, 0), column.getScale());

@@ -23,19 +23,19 @@ import org.apache.parquet.format.Type;
 import org.apache.parquet.format.UUIDType;
 
 /** The Parquet type for each Avro type that holds no others. Old readers' annotations are set beside the new ones. */
-final class ParquetTypes {
+public final class ParquetTypes {
     /** "PAR1", read as a little-endian number. */
-    static final int MAGIC = 0x31524150;
+    public static final int MAGIC = 0x31524150;
 
     /** The footer's key for the table schema that a file was written with. */
-    static final String SCHEMA_KEY = "varve.schema";
+    public static final String SCHEMA_KEY = "varve.schema";
 
     /** An always NULL column that stands in a record with no other, since Parquet has no empty groups. */
-    static final String PLACEHOLDER = "__empty";
+    public static final String PLACEHOLDER = "__empty";
 
     private ParquetTypes() {}
 
-    static CompressionCodec codec(Compression codec) {
+    public static CompressionCodec codec(Compression codec) {
         return switch (codec) {
             case NONE -> CompressionCodec.UNCOMPRESSED;
             case LZ4 -> CompressionCodec.LZ4_RAW;
@@ -43,7 +43,7 @@ final class ParquetTypes {
         };
     }
 
-    static SchemaElement describe(SchemaElement column, Schema type) {
+    public static SchemaElement describe(SchemaElement column, Schema type) {
         if (Decimals.is(type)) {
             return decimal(column, type);
         }

@@ -4,11 +4,11 @@ import io.varve.formats.Compression;
 import io.varve.formats.JsonStyle;
 import io.varve.formats.RowReader;
 import io.varve.formats.codec.Streams;
-import io.varve.formats.row.BufferedRows;
-import io.varve.formats.row.Decoder;
+import io.varve.formats.read.BufferedRows;
+import io.varve.formats.read.ColumnSelection;
+import io.varve.formats.read.FormatDecoder;
+import io.varve.formats.read.InputFile;
 import io.varve.formats.row.Memo;
-import io.varve.formats.row.Selection;
-import io.varve.formats.row.Source;
 import io.varve.row.Columns;
 import io.varve.row.binary.Bytes;
 import java.io.Closeable;
@@ -19,23 +19,23 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads JSON Lines, which carry no schema, as rows of the table's. */
-public final class JsonDecoder implements Decoder {
+public final class JsonDecoder implements FormatDecoder {
     private static final int READ_BYTES = 64 << 10;
 
     private final Schema schema;
     private final JsonScanner scanner;
-    private final Memo<Set<String>, Selection> selections;
+    private final Memo<Set<String>, ColumnSelection> selections;
 
     public JsonDecoder(JsonStyle style, @Nullable Schema table) {
         Schema row = table == null ? Columns.jsonLines() : table;
         schema = row;
         scanner = new JsonScanner(
                 style, Columns.isBare(row) ? row.getFields().get(0).schema() : row);
-        selections = new Memo<>(columns -> new Selection(row, columns));
+        selections = new Memo<>(columns -> new ColumnSelection(row, columns));
     }
 
     @Override
-    public RowReader open(Source source, @Nullable Set<String> columns) throws IOException {
+    public RowReader open(InputFile source, @Nullable Set<String> columns) throws IOException {
         Lines lines = new Lines(source);
         RowReader rows = new BufferedRows(schema, false) {
             @Override
@@ -60,7 +60,7 @@ public final class JsonDecoder implements Decoder {
     }
 
     @Override
-    public long count(Source source) throws IOException {
+    public long count(InputFile source) throws IOException {
         try (Lines lines = new Lines(source)) {
             long count = 0;
             while (lines.next()) {
@@ -79,7 +79,7 @@ public final class JsonDecoder implements Decoder {
         private int limit;
         private long count;
 
-        Lines(Source source) throws IOException {
+        Lines(InputFile source) throws IOException {
             in = Streams.expand(Compression.ofFile(source.name()), source.stream());
         }
 

@@ -1,0 +1,57 @@
+package io.varve.formats.parquet.write;
+
+import io.varve.formats.FileSummary;
+import io.varve.formats.parquet.Bounds;
+import io.varve.formats.parquet.write.FileLayout.Leaf;
+import org.apache.parquet.format.Statistics;
+import org.jspecify.annotations.Nullable;
+
+/** The NULLs and bounds of a column, gathered over pages or chunks. One part with no bounds leaves the whole none. */
+final class ColumnStatistics {
+    private final Leaf leaf;
+    private long nulls;
+    private @Nullable Bounds bounds;
+    private boolean unbounded;
+
+    ColumnStatistics(Leaf leaf) {
+        this.leaf = leaf;
+    }
+
+    void add(long moreNulls, @Nullable Bounds more, boolean moreUnbounded) {
+        nulls += moreNulls;
+        unbounded |= moreUnbounded;
+        if (unbounded) {
+            bounds = null;
+        } else if (more != null) {
+            bounds = bounds == null ? more : bounds.span(more, leaf.element());
+        }
+    }
+
+    void add(ColumnStatistics other) {
+        add(other.nulls, other.bounds, other.unbounded);
+    }
+
+    boolean isUnbounded() {
+        return unbounded;
+    }
+
+    Statistics forFooter() {
+        Statistics statistics = new Statistics().setNull_count(nulls);
+        if (bounds != null) {
+            statistics
+                    .setMin_value(bounds.min())
+                    .setMax_value(bounds.max())
+                    .setIs_min_value_exact(bounds.exact())
+                    .setIs_max_value_exact(bounds.exact());
+        }
+        return statistics;
+    }
+
+    FileSummary.Column forSummary() {
+        return new FileSummary.Column(
+                leaf.path(),
+                nulls,
+                bounds == null ? null : Bounds.value(bounds.min(), leaf.element()),
+                bounds == null ? null : Bounds.value(bounds.max(), leaf.element()));
+    }
+}

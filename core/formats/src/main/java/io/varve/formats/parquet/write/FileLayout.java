@@ -1,0 +1,183 @@
+package io.varve.formats.parquet.write;
+
+import io.varve.formats.parquet.ParquetTypes;
+import io.varve.row.Columns;
+import io.varve.row.schema.SchemaConflictException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+import org.apache.avro.Schema;
+import org.apache.parquet.format.ConvertedType;
+import org.apache.parquet.format.FieldRepetitionType;
+import org.apache.parquet.format.ListType;
+import org.apache.parquet.format.LogicalType;
+import org.apache.parquet.format.MapType;
+import org.apache.parquet.format.SchemaElement;
+import org.jspecify.annotations.Nullable;
+
+/** A table's schema as Parquet's tree of groups and columns. */
+public final class FileLayout {
+    /** Levels are buffered as bytes. */
+    private static final int MAX_LEVEL = 255;
+
+    /** A column, with the highest definition and repetition level that it can have. */
+    public record Leaf(List<String> path, SchemaElement element, int definition, int repetition, boolean placeholder) {}
+
+    /**
+     * What an Avro type became. Its leaves are those from {@code firstLeaf} up to {@code endLeaf}.
+     *
+     * @param definition the definition level at which it is not NULL
+     * @param children a record's fields, a union's branches, an array's item, or a map's key and value
+     */
+    record Node(int definition, int repetition, int firstLeaf, int endLeaf, List<Node> children) {}
+
+    private record Level(List<String> path, int definition, int repetition) {
+        Level enter(SchemaElement element) {
+            List<String> longer = new ArrayList<>(path);
+            longer.add(element.getName());
+            FieldRepetitionType kind = element.getRepetition_type();
+            return new Level(
+                    longer,
+                    definition + (kind == FieldRepetitionType.REQUIRED ? 0 : 1),
+                    repetition + (kind == FieldRepetitionType.REPEATED ? 1 : 0));
+        }
+    }
+
+    final List<SchemaElement> elements = new ArrayList<>();
+    final List<Leaf> leaves = new ArrayList<>();
+    final Node root;
+    private final Set<Schema> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
+    private final boolean typedListsOnly;
+
+    FileLayout(Schema table, boolean typedListsOnly) {
+        this.typedListsOnly = typedListsOnly;
+        SchemaElement message = new SchemaElement(table.getName());
+        elements.add(message);
+        root = record(message, table, new Level(List.of(), 0, 0), false);
+    }
+
+    private Level add(SchemaElement element, Level parent) {
+        Level level = parent.enter(element);
+        if (level.definition > MAX_LEVEL) {
+            throw new SchemaConflictException("Column '" + level.path.get(0) + "' is nested too deeply for Parquet."
+                    + " Flatten it, or use file.format=avro.");
+        }
+        elements.add(element);
+        return level;
+    }
+
+    private Node node(String name, @Nullable Integer id, Schema type, boolean optional, Level parent) {
+        SchemaElement element = new SchemaElement(name)
+                .setRepetition_type(
+                        optional || type.isNullable() ? FieldRepetitionType.OPTIONAL : FieldRepetitionType.REQUIRED);
+        if (id != null) {
+            element.setField_id(id);
+        }
+        Level level = add(element, parent);
+        List<Schema> branches = Columns.branches(type);
+        if (branches.size() > 1) {
+            return union(element, type, level);
+        }
+        Schema only = branches.isEmpty() ? Schema.create(Schema.Type.NULL) : branches.get(0);
+        return switch (only.getType()) {
+            case RECORD -> record(element, only, level, false);
+            case ARRAY, MAP -> repeated(element, only, level);
+            default -> leaf(ParquetTypes.describe(element, only), level, false);
+        };
+    }
+
+    private Node leaf(SchemaElement element, Level level, boolean placeholder) {
+        leaves.add(new Leaf(level.path, element, level.definition, level.repetition, placeholder));
+        return group(level, leaves.size() - 1, List.of());
+    }
+
+    private Node group(Level level, int firstLeaf, List<Node> children) {
+        return new Node(level.definition, level.repetition, firstLeaf, leaves.size(), children);
+    }
+
+    /** A field that has only ever been NULL gets no column: a made-up type would clash with later files. */
+    private Node record(SchemaElement element, Schema type, Level level, boolean keepNulls) {
+        if (!enclosing.add(type)) {
+            throw new SchemaConflictException("Column '" + String.join(".", level.path) + "' holds a record within"
+                    + " itself, which Parquet cannot store. Use file.format=avro.");
+        }
+        int first = leaves.size();
+        List<Node> children = new ArrayList<>();
+        int stored = 0;
+        for (Schema.Field field : type.getFields()) {
+            if (keepNulls || !(field.schema().isNullable() && isLeftOut(field.schema()))) {
+                children.add(node(Columns.name(field), Columns.id(field), field.schema(), false, level));
+                stored++;
+            } else {
+                children.add(leftOut(field.schema(), level));
+            }
+        }
+        if (stored == 0) {
+            SchemaElement filler = new SchemaElement(ParquetTypes.PLACEHOLDER)
+                    .setRepetition_type(FieldRepetitionType.OPTIONAL)
+                    .setType(org.apache.parquet.format.Type.BOOLEAN);
+            children.add(leaf(filler, add(filler, level), true));
+        }
+        element.setNum_children(Math.max(1, stored));
+        enclosing.remove(type);
+        return group(level, first, children);
+    }
+
+    private boolean isLeftOut(Schema type) {
+        List<Schema> branches = Columns.branches(type);
+        return branches.isEmpty()
+                || (typedListsOnly
+                        && branches.size() == 1
+                        && branches.get(0).getType() == Schema.Type.ARRAY
+                        && isLeftOut(branches.get(0).getElementType()));
+    }
+
+    /** A node with no leaves, whose values are read and dropped. */
+    private Node leftOut(Schema type, Level level) {
+        List<Node> items = Columns.branches(type).stream()
+                .map(list -> leftOut(list.getElementType(), level))
+                .toList();
+        return group(level, leaves.size(), items);
+    }
+
+    private Node union(SchemaElement element, Schema type, Level level) {
+        int first = leaves.size();
+        List<Node> children = new ArrayList<>();
+        int members = 0;
+        for (Schema branch : type.getTypes()) {
+            children.add(
+                    branch.getType() == Schema.Type.NULL
+                            ? group(level, leaves.size(), List.of())
+                            : node("member" + members++, null, branch, true, level));
+        }
+        element.setNum_children(members);
+        return group(level, first, children);
+    }
+
+    private Node repeated(SchemaElement element, Schema type, Level level) {
+        boolean entries = Columns.isMap(type)
+                && !type.getElementType().getFields().get(0).schema().isNullable();
+        boolean map = entries || type.getType() == Schema.Type.MAP;
+        element.setNum_children(1)
+                .setLogicalType(map ? LogicalType.MAP(new MapType()) : LogicalType.LIST(new ListType()))
+                .setConverted_type(map ? ConvertedType.MAP : ConvertedType.LIST);
+        SchemaElement each = new SchemaElement(map ? "key_value" : "list")
+                .setRepetition_type(FieldRepetitionType.REPEATED)
+                .setNum_children(map ? 2 : 1);
+        Level inner = add(each, level);
+        int first = leaves.size();
+        List<Node> children;
+        if (entries) {
+            children = List.of(record(each, type.getElementType(), inner, true));
+        } else if (map) {
+            children = List.of(
+                    node("key", null, Schema.create(Schema.Type.STRING), false, inner),
+                    node("value", null, type.getValueType(), false, inner));
+        } else {
+            children = List.of(node("element", null, type.getElementType(), false, inner));
+        }
+        return group(level, first, children);
+    }
+}

@@ -1,0 +1,148 @@
+package io.varve.formats.parquet.write;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.varve.formats.FileEncoder;
+import io.varve.formats.FileOptions;
+import io.varve.formats.FileSummary;
+import io.varve.formats.RowWriter;
+import io.varve.formats.parquet.ParquetTypes;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Mapping;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.apache.avro.Schema;
+
+/** Writes Parquet files, and decides where their pages and row groups end. */
+public final class ParquetEncoder implements FileEncoder {
+    /** Of compressed pages and dictionaries. */
+    private static final long GROUP_BYTES = 32 << 20;
+
+    /** Keeps a file that compresses very well in parts that can be read side by side. */
+    private static final long GROUP_ROWS = 4_000_000;
+
+    /** The columns' sizes are looked at after this many rows, or bytes of rows. */
+    private static final int CHECK_ROWS = 250;
+
+    private static final int CHECK_BYTES = 256 << 10;
+    private static final byte[] MAGIC = "PAR1".getBytes(US_ASCII);
+
+    private final FileLayout layout;
+    private final String schema;
+    private final PageBuffers work;
+    private final ColumnWriter[] columns;
+    private final PlanCache<Shredder> plans;
+    private final Cursor cursor = new Cursor();
+
+    public ParquetEncoder(FileOptions options, Schema table) {
+        layout = new FileLayout(table, options.typedListsOnly());
+        schema = table.toString();
+        work = new PageBuffers(options, layout.leaves.size());
+        columns =
+                layout.leaves.stream().map(leaf -> ColumnWriter.of(leaf, work)).toArray(ColumnWriter[]::new);
+        plans = new PlanCache<>(
+                Mapping.onto(table).andThen(mapping -> Shredder.compile(mapping, layout.root, columns)));
+    }
+
+    @Override
+    public RowWriter open(OutputStream out) throws IOException {
+        out.write(MAGIC);
+        return new Writer(out);
+    }
+
+    private final class Writer implements RowWriter {
+        private final OutputStream out;
+        private final Footer footer = new Footer(layout, schema, ParquetTypes.codec(work.codec));
+        private long position = MAGIC.length;
+        private long groupRows;
+        private int uncheckedRows;
+        private long uncheckedBytes;
+        private long checkedSize = schema.length();
+
+        /** What each column's last page came to, against the memory that it took. */
+        private final float[] ratios = new float[columns.length];
+
+        private boolean closed;
+
+        Writer(OutputStream out) {
+            this.out = out;
+        }
+
+        @Override
+        public void write(Schema rowSchema, byte[] bytes, int offset, int length) throws IOException {
+            plans.of(rowSchema).shred(cursor.reset(bytes, offset, length), 0);
+            groupRows++;
+            uncheckedBytes += length;
+            if (++uncheckedRows == CHECK_ROWS || uncheckedBytes >= CHECK_BYTES) {
+                check();
+            }
+        }
+
+        private void check() throws IOException {
+            long memory = 0;
+            long pending = 0;
+            for (int i = 0; i < columns.length; i++) {
+                ColumnWriter column = columns[i];
+                if (column.isFull(groupRows)) {
+                    long before = column.closedBytes();
+                    float raw = column.openBytes();
+                    column.closePage(groupRows, false);
+                    ratios[i] = (float) (column.closedBytes() - before) / raw;
+                }
+                memory += column.closedBytes() + column.dictionary.memory();
+                pending += column.closedBytes() + column.dictionary.plain.size() / 2;
+                pending += (long) (column.openBytes() * (ratios[i] > 0 ? ratios[i] : 0.3));
+            }
+            if (memory >= GROUP_BYTES || groupRows >= GROUP_ROWS) {
+                writeGroup();
+                pending = 0;
+            }
+            checkedSize = position + pending + schema.length();
+            uncheckedRows = 0;
+            uncheckedBytes = 0;
+        }
+
+        private void writeGroup() throws IOException {
+            for (ColumnWriter column : columns) {
+                ChunkWriter chunk = column.closeChunk(groupRows);
+                chunk.writeTo(out);
+                footer.addChunk(chunk, position);
+                position += chunk.size();
+            }
+            footer.endGroup(groupRows);
+            groupRows = 0;
+        }
+
+        @Override
+        public long size() {
+            return checkedSize + uncheckedBytes / 2;
+        }
+
+        @Override
+        public FileSummary finish() throws IOException {
+            if (groupRows > 0) {
+                writeGroup();
+            }
+            footer.writeTo(out, position);
+            release();
+            return footer.summary();
+        }
+
+        @Override
+        public void close() {
+            if (!closed) {
+                for (ColumnWriter column : columns) {
+                    column.reset();
+                }
+                release();
+            }
+        }
+
+        private void release() {
+            closed = true;
+            work.trim();
+            cursor.reset(MAGIC, 0, 0);
+        }
+    }
+}

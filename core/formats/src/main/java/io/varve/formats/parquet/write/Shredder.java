@@ -1,0 +1,329 @@
+package io.varve.formats.parquet.write;
+
+import io.varve.formats.parquet.write.FileLayout.Node;
+import io.varve.row.Decimals;
+import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Cursor;
+import io.varve.row.schema.Mapping;
+import io.varve.row.schema.Projection;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.avro.Schema;
+
+/**
+ * Reads one value of a row and adds it to the columns below it. Definition levels are known when the plan is compiled,
+ * so only the repetition level is passed down. The cases are classes because a call through an interface costs more.
+ */
+abstract class Shredder {
+
+    abstract void shred(Cursor in, int repetition);
+
+    /** Names the commonest cases, so that the JIT inlines them into the loops over fields and items. */
+    private static void run(Shredder any, Cursor in, int repetition) {
+        Shredder step = any instanceof Choice choice ? choice.branches[in.readIndex()] : any;
+        if (step instanceof Whole whole) {
+            whole.shred(in, repetition);
+        } else if (step instanceof Sized sized) {
+            sized.shred(in, repetition);
+        } else if (step instanceof Null none) {
+            none.shred(in, repetition);
+        } else if (step instanceof EightBytes eight) {
+            eight.shred(in, repetition);
+        } else {
+            step.shred(in, repetition);
+        }
+    }
+
+    static Shredder compile(Mapping mapping, Node node, ColumnWriter[] columns) {
+        if (mapping instanceof Mapping.Value value) {
+            return value.from().getType() == Schema.Type.NULL
+                    ? nulls(node, node.definition() - 1, columns)
+                    : leaf(value, columns[node.firstLeaf()]);
+        }
+        if (mapping instanceof Mapping.FromUnion union) {
+            return new Choice(union.branches().stream()
+                    .map(branch -> compile(branch, node, columns))
+                    .toArray(Shredder[]::new));
+        }
+        if (mapping instanceof Mapping.ToBranch to) {
+            List<Schema> types = to.union().getTypes();
+            boolean general = types.size() > (to.union().isNullable() ? 2 : 1);
+            return general && types.get(to.branch()).getType() != Schema.Type.NULL
+                    ? children(node, List.of(to.branch()), List.of(to.value()), columns)
+                    : compile(to.value(), node, columns);
+        }
+        if (mapping instanceof Mapping.Items items) {
+            Node last = node.children().get(node.children().size() - 1);
+            Shredder item = compile(items.item(), last, columns);
+            if (items.keyed()) {
+                item = new Sequence(new Sized((BinaryColumn) columns[node.firstLeaf()]), item);
+            }
+            return new Repeat(item, node.repetition() + 1, nulls(node, node.definition(), columns));
+        }
+        List<Mapping.Fields.Field> fields = ((Mapping.Fields) mapping).fields();
+        return children(
+                node,
+                fields.stream().map(Mapping.Fields.Field::target).toList(),
+                fields.stream().map(Mapping.Fields.Field::value).toList(),
+                columns);
+    }
+
+    /** Fills some of a group's children, and makes the others NULL. */
+    private static Shredder children(Node group, List<Integer> targets, List<Mapping> values, ColumnWriter[] columns) {
+        List<Shredder> steps = new ArrayList<>();
+        for (int i = 0; i < targets.size(); i++) {
+            steps.add(compile(values.get(i), group.children().get(targets.get(i)), columns));
+        }
+        int lacking = group.firstLeaf();
+        for (int target : targets.stream().sorted().toList()) {
+            Node child = group.children().get(target);
+            if (lacking < child.firstLeaf()) {
+                steps.add(nulls(columns, lacking, child.firstLeaf(), group.definition()));
+            }
+            lacking = child.endLeaf();
+        }
+        if (lacking < group.endLeaf()) {
+            steps.add(nulls(columns, lacking, group.endLeaf(), group.definition()));
+        }
+        return new Sequence(steps.toArray(Shredder[]::new));
+    }
+
+    private static Shredder nulls(Node node, int definition, ColumnWriter[] columns) {
+        return nulls(columns, node.firstLeaf(), node.endLeaf(), definition);
+    }
+
+    private static Shredder nulls(ColumnWriter[] columns, int from, int to, int definition) {
+        return to - from == 1 ? new Null(columns[from], definition) : new Nulls(columns, from, to, definition);
+    }
+
+    private static Shredder leaf(Mapping.Value value, ColumnWriter column) {
+        Schema.Type from = value.from().getType();
+        if (from == Schema.Type.ENUM) {
+            Mapping.Value text = new Mapping.Value(value.from(), Schema.create(Schema.Type.STRING));
+            return new Converted(Projection.of(text), stored(text.to(), column));
+        }
+        Shredder stored = stored(value.to(), column);
+        return Projection.unchanged(value) ? stored : new Converted(Projection.of(value), stored);
+    }
+
+    private static Shredder stored(Schema type, ColumnWriter column) {
+        if (column instanceof BinaryColumn binary) {
+            return type.getType() == Schema.Type.FIXED ? new Fixed(binary, type.getFixedSize()) : new Sized(binary);
+        }
+        NumberColumn numbers = (NumberColumn) column;
+        return switch (type.getType()) {
+            case INT, LONG -> new Whole(numbers);
+            case BOOLEAN -> new Bit(numbers);
+            case FLOAT -> new FourBytes(numbers);
+            case DOUBLE -> new EightBytes(numbers);
+            default -> new SmallDecimal(numbers, type);
+        };
+    }
+
+    private static final class Sequence extends Shredder {
+        private final Shredder[] steps;
+
+        Sequence(Shredder... steps) {
+            this.steps = steps;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            for (Shredder step : steps) {
+                run(step, in, repetition);
+            }
+        }
+    }
+
+    private static final class Choice extends Shredder {
+        private final Shredder[] branches;
+
+        Choice(Shredder[] branches) {
+            this.branches = branches;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            branches[in.readIndex()].shred(in, repetition);
+        }
+    }
+
+    private static final class Repeat extends Shredder {
+        private final Shredder item;
+        private final int level;
+        private final Shredder empty;
+
+        Repeat(Shredder item, int level, Shredder empty) {
+            this.item = item;
+            this.level = level;
+            this.empty = empty;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            int next = repetition;
+            for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
+                for (long i = 0; i < count; i++) {
+                    run(item, in, next);
+                    next = level;
+                }
+            }
+            if (next != level) {
+                empty.shred(in, repetition);
+            }
+        }
+    }
+
+    private static final class Null extends Shredder {
+        private final ColumnWriter column;
+        private final int definition;
+
+        Null(ColumnWriter column, int definition) {
+            this.column = column;
+            this.definition = definition;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.addNull(repetition, definition);
+        }
+    }
+
+    private static final class Nulls extends Shredder {
+        private final ColumnWriter[] columns;
+        private final int from;
+        private final int to;
+        private final int definition;
+
+        Nulls(ColumnWriter[] columns, int from, int to, int definition) {
+            this.columns = columns;
+            this.from = from;
+            this.to = to;
+            this.definition = definition;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            for (int i = from; i < to; i++) {
+                columns[i].addNull(repetition, definition);
+            }
+        }
+    }
+
+    /** A value that is first rewritten as the column's own Avro type. */
+    private static final class Converted extends Shredder {
+        private final Projection.Step convert;
+        private final Shredder store;
+        private final Bytes value = new Bytes();
+        private final Cursor cursor = new Cursor();
+
+        Converted(Projection.Step convert, Shredder store) {
+            this.convert = convert;
+            this.store = store;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            value.clear();
+            convert.apply(in, value);
+            store.shred(cursor.reset(value.array(), 0, value.size()), repetition);
+        }
+    }
+
+    private static final class Whole extends Shredder {
+        private final NumberColumn column;
+
+        Whole(NumberColumn column) {
+            this.column = column;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.add(repetition, in.readZigZag());
+        }
+    }
+
+    private static final class Bit extends Shredder {
+        private final NumberColumn column;
+
+        Bit(NumberColumn column) {
+            this.column = column;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.add(repetition, in.readByte() & 1);
+        }
+    }
+
+    private static final class FourBytes extends Shredder {
+        private final NumberColumn column;
+
+        FourBytes(NumberColumn column) {
+            this.column = column;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.add(repetition, in.readInt());
+        }
+    }
+
+    private static final class EightBytes extends Shredder {
+        private final NumberColumn column;
+
+        EightBytes(NumberColumn column) {
+            this.column = column;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.add(repetition, in.readLong());
+        }
+    }
+
+    private static final class SmallDecimal extends Shredder {
+        private final NumberColumn column;
+        private final Schema type;
+
+        SmallDecimal(NumberColumn column, Schema type) {
+            this.column = column;
+            this.type = type;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            int start = in.takeBytes(type);
+            column.add(repetition, Decimals.unscaledLong(in.array(), start, in.position()));
+        }
+    }
+
+    private static final class Sized extends Shredder {
+        private final BinaryColumn column;
+
+        Sized(BinaryColumn column) {
+            this.column = column;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            long length = in.readSmall();
+            column.add(repetition, in.array(), in.take(length), (int) length);
+        }
+    }
+
+    private static final class Fixed extends Shredder {
+        private final BinaryColumn column;
+        private final int length;
+
+        Fixed(BinaryColumn column, int length) {
+            this.column = column;
+            this.length = length;
+        }
+
+        @Override
+        void shred(Cursor in, int repetition) {
+            column.add(repetition, in.array(), in.take(length), length);
+        }
+    }
+}

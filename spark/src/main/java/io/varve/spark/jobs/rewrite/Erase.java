@@ -1,0 +1,197 @@
+package io.varve.spark.jobs.rewrite;
+
+import io.varve.spark.data.Commits;
+import io.varve.spark.data.CommittedFiles;
+import io.varve.spark.data.FileOrder;
+import io.varve.spark.data.FileSchemas;
+import io.varve.spark.data.Siblings;
+import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableShape;
+import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.ReadableTable;
+import io.varve.spark.jobs.Summary;
+import io.varve.table.Requests;
+import io.varve.table.Snapshot;
+import io.varve.table.Table;
+import io.varve.table.TableException;
+import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * Removes the rows that meet a condition.
+ *
+ * <p>Spark finds their positions. Each file that has any is then copied without them, so the rows that stay are never
+ * converted. A directory that another job rewrites meanwhile still holds the rows, in other files, and is searched
+ * again. Last, the files that only a Delta table's earlier versions use are searched, and deleted if they match.
+ */
+public final class Erase {
+    private static final int MOST_TRIES = 10;
+
+    /**
+     * @param where an SQL condition on rows
+     * @param directories an SQL condition on the directories to search
+     * @param keepHistory whether a Delta table's earlier versions keep their files, and so the rows
+     */
+    public record Options(String where, @Nullable String directories, boolean keepHistory, boolean dryRun) {}
+
+    private final JobContext context;
+    private final TableAddress address;
+    private final Options options;
+    private final Table table;
+    private final Rewriter rewriter;
+    private final RowSearch search;
+    private final Set<String> faults = new LinkedHashSet<>();
+
+    public Erase(JobContext context, TableAddress address, Options options) {
+        this.context = context;
+        this.address = address;
+        this.options = options;
+        this.table = context.tables().apply(address);
+        this.rewriter = new Rewriter(context, table, false);
+        this.search = new RowSearch(context, options.where());
+    }
+
+    public Summary run() {
+        Instant start = TableAddress.surroundings().clock().instant();
+        Predicate<String> unfinished = directory -> true;
+        for (int tries = 0; tries < MOST_TRIES; tries++) {
+            CommittedFiles committed = CommittedFiles.of(
+                    address, table, Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot("")));
+            Snapshot snapshot = committed.snapshot();
+            Siblings siblings = new Siblings(snapshot.files());
+            Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
+            if (read.isEmpty()) {
+                return Summary.of("no rows match");
+            }
+            Predicate<String> searched = unfinished;
+            List<DataFile> files = context.inDirectories(read.get(), siblings.values(), options.directories()).stream()
+                    .filter(file -> searched.test(file.directory()))
+                    .toList();
+            committed.requireInPlace(withSiblings(files, siblings));
+            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
+            if (matches.isEmpty()) {
+                continue;
+            } else if (options.dryRun()) {
+                long rows = matches.get().values().stream()
+                        .mapToLong(RoaringBitmap::getLongCardinality)
+                        .sum();
+                return Summary.of("would erase " + Summary.count(rows, "row") + " from "
+                        + Summary.count(matches.get().size(), "file"));
+            }
+            Set<String> lost = rewrite(committed, siblings, matches.get());
+            if (lost.isEmpty()) {
+                rewriter.finish();
+                return summary(clearCopies(read.get(), start));
+            }
+            unfinished = lost::contains;
+        }
+        throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
+                + Summary.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
+    }
+
+    private static List<DataFile> withSiblings(List<DataFile> values, Siblings siblings) {
+        return values.stream()
+                .flatMap(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream()))
+                .toList();
+    }
+
+    private Set<String> rewrite(CommittedFiles committed, Siblings siblings, Map<String, RoaringBitmap> matches) {
+        TableState state = committed.snapshot().state();
+        List<DataFile> matching = siblings.values().stream()
+                .filter(file -> matches.containsKey(file.path()))
+                .toList();
+        Map<String, String> inexact =
+                FileSchemas.notRewritable(context.spark(), address, state, withSiblings(matching, siblings));
+        inexact.values()
+                .forEach(reason -> faults.add(reason
+                        + " It is left as it was, with its matching rows. Erase them with the program that wrote it."));
+        List<DataFile> files = matching.stream()
+                .filter(file -> !inexact.containsKey(file.path()))
+                .toList();
+        if (files.isEmpty()) {
+            return Set.of();
+        }
+        committed.requireWhole(files, context.spark());
+        // The columns of files that stay as they are do not enter the table's schema.
+        TableShape read = ReadableTable.shape(context, address, state, files).orElseThrow();
+        TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
+        List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
+                .map(directory -> directory.stream()
+                        .map(file -> Bin.of(
+                                List.of(file),
+                                siblings,
+                                FileOrder.time(file),
+                                Map.of(file.path(), Objects.requireNonNull(matches.get(file.path())))))
+                        .toList())
+                .toList();
+        return rewriter.run(shape, state.version(), directories, null);
+    }
+
+    /** Removes the copies that readers do not see, and tells of those that have to stay. */
+    private List<String> clearCopies(TableShape shape, Instant start) {
+        List<String> notes = new ArrayList<>();
+        if (!address.isPlain()) {
+            notes.addAll(clearHistory(shape, start));
+        }
+        table.housekeep();
+        // A writer that is alive may be about to commit any of the rest.
+        long uploads = Commits.patiently(table.store()::staged).stream()
+                .filter(file -> file.started().isBefore(start))
+                .count();
+        if (uploads > 0) {
+            notes.add("Other writers left " + Summary.count(uploads, "staged file") + " that no reader sees, but that"
+                    + " may hold matching rows. The sink, or this job, discards such files after seven days.");
+        }
+        return notes;
+    }
+
+    private List<String> clearHistory(TableShape shape, Instant start) {
+        if (options.keepHistory()) {
+            return List.of("Earlier versions keep their files, and so any erased rows, until VACUUM removes them.");
+        }
+        UnusedFiles unused = Commits.patiently(() -> UnusedFiles.of(table));
+        List<String> matching = List.copyOf(search.in(
+                        shape, context.inDirectories(shape, unused.replaced(), options.directories()))
+                .orElseThrow(() -> new TableException("The rows are erased, but another job is deleting old files of "
+                        + address + ". Run this again, so that no copy stays."))
+                .keySet());
+        Commits.patiently(() -> {
+            Requests.forEach(TableAddress.surroundings().requests(), matching, table.store()::delete);
+            return true;
+        });
+        List<String> notes = new ArrayList<>();
+        if (!matching.isEmpty()) {
+            notes.add("Deleted " + Summary.count(matching.size(), "file")
+                    + " of earlier versions, which can no longer be read.");
+            notes.add("Delta's log keeps those files' least and greatest values until its entries expire.");
+        }
+        long unknown = unused.unknown().stream()
+                .filter(file -> file.modified().isBefore(start))
+                .count();
+        if (unknown > 0) {
+            notes.add("Left " + Summary.count(unknown, "file") + " that the log does not name, but that may hold"
+                    + " matching rows. VACUUM removes such files.");
+        }
+        return notes;
+    }
+
+    private Summary summary(List<String> notes) {
+        faults.addAll(rewriter.faults());
+        String text = rewriter.changedNothing()
+                ? (faults.isEmpty() ? "no rows match" : "erased nothing")
+                : "erased " + Summary.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
+        return new Summary(text, notes, List.copyOf(faults));
+    }
+}
