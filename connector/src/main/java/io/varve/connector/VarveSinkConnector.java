@@ -1,8 +1,8 @@
 package io.varve.connector;
 
+import io.varve.connector.background.TaskThreads;
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.sink.StoredOffsets;
-import io.varve.connector.sink.Threads;
+import io.varve.connector.offsets.StoredOffsets;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.store.Store;
@@ -75,7 +75,7 @@ public final class VarveSinkConnector extends SinkConnector {
         SinkConfig config = SinkConfig.parse(given);
         String name = config.connectorName();
         try (Store lake = Stores.open(config.lakeUrl(), config.settings());
-                Threads threads = new Threads(name)) {
+                TaskThreads threads = new TaskThreads(name)) {
             new StoredOffsets(config, lake, TableContext.system(name, threads.requests())).alter(offsets);
             return true;
         } catch (StoreException | TableException e) {

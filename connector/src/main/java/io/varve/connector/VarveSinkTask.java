@@ -1,8 +1,8 @@
 package io.varve.connector;
 
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.sink.Resources;
-import io.varve.connector.sink.Sink;
+import io.varve.connector.task.TaskResources;
+import io.varve.connector.task.TaskWriter;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,19 +14,19 @@ import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTask;
 import org.jspecify.annotations.Nullable;
 
-/** Passes Connect's calls on to a {@link Sink}. */
+/** Passes Connect's calls on to a {@link TaskWriter}. */
 public final class VarveSinkTask extends SinkTask {
     /** The connector adds this key to each task's config: Connect does not tell a task its number. */
     static final String TASK_ID = "varve.task.id";
 
-    private final BiFunction<SinkConfig, String, Resources> resources;
-    private @Nullable Sink sink;
+    private final BiFunction<SinkConfig, String, TaskResources> resources;
+    private @Nullable TaskWriter sink;
 
     public VarveSinkTask() {
-        this(Resources::of);
+        this(TaskResources::of);
     }
 
-    VarveSinkTask(BiFunction<SinkConfig, String, Resources> resources) {
+    VarveSinkTask(BiFunction<SinkConfig, String, TaskResources> resources) {
         this.resources = resources;
     }
 
@@ -40,7 +40,7 @@ public final class VarveSinkTask extends SinkTask {
         Map<String, String> settings = new HashMap<>(properties);
         String id = Objects.requireNonNullElse(settings.remove(TASK_ID), "0");
         SinkConfig config = SinkConfig.parse(settings);
-        sink = new Sink(config, context, resources.apply(config, id));
+        sink = new TaskWriter(config, context, resources.apply(config, id));
     }
 
     @Override
@@ -78,7 +78,7 @@ public final class VarveSinkTask extends SinkTask {
         }
     }
 
-    private Sink sink() {
+    private TaskWriter sink() {
         return Objects.requireNonNull(sink, "The task is not running");
     }
 }

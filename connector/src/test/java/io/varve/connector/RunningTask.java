@@ -2,7 +2,7 @@ package io.varve.connector;
 
 import static org.assertj.core.api.Assertions.fail;
 
-import io.varve.connector.sink.Resources;
+import io.varve.connector.task.TaskResources;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -40,7 +40,7 @@ public final class RunningTask implements AutoCloseable {
         this(config, new VarveSinkTask());
     }
 
-    public RunningTask(Map<String, String> config, Resources resources) {
+    public RunningTask(Map<String, String> config, TaskResources resources) {
         this(config, Tasks.with(resources));
     }
 

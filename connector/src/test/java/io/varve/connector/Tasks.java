@@ -1,12 +1,12 @@
 package io.varve.connector;
 
-import io.varve.connector.sink.Resources;
+import io.varve.connector.task.TaskResources;
 
 /** Makes the real task with a test's own store, clock and threads. */
 public final class Tasks {
     private Tasks() {}
 
-    public static VarveSinkTask with(Resources resources) {
+    public static VarveSinkTask with(TaskResources resources) {
         return new VarveSinkTask((config, id) -> resources);
     }
 }

@@ -76,7 +76,7 @@ class ChaosIT {
                 "%d faults, and %d batches lost to a rival task: each of %d records is once in each table%n",
                 FAULTS,
                 workers.stream()
-                        .mapToLong(worker -> lines(worker, "Reading again"))
+                        .mapToLong(worker -> lines(worker, "Seeking back"))
                         .sum(),
                 sent);
     }

@@ -24,12 +24,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a table's {@code file.*} keys into the options of its rows and files. */
 final class FileSettings {
-    private final Values values;
+    private final SettingValues values;
     private final boolean writeTombstones;
     private final FileFormat format;
     private final Types types;
 
-    FileSettings(Values values, boolean writeTombstones) {
+    FileSettings(SettingValues values, boolean writeTombstones) {
         this.values = values;
         this.writeTombstones = writeTombstones;
         this.format = values.choice(Keys.FILE_FORMAT, FileFormat.class);
@@ -56,21 +56,21 @@ final class FileSettings {
                 values.choice(Keys.ENUMS).equals("text"));
     }
 
-    List<Sibling> siblings() {
+    List<SideFileConfig> siblings() {
         return Stream.concat(
                         sibling(".keys", Part.KEY, Keys.KEYS_FORMAT, Keys.KEYS_COMPRESSION).stream(),
                         sibling(".headers", Part.HEADERS, Keys.HEADERS_FORMAT, Keys.HEADERS_COMPRESSION).stream())
                 .toList();
     }
 
-    private Optional<Sibling> sibling(String infix, Part part, Setting formatKey, Setting compressionKey) {
+    private Optional<SideFileConfig> sibling(String infix, Part part, Setting formatKey, Setting compressionKey) {
         String name = values.choice(formatKey);
         if (name.equals("none")) {
             return Optional.empty();
         }
         FileFormat own = FileFormat.parse(name);
         RowOptions rows = rowOptions(own, Set.of(), null, part);
-        return Optional.of(new Sibling(infix, fileOptions(own, formatKey, compressionKey, ""), rows));
+        return Optional.of(new SideFileConfig(infix, fileOptions(own, formatKey, compressionKey, ""), rows));
     }
 
     /** Notes the fault of each wrong key, and goes on with its default. */

@@ -30,7 +30,7 @@ public final class SinkConfig {
     private static final long MIN_MEMORY_BYTES = 64 << 10;
 
     private final Map<String, String> settings;
-    private final Findings findings;
+    private final ConfigFindings findings;
     private final ConnectKeys connect;
     private final TableNames names;
     private final TableConfig defaults;
@@ -46,9 +46,9 @@ public final class SinkConfig {
 
     private SinkConfig(Map<String, String> given, boolean placeholdersPass) {
         Translation translation = ConfluentConfig.translate(given);
-        findings = new Findings(given, translation, placeholdersPass);
-        Values values = new Values(translation.settings(), findings);
-        settings = Collections.unmodifiableMap(OtherModules.check(translation.settings(), values, findings));
+        findings = new ConfigFindings(given, translation, placeholdersPass);
+        SettingValues values = new SettingValues(translation.settings(), findings);
+        settings = Collections.unmodifiableMap(ProviderSettings.check(translation.settings(), values, findings));
         connect = new ConnectKeys(settings);
         names = new TableNames(values);
         tableFormat = values.choice(Keys.TABLE_FORMAT);
@@ -61,12 +61,12 @@ public final class SinkConfig {
         for (String table : TableKeys.tables(settings.keySet(), findings)) {
             tables.put(table, TableConfig.read(table, values.forTable(table)));
         }
-        Advice.give(settings, connect, names, tables.keySet(), findings);
+        ConfigWarnings.give(settings, connect, names, tables.keySet(), findings);
     }
 
     /** Every key but those with a part that the user chooses, such as {@code tables.TABLE.KEY}. */
     public static ConfigDef definition() {
-        return Definition.build();
+        return SinkConfigDef.build();
     }
 
     /** Finds all faults, with no request. A value that a config provider has yet to fill in passes. */
@@ -109,7 +109,7 @@ public final class SinkConfig {
         return tidy;
     }
 
-    private static Limits readLimits(Values values) {
+    private static Limits readLimits(SettingValues values) {
         Path temp = Path.of(System.getProperty("java.io.tmpdir"));
         return new Limits(
                 values.atLeast(Keys.COMMIT_BYTES, 1),

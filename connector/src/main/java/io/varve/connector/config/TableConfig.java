@@ -4,12 +4,16 @@ import io.varve.connector.partition.RecordPartitioner;
 import io.varve.connector.row.RowOptions;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
+import io.varve.formats.FileProperties;
 import io.varve.row.schema.OnConflict;
 import io.varve.table.Layout;
 import io.varve.table.layout.Partitioning;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalLong;
 
 /**
@@ -24,7 +28,7 @@ public record TableConfig(
         boolean refuseHiddenColumns,
         FileOptions fileOptions,
         RowOptions rowOptions,
-        List<Sibling> siblings,
+        List<SideFileConfig> siblings,
         long fileTargetBytes,
         OnTombstone onTombstone,
         OnConflict onConflict,
@@ -33,6 +37,17 @@ public record TableConfig(
 
     public Layout layout() {
         return partitioning.layout(fileOptions.format().toString());
+    }
+
+    /** The settings that are kept in the table's log, for {@code varve status} and the Spark jobs. */
+    public Map<String, String> storedProperties() {
+        Map<String, String> properties = new HashMap<>(FileProperties.of(fileOptions));
+        properties.put(Keys.TARGET_BYTES.key(), Long.toString(fileTargetBytes));
+        properties.put(Keys.TYPES.key(), rowOptions.types().name().toLowerCase(Locale.ROOT));
+        properties.put(
+                Keys.WATERMARK_DELAY.key(),
+                watermarkDelayMs.isPresent() ? Long.toString(watermarkDelayMs.getAsLong()) : "");
+        return properties;
     }
 
     /** A partitioner for one thread. */
@@ -56,7 +71,7 @@ public record TableConfig(
                 watermarkIdleMs);
     }
 
-    static TableConfig read(String name, Values values) {
+    static TableConfig read(String name, SettingValues values) {
         OnTombstone onTombstone = values.choice(Keys.ON_TOMBSTONE, OnTombstone.class);
         FileSettings files = new FileSettings(values, onTombstone == OnTombstone.WRITE);
         TableConfig table = new TableConfig(
@@ -79,18 +94,18 @@ public record TableConfig(
         return table;
     }
 
-    static ZoneId readZone(Values values) {
+    static ZoneId readZone(SettingValues values) {
         return values.attempt(Keys.TIMEZONE, () -> Partitioning.parseZone(values.text(Keys.TIMEZONE)))
                 .orElse(ZoneOffset.UTC);
     }
 
-    private static Partitioning readPartitioning(Values values) {
+    private static Partitioning readPartitioning(SettingValues values) {
         ZoneId zone = readZone(values);
         return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(values.verbatim(Keys.PARTITION_BY), zone))
                 .orElseGet(() -> Partitioning.parse("", zone));
     }
 
-    private void checkCombinations(Values values) {
+    private void checkCombinations(SettingValues values) {
         boolean delta = values.choice(Keys.TABLE_FORMAT).equals("delta");
         if (delta && fileOptions.format() != FileFormat.PARQUET) {
             values.fault(
@@ -112,7 +127,7 @@ public record TableConfig(
         }
     }
 
-    private void warn(Values values) {
+    private void warn(SettingValues values) {
         partitioning
                 .levelsThatRepeat()
                 .forEach(level -> values.warn(

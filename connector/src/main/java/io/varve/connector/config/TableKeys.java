@@ -14,7 +14,7 @@ final class TableKeys {
     private TableKeys() {}
 
     /** The tables that have keys of their own. */
-    static Set<String> tables(Set<String> keys, Findings findings) {
+    static Set<String> tables(Set<String> keys, ConfigFindings findings) {
         Set<String> tables = new TreeSet<>();
         for (String key : keys) {
             if (key.startsWith(PREFIX)) {

@@ -20,7 +20,7 @@ final class TableNames {
     private final String template;
     private final @Nullable Pattern regex;
 
-    TableNames(Values values) {
+    TableNames(SettingValues values) {
         template = values.text(Keys.TABLE_NAME).replaceFirst("(?<=[^/])/$", "");
         regex = values.optional(Keys.TABLE_NAME_REGEX)
                 .flatMap(text -> values.attempt(Keys.TABLE_NAME_REGEX, () -> Pattern.compile(text)))

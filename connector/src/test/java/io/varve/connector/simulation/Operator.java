@@ -67,7 +67,7 @@ final class Operator {
         FileOptions options = FileOptions.of(world.scenario.fileFormat(), "none");
         Schema schema = snapshot.state().schema();
         FileDecoder decoder = FileDecoder.of(options, schema);
-        String name = FileNames.after(inputs, world.surroundings("compactor")) + options.suffix();
+        String name = FileNames.after(inputs, world.tableContext("compactor")) + options.suffix();
         try (Staging staging = table.stage(directory, name);
                 RowWriter writer = FileEncoder.of(options, schema).open(staging.out())) {
             for (String input : inputs) {
@@ -148,7 +148,7 @@ final class Operator {
         Process process = new Process(command + "-" + commands++);
         Store store = world.storeOf(process).child(name);
         try {
-            Tables.find(store, Map.of(), world.surroundings(command)).ifPresent(work);
+            Tables.find(store, Map.of(), world.tableContext(command)).ifPresent(work);
         } catch (Process.Killed | StoreException | ExpiredFileException e) {
             world.trace(process + " gives up: " + e.getMessage());
         }

@@ -1,6 +1,6 @@
 package io.varve.connector.simulation;
 
-import io.varve.connector.sink.Background;
+import io.varve.connector.background.Background;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;

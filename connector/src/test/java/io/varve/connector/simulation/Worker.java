@@ -5,7 +5,7 @@ import io.varve.connector.VarveSinkTask;
 import io.varve.connector.metrics.MetricsRegistry;
 import io.varve.connector.metrics.TableMetricsMXBean;
 import io.varve.connector.metrics.TaskMetricsMXBean;
-import io.varve.connector.sink.Resources;
+import io.varve.connector.task.TaskResources;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -44,8 +44,8 @@ final class Worker implements MetricsRegistry {
                         id,
                         name + "/"
                                 + assignments.get(world.kafka.events().get(id).partition())));
-        task = Tasks.with(
-                new Resources(world.storeOf(process), Optional.empty(), world.surroundings(name), background, this));
+        task = Tasks.with(new TaskResources(
+                world.storeOf(process), Optional.empty(), world.tableContext(name), background, this));
         task.initialize(consumer);
         task.start(world.config);
     }

@@ -80,7 +80,7 @@ final class World {
                 case NONE -> {}
             }
             for (String table : scenario.tables()) {
-                Tables.find(lake.child(table), Map.of(), surroundings("auditor"))
+                Tables.find(lake.child(table), Map.of(), tableContext("auditor"))
                         .flatMap(Table::state)
                         .map(TableState::schema)
                         .ifPresent(schema -> fates.check(table, schema));
@@ -365,7 +365,7 @@ final class World {
         return lake.through(network.of(process));
     }
 
-    TableContext surroundings(String author) {
+    TableContext tableContext(String author) {
         return new TableContext(author, clock, random, clock::advance, Runnable::run);
     }
 

@@ -1,0 +1,35 @@
+package io.varve.connector.background;
+
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+
+/**
+ * Does a task's waiting for it. Work runs on another thread and returns a step that is run on the task's thread, which
+ * alone touches the sink's state.
+ */
+public interface Background extends AutoCloseable {
+
+    /** Kinds of work that must not hold one another up. */
+    enum Lane {
+        /** What records wait for: opening tables and committing. */
+        TABLES,
+        /** Clean-up and catalogs. */
+        MAINTENANCE
+    }
+
+    void submit(Lane lane, Supplier<Runnable> work);
+
+    /**
+     * Runs the steps of the work that has ended, after waiting up to {@code waitMillis} if none has.
+     *
+     * @return whether there were any
+     */
+    boolean collect(long waitMillis);
+
+    /** Sends encoded files to the store side by side. */
+    Executor uploads();
+
+    /** Interrupts the work under way, and waits for its threads to end. */
+    @Override
+    void close();
+}

@@ -1,0 +1,125 @@
+package io.varve.connector.commit;
+
+import io.varve.connector.buffer.RowBuffer;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.config.TableConfig;
+import io.varve.connector.offsets.BatchOffsets;
+import io.varve.table.TableContext;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Random;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One table's batches: the open one, which is being filled, and the sealed ones, which are committed in order. */
+public final class BatchQueue {
+    /** One being written and one ready. More would only make a rebalance wait longer. */
+    private static final int MOST_SEALED = 2;
+
+    private final SinkConfig config;
+    private final int parts;
+    private final Supplier<RowBuffer> buffers;
+    private final Random random;
+    private final long commitBytes;
+    private final long commitRecords;
+    private final ArrayDeque<TableBatch> sealed = new ArrayDeque<>();
+    private @Nullable TableBatch open;
+    private long dueAt;
+    private long lastOpenedAt;
+
+    public BatchQueue(SinkConfig config, TableConfig table, Supplier<RowBuffer> buffers, TableContext context) {
+        this.config = config;
+        this.parts = 1 + table.siblings().size();
+        this.buffers = buffers;
+        random = context.random();
+        commitBytes = config.commitBytes();
+        commitRecords = config.commitRecords();
+        lastOpenedAt = context.clock().millis();
+    }
+
+    /** The open batch, which is started if there is none. */
+    public TableBatch open(long now) {
+        if (open == null) {
+            open = new TableBatch(buffers.get(), parts, now);
+            lastOpenedAt = now;
+            // Up to a tenth early, so that the tasks of one table do not all race for the same log entry.
+            dueAt = config.commitAligned()
+                    ? config.nextCommitTime(now)
+                    : now + (long) (config.commitIntervalMs() * (1 - random.nextDouble() / 10));
+        }
+        return open;
+    }
+
+    @Nullable
+    TableBatch filling() {
+        return open;
+    }
+
+    Collection<TableBatch> sealed() {
+        return sealed;
+    }
+
+    public @Nullable RowBuffer openRows() {
+        return open == null ? null : open.rows();
+    }
+
+    /** Whether the open batch takes no more records. */
+    public boolean isFull() {
+        return open != null && (open.records() >= commitRecords || open.rows().bytes() >= commitBytes);
+    }
+
+    public boolean isDueBySize() {
+        return isFull() && sealed.size() < MOST_SEALED;
+    }
+
+    /** Never while a commit is under way: during an outage the batch grows instead, which makes fewer files. */
+    public boolean isDueByTime(long now) {
+        return open != null && sealed.isEmpty() && now >= dueAt;
+    }
+
+    /** Ends the open batch. Returns null if there is none, or if its first record failed the task. */
+    public @Nullable TableBatch seal(BatchOffsets offsets) {
+        TableBatch batch = open;
+        open = null;
+        if (batch == null) {
+            return null;
+        }
+        if (offsets.ranges().isEmpty()) {
+            batch.rows().release();
+            return null;
+        }
+        batch.rows().seal();
+        sealed.add(batch);
+        return batch;
+    }
+
+    public void removeOldest() {
+        sealed.remove().rows().release();
+    }
+
+    public boolean hasSealed() {
+        return !sealed.isEmpty();
+    }
+
+    /** Whether the queue is empty, and no batch has been started since {@code time}. */
+    public boolean isIdleSince(long time) {
+        return open == null && sealed.isEmpty() && lastOpenedAt < time;
+    }
+
+    /** When the oldest record that readers cannot see arrived, or {@code Long.MAX_VALUE}. */
+    public long oldestUnpublished() {
+        TableBatch oldest = sealed.isEmpty() ? open : sealed.peek();
+        return oldest == null ? Long.MAX_VALUE : oldest.openedAt();
+    }
+
+    /** Drops all batches and frees their buffers. No job may be running. */
+    public void clear() {
+        if (open != null) {
+            open.rows().release();
+            open = null;
+        }
+        while (hasSealed()) {
+            removeOldest();
+        }
+    }
+}
