@@ -23,6 +23,7 @@
     <module>core/common</module>
     <module>core/row</module>
     <module>core/cdc</module>
+    <module>core/store</module>
     <module>core/table</module>
     <module>core/formats</module>
     <module>core/delta</module>

@@ -36,6 +36,14 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-store</artifactId>
+      <version>${project.version}</version>
+      <!-- For LogBenchmark, which is under src/test because `mvn compile` makes no test jar. -->
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-table</artifactId>
       <version>${project.version}</version>
       <!-- For LogBenchmark, which is under src/test because `mvn compile` makes no test jar. -->

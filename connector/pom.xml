@@ -61,6 +61,13 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-store</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-table</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>

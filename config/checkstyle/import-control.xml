@@ -4,19 +4,27 @@
 <!-- What each module knows nothing of. The first rule that matches wins, innermost package first. -->
 <import-control pkg="io.varve" strategyOnMismatch="allowed">
 
+  <subpackage name="store">
+    <allow pkg="io.varve.(store|common)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|avro)" regex="true"/>
+    <disallow pkg="software.amazon"/>
+    <subpackage name="s3">
+      <allow pkg="software.amazon"/>
+    </subpackage>
+    <subpackage name="hdfs">
+      <allow pkg="org.apache.hadoop"/>
+    </subpackage>
+  </subpackage>
+
   <subpackage name="table">
+    <allow pkg="io.varve.store"/>
     <allow pkg="io.varve.table"/>
     <allow pkg="io.varve.common"/>
     <allow pkg="io.varve.row"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|avro.file)" regex="true"/>
     <disallow pkg="software.amazon"/>
-    <subpackage name="store.s3">
-      <allow pkg="software.amazon"/>
-    </subpackage>
-    <subpackage name="store.hdfs">
-      <allow pkg="org.apache.hadoop"/>
-    </subpackage>
   </subpackage>
 
   <subpackage name="row">
@@ -59,6 +67,7 @@
   </subpackage>
 
   <subpackage name="command">
+    <allow pkg="io.varve.store"/>
     <allow pkg="io.varve.(command|confluent|common|table)" regex="true"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>

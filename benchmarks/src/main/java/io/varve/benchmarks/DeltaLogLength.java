@@ -1,5 +1,7 @@
 package io.varve.benchmarks;
 
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.table.Append;
 import io.varve.table.Layout;
 import io.varve.table.Table;
@@ -13,8 +15,6 @@ import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;

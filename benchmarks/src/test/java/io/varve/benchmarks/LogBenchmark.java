@@ -2,6 +2,9 @@ package io.varve.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.store.MemoryStore;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
@@ -14,9 +17,6 @@ import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.MemoryStore;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
 import io.varve.testkit.S3Relay;
 import io.varve.testkit.S3Server;
 import java.io.IOException;

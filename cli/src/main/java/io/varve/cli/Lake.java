@@ -1,11 +1,11 @@
 package io.varve.cli;
 
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.testkit.DuckDb;
 import io.varve.testkit.HdfsCluster;
 import io.varve.testkit.S3Relay;

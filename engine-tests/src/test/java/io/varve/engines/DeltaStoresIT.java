@@ -10,8 +10,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.delta.ConditionalLogStore;
 import io.varve.delta.Feeder;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.testkit.HdfsCluster;
 import java.io.File;
 import java.io.IOException;

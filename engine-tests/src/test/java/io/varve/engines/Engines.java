@@ -1,9 +1,9 @@
 package io.varve.engines;
 
 import io.varve.delta.Feeder;
+import io.varve.store.Stores;
 import io.varve.table.Table;
 import io.varve.table.Tables;
-import io.varve.table.store.Stores;
 import io.varve.testkit.S3Server;
 import java.io.IOException;
 import java.io.UncheckedIOException;

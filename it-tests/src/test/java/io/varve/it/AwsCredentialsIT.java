@@ -122,7 +122,7 @@ class AwsCredentialsIT {
         private Reader() {}
 
         public static void main(String[] arguments) throws ReflectiveOperationException {
-            var open = Class.forName("io.varve.table.store.Stores").getMethod("open", String.class, Map.class);
+            var open = Class.forName("io.varve.store.Stores").getMethod("open", String.class, Map.class);
             Object store = open.invoke(null, "s3://lake", Map.of("s3.endpoint", System.getenv("AWS_ENDPOINT_URL")));
             try {
                 var content = (Optional<?>)

@@ -1,7 +1,9 @@
 package io.varve.spark;
 
-import io.varve.table.Setting;
-import io.varve.table.store.StoreSettings;
+import io.varve.common.Setting;
+import io.varve.store.StoreSettings;
+import io.varve.store.hdfs.HdfsSettings;
+import io.varve.store.s3.S3Settings;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.spark.SparkConf;
@@ -13,12 +15,12 @@ import org.apache.spark.SparkConf;
 public final class HadoopSettings {
     private static final String SPARK_PREFIX = "spark.hadoop.";
     private static final Map<Setting, String> S3A = Map.of(
-            StoreSettings.S3_ENDPOINT, "fs.s3a.endpoint",
-            StoreSettings.S3_REGION, "fs.s3a.endpoint.region",
-            StoreSettings.S3_PATH_STYLE, "fs.s3a.path.style.access",
-            StoreSettings.ACCESS_KEY, "fs.s3a.access.key",
-            StoreSettings.SECRET_KEY, "fs.s3a.secret.key",
-            StoreSettings.SESSION_TOKEN, "fs.s3a.session.token");
+            S3Settings.ENDPOINT, "fs.s3a.endpoint",
+            S3Settings.REGION, "fs.s3a.endpoint.region",
+            S3Settings.PATH_STYLE, "fs.s3a.path.style.access",
+            S3Settings.ACCESS_KEY, "fs.s3a.access.key",
+            S3Settings.SECRET_KEY, "fs.s3a.secret.key",
+            S3Settings.SESSION_TOKEN, "fs.s3a.session.token");
 
     private HadoopSettings() {}
 
@@ -27,7 +29,7 @@ public final class HadoopSettings {
         Map<String, String> settings = new HashMap<>();
         for (var entry : conf.getAllWithPrefix(SPARK_PREFIX)) {
             if (!entry._1().startsWith("fs.s3a.")) {
-                settings.put(StoreSettings.HADOOP_OVERRIDE + entry._1(), entry._2());
+                settings.put(HdfsSettings.HADOOP_OVERRIDE + entry._1(), entry._2());
             }
         }
         // A token is no good with another key, so credentials come whole from one place.
@@ -40,7 +42,7 @@ public final class HadoopSettings {
         });
         boolean secure = conf.getBoolean(SPARK_PREFIX + "fs.s3a.connection.ssl.enabled", true);
         settings.computeIfPresent(
-                StoreSettings.S3_ENDPOINT.key(),
+                S3Settings.ENDPOINT.key(),
                 (key, host) -> host.contains("://") ? host : (secure ? "https://" : "http://") + host);
         settings.putAll(given);
         return settings;
@@ -50,12 +52,12 @@ public final class HadoopSettings {
     public static Map<String, String> forHadoop(Map<String, String> given) {
         StoreSettings settings = new StoreSettings(given);
         Map<String, String> hadoop = new HashMap<>();
-        if (settings.text(StoreSettings.S3_ENDPOINT).isPresent()) {
+        if (settings.text(S3Settings.ENDPOINT).isPresent()) {
             hadoop.put("fs.s3a.path.style.access", "true");
             hadoop.put("fs.s3a.endpoint.region", "us-east-1");
         }
         S3A.forEach((setting, key) -> settings.text(setting).ifPresent(value -> hadoop.put(key, value)));
-        hadoop.putAll(settings.under(StoreSettings.HADOOP_OVERRIDE));
+        hadoop.putAll(settings.under(HdfsSettings.HADOOP_OVERRIDE));
         return hadoop;
     }
 }

@@ -6,7 +6,7 @@ import io.varve.registry.config.RegistryConfig;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.replay.Replay;
-import io.varve.table.store.StoreSettings;
+import io.varve.store.StoreSettings;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;

@@ -2,8 +2,8 @@ package io.varve.command;
 
 import io.varve.common.SettingException;
 import io.varve.common.UserException;
+import io.varve.store.StoreException;
 import io.varve.table.TableException;
-import io.varve.table.store.StoreException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;

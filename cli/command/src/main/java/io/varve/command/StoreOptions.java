@@ -1,10 +1,10 @@
 package io.varve.command;
 
+import io.varve.common.Setting;
 import io.varve.common.Spelling;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.ConfluentKeys;
-import io.varve.table.Setting;
-import io.varve.table.store.Stores;
+import io.varve.store.Stores;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.HashMap;

@@ -1,7 +1,7 @@
 package io.varve.cli.adopt;
 
 import io.varve.confluent.OldSink.FileName;
-import io.varve.table.store.StorePaths;
+import io.varve.store.StorePaths;
 
 /**
  * A file that the old sink wrote.

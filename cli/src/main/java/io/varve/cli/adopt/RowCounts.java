@@ -4,7 +4,7 @@ import io.varve.formats.DamagedFileException;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.SeekableByteChannel;

@@ -1,6 +1,6 @@
 package io.varve.cli.adopt;
 
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.Channels;

@@ -2,12 +2,12 @@ package io.varve.cli.verify;
 
 import io.varve.command.Units;
 import io.varve.formats.FileFormat;
+import io.varve.store.Store;
 import io.varve.table.TableState;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package io.varve.cli.adopt;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
 import java.nio.file.Files;

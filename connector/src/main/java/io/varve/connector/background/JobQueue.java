@@ -2,8 +2,8 @@ package io.varve.connector.background;
 
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.SinkMetrics;
+import io.varve.store.StoreException;
 import io.varve.table.TableContext;
-import io.varve.table.store.StoreException;
 import java.time.Clock;
 import java.util.ArrayDeque;
 import org.apache.kafka.connect.errors.ConnectException;

@@ -1,9 +1,9 @@
 package io.varve.connector.config;
 
+import io.varve.common.Setting;
 import io.varve.common.Spelling;
 import io.varve.confluent.ConfluentKeys;
-import io.varve.table.Setting;
-import io.varve.table.store.Stores;
+import io.varve.store.Stores;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

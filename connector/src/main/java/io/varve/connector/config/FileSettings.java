@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.common.UserException;
 import io.varve.connector.row.RowOptions;
@@ -9,7 +10,6 @@ import io.varve.connector.row.RowOptions.Types;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
-import io.varve.table.Setting;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.HashMap;

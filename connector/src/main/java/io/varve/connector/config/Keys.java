@@ -1,11 +1,11 @@
 package io.varve.connector.config;
 
-import static io.varve.table.Setting.text;
+import static io.varve.common.Setting.text;
 
 import io.varve.catalog.Catalogs;
+import io.varve.common.Setting;
 import io.varve.delta.DeltaFormat;
-import io.varve.table.Setting;
-import io.varve.table.store.Stores;
+import io.varve.store.Stores;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

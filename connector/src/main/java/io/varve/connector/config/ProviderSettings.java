@@ -2,12 +2,12 @@ package io.varve.connector.config;
 
 import io.varve.catalog.Catalog;
 import io.varve.catalog.Catalogs;
+import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.common.Spelling;
 import io.varve.common.UserException;
 import io.varve.delta.DeltaFormat;
-import io.varve.table.Setting;
-import io.varve.table.store.Stores;
+import io.varve.store.Stores;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;

@@ -1,9 +1,9 @@
 package io.varve.connector.config;
 
 import io.varve.common.Quantities;
+import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.common.UserException;
-import io.varve.table.Setting;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

@@ -1,8 +1,8 @@
 package io.varve.connector.config;
 
+import io.varve.common.Setting;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.Translation;
-import io.varve.table.Setting;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;

@@ -1,6 +1,6 @@
 package io.varve.connector.config;
 
-import io.varve.table.Setting;
+import io.varve.common.Setting;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.common.config.ConfigDef;

@@ -1,7 +1,7 @@
 package io.varve.connector.config;
 
+import io.varve.common.Setting;
 import io.varve.common.Spelling;
-import io.varve.table.Setting;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

@@ -3,6 +3,7 @@ package io.varve.connector.offsets;
 import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.config.SinkConfig;
+import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
@@ -12,7 +13,6 @@ import io.varve.table.Tables;
 import io.varve.table.admin.Rewind;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,11 +1,11 @@
 package io.varve.connector.partition;
 
 import io.varve.common.UserException;
+import io.varve.store.NameRule;
+import io.varve.store.Stores;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.Progress;
-import io.varve.table.store.NameRule;
-import io.varve.table.store.Stores;
 import java.lang.ref.SoftReference;
 import java.util.ArrayList;
 import java.util.List;

@@ -7,9 +7,9 @@ import io.varve.connector.background.TaskThreads;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.metrics.JmxRegistry;
 import io.varve.connector.metrics.MetricsRegistry;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.table.TableContext;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
 import java.util.Optional;
 
 /** All that a task takes from outside Connect. A simulation passes its own. */

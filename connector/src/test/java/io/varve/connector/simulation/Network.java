@@ -1,7 +1,7 @@
 package io.varve.connector.simulation;
 
-import io.varve.table.store.MemoryStore;
-import io.varve.table.store.StoreException;
+import io.varve.store.MemoryStore;
+import io.varve.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.type.TypeReference;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;

@@ -1,13 +1,13 @@
 package io.varve.connector.simulation;
 
+import io.varve.store.MemoryStore;
+import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
-import io.varve.table.store.MemoryStore;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,10 +1,10 @@
 package io.varve.catalog;
 
-import static io.varve.table.Setting.text;
+import static io.varve.common.Setting.text;
 
+import io.varve.common.Setting;
 import io.varve.common.SettingException;
-import io.varve.table.Setting;
-import io.varve.table.store.StoreSettings;
+import io.varve.store.StoreSettings;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;

@@ -5,9 +5,9 @@ import static io.varve.catalog.TypeNames.hiveText;
 import static io.varve.catalog.TypeNames.quoted;
 import static io.varve.catalog.TypeNames.text;
 
-import io.varve.catalog.ColumnType.Column;
-import io.varve.catalog.Definition.Field;
+import io.varve.catalog.HiveDefinition.HiveColumn;
 import io.varve.formats.FileFormat;
+import io.varve.row.type.ColumnType.Field;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -47,7 +47,7 @@ public final class Ddl {
 
     private final Table table;
     private final TableState state;
-    private final TableShape shape;
+    private final CatalogTable shape;
     private final @Nullable String database;
     private final String name;
 
@@ -61,7 +61,7 @@ public final class Ddl {
         this.table = table;
         this.state =
                 table.state().orElseThrow(() -> new TableException(table.store().url() + " has no log."));
-        this.shape = TableShape.of(table, state);
+        this.shape = CatalogTable.of(table, state);
         this.database = database;
         this.name = name;
     }
@@ -87,7 +87,7 @@ public final class Ddl {
         if (shape.delta()) {
             return List.of(create + "\nUSING delta" + location);
         }
-        List<Column> keys = shape.partitionColumns();
+        List<Field> keys = shape.partitionColumns();
         create += block(
                 Stream.concat(shape.columns().stream(), keys.stream()).toList(),
                 column -> backticks(column.name()) + " " + TypeNames.spark(column.type()));
@@ -104,7 +104,7 @@ public final class Ddl {
         if (shape.delta()) {
             throw new TableException(shape.url() + " is a Delta table, which Hive does not read. Use another engine.");
         }
-        String create = external(Definition.of(shape, false, TypeNames::backticks), new LinkedHashMap<>());
+        String create = external(HiveDefinition.of(shape, false, TypeNames::backticks), new LinkedHashMap<>());
         return shape.partitioning().isHiveStyle()
                 ? withRepair(create)
                 : List.of("SET mapreduce.input.fileinputformat.input.dir.recursive=true", create);
@@ -115,10 +115,10 @@ public final class Ddl {
             return List.of("CREATE EXTERNAL TABLE IF NOT EXISTS " + name(TypeNames::backticks) + "\nLOCATION "
                     + hiveText(shape.location("s3") + "/") + "\nTBLPROPERTIES ('table_type' = 'DELTA')");
         }
-        Definition definition = Definition.of(shape, true, TypeNames::backticks);
-        Projection projection = new Projection(
+        HiveDefinition definition = HiveDefinition.of(shape, true, TypeNames::backticks);
+        PartitionProjection projection = new PartitionProjection(
                 table.store(), shape, definition, Year.from(state.time().atOffset(ZoneOffset.UTC)));
-        Definition projected = new Definition(
+        HiveDefinition projected = new HiveDefinition(
                 definition.location() + "/",
                 definition.storage(),
                 definition.columns(),
@@ -127,11 +127,11 @@ public final class Ddl {
         return List.of(projection.notes() + external(projected, projection.properties()));
     }
 
-    private String external(Definition definition, Map<String, String> properties) {
-        Function<Field, String> column = field -> backticks(field.name()) + " " + field.type();
-        String avroSchema = definition.parameters().get(Definition.AVRO_SCHEMA);
+    private String external(HiveDefinition definition, Map<String, String> properties) {
+        Function<HiveColumn, String> column = field -> backticks(field.name()) + " " + field.type();
+        String avroSchema = definition.parameters().get(HiveDefinition.AVRO_SCHEMA);
         if (avroSchema != null) {
-            properties.put(Definition.AVRO_SCHEMA, avroSchema);
+            properties.put(HiveDefinition.AVRO_SCHEMA, avroSchema);
         }
         return "CREATE EXTERNAL TABLE IF NOT EXISTS " + name(TypeNames::backticks)
                 + block(definition.columns(), column)
@@ -151,7 +151,7 @@ public final class Ddl {
         String value = hiveText(property.getValue());
         // The template is the one place where Athena is meant to fill in names.
         return hiveText(property.getKey()) + " = "
-                + (property.getKey().equals(Projection.TEMPLATE) ? value.replace("=$\\{", "=${") : value);
+                + (property.getKey().equals(PartitionProjection.TEMPLATE) ? value.replace("=$\\{", "=${") : value);
     }
 
     private List<String> trino() {
@@ -161,7 +161,7 @@ public final class Ddl {
         if (shape.delta()) {
             return List.of("CALL system.register_table(" + target + ", table_location => " + location + ")");
         }
-        Definition definition = Definition.of(shape, false, UnaryOperator.identity());
+        HiveDefinition definition = HiveDefinition.of(shape, false, UnaryOperator.identity());
         List<String> columns = new ArrayList<>();
         addTrinoColumns(definition.columns(), shape.columns(), columns);
         addTrinoColumns(definition.partitionKeys(), shape.partitionColumns(), columns);
@@ -181,7 +181,7 @@ public final class Ddl {
                         "CALL system.sync_partition_metadata(" + target + ", mode => 'ADD', case_sensitive => false)");
     }
 
-    private void addTrinoColumns(List<Field> names, List<Column> types, List<String> columns) {
+    private void addTrinoColumns(List<HiveColumn> names, List<Field> types, List<String> columns) {
         for (int i = 0; i < names.size(); i++) {
             columns.add(quoted(names.get(i).name()) + " "
                     + TypeNames.trino(types.get(i).type(), shape.format()));
@@ -195,7 +195,7 @@ public final class Ddl {
         if (shape.delta()) {
             return List.of(view + "delta_scan(" + text(location) + ")");
         }
-        Function<Column, String> typed = column -> text(column.name()) + ": " + text(TypeNames.duckDb(column.type()));
+        Function<Field, String> typed = column -> text(column.name()) + ": " + text(TypeNames.duckDb(column.type()));
         boolean json = shape.format() == FileFormat.JSON;
         String files = location.replaceAll("[*?\\[]", "[$0]") + "/**/*." + shape.format() + (json ? "*" : "");
         List<String> arguments = new ArrayList<>(List.of(text(files)));

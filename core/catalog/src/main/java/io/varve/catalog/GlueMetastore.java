@@ -1,7 +1,7 @@
 package io.varve.catalog;
 
-import io.varve.catalog.Definition.Field;
-import io.varve.table.store.OwnClassLoader;
+import io.varve.catalog.HiveDefinition.HiveColumn;
+import io.varve.store.OwnClassLoader;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -49,7 +49,7 @@ final class GlueMetastore implements Metastore {
     }
 
     @Override
-    public void create(String name, Definition definition) {
+    public void create(String name, HiveDefinition definition) {
         TableInput table = TableInput.builder()
                 .name(name)
                 .tableType("EXTERNAL_TABLE")
@@ -70,7 +70,7 @@ final class GlueMetastore implements Metastore {
     }
 
     @Override
-    public void addPartitions(String table, Definition definition, List<Partition> partitions) {
+    public void addPartitions(String table, HiveDefinition definition, List<Partition> partitions) {
         List<PartitionInput> inputs = partitions.stream()
                 .map(partition -> PartitionInput.builder()
                         .values(partition.values())
@@ -147,12 +147,12 @@ final class GlueMetastore implements Metastore {
         return new Registration(
                 Objects.requireNonNullElse(storage.location(), ""),
                 storage.columns().stream()
-                        .map(column -> new Field(column.name(), column.type()))
+                        .map(column -> new HiveColumn(column.name(), column.type()))
                         .toList(),
                 table.parameters());
     }
 
-    private static StorageDescriptor storage(Definition definition, String location, Map<String, String> options) {
+    private static StorageDescriptor storage(HiveDefinition definition, String location, Map<String, String> options) {
         return StorageDescriptor.builder()
                 .columns(columns(definition.columns(), List.of()))
                 .location(location)
@@ -165,7 +165,7 @@ final class GlueMetastore implements Metastore {
     }
 
     /** The columns that were there before keep their comments. */
-    private static List<Column> columns(List<Field> fields, List<Column> before) {
+    private static List<Column> columns(List<HiveColumn> fields, List<Column> before) {
         Map<String, Column> known = new HashMap<>();
         before.forEach(column -> known.put(column.name(), column));
         return fields.stream()

@@ -1,9 +1,9 @@
 package io.varve.catalog;
 
 import io.varve.common.SettingException;
-import io.varve.table.store.OwnClassLoader;
-import io.varve.table.store.StoreSettings;
-import io.varve.table.store.s3.AwsAccess;
+import io.varve.store.OwnClassLoader;
+import io.varve.store.StoreSettings;
+import io.varve.store.s3.AwsAccess;
 import java.net.URI;
 import java.util.Locale;
 import java.util.Optional;

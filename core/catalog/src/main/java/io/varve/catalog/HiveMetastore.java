@@ -1,6 +1,6 @@
 package io.varve.catalog;
 
-import io.varve.catalog.Definition.Field;
+import io.varve.catalog.HiveDefinition.HiveColumn;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -57,7 +57,7 @@ final class HiveMetastore implements Metastore {
     }
 
     @Override
-    public void create(String name, Definition definition) {
+    public void create(String name, HiveDefinition definition) {
         Table table = new Table();
         table.setDbName(database);
         table.setTableName(name);
@@ -79,7 +79,7 @@ final class HiveMetastore implements Metastore {
     }
 
     @Override
-    public void addPartitions(String table, Definition definition, List<Partition> partitions) {
+    public void addPartitions(String table, HiveDefinition definition, List<Partition> partitions) {
         AddPartitionsRequest request = new AddPartitionsRequest(database, table, new ArrayList<>(), true);
         request.setNeedResult(false);
         for (Partition partition : partitions) {
@@ -158,12 +158,12 @@ final class HiveMetastore implements Metastore {
         return new Registration(
                 Objects.requireNonNullElse(storage.getLocation(), ""),
                 storage.getCols().stream()
-                        .map(column -> new Field(column.getName(), column.getType()))
+                        .map(column -> new HiveColumn(column.getName(), column.getType()))
                         .toList(),
                 table.getParameters());
     }
 
-    private static StorageDescriptor storage(Definition definition, String location) {
+    private static StorageDescriptor storage(HiveDefinition definition, String location) {
         StorageDescriptor storage = new StorageDescriptor();
         storage.setCols(fields(definition.columns()));
         storage.setLocation(location);
@@ -177,7 +177,7 @@ final class HiveMetastore implements Metastore {
         return storage;
     }
 
-    private static List<FieldSchema> fields(List<Field> fields) {
+    private static List<FieldSchema> fields(List<HiveColumn> fields) {
         List<FieldSchema> columns = new ArrayList<>();
         fields.forEach(field -> columns.add(new FieldSchema(field.name(), field.type(), null)));
         return columns;

@@ -1,6 +1,6 @@
 package io.varve.catalog;
 
-import io.varve.catalog.Definition.Field;
+import io.varve.catalog.HiveDefinition.HiveColumn;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,10 +12,10 @@ interface Metastore extends AutoCloseable {
     Optional<Registration> find(String table);
 
     /** Creates the table, and the database if need be. Does nothing if the name is taken. */
-    void create(String table, Definition definition);
+    void create(String table, HiveDefinition definition);
 
     /** Registers at most {@link Synchronizer#BATCH} directories. Those that are there already stay as they are. */
-    void addPartitions(String table, Definition definition, List<Partition> partitions);
+    void addPartitions(String table, HiveDefinition definition, List<Partition> partitions);
 
     /** Changes the columns and parameters of a table, and leaves the rest of it as it is. */
     void update(String table, UnaryOperator<Registration> change);
@@ -24,7 +24,7 @@ interface Metastore extends AutoCloseable {
     void close();
 
     /** What the catalog holds of a table. */
-    record Registration(String location, List<Field> columns, Map<String, String> parameters) {}
+    record Registration(String location, List<HiveColumn> columns, Map<String, String> parameters) {}
 
     record Partition(List<String> values, String location) {}
 

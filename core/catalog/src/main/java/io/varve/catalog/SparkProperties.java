@@ -1,14 +1,8 @@
 package io.varve.catalog;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.varve.catalog.ColumnType.Column;
-import io.varve.catalog.ColumnType.ListOf;
-import io.varve.catalog.ColumnType.MapOf;
-import io.varve.catalog.ColumnType.Simple;
-import io.varve.catalog.ColumnType.Struct;
+import io.varve.row.type.ColumnType.Field;
+import io.varve.row.type.ColumnType.Struct;
+import io.varve.row.type.SparkSchemaJson;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -25,18 +19,14 @@ final class SparkProperties {
     /** Older metastores keep 4,000 bytes of a value. */
     private static final int PART_CHARACTERS = 1300;
 
-    private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
-    private static final Map<Simple, String> OWN_NAMES =
-            Map.of(Simple.TINYINT, "byte", Simple.SMALLINT, "short", Simple.INT, "integer", Simple.BIGINT, "long");
-
     private SparkProperties() {}
 
-    static Map<String, String> of(String provider, List<Column> columns, List<Column> partitionColumns) {
+    static Map<String, String> of(String provider, List<Field> columns, List<Field> partitionColumns) {
         Map<String, String> properties = new TreeMap<>();
         properties.put(PROVIDER, provider);
-        String schema = json(new Struct(Stream.concat(columns.stream(), partitionColumns.stream())
-                        .toList()))
-                .toString();
+        Struct row = new Struct(
+                Stream.concat(columns.stream(), partitionColumns.stream()).toList());
+        String schema = SparkSchemaJson.of(row, (field, json) -> {}).toString();
         int[] characters = schema.codePoints().toArray();
         int parts = 0;
         for (int at = 0; at < characters.length; at += PART_CHARACTERS) {
@@ -52,24 +42,5 @@ final class SparkProperties {
             }
         }
         return properties;
-    }
-
-    private static JsonNode json(ColumnType type) {
-        ObjectNode node = NODES.objectNode();
-        if (type instanceof ListOf list) {
-            return node.put("type", "array").put("containsNull", true).set("elementType", json(list.item()));
-        } else if (type instanceof MapOf map) {
-            node.put("type", "map").put("valueContainsNull", true).set("keyType", json(map.key()));
-            return node.set("valueType", json(map.value()));
-        } else if (type instanceof Struct struct) {
-            ArrayNode fields = node.put("type", "struct").putArray("fields");
-            for (Column column : struct.columns()) {
-                ObjectNode field = fields.addObject().put("name", column.name()).set("type", json(column.type()));
-                field.put("nullable", true).putObject("metadata");
-            }
-            return node;
-        }
-        String name = TypeNames.spark(type);
-        return NODES.textNode(type instanceof Simple simple ? OWN_NAMES.getOrDefault(simple, name) : name);
     }
 }

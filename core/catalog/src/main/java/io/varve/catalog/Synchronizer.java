@@ -1,16 +1,16 @@
 package io.varve.catalog;
 
-import io.varve.catalog.Definition.Field;
+import io.varve.catalog.HiveDefinition.HiveColumn;
 import io.varve.catalog.Metastore.Partition;
 import io.varve.catalog.Metastore.Registration;
 import io.varve.common.UserException;
+import io.varve.store.StorePaths;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.layout.DirectoryNames;
-import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -77,14 +77,14 @@ final class Synchronizer implements Catalog {
 
     /** Returns whether it changed the table's definition. */
     private boolean sync(Metastore metastore, String tableName, Table table, TableState state) {
-        TableShape shape = TableShape.of(table, state);
+        CatalogTable shape = CatalogTable.of(table, state);
         if (!shape.partitioning().isHiveStyle()) {
             throw new CatalogException(
                     shape.url() + " cannot be registered: a catalog needs directories of the form name=value, and the"
                             + " table has " + shape.partitioning() + ". Use the statement that 'varve ddl' prints.",
                     null);
         }
-        Definition definition = Definition.of(shape, service.isOnAws(), UnaryOperator.identity());
+        HiveDefinition definition = HiveDefinition.of(shape, service.isOnAws(), UnaryOperator.identity());
         definition.parameters().put(NAME, tableName);
 
         String name = LegalNames.table(tableName);
@@ -108,7 +108,7 @@ final class Synchronizer implements Catalog {
         return true;
     }
 
-    private Registration findOrCreate(Metastore metastore, String name, Definition definition) {
+    private Registration findOrCreate(Metastore metastore, String name, HiveDefinition definition) {
         Optional<Registration> found = metastore.find(name);
         if (found.isPresent()) {
             return found.get();
@@ -120,7 +120,7 @@ final class Synchronizer implements Catalog {
                 .orElseThrow(() -> new CatalogException(database + "." + name + " was dropped as it was made.", null));
     }
 
-    private void checkOurs(String name, Registration found, Definition definition) {
+    private void checkOurs(String name, Registration found, HiveDefinition definition) {
         boolean ours = Objects.equals(
                 found.parameters().get(NAME), definition.parameters().get(NAME));
         if (!ours || !plain(found.location()).equals(plain(definition.location()))) {
@@ -147,8 +147,8 @@ final class Synchronizer implements Catalog {
     }
 
     /** The metastore compares columns by position, so new ones go last. What users added to the table stays. */
-    private static Registration merged(Registration current, Definition definition) {
-        Map<String, Field> columns = new LinkedHashMap<>();
+    private static Registration merged(Registration current, HiveDefinition definition) {
+        Map<String, HiveColumn> columns = new LinkedHashMap<>();
         current.columns().forEach(column -> columns.put(column.name(), column));
         definition.columns().forEach(column -> columns.put(column.name(), column));
         Map<String, String> parameters = new TreeMap<>(current.parameters());
@@ -158,7 +158,8 @@ final class Synchronizer implements Catalog {
     }
 
     /** Finds a table's directories and registers them. */
-    private record Directories(Metastore metastore, String name, TableShape shape, Definition definition, Table table) {
+    private record Directories(
+            Metastore metastore, String name, CatalogTable shape, HiveDefinition definition, Table table) {
 
         void register(long after, long last) {
             if (after >= last) {

@@ -1,17 +1,20 @@
 package io.varve.catalog;
 
-import io.varve.catalog.ColumnType.Column;
-import io.varve.catalog.ColumnType.ListOf;
-import io.varve.catalog.ColumnType.MapOf;
-import io.varve.catalog.ColumnType.Simple;
-import io.varve.catalog.ColumnType.Struct;
 import io.varve.formats.FileFormat;
-import java.util.Locale;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Field;
+import io.varve.row.type.ColumnType.Leaf;
+import io.varve.row.type.ColumnType.ListOf;
+import io.varve.row.type.ColumnType.MapOf;
+import io.varve.row.type.ColumnType.Primitive;
+import io.varve.row.type.ColumnType.Struct;
+import io.varve.row.type.ColumnType.Timestamp;
+import io.varve.row.type.SparkSchemaJson;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
-/** How each engine spells types, names and text. */
+/** How each engine spells names, text and the types of {@link StoredTypes}. */
 final class TypeNames {
     private TypeNames() {}
 
@@ -22,9 +25,10 @@ final class TypeNames {
      */
     static String hive(ColumnType type, FileFormat format, UnaryOperator<String> quote) {
         if (type instanceof ListOf list) {
-            return "array<" + hive(list.item(), format, quote) + ">";
+            return "array<" + hive(list.element().type(), format, quote) + ">";
         } else if (type instanceof MapOf map) {
-            return "map<" + hive(map.key(), format, quote) + "," + hive(map.value(), format, quote) + ">";
+            return "map<" + hive(map.key().type(), format, quote) + ","
+                    + hive(map.value().type(), format, quote) + ">";
         } else if (type instanceof Struct struct) {
             LegalNames names = new LegalNames();
             return "struct<"
@@ -36,9 +40,9 @@ final class TypeNames {
 
     static String spark(ColumnType type) {
         if (type instanceof ListOf list) {
-            return "array<" + spark(list.item()) + ">";
+            return "array<" + spark(list.element().type()) + ">";
         } else if (type instanceof MapOf map) {
-            return "map<" + spark(map.key()) + ", " + spark(map.value()) + ">";
+            return "map<" + spark(map.key().type()) + ", " + spark(map.value().type()) + ">";
         } else if (type instanceof Struct struct) {
             return "struct<" + join(struct, ", ", c -> backticks(c.name()) + ": " + spark(c.type())) + ">";
         }
@@ -47,29 +51,33 @@ final class TypeNames {
 
     static String trino(ColumnType type, FileFormat format) {
         if (type instanceof ListOf list) {
-            return "array(" + trino(list.item(), format) + ")";
+            return "array(" + trino(list.element().type(), format) + ")";
         } else if (type instanceof MapOf map) {
-            return "map(" + trino(map.key(), format) + ", " + trino(map.value(), format) + ")";
+            return "map(" + trino(map.key().type(), format) + ", "
+                    + trino(map.value().type(), format) + ")";
         } else if (type instanceof Struct struct) {
             LegalNames names = new LegalNames();
             return "row(" + join(struct, ", ", c -> quoted(names.word(c.name())) + " " + trino(c.type(), format)) + ")";
-        } else if (type == Simple.STRING || (isTime(type) && format == FileFormat.JSON)) {
+        } else if (type == Primitive.STRING || (isTime(type) && format == FileFormat.JSON)) {
             return "varchar";
         } else if (isTime(type)) {
             return "timestamp(3)";
         }
-        return type == Simple.BINARY ? "varbinary" : type == Simple.FLOAT ? "real" : plain(type);
+        return type == Primitive.BINARY ? "varbinary" : type == Primitive.FLOAT ? "real" : plain(type);
     }
 
     static String duckDb(ColumnType type) {
         if (type instanceof ListOf list) {
-            return duckDb(list.item()) + "[]";
+            return duckDb(list.element().type()) + "[]";
         } else if (type instanceof MapOf map) {
-            return "map(" + duckDb(map.key()) + ", " + duckDb(map.value()) + ")";
+            return "map(" + duckDb(map.key().type()) + ", " + duckDb(map.value().type()) + ")";
         } else if (type instanceof Struct struct) {
             return "struct(" + join(struct, ", ", c -> quoted(c.name()) + " " + duckDb(c.type())) + ")";
         }
-        return type == Simple.TIMESTAMP ? "timestamptz" : type == Simple.TIMESTAMP_NTZ ? "timestamp" : plain(type);
+        if (type instanceof Timestamp timestamp) {
+            return timestamp.utc() ? "timestamptz" : "timestamp";
+        }
+        return plain(type);
     }
 
     /** A name for Spark, Hive or Athena. */
@@ -94,14 +102,21 @@ final class TypeNames {
 
     /** The JSON readers of Hive and Trino do not take ISO timestamps. */
     private static boolean isTime(ColumnType type) {
-        return type == Simple.TIMESTAMP || type == Simple.TIMESTAMP_NTZ;
+        return type instanceof Timestamp;
     }
 
     private static String plain(ColumnType type) {
-        return type.toString().toLowerCase(Locale.ROOT);
+        String name = SparkSchemaJson.name((Leaf) type);
+        return switch (name) {
+            case "byte" -> "tinyint";
+            case "short" -> "smallint";
+            case "integer" -> "int";
+            case "long" -> "bigint";
+            default -> name;
+        };
     }
 
-    private static String join(Struct struct, String separator, Function<Column, String> spelling) {
-        return struct.columns().stream().map(spelling).collect(Collectors.joining(separator));
+    private static String join(Struct struct, String separator, Function<Field, String> spelling) {
+        return struct.fields().stream().map(spelling).collect(Collectors.joining(separator));
     }
 }

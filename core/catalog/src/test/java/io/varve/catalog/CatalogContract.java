@@ -5,12 +5,12 @@ import static io.varve.delta.Feeder.schema;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.catalog.Definition.Field;
+import io.varve.catalog.HiveDefinition.HiveColumn;
 import io.varve.catalog.Metastore.Registration;
 import io.varve.delta.Feeder;
 import io.varve.formats.FileFormat;
+import io.varve.store.MemoryStore;
 import io.varve.table.Tables;
-import io.varve.table.store.MemoryStore;
 import java.util.List;
 import java.util.Map;
 import org.apache.avro.Schema;
@@ -67,7 +67,9 @@ abstract class CatalogContract {
 
         assertThat(find("t").columns())
                 .containsExactly(
-                        new Field("id", "bigint"), new Field("a_b", "int"), new Field("a_b_2", "struct<x_y:int>"));
+                        new HiveColumn("id", "bigint"),
+                        new HiveColumn("a_b", "int"),
+                        new HiveColumn("a_b_2", "struct<x_y:int>"));
     }
 
     @Test
@@ -76,11 +78,11 @@ abstract class CatalogContract {
         String list = "{'type':'array','items':'%s'}";
         feeder.feed("k=a", schema(field("n", "null"), field("l", list.formatted("null")), field("id", "int")));
         sync("t", feeder);
-        assertThat(find("t").columns()).containsExactly(new Field("id", "int"));
+        assertThat(find("t").columns()).containsExactly(new HiveColumn("id", "int"));
 
         feeder.feed("k=a", schema(field("n", "long"), field("l", list.formatted("long"))));
         sync("t", feeder);
-        assertThat(find("t").columns()).extracting(Field::type).containsExactly("int", "bigint", "array<bigint>");
+        assertThat(find("t").columns()).extracting(HiveColumn::type).containsExactly("int", "bigint", "array<bigint>");
     }
 
     @Test

@@ -8,9 +8,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.catalog.Ddl.Engine;
 import io.varve.delta.Feeder;
+import io.varve.store.MemoryStore;
 import io.varve.table.Table;
 import io.varve.table.Tables;
-import io.varve.table.store.MemoryStore;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 

@@ -1,7 +1,7 @@
 package io.varve.catalog;
 
-import io.varve.table.store.StoreSettings;
-import io.varve.table.store.s3.AwsAccess;
+import io.varve.store.StoreSettings;
+import io.varve.store.s3.AwsAccess;
 import io.varve.testkit.Moto;
 import java.io.IOException;
 import java.net.URI;

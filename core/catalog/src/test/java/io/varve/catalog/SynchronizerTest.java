@@ -105,7 +105,7 @@ class SynchronizerTest extends CatalogContract {
         }
 
         @Override
-        public void create(String table, Definition definition) {
+        public void create(String table, HiveDefinition definition) {
             request("create");
             tables.putIfAbsent(
                     table,
@@ -113,7 +113,7 @@ class SynchronizerTest extends CatalogContract {
         }
 
         @Override
-        public void addPartitions(String table, Definition definition, List<Partition> added) {
+        public void addPartitions(String table, HiveDefinition definition, List<Partition> added) {
             request("add");
             assertThat(added).hasSizeLessThanOrEqualTo(Synchronizer.BATCH);
             added.forEach(partition -> partitions

@@ -2,6 +2,7 @@ package io.varve.delta;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.common.UserException;
+import io.varve.store.StorePaths;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.directory.CarriedState;
@@ -10,7 +11,6 @@ import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -3,8 +3,8 @@ package io.varve.delta;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.store.Store;
 import io.varve.table.TableException;
-import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -1,11 +1,11 @@
 package io.varve.delta;
 
-import io.varve.table.Setting;
+import io.varve.common.Setting;
+import io.varve.store.Store;
+import io.varve.store.StoreSettings;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableFormat;
-import io.varve.table.store.Store;
-import io.varve.table.store.StoreSettings;
 import java.util.List;
 import java.util.Map;
 

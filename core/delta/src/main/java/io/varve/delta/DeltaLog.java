@@ -1,9 +1,9 @@
 package io.varve.delta;
 
+import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
-import io.varve.table.store.Store;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;

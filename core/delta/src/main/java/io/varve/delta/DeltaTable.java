@@ -1,5 +1,6 @@
 package io.varve.delta;
 
+import io.varve.store.Store;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
@@ -20,7 +21,6 @@ import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.log.StoredSchema;
-import io.varve.table.store.Store;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;

@@ -3,15 +3,23 @@ package io.varve.delta;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import io.varve.common.UserException;
-import io.varve.row.Columns;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Decimal;
+import io.varve.row.type.ColumnType.Field;
+import io.varve.row.type.ColumnType.Leaf;
+import io.varve.row.type.ColumnType.ListOf;
+import io.varve.row.type.ColumnType.MapOf;
+import io.varve.row.type.ColumnType.Struct;
+import io.varve.row.type.ColumnType.Time;
+import io.varve.row.type.ColumnType.Timestamp;
+import io.varve.row.type.ColumnType.Union;
+import io.varve.row.type.ColumnType.Unit;
+import io.varve.row.type.SparkSchemaJson;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -23,10 +31,9 @@ final class DeltaTypes {
     /** On a field made here: its id in the data files, or 0 if no file has it. It is not written to the log. */
     static final String FILE_ID = "fileId";
 
-    static final String TIMESTAMP_NTZ = "timestamp_ntz";
+    static final String TIMESTAMP_NTZ = SparkSchemaJson.TIMESTAMP_NTZ;
 
-    private static final int MAX_DIGITS = 38;
-    private static final Map<String, String> SMALL_INTS = Map.of("int8", "byte", "int16", "short");
+    private static final String USE_PORTABLE_TYPES = "Set file.types=portable";
 
     private DeltaTypes() {}
 
@@ -37,30 +44,20 @@ final class DeltaTypes {
      * @throws UserException if Delta has no such type
      */
     static @Nullable JsonNode of(Schema schema, String column) {
-        Schema type = Columns.withoutNull(schema);
-        return switch (type.getType()) {
-            case NULL -> null;
-            case RECORD -> struct(type, column);
-            case ARRAY -> Columns.isMap(type) ? pairs(type.getElementType(), column) : list(type, column);
-            case MAP -> map(TextNode.valueOf("string"), of(type.getValueType(), column));
-            case UNION -> {
-                if (Columns.branches(type).isEmpty()) {
-                    yield null;
-                }
-                throw refusal(column, "may have any of several types", "Give it one type");
-            }
-            default -> TextNode.valueOf(primitive(type, column));
-        };
+        ColumnType type = ColumnType.of(schema);
+        check(type, column);
+        return type.withoutUntyped()
+                .map(typed -> SparkSchemaJson.of(
+                        typed, (field, json) -> json.put(FILE_ID, Objects.requireNonNullElse(field.id(), 0))))
+                .orElse(null);
     }
 
     static ObjectNode struct(ArrayNode fields) {
-        return DeltaJson.object().put("type", "struct").set("fields", fields);
+        return SparkSchemaJson.struct(fields);
     }
 
     static ObjectNode field(String name, JsonNode type, int fileId) {
-        ObjectNode field = DeltaJson.object().put("name", name).set("type", type);
-        field.put("nullable", true).put(FILE_ID, fileId).putObject("metadata");
-        return field;
+        return SparkSchemaJson.field(name, type).put(FILE_ID, fileId);
     }
 
     static String child(String parent, String name) {
@@ -72,70 +69,33 @@ final class DeltaTypes {
                 "Column '" + column + "' " + cause + ", which this Delta table cannot hold. " + remedy + ".");
     }
 
-    private static @Nullable ObjectNode struct(Schema record, String parent) {
-        ArrayNode fields = DeltaJson.array(List.of());
+    private static void check(ColumnType type, String column) {
+        if (type instanceof Struct struct) {
+            checkFields(struct, column);
+        } else if (type instanceof ListOf list) {
+            check(list.element().type(), column);
+        } else if (type instanceof MapOf map) {
+            check(map.key().type(), column);
+            check(map.value().type(), column);
+        } else if (type instanceof Union) {
+            throw refusal(column, "may have any of several types", "Give it one type");
+        } else if (type instanceof Decimal decimal && !decimal.fitsSql()) {
+            throw refusal(
+                    column, "is a decimal of more than " + Decimal.MAX_SQL_PRECISION + " digits", USE_PORTABLE_TYPES);
+        } else if (type instanceof Time || (type instanceof Timestamp timestamp && timestamp.unit() == Unit.NANOS)) {
+            throw refusal(column, "has the type " + ((Leaf) type).avroName(), USE_PORTABLE_TYPES);
+        }
+    }
+
+    private static void checkFields(Struct struct, String parent) {
         Map<String, String> names = new HashMap<>();
-        for (Schema.Field field : record.getFields()) {
-            String name = Columns.name(field);
-            String column = child(parent, name);
-            String twin = names.put(name.toLowerCase(Locale.ROOT), name);
+        for (Field field : struct.fields()) {
+            String column = child(parent, field.name());
+            String twin = names.put(field.name().toLowerCase(Locale.ROOT), field.name());
             if (twin != null) {
                 throw refusal(column, "differs from '" + twin + "' only in letter case", "Rename one with an SMT");
             }
-            JsonNode type = of(field.schema(), column);
-            if (type != null) {
-                fields.add(field(name, type, Objects.requireNonNullElse(Columns.id(field), 0)));
-            }
+            check(field.type(), column);
         }
-        return fields.isEmpty() ? null : struct(fields);
-    }
-
-    private static @Nullable ObjectNode list(Schema array, String column) {
-        JsonNode item = of(array.getElementType(), column);
-        return item == null
-                ? null
-                : DeltaJson.object()
-                        .put("type", "array")
-                        .put("containsNull", true)
-                        .set("elementType", item);
-    }
-
-    private static @Nullable ObjectNode pairs(Schema pair, String column) {
-        List<Schema.Field> parts = pair.getFields();
-        return map(of(parts.get(0).schema(), column), of(parts.get(1).schema(), column));
-    }
-
-    private static @Nullable ObjectNode map(@Nullable JsonNode key, @Nullable JsonNode value) {
-        if (key == null || value == null) {
-            return null;
-        }
-        ObjectNode map = DeltaJson.object().put("type", "map").put("valueContainsNull", true);
-        map.set("keyType", key);
-        return map.set("valueType", value);
-    }
-
-    private static String primitive(Schema type, String column) {
-        String portable = "Set file.types=portable";
-        if (type.getLogicalType() instanceof LogicalTypes.Decimal decimal) {
-            if (decimal.getPrecision() > MAX_DIGITS) {
-                throw refusal(column, "is a decimal of more than " + MAX_DIGITS + " digits", portable);
-            }
-            return "decimal(" + decimal.getPrecision() + "," + decimal.getScale() + ")";
-        }
-        String logical = Columns.logicalType(type);
-        return switch (logical) {
-            case "date" -> "date";
-            case "timestamp-millis", "timestamp-micros" -> "timestamp";
-            case "local-timestamp-millis", "local-timestamp-micros" -> TIMESTAMP_NTZ;
-            case "time-millis", "time-micros", "time-nanos", "timestamp-nanos", "local-timestamp-nanos" ->
-                throw refusal(column, "has the type " + logical, portable);
-            default ->
-                switch (type.getType()) {
-                    case INT -> SMALL_INTS.getOrDefault(String.valueOf(type.getProp(Columns.CONNECT_TYPE)), "integer");
-                    case ENUM -> "string";
-                    case BYTES, FIXED -> "binary";
-                    default -> type.getType().getName();
-                };
-        };
     }
 }

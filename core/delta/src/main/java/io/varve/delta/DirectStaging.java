@@ -1,11 +1,11 @@
 package io.varve.delta;
 
+import io.varve.store.Store;
+import io.varve.store.StoreException;
+import io.varve.store.UploadStream;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
-import io.varve.table.store.Store;
-import io.varve.table.store.StoreException;
-import io.varve.table.store.UploadStream;
 import java.io.OutputStream;
 import java.util.List;
 

@@ -1,13 +1,13 @@
 package io.varve.delta;
 
+import io.varve.store.Store;
+import io.varve.store.StoreException;
 import io.varve.table.Commit;
 import io.varve.table.Requests;
 import io.varve.table.TableException;
 import io.varve.table.Update;
 import io.varve.table.directory.CarriedState;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.Store;
-import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package io.varve.delta;
 
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

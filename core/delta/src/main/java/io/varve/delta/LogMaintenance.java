@@ -2,10 +2,10 @@ package io.varve.delta;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.store.Store;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.Tables;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.formats.FileFormat;
 import io.varve.row.schema.SchemaMerge;
+import io.varve.store.MemoryStore;
+import io.varve.store.StoreException;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
@@ -18,8 +20,6 @@ import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.MemoryStore;
-import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

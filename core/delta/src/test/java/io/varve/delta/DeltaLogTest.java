@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.Store;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

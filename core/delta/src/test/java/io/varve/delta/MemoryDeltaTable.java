@@ -4,10 +4,10 @@ import static io.varve.delta.Feeder.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.store.MemoryStore;
+import io.varve.store.Store;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
-import io.varve.table.store.MemoryStore;
-import io.varve.table.store.Store;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;

@@ -7,13 +7,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.store.Stores;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
-import io.varve.table.store.Stores;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
 import java.net.URI;

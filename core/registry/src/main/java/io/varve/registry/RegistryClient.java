@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.common.BoundedCache;
 import io.varve.registry.RegisteredSchema.Reference;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.registry.config.RegistryOption;

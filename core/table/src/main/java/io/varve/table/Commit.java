@@ -6,7 +6,7 @@ public interface Commit {
     /**
      * Writes the entry, as often as other writers take its place.
      *
-     * <p>A {@link io.varve.table.store.StoreException} means that the outcome is unknown: the entry may have landed,
+     * <p>A {@link io.varve.store.StoreException} means that the outcome is unknown: the entry may have landed,
      * or may still. Keep the staged files and call this again, on this object, which remembers where to look.
      */
     Outcome attempt();

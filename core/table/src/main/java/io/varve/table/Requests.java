@@ -1,6 +1,6 @@
 package io.varve.table;
 
-import io.varve.table.store.StoreException;
+import io.varve.store.StoreException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;

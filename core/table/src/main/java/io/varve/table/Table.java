@@ -1,11 +1,11 @@
 package io.varve.table;
 
 import io.varve.common.UserException;
+import io.varve.store.Store;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.log.StoredSchema;
-import io.varve.table.store.Store;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * A directory of data files under a commit log, shared by any number of writers with no coordinator.
  *
  * <p>Every method may wait for the store, is safe to call from several threads, and is safe to call again after a
- * {@link io.varve.table.store.StoreException}. A {@link TableException} needs an operator.
+ * {@link io.varve.store.StoreException}. A {@link TableException} needs an operator.
  */
 public interface Table {
 

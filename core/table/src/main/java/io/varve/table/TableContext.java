@@ -1,6 +1,6 @@
 package io.varve.table;
 
-import io.varve.table.store.StoreException;
+import io.varve.store.StoreException;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.Random;

@@ -1,6 +1,6 @@
 package io.varve.table;
 
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.util.Map;
 
 /** A kind of commit log. Implementations are found with {@link java.util.ServiceLoader}. */

@@ -1,7 +1,7 @@
 package io.varve.table;
 
 import io.varve.common.SettingException;
-import io.varve.table.store.Store;
+import io.varve.store.Store;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

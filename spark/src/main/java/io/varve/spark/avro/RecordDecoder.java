@@ -1,6 +1,6 @@
 package io.varve.spark.avro;
 
-import io.varve.registry.BoundedCache;
+import io.varve.common.BoundedCache;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegistryException;
 import io.varve.registry.SchemaId;

@@ -1,9 +1,9 @@
 package io.varve.spark.data;
 
+import io.varve.store.StoreException;
 import io.varve.table.Commit;
 import io.varve.table.Rewrite;
 import io.varve.table.Table;
-import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.function.Supplier;
 

@@ -2,6 +2,7 @@ package io.varve.spark.data;
 
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
+import io.varve.store.Store;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -9,7 +10,6 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.Store;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;

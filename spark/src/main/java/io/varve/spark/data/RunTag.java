@@ -1,8 +1,8 @@
 package io.varve.spark.data;
 
+import io.varve.store.Store;
+import io.varve.store.StoreException;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.Store;
-import io.varve.table.store.StoreException;
 import java.io.Serializable;
 import java.util.HexFormat;
 import java.util.List;

@@ -1,11 +1,11 @@
 package io.varve.spark.data;
 
 import io.varve.common.UserException;
+import io.varve.store.Store;
+import io.varve.store.Stores;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.Tables;
-import io.varve.table.store.Store;
-import io.varve.table.store.Stores;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;

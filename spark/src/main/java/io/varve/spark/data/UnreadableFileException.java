@@ -2,9 +2,9 @@ package io.varve.spark.data;
 
 import io.varve.formats.DamagedFileException;
 import io.varve.formats.UnsupportedFileException;
+import io.varve.store.Store;
+import io.varve.store.StoreException;
 import io.varve.table.file.DataFile;
-import io.varve.table.store.Store;
-import io.varve.table.store.StoreException;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

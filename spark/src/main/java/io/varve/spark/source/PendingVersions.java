@@ -1,12 +1,12 @@
 package io.varve.spark.source;
 
 import io.varve.spark.data.TableAddress;
+import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.Store;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.spark.LocalSpark;
+import io.varve.store.Store;
 import io.varve.table.TableChange;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.Store;
 import io.varve.testkit.HdfsCluster;
 import io.varve.testkit.S3Server;
 import java.io.IOException;

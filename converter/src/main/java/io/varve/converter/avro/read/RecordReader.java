@@ -1,8 +1,8 @@
 package io.varve.converter.avro.read;
 
+import io.varve.common.BoundedCache;
 import io.varve.converter.avro.AvroConverterConfig;
 import io.varve.converter.avro.TaskStop;
-import io.varve.registry.BoundedCache;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.SchemaId;

@@ -1,9 +1,9 @@
 package io.varve.converter.avro.write;
 
+import io.varve.common.BoundedCache;
 import io.varve.converter.avro.AvroConverterConfig;
 import io.varve.converter.avro.SchemalessAvro;
 import io.varve.converter.avro.TaskStop;
-import io.varve.registry.BoundedCache;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;

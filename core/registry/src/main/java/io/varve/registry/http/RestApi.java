@@ -7,12 +7,14 @@ import static io.varve.registry.RegistryException.Reason.REFUSED;
 import static io.varve.registry.RegistryException.Reason.UNAVAILABLE;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.common.Backoff;
 import io.varve.registry.RegistryException;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.registry.config.RegistryOption;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.cert.CertificateException;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -66,7 +68,11 @@ public final class RestApi {
 
     public JsonNode call(Call call) {
         long start = System.nanoTime();
-        long pause = Math.max(1, config.number(RegistryOption.RETRIES_WAIT));
+        Backoff backoff = new Backoff(
+                Clock.systemUTC(),
+                ThreadLocalRandom.current(),
+                Math.max(1, config.number(RegistryOption.RETRIES_WAIT)),
+                Math.max(1, config.number(RegistryOption.RETRIES_MAX_WAIT)));
         for (int retries = 0; ; retries++) {
             try {
                 return tryEach(call);
@@ -80,11 +86,9 @@ public final class RestApi {
                                     + "). Check schema.registry.url, or raise retries.timeout.ms to wait longer",
                             e);
                 }
-                pause = Math.min(pause, Math.max(1, config.number(RegistryOption.RETRIES_MAX_WAIT)));
                 LOG.warn("The schema registry did not answer {} ({}); trying again", call, e.getMessage());
-                long jittered = ThreadLocalRandom.current().nextLong(pause / 2, pause + 1);
-                sleep(left > 0 ? Math.min(jittered, left) : jittered);
-                pause *= 2;
+                long waitMs = backoff.failed();
+                sleep(left > 0 ? Math.min(waitMs, left) : waitMs);
             }
         }
     }

@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.store.StoreException;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -8,7 +9,6 @@ import io.varve.table.admin.Finding.Kind;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.StoreException;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;

@@ -1,9 +1,9 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableFormat;
-import io.varve.table.store.Store;
 import java.util.Map;
 
 /** Plain files in Hive-style directories, under Varve's own log. */

@@ -1,9 +1,9 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.log.StoredSchema;
-import io.varve.table.store.Store;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;

@@ -1,5 +1,7 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
+import io.varve.store.StorePaths;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.Layout;
@@ -14,8 +16,6 @@ import io.varve.table.Update;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
-import io.varve.table.store.Store;
-import io.varve.table.store.StorePaths;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;

@@ -1,11 +1,11 @@
 package io.varve.table.directory;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.store.StorePaths;
 import io.varve.table.TableChange;
 import io.varve.table.file.StagedFile;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.StorePaths;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

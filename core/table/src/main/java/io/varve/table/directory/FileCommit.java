@@ -1,9 +1,9 @@
 package io.varve.table.directory;
 
+import io.varve.store.StoreException;
 import io.varve.table.Commit;
 import io.varve.table.RequestedLayout;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

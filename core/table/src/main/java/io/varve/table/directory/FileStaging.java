@@ -1,10 +1,10 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
+import io.varve.store.UploadStream;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
-import io.varve.table.store.Store;
-import io.varve.table.store.UploadStream;
 import java.io.OutputStream;
 import java.util.List;
 

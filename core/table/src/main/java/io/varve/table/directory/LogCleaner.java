@@ -1,8 +1,8 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.Tables;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;

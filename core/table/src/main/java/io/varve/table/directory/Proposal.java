@@ -1,6 +1,6 @@
 package io.varve.table.directory;
 
-import io.varve.table.store.StoreException;
+import io.varve.store.StoreException;
 import java.time.Duration;
 import java.util.Optional;
 

@@ -1,12 +1,12 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
+import io.varve.store.StorePaths;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
-import io.varve.table.store.Store;
-import io.varve.table.store.StorePaths;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;

@@ -1,5 +1,6 @@
 package io.varve.table.directory;
 
+import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
@@ -8,7 +9,6 @@ import io.varve.table.file.StagedFile;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.Store;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

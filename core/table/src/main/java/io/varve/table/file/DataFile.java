@@ -1,6 +1,6 @@
 package io.varve.table.file;
 
-import io.varve.table.store.StorePaths;
+import io.varve.store.StorePaths;
 import java.io.Serializable;
 import java.time.Instant;
 

@@ -3,6 +3,7 @@ package io.varve.table.admin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.Store;
 import io.varve.table.Append;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
@@ -11,7 +12,6 @@ import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import io.varve.store.StoreException;
 import io.varve.table.Commit;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
@@ -12,7 +13,6 @@ import io.varve.table.Table;
 import io.varve.table.Update;
 import io.varve.table.admin.Finding.Kind;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -3,6 +3,7 @@ package io.varve.table.directory;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.StoreException;
 import io.varve.table.Append;
 import io.varve.table.Commit;
 import io.varve.table.MemoryTable;
@@ -10,7 +11,6 @@ import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.offsets.Progress;
-import io.varve.table.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

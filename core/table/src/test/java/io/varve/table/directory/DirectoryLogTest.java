@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.common.UserException;
+import io.varve.store.MemoryStore;
 import io.varve.table.Append;
 import io.varve.table.Layout;
 import io.varve.table.MemoryTable;
@@ -15,7 +16,6 @@ import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
-import io.varve.table.store.MemoryStore;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -3,6 +3,7 @@ package io.varve.table.directory;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.Store;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
 import io.varve.table.Table;
@@ -10,7 +11,6 @@ import io.varve.table.TableException;
 import io.varve.table.Update;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
-import io.varve.table.store.Store;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

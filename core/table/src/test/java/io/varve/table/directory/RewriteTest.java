@@ -3,6 +3,7 @@ package io.varve.table.directory;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.StoreException;
 import io.varve.table.MemoryTable;
 import io.varve.table.Rewrite;
 import io.varve.table.Snapshot;
@@ -13,7 +14,6 @@ import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.StoreException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;

@@ -3,6 +3,7 @@ package io.varve.table.directory;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.store.StoreException;
 import io.varve.table.Append;
 import io.varve.table.ExpiredFileException;
 import io.varve.table.MemoryTable;
@@ -11,7 +12,6 @@ import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.offsets.Progress;
-import io.varve.table.store.StoreException;
 import org.junit.jupiter.api.Test;
 
 class UndoTest extends MemoryTable {

@@ -1,11 +1,11 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.store.Store;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
-import io.varve.table.store.Store;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;

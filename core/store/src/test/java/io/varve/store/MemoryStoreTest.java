@@ -1,0 +1,8 @@
+package io.varve.store;
+
+class MemoryStoreTest extends StoreContract {
+    @Override
+    protected Store root() {
+        return new MemoryStore();
+    }
+}

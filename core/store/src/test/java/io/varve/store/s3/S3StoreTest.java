@@ -1,0 +1,50 @@
+package io.varve.store.s3;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.varve.store.Store;
+import io.varve.store.StoreContract;
+import io.varve.store.StoreException;
+import io.varve.store.Stores;
+import io.varve.testkit.S3Server;
+import java.util.HashMap;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+
+class S3StoreTest extends StoreContract {
+    private static final S3Server SERVER = S3Server.shared();
+    private static final Store STORE = Stores.open(SERVER.url("contract"), SERVER.settings());
+
+    @AfterAll
+    static void close() {
+        STORE.close();
+    }
+
+    @Override
+    protected Store root() {
+        return STORE;
+    }
+
+    @Test
+    void aWrongSecretIsARefusalThatDoesNotShowIt() {
+        Map<String, String> settings = new HashMap<>(SERVER.settings());
+        settings.put("aws.secret.access.key", "hunter2-hunter2");
+        try (Store store = Stores.open(SERVER.url("x"), settings)) {
+            assertThatThrownBy(store::probe)
+                    .isInstanceOfSatisfying(
+                            StoreException.class, e -> assertThat(e.isOutage()).isFalse())
+                    .hasMessageContainingAll("s3://lake/x", "SignatureDoesNotMatch", "Check the credentials")
+                    .hasMessageNotContaining("hunter2");
+        }
+    }
+
+    @Test
+    void aMissingBucketIsNotAnEmptyLog() {
+        try (Store store = Stores.open("s3://no-bucket/x", SERVER.settings())) {
+            assertThatThrownBy(() -> store.first("log", name -> true)).hasMessageContaining("Create the bucket");
+            assertThatThrownBy(() -> store.read("entry")).hasMessageContaining("NoSuchBucket");
+        }
+    }
+}

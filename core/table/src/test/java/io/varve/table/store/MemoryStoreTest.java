@@ -1,8 +1,0 @@
-package io.varve.table.store;
-
-class MemoryStoreTest extends StoreContract {
-    @Override
-    protected Store root() {
-        return new MemoryStore();
-    }
-}
