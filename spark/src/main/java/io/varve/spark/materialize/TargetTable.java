@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import java.util.Set;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
@@ -148,9 +149,10 @@ final class TargetTable {
     void discard(RunTag tag, Exception failure) {
         try {
             tag.sweep(table.store());
+            Set<String> live = files().stream().map(DataFile::path).collect(Collectors.toSet());
             table.store().list("").stream()
                     .map(Store.Entry::path)
-                    .filter(path -> path.contains("-" + tag.text() + "-"))
+                    .filter(path -> path.contains("-" + tag.text() + "-") && !live.contains(path))
                     .forEach(table.store()::delete);
         } catch (StoreException e) {
             failure.addSuppressed(e);
