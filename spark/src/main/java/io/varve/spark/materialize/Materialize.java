@@ -108,7 +108,7 @@ public final class Materialize {
         }
         throw new TableException(
                 "Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
-                        + " tries. MaterializeRun this again when no other job is rewriting them; `varve verify` finds lost files.");
+                        + " tries. Run this again when no other job is rewriting them; `varve verify` finds lost files.");
     }
 
     /** Empty if another run got in first. */

@@ -3,6 +3,7 @@ package io.varve.spark.materialize;
 import static io.varve.spark.jobs.Summary.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.KeyChanges;
 import io.varve.cdc.fold.RowKey;
@@ -31,7 +32,7 @@ final class MaterializeRun {
     private final Snapshot source;
     private final TargetTable target;
     private final String schema;
-    private final List<String> notes;
+    private final List<String> notes = new ArrayList<>();
 
     MaterializeRun(EventShuffle shuffle, ChangeTable table, Snapshot source, TargetTable target) {
         this.shuffle = shuffle;
@@ -40,10 +41,9 @@ final class MaterializeRun {
         this.target = target;
         schema = UUID.nameUUIDFromBytes(target.shape().schema().toString().getBytes(UTF_8))
                 .toString();
-        notes = new ArrayList<>(table.cautions());
     }
 
-    /** @param reason why the last run cannot be gone on from; null if the user does not expect that */
+    /** @param reason why this run cannot go on from the last; null for a first run, or if the user gave --full */
     Optional<Summary> full(@Nullable String reason) {
         List<InputSplit> inputs = InputSplit.ofSource(source.files());
         SourceEvents events = SourceEvents.scan(shuffle, table, inputs, Map.of(), Map.of());
@@ -98,11 +98,11 @@ final class MaterializeRun {
         return write(inputs, events, keyChanges, last);
     }
 
-    /** A source that has lost history cannot repair the target, which is then better than none. */
+    /** Asks for a full run, unless the source has lost events that the target still has the rows of. */
     private void repairIfPossible() throws FullRunNeeded {
         String reason = "an earlier release made the target, and may have skipped some of this database's changes";
-        if (lostEvents(SourceEvents.scan(shuffle, table, InputSplit.ofSource(source.files()), Map.of(), Map.of()))
-                <= 0) {
+        SourceEvents all = SourceEvents.scan(shuffle, table, InputSplit.ofSource(source.files()), Map.of(), Map.of());
+        if (lostEvents(all) <= 0) {
             throw new FullRunNeeded(reason);
         }
         notes.add("Some rows may be out of date, because " + reason + ". The source no longer has all events to make"
@@ -117,7 +117,7 @@ final class MaterializeRun {
         return now.equals(last.source()) || target.commit(List.of(), List.of(), next)
                 ? Optional.of(new Summary(
                         "no new events; " + holds(next),
-                        notes.subList(table.cautions().size(), notes.size()),
+                        notes,
                         List.of()))
                 : Optional.empty();
     }
@@ -126,6 +126,7 @@ final class MaterializeRun {
     private Optional<Summary> write(
             List<InputSplit> inputs, SourceEvents events, KeyChanges keyChanges, @Nullable MaterializeCheckpoint base) {
         ChangeBatch batch = events.batch();
+        notes.addAll(0, table.cautions());
         RunTag tag = RunTag.create();
         List<RangeWriter.Result> results;
         try {
@@ -154,8 +155,11 @@ final class MaterializeRun {
             ranges.add(new KeyRange(files.get(0).path(), RowKey.EMPTY, 0));
         }
         ranges.sort(Comparator.comparing(KeyRange::first));
-        noteSkips(batch);
-        boolean provisional = note(results, keyChanges);
+        RowFold.Doubts doubts = results.stream().map(RangeWriter.Result::doubts).reduce(RowFold.Doubts.NONE, RowFold.Doubts::plus);
+        notes.addAll(RunNotes.ofSkips(batch));
+        notes.addAll(RunNotes.ofDoubts(doubts, keyChanges));
+        // A partition that lags may still bring the other half of a key change, or the insert of a keyless delete.
+        boolean provisional = keyChanges.isProvisional() || (doubts.unmatched() > 0 && table.fold().mayReorder());
         MaterializeCheckpoint next = new MaterializeCheckpoint(
                 table.recipe(), schema, SourceVersion.of(source.state()), batch.states(), provisional, ranges);
         boolean landed = target.commit(replaced.stream().sorted().toList(), files, next);
@@ -164,48 +168,6 @@ final class MaterializeRun {
                 + count(inputs.stream().mapToLong(input -> input.files().size()).sum(), "file") + " and wrote "
                 + count(files.size(), "file") + "; " + holds(next);
         return landed ? Optional.of(new Summary(text, notes, List.of())) : Optional.empty();
-    }
-
-    private void noteSkips(ChangeBatch batch) {
-        if (batch.redelivered() > 0) {
-            notes.add("Skipped " + count(batch.redelivered(), "event") + " that Debezium had sent before.");
-        }
-        if (batch.reloaded() > 0) {
-            notes.add(
-                    "Skipped " + count(batch.reloaded(), "event") + " that the source holds twice, as after a rewind.");
-        }
-        if (batch.possibleRedeliveries() > 0) {
-            notes.add("The position went back " + count(batch.possibleRedeliveries(), "time") + " without proof of a"
-                    + " redelivery, so those events were applied. The table has no key, so if Debezium did restart"
-                    + " there, some rows count twice until a new snapshot.");
-        }
-    }
-
-    /** Tells what the events left open, and returns whether a partition that lags may still settle it. */
-    private boolean note(List<RangeWriter.Result> results, KeyChanges keyChanges) {
-        long incomplete =
-                results.stream().mapToLong(RangeWriter.Result::incomplete).sum();
-        long unmatched =
-                results.stream().mapToLong(RangeWriter.Result::unmatched).sum();
-        long ambiguous =
-                results.stream().mapToLong(RangeWriter.Result::ambiguous).sum();
-        if (ambiguous > 0) {
-            notes.add("In " + count(ambiguous, "document") + ", a partial update named a path that is both a field with"
-                    + " a dot in its name and a nested field. The former was changed, which may be wrong. Use"
-                    + " capture.mode=change_streams_update_full for such documents.");
-        }
-        if (incomplete > 0) {
-            notes.add("No event so far holds a large (TOAST) value or the whole document of " + count(incomplete, "row")
-                    + ". A new snapshot would.");
-        }
-        if (unmatched > 0) {
-            notes.add("No equal row was found for " + count(unmatched, "change")
-                    + ". If the table has a key that its log does not know, give --key.");
-        }
-        if (keyChanges.isProvisional()) {
-            notes.add("Only half of a key change has been landed. The next run will read the whole source.");
-        }
-        return keyChanges.isProvisional() || (unmatched > 0 && table.fold().mayReorder());
     }
 
     private String holds(MaterializeCheckpoint checkpoint) {

@@ -31,9 +31,7 @@ final class RangeWriter {
             List<String> replaced,
             List<StagedFile> files,
             List<KeyRange> ranges,
-            long incomplete,
-            long unmatched,
-            long ambiguous)
+            RowFold.Doubts doubts)
             implements Serializable {}
 
     /** A row of the target. */
@@ -97,7 +95,7 @@ final class RangeWriter {
             ranges.add(new KeyRange(
                     staged.get(i).path(), firstKeys.get(i), staged.get(i).rows()));
         }
-        return new Result(replaced, staged, ranges, fold.incomplete(), fold.unmatched(), fold.ambiguous());
+        return new Result(replaced, staged, ranges, fold.doubts());
     }
 
     private static boolean hasChange(PeekingIterator<ChangeEvent> events) {

@@ -119,7 +119,7 @@ public final class KeyChanges implements Serializable {
         }
     }
 
-    /** The old key's events before the delete that belongs to the move at these coordinates, which has the same position. */
+    /** The old key's events before the delete that belongs to this move, and that has the same position. */
     private List<ChangeEvent> historyBefore(ChangeBatch batch, Coordinates move, List<ChangeEvent> history) {
         int end = 0;
         boolean exact = false;

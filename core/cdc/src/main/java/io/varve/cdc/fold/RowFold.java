@@ -1,5 +1,6 @@
 package io.varve.cdc.fold;
 
+import java.io.Serializable;
 import io.varve.cdc.SourcePositions;
 import io.varve.cdc.mongo.DocumentPatch;
 import io.varve.cdc.mongo.PatchException;
@@ -17,6 +18,21 @@ public final class RowFold {
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Rows(byte[] row, long count) {
         public static final Rows NONE = new Rows(ChangeEvent.NO_ROW, 0);
+    }
+
+    /**
+     * Counts of what the events left open, which the user should be told.
+     *
+     * @param incomplete rows that lack a value that was never sent
+     * @param unmatched deletes in a table with no key that found no row
+     * @param ambiguous MongoDB documents with a partial update whose path could mean two fields
+     */
+    public record Doubts(long incomplete, long unmatched, long ambiguous) implements Serializable {
+        public static final Doubts NONE = new Doubts(0, 0, 0);
+
+        public Doubts plus(Doubts other) {
+            return new Doubts(incomplete + other.incomplete, unmatched + other.unmatched, ambiguous + other.ambiguous);
+        }
     }
 
     /**
@@ -52,19 +68,9 @@ public final class RowFold {
         this.editor = editor;
     }
 
-    /** How many rows lack a value that was never sent. */
-    public long incomplete() {
-        return incomplete;
-    }
-
-    /** How many deletes in a table with no key found no row. */
-    public long unmatched() {
-        return unmatched;
-    }
-
-    /** How many MongoDB documents had a partial update whose path could mean two fields. */
-    public long ambiguous() {
-        return ambiguous;
+    /** Of all keys so far. */
+    public Doubts doubts() {
+        return new Doubts(incomplete, unmatched, ambiguous);
     }
 
     /**

@@ -1,0 +1,52 @@
+package io.varve.spark.materialize;
+
+import static io.varve.spark.jobs.Summary.count;
+
+import io.varve.cdc.fold.ChangeBatch;
+import io.varve.cdc.fold.KeyChanges;
+import io.varve.cdc.fold.RowFold;
+import java.util.ArrayList;
+import java.util.List;
+
+/** What a run tells the user of the events that it skipped, and of the rows that its events left in doubt. */
+final class RunNotes {
+    private RunNotes() {}
+
+    static List<String> ofSkips(ChangeBatch batch) {
+        List<String> notes = new ArrayList<>();
+        if (batch.redelivered() > 0) {
+            notes.add("Skipped " + count(batch.redelivered(), "event") + " that Debezium had sent before.");
+        }
+        if (batch.reloaded() > 0) {
+            notes.add(
+                    "Skipped " + count(batch.reloaded(), "event") + " that the source holds twice, as after a rewind.");
+        }
+        if (batch.possibleRedeliveries() > 0) {
+            notes.add("The position went back " + count(batch.possibleRedeliveries(), "time") + " without proof of a"
+                    + " redelivery, so those events were applied. The table has no key, so if Debezium did restart"
+                    + " there, some rows count twice until a new snapshot.");
+        }
+        return notes;
+    }
+
+    static List<String> ofDoubts(RowFold.Doubts doubts, KeyChanges keyChanges) {
+        List<String> notes = new ArrayList<>();
+        if (doubts.ambiguous() > 0) {
+            notes.add("In " + count(doubts.ambiguous(), "document") + ", a partial update named a path that is both a field with"
+                    + " a dot in its name and a nested field. The former was changed, which may be wrong. Use"
+                    + " capture.mode=change_streams_update_full for such documents.");
+        }
+        if (doubts.incomplete() > 0) {
+            notes.add("No event so far holds a large (TOAST) value or the whole document of " + count(doubts.incomplete(), "row")
+                    + ". A new snapshot would.");
+        }
+        if (doubts.unmatched() > 0) {
+            notes.add("No equal row was found for " + count(doubts.unmatched(), "change")
+                    + ". If the table has a key that its log does not know, give --key.");
+        }
+        if (keyChanges.isProvisional()) {
+            notes.add("Only half of a key change has been landed. The next run will read the whole source.");
+        }
+        return notes;
+    }
+}
