@@ -2,6 +2,7 @@ package io.varve.spark.data;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
 import io.varve.table.layout.Level;

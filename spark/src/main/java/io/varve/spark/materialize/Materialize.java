@@ -106,9 +106,8 @@ public final class Materialize {
                 }
             }
         }
-        throw new TableException(
-                "Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
-                        + " tries. Run this again when no other job is rewriting them; `varve verify` finds lost files.");
+        throw new TableException("Files of " + from + " or of " + to + " went missing during each of " + MOST_TRIES
+                + " tries. Run this again when no other job is rewriting them; `varve verify` finds lost files.");
     }
 
     /** Empty if another run got in first. */

@@ -3,9 +3,9 @@ package io.varve.spark.materialize;
 import static io.varve.spark.jobs.Summary.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.KeyChanges;
+import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.RunTag;
@@ -115,10 +115,7 @@ final class MaterializeRun {
         MaterializeCheckpoint next = new MaterializeCheckpoint(
                 last.recipe(), schema, now, last.partitions(), last.provisional(), last.ranges());
         return now.equals(last.source()) || target.commit(List.of(), List.of(), next)
-                ? Optional.of(new Summary(
-                        "no new events; " + holds(next),
-                        notes,
-                        List.of()))
+                ? Optional.of(new Summary("no new events; " + holds(next), notes, List.of()))
                 : Optional.empty();
     }
 
@@ -155,11 +152,13 @@ final class MaterializeRun {
             ranges.add(new KeyRange(files.get(0).path(), RowKey.EMPTY, 0));
         }
         ranges.sort(Comparator.comparing(KeyRange::first));
-        RowFold.Doubts doubts = results.stream().map(RangeWriter.Result::doubts).reduce(RowFold.Doubts.NONE, RowFold.Doubts::plus);
+        RowFold.Doubts doubts =
+                results.stream().map(RangeWriter.Result::doubts).reduce(RowFold.Doubts.NONE, RowFold.Doubts::plus);
         notes.addAll(RunNotes.ofSkips(batch));
         notes.addAll(RunNotes.ofDoubts(doubts, keyChanges));
         // A partition that lags may still bring the other half of a key change, or the insert of a keyless delete.
-        boolean provisional = keyChanges.isProvisional() || (doubts.unmatched() > 0 && table.fold().mayReorder());
+        boolean provisional = keyChanges.isProvisional()
+                || (doubts.unmatched() > 0 && table.fold().mayReorder());
         MaterializeCheckpoint next = new MaterializeCheckpoint(
                 table.recipe(), schema, SourceVersion.of(source.state()), batch.states(), provisional, ranges);
         boolean landed = target.commit(replaced.stream().sorted().toList(), files, next);

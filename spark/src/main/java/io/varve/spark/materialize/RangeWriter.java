@@ -27,11 +27,7 @@ final class RangeWriter {
     private static final int BYTES_PER_ROW = 128;
 
     /** @param ranges one for each of {@code files} */
-    record Result(
-            List<String> replaced,
-            List<StagedFile> files,
-            List<KeyRange> ranges,
-            RowFold.Doubts doubts)
+    record Result(List<String> replaced, List<StagedFile> files, List<KeyRange> ranges, RowFold.Doubts doubts)
             implements Serializable {}
 
     /** A row of the target. */

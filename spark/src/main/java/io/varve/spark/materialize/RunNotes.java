@@ -32,13 +32,14 @@ final class RunNotes {
     static List<String> ofDoubts(RowFold.Doubts doubts, KeyChanges keyChanges) {
         List<String> notes = new ArrayList<>();
         if (doubts.ambiguous() > 0) {
-            notes.add("In " + count(doubts.ambiguous(), "document") + ", a partial update named a path that is both a field with"
+            notes.add("In " + count(doubts.ambiguous(), "document")
+                    + ", a partial update named a path that is both a field with"
                     + " a dot in its name and a nested field. The former was changed, which may be wrong. Use"
                     + " capture.mode=change_streams_update_full for such documents.");
         }
         if (doubts.incomplete() > 0) {
-            notes.add("No event so far holds a large (TOAST) value or the whole document of " + count(doubts.incomplete(), "row")
-                    + ". A new snapshot would.");
+            notes.add("No event so far holds a large (TOAST) value or the whole document of "
+                    + count(doubts.incomplete(), "row") + ". A new snapshot would.");
         }
         if (doubts.unmatched() > 0) {
             notes.add("No equal row was found for " + count(doubts.unmatched(), "change")

@@ -1,6 +1,5 @@
 package io.varve.spark.materialize;
 
-import java.util.Set;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
@@ -32,6 +31,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;

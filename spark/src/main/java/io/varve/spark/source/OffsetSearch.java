@@ -1,6 +1,6 @@
 package io.varve.spark.source;
 
-import io.varve.spark.data.KafkaColumns;
+import io.varve.cdc.KafkaColumns;
 import io.varve.spark.data.TableShape;
 import java.io.Serializable;
 import java.util.HashMap;

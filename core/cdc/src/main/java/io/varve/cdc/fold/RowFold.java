@@ -1,9 +1,9 @@
 package io.varve.cdc.fold;
 
-import java.io.Serializable;
 import io.varve.cdc.SourcePositions;
 import io.varve.cdc.mongo.DocumentPatch;
 import io.varve.cdc.mongo.PatchException;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -1,12 +1,12 @@
 package io.varve.spark.jobs.replay;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.Subjects;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.row.Columns;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Records;
 import java.io.Serializable;
 import java.util.HexFormat;

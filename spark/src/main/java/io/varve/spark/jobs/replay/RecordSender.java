@@ -1,9 +1,9 @@
 package io.varve.spark.jobs.replay;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.registry.SchemaId;
 import io.varve.row.Columns;
 import io.varve.row.binary.Cursor;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.RowDecoder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

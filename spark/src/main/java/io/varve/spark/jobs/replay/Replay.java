@@ -2,11 +2,11 @@ package io.varve.spark.jobs.replay;
 
 import static org.apache.spark.sql.functions.col;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableAddress;

@@ -1,8 +1,8 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableShape;
 import io.varve.table.file.DataFile;

@@ -1,12 +1,12 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
-import io.varve.spark.data.KafkaColumns;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableAddress;
