@@ -76,7 +76,7 @@ final class StatusJson {
                         .put("markedAt", time(progress.markedAt())));
 
         ArrayNode columns = json.putArray("schema");
-        ColumnTypes.of(state)
+        StatusColumn.of(state)
                 .forEach(column -> columns.addObject()
                         .put("name", column.name())
                         .put("type", column.type())

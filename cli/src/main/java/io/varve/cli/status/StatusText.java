@@ -128,7 +128,7 @@ final class StatusText {
 
     private TextTable columns() {
         TextTable text = new TextTable("Column", "Type");
-        for (ColumnTypes.Column column : ColumnTypes.of(state)) {
+        for (StatusColumn column : StatusColumn.of(state)) {
             text.add(
                     column.name(),
                     column.type() + (column.nullable() ? "" : " not null") + (column.key() ? ", key" : ""));
