@@ -194,10 +194,6 @@
                     <shadedPattern>io.varve.shaded.io.airlift.compress.</shadedPattern>
                   </relocation>
                   <relocation>
-                    <pattern>io.delta.kernel.</pattern>
-                    <shadedPattern>io.varve.shaded.io.delta.kernel.</shadedPattern>
-                  </relocation>
-                  <relocation>
                     <pattern>org.apache.avro.</pattern>
                     <shadedPattern>io.varve.shaded.org.apache.avro.</shadedPattern>
                   </relocation>

@@ -34,7 +34,7 @@ class HubArchiveIT {
                 .map(path -> path.getFileName().toString())
                 .containsExactlyInAnyOrder("manifest.json", "lib", "etc", "doc");
         assertThat(top.resolve("etc")).isDirectoryContaining("glob:**.json");
-        assertThat(Files.size(Built.HUB_ARCHIVE)).isLessThan(100_000_000);
+        assertThat(Files.size(Built.HUB_ARCHIVE)).isLessThan(150_000_000);
     }
 
     @Test

@@ -176,7 +176,9 @@ class VerifyCommandTest extends TestLake {
             for (String source : sources) {
                 try (SeekableByteChannel channel = table.store().open(source);
                         RowReader rows = decoder.open(channel, source)) {
-                    count += rows.copyTo(writer);
+                    for (; rows.next(); count++) {
+                        writer.write(rows.schema(), rows.bytes(), rows.offset(), rows.length());
+                    }
                 }
             }
             writer.finish();

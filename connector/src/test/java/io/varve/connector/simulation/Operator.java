@@ -73,7 +73,9 @@ final class Operator {
             for (String input : inputs) {
                 try (var channel = table.store().open(input);
                         RowReader rows = decoder.open(channel, input)) {
-                    rows.copyTo(writer);
+                    while (rows.next()) {
+                        writer.write(rows.schema(), rows.bytes(), rows.offset(), rows.length());
+                    }
                 }
             }
             return staging.finish(writer.finish().rows(), List.of());

@@ -47,14 +47,4 @@ public interface RowReader extends Closeable {
     int offset();
 
     int length();
-
-    /** Writes the remaining rows, and returns their number. */
-    default long copyTo(RowWriter writer) throws IOException {
-        Schema schema = schema();
-        long rows = 0;
-        for (; next(); rows++) {
-            writer.write(schema, bytes(), offset(), length());
-        }
-        return rows;
-    }
 }

@@ -51,7 +51,11 @@ class RoundTripTest {
                     try (SeekableByteChannel channel = Files.newByteChannel(dir.resolve(name));
                             RowReader reader = decoder.open(channel, name)) {
                         assertThat(reader.hasTableSchema()).isEqualTo(name.equals("late") && format != FileFormat.JSON);
-                        assertThat(reader.copyTo(writer)).isEqualTo(100);
+                        int copied = 0;
+                        for (; reader.next(); copied++) {
+                            writer.write(reader.schema(), reader.bytes(), reader.offset(), reader.length());
+                        }
+                        assertThat(copied).isEqualTo(100);
                         assertThat(decoder.count(channel, name)).isEqualTo(100);
                     }
                 }

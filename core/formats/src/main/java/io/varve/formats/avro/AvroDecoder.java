@@ -1,33 +1,29 @@
 package io.varve.formats.avro;
 
+import io.varve.common.BoundedCache;
 import io.varve.formats.RowReader;
 import io.varve.formats.read.ColumnSelection;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
-import io.varve.formats.row.Memo;
 import io.varve.row.Columns;
 import io.varve.row.binary.Bytes;
 import io.varve.row.binary.Cursor;
+import io.varve.row.type.ColumnType;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.apache.avro.LogicalTypes;
 import org.apache.avro.NameValidator;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads Avro files. Their rows are Avro binary already, so it only finds where each ends. */
 public final class AvroDecoder implements FormatDecoder {
-    private static final Pattern KEPT_LOGICAL_TYPES =
-            Pattern.compile("decimal|uuid|date|time-(millis|micros)|(local-)?timestamp-(millis|micros|nanos)");
-
-    private record Plan(Schema schema, boolean current, Memo<Set<String>, ColumnSelection> selections) {}
+    private record Plan(Schema schema, boolean current, BoundedCache<Set<String>, ColumnSelection> selections) {}
 
     private final @Nullable Schema table;
-    private final Memo<String, Plan> plans = new Memo<>(this::plan);
+    private final BoundedCache<String, Plan> plans = new BoundedCache<>(MAX_PLANS);
 
     public AvroDecoder(@Nullable Schema table) {
         this.table = table;
@@ -47,15 +43,19 @@ public final class AvroDecoder implements FormatDecoder {
             row = stored.getType() == Schema.Type.RECORD ? stored : Columns.bare("value", stored);
             current = stored.equals(table);
         }
-        return new Plan(row, current, new Memo<>(columns -> new ColumnSelection(row, columns)));
+        return new Plan(row, current, new BoundedCache<>(MAX_PLANS));
     }
 
     @Override
     public RowReader open(InputFile source, @Nullable Set<String> columns) throws IOException {
         BlockReader blocks = new BlockReader(source);
-        Plan plan = plans.get(blocks.schema());
+        Plan plan = plans.get(blocks.schema(), this::plan);
         Rows rows = new Rows(blocks, plan);
-        return columns == null ? rows : plan.selections.get(columns).apply(rows);
+        return columns == null
+                ? rows
+                : plan.selections
+                        .get(columns, key -> new ColumnSelection(plan.schema, key))
+                        .apply(rows);
     }
 
     @Override
@@ -72,9 +72,13 @@ public final class AvroDecoder implements FormatDecoder {
     private static Optional<String> unknownLogicalType(Schema type, String column, Set<String> seenRecords) {
         String logical = Columns.logicalType(type);
         boolean known = logical.isEmpty()
-                || Columns.isMap(type)
-                || (KEPT_LOGICAL_TYPES.matcher(logical).matches()
-                        && LogicalTypes.fromSchemaIgnoreInvalid(type) != null);
+                || switch (type.getType()) {
+                    case RECORD, ARRAY, MAP -> Columns.isMap(type);
+                    default ->
+                        ColumnType.of(type) instanceof ColumnType.Leaf leaf
+                                && (leaf instanceof ColumnType.Decimal
+                                        || leaf.avroName().equals(logical));
+                };
         if (!known) {
             return Optional.of("its column '" + column + "' has the logical type " + logical);
         }

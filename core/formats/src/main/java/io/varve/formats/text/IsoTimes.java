@@ -1,6 +1,6 @@
 package io.varve.formats.text;
 
-import io.varve.row.Columns;
+import io.varve.row.type.ColumnType;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
@@ -27,15 +27,15 @@ record IsoTimes(Kind kind, long perSecond) {
     }
 
     static @Nullable IsoTimes of(Schema type) {
-        String logical = Columns.logicalType(type);
-        long perSecond = logical.endsWith("-millis") ? 1_000 : logical.endsWith("-micros") ? 1_000_000 : NANOS;
-        return switch (logical.replaceFirst("-(millis|micros|nanos)$", "")) {
-            case "date" -> new IsoTimes(Kind.DATE, 1);
-            case "time" -> new IsoTimes(Kind.TIME, perSecond);
-            case "timestamp" -> new IsoTimes(Kind.INSTANT, perSecond);
-            case "local-timestamp" -> new IsoTimes(Kind.LOCAL, perSecond);
-            default -> null;
-        };
+        ColumnType meaning =
+                type.getType() == Schema.Type.INT || type.getType() == Schema.Type.LONG ? ColumnType.of(type) : null;
+        if (meaning instanceof ColumnType.Time time) {
+            return new IsoTimes(Kind.TIME, time.unit().perSecond());
+        } else if (meaning instanceof ColumnType.Timestamp time) {
+            return new IsoTimes(
+                    time.utc() ? Kind.INSTANT : Kind.LOCAL, time.unit().perSecond());
+        }
+        return meaning == ColumnType.Primitive.DATE ? new IsoTimes(Kind.DATE, 1) : null;
     }
 
     private long infinity() {

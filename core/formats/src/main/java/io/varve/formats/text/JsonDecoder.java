@@ -1,5 +1,6 @@
 package io.varve.formats.text;
 
+import io.varve.common.BoundedCache;
 import io.varve.formats.Compression;
 import io.varve.formats.JsonStyle;
 import io.varve.formats.RowReader;
@@ -8,7 +9,6 @@ import io.varve.formats.read.BufferedRows;
 import io.varve.formats.read.ColumnSelection;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
-import io.varve.formats.row.Memo;
 import io.varve.row.Columns;
 import io.varve.row.binary.Bytes;
 import java.io.Closeable;
@@ -24,14 +24,13 @@ public final class JsonDecoder implements FormatDecoder {
 
     private final Schema schema;
     private final JsonScanner scanner;
-    private final Memo<Set<String>, ColumnSelection> selections;
+    private final BoundedCache<Set<String>, ColumnSelection> selections = new BoundedCache<>(MAX_PLANS);
 
     public JsonDecoder(JsonStyle style, @Nullable Schema table) {
         Schema row = table == null ? Columns.jsonLines() : table;
         schema = row;
         scanner = new JsonScanner(
                 style, Columns.isBare(row) ? row.getFields().get(0).schema() : row);
-        selections = new Memo<>(columns -> new ColumnSelection(row, columns));
     }
 
     @Override
@@ -56,7 +55,11 @@ public final class JsonDecoder implements FormatDecoder {
                 lines.close();
             }
         };
-        return columns == null ? rows : selections.get(columns).apply(rows);
+        return columns == null
+                ? rows
+                : selections
+                        .get(columns, key -> new ColumnSelection(schema, key))
+                        .apply(rows);
     }
 
     @Override

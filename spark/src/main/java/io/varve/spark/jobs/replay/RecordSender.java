@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.replay;
 
+import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
 import io.varve.registry.SchemaId;
 import io.varve.row.Columns;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** Sends one task's rows. Keys and values are cut from the stored bytes, so no value is converted. */
 final class RecordSender {
     private static final List<String> ABOUT_RECORD =
-            List.of(KafkaColumns.PARTITION, KafkaColumns.TIMESTAMP, KafkaColumns.HEADERS, "__deleted");
+            List.of(KafkaColumns.PARTITION, KafkaColumns.TIMESTAMP, KafkaColumns.HEADERS, ChangeColumns.DELETED);
 
     private final RecordFields layout;
     private final RowDecoder about;

@@ -4,6 +4,7 @@ import io.varve.formats.parquet.ParquetTypes;
 import io.varve.formats.parquet.read.Assembly.Step;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;
+import io.varve.row.type.ColumnType;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -76,7 +77,7 @@ final class Assembler {
         };
     }
 
-    private static void skip(StoredField field, ColumnReader[] columns) throws IOException {
+    private static void skip(StoredField field, ColumnCursor[] columns) throws IOException {
         for (int i = field.column(); i < field.column() + field.columns(); i++) {
             if (columns[i].definition < 0) {
                 throw new IOException("column '" + columns[i].name() + "' ends before its row group does");
@@ -89,7 +90,10 @@ final class Assembler {
     private Assembly value(StoredField field, @Nullable Schema hint) {
         if (field.isColumn()) {
             Assembly column = StoredValues.of(field, hint, typeNames);
-            RewriteCheck.ofColumn(field, column.type(), column.type().equals(hint))
+            RewriteCheck.ofColumn(
+                            field,
+                            (ColumnType.Leaf) ColumnType.of(column.type()),
+                            column.type().equals(hint))
                     .ifPresent(losses::add);
             return column;
         }
@@ -136,7 +140,7 @@ final class Assembler {
         int definition = each.definition();
         int repetition = each.repetition();
         return (columns, out) -> {
-            ColumnReader first = columns[each.column()];
+            ColumnCursor first = columns[each.column()];
             int block = out.startBlock();
             if (first.definition < definition) {
                 skip(each, columns);
@@ -199,7 +203,8 @@ final class Assembler {
     private static boolean isUnion(StoredField group, int members) {
         List<StoredField> children = group.children();
         for (int i = 0; i < children.size(); i++) {
-            if (!children.get(i).name().equals("member" + i) || !children.get(i).is(FieldRepetitionType.OPTIONAL)) {
+            if (!children.get(i).name().equals(ColumnType.Union.memberName(i))
+                    || !children.get(i).is(FieldRepetitionType.OPTIONAL)) {
                 return false;
             }
         }

@@ -9,6 +9,6 @@ record Assembly(Schema type, Step step) {
 
     interface Step {
         /** Appends one value as Avro binary, and moves each column below it past that value. */
-        void assemble(ColumnReader[] columns, Bytes out) throws IOException;
+        void assemble(ColumnCursor[] columns, Bytes out) throws IOException;
     }
 }

@@ -1,16 +1,15 @@
 package io.varve.formats.parquet.read;
 
+import io.varve.common.BoundedCache;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
 import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.parquet.Bounds;
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
-import io.varve.formats.parquet.write.Footer;
 import io.varve.formats.read.BufferedRows;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
-import io.varve.formats.row.Memo;
 import io.varve.row.binary.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -27,6 +26,8 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.avro.Schema;
+import org.apache.parquet.VersionParser;
+import org.apache.parquet.VersionParser.ParsedVersion;
 import org.apache.parquet.format.ColumnChunk;
 import org.apache.parquet.format.ColumnMetaData;
 import org.apache.parquet.format.FileMetaData;
@@ -55,10 +56,14 @@ public final class ParquetDecoder implements FormatDecoder {
 
     /** {@code wanted} are the positions among {@code leaves} of the columns that are read. */
     private record Plan(
-            Assembly row, boolean current, List<Leaf> leaves, List<Integer> wanted, Optional<String> lossOnRewrite) {}
+            Assembly row,
+            boolean current,
+            List<LeafColumn> leaves,
+            List<Integer> wanted,
+            Optional<String> lossOnRewrite) {}
 
     private final @Nullable Schema table;
-    private final Memo<Request, Plan> plans = new Memo<>(this::plan);
+    private final BoundedCache<Request, Plan> plans = new BoundedCache<>(MAX_PLANS);
 
     public ParquetDecoder(@Nullable Schema table) {
         this.table = table;
@@ -88,7 +93,7 @@ public final class ParquetDecoder implements FormatDecoder {
     public RowReader open(InputFile source, @Nullable Set<String> columns) throws IOException {
         FileMetaData footer = footer(source);
         String stored = metadata(footer).get(ParquetTypes.SCHEMA_KEY);
-        return new Rows(source, footer, plans.get(new Request(footer.getSchema(), stored, columns)));
+        return new Rows(source, footer, plans.get(new Request(footer.getSchema(), stored, columns), this::plan));
     }
 
     private static Map<String, String> metadata(FileMetaData footer) {
@@ -138,7 +143,9 @@ public final class ParquetDecoder implements FormatDecoder {
         private final Deque<RowGroup> groups;
         private final boolean ours;
         private final FileMetaData footer;
-        private final ColumnReader[] columns;
+        private final ColumnCursor[] columns;
+        private final List<Bytes> pageBuffers;
+        private final @Nullable ParsedVersion writer;
         private long leftInGroup;
 
         Rows(InputFile source, FileMetaData footer, Plan plan) {
@@ -148,9 +155,10 @@ public final class ParquetDecoder implements FormatDecoder {
             this.footer = footer;
             this.groups = new ArrayDeque<>(footer.getRow_groups());
             this.groups.removeIf(group -> group.getNum_rows() <= 0);
-            this.ours = footer.isSetCreated_by() && footer.getCreated_by().startsWith(Footer.WRITER);
-            this.columns = new ColumnReader[plan.leaves.size()];
-            plan.wanted.forEach(i -> columns[i] = new ColumnReader(plan.leaves.get(i)));
+            this.ours = footer.isSetCreated_by() && footer.getCreated_by().startsWith(ParquetTypes.WRITER);
+            this.columns = new ColumnCursor[plan.leaves.size()];
+            this.pageBuffers = plan.wanted.stream().map(i -> new Bytes()).toList();
+            this.writer = writer(footer);
         }
 
         @Override
@@ -190,7 +198,7 @@ public final class ParquetDecoder implements FormatDecoder {
         private FileSummary summary(RowGroup group) {
             List<FileSummary.Column> known = new ArrayList<>();
             for (int i : ours ? plan.wanted : List.<Integer>of()) {
-                Leaf leaf = plan.leaves.get(i);
+                LeafColumn leaf = plan.leaves.get(i);
                 Statistics stats = group.getColumns().get(i).getMeta_data().getStatistics();
                 if (leaf.repetition() == 0) {
                     known.add(new FileSummary.Column(
@@ -222,8 +230,23 @@ public final class ParquetDecoder implements FormatDecoder {
                 byte[] bytes = source.read(start, end - start + Math.max(0, Math.min(spare, source.size() - end)));
                 for (; from < to; from++) {
                     ColumnMetaData chunk = chunks.get(from);
-                    columns[plan.wanted.get(from)].open(chunk, bytes, (int) (start(chunk) - start));
+                    ChunkPages pages = new ChunkPages(
+                            chunk.getCodec(),
+                            chunk.getNum_values(),
+                            bytes,
+                            (int) (start(chunk) - start),
+                            pageBuffers.get(from));
+                    int column = plan.wanted.get(from);
+                    columns[column] = new ColumnCursor(plan.leaves.get(column), pages, writer);
                 }
+            }
+        }
+
+        private static @Nullable ParsedVersion writer(FileMetaData footer) {
+            try {
+                return VersionParser.parse(Objects.requireNonNullElse(footer.getCreated_by(), ""));
+            } catch (VersionParser.VersionParseException unusual) {
+                return null;
             }
         }
 

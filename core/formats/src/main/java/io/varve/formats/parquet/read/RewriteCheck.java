@@ -2,8 +2,10 @@ package io.varve.formats.parquet.read;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
-import io.varve.formats.parquet.write.FileLayout;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Timestamp;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
@@ -11,7 +13,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
-import org.apache.avro.Schema;
 import org.apache.parquet.format.ConvertedType;
 import org.apache.parquet.format.SchemaElement;
 import org.apache.parquet.format.Type;
@@ -27,33 +28,31 @@ final class RewriteCheck {
             + "|com\\.databricks\\.spark\\..*|pandas");
 
     /** Annotations that mean the same to every reader as the one that Varve writes in their place. */
-    private static final Map<String, String> SYNONYMS =
-            Map.of("utf8", "string", "enum", "string", "int-32", "", "int-64", "");
+    private static final Map<String, String> SYNONYMS = Map.of("enum", "string", "int-32", "", "int-64", "");
 
     private RewriteCheck() {}
 
-    /** Compares a column's annotation with the one that its values get when they are written as this Avro type. */
-    static Optional<String> ofColumn(StoredField field, Schema readAs, boolean hasTableType) {
-        SchemaElement stored = field.element();
-        String before = StoredValues.meaning(stored);
-        String after = StoredValues.meaning(ParquetTypes.describe(new SchemaElement(), readAs));
-        // A timestamp may take the table's unit. The reader refuses each value that the unit cannot hold.
-        boolean kept = stored.getType() == Type.INT96
-                ? before.isEmpty()
-                : withoutUnit(SYNONYMS.getOrDefault(before, before)).equals(withoutUnit(after))
-                        || (hasTableType && !stored.isSetLogicalType() && before.startsWith("timestamp-"));
-        if (!kept) {
-            return loss(
-                    field, before.contains("timestamp-") ? "another time zone than the table's" : "the type " + before);
+    /** Compares a column's annotation with the one that its values get when they are written in the type they are read as. */
+    static Optional<String> ofColumn(StoredField field, ColumnType.Leaf readAs, boolean hasTableType) {
+        SchemaElement column = field.element();
+        String before = ParquetTypes.annotation(column);
+        String after = ParquetTypes.annotation(ParquetTypes.describe(new SchemaElement(), readAs));
+        if (column.getType() == Type.INT96
+                ? !before.isEmpty()
+                : !SYNONYMS.getOrDefault(before, before).equals(after)) {
+            return loss(field, "the type " + before);
         }
-        boolean zonedTime = before.startsWith("time-")
-                && (!stored.isSetLogicalType()
-                        || stored.getLogicalType().getTIME().isIsAdjustedToUTC());
+        // A timestamp may take the table's unit, since the reader refuses each value that the unit cannot hold.
+        if (column.isSetLogicalType()
+                && ParquetTypes.typeOf(column) instanceof Timestamp stored
+                && readAs instanceof Timestamp written
+                && stored.utc() != written.utc()) {
+            return loss(field, "another time zone than the table's");
+        }
+        boolean zonedTime = before.equals("time")
+                && (!column.isSetLogicalType()
+                        || column.getLogicalType().getTIME().isIsAdjustedToUTC());
         return zonedTime && !hasTableType ? loss(field, "a time of day that is adjusted to UTC") : Optional.empty();
-    }
-
-    private static String withoutUnit(String annotation) {
-        return annotation.replaceFirst("(?<=timestamp)-.*", "");
     }
 
     /** Checks the groups at and below a field, which must be plain records, lists and maps. */
@@ -61,7 +60,7 @@ final class RewriteCheck {
         if (field.isColumn()) {
             return Optional.empty();
         }
-        String annotation = StoredValues.meaning(field.element());
+        String annotation = ParquetTypes.annotation(field.element());
         boolean entries = inMap && field.element().getConverted_type() == ConvertedType.MAP_KEY_VALUE;
         if (!annotation.isEmpty() && !(annotation.equals("list") && field.isList()) && !field.isMap() && !entries) {
             return loss(
@@ -86,11 +85,11 @@ final class RewriteCheck {
     }
 
     /** Checks a footer's key-value metadata, which a rewrite does not carry over. */
-    static Optional<String> ofMetadata(Map<String, String> metadata, List<FileLayout.Leaf> columns) {
+    static Optional<String> ofMetadata(Map<String, String> metadata, List<LeafColumn> columns) {
         boolean hasDates = columns.stream()
-                .map(FileLayout.Leaf::element)
+                .map(LeafColumn::element)
                 .anyMatch(column -> column.getType() == Type.INT96
-                        || StoredValues.meaning(column).matches("date|timestamp-.*"));
+                        || ParquetTypes.annotation(column).matches("date|timestamp"));
         boolean julian = metadata.getOrDefault("org.apache.spark.version", "").matches("[12]\\..*")
                 || metadata.keySet().stream().anyMatch(RewriteCheck::marksJulianDates);
         if (hasDates && julian) {

@@ -1,6 +1,7 @@
 package io.varve.formats.parquet.read;
 
-import io.varve.formats.parquet.write.FileLayout;
+import io.varve.formats.parquet.LeafColumn;
+import io.varve.formats.parquet.ParquetTypes;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -73,7 +74,7 @@ record StoredField(
     /** A map that has no values counts as a list of its keys, as the format allows. */
     boolean isList() {
         return wrapsRepeated()
-                && (StoredValues.meaning(element).equals("list")
+                && (ParquetTypes.annotation(element).equals("list")
                         || (isMarkedAsMap() && children.get(0).children.size() == 1));
     }
 
@@ -82,7 +83,7 @@ record StoredField(
     }
 
     private boolean isMarkedAsMap() {
-        return StoredValues.meaning(element).matches("map|map-key-value");
+        return ParquetTypes.annotation(element).matches("map|map-key-value");
     }
 
     private boolean wrapsRepeated() {
@@ -98,9 +99,9 @@ record StoredField(
     }
 
     /** The columns at or below it. */
-    List<FileLayout.Leaf> leaves() {
+    List<LeafColumn> leaves() {
         return isColumn()
-                ? List.of(new FileLayout.Leaf(path, element, definition, repetition, false))
+                ? List.of(new LeafColumn(path, element, definition, repetition, false))
                 : children.stream().flatMap(child -> child.leaves().stream()).toList();
     }
 }

@@ -1,7 +1,7 @@
 package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.Bounds;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.row.Decimals;
 import io.varve.row.binary.Bytes;
 import java.util.Arrays;
@@ -25,7 +25,7 @@ final class BinaryColumn extends ColumnWriter {
     private final boolean decimal;
     private int lookedUpTo;
 
-    BinaryColumn(Leaf leaf, PageBuffers work) {
+    BinaryColumn(LeafColumn leaf, PageBuffers work) {
         super(leaf, work);
         header = leaf.element().getType() == Type.BYTE_ARRAY ? Integer.BYTES : 0;
         fixedLength = leaf.element().getType_length();

@@ -4,7 +4,7 @@ import io.varve.row.binary.Bytes;
 import java.util.Arrays;
 
 /** Parquet's encodings of whole numbers: bit packing, its hybrid with run lengths, and packed differences. */
-public final class BitPacking {
+final class BitPacking {
     private static final int GROUP = 8;
     private static final int BLOCK = 128;
     private static final int MINIBLOCKS = 4;
@@ -12,7 +12,7 @@ public final class BitPacking {
 
     private BitPacking() {}
 
-    public static int width(long largest) {
+    static int width(long largest) {
         return Long.SIZE - Long.numberOfLeadingZeros(largest);
     }
 

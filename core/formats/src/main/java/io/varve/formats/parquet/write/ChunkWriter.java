@@ -1,7 +1,7 @@
 package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.Bounds;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
+import io.varve.formats.parquet.LeafColumn;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -32,7 +32,7 @@ final class ChunkWriter {
             long firstRow, int size, long nulls, @Nullable Bounds bounds) {}
 
     final ColumnStatistics statistics;
-    private final Leaf leaf;
+    private final LeafColumn leaf;
     private final List<byte[]> bytes = new ArrayList<>();
     private final List<Page> pages = new ArrayList<>();
     private final Map<Encoding, Integer> encodings = new EnumMap<>(Encoding.class);
@@ -41,7 +41,7 @@ final class ChunkWriter {
     private long size;
     private long rawSize;
 
-    ChunkWriter(Leaf leaf) {
+    ChunkWriter(LeafColumn leaf) {
         this.leaf = leaf;
         this.statistics = new ColumnStatistics(leaf);
     }

@@ -2,18 +2,18 @@ package io.varve.formats.parquet.write;
 
 import io.varve.formats.FileSummary;
 import io.varve.formats.parquet.Bounds;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
+import io.varve.formats.parquet.LeafColumn;
 import org.apache.parquet.format.Statistics;
 import org.jspecify.annotations.Nullable;
 
 /** The NULLs and bounds of a column, gathered over pages or chunks. One part with no bounds leaves the whole none. */
 final class ColumnStatistics {
-    private final Leaf leaf;
+    private final LeafColumn leaf;
     private long nulls;
     private @Nullable Bounds bounds;
     private boolean unbounded;
 
-    ColumnStatistics(Leaf leaf) {
+    ColumnStatistics(LeafColumn leaf) {
         this.leaf = leaf;
     }
 

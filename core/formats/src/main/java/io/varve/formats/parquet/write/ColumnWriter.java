@@ -1,7 +1,7 @@
 package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.Bounds;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.util.Arrays;
@@ -25,7 +25,7 @@ abstract class ColumnWriter {
     /** How many pages a dictionary's cost is thought to be spread over, if more are coming. */
     private static final int EXPECTED_PAGES = 8;
 
-    final Leaf leaf;
+    final LeafColumn leaf;
     final PageBuffers work;
     final Dictionary dictionary = new Dictionary();
 
@@ -43,14 +43,14 @@ abstract class ColumnWriter {
     private boolean useDictionary = true;
     private ChunkWriter chunk;
 
-    ColumnWriter(Leaf leaf, PageBuffers work) {
+    ColumnWriter(LeafColumn leaf, PageBuffers work) {
         this.leaf = leaf;
         this.work = work;
         this.repeated = leaf.repetition() > 0;
         this.chunk = new ChunkWriter(leaf);
     }
 
-    static ColumnWriter of(Leaf leaf, PageBuffers work) {
+    static ColumnWriter of(LeafColumn leaf, PageBuffers work) {
         return switch (leaf.element().getType()) {
             case BYTE_ARRAY, FIXED_LEN_BYTE_ARRAY -> new BinaryColumn(leaf, work);
             default -> new NumberColumn(leaf, work);

@@ -1,8 +1,10 @@
 package io.varve.formats.parquet.write;
 
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.Columns;
 import io.varve.row.schema.SchemaConflictException;
+import io.varve.row.type.ColumnType;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -18,12 +20,9 @@ import org.apache.parquet.format.SchemaElement;
 import org.jspecify.annotations.Nullable;
 
 /** A table's schema as Parquet's tree of groups and columns. */
-public final class FileLayout {
+final class FileLayout {
     /** Levels are buffered as bytes. */
     private static final int MAX_LEVEL = 255;
-
-    /** A column, with the highest definition and repetition level that it can have. */
-    public record Leaf(List<String> path, SchemaElement element, int definition, int repetition, boolean placeholder) {}
 
     /**
      * What an Avro type became. Its leaves are those from {@code firstLeaf} up to {@code endLeaf}.
@@ -46,7 +45,7 @@ public final class FileLayout {
     }
 
     final List<SchemaElement> elements = new ArrayList<>();
-    final List<Leaf> leaves = new ArrayList<>();
+    final List<LeafColumn> leaves = new ArrayList<>();
     final Node root;
     private final Set<Schema> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
     private final boolean typedListsOnly;
@@ -84,12 +83,12 @@ public final class FileLayout {
         return switch (only.getType()) {
             case RECORD -> record(element, only, level, false);
             case ARRAY, MAP -> repeated(element, only, level);
-            default -> leaf(ParquetTypes.describe(element, only), level, false);
+            default -> leaf(ParquetTypes.describe(element, (ColumnType.Leaf) ColumnType.of(only)), level, false);
         };
     }
 
     private Node leaf(SchemaElement element, Level level, boolean placeholder) {
-        leaves.add(new Leaf(level.path, element, level.definition, level.repetition, placeholder));
+        leaves.add(new LeafColumn(level.path, element, level.definition, level.repetition, placeholder));
         return group(level, leaves.size() - 1, List.of());
     }
 
@@ -150,7 +149,7 @@ public final class FileLayout {
             children.add(
                     branch.getType() == Schema.Type.NULL
                             ? group(level, leaves.size(), List.of())
-                            : node("member" + members++, null, branch, true, level));
+                            : node(ColumnType.Union.memberName(members++), null, branch, true, level));
         }
         element.setNum_children(members);
         return group(level, first, children);

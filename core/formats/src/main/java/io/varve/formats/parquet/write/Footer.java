@@ -1,8 +1,8 @@
 package io.varve.formats.parquet.write;
 
 import io.varve.formats.FileSummary;
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
 import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -21,11 +21,9 @@ import org.apache.parquet.format.TypeDefinedOrder;
 import org.apache.parquet.format.Util;
 
 /** Gathers what one file ends with: its page indexes and its footer. */
-public final class Footer {
-    public static final String WRITER = "varve version ";
-
-    private static final String CREATED_BY =
-            WRITER + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
+final class Footer {
+    private static final String CREATED_BY = ParquetTypes.WRITER
+            + Objects.requireNonNullElse(Footer.class.getPackage().getImplementationVersion(), "0.0.0");
 
     private final FileLayout layout;
     private final String schema;
@@ -101,7 +99,7 @@ public final class Footer {
     FileSummary summary() {
         List<FileSummary.Column> columns = new ArrayList<>();
         for (int i = 0; i < statistics.size(); i++) {
-            Leaf leaf = layout.leaves.get(i);
+            LeafColumn leaf = layout.leaves.get(i);
             if (leaf.repetition() == 0 && !leaf.placeholder()) {
                 columns.add(statistics.get(i).forSummary());
             }

@@ -1,7 +1,7 @@
 package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.Bounds;
-import io.varve.formats.parquet.write.FileLayout.Leaf;
+import io.varve.formats.parquet.LeafColumn;
 import io.varve.row.binary.Bytes;
 import java.util.Arrays;
 import org.apache.parquet.format.Encoding;
@@ -20,7 +20,7 @@ final class NumberColumn extends ColumnWriter {
     /** The open page's largest value less its smallest, once its bounds are known; negative if that overflows. */
     private long range;
 
-    NumberColumn(Leaf leaf, PageBuffers work) {
+    NumberColumn(LeafColumn leaf, PageBuffers work) {
         super(leaf, work);
         type = leaf.element().getType();
         width = type == Type.BOOLEAN ? 1 : type == Type.INT32 || type == Type.FLOAT ? Integer.BYTES : Long.BYTES;

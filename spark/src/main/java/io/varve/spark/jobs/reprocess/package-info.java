@@ -1,0 +1,2 @@
+/** The job that copies a table to a new one. */
+package io.varve.spark.jobs.reprocess;
