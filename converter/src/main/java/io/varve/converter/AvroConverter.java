@@ -57,7 +57,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
                     client,
                     new RecordReader(config, client, subjects, isKey),
                     new RecordWriter(config, client, subjects, isKey));
-        } catch (UserException | IllegalArgumentException e) {
+        } catch (UserException e) {
             throw new ConfigException(e.getMessage());
         }
     }

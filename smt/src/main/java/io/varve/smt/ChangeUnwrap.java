@@ -93,8 +93,8 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             return kind == RecordKind.CHANGE ? unwrap(record, struct) : other(record, kind);
         }
         if (record.value() instanceof Map && record.valueSchema() == null) {
-            Map<?, ?> value = OldKeys.fields(record.value());
-            RecordKind kind = RecordKind.of(value, OldKeys.fields(record.key()));
+            Map<?, ?> value = FieldReader.readAll(record.value());
+            RecordKind kind = RecordKind.of(value, FieldReader.readAll(record.key()));
             return kind == RecordKind.CHANGE ? unwrap(record, value) : other(record, kind);
         }
         return record.value() == null ? tombstone(record) : other(record, RecordKind.OTHER);
@@ -129,7 +129,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Struct flat = image instanceof Struct columns
                 ? rows.flatten(columns, change, change.isDelete() && envelope.block.isPostgres(), record.topic())
                 : rows.keyOnly(
-                        rows.hasPatch() ? documentKey(record) : OldKeys.fields(record.key()), change, record.topic());
+                        rows.hasPatch() ? documentKey(record) : FieldReader.readAll(record.key()), change, record.topic());
         return withValue(record, flat.schema(), flat);
     }
 
@@ -137,10 +137,10 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if ("m".equals(value.get("op"))) {
             return other(record, RecordKind.MESSAGE);
         }
-        Map<?, ?> source = OldKeys.fields(value.get("source"));
+        Map<?, ?> source = FieldReader.readAll(value.get("source"));
         Envelope envelope = Envelope.schemaless(source);
         ChangeMetadata change = change(record, value.get("op"), envelope, value);
-        Map<?, ?> key = OldKeys.fields(record.key());
+        Map<?, ?> key = FieldReader.readAll(record.key());
         Object image = envelope.image(value, change);
         if (image instanceof String || (image == null && (source.containsKey("ord") || change.patch() != null))) {
             return withValue(
@@ -160,7 +160,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Object key = record.key();
         return key instanceof String || key instanceof byte[]
                 ? Map.of("id", Values.convertToString(null, key))
-                : OldKeys.fields(key);
+                : FieldReader.readAll(key);
     }
 
     private DataException unreadableImage(R record) {
@@ -196,7 +196,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if (key instanceof Struct struct) {
             names = keyNames.get(struct.schema());
         } else {
-            Map<?, ?> fields = key instanceof Map || change.oldKey() == null ? OldKeys.fields(key) : change.oldKey();
+            Map<?, ?> fields = key instanceof Map || change.oldKey() == null ? FieldReader.readAll(key) : change.oldKey();
             names = fields.isEmpty()
                     ? List.of()
                     : fields.keySet().stream().map(String::valueOf).toList();
@@ -224,7 +224,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
             Struct flat = tombstones.get(key.schema()).flatten(key, ChangeMetadata.BARE_DELETE, false, record.topic());
             return withValue(record, flat.schema(), flat);
         }
-        Map<?, ?> key = OldKeys.fields(record.key());
+        Map<?, ?> key = FieldReader.readAll(record.key());
         if (!key.isEmpty()) {
             return withValue(
                     record, null, schemaless.flatten(key, key, ChangeMetadata.BARE_DELETE, false, record.topic()));

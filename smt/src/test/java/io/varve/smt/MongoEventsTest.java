@@ -1,5 +1,6 @@
 package io.varve.smt;
 
+import io.varve.smt.envelope.FieldReader;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -144,7 +145,7 @@ class MongoEventsTest {
             if (out != null && out.value() instanceof Struct struct) {
                 struct.validate();
             }
-            return out == null ? null : OldKeys.fields(out.value());
+            return out == null ? null : FieldReader.readAll(out.value());
         }
     }
 }

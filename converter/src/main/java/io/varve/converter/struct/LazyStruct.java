@@ -95,11 +95,6 @@ public abstract class LazyStruct extends Struct {
         return held(index) == null ? read(index) : getWithoutDefault(index);
     }
 
-    /** Whether a field's value is held here, and so need not be what the source has. */
-    protected final boolean isHeld(int index) {
-        return held(index) != null;
-    }
-
     /** A copy that is not lazy. */
     public final Struct toPlain() {
         Struct copy = new Struct(schema());
@@ -229,7 +224,14 @@ public abstract class LazyStruct extends Struct {
         schema().fields().forEach(this::validateField);
     }
 
-    protected final void validateField(Field field) {
+    /** Validates only what is held here, for a subclass whose source is known to be valid. */
+    protected final void validateHeld() {
+        if (held != null) {
+            schema().fields().stream().filter(field -> held(field.index()) != null).forEach(this::validateField);
+        }
+    }
+
+    private void validateField(Field field) {
         ConnectSchema.validateValue(field.name(), field.schema(), get(field));
     }
 

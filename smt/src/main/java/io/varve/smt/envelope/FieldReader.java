@@ -1,5 +1,6 @@
 package io.varve.smt.envelope;
 
+import java.util.LinkedHashMap;
 import io.varve.converter.struct.LazyStruct;
 import io.varve.converter.struct.StructFields;
 import java.util.Map;
@@ -37,5 +38,21 @@ public final class FieldReader {
         return container instanceof LazyStruct lazy && field.schema().defaultValue() == null
                 ? lazy.peek(field.index())
                 : ((Struct) container).get(field);
+    }
+
+    /** All the fields of a struct or a map, without JsonConverter's wrapping; none for anything else. */
+    public static Map<?, ?> readAll(@Nullable Object value) {
+        if (value instanceof Struct struct) {
+            Map<String, @Nullable Object> fields = new LinkedHashMap<>();
+            struct.schema()
+                    .fields()
+                    .forEach(field -> fields.put(field.name(), struct.get(StructFields.withoutDefault(field))));
+            return fields;
+        }
+        if (value instanceof Map<?, ?> map) {
+            boolean wrapped = map.size() == 2 && map.containsKey("schema");
+            return wrapped && map.get("payload") instanceof Map<?, ?> payload ? payload : map;
+        }
+        return Map.of();
     }
 }

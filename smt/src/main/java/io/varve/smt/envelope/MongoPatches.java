@@ -29,7 +29,7 @@ public final class MongoPatches {
         patch.putArray("removedFields");
         patch.putArray("truncatedArrays");
         // Parts that a later Debezium adds are kept too, so that whoever applies the patch sees them.
-        for (Map.Entry<?, ?> part : OldKeys.fields(description).entrySet()) {
+        for (Map.Entry<?, ?> part : FieldReader.readAll(description).entrySet()) {
             String name = String.valueOf(part.getKey());
             if (name.equals("updatedFields") && part.getValue() instanceof String json) {
                 patch.putRawValue(name, new RawValue(json));
@@ -44,6 +44,6 @@ public final class MongoPatches {
         if (value instanceof List<?> list) {
             return list.stream().map(MongoPatches::withoutStructs).toList();
         }
-        return value instanceof Struct ? OldKeys.fields(value) : value;
+        return value instanceof Struct ? FieldReader.readAll(value) : value;
     }
 }

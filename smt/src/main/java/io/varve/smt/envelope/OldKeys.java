@@ -57,28 +57,12 @@ public final class OldKeys {
             value = new String(bytes, StandardCharsets.UTF_8);
         }
         // Connect's default header converter makes linked maps; JsonConverter, whose text is right, makes plain ones.
-        Map<?, ?> fields = fields(
+        Map<?, ?> fields = FieldReader.readAll(
                 value instanceof String text ? parse(text) : value instanceof LinkedHashMap ? unescaped(value) : value);
         if (fields.isEmpty()) {
             throw new DataException("The header holds no key");
         }
         return fields;
-    }
-
-    /** The fields of a struct or a map, without JsonConverter's wrapping; none for anything else. */
-    public static Map<?, ?> fields(@Nullable Object value) {
-        if (value instanceof Struct struct) {
-            Map<String, @Nullable Object> fields = new LinkedHashMap<>();
-            struct.schema()
-                    .fields()
-                    .forEach(field -> fields.put(field.name(), struct.get(StructFields.withoutDefault(field))));
-            return fields;
-        }
-        if (value instanceof Map<?, ?> map) {
-            boolean wrapped = map.size() == 2 && map.containsKey("schema");
-            return wrapped && map.get("payload") instanceof Map<?, ?> payload ? payload : map;
-        }
-        return Map.of();
     }
 
     /** Connect writes a struct as JSON, but for dates, which only its own parser reads. */
@@ -116,7 +100,7 @@ public final class OldKeys {
         Map<Object, @Nullable Object> key = new LinkedHashMap<>();
         fields.forEach((name, value) -> {
             if (value instanceof Map || value instanceof Struct) {
-                key.put(name, schemaless(fields(value)));
+                key.put(name, schemaless(FieldReader.readAll(value)));
             } else if (value instanceof Number) {
                 BigDecimal number = exact(value);
                 key.put(name, number.scale() <= 0 ? (Object) number.longValueExact() : (Object) number.doubleValue());
@@ -147,7 +131,7 @@ public final class OldKeys {
                     case STRING -> Values.convertToString(null, value);
                     case BYTES ->
                         value instanceof String text ? Base64.getDecoder().decode(text) : value;
-                    case STRUCT -> typed(schema, fields(value));
+                    case STRUCT -> typed(schema, FieldReader.readAll(value));
                     default -> value;
                 };
         };

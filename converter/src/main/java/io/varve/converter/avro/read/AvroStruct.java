@@ -90,10 +90,6 @@ public final class AvroStruct extends LazyStruct implements AvroFields {
     /** Only what is held can be wrong: the bytes were checked when they were read. */
     @Override
     public void validate() {
-        for (int i = 0; i < node.layout.fields.length; i++) {
-            if (isHeld(i)) {
-                validateField(node.schema.fields().get(i));
-            }
-        }
+        validateHeld();
     }
 }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the JSON in which Avro keeps a default value into Connect's form. */
 @SuppressWarnings("JavaUtilDate")
-public final class Defaults {
+final class Defaults {
     private Defaults() {}
 
     /** Null if there is no default, or one of the wrong type: registries hold such schemas, and their data is sound. */

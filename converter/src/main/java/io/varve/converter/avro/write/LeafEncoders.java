@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 // Avro and Connect each have a Schema, so only one's Type can be qualified briefly.
 // Connect's times are Dates.
 @SuppressWarnings({"BadImport", "JavaUtilDate"})
-public final class LeafEncoders {
+final class LeafEncoders {
     private LeafEncoders() {}
 
     static @Nullable Present of(Schema schema, org.apache.avro.Schema avro) {

@@ -1,5 +1,6 @@
 package io.varve.registry.config;
 
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import java.util.Arrays;
 import java.util.Collection;
@@ -95,21 +96,12 @@ public final class RegistryConfig {
     }
 
     public int number(RegistryOption option) {
-        String value = required(option);
         int least = "-1".equals(option.defaultValue()) ? -1 : 0;
-        try {
-            int number = Integer.parseInt(value);
-            if (number < least) {
-                throw invalid(option, value + " is less than " + least);
-            }
-            return number;
-        } catch (NumberFormatException e) {
-            throw invalid(option, "'" + value + "' is not a whole number up to " + Integer.MAX_VALUE);
-        }
+        return (int) Quantities.number(option.key(), required(option), least, Integer.MAX_VALUE);
     }
 
     public boolean flag(RegistryOption option) {
-        return choice(option, "TRUE", "FALSE").equals("TRUE");
+        return Quantities.flag(option.key(), required(option));
     }
 
     public static UserException invalid(RegistryOption option, String cause) {

@@ -1,5 +1,6 @@
 package io.varve.registry.http;
 
+import java.nio.file.InvalidPathException;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.registry.config.RegistryOption;
 import java.io.ByteArrayInputStream;
@@ -61,7 +62,7 @@ final class KeyStores {
             var factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
             factory.init(store);
             return factory.getTrustManagers();
-        } catch (IOException | GeneralSecurityException e) {
+        } catch (IOException | InvalidPathException | GeneralSecurityException e) {
             throw RegistryConfig.invalid(source, "cannot load it: " + e);
         }
     }
@@ -95,7 +96,7 @@ final class KeyStores {
             var factory = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
             factory.init(store, password);
             return factory.getKeyManagers();
-        } catch (IOException | GeneralSecurityException e) {
+        } catch (IOException | InvalidPathException | GeneralSecurityException e) {
             throw RegistryConfig.invalid(source, "cannot load it: " + e);
         }
     }
@@ -164,11 +165,15 @@ final class KeyStores {
         return blocks.isEmpty() ? null : blocks.get(0);
     }
 
-    private static List<byte[]> blocks(String pem, String label) {
+    private static List<byte[]> blocks(String pem, String label) throws GeneralSecurityException {
+        try {
         return Pattern.compile("-----BEGIN " + label + "-----([^-]*)-----END")
                 .matcher(pem)
                 .results()
                 .map(block -> Base64.getMimeDecoder().decode(block.group(1)))
                 .toList();
+        } catch (IllegalArgumentException notBase64) {
+            throw new GeneralSecurityException("a " + label + " block is not valid Base64", notBase64);
+        }
     }
 }
