@@ -129,7 +129,9 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Struct flat = image instanceof Struct columns
                 ? rows.flatten(columns, change, change.isDelete() && envelope.block.isPostgres(), record.topic())
                 : rows.keyOnly(
-                        rows.hasPatch() ? documentKey(record) : FieldReader.readAll(record.key()), change, record.topic());
+                        rows.hasPatch() ? documentKey(record) : FieldReader.readAll(record.key()),
+                        change,
+                        record.topic());
         return withValue(record, flat.schema(), flat);
     }
 
@@ -196,7 +198,8 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         if (key instanceof Struct struct) {
             names = keyNames.get(struct.schema());
         } else {
-            Map<?, ?> fields = key instanceof Map || change.oldKey() == null ? FieldReader.readAll(key) : change.oldKey();
+            Map<?, ?> fields =
+                    key instanceof Map || change.oldKey() == null ? FieldReader.readAll(key) : change.oldKey();
             names = fields.isEmpty()
                     ? List.of()
                     : fields.keySet().stream().map(String::valueOf).toList();

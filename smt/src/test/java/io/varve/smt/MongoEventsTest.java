@@ -1,12 +1,11 @@
 package io.varve.smt;
 
-import io.varve.smt.envelope.FieldReader;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.cdc.mongo.DocumentPatch;
 import io.varve.cdc.mongo.PatchException;
-import io.varve.smt.envelope.OldKeys;
+import io.varve.smt.envelope.FieldReader;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import io.varve.testkit.MongoDocuments;

@@ -1,10 +1,9 @@
 package io.varve.converter.schema;
 
+import io.varve.common.BoundedCache;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import org.apache.kafka.connect.data.Field;
@@ -24,10 +23,9 @@ public final class SchemaCache<V> {
 
     private static final int KEPT_IDENTITIES = 64;
 
-    private final int capacity;
     private final Function<Schema, V> compile;
     private final IdentityHashMap<Schema, V> byIdentity = new IdentityHashMap<>();
-    private final Map<Structure, V> byStructure = new HashMap<>();
+    private final BoundedCache<Structure, V> byStructure;
     private @Nullable Schema lastSchema;
     private @Nullable V last;
 
@@ -37,7 +35,7 @@ public final class SchemaCache<V> {
     }
 
     public SchemaCache(int capacity, Function<Schema, V> compile) {
-        this.capacity = capacity;
+        this.byStructure = new BoundedCache<>(capacity);
         this.compile = compile;
     }
 
@@ -49,13 +47,11 @@ public final class SchemaCache<V> {
         }
         V found = byIdentity.get(schema);
         if (found == null) {
-            Structure structure = new Structure(schema);
-            found = byStructure.get(structure);
-            if (found == null) {
-                found = compile.apply(schema);
-                putBounded(byStructure, capacity, structure, found);
+            found = byStructure.get(new Structure(schema), structure -> compile.apply(structure.schema()));
+            if (byIdentity.size() >= Math.max(KEPT_IDENTITIES, 2 * byStructure.size())) {
+                byIdentity.clear();
             }
-            putBounded(byIdentity, Math.max(KEPT_IDENTITIES, 2 * byStructure.size()), schema, found);
+            byIdentity.put(schema, found);
         }
         lastSchema = schema;
         last = found;
@@ -67,13 +63,6 @@ public final class SchemaCache<V> {
         byStructure.clear();
         lastSchema = null;
         last = null;
-    }
-
-    private <K> void putBounded(Map<K, V> map, int most, K key, V value) {
-        if (map.size() >= most) {
-            map.clear();
-        }
-        map.put(key, value);
     }
 
     private record Structure(Schema schema) {

@@ -227,7 +227,9 @@ public abstract class LazyStruct extends Struct {
     /** Validates only what is held here, for a subclass whose source is known to be valid. */
     protected final void validateHeld() {
         if (held != null) {
-            schema().fields().stream().filter(field -> held(field.index()) != null).forEach(this::validateField);
+            schema().fields().stream()
+                    .filter(field -> held(field.index()) != null)
+                    .forEach(this::validateField);
         }
     }
 

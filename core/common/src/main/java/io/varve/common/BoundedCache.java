@@ -30,4 +30,16 @@ public final class BoundedCache<K, V> {
             return raced == null ? loaded : raced;
         }
     }
+
+    public int size() {
+        synchronized (entries) {
+            return entries.size();
+        }
+    }
+
+    public void clear() {
+        synchronized (entries) {
+            entries.clear();
+        }
+    }
 }

@@ -133,7 +133,7 @@ class CredentialsTest {
         "basic.auth.credentials.source, CUSTOM, USER_INFO",
         "basic.auth.user.info, hunter2, USER:PASSWORD",
         "bearer.auth.token, 'hunter2\nX: y', line break",
-        "retries.timeout.ms, 30m, whole number",
+        "retries.timeout.ms, soon, whole number",
         "auto.register.schemas, yes, TRUE",
         "schema.registry.ssl.truststore.location, no-such.jks, NoSuchFile"
     })

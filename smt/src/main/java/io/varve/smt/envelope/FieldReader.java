@@ -1,8 +1,8 @@
 package io.varve.smt.envelope;
 
-import java.util.LinkedHashMap;
 import io.varve.converter.struct.LazyStruct;
 import io.varve.converter.struct.StructFields;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;

@@ -1,12 +1,12 @@
 package io.varve.registry.http;
 
-import java.nio.file.InvalidPathException;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.registry.config.RegistryOption;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
@@ -167,11 +167,11 @@ final class KeyStores {
 
     private static List<byte[]> blocks(String pem, String label) throws GeneralSecurityException {
         try {
-        return Pattern.compile("-----BEGIN " + label + "-----([^-]*)-----END")
-                .matcher(pem)
-                .results()
-                .map(block -> Base64.getMimeDecoder().decode(block.group(1)))
-                .toList();
+            return Pattern.compile("-----BEGIN " + label + "-----([^-]*)-----END")
+                    .matcher(pem)
+                    .results()
+                    .map(block -> Base64.getMimeDecoder().decode(block.group(1)))
+                    .toList();
         } catch (IllegalArgumentException notBase64) {
             throw new GeneralSecurityException("a " + label + " block is not valid Base64", notBase64);
         }
