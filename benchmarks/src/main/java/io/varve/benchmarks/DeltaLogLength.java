@@ -2,14 +2,16 @@ package io.varve.benchmarks;
 
 import io.varve.store.Store;
 import io.varve.store.Stores;
-import io.varve.table.Append;
+import io.varve.table.CommitRequest;
 import io.varve.table.Layout;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.FileNames;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
@@ -21,6 +23,7 @@ import java.lang.management.ThreadMXBean;
 import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDate;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -99,18 +102,20 @@ public final class DeltaLogLength {
     }
 
     private Table open() {
-        return Tables.open(store, "delta", Map.of(), SURROUNDINGS);
+        return Tables.open(TableLocation.of(store), "delta", Map.of(), SURROUNDINGS);
     }
 
     private StagedFile stage() {
-        try (Staging file = table.stage("dt=2026-12-25", FileNames.next(SURROUNDINGS) + ".parquet")) {
+        try (Staging file = table.stage(
+                new PartitionValues("dt=2026-12-25", Map.of("dt", LocalDate.of(2026, 12, 25))),
+                FileNames.next(SURROUNDINGS) + ".parquet")) {
             return file.finish(1, List.of(new ColumnStats(List.of("id"), 0, 0L, Math.max(0, next))));
         }
     }
 
     private void commit(StagedFile file) {
         long first = Math.max(0, next);
-        table.append(new Append(
+        table.commit(CommitRequest.append(
                         "sink", Map.of(SOURCE, new OffsetRange(next, first, first + 1, 0, 0, 0)), List.of(file)))
                 .attempt();
         next = first + 1;

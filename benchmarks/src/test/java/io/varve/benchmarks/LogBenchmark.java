@@ -5,14 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.store.Stores;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
 import io.varve.table.Layout;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
@@ -124,7 +127,7 @@ public final class LogBenchmark {
         require(
                 state.sources().values().stream().allMatch(progress -> progress.nextOffset() == 1),
                 "A partition is not committed");
-        require(state.pending().isEmpty() && table.snapshot("").files().size() == WRITERS, "A file is not published");
+        require(state.isFullyVisible() && table.snapshot("").files().size() == WRITERS, "A file is not published");
         System.out.printf(
                 Locale.ROOT,
                 "%d writers within %d s: all committed; attempts a commit %.2f, most %d; with the entry that clears it %.2f; seconds %.1f, most %.1f; an entry has %,d bytes%n",
@@ -175,21 +178,22 @@ public final class LogBenchmark {
         long now = System.currentTimeMillis();
         Map<SourcePartition, OffsetRange> spans = new HashMap<>();
         partitions.forEach(source -> spans.put(source, new OffsetRange(0, 0, 1, now, now, now)));
-        try (Staging staging = table.stage("", UUID.randomUUID() + ".json")) {
+        try (Staging staging = table.stage(PartitionValues.NONE, UUID.randomUUID() + ".json")) {
             staging.out().write("{}\n".repeat(spans.size()).getBytes(UTF_8));
-            Commit.Outcome outcome = table.append(
-                            new Append(OWNER, spans, List.of(staging.finish(spans.size(), List.of()))))
+            Commit.Outcome outcome = table.commit(
+                            CommitRequest.append(OWNER, spans, List.of(staging.finish(spans.size(), List.of()))))
                     .attempt();
             if (!(outcome instanceof Commit.Landed landed)) {
                 throw new IllegalStateException("A commit was lost: " + outcome);
             }
-            table.publish(pending -> pending.version() == landed.version());
+            PendingCommits.of(table).publish(pending -> pending.version() == landed.version());
             return landed.version();
         }
     }
 
     private static Table open(Store store) {
-        return Tables.format("directory").open(store, Map.of(), TableContext.system("benchmark", Runnable::run));
+        return Tables.format("directory")
+                .open(TableLocation.of(store), Map.of(), TableContext.system("benchmark", Runnable::run));
     }
 
     private static List<SourcePartition> partitions(int from, int to) {

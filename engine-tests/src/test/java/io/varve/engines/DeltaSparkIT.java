@@ -10,10 +10,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.delta.Feeder;
 import io.varve.table.Commit;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
-import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,7 +40,7 @@ class DeltaSparkIT {
         Feeder feeder = new Feeder(open(Map.of("delta.checkpoint.interval", "1")), Samples.PARTITION_BY);
         Samples.feed(feeder);
         ageTheLog();
-        feeder.table().housekeep();
+        feeder.table().cleanUp();
         assertThat(feeder.table().oldestVersion()).isGreaterThan(4);
 
         SparkReads.assertSample(table());
@@ -111,7 +111,7 @@ class DeltaSparkIT {
         Feeder feeder = new Feeder(open(Map.of()), "country");
         Samples.feed(feeder, 1, "DE");
         Samples.feed(feeder, 2, "DE");
-        assertThat(feeder.table().rewrite(compaction(feeder)).attempt()).isInstanceOf(Commit.Landed.class);
+        assertThat(feeder.table().commit(compaction(feeder)).attempt()).isInstanceOf(Commit.Landed.class);
         Samples.feed(feeder, 3, "DE");
 
         SPARK.readStream()
@@ -134,7 +134,7 @@ class DeltaSparkIT {
     void appendsGoOnBesideFeaturesThatSparkTurnsOn() {
         Feeder feeder = new Feeder(open(Map.of()), "country");
         feeder.feed("country=DE", Samples.IDS, "{'id':1,'country':null}", "{'id':2,'country':null}");
-        Rewrite stale = compaction(feeder);
+        CommitRequest stale = compaction(feeder);
         sql("ALTER TABLE " + table() + " SET TBLPROPERTIES ('delta.enableDeletionVectors' = true,"
                 + " 'delta.checkpointPolicy' = 'v2', 'delta.enableInCommitTimestamps' = true,"
                 + " 'delta.columnMapping.mode' = 'name', 'delta.checkpointInterval' = 1)");
@@ -142,7 +142,7 @@ class DeltaSparkIT {
         sql("DELETE FROM " + table() + " WHERE number = 1");
 
         Feeder restarted = new Feeder(open(Map.of()), "country");
-        assertThat(restarted.table().rewrite(stale).attempt()).isInstanceOf(Commit.Lost.class);
+        assertThat(restarted.table().commit(stale).attempt()).isInstanceOf(Commit.Lost.class);
         assertThatThrownBy(() -> restarted.table().snapshot("")).hasMessageContaining("REORG TABLE");
         restarted.feed("country=FR", schema(field("id", "long"), field("note", "string")), "{'id':3,'note':'new'}");
 
@@ -151,15 +151,13 @@ class DeltaSparkIT {
                 .containsExactlyInAnyOrder("2|DE|null", "3|FR|new");
     }
 
-    private Rewrite compaction(Feeder feeder) {
+    private CommitRequest compaction(Feeder feeder) {
         Snapshot snapshot = feeder.table().snapshot("");
-        return new Rewrite(
-                snapshot.state().version(),
-                snapshot.files().stream().map(DataFile::path).toList(),
-                List.of(feeder.stage("country=DE", Samples.IDS, "{'id':1,'country':null}", "{'id':2,'country':null}")),
-                true,
-                Map.of(),
-                Update.NONE);
+        return CommitRequest.compact(
+                new RemovedFiles(
+                        snapshot.state().version(),
+                        snapshot.files().stream().map(DataFile::path).toList()),
+                List.of(feeder.stage("country=DE", Samples.IDS, "{'id':1,'country':null}", "{'id':2,'country':null}")));
     }
 
     private void ageTheLog() throws IOException {

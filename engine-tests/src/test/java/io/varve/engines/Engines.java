@@ -3,6 +3,7 @@ package io.varve.engines;
 import io.varve.delta.Feeder;
 import io.varve.store.Stores;
 import io.varve.table.Table;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.testkit.S3Server;
 import java.io.IOException;
@@ -61,7 +62,7 @@ final class Engines {
     }
 
     static Table table(String url, String format, Map<String, String> settings) {
-        return Tables.open(Stores.open(url, settings), format, settings, Feeder.SYSTEM);
+        return Tables.open(TableLocation.of(Stores.open(url, settings)), format, settings, Feeder.SYSTEM);
     }
 
     private static Map<String, Object> s3a(String prefix) {

@@ -9,6 +9,7 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
+import io.varve.table.Tables;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -76,7 +77,8 @@ abstract class JobCommand<O extends JobOptions> {
     }
 
     final UserException noTable(Map<String, String> settings) {
-        String place = TableAddress.of(options.url, "directory", settings).toString();
+        String place =
+                TableAddress.of(options.url, Tables.DEFAULT_FORMAT, settings).toString();
         List<String> below = TableAddress.in(options.url, settings).stream()
                 .map(TableAddress::name)
                 .limit(10)

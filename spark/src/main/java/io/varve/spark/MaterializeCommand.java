@@ -6,7 +6,7 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
 import io.varve.spark.materialize.Materialize;
-import io.varve.table.Table;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.util.HashMap;
 import java.util.List;
@@ -71,8 +71,8 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
         TableAddress place = new TableAddress(root, source.name(), source.format(), source.settings());
         String format = settings.containsKey(TABLE_FORMAT)
                 ? settings.get(TABLE_FORMAT).toLowerCase(Locale.ROOT)
-                : Tables.find(place.store(), place.settings(), TableAddress.surroundings())
-                        .map(Table::format)
+                : Tables.find(TableLocation.of(place.store()), place.settings(), TableAddress.surroundings())
+                        .map(table -> table.format().name())
                         .orElse(source.format());
         return new TableAddress(root, source.name(), format, source.settings());
     }

@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.TableShape;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.file.StagedFile;
@@ -126,10 +127,10 @@ final class ChangeTopic {
         long first = Math.max(0, expected);
         OffsetRange span = new OffsetRange(expected, first, first + records.size(), 1, 1, 1);
         assertThat(table.table
-                        .append(new Append("sink", Map.of(source(partition), span), files))
+                        .commit(CommitRequest.append("sink", Map.of(source(partition), span), files))
                         .attempt())
                 .isInstanceOf(Commit.Landed.class);
-        table.table.publish(pending -> true);
+        PendingCommits.of(table.table).publish(pending -> true);
     }
 
     private static SourcePartition source(int partition) {

@@ -10,6 +10,7 @@ import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.FileOrder;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.testkit.DuckDb;
@@ -86,7 +87,7 @@ class CompactTest {
     void joinsRawBytes() throws IOException {
         TestTable lines = TestTable.create(dir, "bytes", "");
         for (String line : List.of("one\n", "two\n", "three\n")) {
-            try (Staging file = lines.table.stage("", lines.name() + ".bin")) {
+            try (Staging file = lines.table.stage(PartitionValues.NONE, lines.name() + ".bin")) {
                 file.out().write(line.getBytes(UTF_8));
                 lines.commit(List.of(file.finish(1, List.of())), 1);
             }
@@ -273,7 +274,7 @@ class CompactTest {
         TableState state = orders.table.update(old -> Update.ofSchema(SchemaMerge.withIds(Orders.SCHEMA), List.of()));
         for (int i = 0; i < 6; i += 2) {
             String name = orders.name();
-            try (Staging keys = orders.table.stage("", name + ".keys.json")) {
+            try (Staging keys = orders.table.stage(PartitionValues.NONE, name + ".keys.json")) {
                 keys.out().write(("\"k" + i + "\"\n\"k" + (i + 1) + "\"\n").getBytes(StandardCharsets.UTF_8));
                 StagedFile values = orders.stage(
                         "",

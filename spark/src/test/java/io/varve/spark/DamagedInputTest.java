@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.spark.data.TableAddress;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.testkit.DuckDb;
@@ -123,11 +124,11 @@ class DamagedInputTest {
         TableContext now = TableAddress.surroundings();
         Clock later = Clock.offset(now.clock(), Duration.ofDays(8));
         Tables.open(
-                        orders.table.store(),
+                        TableLocation.of(orders.table.store()),
                         "directory",
                         Map.of(),
                         new TableContext(now.author(), later, now.random(), now.sleep(), now.requests()))
-                .housekeep();
+                .cleanUp();
         List<String> old = orders.files();
         orders.append(Orders.SCHEMA, 10, 14, 2);
         byte[] whole = Files.readAllBytes(orders.path(old.get(1)));

@@ -7,6 +7,7 @@ import io.varve.spark.jobs.Summary;
 import io.varve.spark.jobs.reprocess.Reprocess;
 import io.varve.spark.jobs.rewrite.Compact;
 import io.varve.spark.jobs.rewrite.Erase;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -145,7 +146,11 @@ class InterruptionTest {
 
     private static Table watched(Table table, Consumer<String> call) {
         return (Table) Proxy.newProxyInstance(
-                Table.class.getClassLoader(), new Class<?>[] {Table.class}, (proxy, method, arguments) -> {
+                Table.class.getClassLoader(),
+                table instanceof PendingCommits
+                        ? new Class<?>[] {Table.class, PendingCommits.class}
+                        : new Class<?>[] {Table.class},
+                (proxy, method, arguments) -> {
                     call.accept(method.getName());
                     try {
                         return method.invoke(table, arguments);

@@ -37,7 +37,7 @@ class ReprocessTest {
                 .containsExactly("ZSTD");
         Progress progress = target.state().progress(TestTable.SOURCE);
         assertThat(progress.nextOffset()).isEqualTo(60);
-        assertThat(progress.isMarked()).isTrue();
+        assertThat(progress.isSeekPending()).isTrue();
         assertThat(target.state().key()).containsExactly("customer");
         target.assertSound();
 

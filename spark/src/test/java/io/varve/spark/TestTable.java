@@ -11,8 +11,10 @@ import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.table.Append;
+import io.varve.table.Capability;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
@@ -104,7 +106,7 @@ final class TestTable {
     }
 
     StagedFile stage(String directory, String name, FileOptions options, Schema schema, List<GenericRecord> rows) {
-        try (Staging staging = table.stage(directory, name);
+        try (Staging staging = table.stage(Partitioning.of(state().layout()).partition(directory, schema), name);
                 RowWriter writer = FileEncoder.of(options, schema).open(staging.out())) {
             for (GenericRecord row : rows) {
                 ByteArrayOutputStream bytes = new ByteArrayOutputStream();
@@ -122,9 +124,10 @@ final class TestTable {
         long expected = state().progress(SOURCE).nextOffset();
         long first = Math.max(0, expected);
         OffsetRange span = new OffsetRange(expected, first, first + records, 1, 1, 1);
-        assertThat(table.append(new Append("sink", Map.of(SOURCE, span), files)).attempt())
+        assertThat(table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), files))
+                        .attempt())
                 .isInstanceOf(Commit.Landed.class);
-        table.publish(pending -> true);
+        PendingCommits.of(table).publish(pending -> true);
     }
 
     /** A name that sorts after all in the table, even within one millisecond. */
@@ -137,7 +140,10 @@ final class TestTable {
     }
 
     List<String> files() {
-        return table.preview("").files().stream().map(DataFile::path).sorted().toList();
+        return PendingCommits.of(table).preview("").files().stream()
+                .map(DataFile::path)
+                .sorted()
+                .toList();
     }
 
     Path path(String file) {
@@ -160,7 +166,7 @@ final class TestTable {
     /** Runs SQL in which {@code t} is what a reader sees of a local table of Parquet or JSON files. */
     List<String> query(String sql) {
         String format = state().layout().fileFormat();
-        String files = address.isPlain()
+        String files = address.supports(Capability.DIRECTORY_LISTING)
                 ? DuckDb.literal(url + "/**/*." + format)
                 : deltaLog("SELECT url_decode(add.path) FROM log WHERE add.path IS NOT NULL"
                                 + " EXCEPT SELECT url_decode(remove.path) FROM log")

@@ -7,8 +7,9 @@ import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.Main;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.TableAddress;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.Update;
 import io.varve.table.file.FileNames;
@@ -121,6 +122,7 @@ public final class MaterializeBenchmark {
         long[] before = offsets.clone();
         try (RollingWriter writer = new RollingWriter(
                 table,
+                Partitioning.of(table.state().orElseThrow().layout()),
                 SCHEMA,
                 FileOptions.of(FileFormat.PARQUET),
                 Long.MAX_VALUE,
@@ -135,11 +137,13 @@ public final class MaterializeBenchmark {
                         source(i),
                         new OffsetRange(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
             }
-            if (table.append(new Append("sink", spans, writer.finish())).attempt() instanceof Commit.Lost lost) {
+            if (table.commit(CommitRequest.append("sink", spans, writer.finish()))
+                            .attempt()
+                    instanceof Commit.Lost lost) {
                 throw new IllegalStateException(lost.reason());
             }
         }
-        table.publish(pending -> true);
+        PendingCommits.of(table).publish(pending -> true);
     }
 
     private byte[] row(String op, long id) throws IOException {

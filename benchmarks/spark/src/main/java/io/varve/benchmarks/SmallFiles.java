@@ -6,8 +6,9 @@ import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.TableAddress;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.Update;
 import io.varve.table.file.FileNames;
@@ -59,6 +60,7 @@ final class SmallFiles {
             long first = id;
             try (RollingWriter writer = new RollingWriter(
                     table,
+                    Partitioning.of(table.state().orElseThrow().layout()),
                     SCHEMA,
                     options,
                     Long.MAX_VALUE,
@@ -71,13 +73,13 @@ final class SmallFiles {
                     }
                 }
                 OffsetRange span = new OffsetRange(commit == 0 ? Progress.NONE : first, first, id, 0, 0, 0);
-                if (table.append(new Append("sink", Map.of(SOURCE, span), writer.finish()))
+                if (table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), writer.finish()))
                                 .attempt()
                         instanceof Commit.Lost lost) {
                     throw new IllegalStateException(lost.reason());
                 }
             }
-            table.publish(pending -> true);
+            PendingCommits.of(table).publish(pending -> true);
         }
         return address;
     }

@@ -7,7 +7,8 @@ import io.varve.spark.data.FrameWriter;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
@@ -69,7 +70,7 @@ public final class SourceBenchmark {
         TableState state = table.update(now -> Update.ofSchema(schema, List.of()));
         List<StagedFile> files =
                 FrameWriter.stage(events, TableShape.of(address, state, schema), RunTag.create(), false);
-        Commits.rewrite(table, new Rewrite(state.version(), List.of(), files, false, Map.of(), Update.NONE));
+        Commits.rewrite(table, CommitRequest.replace(new RemovedFiles(state.version(), List.of()), files));
     }
 
     private static void measure(SparkSession spark, Path directory, String name, UnaryOperator<Dataset<Row>> query) {

@@ -11,6 +11,9 @@ import io.varve.common.UserException;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.OldSink;
 import io.varve.connector.config.SinkConfig;
+import io.varve.table.Capability;
+import io.varve.table.TableFormat;
+import io.varve.table.Tables;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -100,9 +103,10 @@ public final class AdoptCommand implements Callable<Integer> {
                     + " store.url or hdfs.url, and no lake.url.");
         }
         SinkConfig parsed = SinkConfig.parse(config);
-        if (!parsed.tableFormat().equals("directory")) {
-            throw new UserException("The old files would be missing from a Delta log. Adopt them without"
-                    + " table.format, and then copy the table with `varve reprocess`.");
+        TableFormat format = Tables.format(parsed.tableFormat());
+        if (!format.supports(Capability.DIRECTORY_LISTING)) {
+            throw new UserException("The old files would be missing from a " + format.displayName()
+                    + " log. Adopt them without" + " table.format, and then copy the table with `varve reprocess`.");
         }
         return parsed;
     }

@@ -58,7 +58,7 @@ final class Adoption {
             }
             start.offset()
                     .ifPresent(offset ->
-                            sources.put(source, progress.movedTo(offset).withMark(now.toEpochMilli())));
+                            sources.put(source, progress.movedTo(offset).withPendingSeek(now.toEpochMilli())));
         }
         return new Update(null, null, sources, Map.of(TableState.ADOPTED_AT, now.toString()));
     }

@@ -9,6 +9,7 @@ import io.varve.store.Store;
 import io.varve.store.Stores;
 import io.varve.table.Layout;
 import io.varve.table.Table;
+import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.file.FileNames;
@@ -63,8 +64,8 @@ final class AdoptionPlanner {
 
     private Optional<TablePlan> plan(String topic) {
         String name = config.tableName(topic);
-        Table table =
-                Tables.open(lake.store().child(name), config.tableFormat(), config.settings(), lake.surroundings());
+        Table table = Tables.open(
+                new TableLocation(lake.store(), name), config.tableFormat(), config.settings(), lake.surroundings());
         if (isTakenOver(table, name, topic)) {
             return Optional.empty();
         }

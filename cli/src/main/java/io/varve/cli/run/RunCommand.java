@@ -158,7 +158,7 @@ public final class RunCommand implements Callable<Integer> {
                     .flatMap(table -> table.state().stream())
                     .toList()) {
                 state.sources().forEach((source, progress) -> {
-                    if (progress.isMarked() && source.sourceId().equals(config.sourceId())) {
+                    if (progress.isSeekPending() && source.sourceId().equals(config.sourceId())) {
                         TopicPartition partition = new TopicPartition(source.topic(), source.partition());
                         offsets.merge(partition, Math.max(0, progress.nextOffset()), Math::min);
                     }

@@ -26,7 +26,7 @@ final class StatusJson {
     private static void table(ObjectNode json, Status status) {
         TableState state = status.state();
         json.put("url", status.url())
-                .put("format", status.format())
+                .put("format", status.format().name())
                 .put("fileFormat", state.layout().fileFormat())
                 .put("partitionBy", state.layout().partitionBy())
                 .put("timezone", state.layout().timezone())
@@ -73,7 +73,7 @@ final class StatusJson {
                         .put("nextOffset", number(progress.nextOffset()))
                         .put("newestRecord", time(progress.maxTimestamp()))
                         .put("connector", progress.owner())
-                        .put("markedAt", time(progress.markedAt())));
+                        .put("markedAt", time(progress.seekRequestedAt())));
 
         ArrayNode columns = json.putArray("schema");
         StatusColumn.of(state)

@@ -2,6 +2,7 @@ package io.varve.cli.status;
 
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
+import io.varve.table.Capability;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
 import io.varve.table.admin.Status;
@@ -53,7 +54,7 @@ final class StatusText {
 
     private TextTable summary() {
         Layout layout = state.layout();
-        TextTable text = new TextTable("Format", status.format() + ", " + layout.fileFormat());
+        TextTable text = new TextTable("Format", status.format().name() + ", " + layout.fileFormat());
         for (Unpublished version : status.unpublished()) {
             text.add(version.stuck() ? "STUCK" : "Pending", version.describe());
         }
@@ -75,7 +76,7 @@ final class StatusText {
         if (status.rows().isEmpty()) {
             return "not counted in the log; `varve verify` counts them";
         }
-        String others = status.foreignFiles() == 0 || !status.format().equals("directory")
+        String others = status.foreignFiles() == 0 || !status.format().supports(Capability.DIRECTORY_LISTING)
                 ? ""
                 : ", and those of " + Units.count(status.foreignFiles(), "file") + " that Varve did not write";
         return Units.count(status.rows().getAsLong()) + others;
@@ -121,7 +122,9 @@ final class StatusText {
                     Units.offset(progress.nextOffset()),
                     progress.maxTimestamp() == Progress.NONE ? "" : Instant.ofEpochMilli(progress.maxTimestamp()),
                     progress.owner(),
-                    progress.isMarked() ? "set by an operator " + ago(Instant.ofEpochMilli(progress.markedAt())) : "");
+                    progress.isSeekPending()
+                            ? "set by an operator " + ago(Instant.ofEpochMilli(progress.seekRequestedAt()))
+                            : "");
         });
         return text;
     }

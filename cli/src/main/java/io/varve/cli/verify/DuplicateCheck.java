@@ -52,7 +52,7 @@ final class DuplicateCheck implements Verify.Contents {
         }
         RowOffsetReader reader = readers.computeIfAbsent(
                 format, first -> new RowOffsetReader(store, format, format == ofTable ? state.schema() : null));
-        if (FileNames.isSibling(file.path())) {
+        if (FileNames.isSideFile(file.path())) {
             return OptionalLong.of(reader.read(file.path(), (partition, offset) -> {}));
         }
         long count = reader.read(file.path(), (partition, offset) -> {
@@ -146,7 +146,7 @@ final class DuplicateCheck implements Verify.Contents {
 
     /** Siblings and adopted files need not have the table's format. */
     private static FileFormat formatOf(String path, FileFormat ofTable) {
-        boolean sibling = FileNames.isSibling(path);
+        boolean sibling = FileNames.isSideFile(path);
         if (FileNames.isOurs(path) && !sibling) {
             return ofTable;
         }

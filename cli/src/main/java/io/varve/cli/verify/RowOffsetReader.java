@@ -61,7 +61,7 @@ final class RowOffsetReader {
     long read(String path, Visitor visitor) throws IOException {
         try (SeekableByteChannel channel = store.open(path);
                 RowReader rows =
-                        (FileNames.isOurs(path) && !FileNames.isSibling(path) ? ours : others).open(channel, path)) {
+                        (FileNames.isOurs(path) && !FileNames.isSideFile(path) ? ours : others).open(channel, path)) {
             Schema schema = rows.schema();
             boolean hasOffsets = schema.getField(OFFSET) != null;
             long count = 0;

@@ -8,6 +8,7 @@ import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
 import io.varve.delta.Feeder;
 import io.varve.store.Stores;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.testkit.DuckDb;
 import java.nio.file.Path;
@@ -55,7 +56,11 @@ class DdlCommandTest {
 
     private Feeder feeder(String name) {
         return new Feeder(
-                Tables.open(Stores.open(lake.resolve(name).toString(), Map.of()), "directory", Map.of(), Feeder.SYSTEM),
+                Tables.open(
+                        TableLocation.of(Stores.open(lake.resolve(name).toString(), Map.of())),
+                        "directory",
+                        Map.of(),
+                        Feeder.SYSTEM),
                 "id");
     }
 }

@@ -8,15 +8,18 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.cli.CommandResult;
 import io.varve.connector.RunningTask;
 import io.varve.store.Stores;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
 import java.io.IOException;
@@ -93,13 +96,16 @@ abstract class TestLake {
     }
 
     Table table() {
-        return Tables.find(Stores.open(orders().toString(), Map.of()), Map.of(), HOUR_AGO)
+        return Tables.find(TableLocation.of(Stores.open(orders().toString(), Map.of())), Map.of(), HOUR_AGO)
                 .orElseThrow();
     }
 
     /** Oldest first. */
     List<String> files() {
-        return table().preview("").files().stream().map(DataFile::path).sorted().toList();
+        return PendingCommits.of(table()).preview("").files().stream()
+                .map(DataFile::path)
+                .sorted()
+                .toList();
     }
 
     /** Runs a command on {@code orders}. */
@@ -133,11 +139,13 @@ abstract class TestLake {
     /** Commits offsets 10 and 11 of a JSON table an hour ago, as a task that then died would have. */
     StagedFile leavePending() throws IOException {
         Table table = table();
-        try (Staging staging = table.stage(DAY, FileNames.next(HOUR_AGO) + ".json")) {
+        try (Staging staging = table.stage(
+                Partitioning.of(table.state().orElseThrow().layout()).partition(DAY, null),
+                FileNames.next(HOUR_AGO) + ".json")) {
             staging.out().write("{\"id\":10}\n{\"id\":11}\n".getBytes(UTF_8));
             StagedFile file = staging.finish(2, List.of());
             OffsetRange span = new OffsetRange(10, 10, 12, NOON + 11, NOON + 11, NOON + 11);
-            assertThat(table.append(new Append("sink", Map.of(ORDERS, span), List.of(file)))
+            assertThat(table.commit(CommitRequest.append("sink", Map.of(ORDERS, span), List.of(file)))
                             .attempt())
                     .isInstanceOf(Commit.Landed.class);
             return file;

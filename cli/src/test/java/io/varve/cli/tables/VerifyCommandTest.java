@@ -11,13 +11,15 @@ import io.varve.formats.FileOptions;
 import io.varve.formats.RowReader;
 import io.varve.formats.RowWriter;
 import io.varve.table.Commit;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Table;
 import io.varve.table.TableState;
-import io.varve.table.Update;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.table.layout.Partitioning;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
@@ -170,7 +172,9 @@ class VerifyCommandTest extends TestLake {
         List<String> inputs = files();
         FileOptions options = FileOptions.of(FileFormat.PARQUET);
         FileDecoder decoder = FileDecoder.of(options, state.schema());
-        try (Staging staging = table.stage(DAY, FileNames.after(inputs, HOUR_AGO) + ".parquet")) {
+        try (Staging staging = table.stage(
+                Partitioning.of(table.state().orElseThrow().layout()).partition(DAY, null),
+                FileNames.after(inputs, HOUR_AGO) + ".parquet")) {
             RowWriter writer = FileEncoder.of(options, state.schema()).open(staging.out());
             long count = 0;
             for (String source : sources) {
@@ -183,10 +187,10 @@ class VerifyCommandTest extends TestLake {
             }
             writer.finish();
             StagedFile output = staging.finish(count, List.of());
-            assertThat(table.rewrite(new Rewrite(state.version(), inputs, List.of(output), true, Map.of(), Update.NONE))
+            assertThat(table.commit(CommitRequest.compact(new RemovedFiles(state.version(), inputs), List.of(output)))
                             .attempt())
                     .isInstanceOf(Commit.Landed.class);
-            table.publish(pending -> true);
+            PendingCommits.of(table).publish(pending -> true);
             return output.path();
         }
     }

@@ -2,8 +2,9 @@ package io.varve.connector.commit;
 
 import io.varve.connector.background.Job;
 import io.varve.connector.offsets.BatchOffsets;
-import io.varve.table.Append;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.file.StagedFile;
 import java.util.List;
@@ -71,14 +72,15 @@ final class BatchCommit implements Job {
                 schema = evolved.schema();
             }
             List<StagedFile> staged = files.stage(schema);
-            commit = table.append(new Append(owner, offsets.ranges(), staged));
+            commit = table.commit(CommitRequest.append(owner, offsets.ranges(), staged));
         }
         if (outcome == null) {
             outcome = commit.attempt();
         }
         if (outcome instanceof Commit.Landed landed) {
             // The state may show that a repair undid the entry meanwhile; the caller compares its offsets.
-            outcome = new Commit.Landed(landed.version(), table.publish(entry -> entry.version() == landed.version()));
+            outcome = new Commit.Landed(
+                    landed.version(), PendingCommits.of(table).publish(entry -> entry.version() == landed.version()));
         } else {
             files.discard();
         }

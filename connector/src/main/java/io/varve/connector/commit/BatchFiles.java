@@ -8,6 +8,7 @@ import io.varve.row.schema.SchemaDraft;
 import io.varve.store.StoreException;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -105,7 +106,7 @@ final class BatchFiles {
                 if (!staged.containsKey(directory)) {
                     List<CompletableFuture<StagedFile>> files = new ArrayList<>(1);
                     started.put(directory, files);
-                    encode(target, directory, files);
+                    encode(target, config.partitioning().partition(directory, schema), files);
                 }
             }
         } finally {
@@ -113,9 +114,10 @@ final class BatchFiles {
         }
     }
 
-    private void encode(DirectoryWriter.Target target, String directory, List<CompletableFuture<StagedFile>> files) {
-        try (DirectoryWriter writer = new DirectoryWriter(target, directory, files::add)) {
-            batch.rows().read(directory, writer);
+    private void encode(
+            DirectoryWriter.Target target, PartitionValues partition, List<CompletableFuture<StagedFile>> files) {
+        try (DirectoryWriter writer = new DirectoryWriter(target, partition, files::add)) {
+            batch.rows().read(partition.directory(), writer);
             writer.finish();
         } catch (IOException | RuntimeException e) {
             RuntimeException failure = storeFailureIn(e);

@@ -6,6 +6,7 @@ import io.varve.formats.RowWriter;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.file.FileNames;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import java.io.IOException;
@@ -34,14 +35,14 @@ final class DirectoryWriter implements RowVisitor, AutoCloseable {
     private record OpenFile(int part, Staging staging, RowWriter writer) {}
 
     private final Target target;
-    private final String directory;
+    private final PartitionValues partition;
     private final Consumer<CompletableFuture<StagedFile>> files;
     private final List<OpenFile> open = new ArrayList<>(3);
     private String name = "";
 
-    DirectoryWriter(Target target, String directory, Consumer<CompletableFuture<StagedFile>> files) {
+    DirectoryWriter(Target target, PartitionValues partition, Consumer<CompletableFuture<StagedFile>> files) {
         this.target = target;
-        this.directory = directory;
+        this.partition = partition;
         this.files = files;
     }
 
@@ -67,7 +68,7 @@ final class DirectoryWriter implements RowVisitor, AutoCloseable {
             name = FileNames.next(target.tableContext());
         }
         Part part = Objects.requireNonNull(target.parts().get(number));
-        Staging staging = target.table().stage(directory, name + part.suffix());
+        Staging staging = target.table().stage(partition, name + part.suffix());
         try {
             RowWriter writer = part.encoder().open(staging.out());
             open.add(new OpenFile(number, staging, writer));

@@ -4,8 +4,9 @@ import static io.varve.common.Setting.text;
 
 import io.varve.catalog.Catalogs;
 import io.varve.common.Setting;
-import io.varve.delta.DeltaFormat;
 import io.varve.store.Stores;
+import io.varve.table.TableFormat;
+import io.varve.table.Tables;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,8 +26,10 @@ final class Keys {
                     + " and so on are the groups of `table.name.regex`.");
     static final Setting TABLE_NAME_REGEX =
             text("table.name.regex", null, "A regular expression that matches each whole topic name.");
-    static final Setting TABLE_FORMAT =
-            choice("table.format", "Plain directories, or Delta Lake tables.", "directory", "delta");
+    static final Setting TABLE_FORMAT = choice(
+            "table.format",
+            "The table format. `directory` is plain files under Varve's own log.",
+            Tables.formats().stream().map(TableFormat::name).toArray(String[]::new));
     static final Setting SOURCE_ID =
             text("source.id", "", "Tells apart Kafka clusters whose topics of the same name feed one table.");
 
@@ -175,7 +178,9 @@ final class Keys {
                         BUFFER_DISK,
                         BUFFER_DIR));
         groups.put("Stores", Stores.SETTINGS);
-        groups.put("Delta Lake", DeltaFormat.SETTINGS);
+        Tables.formats().stream()
+                .filter(format -> !format.settings().isEmpty())
+                .forEach(format -> groups.put(format.title(), format.settings()));
         groups.put("Catalogs", Catalogs.SETTINGS);
         return groups;
     }

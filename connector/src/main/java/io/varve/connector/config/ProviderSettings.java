@@ -6,8 +6,9 @@ import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.common.Spelling;
 import io.varve.common.UserException;
-import io.varve.delta.DeltaFormat;
 import io.varve.store.Stores;
+import io.varve.table.TableFormat;
+import io.varve.table.Tables;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -20,7 +21,9 @@ final class ProviderSettings {
     /** Returns the settings with those modules' numbers, flags and choices in their one spelling. */
     private static Map<String, String> canonical(Map<String, String> given, SettingValues values) {
         Map<String, String> settings = new TreeMap<>(given);
-        Stream.of(Stores.SETTINGS, DeltaFormat.SETTINGS, Catalogs.SETTINGS)
+        Stream.concat(
+                        Stream.of(Stores.SETTINGS, Catalogs.SETTINGS),
+                        Tables.formats().stream().map(TableFormat::settings))
                 .flatMap(List::stream)
                 .filter(setting -> !given.getOrDefault(setting.key(), "").isBlank())
                 .forEach(setting -> settings.put(setting.key(), canonical(setting, values)));

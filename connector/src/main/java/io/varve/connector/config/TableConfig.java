@@ -6,7 +6,10 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
 import io.varve.row.schema.OnConflict;
+import io.varve.table.Capability;
 import io.varve.table.Layout;
+import io.varve.table.TableFormat;
+import io.varve.table.Tables;
 import io.varve.table.layout.Partitioning;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -79,9 +82,9 @@ public record TableConfig(
                 readPartitioning(values),
                 "",
                 values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
-                values.choice(Keys.TABLE_FORMAT).equals("delta")
-                        ? files.fileOptions().withTypedListsOnly()
-                        : files.fileOptions(),
+                tableFormat(values).supports(Capability.UNTYPED_LISTS)
+                        ? files.fileOptions()
+                        : files.fileOptions().withTypedListsOnly(),
                 files.rowOptions(),
                 files.siblings(),
                 values.atLeast(Keys.TARGET_BYTES, 1),
@@ -99,6 +102,10 @@ public record TableConfig(
                 .orElse(ZoneOffset.UTC);
     }
 
+    private static TableFormat tableFormat(SettingValues values) {
+        return Tables.format(values.choice(Keys.TABLE_FORMAT));
+    }
+
     private static Partitioning readPartitioning(SettingValues values) {
         ZoneId zone = readZone(values);
         return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(values.verbatim(Keys.PARTITION_BY), zone))
@@ -106,18 +113,19 @@ public record TableConfig(
     }
 
     private void checkCombinations(SettingValues values) {
-        boolean delta = values.choice(Keys.TABLE_FORMAT).equals("delta");
-        if (delta && fileOptions.format() != FileFormat.PARQUET) {
+        TableFormat format = tableFormat(values);
+        String table = "a " + format.displayName() + " table";
+        if (!format.supports(Capability.ALL_FILE_FORMATS) && fileOptions.format() != FileFormat.PARQUET) {
             values.fault(
-                    Keys.FILE_FORMAT, "must be parquet in a Delta table. Change it, or set table.format=directory.");
+                    Keys.FILE_FORMAT, "must be parquet in " + table + ". Change it, or set table.format=directory.");
         }
-        if (delta && !siblings.isEmpty()) {
+        if (!format.supports(Capability.SIDE_FILES) && !siblings.isEmpty()) {
             values.fault(
                     siblings.get(0).rowOptions().part() == RowOptions.Part.KEY ? Keys.KEYS_FORMAT : Keys.HEADERS_FORMAT,
-                    "cannot be used in a Delta table. Add key or headers to metadata.columns instead.");
+                    "cannot be used in " + table + ". Add key or headers to metadata.columns instead.");
         }
-        if (delta && !partitioning.isHiveStyle()) {
-            values.fault(Keys.PARTITION_BY, "must name every level in a Delta table, and have no tombstones(...).");
+        if (!format.supports(Capability.UNNAMED_DIRECTORIES) && !partitioning.isHiveStyle()) {
+            values.fault(Keys.PARTITION_BY, "must name every level in " + table + ", and have no tombstones(...).");
         }
         if (onTombstone == OnTombstone.WRITE && fileOptions.format() == FileFormat.BYTES && siblings.isEmpty()) {
             values.fault(

@@ -2,6 +2,7 @@ package io.varve.connector.maintenance;
 
 import static io.varve.table.offsets.Progress.NONE;
 
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
@@ -37,9 +38,9 @@ final class SuccessMarkers {
         }
         long marked = markedUntil(state);
         boolean passedAnEnd = marked == NONE || partitioning.directoryEnd(marked) <= watermark;
-        if (passedAnEnd && !state.pending().isEmpty()) {
+        if (passedAnEnd && !state.isFullyVisible()) {
             // The watermark counts the rows of pending entries. It falls again if a repair undoes one.
-            TableState published = table.publish(pending -> pending.version() <= state.version());
+            TableState published = PendingCommits.of(table).publish(pending -> pending.version() <= state.version());
             watermark = Math.min(watermark, Watermark.of(published).time());
         }
         List<String> complete = new ArrayList<>(passedAnEnd ? between(marked, watermark, now) : List.of());

@@ -42,7 +42,7 @@ public final class TableMaintenance {
         cleanUp = new RetriedAction(
                 background,
                 context,
-                table::housekeep,
+                table::cleanUp,
                 e -> LOG.warn("Cannot clean up {} now: {}", table.store().url(), e.getMessage()));
         cleanUpAt = clock.millis() + random.nextInt(CLEAN_UP_WITHIN_MS);
     }

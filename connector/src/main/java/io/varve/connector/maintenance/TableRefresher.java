@@ -5,6 +5,7 @@ import io.varve.connector.background.JobQueue;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.offsets.TableOffsets;
 import io.varve.store.StoreException;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableState;
@@ -60,7 +61,7 @@ public final class TableRefresher {
         long now = context.clock().millis();
         if (hasWatermark) {
             dueAt = now;
-        } else if (state.pending().isEmpty()) {
+        } else if (state.isFullyVisible()) {
             dueAt = Math.max(dueAt, now + intervalMs);
         }
     }
@@ -93,8 +94,10 @@ public final class TableRefresher {
             try {
                 TableState newest = table.update(plan);
                 long abandoned = context.clock().millis() - ABANDONED_AFTER_MS;
-                if (newest.pending().stream().anyMatch(entry -> entry.time().toEpochMilli() < abandoned)) {
-                    newest = table.publish(entry -> entry.time().toEpochMilli() < abandoned);
+                if (PendingCommits.of(table).at(newest).stream()
+                        .anyMatch(entry -> entry.time().toEpochMilli() < abandoned)) {
+                    newest = PendingCommits.of(table)
+                            .publish(entry -> entry.time().toEpochMilli() < abandoned);
                 }
                 state = markers.write(newest, lateEnds, context.clock().millis());
             } catch (StoreException e) {

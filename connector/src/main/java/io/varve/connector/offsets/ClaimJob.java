@@ -2,6 +2,7 @@ package io.varve.connector.offsets;
 
 import io.varve.connector.background.Job;
 import io.varve.connector.config.TableConfig;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
@@ -57,18 +58,18 @@ final class ClaimJob implements Job {
 
     @Override
     public void run() {
-        Tables.refuseOtherFormats(table.store(), table.format());
+        Tables.refuseOtherFormats(table);
         table.create(config.layout());
         TableState state;
         do {
             state = table.update(this::plan);
-        } while (!state.pending().isEmpty() && !publishLeavesOffsets(state));
+        } while (!state.isFullyVisible() && !publishLeavesOffsets(state));
         claimed = state;
     }
 
     /** False if the offsets moved meanwhile: a repair may have undone the very entries that were pending. */
     private boolean publishLeavesOffsets(TableState before) {
-        TableState after = table.publish(pending -> pending.version() <= before.version());
+        TableState after = PendingCommits.of(table).publish(pending -> pending.version() <= before.version());
         return sources.stream().allMatch(source -> after.progress(source).equals(before.progress(source)));
     }
 

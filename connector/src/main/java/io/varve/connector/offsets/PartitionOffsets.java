@@ -40,7 +40,7 @@ public final class PartitionOffsets {
         published = progress.nextOffset();
         next = published;
         gapFrom = published;
-        seekPending = progress.isMarked();
+        seekPending = progress.isSeekPending();
         // An offset set by hand comes with no timestamp, but the records below it were written before now.
         maxTimestamp = next != NONE && progress.maxTimestamp() == NONE ? now : progress.maxTimestamp();
         lastTimestamp = progress.lastTimestamp();
@@ -106,7 +106,7 @@ public final class PartitionOffsets {
                 return progress;
             }
             Progress raised = progress.withPartitionTime(idleUpTo);
-            return groupFollows && progress.markedAt() <= settledBy ? raised.withMark(NONE) : raised;
+            return groupFollows && progress.seekRequestedAt() <= settledBy ? raised.withPendingSeek(NONE) : raised;
         };
     }
 

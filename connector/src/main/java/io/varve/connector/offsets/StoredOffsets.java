@@ -4,10 +4,12 @@ import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.config.SinkConfig;
 import io.varve.store.Store;
+import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
+import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.admin.Rewind;
@@ -62,7 +64,7 @@ public final class StoredOffsets {
         List<Optional<Table>> found = new ArrayList<>(Requests.map(
                 tableContext.requests(),
                 named,
-                name -> Tables.find(lake.child(name), config.settings(), tableContext)
+                name -> Tables.find(new TableLocation(lake, name), config.settings(), tableContext)
                         .filter(table -> hasOffsetsToMove(table, offsets))));
         if (config.mayRenameTopics() || topics.isEmpty()) {
             Map<String, Table> others = new TreeMap<>(Tables.in(lake, config.settings(), tableContext));
@@ -93,7 +95,7 @@ public final class StoredOffsets {
 
     private void move(Table table, Map<TopicPartition, @Nullable Long> offsets) {
         // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
-        table.publish(pending -> true);
+        PendingCommits.of(table).publish(pending -> true);
         TableState state = table.update(newest -> Rewind.noted(newest, moved(newest, offsets)));
         LOG.info(
                 "Moved the offsets of connector {} in {}",
@@ -115,7 +117,7 @@ public final class StoredOffsets {
                 Long offset = offsets.get(partition);
                 // Connect moves the consumer group too, so no task has to seek.
                 moved.put(
-                        source, progress.movedTo(offset == null ? NONE : offset).withMark(NONE));
+                        source, progress.movedTo(offset == null ? NONE : offset).withPendingSeek(NONE));
             }
         });
         return moved;

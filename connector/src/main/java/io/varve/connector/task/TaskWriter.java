@@ -27,6 +27,7 @@ import io.varve.connector.offsets.TableOffsets;
 import io.varve.connector.offsets.TopicMismatchException;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.time.Clock;
 import java.util.ArrayDeque;
@@ -126,8 +127,8 @@ public final class TaskWriter implements AutoCloseable {
     private TableWriter newWriter(String name) {
         TableContext tableContext = resources.tableContext();
         TableConfig tableConfig = config.table(name);
-        Table table =
-                Tables.format(config.tableFormat()).open(resources.lake().child(name), config.settings(), tableContext);
+        Table table = Tables.format(config.tableFormat())
+                .open(new TableLocation(resources.lake(), name), config.settings(), tableContext);
         TableMetrics tableMetrics = metrics.addTable(name);
         return new TableWriter(
                 table.store().url(),

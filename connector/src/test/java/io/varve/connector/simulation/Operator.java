@@ -8,17 +8,21 @@ import io.varve.formats.RowWriter;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
 import io.varve.table.ExpiredFileException;
-import io.varve.table.Rewrite;
+import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import java.io.IOException;
@@ -53,10 +57,10 @@ final class Operator {
                     .limit(3)
                     .toList();
             List<StagedFile> outputs = List.of(join(table, snapshot, directory, inputs));
-            Commit commit = table.rewrite(
-                    new Rewrite(snapshot.state().version(), inputs, outputs, true, Map.of(), Update.NONE));
+            Commit commit = table.commit(
+                    CommitRequest.compact(new RemovedFiles(snapshot.state().version(), inputs), outputs));
             if (decide(commit) instanceof Commit.Landed landed) {
-                table.publish(pending -> pending.version() == landed.version());
+                PendingCommits.of(table).publish(pending -> pending.version() == landed.version());
             } else {
                 table.discard(outputs);
             }
@@ -68,7 +72,8 @@ final class Operator {
         Schema schema = snapshot.state().schema();
         FileDecoder decoder = FileDecoder.of(options, schema);
         String name = FileNames.after(inputs, world.tableContext("compactor")) + options.suffix();
-        try (Staging staging = table.stage(directory, name);
+        try (Staging staging =
+                        table.stage(Partitioning.of(snapshot.state().layout()).partition(directory, schema), name);
                 RowWriter writer = FileEncoder.of(options, schema).open(staging.out())) {
             for (String input : inputs) {
                 try (var channel = table.store().open(input);
@@ -94,9 +99,9 @@ final class Operator {
 
     void repair(String name) {
         run("repair", name, table -> {
-            for (var pending : table.state().orElseThrow().pending()) {
+            for (var pending : PendingCommits.of(table).at(table.state().orElseThrow())) {
                 try {
-                    table.publish(candidate -> candidate.version() == pending.version());
+                    PendingCommits.of(table).publish(candidate -> candidate.version() == pending.version());
                 } catch (ExpiredFileException e) {
                     undo(table, pending.version());
                 }
@@ -106,7 +111,7 @@ final class Operator {
 
     private void undo(Table table, long version) {
         try {
-            table.undo(version);
+            PendingCommits.of(table).undo(version);
         } catch (TableException e) {
             // Another repair was faster.
             if (!e.getMessage().contains("not pending") && !e.getMessage().contains("has lost no file")) {
@@ -116,7 +121,7 @@ final class Operator {
     }
 
     void housekeep(String name) {
-        run("housekeeper", name, Table::housekeep);
+        run("housekeeper", name, Table::cleanUp);
     }
 
     /** Lengthens the log past the entries that are always kept. */
@@ -136,13 +141,13 @@ final class Operator {
             snapshot.state()
                     .sources()
                     .forEach((source, progress) ->
-                            moved.put(source, progress.movedTo(0).withMark(world.clock.millis())));
+                            moved.put(source, progress.movedTo(0).withPendingSeek(world.clock.millis())));
             List<String> files = snapshot.files().stream().map(DataFile::path).toList();
             world.invariants.emptying(name);
-            table.rewrite(new Rewrite(
-                            snapshot.state().version(), files, List.of(), false, Map.of(), Update.ofSources(moved)))
+            table.commit(CommitRequest.replace(new RemovedFiles(snapshot.state().version(), files), List.of())
+                            .withUpdate(Update.ofSources(moved)))
                     .attempt();
-            table.publish(pending -> true);
+            PendingCommits.of(table).publish(pending -> true);
         });
     }
 
@@ -150,7 +155,8 @@ final class Operator {
         Process process = new Process(command + "-" + commands++);
         Store store = world.storeOf(process).child(name);
         try {
-            Tables.find(store, Map.of(), world.tableContext(command)).ifPresent(work);
+            Tables.find(TableLocation.of(store), Map.of(), world.tableContext(command))
+                    .ifPresent(work);
         } catch (Process.Killed | StoreException | ExpiredFileException e) {
             world.trace(process + " gives up: " + e.getMessage());
         }

@@ -6,6 +6,7 @@ import io.varve.table.ExpiredFileException;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
+import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import java.time.Duration;
@@ -80,7 +81,7 @@ final class World {
                 case NONE -> {}
             }
             for (String table : scenario.tables()) {
-                Tables.find(lake.child(table), Map.of(), tableContext("auditor"))
+                Tables.find(new TableLocation(lake, table), Map.of(), tableContext("auditor"))
                         .flatMap(Table::state)
                         .map(TableState::schema)
                         .ifPresent(schema -> fates.check(table, schema));

@@ -19,6 +19,7 @@ import io.varve.store.Stores;
 import io.varve.table.Layout;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.offsets.Progress;
@@ -268,7 +269,7 @@ class MovedOffsetsTest extends LocalLake {
         Map<SourcePartition, Table> fed = new HashMap<>();
         for (int i = 0; i < tables; i++) {
             SourcePartition source = new SourcePartition("", "t" + i, 0);
-            Table table = Tables.format("directory").open(store.child(source.topic()), Map.of(), direct);
+            Table table = Tables.format("directory").open(new TableLocation(store, source.topic()), Map.of(), direct);
             table.create(new Layout("parquet", "", "UTC"));
             table.update(state -> Update.ofSources(
                     Map.of(source, Progress.UNKNOWN.withOwner("sink").movedTo(5))));
@@ -322,16 +323,16 @@ class MovedOffsetsTest extends LocalLake {
 
     private void rewind(long offset, long markedAt) {
         withTable(table -> table.update(state -> Update.ofSources(
-                Map.of(SOURCE, state.progress(SOURCE).movedTo(offset).withMark(markedAt)))));
+                Map.of(SOURCE, state.progress(SOURCE).movedTo(offset).withPendingSeek(markedAt)))));
     }
 
     private boolean isMarked() {
-        return withTable(table -> table.state().orElseThrow().progress(SOURCE).isMarked());
+        return withTable(table -> table.state().orElseThrow().progress(SOURCE).isSeekPending());
     }
 
     private <T> T withTable(Function<Table, T> use) {
         try (Store store = Stores.open(lake.resolve("clicks").toUri().toString(), Map.of())) {
-            return use.apply(Tables.find(store, Map.of(), TableContext.system("test", Runnable::run))
+            return use.apply(Tables.find(TableLocation.of(store), Map.of(), TableContext.system("test", Runnable::run))
                     .orElseThrow());
         }
     }

@@ -6,6 +6,7 @@ import io.varve.row.Columns;
 import io.varve.row.type.ColumnType;
 import io.varve.row.type.ColumnType.Field;
 import io.varve.row.type.ColumnType.Primitive;
+import io.varve.table.Capability;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -53,7 +54,7 @@ record CatalogTable(
                 .toList();
         return new CatalogTable(
                 url,
-                table.format().equals("delta"),
+                !table.format().supports(Capability.DIRECTORY_LISTING),
                 format,
                 partitioning,
                 row,

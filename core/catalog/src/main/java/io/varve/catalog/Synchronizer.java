@@ -96,7 +96,7 @@ final class Synchronizer implements Catalog {
         checkOurs(name, found, definition);
 
         if (!definition.partitionKeys().isEmpty()) {
-            long published = state.settledVersion();
+            long published = state.visibleVersion();
             long registered = registeredVersion(found, table, state);
             new Directories(metastore, name, shape, definition, table).register(registered, published);
             definition.parameters().put(VERSION, Long.toString(Math.max(registered, published)));

@@ -10,6 +10,8 @@ import io.varve.catalog.Metastore.Registration;
 import io.varve.delta.Feeder;
 import io.varve.formats.FileFormat;
 import io.varve.store.MemoryStore;
+import io.varve.table.PendingCommits;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.util.List;
 import java.util.Map;
@@ -33,14 +35,14 @@ abstract class CatalogContract {
         feeder.feed("k=a%2Fb", IDS, "{'id':1}");
         sync("t", feeder);
         feeder.table()
-                .append(feeder.append(feeder.stage("k=c", IDS, "{'id':2}")))
+                .commit(feeder.append(feeder.stage("k=c", IDS, "{'id':2}")))
                 .attempt();
         // Another task's entry raises the version past the pending one.
         new Feeder(feeder.table(), FileFormat.PARQUET, "k=$header.k", 1);
         sync("t", feeder);
         assertThat(partitions("t")).containsExactly("[a/b] k=a%2Fb");
 
-        feeder.table().publish(pending -> true);
+        PendingCommits.of(feeder.table()).publish(pending -> true);
         feeder.feed("k=a%2Fb", IDS, "{'id':3}");
         sync("t", feeder);
         assertThat(partitions("t")).containsExactlyInAnyOrder("[a/b] k=a%2Fb", "[c] k=c");
@@ -122,7 +124,8 @@ abstract class CatalogContract {
     }
 
     Feeder feeder(String directory, String format) {
-        return new Feeder(Tables.open(lake.child(directory), format, Map.of(), Feeder.SYSTEM), "k=$header.k");
+        return new Feeder(
+                Tables.open(new TableLocation(lake, directory), format, Map.of(), Feeder.SYSTEM), "k=$header.k");
     }
 
     void sync(String name, Feeder feeder) {

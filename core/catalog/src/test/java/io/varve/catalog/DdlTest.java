@@ -10,6 +10,7 @@ import io.varve.catalog.Ddl.Engine;
 import io.varve.delta.Feeder;
 import io.varve.store.MemoryStore;
 import io.varve.table.Table;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -78,7 +79,7 @@ class DdlTest {
     }
 
     private Ddl ddl(String format) {
-        Table table = Tables.open(store, format, Map.of(), Feeder.SYSTEM);
+        Table table = Tables.open(TableLocation.of(store), format, Map.of(), Feeder.SYSTEM);
         String items = "{'type':'array','items':{'type':'record','name':'s','fields':[" + field("a-b", "float") + "]}}";
         new Feeder(table, "dt=date(at), hour(at), bucket(16, userId), userId")
                 .feed(

@@ -1,21 +1,24 @@
 package io.varve.delta;
 
 import io.varve.common.Setting;
+import io.varve.delta.log.DeltaCheckpoint;
+import io.varve.delta.log.LogListing;
+import io.varve.delta.schema.DeltaSchema;
 import io.varve.store.Store;
 import io.varve.store.StoreSettings;
+import io.varve.table.Capability;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableFormat;
+import io.varve.table.TableLocation;
 import java.util.List;
 import java.util.Map;
 
 /** Tables whose log is Delta Lake's. */
 public final class DeltaFormat implements TableFormat {
-    static final String NAME = "delta";
-    static final String TYPE_WIDENING = "delta.type.widening";
 
     private static final Setting WIDENING = new Setting(
-            TYPE_WIDENING,
+            DeltaSchema.WIDENING_KEY,
             Setting.Type.BOOLEAN,
             "false",
             List.of(),
@@ -31,12 +34,34 @@ public final class DeltaFormat implements TableFormat {
             "How many versions of a Delta table lie between checkpoints. The table's own delta.checkpointInterval"
                     + " property wins.");
 
-    /** The keys that this format reads. */
-    public static final List<Setting> SETTINGS = List.of(WIDENING, CHECKPOINTS);
-
     @Override
     public String name() {
-        return NAME;
+        return "delta";
+    }
+
+    @Override
+    public String displayName() {
+        return "Delta";
+    }
+
+    @Override
+    public String title() {
+        return "Delta Lake";
+    }
+
+    @Override
+    public List<Setting> settings() {
+        return List.of(WIDENING, CHECKPOINTS);
+    }
+
+    @Override
+    public boolean supports(Capability capability) {
+        return capability == Capability.SNAPSHOTS;
+    }
+
+    @Override
+    public String logDirectory() {
+        return LogListing.DIRECTORY;
     }
 
     @Override
@@ -48,9 +73,10 @@ public final class DeltaFormat implements TableFormat {
     }
 
     @Override
-    public Table open(Store directory, Map<String, String> settings, TableContext surroundings) {
+    public Table open(TableLocation location, Map<String, String> settings, TableContext context) {
         StoreSettings values = new StoreSettings(settings);
-        return new DeltaTable(directory, surroundings, values.flag(WIDENING).orElse(false), (int)
-                values.number(CHECKPOINTS, 1, 1_000_000));
+        return new DeltaTable(
+                this, location.directory(), context, values.flag(WIDENING).orElse(false), (int)
+                        values.number(CHECKPOINTS, 1, 1_000_000));
     }
 }

@@ -1,13 +1,13 @@
 package io.varve.delta;
 
+import io.varve.delta.log.DeltaSnapshot;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
-import io.varve.table.directory.CarriedState;
 import io.varve.table.layout.Partitioning;
 import org.jspecify.annotations.Nullable;
 
 /** A version of a Delta table, with Varve's state read from it. */
-record DeltaVersion(DeltaSnapshot head, CarriedState carried, Partitioning partitioning) {
+record DeltaVersion(DeltaSnapshot head, TableState state, Partitioning partitioning) {
 
     /** What {@code earlier} has already parsed is used again. */
     static DeltaVersion of(DeltaSnapshot head, String url, @Nullable DeltaVersion earlier) {
@@ -20,20 +20,13 @@ record DeltaVersion(DeltaSnapshot head, CarriedState carried, Partitioning parti
                     + " domain " + DeltaSnapshot.DOMAIN_NAME + " with Varve's offsets. Write to another table.");
         }
         String place = "The domain " + DeltaSnapshot.DOMAIN_NAME + " in version " + head.version() + " of " + url;
-        CarriedState carried = CarriedState.read(place, domain, earlier == null ? null : earlier.carried)
-                .at(head.version(), head.lastRemoval());
+        TableState state = VarveJson.readState(place, domain, earlier == null ? null : earlier.state)
+                .carriedTo(head.version(), head.lastRemoval());
         return new DeltaVersion(
                 head,
-                carried,
-                earlier != null
-                                && earlier.state()
-                                        .layout()
-                                        .equals(carried.state().layout())
+                state,
+                earlier != null && earlier.state.layout().equals(state.layout())
                         ? earlier.partitioning
-                        : Partitioning.of(carried.state().layout()));
-    }
-
-    TableState state() {
-        return carried.state();
+                        : Partitioning.of(state.layout()));
     }
 }

@@ -1,17 +1,22 @@
 package io.varve.delta;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.varve.delta.log.Action;
+import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.DeltaSnapshot;
+import io.varve.delta.log.FilePaths;
+import io.varve.delta.schema.PartitionColumns;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
-import io.varve.table.TableState;
-import io.varve.table.directory.CarriedState;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,15 +29,20 @@ final class FileActions {
     static List<DataFile> files(DeltaVersion version, Collection<Action> adds, String directory, String url) {
         PartitionColumns partitions =
                 new PartitionColumns(version.partitioning(), version.head().schema());
+        Map<String, PartitionValues> typed = new HashMap<>();
         List<DataFile> files = new ArrayList<>();
         for (Action add : adds) {
             String place = partitions.directoryOf(add, url);
             if (directory.isEmpty() || (place + "/").startsWith(directory + "/")) {
                 checkPlain(add, url);
                 JsonNode body = add.body();
+                PartitionValues partition = typed.computeIfAbsent(
+                        place,
+                        unseen -> version.partitioning()
+                                .partition(place, version.state().schema()));
                 Instant modified =
                         Instant.ofEpochMilli(body.path("modificationTime").asLong());
-                files.add(new DataFile(add.path(), body.path("size").asLong(), modified, place, rows(add, url)));
+                files.add(new DataFile(add.path(), body.path("size").asLong(), modified, partition, add.rows(url)));
             }
         }
         return files;
@@ -43,34 +53,27 @@ final class FileActions {
         List<Action> adds = entry.all(Action.ADD);
         List<Action> removes = entry.all(Action.REMOVE);
         JsonNode info = entry.info();
-        if (adds.isEmpty() && removes.isEmpty() && !info.has(CommitFileBuilder.SPANS)) {
+        if (adds.isEmpty() && removes.isEmpty() && !info.has(CommitFile.OFFSETS)) {
             return Optional.empty();
         }
         String place = url + "/" + CommitFile.path(entry.version());
-        Map<SourcePartition, OffsetRange> spans = info.has(CommitFileBuilder.SPANS)
-                ? CarriedState.readSpans(
-                        place, info.get(CommitFileBuilder.SPANS).asText())
+        Map<SourcePartition, OffsetRange> offsets = info.has(CommitFile.OFFSETS)
+                ? VarveJson.readOffsets(place, info.get(CommitFile.OFFSETS).asText())
                 : Map.of();
         List<StagedFile> added = new ArrayList<>();
         for (Action add : adds) {
             checkPlain(add, url);
-            added.add(new StagedFile(
-                    add.path(), rows(add, place), add.body().path("size").asLong(), "", List.of()));
+            added.add(StagedFile.logged(
+                    add.path(), add.rows(place), add.body().path("size").asLong(), ""));
         }
         Instant time = Instant.ofEpochMilli(info.path("timestamp").asLong());
         List<String> removed = removes.stream().map(Action::path).toList();
-        return Optional.of(new TableChange(entry.version(), time, kind(entry), spans, added, removed));
-    }
-
-    /** The rows that an add action's statistics count, or {@link TableState#UNCOUNTED}. */
-    static long rows(Action add, String place) {
-        return DeltaJson.parse(add.body().path("stats").asText("{}"), place)
-                .path("numRecords")
-                .asLong(TableState.UNCOUNTED);
+        return Optional.of(new TableChange(entry.version(), time, kind(entry), offsets, added, removed));
     }
 
     private static TableChange.Kind kind(CommitFile entry) {
-        if (entry.info().has(CommitFileBuilder.SPANS)) {
+        if (entry.info().has(CommitFile.OFFSETS)
+                && entry.info().path("isBlindAppend").asBoolean()) {
             return TableChange.Kind.APPEND;
         }
         List<Action> removes = entry.all(Action.REMOVE);

@@ -4,10 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.table.Append;
+import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.LogListing;
+import io.varve.delta.log.TruncationCheck;
+import io.varve.table.CommitRequest;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.admin.Verify;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +25,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DamageTest extends MemoryDeltaTable {
     private final Feeder feeder = new Feeder(writer(), "");
 
+    /** These logs are damaged on purpose. */
+    @Override
+    void deltaKernelReadsTheSameTable(Path scratch) {}
+
     @ParameterizedTest
     @CsvSource({"7, 5, 5", "7, 3, 6", "7, 1, 1", "7, 0, 2", "15, 11, 11", "15, 12, 14"})
     void aHoleStopsEveryWriterUntilItIsRestored(long newest, long first, long last) {
@@ -28,14 +36,14 @@ class DamageTest extends MemoryDeltaTable {
         Table behind = writer();
         behind.state();
         feedUpTo(newest);
-        Append batch = feeder.append();
+        CommitRequest batch = feeder.append();
         Map<String, byte[]> deleted = LongStream.rangeClosed(first, last)
                 .mapToObj(CommitFile::path)
                 .collect(Collectors.toMap(path -> path, path -> store.read(path).orElseThrow()));
         deleted.keySet().forEach(store::delete);
 
         for (Table table : List.of(writer(), behind, feeder.table())) {
-            assertThatThrownBy(table.append(batch)::attempt)
+            assertThatThrownBy(table.commit(batch)::attempt)
                     .isInstanceOf(TableException.class)
                     .hasMessageContaining(CommitFile.path(first) + " is missing");
             assertThatThrownBy(() -> verify(table)).hasMessageContaining(CommitFile.path(first) + " is missing");
@@ -98,6 +106,17 @@ class DamageTest extends MemoryDeltaTable {
         store.list(LogListing.DIRECTORY).forEach(file -> store.delete(file.path()));
         assertThatThrownBy(() -> new Feeder(writer(), "")).hasMessageContaining("its log is missing");
         assertThat(store.list(LogListing.DIRECTORY)).isEmpty();
+    }
+
+    @Test
+    void aLogThatLostItsStartOrWasDeletedIsRefused() {
+        feedUpTo(3);
+        store.delete(CommitFile.path(0));
+        assertThatThrownBy(() -> open().state())
+                .isInstanceOf(TableException.class)
+                .hasMessageContaining("is missing");
+        store.list("").forEach(file -> store.delete(file.path()));
+        assertThatThrownBy(() -> feeder.table().state()).hasMessageContaining("deleted or replaced");
     }
 
     private Table writer() {

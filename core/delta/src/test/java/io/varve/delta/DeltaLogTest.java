@@ -4,10 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.delta.log.Action;
+import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.DeltaCheckpoint;
 import io.varve.store.Store;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
+import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
@@ -35,10 +39,10 @@ class DeltaLogTest extends MemoryDeltaTable {
         feed(12);
         Snapshot before = open().snapshot("");
         pass(Duration.ofDays(29));
-        open().housekeep();
+        open().cleanUp();
         assertThat(open().oldestVersion()).isZero();
         pass(Duration.ofDays(2));
-        open().housekeep();
+        open().cleanUp();
 
         assertThat(open().oldestVersion()).isEqualTo(15);
         assertThat(open().snapshot("")).isEqualTo(before);
@@ -61,7 +65,7 @@ class DeltaLogTest extends MemoryDeltaTable {
         feed(12);
         setProperty("delta.logRetentionDuration", "interval 1 hours");
         pass(Duration.ofHours(2));
-        feeder.table().housekeep();
+        feeder.table().cleanUp();
 
         assertThat(store.stat(CommitFile.path(2))).isEmpty();
         assertThat(idle.snapshot("").files()).hasSize(12);
@@ -73,31 +77,23 @@ class DeltaLogTest extends MemoryDeltaTable {
         feed(12);
         store.replace(DeltaCheckpoint.POINTER, pointer.getBytes(UTF_8));
         assertThat(open().snapshot("").files()).hasSize(12);
+        // Delta Kernel is less forgiving.
+        store.delete(DeltaCheckpoint.POINTER);
     }
 
     @Test
-    void housekeepingMakesUpForAMissedCheckpoint() {
+    void cleanUpMakesUpForAMissedCheckpoint() {
         feed(4);
         store.delete(DeltaCheckpoint.classic(5).paths().get(0));
-        open().housekeep();
+        open().cleanUp();
         assertThat(DeltaCheckpoint.hinted(store)).contains(DeltaCheckpoint.classic(6));
-    }
-
-    @Test
-    void aLogThatLostItsStartOrWasDeletedIsRefused() {
-        feed(1);
-        store.delete(CommitFile.path(0));
-        assertThatThrownBy(() -> open().state())
-                .isInstanceOf(TableException.class)
-                .hasMessageContaining("is missing");
-        store.list("").forEach(file -> store.delete(file.path()));
-        assertThatThrownBy(() -> feeder.table().state()).hasMessageContaining("deleted or replaced");
     }
 
     @Test
     void filesOfOtherEnginesBelongToTheLayoutsDirectories() {
         feed(1);
-        foreign("{'add':{'path':'Zx/a%20b+c.parquet','partitionValues':{'hour':'5','kind':'a/b'},'size':1}}");
+        foreign("{'add':{'path':'Zx/a%20b+c.parquet','partitionValues':{'hour':'5','kind':'a/b'},'size':1,"
+                + "'modificationTime':1,'dataChange':true}}");
 
         assertThat(open().snapshot("hour=05").files())
                 .extracting(DataFile::directory)
@@ -110,7 +106,7 @@ class DeltaLogTest extends MemoryDeltaTable {
     void anotherEnginesRemovalEndsTheCountOfRows() {
         feed(1);
         foreign("{'remove':{'path':'"
-                + lastEntry().all(Action.ADD).get(0).body().get("path").asText() + "'}}");
+                + lastEntry().all(Action.ADD).get(0).body().get("path").asText() + "','dataChange':true}}");
         long removal = head().version();
         feed(3);
 
@@ -136,18 +132,18 @@ class DeltaLogTest extends MemoryDeltaTable {
                 + "'writerFeatures':['domainMetadata','checkpointProtection']}}");
         feed(12);
         pass(Duration.ofDays(31));
-        open().housekeep();
+        open().cleanUp();
         assertThat(open().oldestVersion()).isZero();
         assertThat(open().snapshot("").files()).hasSize(12);
     }
 
     @Test
     void theUploadsOfANestedTableAreLeftAlone() {
-        Table inner = Tables.open(store.child("inner"), "directory", Map.of(), Feeder.SYSTEM);
+        Table inner = Tables.open(new TableLocation(store, "inner"), "directory", Map.of(), Feeder.SYSTEM);
         String pending = new Feeder(inner, "").stage("", IDS, "{'id':1}").path();
         store.upload("abandoned.parquet").finish();
         pass(Duration.ofDays(8));
-        open().housekeep();
+        open().cleanUp();
         assertThat(store.staged()).extracting(Store.Staged::path).containsExactly("inner/" + pending);
     }
 

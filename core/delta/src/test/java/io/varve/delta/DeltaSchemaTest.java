@@ -9,6 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.common.UserException;
+import io.varve.delta.log.Action;
+import io.varve.delta.log.DeltaJson;
+import io.varve.delta.log.Features;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;

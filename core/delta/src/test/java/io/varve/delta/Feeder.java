@@ -9,8 +9,10 @@ import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
-import io.varve.table.Append;
+import io.varve.table.Capability;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableState;
@@ -41,6 +43,7 @@ public final class Feeder {
     private static final String OWNER = "connector";
 
     private final Table table;
+    private final Partitioning partitioning;
     private final FileOptions options;
     private final SourcePartition source;
 
@@ -50,10 +53,12 @@ public final class Feeder {
 
     public Feeder(Table table, FileFormat format, String partitionBy, int partition) {
         this.table = table;
-        this.options =
-                table.format().equals("delta") ? FileOptions.of(format).withTypedListsOnly() : FileOptions.of(format);
+        this.options = table.format().supports(Capability.UNTYPED_LISTS)
+                ? FileOptions.of(format)
+                : FileOptions.of(format).withTypedListsOnly();
         this.source = new SourcePartition("", "topic", partition);
-        table.create(Partitioning.parse(partitionBy, "UTC").layout(format.toString()));
+        this.partitioning = Partitioning.parse(partitionBy, "UTC");
+        table.create(partitioning.layout(format.toString()));
         table.update(
                 state -> Update.ofSources(Map.of(source, state.progress(source).withOwner(OWNER))));
     }
@@ -90,18 +95,18 @@ public final class Feeder {
     /** Commits and publishes one file of rows in Avro's JSON encoding. */
     public TableState feed(String directory, Schema schema, String... rows) {
         Commit.Outcome outcome =
-                table.append(append(stage(directory, schema, rows))).attempt();
+                table.commit(append(stage(directory, schema, rows))).attempt();
         assertThat(outcome).isInstanceOf(Commit.Landed.class);
-        return table.publish(pending -> true);
+        return PendingCommits.of(table).publish(pending -> true);
     }
 
     /** An append of files whose rows follow the table's present offset. */
-    public Append append(StagedFile... files) {
+    public CommitRequest append(StagedFile... files) {
         long expected = nextOffset();
         long first = Math.max(0, expected);
         long rows = List.of(files).stream().mapToLong(StagedFile::rows).sum();
-        OffsetRange span = new OffsetRange(expected, first, first + rows, 1, 1, Progress.NONE);
-        return new Append(OWNER, Map.of(source, span), List.of(files));
+        OffsetRange range = new OffsetRange(expected, first, first + rows, 1, 1, Progress.NONE);
+        return CommitRequest.append(OWNER, Map.of(source, range), List.of(files));
     }
 
     public StagedFile stage(String directory, Schema schema, String... rows) {
@@ -111,7 +116,8 @@ public final class Feeder {
                     return Update.ofSchema(SchemaMerge.withIds(wider), List.of());
                 })
                 .schema();
-        try (Staging staging = table.stage(directory, FileNames.next(SYSTEM) + options.suffix());
+        try (Staging staging = table.stage(
+                        partitioning.partition(directory, merged), FileNames.next(SYSTEM) + options.suffix());
                 RowWriter writer = FileEncoder.of(options, merged).open(staging.out())) {
             for (String row : rows) {
                 byte[] bytes = encode(schema, row.replace('\'', '"'));

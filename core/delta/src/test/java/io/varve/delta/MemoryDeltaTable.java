@@ -4,10 +4,18 @@ import static io.varve.delta.Feeder.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.delta.log.Action;
+import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.DeltaJson;
+import io.varve.delta.log.DeltaLog;
+import io.varve.delta.log.DeltaSnapshot;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,6 +26,8 @@ import java.util.Map;
 import java.util.Random;
 import java.util.function.Consumer;
 import org.apache.avro.Schema;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.io.TempDir;
 
 /** A Delta table in memory, on a clock that only the test moves. */
 abstract class MemoryDeltaTable {
@@ -44,6 +54,11 @@ abstract class MemoryDeltaTable {
     final Random random = new Random(7);
     final MemoryStore store = new MemoryStore(clock);
 
+    @AfterEach
+    void deltaKernelReadsTheSameTable(@TempDir Path scratch) throws IOException {
+        DeltaKernel.assertAgrees(store, scratch);
+    }
+
     void pass(Duration time) {
         now = now.plus(time);
     }
@@ -56,7 +71,11 @@ abstract class MemoryDeltaTable {
     Table open(Store view, Map<String, String> settings) {
         Map<String, String> all = new HashMap<>(Map.of("delta.checkpoint.interval", "5"));
         all.putAll(settings);
-        return new DeltaFormat().open(view, all, new TableContext("test", clock, random, millis -> {}, Runnable::run));
+        return new DeltaFormat()
+                .open(
+                        TableLocation.of(view),
+                        all,
+                        new TableContext("test", clock, random, millis -> {}, Runnable::run));
     }
 
     DeltaSnapshot head() {

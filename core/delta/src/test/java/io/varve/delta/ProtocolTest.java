@@ -8,11 +8,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.store.Stores;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
-import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.testkit.DuckDb;
 import java.io.IOException;
@@ -57,8 +58,9 @@ class ProtocolTest {
     private JsonNode metadata;
 
     @Test
-    void everyVersionAndCheckpointKeepsTheRules() throws IOException {
+    void everyVersionAndCheckpointKeepsTheRules(@TempDir Path scratch) throws IOException {
         long last = writeHistory();
+        DeltaKernel.assertAgrees(Stores.open(directory.toString(), Map.of()), scratch);
         Path log = directory.resolve("_delta_log");
         for (long version = 0; version <= last; version++) {
             checkEntry(Files.readAllLines(log.resolve("%020d.json".formatted(version))));
@@ -77,7 +79,8 @@ class ProtocolTest {
 
     private long writeHistory() {
         Map<String, String> settings = Map.of("delta.checkpoint.interval", "1", "delta.type.widening", "true");
-        Table table = Tables.open(Stores.open(directory.toString(), settings), "delta", settings, Feeder.SYSTEM);
+        Table table = Tables.open(
+                TableLocation.of(Stores.open(directory.toString(), settings)), "delta", settings, Feeder.SYSTEM);
         Feeder feeder = new Feeder(table, "dt=date($timestamp), kind=$header.kind");
         String day = "dt=2026-12-25/kind=a b%2Fc";
         Schema ids = schema(field("id", "int"), field("untyped", "['null',{'type':'array','items':'null'}]"));
@@ -88,13 +91,11 @@ class ProtocolTest {
                 "{'id':2,'at':1}");
         feeder.feed(day, schema(field("first name", "string")), "{'first_name':'Ann'}");
         Snapshot before = table.snapshot("");
-        table.rewrite(new Rewrite(
-                        before.state().version(),
-                        before.files().stream().map(DataFile::path).toList(),
-                        List.of(feeder.stage(day, ids, "{'id':1,'untyped':null}")),
-                        false,
-                        Map.of(),
-                        Update.NONE))
+        table.commit(CommitRequest.replace(
+                        new RemovedFiles(
+                                before.state().version(),
+                                before.files().stream().map(DataFile::path).toList()),
+                        List.of(feeder.stage(day, ids, "{'id':1,'untyped':null}"))))
                 .attempt();
         return feeder.feed("dt=__HIVE_DEFAULT_PARTITION__/kind=x", ids, "{'id':3,'untyped':null}")
                 .version();

@@ -1,13 +1,14 @@
 package io.varve.table;
 
-/** One try at adding an entry to the log. It has three outcomes: landed, lost, and unknown. */
+/** One commit on its way into the log. It has three outcomes: landed, lost, and unknown. */
 public interface Commit {
 
     /**
      * Writes the entry, as often as other writers take its place.
      *
      * <p>A {@link io.varve.store.StoreException} means that the outcome is unknown: the entry may have landed,
-     * or may still. Keep the staged files and call this again, on this object, which remembers where to look.
+     * or may still. Keep the staged files and call this again, on this object, which remembers where to look. After
+     * a {@link TableException} leave the files alone too: the commit has discarded them if it cannot have landed.
      */
     Outcome attempt();
 

@@ -10,7 +10,7 @@ import java.util.Map;
 /**
  * What one version did to a table's files.
  *
- * @param spans the records that an append loaded; empty for other kinds
+ * @param offsets the Kafka records that the commit loaded
  * @param removed paths relative to the table
  * @param removedRows how many rows each removed file held, if the added files hold those rows in the same order; else
  *     empty. A reader finds a removed file's rows by them.
@@ -19,7 +19,7 @@ public record TableChange(
         long version,
         Instant time,
         Kind kind,
-        Map<SourcePartition, OffsetRange> spans,
+        Map<SourcePartition, OffsetRange> offsets,
         List<StagedFile> added,
         List<String> removed,
         List<Long> removedRows) {
@@ -29,10 +29,10 @@ public record TableChange(
             long version,
             Instant time,
             Kind kind,
-            Map<SourcePartition, OffsetRange> spans,
+            Map<SourcePartition, OffsetRange> offsets,
             List<StagedFile> added,
             List<String> removed) {
-        this(version, time, kind, spans, added, removed, List.of());
+        this(version, time, kind, offsets, added, removed, List.of());
     }
 
     /** How the added rows relate to the removed ones. */

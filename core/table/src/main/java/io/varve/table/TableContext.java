@@ -3,6 +3,7 @@ package io.varve.table;
 import io.varve.store.StoreException;
 import java.security.SecureRandom;
 import java.time.Clock;
+import java.util.HexFormat;
 import java.util.Random;
 import java.util.concurrent.Executor;
 import java.util.function.LongConsumer;
@@ -20,6 +21,12 @@ public record TableContext(String author, Clock clock, Random random, LongConsum
     /** The real clock and chance. An interrupted wait ends in a {@link StoreException}, and keeps the thread's flag. */
     public static TableContext system(String author, Executor requests) {
         return new TableContext(author, Clock.systemUTC(), new SecureRandom(), TableContext::pause, requests);
+    }
+
+    /** 128 random bits in hex, which tell one writer's commit from another's. */
+    public String newId() {
+        HexFormat hex = HexFormat.of();
+        return hex.toHexDigits(random.nextLong()) + hex.toHexDigits(random.nextLong());
     }
 
     private static void pause(long millis) {

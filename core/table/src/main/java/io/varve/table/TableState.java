@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.table.log.StoredSchema;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import java.time.Instant;
@@ -9,24 +10,24 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table at one version: everything that a writer needs to know, but for the list of files.
+ * A table of any format at one version: everything that a writer needs to know, but for the list of files.
  *
- * @param schema the merged schema, or null before the first rows
+ * @param visibleVersion the newest version up to which readers are known to see every commit
+ * @param storedSchema the merged schema, or null before the first rows
  * @param key the names of the record key's fields; empty if there is no structured key
- * @param pending the versions not yet known to be published, oldest first
  * @param lastRemoval the last version that removed files, or -1
  * @param properties small facts that the table's writers keep with it
- * @param rows the rows in the files that Varve wrote, pending ones too; or {@link #UNCOUNTED}
+ * @param rows the rows in the files that Varve has committed; or {@link #UNCOUNTED}
  */
 public record TableState(
         long version,
+        long visibleVersion,
         Instant time,
         String author,
         Layout layout,
-        @Nullable Schema schema,
+        @Nullable StoredSchema storedSchema,
         List<String> key,
         Map<SourcePartition, Progress> sources,
-        List<Pending> pending,
         long lastRemoval,
         Map<String, String> properties,
         long rows) {
@@ -37,20 +38,48 @@ public record TableState(
     /** The property that {@code varve adopt} sets. Only such a table has files whose columns the log may not know. */
     public static final String ADOPTED_AT = "adopted.at";
 
-    /** The newest version up to which nothing is pending. */
-    public long settledVersion() {
-        return pending.isEmpty() ? version : pending.get(0).version() - 1;
+    /** The merged schema, or null before the first rows. */
+    public @Nullable Schema schema() {
+        return storedSchema == null ? null : storedSchema.parsed();
+    }
+
+    /** Whether readers see every commit up to this version. */
+    public boolean isFullyVisible() {
+        return visibleVersion == version;
     }
 
     /** Whether no commit of Varve's has added a row, and no other sink's files were adopted. */
     public boolean neverHadRows() {
-        return rows == 0 && lastRemoval < 0 && pending.isEmpty() && !properties.containsKey(ADOPTED_AT);
+        return rows == 0 && lastRemoval < 0 && isFullyVisible() && !properties.containsKey(ADOPTED_AT);
     }
 
     public Progress progress(SourcePartition source) {
         return sources.getOrDefault(source, Progress.UNKNOWN);
     }
 
-    /** A committed version whose files readers may not see yet. */
-    public record Pending(long version, Instant time) {}
+    public TableState withVisibleVersion(long visible) {
+        return new TableState(
+                version, visible, time, author, layout, storedSchema, key, sources, lastRemoval, properties, rows);
+    }
+
+    /**
+     * This state at a later version of the log, which other engines wrote.
+     *
+     * @param removal no version above it removed files
+     */
+    public TableState carriedTo(long later, long removal) {
+        boolean removedSince = removal > version;
+        return new TableState(
+                later,
+                later,
+                time,
+                author,
+                layout,
+                storedSchema,
+                key,
+                sources,
+                removedSince ? removal : lastRemoval,
+                properties,
+                removedSince ? UNCOUNTED : rows);
+    }
 }

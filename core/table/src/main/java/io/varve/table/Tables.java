@@ -3,36 +3,36 @@ package io.varve.table;
 import io.varve.common.SettingException;
 import io.varve.store.Store;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /** Opens and finds tables, in any format on the class path. */
 public final class Tables {
+    /** The {@code table.format} of a config that names none. */
+    public static final String DEFAULT_FORMAT = "directory";
+
     // In a Connect worker, a background thread's context class loader does not see the plugin.
     private static final List<TableFormat> FORMATS =
             ServiceLoader.load(TableFormat.class, Tables.class.getClassLoader()).stream()
                     .map(ServiceLoader.Provider::get)
+                    .sorted(Comparator.comparing(
+                                    (TableFormat format) -> !format.name().equals(Tables.DEFAULT_FORMAT))
+                            .thenComparing(TableFormat::name))
                     .toList();
 
     private Tables() {}
 
-    /** The values that {@code table.format} may have. */
-    public static List<String> formats() {
-        return FORMATS.stream().map(TableFormat::name).sorted().toList();
-    }
-
-    /**
-     * Opens a table, which need not have a log yet.
-     *
-     * @throws TableException if the directory holds another format's log
-     */
-    public static Table open(Store directory, String format, Map<String, String> settings, TableContext surroundings) {
-        refuseOtherFormats(directory, format);
-        return format(format).open(directory, settings, surroundings);
+    /** The default format, and then the others by name. */
+    public static List<TableFormat> formats() {
+        return FORMATS;
     }
 
     /** The format that {@code table.format} names. Makes no request. */
@@ -41,20 +41,37 @@ public final class Tables {
                 .filter(known -> known.name().equalsIgnoreCase(name.strip()))
                 .findFirst()
                 .orElseThrow(() -> new SettingException(
-                        "table.format", "is '" + name + "'. Use one of: " + String.join(", ", formats()) + "."));
+                        "table.format",
+                        "is '" + name + "'. Use one of: "
+                                + FORMATS.stream()
+                                        .map(TableFormat::name)
+                                        .sorted()
+                                        .collect(Collectors.joining(", ")) + "."));
+    }
+
+    /**
+     * Opens a table, which need not have a log yet.
+     *
+     * @throws TableException if its directory holds another format's log
+     */
+    public static Table open(
+            TableLocation location, String format, Map<String, String> settings, TableContext context) {
+        Table table = format(format).open(location, settings, context);
+        refuseOtherFormats(table);
+        return table;
     }
 
     /**
      * Keeps a second kind of log out of a table's directory.
      *
-     * @throws TableException if the directory holds a log of another format than this one
+     * @throws TableException if the directory holds a log of another format
      */
-    public static void refuseOtherFormats(Store directory, String format) {
-        TableFormat chosen = format(format);
+    public static void refuseOtherFormats(Table table) {
+        String chosen = table.format().name();
         for (TableFormat other : FORMATS) {
-            if (!other.name().equals(chosen.name()) && other.isIn(directory)) {
-                throw new TableException(directory.url() + " holds a table of format " + other.name() + ", not "
-                        + chosen.name() + ". Set table.format=" + other.name()
+            if (!other.name().equals(chosen) && other.isIn(table.store())) {
+                throw new TableException(table.store().url() + " holds a table of format " + other.name() + ", not "
+                        + chosen + ". Set table.format=" + other.name()
                         + ", or write to another directory; `varve reprocess` converts a table.");
             }
         }
@@ -71,39 +88,57 @@ public final class Tables {
         return false;
     }
 
-    /** Opens the table in a directory, in whichever format it has; empty if there is no log. */
-    public static Optional<Table> find(Store directory, Map<String, String> settings, TableContext surroundings) {
+    /** The directories of the tables that lie inside a table, given the paths of all files below it. */
+    public static Set<String> nestedTables(Store table, List<String> paths) {
+        Set<String> nested = new TreeSet<>();
+        for (TableFormat format : FORMATS) {
+            String log = "/" + format.logDirectory() + "/";
+            paths.stream()
+                    .filter(path -> path.contains(log))
+                    .map(path -> path.substring(0, path.indexOf(log)))
+                    .distinct()
+                    // A log directory that readers do not skip may be a partition's directory of the same name.
+                    .filter(inner -> log.startsWith("/_") || format.isIn(table.child(inner)))
+                    .forEach(nested::add);
+        }
+        return nested;
+    }
+
+    /** Opens the table at a location, in whichever format it has; empty if there is none. */
+    public static Optional<Table> find(TableLocation location, Map<String, String> settings, TableContext context) {
         return FORMATS.stream()
-                .filter(format -> format.isIn(directory))
+                .filter(format -> format.exists(location, settings))
                 .findFirst()
-                .map(format -> format.open(directory, settings, surroundings));
+                .map(format -> format.open(location, settings, context));
     }
 
     /**
      * The tables in and below a directory, by their paths from it, which may have slashes. If the directory is itself
      * a table, its name is empty.
      */
-    public static SortedMap<String, Table> in(Store lake, Map<String, String> settings, TableContext surroundings) {
+    public static SortedMap<String, Table> in(Store lake, Map<String, String> settings, TableContext context) {
         SortedMap<String, Table> tables = new TreeMap<>();
         List<String> level = List.of("");
         while (!level.isEmpty()) {
             List<String> below = new ArrayList<>();
-            for (Visit visit :
-                    Requests.map(surroundings.requests(), level, name -> visit(lake, name, settings, surroundings))) {
+            for (Visit visit : Requests.map(context.requests(), level, name -> visit(lake, name, settings, context))) {
                 visit.table().ifPresent(table -> tables.put(visit.name(), table));
                 below.addAll(visit.below());
             }
             level = below;
         }
+        for (TableFormat format : FORMATS) {
+            format.namesInCatalog(lake, settings)
+                    .forEach(name -> tables.put(name, format.open(new TableLocation(lake, name), settings, context)));
+        }
         return tables;
     }
 
-    private static Visit visit(Store lake, String name, Map<String, String> settings, TableContext surroundings) {
+    private static Visit visit(Store lake, String name, Map<String, String> settings, TableContext context) {
         List<String> children = lake.directories(name);
-        // Every format keeps its log in a directory that readers skip.
-        Optional<Table> table = children.stream().anyMatch(child -> child.startsWith("_"))
-                ? find(name.isEmpty() ? lake : lake.child(name), settings, surroundings)
-                : Optional.empty();
+        boolean mayHaveLog = FORMATS.stream()
+                .anyMatch(format -> children.contains(format.logDirectory().split("/", -1)[0]));
+        Optional<Table> table = mayHaveLog ? find(new TableLocation(lake, name), settings, context) : Optional.empty();
         // Below a plain name, name=value is a partition: of a table, or of another sink's topic.
         boolean partitioned = !name.isEmpty()
                 && !name.contains("=")

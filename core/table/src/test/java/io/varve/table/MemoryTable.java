@@ -10,6 +10,7 @@ import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
@@ -28,13 +29,13 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 
-/** A base for tests of one directory table in memory, with a clock that the test moves. A row is a line of text. */
+/** A base for tests of one table in memory, with a clock that the test moves. A row is a line of text. */
 public abstract class MemoryTable {
-    protected static final Layout LAYOUT = new Layout("json", "dt=date($timestamp)", "UTC");
+    protected static final Layout LAYOUT = new Layout("parquet", "dt=date($timestamp)", "UTC");
     protected static final SourcePartition P0 = new SourcePartition("", "orders", 0);
     protected static final SourcePartition P1 = new SourcePartition("", "orders", 1);
     protected static final String OWNER = "sink";
-    protected static final String DAY = "dt=1";
+    protected static final String DAY = "dt=2026-03-01";
 
     private Instant now = Instant.parse("2026-03-01T12:00:00Z");
 
@@ -54,7 +55,7 @@ public abstract class MemoryTable {
             throw new UnsupportedOperationException();
         }
     };
-    protected final TableContext surroundings =
+    protected final TableContext context =
             new TableContext("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
     protected final MemoryStore store = new MemoryStore(clock).child("orders");
     protected final Table table = open(store);
@@ -82,13 +83,17 @@ public abstract class MemoryTable {
         table.update(state -> Update.ofSources(Map.of(P0, owned, P1, owned)));
     }
 
+    protected String format() {
+        return "directory";
+    }
+
     protected void pass(Duration time) {
         now = now.plus(time);
     }
 
     /** The table as another process sees it. */
     protected Table open(Store directory) {
-        return Tables.format("directory").open(directory, Map.of(), surroundings);
+        return Tables.format(format()).open(TableLocation.of(directory), Map.of(), context);
     }
 
     /** Another process, whose first request of a kind on a path that contains {@code part} meets the fault. */
@@ -116,9 +121,26 @@ public abstract class MemoryTable {
         return table.state().orElseThrow();
     }
 
+    protected TableState publish() {
+        return PendingCommits.of(table).publish(pending -> true);
+    }
+
+    protected List<PendingCommits.Pending> pending() {
+        return PendingCommits.of(table).at(state());
+    }
+
+    /** Another process, whose first put of a log entry times out and is left in {@code underWay}. */
+    protected Table delayed(List<Supplier<?>> underWay) {
+        return struck("create", table.format().logDirectory(), request -> {
+            underWay.add(request);
+            return DROPPED.strike(request);
+        });
+    }
+
     protected StagedFile stage(String... rows) {
         pass(Duration.ofMillis(1));
-        try (Staging staging = table.stage(DAY, FileNames.next(surroundings) + ".json")) {
+        try (Staging staging =
+                table.stage(Partitioning.of(LAYOUT).partition(DAY, null), FileNames.next(context) + ".json")) {
             staging.out().write(String.join("\n", rows).getBytes(UTF_8));
             return staging.finish(rows.length, List.of());
         } catch (IOException e) {
@@ -127,29 +149,29 @@ public abstract class MemoryTable {
     }
 
     /** Stages a file for each row, to follow the partition's offset as it is now. */
-    protected Append batch(SourcePartition source, String... rows) {
+    protected CommitRequest batch(SourcePartition source, String... rows) {
         long expected = state().progress(source).nextOffset();
         long first = Math.max(0, expected);
-        OffsetRange span =
+        OffsetRange range =
                 new OffsetRange(expected, first, first + rows.length, clock.millis(), clock.millis(), clock.millis());
-        return new Append(
-                OWNER, Map.of(source, span), Stream.of(rows).map(this::stage).toList());
+        return CommitRequest.append(
+                OWNER, Map.of(source, range), Stream.of(rows).map(this::stage).toList());
     }
 
     /** Commits and publishes, and returns the first file's path. */
     protected String load(SourcePartition source, String... rows) {
-        Append batch = batch(source, rows);
-        land(table.append(batch));
-        table.publish(pending -> true);
-        return batch.files().get(0).path();
+        CommitRequest batch = batch(source, rows);
+        land(table.commit(batch));
+        publish();
+        return batch.added().get(0).path();
     }
 
     /** Stages one file with the rows of the table's present files. */
-    protected Rewrite compaction() {
+    protected CommitRequest compaction() {
         Snapshot snapshot = table.snapshot("");
         List<String> inputs = snapshot.files().stream().map(DataFile::path).toList();
         StagedFile output = stage(rows().toArray(String[]::new));
-        return new Rewrite(snapshot.state().version(), inputs, List.of(output), true, Map.of(), Update.NONE);
+        return CommitRequest.compact(new RemovedFiles(snapshot.state().version(), inputs), List.of(output));
     }
 
     protected void expire(StagedFile file) {
@@ -167,14 +189,15 @@ public abstract class MemoryTable {
     protected void pruneAll() {
         pass(Duration.ofDays(8));
         fillLog(100);
-        table.housekeep();
+        table.cleanUp();
     }
 
-    /** What a reader of the plain directory sees. */
+    /** What a query engine sees. */
     protected List<String> rows() {
-        return store.list(DAY).stream()
-                .flatMap(file -> text(file.path()).lines())
-                .toList();
+        Stream<String> paths = table.format().supports(Capability.DIRECTORY_LISTING)
+                ? store.list(DAY).stream().map(Store.Entry::path)
+                : table.snapshot("").files().stream().map(DataFile::path);
+        return paths.flatMap(path -> text(path).lines()).toList();
     }
 
     protected String text(String path) {

@@ -7,6 +7,7 @@ import io.varve.store.Store;
 import io.varve.store.StoreContract;
 import io.varve.store.Stores;
 import io.varve.table.file.FileNames;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
@@ -59,21 +60,25 @@ class RacingWritersTest {
         SourcePartition source = new SourcePartition("", "orders", 0);
         TableContext context = TableContext.system("test", Runnable::run);
         StoreContract.race(4, writer -> {
-            Table table = Tables.open(store, "directory", Map.of(), context);
+            Table table = Tables.open(TableLocation.of(store), "directory", Map.of(), context);
             table.create(new Layout("json", "", "UTC"));
             table.update(state ->
                     Update.ofSources(Map.of(source, state.progress(source).withOwner("sink"))));
             while (true) {
-                long expected = table.publish(pending -> true).progress(source).nextOffset();
+                long expected = PendingCommits.of(table)
+                        .publish(pending -> true)
+                        .progress(source)
+                        .nextOffset();
                 long offset = expected == Progress.NONE ? 0 : expected;
                 if (offset == 5) {
                     return true;
                 }
-                try (Staging staging = table.stage("dt=1", FileNames.next(context) + ".json")) {
+                try (Staging staging =
+                        table.stage(PartitionValues.unknown("dt=1"), FileNames.next(context) + ".json")) {
                     staging.out().write(("offset " + offset).getBytes(UTF_8));
                     List<StagedFile> files = List.of(staging.finish(1, List.of()));
                     OffsetRange range = new OffsetRange(expected, offset, offset + 1, 0, 0, 0);
-                    if (table.append(new Append("sink", Map.of(source, range), files))
+                    if (table.commit(CommitRequest.append("sink", Map.of(source, range), files))
                                     .attempt()
                             instanceof Commit.Lost) {
                         table.discard(files);

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.store.Stores;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.Staging;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
@@ -103,8 +104,8 @@ class S3FaultsTest {
     void a200ThatCompletedNothingIsNeitherSuccessNorAnExpiredUpload(String body) throws IOException {
         commit().attempt();
         inject(COMPLETION, Integer.MAX_VALUE, (request, server) -> Reply.of(200, body));
-        assertFails(() -> table.publish(pending -> true), true, FILE);
-        assertThat(open().state().orElseThrow().pending()).hasSize(1);
+        assertFails(() -> PendingCommits.of(table).publish(pending -> true), true, FILE);
+        assertThat(open().state().orElseThrow().isFullyVisible()).isFalse();
 
         relay.follow((request, server) -> server.get());
 
@@ -165,7 +166,7 @@ class S3FaultsTest {
         commit().attempt();
         inject(COMPLETION, Integer.MAX_VALUE, (request, server) -> Reply.error(status, code));
 
-        assertFails(() -> table.publish(pending -> true), false, code);
+        assertFails(() -> PendingCommits.of(table).publish(pending -> true), false, code);
     }
 
     @Test
@@ -175,16 +176,18 @@ class S3FaultsTest {
     }
 
     private Table open() {
-        return Tables.format("directory").open(store, Map.of(), TableContext.system("test", Runnable::run));
+        return Tables.format("directory")
+                .open(TableLocation.of(store), Map.of(), TableContext.system("test", Runnable::run));
     }
 
     private Commit commit() throws IOException {
         table.create(new Layout("json", "", "UTC"));
         table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
-        try (Staging staging = table.stage("dt=1", "f.json")) {
+        try (Staging staging = table.stage(PartitionValues.unknown("dt=1"), "f.json")) {
             staging.out().write("row".getBytes(UTF_8));
             OffsetRange span = new OffsetRange(Progress.NONE, 0, 1, 0, 0, 0);
-            return table.append(new Append("sink", Map.of(SOURCE, span), List.of(staging.finish(1, List.of()))));
+            return table.commit(
+                    CommitRequest.append("sink", Map.of(SOURCE, span), List.of(staging.finish(1, List.of()))));
         }
     }
 
@@ -201,8 +204,8 @@ class S3FaultsTest {
     }
 
     private void assertPublishes() {
-        TableState state = table.publish(pending -> true);
-        assertThat(state.pending()).isEmpty();
+        TableState state = PendingCommits.of(table).publish(pending -> true);
+        assertThat(state.isFullyVisible()).isTrue();
         assertThat(state.rows()).isEqualTo(1);
         assertThat(store.read(FILE).orElseThrow()).asString(UTF_8).isEqualTo("row");
     }

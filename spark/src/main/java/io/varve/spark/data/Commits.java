@@ -2,7 +2,8 @@ package io.varve.spark.data;
 
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import java.time.Duration;
 import java.util.function.Supplier;
@@ -20,12 +21,12 @@ public final class Commits {
      * @throws StoreException if the store refuses, or stays away for minutes. The outcome is then unknown, so the
      *     outputs stay staged: if the entry did land, the table's next writer publishes it.
      */
-    public static Commit.Outcome rewrite(Table table, Rewrite rewrite) {
-        Commit.Outcome outcome = patiently(table.rewrite(rewrite)::attempt);
+    public static Commit.Outcome rewrite(Table table, CommitRequest rewrite) {
+        Commit.Outcome outcome = patiently(table.commit(rewrite)::attempt);
         if (outcome instanceof Commit.Landed landed) {
-            patiently(() -> table.publish(pending -> pending.version() == landed.version()));
+            patiently(() -> PendingCommits.of(table).publish(pending -> pending.version() == landed.version()));
         } else {
-            table.discard(rewrite.outputs());
+            table.discard(rewrite.added());
         }
         return outcome;
     }

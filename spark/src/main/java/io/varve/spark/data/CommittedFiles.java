@@ -3,6 +3,7 @@ package io.varve.spark.data;
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
 import io.varve.store.Store;
+import io.varve.table.Capability;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -56,7 +57,7 @@ public final class CommittedFiles {
     public static CommittedFiles of(TableAddress address, Table table, Snapshot snapshot) {
         CommittedFiles committed = new CommittedFiles(address, snapshot);
         boolean checked = areChecked(address);
-        if (!address.isPlain()) {
+        if (!address.supports(Capability.DIRECTORY_LISTING)) {
             committed.compareWithStore(Commits.patiently(() -> table.store().list("")), checked);
         } else if (checked) {
             committed.compareWithLog(table);
@@ -75,7 +76,7 @@ public final class CommittedFiles {
     public static CommittedFiles forQuery(TableAddress address, Table table, Snapshot snapshot, boolean checked) {
         CommittedFiles committed = new CommittedFiles(address, snapshot);
         committed.remedy = "To read the files as they are, set the option failOnDataLoss=false.";
-        if (checked && address.isPlain()) {
+        if (checked && address.supports(Capability.DIRECTORY_LISTING)) {
             committed.compareWithLog(table);
         }
         return committed;

@@ -9,6 +9,7 @@ import io.varve.row.binary.Bytes;
 import io.varve.row.binary.Cursor;
 import io.varve.row.schema.Projection;
 import io.varve.store.Store;
+import io.varve.table.Capability;
 import io.varve.table.file.DataFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -182,7 +183,7 @@ public final class FileRows implements AutoCloseable {
     /** Other engines leave a Delta table's partition columns out of the files that they write. */
     private Plan plan(Schema stored) {
         Set<String> lacking = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
-        if (!shape.address().isPlain()) {
+        if (!shape.address().supports(Capability.DIRECTORY_LISTING)) {
             shape.partitioning().levels().forEach(level -> lacking.add(level.name()));
             stored.getFields().forEach(field -> lacking.remove(Columns.name(field)));
         }

@@ -9,6 +9,7 @@ import io.varve.row.Columns;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.store.Store;
+import io.varve.table.Capability;
 import io.varve.table.Requests;
 import io.varve.table.Table;
 import io.varve.table.TableState;
@@ -49,7 +50,7 @@ public final class FileSchemas {
             Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
         FileFormat format = FileFormat.parse(state.layout().fileFormat());
         List<DataFile> adopted = files.stream()
-                .filter(file -> address.isPlain() && !FileNames.isOurs(file.path()))
+                .filter(file -> address.supports(Capability.DIRECTORY_LISTING) && !FileNames.isOurs(file.path()))
                 .toList();
         Schema schema = state.schema();
         if (adopted.isEmpty() || (!describesItself(format) && schema != null)) {
@@ -94,7 +95,7 @@ public final class FileSchemas {
             FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
             for (List<DataFile> together : some) {
                 for (DataFile file : together) {
-                    FileDecoder decoder = FileNames.isSibling(file.path()) ? siblingDecoder(file) : values;
+                    FileDecoder decoder = FileNames.isSideFile(file.path()) ? siblingDecoder(file) : values;
                     if (decoder != null) {
                         lossOnRewrite(address.store(), decoder, file)
                                 .ifPresent(loss -> found.putIfAbsent(

@@ -57,8 +57,13 @@ public final class FrameWriter {
         }
         String stem = FileNames.next(TableAddress.surroundings());
         IntFunction<String> names = n -> tag.name(stem, n) + shape.files().suffix();
-        try (RollingWriter writer =
-                new RollingWriter(shape.address().open(), shape.schema(), shape.files(), shape.targetBytes(), names)) {
+        try (RollingWriter writer = new RollingWriter(
+                shape.address().open(),
+                shape.partitioning(),
+                shape.schema(),
+                shape.files(),
+                shape.targetBytes(),
+                names)) {
             while (rows.hasNext()) {
                 InternalRow row = rows.next();
                 byte[] bytes = row.getBinary(3);

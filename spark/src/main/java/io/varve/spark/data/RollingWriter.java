@@ -8,6 +8,7 @@ import io.varve.table.Table;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.table.layout.Partitioning;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Stages rows as files of the target size, one file at a time. Closing it unfinished discards them all. */
 public final class RollingWriter implements AutoCloseable {
     private final Table table;
+    private final Partitioning partitioning;
     private final Schema schema;
     private final FileEncoder encoder;
     private final long targetBytes;
@@ -28,8 +30,15 @@ public final class RollingWriter implements AutoCloseable {
     private record OpenFile(String directory, Staging staging, RowWriter rows) {}
 
     /** @param names gives the name, with its suffix, of the nth file */
-    public RollingWriter(Table table, Schema schema, FileOptions options, long targetBytes, IntFunction<String> names) {
+    public RollingWriter(
+            Table table,
+            Partitioning partitioning,
+            Schema schema,
+            FileOptions options,
+            long targetBytes,
+            IntFunction<String> names) {
         this.table = table;
+        this.partitioning = partitioning;
         this.schema = schema;
         this.encoder = FileEncoder.of(options, schema);
         this.targetBytes = targetBytes;
@@ -71,7 +80,7 @@ public final class RollingWriter implements AutoCloseable {
     }
 
     private OpenFile startFile(String directory) throws IOException {
-        Staging staging = table.stage(directory, names.apply(staged.size()));
+        Staging staging = table.stage(partitioning.partition(directory, schema), names.apply(staged.size()));
         try {
             return new OpenFile(directory, staging, encoder.open(staging.out()));
         } catch (IOException | RuntimeException e) {

@@ -22,7 +22,7 @@ public final class Siblings {
 
     public Siblings(List<DataFile> files) {
         for (DataFile file : files) {
-            if (FileNames.isSibling(file.path())) {
+            if (FileNames.isSideFile(file.path())) {
                 byStem.computeIfAbsent(stem(file), stem -> new ArrayList<>()).add(file);
             } else {
                 values.add(file);

@@ -3,8 +3,10 @@ package io.varve.spark.data;
 import io.varve.common.UserException;
 import io.varve.store.Store;
 import io.varve.store.Stores;
+import io.varve.table.Capability;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.io.Serializable;
 import java.util.List;
@@ -46,8 +48,8 @@ public record TableAddress(String root, String name, String format, Map<String, 
 
     /** The table at a URL, if there is one. */
     public static Optional<TableAddress> find(String url, Map<String, String> settings) {
-        return Tables.find(store(url, settings), settings, SURROUNDINGS)
-                .map(table -> of(url, table.format(), settings));
+        return Tables.find(TableLocation.of(store(url, settings)), settings, SURROUNDINGS)
+                .map(table -> of(url, table.format().name(), settings));
     }
 
     /** The tables at and below a URL. */
@@ -55,7 +57,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
         Store lake = store(url, settings);
         return Tables.in(lake, settings, SURROUNDINGS).entrySet().stream()
                 .map(table -> new TableAddress(
-                        lake.url(), table.getKey(), table.getValue().format(), settings))
+                        lake.url(), table.getKey(), table.getValue().format().name(), settings))
                 .toList();
     }
 
@@ -74,12 +76,11 @@ public record TableAddress(String root, String name, String format, Map<String, 
     }
 
     public Table open() {
-        return Tables.open(store(), format, settings, SURROUNDINGS);
+        return Tables.open(new TableLocation(store(root, settings), name), format, settings, SURROUNDINGS);
     }
 
-    /** Whether readers go by the directory listing, rather than by a log that other engines write to as well. */
-    public boolean isPlain() {
-        return format.equals("directory");
+    public boolean supports(Capability capability) {
+        return Tables.format(format).supports(capability);
     }
 
     /** Refuses a job's target that is its source, or lies inside or around it. */

@@ -5,6 +5,7 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
 import io.varve.row.Columns;
+import io.varve.table.Capability;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
 import io.varve.table.layout.Partitioning;
@@ -38,7 +39,7 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
     /** With the file options that these keys of the sink give. */
     public static TableShape of(TableAddress address, Layout layout, Schema schema, Map<String, String> settings) {
         FileOptions files = FileProperties.parse(FileFormat.parse(layout.fileFormat()), settings);
-        if (address.format().equals("delta")) {
+        if (!address.supports(Capability.UNTYPED_LISTS)) {
             files = files.withTypedListsOnly();
         }
         String target = settings.getOrDefault(TARGET_BYTES, Long.toString(DEFAULT_TARGET_BYTES));

@@ -71,6 +71,7 @@ final class RangeWriter {
         try (Stream<Stored> rows = read(table, target, old);
                 RollingWriter writer = new RollingWriter(
                         target.address().open(),
+                        target.partitioning(),
                         target.schema(),
                         target.files(),
                         Long.MAX_VALUE,

@@ -91,7 +91,7 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
         Map<Integer, Long> next = new TreeMap<>(offsets);
         boolean backwards = false;
         for (TableChange change : changes) {
-            for (var span : change.spans().entrySet()) {
+            for (var span : change.offsets().entrySet()) {
                 Long expected =
                         next.put(span.getKey().partition(), span.getValue().nextOffset());
                 backwards |= expected != null && span.getValue().firstOffset() < expected;
@@ -106,6 +106,6 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
     }
 
     private static List<String> values(List<String> paths) {
-        return paths.stream().filter(path -> !FileNames.isSibling(path)).toList();
+        return paths.stream().filter(path -> !FileNames.isSideFile(path)).toList();
     }
 }

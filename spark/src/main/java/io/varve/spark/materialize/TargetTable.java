@@ -13,8 +13,9 @@ import io.varve.spark.data.TableShape;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
 import io.varve.table.Layout;
-import io.varve.table.Rewrite;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
@@ -22,6 +23,7 @@ import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
@@ -162,7 +164,8 @@ final class TargetTable {
     /** A file with no rows, from which readers of an empty table still get its columns. */
     StagedFile stageEmptyFile(RunTag tag) {
         String stem = FileNames.after(files().stream().map(DataFile::path).toList(), TableAddress.surroundings());
-        try (Staging staging = table.stage("", tag.name(stem, 0) + shape.files().suffix());
+        try (Staging staging = table.stage(
+                        PartitionValues.NONE, tag.name(stem, 0) + shape.files().suffix());
                 RowWriter rows = FileEncoder.of(shape.files(), shape.schema()).open(staging.out())) {
             rows.finish();
             return staging.finish(0, List.of());
@@ -193,14 +196,10 @@ final class TargetTable {
                 Long.toString(shape.targetBytes()));
         List<String> key =
                 source.columns().key().stream().map(ChangeColumns::unescape).toList();
-        Rewrite rewrite = new Rewrite(
-                snapshot.state().version(),
-                replaced,
-                files,
-                false,
-                Map.of(RUN, property(RUN)),
-                new Update(shape.schema(), key, Map.of(), properties),
-                rows);
+        CommitRequest rewrite = CommitRequest.replace(
+                        new RemovedFiles(snapshot.state().version(), replaced, rows, false), files)
+                .requiring(Map.of(RUN, property(RUN)))
+                .withUpdate(new Update(shape.schema(), key, Map.of(), properties));
         boolean landed = Commits.rewrite(table, rewrite) instanceof Commit.Landed;
         if (landed) {
             housekeep();
@@ -211,7 +210,7 @@ final class TargetTable {
     /** No sink does this for the target. A failure must not make a commit that landed look failed. */
     private void housekeep() {
         try {
-            table.housekeep();
+            table.cleanUp();
         } catch (StoreException e) {
             LOG.warn("Left the old log entries of {} for the next run: {}", shape.address(), e.getMessage());
         }

@@ -3,6 +3,8 @@ package io.varve.spark.source;
 import io.varve.common.UserException;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.source.filter.RowGroupFilter;
+import io.varve.table.Capability;
+import io.varve.table.PendingCommits;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
@@ -32,7 +34,7 @@ final class BatchPlan {
         TableShape shape = table.shape(tail.state()).orElseThrow();
         List<String> names = table.namesIn(shape, List.of(table.columns().fieldNames()));
         scan = new SliceRows.Scan(
-                shape, names, RowGroupFilter.ANYTHING, tail.state().settledVersion(), loss);
+                shape, names, RowGroupFilter.ANYTHING, tail.state().visibleVersion(), loss);
     }
 
     List<LazyScanRdd.Read> reads(List<FileGroup> loads) {
@@ -66,7 +68,7 @@ final class BatchPlan {
 
     private RewriteHistory.Found locate(DataFile file, long version) {
         RewriteHistory.Found found = trail.follow(FileSlice.whole(file), version);
-        if (table.address().isPlain()) {
+        if (!table.address().supports(Capability.SNAPSHOTS)) {
             return found;
         }
         // Delta keeps a replaced file until VACUUM. It will do, unless that would bring back erased rows.
@@ -81,8 +83,8 @@ final class BatchPlan {
             return file;
         }
         if (liveFiles == null) {
-            liveFiles =
-                    table.table().preview("").files().stream().collect(Collectors.toMap(DataFile::path, live -> live));
+            liveFiles = PendingCommits.of(table.table()).preview("").files().stream()
+                    .collect(Collectors.toMap(DataFile::path, live -> live));
         }
         DataFile placed = liveFiles.getOrDefault(file.path(), file);
         try {

@@ -38,7 +38,7 @@ record FileGroup(StreamOffset end, List<DataFile> files, Map<SourcePartition, Of
             loads.add(new FileGroup(
                     end(change.version(), loads.size(), directories.size()),
                     files.stream().map(file -> FileSlice.fileOf(file, change)).toList(),
-                    change.spans(),
+                    change.offsets(),
                     files.stream().mapToLong(StagedFile::rows).sum()));
         }
         return loads;

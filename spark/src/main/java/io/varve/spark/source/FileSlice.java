@@ -16,7 +16,7 @@ record FileSlice(DataFile file, long from, long to) implements Serializable {
     /** The files that a change adds, less those that only hold keys or headers. */
     static List<StagedFile> valuesAdded(TableChange change) {
         return change.added().stream()
-                .filter(file -> !FileNames.isSibling(file.path()))
+                .filter(file -> !FileNames.isSideFile(file.path()))
                 .toList();
     }
 

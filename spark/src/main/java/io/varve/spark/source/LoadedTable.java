@@ -11,10 +11,12 @@ import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
+import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -56,13 +58,13 @@ final class LoadedTable {
         Map<String, String> settings = HadoopSettings.withDefaults(
                 storeSettings(options), spark.sparkContext().getConf());
         address = TableAddress.find(url, settings)
-                .orElseThrow(
-                        () -> new TableException("There is no table at " + TableAddress.of(url, "directory", settings)
+                .orElseThrow(() -> new TableException(
+                        "There is no table at " + TableAddress.of(url, Tables.DEFAULT_FORMAT, settings)
                                 + ". Name the directory that holds _varve or _delta_log."));
         table = address.open();
         TableState state = table.state().orElseThrow();
         List<DataFile> files = state.schema() == null || state.properties().containsKey(TableState.ADOPTED_AT)
-                ? new Siblings(table.preview("").files()).values()
+                ? new Siblings(PendingCommits.of(table).preview("").files()).values()
                 : List.of();
         Optional<TableShape> shape =
                 ReadableTable.shape(new JobContext(() -> spark, TableAddress::open, line -> {}), address, state, files);

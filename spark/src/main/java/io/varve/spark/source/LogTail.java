@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 
@@ -23,6 +24,7 @@ final class LogTail {
     private final DataLoss loss;
     private final NavigableMap<Long, TableChange> changes = new TreeMap<>();
     private TableState state;
+    private Set<Long> pending;
 
     /** The changes after {@code first} and up to {@code last} are here. */
     private long first = Long.MAX_VALUE;
@@ -34,6 +36,7 @@ final class LogTail {
         this.table = table;
         this.loss = loss;
         state = newest();
+        pending = request(() -> PendingVersions.of(table, state));
     }
 
     /** Makes this hold the changes after a version, up to the table's newest. */
@@ -45,10 +48,11 @@ final class LogTail {
                             + " one. The table was deleted or restored, so unread rows may be gone. Start with a new checkpoint.");
         }
         long known = after < first ? after : Math.max(last, after);
-        for (TableState.Pending pending : state.pending()) {
+        Set<Long> pendingNow = request(() -> PendingVersions.of(table, now));
+        for (long version : pending) {
             // It may have been undone rather than published, which only reading it along with its undo shows.
-            if (!PendingVersions.isPending(now, pending.version())) {
-                known = Math.max(after, Math.min(known, pending.version() - 1));
+            if (!pendingNow.contains(version)) {
+                known = Math.max(after, Math.min(known, version - 1));
             }
         }
         List<TableChange> read = known < now.version() ? read(known, now.version()) : List.of();
@@ -56,6 +60,7 @@ final class LogTail {
         changes.tailMap(known, false).clear();
         read.forEach(change -> changes.put(change.version(), change));
         state = now;
+        pending = pendingNow;
         first = after;
         last = now.version();
     }
@@ -106,8 +111,7 @@ final class LogTail {
     /** The newest version up to which all new rows are in place, and can no longer be undone. */
     long readable() {
         return changes().stream()
-                .filter(change ->
-                        change.kind() != TableChange.Kind.COMPACT && PendingVersions.isPending(state, change.version()))
+                .filter(change -> change.kind() != TableChange.Kind.COMPACT && pending.contains(change.version()))
                 .mapToLong(change -> change.version() - 1)
                 .findFirst()
                 .orElse(state.version());
@@ -115,7 +119,7 @@ final class LogTail {
 
     RewriteHistory trail() {
         return new RewriteHistory(changes().stream()
-                .filter(change -> !PendingVersions.isPending(state, change.version()))
+                .filter(change -> !pending.contains(change.version()))
                 .toList());
     }
 }

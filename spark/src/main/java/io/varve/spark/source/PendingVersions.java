@@ -2,7 +2,9 @@ package io.varve.spark.source;
 
 import io.varve.spark.data.TableAddress;
 import io.varve.store.Store;
+import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
+import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
@@ -10,14 +12,18 @@ import io.varve.table.file.StagedFile;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** Pending versions as a reader meets them. A reader may have no right to write, so it never publishes one. */
 final class PendingVersions {
     private PendingVersions() {}
 
-    static boolean isPending(TableState state, long version) {
-        return state.pending().stream().anyMatch(pending -> pending.version() == version);
+    static Set<Long> of(Table table, TableState state) {
+        return PendingCommits.of(table).at(state).stream()
+                .map(PendingCommits.Pending::version)
+                .collect(Collectors.toSet());
     }
 
     /** Whether a pending change's files have all been put in place. No input is deleted before that. */

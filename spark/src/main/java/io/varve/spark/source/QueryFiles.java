@@ -5,7 +5,9 @@ import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.source.filter.DirectoryFilter;
+import io.varve.table.Capability;
 import io.varve.table.Layout;
+import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
@@ -28,12 +30,14 @@ final class QueryFiles {
     /** The value files in the directories that the filters may match, checked against the log. */
     static Snapshot of(LoadedTable loaded, List<Expression> filters) {
         Table table = loaded.table();
-        Optional<Snapshot> narrow =
-                loaded.address().isPlain() && !filters.isEmpty() ? narrow(loaded, filters) : Optional.empty();
-        CommittedFiles committed = loaded.committed(narrow.orElseGet(() -> table.preview("")));
+        Optional<Snapshot> narrow = loaded.address().supports(Capability.DIRECTORY_LISTING) && !filters.isEmpty()
+                ? narrow(loaded, filters)
+                : Optional.empty();
+        CommittedFiles committed =
+                loaded.committed(narrow.orElseGet(() -> PendingCommits.of(table).preview("")));
         Snapshot snapshot = committed.snapshot();
         List<TableChange> unseen = new ArrayList<>();
-        for (TableState.Pending pending : snapshot.state().pending()) {
+        for (PendingCommits.Pending pending : PendingCommits.of(table).at(snapshot.state())) {
             table.changes(pending.version() - 1, pending.version()).stream()
                     .filter(change -> !PendingVersions.isInPlace(table.store(), change))
                     .forEach(unseen::add);
@@ -60,7 +64,7 @@ final class QueryFiles {
         TableState state = table.state().orElseThrow();
         Optional<DirectoryFilter> top =
                 loaded.shape(state).flatMap(QueryFiles::topLevel).map(shape -> new DirectoryFilter(shape, filters));
-        if (top.isEmpty() || top.get().mayMatch("") || !state.pending().isEmpty()) {
+        if (top.isEmpty() || top.get().mayMatch("") || !state.isFullyVisible()) {
             return Optional.empty();
         }
         List<String> matching = table.store().directories("").stream()
@@ -70,7 +74,8 @@ final class QueryFiles {
         if (matching.size() > MOST_DIRECTORIES) {
             return Optional.empty();
         }
-        List<Snapshot> parts = Requests.map(TableAddress.surroundings().requests(), matching, table::preview);
+        List<Snapshot> parts =
+                Requests.map(TableAddress.surroundings().requests(), matching, PendingCommits.of(table)::preview);
         return parts.stream().allMatch(part -> part.state().version() == state.version())
                 ? Optional.of(new Snapshot(
                         state,

@@ -41,7 +41,7 @@ final class RewriteHistory {
             long start = 0;
             for (int i = 0; i < change.removed().size(); i++) {
                 String path = change.removed().get(i);
-                if (!FileNames.isSibling(path)) {
+                if (!FileNames.isSideFile(path)) {
                     long rows = ordered ? change.removedRows().get(i) : 0;
                     removals.put(path, new Removal(change, outputs, ordered ? start : UNKNOWN, rows));
                     start += rows;

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NoSuchElementException;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.SparkSession;
@@ -97,9 +98,10 @@ final class SliceRows implements Iterator<InternalRow> {
         TableAddress address = scan.shape().address();
         Table table = address.open();
         TableState state = table.state().orElseThrow(() -> failure);
+        Set<Long> pending = PendingVersions.of(table, state);
         RewriteHistory trail = new RewriteHistory(table.changes(scan.version(), state.version()).stream()
-                .filter(change -> !PendingVersions.isPending(state, change.version())
-                        || PendingVersions.isInPlace(table.store(), change))
+                .filter(change ->
+                        !pending.contains(change.version()) || PendingVersions.isInPlace(table.store(), change))
                 .toList());
         List<FileSlice> moved = new ArrayList<>();
         for (FileSlice slice : unread) {

@@ -7,10 +7,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.Siblings;
+import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.PartitionValues;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -55,10 +57,10 @@ record StreamStart(String table, long version, List<DataFile> files) {
     private static StreamStart choose(LoadedTable loaded, long startingVersion) {
         Table table = loaded.table();
         if (startingVersion == StreamOptions.SNAPSHOT) {
-            CommittedFiles committed = loaded.committed(table.preview(""));
+            CommittedFiles committed = loaded.committed(PendingCommits.of(table).preview(""));
             Snapshot snapshot = committed.snapshot();
             committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
-            long settled = snapshot.state().settledVersion();
+            long settled = snapshot.state().visibleVersion();
             List<DataFile> files = PendingVersions.without(
                     table.store(),
                     snapshot.files(),
@@ -112,7 +114,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
                         file.required(0).asText(),
                         file.required(1).asLong(),
                         Instant.EPOCH,
-                        file.required(2).asText(),
+                        PartitionValues.unknown(file.required(2).asText()),
                         file.path(3).asLong(DataFile.UNCOUNTED)));
             }
             return new StreamStart(

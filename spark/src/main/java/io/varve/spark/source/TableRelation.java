@@ -60,7 +60,7 @@ final class TableRelation extends ScannedRelation {
                 shape,
                 names,
                 RowGroupFilters.of(shape.schema(), filters),
-                snapshot.state().settledVersion(),
+                snapshot.state().visibleVersion(),
                 DataLoss.FAIL_QUERY);
         return scan.reads(table.spark(), slices);
     }

@@ -15,9 +15,10 @@ import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.rewrite.Compact;
 import io.varve.spark.jobs.rewrite.Erase;
 import io.varve.store.Store;
-import io.varve.table.Append;
 import io.varve.table.Commit;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -101,7 +102,7 @@ final class Orders {
     }
 
     Orders publish() {
-        table.publish(pending -> true);
+        PendingCommits.of(table).publish(pending -> true);
         return this;
     }
 
@@ -132,7 +133,7 @@ final class Orders {
             }
             OffsetRange span = new OffsetRange(
                     state.progress(SOURCE).nextOffset(), first, next, Progress.NONE, Progress.NONE, Progress.NONE);
-            return landed(table.append(new Append("sink", Map.of(SOURCE, span), writer.finish())));
+            return landed(table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), writer.finish())));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -155,8 +156,8 @@ final class Orders {
             outputs.addAll(writer.finish());
         }
         List<String> inputs = snapshot.files().stream().map(DataFile::path).toList();
-        return landed(table.rewrite(
-                new Rewrite(snapshot.state().version(), inputs, outputs, true, Map.of(), Update.NONE, counts, true)));
+        return landed(table.commit(
+                CommitRequest.compact(new RemovedFiles(snapshot.state().version(), inputs, counts, true), outputs)));
     }
 
     private TableChange landed(Commit commit) {
@@ -172,6 +173,7 @@ final class Orders {
         FileOptions files = shape(state).files();
         return new RollingWriter(
                 table,
+                partitioning,
                 state.schema(),
                 files,
                 Long.MAX_VALUE,
@@ -201,7 +203,7 @@ final class Orders {
     }
 
     List<DataFile> files() {
-        return table.preview("").files();
+        return PendingCommits.of(table).preview("").files();
     }
 
     Dataset<Row> read() {

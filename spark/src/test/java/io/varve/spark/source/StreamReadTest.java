@@ -8,10 +8,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.spark.LocalSpark;
 import io.varve.spark.data.Records;
 import io.varve.spark.data.TableAddress;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
@@ -132,7 +135,8 @@ class StreamReadTest {
         TableContext now = TableAddress.surroundings();
         TableContext later = new TableContext(
                 now.author(), Clock.offset(now.clock(), Duration.ofDays(8)), now.random(), now.sleep(), now.requests());
-        Tables.open(orders.table.store(), "directory", Map.of(), later).housekeep();
+        Tables.open(TableLocation.of(orders.table.store()), "directory", Map.of(), later)
+                .cleanUp();
     }
 
     @Test
@@ -156,7 +160,8 @@ class StreamReadTest {
             TableContext now = TableAddress.surroundings();
             TableContext hasty =
                     new TableContext(now.author(), now.clock(), now.random(), millis -> {}, now.requests());
-            Tables.open(orders.table.store(), "directory", Map.of(), hasty).undo(doomed.version());
+            PendingCommits.of(Tables.open(TableLocation.of(orders.table.store()), "directory", Map.of(), hasty))
+                    .undo(doomed.version());
             orders.add(4, 1);
             catchUp(query);
         } finally {
@@ -199,12 +204,12 @@ class StreamReadTest {
         run(orders);
         Snapshot before = orders.table.snapshot("");
         DataFile file = before.files().get(0);
-        try (Staging merged = orders.table.stage(file.directory(), "part-00000.parquet")) {
+        try (Staging merged = orders.table.stage(file.partition(), "part-00000.parquet")) {
             merged.out().write(orders.table.store().read(file.path()).orElseThrow());
             List<StagedFile> outputs = List.of(merged.finish(1, List.of()));
             orders.table
-                    .rewrite(new Rewrite(
-                            before.state().version(), List.of(file.path()), outputs, false, Map.of(), Update.NONE))
+                    .commit(CommitRequest.replace(
+                            new RemovedFiles(before.state().version(), List.of(file.path())), outputs))
                     .attempt();
         }
         orders.add(1, 1);

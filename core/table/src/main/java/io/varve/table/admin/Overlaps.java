@@ -20,8 +20,8 @@ final class Overlaps {
         Map<SourcePartition, NavigableMap<Long, Long>> loaded = new HashMap<>();
         List<Finding> findings = new ArrayList<>();
         for (TableChange change : changes) {
-            change.spans().forEach((source, span) -> {
-                for (Range twice : add(loaded.computeIfAbsent(source, unseen -> new TreeMap<>()), span)) {
+            change.offsets().forEach((source, offsets) -> {
+                for (Range twice : add(loaded.computeIfAbsent(source, unseen -> new TreeMap<>()), offsets)) {
                     Rewind.Reloaded wanted = reloaded.get(source);
                     boolean asked = wanted != null && wanted.from() <= twice.from() && twice.to() <= wanted.to();
                     String subject = source + " offsets " + twice.from() + " to " + (twice.to() - 1);
@@ -36,16 +36,16 @@ final class Overlaps {
         return findings;
     }
 
-    /** Merges the span into disjoint ranges, kept as start and end, and returns the parts that were there already. */
-    private static List<Range> add(NavigableMap<Long, Long> ranges, OffsetRange span) {
+    /** Merges the offsets into disjoint ranges, kept as start and end, and returns the parts that were there already. */
+    private static List<Range> add(NavigableMap<Long, Long> ranges, OffsetRange offsets) {
         List<Range> shared = new ArrayList<>();
-        long from = span.firstOffset();
-        long to = span.nextOffset();
-        for (Map.Entry<Long, Long> range = ranges.floorEntry(span.nextOffset());
-                range != null && range.getValue() >= span.firstOffset();
-                range = ranges.floorEntry(span.nextOffset())) {
+        long from = offsets.firstOffset();
+        long to = offsets.nextOffset();
+        for (Map.Entry<Long, Long> range = ranges.floorEntry(offsets.nextOffset());
+                range != null && range.getValue() >= offsets.firstOffset();
+                range = ranges.floorEntry(offsets.nextOffset())) {
             Range both = new Range(
-                    Math.max(range.getKey(), span.firstOffset()), Math.min(range.getValue(), span.nextOffset()));
+                    Math.max(range.getKey(), offsets.firstOffset()), Math.min(range.getValue(), offsets.nextOffset()));
             if (both.from() < both.to()) {
                 shared.add(0, both);
             }

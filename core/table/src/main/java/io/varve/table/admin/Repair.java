@@ -1,6 +1,7 @@
 package io.varve.table.admin;
 
 import io.varve.table.ExpiredFileException;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import java.util.ArrayList;
@@ -35,14 +36,15 @@ public final class Repair {
         List<Long> undone = new ArrayList<>();
         List<String> stuck = new ArrayList<>();
         List<Rewind.Move> moves = new ArrayList<>();
-        for (TableState.Pending pending : States.of(table).pending()) {
+        PendingCommits commits = PendingCommits.of(table);
+        for (PendingCommits.Pending pending : commits.at(States.of(table))) {
             try {
-                table.publish(pending::equals);
+                commits.publish(pending::equals);
                 published.add(pending.version());
             } catch (ExpiredFileException e) {
                 if (undo) {
                     TableState before = States.of(table);
-                    table.undo(pending.version()).sources().forEach((source, progress) -> {
+                    commits.undo(pending.version()).sources().forEach((source, progress) -> {
                         long from = before.progress(source).nextOffset();
                         if (progress.nextOffset() < from) {
                             moves.add(new Rewind.Move(source, from, progress.nextOffset()));

@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -35,7 +36,7 @@ public final class Rewind {
     public record Reloaded(long from, long to, int times) {}
 
     /**
-     * Sets the offsets and marks them, so that a task seeks there. It is safe beside a running sink, whose batch is lost.
+     * Sets the offsets with a pending seek, so that a task goes there. It is safe beside a running sink, whose batch is lost.
      *
      * @throws TableException if the table does not have one of the partitions, or an offset is negative
      */
@@ -44,14 +45,14 @@ public final class Rewind {
         TableState known = States.of(table);
         sorted.forEach((source, offset) -> check(table, known, source, offset));
         // Undoing a stuck version would move the offsets again.
-        table.publish(pending -> true);
+        PendingCommits.of(table).publish(pending -> true);
         List<Move> moves = new ArrayList<>();
         table.update(state -> {
             moves.clear();
             Map<SourcePartition, Progress> moved = new TreeMap<>();
             sorted.forEach((source, offset) -> {
                 moves.add(new Move(source, state.progress(source).nextOffset(), offset));
-                moved.put(source, state.progress(source).movedTo(offset).withMark(clock.millis()));
+                moved.put(source, state.progress(source).movedTo(offset).withPendingSeek(clock.millis()));
             });
             return noted(state, moved);
         });

@@ -1,8 +1,10 @@
 package io.varve.table.admin;
 
+import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
+import io.varve.table.TableFormat;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
@@ -23,7 +25,7 @@ import java.util.OptionalLong;
  */
 public record Status(
         String url,
-        String format,
+        TableFormat format,
         TableState state,
         OptionalLong rows,
         long files,
@@ -40,7 +42,7 @@ public record Status(
     public record SizeClass(long from, long below, long files) {}
 
     public static Status of(Table table, Clock clock) {
-        Snapshot snapshot = table.preview("");
+        Snapshot snapshot = PendingCommits.of(table).preview("");
         TableState state = snapshot.state();
         List<DataFile> files = snapshot.files();
         return new Status(

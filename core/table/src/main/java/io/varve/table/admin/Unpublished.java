@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.TableState;
@@ -16,7 +17,7 @@ public record Unpublished(TableChange change, Duration age, boolean stuck) {
     private static final Duration STUCK_AFTER = Duration.ofMinutes(1);
 
     static List<Unpublished> of(Table table, TableState state, Instant now) {
-        return state.pending().stream()
+        return PendingCommits.of(table).at(state).stream()
                 .flatMap(pending -> table.changes(pending.version() - 1, pending.version()).stream())
                 .map(change -> {
                     Duration age = Duration.between(change.time(), now);

@@ -1,6 +1,7 @@
 package io.varve.table.admin;
 
 import io.varve.store.StoreException;
+import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -69,7 +70,7 @@ public final class Verify {
     private Verify(Table table, Contents contents) {
         this.table = table;
         this.contents = contents;
-        snapshot = table.preview("");
+        snapshot = PendingCommits.of(table).preview("");
         checkedUpTo = snapshot.state().version();
     }
 
@@ -179,7 +180,7 @@ public final class Verify {
                     file.path(),
                     "has " + found.getAsLong() + " rows, where " + expected + " were written." + RESTORE);
         } else if (FileNames.isOurs(file.path())) {
-            rows += FileNames.isSibling(file.path()) ? 0 : found.getAsLong();
+            rows += FileNames.isSideFile(file.path()) ? 0 : found.getAsLong();
         }
     }
 

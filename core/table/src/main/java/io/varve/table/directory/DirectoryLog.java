@@ -3,7 +3,11 @@ package io.varve.table.directory;
 import io.varve.store.Store;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
-import io.varve.table.log.StoredSchema;
+import io.varve.table.log.CommitLoop;
+import io.varve.table.log.LogJson;
+import io.varve.table.log.Proposal;
+import io.varve.table.log.StateBuilder;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -18,12 +22,12 @@ final class DirectoryLog {
     private static final int DIGITS = 19;
 
     private final Store store;
-    private final TableContext surroundings;
+    private final TableContext context;
     private final AtomicReference<@Nullable LogEntry> newestSeen = new AtomicReference<>();
 
-    DirectoryLog(Store store, TableContext surroundings) {
+    DirectoryLog(Store store, TableContext context) {
         this.store = store;
-        this.surroundings = surroundings;
+        this.context = context;
     }
 
     static boolean isIn(Store directory) {
@@ -54,12 +58,12 @@ final class DirectoryLog {
         return store;
     }
 
-    TableContext surroundings() {
-        return surroundings;
+    TableContext context() {
+        return context;
     }
 
     long now() {
-        return surroundings.clock().millis();
+        return context.clock().millis();
     }
 
     /** The newest entry, if there is a log. */
@@ -105,11 +109,11 @@ final class DirectoryLog {
     Optional<LogEntry> read(long version) {
         String path = entryPath(version);
         LogEntry seen = newestSeen.get();
-        StoredSchema known = seen == null ? null : seen.schema();
+
         return store.read(path)
-                .map(bytes -> Json.read(store.url() + "/" + path, bytes, root -> {
-                    LogEntry entry = EntryJson.read(root, known);
-                    Json.require(entry.version() == version, "version", version + ", as the file's name says");
+                .map(bytes -> LogJson.read(store.url() + "/" + path, bytes, root -> {
+                    LogEntry entry = EntryJson.read(root, seen);
+                    LogJson.require(entry.version() == version, "version", version + ", as the file's name says");
                     return entry;
                 }));
     }
@@ -128,9 +132,15 @@ final class DirectoryLog {
         return read(version).orElseThrow(() -> missing(entryPath(version)));
     }
 
+    /** Like {@link #entry}, with no request if it is the newest that has been seen. */
+    LogEntry recent(long version) {
+        LogEntry seen = newestSeen.get();
+        return seen != null && seen.version() == version ? seen : entry(version);
+    }
+
     Optional<FileChange> readChange(String id) {
         String path = changePath(id);
-        return store.read(path).map(bytes -> Json.read(store.url() + "/" + path, bytes, FileChangeJson::read));
+        return store.read(path).map(bytes -> LogJson.read(store.url() + "/" + path, bytes, FileChangeJson::read));
     }
 
     /** A change that cannot have been pruned. */
@@ -142,7 +152,7 @@ final class DirectoryLog {
     void writeChange(String id, FileChange change) {
         byte[] content = FileChangeJson.write(change);
         // An entry that names a change which cannot be read would stay pending for ever.
-        Json.read("The new change of " + store.url(), content, FileChangeJson::read);
+        LogJson.read("The new change of " + store.url(), content, FileChangeJson::read);
         store.create(changePath(id), content);
     }
 
@@ -154,20 +164,15 @@ final class DirectoryLog {
 
     /** Appends what {@code edit} makes of the newest entry, unless that is nothing, and returns the newest entry. */
     LogEntry amend(Consumer<EntryBuilder> edit) {
-        Backoff backoff = new Backoff(surroundings);
-        while (true) {
-            long readAt = now();
-            EntryBuilder draft = new EntryBuilder(newest(), surroundings);
-            edit.accept(draft);
-            if (draft.changesNothing()) {
-                return draft.base();
-            }
-            Proposal proposal = new Proposal(this, draft.build(), readAt);
-            if (proposal.put() == Proposal.Result.LANDED) {
-                return proposal.entry();
-            }
-            backoff.afterTryFrom(readAt);
-        }
+        CommitLoop.untilLanded(context, startedAt -> {
+            LogEntry base = newest();
+            EntryBuilder next = new EntryBuilder(base, new StateBuilder(base.state(), context));
+            edit.accept(next);
+            return next.changesNothing()
+                    ? Proposal.unchanged(base.state())
+                    : new EntryPut(this, next.build(context.newId()), startedAt);
+        });
+        return Objects.requireNonNull(newestSeen.get());
     }
 
     TableException missing(String path) {

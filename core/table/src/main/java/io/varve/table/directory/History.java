@@ -28,7 +28,7 @@ final class History {
         requireKept(first, newest);
         List<Long> versions = LongStream.rangeClosed(first, last).boxed().toList();
         TreeMap<Long, TableChange> changes = new TreeMap<>();
-        for (Optional<Found> read : Requests.map(log.surroundings().requests(), versions, this::read)) {
+        for (Optional<Found> read : Requests.map(log.context().requests(), versions, this::read)) {
             read.ifPresent(found -> {
                 // An undo, and the version that it takes back, come to nothing.
                 if (changes.remove(found.change().undoes()) == null) {
@@ -43,7 +43,7 @@ final class History {
         LogEntry entry = log.read(version).orElseThrow(() -> gone(version, DirectoryLog.entryPath(version)));
         return Optional.ofNullable(entry.change())
                 .map(id -> log.readChange(id).orElseThrow(() -> gone(version, DirectoryLog.changePath(id))))
-                .map(change -> new Found(version, entry.time(), change));
+                .map(change -> new Found(version, entry.state().time(), change));
     }
 
     private TableException gone(long version, String path) {

@@ -37,7 +37,7 @@ final class LogCleaner {
         if (log.find().isEmpty()) {
             return;
         }
-        Instant now = log.surroundings().clock().instant();
+        Instant now = log.context().clock().instant();
         NavigableMap<Long, Instant> written = new TreeMap<>();
         for (Store.Entry file : store.list(DirectoryLog.ENTRIES)) {
             String name = file.path().substring(DirectoryLog.ENTRIES.length() + 1);
@@ -62,7 +62,7 @@ final class LogCleaner {
 
     private static long oldestToKeep(LogEntry newest, NavigableMap<Long, Instant> written, Instant cutoff) {
         long limit = newest.version() - ENTRIES_KEPT + 1;
-        for (LogEntry.Pending pending : newest.pending()) {
+        for (LogEntry.PendingChange pending : newest.pending()) {
             // An undo reads the entry before the pending one.
             limit = Math.min(limit, pending.version() - 1);
         }
@@ -96,7 +96,7 @@ final class LogCleaner {
             return;
         }
         Set<String> committed = new HashSet<>();
-        for (LogEntry.Pending pending : log.newest().pending()) {
+        for (LogEntry.PendingChange pending : log.newest().pending()) {
             log.change(pending.change()).added().forEach(file -> committed.add(Store.Staged.idOf(file.handle())));
         }
         forEach(old, upload -> {
@@ -107,6 +107,6 @@ final class LogCleaner {
     }
 
     private <T> void forEach(Collection<T> items, Consumer<T> request) {
-        Requests.forEach(log.surroundings().requests(), List.copyOf(items), request);
+        Requests.forEach(log.context().requests(), List.copyOf(items), request);
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.table.directory;
 
+import io.varve.common.Backoff;
 import io.varve.table.ExpiredFileException;
 import io.varve.table.Requests;
 import io.varve.table.file.StagedFile;
@@ -17,7 +18,7 @@ import java.util.function.Predicate;
  */
 final class Publisher {
     /** While a rival's completion runs, a store may know neither the upload nor the file. */
-    private static final long[] PATIENCE_MS = {100, 1_000, 3_000};
+    private static final long RIVAL_COMPLETION_MS = 4_000;
 
     private final DirectoryLog log;
 
@@ -26,10 +27,10 @@ final class Publisher {
     }
 
     /** Publishes the versions of {@code newest} that {@code which} picks, and returns the newest entry after that. */
-    LogEntry publish(LogEntry newest, Predicate<LogEntry.Pending> which) {
+    LogEntry publish(LogEntry newest, Predicate<LogEntry.PendingChange> which) {
         Set<Long> done = new HashSet<>();
         ExpiredFileException stuck = null;
-        for (LogEntry.Pending pending : newest.pending()) {
+        for (LogEntry.PendingChange pending : newest.pending()) {
             if (which.test(pending)) {
                 Optional<String> expired = apply(pending);
                 if (expired.isEmpty()) {
@@ -47,7 +48,7 @@ final class Publisher {
     }
 
     /** Does a version's work on the files, short of clearing it; if it cannot be done, names a file that is lost. */
-    Optional<String> apply(LogEntry.Pending pending) {
+    Optional<String> apply(LogEntry.PendingChange pending) {
         Optional<FileChange> change = log.readChange(pending.change());
         if (change.isEmpty()) {
             if (log.newest().isPending(pending.version())) {
@@ -56,25 +57,29 @@ final class Publisher {
             return Optional.empty();
         }
         List<StagedFile> absent = complete(change.get().added());
-        for (int round = 0; !absent.isEmpty(); round++) {
+        Backoff backoff = new Backoff(log.context().clock(), log.context().random(), 200, RIVAL_COMPLETION_MS / 2);
+        long waitedMs = 0;
+        while (!absent.isEmpty()) {
             // A file is removed only after its version is cleared. Whoever cleared it did the deletes, or undid it.
             if (!log.newest().isPending(pending.version())) {
                 return Optional.empty();
             }
-            if (round == PATIENCE_MS.length) {
+            if (waitedMs >= RIVAL_COMPLETION_MS) {
                 return Optional.of(absent.get(0).path());
             }
-            log.surroundings().sleep().accept(PATIENCE_MS[round]);
+            long waitMs = backoff.failed();
+            log.context().sleep().accept(waitMs);
+            waitedMs += waitMs;
             absent = complete(absent);
         }
-        Requests.forEach(log.surroundings().requests(), change.get().removed(), log.store()::delete);
+        Requests.forEach(log.context().requests(), change.get().removed(), log.store()::delete);
         return Optional.empty();
     }
 
     /** Returns the files that are neither staged nor in place. */
     private List<StagedFile> complete(List<StagedFile> files) {
         List<Boolean> inPlace = Requests.map(
-                log.surroundings().requests(), files, file -> log.store().complete(file.path(), file.handle()));
+                log.context().requests(), files, file -> log.store().complete(file.path(), file.handle()));
         List<StagedFile> absent = new ArrayList<>();
         for (int i = 0; i < files.size(); i++) {
             if (!inPlace.get(i)) {

@@ -21,7 +21,7 @@ final class Removals {
     /** Why {@code paths} may not all have outlived the versions after {@code after}, up to {@code newest}. */
     Optional<String> conflict(long after, LogEntry newest, Collection<String> paths) {
         known.headMap(after, true).clear();
-        long version = paths.isEmpty() ? after : newest.lastRemoval();
+        long version = newest.state().lastRemoval();
         while (version > after) {
             Optional<Removal> removal = version < newest.oldest() ? Optional.empty() : removal(version, newest);
             if (removal.isEmpty()) {
@@ -45,7 +45,7 @@ final class Removals {
         // Where the entry before is pruned, so is any earlier removal, and naming that entry says as much.
         Optional<Long> previous = version - 1 < newest.oldest()
                 ? Optional.of(version - 1)
-                : log.unlessPruned(version - 1).map(LogEntry::lastRemoval);
+                : log.unlessPruned(version - 1).map(before -> before.state().lastRemoval());
         Optional<Removal> removal = log.unlessPruned(version)
                 .map(LogEntry::change)
                 .map(log::change)

@@ -4,13 +4,19 @@ import io.varve.store.Store;
 import io.varve.store.StorePaths;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
+import io.varve.table.TableState;
+import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
+import io.varve.table.layout.Partitioning;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /**
  * Makes a directory listing exact at one version.
@@ -40,7 +46,7 @@ final class Snapshots {
             Listing listing = list(directory, publisher.publish(log.newest(), pending -> true));
             LogEntry at = listing.at();
             if (publisher.publish(at, pending -> true).lastUndo() <= at.version()) {
-                return new Snapshot(at.state(List.of()), listing.files());
+                return new Snapshot(at.state().withVisibleVersion(at.version()), listing.files());
             }
         }
     }
@@ -52,13 +58,13 @@ final class Snapshots {
             NavigableMap<String, DataFile> files = dataFiles(log.store().list(directory));
             LogEntry after = log.newest();
             if (after.lastUndo() <= before.version()) {
-                for (LogEntry.Pending pending : before.pending()) {
+                for (LogEntry.PendingChange pending : before.pending()) {
                     apply(log.change(pending.change()).at(pending.version(), pending.time()), prefix, files);
                 }
                 for (TableChange change : history.between(before.version(), after.version(), after)) {
                     apply(change, prefix, files);
                 }
-                return new Listing(after, List.copyOf(files.values()));
+                return new Listing(after, withPartitions(files.values(), after.state()));
             }
             before = after;
         }
@@ -74,22 +80,33 @@ final class Snapshots {
     }
 
     /** Leaves out the files of any other table that lies inside this one's directory. */
-    private static NavigableMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
+    private NavigableMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
         NavigableMap<String, DataFile> files = new TreeMap<>();
         for (Store.Entry file : listed) {
             if (FileNames.isData(file.path())) {
                 files.put(file.path(), new DataFile(file.path(), file.bytes(), file.modified()));
             }
         }
-        listed.stream()
-                .map(Store.Entry::path)
-                .flatMap(path -> Stream.of("/" + DirectoryLog.ENTRIES + "/", "/_delta_log/")
-                        .filter(path::contains)
-                        .map(logDirectory -> path.substring(0, path.indexOf(logDirectory))))
-                .distinct()
-                // '0' is the character after '/'.
-                .forEach(inner -> files.subMap(inner + "/", inner + "0").clear());
+        for (String inner : Tables.nestedTables(
+                log.store(), listed.stream().map(Store.Entry::path).toList())) {
+            // '0' is the character after '/'.
+            files.subMap(inner + "/", inner + "0").clear();
+        }
         return files;
+    }
+
+    private static List<DataFile> withPartitions(Collection<DataFile> files, TableState state) {
+        Partitioning partitioning = Partitioning.of(state.layout());
+        Map<String, PartitionValues> partitions = new HashMap<>();
+        return files.stream()
+                .map(file -> new DataFile(
+                        file.path(),
+                        file.bytes(),
+                        file.modified(),
+                        partitions.computeIfAbsent(
+                                file.directory(), directory -> partitioning.partition(directory, state.schema())),
+                        file.rows()))
+                .toList();
     }
 
     private record Listing(LogEntry at, List<DataFile> files) {}

@@ -6,6 +6,7 @@ import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.StagedFile;
+import io.varve.table.log.StateBuilder;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
@@ -36,13 +37,13 @@ final class Undo {
 
     LogEntry run(long version) {
         Store store = log.store();
-        LogEntry.Pending pending = log.newest().pending().stream()
+        LogEntry.PendingChange pending = log.newest().pending().stream()
                 .filter(waiting -> waiting.version() == version)
                 .findFirst()
                 .orElseThrow(() -> refusal(version, "it is not pending."));
         requireLoss(pending);
         FileChange stuck = log.change(pending.change());
-        Requests.forEach(log.surroundings().requests(), stuck.added(), file -> store.abort(file.path(), file.handle()));
+        Requests.forEach(log.context().requests(), stuck.added(), file -> store.abort(file.path(), file.handle()));
         requireLoss(pending);
         for (String input : stuck.removed()) {
             if (store.stat(input).isEmpty()) {
@@ -52,36 +53,36 @@ final class Undo {
         }
 
         List<String> files = stuck.added().stream().map(StagedFile::path).toList();
-        FileChange undo = new FileChange(TableChange.Kind.REPLACE, Map.of(), List.of(), files, version);
-        String changeId = EntryBuilder.newId(log.surroundings());
+        FileChange undo = new FileChange(TableChange.Kind.REPLACE, Map.of(), List.of(), files, List.of(), version);
+        String changeId = log.context().newId();
         log.writeChange(changeId, undo);
-        LogEntry before = log.entry(version - 1);
-        LogEntry after = log.entry(version);
+        TableState before = log.entry(version - 1).state();
+        TableState after = log.entry(version).state();
         LogEntry newest = log.amend(draft -> {
             if (draft.base().isPending(version)) {
                 draft.clear(Set.of(version));
                 draft.change(changeId, undo, pending.sources());
-                restore(draft, before, after, stuck);
+                draft.state().removesFiles();
+                restore(draft.state(), draft.base().state(), before, after, stuck);
             }
         });
         return publisher.publish(newest, waiting -> waiting.change().equals(changeId));
     }
 
-    private void requireLoss(LogEntry.Pending pending) {
+    private void requireLoss(LogEntry.PendingChange pending) {
         if (publisher.apply(pending).isEmpty()) {
             throw refusal(pending.version(), "it has lost no file. Run `varve repair` without --undo to finish it.");
         }
     }
 
-    private void restore(EntryBuilder draft, LogEntry before, LogEntry after, FileChange stuck) {
-        LogEntry base = draft.base();
+    private void restore(StateBuilder draft, TableState base, TableState before, TableState after, FileChange stuck) {
         Set<SourcePartition> sources = new TreeSet<>(before.sources().keySet());
         sources.addAll(after.sources().keySet());
         for (SourcePartition source : sources) {
             Progress old = before.progress(source);
-            OffsetRange span = stuck.spans().get(source);
-            if (span != null) {
-                draft.progress(source, setBack(base.progress(source), old, span));
+            OffsetRange range = stuck.offsets().get(source);
+            if (range != null) {
+                draft.progress(source, setBack(base.progress(source), old, range));
             } else if (base.progress(source).equals(after.progress(source))) {
                 draft.progress(source, old);
             }
@@ -95,20 +96,18 @@ final class Undo {
                 draft.property(name, before.properties().getOrDefault(name, ""));
             }
         }
-        if (base.rows() != TableState.UNCOUNTED) {
-            draft.rows(base.rows() - (after.rows() - before.rows()));
-        }
+        draft.addRows(before.rows() - after.rows());
     }
 
     /** The partitioning time goes back too, or the watermark would pass rows that are yet to be loaded again. */
-    private Progress setBack(Progress now, Progress old, OffsetRange span) {
-        long start = span.expectedOffset() == Progress.NONE ? span.firstOffset() : span.expectedOffset();
+    private Progress setBack(Progress now, Progress old, OffsetRange range) {
+        long start = range.expectedOffset() == Progress.NONE ? range.firstOffset() : range.expectedOffset();
         if (now.nextOffset() < start) {
             // An operator has gone further back since.
             return now;
         }
         Progress back = old.nextOffset() == start ? old : old.movedTo(start);
-        return back.withOwner(now.owner()).withMark(log.now());
+        return back.withOwner(now.owner()).withPendingSeek(log.now());
     }
 
     private TableException refusal(long version, String reason) {

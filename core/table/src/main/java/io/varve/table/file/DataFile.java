@@ -3,34 +3,85 @@ package io.varve.table.file;
 import io.varve.store.StorePaths;
 import java.io.Serializable;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /**
- * A file that readers see.
+ * A file that readers see. One from a {@link io.varve.table.Snapshot} has its partition's values and its side files.
  *
  * @param path relative to the table
- * @param directory where the table's layout puts the file's rows, relative to the table; empty at the top
  * @param rows how many rows were committed in it, or {@link #UNCOUNTED}
+ * @param sideFiles the {@code .keys} and {@code .headers} files of a config in Confluent's style, by their
+ *     {@linkplain FileNames#ending endings}. The nth entry of each belongs to this file's nth row.
  */
-public record DataFile(String path, long bytes, Instant modified, String directory, long rows) implements Serializable {
+public record DataFile(
+        String path,
+        long bytes,
+        Instant modified,
+        PartitionValues partition,
+        long rows,
+        SortedMap<String, DataFile> sideFiles)
+        implements Serializable {
     /** Stands for a row count that is not known from the log. */
     public static final long UNCOUNTED = -1;
 
-    public DataFile(String path, long bytes, Instant modified, String directory) {
-        this(path, bytes, modified, directory, UNCOUNTED);
+    public DataFile(String path, long bytes, Instant modified, PartitionValues partition, long rows) {
+        this(path, bytes, modified, partition, rows, Collections.emptySortedMap());
     }
 
-    /** A file that stands in its rows' directory, as all do but those that another engine wrote to a Delta table. */
+    /** A file that is known only from a listing, and so stands in its rows' directory. */
     public DataFile(String path, long bytes, Instant modified) {
-        this(path, bytes, modified, StorePaths.parent(path));
+        this(path, bytes, modified, PartitionValues.unknown(StorePaths.parent(path)), UNCOUNTED);
     }
 
     /** A file as the commit that added it describes it. */
     public static DataFile of(StagedFile file, Instant committed) {
-        return new DataFile(file.path(), file.bytes(), committed, StorePaths.parent(file.path()), file.rows());
+        return new DataFile(file.path(), file.bytes(), committed, file.partition(), file.rows());
     }
 
-    /** The same file with another size and row count. */
-    public DataFile with(long bytes, long rows) {
-        return new DataFile(path, bytes, modified, directory, rows);
+    /** The same files, with each data file given those of them that are its side files. */
+    public static List<DataFile> withSideFiles(List<DataFile> files) {
+        Map<String, SortedMap<String, DataFile>> byStem = new HashMap<>();
+        files.stream()
+                .filter(DataFile::isSideFile)
+                .forEach(side -> byStem.computeIfAbsent(side.stem(), stem -> new TreeMap<>())
+                        .put(FileNames.ending(side.path), side));
+        if (byStem.isEmpty()) {
+            return files;
+        }
+        return files.stream()
+                .map(file -> file.isSideFile()
+                        ? file
+                        : new DataFile(
+                                file.path,
+                                file.bytes,
+                                file.modified,
+                                file.partition,
+                                file.rows,
+                                byStem.getOrDefault(file.stem(), Collections.emptySortedMap())))
+                .toList();
+    }
+
+    /** This file, with the size and the count of rows that a check expects of it. */
+    public DataFile with(long expectedBytes, long expectedRows) {
+        return new DataFile(path, expectedBytes, modified, partition, expectedRows, sideFiles);
+    }
+
+    /** Where the table's layout puts the file's rows. Another engine may have written the file elsewhere. */
+    public String directory() {
+        return partition.directory();
+    }
+
+    /** Whether it holds the keys or headers of another file's rows, and so no rows of the table. */
+    public boolean isSideFile() {
+        return FileNames.isSideFile(path);
+    }
+
+    private String stem() {
+        return path.substring(0, path.length() - FileNames.ending(path).length());
     }
 }

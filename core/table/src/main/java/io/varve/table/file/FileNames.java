@@ -25,8 +25,8 @@ public final class FileNames {
     private FileNames() {}
 
     /** A unique name that sorts by time. */
-    public static String next(TableContext surroundings) {
-        return name(surroundings.clock().instant(), surroundings);
+    public static String next(TableContext context) {
+        return name(context.clock().instant(), context);
     }
 
     /**
@@ -35,12 +35,12 @@ public final class FileNames {
      *
      * @param inputs paths or names
      */
-    public static String after(Collection<String> inputs, TableContext surroundings) {
+    public static String after(Collection<String> inputs, TableContext context) {
         String last = inputs.stream()
                 .map(FileNames::nameOf)
                 .max(Comparator.naturalOrder())
                 .orElse("");
-        String next = next(surroundings);
+        String next = next(context);
         if (next.compareTo(last) > 0) {
             return next;
         }
@@ -52,7 +52,7 @@ public final class FileNames {
             return ours.group(1) + next;
         }
         try {
-            return ours.group(1) + name(TIME.parse(ours.group(2), Instant::from).plusMillis(1), surroundings);
+            return ours.group(1) + name(TIME.parse(ours.group(2), Instant::from).plusMillis(1), context);
         } catch (DateTimeParseException lookalike) {
             return prefixAbove(last) + next;
         }
@@ -64,12 +64,12 @@ public final class FileNames {
     }
 
     /** Whether the file holds the keys or headers of another file's rows, and so no rows of the table. */
-    public static boolean isSibling(String path) {
+    public static boolean isSideFile(String path) {
         String ending = ending(path);
         return ending.startsWith(".keys.") || ending.startsWith(".headers.");
     }
 
-    /** What follows the stem that a file shares with its siblings, such as {@code .json.gz} or {@code .keys.avro}. */
+    /** What follows the stem that a file shares with its side files, such as {@code .json.gz} or {@code .keys.avro}. */
     public static String ending(String path) {
         String name = nameOf(path);
         if (isOurs(name)) {
@@ -107,9 +107,9 @@ public final class FileNames {
                 && !name.endsWith("._COPYING_");
     }
 
-    private static String name(Instant time, TableContext surroundings) {
+    private static String name(Instant time, TableContext context) {
         return TIME.format(time) + "-"
-                + HexFormat.of().toHexDigits(surroundings.random().nextLong());
+                + HexFormat.of().toHexDigits(context.random().nextLong());
     }
 
     private static String prefixAbove(String name) {

@@ -216,6 +216,16 @@ public final class Level {
         }
     }
 
+    @Nullable
+    Object valueOrNull(@Nullable String text, @Nullable Schema table) {
+        try {
+            Object value = text == null ? null : value(text, table);
+            return value instanceof Boolean && !value.toString().equals(text) ? null : value;
+        } catch (UserException ofAnotherType) {
+            return null;
+        }
+    }
+
     Clockface clockface() {
         return Objects.requireNonNull(clockface, "not a time level");
     }

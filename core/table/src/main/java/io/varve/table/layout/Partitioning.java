@@ -2,6 +2,7 @@ package io.varve.table.layout;
 
 import io.varve.common.UserException;
 import io.varve.table.Layout;
+import io.varve.table.file.PartitionValues;
 import io.varve.table.layout.TimePattern.Part;
 import io.varve.table.offsets.Progress;
 import java.io.Serializable;
@@ -11,6 +12,7 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.zone.ZoneRulesProvider;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -218,6 +220,26 @@ public final class Partitioning implements Serializable {
             }
         }
         return values;
+    }
+
+    /**
+     * The partition that a directory stands for. A value that is not of its column's type is NULL: the field had another
+     * type in those rows, so its value went to another column.
+     */
+    public PartitionValues partition(String directory, @Nullable Schema table) {
+        Map<String, @Nullable String> texts;
+        try {
+            texts = texts(directory);
+        } catch (UserException ofAnotherLayout) {
+            return PartitionValues.unknown(directory);
+        }
+        Map<String, @Nullable Object> values = new LinkedHashMap<>();
+        for (Level level : levels) {
+            if (!level.name().isEmpty()) {
+                values.put(level.name(), level.valueOrNull(texts.get(level.name()), table));
+            }
+        }
+        return new PartitionValues(directory, Collections.unmodifiableMap(values));
     }
 
     /** Whether the top levels cut time into stretches, so that a directory can be complete. */

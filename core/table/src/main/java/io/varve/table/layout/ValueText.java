@@ -15,10 +15,10 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** A value as it reads in a directory name, before escaping, and the way back. */
-final class ValueText {
+public final class ValueText {
     private ValueText() {}
 
-    static @Nullable String print(@Nullable Object value) {
+    public static @Nullable String print(@Nullable Object value) {
         if (value == null) {
             return null;
         } else if (value instanceof BigDecimal decimal) {

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.store.Store;
-import io.varve.table.Append;
+import io.varve.table.CommitRequest;
 import io.varve.table.MemoryTable;
-import io.varve.table.Rewrite;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
@@ -25,8 +25,8 @@ class OperatorTest extends MemoryTable {
         store.create("dt=0/old.json", new byte[70_000]);
         List<String> inputs =
                 table.snapshot(DAY).files().stream().map(DataFile::path).toList();
-        land(table.rewrite(
-                new Rewrite(state().version(), inputs, List.of(stage("a", "b")), true, Map.of(), Update.NONE)));
+        land(table.commit(
+                CommitRequest.compact(new RemovedFiles(state().version(), inputs), List.of(stage("a", "b")))));
         pass(Duration.ofMinutes(2));
 
         Status status = Status.of(table, clock);
@@ -41,8 +41,8 @@ class OperatorTest extends MemoryTable {
     @Test
     void statusCountsAgainAfterARewriteThatDidNot() {
         String erased = load(P0, "a", "b", "c");
-        land(table.rewrite(new Rewrite(state().version(), List.of(erased), List.of(), false, Map.of(), Update.NONE)));
-        table.publish(pending -> true);
+        land(table.commit(CommitRequest.replace(new RemovedFiles(state().version(), List.of(erased)), List.of())));
+        publish();
         assertThat(Status.of(table, clock).rows()).hasValue(2);
 
         pruneAll();
@@ -55,8 +55,8 @@ class OperatorTest extends MemoryTable {
         open(store.child("db=shop/table=users")).create(LAYOUT);
         Store lake = struck("directories", "partition=0", DROPPED).store();
 
-        assertThat(Tables.in(lake, Map.of(), surroundings)).containsOnlyKeys("");
-        assertThat(Tables.in(store.child("db=shop"), Map.of(), surroundings)).containsOnlyKeys("table=users");
+        assertThat(Tables.in(lake, Map.of(), context)).containsOnlyKeys("");
+        assertThat(Tables.in(store.child("db=shop"), Map.of(), context)).containsOnlyKeys("table=users");
     }
 
     @Test
@@ -72,17 +72,17 @@ class OperatorTest extends MemoryTable {
 
     @Test
     void repairPublishesWhatItCanAndUndoesOnlyWhenAsked() {
-        Append lost = batch(P0, "lost");
-        long stuck = land(table.append(lost));
-        long sound = land(table.append(batch(P1, "sound")));
-        expire(lost.files().get(0));
+        CommitRequest lost = batch(P0, "lost");
+        long stuck = land(table.commit(lost));
+        long sound = land(table.commit(batch(P1, "sound")));
+        expire(lost.added().get(0));
 
         Repair.Report first = Repair.finish(table);
         assertThat(first.published()).containsExactly(sound);
         assertThat(first.stuck())
                 .singleElement()
                 .asString()
-                .contains(lost.files().get(0).path());
+                .contains(lost.added().get(0).path());
 
         assertThat(Repair.undo(table))
                 .isEqualTo(new Repair.Report(List.of(), List.of(stuck), List.of(), List.of(new Rewind.Move(P0, 1, 0))));
@@ -92,12 +92,12 @@ class OperatorTest extends MemoryTable {
     @Test
     void aRewindMakesARunningTaskLoseItsBatchAndIsNotedForGood() {
         load(P0, "a", "b", "c");
-        Append running = batch(P0, "d");
+        CommitRequest running = batch(P0, "d");
 
         assertThat(Rewind.apply(table, Map.of(P0, 1L), clock)).containsExactly(new Rewind.Move(P0, 3, 1));
 
-        lose(table.append(running));
-        assertThat(state().progress(P0).isMarked()).isTrue();
+        lose(table.commit(running));
+        assertThat(state().progress(P0).isSeekPending()).isTrue();
         Rewind.apply(table, Map.of(P0, 0L), clock);
         pruneAll();
         assertThat(Rewind.reloaded(state())).containsExactly(Map.entry(P0, new Rewind.Reloaded(0, 3, 2)));

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
 import io.varve.table.MemoryTable;
-import io.varve.table.Rewrite;
 import io.varve.table.Table;
 import io.varve.table.Update;
 import io.varve.table.admin.Finding.Kind;
@@ -27,8 +27,8 @@ class VerifyTest extends MemoryTable {
     @Test
     void aTableWithAppendsRewritesAndPruningIsSound() {
         load(P0, "a", "b");
-        land(table.rewrite(compaction()));
-        table.publish(pending -> true);
+        land(table.commit(compaction()));
+        publish();
         assertThat(findings()).isEmpty();
 
         pruneAll();
@@ -43,7 +43,7 @@ class VerifyTest extends MemoryTable {
         String missing = load(P0, "a");
         String longer = load(P0, "b");
         String split = load(P0, "ccc");
-        String copy = DAY + "/" + FileNames.next(surroundings) + ".json";
+        String copy = DAY + "/" + FileNames.next(context) + ".json";
         store.delete(missing);
         store.replace(longer, "bb".getBytes(UTF_8));
         store.replace(split, "c\nc".getBytes(UTF_8));
@@ -63,8 +63,8 @@ class VerifyTest extends MemoryTable {
     @Test
     void aReplacedFileThatIsBackIsAFault() {
         String input = load(P0, "a");
-        land(table.rewrite(compaction()));
-        table.publish(pending -> true);
+        land(table.commit(compaction()));
+        publish();
         store.create(input, "a".getBytes(UTF_8));
 
         assertThat(findings())
@@ -126,12 +126,12 @@ class VerifyTest extends MemoryTable {
     @Test
     void aCompactionDuringTheCheckIsNoFault() {
         load(P0, "a", "b");
-        Rewrite compaction = compaction();
-        Commit commit = table.rewrite(compaction);
+        CommitRequest compaction = compaction();
+        Commit commit = table.commit(compaction);
 
         Verify.Report report = Verify.run(table, clock, (state, file) -> {
             land(commit);
-            table.publish(pending -> true);
+            publish();
             return lines.read(state, file);
         });
 
@@ -141,7 +141,7 @@ class VerifyTest extends MemoryTable {
 
     @Test
     void aPendingVersionBecomesAFaultWithAge() {
-        land(table.append(batch(P0, "a")));
+        land(table.commit(batch(P0, "a")));
         assertThat(findings()).extracting(Finding::kind).containsExactly(Kind.PENDING_VERSION);
 
         pass(Duration.ofMinutes(2));

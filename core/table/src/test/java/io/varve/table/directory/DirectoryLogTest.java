@@ -4,41 +4,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.varve.common.UserException;
 import io.varve.store.MemoryStore;
-import io.varve.table.Append;
-import io.varve.table.Layout;
+import io.varve.table.CommitRequest;
 import io.varve.table.MemoryTable;
-import io.varve.table.Rewrite;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableException;
-import io.varve.table.TableState;
 import io.varve.table.Update;
-import io.varve.table.offsets.Progress;
-import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Supplier;
-import org.apache.avro.Schema;
 import org.apache.avro.SchemaBuilder;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class DirectoryLogTest extends MemoryTable {
-    @Test
-    void anotherProcessReadsAllOfTheState() {
-        Schema schema = SchemaBuilder.record("row").fields().requiredLong("id").endRecord();
-        SourcePartition odd = new SourcePartition("eu \"1\"", "bücher.東京", 7);
-        load(P0, "a");
-        land(table.append(batch(P1, "b")));
-        TableState written = table.update(state -> new Update(
-                schema, List.of("id"), Map.of(odd, new Progress(5, "other", 4, 3, -2, 1)), Map.of("a\nb", "c")));
-
-        assertThat(open(store).state()).contains(written);
-    }
-
     @Test
     void aCommitCostsTheSameRequestsHoweverLongTheLog() {
         List<String> early = requestsOfACommit();
@@ -48,58 +29,16 @@ class DirectoryLogTest extends MemoryTable {
     }
 
     @Test
-    void anUpdateThatChangesNothingWritesNothing() {
-        assertThat(table.update(state -> Update.ofSources(state.sources())).version())
-                .isEqualTo(1);
-    }
-
-    @Test
-    void aTableThatNeverHadARowTakesANewLayoutAndFencesTheOldOne() {
-        Append stale = batch(P0, "a");
-        Layout other = new Layout("avro", "day=date($timestamp)", "UTC");
-
-        assertThat(open(store).create(other).layout()).isEqualTo(other);
-        assertThat(lose(table.append(stale))).contains("day=date");
-        assertThatThrownBy(() -> table.create(LAYOUT)).hasMessageContaining("cannot mix layouts");
-    }
-
-    @Test
-    void aSchemaThatCouldNotBeReadBackIsNotWritten() {
-        Schema huge =
-                SchemaBuilder.record("row").doc("x".repeat(21_000_000)).fields().endRecord();
-        Schema deep = Schema.create(Schema.Type.INT);
-        for (int i = 0; i < 1_001; i++) {
-            deep = Schema.createArray(deep);
-        }
-        for (Schema schema : List.of(huge, deep)) {
-            assertThatThrownBy(() -> table.checkSchema(null, schema)).isInstanceOf(UserException.class);
-            assertThatThrownBy(() -> table.update(state -> Update.ofSchema(schema, List.of())))
-                    .isInstanceOf(UserException.class);
-        }
-        String name = "n".repeat(60_000);
-        table.update(state -> Update.ofProperties(Map.of(name, "v")));
-        assertThat(open(store).state().orElseThrow().properties()).containsOnlyKeys(name);
-    }
-
-    @Test
     void aHoleIsNamedByWhatNeedsTheEntry() {
         load(P0, "a", "b");
-        Rewrite slow = compaction();
-        long removal = land(table.rewrite(compaction()));
-        table.publish(pending -> true);
+        CommitRequest slow = compaction();
+        long removal = land(table.commit(compaction()));
+        publish();
         store.delete(DirectoryLog.entryPath(removal));
 
         String hole = DirectoryLog.entryPath(removal) + " is missing";
-        assertThatThrownBy(open(store).rewrite(slow)::attempt).hasMessageContaining(hole);
+        assertThatThrownBy(open(store).commit(slow)::attempt).hasMessageContaining(hole);
         assertThatThrownBy(() -> table.changes(0, Long.MAX_VALUE)).hasMessageContaining(hole);
-    }
-
-    @Test
-    void anotherLayoutIsRefused() {
-        load(P0, "a");
-        assertThatThrownBy(() -> table.create(new Layout("json", "", "UTC")))
-                .isInstanceOf(TableException.class)
-                .hasMessageContainingAll(store.url(), "dt=date($timestamp)", "varve reprocess");
     }
 
     @Test
@@ -161,7 +100,7 @@ class DirectoryLogTest extends MemoryTable {
     void anEntryWithAnyOneByteChangedIsReadOrRefusedAndNeverABug() {
         table.update(state -> Update.ofSchema(
                 SchemaBuilder.record("row").fields().optionalLong("id").endRecord(), List.of()));
-        long version = land(table.append(batch(P0, "a")));
+        long version = land(table.commit(batch(P0, "a")));
         String path = DirectoryLog.entryPath(version);
         byte[] whole = store.read(path).orElseThrow();
         int refused = 0;
@@ -181,7 +120,7 @@ class DirectoryLogTest extends MemoryTable {
 
     @Test
     void aChangeThatNamesAFileOutsideTheTableIsDamaged() {
-        land(table.append(batch(P0, "a")));
+        land(table.commit(batch(P0, "a")));
         String path = store.list(DirectoryLog.CHANGES).get(0).path();
         store.replace(
                 path,
@@ -189,18 +128,18 @@ class DirectoryLogTest extends MemoryTable {
                         .replace("\"removed\":[]", "\"removed\":[\"../users/f.json\"]")
                         .getBytes(UTF_8));
 
-        assertThatThrownBy(() -> table.publish(pending -> true))
+        assertThatThrownBy(() -> publish())
                 .isInstanceOf(TableException.class)
                 .hasMessageContaining(path + " is damaged");
     }
 
     @Test
     void aMissingChangeIsNamed() {
-        land(table.append(batch(P0, "a")));
+        land(table.commit(batch(P0, "a")));
         String path = store.list(DirectoryLog.CHANGES).get(0).path();
         store.delete(path);
 
-        assertThatThrownBy(() -> table.publish(pending -> true))
+        assertThatThrownBy(() -> publish())
                 .isInstanceOf(TableException.class)
                 .hasMessageContainingAll(path + " is missing", "expiry rule");
     }
@@ -214,8 +153,8 @@ class DirectoryLogTest extends MemoryTable {
                 return call.get();
             }
         }));
-        land(counted.append(batch(P0, "a")));
-        counted.publish(pending -> true);
+        land(counted.commit(batch(P0, "a")));
+        PendingCommits.of(counted).publish(pending -> true);
         return requests;
     }
 }

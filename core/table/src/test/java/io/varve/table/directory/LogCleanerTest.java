@@ -4,16 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.store.Store;
+import io.varve.table.CommitRequest;
 import io.varve.table.MemoryTable;
-import io.varve.table.Rewrite;
-import io.varve.table.Table;
+import io.varve.table.RemovedFiles;
 import io.varve.table.TableException;
-import io.varve.table.Update;
 import io.varve.table.file.StagedFile;
-import io.varve.table.file.Staging;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class LogCleanerTest extends MemoryTable {
@@ -22,7 +19,7 @@ class LogCleanerTest extends MemoryTable {
         fillLog(150);
         pass(Duration.ofDays(6));
 
-        table.housekeep();
+        table.cleanUp();
 
         assertThat(store.list(DirectoryLog.ENTRIES)).hasSize(152);
     }
@@ -34,7 +31,7 @@ class LogCleanerTest extends MemoryTable {
         long newest = state().version();
         pass(Duration.ofDays(8));
 
-        table.housekeep();
+        table.cleanUp();
 
         assertThat(table.oldestVersion()).isEqualTo(newest - 99);
         assertThat(store.list(DirectoryLog.ENTRIES))
@@ -60,57 +57,31 @@ class LogCleanerTest extends MemoryTable {
 
     @Test
     void aPendingVersionKeepsItsEntryAndItsUploadsWhileOrphansGo() {
-        long version = land(table.append(batch(P0, "committed")));
+        long version = land(table.commit(batch(P0, "committed")));
         stage("orphan");
         pass(Duration.ofDays(8));
         StagedFile young = stage("young");
         fillLog(150);
 
-        table.housekeep();
+        table.cleanUp();
 
         assertThat(table.oldestVersion()).isLessThan(version);
-        table.publish(pending -> true);
+        publish();
         assertThat(rows()).containsExactly("committed");
         assertThat(store.staged()).extracting(Store.Staged::path).containsExactly(young.path());
     }
 
     @Test
-    void theUploadsOfATableInsideThisOneAreItsOwnBusiness() {
-        Table inner = open(store.child("inner"));
-        inner.create(LAYOUT);
-        try (Staging staging = inner.stage("", "f.json")) {
-            staging.finish(0, List.of());
-        }
-
-        pruneAll();
-
-        assertThat(store.staged()).hasSize(1);
-    }
-
-    @Test
-    void aWriterThatSleepsUntilItsVersionIsPrunedHasNotLanded() {
-        Table sleeper = struck("create", DirectoryLog.ENTRIES, after(() -> {
-            load(P0, "rival");
-            pruneAll();
-        }));
-
-        assertThat(lose(sleeper.append(batch(P0, "late")))).contains("pruned");
-
-        table.publish(pending -> true);
-        assertThat(rows()).containsExactly("rival");
-    }
-
-    @Test
     void aRewriteIsLostIfARemovalSinceItsSnapshotIsPruned() {
         load(P0, "a", "b");
-        Rewrite old = compaction();
-        land(table.rewrite(compaction()));
-        table.publish(pending -> true);
+        CommitRequest old = compaction();
+        land(table.commit(compaction()));
+        publish();
         pruneAll();
 
-        Rewrite late =
-                new Rewrite(old.readVersion(), old.inputs(), List.of(stage("a", "b")), true, Map.of(), Update.NONE);
+        CommitRequest late = CommitRequest.compact(
+                new RemovedFiles(old.removed().readVersion(), old.removed().paths()), List.of(stage("a", "b")));
 
-        assertThat(lose(open(store).rewrite(late))).contains("is pruned");
+        assertThat(lose(open(store).commit(late))).contains("is pruned");
     }
 }

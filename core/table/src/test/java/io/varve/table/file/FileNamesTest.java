@@ -18,6 +18,6 @@ class FileNamesTest {
             """)
     void tellsAFilesEndingFromItsStem(String path, String ending, boolean sibling) {
         assertThat(FileNames.ending(path)).isEqualTo(ending);
-        assertThat(FileNames.isSibling(path)).isEqualTo(sibling);
+        assertThat(FileNames.isSideFile(path)).isEqualTo(sibling);
     }
 }

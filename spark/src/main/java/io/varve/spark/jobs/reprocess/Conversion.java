@@ -121,7 +121,12 @@ final class Conversion {
         IntFunction<String> names = n -> tag.name(stem, n) + target.files().suffix();
         try (FileRows rows = new FileRows(source, files, null);
                 RollingWriter writer = new RollingWriter(
-                        target.address().open(), target.schema(), target.files(), target.targetBytes(), names)) {
+                        target.address().open(),
+                        target.partitioning(),
+                        target.schema(),
+                        target.files(),
+                        target.targetBytes(),
+                        names)) {
             while (rows.next()) {
                 TaskContext.get().killTaskIfInterrupted();
                 writer.write(last.directory(), rows.bytes(), rows.length());

@@ -18,8 +18,10 @@ import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
 import io.varve.spark.jobs.Summary;
 import io.varve.table.Commit;
+import io.varve.table.CommitRequest;
 import io.varve.table.Layout;
-import io.varve.table.Rewrite;
+import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
@@ -185,7 +187,7 @@ public final class Reprocess {
         }
         Commits.patiently(() -> target.create(written.layout()));
         // The checkpoint counts a batch that an earlier run committed, and then died before publishing.
-        Commits.patiently(() -> target.publish(pending -> true));
+        Commits.patiently(() -> PendingCommits.of(target).publish(pending -> true));
         return Commits.patiently(() -> target.update(state -> {
             // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
             Map<String, String> properties = new HashMap<>(settings);
@@ -252,8 +254,8 @@ public final class Reprocess {
     private static Map<SourcePartition, Progress> marked(Map<SourcePartition, Progress> sources) {
         long now = TableAddress.surroundings().clock().millis();
         Map<SourcePartition, Progress> marked = new HashMap<>();
-        sources.forEach((partition, progress) ->
-                marked.put(partition, progress.nextOffset() == Progress.NONE ? progress : progress.withMark(now)));
+        sources.forEach((partition, progress) -> marked.put(
+                partition, progress.nextOffset() == Progress.NONE ? progress : progress.withPendingSeek(now)));
         return marked;
     }
 
@@ -266,13 +268,9 @@ public final class Reprocess {
         if (files.isEmpty() && after.equals(before)) {
             return;
         }
-        Rewrite rewrite = new Rewrite(
-                readVersion,
-                List.of(),
-                files,
-                false,
-                Map.of(ReprocessCheckpoint.PROPERTY, before.toString()),
-                new Update(null, null, offsets, Map.of(ReprocessCheckpoint.PROPERTY, after.toString())));
+        CommitRequest rewrite = CommitRequest.replace(new RemovedFiles(readVersion, List.of()), files)
+                .requiring(Map.of(ReprocessCheckpoint.PROPERTY, before.toString()))
+                .withUpdate(new Update(null, null, offsets, Map.of(ReprocessCheckpoint.PROPERTY, after.toString())));
         if (Commits.rewrite(target, rewrite) instanceof Commit.Lost lost) {
             throw new TableException("A batch could not be added to " + to + ", because " + lost.reason()
                     + ". If no other job is reprocessing into it, run this one again.");

@@ -56,7 +56,7 @@ record ReprocessCheckpoint(String recipe, String offsets, long version, String l
         Predicate<String> copied = path -> later.getOrDefault(path, path.compareTo(lastPath) <= 0);
         for (TableChange change : since) {
             List<String> removed = change.removed().stream()
-                    .filter(path -> !FileNames.isSibling(path))
+                    .filter(path -> !FileNames.isSideFile(path))
                     .toList();
             boolean any = removed.stream().anyMatch(copied);
             if (any

@@ -102,7 +102,13 @@ final class BinCopy {
     }
 
     private RollingWriter writer(TableShape files, String suffix) {
-        return new RollingWriter(table, files.schema(), files.files(), Long.MAX_VALUE, n -> names.apply(n) + suffix);
+        return new RollingWriter(
+                table,
+                shape.partitioning(),
+                files.schema(),
+                files.files(),
+                Long.MAX_VALUE,
+                n -> names.apply(n) + suffix);
     }
 
     private void copy(TableShape files, List<DataFile> inputs, String suffix) throws IOException {
@@ -164,7 +170,8 @@ final class BinCopy {
     private void join(List<DataFile> inputs) throws IOException {
         String ending = FileNames.ending(inputs.get(0).path());
         Compression codec = Compression.ofFile(ending);
-        try (Staging staging = table.stage(bin.directory(), names.apply(0) + ending)) {
+        try (Staging staging =
+                table.stage(shape.partitioning().partition(bin.directory(), shape.schema()), names.apply(0) + ending)) {
             try (OutputStream out = Streams.compress(codec, null, staging.out())) {
                 for (DataFile input : inputs) {
                     try (InputStream stored =

@@ -5,6 +5,7 @@ import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableShape;
+import io.varve.table.Capability;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import java.time.Instant;
@@ -31,7 +32,7 @@ final class BinPacking {
         // With no offsets in the rows, moving them past a file that stays would lose their order.
         this.neighboursOnly = shape.column(KafkaColumns.OFFSET).isEmpty();
         this.raw = shape.files().format() == FileFormat.BYTES;
-        this.plain = shape.address().isPlain();
+        this.plain = shape.address().supports(Capability.DIRECTORY_LISTING);
         this.siblings = siblings;
     }
 

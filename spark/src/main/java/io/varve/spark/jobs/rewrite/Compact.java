@@ -14,6 +14,8 @@ import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
 import io.varve.store.StorePaths;
+import io.varve.table.Capability;
+import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
@@ -81,10 +83,11 @@ public final class Compact {
     }
 
     public Summary run() {
-        Snapshot listed = Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot(""));
+        Snapshot listed = Commits.patiently(
+                () -> options.dryRun() ? PendingCommits.of(table).preview("") : table.snapshot(""));
         CommittedFiles committed = CommittedFiles.of(address, table, listed);
         Snapshot snapshot = committed.snapshot();
-        if (options.adopted() && address.isPlain()) {
+        if (options.adopted() && address.supports(Capability.DIRECTORY_LISTING)) {
             leaveInexactFiles(snapshot.state(), snapshot.files());
         }
         List<DataFile> values = new Siblings(snapshot.files())
@@ -152,7 +155,7 @@ public final class Compact {
                 .flatMap(bin -> bin.files().stream())
                 .toList();
         int leftBefore = leftAlone.size();
-        if (!address.isPlain()) {
+        if (!address.supports(Capability.DIRECTORY_LISTING)) {
             leaveInexactFiles(snapshot.state(), inputs);
         }
         if (inputs.stream().anyMatch(committed::isOlderThanLog)) {
@@ -247,7 +250,8 @@ public final class Compact {
     private Set<String> outdated(
             TableShape shape, BinPacking packing, Collection<List<DataFile>> directories, Predicate<DataFile> allowed) {
         List<DataFile> left = new ArrayList<>();
-        for (List<DataFile> directory : address.isPlain() ? directories : List.<List<DataFile>>of()) {
+        for (List<DataFile> directory :
+                address.supports(Capability.DIRECTORY_LISTING) ? directories : List.<List<DataFile>>of()) {
             directory.stream()
                     .filter(allowed.and(Predicate.not(packing::isSmall)))
                     .forEach(left::add);
@@ -260,7 +264,7 @@ public final class Compact {
 
     /** Jobs that the marker has set off may be reading the directory. It can stand some levels higher up. */
     private boolean isResting(String directory) {
-        if (options.grace().isZero() || !address.isPlain()) {
+        if (options.grace().isZero() || !address.supports(Capability.DIRECTORY_LISTING)) {
             return false;
         }
         for (String level = directory; !level.isEmpty(); level = StorePaths.parent(level)) {

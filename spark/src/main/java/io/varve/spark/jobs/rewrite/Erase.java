@@ -10,6 +10,8 @@ import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
 import io.varve.spark.jobs.Summary;
+import io.varve.table.Capability;
+import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
@@ -68,7 +70,10 @@ public final class Erase {
         Predicate<String> unfinished = directory -> true;
         for (int tries = 0; tries < MOST_TRIES; tries++) {
             CommittedFiles committed = CommittedFiles.of(
-                    address, table, Commits.patiently(() -> options.dryRun() ? table.preview("") : table.snapshot("")));
+                    address,
+                    table,
+                    Commits.patiently(
+                            () -> options.dryRun() ? PendingCommits.of(table).preview("") : table.snapshot("")));
             Snapshot snapshot = committed.snapshot();
             Siblings siblings = new Siblings(snapshot.files());
             Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
@@ -142,10 +147,10 @@ public final class Erase {
     /** Removes the copies that readers do not see, and tells of those that have to stay. */
     private List<String> clearCopies(TableShape shape, Instant start) {
         List<String> notes = new ArrayList<>();
-        if (!address.isPlain()) {
+        if (address.supports(Capability.SNAPSHOTS)) {
             notes.addAll(clearHistory(shape, start));
         }
-        table.housekeep();
+        table.cleanUp();
         // A writer that is alive may be about to commit any of the rest.
         long uploads = Commits.patiently(table.store()::staged).stream()
                 .filter(file -> file.started().isBefore(start))

@@ -9,9 +9,10 @@ import io.varve.spark.data.Tasks;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
 import io.varve.table.Commit;
-import io.varve.table.Rewrite;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
 import io.varve.table.Table;
-import io.varve.table.Update;
+import io.varve.table.TableChange;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
 import java.util.ArrayList;
@@ -137,7 +138,10 @@ final class Rewriter {
                 bins.stream().flatMap(bin -> bin.files().stream()).toList();
         requireAllRows(bins, inputRows, outputs);
         List<String> paths = inputs.stream().map(DataFile::path).toList();
-        Rewrite rewrite = new Rewrite(readVersion, paths, outputs, sameRows, Map.of(), Update.NONE, inputRows, inOrder);
+        CommitRequest rewrite = CommitRequest.of(
+                sameRows ? TableChange.Kind.COMPACT : TableChange.Kind.REPLACE,
+                new RemovedFiles(readVersion, paths, inputRows, inOrder),
+                outputs);
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
         }
@@ -151,8 +155,8 @@ final class Rewriter {
                 bytesIn += input.bytes();
             }
         }
-        outputs.forEach(output -> written.put(
-                output.path(), new StagedFile(output.path(), output.rows(), output.bytes(), "", List.of())));
+        outputs.forEach(output ->
+                written.put(output.path(), StagedFile.logged(output.path(), output.rows(), output.bytes(), "")));
         bytesOut += outputs.stream().mapToLong(StagedFile::bytes).sum();
         bins.forEach(bin -> bin.dropped().values().forEach(rows -> rowsDropped += rows.getLongCardinality()));
         return true;

@@ -1,0 +1,54 @@
+package io.varve.delta;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.table.TableState;
+import io.varve.table.log.LogJson;
+import io.varve.table.log.StateJson;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The JSON texts that Varve keeps inside Delta's actions. Each has some members that never vary, without which tasks of
+ * the first release would take it for damaged.
+ */
+final class VarveJson {
+    private VarveJson() {}
+
+    /** The {@code configuration} of Varve's metadata domain. */
+    static String writeState(TableState state, String commitId) {
+        return new String(
+                LogJson.write(json -> {
+                    StateJson.write(json, state);
+                    json.writeStringField("id", commitId);
+                    json.writeNumberField("lastUndo", -1);
+                    json.writeNumberField("oldest", 0);
+                    LogJson.writeTexts(json, "pending", List.of());
+                }),
+                UTF_8);
+    }
+
+    /** The parsed schema of {@code earlier} is used again if it is the same. */
+    static TableState readState(String place, String text, @Nullable TableState earlier) {
+        return LogJson.read(place, text.getBytes(UTF_8), root -> StateJson.read(root, earlier));
+    }
+
+    /** The member of {@code commitInfo} that says which records a commit loaded. */
+    static String writeOffsets(Map<SourcePartition, OffsetRange> offsets) {
+        return new String(
+                LogJson.write(json -> {
+                    json.writeStringField("kind", "append");
+                    StateJson.writeOffsets(json, offsets);
+                    LogJson.writeTexts(json, "added", List.of());
+                    LogJson.writeTexts(json, "removed", List.of());
+                }),
+                UTF_8);
+    }
+
+    static Map<SourcePartition, OffsetRange> readOffsets(String place, String text) {
+        return LogJson.read(place, text.getBytes(UTF_8), StateJson::readOffsets);
+    }
+}

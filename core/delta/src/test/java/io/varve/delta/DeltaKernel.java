@@ -1,0 +1,76 @@
+package io.varve.delta;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.delta.kernel.data.FilteredColumnarBatch;
+import io.delta.kernel.data.Row;
+import io.delta.kernel.defaults.engine.DefaultEngine;
+import io.delta.kernel.engine.Engine;
+import io.delta.kernel.utils.CloseableIterator;
+import io.varve.delta.log.DeltaLog;
+import io.varve.delta.log.DeltaSnapshot;
+import io.varve.delta.log.LiveFiles;
+import io.varve.delta.log.LogListing;
+import io.varve.store.Store;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.apache.hadoop.conf.Configuration;
+
+/** Reads a log with Delta Kernel, the Delta project's own library, which must find the same table in it as Varve. */
+public final class DeltaKernel {
+    private static final Engine ENGINE = DefaultEngine.create(new Configuration());
+
+    private DeltaKernel() {}
+
+    /** @param scratch an empty directory, to which the log is copied */
+    public static void assertAgrees(Store table, Path scratch) throws IOException {
+        for (Store.Entry file : table.list(LogListing.DIRECTORY)) {
+            Path copy = scratch.resolve(file.path());
+            Files.createDirectories(copy.getParent());
+            Files.write(copy, table.read(file.path()).orElseThrow());
+        }
+        DeltaLog log = new DeltaLog(table, Feeder.SYSTEM);
+        DeltaSnapshot ours = log.newest();
+        Map<String, Long> ourFiles = new TreeMap<>();
+        LiveFiles.UNREAD
+                .at(ours.version(), log)
+                .adds()
+                .forEach(
+                        (path, add) -> ourFiles.put(path, add.body().get("size").asLong()));
+
+        io.delta.kernel.Snapshot theirs =
+                io.delta.kernel.Table.forPath(ENGINE, scratch.toString()).getLatestSnapshot(ENGINE);
+
+        assertThat(theirs.getVersion()).isEqualTo(ours.version());
+        assertThat(theirs.getDomainMetadata(DeltaSnapshot.DOMAIN_NAME)).isEqualTo(Optional.ofNullable(ours.domain()));
+        assertThat(theirs.getPartitionColumnNames()).isEqualTo(ours.partitionColumns());
+        assertThat(theirs.getSchema().fieldNames())
+                .isEqualTo(ours.schema()
+                        .get("fields")
+                        .valueStream()
+                        .map(field -> field.get("name").asText())
+                        .toList());
+        assertThat(files(theirs)).isEqualTo(ourFiles);
+    }
+
+    private static Map<String, Long> files(io.delta.kernel.Snapshot snapshot) throws IOException {
+        Map<String, Long> sizes = new TreeMap<>();
+        try (CloseableIterator<FilteredColumnarBatch> batches =
+                snapshot.getScanBuilder().build().getScanFiles(ENGINE)) {
+            while (batches.hasNext()) {
+                for (Row file : batches.next().getRows().toInMemoryList()) {
+                    Row add = file.getStruct(file.getSchema().indexOf("add"));
+                    String path = URI.create(add.getString(add.getSchema().indexOf("path")))
+                            .getPath();
+                    sizes.put(path, add.getLong(add.getSchema().indexOf("size")));
+                }
+            }
+        }
+        return sizes;
+    }
+}

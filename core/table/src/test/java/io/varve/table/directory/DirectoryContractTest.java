@@ -1,0 +1,5 @@
+package io.varve.table.directory;
+
+import io.varve.table.TableContract;
+
+class DirectoryContractTest extends TableContract {}
