@@ -134,7 +134,7 @@ class CredentialsTest {
         "basic.auth.user.info, hunter2, USER:PASSWORD",
         "bearer.auth.token, 'hunter2\nX: y', line break",
         "retries.timeout.ms, soon, whole number",
-        "auto.register.schemas, yes, TRUE",
+        "auto.register.schemas, yes, true or false",
         "schema.registry.ssl.truststore.location, no-such.jks, NoSuchFile"
     })
     void aWrongSettingIsNamed(String key, String value, String cause) {
