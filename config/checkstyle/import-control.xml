@@ -92,6 +92,17 @@
     <disallow pkg="org.apache.spark"/>
     <disallow pkg="io.varve.(spark|cli)" regex="true"/>
     <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
+    <!-- Table formats and stores are found as providers. -->
+    <disallow pkg="io.varve.(delta|table.directory|store.s3|store.hdfs)" regex="true"/>
+    <subpackage name="(commit|maintenance)" regex="true">
+      <disallow pkg="io.varve.connector.task"/>
+    </subpackage>
+    <subpackage name="offsets">
+      <disallow pkg="io.varve.connector.(task|commit|maintenance)" regex="true"/>
+    </subpackage>
+    <subpackage name="(background|buffer|config|metrics|partition|row)" regex="true">
+      <disallow pkg="io.varve.connector.(task|commit|maintenance|offsets)" regex="true"/>
+    </subpackage>
   </subpackage>
 
   <subpackage name="spark">

@@ -1,5 +1,7 @@
 package io.varve.connector.background;
 
+import io.varve.common.Backoff;
+import io.varve.table.TableContext;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
@@ -15,6 +17,11 @@ public interface Background extends AutoCloseable {
         TABLES,
         /** Clean-up and catalogs. */
         MAINTENANCE
+    }
+
+    /** The waits between tries of failed work: from a fifth of a second up to half a minute. */
+    static Backoff newBackoff(TableContext context) {
+        return new Backoff(context.clock(), context.random(), 200, 30_000);
     }
 
     void submit(Lane lane, Supplier<Runnable> work);

@@ -1,5 +1,6 @@
 package io.varve.connector.background;
 
+import io.varve.common.Backoff;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.SinkMetrics;
 import io.varve.store.StoreException;
@@ -35,7 +36,7 @@ public final class JobQueue {
         this.background = background;
         this.clock = context.clock();
         this.metrics = metrics;
-        this.backoff = new Backoff(context);
+        this.backoff = Background.newBackoff(context);
     }
 
     public void add(Job job) {

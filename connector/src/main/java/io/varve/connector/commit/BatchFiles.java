@@ -143,11 +143,11 @@ final class BatchFiles {
         if (schema != null) {
             parts.put(number, part(config.fileOptions(), "", schema));
         }
-        for (var sibling : config.siblings()) {
-            // The log describes only the value files, so a sibling has just the schema that its rows need.
+        for (var sideFile : config.sideFiles()) {
+            // The log describes only the value files, so a side file has just the schema that its rows need.
             Schema merged = merge(batch.schemas(++number));
             if (merged != null) {
-                parts.put(number, part(sibling.fileOptions(), sibling.infix(), merged));
+                parts.put(number, part(sideFile.fileOptions(), sideFile.infix(), merged));
             }
         }
         return parts;

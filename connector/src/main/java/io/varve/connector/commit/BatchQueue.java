@@ -29,7 +29,7 @@ public final class BatchQueue {
 
     public BatchQueue(SinkConfig config, TableConfig table, Supplier<RowBuffer> buffers, TableContext context) {
         this.config = config;
-        this.parts = 1 + table.siblings().size();
+        this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
         random = context.random();
         commitBytes = config.commitBytes();

@@ -17,7 +17,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** Writes one directory's rows to files of the target size. Sibling files are cut at the same rows as their value file. */
+/** Writes one directory's rows to files of the target size. Side files are cut at the same rows as their value file. */
 final class DirectoryWriter implements RowVisitor, AutoCloseable {
 
     /** One kind of file. */

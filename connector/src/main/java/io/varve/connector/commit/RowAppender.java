@@ -47,7 +47,7 @@ final class RowAppender {
         this.metrics = metrics;
         this.partitioner = config.newPartitioner();
         encoders.add(new RowEncoder(config.name(), config.rowOptions()));
-        config.siblings().forEach(sibling -> encoders.add(new RowEncoder(config.name(), sibling.rowOptions())));
+        config.sideFiles().forEach(sideFile -> encoders.add(new RowEncoder(config.name(), sideFile.rowOptions())));
         tombstonesHaveNoValueFile = encoders.size() > 1
                 && config.partitioning().tombstoneDirectory().isPresent();
         schema = new PendingSchema(table, config, null);

@@ -39,7 +39,7 @@ public final class TableBatch {
     private long records;
 
     /**
-     * @param parts how many rows a record becomes: its value, then one for each of Confluent's sibling files
+     * @param parts how many rows a record becomes: its value, then one for each of Confluent's key and header files
      */
     TableBatch(RowBuffer rows, int parts, long now) {
         this.rows = rows;

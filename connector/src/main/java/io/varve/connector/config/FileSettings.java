@@ -56,14 +56,14 @@ final class FileSettings {
                 values.choice(Keys.ENUMS).equals("text"));
     }
 
-    List<SideFileConfig> siblings() {
+    List<SideFileConfig> sideFiles() {
         return Stream.concat(
-                        sibling(".keys", Part.KEY, Keys.KEYS_FORMAT, Keys.KEYS_COMPRESSION).stream(),
-                        sibling(".headers", Part.HEADERS, Keys.HEADERS_FORMAT, Keys.HEADERS_COMPRESSION).stream())
+                        sideFile(".keys", Part.KEY, Keys.KEYS_FORMAT, Keys.KEYS_COMPRESSION).stream(),
+                        sideFile(".headers", Part.HEADERS, Keys.HEADERS_FORMAT, Keys.HEADERS_COMPRESSION).stream())
                 .toList();
     }
 
-    private Optional<SideFileConfig> sibling(String infix, Part part, Setting formatKey, Setting compressionKey) {
+    private Optional<SideFileConfig> sideFile(String infix, Part part, Setting formatKey, Setting compressionKey) {
         String name = values.choice(formatKey);
         if (name.equals("none")) {
             return Optional.empty();

@@ -77,10 +77,10 @@ final class Keys {
     static final Setting BYTES_SUFFIX = text("file.bytes.suffix", ".bin", "What the name of a `bytes` file ends in.");
     static final Setting BYTES_SEPARATOR =
             text("file.bytes.separator", "\n", "What follows each value in a `bytes` file. It may be empty.");
-    static final Setting KEYS_FORMAT = siblingFormat("keys");
-    static final Setting KEYS_COMPRESSION = siblingCompression("keys");
-    static final Setting HEADERS_FORMAT = siblingFormat("headers");
-    static final Setting HEADERS_COMPRESSION = siblingCompression("headers");
+    static final Setting KEYS_FORMAT = sideFileFormat("keys");
+    static final Setting KEYS_COMPRESSION = sideFileCompression("keys");
+    static final Setting HEADERS_FORMAT = sideFileFormat("headers");
+    static final Setting HEADERS_COMPRESSION = sideFileCompression("headers");
 
     static final Setting PARTITION_BY = text(
             "partition.by",
@@ -189,7 +189,7 @@ final class Keys {
         return groups().values().stream().flatMap(List::stream).toList();
     }
 
-    private static Setting siblingFormat(String part) {
+    private static Setting sideFileFormat(String part) {
         return choice(
                 "file." + part + ".format",
                 "The format of a `." + part + "` file beside each data file, with the records' " + part
@@ -201,7 +201,7 @@ final class Keys {
                 "bytes");
     }
 
-    private static Setting siblingCompression(String part) {
+    private static Setting sideFileCompression(String part) {
         return text("file." + part + ".compression", null, "The codec of those files. By default, their format's.");
     }
 

@@ -74,7 +74,7 @@ final class ProviderSettings {
     private static void run(Runnable check, String mainKey, ConfigFindings findings) {
         try {
             check.run();
-        } catch (UserException | IllegalArgumentException e) {
+        } catch (UserException e) {
             findings.fault(e instanceof SettingException fault ? fault.key() : mainKey, String.valueOf(e.getMessage()));
         }
     }

@@ -4,6 +4,7 @@ import io.varve.common.Quantities;
 import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.common.UserException;
+import java.nio.file.InvalidPathException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -12,6 +13,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
+import java.util.regex.PatternSyntaxException;
 
 /**
  * Reads settings as people type them, for the connector or for one table. A wrong value is noted and the default
@@ -104,7 +106,7 @@ final class SettingValues {
     <T> Optional<T> attempt(Setting setting, Supplier<T> parser, Setting... judgedAgainst) {
         try {
             return Optional.of(parser.get());
-        } catch (UserException | IllegalArgumentException e) {
+        } catch (UserException | PatternSyntaxException | InvalidPathException e) {
             String message = String.valueOf(e.getMessage());
             fault(setting, "is wrong. " + message + (message.endsWith(".") ? "" : "."), judgedAgainst);
             return Optional.empty();

@@ -71,7 +71,7 @@ public final class SinkConfig {
 
     /** Finds all faults, with no request. A value that a config provider has yet to fill in passes. */
     public static Config validate(Map<String, String> config) {
-        SinkConfig read = new SinkConfig(tidy(config), true);
+        SinkConfig read = new SinkConfig(stripped(config), true);
         Map<String, String> faults = read.findings.faults();
         Map<String, ConfigValue> results = new LinkedHashMap<>();
         for (Setting setting : Keys.all()) {
@@ -94,19 +94,19 @@ public final class SinkConfig {
      * @throws ConfigException naming all of its faults
      */
     public static SinkConfig parse(Map<String, String> config) {
-        SinkConfig read = new SinkConfig(tidy(config), false);
+        SinkConfig read = new SinkConfig(stripped(config), false);
         read.findings.requireNoFault();
         return read;
     }
 
-    private static Map<String, String> tidy(Map<String, String> config) {
-        Map<String, String> tidy = new TreeMap<>();
+    private static Map<String, String> stripped(Map<String, String> config) {
+        Map<String, String> stripped = new TreeMap<>();
         config.forEach((key, value) -> {
             if (value != null) {
-                tidy.put(key.replace("\uFEFF", "").strip(), value);
+                stripped.put(key.replace("\uFEFF", "").strip(), value);
             }
         });
-        return tidy;
+        return stripped;
     }
 
     private static Limits readLimits(SettingValues values) {

@@ -31,7 +31,7 @@ public record TableConfig(
         boolean refuseHiddenColumns,
         FileOptions fileOptions,
         RowOptions rowOptions,
-        List<SideFileConfig> siblings,
+        List<SideFileConfig> sideFiles,
         long fileTargetBytes,
         OnTombstone onTombstone,
         OnConflict onConflict,
@@ -66,7 +66,7 @@ public record TableConfig(
                 refuseHiddenColumns,
                 fileOptions,
                 rowOptions,
-                siblings,
+                sideFiles,
                 fileTargetBytes,
                 onTombstone,
                 onConflict,
@@ -86,7 +86,7 @@ public record TableConfig(
                         ? files.fileOptions()
                         : files.fileOptions().withTypedListsOnly(),
                 files.rowOptions(),
-                files.siblings(),
+                files.sideFiles(),
                 values.atLeast(Keys.TARGET_BYTES, 1),
                 onTombstone,
                 values.choice(Keys.ON_CONFLICT, OnConflict.class),
@@ -119,15 +119,17 @@ public record TableConfig(
             values.fault(
                     Keys.FILE_FORMAT, "must be parquet in " + table + ". Change it, or set table.format=directory.");
         }
-        if (!format.supports(Capability.SIDE_FILES) && !siblings.isEmpty()) {
+        if (!format.supports(Capability.SIDE_FILES) && !sideFiles.isEmpty()) {
             values.fault(
-                    siblings.get(0).rowOptions().part() == RowOptions.Part.KEY ? Keys.KEYS_FORMAT : Keys.HEADERS_FORMAT,
+                    sideFiles.get(0).rowOptions().part() == RowOptions.Part.KEY
+                            ? Keys.KEYS_FORMAT
+                            : Keys.HEADERS_FORMAT,
                     "cannot be used in " + table + ". Add key or headers to metadata.columns instead.");
         }
         if (!format.supports(Capability.UNNAMED_DIRECTORIES) && !partitioning.isHiveStyle()) {
             values.fault(Keys.PARTITION_BY, "must name every level in " + table + ", and have no tombstones(...).");
         }
-        if (onTombstone == OnTombstone.WRITE && fileOptions.format() == FileFormat.BYTES && siblings.isEmpty()) {
+        if (onTombstone == OnTombstone.WRITE && fileOptions.format() == FileFormat.BYTES && sideFiles.isEmpty()) {
             values.fault(
                     Keys.ON_TOMBSTONE,
                     "is 'write', but a bytes file has no column for a key. Use skip, or another file.format.",

@@ -1,7 +1,7 @@
 package io.varve.connector.maintenance;
 
+import io.varve.common.Backoff;
 import io.varve.connector.background.Background;
-import io.varve.connector.background.Backoff;
 import io.varve.table.TableContext;
 import java.util.function.Consumer;
 
@@ -16,7 +16,7 @@ public final class RetriedAction {
 
     RetriedAction(Background background, TableContext context, Runnable work, Consumer<RuntimeException> onFailure) {
         this.background = background;
-        this.backoff = new Backoff(context);
+        this.backoff = Background.newBackoff(context);
         this.work = work;
         this.onFailure = onFailure;
     }

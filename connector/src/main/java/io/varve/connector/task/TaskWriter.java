@@ -8,27 +8,15 @@ import io.varve.connector.background.JobQueue;
 import io.varve.connector.buffer.Arena;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.buffer.SpillSpace;
-import io.varve.connector.commit.AppendMode;
-import io.varve.connector.commit.BatchQueue;
 import io.varve.connector.commit.DeadLetterQueue;
 import io.varve.connector.config.SinkConfig;
-import io.varve.connector.config.TableConfig;
 import io.varve.connector.maintenance.CatalogSweep;
 import io.varve.connector.maintenance.RetriedAction;
-import io.varve.connector.maintenance.TableMaintenance;
-import io.varve.connector.maintenance.TableRefresher;
 import io.varve.connector.metrics.Count;
-import io.varve.connector.metrics.TableMetrics;
 import io.varve.connector.metrics.TaskMetrics;
 import io.varve.connector.offsets.AssignedPartition;
 import io.varve.connector.offsets.Assignment;
-import io.varve.connector.offsets.Owner;
-import io.varve.connector.offsets.TableOffsets;
 import io.varve.connector.offsets.TopicMismatchException;
-import io.varve.table.Table;
-import io.varve.table.TableContext;
-import io.varve.table.TableLocation;
-import io.varve.table.Tables;
 import java.time.Clock;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -36,8 +24,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.DataException;
@@ -67,15 +53,12 @@ public final class TaskWriter implements AutoCloseable {
     private static final long FORGET_EVERY_MS = 60_000;
 
     private final SinkTaskContext context;
-    private final SinkConfig config;
     private final TaskResources resources;
     private final Background background;
     private final Clock clock;
-    private final Owner owner;
     private final Arena arena;
     private final SpillSpace disk;
     private final DeadLetterQueue deadLetters;
-    private final Lock encoding = new ReentrantLock(true);
     private final TaskMetrics metrics;
     private final Assignment assignment;
     private final TableRouter tables;
@@ -91,17 +74,17 @@ public final class TaskWriter implements AutoCloseable {
     /** Takes over {@code resources}, and starts to check the store. */
     public TaskWriter(SinkConfig config, SinkTaskContext context, TaskResources resources) {
         this.context = context;
-        this.config = config;
         this.resources = resources;
         background = resources.background();
         clock = resources.tableContext().clock();
-        owner = new Owner(config.connectorName(), clock.millis());
         assignment = new Assignment(context, config.sourceId());
         arena = new Arena(config.bufferMemoryBytes());
         disk = new SpillSpace(config.bufferDir(), config.bufferDiskBytes(), clock);
         deadLetters = new DeadLetterQueue(context.errantRecordReporter(), config.toleratesErrors());
         metrics = TaskMetrics.in(resources.metrics(), clock);
-        tables = new TableRouter(config, this::newWriter, metrics::removeTable);
+        var writers = new TableWriterFactory(
+                config, resources, assignment, () -> new RowBuffer(arena, disk), deadLetters, metrics);
+        tables = new TableRouter(config, writers::create, metrics::removeTable);
         buffers = new BufferPolicy(arena, disk, tables.all());
         quietPollMs = Math.max(BUSY_POLL_MS, Math.min(1_000, config.commitIntervalMs() / 20));
         catalogSweep = resources
@@ -122,31 +105,6 @@ public final class TaskWriter implements AutoCloseable {
             }
         });
         context.timeout(BUSY_POLL_MS);
-    }
-
-    private TableWriter newWriter(String name) {
-        TableContext tableContext = resources.tableContext();
-        TableConfig tableConfig = config.table(name);
-        Table table = Tables.format(config.tableFormat())
-                .open(new TableLocation(resources.lake(), name), config.settings(), tableContext);
-        TableMetrics tableMetrics = metrics.addTable(name);
-        return new TableWriter(
-                table.store().url(),
-                new TableOffsets(table, tableConfig, owner, assignment, clock, tableMetrics),
-                new BatchQueue(config, tableConfig, () -> new RowBuffer(arena, disk), tableContext),
-                new AppendMode(
-                        table,
-                        tableConfig,
-                        owner.name(),
-                        tableContext,
-                        background.uploads(),
-                        encoding,
-                        deadLetters,
-                        tableMetrics),
-                new JobQueue(table.store().url(), background, tableContext, tableMetrics),
-                new TableRefresher(table, tableConfig, config.commitIntervalMs(), tableContext),
-                new TableMaintenance(name, table, resources.catalog(), background, tableContext, tableMetrics),
-                tableMetrics);
     }
 
     public void open(Collection<TopicPartition> partitions) {

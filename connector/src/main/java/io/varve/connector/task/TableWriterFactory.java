@@ -1,0 +1,78 @@
+package io.varve.connector.task;
+
+import io.varve.connector.background.JobQueue;
+import io.varve.connector.buffer.RowBuffer;
+import io.varve.connector.commit.AppendMode;
+import io.varve.connector.commit.BatchQueue;
+import io.varve.connector.commit.DeadLetterQueue;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.config.TableConfig;
+import io.varve.connector.maintenance.TableMaintenance;
+import io.varve.connector.maintenance.TableRefresher;
+import io.varve.connector.metrics.TableMetrics;
+import io.varve.connector.metrics.TaskMetrics;
+import io.varve.connector.offsets.Assignment;
+import io.varve.connector.offsets.Owner;
+import io.varve.connector.offsets.TableOffsets;
+import io.varve.table.Table;
+import io.varve.table.TableContext;
+import io.varve.table.TableLocation;
+import io.varve.table.Tables;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+
+/** Puts together the writer of each table, from the parts that a task's tables have in common. */
+final class TableWriterFactory {
+    private final SinkConfig config;
+    private final TaskResources resources;
+    private final Assignment assignment;
+    private final Supplier<RowBuffer> buffers;
+    private final DeadLetterQueue deadLetters;
+    private final TaskMetrics metrics;
+    private final Owner owner;
+    private final Lock encoding = new ReentrantLock(true);
+
+    TableWriterFactory(
+            SinkConfig config,
+            TaskResources resources,
+            Assignment assignment,
+            Supplier<RowBuffer> buffers,
+            DeadLetterQueue deadLetters,
+            TaskMetrics metrics) {
+        this.config = config;
+        this.resources = resources;
+        this.assignment = assignment;
+        this.buffers = buffers;
+        this.deadLetters = deadLetters;
+        this.metrics = metrics;
+        owner = new Owner(
+                config.connectorName(), resources.tableContext().clock().millis());
+    }
+
+    TableWriter create(String name) {
+        TableContext tableContext = resources.tableContext();
+        TableConfig tableConfig = config.table(name);
+        Table table = Tables.format(config.tableFormat())
+                .open(new TableLocation(resources.lake(), name), config.settings(), tableContext);
+        TableMetrics tableMetrics = metrics.addTable(name);
+        return new TableWriter(
+                table.store().url(),
+                new TableOffsets(table, tableConfig, owner, assignment, tableContext.clock(), tableMetrics),
+                new BatchQueue(config, tableConfig, buffers, tableContext),
+                new AppendMode(
+                        table,
+                        tableConfig,
+                        owner.name(),
+                        tableContext,
+                        resources.background().uploads(),
+                        encoding,
+                        deadLetters,
+                        tableMetrics),
+                new JobQueue(table.store().url(), resources.background(), tableContext, tableMetrics),
+                new TableRefresher(table, tableConfig, config.commitIntervalMs(), tableContext),
+                new TableMaintenance(
+                        name, table, resources.catalog(), resources.background(), tableContext, tableMetrics),
+                tableMetrics);
+    }
+}
