@@ -47,6 +47,19 @@ public record FileOptions(
         return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false, false);
     }
 
+    /** The format and codec that the end of a side file's name shows, such as {@code .keys.json.gz}. */
+    public static FileOptions ofSideFile(String ending) {
+        if (ending.endsWith(".avro")) {
+            return of(FileFormat.AVRO);
+        } else if (ending.endsWith(".parquet")) {
+            String[] parts = ending.split("\\.", -1);
+            return of(FileFormat.PARQUET, parts.length > 3 ? parts[2] : "none");
+        }
+        return of(
+                ending.contains(".json") ? FileFormat.JSON : FileFormat.BYTES,
+                Compression.ofFile(ending).toString());
+    }
+
     public FileOptions withCompression(String compression, @Nullable Integer level) {
         return new FileOptions(
                 format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);

@@ -60,7 +60,7 @@ public final class CommittedFiles {
         if (!address.supports(Capability.DIRECTORY_LISTING)) {
             committed.compareWithStore(Commits.patiently(() -> table.store().list("")), checked);
         } else if (checked) {
-            committed.compareWithLog(table);
+            committed.compareWithLog(table, false);
         } else {
             committed.files.replaceAll((path, file) -> file.with(file.bytes(), DataFile.UNCOUNTED));
         }
@@ -77,7 +77,7 @@ public final class CommittedFiles {
         CommittedFiles committed = new CommittedFiles(address, snapshot);
         committed.remedy = "To read the files as they are, set the option failOnDataLoss=false.";
         if (checked && address.supports(Capability.DIRECTORY_LISTING)) {
-            committed.compareWithLog(table);
+            committed.compareWithLog(table, true);
         }
         return committed;
     }
@@ -98,12 +98,13 @@ public final class CommittedFiles {
     }
 
     /** The snapshot comes from a listing, and the log may say something else. */
-    private void compareWithLog(Table table) {
+    private void compareWithLog(Table table, boolean cached) {
         long oldest = Commits.patiently(table::oldestVersion);
         pruned = oldest > 1;
         Map<String, DataFile> logged = new HashMap<>();
         Set<String> removed = new HashSet<>();
-        for (TableChange change : Commits.patiently(() -> table.changes(oldest - 1, state.version()))) {
+        for (TableChange change : Commits.patiently(() ->
+                cached ? ChangeCache.of(table, oldest, state.version()) : table.changes(oldest - 1, state.version()))) {
             change.removed().forEach(logged::remove);
             removed.addAll(change.removed());
             change.added().forEach(file -> logged.put(file.path(), DataFile.of(file, change.time())));
@@ -176,7 +177,7 @@ public final class CommittedFiles {
         if (state.rows() == TableState.UNCOUNTED || format == FileFormat.BYTES) {
             return Optional.empty();
         }
-        List<DataFile> values = new Siblings(List.copyOf(files.values())).values();
+        List<DataFile> values = snapshot().dataFiles();
         List<DataFile> older = values.stream().filter(this::isOlderThanLog).toList();
         long expected = state.rows()
                 - values.stream()
@@ -229,8 +230,7 @@ public final class CommittedFiles {
     /** Like {@link #requireInPlace}, and also counts the older files if any of them is needed, or the whole table is. */
     public void requireWhole(Collection<DataFile> needed, Supplier<SparkSession> spark) {
         requireInPlace(needed);
-        boolean all = needed.size()
-                >= new Siblings(List.copyOf(files.values())).values().size();
+        boolean all = needed.size() >= snapshot().dataFiles().size();
         if (needed.stream().anyMatch(this::isOlderThanLog) || (all && pruned)) {
             faultOfOlderFiles(spark).ifPresent(fault -> {
                 throw new TableException(fault);

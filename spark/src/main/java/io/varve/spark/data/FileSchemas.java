@@ -27,7 +27,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
@@ -73,33 +72,30 @@ public final class FileSchemas {
     }
 
     /**
-     * By path, why a rewrite must leave a value file alone: another writer gave it, or one of its siblings, a type or
+     * By path, why a rewrite must leave a data file alone: another writer gave it, or one of its side files, a type or
      * feature that Varve would not keep exactly. A damaged file is passed over here.
      */
     public static Map<String, String> notRewritable(
             Supplier<SparkSession> spark, TableAddress address, TableState state, List<DataFile> files) {
         FileFormat format = FileFormat.parse(state.layout().fileFormat());
-        Siblings siblings = new Siblings(files);
-        List<List<DataFile>> foreign = siblings.values().stream()
-                .filter(file -> !FileNames.isOurs(file.path()))
-                .map(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream())
-                        .toList())
+        List<DataFile> foreign = files.stream()
+                .filter(file -> !file.isSideFile() && !FileNames.isOurs(file.path()))
                 .toList();
         Map<String, String> reasons = new TreeMap<>();
         if (foreign.isEmpty()) {
             return reasons;
         }
         Schema schema = state.schema();
-        Tasks.Work<List<List<DataFile>>, Map<String, String>> check = some -> {
+        Tasks.Work<List<DataFile>, Map<String, String>> check = some -> {
             Map<String, String> found = new HashMap<>();
             FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
-            for (List<DataFile> together : some) {
-                for (DataFile file : together) {
-                    FileDecoder decoder = FileNames.isSideFile(file.path()) ? siblingDecoder(file) : values;
+            for (DataFile data : some) {
+                for (DataFile file : data.andSideFiles().toList()) {
+                    FileDecoder decoder = file.isSideFile() ? sideFileDecoder(file) : values;
                     if (decoder != null) {
                         lossOnRewrite(address.store(), decoder, file)
                                 .ifPresent(loss -> found.putIfAbsent(
-                                        together.get(0).path(),
+                                        data.path(),
                                         "Varve cannot rewrite " + address + "/" + file.path() + " exactly: " + loss
                                                 + "."));
                     }
@@ -111,8 +107,8 @@ public final class FileSchemas {
         return reasons;
     }
 
-    private static @Nullable FileDecoder siblingDecoder(DataFile file) {
-        FileOptions options = Siblings.optionsOf(FileNames.ending(file.path()));
+    private static @Nullable FileDecoder sideFileDecoder(DataFile file) {
+        FileOptions options = FileOptions.ofSideFile(FileNames.ending(file.path()));
         return describesItself(options.format()) ? FileDecoder.of(options, null) : null;
     }
 

@@ -6,7 +6,6 @@ import io.varve.cdc.fold.KeyChanges;
 import io.varve.row.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
@@ -113,7 +112,7 @@ public final class Materialize {
     /** Empty if another run got in first. */
     private Optional<Summary> attempt() {
         Snapshot snapshot = Commits.patiently(() -> source.snapshot(""));
-        snapshot = new Snapshot(snapshot.state(), new Siblings(snapshot.files()).values());
+        snapshot = new Snapshot(snapshot.state(), snapshot.dataFiles());
         Optional<TableShape> shape = ReadableTable.shape(context, from, snapshot.state(), snapshot.files());
         if (shape.isEmpty()) {
             return Optional.of(new Summary("no rows yet", List.of(), List.of()));
@@ -137,7 +136,7 @@ public final class Materialize {
     /** A run that reads all of the source needs every row that was ever committed to it. */
     private Snapshot checked(Snapshot listed, boolean targetExists) {
         CommittedFiles committed = CommittedFiles.of(from, source, listed);
-        List<DataFile> values = new Siblings(committed.snapshot().files()).values();
+        List<DataFile> values = committed.snapshot().dataFiles();
         if (!options.full() && !targetExists) {
             committed.requireWhole(values, context.spark());
         } else {

@@ -5,7 +5,6 @@ import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.HadoopSettings;
 import io.varve.spark.data.CommittedFiles;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
@@ -64,7 +63,7 @@ final class LoadedTable {
         table = address.open();
         TableState state = table.state().orElseThrow();
         List<DataFile> files = state.schema() == null || state.properties().containsKey(TableState.ADOPTED_AT)
-                ? new Siblings(PendingCommits.of(table).preview("").files()).values()
+                ? PendingCommits.of(table).preview("").dataFiles()
                 : List.of();
         Optional<TableShape> shape =
                 ReadableTable.shape(new JobContext(() -> spark, TableAddress::open, line -> {}), address, state, files);

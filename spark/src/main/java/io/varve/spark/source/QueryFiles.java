@@ -1,7 +1,6 @@
 package io.varve.spark.source;
 
 import io.varve.spark.data.CommittedFiles;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.source.filter.DirectoryFilter;
@@ -42,7 +41,9 @@ final class QueryFiles {
                     .filter(change -> !PendingVersions.isInPlace(table.store(), change))
                     .forEach(unseen::add);
         }
-        List<DataFile> all = new Siblings(PendingVersions.without(table.store(), snapshot.files(), unseen)).values();
+        List<DataFile> all = new Snapshot(
+                        snapshot.state(), PendingVersions.without(table.store(), snapshot.files(), unseen))
+                .dataFiles();
         List<DataFile> files = loaded.shape(snapshot.state())
                 .map(shape -> new DirectoryFilter(shape, filters))
                 .map(directories -> all.stream()

@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.Siblings;
 import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
@@ -59,7 +58,7 @@ record StreamStart(String table, long version, List<DataFile> files) {
         if (startingVersion == StreamOptions.SNAPSHOT) {
             CommittedFiles committed = loaded.committed(PendingCommits.of(table).preview(""));
             Snapshot snapshot = committed.snapshot();
-            committed.requireWhole(new Siblings(snapshot.files()).values(), loaded::spark);
+            committed.requireWhole(snapshot.dataFiles(), loaded::spark);
             long settled = snapshot.state().visibleVersion();
             List<DataFile> files = PendingVersions.without(
                     table.store(),
@@ -68,8 +67,10 @@ record StreamStart(String table, long version, List<DataFile> files) {
             return new StreamStart(
                     table.id(),
                     settled,
-                    new Siblings(files)
-                            .values().stream().sorted(FileOrder.WRITTEN).toList());
+                    files.stream()
+                            .filter(file -> !file.isSideFile())
+                            .sorted(FileOrder.WRITTEN)
+                            .toList());
         }
         long newest = table.state().orElseThrow().version();
         if (startingVersion > newest + 1) {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * A file that readers see. One from a {@link io.varve.table.Snapshot} has its partition's values and its side files.
@@ -74,6 +75,11 @@ public record DataFile(
     /** Where the table's layout puts the file's rows. Another engine may have written the file elsewhere. */
     public String directory() {
         return partition.directory();
+    }
+
+    /** This file, and then its side files. */
+    public Stream<DataFile> andSideFiles() {
+        return Stream.concat(Stream.of(this), sideFiles.values().stream());
     }
 
     /** Whether it holds the keys or headers of another file's rows, and so no rows of the table. */

@@ -7,7 +7,6 @@ import io.varve.common.UserException;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableFrames;
@@ -92,13 +91,13 @@ public final class Replay {
         Table table = context.tables().apply(address);
         CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
         Snapshot snapshot = committed.snapshot();
-        Siblings siblings = new Siblings(snapshot.files());
-        Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
+
+        Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), snapshot.dataFiles());
         if (read.isEmpty()) {
             return Summary.of("no rows to replay");
         }
         TableShape shape = read.get();
-        List<DataFile> files = context.inDirectories(shape, siblings.values(), options.directories()).stream()
+        List<DataFile> files = context.inDirectories(shape, snapshot.dataFiles(), options.directories()).stream()
                 .sorted(FileOrder.WRITTEN)
                 .toList();
         committed.requireWhole(files, context.spark());
@@ -114,7 +113,7 @@ public final class Replay {
         if (!layout.hasKey()) {
             notes.add("The table has no " + KafkaColumns.KEY + " and no key columns, so the records have no key.");
         }
-        if (!siblings.isEmpty()) {
+        if (snapshot.files().stream().anyMatch(DataFile::isSideFile)) {
             notes.add("The .keys and .headers files were not read.");
         }
         return new Summary("sent " + Summary.count(sent, "record") + " to " + options.topic(), notes, List.of());

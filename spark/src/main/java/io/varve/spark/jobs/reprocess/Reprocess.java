@@ -10,7 +10,6 @@ import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RunTag;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.StoredDecimals;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
@@ -88,11 +87,11 @@ public final class Reprocess {
         CommittedFiles committed = CommittedFiles.of(from, source, Commits.patiently(() -> source.snapshot("")));
         Snapshot snapshot = committed.snapshot();
         TableState read = snapshot.state();
-        Siblings siblings = new Siblings(snapshot.files());
-        TableShape shape = ReadableTable.shape(context, from, read, siblings.values())
+        List<DataFile> sourceFiles = snapshot.dataFiles();
+        TableShape shape = ReadableTable.shape(context, from, read, sourceFiles)
                 .orElseThrow(() -> new TableException(from + " has no rows yet, so there is nothing to reprocess."));
-        committed.requireWhole(siblings.values(), context.spark());
-        Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), from, read, siblings.values());
+        committed.requireWhole(sourceFiles, context.spark());
+        Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), from, read, sourceFiles);
         if (!inexact.isEmpty()) {
             throw new TableException(
                     String.join("\n", inexact.values())
@@ -100,7 +99,7 @@ public final class Reprocess {
         }
         Map<String, String> settings = targetSettings(read);
         if (!settings.containsKey(FileProperties.JSON_DECIMALS)) {
-            StoredDecimals.spelling(shape, read, siblings.values())
+            StoredDecimals.spelling(shape, read, sourceFiles)
                     .ifPresent(spelling -> settings.put(FileProperties.JSON_DECIMALS, spelling));
         }
         Partitioning partitioning = Partitioning.parse(
@@ -125,7 +124,7 @@ public final class Reprocess {
 
         long rows = 0;
         long files = 0;
-        Iterator<Batch> batches = batches(siblings.values(), copied).iterator();
+        Iterator<Batch> batches = batches(sourceFiles, copied).iterator();
         while (batches.hasNext()) {
             Batch batch = batches.next();
             List<StagedFile> staged =
@@ -145,7 +144,9 @@ public final class Reprocess {
         return new Summary(
                 "copied " + Summary.count(rows, "row") + " from " + Summary.count(files, "file") + " to " + to
                         + ", with the offsets of version " + read.version(),
-                siblings.isEmpty() ? List.of() : List.of("The .keys and .headers files were not copied."),
+                sourceFiles.size() == snapshot.files().size()
+                        ? List.of()
+                        : List.of("The .keys and .headers files were not copied."),
                 List.of());
     }
 

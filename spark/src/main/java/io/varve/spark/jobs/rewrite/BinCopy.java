@@ -10,7 +10,6 @@ import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.UnreadableFileException;
@@ -65,12 +64,12 @@ final class BinCopy {
                 join(bin.inputs());
             } else {
                 Schema schema = options.format() == FileFormat.JSON ? Columns.jsonLines() : shape.schema();
-                // A sibling would have to be cut at the same rows, so the plan keeps such bins within one file.
-                long target = bin.siblings().isEmpty() ? shape.targetBytes() : Long.MAX_VALUE;
+                // A side file would have to be cut at the same rows, so the plan keeps such bins within one file.
+                long target = bin.sideFiles().isEmpty() ? shape.targetBytes() : Long.MAX_VALUE;
                 copy(shape.with(schema, options, target), bin.inputs(), options.suffix());
             }
-            for (List<DataFile> siblings : bin.siblings().values()) {
-                copySiblings(siblings);
+            for (List<DataFile> sideFiles : bin.sideFiles()) {
+                copySideFiles(sideFiles);
             }
             return BinResult.of(outputs, inputRows);
         } catch (RuntimeException e) {
@@ -144,24 +143,24 @@ final class BinCopy {
         }
     }
 
-    private void copySiblings(List<DataFile> siblings) throws IOException {
-        String ending = FileNames.ending(siblings.get(0).path());
-        FileOptions options = Siblings.optionsOf(ending);
+    private void copySideFiles(List<DataFile> sideFiles) throws IOException {
+        String ending = FileNames.ending(sideFiles.get(0).path());
+        FileOptions options = FileOptions.ofSideFile(ending);
         if (options.format() == FileFormat.BYTES) {
             if (!bin.dropped().isEmpty()) {
                 throw damaged(
-                        siblings.get(0), "it holds raw bytes, so the entries of erased rows cannot be told apart");
+                        sideFiles.get(0), "it holds raw bytes, so the entries of erased rows cannot be told apart");
             }
-            join(siblings);
+            join(sideFiles);
             return;
         }
-        Schema schema = FileSchemas.merged(table.store(), options, siblings);
-        copy(shape.with(schema, options, Long.MAX_VALUE), siblings, ending);
-        for (int i = 0; i < siblings.size(); i++) {
+        Schema schema = FileSchemas.merged(table.store(), options, sideFiles);
+        copy(shape.with(schema, options, Long.MAX_VALUE), sideFiles, ending);
+        for (int i = 0; i < sideFiles.size(); i++) {
             Long values = inputRows.get(bin.inputs().get(i).path());
-            Long entries = inputRows.get(siblings.get(i).path());
+            Long entries = inputRows.get(sideFiles.get(i).path());
             if (values != null && !values.equals(entries)) {
-                throw damaged(siblings.get(i), "it has " + entries + " entries, and its value file has " + values);
+                throw damaged(sideFiles.get(i), "it has " + entries + " entries, and its value file has " + values);
             }
         }
     }

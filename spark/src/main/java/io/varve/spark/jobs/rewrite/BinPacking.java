@@ -3,7 +3,6 @@ package io.varve.spark.jobs.rewrite;
 import io.varve.cdc.KafkaColumns;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Capability;
 import io.varve.table.file.DataFile;
@@ -25,15 +24,13 @@ final class BinPacking {
     private final boolean neighboursOnly;
     private final boolean raw;
     private final boolean plain;
-    private final Siblings siblings;
 
-    BinPacking(TableShape shape, Siblings siblings) {
+    BinPacking(TableShape shape) {
         this.targetBytes = shape.targetBytes();
         // With no offsets in the rows, moving them past a file that stays would lose their order.
         this.neighboursOnly = shape.column(KafkaColumns.OFFSET).isEmpty();
         this.raw = shape.files().format() == FileFormat.BYTES;
         this.plain = shape.address().supports(Capability.DIRECTORY_LISTING);
-        this.siblings = siblings;
     }
 
     /** Half the target, since a writer only estimates when it has reached it, and its files must count as good. */
@@ -44,7 +41,7 @@ final class BinPacking {
     /**
      * Groups the chosen files. A bin may hold a single one, which is worth rewriting only if it is outdated.
      *
-     * @param files all value files of the directory, in {@link FileOrder}
+     * @param files all data files of the directory, in {@link FileOrder}
      */
     List<List<DataFile>> groups(List<DataFile> files, Predicate<DataFile> chosen) {
         List<List<DataFile>> groups = new ArrayList<>();
@@ -71,7 +68,7 @@ final class BinPacking {
         for (List<DataFile> group : groups) {
             DataFile last = group.get(group.size() - 1);
             Instant time = isAdopted(last) ? Instant.ofEpochSecond(bins.size()) : FileOrder.time(last);
-            bins.add(Bin.of(group, siblings, time, Map.of()));
+            bins.add(new Bin(List.copyOf(group), time, Map.of()));
         }
         return bins;
     }
@@ -81,12 +78,12 @@ final class BinPacking {
     }
 
     private boolean isFull(List<DataFile> group, long bytes) {
-        boolean oneOutput = raw || !siblings.of(group.get(0)).isEmpty();
+        boolean oneOutput = raw || !group.get(0).sideFiles().isEmpty();
         return group.size() == FILES_PER_BIN || bytes >= (oneOutput ? 1 : TARGETS_PER_BIN) * targetBytes;
     }
 
     /** Only files of one kind go together. */
     private List<Object> kind(DataFile file) {
-        return List.of(isAdopted(file), siblings.of(file).keySet(), raw ? FileNames.ending(file.path()) : "");
+        return List.of(isAdopted(file), file.sideFiles().keySet(), raw ? FileNames.ending(file.path()) : "");
     }
 }

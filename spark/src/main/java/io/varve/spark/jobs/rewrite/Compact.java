@@ -7,7 +7,6 @@ import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
@@ -90,10 +89,9 @@ public final class Compact {
         if (options.adopted() && address.supports(Capability.DIRECTORY_LISTING)) {
             leaveInexactFiles(snapshot.state(), snapshot.files());
         }
-        List<DataFile> values = new Siblings(snapshot.files())
-                .values().stream()
-                        .filter(file -> !leftAlone.contains(file.path()))
-                        .toList();
+        List<DataFile> values = snapshot.dataFiles().stream()
+                .filter(file -> !leftAlone.contains(file.path()))
+                .toList();
         Optional<Schema> schema = FileSchemas.covering(
                 context.spark(), address, snapshot.state(), options.adopted() ? values : List.of());
         if (schema.isEmpty()) {
@@ -198,7 +196,7 @@ public final class Compact {
         }
         boolean text =
                 shape.files().format() == FileFormat.JSON || shape.files().format() == FileFormat.BYTES;
-        if (text || !new Siblings(snapshot.files()).isEmpty()) {
+        if (text || snapshot.files().stream().anyMatch(DataFile::isSideFile)) {
             throw new UserException("--sort-by takes Parquet and Avro tables with no .keys or .headers files, and "
                     + address + " is not one.");
         } else if (shape.column(KafkaColumns.OFFSET).isEmpty()) {
@@ -210,13 +208,14 @@ public final class Compact {
 
     /** The bins of each directory that has any. */
     private List<List<Bin>> plan(TableShape shape, List<DataFile> files, boolean firstPass) {
-        Siblings siblings = new Siblings(files);
-        BinPacking packing = new BinPacking(shape, siblings);
+        List<DataFile> dataFiles =
+                files.stream().filter(file -> !file.isSideFile()).toList();
+        BinPacking packing = new BinPacking(shape);
         Predicate<DataFile> allowed = file -> !leftAlone.contains(file.path())
                 && (options.adopted() || !packing.isAdopted(file))
                 && isOldEnough(file);
         Collection<List<DataFile>> directories =
-                FileOrder.byDirectory(siblings.values()).values();
+                FileOrder.byDirectory(dataFiles).values();
         Set<String> outdated = firstPass ? outdated(shape, packing, directories, allowed) : Set.of();
         List<List<Bin>> plan = new ArrayList<>();
         for (List<DataFile> directory : directories) {
@@ -229,7 +228,7 @@ public final class Compact {
             }
         }
         if (firstPass && !options.adopted()) {
-            adoptedLeft = siblings.values().stream().filter(packing::isAdopted).count();
+            adoptedLeft = dataFiles.stream().filter(packing::isAdopted).count();
         }
         List<String> names = plan.stream().map(bins -> bins.get(0).directory()).toList();
         List<Boolean> rests = Requests.map(TableAddress.surroundings().requests(), names, this::isResting);

@@ -4,7 +4,6 @@ import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
-import io.varve.spark.data.Siblings;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
@@ -27,7 +26,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -75,16 +73,18 @@ public final class Erase {
                     Commits.patiently(
                             () -> options.dryRun() ? PendingCommits.of(table).preview("") : table.snapshot("")));
             Snapshot snapshot = committed.snapshot();
-            Siblings siblings = new Siblings(snapshot.files());
-            Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), siblings.values());
+
+            Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), snapshot.dataFiles());
             if (read.isEmpty()) {
                 return Summary.of("no rows match");
             }
             Predicate<String> searched = unfinished;
-            List<DataFile> files = context.inDirectories(read.get(), siblings.values(), options.directories()).stream()
-                    .filter(file -> searched.test(file.directory()))
-                    .toList();
-            committed.requireInPlace(withSiblings(files, siblings));
+            List<DataFile> files =
+                    context.inDirectories(read.get(), snapshot.dataFiles(), options.directories()).stream()
+                            .filter(file -> searched.test(file.directory()))
+                            .toList();
+            committed.requireInPlace(
+                    files.stream().flatMap(DataFile::andSideFiles).toList());
             Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
             if (matches.isEmpty()) {
                 continue;
@@ -95,7 +95,7 @@ public final class Erase {
                 return Summary.of("would erase " + Summary.count(rows, "row") + " from "
                         + Summary.count(matches.get().size(), "file"));
             }
-            Set<String> lost = rewrite(committed, siblings, matches.get());
+            Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
                 rewriter.finish();
                 return summary(clearCopies(read.get(), start));
@@ -106,19 +106,12 @@ public final class Erase {
                 + Summary.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
     }
 
-    private static List<DataFile> withSiblings(List<DataFile> values, Siblings siblings) {
-        return values.stream()
-                .flatMap(file -> Stream.concat(Stream.of(file), siblings.of(file).values().stream()))
-                .toList();
-    }
-
-    private Set<String> rewrite(CommittedFiles committed, Siblings siblings, Map<String, RoaringBitmap> matches) {
+    private Set<String> rewrite(CommittedFiles committed, Map<String, RoaringBitmap> matches) {
         TableState state = committed.snapshot().state();
-        List<DataFile> matching = siblings.values().stream()
+        List<DataFile> matching = committed.snapshot().dataFiles().stream()
                 .filter(file -> matches.containsKey(file.path()))
                 .toList();
-        Map<String, String> inexact =
-                FileSchemas.notRewritable(context.spark(), address, state, withSiblings(matching, siblings));
+        Map<String, String> inexact = FileSchemas.notRewritable(context.spark(), address, state, matching);
         inexact.values()
                 .forEach(reason -> faults.add(reason
                         + " It is left as it was, with its matching rows. Erase them with the program that wrote it."));
@@ -134,9 +127,8 @@ public final class Erase {
         TableShape shape = read.with(FileSchemas.record(table, state, read.schema()), read.files(), Long.MAX_VALUE);
         List<List<Bin>> directories = FileOrder.byDirectory(files).values().stream()
                 .map(directory -> directory.stream()
-                        .map(file -> Bin.of(
+                        .map(file -> new Bin(
                                 List.of(file),
-                                siblings,
                                 FileOrder.time(file),
                                 Map.of(file.path(), Objects.requireNonNull(matches.get(file.path())))))
                         .toList())
