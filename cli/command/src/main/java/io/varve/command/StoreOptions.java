@@ -5,6 +5,7 @@ import io.varve.common.Spelling;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.ConfluentKeys;
 import io.varve.store.Stores;
+import io.varve.table.Tables;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.HashMap;
@@ -22,12 +23,18 @@ import picocli.CommandLine.Spec;
 /** {@code --config} and {@code --set}, as a mixin of each command that is given the URL of a table or a lake. */
 public final class StoreOptions {
     /** {@code table.name} tells the search for tables whether their names may look like partition directories. */
-    private static final List<String> KEYS = Stream.concat(
-                    Stores.SETTINGS.stream().map(Setting::key), Stream.of("table.name"))
+    private static final List<String> KEYS = Stream.of(
+                    Stores.SETTINGS.stream().map(Setting::key),
+                    Tables.formats().stream()
+                            .flatMap(format -> format.settings().stream())
+                            .map(Setting::key),
+                    Stream.of("table.name"))
+            .flatMap(keys -> keys)
             .toList();
 
-    private static final List<String> PREFIXES =
-            Stream.concat(Stores.PREFIXES.stream(), Stream.of("delta.")).toList();
+    private static final List<String> PREFIXES = Stream.concat(
+                    Stores.PREFIXES.stream(), Tables.settingPrefixes().stream())
+            .toList();
 
     @Spec(Spec.Target.MIXEE)
     CommandSpec command;

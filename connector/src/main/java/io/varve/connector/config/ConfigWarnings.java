@@ -4,6 +4,7 @@ import io.varve.common.Setting;
 import io.varve.common.Spelling;
 import io.varve.confluent.ConfluentKeys;
 import io.varve.store.Stores;
+import io.varve.table.Tables;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -45,7 +46,8 @@ final class ConfigWarnings {
             if (!known.contains(key)
                     && !ConnectKeys.isConnects(key)
                     && !key.startsWith(TableKeys.PREFIX)
-                    && Stores.PREFIXES.stream().noneMatch(key::startsWith)) {
+                    && Stores.PREFIXES.stream().noneMatch(key::startsWith)
+                    && Tables.settingPrefixes().stream().noneMatch(key::startsWith)) {
                 findings.warn(key + " is not a known key, and is ignored." + Spelling.didYouMean(key, known));
             }
         }

@@ -9,10 +9,12 @@ import io.varve.row.type.ColumnType.Primitive;
 import io.varve.table.Capability;
 import io.varve.table.Table;
 import io.varve.table.TableException;
+import io.varve.table.TableFormat;
 import io.varve.table.TableState;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.List;
+import java.util.Locale;
 import org.apache.avro.Schema;
 
 /**
@@ -24,13 +26,23 @@ import org.apache.avro.Schema;
  */
 record CatalogTable(
         String url,
-        boolean delta,
+        TableFormat tableFormat,
         FileFormat format,
         Partitioning partitioning,
         Schema row,
         List<Field> columns,
         List<Level> levels,
         List<Field> partitionColumns) {
+
+    /** Whether engines take the files and columns from the table's own log, and so need only its format and place. */
+    boolean isReadByItsLog() {
+        return !tableFormat.supports(Capability.DIRECTORY_LISTING);
+    }
+
+    /** How Glue and Athena spell the table's format. */
+    String tableType() {
+        return tableFormat.name().toUpperCase(Locale.ROOT);
+    }
 
     /** Throws {@link TableException} if the table has no columns to tell of. */
     static CatalogTable of(Table table, TableState state) {
@@ -53,14 +65,7 @@ record CatalogTable(
                 .map(level -> Field.optional(level.name(), keyType(level, schema)))
                 .toList();
         return new CatalogTable(
-                url,
-                !table.format().supports(Capability.DIRECTORY_LISTING),
-                format,
-                partitioning,
-                row,
-                columns(url, row, format),
-                levels,
-                keys);
+                url, table.format(), format, partitioning, row, columns(url, row, format), levels, keys);
     }
 
     private static List<Field> columns(String url, Schema row, FileFormat format) {

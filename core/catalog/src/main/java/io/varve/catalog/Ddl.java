@@ -84,8 +84,8 @@ public final class Ddl {
     private List<String> spark() {
         String create = "CREATE TABLE IF NOT EXISTS " + name(TypeNames::backticks);
         String location = "\nLOCATION " + hiveText(shape.location("s3a"));
-        if (shape.delta()) {
-            return List.of(create + "\nUSING delta" + location);
+        if (shape.isReadByItsLog()) {
+            return List.of(create + "\nUSING " + shape.tableFormat().name() + location);
         }
         List<Field> keys = shape.partitionColumns();
         create += block(
@@ -101,8 +101,9 @@ public final class Ddl {
     }
 
     private List<String> hive() {
-        if (shape.delta()) {
-            throw new TableException(shape.url() + " is a Delta table, which Hive does not read. Use another engine.");
+        if (shape.isReadByItsLog()) {
+            throw new TableException(shape.url() + " is a "
+                    + shape.tableFormat().displayName() + " table, which Hive does not read. Use another engine.");
         }
         String create = external(HiveDefinition.of(shape, false, TypeNames::backticks), new LinkedHashMap<>());
         return shape.partitioning().isHiveStyle()
@@ -111,9 +112,10 @@ public final class Ddl {
     }
 
     private List<String> athena() {
-        if (shape.delta()) {
+        if (shape.isReadByItsLog()) {
             return List.of("CREATE EXTERNAL TABLE IF NOT EXISTS " + name(TypeNames::backticks) + "\nLOCATION "
-                    + hiveText(shape.location("s3") + "/") + "\nTBLPROPERTIES ('table_type' = 'DELTA')");
+                    + hiveText(shape.location("s3") + "/") + "\nTBLPROPERTIES ('table_type' = "
+                    + hiveText(shape.tableType()) + ")");
         }
         HiveDefinition definition = HiveDefinition.of(shape, true, TypeNames::backticks);
         PartitionProjection projection = new PartitionProjection(
@@ -158,7 +160,7 @@ public final class Ddl {
         String target =
                 "schema_name => " + text(database == null ? "default" : database) + ", table_name => " + text(name);
         String location = text(shape.location("s3"));
-        if (shape.delta()) {
+        if (shape.isReadByItsLog()) {
             return List.of("CALL system.register_table(" + target + ", table_location => " + location + ")");
         }
         HiveDefinition definition = HiveDefinition.of(shape, false, UnaryOperator.identity());
@@ -192,8 +194,8 @@ public final class Ddl {
     private List<String> duckDb() {
         String view = "CREATE OR REPLACE VIEW " + name(TypeNames::quoted) + " AS\nSELECT * FROM ";
         String location = shape.location("s3").replaceFirst("^file://", "");
-        if (shape.delta()) {
-            return List.of(view + "delta_scan(" + text(location) + ")");
+        if (shape.isReadByItsLog()) {
+            return List.of(view + shape.tableFormat().name() + "_scan(" + text(location) + ")");
         }
         Function<Field, String> typed = column -> text(column.name()) + ": " + text(TypeNames.duckDb(column.type()));
         boolean json = shape.format() == FileFormat.JSON;

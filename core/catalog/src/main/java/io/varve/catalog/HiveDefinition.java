@@ -28,8 +28,9 @@ record HiveDefinition(
         private static final String IO = "org.apache.hadoop.hive.ql.io.";
 
         static Storage of(CatalogTable table, boolean onAws) {
-            if (table.delta()) {
-                // As Spark registers it: an engine that knows nothing of Delta fails, and does not read removed files.
+            if (table.isReadByItsLog()) {
+                // As Spark registers it: an engine that knows nothing of the format fails, and does not read removed
+                // files.
                 return new Storage(
                         "org.apache.hadoop.mapred.SequenceFileInputFormat",
                         IO + "HiveSequenceFileOutputFormat",
@@ -82,10 +83,10 @@ record HiveDefinition(
         }
 
         Map<String, String> parameters = new TreeMap<>(Map.of("EXTERNAL", "TRUE"));
-        if (table.delta()) {
+        if (table.isReadByItsLog()) {
             // The log holds the schema and the partitions. The columns are for people who browse the catalog.
-            parameters.putAll(SparkProperties.of("delta", List.of(), List.of()));
-            parameters.put("table_type", "DELTA");
+            parameters.putAll(SparkProperties.of(table.tableFormat().name(), List.of(), List.of()));
+            parameters.put("table_type", table.tableType());
             columns.addAll(keys);
             keys.clear();
         } else {

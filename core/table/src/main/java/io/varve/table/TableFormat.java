@@ -32,6 +32,11 @@ public interface TableFormat {
         return List.of();
     }
 
+    /** The starts of keys whose ends the user chooses, such as those that it passes on to a library. */
+    default List<String> settingPrefixes() {
+        return List.of();
+    }
+
     boolean supports(Capability capability);
 
     /** Where a table keeps its log, relative to the table's directory. */

@@ -35,6 +35,13 @@ public final class Tables {
         return FORMATS;
     }
 
+    /** The {@linkplain TableFormat#settingPrefixes key prefixes} of all formats. */
+    public static List<String> settingPrefixes() {
+        return FORMATS.stream()
+                .flatMap(format -> format.settingPrefixes().stream())
+                .toList();
+    }
+
     /** The format that {@code table.format} names. Makes no request. */
     public static TableFormat format(String name) {
         return FORMATS.stream()
