@@ -85,7 +85,7 @@ class PeerTest {
         var ours = AvroSchemaDeriver.derive(envelope, CONFIG);
         AvroOutput out = new AvroOutput(1);
         WritePlanner.plan(envelope, ours, CONFIG).write(value, out, 0);
-        byte[] body = out.toByteArray();
+        byte[] body = out.toArray();
         var theirs = peer.fromConnectSchema(envelope);
 
         assertThat(ours).hasToString(theirs.toString());

@@ -136,7 +136,7 @@ class RandomDataTest {
     private static byte[] encode(SchemaAndValue data, Schema target) {
         AvroOutput out = new AvroOutput(1);
         WritePlanner.plan(data.schema(), target, LAZY).write(data.value(), out, 0);
-        return out.toByteArray();
+        return out.toArray();
     }
 
     /** A Connect value with its Structs as lists, and its unions as their member. */

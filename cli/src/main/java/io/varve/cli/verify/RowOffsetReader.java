@@ -7,7 +7,9 @@ import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowReader;
-import io.varve.row.binary.Cursor;
+import io.varve.row.PlanCache;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.Skipper;
 import io.varve.store.Store;
 import io.varve.table.file.FileNames;
 import java.io.IOException;
@@ -28,7 +30,8 @@ final class RowOffsetReader {
     private final boolean lines;
     private final FileDecoder ours;
     private final FileDecoder others;
-    private final Cursor cursor = new Cursor();
+    private final AvroInput cursor = new AvroInput();
+    private final PlanCache<Skipper[]> skippers = new PlanCache<>(Skipper::ofFields);
 
     /** A source partition as far as a row names it; the topic is empty if the row does not. */
     record Partition(String topic, int number) {
@@ -81,8 +84,8 @@ final class RowOffsetReader {
         String topic = "";
         int partition = -1;
         long offset = -1;
-        int start = cursor.takeBytes(text);
-        try (JsonParser line = JSON.createParser(cursor.array(), start, cursor.position() - start)) {
+        int start = cursor.skipBytes(text);
+        try (JsonParser line = JSON.createParser(cursor.bytes(), start, cursor.position() - start)) {
             boolean object = line.nextToken() == JsonToken.START_OBJECT;
             while (object && line.nextToken() == JsonToken.FIELD_NAME) {
                 String name = line.currentName();
@@ -105,17 +108,20 @@ final class RowOffsetReader {
         String topic = "";
         int partition = -1;
         long offset = -1;
+        Skipper[] fields = skippers.of(row);
         for (Schema.Field field : row.getFields()) {
+            int fieldStart = cursor.position();
             Schema type = field.schema().isUnion() ? field.schema().getTypes().get(cursor.readIndex()) : field.schema();
             if (type.getType() == Schema.Type.LONG && field.name().equals(OFFSET)) {
-                offset = cursor.readZigZag();
+                offset = cursor.readLong();
             } else if (type.getType() == Schema.Type.INT && field.name().equals(PARTITION)) {
-                partition = (int) cursor.readZigZag();
+                partition = (int) cursor.readLong();
             } else if (type.getType() == Schema.Type.STRING && field.name().equals(TOPIC)) {
-                int start = cursor.takeBytes(type);
-                topic = new String(cursor.array(), start, cursor.position() - start, StandardCharsets.UTF_8);
+                int start = cursor.skipBytes(type);
+                topic = new String(cursor.bytes(), start, cursor.position() - start, StandardCharsets.UTF_8);
             } else {
-                cursor.skip(type);
+                cursor.seek(fieldStart);
+                fields[field.pos()].skip(cursor);
             }
         }
         if (partition >= 0 && offset >= 0) {

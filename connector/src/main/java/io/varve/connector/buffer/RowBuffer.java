@@ -49,14 +49,14 @@ public final class RowBuffer {
             directories.put(directory, rows);
             charge(DIRECTORY_BYTES + 2L * directory.length());
         }
-        int size = Frames.HEADER_BYTES + length;
+        int size = RowFrames.HEADER_BYTES + length;
         Chunk chunk = rows.last;
         if (chunk == null || chunk.limit - chunk.end < size) {
             chunk = carve(size, chunk == null ? FIRST_CHUNK_BYTES : 2 * (chunk.limit - chunk.start));
             rows.chunks.add(chunk);
             rows.last = chunk;
         }
-        Frames.write(chunk.page, chunk.end, tag, row, length);
+        RowFrames.write(chunk.page, chunk.end, tag, row, length);
         chunk.end += size;
         bytes += size;
     }
@@ -163,7 +163,7 @@ public final class RowBuffer {
             }
         }
         for (Chunk chunk : rows.chunks) {
-            Frames.visit(chunk.page, chunk.start, chunk.end, visitor);
+            RowFrames.visit(chunk.page, chunk.start, chunk.end, visitor);
         }
     }
 

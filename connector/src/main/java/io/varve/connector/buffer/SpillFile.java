@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 
-/** Frames on disk. On Unix the file has no name once it is open, so not even a killed worker leaves it behind. */
+/** RowFrames on disk. On Unix the file has no name once it is open, so not even a killed worker leaves it behind. */
 final class SpillFile implements AutoCloseable {
     /** The JDK keeps a direct buffer as large as a thread's largest read or write, so they are kept small. */
     static final int IO_BYTES = 256 * 1024;
@@ -53,7 +53,7 @@ final class SpillFile implements AutoCloseable {
     void read(long start, long end, RowVisitor visitor) throws IOException {
         int held = 0;
         for (long position = start; position < end; ) {
-            int wanted = held < Frames.HEADER_BYTES ? IO_BYTES : Math.max(IO_BYTES, Frames.size(readBuffer, 0));
+            int wanted = held < RowFrames.HEADER_BYTES ? IO_BYTES : Math.max(IO_BYTES, RowFrames.size(readBuffer, 0));
             if (readBuffer.length < wanted) {
                 readBuffer = Arrays.copyOf(readBuffer, wanted);
             }
@@ -64,7 +64,7 @@ final class SpillFile implements AutoCloseable {
             }
             position += count;
             held += count;
-            int visited = Frames.visit(readBuffer, 0, held, visitor);
+            int visited = RowFrames.visit(readBuffer, 0, held, visitor);
             if (visited > 0) {
                 held -= visited;
                 System.arraycopy(readBuffer, visited, readBuffer, 0, held);

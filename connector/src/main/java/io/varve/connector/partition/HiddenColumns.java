@@ -1,6 +1,6 @@
 package io.varve.connector.partition;
 
-import io.varve.connector.row.ConnectTimes;
+import io.varve.connector.row.value.ConnectTimes;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelFunction;
 import io.varve.table.layout.LevelSource;

@@ -1,7 +1,7 @@
 package io.varve.connector.partition;
 
-import io.varve.connector.row.ConnectTimes;
-import io.varve.connector.row.VariableScaleDecimals;
+import io.varve.connector.row.value.ConnectTimes;
+import io.varve.connector.row.value.VariableScaleDecimals;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.TimeText;
 import io.varve.table.offsets.Progress;

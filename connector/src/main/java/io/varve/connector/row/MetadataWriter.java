@@ -1,8 +1,19 @@
 package io.varve.connector.row;
 
-import io.varve.connector.row.RecordNames.Member;
 import io.varve.connector.row.RowOptions.MetadataColumn;
+import io.varve.connector.row.column.RecordNames;
+import io.varve.connector.row.column.RecordNames.Member;
+import io.varve.connector.row.column.RowColumn;
+import io.varve.connector.row.column.Slot;
+import io.varve.connector.row.column.TimeColumns;
+import io.varve.connector.row.column.TypeMapper;
+import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.ConnectValues;
+import io.varve.connector.row.value.JsonText;
+import io.varve.connector.row.value.TypedValue;
+import io.varve.connector.row.value.Warnings;
 import io.varve.converter.schema.SchemaCache;
+import io.varve.row.binary.AvroOutput;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
@@ -33,7 +44,7 @@ final class MetadataWriter {
         // As JSON, such a key has one type whatever it holds, and is what its producer sent.
         JsonText json = new JsonText();
         schemalessKey = new Slot(
-                new Column(Schema.create(Schema.Type.STRING), (key, out) -> json.write(null, key, 0, out)), true);
+                new RowColumn(Schema.create(Schema.Type.STRING), (key, out) -> json.write(null, key, 0, out)), true);
     }
 
     /** Null if the row has no key column: when none is wanted, or nothing tells its type. */
@@ -55,7 +66,7 @@ final class MetadataWriter {
                 case TOPIC -> Schema.create(Schema.Type.STRING);
                 case PARTITION -> Schema.create(Schema.Type.INT);
                 case OFFSET -> Schema.create(Schema.Type.LONG);
-                case TIMESTAMP -> Column.nullable(Column.logical(Schema.Type.LONG, "timestamp-millis"));
+                case TIMESTAMP -> RowColumn.nullable(RowColumn.logical(Schema.Type.LONG, "timestamp-millis"));
                 case KEY -> key == null ? null : key.schema();
                 case HEADERS -> headersSchema();
             };
@@ -72,10 +83,10 @@ final class MetadataWriter {
                 "kafka_headers.Header",
                 List.of(
                         new Member("key", Schema.create(Schema.Type.STRING)),
-                        new Member("value", Column.nullable(Schema.create(Schema.Type.BYTES))))));
+                        new Member("value", RowColumn.nullable(Schema.create(Schema.Type.BYTES))))));
     }
 
-    void write(SinkRecord record, @Nullable Slot key, RowBytes out) {
+    void write(SinkRecord record, @Nullable Slot key, AvroOutput out) {
         for (MetadataColumn column : columns) {
             try {
                 switch (column) {
@@ -91,7 +102,7 @@ final class MetadataWriter {
                     }
                 }
             } catch (RuntimeException e) {
-                throw Unwritable.in(column.column(), e);
+                throw BadValueException.in(column.column(), e);
             }
         }
     }
@@ -107,7 +118,8 @@ final class MetadataWriter {
                     record.timestamp() == null
                             ? null
                             : Instant.ofEpochMilli(record.timestamp()).toString();
-                case KEY -> record.keySchema() == null ? record.key() : new Typed(record.keySchema(), record.key());
+                case KEY ->
+                    record.keySchema() == null ? record.key() : new TypedValue(record.keySchema(), record.key());
                 case HEADERS -> headersAsJson(record);
             };
             RowPlan.putMovingAside(json, column.column(), value);
@@ -122,14 +134,14 @@ final class MetadataWriter {
         return columns.length == 0;
     }
 
-    private static void writeTimestamp(@Nullable Long millis, RowBytes out) {
+    private static void writeTimestamp(@Nullable Long millis, AvroOutput out) {
         out.writeLong(millis == null ? 0 : 1);
         if (millis != null) {
             out.writeLong(TimeColumns.readable(millis));
         }
     }
 
-    private static void writeHeaders(SinkRecord record, RowBytes out) {
+    private static void writeHeaders(SinkRecord record, AvroOutput out) {
         if (!record.headers().isEmpty()) {
             out.writeLong(record.headers().size());
             for (Header header : record.headers()) {
@@ -162,7 +174,7 @@ final class MetadataWriter {
             return null;
         }
         return value instanceof byte[] || value instanceof ByteBuffer
-                ? RowBytes.bytesOf(value)
+                ? ConnectValues.bytesOf(value)
                 : Values.convertToString(header.schema(), value).getBytes(StandardCharsets.UTF_8);
     }
 }

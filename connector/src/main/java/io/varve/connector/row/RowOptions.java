@@ -1,6 +1,8 @@
 package io.varve.connector.row;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.formats.FileFormat;
+import java.util.Locale;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -51,12 +53,12 @@ public record RowOptions(
 
     /** A column that tells of the Kafka record. Rows have them in this order, after the data. */
     public enum MetadataColumn {
-        TOPIC("__kafka_topic"),
-        PARTITION("__kafka_partition"),
-        OFFSET("__kafka_offset"),
-        TIMESTAMP("__kafka_timestamp"),
-        KEY("__kafka_key"),
-        HEADERS("__kafka_headers");
+        TOPIC(KafkaColumns.TOPIC),
+        PARTITION(KafkaColumns.PARTITION),
+        OFFSET(KafkaColumns.OFFSET),
+        TIMESTAMP(KafkaColumns.TIMESTAMP),
+        KEY(KafkaColumns.KEY),
+        HEADERS(KafkaColumns.HEADERS);
 
         private final String column;
 
@@ -73,6 +75,11 @@ public record RowOptions(
     public enum Part {
         VALUE,
         KEY,
-        HEADERS
+        HEADERS;
+
+        /** The column of a value that is not a struct. */
+        String column() {
+            return name().toLowerCase(Locale.ROOT);
+        }
     }
 }

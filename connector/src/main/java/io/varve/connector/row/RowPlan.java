@@ -1,8 +1,16 @@
 package io.varve.connector.row;
 
-import io.varve.connector.row.RecordNames.Member;
+import io.varve.cdc.ChangeColumns;
+import io.varve.connector.row.column.RecordNames;
+import io.varve.connector.row.column.RecordNames.Member;
+import io.varve.connector.row.column.Slot;
+import io.varve.connector.row.column.StructWriter;
+import io.varve.connector.row.column.TypeMapper;
+import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.Warnings;
 import io.varve.formats.FileFormat;
 import io.varve.row.Columns;
+import io.varve.row.binary.AvroOutput;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -17,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 /** How the values of one Connect schema become a row's own columns, those before the metadata. */
 @SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 final class RowPlan {
-    static final String DELETED = "__deleted";
 
     /** Whether, and how, the plan adds a column that tells tombstones from other rows. */
     enum Deleted {
@@ -54,7 +61,7 @@ final class RowPlan {
             members.add(new Member(singleName, single.schema()));
             fields = null;
         }
-        org.apache.kafka.connect.data.Field own = struct ? schema.field(DELETED) : null;
+        org.apache.kafka.connect.data.Field own = struct ? schema.field(ChangeColumns.DELETED) : null;
         inferred = TypeMapper.isInferred(schema);
         bare = !struct && options.types() == RowOptions.Types.CONFLUENT && options.format() != FileFormat.PARQUET;
         deleted = wanted == Deleted.FALSE && own != null ? Deleted.NO_COLUMN : wanted;
@@ -68,7 +75,7 @@ final class RowPlan {
         List<Member> added = new ArrayList<>();
         if (deleted != Deleted.NO_COLUMN) {
             Type type = deleted == Deleted.TRUE_AS_TEXT ? Type.STRING : Type.BOOLEAN;
-            added.add(new Member(DELETED, org.apache.avro.Schema.create(type)));
+            added.add(new Member(ChangeColumns.DELETED, org.apache.avro.Schema.create(type)));
         }
         added.addAll(metadata);
         List<Member> all = movedAside(members, added);
@@ -81,17 +88,17 @@ final class RowPlan {
         return row;
     }
 
-    void write(@Nullable Object value, RowBytes out) {
+    void write(@Nullable Object value, AvroOutput out) {
         if (fields != null) {
             if (value == null) {
-                throw new Unwritable("the record has no " + singleName + " to write. Filter such records out.");
+                throw new BadValueException("the record has no " + singleName + " to write. Filter such records out.");
             }
             fields.write((Struct) value, out);
         } else if (single != null) {
             try {
                 single.write(value, out);
             } catch (RuntimeException e) {
-                throw Unwritable.in(singleName, e);
+                throw BadValueException.in(singleName, e);
             }
         }
         if (deleted == Deleted.TRUE_AS_TEXT) {

@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.value.RowLimits;
 import io.varve.converter.avro.read.AvroStruct;
 import io.varve.formats.FileFormat;
+import io.varve.row.binary.AvroOutput;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.FileRows;
@@ -167,11 +169,11 @@ class CopiedBytesTest {
     void numbersOfEveryLengthAreWrittenAsAvroWritesThem() {
         for (int bits = 0; bits < Long.SIZE; bits++) {
             for (long value : new long[] {1L << bits, (1L << bits) - 1, -1L << bits, 0x5A3C_96E1_7B28_D4F0L >> bits}) {
-                RowBytes out = new RowBytes();
+                AvroOutput out = RowLimits.newBuffer();
                 out.writeLong(value);
                 byte[] expected = new byte[10];
                 int length = BinaryData.encodeLong(value, expected, 0);
-                assertThat(Arrays.copyOf(out.bytes(), out.length())).isEqualTo(Arrays.copyOf(expected, length));
+                assertThat(Arrays.copyOf(out.array(), out.size())).isEqualTo(Arrays.copyOf(expected, length));
             }
         }
     }

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.connector.row.RowOptions.MetadataColumn;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.row.Columns;
 import io.varve.row.schema.OnConflict;

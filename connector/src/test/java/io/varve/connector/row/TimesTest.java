@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.column.RowColumn;
+import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.testkit.Moment;
 import java.time.Instant;
@@ -93,7 +95,7 @@ class TimesTest {
         var schema = org.apache.avro.SchemaBuilder.record("E")
                 .fields()
                 .name("at")
-                .type(Column.logical(org.apache.avro.Schema.Type.LONG, type))
+                .type(RowColumn.logical(org.apache.avro.Schema.Type.LONG, type))
                 .noDefault()
                 .endRecord();
         return new RowEncoder(

@@ -17,7 +17,7 @@ public final class RawBytes {
     public static byte[] toAvro(byte[] data, int offset) {
         AvroOutput out = new AvroOutput(data.length + 10);
         out.writeBytes(Arrays.copyOfRange(data, offset, data.length));
-        return out.toByteArray();
+        return out.toArray();
     }
 
     /** The same record without the length that stands at the offset. */

@@ -19,17 +19,6 @@ public final class AvroSchemas {
         return new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
     }
 
-    /** The one type beside null in a union; any other schema as it is. */
-    public static Schema withoutNull(Schema schema) {
-        if (!schema.isUnion()) {
-            return schema;
-        }
-        var others = schema.getTypes().stream()
-                .filter(branch -> branch.getType() != Schema.Type.NULL)
-                .toList();
-        return others.size() == 1 ? others.get(0) : schema;
-    }
-
     /** What a missing field stands for, as Avro binary: its default, or else NULL. None if it may be neither. */
     public static byte @Nullable [] encodedDefault(Schema.Field field) {
         if (!field.hasDefaultValue() && !field.schema().isNullable()) {
@@ -48,7 +37,7 @@ public final class AvroSchemas {
 
     /** The full name of a record, nullable or not; null for any other type. */
     public static @Nullable String recordName(Schema schema) {
-        Schema type = withoutNull(schema);
+        Schema type = Columns.withoutNull(schema);
         return type.getType() == Schema.Type.RECORD ? type.getFullName() : null;
     }
 

@@ -1,6 +1,6 @@
 package io.varve.row;
 
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.math.BigInteger;
 import org.apache.avro.Schema;
 
@@ -41,28 +41,21 @@ public final class Decimals {
     }
 
     /** Appends an unscaled value as Avro binary of the given decimal type. */
-    public static void write(BigInteger unscaled, Schema type, Bytes out) {
+    public static void write(BigInteger unscaled, Schema type, AvroOutput out) {
         byte[] bytes = unscaled.toByteArray();
         if (type.getType() == Schema.Type.BYTES) {
-            out.writeSized(bytes);
+            out.writeBytes(bytes);
             return;
         }
-        if (bytes.length > type.getFixedSize()) {
-            throw new IllegalArgumentException(
-                    "a decimal has more than the " + precision(type) + " digits of its type");
-        }
-        for (int i = bytes.length; i < type.getFixedSize(); i++) {
-            out.write(unscaled.signum() < 0 ? -1 : 0);
-        }
-        out.write(bytes);
+        out.writeSignExtended(bytes, type.getFixedSize());
     }
 
     /** Appends an unscaled value as Avro binary, in {@code fixedSize} bytes or, if that is zero, with its length. */
-    public static void write(long unscaled, int fixedSize, Bytes out) {
+    public static void write(long unscaled, int fixedSize, AvroOutput out) {
         int size = fixedSize;
         if (size == 0) {
             size = (64 - Long.numberOfLeadingZeros(unscaled < 0 ? ~unscaled : unscaled)) / 8 + 1;
-            out.writeZigZag(size);
+            out.writeLong(size);
         }
         for (int i = size - 1; i >= 0; i--) {
             out.write((int) (unscaled >> Math.min(63, 8 * i)));

@@ -1,6 +1,6 @@
 package io.varve.spark.avro;
 
-import io.varve.row.AvroSchemas;
+import io.varve.row.Columns;
 import io.varve.spark.data.SparkTypes;
 import java.io.Serializable;
 import org.apache.avro.Schema;
@@ -47,7 +47,7 @@ public final class FromAvro extends AvroExpression {
             // Shows wrong settings now, and not in the first task.
             options.client();
         }
-        DataType type = SparkTypes.typeOf(AvroSchemas.withoutNull(reader));
+        DataType type = SparkTypes.typeOf(Columns.withoutNull(reader));
         if (RecordDecoder.onError(options) == RecordDecoder.OnError.KEEP) {
             type = new StructType()
                     .add("value", type)

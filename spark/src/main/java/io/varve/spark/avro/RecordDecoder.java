@@ -6,6 +6,7 @@ import io.varve.registry.RegistryException;
 import io.varve.registry.SchemaId;
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
+import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import java.util.Locale;
 import org.apache.avro.Schema;
@@ -93,7 +94,7 @@ final class RecordDecoder {
         Schema writer = fixedWriter != null
                 ? fixedWriter
                 : options.client().byId(id, options.subjectIfKnown(recordName)).schema();
-        Schema type = AvroSchemas.withoutNull(writer);
+        Schema type = Columns.withoutNull(writer);
         boolean otherType =
                 recordName != null && !type.isUnion() && !type.getFullName().equals(recordName);
         ValueReader body = otherType

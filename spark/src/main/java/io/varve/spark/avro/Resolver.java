@@ -2,7 +2,10 @@ package io.varve.spark.avro;
 
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
+import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.Skipper;
+import io.varve.row.binary.Skippers;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -44,7 +47,7 @@ final class Resolver {
             // A NULL at the top is a NULL row, which every column may be.
             return reader.isNullable() || depth == 0 ? in -> null : mismatch(writer, reader);
         }
-        Schema only = AvroSchemas.withoutNull(reader);
+        Schema only = Columns.withoutNull(reader);
         if (!only.isUnion()) {
             return value(writer, only, depth);
         }
@@ -102,7 +105,7 @@ final class Resolver {
 
     private ValueReader array(Schema writer, Schema reader, int depth) {
         ValueReader item = reader(writer, reader, depth);
-        boolean empty = skippers.takesNoBytes(writer, depth);
+        boolean empty = skippers.of(writer, depth).takesNoBytes();
         return in -> {
             @Nullable Object[] items = NO_ITEMS;
             int size = 0;
@@ -153,7 +156,7 @@ final class Resolver {
         }
         for (Schema.Field field : written) {
             if (targets[field.pos()] < 0) {
-                Skippers.Skipper skipper = skippers.of(field.schema(), depth);
+                Skipper skipper = skippers.of(field.schema(), depth);
                 steps[field.pos()] = in -> {
                     skipper.skip(in, depth);
                     return null;

@@ -1,6 +1,7 @@
 package io.varve.spark.avro;
 
 import io.varve.row.AvroSchemas;
+import io.varve.row.Columns;
 import io.varve.spark.data.SparkTypes;
 import java.util.Map;
 import org.apache.spark.sql.types.DataType;
@@ -11,7 +12,7 @@ public final class SchemaFunctions {
 
     /** The type that {@link AvroFunctions#fromAvro} gives for a reader's schema. */
     public static DataType toSparkType(String avroSchema) {
-        return SparkTypes.typeOf(AvroSchemas.withoutNull(AvroSchemas.parser().parse(avroSchema)));
+        return SparkTypes.typeOf(Columns.withoutNull(AvroSchemas.parser().parse(avroSchema)));
     }
 
     /** The schema that {@link AvroFunctions#toAvro} derives for a type, with this full name if it is a struct. */

@@ -118,7 +118,7 @@ public final class ToAvro extends AvroExpression {
         } catch (BadDataException e) {
             throw new IllegalArgumentException("Cannot write a row as Avro: " + e.getMessage(), e);
         }
-        return current.raw() ? RawBytes.fromAvro(out.toByteArray(), current.prefix().length) : out.toByteArray();
+        return current.raw() ? RawBytes.fromAvro(out.toArray(), current.prefix().length) : out.toArray();
     }
 
     private Compiled compile(Settled settled) {

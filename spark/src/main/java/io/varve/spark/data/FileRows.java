@@ -5,8 +5,8 @@ import io.varve.formats.FileSummary;
 import io.varve.formats.RowReader;
 import io.varve.row.Columns;
 import io.varve.row.PlanCache;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection;
 import io.varve.store.Store;
 import io.varve.table.Capability;
@@ -48,9 +48,9 @@ public final class FileRows implements AutoCloseable {
     private final FileDecoder decoder;
     private final PlanCache<Plan> plans = new PlanCache<>(this::plan);
     private final Deque<CompletableFuture<Optional<byte[]>>> fetched = new ArrayDeque<>();
-    private final Cursor cursor = new Cursor();
-    private final Bytes completed = new Bytes();
-    private final Bytes row = new Bytes();
+    private final AvroInput cursor = new AvroInput();
+    private final AvroOutput completed = new AvroOutput();
+    private final AvroOutput row = new AvroOutput();
 
     private Predicate<FileSummary> unwanted = group -> false;
     private int fileIndex = -1;

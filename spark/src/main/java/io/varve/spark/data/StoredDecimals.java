@@ -7,7 +7,7 @@ import io.varve.formats.FileProperties;
 import io.varve.formats.JsonStyle;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import java.io.IOException;
@@ -35,12 +35,12 @@ public final class StoredDecimals {
         Schema line = Columns.isBare(row) ? row.getFields().get(0).schema() : row;
         List<DataFile> newestFirst =
                 files.stream().sorted(FileOrder.WRITTEN.reversed()).toList();
-        Cursor text = new Cursor();
+        AvroInput text = new AvroInput();
         try (FileRows lines = new FileRows(shape.with(Columns.jsonLines(), shape.files(), 1), newestFirst, null)) {
             while (lines.next()) {
                 try {
                     int start =
-                            text.reset(lines.bytes(), 0, lines.length()).takeBytes(Schema.create(Schema.Type.STRING));
+                            text.reset(lines.bytes(), 0, lines.length()).skipBytes(Schema.create(Schema.Type.STRING));
                     JsonNode value = JSON.readTree(lines.bytes(), start, lines.length() - start);
                     Optional<JsonNode> decimal = decimals(line, value).findFirst();
                     if (decimal.isPresent()) {

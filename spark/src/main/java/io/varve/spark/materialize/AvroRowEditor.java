@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.RowEditor;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.util.BitSet;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class AvroRowEditor implements RowEditor {
     private final RowFields fields;
     private final RowFields otherFields;
-    private final Bytes out = new Bytes();
+    private final AvroOutput out = new AvroOutput();
     private final Schema schema;
     private final int documentColumn;
 
@@ -56,9 +56,9 @@ final class AvroRowEditor implements RowEditor {
             }
             Schema type = schema.getFields().get(i).schema();
             if (type.isUnion()) {
-                out.writeZigZag(type.getIndexNamed(Schema.Type.STRING.getName()));
+                out.writeLong(type.getIndexNamed(Schema.Type.STRING.getName()));
             }
-            out.writeSized(document.getBytes(UTF_8));
+            out.writeBytes(document.getBytes(UTF_8));
         }
         return out.toArray();
     }

@@ -10,8 +10,8 @@ import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
 import io.varve.row.Columns;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.spark.data.FileRows;
 import io.varve.table.TableException;
 import java.time.Instant;
@@ -52,7 +52,7 @@ final class EventReader {
     private final long firstFile;
     private final boolean withRows;
     private final RowFields fields;
-    private final Bytes row = new Bytes();
+    private final AvroOutput row = new AvroOutput();
     private final Map<String, BitSet> columnsByName = new HashMap<>();
     private final KeyEncoder keys;
     private final @Nullable OldKey oldKey;
@@ -207,9 +207,9 @@ final class EventReader {
         } else if (type != Schema.Type.STRING && type != Schema.Type.BYTES) {
             return false;
         }
-        Cursor in = fields.cursor();
-        int start = in.take(in.readZigZag());
-        return Arrays.equals(in.array(), start, in.position(), PLACEHOLDER, 0, PLACEHOLDER.length);
+        AvroInput in = fields.cursor();
+        int start = in.skip(in.readLong());
+        return Arrays.equals(in.bytes(), start, in.position(), PLACEHOLDER, 0, PLACEHOLDER.length);
     }
 
     private byte[] row() {

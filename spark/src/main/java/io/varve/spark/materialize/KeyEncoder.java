@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.fold.RowKey;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.UUID;
@@ -25,7 +25,7 @@ final class KeyEncoder {
 
     private final List<Schema.Field> types;
     private final int[] fields;
-    private final Bytes out = new Bytes();
+    private final AvroOutput out = new AvroOutput();
 
     /** @param fields for each column of the key, the index of its field; -1 if the record lacks it */
     KeyEncoder(Schema record, int[] fields) {
@@ -49,7 +49,7 @@ final class KeyEncoder {
         return new RowKey(out.toArray());
     }
 
-    private void member(int index, Schema declared, Cursor in) {
+    private void member(int index, Schema declared, AvroInput in) {
         Schema type = RowFields.branch(declared, in);
         if (type.getType() != Schema.Type.NULL) {
             out.writeVarint(index + 1L);
@@ -57,12 +57,12 @@ final class KeyEncoder {
         }
     }
 
-    private void value(Schema type, Cursor in) {
+    private void value(Schema type, AvroInput in) {
         switch (type.getType()) {
             case BOOLEAN -> out.write(in.readByte());
-            case INT, LONG -> number(in.readZigZag());
-            case FLOAT -> fraction(Float.intBitsToFloat(in.readInt()));
-            case DOUBLE -> fraction(Double.longBitsToDouble(in.readLong()));
+            case INT, LONG -> number(in.readLong());
+            case FLOAT -> fraction(in.readFloat());
+            case DOUBLE -> fraction(in.readDouble());
             case ENUM -> text(type.getEnumSymbols().get(in.readIndex()).getBytes(UTF_8));
             case STRING, BYTES, FIXED -> binary(type, in);
             case ARRAY -> items(type.getElementType(), false, in);
@@ -75,26 +75,26 @@ final class KeyEncoder {
         }
     }
 
-    private void binary(Schema type, Cursor in) {
-        int start = in.takeBytes(type);
+    private void binary(Schema type, AvroInput in) {
+        int start = in.skipBytes(type);
         if (Decimals.is(type)) {
-            BigDecimal exact = new BigDecimal(Decimals.unscaled(in.array(), start, in.position()), Decimals.scale(type))
+            BigDecimal exact = new BigDecimal(Decimals.unscaled(in.bytes(), start, in.position()), Decimals.scale(type))
                     .stripTrailingZeros();
             fraction(exact.doubleValue());
             text(exact.toString().getBytes(US_ASCII));
         } else {
-            text(in.array(), start, in.position());
+            text(in.bytes(), start, in.position());
         }
     }
 
-    private void items(Schema item, boolean named, Cursor in) {
+    private void items(Schema item, boolean named, AvroInput in) {
         for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
             for (long i = 0; i < count; i++) {
                 // Unlike a column, an item counts even if it is NULL.
                 out.write(2);
                 if (named) {
-                    int start = in.take(in.readZigZag());
-                    text(in.array(), start, in.position());
+                    int start = in.skip(in.readLong());
+                    text(in.bytes(), start, in.position());
                 }
                 member(0, item, in);
             }
@@ -103,7 +103,7 @@ final class KeyEncoder {
     }
 
     private void number(long value) {
-        out.writeLong(Long.reverseBytes(value ^ Long.MIN_VALUE));
+        out.writeLongLE(Long.reverseBytes(value ^ Long.MIN_VALUE));
     }
 
     private void fraction(double value) {

@@ -2,8 +2,9 @@ package io.varve.spark.materialize;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Skipper;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
@@ -15,16 +16,18 @@ import org.jspecify.annotations.Nullable;
  */
 final class RowFields {
     private final Schema[] types;
+    private final Skipper[] skippers;
     private final int[] starts;
-    private final Cursor cursor = new Cursor();
+    private final AvroInput cursor = new AvroInput();
 
     RowFields(Schema record) {
         types = record.getFields().stream().map(Schema.Field::schema).toArray(Schema[]::new);
+        skippers = Skipper.ofFields(record);
         starts = new int[types.length + 1];
     }
 
     /** The type of the value that follows, which is a branch of the declared one if that is a union. */
-    static Schema branch(Schema declared, Cursor in) {
+    static Schema branch(Schema declared, AvroInput in) {
         return declared.isUnion() ? declared.getTypes().get(in.readIndex()) : declared;
     }
 
@@ -37,7 +40,7 @@ final class RowFields {
         cursor.reset(bytes, from, limit - from);
         for (int i = 0; i < types.length; i++) {
             starts[i] = cursor.position();
-            cursor.skip(types[i]);
+            skippers[i].skip(cursor);
         }
         starts[types.length] = cursor.position();
         return this;
@@ -48,13 +51,13 @@ final class RowFields {
     }
 
     /** A cursor at the field, good until the next call. */
-    Cursor at(int field) {
+    AvroInput at(int field) {
         cursor.seek(starts[field]);
         return cursor;
     }
 
-    void copy(int field, Bytes out) {
-        out.write(cursor.array(), starts[field], starts[field + 1] - starts[field]);
+    void copy(int field, AvroOutput out) {
+        out.write(cursor.bytes(), starts[field], starts[field + 1] - starts[field]);
     }
 
     /** The type of the field's value; the {@link #cursor} is left at that value. */
@@ -62,13 +65,13 @@ final class RowFields {
         return field < 0 ? Schema.Type.NULL : branch(types[field], at(field)).getType();
     }
 
-    Cursor cursor() {
+    AvroInput cursor() {
         return cursor;
     }
 
     long number(int field, long otherwise) {
         Schema.Type type = open(field);
-        return type == Schema.Type.INT || type == Schema.Type.LONG ? cursor.readZigZag() : otherwise;
+        return type == Schema.Type.INT || type == Schema.Type.LONG ? cursor.readLong() : otherwise;
     }
 
     @Nullable
@@ -92,7 +95,7 @@ final class RowFields {
                     if (item.getType() == Schema.Type.STRING) {
                         texts.add(readText());
                     } else {
-                        cursor.skip(item);
+                        Skipper.of(item).skip(cursor);
                     }
                 }
             }
@@ -101,7 +104,7 @@ final class RowFields {
     }
 
     private String readText() {
-        int start = cursor.take(cursor.readZigZag());
-        return new String(cursor.array(), start, cursor.position() - start, UTF_8);
+        int start = cursor.skip(cursor.readLong());
+        return new String(cursor.bytes(), start, cursor.position() - start, UTF_8);
     }
 }

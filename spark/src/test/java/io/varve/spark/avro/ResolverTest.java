@@ -52,7 +52,7 @@ class ResolverTest {
                 AvroOutput out = new AvroOutput(1);
                 ValueWriters.of(SparkTypes.of(reader), reader)
                         .write(new GenericInternalRow(new Object[] {source}), 0, out);
-                assertThat(out.toByteArray())
+                assertThat(out.toArray())
                         .as("seed %d", seed)
                         .isEqualTo(Arrays.copyOfRange(expected, 5, expected.length));
             }

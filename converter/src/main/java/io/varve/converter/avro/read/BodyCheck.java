@@ -1,8 +1,8 @@
 package io.varve.converter.avro.read;
 
-import io.varve.converter.schema.Conventions;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.QuickCheck;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,63 +42,12 @@ final class BodyCheck {
         int nested = layout.nested[index];
         try {
             if (nested < 0) {
-                value(field, in, depth);
+                field.skipper.skip(in, depth);
             } else if (field.readBranch(in) != ReadNode.NULL) {
                 record(field.layout, in, slots, base + nested, depth);
             }
         } catch (BadDataException e) {
             throw e.in(layout.avro.getFields().get(index).name());
-        }
-    }
-
-    static void value(ReadNode node, AvroInput in, int depth) {
-        int branch = node.readBranch(in);
-        if (branch != ReadNode.NULL) {
-            present(node, branch, in, depth);
-        }
-    }
-
-    private static void present(ReadNode node, int branch, AvroInput in, int depth) {
-        switch (node.kind) {
-            case NULL -> {}
-            case BOOLEAN -> in.readBoolean();
-            case INT8 -> within(in.readInt(), Byte.MIN_VALUE, Byte.MAX_VALUE, "an int8");
-            case INT16 -> within(in.readInt(), Short.MIN_VALUE, Short.MAX_VALUE, "an int16");
-            case TIME -> within(in.readInt(), 0, Conventions.MILLIS_PER_DAY, "a time of day in milliseconds");
-            case INT32, DATE -> in.readInt();
-            case INT64, TIMESTAMP -> in.skipLong();
-            case FLOAT -> in.skip(Float.BYTES);
-            case DOUBLE -> in.skip(Double.BYTES);
-            case STRING -> in.skipString();
-            case ENUM -> in.readIndex(node.symbols.length);
-            case BYTES, DECIMAL -> {
-                int length = node.fixedSize >= 0 ? node.fixedSize : in.readLength();
-                if (length == 0 && node.kind == ReadNode.Kind.DECIMAL) {
-                    throw new BadDataException("a decimal has no bytes");
-                }
-                in.skip(length);
-            }
-            case ARRAY, MAP -> items(node, in, AvroInput.deeper(depth));
-            case RECORD -> record(node.layout, in, null, 0, depth);
-            case UNION -> present(node.children[branch], 0, in, depth);
-        }
-    }
-
-    private static void items(ReadNode node, AvroInput in, int depth) {
-        int seen = 0;
-        for (int count = in.readBlock(node.emptyItems, 0); count > 0; count = in.readBlock(node.emptyItems, seen)) {
-            for (int i = 0; i < count; i++) {
-                for (ReadNode part : node.children) {
-                    value(part, in, depth);
-                }
-            }
-            seen += count;
-        }
-    }
-
-    private static void within(int value, long least, long most, String type) {
-        if (value < least || value > most) {
-            throw new BadDataException(value + " is out of range for " + type);
         }
     }
 }

@@ -32,7 +32,7 @@ public final class BodyReader {
         if (decoder == ValueDecoder.LAZY && root.kind == ReadNode.Kind.RECORD) {
             value = root.readBranch(in) == ReadNode.NULL ? null : AvroStruct.scan(root, in);
         } else {
-            BodyCheck.value(root, new AvroInput(in.bytes(), in.position()), 0);
+            root.skipper.skip(new AvroInput(in.bytes(), in.position()), 0);
             value = decoder.decode(root, in);
         }
         if (!allowTrailing) {

@@ -1,5 +1,6 @@
 package io.varve.converter.avro.read;
 
+import io.varve.row.binary.QuickCheck;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.avro.Schema;
@@ -28,26 +29,21 @@ final class FieldOffsets {
     /** 0 until the layout is complete, which is how a recursive record sees itself. */
     int slots;
 
-    boolean takesNoBytes;
-
     FieldOffsets(Schema avro) {
         this.avro = avro;
     }
 
     void complete(ReadNode[] nodes) {
         fields = nodes;
-        steps = Arrays.stream(nodes).mapToInt(QuickCheck::stepOf).toArray();
+        steps = Arrays.stream(nodes).mapToInt(node -> node.skipper.quickStep()).toArray();
         nested = new int[nodes.length];
         int used = nodes.length + 1;
-        boolean empty = true;
         for (int i = 0; i < nodes.length; i++) {
             int needed = nodes[i].layout.slots;
             boolean shared = needed > 0 && used + needed <= MAX_SHARED_SLOTS;
             nested[i] = shared ? used : -1;
             used += shared ? needed : 0;
-            empty &= nodes[i].takesNoBytes();
         }
         slots = used;
-        takesNoBytes = empty;
     }
 }

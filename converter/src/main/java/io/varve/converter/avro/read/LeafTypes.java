@@ -4,6 +4,7 @@ import io.varve.converter.avro.read.ReadNode.Kind;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
 import io.varve.row.Columns;
+import io.varve.row.binary.Skipper;
 import java.util.Map;
 import java.util.Set;
 import org.apache.avro.Schema;
@@ -12,6 +13,7 @@ import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Schema.Type;
 import org.apache.kafka.connect.data.Time;
 import org.apache.kafka.connect.data.Timestamp;
+import org.jspecify.annotations.Nullable;
 
 /** How Avro's primitive and logical types are read. */
 @SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
@@ -58,6 +60,19 @@ public final class LeafTypes {
             draft.parameters.put(Conventions.FIXED_SIZE, Integer.toString(node.fixedSize));
         }
         logical(avro, node, draft);
+    }
+
+    /** The check of an int or of bytes whose Connect type takes fewer values than Avro's; else null. */
+    static @Nullable Skipper stricterSkipper(Schema avro) {
+        ReadNode node = new ReadNode();
+        plan(avro, node, new MutableSchema());
+        return switch (node.kind) {
+            case INT8 -> Skipper.intWithin(Byte.MIN_VALUE, Byte.MAX_VALUE, "an int8");
+            case INT16 -> Skipper.intWithin(Short.MIN_VALUE, Short.MAX_VALUE, "an int16");
+            case TIME -> Skipper.intWithin(0, (int) Conventions.MILLIS_PER_DAY, "a time of day in milliseconds");
+            case DECIMAL -> Skipper.someBytes("a decimal");
+            default -> null;
+        };
     }
 
     private static void set(ReadNode node, Kind kind, MutableSchema draft, Type type) {

@@ -1,6 +1,7 @@
 package io.varve.converter.avro.read;
 
 import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.Skipper;
 import org.apache.kafka.connect.data.Schema;
 
 /**
@@ -33,6 +34,11 @@ final class ReadNode {
     static final int NULL = -1;
     private static final ReadNode[] NONE = {};
 
+    private static final Skipper UNSET = Skipper.of(org.apache.avro.Schema.create(org.apache.avro.Schema.Type.NULL));
+
+    /** Checks a value and steps over it, with the union around it. */
+    Skipper skipper = UNSET;
+
     Kind kind = Kind.STRING;
     Schema schema = Schema.STRING_SCHEMA;
 
@@ -62,9 +68,5 @@ final class ReadNode {
         }
         int index = in.readIndex(choices);
         return index == nullIndex ? NULL : nullIndex >= 0 && index > nullIndex ? index - 1 : index;
-    }
-
-    boolean takesNoBytes() {
-        return choices == 0 && (kind == Kind.NULL || fixedSize == 0 || (kind == Kind.RECORD && layout.takesNoBytes));
     }
 }

@@ -9,6 +9,7 @@ import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.Skippers;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -28,6 +29,7 @@ final class ReadPlanner {
 
     private final AvroConverterConfig config;
     private final Map<String, ReadNode> openRecords = new HashMap<>();
+    private final Skippers skippers = Skippers.checking(LeafTypes::stricterSkipper);
     private int types;
     private int unions;
 
@@ -49,6 +51,12 @@ final class ReadPlanner {
     }
 
     private ReadNode plan(Schema declared, Place place, int depth) {
+        ReadNode node = node(declared, place, depth);
+        node.skipper = skippers.of(declared);
+        return node;
+    }
+
+    private ReadNode node(Schema declared, Place place, int depth) {
         if (++types > MAX_TYPES) {
             throw new BadDataException("the schema has more than " + MAX_TYPES + " fields when written out in full");
         }
@@ -57,7 +65,7 @@ final class ReadPlanner {
         if (declared.isUnion()) {
             node.choices = declared.getTypes().size();
             node.nullIndex = AvroSchemas.nullIndex(declared);
-            avro = node.choices == 1 && !config.is(Flag.FLATTEN) ? declared : AvroSchemas.withoutNull(declared);
+            avro = node.choices == 1 && !config.is(Flag.FLATTEN) ? declared : Columns.withoutNull(declared);
         }
         boolean optional = place.branch() || node.nullIndex >= 0;
         ReadNode outer = avro.getType() == Schema.Type.RECORD ? openRecords.get(avro.getFullName()) : null;
@@ -171,7 +179,7 @@ final class ReadPlanner {
         node.emptyItems = true;
         for (int i = 0; i < parts.size(); i++) {
             node.children[i] = plan(parts.get(i), Place.ITEM, depth);
-            node.emptyItems &= node.children[i].takesNoBytes();
+            node.emptyItems &= node.children[i].skipper.takesNoBytes();
         }
         boolean map = parts.size() == 2;
         node.kind = map ? Kind.MAP : Kind.ARRAY;

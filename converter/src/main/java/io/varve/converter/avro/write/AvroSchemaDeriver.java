@@ -6,7 +6,6 @@ import io.varve.converter.avro.AvroConverterConfig;
 import io.varve.converter.avro.AvroConverterConfig.Flag;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
-import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
@@ -196,7 +195,7 @@ public final class AvroSchemaDeriver {
     private org.apache.avro.Schema.Field field(String name, Schema schema, @Nullable String doc, int depth) {
         org.apache.avro.Schema type = derive(schema, depth);
         Object json = schema.defaultValue() != null
-                ? defaultJson(schema, AvroSchemas.withoutNull(type))
+                ? defaultJson(schema, Columns.withoutNull(type))
                 : schema.isOptional() ? JsonProperties.NULL_VALUE : null;
         var field = new org.apache.avro.Schema.Field(name, type, doc, json);
         String aliases = parameters(schema).get(SchemaParameters.ALIASES);
@@ -260,7 +259,7 @@ public final class AvroSchemaDeriver {
             GenericData model = new GenericData();
             model.setFastReaderEnabled(false);
             return DefaultJson.of(new GenericDatumReader<>(avro, avro, model)
-                    .read(null, DecoderFactory.get().binaryDecoder(out.toByteArray(), null)));
+                    .read(null, DecoderFactory.get().binaryDecoder(out.toArray(), null)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

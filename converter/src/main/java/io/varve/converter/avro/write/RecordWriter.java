@@ -57,9 +57,8 @@ public final class RecordWriter {
             headers.add(header, plan.id().toBytes());
         }
         return plan.raw()
-                ? RawBytes.fromAvro(
-                        out.toByteArray(), idInHeader ? 0 : plan.id().length())
-                : out.toByteArray();
+                ? RawBytes.fromAvro(out.toArray(), idInHeader ? 0 : plan.id().length())
+                : out.toArray();
     }
 
     private Plan compile(Source source) {

@@ -6,7 +6,7 @@ import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowWriter;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import io.varve.store.Store;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.Staging;
@@ -25,7 +25,7 @@ import org.apache.avro.io.EncoderFactory;
 final class CheckpointWriter {
     private final RowWriter rows;
     private final Instant expired;
-    private final Bytes row = new Bytes();
+    private final AvroOutput row = new AvroOutput();
     private final Encoder encoder = EncoderFactory.get().directBinaryEncoder(row, null);
 
     private CheckpointWriter(RowWriter rows, Instant expired) {

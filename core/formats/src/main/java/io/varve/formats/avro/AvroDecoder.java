@@ -6,8 +6,9 @@ import io.varve.formats.read.ColumnSelection;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
 import io.varve.row.Columns;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Skipper;
 import io.varve.row.type.ColumnType;
 import java.io.IOException;
 import java.util.HashSet;
@@ -20,7 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads Avro files. Their rows are Avro binary already, so it only finds where each ends. */
 public final class AvroDecoder implements FormatDecoder {
-    private record Plan(Schema schema, boolean current, BoundedCache<Set<String>, ColumnSelection> selections) {}
+    private record Plan(
+            Schema schema, Skipper skipper, boolean current, BoundedCache<Set<String>, ColumnSelection> selections) {}
 
     private final @Nullable Schema table;
     private final BoundedCache<String, Plan> plans = new BoundedCache<>(MAX_PLANS);
@@ -43,7 +45,7 @@ public final class AvroDecoder implements FormatDecoder {
             row = stored.getType() == Schema.Type.RECORD ? stored : Columns.bare("value", stored);
             current = stored.equals(table);
         }
-        return new Plan(row, current, new BoundedCache<>(MAX_PLANS));
+        return new Plan(row, Skipper.of(row), current, new BoundedCache<>(MAX_PLANS));
     }
 
     @Override
@@ -102,8 +104,8 @@ public final class AvroDecoder implements FormatDecoder {
     private static final class Rows implements RowReader {
         private final BlockReader blocks;
         private final Plan plan;
-        private final Bytes block = new Bytes();
-        private final Cursor cursor = new Cursor();
+        private final AvroOutput block = new AvroOutput();
+        private final AvroInput cursor = new AvroInput();
         private long leftInBlock;
         private int start;
 
@@ -142,10 +144,7 @@ public final class AvroDecoder implements FormatDecoder {
                 cursor.reset(block.array(), 0, block.size());
             }
             start = cursor.position();
-            cursor.skip(plan.schema);
-            if (cursor.remaining() < 0) {
-                throw new IOException("a block ends inside a row");
-            }
+            plan.skipper.skip(cursor);
             leftInBlock--;
             return true;
         }

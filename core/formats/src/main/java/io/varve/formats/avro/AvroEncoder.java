@@ -10,8 +10,9 @@ import io.varve.formats.RowWriter;
 import io.varve.formats.codec.Blocks;
 import io.varve.row.Columns;
 import io.varve.row.PlanCache;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
 import io.varve.row.schema.Projection;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -27,23 +28,23 @@ public final class AvroEncoder implements FileEncoder {
     private final FileOptions options;
     private final Compression codec;
     private final PlanCache<Projection.Step> plans;
-    private final Bytes header = new Bytes();
-    private final Bytes block = new Bytes();
+    private final AvroOutput header = new AvroOutput();
+    private final AvroOutput block = new AvroOutput();
     private final Bytes compressed = new Bytes();
-    private final Bytes framing = new Bytes();
-    private final Cursor cursor = new Cursor();
+    private final AvroOutput framing = new AvroOutput();
+    private final AvroInput cursor = new AvroInput();
 
     public AvroEncoder(FileOptions options, Schema table) {
         this.options = options;
         this.codec = options.codec();
         this.plans = new PlanCache<>(Projection.onto(table));
         Schema stored = Columns.isBare(table) ? table.getFields().get(0).schema() : table;
-        header.writeInt(Container.MAGIC);
-        header.writeZigZag(2);
+        header.writeIntLE(Container.MAGIC);
+        header.writeLong(2);
         for (String text : List.of(Container.SCHEMA, stored.toString(), Container.CODEC, Container.name(codec))) {
-            header.writeSized(text.getBytes(UTF_8));
+            header.writeBytes(text.getBytes(UTF_8));
         }
-        header.writeZigZag(0);
+        header.writeLong(0);
     }
 
     @Override
@@ -82,11 +83,11 @@ public final class AvroEncoder implements FileEncoder {
             compressed.clear();
             Blocks.compress(codec, options.level(), block, compressed);
             if (codec == Compression.SNAPPY) {
-                compressed.writeInt(Container.checksum(block));
+                compressed.writeIntLE(Container.checksum(block));
             }
             framing.clear();
-            framing.writeZigZag(blockRows);
-            framing.writeZigZag(compressed.size());
+            framing.writeLong(blockRows);
+            framing.writeLong(compressed.size());
             compressed.write(sync);
             framing.writeTo(out);
             compressed.writeTo(out);

@@ -51,8 +51,8 @@ final class HadoopFrames {
 
         private void writeFrame() throws IOException {
             frame.clear();
-            frame.writeInt(Integer.reverseBytes(raw.size()));
-            frame.writeInt(0);
+            frame.writeIntLE(Integer.reverseBytes(raw.size()));
+            frame.writeIntLE(0);
             Blocks.compress(codec, level, raw, frame);
             Bytes.setInt(frame.array(), 4, Integer.reverseBytes(frame.size() - 8));
             raw.clear();

@@ -1,7 +1,7 @@
 package io.varve.formats.read;
 
 import io.varve.formats.RowReader;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.io.IOException;
 import org.apache.avro.Schema;
 
@@ -9,7 +9,7 @@ import org.apache.avro.Schema;
 public abstract class BufferedRows implements RowReader {
     private final Schema schema;
     private final boolean hasTableSchema;
-    private final Bytes row = new Bytes();
+    private final AvroOutput row = new AvroOutput();
 
     protected BufferedRows(Schema schema, boolean hasTableSchema) {
         this.schema = schema;
@@ -17,7 +17,7 @@ public abstract class BufferedRows implements RowReader {
     }
 
     /** Appends the next row to an empty buffer, or returns false at the end. */
-    protected abstract boolean read(Bytes row) throws IOException;
+    protected abstract boolean read(AvroOutput row) throws IOException;
 
     @Override
     public final Schema schema() {

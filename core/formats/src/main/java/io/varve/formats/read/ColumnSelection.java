@@ -2,8 +2,9 @@ package io.varve.formats.read;
 
 import io.varve.formats.RowReader;
 import io.varve.row.Columns;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Skipper;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
@@ -11,13 +12,13 @@ import org.apache.avro.Schema;
 
 /** Some of the top-level columns of rows that have to be read whole. */
 public final class ColumnSelection {
-    private final Schema[] types;
+    private final Skipper[] types;
     private final boolean[] wanted;
     private final Schema schema;
 
     public ColumnSelection(Schema row, Set<String> columns) {
         List<Schema.Field> fields = row.getFields();
-        types = fields.stream().map(Schema.Field::schema).toArray(Schema[]::new);
+        types = Skipper.ofFields(row);
         wanted = new boolean[types.length];
         fields.forEach(field -> wanted[field.pos()] = columns.contains(Columns.name(field)));
         schema = Schema.createRecord(
@@ -32,19 +33,19 @@ public final class ColumnSelection {
     }
 
     public RowReader apply(RowReader rows) {
-        Cursor cursor = new Cursor();
+        AvroInput cursor = new AvroInput();
         return new BufferedRows(schema, rows.hasTableSchema()) {
             @Override
-            protected boolean read(Bytes row) throws IOException {
+            protected boolean read(AvroOutput row) throws IOException {
                 if (!rows.next()) {
                     return false;
                 }
                 cursor.reset(rows.bytes(), rows.offset(), rows.length());
                 for (int i = 0; i < types.length; i++) {
                     int start = cursor.position();
-                    cursor.skip(types[i]);
+                    types[i].skip(cursor);
                     if (wanted[i]) {
-                        row.write(cursor.array(), start, cursor.position() - start);
+                        row.write(cursor.bytes(), start, cursor.position() - start);
                     }
                 }
                 return true;

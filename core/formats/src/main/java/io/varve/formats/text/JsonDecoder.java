@@ -10,7 +10,7 @@ import io.varve.formats.read.ColumnSelection;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
 import io.varve.row.Columns;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -38,7 +38,7 @@ public final class JsonDecoder implements FormatDecoder {
         Lines lines = new Lines(source);
         RowReader rows = new BufferedRows(schema, false) {
             @Override
-            protected boolean read(Bytes row) throws IOException {
+            protected boolean read(AvroOutput row) throws IOException {
                 if (!lines.next()) {
                     return false;
                 }
@@ -77,7 +77,7 @@ public final class JsonDecoder implements FormatDecoder {
     private static final class Lines implements Closeable {
         private final InputStream in;
         private final byte[] buffer = new byte[READ_BYTES];
-        private final Bytes line = new Bytes();
+        private final AvroOutput line = new AvroOutput();
         private int position;
         private int limit;
         private long count;

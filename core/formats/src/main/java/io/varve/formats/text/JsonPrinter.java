@@ -6,8 +6,8 @@ import com.fasterxml.jackson.core.io.NumberOutput;
 import io.varve.formats.JsonStyle;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection.Step;
 import java.math.BigDecimal;
 import java.util.Arrays;
@@ -36,9 +36,8 @@ final class JsonPrinter {
             case NULL -> (in, out) -> out.write(NULL);
             case BOOLEAN -> (in, out) -> out.write(in.readByte() == 0 ? FALSE : TRUE);
             case INT, LONG -> whole(type);
-            case FLOAT -> (in, out) -> fraction(NumberOutput.toString(Float.intBitsToFloat(in.readInt()), true), out);
-            case DOUBLE ->
-                (in, out) -> fraction(NumberOutput.toString(Double.longBitsToDouble(in.readLong()), true), out);
+            case FLOAT -> (in, out) -> fraction(NumberOutput.toString(in.readFloat(), true), out);
+            case DOUBLE -> (in, out) -> fraction(NumberOutput.toString(in.readDouble(), true), out);
             case STRING -> Columns.marked(type, Columns.JSON) ? JsonPrinter::embed : JsonPrinter::string;
             case BYTES, FIXED -> Columns.marked(type, Columns.JSON) ? JsonPrinter::embed : binary(type);
             case ENUM -> {
@@ -63,7 +62,7 @@ final class JsonPrinter {
     private Step whole(Schema type) {
         IsoTimes times = style == JsonStyle.READABLE ? IsoTimes.of(type) : null;
         return (in, out) -> {
-            long value = in.readZigZag();
+            long value = in.readLong();
             String text = times == null ? null : times.print(value);
             if (text == null) {
                 out.resize(NumberOutput.outputLong(value, out.reserve(LONGEST_NUMBER), out.size()));
@@ -74,7 +73,7 @@ final class JsonPrinter {
     }
 
     /** JSON has no number for NaN or the infinities, so they are quoted. */
-    private static void fraction(String number, Bytes out) {
+    private static void fraction(String number, AvroOutput out) {
         if (Character.isDigit(number.charAt(number.length() - 1))) {
             out.write(number.getBytes(UTF_8));
         } else {
@@ -86,20 +85,20 @@ final class JsonPrinter {
         if (Decimals.is(type) && style != JsonStyle.CONFLUENT) {
             int scale = Decimals.scale(type);
             return (in, out) -> {
-                int start = in.takeBytes(type);
-                BigDecimal value = new BigDecimal(Decimals.unscaled(in.array(), start, in.position()), scale);
+                int start = in.skipBytes(type);
+                BigDecimal value = new BigDecimal(Decimals.unscaled(in.bytes(), start, in.position()), scale);
                 out.write(value.toPlainString().getBytes(UTF_8));
             };
         }
         if (style == JsonStyle.READABLE && isBinaryUuid(type)) {
             return (in, out) -> {
-                UUID uuid = new UUID(Long.reverseBytes(in.readLong()), Long.reverseBytes(in.readLong()));
+                UUID uuid = new UUID(Long.reverseBytes(in.readLongLE()), Long.reverseBytes(in.readLongLE()));
                 plainString(uuid.toString().getBytes(UTF_8), out);
             };
         }
         return (in, out) -> {
-            int start = in.takeBytes(type);
-            plainString(Base64.getEncoder().encode(Arrays.copyOfRange(in.array(), start, in.position())), out);
+            int start = in.skipBytes(type);
+            plainString(Base64.getEncoder().encode(Arrays.copyOfRange(in.bytes(), start, in.position())), out);
         };
     }
 
@@ -110,10 +109,10 @@ final class JsonPrinter {
     }
 
     /** Valid JSON has line breaks only between its tokens, where a space means the same. */
-    private static void embed(Cursor in, Bytes out) {
-        int length = (int) in.readZigZag();
+    private static void embed(AvroInput in, AvroOutput out) {
+        int length = (int) in.readLong();
         int start = out.size();
-        out.write(in.array(), in.take(length), length);
+        out.write(in.bytes(), in.skip(length), length);
         byte[] text = out.array();
         for (int i = start; i < start + length; i++) {
             if (text[i] == '\n' || text[i] == '\r') {
@@ -122,12 +121,12 @@ final class JsonPrinter {
         }
     }
 
-    private static void string(Cursor in, Bytes out) {
-        int start = in.take(in.readZigZag());
-        escape(in.array(), start, in.position(), out);
+    private static void string(AvroInput in, AvroOutput out) {
+        int start = in.skip(in.readLong());
+        escape(in.bytes(), start, in.position(), out);
     }
 
-    private static void escape(byte[] text, int start, int end, Bytes out) {
+    private static void escape(byte[] text, int start, int end, AvroOutput out) {
         out.write('"');
         int clean = start;
         for (int i = start; i < end; i++) {
@@ -148,14 +147,14 @@ final class JsonPrinter {
         out.write('"');
     }
 
-    private static void plainString(byte[] text, Bytes out) {
+    private static void plainString(byte[] text, AvroOutput out) {
         out.write('"');
         out.write(text);
         out.write('"');
     }
 
     private static byte[] quoted(String text) {
-        Bytes out = new Bytes();
+        AvroOutput out = new AvroOutput();
         byte[] utf8 = text.getBytes(UTF_8);
         escape(utf8, 0, utf8.length, out);
         return out.toArray();

@@ -9,7 +9,7 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import io.varve.formats.JsonStyle;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -30,7 +30,7 @@ final class JsonScanner {
 
     /** Reads the value that starts at the parser's token, and stops on its last token. */
     private interface Step {
-        void scan(JsonParser in, Bytes out) throws IOException;
+        void scan(JsonParser in, AvroOutput out) throws IOException;
     }
 
     private final JsonStyle style;
@@ -43,7 +43,7 @@ final class JsonScanner {
         this.root = of(type);
     }
 
-    void scan(Bytes text, Bytes out) throws IOException {
+    void scan(AvroOutput text, AvroOutput out) throws IOException {
         line = text.array();
         try (JsonParser in = JSON.createParser(line, 0, text.size())) {
             in.nextToken();
@@ -62,10 +62,10 @@ final class JsonScanner {
             case NULL -> (in, out) -> expect(in, JsonToken.VALUE_NULL);
             case BOOLEAN -> (in, out) -> out.write(in.getBooleanValue() ? 1 : 0);
             case INT, LONG -> whole(type);
-            case FLOAT -> (in, out) -> out.writeInt(Float.floatToRawIntBits(Float.parseFloat(in.getText())));
-            case DOUBLE -> (in, out) -> out.writeLong(Double.doubleToRawLongBits(Double.parseDouble(in.getText())));
-            case STRING -> (in, out) -> out.writeSized(text(in).getBytes(UTF_8));
-            case ENUM -> (in, out) -> out.writeZigZag(type.getEnumOrdinal(text(in)));
+            case FLOAT -> (in, out) -> out.writeFloat(Float.parseFloat(in.getText()));
+            case DOUBLE -> (in, out) -> out.writeDouble(Double.parseDouble(in.getText()));
+            case STRING -> (in, out) -> out.writeBytes(text(in).getBytes(UTF_8));
+            case ENUM -> (in, out) -> out.writeLong(type.getEnumOrdinal(text(in)));
             case BYTES, FIXED -> (in, out) -> binary(type, in, out);
             case UNION -> union(type);
             case ARRAY ->
@@ -77,7 +77,7 @@ final class JsonScanner {
             case MAP -> {
                 Step value = of(type.getValueType());
                 yield items(JsonToken.START_OBJECT, (in, out) -> {
-                    out.writeSized(in.currentName().getBytes(UTF_8));
+                    out.writeBytes(in.currentName().getBytes(UTF_8));
                     in.nextToken();
                     value.scan(in, out);
                 });
@@ -102,36 +102,36 @@ final class JsonScanner {
         return in.getText();
     }
 
-    private void verbatim(JsonParser in, Bytes out) throws IOException {
+    private void verbatim(JsonParser in, AvroOutput out) throws IOException {
         int start = (int) in.currentTokenLocation().getByteOffset();
         in.skipChildren().finishToken();
         int end = in.currentToken().isNumeric()
                 ? start + in.getTextLength()
                 : (int) in.currentLocation().getByteOffset();
-        out.writeSized(line, start, end - start);
+        out.writeBytes(line, start, end - start);
     }
 
     private static Step whole(Schema type) {
         IsoTimes times = IsoTimes.of(type);
         return (in, out) -> {
             if (times != null && in.currentToken() == JsonToken.VALUE_STRING) {
-                out.writeZigZag(times.parse(in.getText()));
+                out.writeLong(times.parse(in.getText()));
             } else {
                 expect(in, JsonToken.VALUE_NUMBER_INT);
-                out.writeZigZag(type.getType() == Schema.Type.INT ? in.getIntValue() : in.getLongValue());
+                out.writeLong(type.getType() == Schema.Type.INT ? in.getIntValue() : in.getLongValue());
             }
         };
     }
 
-    private void binary(Schema type, JsonParser in, Bytes out) throws IOException {
+    private void binary(Schema type, JsonParser in, AvroOutput out) throws IOException {
         if (Decimals.is(type) && in.currentToken().isNumeric()) {
             Decimals.write(in.getDecimalValue().setScale(Decimals.scale(type)).unscaledValue(), type, out);
         } else if (style == JsonStyle.READABLE && JsonPrinter.isBinaryUuid(type)) {
             UUID uuid = UUID.fromString(text(in));
-            out.writeLong(Long.reverseBytes(uuid.getMostSignificantBits()));
-            out.writeLong(Long.reverseBytes(uuid.getLeastSignificantBits()));
+            out.writeLongLE(Long.reverseBytes(uuid.getMostSignificantBits()));
+            out.writeLongLE(Long.reverseBytes(uuid.getLeastSignificantBits()));
         } else if (type.getType() == Schema.Type.BYTES) {
-            out.writeSized(in.getBinaryValue());
+            out.writeBytes(in.getBinaryValue());
         } else if (in.getBinaryValue().length == type.getFixedSize()) {
             out.write(in.getBinaryValue());
         } else {
@@ -151,7 +151,7 @@ final class JsonScanner {
                 .toArray();
         return (in, out) -> {
             int branch = branches[in.currentToken().ordinal()];
-            out.writeZigZag(branch);
+            out.writeLong(branch);
             steps[branch].scan(in, out);
         };
     }
@@ -236,7 +236,7 @@ final class JsonScanner {
     }
 
     /** Puts the values that lie from {@code base} on into the order of their fields, and fills in NULLs. */
-    private static void arrange(List<Schema.Field> fields, int[] starts, int[] ends, int base, Bytes out)
+    private static void arrange(List<Schema.Field> fields, int[] starts, int[] ends, int base, AvroOutput out)
             throws IOException {
         byte[] values = Arrays.copyOfRange(out.array(), base, out.size());
         out.resize(base);
@@ -247,7 +247,7 @@ final class JsonScanner {
             } else if (!field.schema().isNullable()) {
                 throw new IOException("the required column '" + Columns.name(field) + "' is missing");
             } else if (field.schema().isUnion()) {
-                out.writeZigZag(field.schema().getIndexNamed("null"));
+                out.writeLong(field.schema().getIndexNamed("null"));
             }
         }
     }

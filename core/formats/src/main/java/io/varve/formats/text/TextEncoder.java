@@ -10,8 +10,8 @@ import io.varve.formats.RowWriter;
 import io.varve.formats.codec.Streams;
 import io.varve.row.Columns;
 import io.varve.row.PlanCache;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection;
 import io.varve.row.schema.Projection.Step;
 import io.varve.row.schema.SchemaConflictException;
@@ -30,9 +30,9 @@ public final class TextEncoder implements FileEncoder {
     private final FileOptions options;
     private final byte[] separator;
     private final PlanCache<Step> plans;
-    private final Bytes buffer = new Bytes();
-    private final Bytes projected = new Bytes();
-    private final Cursor cursor = new Cursor();
+    private final AvroOutput buffer = new AvroOutput();
+    private final AvroOutput projected = new AvroOutput();
+    private final AvroInput cursor = new AvroInput();
 
     public TextEncoder(FileOptions options, Schema table) {
         boolean json = options.format() == FileFormat.JSON;
@@ -67,8 +67,8 @@ public final class TextEncoder implements FileEncoder {
         return (in, out) -> {
             Schema branch = type.isUnion() ? type.getTypes().get(in.readIndex()) : type;
             if (branch.getType() != Schema.Type.NULL) {
-                int start = in.takeBytes(branch);
-                out.write(in.array(), start, in.position() - start);
+                int start = in.skipBytes(branch);
+                out.write(in.bytes(), start, in.position() - start);
             }
         };
     }

@@ -1,11 +1,9 @@
 package io.varve.row.binary;
 
 import io.varve.row.BadDataException;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import org.apache.avro.Schema;
 
 /**
  * A cursor over Avro binary that trusts nothing in it.
@@ -21,18 +19,40 @@ public final class AvroInput {
     /** The longest array of items that take no bytes, whose count nothing else bounds. */
     public static final int MAX_EMPTY_ITEMS = 1024;
 
-    private static final VarHandle INTS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final byte[] EMPTY = {};
     private static final long HIGH_BITS = 0x8080808080808080L;
 
-    private final byte[] bytes;
+    private byte[] bytes;
     private int position;
+    private int limit;
     private boolean sizedBlocks;
+
+    /** Has nothing to read until it is {@link #reset}. */
+    public AvroInput() {
+        this(EMPTY, 0);
+    }
 
     /** Reads from the position to the end of the array. */
     public AvroInput(byte[] bytes, int position) {
+        this(bytes, position, bytes.length);
+    }
+
+    public AvroInput(byte[] bytes, int position, int end) {
         this.bytes = bytes;
         this.position = position;
+        this.limit = end;
+    }
+
+    /** Goes on to other bytes. */
+    public AvroInput reset(byte[] array, int offset, int length) {
+        // Under G1 a store of a reference costs a memory fence, and most rows lie in the same array as the last.
+        if (bytes != array) {
+            bytes = array;
+        }
+        position = offset;
+        limit = offset + length;
+        sizedBlocks = false;
+        return this;
     }
 
     public byte[] bytes() {
@@ -43,8 +63,17 @@ public final class AvroInput {
         return position;
     }
 
+    /** Goes to a position that was seen before. */
+    public void seek(int to) {
+        position = to;
+    }
+
     public int remaining() {
-        return bytes.length - position;
+        return limit - position;
+    }
+
+    public int readByte() {
+        return next() & 0xff;
     }
 
     public boolean readBoolean() {
@@ -64,31 +93,52 @@ public final class AvroInput {
     }
 
     public long readLong() {
-        int first = next();
-        return first >= 0 ? (first >>> 1) ^ -(first & 1) : readLonger(first);
+        long zigzag = readVarint();
+        return (zigzag >>> 1) ^ -(zigzag & 1);
     }
 
-    private long readLonger(int first) {
-        long zigzag = first & 0x7f;
+    private long readVarint() {
         int at = position;
-        for (int shift = 7; shift < Long.SIZE; shift += 7) {
-            if (at == bytes.length) {
-                throw cutOff();
-            }
-            int part = bytes[at++];
-            zigzag |= (long) (part & 0x7f) << shift;
+        long word = at <= bytes.length - Long.BYTES ? Bytes.longAt(bytes, at) : -1;
+        long ends = ~word & HIGH_BITS;
+        int end = at + (Long.numberOfTrailingZeros(ends) >>> 3) + 1;
+        if (ends == 0 || end > limit) {
+            return readByteByByte();
+        }
+        // A number's length is hard to predict, so up to eight bytes are gathered with no branch on it.
+        position = end;
+        word &= ends ^ (ends - 1);
+        word = (word & 0x007F007F007F007FL) | ((word & 0x7F007F007F007F00L) >>> 1);
+        word = (word & 0x00003FFF00003FFFL) | ((word & 0x3FFF00003FFF0000L) >>> 2);
+        return (word & 0x0FFFFFFFL) | ((word & 0x0FFFFFFF00000000L) >>> 4);
+    }
+
+    private long readByteByByte() {
+        long bits = 0;
+        for (int shift = 0; shift < Long.SIZE; shift += 7) {
+            int part = next();
+            bits |= (long) (part & 0x7f) << shift;
             if (part >= 0 && (shift < 63 || part <= 1)) {
-                position = at;
-                return (zigzag >>> 1) ^ -(zigzag & 1);
+                return bits;
             }
         }
         throw new BadDataException("a number has more than 64 bits");
     }
 
+    /** Like {@link #readLong}, and quicker for a length or a count, which mostly takes one byte. */
+    public long readSmall() {
+        int first = next();
+        if ((first & 0x81) == 0) {
+            return first >> 1;
+        }
+        position--;
+        return readLong();
+    }
+
     /** Like {@link #readLong}, without putting the value together. */
     public void skipLong() {
-        if (position <= bytes.length - Long.BYTES) {
-            long ends = ~(long) LONGS.get(bytes, position) & HIGH_BITS;
+        if (position <= limit - Long.BYTES) {
+            long ends = ~Bytes.longAt(bytes, position) & HIGH_BITS;
             if (ends != 0) {
                 position += (Long.numberOfTrailingZeros(ends) >>> 3) + 1;
                 return;
@@ -98,11 +148,26 @@ public final class AvroInput {
     }
 
     public float readFloat() {
-        return Float.intBitsToFloat((int) INTS.get(bytes, skip(Float.BYTES)));
+        return Float.intBitsToFloat(readIntLE());
     }
 
     public double readDouble() {
-        return Double.longBitsToDouble((long) LONGS.get(bytes, skip(Double.BYTES)));
+        return Double.longBitsToDouble(readLongLE());
+    }
+
+    /** The bits of a float. */
+    public int readIntLE() {
+        return Bytes.intAt(bytes, skip(Integer.BYTES));
+    }
+
+    /** The bits of a double. */
+    public long readLongLE() {
+        return Bytes.longAt(bytes, skip(Long.BYTES));
+    }
+
+    /** Reads a union's branch or an enum's symbol, for a caller whose look-up of it checks its range. */
+    public int readIndex() {
+        return (int) readSmall();
     }
 
     /** Reads which of a union's branches or an enum's symbols was chosen. Up to 64 choices take exactly one byte. */
@@ -123,7 +188,7 @@ public final class AvroInput {
 
     /** Reads the length of a string or of bytes, and checks that so many follow. */
     public int readLength() {
-        long length = readLong();
+        long length = readSmall();
         if (length < 0 || length > remaining()) {
             throw lie("a length", length);
         }
@@ -150,13 +215,29 @@ public final class AvroInput {
     }
 
     /** Steps over so many bytes, and returns where they start. */
-    public int skip(int length) {
-        if (length > remaining()) {
+    public int skip(long length) {
+        int start = position;
+        if (length < 0 || length > limit - start) {
             throw cutOff();
         }
-        int start = position;
-        position += length;
+        position = start + (int) length;
         return start;
+    }
+
+    /** Steps over a value of type bytes, string or fixed. It lies from the result up to {@link #position}. */
+    public int skipBytes(Schema type) {
+        return skip(type.getType() == Schema.Type.FIXED ? type.getFixedSize() : readSmall());
+    }
+
+    /** Like {@link #readBlock}, for a caller that allocates nothing by the count. */
+    public long readBlockCount() {
+        long count = readSmall();
+        if (count < 0) {
+            sizedBlocks = true;
+            readLength();
+            return -count;
+        }
+        return count;
     }
 
     /**
@@ -166,12 +247,7 @@ public final class AvroInput {
      * @param seen the items of the earlier blocks
      */
     public int readBlock(boolean emptyItems, int seen) {
-        long count = readLong();
-        if (count < 0) {
-            count = -count;
-            sizedBlocks = true;
-            readLength();
-        }
+        long count = readBlockCount();
         if (emptyItems && count > MAX_EMPTY_ITEMS - seen) {
             throw new BadDataException("an array claims more than " + MAX_EMPTY_ITEMS + " items that hold nothing");
         }
@@ -188,7 +264,7 @@ public final class AvroInput {
 
     /** Checks that the body ends where its schema does. */
     public void expectEnd() {
-        if (position != bytes.length) {
+        if (position != limit) {
             throw new BadDataException(remaining() + " bytes are left over after the last field, so the body is"
                     + " damaged or was written with another schema");
         }
@@ -203,7 +279,7 @@ public final class AvroInput {
     }
 
     private int next() {
-        if (position >= bytes.length) {
+        if (position >= limit) {
             throw cutOff();
         }
         return bytes[position++];
@@ -213,11 +289,11 @@ public final class AvroInput {
         long seen = 0;
         int at = start;
         for (; at <= end - Long.BYTES; at += Long.BYTES) {
-            seen |= (long) LONGS.get(bytes, at);
+            seen |= Bytes.longAt(bytes, at);
         }
         if (at < end && end >= Long.BYTES) {
             // The word that ends with the text, less the bytes before the rest of it.
-            seen |= (long) LONGS.get(bytes, end - Long.BYTES) >>> ((Long.BYTES - (end - at)) * Byte.SIZE);
+            seen |= Bytes.longAt(bytes, end - Long.BYTES) >>> ((Long.BYTES - (end - at)) * Byte.SIZE);
         } else {
             for (; at < end; at++) {
                 seen |= bytes[at];
@@ -254,6 +330,6 @@ public final class AvroInput {
     }
 
     private BadDataException cutOff() {
-        return new BadDataException("the body is cut off after " + bytes.length + " bytes");
+        return new BadDataException("the body is cut off after " + limit + " bytes");
     }
 }

@@ -2,57 +2,112 @@ package io.varve.row.binary;
 
 import io.varve.row.BadDataException;
 import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
+import java.util.function.Supplier;
 
-/** A growing buffer of Avro binary, with no stream or second buffer in between. Not thread-safe. */
-public final class AvroOutput {
-    private static final int LONGEST_NUMBER = 10;
+/** Writes Avro binary. Unlike Avro's encoders it can step back, and has no stream or second buffer in between. */
+public final class AvroOutput extends Bytes {
+    /** Up to this length a loop beats a temporary array. The size of such ASCII text takes one byte. */
+    private static final int SHORT_TEXT = 16;
 
-    private byte[] bytes;
-    private int size;
+    /** The largest count that Avro writes in one byte, 63. */
+    private static final byte FULL_BLOCK = 126;
+
+    public AvroOutput() {}
 
     public AvroOutput(int capacity) {
-        bytes = new byte[capacity];
+        reserve(capacity);
+    }
+
+    /** A buffer that throws {@code tooLarge} rather than grow past {@code maxBytes}. */
+    public AvroOutput(int maxBytes, Supplier<RuntimeException> tooLarge) {
+        super(maxBytes, tooLarge);
     }
 
     public void writeBoolean(boolean value) {
-        reserve(1);
-        bytes[size++] = (byte) (value ? 1 : 0);
+        write(value ? 1 : 0);
     }
 
     /** Writes an int, a long, a length, a count or an index: Avro encodes them alike. */
     public void writeLong(long value) {
-        reserve(LONGEST_NUMBER);
+        byte[] to = reserve(MAX_VARINT_BYTES);
         long zigzag = (value << 1) ^ (value >> 63);
-        int at = size;
-        for (; (zigzag & ~0x7fL) != 0; zigzag >>>= 7) {
-            bytes[at++] = (byte) (zigzag | 0x80);
+        if (zigzag >>> 7 == 0) {
+            to[size++] = (byte) zigzag;
+        } else if (zigzag >>> 56 == 0) {
+            writeWord(zigzag);
+        } else {
+            writeVarint(zigzag);
         }
-        bytes[at] = (byte) zigzag;
-        size = at + 1;
+    }
+
+    /** Spreads 56 bits over eight bytes, with no branch on the number's length, which is hard to predict. */
+    private void writeWord(long bits) {
+        long word = (bits & 0x0FFFFFFFL) | ((bits & 0x00FFFFFFF0000000L) << 4);
+        word = (word & 0x00003FFF00003FFFL) | ((word & 0x0FFFC0000FFFC000L) << 2);
+        word = (word & 0x007F007F007F007FL) | ((word & 0x3F803F803F803F80L) << 1);
+        int lastByte = (Long.SIZE - 1 - Long.numberOfLeadingZeros(word)) >>> 3;
+        setLong(array, size, word | (0x8080808080808080L & ((1L << (lastByte * Byte.SIZE)) - 1)));
+        size += lastByte + 1;
     }
 
     public void writeFloat(float value) {
-        writeLittleEndian(Float.floatToRawIntBits(value), Float.BYTES);
+        writeIntLE(Float.floatToRawIntBits(value));
     }
 
     public void writeDouble(double value) {
-        writeLittleEndian(Double.doubleToRawLongBits(value), Double.BYTES);
+        writeLongLE(Double.doubleToRawLongBits(value));
     }
 
-    public void writeString(String value) {
-        writeBytes(value.getBytes(StandardCharsets.UTF_8));
+    public void writeString(String text) {
+        int length = text.length();
+        if (length > SHORT_TEXT || !writeShortAscii(text, length)) {
+            requireRoom(length);
+            writeBytes(text.getBytes(StandardCharsets.UTF_8));
+        }
     }
 
-    public void writeBytes(byte[] value) {
-        writeLong(value.length);
-        writeFixed(value);
+    private boolean writeShortAscii(String text, int length) {
+        byte[] to = reserve(length + 1);
+        int start = size + 1;
+        int seen = 0;
+        for (int i = 0; i < length; i++) {
+            char c = text.charAt(i);
+            seen |= c;
+            to[start + i] = (byte) c;
+        }
+        if (seen >= 0x80) {
+            return false;
+        }
+        to[size] = (byte) (length << 1);
+        size = start + length;
+        return true;
     }
 
-    public void writeFixed(byte[] value) {
-        reserve(value.length);
-        System.arraycopy(value, 0, bytes, size, value.length);
-        size += value.length;
+    /** Writes Avro's bytes, or a string that is UTF-8 already: the length, then the content. */
+    public void writeBytes(byte[] bytes, int offset, int length) {
+        writeLong(length);
+        writeFixed(bytes, offset, length);
+    }
+
+    public void writeBytes(byte[] bytes) {
+        writeBytes(bytes, 0, bytes.length);
+    }
+
+    /** Writes a fixed, or Avro binary that is finished. */
+    public void writeFixed(byte[] bytes, int offset, int length) {
+        byte[] to = reserve(length);
+        if (length <= 2 * Long.BYTES && Math.min(bytes.length - offset, to.length - size) >= 2 * Long.BYTES) {
+            // Quicker than a call to copy so few.
+            setLong(to, size, longAt(bytes, offset));
+            setLong(to, size + Long.BYTES, longAt(bytes, offset + Long.BYTES));
+        } else {
+            System.arraycopy(bytes, offset, to, size, length);
+        }
+        size += length;
+    }
+
+    public void writeFixed(byte[] bytes) {
+        writeFixed(bytes, 0, bytes.length);
     }
 
     /** Writes a big-endian two's-complement number as a fixed of the given size. */
@@ -60,33 +115,28 @@ public final class AvroOutput {
         if (number.length > fixedSize) {
             throw new BadDataException("a decimal needs " + number.length + " bytes, and its type has " + fixedSize);
         }
-        int padding = fixedSize - number.length;
-        reserve(fixedSize);
-        Arrays.fill(bytes, size, size + padding, (byte) (number[0] < 0 ? -1 : 0));
-        size += padding;
+        for (int i = number.length; i < fixedSize; i++) {
+            write(number[0] < 0 ? -1 : 0);
+        }
         writeFixed(number);
     }
 
-    public byte[] toByteArray() {
-        return Arrays.copyOf(bytes, size);
+    /** Starts an array or map whose length is not known yet. Returns the place of its block's one-byte count. */
+    public int startBlock() {
+        write(0);
+        return size - 1;
     }
 
-    /** Empties the buffer for the next record. */
-    public void reset() {
-        size = 0;
+    /** Counts the item that is written next, in a new block if this one is full, and returns the count's place. */
+    public int countItem(int block) {
+        int open = array[block] == FULL_BLOCK ? startBlock() : block;
+        array[open] = (byte) (array[open] + 2);
+        return open;
     }
 
-    private void writeLittleEndian(long bits, int length) {
-        reserve(length);
-        for (int i = 0; i < length; i++) {
-            bytes[size + i] = (byte) (bits >>> (i * Byte.SIZE));
-        }
-        size += length;
-    }
-
-    private void reserve(int length) {
-        if (length > bytes.length - size) {
-            bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, length), bytes.length * 2));
+    public void endBlocks(int block) {
+        if (array[block] != 0) {
+            write(0);
         }
     }
 }

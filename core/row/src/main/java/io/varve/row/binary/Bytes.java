@@ -1,24 +1,39 @@
 package io.varve.row.binary;
 
+import io.varve.row.BadDataException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.function.Supplier;
 
-/** A growing buffer whose array can be used in place. Fixed-width numbers are little-endian. */
-public final class Bytes extends OutputStream {
+/** A growing buffer whose array can be used in place. Fixed-width numbers are little-endian (LE). */
+public sealed class Bytes extends OutputStream permits AvroOutput {
     private static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
     private static final VarHandle LONG = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final int LARGEST_ARRAY = Integer.MAX_VALUE - 8;
     private static final byte[] EMPTY = {};
 
-    /** The largest count that Avro writes in one byte, 63. */
-    private static final byte FULL_BLOCK = 126;
+    static final int MAX_VARINT_BYTES = 10;
 
-    private byte[] array = EMPTY;
-    private int size;
+    /** Room after a large write, so that the few bytes that follow it do not cost another copy. */
+    private static final int MAX_SLACK = 512;
+
+    byte[] array = EMPTY;
+    int size;
+    private final int maxBytes;
+    private final Supplier<RuntimeException> tooLarge;
+
+    public Bytes() {
+        this(LARGEST_ARRAY, () -> new BadDataException("it takes more than the 2 GiB that a buffer holds"));
+    }
+
+    Bytes(int maxBytes, Supplier<RuntimeException> tooLarge) {
+        this.maxBytes = maxBytes;
+        this.tooLarge = tooLarge;
+    }
 
     public static int intAt(byte[] bytes, int at) {
         return (int) INT.get(bytes, at);
@@ -70,8 +85,15 @@ public final class Bytes extends OutputStream {
     }
 
     private void grow(int more) {
-        long roomy = Math.min(LARGEST_ARRAY, array.length * 3L / 2 + 64);
-        array = Arrays.copyOf(array, Math.max(Math.addExact(size, more), (int) roomy));
+        requireRoom(more);
+        long needed = (long) size + more + Math.min(more / 8, MAX_SLACK);
+        array = Arrays.copyOf(array, (int) Math.min(maxBytes, Math.max(needed, array.length * 3L / 2 + 64)));
+    }
+
+    final void requireRoom(int more) {
+        if (more > maxBytes - size) {
+            throw tooLarge.get();
+        }
     }
 
     @Override
@@ -94,18 +116,18 @@ public final class Bytes extends OutputStream {
         write(other.array, 0, other.size);
     }
 
-    public void writeInt(int value) {
+    public void writeIntLE(int value) {
         INT.set(reserve(4), size, value);
         size += 4;
     }
 
-    public void writeLong(long value) {
+    public void writeLongLE(long value) {
         LONG.set(reserve(8), size, value);
         size += 8;
     }
 
     public void writeVarint(long value) {
-        byte[] to = reserve(10);
+        byte[] to = reserve(MAX_VARINT_BYTES);
         int at = size;
         long rest = value;
         while ((rest & ~0x7FL) != 0) {
@@ -116,38 +138,8 @@ public final class Bytes extends OutputStream {
         size = at + 1;
     }
 
-    /** Avro's int and long. */
     public void writeZigZag(long value) {
         writeVarint((value << 1) ^ (value >> 63));
-    }
-
-    /** Avro's bytes and string. */
-    public void writeSized(byte[] bytes, int offset, int length) {
-        writeZigZag(length);
-        write(bytes, offset, length);
-    }
-
-    public void writeSized(byte[] bytes) {
-        writeSized(bytes, 0, bytes.length);
-    }
-
-    /** Starts an Avro array or map whose length is not known yet. Returns the place of its block's one-byte count. */
-    public int startBlock() {
-        write(0);
-        return size - 1;
-    }
-
-    /** Counts the item that is written next, in a new block if this one is full, and returns the count's place. */
-    public int countItem(int block) {
-        int open = array[block] == FULL_BLOCK ? startBlock() : block;
-        array[open] = (byte) (array[open] + 2);
-        return open;
-    }
-
-    public void endBlocks(int block) {
-        if (array[block] != 0) {
-            write(0);
-        }
     }
 
     public void writeTo(OutputStream out) throws IOException {

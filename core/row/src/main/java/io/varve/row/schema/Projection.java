@@ -3,8 +3,10 @@ package io.varve.row.schema;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Skipper;
+import io.varve.row.binary.Skippers;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -23,10 +25,11 @@ public final class Projection {
 
     /** Reads one value and appends what it becomes. */
     public interface Step {
-        void apply(Cursor in, Bytes out);
+        void apply(AvroInput in, AvroOutput out);
     }
 
     private final Map<Mapping.Fields, Step[]> records = new HashMap<>();
+    private final Skippers types = new Skippers();
 
     /** For each record of the table, the steps that write its columns as NULL. All row schemas share them. */
     private final IdentityHashMap<Schema, Step[]> nulls;
@@ -50,7 +53,7 @@ public final class Projection {
         if (unchanged(mapping, new HashSet<>())) {
             return (in, out) -> {
                 int length = in.remaining();
-                out.write(in.array(), in.take(length), length);
+                out.write(in.bytes(), in.skip(length), length);
             };
         }
         return compile(mapping);
@@ -119,7 +122,7 @@ public final class Projection {
             Step value = compile(to.value());
             int branch = to.branch();
             return (in, out) -> {
-                out.writeZigZag(branch);
+                out.writeLong(branch);
                 value.apply(in, out);
             };
         }
@@ -131,21 +134,22 @@ public final class Projection {
         Schema from = value.from();
         Schema to = value.to();
         if (unchanged(value)) {
+            Skipper skipper = Skipper.of(from);
             return (in, out) -> {
                 int start = in.position();
-                in.skip(from);
-                out.write(in.array(), start, in.position() - start);
+                skipper.skip(in);
+                out.write(in.bytes(), start, in.position() - start);
             };
         }
         return switch (from.getType()) {
-            case FLOAT -> (in, out) -> out.writeLong(Double.doubleToRawLongBits(Float.intBitsToFloat(in.readInt())));
-            case LONG -> (in, out) -> out.writeLong(Double.doubleToRawLongBits((double) in.readZigZag()));
+            case FLOAT -> (in, out) -> out.writeDouble(in.readFloat());
+            case LONG -> (in, out) -> out.writeDouble((double) in.readLong());
             case ENUM -> symbol(from, to);
             default -> {
                 BigInteger factor = BigInteger.TEN.pow(Decimals.scale(to) - Decimals.scale(from));
                 yield (in, out) -> {
-                    int start = in.takeBytes(from);
-                    BigInteger unscaled = Decimals.unscaled(in.array(), start, in.position());
+                    int start = in.skipBytes(from);
+                    BigInteger unscaled = Decimals.unscaled(in.bytes(), start, in.position());
                     Decimals.write(unscaled.multiply(factor), to, out);
                 };
             }
@@ -156,21 +160,21 @@ public final class Projection {
         if (to.getType() == Schema.Type.ENUM) {
             int[] ordinals =
                     from.getEnumSymbols().stream().mapToInt(to::getEnumOrdinal).toArray();
-            return (in, out) -> out.writeZigZag(ordinals[in.readIndex()]);
+            return (in, out) -> out.writeLong(ordinals[in.readIndex()]);
         }
         byte[][] symbols =
                 from.getEnumSymbols().stream().map(s -> s.getBytes(UTF_8)).toArray(byte[][]::new);
-        return (in, out) -> out.writeSized(symbols[in.readIndex()]);
+        return (in, out) -> out.writeBytes(symbols[in.readIndex()]);
     }
 
     private static Step items(boolean keyed, Step item) {
         return (in, out) -> {
             for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
-                out.writeZigZag(count);
+                out.writeLong(count);
                 for (long i = 0; i < count; i++) {
                     if (keyed) {
-                        int length = (int) in.readZigZag();
-                        out.writeSized(in.array(), in.take(length), length);
+                        int length = (int) in.readLong();
+                        out.writeBytes(in.bytes(), in.skip(length), length);
                     }
                     item.apply(in, out);
                 }
@@ -208,11 +212,13 @@ public final class Projection {
                 fill(absent, column, absent.length, in, out);
             };
         }
+        Skipper[] skippers =
+                Arrays.stream(fields).map(field -> types.of(field.type())).toArray(Skipper[]::new);
         return (in, out) -> {
             int[] starts = new int[fields.length];
             for (int i = 0; i < fields.length; i++) {
                 starts[i] = in.position();
-                in.skip(fields[i].type());
+                skippers[i].skip(in);
             }
             int end = in.position();
             int column = 0;
@@ -227,7 +233,7 @@ public final class Projection {
     }
 
     /** Writes the columns from {@code from} up to {@code to} as NULL, and returns {@code to}. */
-    private static int fill(Step[] absent, int from, int to, Cursor in, Bytes out) {
+    private static int fill(Step[] absent, int from, int to, AvroInput in, AvroOutput out) {
         for (int column = from; column < to; column++) {
             absent[column].apply(in, out);
         }
@@ -236,6 +242,6 @@ public final class Projection {
 
     private static Step nullOf(Schema type) {
         Integer branch = type.isUnion() ? type.getIndexNamed("null") : null;
-        return branch == null ? (in, out) -> {} : (in, out) -> out.writeZigZag(branch);
+        return branch == null ? (in, out) -> {} : (in, out) -> out.writeLong(branch);
     }
 }

@@ -31,7 +31,7 @@ class AvroInputTest {
             out.writeFixed(before);
             out.writeBytes(text);
 
-            assertThat(accepts(new AvroInput(out.toByteArray(), before.length)))
+            assertThat(accepts(new AvroInput(out.toArray(), before.length)))
                     .as("round %d", round)
                     .isEqualTo(isUtf8(text));
         }

@@ -1,6 +1,7 @@
 package io.varve.table.layout;
 
 import io.varve.common.UserException;
+import io.varve.row.Columns;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -182,7 +183,7 @@ public final class Level {
         Schema child = parent.getType() == Schema.Type.MAP ? parent.getValueType() : null;
         if (parent.getType() == Schema.Type.RECORD) {
             for (Schema.Field field : parent.getFields()) {
-                if (name.equals(Objects.requireNonNullElse(field.getProp("varve.name"), field.name()))) {
+                if (name.equals(Columns.name(field))) {
                     child = field.schema();
                 }
             }

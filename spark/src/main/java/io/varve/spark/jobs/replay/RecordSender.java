@@ -4,7 +4,8 @@ import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
 import io.varve.registry.SchemaId;
 import io.varve.row.Columns;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.Skipper;
 import io.varve.spark.data.RowDecoder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -39,7 +40,8 @@ final class RecordSender {
     private final RowDecoder about;
     private final byte[] keyPrefix;
     private final byte[] valuePrefix;
-    private final Cursor cursor = new Cursor();
+    private final AvroInput cursor = new AvroInput();
+    private final Skipper[] skippers;
     private final int[] starts;
 
     private RecordSender(RecordFields layout) {
@@ -47,6 +49,7 @@ final class RecordSender {
         about = new RowDecoder(layout.row(), ABOUT_RECORD);
         keyPrefix = HexFormat.of().parseHex(layout.keyPrefix());
         valuePrefix = HexFormat.of().parseHex(layout.valuePrefix());
+        skippers = Skipper.ofFields(layout.row());
         starts = new int[layout.row().getFields().size() + 1];
     }
 
@@ -104,7 +107,7 @@ final class RecordSender {
     private ProducerRecord<byte[], byte[]> record(byte[] row) throws IOException {
         cursor.reset(row, 0, row.length);
         for (Schema.Field field : layout.row().getFields()) {
-            cursor.skip(field.schema());
+            skippers[field.pos()].skip(cursor);
             starts[field.pos() + 1] = cursor.position();
         }
         InternalRow facts = about.decode(row, 0, row.length);
@@ -138,7 +141,7 @@ final class RecordSender {
         if (branch.getType() == Schema.Type.NULL) {
             return null;
         } else if (Columns.branches(type).size() == 1) {
-            start = keyPrefix.length == 0 ? cursor.takeBytes(branch) : cursor.position();
+            start = keyPrefix.length == 0 ? cursor.skipBytes(branch) : cursor.position();
         }
         return ByteBuffer.allocate(keyPrefix.length + end - start)
                 .put(keyPrefix)

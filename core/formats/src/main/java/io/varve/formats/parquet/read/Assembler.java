@@ -69,7 +69,7 @@ final class Assembler {
                 }
                 value.assemble(columns, out);
             } else if (nullBranch >= 0) {
-                out.writeZigZag(nullBranch);
+                out.writeLong(nullBranch);
                 skip(field, columns);
             } else {
                 throw new IOException("the required column '" + String.join(".", field.path()) + "' holds a NULL");
@@ -233,7 +233,7 @@ final class Assembler {
                 StoredField member = members.get(i);
                 if (columns[member.column()].definition >= member.definition()) {
                     chosen++;
-                    out.writeZigZag(branches[i]);
+                    out.writeLong(branches[i]);
                     steps[i].assemble(columns, out);
                 } else {
                     skip(member, columns);

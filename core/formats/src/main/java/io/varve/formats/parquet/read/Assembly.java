@@ -1,6 +1,6 @@
 package io.varve.formats.parquet.read;
 
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import java.io.IOException;
 import org.apache.avro.Schema;
 
@@ -9,6 +9,6 @@ record Assembly(Schema type, Step step) {
 
     interface Step {
         /** Appends one value as Avro binary, and moves each column below it past that value. */
-        void assemble(ColumnCursor[] columns, Bytes out) throws IOException;
+        void assemble(ColumnCursor[] columns, AvroOutput out) throws IOException;
     }
 }

@@ -10,6 +10,7 @@ import io.varve.formats.parquet.ParquetTypes;
 import io.varve.formats.read.BufferedRows;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -167,7 +168,7 @@ public final class ParquetDecoder implements FormatDecoder {
         }
 
         @Override
-        protected boolean read(Bytes row) throws IOException {
+        protected boolean read(AvroOutput row) throws IOException {
             if (leftInGroup == 0) {
                 if (groups.isEmpty()) {
                     return false;

@@ -5,7 +5,7 @@ import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.type.ColumnType;
 import io.varve.row.type.ColumnType.Decimal;
 import io.varve.row.type.ColumnType.Fixed;
@@ -35,7 +35,7 @@ final class StoredValues {
             Set.of(Schema.Type.RECORD, Schema.Type.ARRAY, Schema.Type.MAP, Schema.Type.UNION);
 
     private interface Conversion {
-        void write(ColumnReader value, Bytes out) throws IOException;
+        void write(ColumnReader value, AvroOutput out) throws IOException;
     }
 
     private final SchemaElement column;
@@ -116,18 +116,18 @@ final class StoredValues {
             case BOOLEAN -> (value, out) -> out.write(value.getBoolean() ? 1 : 0);
             case INT32 ->
                 type == Primitive.INT64
-                        ? (value, out) -> out.writeZigZag(Integer.toUnsignedLong(value.getInteger()))
-                        : (value, out) -> out.writeZigZag(value.getInteger());
-            case INT64 -> (value, out) -> out.writeZigZag(value.getLong());
-            case FLOAT -> (value, out) -> out.writeInt(Float.floatToRawIntBits(value.getFloat()));
-            case DOUBLE -> (value, out) -> out.writeLong(Double.doubleToRawLongBits(value.getDouble()));
+                        ? (value, out) -> out.writeLong(Integer.toUnsignedLong(value.getInteger()))
+                        : (value, out) -> out.writeLong(value.getInteger());
+            case INT64 -> (value, out) -> out.writeLong(value.getLong());
+            case FLOAT -> (value, out) -> out.writeFloat(value.getFloat());
+            case DOUBLE -> (value, out) -> out.writeDouble(value.getDouble());
             default -> bytes();
         };
     }
 
     private Conversion bytes() {
         if (type == Primitive.FLOAT) {
-            return (value, out) -> out.writeInt(
+            return (value, out) -> out.writeIntLE(
                     Float.floatToRawIntBits(float16(value.getBinary().get2BytesLittleEndian())));
         } else if (type == Primitive.ENUM) {
             return (value, out) -> {
@@ -135,15 +135,15 @@ final class StoredValues {
                 if (!schema.hasEnumSymbol(symbol)) {
                     throw unsupported("text that is not a symbol of the table's enum");
                 }
-                out.writeZigZag(schema.getEnumOrdinal(symbol));
+                out.writeLong(schema.getEnumOrdinal(symbol));
             };
         }
-        return type instanceof Fixed ? (value, out) -> value.getBinary().writeTo(out) : StoredValues::writeSized;
+        return type instanceof Fixed ? (value, out) -> value.getBinary().writeTo(out) : StoredValues::writeBytes;
     }
 
-    private static void writeSized(ColumnReader value, Bytes out) throws IOException {
+    private static void writeBytes(ColumnReader value, AvroOutput out) throws IOException {
         Binary bytes = value.getBinary();
-        out.writeZigZag(bytes.length());
+        out.writeLong(bytes.length());
         bytes.writeTo(out);
     }
 
@@ -168,7 +168,7 @@ final class StoredValues {
             case INT64 -> (value, out) -> Decimals.write(value.getLong(), fixedSize, out);
             default ->
                 fixedSize == 0
-                        ? StoredValues::writeSized
+                        ? StoredValues::writeBytes
                         : (value, out) -> {
                             byte[] unscaled = value.getBinary().getBytes();
                             Decimals.write(Decimals.unscaled(unscaled, 0, unscaled.length), schema, out);
@@ -178,14 +178,13 @@ final class StoredValues {
 
     private Conversion timestamp(long from, long to) {
         if (column.getType() != Type.INT96) {
-            return (value, out) ->
-                    out.writeZigZag(from == to ? value.getLong() : rescale(0, value.getLong(), from, to));
+            return (value, out) -> out.writeLong(from == to ? value.getLong() : rescale(0, value.getLong(), from, to));
         }
         // The nanoseconds of the day, and then a Julian day.
         return (value, out) -> {
             ByteBuffer parts = value.getBinary().toByteBuffer().order(ByteOrder.LITTLE_ENDIAN);
             long nanos = parts.getLong();
-            out.writeZigZag(rescale(parts.getInt() - JULIAN_DAY_OF_EPOCH, nanos, Unit.NANOS.perSecond(), to));
+            out.writeLong(rescale(parts.getInt() - JULIAN_DAY_OF_EPOCH, nanos, Unit.NANOS.perSecond(), to));
         };
     }
 

@@ -153,7 +153,7 @@ final class BitPacking {
             Arrays.fill(block, size, BLOCK, least);
             out.writeZigZag(least);
             int widths = out.size();
-            out.writeInt(0);
+            out.writeIntLE(0);
             for (int from = 0; from < size; from += MINIBLOCK) {
                 long all = 0;
                 for (int i = from; i < from + MINIBLOCK; i++) {

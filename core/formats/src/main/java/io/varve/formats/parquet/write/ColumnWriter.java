@@ -139,7 +139,7 @@ abstract class ColumnWriter {
     /** Null stands for levels that are all the highest. */
     private void writeLevels(byte @Nullable [] levels, int highest, Bytes page) {
         int start = page.size();
-        page.writeInt(0);
+        page.writeIntLE(0);
         if (levels == null) {
             BitPacking.run(highest, count, BitPacking.width(highest), page);
         } else {

@@ -48,7 +48,7 @@ final class Dictionary {
         for (int slot = slot(value); ; slot = (slot + 1) & mask) {
             int id = slots[slot] - 1;
             if (id < 0) {
-                plain.writeLong(value);
+                plain.writeLongLE(value);
                 plain.resize(plain.size() - Long.BYTES + width);
                 return add(slot, value, 0);
             }

@@ -91,8 +91,8 @@ final class Footer {
         tail.write(offsetIndexes);
         int footerStart = tail.size();
         Util.writeFileMetaData(file, tail);
-        tail.writeInt(tail.size() - footerStart);
-        tail.writeInt(ParquetTypes.MAGIC);
+        tail.writeIntLE(tail.size() - footerStart);
+        tail.writeIntLE(ParquetTypes.MAGIC);
         tail.writeTo(out);
     }
 

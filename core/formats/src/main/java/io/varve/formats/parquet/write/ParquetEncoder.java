@@ -8,7 +8,7 @@ import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
 import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.PlanCache;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
 import io.varve.row.schema.Mapping;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -33,7 +33,7 @@ public final class ParquetEncoder implements FileEncoder {
     private final PageBuffers work;
     private final ColumnWriter[] columns;
     private final PlanCache<Shredder> plans;
-    private final Cursor cursor = new Cursor();
+    private final AvroInput cursor = new AvroInput();
 
     public ParquetEncoder(FileOptions options, Schema table) {
         layout = new FileLayout(table, options.typedListsOnly());

@@ -2,8 +2,8 @@ package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.write.FileLayout.Node;
 import io.varve.row.Decimals;
-import io.varve.row.binary.Bytes;
-import io.varve.row.binary.Cursor;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Mapping;
 import io.varve.row.schema.Projection;
 import java.util.ArrayList;
@@ -16,10 +16,10 @@ import org.apache.avro.Schema;
  */
 abstract class Shredder {
 
-    abstract void shred(Cursor in, int repetition);
+    abstract void shred(AvroInput in, int repetition);
 
     /** Names the commonest cases, so that the JIT inlines them into the loops over fields and items. */
-    private static void run(Shredder any, Cursor in, int repetition) {
+    private static void run(Shredder any, AvroInput in, int repetition) {
         Shredder step = any instanceof Choice choice ? choice.branches[in.readIndex()] : any;
         if (step instanceof Whole whole) {
             whole.shred(in, repetition);
@@ -128,7 +128,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             for (Shredder step : steps) {
                 run(step, in, repetition);
             }
@@ -143,7 +143,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             branches[in.readIndex()].shred(in, repetition);
         }
     }
@@ -160,7 +160,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             int next = repetition;
             for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
                 for (long i = 0; i < count; i++) {
@@ -184,7 +184,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             column.addNull(repetition, definition);
         }
     }
@@ -203,7 +203,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             for (int i = from; i < to; i++) {
                 columns[i].addNull(repetition, definition);
             }
@@ -214,8 +214,8 @@ abstract class Shredder {
     private static final class Converted extends Shredder {
         private final Projection.Step convert;
         private final Shredder store;
-        private final Bytes value = new Bytes();
-        private final Cursor cursor = new Cursor();
+        private final AvroOutput value = new AvroOutput();
+        private final AvroInput cursor = new AvroInput();
 
         Converted(Projection.Step convert, Shredder store) {
             this.convert = convert;
@@ -223,7 +223,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             value.clear();
             convert.apply(in, value);
             store.shred(cursor.reset(value.array(), 0, value.size()), repetition);
@@ -238,8 +238,8 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
-            column.add(repetition, in.readZigZag());
+        void shred(AvroInput in, int repetition) {
+            column.add(repetition, in.readLong());
         }
     }
 
@@ -251,7 +251,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             column.add(repetition, in.readByte() & 1);
         }
     }
@@ -264,8 +264,8 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
-            column.add(repetition, in.readInt());
+        void shred(AvroInput in, int repetition) {
+            column.add(repetition, in.readIntLE());
         }
     }
 
@@ -277,8 +277,8 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
-            column.add(repetition, in.readLong());
+        void shred(AvroInput in, int repetition) {
+            column.add(repetition, in.readLongLE());
         }
     }
 
@@ -292,9 +292,9 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
-            int start = in.takeBytes(type);
-            column.add(repetition, Decimals.unscaledLong(in.array(), start, in.position()));
+        void shred(AvroInput in, int repetition) {
+            int start = in.skipBytes(type);
+            column.add(repetition, Decimals.unscaledLong(in.bytes(), start, in.position()));
         }
     }
 
@@ -306,9 +306,9 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
+        void shred(AvroInput in, int repetition) {
             long length = in.readSmall();
-            column.add(repetition, in.array(), in.take(length), (int) length);
+            column.add(repetition, in.bytes(), in.skip(length), (int) length);
         }
     }
 
@@ -322,8 +322,8 @@ abstract class Shredder {
         }
 
         @Override
-        void shred(Cursor in, int repetition) {
-            column.add(repetition, in.array(), in.take(length), length);
+        void shred(AvroInput in, int repetition) {
+            column.add(repetition, in.bytes(), in.skip(length), length);
         }
     }
 }

@@ -1,0 +1,154 @@
+package io.varve.connector.row.column;
+
+import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.TimeOfDayText;
+import io.varve.connector.row.value.TimeType;
+import io.varve.row.binary.AvroOutput;
+import java.time.ZoneOffset;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongUnaryOperator;
+import org.apache.avro.Schema.Type;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** The columns of dates, times and timestamps. */
+// Avro and Connect each have a Schema, so only one's Type can be qualified briefly.
+// Connect's times are Dates.
+@SuppressWarnings({"BadImport", "JavaUtilDate"})
+public final class TimeColumns {
+    /** Readers turn milliseconds into microseconds. This is the last midnight for which that works, both ways. */
+    private static final long LAST_MILLI = 9_223_372_022_400_000L;
+
+    private TimeColumns() {}
+
+    /**
+     * Null if the schema is to be written as the plain type beneath it.
+     *
+     * @param onCut runs for each value that loses its nanoseconds
+     */
+    public static @Nullable RowColumn of(Schema schema, Types types, Runnable onCut) {
+        TimeType type = TimeType.of(schema);
+        if (types == Types.CONFLUENT) {
+            return type == null || !TimeType.isConnects(schema) ? null : confluent(type);
+        }
+        if (type == null) {
+            return "io.debezium.time.StructuredZonedTime".equals(schema.name()) ? zonedTime() : null;
+        }
+        boolean portable = types == Types.PORTABLE;
+        return switch (type.kind()) {
+            case DATE -> counted(type, type.unit(), onCut, days -> Math.max(-Integer.MAX_VALUE, clamp(days)));
+            case TIME -> portable ? timeAsText(type) : counted(type, type.unit(), onCut, withinDay(type.unit()));
+            case LOCAL, INSTANT -> timestamp(type, portable, TimeType.isDebeziums(schema), onCut);
+        };
+    }
+
+    private static long clamp(long days) {
+        return Math.min(days, Integer.MAX_VALUE);
+    }
+
+    private static RowColumn timestamp(TimeType type, boolean portable, boolean debezium, Runnable onCut) {
+        if (type.unit() == TimeUnit.MILLISECONDS) {
+            // In microseconds, a database column keeps its type when ALTER changes its precision.
+            return portable && debezium
+                    ? counted(type, TimeUnit.MICROSECONDS, onCut, ms -> infinite(ms) ? ms : readable(ms) * 1000)
+                    : counted(
+                            type, type.unit(), onCut, ms -> infinite(ms) ? Long.signum(ms) * LAST_MILLI : readable(ms));
+        }
+        if (type.unit() == TimeUnit.NANOSECONDS && portable) {
+            return counted(type, TimeUnit.MICROSECONDS, onCut, nanos -> infinite(nanos) ? nanos : cut(nanos, onCut));
+        }
+        return counted(type, type.unit(), onCut, LongUnaryOperator.identity());
+    }
+
+    private static boolean infinite(long count) {
+        return Math.abs(count) == TimeType.INFINITY;
+    }
+
+    public static long readable(long millis) {
+        if (Math.abs(millis) > LAST_MILLI) {
+            throw TimeType.tooFar();
+        }
+        return millis;
+    }
+
+    private static long cut(long nanos, Runnable onCut) {
+        if (nanos % 1000 != 0) {
+            onCut.run();
+        }
+        return Math.floorDiv(nanos, 1000);
+    }
+
+    private static LongUnaryOperator withinDay(TimeUnit unit) {
+        long day = unit.convert(1, TimeUnit.DAYS);
+        return count -> {
+            if (count < 0 || count > day) {
+                throw new BadValueException(TimeOfDayText.format(unit.toNanos(count))
+                        + " is not a time of day. With file.types=portable it is written as text.");
+            }
+            return count;
+        };
+    }
+
+    private static RowColumn counted(TimeType type, TimeUnit stored, Runnable onCut, LongUnaryOperator store) {
+        return new RowColumn(
+                avro(type.kind(), stored),
+                new RowColumn.Writer() {
+                    @Override
+                    public void write(Object value, AvroOutput out) {
+                        out.writeLong(store.applyAsLong(type.count(value, onCut)));
+                    }
+
+                    @Override
+                    public boolean standsForNull(Object value) {
+                        return value instanceof Struct parts && type.isOffCalendar(parts);
+                    }
+                },
+                source -> source.getType() == Type.STRING && type.kind() == TimeType.Kind.INSTANT
+                        ? new UtcText((seconds, nanos) -> store.applyAsLong(type.fromSeconds(seconds, nanos, onCut)))
+                        : Copiers.number(source, number -> store.applyAsLong(type.count(number))));
+    }
+
+    /** Confluent's files hold Connect's times as they come. */
+    private static RowColumn confluent(TimeType type) {
+        long perTick = type.unit().toMillis(1);
+        boolean wide = type.kind() == TimeType.Kind.INSTANT;
+        return new RowColumn(
+                avro(type.kind(), type.unit()),
+                (value, out) -> {
+                    long count = Math.floorDiv(((java.util.Date) value).getTime(), perTick);
+                    out.writeLong(wide ? count : Math.toIntExact(count));
+                },
+                source -> Copiers.same(source, wide ? Type.LONG : Type.INT));
+    }
+
+    private static RowColumn timeAsText(TimeType type) {
+        TimeType exact = new TimeType(TimeType.Kind.TIME, TimeUnit.NANOSECONDS);
+        return new RowColumn(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
+            TimeType read = value instanceof String || value instanceof Struct ? exact : type;
+            out.writeString(TimeOfDayText.format(read.unit().toNanos(read.count(value, () -> {}))));
+        });
+    }
+
+    /** No file format has a time of day with an offset, so it is text, as Debezium's other modes send it. */
+    private static RowColumn zonedTime() {
+        return new RowColumn(org.apache.avro.Schema.create(Type.STRING), (value, out) -> {
+            Struct parts = (Struct) value;
+            long nanos = TimeUnit.SECONDS.toNanos(TimeType.secondsOfDay(parts)) + TimeType.nanos(parts);
+            ZoneOffset offset = ZoneOffset.ofTotalSeconds((int) TimeType.part(parts, "offsetSeconds"));
+            out.writeString(TimeOfDayText.format(nanos) + offset.getId());
+        });
+    }
+
+    private static org.apache.avro.Schema avro(TimeType.Kind kind, TimeUnit unit) {
+        String suffix =
+                unit == TimeUnit.MILLISECONDS ? "-millis" : unit == TimeUnit.MICROSECONDS ? "-micros" : "-nanos";
+        return switch (kind) {
+            case DATE -> RowColumn.logical(Type.INT, "date");
+            case TIME -> RowColumn.logical(unit == TimeUnit.MILLISECONDS ? Type.INT : Type.LONG, "time" + suffix);
+            case LOCAL -> RowColumn.logical(Type.LONG, "local-timestamp" + suffix);
+            case INSTANT -> RowColumn.logical(Type.LONG, "timestamp" + suffix);
+        };
+    }
+}

@@ -1,0 +1,100 @@
+package io.varve.connector.row.column;
+
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Bytes;
+import java.time.LocalDate;
+import java.time.Month;
+import java.time.Year;
+import java.util.function.LongBinaryOperator;
+
+/** Copies a time that is text in the one form that Debezium sends, {@code 2026-12-25T13:05:00.123456Z}. */
+final class UtcText implements Copier {
+    private static final int WHOLE_SECONDS = "2026-12-25T13:05:00".length();
+    private static final int LONGEST = WHOLE_SECONDS + ".123456789Z".length();
+    private static final int[] NANOS_OF_LAST_DIGIT = {
+        0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1
+    };
+
+    private final LongBinaryOperator count;
+
+    // The last date and its text, which most values share. No text is all ones, since it is UTF-8.
+    private long dateHead = -1;
+    private long dateTail = -1;
+    private long epochDay;
+
+    /** {@code count} makes the stored number of epoch seconds and nanoseconds. */
+    UtcText(LongBinaryOperator count) {
+        this.count = count;
+    }
+
+    @Override
+    public boolean copy(AvroInput text, AvroOutput out) {
+        int length = text.readLength();
+        int start = text.skip(length);
+        byte[] in = text.bytes();
+        if (length <= WHOLE_SECONDS || length > LONGEST || in[start + length - 1] != 'Z') {
+            return false;
+        }
+        int hour = after('T', in, start + 10, 2);
+        int minute = after(':', in, start + 13, 2);
+        int second = after(':', in, start + 16, 2);
+        int digits = length - WHOLE_SECONDS - 2;
+        int fraction = digits < 0 ? 0 : after('.', in, start + WHOLE_SECONDS, digits);
+        if ((hour | minute | second | fraction) < 0
+                || hour > 23
+                || minute > 59
+                || second > 59
+                || !readDate(in, start)) {
+            return false;
+        }
+        long seconds = epochDay * 86_400 + hour * 3600L + minute * 60L + second;
+        out.writeLong(count.applyAsLong(seconds, (long) fraction * NANOS_OF_LAST_DIGIT[Math.max(0, digits)]));
+        return true;
+    }
+
+    /** Sets {@link #epochDay}, if this is a date. */
+    private boolean readDate(byte[] in, int start) {
+        // Two words that overlap cover its ten bytes.
+        long head = Bytes.longAt(in, start);
+        long tail = Bytes.longAt(in, start + 2);
+        if (head == dateHead && tail == dateTail) {
+            return true;
+        }
+        int year = number(in, start, 4);
+        int month = after('-', in, start + 4, 2);
+        int day = after('-', in, start + 7, 2);
+        if (!isDate(year, month, day)) {
+            return false;
+        }
+        epochDay = LocalDate.of(year, month, day).toEpochDay();
+        dateHead = head;
+        dateTail = tail;
+        return true;
+    }
+
+    private static boolean isDate(int year, int month, int day) {
+        return year >= 1
+                && month >= 1
+                && month <= 12
+                && day >= 1
+                && day <= Month.of(month).length(Year.isLeap(year));
+    }
+
+    /** The number behind a separator; -1 if either is not there. */
+    private static int after(char separator, byte[] in, int at, int digits) {
+        return in[at] == separator && digits > 0 ? number(in, at + 1, digits) : -1;
+    }
+
+    private static int number(byte[] in, int at, int digits) {
+        int value = 0;
+        for (int i = 0; i < digits; i++) {
+            int digit = in[at + i] - '0';
+            if (digit < 0 || digit > 9) {
+                return -1;
+            }
+            value = value * 10 + digit;
+        }
+        return value;
+    }
+}

@@ -1,0 +1,133 @@
+package io.varve.connector.row.schemaless;
+
+import io.varve.connector.row.RowOptions;
+import io.varve.connector.row.column.RowColumn;
+import io.varve.connector.row.column.TimeColumns;
+import io.varve.connector.row.value.TypedValue;
+import io.varve.connector.row.value.Warnings;
+import io.varve.row.Columns;
+import io.varve.row.schema.ColumnView;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaDraft;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.kafka.connect.data.Field;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Timestamp;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds a schema for each value that came with none: the one given in the config, or one that is inferred. Inference
+ * remembers no record. It goes by the value and by the table's schema alone.
+ */
+public final class SchemalessValues {
+    /** Compiling a record's own shape takes at least as long as looking at this many of the table's columns. */
+    private static final int COLUMNS_PER_MISS = 16;
+
+    private final @Nullable Schema given;
+    private final Coercion coercion;
+    private final Set<String> addedColumns;
+    private final String timestampType;
+    private final Map<Shape, Schema> schemas = new HashMap<>();
+
+    private SchemaDraft table = new SchemaDraft(null);
+    private OnConflict policy = OnConflict.REFUSE;
+    private @Nullable SharedShape shared;
+    private @Nullable Schema sharedSchema;
+    private long sharedAtChange;
+    private long misses;
+    private @Nullable Shape newest;
+
+    /** @param addedColumns the names of the columns that the sink adds to each row */
+    public SchemalessValues(RowOptions options, Set<String> addedColumns, Warnings warnings) {
+        org.apache.avro.Schema avro = options.part() == RowOptions.Part.VALUE ? options.givenSchema() : null;
+        GivenSchema converted = avro == null ? null : new GivenSchema(avro);
+        this.given = converted == null ? null : converted.schema();
+        this.coercion = new Coercion(converted, warnings);
+        this.addedColumns = addedColumns;
+        RowColumn timestamp = Objects.requireNonNull(TimeColumns.of(Timestamp.SCHEMA, options.types(), () -> {}));
+        this.timestampType = Columns.logicalType(timestamp.schema());
+    }
+
+    public void follow(SchemaDraft schema, OnConflict onConflict) {
+        table = schema;
+        policy = onConflict;
+        shared = null;
+    }
+
+    public TypedValue type(Object value) {
+        Schema schema = given != null ? given : infer(value);
+        return new TypedValue(schema, coercion.convert(schema, value));
+    }
+
+    private Schema infer(Object value) {
+        SharedShape current = sharedShape();
+        if (current != null && current.fits(value)) {
+            if (sharedSchema == null) {
+                sharedSchema = schemaOf(current.shape());
+            }
+            return sharedSchema;
+        }
+        misses++;
+        return schemaOf(Shape.of(value, table.view()));
+    }
+
+    /** Null while the table changes so often that following it would cost more than the records do. */
+    private @Nullable SharedShape sharedShape() {
+        if (shared != null && sharedAtChange == table.changes()) {
+            return shared;
+        }
+        ColumnView columns = table.view();
+        if (columns == null || (shared != null && misses * COLUMNS_PER_MISS < shared.width())) {
+            return null;
+        }
+        shared = new SharedShape(columns, addedColumns, policy == OnConflict.REFUSE, timestampType);
+        sharedSchema = null;
+        sharedAtChange = table.changes();
+        misses = 0;
+        return shared;
+    }
+
+    /** A tombstone's key, whose fields take the types that they have in rows. */
+    public TypedValue typeKey(Map<?, ?> key) {
+        Schema schema;
+        if (given == null) {
+            schema = schemaOf(Shape.of(key, table.view()));
+        } else {
+            SchemaBuilder fields = SchemaBuilder.struct().name(given.name());
+            for (Field field : given.fields()) {
+                if (key.containsKey(field.name())) {
+                    fields.field(field.name(), field.schema());
+                }
+            }
+            schema = fields.build();
+        }
+        return new TypedValue(schema, coercion.convert(schema, key));
+    }
+
+    /** Drops the schema that was made for a record that then could not be encoded. */
+    public void forgetNewest() {
+        if (newest != null) {
+            schemas.remove(newest);
+            newest = null;
+        }
+    }
+
+    public void forgetSchemas() {
+        schemas.clear();
+        sharedSchema = null;
+    }
+
+    private Schema schemaOf(Shape shape) {
+        Schema schema = schemas.get(shape);
+        if (schema == null) {
+            schema = shape.schema();
+            schemas.put(shape, schema);
+            newest = shape;
+        }
+        return schema;
+    }
+}

@@ -1,0 +1,165 @@
+package io.varve.connector.row.schemaless;
+
+import io.varve.cdc.ChangeColumns;
+import io.varve.connector.row.column.TypeMapper;
+import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.RowLimits;
+import io.varve.row.Columns;
+import io.varve.row.schema.ColumnView;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.Collection;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Timestamp;
+import org.jspecify.annotations.Nullable;
+
+/** The type that can be told from a value with no schema. */
+sealed interface Shape {
+    /** The column of the key {@code ""}, since neither Connect nor query engines take an empty name. */
+    String EMPTY_KEY = "__empty_key";
+
+    enum Scalar implements Shape {
+        /** Only NULL was seen, or nothing. */
+        UNKNOWN,
+        BOOLEAN,
+        LONG,
+        DOUBLE,
+        /** A double column that is sure to take whole numbers too. Only a {@link SharedShape} has it. */
+        NUMBER,
+        STRING,
+        BYTES,
+        TIMESTAMP
+    }
+
+    record ListOf(Shape items) implements Shape {}
+
+    /** Sorted, because converters do not keep the order of an object's keys. No field is UNKNOWN. */
+    record Fields(SortedMap<String, Shape> fields) implements Shape {}
+
+    /**
+     * The value's own shape.
+     *
+     * @param table only tells whether an object with no values has a struct column, or is NULL
+     */
+    static Shape of(Object value, @Nullable ColumnView table) {
+        return widen(Scalar.UNKNOWN, value, table, 0);
+    }
+
+    /** The least shape that holds both the value and {@code known}, whose fields it may add to. */
+    private static Shape widen(Shape known, @Nullable Object value, @Nullable ColumnView column, int depth) {
+        if (depth > RowLimits.MAX_DEPTH) {
+            throw RowLimits.tooDeep();
+        }
+        if (value == null) {
+            return known;
+        }
+        if (value instanceof Map<?, ?> map && (known == Scalar.UNKNOWN || known instanceof Fields)) {
+            Fields object = known instanceof Fields of ? of : new Fields(new TreeMap<>());
+            addFields(object.fields(), map, column, depth);
+            boolean hasStruct = column != null && column.type().getType() == org.apache.avro.Schema.Type.RECORD;
+            return object.fields().isEmpty() && !hasStruct ? known : object;
+        }
+        if (value instanceof Collection<?> list && (known == Scalar.UNKNOWN || known instanceof ListOf)) {
+            Shape items = known instanceof ListOf of ? of.items() : Scalar.UNKNOWN;
+            ColumnView itemColumn = column == null ? null : column.items();
+            for (Object item : list) {
+                items = widen(items, item, itemColumn, depth + 1);
+            }
+            return new ListOf(items);
+        }
+        Shape seen = scalar(value);
+        if (seen != null && (known == Scalar.UNKNOWN || known == seen)) {
+            return seen;
+        }
+        if ((known == Scalar.LONG && seen == Scalar.DOUBLE) || (known == Scalar.DOUBLE && seen == Scalar.LONG)) {
+            return Scalar.DOUBLE;
+        }
+        throw new BadValueException("its values are of several types, so none can be inferred. Give the table an Avro"
+                + " schema in which this field is a string, or write JSON files.");
+    }
+
+    private static void addFields(
+            SortedMap<String, Shape> fields, Map<?, ?> object, @Nullable ColumnView column, int depth) {
+        for (Map.Entry<?, ?> entry : object.entrySet()) {
+            String name = nameOf(entry.getKey(), object);
+            Object value = entry.getValue();
+            Shape field = fields.getOrDefault(name, depth == 0 ? expected(name) : Scalar.UNKNOWN);
+            boolean nested = value instanceof Map || value instanceof Collection;
+            try {
+                if (depth > 0 || field != Scalar.TIMESTAMP || !(value instanceof Long || value instanceof Integer)) {
+                    field = widen(field, value, nested && column != null ? column.field(name) : null, depth + 1);
+                }
+            } catch (RuntimeException e) {
+                throw BadValueException.in(name, e);
+            }
+            if (field != Scalar.UNKNOWN) {
+                fields.put(name, field);
+            }
+            if (fields.size() > RowLimits.MAX_COLUMNS) {
+                throw RowLimits.tooWide();
+            }
+        }
+    }
+
+    /** The column of one of the object's keys. */
+    static String nameOf(@Nullable Object key, Map<?, ?> object) {
+        String name = String.valueOf(key);
+        if (name.isEmpty() && object.containsKey(EMPTY_KEY)) {
+            throw new BadValueException("an object has both the key \"\" and " + EMPTY_KEY
+                    + ", which is the name of that" + " key's column. Rename one of them.");
+        }
+        return name.isEmpty() ? EMPTY_KEY : name;
+    }
+
+    /** The transform's columns get the types that they have beside a schema, which their values do not show. */
+    static Shape expected(String column) {
+        return switch (column) {
+            case ChangeColumns.SOURCE_TS -> Scalar.TIMESTAMP;
+            case ChangeColumns.UNCHANGED -> new ListOf(Scalar.STRING);
+            default -> Scalar.UNKNOWN;
+        };
+    }
+
+    static @Nullable Scalar scalar(Object value) {
+        if (value instanceof String || value instanceof BigDecimal || value instanceof BigInteger) {
+            return Scalar.STRING;
+        }
+        if (value instanceof Number) {
+            return value instanceof Double || value instanceof Float ? Scalar.DOUBLE : Scalar.LONG;
+        }
+        if (value instanceof byte[] || value instanceof ByteBuffer) {
+            return Scalar.BYTES;
+        }
+        if (value instanceof java.util.Date) {
+            return Scalar.TIMESTAMP;
+        }
+        return value instanceof Boolean ? Scalar.BOOLEAN : null;
+    }
+
+    /** Everything is optional. */
+    default Schema schema() {
+        if (this instanceof ListOf list) {
+            return SchemaBuilder.array(list.items().schema()).optional().build();
+        }
+        if (this instanceof Fields object) {
+            SchemaBuilder struct = SchemaBuilder.struct().optional().parameter(Columns.INFERRED, "true");
+            object.fields().forEach((name, field) -> struct.field(name, field.schema()));
+            return struct.build();
+        }
+        SchemaBuilder scalar = switch ((Scalar) this) {
+            case UNKNOWN -> SchemaBuilder.struct().name(TypeMapper.UNKNOWN_TYPE);
+            case BOOLEAN -> SchemaBuilder.bool();
+            case LONG -> SchemaBuilder.int64().parameter(Columns.INFERRED, "true");
+            case DOUBLE, NUMBER -> SchemaBuilder.float64();
+            case STRING -> SchemaBuilder.string();
+            case BYTES -> SchemaBuilder.bytes();
+            case TIMESTAMP -> Timestamp.builder();
+        };
+        return scalar.optional().build();
+    }
+}

@@ -1,0 +1,39 @@
+package io.varve.connector.row.value;
+
+import java.util.HashSet;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Tells the log, once for each column of a table, of what its rows leave out. */
+public final class Warnings {
+    private static final Logger LOG = LoggerFactory.getLogger(Warnings.class);
+    private static final int MAX_COLUMNS = 200;
+
+    private final String table;
+    private final Set<String> cut = new HashSet<>();
+    private final Set<String> leftOut = new HashSet<>();
+
+    public Warnings(String table) {
+        this.table = table;
+    }
+
+    public void cut(String column) {
+        if (cut.size() < MAX_COLUMNS && cut.add(column)) {
+            LOG.warn(
+                    "Table {}, column {}: times lose their last digits, which the column's type cannot hold."
+                            + " With file.types=native, columns that are sent in nanoseconds keep them.",
+                    table,
+                    column);
+        }
+    }
+
+    public void leftOut(String field) {
+        if (leftOut.size() < MAX_COLUMNS && leftOut.add(BadValueException.brief(field))) {
+            LOG.warn(
+                    "Table {}: records have a field {} that the given Avro schema lacks. It is not written.",
+                    table,
+                    BadValueException.brief(field));
+        }
+    }
+}
