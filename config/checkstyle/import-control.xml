@@ -4,6 +4,19 @@
 <!-- What each module knows nothing of. The first rule that matches wins, innermost package first. -->
 <import-control pkg="io.varve" strategyOnMismatch="allowed">
 
+  <subpackage name="common">
+    <allow pkg="io.varve.common"/>
+    <allow pkg="java"/>
+    <allow pkg="org.(jspecify|junit|assertj)" regex="true"/>
+    <disallow pkg=".*" regex="true"/>
+  </subpackage>
+
+  <subpackage name="cdc">
+    <allow pkg="io.varve.(cdc|row|common)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|parquet|hadoop)" regex="true"/>
+  </subpackage>
+
   <subpackage name="store">
     <allow pkg="io.varve.(store|common)" regex="true"/>
     <disallow pkg="io.varve"/>
@@ -67,8 +80,7 @@
   </subpackage>
 
   <subpackage name="command">
-    <allow pkg="io.varve.store"/>
-    <allow pkg="io.varve.(command|confluent|common|table)" regex="true"/>
+    <allow pkg="io.varve.(command|confluent|common|store|table)" regex="true"/>
     <disallow pkg="io.varve"/>
     <disallow pkg="org.apache.(kafka.connect|spark)" regex="true"/>
   </subpackage>

@@ -45,7 +45,7 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
     }
 
     private static boolean holdsChanges(JobContext context, TableAddress table) {
-        return Commits.patiently(context.tables().apply(table)::state)
+        return Commits.retrying(context.tables().apply(table)::state)
                 .filter(Materialize::holdsChanges)
                 .isPresent();
     }

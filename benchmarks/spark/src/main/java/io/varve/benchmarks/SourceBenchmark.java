@@ -1,7 +1,7 @@
 package io.varve.benchmarks;
 
 import io.varve.row.schema.SchemaMerge;
-import io.varve.spark.data.AvroTypes;
+import io.varve.spark.codec.AvroTypes;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.FrameWriter;
 import io.varve.spark.data.RunTag;

@@ -1,6 +1,6 @@
 package io.varve.spark.avro;
 
-import io.varve.spark.data.AvroTypes;
+import io.varve.spark.codec.AvroTypes;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.types.DataType;

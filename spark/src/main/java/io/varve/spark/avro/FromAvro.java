@@ -1,7 +1,7 @@
 package io.varve.spark.avro;
 
 import io.varve.row.Columns;
-import io.varve.spark.data.SparkTypes;
+import io.varve.spark.codec.SparkTypes;
 import java.io.Serializable;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.catalyst.expressions.Expression;

@@ -8,6 +8,8 @@ import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
+import io.varve.spark.codec.ValueReader;
+import io.varve.spark.codec.ValueReaders;
 import java.util.Locale;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -99,7 +101,7 @@ final class RecordDecoder {
                 recordName != null && !type.isUnion() && !type.getFullName().equals(recordName);
         ValueReader body = otherType
                 ? ValueReader.failing("it is a " + type.getFullName() + ", not a " + recordName)
-                : new Resolver().reader(writer, reader);
+                : ValueReaders.forRecords(writer, reader);
         return new Plan(id, body, framed && RawBytes.appliesTo(writer));
     }
 }

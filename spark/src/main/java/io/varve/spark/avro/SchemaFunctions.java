@@ -2,7 +2,7 @@ package io.varve.spark.avro;
 
 import io.varve.row.AvroSchemas;
 import io.varve.row.Columns;
-import io.varve.spark.data.SparkTypes;
+import io.varve.spark.codec.SparkTypes;
 import java.util.Map;
 import org.apache.spark.sql.types.DataType;
 

@@ -6,6 +6,7 @@ import io.varve.registry.SchemaId;
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroOutput;
+import io.varve.spark.codec.ValueWriters;
 import java.io.Serializable;
 import java.util.Objects;
 import org.apache.avro.Schema;

@@ -1,17 +1,20 @@
 package io.varve.spark.data;
 
+import io.varve.common.Backoff;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
 import io.varve.table.PendingCommits;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import java.time.Duration;
 import java.util.function.Supplier;
 
 /** Drives a commit to a known outcome. */
 public final class Commits {
-    private static final Duration PATIENCE = Duration.ofMinutes(5);
-    private static final long LONGEST_PAUSE_MS = 10_000;
+    private static final Duration LONGEST_OUTAGE = Duration.ofMinutes(5);
+    private static final long FIRST_WAIT_MS = 100;
+    private static final long LONGEST_WAIT_MS = 10_000;
 
     private Commits() {}
 
@@ -22,9 +25,9 @@ public final class Commits {
      *     outputs stay staged: if the entry did land, the table's next writer publishes it.
      */
     public static Commit.Outcome rewrite(Table table, CommitRequest rewrite) {
-        Commit.Outcome outcome = patiently(table.commit(rewrite)::attempt);
+        Commit.Outcome outcome = retrying(table.commit(rewrite)::attempt);
         if (outcome instanceof Commit.Landed landed) {
-            patiently(() -> PendingCommits.of(table).publish(pending -> pending.version() == landed.version()));
+            retrying(() -> PendingCommits.of(table).publish(pending -> pending.version() == landed.version()));
         } else {
             table.discard(rewrite.added());
         }
@@ -32,16 +35,18 @@ public final class Commits {
     }
 
     /** Repeats a step for as long as the store is merely away. */
-    public static <T> T patiently(Supplier<T> step) {
+    public static <T> T retrying(Supplier<T> step) {
+        TableContext context = TableAddress.surroundings();
+        Backoff backoff = new Backoff(context.clock(), context.random(), FIRST_WAIT_MS, LONGEST_WAIT_MS);
         long start = System.nanoTime();
-        for (long pause = 50; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+        while (true) {
             try {
                 return step.get();
             } catch (StoreException e) {
-                if (!e.isOutage() || System.nanoTime() - start > PATIENCE.toNanos()) {
+                if (!e.isOutage() || System.nanoTime() - start > LONGEST_OUTAGE.toNanos()) {
                     throw e;
                 }
-                TableAddress.surroundings().sleep().accept(pause);
+                context.sleep().accept(backoff.failed());
             }
         }
     }

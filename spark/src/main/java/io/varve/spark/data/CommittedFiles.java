@@ -27,7 +27,7 @@ import org.apache.spark.sql.SparkSession;
 /**
  * A snapshot's files, compared with what the table's log says was committed.
  *
- * <p>A file that the log names gets its committed size and row count, against which {@link FileRows} checks it. One
+ * <p>A file that the log names gets its committed size and row count, against which {@link TableRowReader} checks it. One
  * that is missing stays in the list, so that a job notices it exactly when it would have read it. A directory table's
  * log forgets old files and keeps only the total of rows, so those files are checked together, by counting them.
  */
@@ -58,7 +58,7 @@ public final class CommittedFiles {
         CommittedFiles committed = new CommittedFiles(address, snapshot);
         boolean checked = areChecked(address);
         if (!address.supports(Capability.DIRECTORY_LISTING)) {
-            committed.compareWithStore(Commits.patiently(() -> table.store().list("")), checked);
+            committed.compareWithStore(Commits.retrying(() -> table.store().list("")), checked);
         } else if (checked) {
             committed.compareWithLog(table, false);
         } else {
@@ -99,11 +99,11 @@ public final class CommittedFiles {
 
     /** The snapshot comes from a listing, and the log may say something else. */
     private void compareWithLog(Table table, boolean cached) {
-        long oldest = Commits.patiently(table::oldestVersion);
+        long oldest = Commits.retrying(table::oldestVersion);
         pruned = oldest > 1;
         Map<String, DataFile> logged = new HashMap<>();
         Set<String> removed = new HashSet<>();
-        for (TableChange change : Commits.patiently(() ->
+        for (TableChange change : Commits.retrying(() ->
                 cached ? ChangeCache.of(table, oldest, state.version()) : table.changes(oldest - 1, state.version()))) {
             change.removed().forEach(logged::remove);
             removed.addAll(change.removed());

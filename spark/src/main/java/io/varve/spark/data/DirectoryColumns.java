@@ -2,6 +2,8 @@ package io.varve.spark.data;
 
 import io.varve.common.UserException;
 import io.varve.row.Columns;
+import io.varve.row.type.ColumnType;
+import io.varve.spark.codec.SparkTypes;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.Arrays;
@@ -30,8 +32,7 @@ public final class DirectoryColumns {
         for (Level level : partitioning.levels()) {
             if (!level.name().isEmpty()) {
                 Schema type = level.type(schema);
-                String logical = Columns.logicalType(type);
-                boolean sparkLacksIt = logical.startsWith("time-") || logical.endsWith("-nanos");
+                boolean sparkLacksIt = SparkTypes.isTimeAsNumber(ColumnType.of(type));
                 columns = columns.add(level.name(), sparkLacksIt ? DataTypes.StringType : SparkTypes.typeOf(type));
             }
         }

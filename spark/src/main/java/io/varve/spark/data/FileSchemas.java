@@ -115,7 +115,7 @@ public final class FileSchemas {
     /** Also reads the first row, since that is when a codec is met. */
     private static Optional<String> lossOnRewrite(Store store, FileDecoder decoder, DataFile file) {
         try {
-            return Commits.patiently(() -> read(store, decoder, file, rows -> {
+            return Commits.retrying(() -> read(store, decoder, file, rows -> {
                 rows.next();
                 return rows.lossOnRewrite();
             }));
@@ -136,7 +136,7 @@ public final class FileSchemas {
                 || !describesItself(FileFormat.parse(read.layout().fileFormat()))) {
             return covering;
         }
-        TableState after = Commits.patiently(() -> table.update(state -> Update.ofSchema(
+        TableState after = Commits.retrying(() -> table.update(state -> Update.ofSchema(
                 Objects.equals(state.schema(), read.schema())
                         ? covering
                         : SchemaMerge.withIds(SchemaMerge.merge(state.schema(), covering, OnConflict.NEW_COLUMN)),
@@ -197,7 +197,7 @@ public final class FileSchemas {
 
     private static <T> Optional<T> look(Store store, FileDecoder decoder, DataFile file, Look<T> at) {
         try {
-            return Optional.of(Commits.patiently(() -> read(store, decoder, file, at)));
+            return Optional.of(Commits.retrying(() -> read(store, decoder, file, at)));
         } catch (UnreadableFileException e) {
             return Optional.empty();
         }

@@ -1,7 +1,7 @@
 package io.varve.spark.data;
 
+import io.varve.spark.codec.SparkRowDecoder;
 import io.varve.table.file.DataFile;
-import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of one partition of {@link TableFrames}. */
 public final class FrameRows implements Iterator<InternalRow> {
-    private final FileRows rows;
-    private final RowDecoder decoder;
+    private final TableRowReader rows;
+    private final SparkRowDecoder decoder;
     private final DirectoryColumns directories;
     private final int firstFile;
     private final int fileColumn;
@@ -41,13 +41,13 @@ public final class FrameRows implements Iterator<InternalRow> {
         positionColumn = names.indexOf(TableFrames.POSITION);
         rowColumn = names.indexOf(TableFrames.ROW);
         directories = new DirectoryColumns(shape);
-        rows = new FileRows(shape, files, rowColumn < 0 ? names : null);
-        decoder = new RowDecoder(rows.schema(), names);
+        rows = new TableRowReader(shape, files, rowColumn < 0 ? names : null);
+        decoder = new SparkRowDecoder(rows.schema(), names);
         TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> rows.close());
     }
 
-    /** See {@link FileRows#skipGroups}. */
-    public void skipGroups(FileRows.GroupTest test) {
+    /** See {@link TableRowReader#skipGroups}. */
+    public void skipGroups(TableRowReader.GroupTest test) {
         rows.skipGroups(test);
     }
 
@@ -69,7 +69,7 @@ public final class FrameRows implements Iterator<InternalRow> {
         InternalRow row;
         try {
             row = decoder.decode(rows.bytes(), 0, rows.length());
-        } catch (IOException | RuntimeException e) {
+        } catch (RuntimeException e) {
             throw rows.explain(e);
         }
         if (!rows.file().directory().equals(directory)) {

@@ -1,9 +1,9 @@
 package io.varve.spark.data;
 
+import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -79,7 +79,7 @@ public final class FrameWriter {
         private final int file;
         private final int position;
         private final int bytes;
-        private final @Nullable RowEncoder encoder;
+        private final @Nullable SparkRowEncoder encoder;
         private final @Nullable RowDirectories directories;
         private long count;
 
@@ -90,7 +90,7 @@ public final class FrameWriter {
             file = names.indexOf(TableFrames.FILE);
             position = names.indexOf(TableFrames.POSITION);
             bytes = names.indexOf(TableFrames.ROW);
-            encoder = bytes < 0 ? new RowEncoder(columns, shape.schema()) : null;
+            encoder = bytes < 0 ? new SparkRowEncoder(columns, shape.schema()) : null;
             directories = directory < 0 ? new RowDirectories(shape.partitioning(), shape.schema()) : null;
         }
 
@@ -102,17 +102,13 @@ public final class FrameWriter {
         @Override
         public InternalRow next() {
             InternalRow row = rows.next();
-            try {
-                byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
-                return new GenericInternalRow(new Object[] {
-                    directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
-                    file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
-                    position < 0 ? count++ : row.getLong(position),
-                    binary
-                });
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
+            byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
+            return new GenericInternalRow(new Object[] {
+                directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
+                file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
+                position < 0 ? count++ : row.getLong(position),
+                binary
+            });
         }
     }
 }

@@ -5,17 +5,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Primitive;
+import io.varve.row.type.ColumnType.Time;
+import io.varve.row.type.ColumnType.Timestamp;
+import io.varve.row.type.ColumnType.Unit;
+import io.varve.spark.codec.SparkRowDecoder;
+import io.varve.spark.codec.SparkTypes;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
-import java.io.IOException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +43,7 @@ public final class RowDirectories {
     private final Partitioning partitioning;
     private final List<String> columns = new ArrayList<>();
     private final Map<LevelSource, Getter> getters = new HashMap<>();
-    private final RowDecoder decoder;
+    private final SparkRowDecoder decoder;
 
     private interface Getter {
         @Nullable
@@ -51,11 +56,11 @@ public final class RowDirectories {
         for (Level level : partitioning.levels()) {
             getters.put(level.source(), getter(level.source(), schema));
         }
-        decoder = new RowDecoder(schema, columns);
+        decoder = new SparkRowDecoder(schema, columns);
     }
 
     /** @throws UserException if a value has no directory */
-    public String of(byte[] bytes) throws IOException {
+    public String of(byte[] bytes) {
         InternalRow row = decoder.decode(bytes, 0, bytes.length);
         return partitioning.directory(
                 source -> Objects.requireNonNull(getters.get(source)).get(row));
@@ -119,26 +124,26 @@ public final class RowDirectories {
     }
 
     /** From Spark's internal value to the classes that {@link Level} takes. */
-    private static Getter leaf(Schema type, LevelSource source) {
-        if (EnumSet.of(Schema.Type.RECORD, Schema.Type.ARRAY, Schema.Type.MAP, Schema.Type.UNION)
-                .contains(type.getType())) {
+    private static Getter leaf(Schema schema, LevelSource source) {
+        ColumnType type = ColumnType.of(schema);
+        if (!(type instanceof ColumnType.Leaf)) {
             throw missing(source, "it is not a single value");
+        } else if (type == Primitive.DATE) {
+            return days -> LocalDate.ofEpochDay((Integer) days);
+        } else if (type instanceof Time time) {
+            long nanosPerUnit = NANOS / time.unit().perSecond();
+            return units -> LocalTime.ofNanoOfDay(((Number) units).longValue() * nanosPerUnit % (86_400 * NANOS));
+        } else if (type instanceof Timestamp timestamp) {
+            return units -> {
+                Instant instant = timestamp.unit() == Unit.NANOS
+                        ? Instant.ofEpochSecond(0, (Long) units)
+                        : DateTimeUtils.microsToInstant((Long) units);
+                return timestamp.utc() ? instant : LocalDateTime.ofInstant(instant, ZoneOffset.UTC);
+            };
         }
-        return switch (Columns.logicalType(type)) {
-            case "date" -> days -> LocalDate.ofEpochDay((Integer) days);
-            case "time-millis" -> millis -> LocalTime.ofNanoOfDay((Integer) millis * 1_000_000L % (86_400 * NANOS));
-            case "time-micros" -> micros -> LocalTime.ofNanoOfDay((Long) micros * 1000 % (86_400 * NANOS));
-            case "timestamp-millis", "timestamp-micros" -> micros -> DateTimeUtils.microsToInstant((Long) micros);
-            case "timestamp-nanos" -> nanos -> Instant.ofEpochSecond(0, (Long) nanos);
-            case "local-timestamp-millis", "local-timestamp-micros" ->
-                micros -> DateTimeUtils.microsToLocalDateTime((Long) micros);
-            case "local-timestamp-nanos" ->
-                nanos -> LocalDateTime.ofInstant(Instant.ofEpochSecond(0, (Long) nanos), ZoneOffset.UTC);
-            default ->
-                value -> value instanceof Decimal decimal
-                        ? decimal.toJavaBigDecimal()
-                        : value instanceof UTF8String text ? text.toString() : value;
-        };
+        return value -> value instanceof Decimal decimal
+                ? decimal.toJavaBigDecimal()
+                : value instanceof UTF8String text ? text.toString() : value;
     }
 
     private static @Nullable String header(ArrayData headers, String name) {

@@ -29,7 +29,7 @@ public record RunTag(String text) implements Serializable {
      * or published.
      */
     public void sweep(Store store) {
-        abort(store, Commits.patiently(store::staged));
+        abort(store, Commits.retrying(store::staged));
     }
 
     /** Runs a step that only stages files. If it fails, the tasks that had succeeded leave nothing behind. */

@@ -36,7 +36,8 @@ public final class StoredDecimals {
         List<DataFile> newestFirst =
                 files.stream().sorted(FileOrder.WRITTEN.reversed()).toList();
         AvroInput text = new AvroInput();
-        try (FileRows lines = new FileRows(shape.with(Columns.jsonLines(), shape.files(), 1), newestFirst, null)) {
+        try (TableRowReader lines =
+                new TableRowReader(shape.with(Columns.jsonLines(), shape.files(), 1), newestFirst, null)) {
             while (lines.next()) {
                 try {
                     int start =

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.spark.codec.SparkTypes;
 import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.util.ArrayList;

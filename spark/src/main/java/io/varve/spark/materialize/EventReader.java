@@ -12,7 +12,7 @@ import io.varve.cdc.fold.RowKey;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
-import io.varve.spark.data.FileRows;
+import io.varve.spark.data.TableRowReader;
 import io.varve.table.TableException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -48,7 +48,7 @@ final class EventReader {
     private static final byte[] PLACEHOLDER = "__debezium_unavailable_value".getBytes(US_ASCII);
 
     private final ChangeTable table;
-    private final FileRows rows;
+    private final TableRowReader rows;
     private final long firstFile;
     private final boolean withRows;
     private final RowFields fields;
@@ -68,7 +68,7 @@ final class EventReader {
 
     private record OldKey(int field, RowFields fields, KeyEncoder keys) {}
 
-    private EventReader(ChangeTable table, FileRows rows, int firstFile, Detail detail) {
+    private EventReader(ChangeTable table, TableRowReader rows, int firstFile, Detail detail) {
         this.table = table;
         this.rows = rows;
         this.firstFile = firstFile;
@@ -104,7 +104,7 @@ final class EventReader {
         if (detail == Detail.ROWS && table.has(ChangeColumns.DOCUMENT)) {
             columns.add(ChangeColumns.PATCH);
         }
-        FileRows rows = new FileRows(table.shape(), input.files(), columns);
+        TableRowReader rows = new TableRowReader(table.shape(), input.files(), columns);
         EventReader reader = new EventReader(table, rows, input.index(), detail);
         Stream<ChangeEvent> events = InputSplit.stream(rows).map(current -> reader.event());
         Instant asOf = table.asOf();

@@ -1,8 +1,8 @@
 package io.varve.spark.materialize;
 
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.FileRows;
 import io.varve.spark.data.TableFrames;
+import io.varve.spark.data.TableRowReader;
 import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -29,8 +29,8 @@ record InputSplit(boolean ofTarget, int index, List<DataFile> files) implements 
     }
 
     /** Gives the reader once at each of its rows, and closes it with the stream. */
-    static Stream<FileRows> stream(FileRows rows) {
-        return Stream.generate(() -> rows).takeWhile(FileRows::next).onClose(rows::close);
+    static Stream<TableRowReader> stream(TableRowReader rows) {
+        return Stream.generate(() -> rows).takeWhile(TableRowReader::next).onClose(rows::close);
     }
 
     long bytes() {

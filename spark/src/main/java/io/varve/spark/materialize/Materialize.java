@@ -111,7 +111,7 @@ public final class Materialize {
 
     /** Empty if another run got in first. */
     private Optional<Summary> attempt() {
-        Snapshot snapshot = Commits.patiently(() -> source.snapshot(""));
+        Snapshot snapshot = Commits.retrying(() -> source.snapshot(""));
         snapshot = new Snapshot(snapshot.state(), snapshot.dataFiles());
         Optional<TableShape> shape = ReadableTable.shape(context, from, snapshot.state(), snapshot.files());
         if (shape.isEmpty()) {

@@ -5,10 +5,10 @@ import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
-import io.varve.spark.data.FileRows;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableRowReader;
 import io.varve.spark.data.TableShape;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
@@ -56,7 +56,7 @@ final class RangeWriter {
     static Stream<Stored> read(ChangeTable table, TableShape target, List<DataFile> files) {
         RowFields fields = new RowFields(target.schema());
         KeyEncoder keys = table.columns().targetKeys();
-        return InputSplit.stream(new FileRows(target, files, null)).map(rows -> {
+        return InputSplit.stream(new TableRowReader(target, files, null)).map(rows -> {
             byte[] row = Arrays.copyOf(rows.bytes(), rows.length());
             return new Stored(keys.of(fields.of(row)), row);
         });

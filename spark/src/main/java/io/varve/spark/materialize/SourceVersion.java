@@ -81,7 +81,7 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
 
     private List<TableChange> changes(Table source, long last) throws FullRunNeeded {
         try {
-            return last == version ? List.of() : Commits.patiently(() -> source.changes(version, last));
+            return last == version ? List.of() : Commits.retrying(() -> source.changes(version, last));
         } catch (TableException e) {
             throw new FullRunNeeded("the source's log no longer tells what changed after version " + version);
         }

@@ -3,7 +3,7 @@ package io.varve.spark.materialize;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
-import io.varve.spark.data.Records;
+import io.varve.spark.data.RecordSchemas;
 import io.varve.spark.data.TableShape;
 import io.varve.table.TableException;
 import java.io.Serializable;
@@ -61,10 +61,10 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
                                 + source.address() + ". Give --key with some of: " + String.join(", ", data) + ".")))
                 .distinct()
                 .toList();
-        List<Schema.Field> fields = Records.fields(source.schema(), Set.copyOf(data)::contains).stream()
+        List<Schema.Field> fields = RecordSchemas.fields(source.schema(), Set.copyOf(data)::contains).stream()
                 .map(TargetColumns::underDatabaseName)
                 .toList();
-        return new TargetColumns(List.copyOf(data), keyColumns, left, Records.with(source.schema(), fields));
+        return new TargetColumns(List.copyOf(data), keyColumns, left, RecordSchemas.with(source.schema(), fields));
     }
 
     /** The column that a person means by a name. */

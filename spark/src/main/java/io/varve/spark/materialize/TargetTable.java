@@ -71,7 +71,7 @@ final class TargetTable {
      * @throws TableException if the directory holds something else
      */
     static TargetTable open(Table table, TableAddress address, ChangeTable source, Materialize.Options options) {
-        Optional<TableState> found = Commits.patiently(table::state);
+        Optional<TableState> found = Commits.retrying(table::state);
         if (found.isPresent()) {
             requireOwn(found.get(), address, source, options.full());
         } else if (table.store().list("").stream().anyMatch(file -> FileNames.isData(file.path()))) {
@@ -91,9 +91,9 @@ final class TargetTable {
         FileEncoder.of(shape.files(), shape.schema());
         // A run that changes the schema writes every file again, so the old schema need not merge with the new.
         table.checkSchema(null, shape.schema());
-        Commits.patiently(() -> table.create(layout));
+        Commits.retrying(() -> table.create(layout));
         return new TargetTable(
-                table, shape, source, CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot(""))));
+                table, shape, source, CommittedFiles.of(address, table, Commits.retrying(() -> table.snapshot(""))));
     }
 
     /** The source still has every row, so a damaged target is made anew. */

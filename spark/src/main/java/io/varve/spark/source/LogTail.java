@@ -90,7 +90,7 @@ final class LogTail {
     /** Spark stops a query by interrupting it, and takes only a few kinds of exception for the result of that. */
     private static <T> T request(Supplier<T> step) {
         try {
-            return Commits.patiently(step);
+            return Commits.retrying(step);
         } catch (RuntimeException e) {
             if (Thread.currentThread().isInterrupted()
                     || Tasks.cause(e, InterruptedException.class).isPresent()) {

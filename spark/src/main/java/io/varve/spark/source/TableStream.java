@@ -54,7 +54,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
 
     @Override
     public synchronized void prepareForTriggerAvailableNow() {
-        lastVersion = Commits.patiently(table.table()::state).orElseThrow().version();
+        lastVersion = Commits.retrying(table.table()::state).orElseThrow().version();
     }
 
     @Override

@@ -6,10 +6,10 @@ import io.varve.formats.FileOptions;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
 import io.varve.spark.LocalSpark;
-import io.varve.spark.data.FileRows;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RowDirectories;
 import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableRowReader;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.rewrite.Compact;
@@ -144,7 +144,7 @@ final class Orders {
         Snapshot snapshot = table.snapshot("");
         Map<String, Long> counts = new HashMap<>();
         List<StagedFile> outputs = new ArrayList<>();
-        try (FileRows rows = new FileRows(shape(snapshot.state()), snapshot.files(), null);
+        try (TableRowReader rows = new TableRowReader(shape(snapshot.state()), snapshot.files(), null);
                 RollingWriter writer = writer(snapshot.state())) {
             while (rows.next()) {
                 writer.write(rows.file().directory(), rows.bytes(), rows.length());

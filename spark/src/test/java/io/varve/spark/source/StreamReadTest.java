@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.spark.LocalSpark;
-import io.varve.spark.data.Records;
+import io.varve.spark.data.RecordSchemas;
 import io.varve.spark.data.TableAddress;
 import io.varve.table.CommitRequest;
 import io.varve.table.PendingCommits;
@@ -62,7 +62,8 @@ class StreamReadTest {
 
     @Test
     void aFailedBatchComesAgainWithTheSameRowsThoughTheTableHasNoOffsets() throws Exception {
-        Schema plain = Records.with(Orders.FIRST, Records.fields(Orders.FIRST, name -> !name.startsWith("__")));
+        Schema plain =
+                RecordSchemas.with(Orders.FIRST, RecordSchemas.fields(Orders.FIRST, name -> !name.startsWith("__")));
         Orders orders = new Orders(directory + "/orders", "directory", "avro", "", Map.of())
                 .withSchema(plain)
                 .add(0, 2)

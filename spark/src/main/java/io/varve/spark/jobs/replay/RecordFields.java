@@ -7,7 +7,7 @@ import io.varve.registry.RegistryClient;
 import io.varve.registry.Subjects;
 import io.varve.registry.config.RegistryConfig;
 import io.varve.row.Columns;
-import io.varve.spark.data.Records;
+import io.varve.spark.data.RecordSchemas;
 import java.io.Serializable;
 import java.util.HexFormat;
 import java.util.List;
@@ -37,24 +37,25 @@ record RecordFields(
     /** Registers the schemas, or finds them if the settings forbid that. */
     static RecordFields register(Schema row, List<String> keyNames, Replay.Options options, int partitions) {
         RegistryConfig config = new RegistryConfig(options.registry());
-        List<Schema.Field> value = Records.fields(row, name -> !KafkaColumns.ALL.contains(name));
+        List<Schema.Field> value = RecordSchemas.fields(row, name -> !KafkaColumns.ALL.contains(name));
         Schema.Field whole = row.getField(KafkaColumns.KEY);
         List<Schema.Field> key = whole != null
                 ? List.of(whole)
                 : keyNames.stream()
-                        .flatMap(name -> Records.fields(row, name::equals).stream())
+                        .flatMap(name -> RecordSchemas.fields(row, name::equals).stream())
                         .toList();
         key = whole == null && key.size() < keyNames.size() ? List.of() : key;
         try (RegistryClient client = new RegistryClient(config)) {
             String keyPrefix = "";
             if (!key.isEmpty()) {
-                Schema schema = whole == null ? Records.named(keyName(row), key) : Columns.withoutNull(whole.schema());
+                Schema schema =
+                        whole == null ? RecordSchemas.named(keyName(row), key) : Columns.withoutNull(whole.schema());
                 boolean plain = schema.getType() == Schema.Type.STRING || schema.getType() == Schema.Type.BYTES;
                 if (!plain || options.flags().contains(Replay.Flag.AVRO_KEYS)) {
                     keyPrefix = id(new Subjects(client, config, true), options.topic(), schema);
                 }
             }
-            Schema schema = Columns.isBare(row) ? value.get(0).schema() : Records.with(row, value);
+            Schema schema = Columns.isBare(row) ? value.get(0).schema() : RecordSchemas.with(row, value);
             String valuePrefix = id(new Subjects(client, config, false), options.topic(), schema);
             return new RecordFields(
                     options.topic(),

@@ -6,9 +6,8 @@ import io.varve.registry.SchemaId;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.Skipper;
-import io.varve.spark.data.RowDecoder;
+import io.varve.spark.codec.SparkRowDecoder;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,7 +36,7 @@ final class RecordSender {
             List.of(KafkaColumns.PARTITION, KafkaColumns.TIMESTAMP, KafkaColumns.HEADERS, ChangeColumns.DELETED);
 
     private final RecordFields layout;
-    private final RowDecoder about;
+    private final SparkRowDecoder about;
     private final byte[] keyPrefix;
     private final byte[] valuePrefix;
     private final AvroInput cursor = new AvroInput();
@@ -46,7 +45,7 @@ final class RecordSender {
 
     private RecordSender(RecordFields layout) {
         this.layout = layout;
-        about = new RowDecoder(layout.row(), ABOUT_RECORD);
+        about = new SparkRowDecoder(layout.row(), ABOUT_RECORD);
         keyPrefix = HexFormat.of().parseHex(layout.keyPrefix());
         valuePrefix = HexFormat.of().parseHex(layout.valuePrefix());
         skippers = Skipper.ofFields(layout.row());
@@ -55,7 +54,7 @@ final class RecordSender {
 
     /** Returns the number of records, once the brokers have acknowledged them all. */
     @SuppressWarnings("FutureReturnValueIgnored") // The callback takes each result.
-    static long send(Iterator<InternalRow> rows, RecordFields layout, Map<String, String> given) throws IOException {
+    static long send(Iterator<InternalRow> rows, RecordFields layout, Map<String, String> given) {
         if (!rows.hasNext()) {
             return 0;
         }
@@ -104,7 +103,7 @@ final class RecordSender {
         return settings;
     }
 
-    private ProducerRecord<byte[], byte[]> record(byte[] row) throws IOException {
+    private ProducerRecord<byte[], byte[]> record(byte[] row) {
         cursor.reset(row, 0, row.length);
         for (Schema.Field field : layout.row().getFields()) {
             skippers[field.pos()].skip(cursor);

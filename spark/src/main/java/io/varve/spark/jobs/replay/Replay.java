@@ -89,7 +89,7 @@ public final class Replay {
         // Refuses a wrong setting before any task has sent a record.
         new ProducerConfig(RecordSender.producerSettings(options.producer()));
         Table table = context.tables().apply(address);
-        CommittedFiles committed = CommittedFiles.of(address, table, Commits.patiently(() -> table.snapshot("")));
+        CommittedFiles committed = CommittedFiles.of(address, table, Commits.retrying(() -> table.snapshot("")));
         Snapshot snapshot = committed.snapshot();
 
         Optional<TableShape> read = ReadableTable.shape(context, address, snapshot.state(), snapshot.dataFiles());

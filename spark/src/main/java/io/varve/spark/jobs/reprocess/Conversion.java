@@ -1,17 +1,17 @@
 package io.varve.spark.jobs.reprocess;
 
 import io.varve.common.UserException;
-import io.varve.spark.data.AvroTypes;
+import io.varve.spark.codec.AvroTypes;
 import io.varve.spark.data.DirectoryColumns;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FrameWriter;
-import io.varve.spark.data.Records;
+import io.varve.spark.data.RecordSchemas;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RowDirectories;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
+import io.varve.spark.data.TableRowReader;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.jobs.JobContext;
@@ -119,7 +119,7 @@ final class Conversion {
         DataFile last = files.get(files.size() - 1);
         String stem = FileOrder.nameAt(FileOrder.time(last), List.of());
         IntFunction<String> names = n -> tag.name(stem, n) + target.files().suffix();
-        try (FileRows rows = new FileRows(source, files, null);
+        try (TableRowReader rows = new TableRowReader(source, files, null);
                 RollingWriter writer = new RollingWriter(
                         target.address().open(),
                         target.partitioning(),
@@ -173,7 +173,8 @@ final class Conversion {
                     && level.source().path().equals(List.of(level.name()));
             if (!level.isColumn()
                     && !isKeyColumn
-                    && !Records.fields(schema, level.name()::equalsIgnoreCase).isEmpty()) {
+                    && !RecordSchemas.fields(schema, level.name()::equalsIgnoreCase)
+                            .isEmpty()) {
                 throw new UserException("The directories of " + level + " would hide the column " + level.name()
                         + ". Give the level another name, as in other=" + level.source() + ".");
             }

@@ -84,7 +84,7 @@ public final class Reprocess {
     }
 
     public Summary run() {
-        CommittedFiles committed = CommittedFiles.of(from, source, Commits.patiently(() -> source.snapshot("")));
+        CommittedFiles committed = CommittedFiles.of(from, source, Commits.retrying(() -> source.snapshot("")));
         Snapshot snapshot = committed.snapshot();
         TableState read = snapshot.state();
         List<DataFile> sourceFiles = snapshot.dataFiles();
@@ -182,14 +182,14 @@ public final class Reprocess {
     /** Starts the target, or checks that it is this job's own, and gives it a schema that holds the rows. */
     private TableState prepare(TableShape written, String recipe, List<String> key, Map<String, String> settings) {
         target.checkSchema(null, SchemaMerge.withIds(written.schema()));
-        if (Commits.patiently(target::state).isEmpty()
+        if (Commits.retrying(target::state).isEmpty()
                 && target.store().list("").stream().anyMatch(file -> FileNames.isData(file.path()))) {
             throw new TableException(to + " already holds files. Name a new directory.");
         }
-        Commits.patiently(() -> target.create(written.layout()));
+        Commits.retrying(() -> target.create(written.layout()));
         // The checkpoint counts a batch that an earlier run committed, and then died before publishing.
-        Commits.patiently(() -> PendingCommits.of(target).publish(pending -> true));
-        return Commits.patiently(() -> target.update(state -> {
+        Commits.retrying(() -> PendingCommits.of(target).publish(pending -> true));
+        return Commits.retrying(() -> target.update(state -> {
             // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
             Map<String, String> properties = new HashMap<>(settings);
             properties.keySet().removeIf(name -> !name.startsWith(Rewind.NOTE_PREFIX));

@@ -6,11 +6,11 @@ import io.varve.formats.FileOptions;
 import io.varve.formats.codec.Streams;
 import io.varve.row.Columns;
 import io.varve.spark.data.FileOrder;
-import io.varve.spark.data.FileRows;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableFrames;
+import io.varve.spark.data.TableRowReader;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.table.Table;
@@ -116,7 +116,7 @@ final class BinCopy {
                 .map(input -> bin.dropped().get(input.path()))
                 .toArray(RoaringBitmap[]::new);
         TaskContext task = TaskContext.get();
-        try (FileRows rows = new FileRows(files, inputs, null);
+        try (TableRowReader rows = new TableRowReader(files, inputs, null);
                 RollingWriter writer = writer(files, suffix)) {
             long taken = 0;
             while (rows.next()) {

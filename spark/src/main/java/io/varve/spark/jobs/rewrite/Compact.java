@@ -82,7 +82,7 @@ public final class Compact {
     }
 
     public Summary run() {
-        Snapshot listed = Commits.patiently(
+        Snapshot listed = Commits.retrying(
                 () -> options.dryRun() ? PendingCommits.of(table).preview("") : table.snapshot(""));
         CommittedFiles committed = CommittedFiles.of(address, table, listed);
         Snapshot snapshot = committed.snapshot();
@@ -116,7 +116,7 @@ public final class Compact {
             if (again.isEmpty()) {
                 break;
             }
-            snapshot = withKnownCounts(Commits.patiently(() -> table.snapshot("")), committed);
+            snapshot = withKnownCounts(Commits.retrying(() -> table.snapshot("")), committed);
             if (!shape.schema().equals(snapshot.state().schema())
                     && snapshot.state().schema() != null) {
                 shape = TableShape.of(
@@ -270,7 +270,7 @@ public final class Compact {
             String marker = level + "/_SUCCESS";
             Boolean fresh = freshMarkers.get(marker);
             if (fresh == null) {
-                fresh = Commits.patiently(() -> table.store().stat(marker))
+                fresh = Commits.retrying(() -> table.store().stat(marker))
                         .filter(found -> found.modified().isAfter(start.minus(options.grace())))
                         .isPresent();
                 freshMarkers.put(marker, fresh);

@@ -70,7 +70,7 @@ public final class Erase {
             CommittedFiles committed = CommittedFiles.of(
                     address,
                     table,
-                    Commits.patiently(
+                    Commits.retrying(
                             () -> options.dryRun() ? PendingCommits.of(table).preview("") : table.snapshot("")));
             Snapshot snapshot = committed.snapshot();
 
@@ -144,7 +144,7 @@ public final class Erase {
         }
         table.cleanUp();
         // A writer that is alive may be about to commit any of the rest.
-        long uploads = Commits.patiently(table.store()::staged).stream()
+        long uploads = Commits.retrying(table.store()::staged).stream()
                 .filter(file -> file.started().isBefore(start))
                 .count();
         if (uploads > 0) {
@@ -158,13 +158,13 @@ public final class Erase {
         if (options.keepHistory()) {
             return List.of("Earlier versions keep their files, and so any erased rows, until VACUUM removes them.");
         }
-        UnusedFiles unused = Commits.patiently(() -> UnusedFiles.of(table));
+        UnusedFiles unused = Commits.retrying(() -> UnusedFiles.of(table));
         List<String> matching = List.copyOf(search.in(
                         shape, context.inDirectories(shape, unused.replaced(), options.directories()))
                 .orElseThrow(() -> new TableException("The rows are erased, but another job is deleting old files of "
                         + address + ". Run this again, so that no copy stays."))
                 .keySet());
-        Commits.patiently(() -> {
+        Commits.retrying(() -> {
             Requests.forEach(TableAddress.surroundings().requests(), matching, table.store()::delete);
             return true;
         });

@@ -1,4 +1,4 @@
-package io.varve.spark.avro;
+package io.varve.spark.codec;
 
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads one Avro value into Spark's internal form. */
 @FunctionalInterface
-interface ValueReader {
+public interface ValueReader {
     @Nullable
     Object read(AvroInput in);
 

@@ -8,6 +8,7 @@ import io.varve.row.PlanCache;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection;
+import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.store.Store;
 import io.varve.table.Capability;
 import io.varve.table.file.DataFile;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * The rows of some files, one after another, as Avro binary of one schema. For one thread. A fault of a file is an
  * {@link UnreadableFileException}, and so is a size or a number of rows other than its {@link DataFile} states.
  */
-public final class FileRows implements AutoCloseable {
+public final class TableRowReader implements AutoCloseable {
     /** Small files cost a request's latency and little else, so several are fetched ahead. */
     private static final int FILES_AHEAD = 8;
 
@@ -65,14 +66,14 @@ public final class FileRows implements AutoCloseable {
     private record OpenFile(RowReader rows, Projection.Step step, byte[] absentValues) {}
 
     /** @param columns the top-level columns to read, or null for all; other names are ignored */
-    public FileRows(TableShape shape, List<DataFile> files, @Nullable Collection<String> columns) {
+    public TableRowReader(TableShape shape, List<DataFile> files, @Nullable Collection<String> columns) {
         this.shape = shape;
         this.store = shape.address().store();
         this.files = files;
         this.columns = columns == null || Columns.isBare(shape.schema()) ? null : Set.copyOf(columns);
         this.schema = this.columns == null
                 ? shape.schema()
-                : Records.with(shape.schema(), Records.fields(shape.schema(), this.columns::contains));
+                : RecordSchemas.with(shape.schema(), RecordSchemas.fields(shape.schema(), this.columns::contains));
         this.decoder = FileDecoder.of(shape.files(), shape.schema());
     }
 
@@ -164,7 +165,7 @@ public final class FileRows implements AutoCloseable {
             fetched.add(CompletableFuture.supplyAsync(
                     () -> ahead.bytes() > SMALL_BYTES
                             ? Optional.empty()
-                            : Commits.patiently(() -> store.read(ahead.path())),
+                            : Commits.retrying(() -> store.read(ahead.path())),
                     TableAddress.surroundings().requests()));
         }
         Optional<byte[]> content = fetched.remove().join();
@@ -187,17 +188,17 @@ public final class FileRows implements AutoCloseable {
             shape.partitioning().levels().forEach(level -> lacking.add(level.name()));
             stored.getFields().forEach(field -> lacking.remove(Columns.name(field)));
         }
-        List<Schema.Field> absent = Records.fields(schema, lacking::contains);
+        List<Schema.Field> absent = RecordSchemas.fields(schema, lacking::contains);
         Schema whole = absent.isEmpty()
                 ? stored
-                : Records.with(
+                : RecordSchemas.with(
                         stored,
                         Stream.concat(stored.getFields().stream(), absent.stream())
                                 .toList());
         return new Plan(Projection.of(whole, schema), absent);
     }
 
-    private byte[] directoryValues(List<Schema.Field> absent) throws IOException {
+    private byte[] directoryValues(List<Schema.Field> absent) {
         if (absent.isEmpty()) {
             return new byte[0];
         }
@@ -211,7 +212,8 @@ public final class FileRows implements AutoCloseable {
                     .orElse(level.name());
             spelledAsRows = spelledAsRows.add(name, level.dataType());
         }
-        return new RowEncoder(spelledAsRows, Records.with(schema, absent)).encode(levels.of(file().directory()));
+        return new SparkRowEncoder(spelledAsRows, RecordSchemas.with(schema, absent))
+                .encode(levels.of(file().directory()));
     }
 
     private void project(OpenFile file) {

@@ -1,4 +1,4 @@
-package io.varve.spark.avro;
+package io.varve.spark.codec;
 
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
@@ -9,6 +9,7 @@ import io.varve.row.binary.Skippers;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayBasedMapData;
@@ -19,17 +20,47 @@ import org.jspecify.annotations.Nullable;
  * Compiles Avro's schema resolution: a reader of the writer's bytes that gives values of the reader's Spark type, with
  * no Avro object in between. As in Apache Avro's own reader, the names of records count only within unions.
  */
-final class Resolver {
+public final class ValueReaders {
     private static final Object[] NO_ITEMS = {};
 
     private final Skippers skippers = new Skippers();
 
-    ValueReader reader(Schema writer, Schema reader) {
+    /** Whether the bytes are a Kafka record's, whose text and nesting are checked, or a table's row. */
+    private final boolean fromKafka;
+
+    private final ValueReader text;
+
+    private ValueReaders(boolean fromKafka) {
+        this.fromKafka = fromKafka;
+        text = fromKafka ? LeafReaders::checkedText : LeafReaders::text;
+    }
+
+    /** For the body of a Kafka record. Schemas that do not match count only once a record holds such a value. */
+    public static ValueReader forRecords(Schema writer, Schema reader) {
         try {
-            return reader(writer, reader, 0);
+            return new ValueReaders(true).reader(writer, reader, 0);
         } catch (BadDataException e) {
             return ValueReader.failing(String.valueOf(e.getMessage()));
         }
+    }
+
+    /** For the named columns of a table's row. It stops after the last of them. */
+    static ValueReader forColumns(Schema row, List<String> columns) {
+        ValueReaders readers = new ValueReaders(false);
+        List<Schema.Field> fields = row.getFields();
+        int[] targets = fields.stream()
+                .mapToInt(field -> columns.indexOf(Columns.name(field)))
+                .toArray();
+        int needed = targets.length;
+        while (needed > 0 && targets[needed - 1] < 0) {
+            needed--;
+        }
+        ValueReader[] steps = new ValueReader[needed];
+        for (int i = 0; i < needed; i++) {
+            Schema type = fields.get(i).schema();
+            steps[i] = targets[i] < 0 ? readers.skipper(type, 1) : readers.reader(type, type, 1);
+        }
+        return fields(fields, steps, targets, new Object[columns.size()]);
     }
 
     private ValueReader reader(Schema writer, Schema reader, int depth) {
@@ -51,9 +82,7 @@ final class Resolver {
         if (!only.isUnion()) {
             return value(writer, only, depth);
         }
-        List<Schema> members = only.getTypes().stream()
-                .filter(type -> type.getType() != Schema.Type.NULL)
-                .toList();
+        List<Schema> members = Columns.branches(only);
         int index = bestMember(writer, members);
         if (index < 0) {
             return mismatch(writer, reader);
@@ -68,14 +97,14 @@ final class Resolver {
     }
 
     /** The same type; else one of the same short name or an alias; else the first that the value can be widened to. */
-    private static int bestMember(Schema writer, List<Schema> members) {
+    private int bestMember(Schema writer, List<Schema> members) {
         int best = -1;
         int bestScore = 0;
         for (int i = 0; i < members.size(); i++) {
             Schema member = members.get(i);
             int score;
             if (member.getType() != writer.getType()) {
-                score = LeafReaders.of(writer, member) == null ? 0 : 1;
+                score = LeafReaders.of(writer, member, text) == null ? 0 : 1;
             } else if (member.getFullName().equals(writer.getFullName())) {
                 score = 3;
             } else {
@@ -95,21 +124,26 @@ final class Resolver {
     private ValueReader value(Schema writer, Schema reader, int depth) {
         Schema.Type both = writer.getType() == reader.getType() ? writer.getType() : Schema.Type.NULL;
         ValueReader value = switch (both) {
-            case RECORD -> record(writer, reader, AvroInput.deeper(depth));
-            case ARRAY -> array(writer.getElementType(), reader.getElementType(), AvroInput.deeper(depth));
-            case MAP -> map(reader(writer.getValueType(), reader.getValueType(), AvroInput.deeper(depth)));
-            default -> LeafReaders.of(writer, reader);
+            case RECORD -> record(writer, reader, deeper(depth));
+            case ARRAY -> {
+                ValueReader items = array(writer.getElementType(), reader.getElementType(), deeper(depth));
+                yield Columns.isMap(reader)
+                        ? in -> pairsToMap((GenericArrayData) Objects.requireNonNull(items.read(in)))
+                        : items;
+            }
+            case MAP -> map(reader(writer.getValueType(), reader.getValueType(), deeper(depth)));
+            default -> LeafReaders.of(writer, reader, text);
         };
         return value == null ? mismatch(writer, reader) : value;
     }
 
     private ValueReader array(Schema writer, Schema reader, int depth) {
         ValueReader item = reader(writer, reader, depth);
-        boolean empty = skippers.of(writer, depth).takesNoBytes();
+        boolean empty = compileSkipper(writer, depth).takesNoBytes();
         return in -> {
             @Nullable Object[] items = NO_ITEMS;
             int size = 0;
-            for (int count = in.readBlock(empty, 0); count > 0; count = in.readBlock(empty, size)) {
+            for (int count = block(in, empty, 0); count > 0; count = block(in, empty, size)) {
                 if (size + count > items.length) {
                     items = Arrays.copyOf(items, Math.max(size + count, 2 * size));
                 }
@@ -121,13 +155,29 @@ final class Resolver {
         };
     }
 
-    private static ValueReader map(ValueReader value) {
+    /** A table's row may hold any number of items that take no bytes. */
+    private int block(AvroInput in, boolean emptyItems, int seen) {
+        return emptyItems && !fromKafka ? Math.toIntExact(in.readBlockCount()) : in.readBlock(emptyItems, seen);
+    }
+
+    private static ArrayBasedMapData pairsToMap(GenericArrayData pairs) {
+        Object[] keys = new Object[pairs.numElements()];
+        Object[] values = new Object[keys.length];
+        for (int i = 0; i < keys.length; i++) {
+            Object[] pair = ((GenericInternalRow) pairs.getStruct(i, 2)).values();
+            keys[i] = pair[0];
+            values[i] = pair[1];
+        }
+        return new ArrayBasedMapData(new GenericArrayData(keys), new GenericArrayData(values));
+    }
+
+    private ValueReader map(ValueReader value) {
         return in -> {
-            List<Object> keys = new ArrayList<>();
+            List<@Nullable Object> keys = new ArrayList<>();
             List<@Nullable Object> values = new ArrayList<>();
             for (int count = in.readBlock(false, 0); count > 0; count = in.readBlock(false, 0)) {
                 for (int i = 0; i < count; i++) {
-                    keys.add(LeafReaders.text(in));
+                    keys.add(text.read(in));
                     values.add(value.read(in));
                 }
             }
@@ -156,13 +206,35 @@ final class Resolver {
         }
         for (Schema.Field field : written) {
             if (targets[field.pos()] < 0) {
-                Skipper skipper = skippers.of(field.schema(), depth);
-                steps[field.pos()] = in -> {
-                    skipper.skip(in, depth);
-                    return null;
-                };
+                steps[field.pos()] = skipper(field.schema(), depth);
             }
         }
+        return fields(written, steps, targets, defaults);
+    }
+
+    private ValueReader skipper(Schema type, int depth) {
+        Skipper skipper = compileSkipper(type, depth);
+        return in -> {
+            if (fromKafka) {
+                skipper.skip(in, depth);
+            } else {
+                skipper.skip(in);
+            }
+            return null;
+        };
+    }
+
+    private Skipper compileSkipper(Schema type, int depth) {
+        return fromKafka ? skippers.of(type, depth) : skippers.of(type);
+    }
+
+    private int deeper(int depth) {
+        return fromKafka ? AvroInput.deeper(depth) : depth + 1;
+    }
+
+    /** Runs a step for each written field, and puts its value in the column of its target, if it has one. */
+    private static ValueReader fields(
+            List<Schema.Field> written, ValueReader[] steps, int[] targets, @Nullable Object[] defaults) {
         return in -> {
             @Nullable Object[] values = defaults.clone();
             int i = 0;
@@ -193,7 +265,8 @@ final class Resolver {
     }
 
     static String describe(Schema schema) {
-        String logical = LeafReaders.logical(schema);
-        return logical.isEmpty() ? schema.getName() : logical;
+        return schema.getLogicalType() == null
+                ? schema.getName()
+                : schema.getLogicalType().getName();
     }
 }

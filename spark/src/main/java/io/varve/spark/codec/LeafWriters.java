@@ -1,10 +1,13 @@
-package io.varve.spark.avro;
+package io.varve.spark.codec;
 
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroOutput;
-import io.varve.spark.avro.ValueWriters.Writer;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Primitive;
+import io.varve.row.type.ColumnType.Timestamp;
+import io.varve.row.type.ColumnType.Unit;
+import io.varve.spark.codec.ValueWriters.Writer;
 import java.math.BigDecimal;
-import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.types.BinaryType;
@@ -35,18 +38,22 @@ final class LeafWriters {
     static boolean isUsual(DataType type, Schema branch) {
         return switch (branch.getType()) {
             case INT, LONG ->
-                LeafReaders.logical(branch).isEmpty()
+                LeafReaders.isNumber(ColumnType.of(branch))
                         && (type instanceof LongType) == (branch.getType() == Schema.Type.LONG);
             case FLOAT -> type instanceof FloatType;
             case STRING -> true;
-            case BYTES -> type instanceof BinaryType && branch.getLogicalType() == null;
+            case BYTES -> type instanceof BinaryType && ColumnType.of(branch) == Primitive.BINARY;
             default -> false;
         };
     }
 
     static @Nullable Writer of(DataType type, Schema schema) {
         Schema.Type avro = schema.getType();
-        if (schema.getLogicalType() instanceof LogicalTypes.Decimal decimal && !(type instanceof BinaryType)) {
+        if (avro == Schema.Type.RECORD || avro == Schema.Type.ARRAY || avro == Schema.Type.MAP) {
+            return null;
+        }
+        ColumnType target = ColumnType.of(schema);
+        if (target instanceof ColumnType.Decimal decimal && !(type instanceof BinaryType)) {
             return decimal(type, schema, decimal);
         } else if (type instanceof BooleanType) {
             return avro == Schema.Type.BOOLEAN ? (from, i, out) -> out.writeBoolean(from.getBoolean(i)) : null;
@@ -61,9 +68,9 @@ final class LeafWriters {
         } else if (type instanceof BinaryType) {
             return binary(schema);
         } else if (type instanceof DateType) {
-            return LeafReaders.logical(schema).equals("date") ? (from, i, out) -> out.writeLong(from.getInt(i)) : null;
+            return target == Primitive.DATE ? (from, i, out) -> out.writeLong(from.getInt(i)) : null;
         } else if (type instanceof TimestampType || type instanceof TimestampNTZType) {
-            return timestamp(LeafReaders.logical(schema));
+            return target instanceof Timestamp timestamp ? timestamp(timestamp.unit()) : null;
         }
         WholeNumber number = wholeNumber(type);
         return number == null ? null : whole(number, avro);
@@ -96,19 +103,19 @@ final class LeafWriters {
         };
     }
 
-    private static @Nullable Writer timestamp(String logical) {
-        if (logical.endsWith("timestamp-millis")) {
-            return (from, i, out) -> out.writeLong(Math.floorDiv(from.getLong(i), 1000));
-        } else if (logical.endsWith("timestamp-nanos")) {
-            return (from, i, out) -> {
-                long micros = from.getLong(i);
-                if (micros > Long.MAX_VALUE / 1000 || micros < Long.MIN_VALUE / 1000) {
-                    throw new BadDataException("the timestamp is out of range for nanoseconds");
-                }
-                out.writeLong(micros * 1000);
-            };
-        }
-        return logical.endsWith("timestamp-micros") ? (from, i, out) -> out.writeLong(from.getLong(i)) : null;
+    private static Writer timestamp(Unit unit) {
+        return switch (unit) {
+            case MILLIS -> (from, i, out) -> out.writeLong(Math.floorDiv(from.getLong(i), 1000));
+            case MICROS -> (from, i, out) -> out.writeLong(from.getLong(i));
+            case NANOS ->
+                (from, i, out) -> {
+                    long micros = from.getLong(i);
+                    if (micros > Long.MAX_VALUE / 1000 || micros < Long.MIN_VALUE / 1000) {
+                        throw new BadDataException("the timestamp is out of range for nanoseconds");
+                    }
+                    out.writeLong(micros * 1000);
+                };
+        };
     }
 
     private static @Nullable Writer text(Schema schema) {
@@ -144,7 +151,7 @@ final class LeafWriters {
     }
 
     /** Takes text too, since that is what a decimal past 38 digits is read as. */
-    private static @Nullable Writer decimal(DataType type, Schema schema, LogicalTypes.Decimal decimal) {
+    private static @Nullable Writer decimal(DataType type, Schema schema, ColumnType.Decimal decimal) {
         if (type instanceof DecimalType own) {
             return (from, i, out) ->
                     write(from.getDecimal(i, own.precision(), own.scale()).toJavaBigDecimal(), schema, decimal, out);
@@ -166,7 +173,7 @@ final class LeafWriters {
         return new BigDecimal(text);
     }
 
-    private static void write(BigDecimal value, Schema schema, LogicalTypes.Decimal type, AvroOutput out) {
+    private static void write(BigDecimal value, Schema schema, ColumnType.Decimal type, AvroOutput out) {
         byte[] unscaled = LeafReaders.exactly(value, type).unscaledValue().toByteArray();
         if (schema.getType() == Schema.Type.FIXED) {
             out.writeSignExtended(unscaled, schema.getFixedSize());

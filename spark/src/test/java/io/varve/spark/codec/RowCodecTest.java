@@ -1,9 +1,10 @@
-package io.varve.spark.data;
+package io.varve.spark.codec;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.row.Columns;
+import io.varve.row.binary.AvroInput;
 import io.varve.spark.LocalSpark;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -54,20 +55,50 @@ class RowCodecTest {
                         + "lists:map<string,array<double>>>");
 
         byte[] bytes = binary();
-        InternalRow row = UnsafeProjection.create(columns).apply(new RowDecoder(ALL).decode(bytes, 0, bytes.length));
+        InternalRow row = UnsafeProjection.create(columns)
+                .apply(new SparkRowDecoder(ALL, List.of(columns.fieldNames())).decode(bytes, 0, bytes.length));
 
         assertThat(row.getLong(2)).isEqualTo(-1000);
         assertThat(row.getDecimal(5, 9, 2).toJavaBigDecimal()).isEqualTo(new BigDecimal("-0.02"));
         assertThat(row.getUTF8String(6)).hasToString("2.5");
-        assertThat(new RowEncoder(columns, ALL).encode(row)).isEqualTo(bytes);
+        assertThat(new SparkRowEncoder(columns, ALL).encode(row)).isEqualTo(bytes);
     }
 
     @Test
     void onlyTheAskedColumnsAreDecoded() throws IOException {
         byte[] bytes = binary();
-        InternalRow row = new RowDecoder(ALL, List.of("suit", "gone", "day")).decode(bytes, 0, bytes.length);
+        InternalRow row = new SparkRowDecoder(ALL, List.of("suit", "gone", "day")).decode(bytes, 0, bytes.length);
 
         assertThat(row).hasToString("[B,null,3]");
+    }
+
+    @Test
+    void aListOfPairsIsAMapInRecordsAndInRows() {
+        StructType columns = StructType.fromDDL("m MAP<INT, INT> NOT NULL");
+        Schema schema = AvroTypes.of(columns);
+        byte[] oneToThree = {2, 2, 2, 6, 0};
+
+        for (Object row : List.of(
+                ValueReaders.forRecords(schema, schema).read(new AvroInput(oneToThree, 0)),
+                new SparkRowDecoder(schema, List.of("m")).decode(oneToThree, 0, oneToThree.length))) {
+            assertThat(((InternalRow) row).getMap(0).valueArray().getInt(0)).isEqualTo(3);
+            assertThat(new SparkRowEncoder(columns, schema).encode((InternalRow) row))
+                    .isEqualTo(oneToThree);
+        }
+    }
+
+    @Test
+    void aStoredRowMayHoldWhatAKafkaRecordMayNot() {
+        Schema schema = new Schema.Parser().parse("""
+                {"type": "record", "name": "r", "fields": [
+                  {"name": "nulls", "type": {"type": "array", "items": "null"}}, {"name": "latin1", "type": "string"}]}""");
+        byte[] bytes = {(byte) 0x80, 0x20, 0, 2, (byte) 0xE9};
+
+        InternalRow row = new SparkRowDecoder(schema, List.of("nulls", "latin1")).decode(bytes, 0, bytes.length);
+        bytes[4] = 0;
+
+        assertThat(row.getArray(0).numElements()).isEqualTo(2048);
+        assertThat(row.getUTF8String(1).getBytes()).containsExactly(0xE9);
     }
 
     @Test
@@ -77,7 +108,7 @@ class RowCodecTest {
         Schema schema = AvroTypes.of(frame.schema());
         InternalRow row = frame.queryExecution().executedPlan().executeCollect()[0];
 
-        byte[] bytes = new RowEncoder(frame.schema(), schema).encode(row);
+        byte[] bytes = new SparkRowEncoder(frame.schema(), schema).encode(row);
 
         GenericRecord read = new GenericDatumReader<GenericRecord>(schema)
                 .read(null, DecoderFactory.get().binaryDecoder(bytes, null));
@@ -100,8 +131,8 @@ class RowCodecTest {
                 .hasMessageContainingAll("s.gap", "CAST");
 
         Schema required = AvroTypes.of(StructType.fromDDL("id INT NOT NULL"));
-        assertThatThrownBy(
-                        () -> new RowEncoder(StructType.fromDDL("id INT"), required).encode(new GenericInternalRow(1)))
+        assertThatThrownBy(() ->
+                        new SparkRowEncoder(StructType.fromDDL("id INT"), required).encode(new GenericInternalRow(1)))
                 .hasMessageContainingAll("id", "NULL");
 
         Schema recursive = new Schema.Parser().parse("""

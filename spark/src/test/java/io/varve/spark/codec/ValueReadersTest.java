@@ -1,4 +1,4 @@
-package io.varve.spark.avro;
+package io.varve.spark.codec;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
-import io.varve.spark.data.RowDecoder;
-import io.varve.spark.data.SparkTypes;
 import io.varve.testkit.RandomAvro;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -25,7 +23,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The compiled readers and writers, against Apache Avro's writer and the decoder of Varve's tables. */
-class ResolverTest {
+class ValueReadersTest {
     private static final int SEEDS = 300;
 
     @Test
@@ -45,10 +43,15 @@ class ResolverTest {
             byte[] expected = RandomAvro.write(1, reader, projected, false);
 
             AvroInput in = new AvroInput(RandomAvro.write(1, writer, datum, seed % 3 == 0), 5);
-            Object row = new Resolver().reader(writer, reader).read(in);
+            Object row = ValueReaders.forRecords(writer, reader).read(in);
 
             assertThat(in.remaining()).isZero();
-            for (Object source : List.of(row, new RowDecoder(reader).decode(expected, 5, expected.length - 5))) {
+            for (Object source : List.of(
+                    row,
+                    new SparkRowDecoder(
+                                    reader,
+                                    fields.stream().map(Schema.Field::name).toList())
+                            .decode(expected, 5, expected.length - 5))) {
                 AvroOutput out = new AvroOutput(1);
                 ValueWriters.of(SparkTypes.of(reader), reader)
                         .write(new GenericInternalRow(new Object[] {source}), 0, out);
@@ -65,8 +68,8 @@ class ResolverTest {
         for (int seed = 0; seed < SEEDS; seed++) {
             RandomAvro random = new RandomAvro(seed);
             Schema schema = random.record(3);
-            ValueReader reader = new Resolver()
-                    .reader(schema, seed % 2 == 0 ? schema : Schema.createRecord("None", null, null, false, List.of()));
+            ValueReader reader = ValueReaders.forRecords(
+                    schema, seed % 2 == 0 ? schema : Schema.createRecord("None", null, null, false, List.of()));
             byte[] sound = RandomAvro.write(1, schema, random.value(schema), false);
             for (int round = 0; round < 20; round++) {
                 try {
@@ -98,7 +101,7 @@ class ResolverTest {
             {'type':'record','name':'R','fields':[{'name':'r','type':'R'}]} | {'type':'record','name':'R','fields':[]} | 00 | !more than 64 levels
             """)
     void resolves(String writer, String reader, String hex, String expected) {
-        ValueReader plan = new Resolver().reader(parse(writer), parse(reader));
+        ValueReader plan = ValueReaders.forRecords(parse(writer), parse(reader));
         AvroInput in = new AvroInput(HexFormat.of().parseHex(hex), 0);
 
         if (expected.startsWith("!")) {

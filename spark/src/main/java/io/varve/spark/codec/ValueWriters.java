@@ -1,9 +1,10 @@
-package io.varve.spark.avro;
+package io.varve.spark.codec;
 
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.type.ColumnType;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -27,14 +28,15 @@ import org.apache.spark.sql.types.StructType;
  * Compiles the writer from a Spark type to an Avro schema that someone else may have designed. Fields are matched by
  * name, a missing one gets its default, and numbers are widened. What cannot fit is refused while compiling.
  */
-final class ValueWriters {
-    interface Writer {
+public final class ValueWriters {
+    /** Writes the value at an index of a row or an array. */
+    public interface Writer {
         void write(SpecializedGetters from, int index, AvroOutput out);
     }
 
     private ValueWriters() {}
 
-    static Writer of(DataType type, Schema schema) {
+    public static Writer of(DataType type, Schema schema) {
         int nullIndex = AvroSchemas.nullIndex(schema);
         boolean nullable = schema.isNullable();
         Writer present = type instanceof NullType
@@ -53,11 +55,10 @@ final class ValueWriters {
 
     /** Takes a struct of {@code member0}, {@code member1} and so on, as reading gives it, or a value of one branch. */
     private static Writer union(DataType type, Schema union) {
-        List<Schema> members = union.getTypes().stream()
-                .filter(member -> member.getType() != Schema.Type.NULL)
+        List<Schema> members = Columns.branches(union);
+        List<String> names = IntStream.range(0, members.size())
+                .mapToObj(ColumnType.Union::memberName)
                 .toList();
-        List<String> names =
-                IntStream.range(0, members.size()).mapToObj(i -> "member" + i).toList();
         if (members.size() > 1
                 && type instanceof StructType struct
                 && List.of(struct.fieldNames()).equals(names)) {
@@ -103,13 +104,15 @@ final class ValueWriters {
     private static Writer value(DataType type, Schema schema) {
         Schema.Type avro = schema.getType();
         if (type instanceof StructType struct && avro == Schema.Type.RECORD) {
-            return record(struct, schema);
+            return record(struct, schema, false);
         } else if (type instanceof ArrayType array && avro == Schema.Type.ARRAY) {
             return array(of(array.elementType(), schema.getElementType()));
         } else if (type instanceof MapType map && avro == Schema.Type.MAP && map.keyType() instanceof StringType) {
             return map(
                     of(map.keyType(), Schema.create(Schema.Type.STRING)), of(map.valueType(), schema.getValueType()));
-        } else if (type instanceof MapType map && avro == Schema.Type.ARRAY && isEntry(schema.getElementType())) {
+        } else if (type instanceof MapType map
+                && avro == Schema.Type.ARRAY
+                && (Columns.isMap(schema) || isEntry(schema.getElementType()))) {
             List<Schema.Field> entry = schema.getElementType().getFields();
             return map(
                     of(map.keyType(), entry.get(0).schema()),
@@ -156,7 +159,8 @@ final class ValueWriters {
         };
     }
 
-    private static Writer record(StructType struct, Schema schema) {
+    /** Takes a struct that is not NULL. With {@code dropColumns}, one that the schema has no field for is left out. */
+    static Writer record(StructType struct, Schema schema, boolean dropColumns) {
         List<String> columns = List.of(struct.fieldNames());
         List<Schema.Field> fields = schema.getFields();
         Set<Integer> unused =
@@ -172,7 +176,7 @@ final class ValueWriters {
                 throw e.in(field.name());
             }
         }
-        if (!unused.isEmpty()) {
+        if (!unused.isEmpty() && !dropColumns) {
             throw new BadDataException(schema.getFullName() + " has no field for "
                     + unused.stream().map(columns::get).toList() + ". Leave those columns out, or rename them");
         }
@@ -220,6 +224,6 @@ final class ValueWriters {
 
     private static BadDataException mismatch(DataType type, Schema schema) {
         return new BadDataException(
-                type.simpleString() + " cannot be written as " + Resolver.describe(schema) + ". CAST it");
+                type.simpleString() + " cannot be written as " + ValueReaders.describe(schema) + ". CAST it");
     }
 }

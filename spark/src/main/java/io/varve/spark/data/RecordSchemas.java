@@ -6,8 +6,8 @@ import java.util.function.Predicate;
 import org.apache.avro.Schema;
 
 /** Makes Avro records from the fields of others. */
-public final class Records {
-    private Records() {}
+public final class RecordSchemas {
+    private RecordSchemas() {}
 
     /** The fields whose real names are wanted. */
     public static List<Schema.Field> fields(Schema record, Predicate<String> wanted) {

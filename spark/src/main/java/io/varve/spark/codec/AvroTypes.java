@@ -1,4 +1,4 @@
-package io.varve.spark.data;
+package io.varve.spark.codec;
 
 import io.varve.common.UserException;
 import io.varve.row.Columns;
@@ -88,6 +88,7 @@ public final class AvroTypes {
         return Schema.createRecord(recordName, null, "io.varve", false, fields);
     }
 
+    /** Not the escapes of AvroNames: these names are in schemas that {@code toAvro} has registered. */
     private static Schema.Field field(String name, Schema type, boolean nullable, Set<String> taken) {
         String legal = name.replaceAll("[^A-Za-z0-9_]", "_").replaceFirst("^(?![A-Za-z_])", "_");
         while (!legal.equals(name) && !taken.add(legal)) {
