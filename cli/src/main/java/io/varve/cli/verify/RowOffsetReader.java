@@ -3,6 +3,7 @@ package io.varve.cli.verify;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import io.varve.cdc.KafkaColumns;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -21,9 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Decodes a table's files in full, and tells which Kafka record each row came from. */
 final class RowOffsetReader {
-    private static final String TOPIC = "__kafka_topic";
-    private static final String PARTITION = "__kafka_partition";
-    private static final String OFFSET = "__kafka_offset";
     private static final JsonFactory JSON = new JsonFactory();
 
     private final Store store;
@@ -66,7 +64,7 @@ final class RowOffsetReader {
                 RowReader rows =
                         (FileNames.isOurs(path) && !FileNames.isSideFile(path) ? ours : others).open(channel, path)) {
             Schema schema = rows.schema();
-            boolean hasOffsets = schema.getField(OFFSET) != null;
+            boolean hasOffsets = schema.getField(KafkaColumns.OFFSET) != null;
             long count = 0;
             for (; rows.next(); count++) {
                 cursor.reset(rows.bytes(), rows.offset(), rows.length());
@@ -91,9 +89,9 @@ final class RowOffsetReader {
                 String name = line.currentName();
                 line.nextToken();
                 switch (name) {
-                    case TOPIC -> topic = line.getValueAsString("");
-                    case PARTITION -> partition = line.getValueAsInt(-1);
-                    case OFFSET -> offset = line.currentToken().isNumeric() ? line.getLongValue() : -1;
+                    case KafkaColumns.TOPIC -> topic = line.getValueAsString("");
+                    case KafkaColumns.PARTITION -> partition = line.getValueAsInt(-1);
+                    case KafkaColumns.OFFSET -> offset = line.currentToken().isNumeric() ? line.getLongValue() : -1;
                     default -> {}
                 }
                 line.skipChildren();
@@ -112,11 +110,11 @@ final class RowOffsetReader {
         for (Schema.Field field : row.getFields()) {
             int fieldStart = cursor.position();
             Schema type = field.schema().isUnion() ? field.schema().getTypes().get(cursor.readIndex()) : field.schema();
-            if (type.getType() == Schema.Type.LONG && field.name().equals(OFFSET)) {
+            if (type.getType() == Schema.Type.LONG && field.name().equals(KafkaColumns.OFFSET)) {
                 offset = cursor.readLong();
-            } else if (type.getType() == Schema.Type.INT && field.name().equals(PARTITION)) {
+            } else if (type.getType() == Schema.Type.INT && field.name().equals(KafkaColumns.PARTITION)) {
                 partition = (int) cursor.readLong();
-            } else if (type.getType() == Schema.Type.STRING && field.name().equals(TOPIC)) {
+            } else if (type.getType() == Schema.Type.STRING && field.name().equals(KafkaColumns.TOPIC)) {
                 int start = cursor.skipBytes(type);
                 topic = new String(cursor.bytes(), start, cursor.position() - start, StandardCharsets.UTF_8);
             } else {
