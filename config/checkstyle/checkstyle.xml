@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <!DOCTYPE module PUBLIC "-//Checkstyle//DTD Checkstyle Configuration 1.3//EN"
     "https://checkstyle.org/dtds/configuration_1_3.dtd">
-<!-- Layout is the formatter's job. These rules cover what it cannot mend. -->
+<!-- Layout is the formatter's job. These rules cover what it cannot correct. -->
 <module name="Checker">
   <module name="FileLength">
     <property name="max" value="600"/>

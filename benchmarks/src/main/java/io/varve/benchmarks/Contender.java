@@ -1,5 +1,6 @@
 package io.varve.benchmarks;
 
+import io.varve.common.UserException;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;
@@ -52,7 +53,7 @@ record Contender(String name, Path template, @Nullable Path pluginPath) {
         return PLACEHOLDER.matcher(text.strip()).replaceAll(match -> {
             String value = values.get(match.group(1));
             if (value == null) {
-                throw new IllegalArgumentException(
+                throw new UserException(
                         template + " uses " + match.group() + ", which is none of " + new TreeSet<>(values.keySet()));
             }
             return Matcher.quoteReplacement(value);

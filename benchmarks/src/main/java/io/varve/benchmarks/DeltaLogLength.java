@@ -37,7 +37,7 @@ import org.apache.avro.SchemaBuilder;
 public final class DeltaLogLength {
     private static final int WINDOW = 100;
     private static final SourcePartition SOURCE = new SourcePartition("", "orders", 0);
-    private static final TableContext SURROUNDINGS = TableContext.system("benchmark", Runnable::run);
+    private static final TableContext TABLE_CONTEXT = TableContext.system("benchmark", Runnable::run);
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
     private final Store store;
@@ -102,13 +102,13 @@ public final class DeltaLogLength {
     }
 
     private Table open() {
-        return Tables.open(TableLocation.of(store), "delta", Map.of(), SURROUNDINGS);
+        return Tables.open(TableLocation.of(store), "delta", Map.of(), TABLE_CONTEXT);
     }
 
     private StagedFile stage() {
         try (Staging file = table.stage(
                 new PartitionValues("dt=2026-12-25", Map.of("dt", LocalDate.of(2026, 12, 25))),
-                FileNames.next(SURROUNDINGS) + ".parquet")) {
+                FileNames.next(TABLE_CONTEXT) + ".parquet")) {
             return file.finish(1, List.of(new ColumnStats(List.of("id"), 0, 0L, Math.max(0, next))));
         }
     }

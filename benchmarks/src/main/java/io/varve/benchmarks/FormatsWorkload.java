@@ -2,6 +2,7 @@ package io.varve.benchmarks;
 
 import io.varve.benchmarks.harness.Checksum;
 import io.varve.benchmarks.harness.Workload;
+import io.varve.common.UserException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.SplittableRandom;
@@ -43,8 +44,7 @@ final class FormatsWorkload {
             case "orders" -> new FormatsWorkload(name, Workload.envelopes(), 500_000, 500_000);
             case "wide" -> new FormatsWorkload(name, Workload.wide(), 40_000, 40_000);
             case "small" -> new FormatsWorkload(name, Workload.events(), 100_000, 1_000);
-            default ->
-                throw new IllegalArgumentException("No workload '" + name + "'; use events, orders, wide or small");
+            default -> throw new UserException("No workload '" + name + "'; use events, orders, wide or small");
         };
     }
 }

@@ -176,12 +176,12 @@ public final class LogBenchmark {
 
     private static long commit(Table table, List<SourcePartition> partitions) throws IOException {
         long now = System.currentTimeMillis();
-        Map<SourcePartition, OffsetRange> spans = new HashMap<>();
-        partitions.forEach(source -> spans.put(source, new OffsetRange(0, 0, 1, now, now, now)));
+        Map<SourcePartition, OffsetRange> ranges = new HashMap<>();
+        partitions.forEach(source -> ranges.put(source, new OffsetRange(0, 0, 1, now, now, now)));
         try (Staging staging = table.stage(PartitionValues.NONE, UUID.randomUUID() + ".json")) {
-            staging.out().write("{}\n".repeat(spans.size()).getBytes(UTF_8));
+            staging.out().write("{}\n".repeat(ranges.size()).getBytes(UTF_8));
             Commit.Outcome outcome = table.commit(
-                            CommitRequest.append(OWNER, spans, List.of(staging.finish(spans.size(), List.of()))))
+                            CommitRequest.append(OWNER, ranges, List.of(staging.finish(ranges.size(), List.of()))))
                     .attempt();
             if (!(outcome instanceof Commit.Landed landed)) {
                 throw new IllegalStateException("A commit was lost: " + outcome);

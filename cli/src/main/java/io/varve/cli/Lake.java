@@ -21,7 +21,7 @@ public final class Lake implements AutoCloseable {
     private final Store store;
     private final Map<String, String> settings;
     private final ExecutorService requests = Executors.newFixedThreadPool(REQUESTS_AT_ONCE);
-    private final TableContext surroundings =
+    private final TableContext tableContext =
             TableContext.system("varve command of " + System.getProperty("user.name"), requests);
 
     /** Makes no request. {@code settings} has the sink's keys. */
@@ -34,13 +34,13 @@ public final class Lake implements AutoCloseable {
         return store;
     }
 
-    public TableContext surroundings() {
-        return surroundings;
+    public TableContext tableContext() {
+        return tableContext;
     }
 
     /** By their paths from here; a table in this very directory has an empty name. */
     public SortedMap<String, Table> tables() {
-        return Tables.in(store, settings, surroundings);
+        return Tables.in(store, settings, tableContext);
     }
 
     /**

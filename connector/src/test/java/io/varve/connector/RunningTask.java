@@ -41,7 +41,7 @@ public final class RunningTask implements AutoCloseable {
     }
 
     public RunningTask(Map<String, String> config, TaskResources resources) {
-        this(config, Tasks.with(resources));
+        this(config, TestTasks.with(resources));
     }
 
     private RunningTask(Map<String, String> config, VarveSinkTask task) {

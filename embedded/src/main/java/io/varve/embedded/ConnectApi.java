@@ -124,7 +124,7 @@ public final class ConnectApi {
     public Reply send(String method, String path, @Nullable Object body) {
         try {
             HttpRequest request = HttpRequest.newBuilder(url.resolve(path))
-                    .timeout(Wait.PATIENCE)
+                    .timeout(Wait.TIMEOUT)
                     .header("Content-Type", "application/json")
                     .method(
                             method,

@@ -35,7 +35,7 @@ public final class Postgres implements AutoCloseable {
                     .setLocaleConfig("locale", "C")
                     .setOutputRedirector(Redirect.appendTo(log.toFile()))
                     .setErrorRedirector(Redirect.appendTo(log.toFile()))
-                    .setPGStartupWait(Wait.PATIENCE)
+                    .setPGStartupWait(Wait.TIMEOUT)
                     .start());
         } catch (IOException e) {
             throw new UncheckedIOException("Postgres did not start; see " + log, e);

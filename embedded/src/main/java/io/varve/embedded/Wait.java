@@ -8,15 +8,15 @@ import java.util.function.BooleanSupplier;
 /** Waiting for other threads and processes. */
 public final class Wait {
     /** Long enough for anything that works, even on a machine that is overloaded. */
-    public static final Duration PATIENCE = Duration.ofMinutes(3);
+    public static final Duration TIMEOUT = Duration.ofMinutes(3);
 
     private static final Duration STEP = Duration.ofMillis(200);
 
     private Wait() {}
 
-    /** Polls a condition for {@link #PATIENCE}. {@code what} completes "Gave up waiting for". */
+    /** Polls a condition for {@link #TIMEOUT}. {@code what} completes "Gave up waiting for". */
     public static void until(String what, BooleanSupplier condition) {
-        until(what, PATIENCE, condition);
+        until(what, TIMEOUT, condition);
     }
 
     public static void until(String what, Duration limit, BooleanSupplier condition) {

@@ -35,7 +35,7 @@ final class Link implements AutoCloseable {
         }
     }
 
-    synchronized void mend() {
+    synchronized void restore() {
         cut = false;
     }
 

@@ -39,7 +39,7 @@ class OutageIT {
             assertThat(sink.acknowledged()).isEqualTo(acknowledged);
             sink.assertHolds(1_000);
 
-            link.mend();
+            link.restore();
             sink.awaitNoLag();
             sink.assertHolds(5_000);
         }
@@ -59,7 +59,7 @@ class OutageIT {
                 Wait.until("requests to fail", () -> link.refused() > 5);
                 assertThat(sink.acknowledged().values()).allMatch(offset -> offset == 0);
 
-                link.mend();
+                link.restore();
                 sink.awaitNoLag();
                 sink.assertHolds(100);
             }

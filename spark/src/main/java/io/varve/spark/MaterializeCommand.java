@@ -71,7 +71,7 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
         TableAddress place = new TableAddress(root, source.name(), source.format(), source.settings());
         String format = settings.containsKey(TABLE_FORMAT)
                 ? settings.get(TABLE_FORMAT).toLowerCase(Locale.ROOT)
-                : Tables.find(TableLocation.of(place.store()), place.settings(), TableAddress.surroundings())
+                : Tables.find(TableLocation.of(place.store()), place.settings(), TableAddress.tableContext())
                         .map(table -> table.format().name())
                         .orElse(source.format());
         return new TableAddress(root, source.name(), format, source.settings());

@@ -125,9 +125,9 @@ final class ChangeTopic {
         directories.forEach((directory, rows) -> files.add(
                 table.stage(directory, table.name() + shape.files().suffix(), shape.files(), shape.schema(), rows)));
         long first = Math.max(0, expected);
-        OffsetRange span = new OffsetRange(expected, first, first + records.size(), 1, 1, 1);
+        OffsetRange range = new OffsetRange(expected, first, first + records.size(), 1, 1, 1);
         assertThat(table.table
-                        .commit(CommitRequest.append("sink", Map.of(source(partition), span), files))
+                        .commit(CommitRequest.append("sink", Map.of(source(partition), range), files))
                         .attempt())
                 .isInstanceOf(Commit.Landed.class);
         PendingCommits.of(table.table).publish(pending -> true);

@@ -121,7 +121,7 @@ class DamagedInputTest {
         for (int i = 0; i < 105; i++) {
             orders.table.update(state -> Update.ofProperties(Map.of("idle", Long.toString(state.version()))));
         }
-        TableContext now = TableAddress.surroundings();
+        TableContext now = TableAddress.tableContext();
         Clock later = Clock.offset(now.clock(), Duration.ofDays(8));
         Tables.open(
                         TableLocation.of(orders.table.store()),

@@ -123,8 +123,8 @@ final class TestTable {
     void commit(List<StagedFile> files, long records) {
         long expected = state().progress(SOURCE).nextOffset();
         long first = Math.max(0, expected);
-        OffsetRange span = new OffsetRange(expected, first, first + records, 1, 1, 1);
-        assertThat(table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), files))
+        OffsetRange range = new OffsetRange(expected, first, first + records, 1, 1, 1);
+        assertThat(table.commit(CommitRequest.append("sink", Map.of(SOURCE, range), files))
                         .attempt())
                 .isInstanceOf(Commit.Landed.class);
         PendingCommits.of(table).publish(pending -> true);
@@ -132,7 +132,7 @@ final class TestTable {
 
     /** A name that sorts after all in the table, even within one millisecond. */
     String name() {
-        return FileNames.after(files(), TableAddress.surroundings());
+        return FileNames.after(files(), TableAddress.tableContext());
     }
 
     TableState state() {

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 
 /** A real schema registry, Apicurio's, in a JVM of its own. A build with {@code VARVE_FULL=true} unpacks it. */
 public final class Apicurio implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofMinutes(3);
+    private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
     private final Process process;
     private final int port;
@@ -45,7 +45,7 @@ public final class Apicurio implements AutoCloseable {
         Apicurio registry = new Apicurio(process, port);
         long start = System.nanoTime();
         while (!registry.answers()) {
-            if (!process.isAlive() || System.nanoTime() - start > PATIENCE.toNanos()) {
+            if (!process.isAlive() || System.nanoTime() - start > TIMEOUT.toNanos()) {
                 registry.close();
                 throw new IOException("Apicurio did not start:\n" + Files.readString(log));
             }

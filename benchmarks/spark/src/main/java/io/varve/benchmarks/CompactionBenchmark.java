@@ -3,9 +3,9 @@ package io.varve.benchmarks;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
+import io.varve.command.Units;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.jobs.Summary;
 import io.varve.spark.jobs.rewrite.Compact;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -71,7 +71,7 @@ public final class CompactionBenchmark {
         Path table = scratch.resolve("table" + directories);
         Path copy = scratch.resolve("copy" + directories);
         TableAddress address = SmallFiles.write(table, directories, ROWS_PER_FILE);
-        String size = Summary.bytes(FileUtils.sizeOfDirectory(table.toFile()));
+        String size = Units.bytes(FileUtils.sizeOfDirectory(table.toFile()));
         List<List<Row>> answers = new ArrayList<>();
 
         double before = seconds(() -> answers.add(query(table)));
@@ -111,8 +111,8 @@ public final class CompactionBenchmark {
                 Locale.ROOT,
                 "%,d files: the driver's live heap is %s idle and at most %s in the job, which took %.1f s%n",
                 directories * SmallFiles.COMMITS,
-                Summary.bytes(idle),
-                Summary.bytes(most.get()),
+                Units.bytes(idle),
+                Units.bytes(most.get()),
                 time);
     }
 

@@ -126,18 +126,18 @@ public final class MaterializeBenchmark {
                 SCHEMA,
                 FileOptions.of(FileFormat.PARQUET),
                 Long.MAX_VALUE,
-                n -> FileNames.next(TableAddress.surroundings()) + ".parquet")) {
+                n -> FileNames.next(TableAddress.tableContext()) + ".parquet")) {
             for (long id : ids.toArray()) {
                 byte[] row = row(op, id);
                 writer.write("", row, row.length);
             }
-            Map<SourcePartition, OffsetRange> spans = new HashMap<>();
+            Map<SourcePartition, OffsetRange> ranges = new HashMap<>();
             for (int i = 0; i < PARTITIONS; i++) {
-                spans.put(
+                ranges.put(
                         source(i),
                         new OffsetRange(before[i] == 0 ? Progress.NONE : before[i], before[i], offsets[i], 0, 0, 0));
             }
-            if (table.commit(CommitRequest.append("sink", spans, writer.finish()))
+            if (table.commit(CommitRequest.append("sink", ranges, writer.finish()))
                             .attempt()
                     instanceof Commit.Lost lost) {
                 throw new IllegalStateException(lost.reason());

@@ -64,7 +64,7 @@ final class SmallFiles {
                     SCHEMA,
                     options,
                     Long.MAX_VALUE,
-                    n -> FileNames.next(TableAddress.surroundings()) + ".parquet")) {
+                    n -> FileNames.next(TableAddress.tableContext()) + ".parquet")) {
                 for (int day = 0; day < directories; day++) {
                     LocalDate date = LocalDate.of(2026, 1, 1).plusDays(day);
                     for (int i = 0; i < rowsPerFile; i++) {
@@ -72,8 +72,8 @@ final class SmallFiles {
                         writer.write("dt=" + date, row, row.length);
                     }
                 }
-                OffsetRange span = new OffsetRange(commit == 0 ? Progress.NONE : first, first, id, 0, 0, 0);
-                if (table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), writer.finish()))
+                OffsetRange range = new OffsetRange(commit == 0 ? Progress.NONE : first, first, id, 0, 0, 0);
+                if (table.commit(CommitRequest.append("sink", Map.of(SOURCE, range), writer.finish()))
                                 .attempt()
                         instanceof Commit.Lost lost) {
                     throw new IllegalStateException(lost.reason());

@@ -23,9 +23,10 @@ public final class Units {
         return String.format(Locale.ROOT, "%,d", number);
     }
 
-    /** Such as "1 file" and "1,200 files". */
+    /** Such as "1 file" and "1,200 directories". */
     public static String count(long number, String noun) {
-        return count(number) + " " + noun + (number == 1 ? "" : "s");
+        String plural = noun.endsWith("ry") ? noun.substring(0, noun.length() - 1) + "ies" : noun + "s";
+        return count(number) + " " + (number == 1 ? noun : plural);
     }
 
     /** A next offset, which may be {@link Progress#NONE}. */

@@ -84,7 +84,7 @@ public final class AdoptCommand implements Callable<Integer> {
             if (apply) {
                 lake.store().probe();
                 plans.forEach(plan -> Adoption.apply(
-                        plan, config, group, lake.surroundings().clock().instant()));
+                        plan, config, group, lake.tableContext().clock().instant()));
             }
             report.nativeConfig(NativeConfig.json(typed));
             report.wayBack(sink.resumesFromFiles());

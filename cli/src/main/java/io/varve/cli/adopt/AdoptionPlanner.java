@@ -65,7 +65,7 @@ final class AdoptionPlanner {
     private Optional<TablePlan> plan(String topic) {
         String name = config.tableName(topic);
         Table table = Tables.open(
-                new TableLocation(lake.store(), name), config.tableFormat(), config.settings(), lake.surroundings());
+                new TableLocation(lake.store(), name), config.tableFormat(), config.settings(), lake.tableContext());
         if (isTakenOver(table, name, topic)) {
             return Optional.empty();
         }
@@ -99,7 +99,7 @@ final class AdoptionPlanner {
         Function<OldFile, OptionalLong> rowCounts =
                 file -> raw ? OptionalLong.empty() : RowCounts.of(table.store(), file.path());
         List<PartitionStart> starts = new ArrayList<>();
-        for (PartitionOffsets position : group.positions(topic, offsets)) {
+        for (GroupPosition position : group.positions(topic, offsets)) {
             List<OldFile> own = files.getOrDefault(position.partition().partition(), List.of());
             starts.add(new StartFinder(sink, position, own, rowCounts, messages).find());
         }

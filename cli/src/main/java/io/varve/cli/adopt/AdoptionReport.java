@@ -18,7 +18,7 @@ final class AdoptionReport {
         out.println(plan.table().store().url());
         TextTable text = new TextTable("Partition", ">Group", ">Start", ">Log end", ">Files aside");
         for (PartitionStart start : plan.starts()) {
-            PartitionOffsets position = start.position();
+            GroupPosition position = start.position();
             text.add(
                     position.partition(),
                     offset(position.committed()),

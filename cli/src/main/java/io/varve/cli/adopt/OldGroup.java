@@ -48,7 +48,7 @@ final class OldGroup {
         return Wait.result(admin.listConsumerGroupOffsets(id).partitionsToOffsetAndMetadata());
     }
 
-    List<PartitionOffsets> positions(String topic, Map<TopicPartition, OffsetAndMetadata> offsets) {
+    List<GroupPosition> positions(String topic, Map<TopicPartition, OffsetAndMetadata> offsets) {
         TopicDescription description = Objects.requireNonNull(
                 Wait.result(admin.describeTopics(List.of(topic)).allTopicNames())
                         .get(topic));
@@ -57,10 +57,10 @@ final class OldGroup {
                 .toList();
         Map<TopicPartition, ListOffsetsResultInfo> starts = ends(partitions, OffsetSpec.earliest());
         Map<TopicPartition, ListOffsetsResultInfo> ends = ends(partitions, OffsetSpec.latest());
-        List<PartitionOffsets> positions = new ArrayList<>();
+        List<GroupPosition> positions = new ArrayList<>();
         for (TopicPartition partition : partitions) {
             OffsetAndMetadata committed = offsets.get(partition);
-            positions.add(new PartitionOffsets(
+            positions.add(new GroupPosition(
                     partition,
                     committed == null ? OptionalLong.empty() : OptionalLong.of(committed.offset()),
                     Objects.requireNonNull(starts.get(partition)).offset(),

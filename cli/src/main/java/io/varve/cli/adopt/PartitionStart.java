@@ -9,7 +9,7 @@ import java.util.OptionalLong;
  * @param offset empty if the old sink never got to the partition
  * @param aside the files whose records Varve will load again
  */
-record PartitionStart(PartitionOffsets position, OptionalLong offset, List<OldFile> aside) {
+record PartitionStart(GroupPosition position, OptionalLong offset, List<OldFile> aside) {
 
     /** Whether files go aside that the group's offset would not have a sink load again. */
     boolean needsGroupSetBack() {

@@ -28,7 +28,7 @@ final class StartFinder {
     private static final int MAX_FILES_COUNTED = 500;
 
     private final OldSink sink;
-    private final PartitionOffsets position;
+    private final GroupPosition position;
     private final List<OldFile> files;
     private final Function<OldFile, OptionalLong> rowCounts;
     private final AdoptionMessages messages;
@@ -36,7 +36,7 @@ final class StartFinder {
 
     StartFinder(
             OldSink sink,
-            PartitionOffsets position,
+            GroupPosition position,
             List<OldFile> files,
             Function<OldFile, OptionalLong> rowCounts,
             AdoptionMessages messages) {

@@ -106,9 +106,9 @@ final class ConsumerLag {
         consumer.assign(List.of(partition));
         long found = start(partition);
         long searchedFrom = end;
-        for (long span = 2; found == start(partition) && searchedFrom > start(partition); span *= 8) {
+        for (long window = 2; found == start(partition) && searchedFrom > start(partition); window *= 8) {
             long limit = searchedFrom;
-            searchedFrom = Math.max(start(partition), limit - span);
+            searchedFrom = Math.max(start(partition), limit - window);
             consumer.seek(partition, searchedFrom);
             while (consumer.position(partition) < limit) {
                 for (ConsumerRecord<?, ?> record : consumer.poll(Duration.ofMillis(100))) {

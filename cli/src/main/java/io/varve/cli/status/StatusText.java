@@ -83,8 +83,8 @@ final class StatusText {
     }
 
     private String files() {
-        return Units.count(status.files()) + " in " + Units.count(status.directories())
-                + (status.directories() == 1 ? " directory, " : " directories, ") + Units.bytes(status.bytes());
+        return Units.count(status.files()) + " in " + Units.count(status.directories(), "directory") + ", "
+                + Units.bytes(status.bytes());
     }
 
     private String watermark() {

@@ -110,7 +110,7 @@ class StartFinderTest {
     }
 
     private PartitionStart find(OldSink sink, OptionalLong committed, long logStart, long logEnd) {
-        PartitionOffsets position = new PartitionOffsets(new TopicPartition("t", 0), committed, logStart, logEnd);
+        GroupPosition position = new GroupPosition(new TopicPartition("t", 0), committed, logStart, logEnd);
         return new StartFinder(
                         sink,
                         position,

@@ -144,8 +144,8 @@ abstract class TestLake {
                 FileNames.next(HOUR_AGO) + ".json")) {
             staging.out().write("{\"id\":10}\n{\"id\":11}\n".getBytes(UTF_8));
             StagedFile file = staging.finish(2, List.of());
-            OffsetRange span = new OffsetRange(10, 10, 12, NOON + 11, NOON + 11, NOON + 11);
-            assertThat(table.commit(CommitRequest.append("sink", Map.of(ORDERS, span), List.of(file)))
+            OffsetRange range = new OffsetRange(10, 10, 12, NOON + 11, NOON + 11, NOON + 11);
+            assertThat(table.commit(CommitRequest.append("sink", Map.of(ORDERS, range), List.of(file)))
                             .attempt())
                     .isInstanceOf(Commit.Landed.class);
             return file;

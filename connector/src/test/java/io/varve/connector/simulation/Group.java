@@ -10,21 +10,21 @@ import java.util.Set;
 final class Group {
     private final Random random;
     private final boolean eager;
-    private final List<Worker> members = new ArrayList<>();
-    private final Worker[] meantFor;
-    private final Set<Worker> mustRejoin = new HashSet<>();
+    private final List<SimulatedWorker> members = new ArrayList<>();
+    private final SimulatedWorker[] meantFor;
+    private final Set<SimulatedWorker> mustRejoin = new HashSet<>();
 
     Group(int partitions, Random random) {
         this.random = random;
         eager = random.nextBoolean();
-        meantFor = new Worker[partitions];
+        meantFor = new SimulatedWorker[partitions];
     }
 
-    List<Worker> members() {
+    List<SimulatedWorker> members() {
         return members;
     }
 
-    Worker any() {
+    SimulatedWorker any() {
         return members.get(random.nextInt(members.size()));
     }
 
@@ -34,7 +34,7 @@ final class Group {
 
     /** Deals out the partitions afresh, among members that are alive and in the group if there are any. */
     void rebalance() {
-        List<Worker> present = members.stream()
+        List<SimulatedWorker> present = members.stream()
                 .filter(member -> !member.process().isDead() && !member.isEvicted())
                 .toList();
         for (int partition = 0; partition < meantFor.length; partition++) {
@@ -45,11 +45,11 @@ final class Group {
         }
     }
 
-    boolean takeEagerRebalance(Worker worker) {
+    boolean takeEagerRebalance(SimulatedWorker worker) {
         return mustRejoin.remove(worker);
     }
 
-    boolean isFor(int partition, Worker worker) {
+    boolean isFor(int partition, SimulatedWorker worker) {
         return meantFor[partition] == worker;
     }
 

@@ -120,8 +120,8 @@ final class Operator {
         }
     }
 
-    void housekeep(String name) {
-        run("housekeeper", name, Table::cleanUp);
+    void cleanUp(String name) {
+        run("cleaner", name, Table::cleanUp);
     }
 
     /** Lengthens the log past the entries that are always kept. */

@@ -40,7 +40,7 @@ final class World {
     private final Network network;
     private final Operator operator = new Operator(this);
     private final List<String> trace = new ArrayList<>();
-    private final List<Worker> started = new ArrayList<>();
+    private final List<SimulatedWorker> started = new ArrayList<>();
     private final Set<String> reached = new HashSet<>();
     private Predicate<RuntimeException> expectedFailure = failure -> false;
     private int expectedFailures;
@@ -93,12 +93,12 @@ final class World {
                             + " -Dsimulation.seeds=1\n" + scenario + "\n" + last,
                     e);
         } finally {
-            started.forEach(Worker::dispose);
+            started.forEach(SimulatedWorker::dispose);
         }
     }
 
-    private Worker startWorker() {
-        Worker worker = new Worker(this, "worker-" + started.size());
+    private SimulatedWorker startWorker() {
+        SimulatedWorker worker = new SimulatedWorker(this, "worker-" + started.size());
         started.add(worker);
         return worker;
     }
@@ -220,7 +220,7 @@ final class World {
             // A quiet topic: the workers keep polling, so their partitions turn idle.
             for (int poll = 0; poll < 12; poll++) {
                 clock.advance(3_000);
-                for (Worker worker : List.copyOf(group.members())) {
+                for (SimulatedWorker worker : List.copyOf(group.members())) {
                     worker.iterate();
                     worker.runBackground();
                 }
@@ -231,7 +231,7 @@ final class World {
     }
 
     private void troubleTheGroup() {
-        Worker worker = group.any();
+        SimulatedWorker worker = group.any();
         switch (random.nextInt(6)) {
             case 0 -> worker.process().kill();
             case 1 -> worker.stop();
@@ -276,7 +276,7 @@ final class World {
         }
     }
 
-    /** Everything is down for long enough that marks settle, or that housekeeping has work. No process sleeps that long. */
+    /** Everything is down for long enough that marks settle, or that clean-up has work. No process sleeps that long. */
     private void longPause(String table) {
         killAll();
         network.deliverAll();
@@ -290,7 +290,7 @@ final class World {
             network.healthy(false);
         }
         clock.advance(Duration.ofDays(15).toMillis());
-        operator.housekeep(table);
+        operator.cleanUp(table);
     }
 
     private void replaceTheDead() {
@@ -338,7 +338,7 @@ final class World {
 
     private void calmRounds(int rounds) {
         for (int round = 0; round < rounds; round++) {
-            for (Worker worker : List.copyOf(group.members())) {
+            for (SimulatedWorker worker : List.copyOf(group.members())) {
                 do {
                     worker.iterate();
                     invariants.check();

@@ -116,7 +116,7 @@ final class CommitFileBuilder {
                     "Another writer added or widened the columns " + entry.schema.foreignColumns() + " of " + url
                             + ", and Varve's files would lose their values. Use Spark's OPTIMIZE and DELETE on it.");
         }
-        // A blind append has read no file, which spares other writers some conflicts.
+        // A blind append has read no file, so other writers have fewer conflicts with it.
         boolean blind = request.kind() == TableChange.Kind.APPEND;
         if (blind || !request.offsets().isEmpty()) {
             entry.info.put("isBlindAppend", blind).put(CommitFile.OFFSETS, VarveJson.writeOffsets(request.offsets()));

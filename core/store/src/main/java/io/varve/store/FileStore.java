@@ -180,7 +180,7 @@ public abstract class FileStore implements Store {
                     abort(path, id);
                 }
             } catch (IOException | StoreException e) {
-                LOG.warn("Left an unfinished file for housekeeping in {}: {}", url(), e.toString());
+                LOG.warn("Left an unfinished file for a later clean-up in {}: {}", url(), e.toString());
             }
         }
 

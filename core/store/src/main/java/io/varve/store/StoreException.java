@@ -11,7 +11,7 @@ public class StoreException extends RuntimeException {
         this.outage = outage;
     }
 
-    /** True if waiting may mend it (a time-out, throttling), false if the store refused (credentials, no bucket). */
+    /** True if waiting may help (a time-out, throttling), false if the store refused (credentials, no bucket). */
     public boolean isOutage() {
         return outage;
     }

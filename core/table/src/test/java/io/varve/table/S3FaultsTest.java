@@ -185,9 +185,9 @@ class S3FaultsTest {
         table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
         try (Staging staging = table.stage(PartitionValues.unknown("dt=1"), "f.json")) {
             staging.out().write("row".getBytes(UTF_8));
-            OffsetRange span = new OffsetRange(Progress.NONE, 0, 1, 0, 0, 0);
+            OffsetRange range = new OffsetRange(Progress.NONE, 0, 1, 0, 0, 0);
             return table.commit(
-                    CommitRequest.append("sink", Map.of(SOURCE, span), List.of(staging.finish(1, List.of()))));
+                    CommitRequest.append("sink", Map.of(SOURCE, range), List.of(staging.finish(1, List.of()))));
         }
     }
 

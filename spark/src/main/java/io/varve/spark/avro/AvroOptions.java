@@ -1,6 +1,7 @@
 package io.varve.spark.avro;
 
 import io.varve.common.BoundedCache;
+import io.varve.common.UserException;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.RegistryClient;
 import io.varve.registry.SchemaId;
@@ -53,7 +54,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
         given.forEach(options::put);
         Set<String> unknown = new RegistryConfig(options.registry).unknownKeys();
         if (!unknown.isEmpty()) {
-            throw new IllegalArgumentException(
+            throw new UserException(
                     "Unknown options " + unknown + ". There are " + OWN + ", and the registry client's settings");
         }
         return options;
@@ -140,7 +141,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
 
     private static String required(@Nullable String subject) {
         if (subject == null) {
-            throw new IllegalArgumentException("The options name no subject. Set subject, or what the subject name"
+            throw new UserException("The options name no subject. Set subject, or what the subject name"
                     + " strategy needs: topic, record.name or both");
         }
         return subject;
@@ -153,8 +154,8 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
         return Integer.parseInt(value);
     }
 
-    private static IllegalArgumentException invalid(String key, String cause) {
-        return new IllegalArgumentException("Invalid option " + key + ": " + cause);
+    private static UserException invalid(String key, String cause) {
+        return new UserException("Invalid option " + key + ": " + cause);
     }
 
     @Override

@@ -1,6 +1,7 @@
 package io.varve.spark.avro;
 
 import io.varve.common.BoundedCache;
+import io.varve.common.UserException;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegistryException;
 import io.varve.registry.SchemaId;
@@ -66,7 +67,7 @@ final class RecordDecoder {
                 case NULL -> null;
                 case KEEP -> new GenericInternalRow(new Object[] {null, UTF8String.fromString(e.getMessage()), data});
                 case FAIL ->
-                    throw new IllegalArgumentException(
+                    throw new UserException(
                             "Cannot read a record of " + options + ": " + e.getMessage()
                                     + ". Set on.error to null or keep to go past such records",
                             e);

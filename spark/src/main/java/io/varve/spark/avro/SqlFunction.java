@@ -1,5 +1,6 @@
 package io.varve.spark.avro;
 
+import io.varve.common.UserException;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -54,8 +55,8 @@ enum SqlFunction {
         return options;
     }
 
-    private IllegalArgumentException usage() {
-        return new IllegalArgumentException(sqlName() + " takes a column and a constant map of strings, as in "
-                + sqlName() + "(value, map('topic', 'orders'))");
+    private UserException usage() {
+        return new UserException(sqlName() + " takes a column and a constant map of strings, as in " + sqlName()
+                + "(value, map('topic', 'orders'))");
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.avro;
 
+import io.varve.common.UserException;
 import io.varve.registry.RawBytes;
 import io.varve.registry.RegisteredSchema;
 import io.varve.registry.SchemaId;
@@ -85,7 +86,7 @@ public final class ToAvro extends AvroExpression {
         try {
             return ValueWriters.of(type, schema);
         } catch (BadDataException e) {
-            throw new IllegalArgumentException("The column does not fit the Avro schema: " + e.getMessage(), e);
+            throw new UserException("The column does not fit the Avro schema: " + e.getMessage(), e);
         }
     }
 
@@ -117,7 +118,7 @@ public final class ToAvro extends AvroExpression {
         try {
             current.writer().write(new GenericInternalRow(new Object[] {input}), 0, out);
         } catch (BadDataException e) {
-            throw new IllegalArgumentException("Cannot write a row as Avro: " + e.getMessage(), e);
+            throw new UserException("Cannot write a row as Avro: " + e.getMessage(), e);
         }
         return current.raw() ? RawBytes.fromAvro(out.toArray(), current.prefix().length) : out.toArray();
     }

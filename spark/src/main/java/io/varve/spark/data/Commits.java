@@ -36,7 +36,7 @@ public final class Commits {
 
     /** Repeats a step for as long as the store is merely away. */
     public static <T> T retrying(Supplier<T> step) {
-        TableContext context = TableAddress.surroundings();
+        TableContext context = TableAddress.tableContext();
         Backoff backoff = new Backoff(context.clock(), context.random(), FIRST_WAIT_MS, LONGEST_WAIT_MS);
         long start = System.nanoTime();
         while (true) {

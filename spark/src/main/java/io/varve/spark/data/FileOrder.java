@@ -31,7 +31,7 @@ public final class FileOrder {
 
     /** A new name that sorts after those of {@code inputs}, and stands just after {@code time} in this order. */
     public static String nameAt(Instant time, List<DataFile> inputs) {
-        TableContext now = TableAddress.surroundings();
+        TableContext now = TableAddress.tableContext();
         Clock then = Clock.fixed(time.plusMillis(1), ZoneOffset.UTC);
         return FileNames.after(
                 inputs.stream().map(DataFile::path).toList(),

@@ -182,7 +182,7 @@ public final class FileSchemas {
      * @throws UnreadableFileException if one of them cannot be read
      */
     public static List<Long> rowCounts(Store store, FileFormat format, List<DataFile> files) {
-        return Requests.map(TableAddress.surroundings().requests(), files, file -> {
+        return Requests.map(TableAddress.tableContext().requests(), files, file -> {
             try (SeekableByteChannel channel = store.open(file.path())) {
                 return FileDecoder.of(FileOptions.of(format), null).count(channel, file.path());
             } catch (IOException | RuntimeException e) {

@@ -55,7 +55,7 @@ public final class FrameWriter {
         if (!rows.hasNext()) {
             return List.of();
         }
-        String stem = FileNames.next(TableAddress.surroundings());
+        String stem = FileNames.next(TableAddress.tableContext());
         IntFunction<String> names = n -> tag.name(stem, n) + shape.files().suffix();
         try (RollingWriter writer = new RollingWriter(
                 shape.address().open(),

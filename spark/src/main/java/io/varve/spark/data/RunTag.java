@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 public record RunTag(String text) implements Serializable {
     public static RunTag create() {
         return new RunTag(
-                HexFormat.of().toHexDigits(TableAddress.surroundings().random().nextInt()));
+                HexFormat.of().toHexDigits(TableAddress.tableContext().random().nextInt()));
     }
 
     /** The name, less its suffix, of the nth file that a task stages under a name of {@link FileNames}. */

@@ -32,7 +32,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
         thread.setDaemon(true);
         return thread;
     });
-    private static final TableContext SURROUNDINGS = TableContext.system("varve spark", REQUESTS);
+    private static final TableContext TABLE_CONTEXT = TableContext.system("varve spark", REQUESTS);
     private static final Map<Root, Store> STORES = new ConcurrentHashMap<>();
 
     private record Root(String url, Map<String, String> settings) {}
@@ -48,21 +48,21 @@ public record TableAddress(String root, String name, String format, Map<String, 
 
     /** The table at a URL, if there is one. */
     public static Optional<TableAddress> find(String url, Map<String, String> settings) {
-        return Tables.find(TableLocation.of(store(url, settings)), settings, SURROUNDINGS)
+        return Tables.find(TableLocation.of(store(url, settings)), settings, TABLE_CONTEXT)
                 .map(table -> of(url, table.format().name(), settings));
     }
 
     /** The tables at and below a URL. */
     public static List<TableAddress> in(String url, Map<String, String> settings) {
         Store lake = store(url, settings);
-        return Tables.in(lake, settings, SURROUNDINGS).entrySet().stream()
+        return Tables.in(lake, settings, TABLE_CONTEXT).entrySet().stream()
                 .map(table -> new TableAddress(
                         lake.url(), table.getKey(), table.getValue().format().name(), settings))
                 .toList();
     }
 
-    public static TableContext surroundings() {
-        return SURROUNDINGS;
+    public static TableContext tableContext() {
+        return TABLE_CONTEXT;
     }
 
     private static Store store(String url, Map<String, String> settings) {
@@ -76,7 +76,7 @@ public record TableAddress(String root, String name, String format, Map<String, 
     }
 
     public Table open() {
-        return Tables.open(new TableLocation(store(root, settings), name), format, settings, SURROUNDINGS);
+        return Tables.open(new TableLocation(store(root, settings), name), format, settings, TABLE_CONTEXT);
     }
 
     public boolean supports(Capability capability) {

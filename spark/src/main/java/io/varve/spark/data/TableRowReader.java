@@ -166,7 +166,7 @@ public final class TableRowReader implements AutoCloseable {
                     () -> ahead.bytes() > SMALL_BYTES
                             ? Optional.empty()
                             : Commits.retrying(() -> store.read(ahead.path())),
-                    TableAddress.surroundings().requests()));
+                    TableAddress.tableContext().requests()));
         }
         Optional<byte[]> content = fetched.remove().join();
         SeekableByteChannel opened =

@@ -1,7 +1,6 @@
 package io.varve.spark.jobs;
 
 import java.util.List;
-import java.util.Locale;
 
 /**
  * How a job ended for one table.
@@ -13,18 +12,5 @@ import java.util.Locale;
 public record Summary(String text, List<String> notes, List<String> faults) {
     public static Summary of(String text) {
         return new Summary(text, List.of(), List.of());
-    }
-
-    /** Such as {@code 1 file} or {@code 2,000 files}. */
-    public static String count(long number, String noun) {
-        String plural = noun.endsWith("ry") ? noun.substring(0, noun.length() - 1) + "ies" : noun + "s";
-        return String.format(Locale.ROOT, "%,d %s", number, number == 1 ? noun : plural);
-    }
-
-    public static String bytes(long bytes) {
-        int unit = Math.min(4, (63 - Long.numberOfLeadingZeros(bytes | 1)) / 10);
-        return unit == 0
-                ? bytes + " B"
-                : String.format(Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, unit), "KMGT".charAt(unit - 1));
     }
 }

@@ -67,7 +67,7 @@ final class RangeWriter {
         PeekingIterator<ChangeEvent> events = PeekingIterator.of(sorted);
         RowFold fold = new RowFold(table.fold(), new AvroRowEditor(table.columns()));
         List<String> replaced = old.stream().map(DataFile::path).toList();
-        String stem = FileNames.after(replaced, TableAddress.surroundings());
+        String stem = FileNames.after(replaced, TableAddress.tableContext());
         try (Stream<Stored> rows = read(table, target, old);
                 RollingWriter writer = new RollingWriter(
                         target.address().open(),

@@ -91,10 +91,10 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
         Map<Integer, Long> next = new TreeMap<>(offsets);
         boolean backwards = false;
         for (TableChange change : changes) {
-            for (var span : change.offsets().entrySet()) {
+            for (var range : change.offsets().entrySet()) {
                 Long expected =
-                        next.put(span.getKey().partition(), span.getValue().nextOffset());
-                backwards |= expected != null && span.getValue().firstOffset() < expected;
+                        next.put(range.getKey().partition(), range.getValue().nextOffset());
+                backwards |= expected != null && range.getValue().firstOffset() < expected;
             }
         }
         for (var partition : next.entrySet()) {

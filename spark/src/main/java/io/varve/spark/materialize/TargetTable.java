@@ -163,7 +163,7 @@ final class TargetTable {
 
     /** A file with no rows, from which readers of an empty table still get its columns. */
     StagedFile stageEmptyFile(RunTag tag) {
-        String stem = FileNames.after(files().stream().map(DataFile::path).toList(), TableAddress.surroundings());
+        String stem = FileNames.after(files().stream().map(DataFile::path).toList(), TableAddress.tableContext());
         try (Staging staging = table.stage(
                         PartitionValues.NONE, tag.name(stem, 0) + shape.files().suffix());
                 RowWriter rows = FileEncoder.of(shape.files(), shape.schema()).open(staging.out())) {
@@ -202,13 +202,13 @@ final class TargetTable {
                 .withUpdate(new Update(shape.schema(), key, Map.of(), properties));
         boolean landed = Commits.rewrite(table, rewrite) instanceof Commit.Landed;
         if (landed) {
-            housekeep();
+            cleanUp();
         }
         return landed;
     }
 
     /** No sink does this for the target. A failure must not make a commit that landed look failed. */
-    private void housekeep() {
+    private void cleanUp() {
         try {
             table.cleanUp();
         } catch (StoreException e) {

@@ -53,7 +53,7 @@ final class BatchPlan {
         DataFile first = load.files().get(0);
         if (found.stream().allMatch(RewriteHistory.Found::exact)) {
             slices.addAll(all);
-        } else if (!load.spans().isEmpty() && OffsetSearch.isPossible(scan.shape())) {
+        } else if (!load.ranges().isEmpty() && OffsetSearch.isPossible(scan.shape())) {
             scattered
                     .computeIfAbsent(first.directory(), key -> new ArrayList<>())
                     .add(new Scattered(load, all));
@@ -102,9 +102,9 @@ final class BatchPlan {
         List<OffsetSearch.Records> records = new ArrayList<>();
         for (Scattered one : some) {
             one.load()
-                    .spans()
-                    .forEach((source, span) -> records.add(new OffsetSearch.Records(
-                            source.topic(), source.partition(), span.firstOffset(), span.nextOffset())));
+                    .ranges()
+                    .forEach((source, range) -> records.add(new OffsetSearch.Records(
+                            source.topic(), source.partition(), range.firstOffset(), range.nextOffset())));
         }
         long first = some.get(0).load().end().version();
         long last = some.get(some.size() - 1).load().end().version();

@@ -16,10 +16,10 @@ import java.util.stream.IntStream;
  * the stream's start. The offsets in the log tell apart no less than that.
  *
  * @param end the stream's place once this is read
- * @param spans the Kafka records of the whole commit; empty if unknown
- * @param rows counts only if there are spans
+ * @param ranges the Kafka records of the whole commit; empty if unknown
+ * @param rows counts only if there are ranges
  */
-record FileGroup(StreamOffset end, List<DataFile> files, Map<SourcePartition, OffsetRange> spans, long rows) {
+record FileGroup(StreamOffset end, List<DataFile> files, Map<SourcePartition, OffsetRange> ranges, long rows) {
 
     /** A reprocess adds its rows by a rewrite of no files. */
     static boolean bringsRows(TableChange change) {

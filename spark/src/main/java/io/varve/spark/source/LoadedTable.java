@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.common.UserException;
 import io.varve.row.Columns;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaMerge;
@@ -52,7 +53,7 @@ final class LoadedTable {
         this.options = options;
         String url = options.get("path");
         if (url == null) {
-            throw new IllegalArgumentException("Name one table, as in load(\"s3://BUCKET/PREFIX/TABLE\").");
+            throw new UserException("Name one table, as in load(\"s3://BUCKET/PREFIX/TABLE\").");
         }
         Map<String, String> settings = HadoopSettings.withDefaults(
                 storeSettings(options), spark.sparkContext().getConf());

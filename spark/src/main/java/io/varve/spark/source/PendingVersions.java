@@ -33,7 +33,7 @@ final class PendingVersions {
     }
 
     private static boolean allThere(Store store, List<String> paths) {
-        return Requests.map(TableAddress.surroundings().requests(), paths, store::stat).stream()
+        return Requests.map(TableAddress.tableContext().requests(), paths, store::stat).stream()
                 .allMatch(Optional::isPresent);
     }
 
@@ -46,7 +46,7 @@ final class PendingVersions {
             change.added().forEach(file -> before.remove(file.path()));
             // What is removed with nothing in its place was erased or undone, and must not come back.
             List<String> inputs = change.added().isEmpty() ? List.of() : change.removed();
-            Requests.map(TableAddress.surroundings().requests(), inputs, path -> describe(store, path, change))
+            Requests.map(TableAddress.tableContext().requests(), inputs, path -> describe(store, path, change))
                     .forEach(file -> before.put(file.path(), file));
         }
         return List.copyOf(before.values());

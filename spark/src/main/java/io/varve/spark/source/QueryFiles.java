@@ -76,7 +76,7 @@ final class QueryFiles {
             return Optional.empty();
         }
         List<Snapshot> parts =
-                Requests.map(TableAddress.surroundings().requests(), matching, PendingCommits.of(table)::preview);
+                Requests.map(TableAddress.tableContext().requests(), matching, PendingCommits.of(table)::preview);
         return parts.stream().allMatch(part -> part.state().version() == state.version())
                 ? Optional.of(new Snapshot(
                         state,

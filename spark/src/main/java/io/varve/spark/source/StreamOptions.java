@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.common.UserException;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -71,7 +72,7 @@ record StreamOptions(long maxFiles, long maxBytes, long startingVersion, DataLos
         return options.getOrDefault(key, fallback).strip().toLowerCase(Locale.ROOT);
     }
 
-    private static IllegalArgumentException invalid(String key, String value, String expected) {
-        return new IllegalArgumentException("The option " + key + " is '" + value + "'. Use " + expected + ".");
+    private static UserException invalid(String key, String value, String expected) {
+        return new UserException("The option " + key + " is '" + value + "'. Use " + expected + ".");
     }
 }

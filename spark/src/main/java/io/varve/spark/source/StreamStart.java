@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.varve.common.UserException;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.table.PendingCommits;
@@ -74,8 +75,8 @@ record StreamStart(String table, long version, List<DataFile> files) {
         }
         long newest = table.state().orElseThrow().version();
         if (startingVersion > newest + 1) {
-            throw new IllegalArgumentException("The option startingVersion is " + startingVersion + ", but "
-                    + loaded.address() + " is only at version " + newest + ".");
+            throw new UserException("The option startingVersion is " + startingVersion + ", but " + loaded.address()
+                    + " is only at version " + newest + ".");
         }
         return new StreamStart(
                 table.id(),

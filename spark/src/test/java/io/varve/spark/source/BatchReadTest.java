@@ -42,13 +42,13 @@ class BatchReadTest {
     @ParameterizedTest
     @CsvSource({"directory,parquet", "directory,avro", "directory,json", "delta,parquet"})
     void givesTheMergedSchemaAndTheLayoutsTypes(String tableFormat, String fileFormat) {
-        Orders orders = new Orders(
+        OrdersTable orders = new OrdersTable(
                 directory.toString(),
                 tableFormat,
                 fileFormat,
                 "dt=date(at), hour(at), country",
                 Map.of("delta.type.widening", "true"));
-        orders.add(1, 1, "007", id -> "first").withSchema(Orders.SECOND).add(26, 1, "a/b", id -> null);
+        orders.add(1, 1, "007", id -> "first").withSchema(OrdersTable.SECOND).add(26, 1, "a/b", id -> null);
 
         Dataset<Row> rows = orders.read().select("id", "total", "at", "note", "coupon", "dt", "hour", "country");
 
@@ -64,7 +64,8 @@ class BatchReadTest {
 
     @Test
     void opensNoFileOfADirectoryThatIsRuledOut() throws IOException {
-        Orders orders = new Orders(directory.toString(), "directory", "avro", "dt=date(at), country", Map.of());
+        OrdersTable orders =
+                new OrdersTable(directory.toString(), "directory", "avro", "dt=date(at), country", Map.of());
         orders.add(0, 2).add(24, 2).add(24, 1, "", id -> null).add(24, 1, "US", id -> null);
         for (DataFile file : orders.files()) {
             if (file.path().matches(".*(12-25|=US).*")) {
@@ -73,33 +74,34 @@ class BatchReadTest {
         }
         Dataset<Row> rows = orders.read();
 
-        assertThat(Orders.ids(rows.where("dt = '2026-12-26' AND country = 'DE'")))
+        assertThat(OrdersTable.ids(rows.where("dt = '2026-12-26' AND country = 'DE'")))
                 .containsExactly(2L, 3L);
-        assertThat(Orders.ids(rows.where("day(dt) = 26 AND country = ''"))).containsExactly(4L);
-        assertThat(Orders.ids(rows.where("(dt > '2026-12-25' AND country < 'E' AND id = 3) OR dt IS NULL")))
+        assertThat(OrdersTable.ids(rows.where("day(dt) = 26 AND country = ''"))).containsExactly(4L);
+        assertThat(OrdersTable.ids(rows.where("(dt > '2026-12-25' AND country < 'E' AND id = 3) OR dt IS NULL")))
                 .containsExactly(3L);
-        assertThatThrownBy(() -> Orders.ids(rows)).hasMessageContaining("is damaged");
+        assertThatThrownBy(() -> OrdersTable.ids(rows)).hasMessageContaining("is damaged");
     }
 
     @Test
     void fetchesOnlyTheColumnsThatAreAskedFor() throws IOException {
-        Orders orders = Orders.in(directory, "directory")
+        OrdersTable orders = OrdersTable.in(directory, "directory")
                 .add(0, 1000, "DE", id -> new BigInteger(800, new Random(id)).toString(36));
         Path file = directory.resolve(orders.files().get(0).path());
         byte[] bytes = Files.readAllBytes(file);
         Arrays.fill(bytes, bytes.length / 3, bytes.length * 2 / 3, (byte) -1);
         Files.write(file, bytes);
 
-        assertThat(Orders.ids(orders.read())).isEqualTo(Orders.range(0, 1000));
+        assertThat(OrdersTable.ids(orders.read())).isEqualTo(OrdersTable.range(0, 1000));
         assertThat(orders.read().count()).isEqualTo(1000);
         assertThatThrownBy(() -> orders.read().select("note").collectAsList()).hasMessageContaining("is damaged");
     }
 
     @Test
     void skipsRowGroupsByTheirBounds() {
-        Orders orders = Orders.in(directory, "directory").add(0, 10).add(1, 10, "FR", id -> "x");
-        Dataset<Row> rows =
-                orders.withSchema(Orders.SECOND).add(2, 10, "US", id -> null).read();
+        OrdersTable orders = OrdersTable.in(directory, "directory").add(0, 10).add(1, 10, "FR", id -> "x");
+        Dataset<Row> rows = orders.withSchema(OrdersTable.SECOND)
+                .add(2, 10, "US", id -> null)
+                .read();
 
         assertScans(rows.where("total = 150"), 10, 1);
         assertScans(rows.where("id >= 19"), 20, 11);
@@ -116,8 +118,8 @@ class BatchReadTest {
             new Random(id).nextBytes(bytes);
             return Base64.getEncoder().encodeToString(bytes);
         };
-        Orders orders =
-                Orders.in(directory, "directory").add(0, 1000, "DE", bulk).add(20, 2);
+        OrdersTable orders =
+                OrdersTable.in(directory, "directory").add(0, 1000, "DE", bulk).add(20, 2);
         Dataset<Row> planned = orders.read().where("id >= 999").select("id");
         planned.collectAsList();
         assertThat(scanned(planned)).isLessThan(500);
@@ -140,7 +142,8 @@ class BatchReadTest {
 
     @Test
     void givesEachRowOnceAtEveryStepOfAPublicationAndWritesNothing() throws IOException {
-        Orders orders = Orders.in(directory, "directory").add(0, 3).add(1, 3).add(2, 3);
+        OrdersTable orders =
+                OrdersTable.in(directory, "directory").add(0, 3).add(1, 3).add(2, 3);
         Dataset<Row> table = orders.read();
         TableChange compaction = orders.commitCompaction();
         Dataset<Row> plannedEarly = table.select("id");
@@ -154,28 +157,28 @@ class BatchReadTest {
                 .forEach(path -> steps.add(() -> store.delete(path)));
         for (Runnable step : steps) {
             step.run();
-            assertThat(Orders.ids(table)).isEqualTo(Orders.range(0, 9));
+            assertThat(OrdersTable.ids(table)).isEqualTo(OrdersTable.range(0, 9));
             assertThat(plannedEarly.collectAsList())
                     .extracting(row -> row.getLong(0))
-                    .isEqualTo(Orders.range(0, 9));
+                    .isEqualTo(OrdersTable.range(0, 9));
         }
         assertThat(orders.table.state().orElseThrow().version()).isEqualTo(compaction.version());
     }
 
     @Test
     void showsACommitOnlyOnceAllItsFilesAreInPlace() {
-        Orders orders = Orders.in(directory, "directory").add(0, 1);
+        OrdersTable orders = OrdersTable.in(directory, "directory").add(0, 1);
         List<StagedFile> files = orders.commit(23, 61, "DE", id -> null).added();
 
         orders.table.store().complete(files.get(0).path(), files.get(0).handle());
-        assertThat(Orders.ids(orders.read())).containsExactly(0L);
+        assertThat(OrdersTable.ids(orders.read())).containsExactly(0L);
         orders.table.store().complete(files.get(1).path(), files.get(1).handle());
-        assertThat(Orders.ids(orders.read())).isEqualTo(Orders.range(0, 62));
+        assertThat(OrdersTable.ids(orders.read())).isEqualTo(OrdersTable.range(0, 62));
     }
 
     @Test
     void followsItsRowsThroughCompactionsButNotThroughAnErasure() {
-        Orders orders = Orders.in(directory, "directory").add(0, 2).add(1, 2);
+        OrdersTable orders = OrdersTable.in(directory, "directory").add(0, 2).add(1, 2);
         Dataset<Row> planned = orders.read().select("id");
         planned.collectAsList();
 
@@ -187,13 +190,14 @@ class BatchReadTest {
 
     @Test
     void worksFromSql() {
-        Orders orders = Orders.in(directory.resolve("my orders"), "directory").add(0, 2);
+        OrdersTable orders =
+                OrdersTable.in(directory.resolve("my orders"), "directory").add(0, 2);
         SparkSession spark = LocalSpark.session().newSession();
         spark.sql("CREATE TEMPORARY VIEW live USING varve OPTIONS (path '" + orders.address + "')");
         spark.sql("CREATE TABLE varve_orders USING varve LOCATION '" + orders.address + "'");
         try {
             orders.add(24, 1);
-            assertThat(Orders.ids(
+            assertThat(OrdersTable.ids(
                             spark.sql("SELECT id FROM live JOIN varve_orders USING (id, dt) WHERE dt > '2026-12-25'")))
                     .containsExactly(2L);
         } finally {
@@ -204,7 +208,7 @@ class BatchReadTest {
 
     @Test
     void takesAGivenSchemaAndNamesWhatIsWrong() {
-        Orders orders = Orders.in(directory.resolve("orders"), "directory");
+        OrdersTable orders = OrdersTable.in(directory.resolve("orders"), "directory");
         String url = orders.address.toString();
         Supplier<DataFrameReader> reader = () -> LocalSpark.session().read().format("varve");
 
@@ -215,7 +219,7 @@ class BatchReadTest {
                 reader.get().schema("ID long, total int, later string").load(url);
         orders.add(0, 1);
         assertThat(early.collectAsList()).hasToString("[[0,0,null]]");
-        orders.withSchema(Orders.SECOND).add(1, 1);
+        orders.withSchema(OrdersTable.SECOND).add(1, 1);
         assertThatThrownBy(() -> early.select("total").collectAsList())
                 .hasMessageContainingAll("total", "is bigint", "Load the table again");
     }
@@ -223,8 +227,8 @@ class BatchReadTest {
     @Test
     void readsFilesFromBeforeAnAdopt() {
         LocalSpark.session().sql("SELECT -1L AS id, 'old' AS legacy").write().parquet(directory + "/dt=2026-12-01");
-        Orders orders = Orders.in(directory, "directory").add(0, 1);
-        orders.table.update(state -> Update.ofProperties(Map.of("adopted.at", Orders.START.toString())));
+        OrdersTable orders = OrdersTable.in(directory, "directory").add(0, 1);
+        orders.table.update(state -> Update.ofProperties(Map.of("adopted.at", OrdersTable.START.toString())));
 
         assertThat(orders.read().select("id", "legacy", "dt").collectAsList())
                 .hasToString("[[-1,old,2026-12-01], [0,null,2026-12-25]]");
@@ -233,13 +237,14 @@ class BatchReadTest {
     @Test
     void readsS3WithTheSinksKeysAndShowsNoSecret() {
         S3Server s3 = S3Server.shared();
-        Orders orders = new Orders(s3.url("source/orders"), "directory", "parquet", "dt=date(at)", s3.settings())
+        OrdersTable orders = new OrdersTable(
+                        s3.url("source/orders"), "directory", "parquet", "dt=date(at)", s3.settings())
                 .add(0, 2)
                 .add(24, 2);
 
         Dataset<Row> rows = orders.read().where("dt = '2026-12-26'");
 
-        assertThat(Orders.ids(rows)).containsExactly(2L, 3L);
+        assertThat(OrdersTable.ids(rows)).containsExactly(2L, 3L);
         assertThat(rows.queryExecution().toString()).contains("source/orders").doesNotContain(S3Server.SECRET_KEY);
     }
 
@@ -247,10 +252,11 @@ class BatchReadTest {
     @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
     void readsHdfs() {
         HdfsCluster hdfs = HdfsCluster.shared();
-        Orders orders = new Orders(hdfs.url("source/orders"), "delta", "parquet", "dt=date(at)", hdfs.settings())
+        OrdersTable orders = new OrdersTable(
+                        hdfs.url("source/orders"), "delta", "parquet", "dt=date(at)", hdfs.settings())
                 .add(0, 2)
                 .add(24, 2);
 
-        assertThat(Orders.ids(orders.read())).isEqualTo(Orders.range(0, 4));
+        assertThat(OrdersTable.ids(orders.read())).isEqualTo(OrdersTable.range(0, 4));
     }
 }

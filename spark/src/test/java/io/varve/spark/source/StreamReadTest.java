@@ -50,21 +50,22 @@ class StreamReadTest {
     @ParameterizedTest
     @ValueSource(strings = {"directory", "delta"})
     void givesEachRowOnceAcrossRestartsAndCompactions(String format) throws Exception {
-        Orders orders = orders(format).add(0, 2).add(1, 2);
-        assertThat(run(orders)).containsExactly(Orders.range(0, 4));
+        OrdersTable orders = orders(format).add(0, 2).add(1, 2);
+        assertThat(run(orders)).containsExactly(OrdersTable.range(0, 4));
 
         orders.add(2, 2).compact(null).add(3, 2).add(24, 1).compact(null).add(4, 1);
-        assertThat(run(orders, "maxFilesPerTrigger", "2")).containsExactly(Orders.range(4, 8), Orders.range(8, 10));
+        assertThat(run(orders, "maxFilesPerTrigger", "2"))
+                .containsExactly(OrdersTable.range(4, 8), OrdersTable.range(8, 10));
 
         orders.add(5, 2).compact("id DESC").add(6, 1).compact(null).vacuum();
-        assertThat(run(orders)).containsExactly(Orders.range(10, 13));
+        assertThat(run(orders)).containsExactly(OrdersTable.range(10, 13));
     }
 
     @Test
     void aFailedBatchComesAgainWithTheSameRowsThoughTheTableHasNoOffsets() throws Exception {
-        Schema plain =
-                RecordSchemas.with(Orders.FIRST, RecordSchemas.fields(Orders.FIRST, name -> !name.startsWith("__")));
-        Orders orders = new Orders(directory + "/orders", "directory", "avro", "", Map.of())
+        Schema plain = RecordSchemas.with(
+                OrdersTable.FIRST, RecordSchemas.fields(OrdersTable.FIRST, name -> !name.startsWith("__")));
+        OrdersTable orders = new OrdersTable(directory + "/orders", "directory", "avro", "", Map.of())
                 .withSchema(plain)
                 .add(0, 2)
                 .add(1, 2);
@@ -79,7 +80,7 @@ class StreamReadTest {
         assertThatThrownBy(failing::awaitTermination).hasMessageContaining("the target is down");
 
         orders.add(2, 2).compact(null);
-        assertThat(run(orders)).containsExactly(Orders.range(0, 2), Orders.range(2, 6));
+        assertThat(run(orders)).containsExactly(OrdersTable.range(0, 2), OrdersTable.range(2, 6));
 
         orders.add(3, 2).compact(null).erase("id = 0");
         assertThatThrownBy(() -> run(orders)).hasMessageContainingAll("has not read are gone", "no Kafka offsets");
@@ -88,10 +89,10 @@ class StreamReadTest {
     @ParameterizedTest
     @ValueSource(strings = {"directory", "delta"})
     void failsOnlyWhereUnreadRowsWereErased(String format) throws Exception {
-        Orders orders = orders(format).add(0, 2);
+        OrdersTable orders = orders(format).add(0, 2);
         run(orders);
         orders.add(1, 2).compact(null).erase("id = 0");
-        assertThat(run(orders)).containsExactly(Orders.range(2, 4));
+        assertThat(run(orders)).containsExactly(OrdersTable.range(2, 4));
 
         orders.add(2, 3).erase("id = 5");
         assertThatThrownBy(() -> run(orders))
@@ -101,7 +102,7 @@ class StreamReadTest {
 
     @Test
     void failsWhereAFileOrTheTableWasDeleted() throws Exception {
-        Orders orders = orders("directory").add(0, 1);
+        OrdersTable orders = orders("directory").add(0, 1);
         assertThat(run(orders, "startingVersion", "Latest")).isEmpty();
         orders.add(24, 1).add(48, 1).table.store().delete(orders.files().get(1).path());
 
@@ -110,13 +111,13 @@ class StreamReadTest {
         assertThat(run(orders, "failOnDataLoss", "false")).containsExactly(List.of(2L));
 
         Files.move(directory.resolve("orders"), directory.resolve("old"));
-        Orders again = orders("directory").add(0, 1).add(1, 1).add(2, 1).add(3, 1);
+        OrdersTable again = orders("directory").add(0, 1).add(1, 1).add(2, 1).add(3, 1);
         assertThatThrownBy(() -> run(again)).hasMessageContaining("belongs to another table");
     }
 
     @Test
     void anIdleStreamKeepsUpWithTheLogAndAStoppedOneFailsOnceItIsPruned() throws Exception {
-        Orders orders = orders("directory").add(0, 1);
+        OrdersTable orders = orders("directory").add(0, 1);
         run(orders);
         idleAndPrune(orders, 60);
         assertThat(run(orders)).containsExactly(List.of());
@@ -129,11 +130,11 @@ class StreamReadTest {
         assertThat(run(orders.add(3, 1), "failOnDataLoss", "false")).containsExactly(List.of(3L));
     }
 
-    private static void idleAndPrune(Orders orders, int versions) {
+    private static void idleAndPrune(OrdersTable orders, int versions) {
         for (int i = 0; i < versions; i++) {
             orders.table.update(state -> Update.ofProperties(Map.of("idle", Long.toString(state.version()))));
         }
-        TableContext now = TableAddress.surroundings();
+        TableContext now = TableAddress.tableContext();
         TableContext later = new TableContext(
                 now.author(), Clock.offset(now.clock(), Duration.ofDays(8)), now.random(), now.sleep(), now.requests());
         Tables.open(TableLocation.of(orders.table.store()), "directory", Map.of(), later)
@@ -142,14 +143,14 @@ class StreamReadTest {
 
     @Test
     void waitsForAPendingCommitAndNeverGivesOneThatIsUndone() throws Exception {
-        Orders orders = orders("directory").add(0, 2).add(1, 2);
+        OrdersTable orders = orders("directory").add(0, 2).add(1, 2);
         orders.commitCompaction();
         orders.commit(2, 1, "DE", id -> null);
         List<List<Long>> batches = new CopyOnWriteArrayList<>();
         StreamingQuery query = start(orders, batches, Trigger.ProcessingTime(0));
         try {
             query.processAllAvailable();
-            assertThat(batches).containsExactly(Orders.range(0, 4));
+            assertThat(batches).containsExactly(OrdersTable.range(0, 4));
             orders.publish();
             catchUp(query);
 
@@ -158,7 +159,7 @@ class StreamReadTest {
                     .store()
                     .abort(doomed.added().get(0).path(), doomed.added().get(0).handle());
             catchUp(query);
-            TableContext now = TableAddress.surroundings();
+            TableContext now = TableAddress.tableContext();
             TableContext hasty =
                     new TableContext(now.author(), now.clock(), now.random(), millis -> {}, now.requests());
             PendingCommits.of(Tables.open(TableLocation.of(orders.table.store()), "directory", Map.of(), hasty))
@@ -169,7 +170,7 @@ class StreamReadTest {
             query.stop();
         }
         assertThat(query.exception().isEmpty()).isTrue();
-        assertThat(batches).containsExactly(Orders.range(0, 4), List.of(4L), List.of(6L));
+        assertThat(batches).containsExactly(OrdersTable.range(0, 4), List.of(4L), List.of(6L));
     }
 
     /** The first call can be answered by a trigger that had already looked at the table. */
@@ -180,7 +181,7 @@ class StreamReadTest {
 
     @Test
     void availableNowStopsAtWhatWasThereAndStartsAtAGivenVersion() throws Exception {
-        Orders orders = orders("directory").add(0, 1);
+        OrdersTable orders = orders("directory").add(0, 1);
         long version = orders.commit(1, 1, "DE", id -> null).version();
         orders.add(2, 1);
         List<List<Long>> batches = new ArrayList<>();
@@ -190,7 +191,7 @@ class StreamReadTest {
                 .writeStream()
                 .trigger(Trigger.AvailableNow())
                 .foreachBatch((VoidFunction2<Dataset<Row>, Long>) (batch, id) -> {
-                    batches.add(Orders.ids(batch));
+                    batches.add(OrdersTable.ids(batch));
                     orders.add(3, 1);
                 })
                 .start()
@@ -201,7 +202,7 @@ class StreamReadTest {
 
     @Test
     void aRewriteThatMayHoldNewRowsStopsTheStream() throws Exception {
-        Orders orders = orders("delta").add(0, 1);
+        OrdersTable orders = orders("delta").add(0, 1);
         run(orders);
         Snapshot before = orders.table.snapshot("");
         DataFile file = before.files().get(0);
@@ -230,7 +231,7 @@ class StreamReadTest {
     /** The second example of docs/spark-library.md. */
     @Test
     void aWindowedCountWithAWatermark() throws Exception {
-        Orders orders = orders("directory").add(0, 3).add(1, 2).add(2, 1);
+        OrdersTable orders = orders("directory").add(0, 3).add(1, 2).add(2, 1);
         countByHour(orders);
         countByHour(orders.add(0, 1).add(2, 4).compact(null).add(5, 1));
 
@@ -241,7 +242,7 @@ class StreamReadTest {
         }
     }
 
-    private void countByHour(Orders orders) throws Exception {
+    private void countByHour(OrdersTable orders) throws Exception {
         LocalSpark.session()
                 .readStream()
                 .format("varve")
@@ -257,8 +258,8 @@ class StreamReadTest {
                 .awaitTermination();
     }
 
-    private Orders orders(String format) {
-        return Orders.in(directory.resolve("orders"), format);
+    private OrdersTable orders(String format) {
+        return OrdersTable.in(directory.resolve("orders"), format);
     }
 
     private static DataStreamReader reader(String... keysAndValues) {
@@ -270,20 +271,20 @@ class StreamReadTest {
     }
 
     /** Goes on from the test's checkpoint, and returns the ids of each batch. */
-    private List<List<Long>> run(Orders orders, String... options) throws Exception {
+    private List<List<Long>> run(OrdersTable orders, String... options) throws Exception {
         List<List<Long>> batches = new CopyOnWriteArrayList<>();
         start(orders, batches, Trigger.AvailableNow(), options).awaitTermination();
         return batches;
     }
 
-    private StreamingQuery start(Orders orders, List<List<Long>> batches, Trigger trigger, String... options)
+    private StreamingQuery start(OrdersTable orders, List<List<Long>> batches, Trigger trigger, String... options)
             throws Exception {
         return reader(options)
                 .load(orders.address.toString())
                 .writeStream()
                 .option("checkpointLocation", directory + "/checkpoint")
                 .trigger(trigger)
-                .foreachBatch((VoidFunction2<Dataset<Row>, Long>) (batch, id) -> batches.add(Orders.ids(batch)))
+                .foreachBatch((VoidFunction2<Dataset<Row>, Long>) (batch, id) -> batches.add(OrdersTable.ids(batch)))
                 .start();
     }
 }

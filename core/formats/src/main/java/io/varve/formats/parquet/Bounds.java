@@ -60,7 +60,7 @@ public record Bounds(byte[] min, byte[] max, boolean exact) {
         return null;
     }
 
-    public Bounds span(Bounds other, SchemaElement column) {
+    public Bounds union(Bounds other, SchemaElement column) {
         return new Bounds(
                 compare(min, other.min, column) <= 0 ? min : other.min,
                 compare(max, other.max, column) >= 0 ? max : other.max,

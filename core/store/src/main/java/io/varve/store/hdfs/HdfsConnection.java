@@ -1,5 +1,6 @@
 package io.varve.store.hdfs;
 
+import io.varve.common.UserException;
 import io.varve.store.OwnClassLoader;
 import io.varve.store.StoreException;
 import io.varve.store.StoreUrl;
@@ -96,7 +97,7 @@ final class HdfsConnection {
     private Session connect(Configuration configuration) throws IOException, InterruptedException {
         URI address = authority.isEmpty() ? FileSystem.getDefaultUri(configuration) : URI.create("hdfs://" + authority);
         if (!"hdfs".equals(address.getScheme())) {
-            throw new IllegalArgumentException("the URL names no NameNode, and fs.defaultFS is " + address
+            throw new UserException("the URL names no NameNode, and fs.defaultFS is " + address
                     + ". Use hdfs://HOST:PORT/PATH, or set hadoop.conf.dir.");
         }
         UserGroupInformation user = logIn(configuration);

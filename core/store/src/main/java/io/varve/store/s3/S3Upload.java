@@ -82,7 +82,7 @@ final class S3Upload implements Store.Upload {
             try {
                 abort(connection, url, id);
             } catch (StoreException e) {
-                LOG.warn("Left an unfinished upload for housekeeping. {}", e.getMessage());
+                LOG.warn("Left an unfinished upload for a later clean-up. {}", e.getMessage());
             }
         }
         ended = true;
@@ -131,7 +131,7 @@ final class S3Upload implements Store.Upload {
                         .eTag();
             } catch (S3Exception e) {
                 if (S3Failures.code(e).equals("NoSuchUpload")) {
-                    // Nothing is committed yet, so writing the file again mends it.
+                    // Nothing is committed yet, so writing the file again recovers from it.
                     throw new StoreException("Cannot write " + url + ": the store has expired its upload", true, e);
                 }
                 throw e;

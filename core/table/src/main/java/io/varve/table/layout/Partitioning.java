@@ -302,10 +302,10 @@ public final class Partitioning implements Serializable {
     }
 
     private Object writeReplace() {
-        return new Spelling(toString(), zone.getId());
+        return new SerializedForm(toString(), zone.getId());
     }
 
-    private record Spelling(String text, String zone) implements Serializable {
+    private record SerializedForm(String text, String zone) implements Serializable {
         private Object readResolve() {
             return parse(text, zone);
         }

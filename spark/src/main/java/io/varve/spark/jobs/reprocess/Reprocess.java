@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.reprocess;
 
+import io.varve.command.Units;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -137,12 +138,11 @@ public final class Reprocess {
             checkpoint = next;
             rows += staged.stream().mapToLong(StagedFile::rows).sum();
             files += batch.files().size();
-            context.progress()
-                    .accept(from + ": " + Summary.count(files, "file") + " copied, up to " + batch.lastPath());
+            context.progress().accept(from + ": " + Units.count(files, "file") + " copied, up to " + batch.lastPath());
         }
         tag.sweep(target.store());
         return new Summary(
-                "copied " + Summary.count(rows, "row") + " from " + Summary.count(files, "file") + " to " + to
+                "copied " + Units.count(rows, "row") + " from " + Units.count(files, "file") + " to " + to
                         + ", with the offsets of version " + read.version(),
                 sourceFiles.size() == snapshot.files().size()
                         ? List.of()
@@ -253,7 +253,7 @@ public final class Reprocess {
 
     /** The mark makes a sink seek back to these offsets, where its consumer group has gone further in the source. */
     private static Map<SourcePartition, Progress> marked(Map<SourcePartition, Progress> sources) {
-        long now = TableAddress.surroundings().clock().millis();
+        long now = TableAddress.tableContext().clock().millis();
         Map<SourcePartition, Progress> marked = new HashMap<>();
         sources.forEach((partition, progress) -> marked.put(
                 partition, progress.nextOffset() == Progress.NONE ? progress : progress.withPendingSeek(now)));

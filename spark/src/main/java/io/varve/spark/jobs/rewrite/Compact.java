@@ -1,6 +1,7 @@
 package io.varve.spark.jobs.rewrite;
 
 import io.varve.cdc.KafkaColumns;
+import io.varve.command.Units;
 import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
@@ -63,7 +64,7 @@ public final class Compact {
     private final Options options;
     private final Table table;
     private final Rewriter rewriter;
-    private final Instant start = TableAddress.surroundings().clock().instant();
+    private final Instant start = TableAddress.tableContext().clock().instant();
     private final Map<String, Boolean> freshMarkers = new ConcurrentHashMap<>();
     private final Set<String> resting = new HashSet<>();
     private final Set<String> lost = new HashSet<>();
@@ -231,7 +232,7 @@ public final class Compact {
             adoptedLeft = dataFiles.stream().filter(packing::isAdopted).count();
         }
         List<String> names = plan.stream().map(bins -> bins.get(0).directory()).toList();
-        List<Boolean> rests = Requests.map(TableAddress.surroundings().requests(), names, this::isResting);
+        List<Boolean> rests = Requests.map(TableAddress.tableContext().requests(), names, this::isResting);
         IntStream.range(0, names.size()).filter(rests::get).forEach(i -> resting.add(names.get(i)));
         plan.removeIf(bins -> resting.contains(bins.get(0).directory()));
         return plan;
@@ -289,28 +290,27 @@ public final class Compact {
                     bins.stream().flatMap(bin -> bin.files().stream()).toList();
             total += files.size();
             context.progress()
-                    .accept(address + "/" + bins.get(0).directory() + ": " + Summary.count(files.size(), "file") + ", "
-                            + Summary.bytes(
+                    .accept(address + "/" + bins.get(0).directory() + ": " + Units.count(files.size(), "file") + ", "
+                            + Units.bytes(
                                     files.stream().mapToLong(DataFile::bytes).sum()));
         }
         return summary(
                 plan.isEmpty()
                         ? "nothing to compact"
-                        : "would compact " + Summary.count(total, "file") + " in "
-                                + Summary.count(plan.size(), "directory"));
+                        : "would compact " + Units.count(total, "file") + " in "
+                                + Units.count(plan.size(), "directory"));
     }
 
     private Summary summary(String text) {
         List<String> notes = new ArrayList<>(inexact);
         if (!resting.isEmpty()) {
-            notes.add("Left " + Summary.count(resting.size(), "directory") + " with a recent _SUCCESS; see --grace.");
+            notes.add("Left " + Units.count(resting.size(), "directory") + " with a recent _SUCCESS; see --grace.");
         }
         if (adoptedLeft > 0) {
-            notes.add(
-                    "Left " + Summary.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
+            notes.add("Left " + Units.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
         }
         if (!lost.isEmpty()) {
-            notes.add("Another job rewrote " + Summary.count(lost.size(), "directory") + " first.");
+            notes.add("Another job rewrote " + Units.count(lost.size(), "directory") + " first.");
         }
         return new Summary(
                 text,

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
@@ -64,7 +65,7 @@ public final class Erase {
     }
 
     public Summary run() {
-        Instant start = TableAddress.surroundings().clock().instant();
+        Instant start = TableAddress.tableContext().clock().instant();
         Predicate<String> unfinished = directory -> true;
         for (int tries = 0; tries < MOST_TRIES; tries++) {
             CommittedFiles committed = CommittedFiles.of(
@@ -92,8 +93,8 @@ public final class Erase {
                 long rows = matches.get().values().stream()
                         .mapToLong(RoaringBitmap::getLongCardinality)
                         .sum();
-                return Summary.of("would erase " + Summary.count(rows, "row") + " from "
-                        + Summary.count(matches.get().size(), "file"));
+                return Summary.of("would erase " + Units.count(rows, "row") + " from "
+                        + Units.count(matches.get().size(), "file"));
             }
             Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
@@ -103,7 +104,7 @@ public final class Erase {
             unfinished = lost::contains;
         }
         throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
-                + Summary.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
+                + Units.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
     }
 
     private Set<String> rewrite(CommittedFiles committed, Map<String, RoaringBitmap> matches) {
@@ -148,7 +149,7 @@ public final class Erase {
                 .filter(file -> file.started().isBefore(start))
                 .count();
         if (uploads > 0) {
-            notes.add("Other writers left " + Summary.count(uploads, "staged file") + " that no reader sees, but that"
+            notes.add("Other writers left " + Units.count(uploads, "staged file") + " that no reader sees, but that"
                     + " may hold matching rows. The sink, or this job, discards such files after seven days.");
         }
         return notes;
@@ -165,12 +166,12 @@ public final class Erase {
                         + address + ". Run this again, so that no copy stays."))
                 .keySet());
         Commits.retrying(() -> {
-            Requests.forEach(TableAddress.surroundings().requests(), matching, table.store()::delete);
+            Requests.forEach(TableAddress.tableContext().requests(), matching, table.store()::delete);
             return true;
         });
         List<String> notes = new ArrayList<>();
         if (!matching.isEmpty()) {
-            notes.add("Deleted " + Summary.count(matching.size(), "file")
+            notes.add("Deleted " + Units.count(matching.size(), "file")
                     + " of earlier versions, which can no longer be read.");
             notes.add("Delta's log keeps those files' least and greatest values until its entries expire.");
         }
@@ -178,7 +179,7 @@ public final class Erase {
                 .filter(file -> file.modified().isBefore(start))
                 .count();
         if (unknown > 0) {
-            notes.add("Left " + Summary.count(unknown, "file") + " that the log does not name, but that may hold"
+            notes.add("Left " + Units.count(unknown, "file") + " that the log does not name, but that may hold"
                     + " matching rows. VACUUM removes such files.");
         }
         return notes;
@@ -188,7 +189,7 @@ public final class Erase {
         faults.addAll(rewriter.faults());
         String text = rewriter.changedNothing()
                 ? (faults.isEmpty() ? "no rows match" : "erased nothing")
-                : "erased " + Summary.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
+                : "erased " + Units.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
         return new Summary(text, notes, List.copyOf(faults));
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Sql;
@@ -7,7 +8,6 @@ import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.jobs.Summary;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
 import io.varve.table.RemovedFiles;
@@ -72,7 +72,7 @@ final class Rewriter {
                 .flatMap(List::stream)
                 .mapToLong(bin -> bin.files().size())
                 .sum();
-        context.progress().accept(shape.address() + ": rewriting " + Summary.count(files, "file"));
+        context.progress().accept(shape.address() + ": rewriting " + Units.count(files, "file"));
         for (int from = 0; from < directories.size(); ) {
             started = true;
             int size = Math.max(
@@ -95,7 +95,7 @@ final class Rewriter {
             }
             from = to;
             context.progress()
-                    .accept(shape.address() + ": " + to + " of " + Summary.count(directories.size(), "directory"));
+                    .accept(shape.address() + ": " + to + " of " + Units.count(directories.size(), "directory"));
         }
         return lost;
     }
@@ -210,15 +210,15 @@ final class Rewriter {
         return faults.stream().distinct().toList();
     }
 
-    /** Such as {@code 20 files (3.0 MiB) into 2 (2.1 MiB) in 2 directories}. */
+    /** Such as {@code 20 files (3 MiB) into 2 (2.1 MiB) in 2 directories}. */
     String tally() {
         return String.format(
                 Locale.ROOT,
                 "%s (%s) into %,d (%s) in %s",
-                Summary.count(filesIn, "file"),
-                Summary.bytes(bytesIn),
+                Units.count(filesIn, "file"),
+                Units.bytes(bytesIn),
                 written.size(),
-                Summary.bytes(bytesOut),
-                Summary.count(landed.size(), "directory"));
+                Units.bytes(bytesOut),
+                Units.count(landed.size(), "directory"));
     }
 }

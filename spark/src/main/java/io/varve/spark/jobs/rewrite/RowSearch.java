@@ -1,12 +1,12 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.command.Units;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.jobs.Summary;
 import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,7 +28,7 @@ record RowSearch(JobContext context, String condition) {
         SparkSession spark = context.spark().get();
         List<String> columns = new ArrayList<>(Sql.columnsOf(spark, shape, condition));
         columns.addAll(List.of(TableFrames.FILE, TableFrames.POSITION));
-        context.progress().accept(shape.address() + ": searching " + Summary.count(files.size(), "file"));
+        context.progress().accept(shape.address() + ": searching " + Units.count(files.size(), "file"));
         Dataset<Row> found = TableFrames.read(spark, shape, TableFrames.group(files, shape.targetBytes()), columns)
                 .where(condition)
                 .select(TableFrames.FILE, TableFrames.POSITION);

@@ -1,7 +1,9 @@
 package io.varve.formats.parquet.read;
 
+import io.varve.formats.UnsupportedFileException;
 import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -37,7 +39,8 @@ record StoredField(
             int repetition,
             int column) {
         if (path.size() > MAX_DEPTH) {
-            throw new IllegalArgumentException("its schema is nested more than " + MAX_DEPTH + " levels deep");
+            throw new UncheckedIOException(
+                    new UnsupportedFileException("its schema is nested more than " + MAX_DEPTH + " levels deep"));
         }
         List<StoredField> children = new ArrayList<>();
         int columns = element.getNum_children() == 0 && element.isSetType() ? 1 : 0;

@@ -23,7 +23,7 @@ final class ColumnStatistics {
         if (unbounded) {
             bounds = null;
         } else if (more != null) {
-            bounds = bounds == null ? more : bounds.span(more, leaf.element());
+            bounds = bounds == null ? more : bounds.union(more, leaf.element());
         }
     }
 

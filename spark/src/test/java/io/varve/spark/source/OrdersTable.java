@@ -51,7 +51,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /** A table that is fed as the sink feeds one. An order's id is its Kafka offset, and its total is ten times that. */
-final class Orders {
+final class OrdersTable {
     static final Schema FIRST = schema("int", "");
     static final Schema SECOND = schema("long", ",{'name':'coupon','type':['null','string'],'default':null}");
     static final Instant START = Instant.parse("2026-12-25T00:00:00Z");
@@ -64,7 +64,7 @@ final class Orders {
     private Schema rowSchema = FIRST;
     private long next;
 
-    Orders(String url, String tableFormat, String fileFormat, String partitionBy, Map<String, String> settings) {
+    OrdersTable(String url, String tableFormat, String fileFormat, String partitionBy, Map<String, String> settings) {
         address = TableAddress.of(url, tableFormat, settings);
         table = address.open();
         partitioning = Partitioning.parse(partitionBy, "UTC");
@@ -72,8 +72,8 @@ final class Orders {
         table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
     }
 
-    static Orders in(Path directory, String tableFormat) {
-        return new Orders(directory.toString(), tableFormat, "parquet", "dt=date(at)", Map.of());
+    static OrdersTable in(Path directory, String tableFormat) {
+        return new OrdersTable(directory.toString(), tableFormat, "parquet", "dt=date(at)", Map.of());
     }
 
     private static Schema schema(String totalType, String more) {
@@ -86,22 +86,22 @@ final class Orders {
                 """.formatted(totalType, more).replace('\'', '"'));
     }
 
-    Orders withSchema(Schema schema) {
+    OrdersTable withSchema(Schema schema) {
         rowSchema = schema;
         return this;
     }
 
     /** Commits and publishes one file of orders, a minute apart, from this many hours after {@link #START}. */
-    Orders add(int hour, int count) {
+    OrdersTable add(int hour, int count) {
         return add(hour, count, "DE", id -> null);
     }
 
-    Orders add(int hour, int count, String country, LongFunction<String> note) {
+    OrdersTable add(int hour, int count, String country, LongFunction<String> note) {
         commit(hour, count, country, note);
         return publish();
     }
 
-    Orders publish() {
+    OrdersTable publish() {
         PendingCommits.of(table).publish(pending -> true);
         return this;
     }
@@ -131,9 +131,9 @@ final class Orders {
                 byte[] bytes = Arrays.copyOfRange(framed, 5, framed.length);
                 writer.write(directories.of(bytes), bytes, bytes.length);
             }
-            OffsetRange span = new OffsetRange(
+            OffsetRange range = new OffsetRange(
                     state.progress(SOURCE).nextOffset(), first, next, Progress.NONE, Progress.NONE, Progress.NONE);
-            return landed(table.commit(CommitRequest.append("sink", Map.of(SOURCE, span), writer.finish())));
+            return landed(table.commit(CommitRequest.append("sink", Map.of(SOURCE, range), writer.finish())));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -177,10 +177,10 @@ final class Orders {
                 state.schema(),
                 files,
                 Long.MAX_VALUE,
-                n -> FileNames.next(TableAddress.surroundings()) + files.suffix());
+                n -> FileNames.next(TableAddress.tableContext()) + files.suffix());
     }
 
-    Orders compact(String sortBy) {
+    OrdersTable compact(String sortBy) {
         List<DataFile> before = files();
         new Compact(jobs, address, new Compact.Options(null, Duration.ZERO, Duration.ZERO, sortBy, true, false)).run();
         assertThat(files()).hasSizeLessThan(before.size());
@@ -188,7 +188,7 @@ final class Orders {
     }
 
     /** Deletes the data files that the table no longer names. */
-    Orders vacuum() {
+    OrdersTable vacuum() {
         List<String> live = files().stream().map(DataFile::path).toList();
         table.store().list("").stream()
                 .map(Store.Entry::path)
@@ -197,7 +197,7 @@ final class Orders {
         return this;
     }
 
-    Orders erase(String where) {
+    OrdersTable erase(String where) {
         new Erase(jobs, address, new Erase.Options(where, null, true, false)).run();
         return this;
     }

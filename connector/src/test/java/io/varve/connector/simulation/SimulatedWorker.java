@@ -1,6 +1,6 @@
 package io.varve.connector.simulation;
 
-import io.varve.connector.Tasks;
+import io.varve.connector.TestTasks;
 import io.varve.connector.VarveSinkTask;
 import io.varve.connector.metrics.MetricsRegistry;
 import io.varve.connector.metrics.TableMetricsMXBean;
@@ -22,7 +22,7 @@ import org.apache.kafka.connect.sink.SinkRecord;
  * the task inside a poll. A worker that has been thrown out of the group goes on fetching until it notices, and only its
  * offset commits are stopped.
  */
-final class Worker implements MetricsRegistry {
+final class SimulatedWorker implements MetricsRegistry {
     private final World world;
     private final Process process;
     private final SimulatedBackground background;
@@ -34,7 +34,7 @@ final class Worker implements MetricsRegistry {
     private boolean evicted;
     private boolean busy;
 
-    Worker(World world, String name) {
+    SimulatedWorker(World world, String name) {
         this.world = world;
         process = new Process(name);
         background = new SimulatedBackground(world.random, world.clock);
@@ -44,7 +44,7 @@ final class Worker implements MetricsRegistry {
                         id,
                         name + "/"
                                 + assignments.get(world.kafka.events().get(id).partition())));
-        task = Tasks.with(new TaskResources(
+        task = TestTasks.with(new TaskResources(
                 world.storeOf(process), Optional.empty(), world.tableContext(name), background, this));
         task.initialize(consumer);
         task.start(world.config);

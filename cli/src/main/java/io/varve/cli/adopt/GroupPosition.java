@@ -9,4 +9,4 @@ import org.apache.kafka.common.TopicPartition;
  * @param committed the old group's offset
  * @param logStart the first offset that can still be read
  */
-record PartitionOffsets(TopicPartition partition, OptionalLong committed, long logStart, long logEnd) {}
+record GroupPosition(TopicPartition partition, OptionalLong committed, long logStart, long logEnd) {}

@@ -3,8 +3,8 @@ package io.varve.connector;
 import io.varve.connector.task.TaskResources;
 
 /** Makes the real task with a test's own store, clock and threads. */
-public final class Tasks {
-    private Tasks() {}
+public final class TestTasks {
+    private TestTasks() {}
 
     public static VarveSinkTask with(TaskResources resources) {
         return new VarveSinkTask((config, id) -> resources);
