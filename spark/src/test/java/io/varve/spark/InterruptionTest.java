@@ -81,7 +81,7 @@ class InterruptionTest {
         List<String> before = orders.rows();
 
         Summary slower =
-                new Compact(once("rewrite", () -> orders.run("compact").succeeded()), orders.address, ALL).run();
+                new Compact(once("commit", () -> orders.run("compact").succeeded()), orders.address, ALL).run();
 
         assertThat(slower.notes()).containsExactly("Another job rewrote 3 directories first.");
         assertThat(slower.faults()).isEmpty();
@@ -97,7 +97,7 @@ class InterruptionTest {
                 .run("erase", "--where", "id = 7")
                 .succeeded();
 
-        new Compact(once("rewrite", others), orders.address, ALL).run();
+        new Compact(once("commit", others), orders.address, ALL).run();
 
         assertThat(orders.query("SELECT id FROM t ORDER BY id"))
                 .isEqualTo(TestTable.duck("FROM range(63) WHERE range <> 7"));
@@ -108,7 +108,7 @@ class InterruptionTest {
     @ValueSource(strings = {"parquet", "delta"})
     void anEraseFollowsRowsThatACompactionMoves(String kind) {
         TestTable orders = TestTable.orders(dir, kind);
-        JobContext raced = once("rewrite", () -> orders.run("compact").succeeded());
+        JobContext raced = once("commit", () -> orders.run("compact").succeeded());
 
         Summary summary = new Erase(raced, orders.address, new Erase.Options("id < 2", null, false, false)).run();
 

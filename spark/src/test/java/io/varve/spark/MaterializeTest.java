@@ -142,7 +142,7 @@ class MaterializeTest {
 
         Runnable rival = () -> source.run("materialize", target.url).succeeded();
         Materialize slower =
-                new Materialize(InterruptionTest.once("rewrite", rival), source.address, target.address, PLAIN);
+                new Materialize(InterruptionTest.once("commit", rival), source.address, target.address, PLAIN);
 
         assertThat(slower.run().text()).startsWith("no new events");
         assertThat(rows(target)).containsExactly("1|a|once");
