@@ -61,7 +61,7 @@ public final class RecordPartitioner {
         for (Step step : steps) {
             try {
                 directory = step.next(directory, record, now);
-            } catch (UserException | IllegalArgumentException | DataException e) {
+            } catch (UserException | NumberFormatException | DataException e) {
                 String cause = String.valueOf(e.getMessage());
                 throw new DataException(
                         "Cannot partition table '" + table + "' by " + step.source + ": " + cause

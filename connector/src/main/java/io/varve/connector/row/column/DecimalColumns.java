@@ -1,5 +1,6 @@
 package io.varve.connector.row.column;
 
+import io.varve.row.type.ColumnType;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
@@ -22,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("BadImport") // Avro and Connect each have a Schema, so only one's Type can be qualified briefly
 public final class DecimalColumns {
 
-    /** The most digits that Spark, Trino and Delta take. */
-    private static final int PORTABLE_DIGITS = 38;
     /** Postgres keeps a scale, at most 1,000 either way, in eleven bits, and Debezium reads them without the sign. */
     private static final int SCALE_MODULUS = 2048;
 
@@ -52,9 +51,9 @@ public final class DecimalColumns {
         boolean wrapped = sentScale < SCALE_MODULUS && sentScale >= SCALE_MODULUS - MAX_POSTGRES_SCALE;
         int trueScale = wrapped ? sentScale - SCALE_MODULUS : sentScale;
         int scale = Math.max(trueScale, 0);
-        long digits = declared == null ? PORTABLE_DIGITS : Long.parseLong(declared) + scale - trueScale;
+        long digits = declared == null ? ColumnType.Decimal.MAX_SQL_PRECISION : Long.parseLong(declared) + scale - trueScale;
         long precision = Math.max(Math.max(digits, scale), 1);
-        if (precision > (types == Types.PORTABLE ? PORTABLE_DIGITS : RowLimits.MAX_DIGITS)) {
+        if (precision > (types == Types.PORTABLE ? ColumnType.Decimal.MAX_SQL_PRECISION : RowLimits.MAX_DIGITS)) {
             return new RowColumn(
                     org.apache.avro.Schema.create(Type.STRING),
                     (value, out) ->

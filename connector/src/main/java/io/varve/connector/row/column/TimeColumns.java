@@ -1,5 +1,7 @@
 package io.varve.connector.row.column;
 
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Unit;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.TimeOfDayText;
@@ -142,13 +144,14 @@ public final class TimeColumns {
     }
 
     private static org.apache.avro.Schema avro(TimeType.Kind kind, TimeUnit unit) {
-        String suffix =
-                unit == TimeUnit.MILLISECONDS ? "-millis" : unit == TimeUnit.MICROSECONDS ? "-micros" : "-nanos";
+        Unit counted =
+                unit == TimeUnit.MILLISECONDS ? Unit.MILLIS : unit == TimeUnit.MICROSECONDS ? Unit.MICROS : Unit.NANOS;
         return switch (kind) {
-            case DATE -> RowColumn.logical(Type.INT, "date");
-            case TIME -> RowColumn.logical(unit == TimeUnit.MILLISECONDS ? Type.INT : Type.LONG, "time" + suffix);
-            case LOCAL -> RowColumn.logical(Type.LONG, "local-timestamp" + suffix);
-            case INSTANT -> RowColumn.logical(Type.LONG, "timestamp" + suffix);
+            case DATE -> RowColumn.logical(Type.INT, ColumnType.Primitive.DATE.avroName());
+            case TIME ->
+                RowColumn.logical(counted == Unit.MILLIS ? Type.INT : Type.LONG, new ColumnType.Time(counted).avroName());
+            case LOCAL, INSTANT ->
+                RowColumn.logical(Type.LONG, new ColumnType.Timestamp(counted, kind == TimeType.Kind.INSTANT).avroName());
         };
     }
 }

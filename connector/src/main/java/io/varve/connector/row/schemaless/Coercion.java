@@ -74,7 +74,7 @@ final class Coercion {
                 case MAP -> map(schema, (Map<?, ?>) value, depth);
                 default -> scalar(schema, value);
             };
-        } catch (ClassCastException | ArithmeticException | UserException | IllegalArgumentException e) {
+        } catch (ClassCastException | ArithmeticException | UserException | NumberFormatException e) {
             throw misfit(schema, value);
         }
     }
@@ -175,10 +175,15 @@ final class Coercion {
     }
 
     private static byte[] bytes(Schema schema, String text) {
-        if (!"uuid".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE)) || !text.contains("-")) {
-            return Base64.getDecoder().decode(text);
+        boolean uuid = "uuid".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE));
+        try {
+            return uuid && text.contains("-")
+                    ? HexFormat.of().parseHex(text.strip().replace("-", ""))
+                    : Base64.getDecoder().decode(text);
+        } catch (IllegalArgumentException notEncodedSo) {
+            // The JDK's decoders have no exception of their own.
+            throw misfit(schema, text);
         }
-        return HexFormat.of().parseHex(text.strip().replace("-", ""));
     }
 
     private static BigDecimal number(Object value) {
@@ -198,7 +203,7 @@ final class Coercion {
             return number(value).longValueExact();
         }
         if (text.isBlank()) {
-            throw new IllegalArgumentException("Blank text is no time");
+            throw new UserException("Blank text is no time.");
         }
         return type.count(text.strip(), onCut);
     }

@@ -139,10 +139,10 @@ public record TimeType(Kind kind, TimeUnit unit) {
             long millis = time.millis() + (kind == Kind.INSTANT ? 0 : time.offsetMillis());
             return fromSeconds(
                     Math.floorDiv(millis, 1000), Math.floorMod(millis, 1000) * 1_000_000L + time.nanosOfMilli(), onCut);
-        } catch (UserException | IllegalArgumentException | DateTimeParseException e) {
+        } catch (UserException | NumberFormatException | DateTimeParseException e) {
             throw new BadValueException("'" + BadValueException.brief(text) + "' is not an ISO 8601 "
                     + (kind == Kind.DATE ? "date, such as 2026-12-25" : "time, such as 2026-12-25T13:05:00Z")
-                    + ". Mend it at the source.");
+                    + ". Correct it at the source.");
         }
     }
 

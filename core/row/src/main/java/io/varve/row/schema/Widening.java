@@ -1,5 +1,7 @@
 package io.varve.row.schema;
 
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Primitive;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
 import java.util.ArrayList;
@@ -11,8 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Which changes of a type that holds no other types lose nothing. */
 final class Widening {
-    private static final int PORTABLE_DIGITS = 38;
-
     private Widening() {}
 
     @SuppressWarnings("ReferenceEquality") // A type that needs no widening comes back as it is.
@@ -51,9 +51,10 @@ final class Widening {
 
     /** The part of a logical type that changes what the stored value means. */
     private static String meaning(Schema type) {
-        String logical = Columns.logicalType(type);
         if (type.getType() == Schema.Type.INT || type.getType() == Schema.Type.LONG) {
-            return logical.equals("date") || logical.matches("(time|(local-)?timestamp)-\\w+") ? logical : "";
+            ColumnType.Leaf leaf = (ColumnType.Leaf) ColumnType.of(type);
+            boolean counts = leaf == Primitive.DATE || leaf instanceof ColumnType.Time || leaf instanceof ColumnType.Timestamp;
+            return counts ? leaf.avroName() : "";
         }
         return Decimals.is(type) ? "decimal" : Columns.marked(type, Columns.JSON) ? "json" : "";
     }
@@ -94,8 +95,8 @@ final class Widening {
         if (precision == Decimals.precision(table)) {
             return table;
         }
-        if (precision > PORTABLE_DIGITS
-                && Math.max(Decimals.precision(table), Decimals.precision(row)) <= PORTABLE_DIGITS) {
+        if (precision > ColumnType.Decimal.MAX_SQL_PRECISION
+                && Math.max(Decimals.precision(table), Decimals.precision(row)) <= ColumnType.Decimal.MAX_SQL_PRECISION) {
             return null;
         }
         Schema wider = table.getType() == Schema.Type.BYTES
@@ -109,8 +110,8 @@ final class Widening {
     }
 
     private static int bits(Schema integer) {
-        String type = integer.getProp(Columns.CONNECT_TYPE);
-        return "int8".equals(type) ? 8 : "int16".equals(type) ? 16 : 32;
+        ColumnType type = ColumnType.of(integer);
+        return type == Primitive.INT8 ? 8 : type == Primitive.INT16 ? 16 : 32;
     }
 
     private static boolean isInferred(Schema type) {
