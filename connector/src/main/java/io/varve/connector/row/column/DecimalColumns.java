@@ -1,6 +1,5 @@
 package io.varve.connector.row.column;
 
-import io.varve.row.type.ColumnType;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
@@ -9,6 +8,7 @@ import io.varve.connector.row.value.VariableScaleDecimals;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
 import io.varve.row.binary.AvroInput;
+import io.varve.row.type.ColumnType;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
@@ -51,7 +51,8 @@ public final class DecimalColumns {
         boolean wrapped = sentScale < SCALE_MODULUS && sentScale >= SCALE_MODULUS - MAX_POSTGRES_SCALE;
         int trueScale = wrapped ? sentScale - SCALE_MODULUS : sentScale;
         int scale = Math.max(trueScale, 0);
-        long digits = declared == null ? ColumnType.Decimal.MAX_SQL_PRECISION : Long.parseLong(declared) + scale - trueScale;
+        long digits =
+                declared == null ? ColumnType.Decimal.MAX_SQL_PRECISION : Long.parseLong(declared) + scale - trueScale;
         long precision = Math.max(Math.max(digits, scale), 1);
         if (precision > (types == Types.PORTABLE ? ColumnType.Decimal.MAX_SQL_PRECISION : RowLimits.MAX_DIGITS)) {
             return new RowColumn(

@@ -1,12 +1,12 @@
 package io.varve.connector.row.column;
 
-import io.varve.row.type.ColumnType;
-import io.varve.row.type.ColumnType.Unit;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.TimeOfDayText;
 import io.varve.connector.row.value.TimeType;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Unit;
 import java.time.ZoneOffset;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongUnaryOperator;
@@ -149,9 +149,11 @@ public final class TimeColumns {
         return switch (kind) {
             case DATE -> RowColumn.logical(Type.INT, ColumnType.Primitive.DATE.avroName());
             case TIME ->
-                RowColumn.logical(counted == Unit.MILLIS ? Type.INT : Type.LONG, new ColumnType.Time(counted).avroName());
+                RowColumn.logical(
+                        counted == Unit.MILLIS ? Type.INT : Type.LONG, new ColumnType.Time(counted).avroName());
             case LOCAL, INSTANT ->
-                RowColumn.logical(Type.LONG, new ColumnType.Timestamp(counted, kind == TimeType.Kind.INSTANT).avroName());
+                RowColumn.logical(
+                        Type.LONG, new ColumnType.Timestamp(counted, kind == TimeType.Kind.INSTANT).avroName());
         };
     }
 }

@@ -17,8 +17,8 @@ public final class TimeOfDayText {
         }
         Matcher time = TIME.matcher(text);
         if (!time.matches()) {
-            throw new BadValueException(
-                    "'" + BadValueException.brief(text) + "' is not a time such as 13:05:00. Correct it at the source.");
+            throw new BadValueException("'" + BadValueException.brief(text)
+                    + "' is not a time such as 13:05:00. Correct it at the source.");
         }
         long seconds = Long.parseLong(time.group(2)) * 3600
                 + Long.parseLong(time.group(3)) * 60

@@ -1,9 +1,9 @@
 package io.varve.row.schema;
 
-import io.varve.row.type.ColumnType;
-import io.varve.row.type.ColumnType.Primitive;
 import io.varve.row.Columns;
 import io.varve.row.Decimals;
+import io.varve.row.type.ColumnType;
+import io.varve.row.type.ColumnType.Primitive;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -53,7 +53,8 @@ final class Widening {
     private static String meaning(Schema type) {
         if (type.getType() == Schema.Type.INT || type.getType() == Schema.Type.LONG) {
             ColumnType.Leaf leaf = (ColumnType.Leaf) ColumnType.of(type);
-            boolean counts = leaf == Primitive.DATE || leaf instanceof ColumnType.Time || leaf instanceof ColumnType.Timestamp;
+            boolean counts =
+                    leaf == Primitive.DATE || leaf instanceof ColumnType.Time || leaf instanceof ColumnType.Timestamp;
             return counts ? leaf.avroName() : "";
         }
         return Decimals.is(type) ? "decimal" : Columns.marked(type, Columns.JSON) ? "json" : "";
@@ -96,7 +97,8 @@ final class Widening {
             return table;
         }
         if (precision > ColumnType.Decimal.MAX_SQL_PRECISION
-                && Math.max(Decimals.precision(table), Decimals.precision(row)) <= ColumnType.Decimal.MAX_SQL_PRECISION) {
+                && Math.max(Decimals.precision(table), Decimals.precision(row))
+                        <= ColumnType.Decimal.MAX_SQL_PRECISION) {
             return null;
         }
         Schema wider = table.getType() == Schema.Type.BYTES
