@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -42,9 +43,11 @@ final class Plugin {
 
         Task(Map<String, String> config, TopicPartition partition) {
             this.partition = partition;
-            // The task only gives its context hints and orders, and there is no dead letter queue.
+            // The task asks its context only for its partitions, and there is no dead letter queue.
             task.initialize((SinkTaskContext) Proxy.newProxyInstance(
-                    LOADER, new Class<?>[] {SinkTaskContext.class}, (context, method, arguments) -> null));
+                    LOADER,
+                    new Class<?>[] {SinkTaskContext.class},
+                    (context, method, arguments) -> method.getName().equals("assignment") ? Set.of(partition) : null));
             task.start(config);
             task.open(List.of(partition));
         }
