@@ -17,6 +17,9 @@ public final class ChangeColumns {
     /** The columns that every change row has. */
     public static final Set<String> ALL = Set.of(OP, DELETED, SOURCE_TS, POSITION, UNCHANGED, OLD_KEY);
 
+    /** The columns that may hold the time of a change, the best first. The last two are Debezium's own transform's. */
+    public static final List<String> TIMES = List.of(SOURCE_TS, "__source_ts_ms", "__ts_ms");
+
     /** A MongoDB document, as Extended JSON text. */
     public static final String DOCUMENT = "document";
 

@@ -32,7 +32,7 @@ record ChangeTable(
         @Nullable Instant asOf) implements Serializable {
 
     /** The database's time, as Varve's transform and then Debezium's name it; last, the connector's. */
-    static final List<String> TIMES = List.of(ChangeColumns.SOURCE_TS, "__source_ts_ms", "__ts_ms");
+    static final List<String> TIMES = ChangeColumns.TIMES;
 
     /** Directories by these never part the changes of one row that share a commit, but by time. */
     private static final Set<LevelSource.Kind> ORDERLY = Set.of(

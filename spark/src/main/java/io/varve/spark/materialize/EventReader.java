@@ -1,7 +1,5 @@
 package io.varve.spark.materialize;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
 import io.varve.cdc.SourcePositions;
@@ -9,8 +7,10 @@ import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
+import io.varve.cdc.row.KeyEncoder;
+import io.varve.cdc.row.RowFields;
+import io.varve.cdc.row.UnchangedColumns;
 import io.varve.row.Columns;
-import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import io.varve.spark.data.TableRowReader;
 import io.varve.table.TableException;
@@ -22,7 +22,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -45,15 +44,13 @@ final class EventReader {
             KafkaColumns.PARTITION,
             KafkaColumns.OFFSET,
             KafkaColumns.TIMESTAMP);
-    private static final byte[] PLACEHOLDER = "__debezium_unavailable_value".getBytes(US_ASCII);
-
     private final ChangeTable table;
     private final TableRowReader rows;
     private final long firstFile;
     private final boolean withRows;
     private final RowFields fields;
     private final AvroOutput row = new AvroOutput();
-    private final Map<String, BitSet> columnsByName = new HashMap<>();
+    private final UnchangedColumns unchangedColumns;
     private final KeyEncoder keys;
     private final @Nullable OldKey oldKey;
     private final int[] data;
@@ -75,6 +72,8 @@ final class EventReader {
         withRows = detail == Detail.ROWS;
         Schema schema = rows.schema();
         fields = new RowFields(schema);
+        unchangedColumns =
+                new UnchangedColumns(table.columns().target(), table.columns().data());
         keys = new KeyEncoder(schema, indexesOf(schema, table.columns().identity()));
         oldKey = oldKey(schema, table.columns());
         data = indexesOf(schema, table.columns().data());
@@ -132,18 +131,8 @@ final class EventReader {
     }
 
     private Operation op(boolean inSnapshot) {
-        String code = fields.text(op);
-        if (fields.isTrue(deleted)) {
-            return Operation.DELETE;
-        }
-        return switch (Objects.requireNonNullElse(code, "u")) {
-            case "c" -> Operation.CREATE;
-            case "u" -> Operation.UPDATE;
-            case "d" -> Operation.DELETE;
-            case "t" -> Operation.TRUNCATE;
-            case "r" -> inSnapshot && !table.partialSnapshots() ? Operation.SNAPSHOT : Operation.READ;
-            default -> throw unusable("has an __op that is none of c, u, d, r and t, so it is no change event.");
-        };
+        return Operation.parse(fields.text(op), fields.isTrue(deleted), inSnapshot && !table.partialSnapshots())
+                .orElseThrow(() -> unusable("has an __op that is none of c, u, d, r and t, so it is no change event."));
     }
 
     private long offset() {
@@ -171,45 +160,13 @@ final class EventReader {
     }
 
     private BitSet unchanged() {
-        BitSet columns = new BitSet(0);
-        for (String name : fields.texts(unchanged)) {
-            columns.or(columnsByName.computeIfAbsent(name, this::columnsNamed));
-        }
+        BitSet columns = unchangedColumns.named(fields.texts(unchanged));
         if (unchanged < 0 && withRows) {
             for (int i = 0; i < data.length; i++) {
-                columns.set(i, isPlaceholder(data[i]));
+                columns.set(i, UnchangedColumns.isPlaceholder(fields, data[i]));
             }
         }
         return columns;
-    }
-
-    /** A field may have been renamed since, or have a column for each type that it has had. */
-    private BitSet columnsNamed(String name) {
-        BitSet columns = new BitSet();
-        for (Schema.Field field : table.columns().target().getFields()) {
-            List<Object> names = new ArrayList<>(List.of(table.columns().data().get(field.pos())));
-            names.add(field.getProp(Columns.SOURCE));
-            if (field.getObjectProp(Columns.ALIASES) instanceof List<?> aliases) {
-                names.addAll(aliases);
-            }
-            columns.set(
-                    field.pos(),
-                    names.stream().anyMatch(own -> own instanceof String text && text.equalsIgnoreCase(name)));
-        }
-        return columns;
-    }
-
-    /** Debezium's own transform leaves the placeholder in text, in bytes and in a list of text. */
-    private boolean isPlaceholder(int field) {
-        Schema.Type type = fields.open(field);
-        if (type == Schema.Type.ARRAY) {
-            return fields.texts(field).equals(List.of(new String(PLACEHOLDER, US_ASCII)));
-        } else if (type != Schema.Type.STRING && type != Schema.Type.BYTES) {
-            return false;
-        }
-        AvroInput in = fields.cursor();
-        int start = in.skip(in.readLong());
-        return Arrays.equals(in.bytes(), start, in.position(), PLACEHOLDER, 0, PLACEHOLDER.length);
     }
 
     private byte[] row() {

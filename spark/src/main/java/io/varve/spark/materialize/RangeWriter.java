@@ -1,10 +1,14 @@
 package io.varve.spark.materialize;
 
+import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
+import io.varve.cdc.row.AvroRowEditor;
+import io.varve.cdc.row.KeyEncoder;
+import io.varve.cdc.row.RowFields;
 import io.varve.spark.data.RollingWriter;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.TableAddress;
@@ -65,7 +69,10 @@ final class RangeWriter {
     /** @param old the file that has these keys so far, if there is one */
     Result write(List<DataFile> old, Iterator<ChangeEvent> sorted) throws IOException {
         PeekingIterator<ChangeEvent> events = PeekingIterator.of(sorted);
-        RowFold fold = new RowFold(table.fold(), new AvroRowEditor(table.columns()));
+        RowFold fold = new RowFold(
+                table.fold(),
+                new AvroRowEditor(
+                        table.columns().target(), table.columns().data().indexOf(ChangeColumns.DOCUMENT)));
         List<String> replaced = old.stream().map(DataFile::path).toList();
         String stem = FileNames.after(replaced, TableAddress.tableContext());
         try (Stream<Stored> rows = read(table, target, old);

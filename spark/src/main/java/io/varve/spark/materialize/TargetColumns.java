@@ -1,6 +1,7 @@
 package io.varve.spark.materialize;
 
 import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.row.KeyEncoder;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
 import io.varve.spark.data.RecordSchemas;

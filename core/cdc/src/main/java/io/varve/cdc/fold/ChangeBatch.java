@@ -36,6 +36,11 @@ public final class ChangeBatch implements Serializable {
         return after;
     }
 
+    /** The newest snapshot and truncate, after these events. */
+    public TableFloor floor() {
+        return floor;
+    }
+
     /** How many events the batch has, whether or not they take effect. */
     public long size() {
         return sum(PartitionScan::events);

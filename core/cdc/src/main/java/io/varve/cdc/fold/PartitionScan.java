@@ -122,7 +122,7 @@ public final class PartitionScan implements Serializable {
     }
 
     /** Whether events of an earlier batch must be judged again. */
-    boolean needsHistory() {
+    public boolean needsHistory() {
         return needsHistory;
     }
 }

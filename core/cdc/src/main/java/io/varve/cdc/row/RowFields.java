@@ -1,4 +1,4 @@
-package io.varve.spark.materialize;
+package io.varve.cdc.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  * The fields of one Avro record after another, in place. Values go from source to target as the bytes that they are,
  * so no type can be altered on the way. To the typed readers, field -1 is NULL. For one thread.
  */
-final class RowFields {
+public final class RowFields {
     private final Schema[] types;
     private final Skipper[] skippers;
     private final int[] starts;
     private final AvroInput cursor = new AvroInput();
 
-    RowFields(Schema record) {
+    public RowFields(Schema record) {
         types = record.getFields().stream().map(Schema.Field::schema).toArray(Schema[]::new);
         skippers = Skipper.ofFields(record);
         starts = new int[types.length + 1];
@@ -31,12 +31,12 @@ final class RowFields {
         return declared.isUnion() ? declared.getTypes().get(in.readIndex()) : declared;
     }
 
-    RowFields of(byte[] row) {
+    public RowFields of(byte[] row) {
         return of(row, 0, row.length);
     }
 
     /** Turns to the record that starts at {@code from}. */
-    RowFields of(byte[] bytes, int from, int limit) {
+    public RowFields of(byte[] bytes, int from, int limit) {
         cursor.reset(bytes, from, limit - from);
         for (int i = 0; i < types.length; i++) {
             starts[i] = cursor.position();
@@ -46,46 +46,45 @@ final class RowFields {
         return this;
     }
 
-    int count() {
+    public int count() {
         return types.length;
     }
 
     /** A cursor at the field, good until the next call. */
-    AvroInput at(int field) {
+    public AvroInput at(int field) {
         cursor.seek(starts[field]);
         return cursor;
     }
 
-    void copy(int field, AvroOutput out) {
+    public void copy(int field, AvroOutput out) {
         out.write(cursor.bytes(), starts[field], starts[field + 1] - starts[field]);
     }
 
     /** The type of the field's value; the {@link #cursor} is left at that value. */
-    Schema.Type open(int field) {
+    public Schema.Type open(int field) {
         return field < 0 ? Schema.Type.NULL : branch(types[field], at(field)).getType();
     }
 
-    AvroInput cursor() {
+    public AvroInput cursor() {
         return cursor;
     }
 
-    long number(int field, long otherwise) {
+    public long number(int field, long otherwise) {
         Schema.Type type = open(field);
         return type == Schema.Type.INT || type == Schema.Type.LONG ? cursor.readLong() : otherwise;
     }
 
-    @Nullable
-    String text(int field) {
+    public @Nullable String text(int field) {
         return open(field) == Schema.Type.STRING ? readText() : null;
     }
 
     /** Takes a boolean, or the text that Debezium's own transform writes for one. */
-    boolean isTrue(int field) {
+    public boolean isTrue(int field) {
         return open(field) == Schema.Type.BOOLEAN ? cursor.readByte() != 0 : "true".equals(text(field));
     }
 
     /** The items of a list of text. */
-    List<String> texts(int field) {
+    public List<String> texts(int field) {
         Schema type = field < 0 ? null : branch(types[field], at(field));
         List<String> texts = new ArrayList<>();
         if (type != null && type.getType() == Schema.Type.ARRAY) {

@@ -1,4 +1,4 @@
-package io.varve.spark.materialize;
+package io.varve.cdc.row;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -19,7 +19,7 @@ import org.apache.avro.Schema;
  * <p>The bytes outlive schema changes: a value has the same ones in every type that its column can widen to, and a NULL
  * column has none. Checkpoints keep some keys, so a change here makes all of them unreadable.
  */
-final class KeyEncoder {
+public final class KeyEncoder {
     /** Past this many bytes, a digest stands for the rest. */
     private static final int LONGEST = 96;
 
@@ -28,12 +28,12 @@ final class KeyEncoder {
     private final AvroOutput out = new AvroOutput();
 
     /** @param fields for each column of the key, the index of its field; -1 if the record lacks it */
-    KeyEncoder(Schema record, int[] fields) {
+    public KeyEncoder(Schema record, int[] fields) {
         this.types = record.getFields();
         this.fields = fields;
     }
 
-    RowKey of(RowFields row) {
+    public RowKey of(RowFields row) {
         out.clear();
         for (int i = 0; i < fields.length; i++) {
             if (fields[i] >= 0) {

@@ -1,8 +1,7 @@
-package io.varve.spark.materialize;
+package io.varve.cdc.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.RowEditor;
 import io.varve.row.binary.AvroOutput;
 import java.util.BitSet;
@@ -10,18 +9,18 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Edits rows that are Avro binary of the target's schema. It is for one thread. */
-final class AvroRowEditor implements RowEditor {
+public final class AvroRowEditor implements RowEditor {
     private final RowFields fields;
     private final RowFields otherFields;
     private final AvroOutput out = new AvroOutput();
     private final Schema schema;
     private final int documentColumn;
 
-    AvroRowEditor(TargetColumns columns) {
-        schema = columns.target();
+    public AvroRowEditor(Schema schema, int documentColumn) {
+        this.schema = schema;
         fields = new RowFields(schema);
         otherFields = new RowFields(schema);
-        documentColumn = columns.data().indexOf(ChangeColumns.DOCUMENT);
+        this.documentColumn = documentColumn;
     }
 
     @Override
