@@ -108,6 +108,7 @@ final class CommitFileBuilder {
         String operation = switch (request.kind()) {
             case APPEND -> "STREAMING UPDATE";
             case COMPACT -> "OPTIMIZE";
+            case EXPIRE -> "DELETE";
             case REPLACE -> "WRITE";
         };
         CommitFileBuilder entry = new CommitFileBuilder(url, base, next, operation, widen, emptied);

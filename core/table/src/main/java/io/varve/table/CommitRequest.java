@@ -45,6 +45,11 @@ public record CommitRequest(
         return of(TableChange.Kind.REPLACE, removed, added);
     }
 
+    /** Removes files whose rows are older than the table's retention. */
+    public static CommitRequest expire(RemovedFiles removed) {
+        return of(TableChange.Kind.EXPIRE, removed, List.of());
+    }
+
     public static CommitRequest of(TableChange.Kind kind, RemovedFiles removed, List<StagedFile> added) {
         return new CommitRequest(kind, added, removed, "", Map.of(), Map.of(), Update.NONE);
     }

@@ -6,6 +6,8 @@ import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -91,4 +93,29 @@ public interface Table {
 
     /** Removes old log entries, and old staged files that no commit names. */
     void cleanUp();
+
+    /**
+     * Drops the versions that a later one had superseded by {@code before}, and deletes the files that only they need.
+     * The newest version always stays. It is safe beside writers and other callers, and lists no data directory.
+     *
+     * @param dryRun whether only to count
+     */
+    default Reclaimed expireHistory(Instant before, boolean dryRun) {
+        return Reclaimed.NONE;
+    }
+
+    /**
+     * Deletes the files that were written before {@code before} and that no retained version names. It may list the
+     * whole table. A running commit's files are not named yet, so {@code before} must be days ago.
+     *
+     * @param dryRun whether only to count
+     */
+    default Reclaimed removeUnreferencedFiles(Instant before, boolean dryRun) {
+        return Reclaimed.NONE;
+    }
+
+    /** How long old versions of an append table are kept without {@code history.retention.ms}; empty for no limit. */
+    default Optional<Duration> defaultHistoryRetention() {
+        return Optional.empty();
+    }
 }

@@ -42,6 +42,8 @@ public record TableChange(
         /** The same rows in other files. */
         COMPACT,
         /** Rows were changed or taken out. */
-        REPLACE
+        REPLACE,
+        /** Retention removed whole files, and added none. */
+        EXPIRE
     }
 }

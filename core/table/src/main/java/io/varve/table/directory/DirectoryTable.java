@@ -2,6 +2,7 @@ package io.varve.table.directory;
 
 import io.varve.table.CommitRequest;
 import io.varve.table.PendingCommits;
+import io.varve.table.Reclaimed;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.TableFormat;
@@ -15,6 +16,7 @@ import io.varve.table.log.FileCommitter;
 import io.varve.table.log.Proposal;
 import io.varve.table.log.StateBuilder;
 import io.varve.table.log.UploadStaging;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
@@ -65,6 +67,18 @@ final class DirectoryTable extends AbstractTable<LogEntry> implements PendingCom
     @Override
     public void cleanUp() {
         new LogCleaner(log).run();
+    }
+
+    /** Replaced files are deleted as their commit is published, so all that an old version keeps is its log entry. */
+    @Override
+    public Reclaimed expireHistory(Instant before, boolean dryRun) {
+        return new LogCleaner(log).pruneEntries(before, dryRun);
+    }
+
+    /** A file that is in place is part of the table, so only staged files can be unreferenced. */
+    @Override
+    public Reclaimed removeUnreferencedFiles(Instant before, boolean dryRun) {
+        return new LogCleaner(log).discardUploads(before, dryRun);
     }
 
     @Override

@@ -1,11 +1,14 @@
 package io.varve.table.directory;
 
 import io.varve.store.Store;
+import io.varve.table.Reclaimed;
 import io.varve.table.Requests;
 import io.varve.table.Tables;
+import io.varve.table.retention.RetentionPolicy;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -23,6 +26,9 @@ import java.util.function.Consumer;
  */
 final class LogCleaner {
     private static final Duration AGE = Duration.ofDays(7);
+    /** A writer asks whether its version was pruned only after an hour away, so no entry may go that soon. */
+    private static final Duration LEAST_AGE = Duration.ofDays(1);
+
     private static final int ENTRIES_KEPT = 100;
 
     private final DirectoryLog log;
@@ -34,10 +40,18 @@ final class LogCleaner {
     }
 
     void run() {
-        if (log.find().isEmpty()) {
-            return;
-        }
+        log.find().ifPresent(newest -> {
+            Instant now = log.context().clock().instant();
+            Duration history = RetentionPolicy.storedHistory(newest.state()).orElse(AGE);
+            pruneEntries(now.minus(history), false);
+            discardUploads(now.minus(AGE), false);
+        });
+    }
+
+    /** Prunes the entries from before a time, but for the newest hundred and those of the last day. */
+    Reclaimed pruneEntries(Instant before, boolean dryRun) {
         Instant now = log.context().clock().instant();
+        Instant cutoff = Collections.min(List.of(before, now.minus(LEAST_AGE)));
         NavigableMap<Long, Instant> written = new TreeMap<>();
         for (Store.Entry file : store.list(DirectoryLog.ENTRIES)) {
             String name = file.path().substring(DirectoryLog.ENTRIES.length() + 1);
@@ -45,8 +59,12 @@ final class LogCleaner {
                 written.put(DirectoryLog.versionOf(name), file.modified());
             }
         }
+        if (dryRun) {
+            return new Reclaimed(
+                    written.headMap(oldestToKeep(log.newest(), written, cutoff)).size(), 0, 0);
+        }
         LogEntry newest = log.amend(draft -> {
-            long kept = oldestToKeep(draft.base(), written, now.minus(AGE));
+            long kept = oldestToKeep(draft.base(), written, cutoff);
             if (kept > 1) {
                 draft.pruneBelow(kept);
             }
@@ -57,7 +75,7 @@ final class LogCleaner {
                 .filter(now::isAfter)
                 .orElse(now);
         pruneChanges(oldestEntry.minus(AGE), newest);
-        discardUploads(now.minus(AGE));
+        return new Reclaimed(written.headMap(newest.oldest()).size(), 0, 0);
     }
 
     private static long oldestToKeep(LogEntry newest, NavigableMap<Long, Instant> written, Instant cutoff) {
@@ -88,22 +106,26 @@ final class LogCleaner {
                 store::delete);
     }
 
-    private void discardUploads(Instant cutoff) {
+    /** Aborts the uploads from before a time that no commit names. Stores do not tell their sizes. */
+    Reclaimed discardUploads(Instant cutoff, boolean dryRun) {
         List<Store.Staged> old = store.staged().stream()
                 .filter(upload -> upload.started().isBefore(cutoff))
                 .toList();
         if (old.isEmpty()) {
-            return;
+            return Reclaimed.NONE;
         }
         Set<String> committed = new HashSet<>();
         for (LogEntry.PendingChange pending : log.newest().pending()) {
             log.change(pending.change()).added().forEach(file -> committed.add(Store.Staged.idOf(file.handle())));
         }
-        forEach(old, upload -> {
-            if (!committed.contains(upload.id()) && !Tables.isInNestedTable(store, upload.path())) {
+        List<Boolean> unreferenced = Requests.map(log.context().requests(), old, upload -> {
+            boolean unused = !committed.contains(upload.id()) && !Tables.isInNestedTable(store, upload.path());
+            if (unused && !dryRun) {
                 store.abort(upload.path(), upload.id());
             }
+            return unused;
         });
+        return new Reclaimed(0, Collections.frequency(unreferenced, true), 0);
     }
 
     private <T> void forEach(Collection<T> items, Consumer<T> request) {
