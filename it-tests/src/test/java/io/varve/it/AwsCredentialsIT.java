@@ -29,6 +29,7 @@ import org.slf4j.Logger;
  * Credentials that come from a process's environment and home folder, with the jars that users get. One server on
  * loopback stands in for IAM Identity Center and for S3.
  */
+@Full
 class AwsCredentialsIT {
     private static final String PROFILE = """
             [default]

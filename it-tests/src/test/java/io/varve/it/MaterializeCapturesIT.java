@@ -29,6 +29,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
 /** Every captured table goes through Kafka, the transform and the sink, and must come out as the database held it. */
+@Full
 class MaterializeCapturesIT {
     private static final int PARTITIONS = 3;
     private static final String JSON = "org.apache.kafka.connect.json.JsonConverter";

@@ -8,6 +8,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
 
+@Full
 class UnreadableRecordIT {
     @Test
     void theSettingsThatTheConvertersErrorNamesLocateTheRecord() {
