@@ -78,6 +78,24 @@ class UndoTest extends MemoryTable {
     }
 
     @Test
+    void aCompactionThatAlsoLostAnInputIsUndoneOnceThatIsRestored() {
+        load(P0, "a", "b");
+        String input = table.snapshot("").files().get(0).path();
+        CommitRequest compaction = compaction();
+        long version = land(table.commit(compaction));
+        expire(compaction.added().get(0));
+        byte[] backup = store.read(input).orElseThrow();
+        store.delete(input);
+        assertThatThrownBy(() -> PendingCommits.of(table).undo(version))
+                .hasMessageContainingAll("Cannot undo version", input, "Restore that file");
+
+        store.create(input, backup);
+        PendingCommits.of(table).undo(version);
+
+        assertThat(rows()).containsExactly("a", "b");
+    }
+
+    @Test
     void aVersionThatCanBePublishedIsNotUndone() {
         long version = land(table.commit(batch(P0, "a")));
 
