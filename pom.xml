@@ -66,6 +66,7 @@
     <kafka.version>4.4.0</kafka.version>
     <mongodb.version>5.15.0</mongodb.version>
     <parquet.version>1.18.2</parquet.version>
+    <roaring.version>1.6.23</roaring.version>
     <slf4j.version>2.0.20</slf4j.version>
   </properties>
 

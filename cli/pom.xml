@@ -36,7 +36,7 @@
     <dependency>
       <groupId>org.roaringbitmap</groupId>
       <artifactId>RoaringBitmap</artifactId>
-      <version>1.3.0</version>
+      <version>${roaring.version}</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

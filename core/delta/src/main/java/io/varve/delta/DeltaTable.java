@@ -13,7 +13,6 @@ import io.varve.delta.schema.DeltaSchema;
 import io.varve.store.Store;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
-import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.TableContext;
@@ -29,10 +28,10 @@ import io.varve.table.layout.Partitioning;
 import io.varve.table.log.AbstractTable;
 import io.varve.table.log.ConditionalPut;
 import io.varve.table.log.FileCommitter;
+import io.varve.table.log.InPlaceFiles;
 import io.varve.table.log.Proposal;
 import io.varve.table.log.StateBuilder;
 import io.varve.table.log.UploadStaging;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -44,9 +43,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A table whose files are those that its Delta log names. A commit is visible as it lands. */
 final class DeltaTable extends AbstractTable<DeltaVersion> {
-    /** Far more than a commit takes, and far less than VACUUM leaves alone by default. */
-    private static final long SAFE_FROM_VACUUM_MS = Duration.ofHours(1).toMillis();
-
     private final boolean widen;
     private final DeltaLog log;
     private final LogMaintenance maintenance;
@@ -208,18 +204,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
         @Override
         public Optional<String> expiry() {
-            long now = context().clock().millis();
-            List<StagedFile> old = request.added().stream()
-                    .filter(file -> now - file.stagedAt() > SAFE_FROM_VACUUM_MS)
-                    .toList();
-            int gone = Requests.map(
-                            context().requests(),
-                            old,
-                            file -> store().stat(file.path()).isPresent())
-                    .indexOf(false);
-            return gone < 0
-                    ? Optional.empty()
-                    : Optional.of(old.get(gone).path() + " was deleted, as VACUUM does, before its commit");
+            return InPlaceFiles.deletedBeforeCommit(store(), context(), request.added());
         }
 
         @Override

@@ -21,7 +21,7 @@ final class VarveJson {
     /** The {@code configuration} of Varve's metadata domain. */
     static String writeState(TableState state, String commitId) {
         return new String(
-                LogJson.write(json -> {
+                LogJson.write(StateJson.formatOf(state), json -> {
                     StateJson.write(json, state);
                     json.writeStringField("id", commitId);
                     json.writeNumberField("lastUndo", -1);

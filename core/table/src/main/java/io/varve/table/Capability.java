@@ -17,5 +17,9 @@ public enum Capability {
     /** Directories need not be of the form {@code name=value}. */
     UNNAMED_DIRECTORIES,
     /** A file may hold a list whose elements have no type yet. Without it, such a column is left out of the file. */
-    UNTYPED_LISTS
+    UNTYPED_LISTS,
+    /** A commit can mark rows of a file as deleted without rewriting it, in a table that {@link Layout#upserts}. */
+    ROW_DELETES,
+    /** Partition values are worked out from columns of the rows, by Iceberg's transforms, and no directory is a column. */
+    HIDDEN_PARTITIONING
 }

@@ -2,6 +2,7 @@ package io.varve.table;
 
 import io.varve.store.Store;
 import io.varve.store.StoreException;
+import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
@@ -14,6 +15,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * Data files under a commit log, shared by any number of writers with no coordinator. Callers never ask which format a
@@ -53,6 +55,14 @@ public interface Table {
     void checkSchema(@Nullable Schema current, Schema merged);
 
     /**
+     * The schema, with this format's field ids and types, that files must be written with if the commit that adds them
+     * also sets {@code wanted} as the table's schema.
+     */
+    default Schema storedForm(Schema wanted) {
+        return wanted;
+    }
+
+    /**
      * Changes the schema, offsets or properties. {@code plan} is asked again, with the newer state, whenever another
      * writer commits first. Nothing is committed for an update that would change nothing.
      *
@@ -80,6 +90,15 @@ public interface Table {
      * @param directory relative to the table; empty for all of it
      */
     Snapshot snapshot(String directory);
+
+    /**
+     * The positions, from 0, of the rows that readers must skip in a file, at the version of the snapshot that it comes
+     * from. Other engines can delete rows in any table of a format that has {@link Capability#ROW_DELETES}. The caller
+     * may change the bitmap. No request is made for a file with no deleted row.
+     */
+    default Roaring64NavigableMap deletedRows(DataFile file) {
+        return new Roaring64NavigableMap();
+    }
 
     /**
      * The changes to files after version {@code after}, up to and including {@code last}, oldest first.

@@ -11,7 +11,7 @@ import java.util.Map;
  * What one version did to a table's files.
  *
  * @param offsets the Kafka records that the commit loaded
- * @param removed paths relative to the table
+ * @param removed paths relative to the table. A file that only lost rows is neither added nor removed.
  * @param removedRows how many rows each removed file held, if the added files hold those rows in the same order; else
  *     empty. A reader finds a removed file's rows by them.
  */

@@ -37,6 +37,14 @@ public interface TableFormat {
         return List.of();
     }
 
+    /** Refuses values of its keys that cannot work together, with a {@code SettingException}. Makes no request. */
+    default void check(Map<String, String> settings) {}
+
+    /** Whether its tables commit through the catalog that the settings name, so that nothing else need register them. */
+    default boolean usesCatalog(Map<String, String> settings) {
+        return false;
+    }
+
     boolean supports(Capability capability);
 
     /** Where a table keeps its log, relative to the table's directory. */

@@ -38,6 +38,9 @@ public record TableState(
     /** The property that {@code varve adopt} sets. Only such a table has files whose columns the log may not know. */
     public static final String ADOPTED_AT = "adopted.at";
 
+    /** The property that is set once retention has removed rows. */
+    public static final String RETENTION_REMOVED_BEFORE = "retention.removed.before";
+
     /** The merged schema, or null before the first rows. */
     public @Nullable Schema schema() {
         return storedSchema == null ? null : storedSchema.parsed();

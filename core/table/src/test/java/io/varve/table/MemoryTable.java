@@ -87,6 +87,11 @@ public abstract class MemoryTable {
         return "directory";
     }
 
+    /** A part of the path of each log entry, and of no other file that a commit creates. */
+    protected String entries() {
+        return table.format().logDirectory();
+    }
+
     protected void pass(Duration time) {
         now = now.plus(time);
     }
@@ -131,7 +136,7 @@ public abstract class MemoryTable {
 
     /** Another process, whose first put of a log entry times out and is left in {@code underWay}. */
     protected Table delayed(List<Supplier<?>> underWay) {
-        return struck("create", table.format().logDirectory(), request -> {
+        return struck("create", entries(), request -> {
             underWay.add(request);
             return DROPPED.strike(request);
         });

@@ -83,7 +83,7 @@ public abstract class TableContract extends MemoryTable {
     void anUpdateIsPlannedAgainAfterAnotherWritersCommit() {
         Function<TableState, Update> addOne =
                 state -> Update.ofProperties(Map.of("n", state.properties().getOrDefault("n", "") + "1"));
-        Table slow = struck("create", log(), after(() -> table.update(addOne)));
+        Table slow = struck("create", entries(), after(() -> table.update(addOne)));
         assertThat(slow.update(addOne).properties()).containsEntry("n", "11");
     }
 
@@ -146,8 +146,8 @@ public abstract class TableContract extends MemoryTable {
 
     @Test
     void aRaceForAVersionIsLostOnlyToTheSamePartition() {
-        land(struck("create", log(), after(() -> load(P1, "other"))).commit(batch(P0, "a")));
-        lose(struck("create", log(), after(() -> load(P0, "rival"))).commit(batch(P0, "b")));
+        land(struck("create", entries(), after(() -> load(P1, "other"))).commit(batch(P0, "a")));
+        lose(struck("create", entries(), after(() -> load(P0, "rival"))).commit(batch(P0, "b")));
         publish();
         assertThat(rows()).containsExactlyInAnyOrder("a", "other", "rival");
     }
@@ -156,7 +156,7 @@ public abstract class TableContract extends MemoryTable {
     void aPutWhoseReplyIsLostOrThatIsSentTwiceLandsOnce() {
         Fault twice = request -> after(request::get).strike(request);
         for (Fault fault : List.of(REPLY_LOST, twice)) {
-            assertThat(land(struck("create", log(), fault).commit(batch(P0, "a"))))
+            assertThat(land(struck("create", entries(), fault).commit(batch(P0, "a"))))
                     .isEqualTo(state().version());
         }
         publish();
@@ -208,7 +208,7 @@ public abstract class TableContract extends MemoryTable {
 
     @Test
     void aWriterThatSleepsUntilItsVersionIsCleanedUpHasNotLanded() {
-        Table sleeper = struck("create", log(), after(() -> {
+        Table sleeper = struck("create", entries(), after(() -> {
             load(P0, "rival");
             fillLog(200);
             pass(Duration.ofDays(31));
@@ -284,10 +284,6 @@ public abstract class TableContract extends MemoryTable {
         String erased = load(P0, "a", "b");
         land(table.commit(CommitRequest.replace(new RemovedFiles(state().version(), List.of(erased)), List.of())));
         assertThat(state().rows()).isEqualTo(TableState.UNCOUNTED);
-    }
-
-    private String log() {
-        return table.format().logDirectory();
     }
 
     private void assertNoFileIsLeftOver(int committed) {

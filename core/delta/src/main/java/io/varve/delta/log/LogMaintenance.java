@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.store.Store;
 import io.varve.table.TableContext;
 import io.varve.table.TableException;
-import io.varve.table.Tables;
+import io.varve.table.log.InPlaceFiles;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -20,7 +20,7 @@ import org.slf4j.LoggerFactory;
 /** Writes checkpoints, and cleans up the log behind them, by the table's own properties. */
 public final class LogMaintenance {
     private static final Logger LOG = LoggerFactory.getLogger(LogMaintenance.class);
-    private static final Duration ABANDONED_UPLOAD = Duration.ofDays(7);
+
     private static final Pattern INTERVAL = Pattern.compile("(?:interval\\s+)?(\\d{1,6})\\s*([a-z]+?)s?");
     private static final Map<String, Duration> UNITS = Map.of(
             "millisecond", Duration.ofMillis(1),
@@ -69,12 +69,7 @@ public final class LogMaintenance {
                 && !Features.protectsCheckpoints(head)) {
             cleanUp(files, modified, cutOff(head, "delta.logRetentionDuration", "30 days"));
         }
-        Instant abandoned = context.clock().instant().minus(ABANDONED_UPLOAD);
-        for (Store.Staged upload : store.staged()) {
-            if (upload.started().isBefore(abandoned) && !Tables.isInNestedTable(store, upload.path())) {
-                store.abort(upload.path(), upload.id());
-            }
-        }
+        InPlaceFiles.abortAbandoned(store, context);
     }
 
     private int interval(DeltaSnapshot head) {

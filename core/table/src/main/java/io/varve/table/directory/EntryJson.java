@@ -16,7 +16,7 @@ final class EntryJson {
     private EntryJson() {}
 
     static byte[] write(LogEntry entry) {
-        return LogJson.write(json -> {
+        return LogJson.write(StateJson.formatOf(entry.state()), json -> {
             StateJson.write(json, entry.state());
             json.writeStringField("id", entry.id());
             if (entry.change() != null) {

@@ -15,9 +15,12 @@ import java.util.stream.Stream;
  * A file that readers see. One from a {@link io.varve.table.Snapshot} has its partition's values and its side files.
  *
  * @param path relative to the table
- * @param rows how many rows were committed in it, or {@link #UNCOUNTED}
+ * @param rows how many rows were committed in it, those deleted since too; or {@link #UNCOUNTED}
  * @param sideFiles the {@code .keys} and {@code .headers} files of a config in Confluent's style, by their
  *     {@linkplain FileNames#ending endings}. The nth entry of each belongs to this file's nth row.
+ * @param deleted the rows that readers must skip, which {@link io.varve.table.Table#deletedRows} gives
+ * @param stats bounds on its columns, which may be loose, or missing for any column. Only an upsert table keeps them.
+ *     A count of NULLs that is not known is negative.
  */
 public record DataFile(
         String path,
@@ -25,10 +28,22 @@ public record DataFile(
         Instant modified,
         PartitionValues partition,
         long rows,
-        SortedMap<String, DataFile> sideFiles)
+        SortedMap<String, DataFile> sideFiles,
+        DeletedRows deleted,
+        List<ColumnStats> stats)
         implements Serializable {
     /** Stands for a row count that is not known from the log. */
     public static final long UNCOUNTED = -1;
+
+    public DataFile(
+            String path,
+            long bytes,
+            Instant modified,
+            PartitionValues partition,
+            long rows,
+            SortedMap<String, DataFile> sideFiles) {
+        this(path, bytes, modified, partition, rows, sideFiles, DeletedRows.NONE, List.of());
+    }
 
     public DataFile(String path, long bytes, Instant modified, PartitionValues partition, long rows) {
         this(path, bytes, modified, partition, rows, Collections.emptySortedMap());
@@ -63,13 +78,28 @@ public record DataFile(
                                 file.modified,
                                 file.partition,
                                 file.rows,
-                                byStem.getOrDefault(file.stem(), Collections.emptySortedMap())))
+                                byStem.getOrDefault(file.stem(), Collections.emptySortedMap()),
+                                file.deleted,
+                                file.stats))
                 .toList();
     }
 
     /** This file, with the size and the count of rows that a check expects of it. */
     public DataFile with(long expectedBytes, long expectedRows) {
-        return new DataFile(path, expectedBytes, modified, partition, expectedRows, sideFiles);
+        return new DataFile(path, expectedBytes, modified, partition, expectedRows, sideFiles, deleted, stats);
+    }
+
+    public DataFile withDeleted(DeletedRows gone) {
+        return new DataFile(path, bytes, modified, partition, rows, sideFiles, gone, stats);
+    }
+
+    public DataFile withStats(List<ColumnStats> bounds) {
+        return new DataFile(path, bytes, modified, partition, rows, sideFiles, deleted, bounds);
+    }
+
+    /** The rows that readers see, or {@link #UNCOUNTED}. */
+    public long liveRows() {
+        return rows == UNCOUNTED ? UNCOUNTED : rows - deleted.count();
     }
 
     /** Where the table's layout puts the file's rows. Another engine may have written the file elsewhere. */

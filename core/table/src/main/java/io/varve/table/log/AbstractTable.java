@@ -17,10 +17,10 @@ import io.varve.table.file.StagedFile;
 import io.varve.table.layout.Partitioning;
 import java.util.Collection;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -71,6 +71,11 @@ public abstract class AbstractTable<V> implements Table {
 
     protected abstract FileCommitter<V> committer(CommitRequest request);
 
+    /** The layout that a writer with a config follows in a table. A format may let other engines change it. */
+    protected Layout followed(Layout configured, TableState state) {
+        return configured;
+    }
+
     /** Removes a staged file from the store. */
     protected abstract void delete(StagedFile file);
 
@@ -112,13 +117,13 @@ public abstract class AbstractTable<V> implements Table {
                 }
             });
         }
-        state.layout().requireSame(layout, store.url());
+        state.layout().requireSame(followed(layout, state), store.url());
         createdWith = layout;
         return state;
     }
 
     private boolean mayTake(Layout layout, TableState state) {
-        return !layout.equals(state.layout()) && !layout.equals(createdWith) && state.neverHadRows();
+        return !followed(layout, state).equals(state.layout()) && !layout.equals(createdWith) && state.neverHadRows();
     }
 
     private void requireSupported(Layout layout) {
@@ -131,6 +136,13 @@ public abstract class AbstractTable<V> implements Table {
                 && !Partitioning.of(layout).isHiveStyle()) {
             throw new TableException(table + " needs directories of the form name=value, which partition.by='"
                     + layout.partitionBy() + "' does not give. Name each level.");
+        } else if (layout.upserts() && !format.supports(Capability.ROW_DELETES)) {
+            throw new TableException(table + " cannot delete rows, which write.mode=upsert needs. Set table.format to "
+                    + Tables.formats().stream()
+                            .filter(other -> other.supports(Capability.ROW_DELETES))
+                            .map(TableFormat::name)
+                            .collect(Collectors.joining(" or "))
+                    + ".");
         }
     }
 
@@ -158,7 +170,8 @@ public abstract class AbstractTable<V> implements Table {
     }
 
     private Layout expectedLayout(TableState state) {
-        return Objects.requireNonNullElse(createdWith, state.layout());
+        Layout configured = createdWith;
+        return configured == null ? state.layout() : followed(configured, state);
     }
 
     @Override
@@ -198,6 +211,9 @@ public abstract class AbstractTable<V> implements Table {
             if (conflict.isPresent()) {
                 committer.abandon();
                 return Optional.of(Proposal.decided(new Commit.Lost(conflict.get(), state)));
+            }
+            if (!request.rowDeletes().isEmpty() && !state.layout().upserts()) {
+                throw new IllegalArgumentException(store.url() + " is no upsert table, and so takes no row deletes");
             }
             baseVersion = state.version();
             StateBuilder next = new StateBuilder(state, context);

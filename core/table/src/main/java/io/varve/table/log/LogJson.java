@@ -19,8 +19,11 @@ import java.util.function.Function;
 
 /** What the JSON objects in Varve's logs share. Reading is strict: a missing number must never pass for zero. */
 public final class LogJson {
+    /** The format of the first release, whose tasks may still write to a table that has no higher one. */
+    public static final int FIRST_FORMAT = 1;
+
     /** Raised only by a change that an older Varve must not read past, or drop from the entries that it writes. */
-    static final int FORMAT = 1;
+    public static final int FORMAT = 2;
 
     private static final ObjectMapper MAPPER = new ObjectMapper(factory())
             .enable(
@@ -44,11 +47,16 @@ public final class LogJson {
         void write(JsonGenerator json) throws IOException;
     }
 
+    /** Writes an object that every release can read. */
     public static byte[] write(Fields fields) {
+        return write(FIRST_FORMAT, fields);
+    }
+
+    public static byte[] write(int format, Fields fields) {
         ByteArrayOutputStream out = new ByteArrayOutputStream(1024);
         try (JsonGenerator json = MAPPER.getFactory().createGenerator(out)) {
             json.writeStartObject();
-            json.writeNumberField("format", FORMAT);
+            json.writeNumberField("format", format);
             fields.write(json);
             json.writeEndObject();
         } catch (IOException e) {
@@ -62,10 +70,11 @@ public final class LogJson {
             JsonNode root = MAPPER.readTree(bytes);
             long format = number(root, "format");
             if (format > FORMAT) {
-                throw new TableException(url + " is in log format " + format + ", and this Varve knows only format "
-                        + FORMAT + ". Upgrade Varve to the release that wrote it, or a later one.");
+                throw new TableException(
+                        url + " is in log format " + format + ", and this Varve knows only formats up to " + FORMAT
+                                + ". Upgrade Varve to the release that wrote it, or a later one.");
             }
-            require(format == FORMAT, "format", "that of any release");
+            require(format >= FIRST_FORMAT, "format", "that of any release");
             return reader.apply(root);
         } catch (IOException | UserException e) {
             throw new TableException(

@@ -84,7 +84,8 @@ public final class StateBuilder {
             // The rows of a file that Varve did not write were never counted.
             long gone = removed.paths().stream()
                     .filter(path -> FileNames.isOurs(path) && !FileNames.isSideFile(path))
-                    .mapToLong(path -> removed.rows().getOrDefault(path, 0L))
+                    .mapToLong(path -> removed.rows().getOrDefault(path, 0L)
+                            - removed.deletedRows().getOrDefault(path, 0L))
                     .sum();
             addRows(request.added().stream().mapToLong(StagedFile::tableRows).sum() - gone);
         } else if (request.kind() != TableChange.Kind.COMPACT) {

@@ -19,7 +19,16 @@ import org.jspecify.annotations.Nullable;
 
 /** The stored form of a {@link TableState} and of a commit's offsets, in every format; docs/format.md describes it. */
 public final class StateJson {
+    private static final String UPSERT = "upsert";
+
     private StateJson() {}
+
+    /** The least format that holds a state. Releases that would spoil or misread the table refuse it by that. */
+    public static int formatOf(TableState state) {
+        return state.layout().upserts() || state.properties().containsKey(TableState.RETENTION_REMOVED_BEFORE)
+                ? LogJson.FORMAT
+                : LogJson.FIRST_FORMAT;
+    }
 
     /** Writes the state's members into an open object, beside which a format may put its own. */
     public static void write(JsonGenerator json, TableState state) throws IOException {
@@ -32,6 +41,9 @@ public final class StateJson {
         json.writeStringField("fileFormat", state.layout().fileFormat());
         json.writeStringField("partitionBy", state.layout().partitionBy());
         json.writeStringField("timezone", state.layout().timezone());
+        if (state.layout().upserts()) {
+            json.writeStringField("writeMode", UPSERT);
+        }
         json.writeEndObject();
         json.writeObjectFieldStart("properties");
         for (Map.Entry<String, String> property : state.properties().entrySet()) {
@@ -63,7 +75,8 @@ public final class StateJson {
                 new Layout(
                         LogJson.text(layout, "fileFormat"),
                         LogJson.text(layout, "partitionBy"),
-                        LogJson.text(layout, "timezone")),
+                        LogJson.text(layout, "timezone"),
+                        layout.path("writeMode").asText().equals(UPSERT)),
                 root.has("schema") ? schema(LogJson.text(root, "schema"), earlier) : null,
                 LogJson.texts(root, "key"),
                 SourcesJson.read(root, "sources", StateJson::progress),

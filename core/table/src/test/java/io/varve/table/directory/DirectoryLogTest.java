@@ -64,11 +64,11 @@ class DirectoryLogTest extends MemoryTable {
 
     @Test
     void aNewerFormatIsRefusedBeforeAnythingElseInItIsRead() {
-        store.create(DirectoryLog.entryPath(2), "{\"format\":2,\"version\":\"two\"}".getBytes(UTF_8));
+        store.create(DirectoryLog.entryPath(2), "{\"format\":99,\"version\":\"two\"}".getBytes(UTF_8));
 
         assertThatThrownBy(() -> fillLog(1))
                 .isInstanceOf(TableException.class)
-                .hasMessageContainingAll(DirectoryLog.entryPath(2), "log format 2", "Upgrade Varve");
+                .hasMessageContainingAll(DirectoryLog.entryPath(2), "log format 99", "Upgrade Varve");
     }
 
     @ParameterizedTest
