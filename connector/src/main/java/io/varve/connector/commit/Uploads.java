@@ -32,7 +32,8 @@ final class Uploads {
         acquire(mib);
         List<ColumnStats> stats = summary.columns().stream()
                 .limit(COLUMNS_WITH_STATS)
-                .map(column -> new ColumnStats(column.path(), column.nulls(), column.min(), column.max()))
+                .map(column -> new ColumnStats(
+                        column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
                 .toList();
         long rows = summary.rows();
         CompletableFuture<StagedFile> file = new CompletableFuture<>();

@@ -31,6 +31,10 @@ final class ConfigWarnings {
                     .forEach(table -> findings.warn(TableKeys.PREFIX + table + ".* has no effect: no topic goes to a"
                             + " table of that name." + Spelling.didYouMean(table, fed)));
         }
+        if (!settings.getOrDefault("s3.encryption.customer.key", "").isBlank()) {
+            findings.warn("s3.encryption.customer.key is set, so every reader needs that key. Athena cannot be given"
+                    + " one. Use s3.encryption=sse-kms if it reads the tables.");
+        }
         if (!connect.readsCommitted()) {
             findings.warn("Unless the worker says otherwise, the consumer is read_uncommitted, so records of aborted"
                     + " transactions land too. Set consumer.override.isolation.level=read_committed.");

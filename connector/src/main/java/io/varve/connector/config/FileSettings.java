@@ -82,6 +82,8 @@ final class FileSettings {
                 level,
                 FileProperties.TYPES,
                 types.name(),
+                FileProperties.ENCODINGS,
+                values.choice(Keys.ENCODINGS),
                 FileProperties.JSON_DECIMALS,
                 values.choice(Keys.JSON_DECIMALS),
                 FileProperties.CODEC_SUFFIX,

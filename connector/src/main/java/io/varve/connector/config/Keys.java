@@ -44,16 +44,24 @@ final class Keys {
             "file.compression",
             null,
             "Parquet: `snappy` (the default), `zstd`, `gzip`, `lz4` or `none`. Avro: `snappy` (the default), `zstd`,"
-                    + " `deflate`, `bzip2`, `xz` or `none`. JSON and bytes: `none` (the default), or any of these.");
+                    + " `deflate`, `bzip2`, `xz` or `none`. JSON and bytes: `none` (the default), or any of these."
+                    + " Trino and Hive 2.3 cannot read Parquet with `lz4`, and Spark and Trino cannot read JSON with `xz`.");
     static final Setting COMPRESSION_LEVEL =
             number("file.compression.level", null, "The codec's level, if it has levels. By default, the codec's own.");
     static final Setting TYPES = choice(
             "file.types",
             "`portable` writes only types that Spark, Trino and Delta all read. `native` keeps times of day,"
-                    + " nanoseconds and long decimals. `confluent` writes the column types of Confluent's sinks.",
+                    + " nanoseconds and long decimals, which Spark cannot read. `confluent` writes the column types of Confluent's sinks.",
             "portable",
             "native",
             "confluent");
+    static final Setting ENCODINGS = choice(
+            "file.encodings",
+            "Parquet's encodings. `portable` is plain and dictionary, and always applies under a Confluent config."
+                    + " `compact` adds delta encodings, which make files smaller. Impala, Hive 2.3 and Spark before 3.3"
+                    + " refuse those, and fastparquet reads wrong numbers from them.",
+            "portable",
+            "compact");
     static final Setting TARGET_BYTES = number(
             "file.target.bytes", 128L << 20, "A directory's rows of one commit are cut into files of about this size.");
     static final Setting SCHEMA = text(
@@ -139,6 +147,7 @@ final class Keys {
             COMPRESSION,
             COMPRESSION_LEVEL,
             TYPES,
+            ENCODINGS,
             TARGET_BYTES,
             SCHEMA,
             METADATA,

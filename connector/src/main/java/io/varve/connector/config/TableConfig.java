@@ -138,6 +138,7 @@ public record TableConfig(
     }
 
     private void warn(SettingValues values) {
+        EngineLimits.warn(values, fileOptions, rowOptions.types());
         partitioning
                 .levelsThatRepeat()
                 .forEach(level -> values.warn(

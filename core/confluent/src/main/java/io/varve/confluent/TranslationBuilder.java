@@ -98,7 +98,10 @@ final class TranslationBuilder {
 
     Translation finish() {
         given.forEach((key, value) -> {
-            if (!ConfluentKeys.isConfluents(key)) {
+            if (key.matches("(tables\\..+\\.)?file\\.encodings")
+                    && value.strip().equalsIgnoreCase("compact")) {
+                warn(key, "is ignored: under a Confluent config, files keep the encodings that its sinks wrote.");
+            } else if (!ConfluentKeys.isConfluents(key)) {
                 settings.put(key, value);
             } else if (!faults.containsKey(key)) {
                 Optional<String> reason = ConfluentKeys.whyNotNeeded(key);

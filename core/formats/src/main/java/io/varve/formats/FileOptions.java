@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param bytesSuffix what the name of a bytes file ends in, before the codec's suffix
  * @param confluentSuffix whether a Parquet file's name shows its codec, as in {@code .snappy.parquet}
  * @param typedListsOnly whether Parquet files leave out an optional list whose items have no type yet
+ * @param compactEncodings whether Parquet files may use encodings that some engines cannot read
  */
 public record FileOptions(
         FileFormat format,
@@ -23,7 +24,8 @@ public record FileOptions(
         String separator,
         String bytesSuffix,
         boolean confluentSuffix,
-        boolean typedListsOnly)
+        boolean typedListsOnly,
+        boolean compactEncodings)
         implements Serializable {
 
     public FileOptions {
@@ -44,7 +46,7 @@ public record FileOptions(
     }
 
     public static FileOptions of(FileFormat format, String compression) {
-        return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false, false);
+        return new FileOptions(format, compression, null, JsonStyle.READABLE, "\n", ".bin", false, false, false);
     }
 
     /** The format and codec that the end of a side file's name shows, such as {@code .keys.json.gz}. */
@@ -62,26 +64,66 @@ public record FileOptions(
 
     public FileOptions withCompression(String compression, @Nullable Integer level) {
         return new FileOptions(
-                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+                format,
+                compression,
+                level,
+                jsonStyle,
+                separator,
+                bytesSuffix,
+                confluentSuffix,
+                typedListsOnly,
+                compactEncodings);
     }
 
     public FileOptions withJsonStyle(JsonStyle jsonStyle) {
         return new FileOptions(
-                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+                format,
+                compression,
+                level,
+                jsonStyle,
+                separator,
+                bytesSuffix,
+                confluentSuffix,
+                typedListsOnly,
+                compactEncodings);
     }
 
     public FileOptions withBytes(String separator, String bytesSuffix) {
         return new FileOptions(
-                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly);
+                format,
+                compression,
+                level,
+                jsonStyle,
+                separator,
+                bytesSuffix,
+                confluentSuffix,
+                typedListsOnly,
+                compactEncodings);
     }
 
     public FileOptions withConfluentSuffix() {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, true, typedListsOnly);
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, true, typedListsOnly, compactEncodings);
     }
 
     /** For Delta tables, where a file may not have a column that the table lacks, or have it with another type. */
     public FileOptions withTypedListsOnly() {
-        return new FileOptions(format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, true);
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, true, compactEncodings);
+    }
+
+    public FileOptions withCompactEncodings() {
+        return new FileOptions(
+                format, compression, level, jsonStyle, separator, bytesSuffix, confluentSuffix, typedListsOnly, true);
+    }
+
+    /**
+     * Whether Parquet holds decimals of up to 18 digits as whole numbers, and not as fixed bytes. Hive before version 4
+     * reads only the bytes. It does not read the table formats that need {@link #typedListsOnly}, of which Iceberg
+     * prescribes whole numbers.
+     */
+    public boolean hasWholeNumberDecimals() {
+        return compactEncodings || typedListsOnly;
     }
 
     public Compression codec() {

@@ -17,14 +17,22 @@ public final class FileProperties {
     public static final String COMPRESSION = "file.compression";
     public static final String COMPRESSION_LEVEL = "file.compression.level";
     public static final String TYPES = "file.types";
+    public static final String ENCODINGS = "file.encodings";
     public static final String JSON_DECIMALS = "file.json.decimals";
     public static final String CODEC_SUFFIX = "file.codec.suffix";
     public static final String BYTES_SUFFIX = "file.bytes.suffix";
     public static final String BYTES_SEPARATOR = "file.bytes.separator";
 
     /** The keys that {@link #parse} reads. */
-    public static final Set<String> KEYS =
-            Set.of(COMPRESSION, COMPRESSION_LEVEL, TYPES, JSON_DECIMALS, CODEC_SUFFIX, BYTES_SUFFIX, BYTES_SEPARATOR);
+    public static final Set<String> KEYS = Set.of(
+            COMPRESSION,
+            COMPRESSION_LEVEL,
+            TYPES,
+            ENCODINGS,
+            JSON_DECIMALS,
+            CODEC_SUFFIX,
+            BYTES_SUFFIX,
+            BYTES_SEPARATOR);
 
     private FileProperties() {}
 
@@ -56,6 +64,9 @@ public final class FileProperties {
         if (confluent) {
             options = options.withJsonStyle(numeric ? JsonStyle.CONFLUENT_NUMERIC : JsonStyle.CONFLUENT);
         }
+        if (choice(settings, ENCODINGS, "portable", "compact").equals("compact")) {
+            options = options.withCompactEncodings();
+        }
         // The first release did not record the suffix. A config in Confluent's style turns it on.
         String codecSuffix = text(settings, CODEC_SUFFIX, Boolean.toString(confluent));
         return Quantities.flag(CODEC_SUFFIX, codecSuffix) ? options.withConfluentSuffix() : options;
@@ -73,6 +84,7 @@ public final class FileProperties {
                 COMPRESSION, options.compression(),
                 COMPRESSION_LEVEL,
                         options.level() == null ? "" : options.level().toString(),
+                ENCODINGS, options.compactEncodings() ? "compact" : "",
                 JSON_DECIMALS, confluent ? decimals : "",
                 CODEC_SUFFIX, confluent || options.confluentSuffix() ? Boolean.toString(options.confluentSuffix()) : "",
                 BYTES_SUFFIX, bytes ? options.bytesSuffix() : "",

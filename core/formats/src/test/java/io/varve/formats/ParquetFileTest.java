@@ -9,7 +9,9 @@ import static io.varve.testkit.DuckDb.literal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.varve.row.binary.Bytes;
 import io.varve.testkit.DuckDb;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -21,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
@@ -29,12 +32,16 @@ import org.apache.parquet.avro.AvroParquetReader;
 import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.filter2.compat.FilterCompat;
 import org.apache.parquet.filter2.predicate.FilterApi;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.ParquetReader;
 import org.apache.parquet.io.LocalInputFile;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ParquetFileTest {
     private static final FileOptions PARQUET = FileOptions.of(FileFormat.PARQUET);
@@ -56,6 +63,12 @@ class ParquetFileTest {
 
     private List<String> ask(String query) {
         return DUCK.lines(query.replace("FILE", literal(file)));
+    }
+
+    private FileMetaData footer() throws IOException {
+        byte[] bytes = Files.readAllBytes(file);
+        int length = Bytes.intAt(bytes, bytes.length - 8);
+        return Util.readFileMetaData(new ByteArrayInputStream(bytes, bytes.length - 8 - length, length));
     }
 
     private List<String> decoded() throws IOException {
@@ -114,7 +127,16 @@ class ParquetFileTest {
                 row(schema, high, Double.NaN, 0f, ByteBuffer.wrap(new byte[] {1, 0, 0, 0, 0, 0, 0, 0, 0})),
                 row(schema, "m", 2.0, 0f, null)));
 
+        assertThat(summary.columns()).extracting(FileSummary.Column::nans).containsExactly(-1L, 1L, 0L, -1L);
         assertThat(summary.columns())
+                .map(column -> Long.toString(column.bytes()))
+                .isEqualTo(ask("SELECT total_compressed_size FROM parquet_metadata(FILE)"));
+        assertThat(footer().getRow_groups().get(0).getColumns())
+                .map(chunk -> chunk.getMeta_data().getStatistics())
+                .map(statistics -> statistics.isSetNan_count() ? statistics.getNan_count() : -1)
+                .containsExactly(-1L, 1L, 0L, -1L);
+        assertThat(summary.columns())
+                .usingRecursiveFieldByFieldElementComparatorIgnoringFields("nans", "bytes")
                 .containsExactly(
                         new FileSummary.Column(List.of("s"), 0, "a" + "é".repeat(31), "z".repeat(61) + "\uE000"),
                         new FileSummary.Column(List.of("x"), 0, null, null),
@@ -126,7 +148,49 @@ class ParquetFileTest {
     }
 
     @Test
-    void manyPagesChangeEncodingAndTheirIndexesFindARow() throws IOException {
+    void everyElementHasTheIdThatTheTableGaveIt() throws IOException {
+        Schema table = schema(
+                "l:{'type':'array','element-id':4,'items':'int'},'field-id':1",
+                "m:{'type':'map','key-id':5,'value-id':6,'values':" + record("Empty") + "},'field-id':2",
+                "p:{'type':'array','logicalType':'map','items':"
+                        + record("E", "key:'int','field-id':7", "value:'int','field-id':8") + "},'field-id':3");
+        Rows.write(file, PARQUET, table, List.of());
+
+        assertThat(ask("SELECT name, field_id FROM parquet_schema(FILE) WHERE field_id IS NOT NULL"))
+                .containsExactly(
+                        "l|1", "element|4", "m|2", "key|5", "value|6", "__empty|2000000002", "p|3", "key|7", "value|8");
+    }
+
+    @Test
+    void smallDecimalsAreBytesOnlyWhereHiveMayReadThem() throws IOException {
+        Schema schema = schema("a:" + decimal(9, 2), "b:" + decimal(18, 0));
+        List<GenericRecord> rows = List.of(
+                row(schema, ByteBuffer.wrap(new byte[] {-1}), ByteBuffer.wrap(new byte[] {1, 0})),
+                row(schema, ByteBuffer.wrap(new byte[] {0, -1}), ByteBuffer.wrap(new byte[] {-2, 0, 0, 0, 0, 0, 0, 0
+                })));
+        for (FileOptions options : List.of(PARQUET, PARQUET.withCompactEncodings(), PARQUET.withTypedListsOnly())) {
+            FileSummary summary = Rows.write(file, options, table(schema), rows);
+
+            assertThat(ask("SELECT type FROM parquet_metadata(FILE)"))
+                    .isEqualTo(
+                            options.equals(PARQUET)
+                                    ? List.of("FIXED_LEN_BYTE_ARRAY", "FIXED_LEN_BYTE_ARRAY")
+                                    : List.of("INT32", "INT64"));
+            assertThat(ask("FROM FILE")).containsExactly("-0.01|256", "2.55|-144115188075855872");
+            assertThat(summary.columns().get(0).min()).isEqualTo(new BigDecimal("-0.01"));
+            assertThat(decoded()).isEqualTo(Rows.show(rows));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            portable | PLAIN, RLE               | PLAIN, PLAIN_DICTIONARY, RLE | PLAIN_DICTIONARY, RLE
+            compact  | RLE, DELTA_BINARY_PACKED | PLAIN, RLE, RLE_DICTIONARY   | PLAIN, RLE, RLE_DICTIONARY
+            """)
+    void manyPagesChangeEncodingAndTheirIndexesFindARow(String encodings, String rising, String mixed, String few)
+            throws IOException {
+        FileOptions chosen = FileProperties.parse(FileFormat.PARQUET, Map.of("file.encodings", encodings));
+        FileOptions fromTheLog = FileProperties.parse(FileFormat.PARQUET, FileProperties.of(chosen));
         Schema schema = schema(
                 "id:'long'", "s:['null','string']", "k:'int'", "same:'string'", "l:{'type':'array','items':'long'}");
         List<GenericRecord> rows = new ArrayList<>();
@@ -134,15 +198,14 @@ class ParquetFileTest {
             String text = i >= 40_000 ? "a value that no other row has, " + i : i < 20_000 ? "v" + i % 9 : null;
             rows.add(row(schema, i, text, (int) (i * 7 % 5) * 1000, "one", i % 3 == 0 ? List.of() : List.of(i, -i)));
         }
-        write(rows);
+        Rows.write(file, fromTheLog, table(schema), rows);
         Path theirs = dir.resolve("theirs.parquet");
         Rows.write(Rows.reference(theirs, schema, false), rows);
 
         assertThat(ask("SELECT count(*) FROM (FROM " + literal(theirs) + " EXCEPT ALL FROM FILE)"))
                 .containsExactly("0");
         assertThat(ask("SELECT encodings FROM parquet_metadata(FILE) WHERE column_id < 3"))
-                .containsExactly(
-                        "RLE, DELTA_BINARY_PACKED", "PLAIN, RLE, RLE_DICTIONARY", "PLAIN, RLE, RLE_DICTIONARY");
+                .containsExactly(rising, mixed, few);
         assertThat(decoded()).isEqualTo(Rows.show(rows));
         try (ParquetFileReader reader = ParquetFileReader.open(new LocalInputFile(file))) {
             var chunk = reader.getRowGroups().get(0).getColumns().get(1);
@@ -173,7 +236,7 @@ class ParquetFileTest {
         }
         write(rows);
 
-        assertThat(ask("SELECT encodings FROM parquet_metadata(FILE)")).containsExactly("PLAIN, RLE, RLE_DICTIONARY");
+        assertThat(ask("SELECT encodings FROM parquet_metadata(FILE)")).containsExactly("PLAIN_DICTIONARY, RLE");
         assertThat(ask("SELECT lower(hex(b)) FROM FILE"))
                 .isEqualTo(rows.stream()
                         .map(row -> HexFormat.of().formatHex(((ByteBuffer) row.get("b")).array()))

@@ -34,7 +34,7 @@ class ParquetOracleTest {
     void randomSchemas(long seed, @TempDir Path dir) throws IOException {
         RandomRows random = new RandomRows(seed);
         Schema schema = random.record(3);
-        compare(dir, Rows.table(schema), random.rows(schema, seed % 4 == 0 ? 3 : 300));
+        compare(dir, options(seed), Rows.table(schema), random.rows(schema, seed % 4 == 0 ? 3 : 300));
     }
 
     @ParameterizedTest
@@ -48,13 +48,19 @@ class ParquetOracleTest {
         for (Schema version : List.of(first, third, second, first)) {
             rows.addAll(random.rows(version, 40));
         }
-        compare(dir, Rows.table(first, second, third), rows);
+        compare(dir, options(seed), Rows.table(first, second, third), rows);
     }
 
-    private static void compare(Path dir, Schema table, List<GenericRecord> rows) throws IOException {
+    private static FileOptions options(long seed) {
+        FileOptions portable = FileOptions.of(FileFormat.PARQUET);
+        return seed % 3 == 0 ? portable.withCompactEncodings() : portable;
+    }
+
+    private static void compare(Path dir, FileOptions options, Schema table, List<GenericRecord> rows)
+            throws IOException {
         Path ours = dir.resolve("ours.parquet");
         Path theirs = dir.resolve("theirs.parquet");
-        Rows.write(ours, FileOptions.of(FileFormat.PARQUET), table, rows);
+        Rows.write(ours, options, table, rows);
         Rows.write(Rows.reference(theirs, table, false), Rows.resolve(rows, table));
 
         for (String query : List.of(

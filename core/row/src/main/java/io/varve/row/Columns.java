@@ -13,6 +13,15 @@ public final class Columns {
     /** On each field of a table schema: a number that is never changed or used again. */
     public static final String ID = "field-id";
 
+    /** On an array: the field id of its elements. This and the next two are named as in Iceberg's Avro schemas. */
+    public static final String ELEMENT_ID = "element-id";
+
+    /** On a map: the field id of its keys. */
+    public static final String KEY_ID = "key-id";
+
+    /** On a map: the field id of its values. */
+    public static final String VALUE_ID = "value-id";
+
     /** True on a long that was guessed from schemaless data, and may still become a double. */
     public static final String INFERRED = "varve.inferred";
 
@@ -44,7 +53,12 @@ public final class Columns {
 
     /** The field's id, if it has been given one. */
     public static @Nullable Integer id(Schema.Field field) {
-        Object id = field.getObjectProp(ID);
+        return id(field, ID);
+    }
+
+    /** The id in a property such as {@link #ELEMENT_ID}, if it is set. */
+    public static @Nullable Integer id(JsonProperties fieldOrType, String property) {
+        Object id = fieldOrType.getObjectProp(property);
         return id == null ? null : Integer.valueOf(id.toString());
     }
 

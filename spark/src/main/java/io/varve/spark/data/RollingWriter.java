@@ -94,7 +94,8 @@ public final class RollingWriter implements AutoCloseable {
         if (file != null) {
             FileSummary summary = file.rows().finish();
             List<ColumnStats> stats = summary.columns().stream()
-                    .map(column -> new ColumnStats(column.path(), column.nulls(), column.min(), column.max()))
+                    .map(column -> new ColumnStats(
+                            column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
                     .toList();
             staged.add(file.staging().finish(summary.rows(), stats));
             closeFile();

@@ -2,6 +2,7 @@ package io.varve.formats.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.formats.CalendarKeys;
 import io.varve.formats.Compression;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
@@ -40,8 +41,14 @@ public final class AvroEncoder implements FileEncoder {
         this.plans = new PlanCache<>(Projection.onto(table));
         Schema stored = Columns.isBare(table) ? table.getFields().get(0).schema() : table;
         header.writeIntLE(Container.MAGIC);
-        header.writeLong(2);
-        for (String text : List.of(Container.SCHEMA, stored.toString(), Container.CODEC, Container.name(codec))) {
+        header.writeLong(3);
+        for (String text : List.of(
+                Container.SCHEMA,
+                stored.toString(),
+                Container.CODEC,
+                Container.name(codec),
+                CalendarKeys.SPARK_VERSION,
+                CalendarKeys.GREGORIAN_SPARK_VERSION)) {
             header.writeBytes(text.getBytes(UTF_8));
         }
         header.writeLong(0);

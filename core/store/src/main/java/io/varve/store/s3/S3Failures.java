@@ -108,6 +108,11 @@ public final class S3Failures {
             return " The temporary credentials have expired. If they come from aws.session.token, AWS_SESSION_TOKEN or a"
                     + " profile's keys, nothing renews them: replace them, or use a role.";
         }
+        if (code(answer).equals("AccessDenied")
+                && String.valueOf(answer.getMessage()).contains("SSE-C")) {
+            return " New buckets block SSE-C. Use s3.encryption=sse-kms, or set BlockedEncryptionTypes to NONE in the"
+                    + " bucket's encryption configuration.";
+        }
         return switch (code(answer)) {
             case "UnauthorizedException", "InvalidGrantException" -> SIGN_IN;
             case "NoSuchBucket" -> " Create the bucket, or correct the URL.";

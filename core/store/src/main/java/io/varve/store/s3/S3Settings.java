@@ -14,7 +14,8 @@ public final class S3Settings {
     public static final Setting REGION = text(
             "s3.region",
             null,
-            "The bucket's region. By default the AWS SDK finds it; with s3.endpoint it is us-east-1.");
+            "The bucket's region. By default it is the machine's, from AWS_REGION, the profile or the instance, so set it"
+                    + " for a bucket in another region. With s3.endpoint the default is us-east-1.");
     public static final Setting PATH_STYLE = new Setting(
             "s3.path.style",
             Setting.Type.BOOLEAN,
@@ -58,7 +59,8 @@ public final class S3Settings {
             text("s3.tags", null, "Up to ten tags for data files, as in team=data,tier=raw.");
     public static final Setting ENCRYPTION = choice(
             "s3.encryption",
-            "Server-side encryption. By default it follows from the key that is given, or else from the bucket.",
+            "Server-side encryption. By default it follows from the key that is given, or else from the bucket."
+                    + " With sse-c every reader needs the key, which shuts out Athena, and new AWS buckets block it.",
             "sse-s3",
             "sse-kms",
             "dsse-kms",

@@ -159,6 +159,16 @@ public class S3RequestsTest {
     }
 
     @Test
+    void aBucketThatBlocksCustomerKeysIsToldFromAWrongPolicy() {
+        relay.follow((request, server) -> Reply.of(
+                403,
+                "<Error><Code>AccessDenied</Code><Message>this bucket has blocked upload requests that specify Server"
+                        + " Side Encryption with Customer provided keys (SSE-C)</Message></Error>"));
+
+        assertRefused("s3.encryption=sse-kms", "BlockedEncryptionTypes");
+    }
+
+    @Test
     void theDefaultChainFindsAWebIdentity(@TempDir Path folder) throws IOException {
         assumeTrue(System.getenv("AWS_ACCESS_KEY_ID") == null, "keys in the environment come first in the chain");
         settings.keySet().removeIf(key -> key.startsWith("aws."));

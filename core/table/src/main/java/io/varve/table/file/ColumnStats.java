@@ -9,9 +9,19 @@ import org.jspecify.annotations.Nullable;
  * and times as the numbers that the schema stores; it is null where unknown.
  *
  * @param path the column's name, after the names of the structs that hold it
+ * @param nans how many values are NaN; {@link #UNKNOWN} also where the column holds no floating-point numbers
+ * @param bytes the column's compressed size, or {@link #UNKNOWN}
  */
 public record ColumnStats(
         List<String> path,
         long nulls,
         @Nullable Object min,
-        @Nullable Object max) implements Serializable {}
+        @Nullable Object max,
+        long nans,
+        long bytes) implements Serializable {
+    public static final long UNKNOWN = -1;
+
+    public ColumnStats(List<String> path, long nulls, @Nullable Object min, @Nullable Object max) {
+        this(path, nulls, min, max, UNKNOWN, UNKNOWN);
+    }
+}

@@ -163,6 +163,13 @@ final class StoredValues {
         if (ParquetTypes.annotation(column).equals("uint-64")) {
             return (value, out) -> Decimals.write(new BigInteger(Long.toUnsignedString(value.getLong())), schema, out);
         }
+        if (column.getType() == Type.FIXED_LEN_BYTE_ARRAY && column.getType_length() <= Long.BYTES) {
+            // A value gives the same bytes whether it was stored as a whole number or padded.
+            return (value, out) -> {
+                byte[] unscaled = value.getBinary().getBytesUnsafe();
+                Decimals.write(Decimals.unscaledLong(unscaled, 0, unscaled.length), fixedSize, out);
+            };
+        }
         return switch (column.getType()) {
             case INT32 -> (value, out) -> Decimals.write(value.getInteger(), fixedSize, out);
             case INT64 -> (value, out) -> Decimals.write(value.getLong(), fixedSize, out);

@@ -36,6 +36,7 @@ final class ChunkWriter {
     private final List<byte[]> bytes = new ArrayList<>();
     private final List<Page> pages = new ArrayList<>();
     private final Map<Encoding, Integer> encodings = new EnumMap<>(Encoding.class);
+    private Encoding dictionaryEncoding = Encoding.PLAIN;
     private int dictionarySize;
     private long values;
     private long size;
@@ -51,27 +52,31 @@ final class ChunkWriter {
     }
 
     /** Adds the page that is in the workspace. */
-    void addPage(PageBuffers work, Encoding encoding, long firstRow, int count, int nulls, @Nullable Bounds bounds)
+    void addPage(
+            PageBuffers work, Encoding encoding, long firstRow, int count, int nulls, int nans, @Nullable Bounds bounds)
             throws IOException {
         PageHeader header = new PageHeader()
                 .setType(PageType.DATA_PAGE)
                 .setData_page_header(new DataPageHeader(count, encoding, Encoding.RLE, Encoding.RLE));
         pages.add(new Page(firstRow, add(bytes.size(), work.seal(header, work.page)), nulls, bounds));
         encodings.merge(encoding, 1, Integer::sum);
-        statistics.add(nulls, bounds, bounds == null && nulls < count);
+        statistics.add(nulls, nans, bounds, bounds == null && nulls < count);
         values += count;
     }
 
     void addDictionary(PageBuffers work, Dictionary dictionary) throws IOException {
+        dictionaryEncoding =
+                work.dictionaryEncoding == Encoding.RLE_DICTIONARY ? Encoding.PLAIN : work.dictionaryEncoding;
         PageHeader header = new PageHeader()
                 .setType(PageType.DICTIONARY_PAGE)
-                .setDictionary_page_header(new DictionaryPageHeader(dictionary.size(), Encoding.PLAIN));
+                .setDictionary_page_header(new DictionaryPageHeader(dictionary.size(), dictionaryEncoding));
         dictionarySize = add(0, work.seal(header, dictionary.plain));
     }
 
     private int add(int position, PageBuffers.Sealed page) {
         bytes.add(position, page.bytes());
         size += page.bytes().length;
+        statistics.addBytes(page.bytes().length);
         rawSize += page.rawSize();
         return page.bytes().length;
     }
@@ -96,9 +101,9 @@ final class ChunkWriter {
                 .setData_page_offset(start + dictionarySize)
                 .setStatistics(statistics.forFooter());
         if (dictionarySize > 0) {
-            used.add(Encoding.PLAIN);
+            used.add(dictionaryEncoding);
             column.setDictionary_page_offset(start);
-            column.addToEncoding_stats(new PageEncodingStats(PageType.DICTIONARY_PAGE, Encoding.PLAIN, 1));
+            column.addToEncoding_stats(new PageEncodingStats(PageType.DICTIONARY_PAGE, dictionaryEncoding, 1));
         }
         encodings.forEach((encoding, count) ->
                 column.addToEncoding_stats(new PageEncodingStats(PageType.DATA_PAGE, encoding, count)));
@@ -128,6 +133,10 @@ final class ChunkWriter {
             Bounds bounds = page.bounds;
             index.addToNull_pages(bounds == null);
             index.addToNull_counts(page.nulls);
+            if (leaf.isFloatingPoint()) {
+                // A page with a NaN has no bounds, and its chunk then has no index.
+                index.addToNan_counts(0);
+            }
             index.addToMin_values(ByteBuffer.wrap(bounds == null ? new byte[0] : bounds.min()));
             index.addToMax_values(ByteBuffer.wrap(bounds == null ? new byte[0] : bounds.max()));
             if (bounds != null) {

@@ -6,10 +6,12 @@ import io.varve.formats.parquet.LeafColumn;
 import org.apache.parquet.format.Statistics;
 import org.jspecify.annotations.Nullable;
 
-/** The NULLs and bounds of a column, gathered over pages or chunks. One part with no bounds leaves the whole none. */
+/** The counts, size and bounds of a column, gathered over pages or chunks. If one part has no bounds, the whole has none. */
 final class ColumnStatistics {
     private final LeafColumn leaf;
     private long nulls;
+    private long nans;
+    private long bytes;
     private @Nullable Bounds bounds;
     private boolean unbounded;
 
@@ -17,8 +19,9 @@ final class ColumnStatistics {
         this.leaf = leaf;
     }
 
-    void add(long moreNulls, @Nullable Bounds more, boolean moreUnbounded) {
+    void add(long moreNulls, long moreNans, @Nullable Bounds more, boolean moreUnbounded) {
         nulls += moreNulls;
+        nans += moreNans;
         unbounded |= moreUnbounded;
         if (unbounded) {
             bounds = null;
@@ -28,7 +31,12 @@ final class ColumnStatistics {
     }
 
     void add(ColumnStatistics other) {
-        add(other.nulls, other.bounds, other.unbounded);
+        add(other.nulls, other.nans, other.bounds, other.unbounded);
+        addBytes(other.bytes);
+    }
+
+    void addBytes(long more) {
+        bytes += more;
     }
 
     boolean isUnbounded() {
@@ -37,6 +45,9 @@ final class ColumnStatistics {
 
     Statistics forFooter() {
         Statistics statistics = new Statistics().setNull_count(nulls);
+        if (leaf.isFloatingPoint()) {
+            statistics.setNan_count(nans);
+        }
         if (bounds != null) {
             statistics
                     .setMin_value(bounds.min())
@@ -52,6 +63,8 @@ final class ColumnStatistics {
                 leaf.path(),
                 nulls,
                 bounds == null ? null : Bounds.value(bounds.min(), leaf.element()),
-                bounds == null ? null : Bounds.value(bounds.max(), leaf.element()));
+                bounds == null ? null : Bounds.value(bounds.max(), leaf.element()),
+                leaf.isFloatingPoint() ? nans : -1,
+                bytes);
     }
 }

@@ -69,6 +69,11 @@ abstract class ColumnWriter {
     /** The bounds of at least one value; null if they have none. {@code ids} are theirs, if they were looked up. */
     abstract @Nullable Bounds bounds(long @Nullable [] ids);
 
+    /** How many of the open page's values are NaN. */
+    int nans() {
+        return 0;
+    }
+
     /** Appends the values without using the dictionary. */
     abstract Encoding encode(Bytes page);
 
@@ -131,7 +136,7 @@ abstract class ColumnWriter {
         }
         Bounds bounds = count == 0 ? null : bounds(ids);
         Encoding encoding = count == 0 ? Encoding.PLAIN : ids == null ? encode(page) : encode(ids, known == 0, last);
-        chunk.addPage(work, encoding, firstRow, count + nulls, nulls, bounds);
+        chunk.addPage(work, encoding, firstRow, count + nulls, nulls, bounds == null ? nans() : 0, bounds);
         clearPage(rows);
         work.trim();
     }
@@ -182,7 +187,7 @@ abstract class ColumnWriter {
             }
             page.resize(end);
         }
-        return Encoding.RLE_DICTIONARY;
+        return work.dictionaryEncoding;
     }
 
     private void abandonDictionary(int entriesInUse) {

@@ -1,8 +1,10 @@
 package io.varve.formats.parquet.write;
 
+import io.varve.formats.FileOptions;
 import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.Columns;
+import io.varve.row.Decimals;
 import io.varve.row.schema.SchemaConflictException;
 import io.varve.row.type.ColumnType;
 import java.util.ArrayList;
@@ -17,12 +19,16 @@ import org.apache.parquet.format.ListType;
 import org.apache.parquet.format.LogicalType;
 import org.apache.parquet.format.MapType;
 import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Type;
 import org.jspecify.annotations.Nullable;
 
 /** A table's schema as Parquet's tree of groups and columns. */
 final class FileLayout {
     /** Levels are buffered as bytes. */
     private static final int MAX_LEVEL = 255;
+
+    /** Some readers refuse a file in which only some columns have ids. No table's own ids come near this one. */
+    private static final int FIRST_PLACEHOLDER_ID = 2_000_000_000;
 
     /**
      * What an Avro type became. Its leaves are those from {@code firstLeaf} up to {@code endLeaf}.
@@ -48,10 +54,10 @@ final class FileLayout {
     final List<LeafColumn> leaves = new ArrayList<>();
     final Node root;
     private final Set<Schema> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
-    private final boolean typedListsOnly;
+    private final FileOptions options;
 
-    FileLayout(Schema table, boolean typedListsOnly) {
-        this.typedListsOnly = typedListsOnly;
+    FileLayout(Schema table, FileOptions options) {
+        this.options = options;
         SchemaElement message = new SchemaElement(table.getName());
         elements.add(message);
         root = record(message, table, new Level(List.of(), 0, 0), false);
@@ -83,8 +89,17 @@ final class FileLayout {
         return switch (only.getType()) {
             case RECORD -> record(element, only, level, false);
             case ARRAY, MAP -> repeated(element, only, level);
-            default -> leaf(ParquetTypes.describe(element, (ColumnType.Leaf) ColumnType.of(only)), level, false);
+            default -> leaf(describe(element, (ColumnType.Leaf) ColumnType.of(only)), level, false);
         };
+    }
+
+    private SchemaElement describe(SchemaElement column, ColumnType.Leaf type) {
+        ParquetTypes.describe(column, type);
+        boolean wholeNumber = column.getType() == Type.INT32 || column.getType() == Type.INT64;
+        if (type instanceof ColumnType.Decimal decimal && wholeNumber && !options.hasWholeNumberDecimals()) {
+            column.setType(Type.FIXED_LEN_BYTE_ARRAY).setType_length(Decimals.size(decimal.precision()));
+        }
+        return column;
     }
 
     private Node leaf(SchemaElement element, Level level, boolean placeholder) {
@@ -116,7 +131,10 @@ final class FileLayout {
         if (stored == 0) {
             SchemaElement filler = new SchemaElement(ParquetTypes.PLACEHOLDER)
                     .setRepetition_type(FieldRepetitionType.OPTIONAL)
-                    .setType(org.apache.parquet.format.Type.BOOLEAN);
+                    .setType(Type.BOOLEAN);
+            if (element.isSetField_id()) {
+                filler.setField_id(FIRST_PLACEHOLDER_ID + leaves.size());
+            }
             children.add(leaf(filler, add(filler, level), true));
         }
         element.setNum_children(Math.max(1, stored));
@@ -127,7 +145,7 @@ final class FileLayout {
     private boolean isLeftOut(Schema type) {
         List<Schema> branches = Columns.branches(type);
         return branches.isEmpty()
-                || (typedListsOnly
+                || (options.typedListsOnly()
                         && branches.size() == 1
                         && branches.get(0).getType() == Schema.Type.ARRAY
                         && isLeftOut(branches.get(0).getElementType()));
@@ -172,10 +190,11 @@ final class FileLayout {
             children = List.of(record(each, type.getElementType(), inner, true));
         } else if (map) {
             children = List.of(
-                    node("key", null, Schema.create(Schema.Type.STRING), false, inner),
-                    node("value", null, type.getValueType(), false, inner));
+                    node("key", Columns.id(type, Columns.KEY_ID), Schema.create(Schema.Type.STRING), false, inner),
+                    node("value", Columns.id(type, Columns.VALUE_ID), type.getValueType(), false, inner));
         } else {
-            children = List.of(node("element", null, type.getElementType(), false, inner));
+            children =
+                    List.of(node("element", Columns.id(type, Columns.ELEMENT_ID), type.getElementType(), false, inner));
         }
         return group(level, first, children);
     }

@@ -1,5 +1,6 @@
 package io.varve.formats.parquet.write;
 
+import io.varve.formats.CalendarKeys;
 import io.varve.formats.FileSummary;
 import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
@@ -84,7 +85,10 @@ final class Footer {
         }
         FileMetaData file = new FileMetaData(1, layout.elements, rows, groups)
                 .setCreated_by(CREATED_BY)
-                .setKey_value_metadata(List.of(new KeyValue(ParquetTypes.SCHEMA_KEY).setValue(schema)))
+                .setKey_value_metadata(List.of(
+                        new KeyValue(ParquetTypes.SCHEMA_KEY).setValue(schema),
+                        new KeyValue(CalendarKeys.SPARK_VERSION).setValue(CalendarKeys.GREGORIAN_SPARK_VERSION),
+                        new KeyValue(CalendarKeys.HIVE_PROLEPTIC).setValue("true")))
                 .setColumn_orders(
                         Collections.nCopies(layout.leaves.size(), ColumnOrder.TYPE_ORDER(new TypeDefinedOrder())));
         Bytes tail = columnIndexes;

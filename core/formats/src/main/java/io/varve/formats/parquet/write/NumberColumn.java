@@ -55,7 +55,7 @@ final class NumberColumn extends ColumnWriter {
     @Override
     @Nullable
     Bounds bounds(long @Nullable [] ids) {
-        if (type == Type.FLOAT || type == Type.DOUBLE) {
+        if (leaf.isFloatingPoint()) {
             return fractionBounds();
         }
         long min = values[0];
@@ -70,11 +70,10 @@ final class NumberColumn extends ColumnWriter {
 
     /** Readers disagree on where NaN sorts, so a page with one has no bounds. Zero is bounded by both its signs. */
     private @Nullable Bounds fractionBounds() {
-        boolean single = type == Type.FLOAT;
         double min = Double.POSITIVE_INFINITY;
         double max = Double.NEGATIVE_INFINITY;
         for (int i = 0; i < count; i++) {
-            double value = single ? Float.intBitsToFloat((int) values[i]) : Double.longBitsToDouble(values[i]);
+            double value = fraction(i);
             if (Double.isNaN(value)) {
                 return null;
             }
@@ -86,6 +85,19 @@ final class NumberColumn extends ColumnWriter {
             }
         }
         return new Bounds(plainFraction(min == 0 ? -0.0 : min), plainFraction(max == 0 ? 0.0 : max), true);
+    }
+
+    @Override
+    int nans() {
+        int nans = 0;
+        for (int i = 0; i < count && leaf.isFloatingPoint(); i++) {
+            nans += Double.isNaN(fraction(i)) ? 1 : 0;
+        }
+        return nans;
+    }
+
+    private double fraction(int index) {
+        return type == Type.FLOAT ? Float.intBitsToFloat((int) values[index]) : Double.longBitsToDouble(values[index]);
     }
 
     private byte[] plainFraction(double value) {
@@ -107,7 +119,8 @@ final class NumberColumn extends ColumnWriter {
             return Encoding.PLAIN;
         }
         // Differences that overflow are allowed, but some readers have got them wrong.
-        if ((type == Type.INT32 || type == Type.INT64)
+        if (work.deltas
+                && (type == Type.INT32 || type == Type.INT64)
                 && count >= FEWEST_DELTAS
                 && BitPacking.width(range) < (width - 1) * Byte.SIZE) {
             BitPacking.deltas(values, count, page);

@@ -7,6 +7,7 @@ import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.zip.CRC32;
+import org.apache.parquet.format.Encoding;
 import org.apache.parquet.format.PageHeader;
 import org.apache.parquet.format.Util;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,12 @@ final class PageBuffers {
 
     final Compression codec;
 
+    /** Whether whole numbers may be stored as differences. */
+    final boolean deltas;
+
+    /** What a data page of dictionary ids is called. The two names mean the same, but old readers know only one. */
+    final Encoding dictionaryEncoding;
+
     /** The page that is being made, before compression. */
     final Bytes page = new Bytes();
 
@@ -37,6 +44,8 @@ final class PageBuffers {
     PageBuffers(FileOptions options, int columns) {
         codec = options.codec();
         level = options.level();
+        deltas = options.compactEncodings();
+        dictionaryEncoding = options.compactEncodings() ? Encoding.RLE_DICTIONARY : Encoding.PLAIN_DICTIONARY;
         pageBytes = Math.max(SMALLEST_PAGE_BYTES, Math.min(LARGEST_PAGE_BYTES, OPEN_PAGES_BYTES / columns));
         keptBytes = 2 * pageBytes;
     }

@@ -36,7 +36,7 @@ public final class ParquetEncoder implements FileEncoder {
     private final AvroInput cursor = new AvroInput();
 
     public ParquetEncoder(FileOptions options, Schema table) {
-        layout = new FileLayout(table, options.typedListsOnly());
+        layout = new FileLayout(table, options);
         schema = table.toString();
         work = new PageBuffers(options, layout.leaves.size());
         columns =

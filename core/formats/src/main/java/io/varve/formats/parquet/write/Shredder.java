@@ -4,6 +4,7 @@ import io.varve.formats.parquet.write.FileLayout.Node;
 import io.varve.row.Decimals;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Bytes;
 import io.varve.row.schema.Mapping;
 import io.varve.row.schema.Projection;
 import java.util.ArrayList;
@@ -108,6 +109,10 @@ abstract class Shredder {
 
     private static Shredder stored(Schema type, ColumnWriter column) {
         if (column instanceof BinaryColumn binary) {
+            int width = column.leaf.element().getType_length();
+            if (Decimals.is(type) && width > 0 && width <= Long.BYTES) {
+                return new ShortFixedDecimal(binary, type, width);
+            }
             return type.getType() == Schema.Type.FIXED ? new Fixed(binary, type.getFixedSize()) : new Sized(binary);
         }
         NumberColumn numbers = (NumberColumn) column;
@@ -295,6 +300,29 @@ abstract class Shredder {
         void shred(AvroInput in, int repetition) {
             int start = in.skipBytes(type);
             column.add(repetition, Decimals.unscaledLong(in.bytes(), start, in.position()));
+        }
+    }
+
+    /** A decimal that fits a long, stored as its last {@code width} bytes, the highest first. */
+    private static final class ShortFixedDecimal extends Shredder {
+        private final BinaryColumn column;
+        private final Schema type;
+        private final int width;
+
+        /** The value and spare room, which lets the column copy it as whole words. */
+        private final byte[] value = new byte[3 * Long.BYTES];
+
+        ShortFixedDecimal(BinaryColumn column, Schema type, int width) {
+            this.column = column;
+            this.type = type;
+            this.width = width;
+        }
+
+        @Override
+        void shred(AvroInput in, int repetition) {
+            int start = in.skipBytes(type);
+            Bytes.setLong(value, 0, Long.reverseBytes(Decimals.unscaledLong(in.bytes(), start, in.position())));
+            column.add(repetition, value, Long.BYTES - width, width);
         }
     }
 
