@@ -131,6 +131,28 @@ public final class RunningTask implements AutoCloseable {
         return !paused.isEmpty();
     }
 
+    public Set<TopicPartition> paused() {
+        return paused;
+    }
+
+    /** Polls until the condition holds, and gives the records of {@code log} again from wherever the task seeks. */
+    public void replayUntil(List<SinkRecord> log, BooleanSupplier condition) {
+        pollUntil(() -> {
+            for (TopicPartition partition : List.copyOf(seeks.keySet())) {
+                if (!paused.contains(partition)) {
+                    long from = seeks.remove(partition);
+                    consumed.put(partition, new OffsetAndMetadata(from));
+                    putOnce(log.stream()
+                            .filter(record -> record.originalTopic().equals(partition.topic())
+                                    && record.originalKafkaPartition() == partition.partition()
+                                    && record.originalKafkaOffset() >= from)
+                            .toList());
+                }
+            }
+            return condition.getAsBoolean();
+        });
+    }
+
     /** Where the task last asked each partition's consumer to go. */
     public Map<TopicPartition, Long> seeks() {
         return seeks;

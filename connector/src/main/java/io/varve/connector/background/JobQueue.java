@@ -1,5 +1,6 @@
 package io.varve.connector.background;
 
+import java.util.function.Consumer;
 import io.varve.common.Backoff;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.SinkMetrics;
@@ -13,7 +14,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Runs jobs one at a time, in order: a job starts only after the one before it is {@link Job#done done}. An outage is
- * waited out, however long it lasts. Any other failure stops the queue and fails the task.
+ * waited out, however long it lasts. Any other failure stops the queue for good.
  */
 public final class JobQueue {
     private static final Logger LOG = LoggerFactory.getLogger(JobQueue.class);
@@ -26,12 +27,27 @@ public final class JobQueue {
     private final Clock clock;
     private final SinkMetrics metrics;
     private final Backoff backoff;
+    private final Consumer<RuntimeException> onFailure;
     private final ArrayDeque<Job> jobs = new ArrayDeque<>();
     private boolean running;
     private boolean stopped;
     private int refusals;
 
+    /** A queue whose failure fails the task. */
     public JobQueue(String url, Background background, TableContext context, SinkMetrics metrics) {
+        this(url, background, context, metrics, failure -> {
+            throw failure;
+        });
+    }
+
+    /** {@code onFailure} runs on the task's thread. */
+    public JobQueue(
+            String url,
+            Background background,
+            TableContext context,
+            SinkMetrics metrics,
+            Consumer<RuntimeException> onFailure) {
+        this.onFailure = onFailure;
         this.url = url;
         this.background = background;
         this.clock = context.clock();
@@ -62,6 +78,11 @@ public final class JobQueue {
         return running;
     }
 
+    /** Whether no job is under way, and none of those in the queue will be. */
+    public boolean hasEnded() {
+        return jobs.isEmpty() || stopped;
+    }
+
     /** Starts the next job, if it is time. */
     public void advance() {
         Job job = jobs.peek();
@@ -86,7 +107,12 @@ public final class JobQueue {
         // Stopped meanwhile, so that no job starts before this one's effects are whole, or at all if it throws.
         running = false;
         stopped = true;
-        job.done();
+        try {
+            job.done();
+        } catch (RuntimeException e) {
+            onFailure.accept(e);
+            return;
+        }
         stopped = false;
         advance();
     }
@@ -95,7 +121,8 @@ public final class JobQueue {
         running = false;
         if (!(cause instanceof StoreException store) || (!store.isOutage() && ++refusals > REFUSALS_ALLOWED)) {
             stopped = true;
-            throw new ConnectException("Cannot write to " + url + ": " + cause.getMessage(), cause);
+            onFailure.accept(new ConnectException("Cannot write to " + url + ": " + cause.getMessage(), cause));
+            return;
         }
         metrics.add(Count.RETRIES, 1);
         LOG.warn(

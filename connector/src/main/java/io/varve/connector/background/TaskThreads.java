@@ -31,10 +31,10 @@ public final class TaskThreads implements Background {
 
     public TaskThreads(String task) {
         name = "varve-" + task;
-        tables = pool("tables", 8);
+        tables = pool("tables", 32);
         maintenance = pool("maintenance", 1);
-        uploads = pool("uploads", 16);
-        requests = pool("requests", 16);
+        uploads = pool("uploads", 48);
+        requests = pool("requests", 32);
     }
 
     private ExecutorService pool(String job, int size) {

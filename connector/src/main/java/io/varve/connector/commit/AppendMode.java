@@ -33,7 +33,7 @@ public final class AppendMode implements WriteMode {
     private final Function<TableBatch, BatchFiles> filesOf;
 
     /**
-     * @param encoding shared by the task's tables, which encode their files in turn
+     * @param encoding shared by the task's tables
      */
     public AppendMode(
             Table table,
@@ -41,7 +41,7 @@ public final class AppendMode implements WriteMode {
             String owner,
             TableContext context,
             Executor uploads,
-            Lock encoding,
+            EncodingMemory encoding,
             DeadLetterQueue deadLetters,
             TableMetrics metrics) {
         this.table = table;

@@ -33,20 +33,17 @@ final class BatchFiles {
 
     private final TableContext context;
     private final Executor uploadThreads;
-    private final Lock encoding;
+    private final EncodingMemory encoding;
     private final TableConfig config;
     private final Table table;
     private final TableBatch batch;
     private final Map<String, List<StagedFile>> staged = new LinkedHashMap<>();
     private long stagedSince;
 
-    /**
-     * @param encoding held while a batch is turned into files, so that a task uses only one file writer's memory
-     */
     BatchFiles(
             TableContext context,
             Executor uploadThreads,
-            Lock encoding,
+            EncodingMemory encoding,
             TableConfig config,
             Table table,
             TableBatch batch) {
@@ -77,12 +74,15 @@ final class BatchFiles {
         Uploads uploads = new Uploads(uploadThreads);
         Map<String, List<CompletableFuture<StagedFile>>> started = new LinkedHashMap<>();
         RuntimeException failure = null;
-        try {
-            encode(schema, uploads, started);
-        } catch (RuntimeException e) {
-            failure = e;
+        EncodingMemory.Lease lease = encoding.reserve(batch.rows().bytes());
+        try (lease) {
+            try {
+                encode(schema, uploads, started);
+            } catch (RuntimeException e) {
+                failure = e;
+            }
+            uploads.await();
         }
-        uploads.await();
         for (var directory : started.entrySet()) {
             RuntimeException cause = keepIfWhole(directory.getKey(), directory.getValue());
             failure = failure != null ? failure : cause;
@@ -95,8 +95,6 @@ final class BatchFiles {
 
     private void encode(
             @Nullable Schema schema, Uploads uploads, Map<String, List<CompletableFuture<StagedFile>>> started) {
-        encoding.lock();
-        try {
             var target =
                     new DirectoryWriter.Target(table, context, batch, parts(schema), config.fileTargetBytes(), uploads);
             for (String directory : batch.rows().directories()) {
@@ -109,9 +107,6 @@ final class BatchFiles {
                     encode(target, config.partitioning().partition(directory, schema), files);
                 }
             }
-        } finally {
-            encoding.unlock();
-        }
     }
 
     private void encode(

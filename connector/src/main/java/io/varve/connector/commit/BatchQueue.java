@@ -63,6 +63,15 @@ public final class BatchQueue {
         return open == null ? null : open.rows();
     }
 
+    /** The memory that all of the batches hold. */
+    public long memory() {
+        long bytes = open == null ? 0 : open.rows().memory();
+        for (TableBatch batch : sealed) {
+            bytes += batch.rows().memory();
+        }
+        return bytes;
+    }
+
     /** Whether the open batch takes no more records. */
     public boolean isFull() {
         return open != null && (open.records() >= commitRecords || open.rows().bytes() >= commitBytes);

@@ -50,7 +50,7 @@ public final class DeadLetterQueue {
     }
 
     /** Sends on a record that was left out on purpose, if there is a queue for it. It is no error. */
-    Future<Void> offer(SinkRecord record, String reason) {
+    public Future<Void> offer(SinkRecord record, String reason) {
         return tolerant && reporter != null
                 ? report(reporter, record, new DataException("Left out " + describe(record) + ": " + reason))
                 : NOTHING_TO_AWAIT;
@@ -61,7 +61,7 @@ public final class DeadLetterQueue {
     }
 
     /** Whether this record was reported when it was read before. */
-    boolean has(SinkRecord record) {
+    public boolean has(SinkRecord record) {
         var reports = reported.get(new TopicPartition(record.originalTopic(), record.originalKafkaPartition()));
         return reports != null && reports.containsKey(record.originalKafkaOffset());
     }

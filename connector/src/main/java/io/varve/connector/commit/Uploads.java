@@ -15,6 +15,9 @@ final class Uploads {
     private static final int MOST_MIB = 32;
     private static final int MOST_MIB_A_FILE = 16;
 
+    /** So that a batch has at most 16 uploads under way, and leaves threads for other tables. */
+    private static final int LEAST_MIB_A_FILE = 2;
+
     /** As many as Delta indexes. Each file's statistics stay in memory until its commit. */
     private static final int COLUMNS_WITH_STATS = 32;
 
@@ -28,7 +31,7 @@ final class Uploads {
 
     /** Takes over {@code staging}, once there is room. */
     CompletableFuture<StagedFile> finish(Staging staging, FileSummary summary, long bytes) {
-        int mib = (int) Math.min(MOST_MIB_A_FILE, 1 + (bytes >> 20));
+        int mib = (int) Math.min(MOST_MIB_A_FILE, Math.max(LEAST_MIB_A_FILE, 1 + (bytes >> 20)));
         acquire(mib);
         List<ColumnStats> stats = summary.columns().stream()
                 .limit(COLUMNS_WITH_STATS)

@@ -1,5 +1,7 @@
 package io.varve.connector.commit;
 
+import io.varve.connector.background.JobQueue;
+import io.varve.connector.offsets.TableOffsets;
 import io.varve.connector.background.Job;
 import io.varve.connector.offsets.BatchOffsets;
 import io.varve.table.Commit;
@@ -25,4 +27,10 @@ public interface WriteMode {
 
     /** The table has been read, and agrees with the task's offsets. {@code batches} are not committed yet. */
     void tableRead(TableState state, BatchQueue batches);
+
+    /** Does what the time calls for. Whatever it adds to {@code jobs} runs in order with the table's commits. */
+    default void tick(long now, JobQueue jobs, TableOffsets offsets) {}
+
+    /** The task no longer writes the table through this object. */
+    default void close() {}
 }

@@ -21,7 +21,7 @@ final class ConfigWarnings {
             Set<String> tables,
             ConfigFindings findings) {
         unknownKeys(settings.keySet(), findings);
-        if (!connect.topics().isEmpty() && !connect.mayRenameTopics()) {
+        if (!connect.topics().isEmpty() && !connect.mayRenameTopics() && !names.readsRecords()) {
             List<String> fed = connect.topics().stream()
                     .flatMap(topic -> names.find(topic).stream())
                     .toList();

@@ -23,7 +23,12 @@ final class Keys {
             "table.name",
             "${topic}",
             "A table's directory under `lake.url`. `${topic}` is the record's topic after any SMT, and `${1}`, `${2}`"
-                    + " and so on are the groups of `table.name.regex`.");
+                    + " and so on are the groups of `table.name.regex`. `${value.PATH}`, `${key.PATH}` and `${header.NAME}`"
+                    + " [route each record](routing.md) by what it holds.");
+    static final Setting MAX_TABLES = number(
+            "table.name.max.tables",
+            1_000L,
+            "The most tables that one task writes when `table.name` reads a value, a key or a header. One more fails the task.");
     static final Setting TABLE_NAME_REGEX =
             text("table.name.regex", null, "A regular expression that matches each whole topic name.");
     static final Setting TABLE_FORMAT = choice(
@@ -124,6 +129,13 @@ final class Keys {
             "refuse",
             "warn");
 
+    static final Setting ON_TABLE_ERROR = choice(
+            "on.table.error",
+            "What follows when a table cannot go on. `fail` fails the task, and `pause` [holds only the partitions that"
+                    + " feed the table](pausing.md) and tries again.",
+            "fail",
+            "pause");
+
     static final Setting COMMIT_INTERVAL = number(
             "commit.interval.ms",
             300_000L,
@@ -162,7 +174,7 @@ final class Keys {
             HEADERS_FORMAT,
             HEADERS_COMPRESSION);
     private static final List<Setting> DIRECTORIES = List.of(PARTITION_BY, TIMEZONE, WATERMARK_DELAY, WATERMARK_IDLE);
-    private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN);
+    private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN, ON_TABLE_ERROR);
 
     /** The keys that {@code tables.TABLE.KEY} may set. */
     static final List<Setting> PER_TABLE =
@@ -172,7 +184,7 @@ final class Keys {
 
     static Map<String, List<Setting>> groups() {
         Map<String, List<Setting>> groups = new LinkedHashMap<>();
-        groups.put("Tables", List.of(LAKE_URL, TABLE_NAME, TABLE_NAME_REGEX, TABLE_FORMAT, SOURCE_ID));
+        groups.put("Tables", List.of(LAKE_URL, TABLE_NAME, TABLE_NAME_REGEX, MAX_TABLES, TABLE_FORMAT, SOURCE_ID));
         groups.put("Files", FILES);
         groups.put("Directories", DIRECTORIES);
         groups.put("Special records", POLICIES);

@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import java.util.regex.Pattern;
 import io.varve.common.Setting;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.Translation;
@@ -28,6 +29,8 @@ public final class SinkConfig {
     static final long MAX_MILLIS = 36_500 * 86_400_000L;
 
     private static final long MIN_MEMORY_BYTES = 64 << 10;
+    private static final Pattern ROUTING_KEYS =
+            Pattern.compile("(transforms|predicates)(\\..*)?|(key|value|header)\\.converter|table\\.name(\\.regex)?");
 
     private final Map<String, String> settings;
     private final ConfigFindings findings;
@@ -35,6 +38,8 @@ public final class SinkConfig {
     private final TableNames names;
     private final TableConfig defaults;
     private final Map<String, TableConfig> tables = new HashMap<>();
+    private final Map<String, Boolean> tablesPauseOnError = new HashMap<>();
+    private final boolean pausesOnError;
     private final Schedule schedule;
     private final Limits limits;
     private final String tableFormat;
@@ -58,7 +63,9 @@ public final class SinkConfig {
                 TableConfig.readZone(values));
         limits = readLimits(values);
         defaults = TableConfig.read("", values);
+        pausesOnError = readPausesOnError(values);
         for (String table : TableKeys.tables(settings.keySet(), findings)) {
+            tablesPauseOnError.put(table, readPausesOnError(values.forTable(table)));
             tables.put(table, TableConfig.read(table, values.forTable(table)));
         }
         ConfigWarnings.give(settings, connect, names, tables.keySet(), findings);
@@ -109,6 +116,10 @@ public final class SinkConfig {
         return stripped;
     }
 
+    private static boolean readPausesOnError(SettingValues values) {
+        return values.choice(Keys.ON_TABLE_ERROR).equals("pause");
+    }
+
     private static Limits readLimits(SettingValues values) {
         Path temp = Path.of(System.getProperty("java.io.tmpdir"));
         return new Limits(
@@ -145,15 +156,41 @@ public final class SinkConfig {
     /**
      * The directory of a topic's table, relative to the lake.
      *
-     * @throws DataException if the topic makes no safe name
+     * @throws DataException if the topic makes no safe name, or the name depends on each record
      */
     public String tableName(String topic) {
         return names.of(topic);
     }
 
-    /** Like {@link #tableName}, but empty if the topic makes no safe name. */
+    /** Like {@link #tableName}, but empty where that throws. */
     public Optional<String> findTableName(String topic) {
         return names.find(topic);
+    }
+
+    public TableNames tableNames() {
+        return names;
+    }
+
+    /** Whether a table's name comes from a part of a record that a delete does not have. */
+    public boolean tableNameReadsValueOrHeader() {
+        return names.readsValueOrHeader();
+    }
+
+    /** Whether all records of a partition go to one table, which is known before any of them is read. */
+    public boolean routesByPartition() {
+        return !connect.mayRenameTopics() && !names.readsRecords();
+    }
+
+    /** A short text that changes with the settings that decide whether a record is written, and to which table. */
+    public String routingDigest() {
+        Map<String, String> routing = new TreeMap<>(settings);
+        routing.keySet().removeIf(key -> !ROUTING_KEYS.matcher(key).matches());
+        return Integer.toHexString(routing.toString().hashCode());
+    }
+
+    /** Whether an error pauses this table, and does not fail the task. */
+    public boolean pausesOnError(String table) {
+        return tablesPauseOnError.getOrDefault(table, pausesOnError);
     }
 
     /** The topics that the connector names, or those of {@code existing} that its pattern matches. */

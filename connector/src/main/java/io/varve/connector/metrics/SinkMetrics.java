@@ -89,6 +89,11 @@ public abstract class SinkMetrics implements SinkMetricsMXBean {
     }
 
     @Override
+    public long getRecordsRescuedTotal() {
+        return total(Count.RECORDS_RESCUED);
+    }
+
+    @Override
     public long getGapOffsetsTotal() {
         return total(Count.GAP_OFFSETS);
     }

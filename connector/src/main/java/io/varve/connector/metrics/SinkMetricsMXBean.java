@@ -24,6 +24,8 @@ public interface SinkMetricsMXBean {
 
     long getRecordsRefusedTotal();
 
+    long getRecordsRescuedTotal();
+
     long getGapOffsetsTotal();
 
     long getCatalogFailuresTotal();

@@ -5,12 +5,16 @@ import java.time.Clock;
 /** One table's metrics in one task. What it counts goes into the task's totals too. */
 public final class TableMetrics extends SinkMetrics implements TableMetricsMXBean {
     private final TaskMetrics task;
+    private final Clock clock;
     private volatile long watermark;
     private volatile long lastCommitTime;
+    private volatile long lastCommitTimestamp;
+    private volatile boolean pausedByError;
 
     TableMetrics(TaskMetrics task, Clock clock) {
         super(clock);
         this.task = task;
+        this.clock = clock;
     }
 
     @Override
@@ -26,6 +30,14 @@ public final class TableMetrics extends SinkMetrics implements TableMetricsMXBea
         add(Count.COMMIT_TIME_MS, millis);
         add(Count.COMMITS, 1);
         lastCommitTime = millis;
+        lastCommitTimestamp = clock.millis();
+    }
+
+    public void pausedByError(boolean paused) {
+        if (pausedByError != paused) {
+            pausedByError = paused;
+            task.addPausedTables(paused ? 1 : -1);
+        }
     }
 
     public void watermark(long time) {
@@ -40,5 +52,15 @@ public final class TableMetrics extends SinkMetrics implements TableMetricsMXBea
     @Override
     public long getLastCommitTimeMs() {
         return lastCommitTime;
+    }
+
+    @Override
+    public long getLastCommitTimestampMs() {
+        return lastCommitTimestamp;
+    }
+
+    @Override
+    public int getPausedByError() {
+        return pausedByError ? 1 : 0;
     }
 }

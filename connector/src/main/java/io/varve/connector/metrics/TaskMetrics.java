@@ -1,11 +1,13 @@
 package io.varve.connector.metrics;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import java.time.Clock;
 
 /** One task's metrics. */
 public final class TaskMetrics extends SinkMetrics implements TaskMetricsMXBean, AutoCloseable {
     private final Clock clock;
     private final MetricsRegistry registry;
+    private final AtomicInteger pausedTables = new AtomicInteger();
     private volatile long memory;
     private volatile long disk;
     private volatile boolean paused;
@@ -51,6 +53,15 @@ public final class TaskMetrics extends SinkMetrics implements TaskMetricsMXBean,
     @Override
     public int getPaused() {
         return paused ? 1 : 0;
+    }
+
+    void addPausedTables(int count) {
+        pausedTables.addAndGet(count);
+    }
+
+    @Override
+    public int getPausedTables() {
+        return pausedTables.get();
     }
 
     @Override

@@ -6,6 +6,9 @@ public interface TaskMetricsMXBean extends SinkMetricsMXBean {
 
     long getBufferDiskBytes();
 
-    /** 1 while the task holds its partitions back, because its buffers are full or a table is not open yet. */
+    /** 1 while the task holds any partition back: its buffers are full, or a table is busy, not open yet or paused. */
     int getPaused();
+
+    /** How many tables an error keeps the task from writing. */
+    int getPausedTables();
 }

@@ -16,6 +16,10 @@ public final class AssignedPartition {
     private long seekTarget = NONE;
     private long lastTimestamp = NONE;
     private long lastRecordAt;
+    private long waitingSince = Long.MAX_VALUE;
+    private long passedOverAt = NONE;
+    private int holds;
+    private boolean paused;
     private boolean opening;
     private boolean closed;
 
@@ -119,11 +123,51 @@ public final class AssignedPartition {
         }
     }
 
+    /** Keeps the partition paused, and puts off its seek, until each hold has been released. */
+    void hold() {
+        holds++;
+    }
+
+    void release() {
+        holds--;
+    }
+
+    boolean isHeld() {
+        return holds > 0;
+    }
+
+    /** Whether the consumer has been told to fetch nothing from the partition. */
+    boolean isPaused() {
+        return paused;
+    }
+
+    void paused(boolean pause) {
+        paused = pause;
+    }
+
+    /** Notes that the partition was paused during a poll of others, which says nothing of whether it is quiet. */
+    void passedOver(long pollingTime) {
+        passedOverAt = pollingTime;
+    }
+
+    boolean wasPassedOverSince(long pollingTime) {
+        return passedOverAt != NONE && passedOverAt > pollingTime;
+    }
+
+    /** When the records that wait to be taken arrived, or {@code Long.MAX_VALUE}. */
+    long waitingSince() {
+        return waitingSince;
+    }
+
+    void waitingSince(long time) {
+        waitingSince = time;
+    }
+
     void close() {
         closed = true;
     }
 
-    boolean isClosed() {
+    public boolean isClosed() {
         return closed;
     }
 }

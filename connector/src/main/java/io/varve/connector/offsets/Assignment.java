@@ -2,6 +2,8 @@ package io.varve.connector.offsets;
 
 import static io.varve.table.offsets.Progress.NONE;
 
+import java.util.Set;
+import java.util.HashSet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,12 +23,15 @@ import org.jspecify.annotations.Nullable;
  * partition's records are dropped and its offset is held at the target. Taking one record from the old position would
  * commit past a gap, and no later check could see it.
  *
- * <p>Records wait here, with the partitions paused, rather than behind a {@code RetriableException}: the runtime offers
+ * <p>Records wait here, with their partitions paused, rather than behind a {@code RetriableException}: the runtime offers
  * a held batch again even after a seek or a revocation.
  */
 public final class Assignment {
     /** A longer time between two puts was a freeze, not a quiet topic. */
     private static final long LONGEST_POLL_MS = 2_000;
+
+    /** Each partition that waits may hold a poll's records. Past this many in all, no partition is fetched. */
+    private static final int MOST_WAITING = 5_000;
 
     private final SinkTaskContext context;
     private final String sourceId;
@@ -34,8 +39,7 @@ public final class Assignment {
     private ArrayDeque<SinkRecord> waiting = new ArrayDeque<>();
     private final Map<AssignedPartition, Long> seeking = new HashMap<>();
     private @Nullable AssignedPartition latest;
-    private boolean paused;
-    private long waitingSince = Long.MAX_VALUE;
+    private long putBegan;
     private long pollingTime;
     private long lastPutEnd = NONE;
     private long lastPollBegan = NONE;
@@ -46,7 +50,7 @@ public final class Assignment {
     }
 
     /**
-     * @param awaitTables whether nothing may be fetched until each partition's table is open
+     * @param awaitTables whether nothing may be fetched from a partition until its table is open
      */
     public List<AssignedPartition> open(Collection<TopicPartition> partitions, boolean awaitTables, long now) {
         List<AssignedPartition> opened = new ArrayList<>();
@@ -59,8 +63,7 @@ public final class Assignment {
             }
         }
         // A pause outlives an eager rebalance, so a new partition cannot assume either state.
-        paused |= awaitTables;
-        setPaused(assigned.keySet(), paused);
+        setPaused(opened, awaitTables || !waiting.isEmpty());
         return opened;
     }
 
@@ -102,12 +105,13 @@ public final class Assignment {
     public void beginPut(Collection<SinkRecord> records, long now) {
         seeking.forEach(AssignedPartition::arrivedAt);
         seeking.clear();
-        if (!paused && lastPutEnd != NONE) {
+        putBegan = now;
+        if (lastPutEnd != NONE && !assigned.values().stream().allMatch(AssignedPartition::isPaused)) {
             pollingTime += Math.max(0, Math.min(now - lastPutEnd, LONGEST_POLL_MS));
             lastPollBegan = lastPutEnd;
+            assigned.values().stream().filter(AssignedPartition::isPaused).forEach(current -> current.passedOver(pollingTime));
         }
         if (waiting.isEmpty()) {
-            waitingSince = now;
             // The collector tracks each reference that is stored in an old array, and none in a young one.
             waiting = new ArrayDeque<>(records.size());
         }
@@ -121,36 +125,71 @@ public final class Assignment {
 
     /** When the oldest waiting record arrived, or {@code Long.MAX_VALUE}. */
     public long waitingSince() {
-        return waiting.isEmpty() ? Long.MAX_VALUE : waitingSince;
+        return waiting.isEmpty()
+                ? Long.MAX_VALUE
+                : assigned.values().stream().mapToLong(AssignedPartition::waitingSince).reduce(putBegan, Math::min);
     }
 
-    /** Asks for the seeks that are wanted, and pauses the partitions for as long as records or tables wait. */
-    public void endPut(long now) {
+    /** Whether a poll could bring records of a partition that has none waiting. */
+    public boolean canFetchOthers() {
+        Set<AssignedPartition> blocked = withWaitingRecords();
+        return assigned.values().stream().anyMatch(current -> !mustPause(current, blocked));
+    }
+
+    private Set<AssignedPartition> withWaitingRecords() {
+        Set<AssignedPartition> partitions = new HashSet<>();
+        for (SinkRecord record : waiting) {
+            AssignedPartition current = of(record);
+            if (current != null) {
+                partitions.add(current);
+            }
+        }
+        return partitions;
+    }
+
+    private boolean mustPause(AssignedPartition current, Set<AssignedPartition> blocked) {
+        return current.isOpening() || current.isHeld() || blocked.contains(current) || waiting.size() >= MOST_WAITING;
+    }
+
+    /**
+     * Asks for the seeks that are wanted, and pauses each partition for as long as its records or its table wait.
+     *
+     * @param waitTogether whether what holds up one partition's records would hold up those of any other
+     */
+    public void endPut(long now, boolean waitTogether) {
         lastPutEnd = now;
-        boolean pause = false;
         for (AssignedPartition current : assigned.values()) {
-            pause |= current.isOpening();
-            if (current.seekTarget() != NONE) {
+            // Connect takes a seek's target for committed, so a held partition seeks only after the group has got it.
+            if (current.seekTarget() != NONE && !current.isHeld()) {
                 context.offset(current.partition(), current.seekTarget());
                 seeking.put(current, current.seekTarget());
             }
         }
-        if (!seeking.isEmpty()) {
-            waiting.removeIf(record -> !isWanted(of(record)));
+        waiting.removeIf(record -> !isWanted(of(record)));
+        Set<AssignedPartition> blocked = withWaitingRecords();
+        List<AssignedPartition> pausing = new ArrayList<>();
+        List<AssignedPartition> resuming = new ArrayList<>();
+        for (AssignedPartition current : assigned.values()) {
+            current.waitingSince(blocked.contains(current) ? Math.min(putBegan, current.waitingSince()) : Long.MAX_VALUE);
+            boolean pause = mustPause(current, blocked) || (waitTogether && !blocked.isEmpty());
+            if (pause != current.isPaused()) {
+                (pause ? pausing : resuming).add(current);
+            }
         }
-        pause |= !waiting.isEmpty();
-        if (paused != pause) {
-            paused = pause;
-            setPaused(assigned.keySet(), paused);
-        }
+        setPaused(pausing, true);
+        setPaused(resuming, false);
     }
 
     public static boolean isWanted(@Nullable AssignedPartition current) {
         return current != null && current.seekTarget() == NONE;
     }
 
-    private void setPaused(Collection<TopicPartition> partitions, boolean pause) {
-        TopicPartition[] array = partitions.toArray(TopicPartition[]::new);
+    private void setPaused(List<AssignedPartition> partitions, boolean pause) {
+        if (partitions.isEmpty()) {
+            return;
+        }
+        partitions.forEach(current -> current.paused(pause));
+        TopicPartition[] array = partitions.stream().map(AssignedPartition::partition).toArray(TopicPartition[]::new);
         if (pause) {
             context.pause(array);
         } else {
@@ -163,8 +202,14 @@ public final class Assignment {
         context.requestCommit();
     }
 
+    /** Whether any partition is paused. */
     public boolean isPaused() {
-        return paused;
+        return assigned.values().stream().anyMatch(AssignedPartition::isPaused);
+    }
+
+    /** Whether a partition waits for its table to open. */
+    public boolean isOpening() {
+        return assigned.values().stream().anyMatch(AssignedPartition::isOpening);
     }
 
     /** A clock that runs only while the consumer could have brought records. */

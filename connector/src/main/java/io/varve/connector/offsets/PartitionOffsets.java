@@ -30,6 +30,7 @@ public final class PartitionOffsets {
 
     private long unprovenFrom = Long.MAX_VALUE;
     private long soughtForwardTo = NONE;
+    private long expected = NONE;
     private long rangeExpects = NONE;
     private long rangeFirst = NONE;
     private long rangeTime = NONE;
@@ -96,13 +97,13 @@ public final class PartitionOffsets {
 
     /** What a refresh of the table may store for this partition, by what the task knows now. */
     UnaryOperator<Progress> refresh(long idleMs, long pollingTime, long caughtUpTo) {
-        long expected = published;
+        long unmoved = published;
         long idleUpTo = idleUpTo(idleMs, pollingTime, caughtUpTo);
         // A pending seek is needed until the consumer group is known not to be ahead of the table.
         boolean groupFollows = assigned.start() != NONE && assigned.start() <= published && !isGroupBehindSeek();
         long settledBy = assigned.assignedAt() - SEEK_SETTLED_MS;
         return progress -> {
-            if (progress.nextOffset() != expected) {
+            if (progress.nextOffset() != unmoved) {
                 return progress;
             }
             Progress raised = progress.withPartitionTime(idleUpTo);
@@ -160,6 +161,16 @@ public final class PartitionOffsets {
         return null;
     }
 
+    /** Notes that Kafka had a record for this table at {@code offset}, so that none after it may come first. */
+    void expect(long offset) {
+        expected = offset;
+    }
+
+    /** The offset of the expected record, until it has been taken; otherwise none. */
+    long expected() {
+        return has(expected) ? NONE : expected;
+    }
+
     long next() {
         return next;
     }
@@ -209,6 +220,8 @@ public final class PartitionOffsets {
     private long idleUpTo(long idleMs, long pollingTime, long caughtUpTo) {
         if (mustCheckStart
                 || assigned.seekTarget() != NONE
+                || assigned.wasPassedOverSince(pollingTime - idleMs)
+                || expected() != NONE
                 || firstUnacknowledgeable() != Long.MAX_VALUE
                 || pollingTime - lastRecordAt < idleMs) {
             return NONE;

@@ -2,6 +2,8 @@ package io.varve.connector.offsets;
 
 import static io.varve.table.offsets.Progress.NONE;
 
+import io.varve.table.Update;
+import io.varve.table.offsets.Pause;
 import io.varve.connector.config.SinkConfig;
 import io.varve.store.Store;
 import io.varve.table.PendingCommits;
@@ -66,7 +68,7 @@ public final class StoredOffsets {
                 named,
                 name -> Tables.find(new TableLocation(lake, name), config.settings(), tableContext)
                         .filter(table -> hasOffsetsToMove(table, offsets))));
-        if (config.mayRenameTopics() || topics.isEmpty()) {
+        if (!config.routesByPartition() || topics.isEmpty()) {
             Map<String, Table> others = new TreeMap<>(Tables.in(lake, config.settings(), tableContext));
             named.forEach(others::remove);
             found.addAll(Requests.map(
@@ -96,7 +98,7 @@ public final class StoredOffsets {
     private void move(Table table, Map<TopicPartition, @Nullable Long> offsets) {
         // A pending entry is stuck if its uploads have expired, and its undoing would move the offsets again.
         PendingCommits.of(table).publish(pending -> true);
-        TableState state = table.update(newest -> Rewind.noted(newest, moved(newest, offsets)));
+        TableState state = table.update(newest -> plan(newest, moved(newest, offsets)));
         LOG.info(
                 "Moved the offsets of connector {} in {}",
                 config.connectorName(),
@@ -104,6 +106,15 @@ public final class StoredOffsets {
         if (!offsets.isEmpty() && offsets.values().stream().allMatch(offset -> offset == null)) {
             logLeftOut(table, state);
         }
+    }
+
+    /** The records that waited for a paused table are no longer expected once its offsets are set. */
+    private static Update plan(TableState state, Map<SourcePartition, Progress> moved) {
+        Map<String, String> properties = new TreeMap<>(Rewind.noted(state, moved).properties());
+        Pause.storedIn(state).stream()
+                .filter(pause -> moved.containsKey(pause.source()))
+                .forEach(pause -> properties.put(pause.key(), ""));
+        return new Update(null, null, moved, properties);
     }
 
     private Map<SourcePartition, Progress> moved(TableState state, Map<TopicPartition, @Nullable Long> offsets) {

@@ -64,7 +64,19 @@ public final class TableOffsets {
         return byPartition.isEmpty();
     }
 
-    private Collection<PartitionOffsets> all() {
+    /** Whether a claim is under way. */
+    public boolean isClaiming() {
+        return !claiming.isEmpty();
+    }
+
+    /** The partitions that are claimed, and those that are being claimed. */
+    public List<AssignedPartition> partitions() {
+        List<AssignedPartition> partitions = new ArrayList<>(byPartition.keySet());
+        partitions.addAll(claiming);
+        return partitions;
+    }
+
+    Collection<PartitionOffsets> all() {
         return byPartition.values();
     }
 
@@ -103,6 +115,7 @@ public final class TableOffsets {
      * Whether the record is to be written. It is not if the table has it, or if the consumer must seek first.
      *
      * @throws TopicMismatchException if the table's offsets do not stand for this topic's records
+     * @throws RecordsExpiredException if Kafka no longer has a record that waited for the table
      */
     public boolean isNew(PartitionOffsets offsets, SinkRecord record, long timestamp) {
         // With a record in hand, it is too late to seek past it.
@@ -116,6 +129,9 @@ public final class TableOffsets {
             return false;
         }
         requireProof(offsets);
+        if (offsets.expected() != NONE && record.originalKafkaOffset() > offsets.expected()) {
+            throw new RecordsExpiredException(url, offsets.assigned().source(), offsets.expected(), record.originalKafkaOffset());
+        }
         return true;
     }
 
@@ -290,8 +306,7 @@ public final class TableOffsets {
                 offsets.assigned().seekBack(target);
             }
         }
-        List<AssignedPartition> partitions = new ArrayList<>(byPartition.keySet());
-        partitions.addAll(claiming);
+        List<AssignedPartition> partitions = partitions();
         byPartition.clear();
         return partitions;
     }

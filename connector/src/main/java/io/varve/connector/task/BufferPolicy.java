@@ -1,5 +1,7 @@
 package io.varve.connector.task;
 
+import io.varve.connector.commit.BatchQueue;
+import org.jspecify.annotations.Nullable;
 import io.varve.connector.buffer.Arena;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.buffer.SpillSpace;
@@ -12,15 +14,17 @@ import java.util.function.ToLongFunction;
 /**
  * Keeps a task within its memory. When that is full, the largest open batches spill. When they could not, they are
  * committed as soon as they take half of it, so that one half is filled while the other is written.
+ *
+ * <p>One of several tables holds little more than half, so that the others can go on while its commits are slow.
  */
 final class BufferPolicy {
     private final Arena arena;
     private final SpillSpace disk;
-    private final Collection<TableWriter> tables;
+    private final Collection<PausableTable> tables;
     private long checkedAt = -1;
 
     /** {@code tables} is a live view. */
-    BufferPolicy(Arena arena, SpillSpace disk, Collection<TableWriter> tables) {
+    BufferPolicy(Arena arena, SpillSpace disk, Collection<PausableTable> tables) {
         this.arena = arena;
         this.disk = disk;
         this.tables = tables;
@@ -32,7 +36,7 @@ final class BufferPolicy {
         if (arena.used() >= budget / 2 && arena.used() != checkedAt) {
             if (arena.used() >= budget && arena.usedByOpenBuffers() >= budget / 4) {
                 shrinkTo(budget / 8, RowBuffer::memory, table -> {
-                    RowBuffer rows = table.batches().openRows();
+                    RowBuffer rows = openRows(table);
                     if (rows != null) {
                         rows.spill();
                     }
@@ -47,20 +51,51 @@ final class BufferPolicy {
         return arena.used() < budget;
     }
 
+    /** Returns false if the table's next record must wait for one of the table's own commits to end. */
+    boolean makeRoomIn(PausableTable table) {
+        long share = arena.budget() / 8 * 5;
+        BatchQueue batches = table.batches();
+        if (arena.used() < share || tables.size() == 1 || batches == null || batches.memory() < share) {
+            return true;
+        }
+        RowBuffer rows = batches.openRows();
+        if (rows != null && rows.memory() >= arena.budget() / 8) {
+            rows.spill();
+        }
+        if (batches.memory() < share) {
+            return true;
+        }
+        if (!batches.hasSealed()) {
+            table.seal();
+        }
+        return false;
+    }
+
+    boolean isFull() {
+        return arena.used() >= arena.budget();
+    }
+
+    private static @Nullable RowBuffer openRows(PausableTable table) {
+        BatchQueue batches = table.batches();
+        return batches == null ? null : batches.openRows();
+    }
+
     private void sealIf(boolean cannotSpill) {
-        if (cannotSpill && arena.usedByOpenBuffers() >= arena.budget() / 2) {
-            shrinkTo(arena.budget() / 4, rows -> Math.max(rows.bytes(), rows.memory()), TableWriter::seal);
+        // Sealed batches may be slow to leave, so full memory must not wait for them if the open ones can make room.
+        long least = isFull() && tables.size() > 1 ? arena.budget() / 4 : arena.budget() / 2;
+        if (cannotSpill && arena.usedByOpenBuffers() >= least) {
+            shrinkTo(least / 2, rows -> Math.max(rows.bytes(), rows.memory()), PausableTable::seal);
         }
     }
 
-    private void shrinkTo(long bytes, ToLongFunction<RowBuffer> size, Consumer<TableWriter> shrink) {
-        List<TableWriter> largestFirst = tables.stream()
+    private void shrinkTo(long bytes, ToLongFunction<RowBuffer> size, Consumer<PausableTable> shrink) {
+        List<PausableTable> largestFirst = tables.stream()
                 .sorted(Comparator.comparingLong(table -> {
-                    RowBuffer rows = table.batches().openRows();
+                    RowBuffer rows = openRows(table);
                     return rows == null ? 0 : -size.applyAsLong(rows);
                 }))
                 .toList();
-        for (TableWriter table : largestFirst) {
+        for (PausableTable table : largestFirst) {
             if (arena.usedByOpenBuffers() <= bytes) {
                 return;
             }

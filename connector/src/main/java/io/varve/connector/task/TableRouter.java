@@ -1,5 +1,6 @@
 package io.varve.connector.task;
 
+import io.varve.connector.config.TableNames;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.offsets.AssignedPartition;
 import java.util.Collection;
@@ -17,21 +18,24 @@ final class TableRouter {
     /** Transforms that put the date in a topic's name leave tables behind for good. */
     private static final long IDLE_AFTER_MS = 6 * 3_600_000;
 
-    private final SinkConfig config;
-    private final Function<String, TableWriter> open;
+    private final Function<String, PausableTable> open;
     private final Consumer<String> onForgotten;
-    private final Map<String, TableWriter> byName = new LinkedHashMap<>();
-    private final Map<String, TableWriter> byTopic = new HashMap<>();
+    private final Map<String, PausableTable> byName = new LinkedHashMap<>();
+    private final Map<String, PausableTable> byTopic = new HashMap<>();
+    private final Map<List<String>, PausableTable> byValues = new HashMap<>();
+    private final TableNames names;
+    private final boolean routesByPartition;
 
-    TableRouter(SinkConfig config, Function<String, TableWriter> open, Consumer<String> onForgotten) {
-        this.config = config;
+    TableRouter(SinkConfig config, Function<String, PausableTable> open, Consumer<String> onForgotten) {
+        names = config.tableNames();
+        routesByPartition = config.routesByPartition();
         this.open = open;
         this.onForgotten = onForgotten;
     }
 
     /** Whether all records of a partition go to one table, which is known before any of them is read. */
     boolean routesByPartition() {
-        return !config.mayRenameTopics();
+        return routesByPartition;
     }
 
     /**
@@ -39,37 +43,55 @@ final class TableRouter {
      *
      * @throws DataException if the topic makes no safe table name
      */
-    TableWriter route(AssignedPartition assigned) {
+    PausableTable route(AssignedPartition assigned) {
         return forTopic(assigned.partition().topic());
     }
 
     /**
      * @throws DataException if the record makes no safe table name
+     * @throws TooManyTablesException if it needs one table more than the task may write
      */
-    TableWriter route(SinkRecord record) {
-        return forTopic(record.topic());
+    PausableTable route(SinkRecord record) {
+        if (!names.readsRecords()) {
+            return forTopic(record.topic());
+        }
+        List<String> values = names.valuesOf(record);
+        PausableTable table = byValues.get(values);
+        if (table == null) {
+            String name = names.of(values);
+            if (byName.size() >= names.mostTables() && !byName.containsKey(name)) {
+                throw new TooManyTablesException(name, names.mostTables());
+            }
+            table = byName.computeIfAbsent(name, open);
+            byValues.put(values, table);
+        }
+        return table;
     }
 
-    private TableWriter forTopic(String topic) {
-        TableWriter table = byTopic.get(topic);
+    private PausableTable forTopic(String topic) {
+        PausableTable table = byTopic.get(topic);
         if (table == null) {
-            table = byName.computeIfAbsent(config.tableName(topic), open);
+            table = byName.computeIfAbsent(names.of(topic), open);
             byTopic.put(topic, table);
         }
         return table;
     }
 
     /** A live view. */
-    Collection<TableWriter> all() {
+    Collection<PausableTable> all() {
         return byName.values();
     }
 
     void forgetIdle(long now) {
         long since = routesByPartition() ? Long.MIN_VALUE : now - IDLE_AFTER_MS;
-        for (String name : List.copyOf(byName.keySet())) {
-            if (byName.computeIfPresent(name, (key, table) -> table.isIdleSince(since) ? null : table) == null) {
+        for (var table : new LinkedHashMap<>(byName).entrySet()) {
+            if (table.getValue().isIdleSince(since)) {
+                String name = table.getKey();
+                table.getValue().close();
+                byName.remove(name);
                 onForgotten.accept(name);
                 byTopic.clear();
+                byValues.clear();
             }
         }
     }

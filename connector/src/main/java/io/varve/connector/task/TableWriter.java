@@ -29,7 +29,17 @@ import org.slf4j.LoggerFactory;
 final class TableWriter {
     private static final Logger LOG = LoggerFactory.getLogger(TableWriter.class);
 
+    /** Who is told of what happens outside the calls to a writer. */
+    interface Listener {
+        /** The table has been read, and agrees with the writer's offsets. */
+        void tableRead(TableWriter writer, TableState state);
+
+        /** A job has failed for good, and no other will run. */
+        void failed(RuntimeException failure);
+    }
+
     private final String url;
+    private final Listener listener;
     private final TableOffsets offsets;
     private final BatchQueue batches;
     private final WriteMode mode;
@@ -40,6 +50,7 @@ final class TableWriter {
 
     TableWriter(
             String url,
+            Listener listener,
             TableOffsets offsets,
             BatchQueue batches,
             WriteMode mode,
@@ -48,6 +59,7 @@ final class TableWriter {
             TableMaintenance maintenance,
             TableMetrics metrics) {
         this.url = url;
+        this.listener = listener;
         this.offsets = offsets;
         this.batches = batches;
         this.mode = mode;
@@ -118,6 +130,7 @@ final class TableWriter {
         if (offsets.disagreeWith(state)) {
             seekBack(state, "another task or an operator has moved its offsets");
         } else {
+            listener.tableRead(this, state);
             mode.tableRead(state, batches);
             maintenance.tableChanged();
         }
@@ -138,19 +151,24 @@ final class TableWriter {
             seal();
         }
         refresher.tick(now, offsets, jobs, this::tableRead);
+        mode.tick(now, jobs, offsets);
         jobs.advance();
         maintenance.tick(now);
         metrics.oldestUnpublished(batches.oldestUnpublished());
     }
 
-    /** Lets go of the partitions that were revoked. Returns whether rows of theirs are still to be committed. */
-    boolean leaveRevoked() {
-        boolean holdsRows = offsets.hasUnpublishedRevoked();
-        if (holdsRows) {
-            seal();
-        }
-        offsets.removeRevoked();
-        return holdsRows;
+    /** Commits what the table has taken, and starts nothing else. Returns whether there is no more that it can do. */
+    boolean finish(long now) {
+        seal();
+        jobs.advance();
+        maintenance.syncCatalog(now);
+        return jobs.hasEnded();
+    }
+
+    /** Drops the batches. No job may be running. */
+    void close() {
+        batches.clear();
+        mode.close();
     }
 
     /** Whether batches are on their way, and the store is answering. */

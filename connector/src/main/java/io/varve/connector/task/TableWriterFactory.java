@@ -1,5 +1,6 @@
 package io.varve.connector.task;
 
+import io.varve.connector.commit.EncodingMemory;
 import io.varve.connector.background.JobQueue;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.commit.AppendMode;
@@ -31,7 +32,7 @@ final class TableWriterFactory {
     private final DeadLetterQueue deadLetters;
     private final TaskMetrics metrics;
     private final Owner owner;
-    private final Lock encoding = new ReentrantLock(true);
+    private final EncodingMemory encoding = new EncodingMemory();
 
     TableWriterFactory(
             SinkConfig config,
@@ -50,14 +51,38 @@ final class TableWriterFactory {
                 config.connectorName(), resources.tableContext().clock().millis());
     }
 
-    TableWriter create(String name) {
+    PausableTable create(String name) {
+        TableContext tableContext = resources.tableContext();
+        TableMetrics tableMetrics = metrics.addTable(name);
+        String url = resources.lake().url() + "/" + name;
+        var notes = new PauseNotes(
+                url,
+                () -> open(name),
+                new JobQueue(url, resources.background(), tableContext, tableMetrics),
+                owner.name(),
+                config.routingDigest());
+        return new PausableTable(
+                url,
+                config.pausesOnError(name),
+                listener -> newWriter(name, listener, tableMetrics),
+                assignment,
+                notes,
+                tableContext,
+                tableMetrics);
+    }
+
+    private Table open(String name) {
+        return Tables.format(config.tableFormat())
+                .open(new TableLocation(resources.lake(), name), config.settings(), resources.tableContext());
+    }
+
+    private TableWriter newWriter(String name, TableWriter.Listener listener, TableMetrics tableMetrics) {
         TableContext tableContext = resources.tableContext();
         TableConfig tableConfig = config.table(name);
-        Table table = Tables.format(config.tableFormat())
-                .open(new TableLocation(resources.lake(), name), config.settings(), tableContext);
-        TableMetrics tableMetrics = metrics.addTable(name);
+        Table table = open(name);
         return new TableWriter(
                 table.store().url(),
+                listener,
                 new TableOffsets(table, tableConfig, owner, assignment, tableContext.clock(), tableMetrics),
                 new BatchQueue(config, tableConfig, buffers, tableContext),
                 new AppendMode(
@@ -69,7 +94,7 @@ final class TableWriterFactory {
                         encoding,
                         deadLetters,
                         tableMetrics),
-                new JobQueue(table.store().url(), resources.background(), tableContext, tableMetrics),
+                new JobQueue(table.store().url(), resources.background(), tableContext, tableMetrics, listener::failed),
                 new TableRefresher(table, tableConfig, config.commitIntervalMs(), tableContext),
                 new TableMaintenance(
                         name, table, resources.catalog(), resources.background(), tableContext, tableMetrics),

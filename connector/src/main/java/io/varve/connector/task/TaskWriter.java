@@ -2,6 +2,10 @@ package io.varve.connector.task;
 
 import static io.varve.table.offsets.Progress.NONE;
 
+import io.varve.connector.config.OnTombstone;
+import io.varve.connector.offsets.RecordsExpiredException;
+import java.util.Set;
+import java.util.HashSet;
 import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
 import io.varve.connector.background.JobQueue;
@@ -48,6 +52,16 @@ public final class TaskWriter implements AutoCloseable {
 
     private static final long CLOSE_WAIT_MS = 30_000;
     private static final long CATALOG_WAIT_MS = 15_000;
+
+    /**
+     * Connect gives a task five seconds to stop. A few tables' commits are worth a longer wait, but the time that many
+     * take grows with their number. What is cut off is read again by the next task.
+     */
+    private static final int MANY_TABLES = 32;
+
+    private static final long MANY_TABLES_CLOSE_WAIT_MS = 3_000;
+    private static final long MANY_TABLES_CATALOG_WAIT_MS = 500;
+    private static final long WAITING_POLL_MS = 5;
     private static final long BUSY_POLL_MS = 20;
     private static final long TICK_MS = 10;
     private static final long FORGET_EVERY_MS = 60_000;
@@ -66,6 +80,7 @@ public final class TaskWriter implements AutoCloseable {
     private final JobQueue probe;
     private final Optional<RetriedAction> catalogSweep;
     private final long quietPollMs;
+    private final OnTombstone onTombstone;
     private long tickedAt;
     private long forgetAt;
     private boolean busy;
@@ -87,6 +102,7 @@ public final class TaskWriter implements AutoCloseable {
         tables = new TableRouter(config, writers::create, metrics::removeTable);
         buffers = new BufferPolicy(arena, disk, tables.all());
         quietPollMs = Math.max(BUSY_POLL_MS, Math.min(1_000, config.commitIntervalMs() / 20));
+        onTombstone = config.table("").onTombstone();
         catalogSweep = resources
                 .catalog()
                 .filter(catalog -> !tables.routesByPartition())
@@ -123,11 +139,11 @@ public final class TaskWriter implements AutoCloseable {
         }
     }
 
-    private static void prepare(AssignedPartition assigned, Supplier<TableWriter> table) {
+    private static void prepare(AssignedPartition assigned, Supplier<PausableTable> table) {
         try {
             table.get().prepareFor(assigned);
-        } catch (DataException expected) {
-            // Each record of a topic with no safe table name is refused when its turn comes.
+        } catch (DataException | TooManyTablesException expected) {
+            // A record that has no table is dealt with when its turn comes.
             assigned.opened();
         }
     }
@@ -138,8 +154,12 @@ public final class TaskWriter implements AutoCloseable {
         }
         long began = clock.millis();
         assignment.beginPut(records, began);
+        if (metrics.getPausedTables() > 0) {
+            // Only here, so that Connect has committed the offsets of held partitions before they seek.
+            tables.all().forEach(table -> table.retryIfDue(began));
+        }
         boolean changed = background.collect(0);
-        while (!takeWaiting() && failure == null) {
+        while (!takeWaiting() && failure == null && (waitTogether() || !assignment.canFetchOthers())) {
             tick();
             long left = began + PUT_WAIT_MS - clock.millis();
             if (left <= 0 || !background.collect(Math.min(left, PUT_WAIT_MS))) {
@@ -150,43 +170,55 @@ public final class TaskWriter implements AutoCloseable {
         if (changed || records.isEmpty() || Math.abs(clock.millis() - tickedAt) >= TICK_MS) {
             tick();
         }
-        assignment.endPut(clock.millis());
+        assignment.endPut(clock.millis(), waitTogether());
         metrics.buffers(arena.used(), disk.used(), assignment.isPaused());
         // The time-out holds for one poll only, and is the task's one clock on a quiet topic.
         context.timeout(
-                !assignment.waiting().isEmpty() ? 1 : busy || assignment.isPaused() ? BUSY_POLL_MS : quietPollMs);
+                !assignment.waiting().isEmpty() ? WAITING_POLL_MS : busy || assignment.isOpening() ? BUSY_POLL_MS : quietPollMs);
     }
 
-    /** Takes the waiting records in order. Returns false if one of them must wait on. */
+    /** Whether what holds up one record would hold up any other. */
+    private boolean waitTogether() {
+        return !probe.isEmpty() || buffers.isFull() || (tables.routesByPartition() && tables.all().size() == 1);
+    }
+
+    /** Takes the waiting records, each partition's in order. Returns false if some of them must wait on. */
     private boolean takeWaiting() {
         ArrayDeque<SinkRecord> waiting = assignment.waiting();
         if (!probe.isEmpty()) {
             return waiting.isEmpty();
         }
         long now = clock.millis();
-        for (SinkRecord record = waiting.peek(); record != null; record = waiting.peek()) {
+        Set<AssignedPartition> blocked = new HashSet<>();
+        for (int left = waiting.size(); left > 0; left--) {
+            SinkRecord record = waiting.element();
             AssignedPartition assigned = assignment.of(record);
             if (assigned != null
                     && Assignment.isWanted(assigned)
-                    && !(buffers.makeRoom() && take(assigned, record, now))) {
-                prepareForWaiting();
-                return false;
+                    && ((!blocked.isEmpty() && blocked.contains(assigned)) || !take(assigned, record, now))) {
+                blocked.add(assigned);
+                waiting.add(record);
+                // The tables that waiting records need are opened side by side, not one after the other.
+                prepare(assigned, () -> tables.route(record));
             }
             waiting.remove();
         }
-        return true;
+        return waiting.isEmpty();
     }
 
     private boolean take(AssignedPartition assigned, SinkRecord record, long now) {
+        if (failure != null || !buffers.makeRoom()) {
+            return false;
+        }
         long offset = record.originalKafkaOffset();
         long timestamp = record.timestamp() == null ? NONE : record.timestamp();
         assigned.startsBy(offset);
-        TableWriter table = tableOf(record);
         try {
-            if (table != null && !table.offer(assigned, record, timestamp, now)) {
+            PausableTable table = tableOf(record);
+            if (table != null && !(buffers.makeRoomIn(table) && table.offer(assigned, record, timestamp, now))) {
                 return false;
             }
-        } catch (TopicMismatchException e) {
+        } catch (TopicMismatchException | RecordsExpiredException | TooManyTablesException e) {
             failAtNextPut(e);
             return false;
         }
@@ -197,34 +229,31 @@ public final class TaskWriter implements AutoCloseable {
     }
 
     /**
-     * Commits what is buffered, and lets this put return so that Connect can acknowledge it. The remedy, a new
+     * Commits what is buffered, and lets this put return so that Connect can acknowledge it. One remedy, a new
      * {@code source.id}, goes on from the group's offsets, and would write unacknowledged rows a second time.
      */
     private void failAtNextPut(RuntimeException cause) {
         failure = cause;
-        tables.all().forEach(TableWriter::seal);
+        tables.all().forEach(PausableTable::seal);
         awaitCommits(tables.all());
     }
 
-    /** Refuses the record and returns null if it has no table. */
+    /** Returns null if the record has no table. It is then refused, unless it is a tombstone that is to be left out. */
     @SuppressWarnings("FutureReturnValueIgnored") // No table stores its offset, and Connect awaits it before preCommit.
-    private @Nullable TableWriter tableOf(SinkRecord record) {
+    private @Nullable PausableTable tableOf(SinkRecord record) {
         try {
             return tables.route(record);
         } catch (DataException e) {
-            metrics.add(Count.RECORDS_REFUSED, 1);
-            deadLetters.refuse(record, e);
-            return null;
-        }
-    }
-
-    /** Opens all the tables that waiting records need side by side, not one after the other. */
-    private void prepareForWaiting() {
-        for (SinkRecord record : assignment.waiting()) {
-            AssignedPartition assigned = assignment.of(record);
-            if (assigned != null) {
-                prepare(assigned, () -> tables.route(record));
+            if (record.value() == null && (onTombstone == OnTombstone.SKIP || onTombstone == OnTombstone.REPORT)) {
+                metrics.add(Count.TOMBSTONES_SKIPPED, 1);
+                if (onTombstone == OnTombstone.REPORT) {
+                    deadLetters.offer(record, "it is a tombstone.");
+                }
+            } else {
+                metrics.add(Count.RECORDS_REFUSED, deadLetters.has(record) ? 0 : 1);
+                deadLetters.refuse(record, e);
             }
+            return null;
         }
     }
 
@@ -235,10 +264,10 @@ public final class TaskWriter implements AutoCloseable {
         catalogSweep.ifPresent(sweep -> sweep.tick(now));
         busy = !probe.isEmpty();
         long oldest = assignment.waitingSince();
-        for (TableWriter table : tables.all()) {
+        for (PausableTable table : tables.all()) {
             table.tick(now);
             busy |= table.hasJobs();
-            oldest = Math.min(oldest, table.batches().oldestUnpublished());
+            oldest = Math.min(oldest, table.oldestUnpublished());
         }
         metrics.oldestUnpublished(oldest);
         if (now >= forgetAt) {
@@ -250,7 +279,7 @@ public final class TaskWriter implements AutoCloseable {
     /** Lowers the consumer's positions to the low-water mark. It never throws: Connect would seek, and not say so. */
     public Map<TopicPartition, Long> acknowledgeable(Map<TopicPartition, Long> consumed) {
         Map<TopicPartition, Long> safe = assignment.takenUpTo(consumed);
-        tables.all().forEach(table -> table.offsets().limit(safe));
+        tables.all().forEach(table -> table.limit(safe));
         deadLetters.forgetBelow(safe, context.assignment());
         return safe;
     }
@@ -261,8 +290,8 @@ public final class TaskWriter implements AutoCloseable {
      */
     public void close(Collection<TopicPartition> partitions) {
         assignment.close(partitions);
-        List<TableWriter> committing = new ArrayList<>();
-        for (TableWriter table : tables.all()) {
+        List<PausableTable> committing = new ArrayList<>();
+        for (PausableTable table : tables.all()) {
             if (table.leaveRevoked()) {
                 committing.add(table);
             }
@@ -270,9 +299,9 @@ public final class TaskWriter implements AutoCloseable {
         awaitCommits(committing);
     }
 
-    private void awaitCommits(Collection<TableWriter> committing) {
-        long deadline = clock.millis() + CLOSE_WAIT_MS;
-        while (committing.stream().anyMatch(TableWriter::isCommitting) && clock.millis() < deadline) {
+    private void awaitCommits(Collection<PausableTable> committing) {
+        long deadline = clock.millis() + (committing.size() > MANY_TABLES ? MANY_TABLES_CLOSE_WAIT_MS : CLOSE_WAIT_MS);
+        while (committing.stream().anyMatch(PausableTable::isCommitting) && clock.millis() < deadline) {
             try {
                 background.collect(PUT_WAIT_MS);
             } catch (RuntimeException e) {
@@ -284,11 +313,11 @@ public final class TaskWriter implements AutoCloseable {
 
     /** Without this, the catalog would lack the last commits until the connector runs again. */
     private void awaitCatalog() {
-        long deadline = clock.millis() + CATALOG_WAIT_MS;
+        long deadline = clock.millis() + (tables.all().size() > MANY_TABLES ? MANY_TABLES_CATALOG_WAIT_MS : CATALOG_WAIT_MS);
         while (clock.millis() < deadline) {
             boolean syncing = false;
-            for (TableWriter table : tables.all()) {
-                syncing |= table.maintenance().syncCatalog(clock.millis());
+            for (PausableTable table : tables.all()) {
+                syncing |= table.syncCatalog(clock.millis());
             }
             if (!syncing) {
                 return;
@@ -302,7 +331,7 @@ public final class TaskWriter implements AutoCloseable {
         try (resources) {
             awaitCatalog();
         } finally {
-            tables.all().forEach(table -> table.batches().clear());
+            tables.all().forEach(PausableTable::close);
             metrics.close();
         }
     }

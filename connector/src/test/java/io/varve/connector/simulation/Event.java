@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import org.apache.kafka.connect.header.ConnectHeaders;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.kafka.common.record.TimestampType;
@@ -81,9 +82,9 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
         return fields;
     }
 
-    /** With {@code schemaless}, the value is a map, as JsonConverter gives it. */
-    SinkRecord toRecord(boolean schemaless) {
-        Schema schema = schemaless && kind != Kind.UNWRITABLE ? null : SCHEMAS.get(kind);
+    /** In a schemaless scenario the value is a map, as JsonConverter gives it. */
+    SinkRecord toRecord(Scenario scenario) {
+        Schema schema = scenario.schemaless() && kind != Kind.UNWRITABLE ? null : SCHEMAS.get(kind);
         Object value = kind == Kind.TOMBSTONE ? null : fields();
         if (schema != null) {
             Struct struct = new Struct(schema);
@@ -91,7 +92,7 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
             value = struct;
         }
         return new SinkRecord(
-                table,
+                scenario.byHeader() ? Scenario.TOPIC : table,
                 partition,
                 null,
                 id,
@@ -100,7 +101,7 @@ record Event(int id, int partition, long offset, long timestamp, String table, K
                 offset,
                 timestamp,
                 TimestampType.CREATE_TIME,
-                null,
+                new ConnectHeaders().addString("table", table),
                 Scenario.TOPIC,
                 partition,
                 offset);

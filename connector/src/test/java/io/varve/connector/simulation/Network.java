@@ -24,6 +24,7 @@ final class Network {
     private final List<Runnable> underWay = new ArrayList<>();
     private boolean healthy = true;
     private boolean down;
+    private boolean breaksWriters;
 
     Network(Scenario scenario, Random random, Consumer<String> trace, Runnable othersAct, Consumer<String> afterWrite) {
         this.scenario = scenario;
@@ -40,6 +41,11 @@ final class Network {
 
     void down(boolean isDown) {
         down = isDown;
+    }
+
+    /** Whether a worker's request may fail in a way that no retry is meant for, before or after it has arrived. */
+    void breaksWriters(boolean breaks) {
+        breaksWriters = breaks;
     }
 
     /** Lets a request arrive that its sender gave up on. */
@@ -94,6 +100,13 @@ final class Network {
     }
 
     private <T> T goWrong(Process process, boolean write, Supplier<T> arrive) {
+        if (breaksWriters && process.toString().startsWith("worker") && random.nextBoolean()) {
+            if (random.nextBoolean()) {
+                arrive.get();
+            }
+            trace.accept(process + " fails for good");
+            throw new IllegalStateException("The store's client is broken");
+        }
         switch (random.nextInt(8)) {
             case 0 -> {
                 throw crash(process);

@@ -10,6 +10,8 @@ import java.util.Random;
  * What one seed runs. Each seed leaves some kinds of trouble out, so that the others are not drowned by them.
  *
  * @param routed a transform sends each record to one of two tables, and drops some
+ * @param byHeader {@code table.name} does the routing, by a header, and the transform only drops records
+ * @param pauses an error pauses its table: a store request may fail for good, and bad records may not be tolerated
  * @param spills rows are large, and go to disk when memory is tight
  * @param newColumns a value of another type gets a new column, and is not refused
  * @param ending what happens once the usual trouble is over
@@ -21,6 +23,8 @@ record Scenario(
         int partitions,
         int workers,
         boolean routed,
+        boolean byHeader,
+        boolean pauses,
         boolean watermark,
         boolean idle,
         boolean wallClock,
@@ -66,6 +70,8 @@ record Scenario(
                 1 + random.nextInt(3),
                 2 + random.nextInt(2),
                 routed,
+                routed && random.nextBoolean(),
+                random.nextInt(3) == 0,
                 watermark,
                 watermark && random.nextBoolean(),
                 !watermark && random.nextInt(3) == 0,
@@ -112,7 +118,12 @@ record Scenario(
         if (tightMemory) {
             config.put("buffer.memory.bytes", Integer.toString(64 * 1024));
         }
-        if (routed) {
+        if (pauses) {
+            config.put("on.table.error", "pause");
+        }
+        if (byHeader) {
+            config.put("table.name", "${header.table}");
+        } else if (routed) {
             config.put("transforms", "route");
             config.put("transforms.route.type", "org.apache.kafka.connect.transforms.RegexRouter");
         }

@@ -187,12 +187,15 @@ final class SimulatedWorker implements MetricsRegistry {
         for (Event event : fetched) {
             world.trace(process + " reads " + event.id());
             if (event.kind() != Event.Kind.DROPPED_BY_TRANSFORM) {
-                records.add(event.toRecord(world.scenario.schemaless()));
+                records.add(event.toRecord(world.scenario));
             }
         }
         task.put(records);
         if (metrics.getBufferDiskBytes() > 0) {
             world.reached("a spill");
+        }
+        if (metrics.getPausedTables() > 0) {
+            world.tablePaused();
         }
         fetched.forEach(event -> consumer.positions.put(event.partition(), event.offset() + 1));
     }

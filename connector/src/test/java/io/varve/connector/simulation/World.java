@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.table.offsets.Pause;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
@@ -64,6 +65,10 @@ final class World {
 
     void run() {
         try {
+            boolean intolerant = scenario.pauses() && random.nextBoolean();
+            if (intolerant) {
+                config.put("errors.tolerance", "none");
+            }
             for (int worker = 0; worker < scenario.workers(); worker++) {
                 group.members().add(startWorker());
             }
@@ -72,7 +77,13 @@ final class World {
                 // A table cannot know of a topic's last partitions until their task has entered them.
                 calmRounds(4);
             }
+            network.breaksWriters(scenario.pauses());
             trouble(STEPS);
+            network.breaksWriters(false);
+            if (intolerant) {
+                config.put("errors.tolerance", "all");
+                List.copyOf(group.members()).forEach(SimulatedWorker::stop);
+            }
             settle();
             operatorIsAway = true;
             switch (scenario.ending()) {
@@ -330,9 +341,30 @@ final class World {
                     && group.members().stream().anyMatch(w -> w.metrics().getBufferMemoryBytes() != 0)) {
                 owed = "A task holds memory with nothing to write";
             }
+            if (owed == null && scenario.pauses() && isStillPaused()) {
+                owed = "A table is still shown as paused";
+            }
         }
         if (owed != null) {
             throw new AssertionError(owed);
+        }
+    }
+
+    /** Behind a router, a table's note stays until a record makes a task look at it. */
+    private boolean isStillPaused() {
+        return group.members().stream().anyMatch(worker -> worker.metrics().getPausedTables() > 0)
+                || (!scenario.routed()
+                        && Tables.find(new TableLocation(lake, Scenario.TOPIC), Map.of(), tableContext("auditor"))
+                                .flatMap(Table::state)
+                                .filter(state -> !Pause.in(state).isEmpty())
+                                .isPresent());
+    }
+
+    /** In an ending, a pause stands for the failure that a task would otherwise have. */
+    void tablePaused() {
+        reached("a paused table");
+        if (operatorIsAway) {
+            expectedFailures++;
         }
     }
 
