@@ -2,6 +2,21 @@
 groups:
   - name: varve
     rules:
+      # This covers every connector of the workers. To narrow it, add a matcher such as connector=~"lake-.*".
+      - alert: VarveTaskFailed
+        expr: max by (connector, task) (kafka_connect_connector_task_status{status="failed"}) == 1
+        for: 1m
+        labels:
+          severity: page
+        annotations:
+          summary: "Task {{ $labels.task }} of {{ $labels.connector }} has failed. The connector's status has the cause."
+      - alert: VarveTablePaused
+        expr: max by (connector, table) (varve_sink_table_paused_by_error) == 1
+        for: 2m
+        labels:
+          severity: page
+        annotations:
+          summary: "An error has paused {{ $labels.table }}. `varve status` and the worker's log have the cause."
       - alert: VarveRecordsNotLanding
         expr: varve_sink_task_oldest_unpublished_age_ms > 15 * 60 * 1000
         for: 1m

@@ -30,3 +30,12 @@ rules:
     labels:
       connector: "$1"
       task: "$2"
+  # Connect's own state of each task, since a task that has failed shows no metrics of Varve's.
+  - pattern: 'kafka.connect<type=connector-task-metrics, connector=(.+), task=(.+)><>status: ([a-z]+)'
+    name: kafka_connect_connector_task_status
+    value: 1
+    type: GAUGE
+    labels:
+      connector: "$1"
+      task: "$2"
+      status: "$3"

@@ -57,7 +57,9 @@ final class AdoptionPlanner {
                     .add("Kafka has none of the config's topics. Check topics, topics.regex and --bootstrap-servers.");
         }
         if (config.tableNames().readsRecords()) {
-            messages.errors().add("table.name reads each record, so no directory is a topic's own. Adopt with a table.name that is made of the topic.");
+            messages.errors()
+                    .add(
+                            "table.name reads each record, so no directory is a topic's own. Adopt with a table.name that is made of the topic.");
             return List.of();
         }
         if (config.mayRenameTopics()) {

@@ -1,6 +1,5 @@
 package io.varve.connector.background;
 
-import java.util.function.Consumer;
 import io.varve.common.Backoff;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.SinkMetrics;
@@ -8,6 +7,7 @@ import io.varve.store.StoreException;
 import io.varve.table.TableContext;
 import java.time.Clock;
 import java.util.ArrayDeque;
+import java.util.function.Consumer;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

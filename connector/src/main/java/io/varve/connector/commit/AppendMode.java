@@ -13,7 +13,6 @@ import io.varve.table.file.StagedFile;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.Lock;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.kafka.connect.sink.SinkRecord;

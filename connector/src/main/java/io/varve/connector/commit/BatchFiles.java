@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.Lock;
 import org.apache.avro.Schema;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.jspecify.annotations.Nullable;
@@ -95,18 +94,18 @@ final class BatchFiles {
 
     private void encode(
             @Nullable Schema schema, Uploads uploads, Map<String, List<CompletableFuture<StagedFile>>> started) {
-            var target =
-                    new DirectoryWriter.Target(table, context, batch, parts(schema), config.fileTargetBytes(), uploads);
-            for (String directory : batch.rows().directories()) {
-                if (uploads.hasFailed()) {
-                    return;
-                }
-                if (!staged.containsKey(directory)) {
-                    List<CompletableFuture<StagedFile>> files = new ArrayList<>(1);
-                    started.put(directory, files);
-                    encode(target, config.partitioning().partition(directory, schema), files);
-                }
+        var target =
+                new DirectoryWriter.Target(table, context, batch, parts(schema), config.fileTargetBytes(), uploads);
+        for (String directory : batch.rows().directories()) {
+            if (uploads.hasFailed()) {
+                return;
             }
+            if (!staged.containsKey(directory)) {
+                List<CompletableFuture<StagedFile>> files = new ArrayList<>(1);
+                started.put(directory, files);
+                encode(target, config.partitioning().partition(directory, schema), files);
+            }
+        }
     }
 
     private void encode(

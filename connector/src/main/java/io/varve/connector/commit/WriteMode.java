@@ -1,9 +1,9 @@
 package io.varve.connector.commit;
 
-import io.varve.connector.background.JobQueue;
-import io.varve.connector.offsets.TableOffsets;
 import io.varve.connector.background.Job;
+import io.varve.connector.background.JobQueue;
 import io.varve.connector.offsets.BatchOffsets;
+import io.varve.connector.offsets.TableOffsets;
 import io.varve.table.Commit;
 import io.varve.table.TableState;
 import java.util.List;

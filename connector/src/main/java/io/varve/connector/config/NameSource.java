@@ -69,7 +69,8 @@ record NameSource(String placeholder, Part part, List<String> path) {
         };
         String text = value == null ? "" : text(value);
         if (text.isEmpty()) {
-            throw unusable("is missing, null or empty in it. Check the name and its letter case, or give such records a value with an SMT.");
+            throw unusable(
+                    "is missing, null or empty in it. Check the name and its letter case, or give such records a value with an SMT.");
         } else if (text.length() > MOST_CHARS) {
             throw unusable("is longer than " + MOST_CHARS + " characters. Route by another field.");
         }
@@ -127,20 +128,24 @@ record NameSource(String placeholder, Part part, List<String> path) {
      *     next, as a catalog would take {@code a_b/c} for {@code a/b_c}
      */
     String spell(String value, boolean mayHaveUnderscore) {
-        if (value.length() <= MOST_PLAIN_CHARS && PLAIN.matcher(value).matches() && (mayHaveUnderscore || !value.contains("_"))) {
+        if (value.length() <= MOST_PLAIN_CHARS
+                && PLAIN.matcher(value).matches()
+                && (mayHaveUnderscore || !value.contains("_"))) {
             return value;
         }
         if (!UTF_8.newEncoder().canEncode(value)) {
             throw unusable("is not valid Unicode. Route by another field.");
         }
         String words = NOT_PLAIN.matcher(value.toLowerCase(Locale.ROOT)).replaceAll("_");
-        String readable = words.substring(0, Math.min(words.length(), MOST_READABLE_CHARS)).replaceAll("^_|_$", "");
+        String readable = words.substring(0, Math.min(words.length(), MOST_READABLE_CHARS))
+                .replaceAll("^_|_$", "");
         return (readable.isEmpty() ? "x" : readable) + "__" + hash(value);
     }
 
     private static String hash(String value) {
         try {
-            return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(value.getBytes(UTF_8)), 0, HASH_BYTES);
+            return HexFormat.of()
+                    .formatHex(MessageDigest.getInstance("SHA-256").digest(value.getBytes(UTF_8)), 0, HASH_BYTES);
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("Every JVM has SHA-256", e);
         }

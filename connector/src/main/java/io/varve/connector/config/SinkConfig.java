@@ -1,6 +1,5 @@
 package io.varve.connector.config;
 
-import java.util.regex.Pattern;
 import io.varve.common.Setting;
 import io.varve.confluent.ConfluentConfig;
 import io.varve.confluent.Translation;
@@ -17,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import org.apache.kafka.common.config.Config;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;

@@ -1,16 +1,16 @@
 package io.varve.connector.config;
 
-import java.util.List;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Iterator;
-import java.util.stream.IntStream;
-import java.util.regex.MatchResult;
-import org.apache.kafka.connect.sink.SinkRecord;
-import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Optional;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TableNames {
     private static final int MAX_BYTES = 255;
-    private static final Pattern PLACEHOLDER =
-            Pattern.compile("\\$\\{\\s*(?:(topic|\\d{1,2})|(value|key|header)(?:\\.([^{}]*?))?)\\s*}", Pattern.CASE_INSENSITIVE);
+    private static final Pattern PLACEHOLDER = Pattern.compile(
+            "\\$\\{\\s*(?:(topic|\\d{1,2})|(value|key|header)(?:\\.([^{}]*?))?)\\s*}", Pattern.CASE_INSENSITIVE);
     private static final Pattern UNSAFE =
             Pattern.compile("(^|/)(\\.{0,2}|_varve.*|_delta_log)(/|$)|[\\p{Cntrl}\\p{Cs}\\uFFFE\\uFFFF\\\\]");
     private static final String RULE = "A table's name is a relative path of at most " + MAX_BYTES
@@ -44,8 +44,13 @@ public final class TableNames {
                 .toList();
         int groups = regex == null ? -1 : regex.matcher("").groupCount();
         String sample = PLACEHOLDER.matcher(template).replaceAll("x");
-        if (sample.contains("${") || sample.contains("{topic}") || sample.contains("$topic") || !sources.stream().allMatch(NameSource::isWhole)) {
-            values.fault(Keys.TABLE_NAME, "has an unknown placeholder. Use ${topic}, ${value.PATH}, ${key.PATH}, ${header.NAME}, or ${1} with table.name.regex.");
+        if (sample.contains("${")
+                || sample.contains("{topic}")
+                || sample.contains("$topic")
+                || !sources.stream().allMatch(NameSource::isWhole)) {
+            values.fault(
+                    Keys.TABLE_NAME,
+                    "has an unknown placeholder. Use ${topic}, ${value.PATH}, ${key.PATH}, ${header.NAME}, or ${1} with table.name.regex.");
         } else if (!isSafe(sample)) {
             values.fault(Keys.TABLE_NAME, "is not a directory under lake.url. " + RULE);
         } else if (placeholders.stream().anyMatch(found -> !readsRecord(found) && group(found.group(1)) > groups)) {
@@ -64,9 +69,15 @@ public final class TableNames {
         String between = template.substring(left.end(), right.start());
         String both = left.group() + " and " + right.group();
         if ((readsRecord(left) || readsRecord(right)) && between.matches("[A-Za-z0-9]*")) {
-            values.fault(Keys.TABLE_NAME, "does not keep " + both + " apart, so different values could make one name. Put '/' or '.' between them.");
+            values.fault(
+                    Keys.TABLE_NAME,
+                    "does not keep " + both
+                            + " apart, so different values could make one name. Put '/' or '.' between them.");
         } else if (readsRecord(left) != readsRecord(right) && between.matches("\\w*")) {
-            values.warn(Keys.TABLE_NAME, "joins " + both + " with '_', which both may hold: a_b with c and a with b_c would share a table. If your topics can be so alike, put '/' or '.' between them.");
+            values.warn(
+                    Keys.TABLE_NAME,
+                    "joins " + both
+                            + " with '_', which both may hold: a_b with c and a with b_c would share a table. If your topics can be so alike, put '/' or '.' between them.");
         }
     }
 
@@ -105,7 +116,8 @@ public final class TableNames {
      */
     public String of(String topic) {
         if (readsRecords()) {
-            throw new DataException("The topic '" + printable(topic) + "' has no one table, since table.name reads each record.");
+            throw new DataException(
+                    "The topic '" + printable(topic) + "' has no one table, since table.name reads each record.");
         }
         return of(List.of(topic));
     }

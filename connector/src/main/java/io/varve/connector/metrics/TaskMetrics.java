@@ -1,7 +1,7 @@
 package io.varve.connector.metrics;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import java.time.Clock;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** One task's metrics. */
 public final class TaskMetrics extends SinkMetrics implements TaskMetricsMXBean, AutoCloseable {

@@ -2,15 +2,15 @@ package io.varve.connector.offsets;
 
 import static io.varve.table.offsets.Progress.NONE;
 
-import java.util.Set;
-import java.util.HashSet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTaskContext;
@@ -109,7 +109,9 @@ public final class Assignment {
         if (lastPutEnd != NONE && !assigned.values().stream().allMatch(AssignedPartition::isPaused)) {
             pollingTime += Math.max(0, Math.min(now - lastPutEnd, LONGEST_POLL_MS));
             lastPollBegan = lastPutEnd;
-            assigned.values().stream().filter(AssignedPartition::isPaused).forEach(current -> current.passedOver(pollingTime));
+            assigned.values().stream()
+                    .filter(AssignedPartition::isPaused)
+                    .forEach(current -> current.passedOver(pollingTime));
         }
         if (waiting.isEmpty()) {
             // The collector tracks each reference that is stored in an old array, and none in a young one.
@@ -127,7 +129,9 @@ public final class Assignment {
     public long waitingSince() {
         return waiting.isEmpty()
                 ? Long.MAX_VALUE
-                : assigned.values().stream().mapToLong(AssignedPartition::waitingSince).reduce(putBegan, Math::min);
+                : assigned.values().stream()
+                        .mapToLong(AssignedPartition::waitingSince)
+                        .reduce(putBegan, Math::min);
     }
 
     /** Whether a poll could bring records of a partition that has none waiting. */
@@ -170,7 +174,8 @@ public final class Assignment {
         List<AssignedPartition> pausing = new ArrayList<>();
         List<AssignedPartition> resuming = new ArrayList<>();
         for (AssignedPartition current : assigned.values()) {
-            current.waitingSince(blocked.contains(current) ? Math.min(putBegan, current.waitingSince()) : Long.MAX_VALUE);
+            current.waitingSince(
+                    blocked.contains(current) ? Math.min(putBegan, current.waitingSince()) : Long.MAX_VALUE);
             boolean pause = mustPause(current, blocked) || (waitTogether && !blocked.isEmpty());
             if (pause != current.isPaused()) {
                 (pause ? pausing : resuming).add(current);
@@ -189,7 +194,8 @@ public final class Assignment {
             return;
         }
         partitions.forEach(current -> current.paused(pause));
-        TopicPartition[] array = partitions.stream().map(AssignedPartition::partition).toArray(TopicPartition[]::new);
+        TopicPartition[] array =
+                partitions.stream().map(AssignedPartition::partition).toArray(TopicPartition[]::new);
         if (pause) {
             context.pause(array);
         } else {

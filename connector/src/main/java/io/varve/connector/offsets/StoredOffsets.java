@@ -2,8 +2,6 @@ package io.varve.connector.offsets;
 
 import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.table.Update;
-import io.varve.table.offsets.Pause;
 import io.varve.connector.config.SinkConfig;
 import io.varve.store.Store;
 import io.varve.table.PendingCommits;
@@ -14,7 +12,9 @@ import io.varve.table.TableException;
 import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
+import io.varve.table.Update;
 import io.varve.table.admin.Rewind;
+import io.varve.table.offsets.Pause;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import java.util.ArrayList;
@@ -110,7 +110,8 @@ public final class StoredOffsets {
 
     /** The records that waited for a paused table are no longer expected once its offsets are set. */
     private static Update plan(TableState state, Map<SourcePartition, Progress> moved) {
-        Map<String, String> properties = new TreeMap<>(Rewind.noted(state, moved).properties());
+        Map<String, String> properties =
+                new TreeMap<>(Rewind.noted(state, moved).properties());
         Pause.storedIn(state).stream()
                 .filter(pause -> moved.containsKey(pause.source()))
                 .forEach(pause -> properties.put(pause.key(), ""));

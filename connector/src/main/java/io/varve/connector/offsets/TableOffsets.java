@@ -130,7 +130,8 @@ public final class TableOffsets {
         }
         requireProof(offsets);
         if (offsets.expected() != NONE && record.originalKafkaOffset() > offsets.expected()) {
-            throw new RecordsExpiredException(url, offsets.assigned().source(), offsets.expected(), record.originalKafkaOffset());
+            throw new RecordsExpiredException(
+                    url, offsets.assigned().source(), offsets.expected(), record.originalKafkaOffset());
         }
         return true;
     }

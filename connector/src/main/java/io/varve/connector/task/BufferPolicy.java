@@ -1,15 +1,15 @@
 package io.varve.connector.task;
 
-import io.varve.connector.commit.BatchQueue;
-import org.jspecify.annotations.Nullable;
 import io.varve.connector.buffer.Arena;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.buffer.SpillSpace;
+import io.varve.connector.commit.BatchQueue;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a task within its memory. When that is full, the largest open batches spill. When they could not, they are

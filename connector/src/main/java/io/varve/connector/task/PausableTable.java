@@ -166,7 +166,12 @@ final class PausableTable implements TableWriter.Listener {
         String cause = Objects.requireNonNullElse(failure.getMessage(), failure.toString());
         long waitMs = retry.failed();
         if (trouble == null) {
-            LOG.error("Paused {}. Its records wait in Kafka, and the next try is in {} ms. {}", url, waitMs, cause, failure);
+            LOG.error(
+                    "Paused {}. Its records wait in Kafka, and the next try is in {} ms. {}",
+                    url,
+                    waitMs,
+                    cause,
+                    failure);
         } else {
             LOG.warn("{} stays paused, and the next try is in {} ms. {}", url, waitMs, cause);
         }
@@ -309,7 +314,10 @@ final class PausableTable implements TableWriter.Listener {
 
     /** Whether forgetting this object would lose nothing, and it has no partitions or no record since {@code time}. */
     boolean isIdleSince(long time) {
-        return trouble == null && toReopen.isEmpty() && !notes.isWriting() && (writer == null || writer.isIdleSince(time));
+        return trouble == null
+                && toReopen.isEmpty()
+                && !notes.isWriting()
+                && (writer == null || writer.isIdleSince(time));
     }
 
     /** Frees what the writer holds. None of its jobs may be running. */

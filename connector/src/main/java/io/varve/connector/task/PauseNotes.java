@@ -90,7 +90,10 @@ final class PauseNotes {
                         opened.update(state -> plan(state, partitions, trouble, firstRecords));
                     }
                 } catch (RuntimeException e) {
-                    LOG.warn("Cannot note in {} whether it is paused, so `varve status` may not know: {}", url, e.getMessage());
+                    LOG.warn(
+                            "Cannot note in {} whether it is paused, so `varve status` may not know: {}",
+                            url,
+                            e.getMessage());
                 }
             }
 
@@ -106,10 +109,12 @@ final class PauseNotes {
             Map<SourcePartition, Long> firstRecords) {
         Map<String, String> properties = new TreeMap<>();
         Map<SourcePartition, Long> offsets = new TreeMap<>();
-        firstRecords.forEach((source, offset) -> offsets.put(source, offset >= state.progress(source).nextOffset() ? offset : NONE));
+        firstRecords.forEach((source, offset) ->
+                offsets.put(source, offset >= state.progress(source).nextOffset() ? offset : NONE));
         for (Pause note : on(partitions, state)) {
             if (isBinding(note, partitions, state)) {
-                offsets.merge(note.source(), note.offset(), (ours, noted) -> ours == NONE ? noted : Math.min(ours, noted));
+                offsets.merge(
+                        note.source(), note.offset(), (ours, noted) -> ours == NONE ? noted : Math.min(ours, noted));
             } else {
                 properties.put(note.key(), "");
             }

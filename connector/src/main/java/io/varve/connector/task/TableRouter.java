@@ -1,7 +1,7 @@
 package io.varve.connector.task;
 
-import io.varve.connector.config.TableNames;
 import io.varve.connector.config.SinkConfig;
+import io.varve.connector.config.TableNames;
 import io.varve.connector.offsets.AssignedPartition;
 import java.util.Collection;
 import java.util.HashMap;

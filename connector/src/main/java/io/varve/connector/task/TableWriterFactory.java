@@ -1,11 +1,11 @@
 package io.varve.connector.task;
 
-import io.varve.connector.commit.EncodingMemory;
 import io.varve.connector.background.JobQueue;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.commit.AppendMode;
 import io.varve.connector.commit.BatchQueue;
 import io.varve.connector.commit.DeadLetterQueue;
+import io.varve.connector.commit.EncodingMemory;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.maintenance.TableMaintenance;
@@ -19,8 +19,6 @@ import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
 /** Puts together the writer of each table, from the parts that a task's tables have in common. */

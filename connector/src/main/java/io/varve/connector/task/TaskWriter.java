@@ -2,10 +2,6 @@ package io.varve.connector.task;
 
 import static io.varve.table.offsets.Progress.NONE;
 
-import io.varve.connector.config.OnTombstone;
-import io.varve.connector.offsets.RecordsExpiredException;
-import java.util.Set;
-import java.util.HashSet;
 import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
 import io.varve.connector.background.JobQueue;
@@ -13,6 +9,7 @@ import io.varve.connector.buffer.Arena;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.buffer.SpillSpace;
 import io.varve.connector.commit.DeadLetterQueue;
+import io.varve.connector.config.OnTombstone;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.maintenance.CatalogSweep;
 import io.varve.connector.maintenance.RetriedAction;
@@ -20,14 +17,17 @@ import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TaskMetrics;
 import io.varve.connector.offsets.AssignedPartition;
 import io.varve.connector.offsets.Assignment;
+import io.varve.connector.offsets.RecordsExpiredException;
 import io.varve.connector.offsets.TopicMismatchException;
 import java.time.Clock;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.DataException;
@@ -174,12 +174,16 @@ public final class TaskWriter implements AutoCloseable {
         metrics.buffers(arena.used(), disk.used(), assignment.isPaused());
         // The time-out holds for one poll only, and is the task's one clock on a quiet topic.
         context.timeout(
-                !assignment.waiting().isEmpty() ? WAITING_POLL_MS : busy || assignment.isOpening() ? BUSY_POLL_MS : quietPollMs);
+                !assignment.waiting().isEmpty()
+                        ? WAITING_POLL_MS
+                        : busy || assignment.isOpening() ? BUSY_POLL_MS : quietPollMs);
     }
 
     /** Whether what holds up one record would hold up any other. */
     private boolean waitTogether() {
-        return !probe.isEmpty() || buffers.isFull() || (tables.routesByPartition() && tables.all().size() == 1);
+        return !probe.isEmpty()
+                || buffers.isFull()
+                || (tables.routesByPartition() && tables.all().size() == 1);
     }
 
     /** Takes the waiting records, each partition's in order. Returns false if some of them must wait on. */
@@ -313,7 +317,8 @@ public final class TaskWriter implements AutoCloseable {
 
     /** Without this, the catalog would lack the last commits until the connector runs again. */
     private void awaitCatalog() {
-        long deadline = clock.millis() + (tables.all().size() > MANY_TABLES ? MANY_TABLES_CATALOG_WAIT_MS : CATALOG_WAIT_MS);
+        long deadline =
+                clock.millis() + (tables.all().size() > MANY_TABLES ? MANY_TABLES_CATALOG_WAIT_MS : CATALOG_WAIT_MS);
         while (clock.millis() < deadline) {
             boolean syncing = false;
             for (PausableTable table : tables.all()) {

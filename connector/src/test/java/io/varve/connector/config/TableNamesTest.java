@@ -20,7 +20,8 @@ class TableNamesTest {
 
     @Test
     void readsValuesKeysAndHeaders() {
-        SinkRecord record = new SinkRecord("events", 0, null, Map.of("tenant", 42L), null, Map.of("meta", Map.of("type", "page_view")), 0);
+        SinkRecord record = new SinkRecord(
+                "events", 0, null, Map.of("tenant", 42L), null, Map.of("meta", Map.of("type", "page_view")), 0);
         record.headers().addBytes("app.region", "eu".getBytes(UTF_8));
         TableNames names = names("${topic}/${header.app.region}/${ KEY.tenant }.${value.meta.type}");
 
@@ -29,12 +30,30 @@ class TableNamesTest {
 
     @Test
     void aValueThatIsNotPlainGetsTheStartOfItsSha256() {
-        assertThat(names("${value.type}").of(List.of("events", "OrderCreated"))).isEqualTo("ordercreated__0e493ccc25f34e2d");
+        assertThat(names("${value.type}").of(List.of("events", "OrderCreated")))
+                .isEqualTo("ordercreated__0e493ccc25f34e2d");
     }
 
     @Test
     void differentValuesNeverShareADirectoryOrACatalogName() {
-        List<String> pieces = List.of("a", "A", "b", "_", "__", ".", "..", "/", "-", " ", "\\", "\0", "=", "é", "$1", "_varve", "x".repeat(70));
+        List<String> pieces = List.of(
+                "a",
+                "A",
+                "b",
+                "_",
+                "__",
+                ".",
+                "..",
+                "/",
+                "-",
+                " ",
+                "\\",
+                "\0",
+                "=",
+                "é",
+                "$1",
+                "_varve",
+                "x".repeat(70));
         TableNames names = names("${value.one}/${value.two}");
         Map<String, List<String>> byCatalogName = new HashMap<>();
         Random random = new Random(1);
@@ -42,7 +61,8 @@ class TableNamesTest {
             List<String> values = List.of("events", text(pieces, random), text(pieces, random));
             String name = names.of(values);
             assertThat(name).matches("[a-z0-9][a-z0-9_]*/[a-z0-9][a-z0-9_]*");
-            assertThat(byCatalogName.computeIfAbsent(name.replace('/', '_'), first -> values)).isEqualTo(values);
+            assertThat(byCatalogName.computeIfAbsent(name.replace('/', '_'), first -> values))
+                    .isEqualTo(values);
         }
         String hashed = names("${value.one}").of(List.of("events", "A"));
         assertThat(names("${value.one}").of(List.of("events", hashed))).isNotEqualTo(hashed);
@@ -53,12 +73,15 @@ class TableNamesTest {
         TableNames names = names("${value.type}");
         for (Object value : List.of(1.5, List.of("a"), Map.of(), new byte[] {-1}, "x".repeat(1_025), "\uD800")) {
             SinkRecord record = new SinkRecord("events", 0, null, null, null, Map.of("type", value), 0);
-            assertThatThrownBy(() -> names.of(names.valuesOf(record))).isInstanceOf(DataException.class).hasMessageContaining("${value.type}");
+            assertThatThrownBy(() -> names.of(names.valuesOf(record)))
+                    .isInstanceOf(DataException.class)
+                    .hasMessageContaining("${value.type}");
         }
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"${header}", "${value.}", "${value.a..b}", "${values.a}", "${value.a}${key.b}", "../${value.a}"})
+    @ValueSource(
+            strings = {"${header}", "${value.}", "${value.a..b}", "${values.a}", "${value.a}${key.b}", "../${value.a}"})
     void refusesAWrongTemplate(String template) {
         assertThat(Configs.faults(Configs.of(BASE + template))).containsOnlyKeys("table.name");
     }

@@ -41,7 +41,8 @@ class SimulationTest {
             reached.addAll(world.reached());
         });
         if (seeds >= 100) {
-            assertThat(reached).containsExactlyInAnyOrder("a spill", "a paused table", "a recreated topic", "a damaged log");
+            assertThat(reached)
+                    .containsExactlyInAnyOrder("a spill", "a paused table", "a recreated topic", "a damaged log");
         }
     }
 

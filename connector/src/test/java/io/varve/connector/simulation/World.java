@@ -1,6 +1,5 @@
 package io.varve.connector.simulation;
 
-import io.varve.table.offsets.Pause;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
@@ -10,6 +9,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
+import io.varve.table.offsets.Pause;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -179,7 +179,9 @@ class PausedTableTest extends LocalLake {
     }
 
     private static List<SinkRecord> views(long from, long to) {
-        return LongStream.range(from, to).mapToObj(offset -> click(VIEWS, offset, NOON, "home")).toList();
+        return LongStream.range(from, to)
+                .mapToObj(offset -> click(VIEWS, offset, NOON, "home"))
+                .toList();
     }
 
     private List<Pause> pauses() {
@@ -188,7 +190,9 @@ class PausedTableTest extends LocalLake {
 
     private <T> T withTable(Function<Table, T> use) {
         try (Store store = Stores.open(lake.toUri().toString(), Map.of())) {
-            return use.apply(Tables.find(new TableLocation(store, "clicks"), Map.of(), TableContext.system("test", Runnable::run)).orElseThrow());
+            return use.apply(Tables.find(
+                            new TableLocation(store, "clicks"), Map.of(), TableContext.system("test", Runnable::run))
+                    .orElseThrow());
         }
     }
 
@@ -205,6 +209,11 @@ class PausedTableTest extends LocalLake {
         });
         return new RunningTask(
                 config,
-                new TaskResources(store, Optional.empty(), TableContext.system("sink-0", threads.requests()), threads, new JmxRegistry("sink", "0")));
+                new TaskResources(
+                        store,
+                        Optional.empty(),
+                        TableContext.system("sink-0", threads.requests()),
+                        threads,
+                        new JmxRegistry("sink", "0")));
     }
 }

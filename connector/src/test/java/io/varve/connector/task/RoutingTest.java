@@ -64,8 +64,10 @@ class RoutingTest extends LocalLake {
     @Test
     void oneTableTooManyFailsTheTaskUntilTheLimitIsRaised() {
         List<SinkRecord> log = pages("a", "b", "c", "a");
-        Map<String, String> config = config("table.name", BY_PAGE, "errors.tolerance", "all", "table.name.max.tables", "2");
-        assertThatThrownBy(() -> RunningTask.write(config, log)).hasMessageContainingAll("clicks/c", "table.name.max.tables");
+        Map<String, String> config =
+                config("table.name", BY_PAGE, "errors.tolerance", "all", "table.name.max.tables", "2");
+        assertThatThrownBy(() -> RunningTask.write(config, log))
+                .hasMessageContainingAll("clicks/c", "table.name.max.tables");
         assertThat(lake.resolve("clicks/c")).doesNotExist();
 
         config.put("table.name.max.tables", "3");
@@ -74,10 +76,13 @@ class RoutingTest extends LocalLake {
     }
 
     private static List<SinkRecord> pages(String... pages) {
-        return IntStream.range(0, pages.length).mapToObj(offset -> click(CLICKS, offset, NOON + offset, pages[offset])).toList();
+        return IntStream.range(0, pages.length)
+                .mapToObj(offset -> click(CLICKS, offset, NOON + offset, pages[offset]))
+                .toList();
     }
 
     private List<String> ids(String page) {
-        return duck.lines("SELECT id FROM " + DuckDb.parquet(lake.resolve("clicks").resolve(page)) + " ORDER BY id");
+        return duck.lines(
+                "SELECT id FROM " + DuckDb.parquet(lake.resolve("clicks").resolve(page)) + " ORDER BY id");
     }
 }
