@@ -66,7 +66,7 @@ final class PartitionProjection {
             case HOUR -> whole(key, 0, 23, 2);
             case MINUTE -> whole(key, 0, 59, 2);
             case BUCKET -> whole(key, 0, level.buckets() - 1, 1);
-            case DATE, IDENTITY, RAW, FORMAT -> {
+            case DATE, IDENTITY, RAW, TRUNCATE, FORMAT -> {
                 if (!key.type().equals("date")) {
                     set(key, "type", "injected");
                     notes.append("-- Each query must give the values of ")

@@ -22,6 +22,8 @@ import org.apache.avro.Schema;
 
 /** Rewrites Avro binary of a row schema as Avro binary of a table schema. */
 public final class Projection {
+    /** True on a time in microseconds that also takes rows in milliseconds, in a table format that has no others. */
+    public static final String TAKES_MILLIS = "varve.takes.millis";
 
     /** Reads one value and appends what it becomes. */
     public interface Step {
@@ -87,7 +89,9 @@ public final class Projection {
     public static boolean unchanged(Mapping.Value value) {
         Schema from = value.from();
         Schema to = value.to();
-        if (from.getType() != to.getType()) {
+        if (Widening.takesAsMicros(to, from)) {
+            return false;
+        } else if (from.getType() != to.getType()) {
             return from.getType() == Schema.Type.INT;
         }
         if (from.getType() == Schema.Type.ENUM) {
@@ -140,6 +144,8 @@ public final class Projection {
                 skipper.skip(in);
                 out.write(in.bytes(), start, in.position() - start);
             };
+        } else if (Widening.takesAsMicros(to, from)) {
+            return (in, out) -> out.writeLong(Math.multiplyExact(in.readLong(), 1000));
         }
         return switch (from.getType()) {
             case FLOAT -> (in, out) -> out.writeDouble(in.readFloat());

@@ -27,7 +27,7 @@ final class Widening {
      */
     static @Nullable Schema widen(Schema table, Schema row, boolean settled) {
         if (!meaning(table).equals(meaning(row))) {
-            return null;
+            return takesAsMicros(table, row) ? table : null;
         }
         if (Decimals.is(table)) {
             return decimal(table, row);
@@ -47,6 +47,13 @@ final class Widening {
             case NULL, BOOLEAN, BYTES -> other == table.getType() ? table : null;
             case RECORD, ARRAY, MAP, UNION -> null;
         };
+    }
+
+    /** Whether the row's type is the table's in milliseconds, and the table's takes those. */
+    static boolean takesAsMicros(Schema table, Schema row) {
+        return Columns.marked(table, Projection.TAKES_MILLIS)
+                && meaning(row).endsWith("-millis")
+                && meaning(row).replace("-millis", "-micros").equals(meaning(table));
     }
 
     /** The part of a logical type that changes what the stored value means. */

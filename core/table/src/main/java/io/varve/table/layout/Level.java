@@ -2,15 +2,19 @@ package io.varve.table.layout;
 
 import io.varve.common.UserException;
 import io.varve.row.Columns;
+import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +35,12 @@ public final class Level {
     private final String name;
     private final LevelFunction function;
     private final LevelSource source;
-    private final int buckets;
+
+    /** The count of buckets, or the width of a truncation. */
+    private final int parameter;
+
     private final @Nullable Clockface clockface;
+    private final boolean exact;
 
     /**
      * How a time level prints its time.
@@ -41,12 +49,33 @@ public final class Level {
      */
     record Clockface(TimePattern pattern, long step, String locale, ZoneId zone) {}
 
-    Level(String name, LevelFunction function, LevelSource source, int buckets, @Nullable Clockface clockface) {
+    Level(String name, LevelFunction function, LevelSource source, int parameter, @Nullable Clockface clockface) {
+        this(name, function, source, parameter, clockface, false);
+    }
+
+    private Level(
+            String name,
+            LevelFunction function,
+            LevelSource source,
+            int parameter,
+            @Nullable Clockface clockface,
+            boolean exact) {
         this.name = name;
         this.function = function;
         this.source = source;
-        this.buckets = buckets;
+        this.parameter = parameter;
         this.clockface = clockface;
+        this.exact = exact;
+    }
+
+    /** This level, for a table whose readers take a file's partition to be true of each of its rows. */
+    Level exact() {
+        return new Level(name, function, source, parameter, clockface, true);
+    }
+
+    /** Whether only NULL has NULL's directory. Empty text then has its own, and a time off the calendar has none. */
+    public boolean isExact() {
+        return exact;
     }
 
     /** The column that readers make of this level; empty for a pattern's bare directory, which is no column. */
@@ -64,7 +93,29 @@ public final class Level {
 
     /** How many buckets a bucket level has; 0 for any other. */
     public int buckets() {
-        return buckets;
+        return function == LevelFunction.BUCKET ? parameter : 0;
+    }
+
+    /** What a truncate level cuts to; 0 for any other. */
+    public int width() {
+        return function == LevelFunction.TRUNCATE ? parameter : 0;
+    }
+
+    /** The smallest unit that a time level shows, if that is a year, a month, a day or an hour. */
+    public Optional<ChronoUnit> timeUnit() {
+        return Optional.ofNullable(
+                switch (function) {
+                    case YEAR -> ChronoUnit.YEARS;
+                    case MONTH -> ChronoUnit.MONTHS;
+                    case DATE, DAY -> ChronoUnit.DAYS;
+                    case HOUR -> ChronoUnit.HOURS;
+                    case FORMAT ->
+                        clockface().step() > 0
+                                ? null
+                                : HiddenLevels.PATTERNS.get(
+                                        clockface().pattern().toString());
+                    case IDENTITY, RAW, BUCKET, TRUNCATE, MINUTE -> null;
+                });
     }
 
     /** Whether the directory holds the source's value itself, rather than something worked out from it. */
@@ -90,19 +141,56 @@ public final class Level {
             return named(DirectoryNames.raw(shortText(value)));
         } else if (value == null) {
             return nullDirectory();
-        } else if (function == LevelFunction.IDENTITY) {
-            return named(DirectoryNames.escape(shortText(value)));
+        } else if (function == LevelFunction.IDENTITY || function == LevelFunction.TRUNCATE) {
+            requireComparable(value);
+            String text = shortText(function == LevelFunction.IDENTITY ? value : truncated(value));
+            return named(exact && "".equals(text) ? "" : DirectoryNames.escape(text));
         } else if (function == LevelFunction.BUCKET) {
             return directoryOfBucket(bucket(value));
         } else if (value instanceof CharSequence text && text.toString().isBlank()) {
             return nullDirectory();
         }
-        return directoryAt(wallClock(value));
+        long wallClock = wallClock(value);
+        if (exact && !isInCalendar(wallClock)) {
+            throw offTheCalendar();
+        }
+        return directoryAt(wallClock);
+    }
+
+    /** The fault of an {@linkplain #isExact exact} time level's value that has no directory. */
+    public static UserException offTheCalendar() {
+        return new UserException("it is infinite, or lies outside the years 1 to 9999, and so has no partition;"
+                + " replace such values with an SMT, or partition by another field");
+    }
+
+    /** As Iceberg truncates. */
+    private Object truncated(Object value) {
+        if (value instanceof CharSequence chars) {
+            String text = chars.toString();
+            return text.codePointCount(0, text.length()) <= parameter
+                    ? text
+                    : text.substring(0, text.offsetByCodePoints(0, parameter));
+        } else if (value instanceof Long whole) {
+            return whole - Math.floorMod(whole, parameter);
+        } else if (value instanceof Integer || value instanceof Short || value instanceof Byte) {
+            int whole = ((Number) value).intValue();
+            return whole - Math.floorMod(whole, parameter);
+        }
+        throw new UserException("it is neither text nor a whole number, which is what truncate takes");
+    }
+
+    /** A column may hold these as text or with another scale, and its partition would then be another. */
+    private void requireComparable(Object value) {
+        if (exact
+                && (value instanceof LocalTime || (value instanceof BigDecimal && function == LevelFunction.BUCKET))) {
+            throw new UserException("it is a time of day, or a decimal in a bucket; partition by another field");
+        }
     }
 
     /** A bucket level's number for a value. */
     public int bucket(Object value) {
-        return (BucketHash.of(value) & Integer.MAX_VALUE) % buckets;
+        requireComparable(value);
+        return (BucketHash.of(value) & Integer.MAX_VALUE) % parameter;
     }
 
     public String directoryOfBucket(int bucket) {
@@ -159,7 +247,7 @@ public final class Level {
             case DATE -> LogicalTypes.date().addToSchema(Schema.create(Schema.Type.INT));
             case YEAR, MONTH, DAY, HOUR, MINUTE, BUCKET -> Schema.create(Schema.Type.INT);
             case FORMAT -> Schema.create(Schema.Type.STRING);
-            case IDENTITY, RAW -> sourceType(table);
+            case IDENTITY, RAW, TRUNCATE -> sourceType(table);
         };
     }
 
@@ -307,7 +395,7 @@ public final class Level {
         return head
                 + switch (function) {
                     case IDENTITY -> source.toString();
-                    case BUCKET -> "bucket(" + buckets + ", " + source + ")";
+                    case BUCKET, TRUNCATE -> function.spelling() + "(" + parameter + ", " + source + ")";
                     case FORMAT -> "format(" + formatArguments() + source + ")";
                     default -> function.spelling() + "(" + source + ")";
                 };

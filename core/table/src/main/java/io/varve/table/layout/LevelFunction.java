@@ -9,6 +9,8 @@ public enum LevelFunction {
     /** The value itself, not escaped, with NULL as {@code null}. */
     RAW,
     BUCKET,
+    /** The start of a text, or a whole number rounded down to a multiple. */
+    TRUNCATE,
     DATE,
     YEAR,
     MONTH,
@@ -19,7 +21,7 @@ public enum LevelFunction {
     FORMAT;
 
     public boolean isTime() {
-        return this != IDENTITY && this != RAW && this != BUCKET;
+        return this != IDENTITY && this != RAW && this != BUCKET && this != TRUNCATE;
     }
 
     /** The function's name in {@code partition.by}. */

@@ -73,8 +73,12 @@ final class PartitionByParser {
 
     private static void check(Level level) {
         String sample = level.directory(level.function().isTime() ? (Object) 0L : "x");
+        // An upsert table's first level is the metadata column itself.
+        boolean isThatColumn = level.name().equals("__kafka_partition")
+                && level.function() == LevelFunction.IDENTITY
+                && level.source().kind() == Kind.PARTITION;
         if (!DirectoryNames.isVisible(sample)
-                || level.name().toLowerCase(Locale.ROOT).startsWith("__kafka_")) {
+                || (level.name().toLowerCase(Locale.ROOT).startsWith("__kafka_") && !isThatColumn)) {
             throw new UserException("Readers would pass over a directory such as '" + sample
                     + "', or mistake it for a metadata column. Give it a name that starts with a letter.");
         }
@@ -95,7 +99,8 @@ final class PartitionByParser {
         switch (call) {
             case "identity" -> plain(name, LevelFunction.IDENTITY, 0);
             case "raw" -> plain(name, LevelFunction.RAW, 0);
-            case "bucket" -> plain(name, LevelFunction.BUCKET, bucketCount());
+            case "bucket" -> plain(name, LevelFunction.BUCKET, count("bucket takes a count", "bucket(16, user_id)"));
+            case "truncate" -> plain(name, LevelFunction.TRUNCATE, count("truncate takes a width", "truncate(2, zip)"));
             case "format" -> format(name);
             case "tombstones" -> tombstoneDirectory();
             case "date", "year", "month", "day", "hour", "minute" -> {
@@ -106,7 +111,7 @@ final class PartitionByParser {
             }
             default ->
                 throw fault("there is no function '" + call
-                        + "'; use date, year, month, day, hour, minute, bucket, format or raw");
+                        + "'; use date, year, month, day, hour, minute, bucket, truncate, format or raw");
         }
         expect(')');
     }
@@ -122,19 +127,19 @@ final class PartitionByParser {
         return null;
     }
 
-    private void plain(@Nullable String name, LevelFunction function, int buckets) {
+    private void plain(@Nullable String name, LevelFunction function, int parameter) {
         LevelSource source = source();
         if (function != LevelFunction.BUCKET && (source.kind() == Kind.TIMESTAMP || source.kind() == Kind.NOW)) {
             throw fault(source + " alone would make a directory for each millisecond; write date(" + source + ")");
         }
-        levels.add(
-                new Level(name == null ? Level.defaultName(function, source) : name, function, source, buckets, null));
+        levels.add(new Level(
+                name == null ? Level.defaultName(function, source) : name, function, source, parameter, null));
     }
 
-    private int bucketCount() {
+    private int count(String rule, String example) {
         String count = bareWord();
         if (!count.matches("\\d{1,9}") || Integer.parseInt(count) == 0 || !take(',')) {
-            throw fault("bucket takes a count of at least 1 and then a source, as in bucket(16, user_id)");
+            throw fault(rule + " of at least 1 and then a source, as in " + example);
         }
         return Integer.parseInt(count);
     }

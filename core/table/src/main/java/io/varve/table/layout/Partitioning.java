@@ -108,6 +108,21 @@ public final class Partitioning implements Serializable {
         return new Layout(fileFormat, toString(), zone.getId());
     }
 
+    /**
+     * These levels as a table with hidden partitioning has
+     * them: each is one of Iceberg's transforms, and is {@linkplain Level#isExact exact}. Doing it again changes nothing.
+     *
+     * @throws UserException naming what no transform can say
+     */
+    public Partitioning hidden() {
+        return new Partitioning(HiddenLevels.of(this), null, UTC);
+    }
+
+    /** Whether it has levels, and they come from {@link #hidden}. */
+    public boolean isHidden() {
+        return levels.stream().anyMatch(Level::isExact);
+    }
+
     /** The levels, from the top down. */
     public List<Level> levels() {
         return levels;
@@ -302,12 +317,12 @@ public final class Partitioning implements Serializable {
     }
 
     private Object writeReplace() {
-        return new SerializedForm(toString(), zone.getId());
+        return new SerializedForm(toString(), zone.getId(), isHidden());
     }
 
-    private record SerializedForm(String text, String zone) implements Serializable {
+    private record SerializedForm(String text, String zone, boolean hidden) implements Serializable {
         private Object readResolve() {
-            return parse(text, zone);
+            return hidden ? parse(text, zone).hidden() : parse(text, zone);
         }
     }
 }
