@@ -2,6 +2,7 @@ package io.varve.connector.commit;
 
 import io.varve.common.UserException;
 import io.varve.connector.config.TableConfig;
+import io.varve.connector.row.rescue.KeyLimit;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaConflictException;
 import io.varve.row.schema.SchemaDraft;
@@ -56,6 +57,9 @@ final class PendingSchema {
 
     private Runnable prepare(Schema row) {
         try {
+            if (policy == OnConflict.RESCUE) {
+                KeyLimit.check(draft.view(), row);
+            }
             return draft.prepare(row, policy, partitionColumns, table::checkSchema);
         } catch (SchemaConflictException | UserException e) {
             throw new DataException(e.getMessage(), e);

@@ -7,6 +7,8 @@ import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.connector.partition.RecordPartitioner;
 import io.varve.connector.row.RowEncoder;
+import io.varve.connector.row.RowFitter;
+import io.varve.connector.row.rescue.SchemaJudge;
 import io.varve.table.Table;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -29,6 +31,8 @@ final class RowAppender {
     private final TableMetrics metrics;
     private final RecordPartitioner partitioner;
     private final List<RowEncoder> encoders = new ArrayList<>();
+    private final Judge judge = new Judge();
+    private final @Nullable RowFitter fitter;
 
     /** Confluent's tombstone folder holds key and header files only. */
     private final boolean tombstonesHaveNoValueFile;
@@ -52,6 +56,7 @@ final class RowAppender {
                 && config.partitioning().tombstoneDirectory().isPresent();
         schema = new PendingSchema(table, config, null);
         encoders.get(TableBatch.VALUE).follow(schema.draft(), config.onConflict());
+        fitter = RowFitter.ifNeeded(config.rowOptions(), encoders.get(TableBatch.VALUE), partitioner, judge);
     }
 
     /** Takes the schema from the table's log, and merges into it the batches that are still to be committed. */
@@ -143,9 +148,11 @@ final class RowAppender {
     }
 
     private long write(SinkRecord record, TableBatch batch, long now) {
-        String directory = partitioner.directory(record, now);
         int first = record.value() == null && tombstonesHaveNoValueFile ? TableBatch.VALUE + 1 : TableBatch.VALUE;
-        for (int part = first; part < encoders.size(); part++) {
+        RowFitter fitting = first == TableBatch.VALUE ? fitter : null;
+        String directory =
+                fitting == null ? partitioner.directory(record, now) : judge.fit(fitting, record, batch, now);
+        for (int part = fitting == null ? first : first + 1; part < encoders.size(); part++) {
             encoders.get(part).encode(record);
         }
         RowEncoder row = encoders.get(first);
@@ -179,6 +186,32 @@ final class RowAppender {
             }
             batch.hold(record, row.schema(), String.valueOf(e.getMessage()));
             return false;
+        }
+    }
+
+    /** Answers for the batch that a record is being fitted into. */
+    private final class Judge implements SchemaJudge {
+        private @Nullable TableBatch batch;
+
+        String fit(RowFitter fitting, SinkRecord record, TableBatch into, long now) {
+            batch = into;
+            try {
+                return fitting.encode(record, now);
+            } finally {
+                batch = null;
+            }
+        }
+
+        @Override
+        public boolean admits(Schema row) {
+            return Objects.requireNonNull(batch).hasSchema(TableBatch.VALUE, row) || schema.wouldAdmit(row);
+        }
+
+        @Override
+        public void reliesOnRefusalOf(Schema row) {
+            if (!schema.isCommitted()) {
+                Objects.requireNonNull(batch).rescueFrom(row);
+            }
         }
     }
 }

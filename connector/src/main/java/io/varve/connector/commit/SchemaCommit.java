@@ -7,7 +7,9 @@ import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.errors.DataException;
@@ -15,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Commits the schemas of one table's batches. Another writer may have changed the table since a batch was filled, so
- * its rows and its held records are judged again, in their order. If a verdict differs, the batch must be read again.
+ * its rows, held records and rescued values are judged again, in their order. If a verdict differs, the batch must be read again.
  */
 final class SchemaCommit {
     /** Either the table's schema, which holds the batch's rows, or why the batch is lost. */
@@ -52,16 +54,21 @@ final class SchemaCommit {
     private Update plan(TableBatch batch, TableState state) {
         PendingSchema schema = new PendingSchema(table, config, state.schema());
         List<Schema> rows = batch.schemas(TableBatch.VALUE);
-        int merged = 0;
-        for (TableBatch.Held held : batch.held()) {
-            while (merged < held.schemasBefore()) {
-                schema.admit(rows.get(merged++));
+        Map<Integer, List<TableBatch.Held>> heldAt =
+                batch.held().stream().collect(Collectors.groupingBy(TableBatch.Held::schemasBefore));
+        for (int merged = 0; merged <= rows.size(); merged++) {
+            for (TableBatch.Held held : heldAt.getOrDefault(merged, List.of())) {
+                if (held.schema() != null && schema.wouldAdmit(held.schema())) {
+                    throw new DataException("It now has a place for " + DeadLetterQueue.describe(held.record()) + ".");
+                }
             }
-            if (held.schema() != null && schema.wouldAdmit(held.schema())) {
-                throw new DataException("It now has a place for " + DeadLetterQueue.describe(held.record()) + ".");
+            if (batch.rescuedFrom(merged).stream().anyMatch(schema::wouldAdmit)) {
+                throw new DataException("It now has a place for a value that was rescued.");
+            }
+            if (merged < rows.size()) {
+                schema.admit(rows.get(merged));
             }
         }
-        rows.subList(merged, rows.size()).forEach(schema::admit);
         schema.draft().assignIds();
         return Update.ofSchema(
                 Objects.requireNonNull(schema.draft().schema()), batch.key().isEmpty() ? state.key() : batch.key());

@@ -1,10 +1,13 @@
 package io.varve.connector.commit;
 
 import io.varve.connector.buffer.RowBuffer;
+import io.varve.row.schema.SchemaSize;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.function.Function;
@@ -19,6 +22,7 @@ public final class TableBatch {
 
     private static final int PART_BITS = 2;
     private static final int REPORT_BYTES = 400;
+    private static final int FIELD_BYTES = 400;
 
     /**
      * A record that conflicts with columns that are not committed yet. Another writer may still give them other types.
@@ -34,6 +38,7 @@ public final class TableBatch {
     private final List<Schemas> schemas = new ArrayList<>();
     private final List<Future<Void>> reports = new ArrayList<>();
     private final List<Held> held = new ArrayList<>();
+    private final Map<Integer, List<Schema>> rescuedFrom = new HashMap<>();
     private final Set<Long> lateDirectoryEnds = new HashSet<>();
     private List<String> key = List.of();
     private long records;
@@ -109,6 +114,19 @@ public final class TableBatch {
     void hold(SinkRecord record, @Nullable Schema schema, String cause) {
         held.add(new Held(record, schema, schemas(VALUE).size(), cause));
         rows.charge(REPORT_BYTES + RecordSize.of(record));
+    }
+
+    /** Notes that a value is rescued because the columns so far, which are not committed yet, refuse this schema. */
+    void rescueFrom(Schema refused) {
+        rescuedFrom
+                .computeIfAbsent(schemas(VALUE).size(), count -> new ArrayList<>())
+                .add(refused);
+        rows.charge((long) FIELD_BYTES * SchemaSize.fields(refused));
+    }
+
+    /** The schemas that were noted while the batch had this many row schemas. */
+    List<Schema> rescuedFrom(int schemasBefore) {
+        return rescuedFrom.getOrDefault(schemasBefore, List.of());
     }
 
     List<Held> held() {

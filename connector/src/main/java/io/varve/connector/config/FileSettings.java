@@ -7,9 +7,11 @@ import io.varve.connector.row.RowOptions;
 import io.varve.connector.row.RowOptions.MetadataColumn;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.cast.ColumnTypes;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
+import io.varve.row.schema.OnConflict;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -53,7 +55,22 @@ final class FileSettings {
                 given,
                 part,
                 values.flag(Keys.OPTIONAL_MAP_KEYS),
-                values.choice(Keys.ENUMS).equals("text"));
+                values.choice(Keys.ENUMS).equals("text"),
+                part == Part.VALUE ? columnTypes() : ColumnTypes.NONE,
+                part == Part.VALUE && values.choice(Keys.ON_CONFLICT, OnConflict.class) == OnConflict.RESCUE);
+    }
+
+    private ColumnTypes columnTypes() {
+        ColumnTypes declared = values.attempt(
+                        Keys.COLUMN_TYPES, () -> ColumnTypes.parse(values.text(Keys.COLUMN_TYPES)))
+                .orElse(ColumnTypes.NONE);
+        if (format == FileFormat.BYTES && !declared.isEmpty()) {
+            values.fault(
+                    Keys.COLUMN_TYPES,
+                    "is set, but a bytes file has no columns. Leave it empty, or use another file.format.",
+                    Keys.FILE_FORMAT);
+        }
+        return declared;
     }
 
     List<SideFileConfig> sideFiles() {

@@ -73,6 +73,11 @@ final class Keys {
             "file.schema",
             null,
             "An Avro record schema, as JSON, for values that come with no schema. Without it their types are inferred.");
+    static final Setting COLUMN_TYPES = text(
+            "column.types",
+            null,
+            "Fixes the types of chosen columns, as in `at:timestamp(seconds), total:decimal(38,2), props:json`. See"
+                    + " [Declared types](types.md#declared-types).");
     static final Setting METADATA = text(
             "metadata.columns",
             "partition,offset,timestamp",
@@ -120,9 +125,10 @@ final class Keys {
     static final Setting ON_CONFLICT = choice(
             "on.schema.conflict",
             "What becomes of a record whose column has a type that the table's cannot take. `new-column` writes it to"
-                    + " `NAME__2`.",
+                    + " `NAME__2`. `rescue` leaves the column NULL, and keeps the value as JSON in `__rescued`.",
             "refuse",
-            "new-column");
+            "new-column",
+            "rescue");
     static final Setting ON_HIDDEN_COLUMN = choice(
             "on.hidden.column",
             "What becomes of a record with a column that a directory of the same name would hide from readers.",
@@ -162,6 +168,7 @@ final class Keys {
             ENCODINGS,
             TARGET_BYTES,
             SCHEMA,
+            COLUMN_TYPES,
             METADATA,
             CODEC_SUFFIX,
             JSON_DECIMALS,

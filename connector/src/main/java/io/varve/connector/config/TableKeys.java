@@ -49,7 +49,7 @@ final class TableKeys {
                 return "is not a known key. Did you mean " + key.substring(0, dot + 1) + nearest.get() + "?";
             }
         }
-        return "is not a known key. Write tables.TABLE.KEY, where KEY is partition.by, timezone, metadata.columns, or"
+        return "is not a known key. Write tables.TABLE.KEY, where KEY is partition.by, timezone, metadata.columns, column.types, or"
                 + " one of file.*, on.* and watermark.*.";
     }
 }

@@ -1,6 +1,7 @@
 package io.varve.connector.partition;
 
 import io.varve.connector.row.value.ConnectTimes;
+import io.varve.connector.row.value.TypedValue;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelFunction;
 import io.varve.table.layout.LevelSource;
@@ -54,7 +55,8 @@ final class HiddenColumns {
                 if (column.getKey() instanceof String name) {
                     int level = levelOver(name);
                     if (level >= 0) {
-                        checkClash(level, name, column.getValue(), record);
+                        Object value = column.getValue();
+                        checkClash(level, name, value instanceof TypedValue typed ? typed.value() : value, record);
                     }
                 }
             }

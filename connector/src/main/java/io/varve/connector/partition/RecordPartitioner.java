@@ -4,10 +4,12 @@ import io.varve.common.UserException;
 import io.varve.store.NameRule;
 import io.varve.store.Stores;
 import io.varve.table.layout.Level;
+import io.varve.table.layout.LevelSource;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.Progress;
 import java.lang.ref.SoftReference;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -40,7 +42,7 @@ public final class RecordPartitioner {
      */
     public RecordPartitioner(String table, Partitioning partitioning, String url, boolean refuseHiddenColumns) {
         this.table = table;
-        this.steps = steps(partitioning, Partitioning.maxPathBytes(url));
+        this.steps = steps(table, partitioning, Partitioning.maxPathBytes(url));
         this.storeNames = Stores.nameRule(url);
         this.timeStep = firstTimeStep(steps);
         this.tombstones = partitioning.tombstoneDirectory().orElse(null);
@@ -63,9 +65,10 @@ public final class RecordPartitioner {
                 directory = step.next(directory, record, now);
             } catch (UserException | NumberFormatException | DataException e) {
                 String cause = String.valueOf(e.getMessage());
-                throw new DataException(
+                throw new UnfitSourceException(
                         "Cannot partition table '" + table + "' by " + step.source + ": " + cause
                                 + (cause.endsWith(".") ? "" : "."),
+                        step.source,
                         e);
             }
         }
@@ -82,6 +85,14 @@ public final class RecordPartitioner {
     /** The last record's partitioning time, which is that of the first time level; {@link Progress#NONE} if none. */
     public long time() {
         return time;
+    }
+
+    /** The sources that are fields of the row. */
+    public List<LevelSource> fieldSources() {
+        return Arrays.stream(steps)
+                .map(step -> step.source)
+                .filter(source -> source.kind() == LevelSource.Kind.FIELD)
+                .toList();
     }
 
     private void checkFitsStore(Directory directory) {
@@ -108,7 +119,7 @@ public final class RecordPartitioner {
         return top;
     }
 
-    private static Step[] steps(Partitioning partitioning, int maxPathBytes) {
+    private static Step[] steps(String table, Partitioning partitioning, int maxPathBytes) {
         List<Level> levels = partitioning.levels();
         List<Step> steps = new ArrayList<>();
         int start = 0;
@@ -121,7 +132,7 @@ public final class RecordPartitioner {
                         && levels.get(end).source().equals(first.source())) {
                     end++;
                 }
-                steps.add(new TimeStep(levels.subList(start, end), partitioning.zone(), maxPathBytes));
+                steps.add(new TimeStep(table, levels.subList(start, end), partitioning.zone(), maxPathBytes));
             } else {
                 steps.add(new ValueStep(first, maxPathBytes));
             }

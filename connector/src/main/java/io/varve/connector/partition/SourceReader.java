@@ -1,6 +1,7 @@
 package io.varve.connector.partition;
 
 import io.varve.common.UserException;
+import io.varve.connector.row.value.TypedValue;
 import io.varve.table.layout.LevelSource;
 import java.util.List;
 import java.util.Map;
@@ -79,6 +80,10 @@ final class SourceReader {
             } else if (value instanceof Map<?, ?> map) {
                 type = type != null && type.type() == Schema.Type.MAP ? type.valueSchema() : null;
                 value = map.get(path[i]);
+                if (value instanceof TypedValue declared) {
+                    type = declared.schema();
+                    value = declared.value();
+                }
             } else if (required) {
                 throw hasNoFields(i);
             } else {

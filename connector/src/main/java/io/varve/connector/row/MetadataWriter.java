@@ -7,12 +7,14 @@ import io.varve.connector.row.column.RowColumn;
 import io.varve.connector.row.column.Slot;
 import io.varve.connector.row.column.TimeColumns;
 import io.varve.connector.row.column.TypeMapper;
+import io.varve.connector.row.rescue.RescuedFields;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
 import io.varve.connector.row.value.JsonText;
 import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
 import io.varve.converter.schema.SchemaCache;
+import io.varve.row.Columns;
 import io.varve.row.binary.AvroOutput;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -28,7 +30,7 @@ import org.apache.kafka.connect.header.Header;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The columns that tell of the Kafka record, by the coordinates that it had before any transform. */
+/** The columns that tell of the Kafka record, by the coordinates that it had before any transform; and {@code __rescued}. */
 final class MetadataWriter {
 
     private final MetadataColumn[] columns;
@@ -36,7 +38,10 @@ final class MetadataWriter {
     private final SchemaCache<Slot> typedKeys;
     private final Slot schemalessKey;
 
-    MetadataWriter(Set<MetadataColumn> wanted, RowOptions options, Warnings warnings) {
+    private final @Nullable RescuedFields rescued;
+
+    MetadataWriter(Set<MetadataColumn> wanted, RowOptions options, Warnings warnings, @Nullable RescuedFields rescued) {
+        this.rescued = rescued;
         columns = wanted.stream().sorted().toArray(MetadataColumn[]::new);
         hasKey = wanted.contains(MetadataColumn.KEY);
         typedKeys = new SchemaCache<>(schema -> new TypeMapper(options, new RecordNames("kafka_key."), warnings::cut)
@@ -74,6 +79,9 @@ final class MetadataWriter {
                 members.add(new Member(column.column(), type));
             }
         }
+        if (rescued != null) {
+            members.add(new Member(Columns.RESCUED, RowColumn.nullable(Schema.create(Schema.Type.STRING))));
+        }
         return members;
     }
 
@@ -105,6 +113,13 @@ final class MetadataWriter {
                 throw BadValueException.in(column.column(), e);
             }
         }
+        if (rescued != null) {
+            String values = rescued.json();
+            out.writeLong(values == null ? 0 : 1);
+            if (values != null) {
+                out.writeString(values);
+            }
+        }
     }
 
     /** For rows that are JSON text. */
@@ -124,6 +139,10 @@ final class MetadataWriter {
             };
             RowPlan.putMovingAside(json, column.column(), value);
         }
+        String values = rescued == null ? null : rescued.json();
+        if (values != null) {
+            RowPlan.putMovingAside(json, Columns.RESCUED, values);
+        }
     }
 
     void forgetSchemas() {
@@ -131,7 +150,7 @@ final class MetadataWriter {
     }
 
     boolean isEmpty() {
-        return columns.length == 0;
+        return columns.length == 0 && (rescued == null || rescued.paths().isEmpty());
     }
 
     private static void writeTimestamp(@Nullable Long millis, AvroOutput out) {

@@ -1,6 +1,7 @@
 package io.varve.connector.row;
 
 import io.varve.cdc.KafkaColumns;
+import io.varve.connector.row.cast.ColumnTypes;
 import io.varve.formats.FileFormat;
 import java.util.Locale;
 import java.util.Set;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param givenSchema an Avro record schema for values that come with no schema; without it their types are inferred
  * @param optionalMapKeys with Confluent's types, whether a map whose text keys are optional is still a map
  * @param enumsAsText whether an Avro enum is written as a plain string
+ * @param rescues whether rows have the column {@code __rescued}, for the values that their own columns cannot hold
  */
 public record RowOptions(
         FileFormat format,
@@ -24,13 +26,15 @@ public record RowOptions(
         @Nullable Schema givenSchema,
         Part part,
         boolean optionalMapKeys,
-        boolean enumsAsText) {
+        boolean enumsAsText,
+        ColumnTypes columnTypes,
+        boolean rescues) {
 
     public RowOptions {
         metadata = Set.copyOf(metadata);
     }
 
-    /** With Confluent's defaults for maps and enums. */
+    /** With Confluent's defaults for maps and enums, no declared types, and no rescue. */
     public RowOptions(
             FileFormat format,
             Types types,
@@ -38,7 +42,7 @@ public record RowOptions(
             boolean writeTombstones,
             @Nullable Schema givenSchema,
             Part part) {
-        this(format, types, metadata, writeTombstones, givenSchema, part, false, false);
+        this(format, types, metadata, writeTombstones, givenSchema, part, false, false, ColumnTypes.NONE, false);
     }
 
     /** Which types the files get. */

@@ -43,6 +43,7 @@ final class RowPlan {
     private final Deleted deleted;
     private final boolean inferred;
     private final boolean bare;
+    private final boolean limitsKeys;
 
     /** @param singleName the column of a value that is not a struct */
     RowPlan(Schema schema, String singleName, Deleted wanted, RowOptions options, Warnings warnings) {
@@ -63,6 +64,7 @@ final class RowPlan {
         }
         org.apache.kafka.connect.data.Field own = struct ? schema.field(ChangeColumns.DELETED) : null;
         inferred = TypeMapper.isInferred(schema);
+        limitsKeys = inferred && options.rescues();
         bare = !struct && options.types() == RowOptions.Types.CONFLUENT && options.format() != FileFormat.PARQUET;
         deleted = wanted == Deleted.FALSE && own != null ? Deleted.NO_COLUMN : wanted;
     }
@@ -84,6 +86,9 @@ final class RowPlan {
                 RecordNames.record(name, all.isEmpty() && !inferred ? List.of(TypeMapper.PLACEHOLDER) : all);
         if (bare && added.isEmpty()) {
             row.getFields().get(0).addProp(Columns.BARE, true);
+        }
+        if (limitsKeys) {
+            row.addProp(Columns.INFERRED, true);
         }
         return row;
     }

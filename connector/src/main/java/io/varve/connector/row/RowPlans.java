@@ -71,6 +71,12 @@ final class RowPlans {
         return lastSchema;
     }
 
+    /** The row schema for a Connect schema that is only asked about. Nothing of it is kept. */
+    Schema trial(
+            org.apache.kafka.connect.data.Schema type, Deleted deleted, MetadataWriter metadata, @Nullable Slot key) {
+        return new RowPlan(type, options.part().column(), deleted, options, warnings).schema(metadata.members(key));
+    }
+
     private Schema build(Layout layout) {
         Schema built = layout.plan().schema(layout.metadata().members(layout.key()));
         long count = SCHEMA_FIELDS + (long) SchemaSize.fields(built);

@@ -24,10 +24,11 @@ final class VerbatimRows {
 
     private final String partName;
     private final Schema schema;
-    private final JsonText json = new JsonText();
+    private final JsonText json;
 
     VerbatimRows(RowOptions options) {
         partName = options.part().column();
+        json = options.columnTypes().isEmpty() ? new JsonText() : JsonText.readable();
         boolean isJson = options.format() == FileFormat.JSON;
         Schema content = Schema.create(isJson ? Schema.Type.STRING : Schema.Type.BYTES);
         schema = RecordNames.record("Row", List.of(new Member(isJson ? JSON_COLUMN : "value", content)));

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.connector.row.RowOptions.MetadataColumn;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
+import io.varve.connector.row.cast.ColumnTypes;
 import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.row.Columns;
@@ -164,7 +165,18 @@ class RowEncoderTest {
                 column(SchemaBuilder.map(Schema.OPTIONAL_STRING_SCHEMA, suit).build(), Map.of("k", "RED"));
         assertThat(row(encoder(FileFormat.AVRO, Types.CONFLUENT), in)).hasToString("{c=[{key=k, value=RED}]}");
         RowEncoder switched = new RowEncoder(
-                "t", new RowOptions(FileFormat.AVRO, Types.CONFLUENT, Set.of(), false, null, Part.VALUE, true, true));
+                "t",
+                new RowOptions(
+                        FileFormat.AVRO,
+                        Types.CONFLUENT,
+                        Set.of(),
+                        false,
+                        null,
+                        Part.VALUE,
+                        true,
+                        true,
+                        ColumnTypes.NONE,
+                        false));
         switched.encode(in);
         assertThat(switched.schema().getField("c").schema()).hasToString("{\"type\":\"map\",\"values\":\"string\"}");
     }

@@ -22,7 +22,10 @@ public final class Columns {
     /** On a map: the field id of its values. */
     public static final String VALUE_ID = "value-id";
 
-    /** True on a long that was guessed from schemaless data, and may still become a double. */
+    /**
+     * True on a long that was guessed from schemaless data, and may still become a double. Also on the schema of such a
+     * row as a whole, where its objects' keys are limited; a table's schema does not keep that mark.
+     */
     public static final String INFERRED = "varve.inferred";
 
     /** On a table's field such as {@code price__2}: the name that rows have for it. */
@@ -42,6 +45,9 @@ public final class Columns {
 
     /** The logical type of an array of {@code key} and {@code value} records that stands for a map, as in Iceberg. */
     public static final String MAP = "map";
+
+    /** The column that holds, as a JSON object from path to value, what a row's own columns could not. */
+    public static final String RESCUED = "__rescued";
 
     private Columns() {}
 

@@ -63,6 +63,19 @@ public final class DecimalColumns {
         return decimal((int) precision, scale, scale == sentScale);
     }
 
+    /** The number that a decimal of any kind stands for. Null if the value is none. */
+    public static @Nullable BigDecimal valueOf(@Nullable Schema schema, Object value) {
+        if (value instanceof BigDecimal number) {
+            return number;
+        }
+        if (value instanceof Struct parts) {
+            return VariableScaleDecimals.is(parts.schema()) ? VariableScaleDecimals.value(parts) : null;
+        }
+        return schema != null && "big-decimal".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE))
+                ? bigDecimal(ConnectValues.bytesOf(value))
+                : null;
+    }
+
     /** Avro's big-decimal holds the unscaled bytes, with their length, and then the scale. */
     private static BigDecimal bigDecimal(byte[] bytes) {
         AvroInput in = new AvroInput(bytes, 0);

@@ -2,6 +2,7 @@ package io.varve.connector.row.column;
 
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.ConnectValues;
 import io.varve.connector.row.value.TimeOfDayText;
 import io.varve.connector.row.value.TimeType;
 import io.varve.row.binary.AvroOutput;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 // Connect's times are Dates.
 @SuppressWarnings({"BadImport", "JavaUtilDate"})
 public final class TimeColumns {
+    /** A parameter of the timestamps that {@code column.types} declares, which are such whatever {@code file.types} is. */
+    public static final String DECLARED = "varve.declared";
+
     /** Readers turn milliseconds into microseconds. This is the last midnight for which that works, both ways. */
     private static final long LAST_MILLI = 9_223_372_022_400_000L;
 
@@ -32,7 +36,7 @@ public final class TimeColumns {
      */
     public static @Nullable RowColumn of(Schema schema, Types types, Runnable onCut) {
         TimeType type = TimeType.of(schema);
-        if (types == Types.CONFLUENT) {
+        if (types == Types.CONFLUENT && ConnectValues.parameter(schema, DECLARED) == null) {
             return type == null || !TimeType.isConnects(schema) ? null : confluent(type);
         }
         if (type == null) {

@@ -1,11 +1,16 @@
 package io.varve.connector.row.schemaless;
 
 import io.varve.common.UserException;
+import io.varve.connector.row.rescue.RescuedFields;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
+import io.varve.connector.row.value.ExactNumbers;
+import io.varve.connector.row.value.FieldPath;
 import io.varve.connector.row.value.JsonText;
+import io.varve.connector.row.value.LenientStruct;
 import io.varve.connector.row.value.RowLimits;
 import io.varve.connector.row.value.TimeType;
+import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
@@ -37,6 +42,17 @@ final class Coercion {
     /** In a list of objects whose keys all differ, each item has a NULL for every other item's key. */
     static final int MAX_ABSENT_FIELDS = 4_000_000;
 
+    /** Where a value is rescued if it does not fit. A list, a map or a union is rescued only as a whole. */
+    private record Place(RescuedFields rescued, FieldPath path, boolean isInsideWhole) {
+        Place field(String name) {
+            return isInsideWhole ? this : new Place(rescued, path.child(name), false);
+        }
+
+        static @Nullable Place inside(@Nullable Place whole) {
+            return whole == null ? null : new Place(whole.rescued, whole.path, true);
+        }
+    }
+
     private final @Nullable GivenSchema given;
     private final Warnings warnings;
     private final Runnable onCut;
@@ -51,12 +67,12 @@ final class Coercion {
     }
 
     @Nullable
-    Object convert(Schema schema, Object value) {
+    Object convert(Schema schema, Object value, @Nullable RescuedFields rescued) {
         absentFields = 0;
-        return to(schema, value, 0);
+        return to(schema, value, 0, rescued == null ? null : new Place(rescued, FieldPath.ROOT, false));
     }
 
-    private @Nullable Object to(Schema schema, @Nullable Object value, int depth) {
+    private @Nullable Object to(Schema schema, @Nullable Object value, int depth, @Nullable Place place) {
         if (depth > RowLimits.MAX_DEPTH) {
             throw RowLimits.tooDeep();
         }
@@ -67,12 +83,18 @@ final class Coercion {
             }
             return null;
         }
+        if (value instanceof TypedValue declared) {
+            return declared.value();
+        }
         try {
             return switch (schema.type()) {
-                case STRUCT -> Conventions.isUnion(schema) ? union(schema, value, depth) : struct(schema, value, depth);
-                case ARRAY -> list(schema, (Collection<?>) value, depth);
-                case MAP -> map(schema, (Map<?, ?>) value, depth);
-                default -> scalar(schema, value);
+                case STRUCT ->
+                    Conventions.isUnion(schema)
+                            ? union(schema, value, depth, Place.inside(place))
+                            : struct(schema, value, depth, place);
+                case ARRAY -> list(schema, (Collection<?>) value, depth, Place.inside(place));
+                case MAP -> map(schema, (Map<?, ?>) value, depth, Place.inside(place));
+                default -> place == null ? scalar(schema, value) : exactScalar(schema, value);
             };
         } catch (ClassCastException | ArithmeticException | UserException | NumberFormatException e) {
             throw misfit(schema, value);
@@ -89,46 +111,53 @@ final class Coercion {
                 + " does not fit the type " + type + ". Correct the record, or the table's Avro schema.");
     }
 
-    private Struct struct(Schema schema, Object value, int depth) {
+    private Struct struct(Schema schema, Object value, int depth, @Nullable Place place) {
         Map<?, ?> map = (Map<?, ?>) value;
         Struct struct = new LenientStruct(schema);
         int used = 0;
         for (Field field : schema.fields()) {
-            String key = field.name().equals(Shape.EMPTY_KEY) && map.containsKey("") ? "" : field.name();
+            String key = field.name().equals(FieldPath.EMPTY_KEY) && map.containsKey("") ? "" : field.name();
             Object member = map.get(key);
             boolean present = member != null || (given != null && map.containsKey(key));
             used += present ? 1 : 0;
+            Object content = present || given == null ? member : given.fallback(field);
+            Place inner = place == null || content == null ? null : place.field(key);
             try {
-                struct.put(
-                        field,
-                        to(field.schema(), present || given == null ? member : given.fallback(field), depth + 1));
+                struct.put(field, to(field.schema(), content, depth + 1, inner));
             } catch (RuntimeException e) {
-                throw BadValueException.in(field.name(), e);
+                if (inner == null || inner.isInsideWhole()) {
+                    throw BadValueException.in(field.name(), e);
+                }
+                inner.rescued().add(inner.path());
             }
         }
         absentFields += schema.fields().size() - map.size();
         if (given == null && absentFields > MAX_ABSENT_FIELDS) {
             throw BadValueException.ofRow(
                     "its objects have such different keys that the row would have over " + MAX_ABSENT_FIELDS
-                            + " NULLs. Where an object's keys are data, give it a schema that calls it a map.");
+                            + " NULLs. Where an object's keys are data, make it json or a map in column.types.");
         }
         if (given != null && used < map.size()) {
             map.keySet().stream()
                     .map(String::valueOf)
                     .filter(name -> schema.field(name) == null)
-                    .forEach(warnings::leftOut);
+                    .forEach(
+                            place == null
+                                    ? warnings::leftOut
+                                    : name -> place.rescued()
+                                            .addUndeclared(place.field(name).path()));
         }
         return struct;
     }
 
     /** Text takes any value, so it is tried last unless the value is text. */
-    private Struct union(Schema schema, Object value, int depth) {
+    private Struct union(Schema schema, Object value, int depth, @Nullable Place place) {
         List<Field> branches = new ArrayList<>(schema.fields());
         branches.sort(Comparator.comparing(
                 branch -> (branch.schema().type() == Schema.Type.STRING) != (value instanceof String)));
         for (Field branch : branches) {
             try {
-                return new LenientStruct(schema).put(branch, to(branch.schema(), value, depth + 1));
+                return new LenientStruct(schema).put(branch, to(branch.schema(), value, depth + 1, place));
             } catch (BadValueException notThisBranch) {
                 // The next one may take it.
             }
@@ -136,19 +165,36 @@ final class Coercion {
         throw misfit(schema, value);
     }
 
-    private List<@Nullable Object> list(Schema schema, Collection<?> items, int depth) {
+    private List<@Nullable Object> list(Schema schema, Collection<?> items, int depth, @Nullable Place place) {
         List<@Nullable Object> list = new ArrayList<>(items.size());
         for (Object item : items) {
-            list.add(to(schema.valueSchema(), item, depth + 1));
+            list.add(to(schema.valueSchema(), item, depth + 1, place));
         }
         return list;
     }
 
-    private Map<@Nullable Object, @Nullable Object> map(Schema schema, Map<?, ?> entries, int depth) {
+    private Map<@Nullable Object, @Nullable Object> map(
+            Schema schema, Map<?, ?> entries, int depth, @Nullable Place place) {
         Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
-        entries.forEach((key, value) ->
-                map.put(to(schema.keySchema(), key, depth + 1), to(schema.valueSchema(), value, depth + 1)));
+        entries.forEach((key, value) -> map.put(
+                to(schema.keySchema(), key, depth + 1, place), to(schema.valueSchema(), value, depth + 1, place)));
         return map;
+    }
+
+    /** Where a value can be rescued, a number is not rounded, and inferred text takes nothing but text. */
+    private Object exactScalar(Schema schema, Object value) {
+        Object converted = scalar(schema, value);
+        boolean changed = given == null && converted instanceof String && !(value instanceof String);
+        if ((converted instanceof Double || converted instanceof Float) && value instanceof Number sent) {
+            double stored = ((Number) converted).doubleValue();
+            changed = (sent instanceof Double || sent instanceof Float)
+                    ? Double.isFinite(sent.doubleValue()) != Double.isFinite(stored)
+                    : !ExactNumbers.readsBack(stored, number(sent));
+        }
+        if (changed) {
+            throw misfit(schema, value);
+        }
+        return converted;
     }
 
     private Object scalar(Schema schema, Object value) {
@@ -206,31 +252,5 @@ final class Coercion {
             throw new UserException("Blank text is no time.");
         }
         return type.count(text.strip(), onCut);
-    }
-
-    /** Connect checks a whole value again at each level that it is put into, and the row's writers check anyway. */
-    private static final class LenientStruct extends Struct {
-        private final @Nullable Object[] values;
-
-        LenientStruct(Schema schema) {
-            super(schema);
-            values = new Object[schema.fields().size()];
-        }
-
-        @Override
-        public Struct put(Field field, @Nullable Object value) {
-            values[field.index()] = value;
-            return this;
-        }
-
-        @Override
-        public @Nullable Object get(Field field) {
-            return values[field.index()];
-        }
-
-        @Override
-        public @Nullable Object getWithoutDefault(String name) {
-            return get(schema().field(name));
-        }
     }
 }

@@ -30,8 +30,11 @@ final class GivenSchema {
     private final IdentityHashMap<Schema, @Nullable Object> fallbacks = new IdentityHashMap<>();
     private final Schema schema;
     private int types;
+    private boolean allOptional;
 
-    GivenSchema(org.apache.avro.Schema avro) {
+    /** @param allOptional whether every field takes NULL, as it must if its value may be rescued */
+    GivenSchema(org.apache.avro.Schema avro, boolean allOptional) {
+        this.allOptional = allOptional;
         schema = convert(avro).build();
     }
 
@@ -98,9 +101,13 @@ final class GivenSchema {
             union = convert(branches.get(0));
         } else {
             union = SchemaBuilder.struct().name(Conventions.UNION);
+            // Required fields are what tells one record of a union from another.
+            boolean outside = allOptional;
+            allOptional = false;
             for (org.apache.avro.Schema branch : branches) {
                 union.field(branch.getName(), convert(branch).optional().build());
             }
+            allOptional = outside;
         }
         return avro.isNullable() ? union.optional() : union;
     }
@@ -113,7 +120,7 @@ final class GivenSchema {
             if (!field.aliases().isEmpty()) {
                 type.parameter(SchemaParameters.ALIASES, String.join(",", field.aliases()));
             }
-            Schema built = type.build();
+            Schema built = (allOptional ? type.optional() : type).build();
             fallbacks.put(built, withPlainNulls(field.defaultVal()));
             struct.field(Columns.name(field), built);
         }

@@ -1,17 +1,17 @@
 package io.varve.connector.row.schemaless;
 
 import io.varve.connector.row.RowOptions;
-import io.varve.connector.row.column.RowColumn;
-import io.varve.connector.row.column.TimeColumns;
+import io.varve.connector.row.cast.Cast;
+import io.varve.connector.row.column.RecordNames;
+import io.varve.connector.row.column.TypeMapper;
+import io.varve.connector.row.rescue.RescuedFields;
 import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
-import io.varve.row.Columns;
 import io.varve.row.schema.ColumnView;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaDraft;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
@@ -30,7 +30,8 @@ public final class SchemalessValues {
     private final @Nullable Schema given;
     private final Coercion coercion;
     private final Set<String> addedColumns;
-    private final String timestampType;
+    private final boolean exact;
+    private final Map<org.apache.avro.Schema, Shape> logicalTypes = new HashMap<>();
     private final Map<Shape, Schema> schemas = new HashMap<>();
 
     private SchemaDraft table = new SchemaDraft(null);
@@ -44,12 +45,21 @@ public final class SchemalessValues {
     /** @param addedColumns the names of the columns that the sink adds to each row */
     public SchemalessValues(RowOptions options, Set<String> addedColumns, Warnings warnings) {
         org.apache.avro.Schema avro = options.part() == RowOptions.Part.VALUE ? options.givenSchema() : null;
-        GivenSchema converted = avro == null ? null : new GivenSchema(avro);
+        GivenSchema converted = avro == null ? null : new GivenSchema(avro, options.rescues());
         this.given = converted == null ? null : converted.schema();
         this.coercion = new Coercion(converted, warnings);
         this.addedColumns = addedColumns;
-        RowColumn timestamp = Objects.requireNonNull(TimeColumns.of(Timestamp.SCHEMA, options.types(), () -> {}));
-        this.timestampType = Columns.logicalType(timestamp.schema());
+        this.exact = options.rescues();
+        logicalTypes.put(columnType(Timestamp.SCHEMA, options), Shape.Scalar.TIMESTAMP);
+        for (Cast cast : options.columnTypes().casts()) {
+            logicalTypes.put(columnType(cast.schema(), options), Shape.declared(cast.schema()));
+        }
+    }
+
+    private static org.apache.avro.Schema columnType(Schema type, RowOptions options) {
+        return new TypeMapper(options, new RecordNames(""), column -> {})
+                .field("", type, false)
+                .schema();
     }
 
     public void follow(SchemaDraft schema, OnConflict onConflict) {
@@ -58,12 +68,23 @@ public final class SchemalessValues {
         shared = null;
     }
 
-    public TypedValue type(Object value) {
-        Schema schema = given != null ? given : infer(value);
-        return new TypedValue(schema, coercion.convert(schema, value));
+    /** @param rescued takes the fields that fit no type, or not the given one; without it they are refused */
+    public TypedValue type(Object value, @Nullable RescuedFields rescued) {
+        Object kept = value;
+        Schema schema = given != null ? given : sharedSchemaOf(value);
+        if (schema == null && rescued != null && value instanceof Map<?, ?> object) {
+            kept = Misfits.remove(object, table, rescued);
+            schema = sharedSchemaOf(kept);
+        }
+        if (schema == null) {
+            misses++;
+            schema = schemaOf(Shape.of(kept, table.view(), exact));
+        }
+        return new TypedValue(schema, coercion.convert(schema, kept, rescued));
     }
 
-    private Schema infer(Object value) {
+    /** Null unless the value fits the shape of the table's columns. */
+    private @Nullable Schema sharedSchemaOf(Object value) {
         SharedShape current = sharedShape();
         if (current != null && current.fits(value)) {
             if (sharedSchema == null) {
@@ -71,8 +92,7 @@ public final class SchemalessValues {
             }
             return sharedSchema;
         }
-        misses++;
-        return schemaOf(Shape.of(value, table.view()));
+        return null;
     }
 
     /** Null while the table changes so often that following it would cost more than the records do. */
@@ -84,7 +104,7 @@ public final class SchemalessValues {
         if (columns == null || (shared != null && misses * COLUMNS_PER_MISS < shared.width())) {
             return null;
         }
-        shared = new SharedShape(columns, addedColumns, policy == OnConflict.REFUSE, timestampType);
+        shared = new SharedShape(columns, addedColumns, policy != OnConflict.NEW_COLUMN, exact, logicalTypes);
         sharedSchema = null;
         sharedAtChange = table.changes();
         misses = 0;
@@ -92,10 +112,11 @@ public final class SchemalessValues {
     }
 
     /** A tombstone's key, whose fields take the types that they have in rows. */
-    public TypedValue typeKey(Map<?, ?> key) {
+    public TypedValue typeKey(Map<?, ?> sent, @Nullable RescuedFields rescued) {
+        Map<?, ?> key = given == null && rescued != null ? Misfits.remove(sent, table, rescued) : sent;
         Schema schema;
         if (given == null) {
-            schema = schemaOf(Shape.of(key, table.view()));
+            schema = schemaOf(Shape.of(key, table.view(), exact));
         } else {
             SchemaBuilder fields = SchemaBuilder.struct().name(given.name());
             for (Field field : given.fields()) {
@@ -105,7 +126,7 @@ public final class SchemalessValues {
             }
             schema = fields.build();
         }
-        return new TypedValue(schema, coercion.convert(schema, key));
+        return new TypedValue(schema, coercion.convert(schema, key, rescued));
     }
 
     /** Drops the schema that was made for a record that then could not be encoded. */

@@ -3,7 +3,10 @@ package io.varve.connector.row.schemaless;
 import io.varve.cdc.ChangeColumns;
 import io.varve.connector.row.column.TypeMapper;
 import io.varve.connector.row.value.BadValueException;
+import io.varve.connector.row.value.ExactNumbers;
+import io.varve.connector.row.value.FieldPath;
 import io.varve.connector.row.value.RowLimits;
+import io.varve.connector.row.value.TypedValue;
 import io.varve.row.Columns;
 import io.varve.row.schema.ColumnView;
 import java.math.BigDecimal;
@@ -20,14 +23,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The type that can be told from a value with no schema. */
 sealed interface Shape {
-    /** The column of the key {@code ""}, since neither Connect nor query engines take an empty name. */
-    String EMPTY_KEY = "__empty_key";
 
     enum Scalar implements Shape {
         /** Only NULL was seen, or nothing. */
         UNKNOWN,
         BOOLEAN,
         LONG,
+        /** A long that must never become a double: it is declared a long, or a double would round it. */
+        WHOLE,
         DOUBLE,
         /** A double column that is sure to take whole numbers too. Only a {@link SharedShape} has it. */
         NUMBER,
@@ -38,6 +41,9 @@ sealed interface Shape {
 
     record ListOf(Shape items) implements Shape {}
 
+    /** A type from {@code column.types} that no value could show by itself. Its values are {@link TypedValue}s. */
+    record Declared(Schema type) implements Shape {}
+
     /** Sorted, because converters do not keep the order of an object's keys. No field is UNKNOWN. */
     record Fields(SortedMap<String, Shape> fields) implements Shape {}
 
@@ -45,13 +51,26 @@ sealed interface Shape {
      * The value's own shape.
      *
      * @param table only tells whether an object with no values has a struct column, or is NULL
+     * @param exact whether a number gets only a type that keeps it a number, with all its digits
      */
-    static Shape of(Object value, @Nullable ColumnView table) {
-        return widen(Scalar.UNKNOWN, value, table, 0);
+    static Shape of(Object value, @Nullable ColumnView table, boolean exact) {
+        return widen(Scalar.UNKNOWN, value, table, 0, exact);
+    }
+
+    /** The exact shape of one field of an object that lies {@code depth} levels down. */
+    static Shape ofField(String name, Object value, @Nullable ColumnView column, int depth) {
+        return widenField(depth == 0 ? expected(name) : Scalar.UNKNOWN, value, column, depth, true);
+    }
+
+    private static Shape widenField(
+            Shape known, @Nullable Object value, @Nullable ColumnView column, int depth, boolean exact) {
+        boolean millis = depth == 0 && known == Scalar.TIMESTAMP && (value instanceof Long || value instanceof Integer);
+        return millis ? known : widen(known, value, column, depth + 1, exact);
     }
 
     /** The least shape that holds both the value and {@code known}, whose fields it may add to. */
-    private static Shape widen(Shape known, @Nullable Object value, @Nullable ColumnView column, int depth) {
+    private static Shape widen(
+            Shape known, @Nullable Object value, @Nullable ColumnView column, int depth, boolean exact) {
         if (depth > RowLimits.MAX_DEPTH) {
             throw RowLimits.tooDeep();
         }
@@ -60,7 +79,7 @@ sealed interface Shape {
         }
         if (value instanceof Map<?, ?> map && (known == Scalar.UNKNOWN || known instanceof Fields)) {
             Fields object = known instanceof Fields of ? of : new Fields(new TreeMap<>());
-            addFields(object.fields(), map, column, depth);
+            addFields(object.fields(), map, column, depth, exact);
             boolean hasStruct = column != null && column.type().getType() == org.apache.avro.Schema.Type.RECORD;
             return object.fields().isEmpty() && !hasStruct ? known : object;
         }
@@ -68,32 +87,38 @@ sealed interface Shape {
             Shape items = known instanceof ListOf of ? of.items() : Scalar.UNKNOWN;
             ColumnView itemColumn = column == null ? null : column.items();
             for (Object item : list) {
-                items = widen(items, item, itemColumn, depth + 1);
+                items = widen(items, item, itemColumn, depth + 1, exact);
             }
             return new ListOf(items);
         }
-        Shape seen = scalar(value);
-        if (seen != null && (known == Scalar.UNKNOWN || known == seen)) {
+        Shape seen = scalar(value, exact);
+        if (seen != null && (known == Scalar.UNKNOWN || known.equals(seen))) {
             return seen;
         }
         if ((known == Scalar.LONG && seen == Scalar.DOUBLE) || (known == Scalar.DOUBLE && seen == Scalar.LONG)) {
             return Scalar.DOUBLE;
         }
-        throw new BadValueException("its values are of several types, so none can be inferred. Give the table an Avro"
-                + " schema in which this field is a string, or write JSON files.");
+        if ((known == Scalar.LONG && seen == Scalar.WHOLE) || (known == Scalar.WHOLE && seen == Scalar.LONG)) {
+            return Scalar.WHOLE;
+        }
+        if (seen == null && value instanceof Number) {
+            throw new BadValueException("neither a long nor a double holds the number. Make it a decimal or a string in"
+                    + " column.types.");
+        }
+        throw new BadValueException("its values are of several types, so none can be inferred. Make it json in"
+                + " column.types, set on.schema.conflict=rescue, or give the table an Avro schema in which this field"
+                + " is a string.");
     }
 
     private static void addFields(
-            SortedMap<String, Shape> fields, Map<?, ?> object, @Nullable ColumnView column, int depth) {
+            SortedMap<String, Shape> fields, Map<?, ?> object, @Nullable ColumnView column, int depth, boolean exact) {
         for (Map.Entry<?, ?> entry : object.entrySet()) {
             String name = nameOf(entry.getKey(), object);
             Object value = entry.getValue();
             Shape field = fields.getOrDefault(name, depth == 0 ? expected(name) : Scalar.UNKNOWN);
             boolean nested = value instanceof Map || value instanceof Collection;
             try {
-                if (depth > 0 || field != Scalar.TIMESTAMP || !(value instanceof Long || value instanceof Integer)) {
-                    field = widen(field, value, nested && column != null ? column.field(name) : null, depth + 1);
-                }
+                field = widenField(field, value, nested && column != null ? column.field(name) : null, depth, exact);
             } catch (RuntimeException e) {
                 throw BadValueException.in(name, e);
             }
@@ -109,11 +134,11 @@ sealed interface Shape {
     /** The column of one of the object's keys. */
     static String nameOf(@Nullable Object key, Map<?, ?> object) {
         String name = String.valueOf(key);
-        if (name.isEmpty() && object.containsKey(EMPTY_KEY)) {
-            throw new BadValueException("an object has both the key \"\" and " + EMPTY_KEY
+        if (name.isEmpty() && object.containsKey(FieldPath.EMPTY_KEY)) {
+            throw new BadValueException("an object has both the key \"\" and " + FieldPath.EMPTY_KEY
                     + ", which is the name of that" + " key's column. Rename one of them.");
         }
-        return name.isEmpty() ? EMPTY_KEY : name;
+        return name.isEmpty() ? FieldPath.EMPTY_KEY : name;
     }
 
     /** The transform's columns get the types that they have beside a schema, which their values do not show. */
@@ -125,9 +150,16 @@ sealed interface Shape {
         };
     }
 
-    static @Nullable Scalar scalar(Object value) {
-        if (value instanceof String || value instanceof BigDecimal || value instanceof BigInteger) {
+    /** Null for an object, a list, and a number that has no exact type. */
+    static @Nullable Shape scalar(Object value, boolean exact) {
+        if (value instanceof String) {
             return Scalar.STRING;
+        }
+        if (value instanceof BigDecimal || value instanceof BigInteger) {
+            return exact ? null : Scalar.STRING;
+        }
+        if (exact && value instanceof Long whole && !ExactNumbers.isSmall(whole)) {
+            return Scalar.WHOLE;
         }
         if (value instanceof Number) {
             return value instanceof Double || value instanceof Float ? Scalar.DOUBLE : Scalar.LONG;
@@ -138,11 +170,31 @@ sealed interface Shape {
         if (value instanceof java.util.Date) {
             return Scalar.TIMESTAMP;
         }
-        return value instanceof Boolean ? Scalar.BOOLEAN : null;
+        if (value instanceof Boolean) {
+            return Scalar.BOOLEAN;
+        }
+        return value instanceof TypedValue typed ? declared(typed.schema()) : null;
+    }
+
+    static Shape declared(Schema type) {
+        if (type.name() != null || type.parameters() != null) {
+            return new Declared(type);
+        }
+        return switch (type.type()) {
+            case BOOLEAN -> Scalar.BOOLEAN;
+            case INT64 -> Scalar.WHOLE;
+            case FLOAT64 -> Scalar.DOUBLE;
+            case STRING -> Scalar.STRING;
+            case BYTES -> Scalar.BYTES;
+            default -> new Declared(type);
+        };
     }
 
     /** Everything is optional. */
     default Schema schema() {
+        if (this instanceof Declared declared) {
+            return declared.type();
+        }
         if (this instanceof ListOf list) {
             return SchemaBuilder.array(list.items().schema()).optional().build();
         }
@@ -155,6 +207,7 @@ sealed interface Shape {
             case UNKNOWN -> SchemaBuilder.struct().name(TypeMapper.UNKNOWN_TYPE);
             case BOOLEAN -> SchemaBuilder.bool();
             case LONG -> SchemaBuilder.int64().parameter(Columns.INFERRED, "true");
+            case WHOLE -> SchemaBuilder.int64();
             case DOUBLE, NUMBER -> SchemaBuilder.float64();
             case STRING -> SchemaBuilder.string();
             case BYTES -> SchemaBuilder.bytes();

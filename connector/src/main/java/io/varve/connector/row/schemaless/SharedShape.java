@@ -28,7 +28,8 @@ final class SharedShape {
     private static final int NULLS_PER_VALUE = 16;
 
     private final boolean doublesAreSure;
-    private final String timestampType;
+    private final boolean exact;
+    private final Map<Schema, Shape> logicalTypes;
     private final Fields shape;
     private int width;
     private long allowedSlots;
@@ -39,11 +40,18 @@ final class SharedShape {
      *
      * @param added the columns that the sink adds to each row
      * @param doublesAreSure whether the batch is read again if another writer commits a double column as a long
-     * @param timestampType the logical type that rows have for a Connect timestamp
+     * @param exact as in {@link Shape#of}
+     * @param logicalTypes the shape of each column type that only a timestamp or a declared value can fill
      */
-    SharedShape(ColumnView table, Set<String> added, boolean doublesAreSure, String timestampType) {
+    SharedShape(
+            ColumnView table,
+            Set<String> added,
+            boolean doublesAreSure,
+            boolean exact,
+            Map<Schema, Shape> logicalTypes) {
         this.doublesAreSure = doublesAreSure;
-        this.timestampType = timestampType;
+        this.exact = exact;
+        this.logicalTypes = logicalTypes;
         this.shape = fields(table, 0);
         shape.fields().entrySet().removeIf(column -> {
             Shape expected = Shape.expected(column.getKey());
@@ -77,8 +85,13 @@ final class SharedShape {
             return true;
         }
         if (column instanceof Scalar type) {
-            Scalar seen = Shape.scalar(value);
-            return seen == type || (type == Scalar.NUMBER && (seen == Scalar.LONG || seen == Scalar.DOUBLE));
+            Shape seen = Shape.scalar(value, exact);
+            return seen == type
+                    || (type == Scalar.WHOLE && seen == Scalar.LONG)
+                    || (type == Scalar.NUMBER && (seen == Scalar.LONG || seen == Scalar.DOUBLE));
+        }
+        if (column instanceof Shape.Declared) {
+            return column.equals(Shape.scalar(value, exact));
         }
         if (column instanceof ListOf list && value instanceof Collection<?> items) {
             for (Object item : items) {
@@ -99,7 +112,7 @@ final class SharedShape {
             Object value = entry.getValue();
             boolean fits;
             if (field == null) {
-                fits = (value == null || (value instanceof Map<?, ?> inner && inner.isEmpty()))
+                fits = (value == null || (!exact && value instanceof Map<?, ?> inner && inner.isEmpty()))
                         && Shape.expected(name) == Scalar.UNKNOWN;
             } else if (field == Scalar.TIMESTAMP && value instanceof Long) {
                 fits = depth == 0 && Shape.expected(name) == field;
@@ -129,8 +142,11 @@ final class SharedShape {
     private @Nullable Shape shapeOf(ColumnView column, int depth) {
         String logical = Columns.logicalType(column.type());
         Schema.Type type = column.type().getType();
-        if (depth > RowLimits.MAX_DEPTH || !logical.isEmpty() || Columns.marked(column.type(), Columns.JSON)) {
-            return depth <= RowLimits.MAX_DEPTH && logical.equals(timestampType) ? Scalar.TIMESTAMP : null;
+        if (depth > RowLimits.MAX_DEPTH || Columns.marked(column.type(), Columns.JSON)) {
+            return null;
+        }
+        if (!logical.isEmpty() || type == Schema.Type.INT || type == Schema.Type.FLOAT) {
+            return logicalTypes.get(column.type());
         }
         ColumnView items = column.items();
         if (items != null) {
@@ -140,7 +156,7 @@ final class SharedShape {
         return switch (type) {
             case NULL -> Scalar.UNKNOWN;
             case BOOLEAN -> Scalar.BOOLEAN;
-            case LONG -> Scalar.LONG;
+            case LONG -> column.isStored() ? Scalar.WHOLE : Scalar.LONG;
             case DOUBLE -> doublesAreSure || column.isStored() ? Scalar.NUMBER : Scalar.DOUBLE;
             case STRING -> Scalar.STRING;
             case BYTES -> Scalar.BYTES;

@@ -5,6 +5,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoField;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.connect.data.Schema;
@@ -67,6 +68,15 @@ public final class ConnectTimes {
             case LOCAL -> LocalDateTime.ofInstant(instant(count), ZoneOffset.UTC);
             case INSTANT -> instant(count);
         };
+    }
+
+    /** The value in ISO 8601, always with its seconds. */
+    public String text(Object value) {
+        Object time = value(value);
+        if (time instanceof LocalDateTime local) {
+            return DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(local);
+        }
+        return time instanceof LocalTime local ? DateTimeFormatter.ISO_LOCAL_TIME.format(local) : time.toString();
     }
 
     private long count(Object value) {

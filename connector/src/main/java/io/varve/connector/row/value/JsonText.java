@@ -21,7 +21,30 @@ import org.jspecify.annotations.Nullable;
 public final class JsonText {
     private static final JsonFactory JSON = new JsonFactory();
 
+    /** Jackson and most query engines read JSON of this depth, with room to spare. */
+    private static final int MAX_READABLE_DEPTH = 500;
+
+    /** A number that would take more zeros than this keeps its exponent. */
+    private static final int MAX_PLAIN_SCALE = 100;
+
     private final AvroOutput text = RowLimits.newBuffer();
+    private final boolean readable;
+
+    public JsonText() {
+        this(false);
+    }
+
+    private JsonText(boolean readable) {
+        this.readable = readable;
+    }
+
+    /**
+     * For JSON that is queried with no schema at hand: times with a schema are ISO 8601 text, and all decimals are
+     * numbers. It may be nested more deeply than columns may.
+     */
+    public static JsonText readable() {
+        return new JsonText(true);
+    }
 
     /**
      * Writes the JSON as one Avro string.
@@ -53,10 +76,17 @@ public final class JsonText {
 
     private void generate(@Nullable Schema schema, @Nullable Object value, int depth, JsonGenerator json)
             throws IOException {
-        if (depth > RowLimits.MAX_DEPTH) {
+        if (readable && depth > MAX_READABLE_DEPTH) {
+            throw new BadValueException(
+                    "it is nested more than " + MAX_READABLE_DEPTH + " levels deep. Send the deep part as text.");
+        }
+        if (!readable && depth > RowLimits.MAX_DEPTH) {
             throw RowLimits.tooDeep();
         }
-        if (value == null) {
+        Object plain = readable && schema != null && value != null ? withoutLogicalType(schema, value) : null;
+        if (plain != null) {
+            generateScalar(null, plain, json);
+        } else if (value == null) {
             json.writeNull();
         } else if (value instanceof TypedValue typed) {
             generate(typed.schema(), typed.value(), depth, json);
@@ -79,6 +109,21 @@ public final class JsonText {
             json.writeEndArray();
         } else {
             generateScalar(schema, value, json);
+        }
+    }
+
+    /** A time as text, or a decimal as a number. Null for anything else, and for a value that is unlike its type. */
+    private static @Nullable Object withoutLogicalType(Schema schema, Object value) {
+        TimeType type = TimeType.of(schema);
+        ConnectTimes times = ConnectTimes.of(schema);
+        try {
+            if (type == null || times == null) {
+                return DecimalColumns.valueOf(schema, value);
+            }
+            boolean asSent = value instanceof String || (value instanceof Struct parts && type.isOffCalendar(parts));
+            return asSent ? null : times.text(value);
+        } catch (RuntimeException unlikeItsType) {
+            return null;
         }
     }
 
@@ -116,7 +161,8 @@ public final class JsonText {
         } else if (value instanceof Float number) {
             json.writeNumber(number);
         } else if (value instanceof BigDecimal number) {
-            json.writeNumber(DecimalColumns.text(number));
+            boolean far = readable && Math.abs((long) number.scale()) > MAX_PLAIN_SCALE;
+            json.writeNumber(far ? number.toString() : DecimalColumns.text(number));
         } else if (value instanceof Number number) {
             json.writeNumber(number.toString());
         } else if (value instanceof java.util.Date date) {

@@ -33,6 +33,6 @@ public final class RowLimits {
 
     public static BadValueException tooWide() {
         return new BadValueException("the row has over " + MAX_COLUMNS + " columns, nested ones included."
-                + " Where an object's keys are data, give it a schema that calls it a map.");
+                + " Where an object's keys are data, make it json or a map in column.types.");
     }
 }

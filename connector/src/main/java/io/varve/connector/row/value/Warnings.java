@@ -13,6 +13,8 @@ public final class Warnings {
     private final String table;
     private final Set<String> cut = new HashSet<>();
     private final Set<String> leftOut = new HashSet<>();
+    private final Set<String> rescued = new HashSet<>();
+    private final Set<String> notInSchema = new HashSet<>();
 
     public Warnings(String table) {
         this.table = table;
@@ -28,10 +30,30 @@ public final class Warnings {
         }
     }
 
+    public void rescued(String path) {
+        if (rescued.size() < MAX_COLUMNS && rescued.add(BadValueException.brief(path))) {
+            LOG.warn(
+                    "Table {}: no column can hold a value of {}, so it is kept in __rescued. This is logged once.",
+                    table,
+                    BadValueException.brief(path));
+        }
+    }
+
+    public void notInSchema(String path) {
+        if (notInSchema.add(path)) {
+            LOG.warn(
+                    "Table {}: column.types names {}, which a record's schema lacks. Check the spelling, or set the"
+                            + " type only for its own table, with tables.TABLE.column.types.",
+                    table,
+                    path);
+        }
+    }
+
     public void leftOut(String field) {
         if (leftOut.size() < MAX_COLUMNS && leftOut.add(BadValueException.brief(field))) {
             LOG.warn(
-                    "Table {}: records have a field {} that the given Avro schema lacks. It is not written.",
+                    "Table {}: records have a field {} that the given Avro schema lacks. It is not written."
+                            + " To keep it, set on.schema.conflict=rescue.",
                     table,
                     BadValueException.brief(field));
         }

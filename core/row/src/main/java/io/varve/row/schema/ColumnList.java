@@ -2,14 +2,17 @@ package io.varve.row.schema;
 
 import io.varve.row.schema.DraftType.Column;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** The columns of one record of a table, indexed so that merging a narrow row into a wide record is quick. */
 final class ColumnList {
     final List<Column> all = new ArrayList<>();
     final FieldMatcher matcher = new FieldMatcher();
+    final Map<String, Column> byName = new HashMap<>();
     final Set<String> avroNames = new HashSet<>();
     final Set<String> foldedNames = new HashSet<>();
 
@@ -18,6 +21,7 @@ final class ColumnList {
 
     void add(Column column) {
         all.add(column);
+        byName.put(column.names.name(), column);
         matcher.add(column.names);
         required.add(column);
     }

@@ -31,13 +31,18 @@ public final class ColumnView {
 
     /** The column that has this name both in the table and in rows, so never one such as {@code price__2}. */
     public @Nullable ColumnView field(String name) {
-        for (int index : shape.columns.matcher.related(Names.of(name))) {
-            Column column = shape.columns.all.get(index);
-            if (column.names.name().equals(name) && column.names.source().equals(name)) {
-                return new ColumnView(column.shape);
-            }
-        }
-        return null;
+        Column column = shape.columns.byName.get(name);
+        return column != null && column.names.source().equals(name) ? new ColumnView(column.shape) : null;
+    }
+
+    /** Whether a record has a column that goes by this name, in any letter case. */
+    public boolean hasField(String name) {
+        return shape.columns.byName.containsKey(name)
+                || !shape.columns.matcher.related(Names.of(name)).isEmpty();
+    }
+
+    public int fieldCount() {
+        return shape.columns.all.size();
     }
 
     /** An array's items. */

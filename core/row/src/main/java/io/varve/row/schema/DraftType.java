@@ -135,7 +135,7 @@ final class DraftType {
 
     private void copyProperties(Schema built) {
         model.getObjectProps().forEach((key, value) -> {
-            if (!IGNORED.contains(key)) {
+            if (!IGNORED.contains(key) && !(type() == Schema.Type.RECORD && key.equals(Columns.INFERRED))) {
                 built.addProp(key, value);
             }
         });

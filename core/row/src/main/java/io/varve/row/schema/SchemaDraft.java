@@ -64,6 +64,11 @@ public final class SchemaDraft {
         return root == null ? null : new ColumnView(root);
     }
 
+    /** Nested columns are included. */
+    public int columnCount() {
+        return columns;
+    }
+
     /** Grows with each change, from zero. */
     public long changes() {
         return changes;
@@ -349,11 +354,12 @@ public final class SchemaDraft {
     /** A field gets a column of its own although this one has a name in common with it. */
     private void passOver(Column column, boolean free, Schema.Field field, Place place) {
         Place here = place.enter(column);
-        if (free && place.policy == OnConflict.REFUSE && !mergeable(column.shape, field.schema(), here.settled)) {
+        if (free && place.policy != OnConflict.NEW_COLUMN && !mergeable(column.shape, field.schema(), here.settled)) {
             throw new SchemaConflictException("Column '" + here.path + "' is " + Widening.describe(column.shape.build())
                     + " in the table, but " + Widening.describe(field.schema()) + " in the record. Set"
-                    + " on.schema.conflict=new-column to write such values to a column of their own, or cast or"
-                    + " rename the field.");
+                    + " on.schema.conflict=rescue to keep such values in __rescued, or"
+                    + " on.schema.conflict=new-column to write them to a column of their own; or give the field the"
+                    + " table's type in column.types.");
         }
         // Earlier row schemas that filled this column may fill the new one from now on.
         allowAbsence(column);
