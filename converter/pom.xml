@@ -10,13 +10,17 @@
   </parent>
 
   <artifactId>varve-converter</artifactId>
-  <description>Confluent-wire Avro to and from Connect data.</description>
+  <description>Confluent-wire Avro and JSON to and from Connect data.</description>
 
   <dependencies>
     <dependency>
       <groupId>io.varve</groupId>
       <artifactId>varve-registry</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>

@@ -1,6 +1,7 @@
 package io.varve.connector;
 
 import io.varve.connector.background.TaskThreads;
+import io.varve.connector.config.ConverterAdvice;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.offsets.StoredOffsets;
 import io.varve.store.Store;
@@ -50,6 +51,7 @@ public final class VarveSinkConnector extends SinkConnector {
     @Override
     public void start(Map<String, String> given) {
         SinkConfig.parse(given).warnings().forEach(warning -> LOG.warn("{}", warning));
+        ConverterAdvice.of(given).forEach(advice -> LOG.warn("{}", advice));
         properties = new HashMap<>(given);
     }
 

@@ -31,11 +31,6 @@ import org.slf4j.LoggerFactory;
 public final class AvroConverter implements Converter, Versioned, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(AvroConverter.class);
 
-    private static final String FINDING_THE_RECORD = ". Kafka Connect does not tell a converter the partition or"
-            + " offset. To have the worker log them, set errors.log.enable=true and errors.log.include.messages=true on"
-            + " the connector. To move such records aside, set errors.tolerance=all and"
-            + " errors.deadletterqueue.topic.name";
-
     private record Parts(String side, RegistryClient client, RecordReader reader, RecordWriter writer) {}
 
     private @Nullable Parts parts;
@@ -75,7 +70,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
         try {
             return parts().reader().read(topic, headers, value);
         } catch (BadDataException | RegistryException e) {
-            throw failure("read a record's " + value.length + "-byte", topic, e, FINDING_THE_RECORD);
+            throw failure("read a record's " + value.length + "-byte", topic, e, RecordErrors.FINDING_THE_RECORD);
         }
     }
 
@@ -98,7 +93,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
     }
 
     private DataException failure(String action, String topic, RuntimeException cause, String advice) {
-        String message = "Cannot " + action + " " + parts().side() + " in topic '" + topic + "': " + cause.getMessage();
+        String message = RecordErrors.describe(action, parts().side(), topic, cause);
         if (cause instanceof RegistryException registry && !registry.isBadRecord()) {
             throw new RegistryError(message + ". The record was not skipped; restart the task to go on from it", cause);
         }

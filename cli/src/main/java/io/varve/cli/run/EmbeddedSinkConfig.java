@@ -3,6 +3,7 @@ package io.varve.cli.run;
 import io.varve.common.UserException;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.converter.AvroConverter;
+import io.varve.converter.JsonConverter;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -13,7 +14,6 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
-import org.apache.kafka.connect.json.JsonConverter;
 import org.apache.kafka.connect.storage.StringConverter;
 
 /** A connector's config, with what its usual worker would have supplied. */

@@ -1,0 +1,88 @@
+package io.varve.converter.json;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.row.BadDataException;
+import java.util.Map;
+import org.apache.kafka.common.config.AbstractConfig;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.config.ConfigDef.Importance;
+import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.connect.data.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The settings of Kafka's JsonConverter. Only the default of {@code replace.null.with.default} differs.
+ *
+ * @param givenSchema the schema of all records that are read, which then hold only a payload
+ */
+public record JsonConverterConfig(
+        boolean embedsSchemas,
+        int cachedSchemas,
+        boolean numericDecimals,
+        boolean replacesNull,
+        @Nullable Schema givenSchema) {
+
+    private static final String SCHEMAS_ENABLE = "schemas.enable";
+    private static final String CACHE_SIZE = "schemas.cache.size";
+    private static final String DECIMAL_FORMAT = "decimal.format";
+    private static final String REPLACE_NULL = "replace.null.with.default";
+    private static final String SCHEMA_CONTENT = "schema.content";
+    private static final String NUMERIC = "NUMERIC";
+
+    public static JsonConverterConfig parse(Map<String, ?> settings) {
+        AbstractConfig values = new AbstractConfig(definition(), settings, false);
+        return new JsonConverterConfig(
+                values.getBoolean(SCHEMAS_ENABLE),
+                values.getInt(CACHE_SIZE),
+                values.getString(DECIMAL_FORMAT).equalsIgnoreCase(NUMERIC),
+                values.getBoolean(REPLACE_NULL),
+                givenSchema(values.getString(SCHEMA_CONTENT)));
+    }
+
+    private static @Nullable Schema givenSchema(@Nullable String text) {
+        try {
+            return text == null || text.isEmpty() ? null : JsonSchemaReader.read(text.getBytes(UTF_8));
+        } catch (BadDataException e) {
+            throw new ConfigException(SCHEMA_CONTENT + " is not a schema: " + e.getMessage() + ".");
+        }
+    }
+
+    public static ConfigDef definition() {
+        return new ConfigDef()
+                .define(
+                        SCHEMAS_ENABLE,
+                        ConfigDef.Type.BOOLEAN,
+                        true,
+                        Importance.HIGH,
+                        "Whether each record is an object of its schema and its payload. Set it to false for plain"
+                                + " JSON.")
+                .define(
+                        SCHEMA_CONTENT,
+                        ConfigDef.Type.STRING,
+                        null,
+                        Importance.LOW,
+                        "A schema by which all records are read. They then hold only the payload. It has no effect on"
+                                + " writing, or with schemas.enable=false.")
+                .define(
+                        CACHE_SIZE,
+                        ConfigDef.Type.INT,
+                        1000,
+                        ConfigDef.Range.atLeast(0),
+                        Importance.LOW,
+                        "How many schemas are remembered.")
+                .define(
+                        DECIMAL_FORMAT,
+                        ConfigDef.Type.STRING,
+                        "BASE64",
+                        ConfigDef.CaseInsensitiveValidString.in("BASE64", NUMERIC),
+                        Importance.LOW,
+                        "How decimals are written: as BASE64 text, or as NUMERIC numbers. Both are read.")
+                .define(
+                        REPLACE_NULL,
+                        ConfigDef.Type.BOOLEAN,
+                        false,
+                        Importance.LOW,
+                        "Whether a NULL becomes its field's default, as Kafka's converter has it by default.");
+    }
+}
