@@ -71,7 +71,9 @@ public final class TypeMapper {
             slots.add(slot);
         }
         openStructs.pop();
-        return new Fields(members, new StructWriter(struct, slots));
+        return new Fields(
+                options.types() == Types.CONFLUENT ? members : BranchNames.readable(struct, members),
+                new StructWriter(struct, slots));
     }
 
     public Slot field(String name, Schema schema, boolean optional) {
