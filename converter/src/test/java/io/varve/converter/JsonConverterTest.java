@@ -60,7 +60,8 @@ class JsonConverterTest {
                         0.1 + 0.2,
                         new BigDecimal("9007199254740993.0")));
         assertThat(plain.fromConnectData("t", null, read)).isEqualTo(json(text));
-        assertThat(plain.toConnectData("t", json("[NaN,-Infinity,'NaN',0.10000000000000001]")).value())
+        assertThat(plain.toConnectData("t", json("[NaN,-Infinity,'NaN',0.10000000000000001]"))
+                        .value())
                 .isEqualTo(List.of(Double.NaN, Double.NEGATIVE_INFINITY, "NaN", 0.1));
     }
 
@@ -108,7 +109,8 @@ class JsonConverterTest {
     void aGivenSchemaTypesPlainRecords() {
         JsonConverter given = ours(Map.of("schema.content", ORDER.replace('\'', '"')));
 
-        assertThat(comparable(given.toConnectData("t", json("{'id':3,'state':'x'}")).value()))
+        assertThat(comparable(
+                        given.toConnectData("t", json("{'id':3,'state':'x'}")).value()))
                 .isEqualTo(List.of((byte) 3, "x"));
         assertThatThrownBy(() -> ours(Map.of("schema.content", "{\"type\":\"object\"}")))
                 .isInstanceOf(ConfigException.class)
@@ -172,7 +174,8 @@ class JsonConverterTest {
     @Test
     void whatIsJustWithinTheLimitsIsRead() {
         for (String text : List.of("[".repeat(1000) + "]".repeat(1000), "9".repeat(150_000))) {
-            assertThat(plain.fromConnectData("t", null, plain.toConnectData("t", json(text)).value()))
+            assertThat(plain.fromConnectData(
+                            "t", null, plain.toConnectData("t", json(text)).value()))
                     .isEqualTo(json(text));
         }
     }

@@ -26,8 +26,31 @@ class JsonFuzzTest {
     private static final int SEEDS = Integer.getInteger("varve.fuzz.seeds", 600);
     private static final int DAMAGED_COPIES = 20;
     private static final List<String> PIECES = List.of(
-            "", "{", "}", "[", "]", ",", ":", "'", "\\", "\\u", "\\ud800", " ", "null", "true", "NaN", "-", ".", "0",
-            "e999", "e-99999999999", "99999999999999999999", "'schema':", "'payload':", "'default':1,", "'type':'map',");
+            "",
+            "{",
+            "}",
+            "[",
+            "]",
+            ",",
+            ":",
+            "'",
+            "\\",
+            "\\u",
+            "\\ud800",
+            " ",
+            "null",
+            "true",
+            "NaN",
+            "-",
+            ".",
+            "0",
+            "e999",
+            "e-99999999999",
+            "99999999999999999999",
+            "'schema':",
+            "'payload':",
+            "'default':1,",
+            "'type':'map',");
     private static final ObjectMapper JUDGE = JsonMapper.builder()
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)

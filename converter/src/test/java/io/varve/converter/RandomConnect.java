@@ -19,7 +19,8 @@ import org.apache.kafka.connect.data.Timestamp;
 
 /** Connect schemas and values from a seed. It leaves out the values that Kafka's JsonConverter changes. */
 final class RandomConnect {
-    private static final List<String> TEXT = List.of("a", "Z", " ", "\"", "\\", "/", "\n", "\0", ",", "}", "é", "日", "😀");
+    private static final List<String> TEXT =
+            List.of("a", "Z", " ", "\"", "\\", "/", "\n", "\0", ",", "}", "é", "日", "😀");
     private static final List<Supplier<SchemaBuilder>> LEAVES = List.of(
             SchemaBuilder::string,
             SchemaBuilder::int32,

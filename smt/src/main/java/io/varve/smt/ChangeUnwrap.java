@@ -29,6 +29,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     private static final Set<String> OPS = Set.of("c", "u", "d", "r", "t");
 
     private final String onTombstone;
+    private final boolean documentsAsColumns;
     private final UnwrapCounts counts;
     private final Placeholders placeholders;
     private final SchemalessRows schemaless;
@@ -40,6 +41,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     ChangeUnwrap(UnwrapConfig config, UnwrapCounts counts) {
         Placeholders known = new Placeholders(config.text(UnwrapConfig.PLACEHOLDER, ""));
         this.onTombstone = config.choice(UnwrapConfig.ON_TOMBSTONE, "");
+        this.documentsAsColumns = config.documentsAsColumns();
         this.counts = counts;
         this.placeholders = known;
         this.schemaless = new SchemalessRows(known, counts);
@@ -118,10 +120,12 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         ChangeMetadata change = change(record, op, envelope, value);
         TableRows rows = rows(envelope, value.schema(), record.key(), change);
         Object image = envelope.image(value, change);
-        if (image instanceof String document) {
-            Object id = documentKey(record).get("id");
+        if (documentsAsColumns && rows.hasPatch() && (image == null || image instanceof String)) {
+            return schemalessDocument(record, (String) image, change);
+        } else if (image instanceof String document) {
+            Object id = documentKey(record).get(ChangeColumns.DOCUMENT_ID);
             image = new Struct(TableRows.DOCUMENT)
-                    .put("id", id == null ? null : id.toString())
+                    .put(ChangeColumns.DOCUMENT_ID, id == null ? null : id.toString())
                     .put(ChangeColumns.DOCUMENT, document);
         } else if (image != null && !(image instanceof Struct)) {
             throw unreadableImage(record);
@@ -145,8 +149,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         Map<?, ?> key = FieldReader.readAll(record.key());
         Object image = envelope.image(value, change);
         if (image instanceof String || (image == null && (source.containsKey("ord") || change.patch() != null))) {
-            return withValue(
-                    record, null, schemaless.document((String) image, documentKey(record), change, record.topic()));
+            return schemalessDocument(record, (String) image, change);
         }
         // With no schema, nothing names the columns that a missing image leaves unchanged.
         if (!(image instanceof Map) && (image != null || change.leavesRow())) {
@@ -157,11 +160,21 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         return withValue(record, null, schemaless.flatten(columns, key, change, mayBeInvented, record.topic()));
     }
 
+    private R schemalessDocument(R record, @Nullable String document, ChangeMetadata change) {
+        Map<?, ?> key = documentKey(record);
+        return withValue(
+                record,
+                null,
+                documentsAsColumns
+                        ? schemaless.documentColumns(document, key, change, record.topic())
+                        : schemaless.document(document, key, change, record.topic()));
+    }
+
     /** Only the key names the document of a delete or a patch, so one that the converter left whole is kept as text. */
     private Map<?, ?> documentKey(R record) {
         Object key = record.key();
         return key instanceof String || key instanceof byte[]
-                ? Map.of("id", Values.convertToString(null, key))
+                ? Map.of(ChangeColumns.DOCUMENT_ID, Values.convertToString(null, key))
                 : FieldReader.readAll(key);
     }
 

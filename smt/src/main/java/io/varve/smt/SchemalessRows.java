@@ -1,6 +1,8 @@
 package io.varve.smt;
 
 import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.mongo.DocumentFields;
+import io.varve.common.UserException;
 import io.varve.smt.envelope.InventedValues;
 import io.varve.smt.envelope.OldKeys;
 import io.varve.smt.envelope.Placeholders;
@@ -8,6 +10,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import org.apache.kafka.connect.errors.DataException;
 import org.jspecify.annotations.Nullable;
 
 /** Makes flat rows of envelopes that came with no schema. They are maps too, and their time is a number. */
@@ -34,6 +38,34 @@ final class SchemalessRows {
         return row;
     }
 
+    /**
+     * A MongoDB event's row with a column for each field. It has no schema, since documents have none, and the sink
+     * infers the columns' types. The document's text stays beside them, because partial updates are applied to it.
+     */
+    Map<String, @Nullable Object> documentColumns(
+            @Nullable String document, Map<?, ?> key, ChangeMetadata change, String topic) {
+        String id = Objects.toString(key.get(ChangeColumns.DOCUMENT_ID), null);
+        Map<String, @Nullable Object> row = new LinkedHashMap<>();
+        row.put(ChangeColumns.DOCUMENT_ID, id);
+        try {
+            if (document != null) {
+                row.putAll(DocumentFields.of(document));
+            } else if (id != null) {
+                row.putAll(DocumentFields.ofKey(id));
+            }
+            if (document == null && change.patch() != null) {
+                row.putAll(DocumentFields.setBy(change.patch()));
+            }
+        } catch (UserException e) {
+            throw new DataException("The " + (document == null ? "update" : "document") + " of a MongoDB event on"
+                    + " topic " + topic + " " + e.getMessage() + ". Set document.format=json to land it as text.");
+        }
+        row.put(ChangeColumns.WHOLE_DOCUMENT, document);
+        row.put(ChangeColumns.PATCH, change.patch());
+        boolean partial = document == null && change.leavesRow();
+        return withChangeColumns(row, partial ? List.of(ChangeColumns.WHOLE_DOCUMENT) : List.of(), change, topic);
+    }
+
     Map<String, @Nullable Object> flatten(
             Map<?, ?> columns, Map<?, ?> key, ChangeMetadata change, boolean mayBeInvented, String topic) {
         boolean invented = mayBeInvented
@@ -51,6 +83,11 @@ final class SchemalessRows {
             }
             row.put(name, missing || (invented && !key.containsKey(column)) ? null : value);
         });
+        return withChangeColumns(row, unchanged, change, topic);
+    }
+
+    private Map<String, @Nullable Object> withChangeColumns(
+            Map<String, @Nullable Object> row, List<String> unchanged, ChangeMetadata change, String topic) {
         if (!unchanged.isEmpty()) {
             counts.addUnchanged();
         }

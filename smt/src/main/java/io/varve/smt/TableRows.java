@@ -35,7 +35,7 @@ final class TableRows {
     /** MongoDB's events hold the whole document as JSON text, and its id in the key. */
     static final Schema DOCUMENT = SchemaBuilder.struct()
             .name("io.varve.Document")
-            .field("id", Schema.OPTIONAL_STRING_SCHEMA)
+            .field(ChangeColumns.DOCUMENT_ID, Schema.OPTIONAL_STRING_SCHEMA)
             .field(ChangeColumns.DOCUMENT, Schema.OPTIONAL_STRING_SCHEMA)
             .build();
 

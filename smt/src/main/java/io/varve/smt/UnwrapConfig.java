@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class UnwrapConfig {
     static final String ON_TOMBSTONE = "on.tombstone";
     static final String PLACEHOLDER = "unavailable.value.placeholder";
+    static final String DOCUMENT_FORMAT = "document.format";
 
     static final String DELETES = "delete.tombstone.handling.mode";
     static final String OLD_DELETES = "delete.handling.mode";
@@ -32,6 +33,8 @@ final class UnwrapConfig {
     static final String OPERATION_HEADER = "operation.header";
     static final String SOURCE_FIELDS = "add.source.fields";
 
+    private static final List<String> OWN_KEYS = List.of(ON_TOMBSTONE, PLACEHOLDER, DOCUMENT_FORMAT);
+
     private static final Map<String, String> REPLACED_BY = Map.of(
             OLD_DELETES, DELETES, DROP_TOMBSTONES, DELETES, SOURCE_FIELDS, ADD_FIELDS, OPERATION_HEADER, ADD_HEADERS);
 
@@ -45,7 +48,7 @@ final class UnwrapConfig {
             values.put(key, settings.get(key));
         }
         firstCompatibleKey = definition().names().stream()
-                .filter(key -> !key.equals(ON_TOMBSTONE) && !key.equals(PLACEHOLDER) && values.get(key) != null)
+                .filter(key -> !OWN_KEYS.contains(key) && values.get(key) != null)
                 .findFirst()
                 .orElse(null);
         if (firstCompatibleKey != null && !choice(ON_TOMBSTONE, "").equals("drop")) {
@@ -54,6 +57,13 @@ final class UnwrapConfig {
                     values.get(ON_TOMBSTONE),
                     "Setting " + firstCompatibleKey + " asks for the output of Debezium's own transform, in which "
                             + DELETES + " decides about tombstones. Remove one of the two.");
+        }
+        if (firstCompatibleKey != null && documentsAsColumns()) {
+            throw new ConfigException(
+                    DOCUMENT_FORMAT,
+                    values.get(DOCUMENT_FORMAT),
+                    "Setting " + firstCompatibleKey + " asks for the output of Debezium's ExtractNewRecordState, which"
+                            + " does not read MongoDB's documents. Remove one of the two.");
         }
     }
 
@@ -78,6 +88,13 @@ final class UnwrapConfig {
                         Importance.MEDIUM,
                         "What becomes of a record with a null value: drop it, make it a delete row of its key (for"
                                 + " compacted topics, where the delete event may be gone), or keep it.")
+                .define(
+                        DOCUMENT_FORMAT,
+                        ConfigDef.Type.STRING,
+                        "json",
+                        oneOf("json", "columns"),
+                        Importance.MEDIUM,
+                        "Whether a MongoDB document becomes one column of JSON text, or a typed column for each field.")
                 .define(
                         PLACEHOLDER,
                         ConfigDef.Type.STRING,
@@ -120,6 +137,10 @@ final class UnwrapConfig {
 
     boolean compatible() {
         return firstCompatibleKey != null;
+    }
+
+    boolean documentsAsColumns() {
+        return choice(DOCUMENT_FORMAT, "").equals("columns");
     }
 
     boolean isSet(String key) {

@@ -135,7 +135,10 @@ class ConverterShapesTest extends LocalLake {
 
         assertThat(select("pay.\"" + ONE_OF + ".field.0\"", "ORDER BY __kafka_offset"))
                 .containsExactly("old", "new", "newer");
-        assertThat(select("DISTINCT typeof(pay)", "")).singleElement().asString().doesNotContain("Credit_card");
+        assertThat(select("DISTINCT typeof(pay)", ""))
+                .singleElement()
+                .asString()
+                .doesNotContain("Credit_card");
     }
 
     @Test
@@ -147,7 +150,15 @@ class ConverterShapesTest extends LocalLake {
                 .build();
         SinkRecord lacking = new SinkRecord("clicks", 0, null, null, required, new Struct(required), offset++);
 
-        assertThat(RunningTask.write(config("partition.by", "", "errors.tolerance", "all", "errors.deadletterqueue.topic.name", "dead"), List.of(lacking)))
+        assertThat(RunningTask.write(
+                        config(
+                                "partition.by",
+                                "",
+                                "errors.tolerance",
+                                "all",
+                                "errors.deadletterqueue.topic.name",
+                                "dead"),
+                        List.of(lacking)))
                 .singleElement()
                 .satisfies(letter -> assertThat(letter.cause()).hasMessageContaining("note"));
         land(new Struct(optional));

@@ -87,7 +87,7 @@ final class JsonNumbers {
     }
 
     private static BadDataException tooLong() {
-        return new BadDataException("the number's exponent is past the limit of " + JsonSyntax.MAX_DIGITS
-                + " digits. Send it as a string");
+        return new BadDataException(
+                "the number's exponent is past the limit of " + JsonSyntax.MAX_DIGITS + " digits. Send it as a string");
     }
 }

@@ -66,8 +66,8 @@ final class PayloadReader {
 
     private Object plain(Schema schema) throws IOException {
         return switch (schema.type()) {
-            case BOOLEAN -> expect(parser.currentToken().isBoolean(), "true or false")
-                    .getBooleanValue();
+            case BOOLEAN ->
+                expect(parser.currentToken().isBoolean(), "true or false").getBooleanValue();
             case INT8 -> (byte) whole(Byte.MIN_VALUE, Byte.MAX_VALUE);
             case INT16 -> (short) whole(Short.MIN_VALUE, Short.MAX_VALUE);
             case INT32 -> (int) whole(Integer.MIN_VALUE, Integer.MAX_VALUE);

@@ -50,7 +50,8 @@ final class PayloadWriter {
                 logical(schema, value);
             } catch (ClassCastException e) {
                 throw new BadDataException("a " + value.getClass().getName() + " does not fit the type "
-                        + Objects.requireNonNullElse(schema.name(), schema.type().getName()));
+                        + Objects.requireNonNullElse(
+                                schema.name(), schema.type().getName()));
             } catch (DataException e) {
                 throw new BadDataException(String.valueOf(e.getMessage()), e);
             }
@@ -101,7 +102,10 @@ final class PayloadWriter {
             json.writeNumber(number.floatValue());
         } else if (value instanceof BigDecimal || value instanceof BigInteger) {
             json.writeNumber(value.toString());
-        } else if (value instanceof Long || value instanceof Integer || value instanceof Short || value instanceof Byte) {
+        } else if (value instanceof Long
+                || value instanceof Integer
+                || value instanceof Short
+                || value instanceof Byte) {
             json.writeNumber(((Number) value).longValue());
         } else if (value instanceof Map<?, ?> map) {
             map(null, null, map);

@@ -23,10 +23,21 @@ public final class ChangeColumns {
     /** A MongoDB document, as Extended JSON text. */
     public static final String DOCUMENT = "document";
 
-    /** A MongoDB update's description. It is a change column only in a table that has {@link #DOCUMENT}. */
+    /** The same text where the document's fields have columns of their own. While it is unchanged, so are they. */
+    public static final String WHOLE_DOCUMENT = "__document";
+
+    /** A MongoDB document's {@code _id} as JSON text, under the name that it has in Debezium's key. */
+    public static final String DOCUMENT_ID = "id";
+
+    /** A MongoDB update's description. It is a change column only in a table that has a {@link #documentColumn}. */
     public static final String PATCH = "__patch";
 
     private ChangeColumns() {}
+
+    /** Which of a table's columns holds its MongoDB documents as text, or -1. */
+    public static int documentColumn(List<String> columns) {
+        return columns.indexOf(columns.contains(WHOLE_DOCUMENT) ? WHOLE_DOCUMENT : DOCUMENT);
+    }
 
     /**
      * The name that a database's column has in a change row. If it is named like a change column, in any letter case,

@@ -23,7 +23,8 @@ final class BranchNames {
 
     /** The members of a struct, one for each field, under readable names if the struct is such a union. */
     static List<Member> readable(Schema struct, List<Member> members) {
-        if (!struct.fields().stream().allMatch(field -> NUMBERED.matcher(field.name()).matches())) {
+        if (!struct.fields().stream()
+                .allMatch(field -> NUMBERED.matcher(field.name()).matches())) {
             return members;
         }
         Set<String> taken = new HashSet<>();

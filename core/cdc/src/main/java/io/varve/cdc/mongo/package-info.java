@@ -1,2 +1,2 @@
-/** Applies MongoDB's partial updates to the documents that Debezium sends. */
+/** The MongoDB documents that Debezium sends: their fields as columns, and the partial updates that change them. */
 package io.varve.cdc.mongo;
