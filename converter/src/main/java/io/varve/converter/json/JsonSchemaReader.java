@@ -5,6 +5,8 @@ import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import org.apache.kafka.connect.data.Date;
 import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Schema;
@@ -25,9 +27,10 @@ final class JsonSchemaReader {
 
     /** Null for the text {@code null}, which says that the payload has no schema. */
     static @Nullable Schema read(byte[] text) {
-        Object description = JsonSyntax.read(text, 0, SchemalessReader::read);
+        Optional<Object> description =
+                JsonSyntax.read(text, 0, parser -> Optional.ofNullable(SchemalessReader.read(parser)));
         try {
-            return description == null ? null : schema(description, 0);
+            return description.map(parts -> schema(parts, 0)).orElse(null);
         } catch (BadDataException e) {
             throw new BadDataException("in the schema, " + e.getMessage() + ". It must be a schema as Kafka's"
                     + " JsonConverter writes it, which is not JSON Schema. For plain JSON, set schemas.enable=false");
@@ -115,10 +118,13 @@ final class JsonSchemaReader {
     }
 
     /** The schema is only known once all of it has been read, so the default is made text again and read by it. */
-    private static @Nullable Object defaultValue(Schema schema, Object schemaless) {
+    private static Object defaultValue(Schema schema, Object schemaless) {
         byte[] text = JsonSyntax.write(json -> new PayloadWriter(json, false, false).write(null, schemaless));
         try {
-            return JsonSyntax.read(text, 0, parser -> new PayloadReader(parser, false, name -> {}).read(schema));
+            return JsonSyntax.read(
+                    text,
+                    0,
+                    parser -> Objects.requireNonNull(new PayloadReader(parser, false, name -> {}).read(schema)));
         } catch (BadDataException e) {
             throw new BadDataException("the default does not fit its type", e);
         }

@@ -18,7 +18,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** Runs Jackson within the converter's limits, and turns each fault into an error that names its place. */
 final class JsonSyntax {
@@ -54,7 +53,7 @@ final class JsonSyntax {
             .build();
 
     /** Reads the value at whose first token the parser stands, up to its last. */
-    interface Reading<T extends @Nullable Object> {
+    interface Reading<T> {
         T read(JsonParser parser) throws IOException;
     }
 
@@ -74,7 +73,7 @@ final class JsonSyntax {
      *
      * @param offset where these bytes start in the record
      */
-    static <T extends @Nullable Object> T read(byte[] text, int offset, Reading<T> reading) {
+    static <T> T read(byte[] text, int offset, Reading<T> reading) {
         // Jackson takes overlong forms and encoded surrogates.
         int invalid = Utf8.firstInvalid(text, 0, text.length);
         if (invalid >= 0) {
