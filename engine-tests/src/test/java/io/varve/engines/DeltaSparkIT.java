@@ -143,7 +143,8 @@ class DeltaSparkIT {
 
         Feeder restarted = new Feeder(open(Map.of()), "country");
         assertThat(restarted.table().commit(stale).attempt()).isInstanceOf(Commit.Lost.class);
-        assertThatThrownBy(() -> restarted.table().snapshot("")).hasMessageContaining("REORG TABLE");
+        DataFile thinned = restarted.table().snapshot("").files().get(0);
+        assertThat(restarted.table().deletedRows(thinned).toArray()).containsExactly(0);
         restarted.feed("country=FR", schema(field("id", "long"), field("note", "string")), "{'id':3,'note':'new'}");
 
         DeltaLog.clearCache();
@@ -163,7 +164,7 @@ class DeltaSparkIT {
     private void ageTheLog() throws IOException {
         Instant time = Instant.now().minus(Duration.ofDays(40));
         try (Stream<Path> files = Files.list(directory.resolve("_delta_log"))) {
-            for (Path file : files.sorted().toList()) {
+            for (Path file : files.filter(Files::isRegularFile).sorted().toList()) {
                 time = time.plusSeconds(1);
                 Files.setLastModifiedTime(file, FileTime.from(time));
             }

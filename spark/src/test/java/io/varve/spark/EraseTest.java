@@ -120,7 +120,7 @@ class EraseTest {
         try (Stream<Path> all = Files.walk(dir)) {
             for (Path file : all.filter(Files::isRegularFile).toList()) {
                 // Delta's log has the bounds of each column, and is never rewritten.
-                if (!file.getParent().endsWith("_delta_log")
+                if (!file.toString().contains("/_delta_log/")
                         && Files.readString(file, StandardCharsets.ISO_8859_1).contains(text)) {
                     found.add(file);
                 }

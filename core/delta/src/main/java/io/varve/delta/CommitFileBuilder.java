@@ -1,5 +1,10 @@
 package io.varve.delta;
 
+import io.varve.delta.log.DeletionVector;
+import java.util.Random;
+import io.varve.table.log.RowDeletes;
+import io.varve.delta.log.StateRecord;
+import java.util.UUID;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.common.UserException;
 import io.varve.delta.log.Action;
@@ -29,6 +34,13 @@ import org.apache.avro.Schema;
 
 /** The entry that follows a version, while it is put together. */
 final class CommitFileBuilder {
+    /**
+     * How long the checkpoints of an upsert table mention a superseded deletion vector. Each commit supersedes many, so
+     * with Delta's default of a week they would be nearly all of a checkpoint.
+     */
+    private static final String UPSERT_TOMBSTONES = "interval 2 hours";
+
+    private final String url;
     private final DeltaVersion base;
     private final TableState state;
     private final Partitioning partitioning;
@@ -46,7 +58,8 @@ final class CommitFileBuilder {
      */
     CommitFileBuilder(
             String url, DeltaVersion base, TableState state, String operation, boolean widen, boolean emptied) {
-        this.base = base;
+        this.url = url;
+ this.base = base;
         this.state = state;
         DeltaSnapshot before = base.head();
         Features.checkWritable(before, url);
@@ -64,7 +77,8 @@ final class CommitFileBuilder {
         } catch (UserException e) {
             throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
         }
-        head = new DeltaSnapshot(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
+        DeltaSnapshot next = new DeltaSnapshot(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
+        head = state.layout().upserts() && (next.version() == 0 || !sameLayout) ? withDeletionVectors(next) : next;
         List<String> levels = partitioning.levels().stream().map(Level::name).toList();
         if (!head.partitionColumns().equals(levels)) {
             throw new TableException(url + " is now partitioned by " + head.partitionColumns() + ", where Varve's"
@@ -81,8 +95,17 @@ final class CommitFileBuilder {
                 .put("isBlindAppend", false);
     }
 
+    private static DeltaSnapshot withDeletionVectors(DeltaSnapshot head) {
+        ObjectNode metadata = head.metadata().deepCopy();
+        metadata.withObjectProperty("configuration")
+                .put(DeletionVectors.ENABLED, "true")
+                .put("delta.deletedFileRetentionDuration", UPSERT_TOMBSTONES);
+        return new DeltaSnapshot(
+                head.version(), Features.with(head, List.of(Features.DELETION_VECTORS)), metadata, null, -1, -1);
+    }
+
     /**
-     * The entry for a request that does not conflict with {@code base}.
+     * The entry for a request that does not conflict with {@code base}, as yet without its row deletes.
      *
      * @param live the add actions of the base's files, by path; an append does not ask for them
      */
@@ -95,10 +118,9 @@ final class CommitFileBuilder {
             boolean widen) {
         List<String> removed = request.removed().paths();
         boolean dataChange = request.kind() != TableChange.Kind.COMPACT;
-        if (dataChange) {
-            Features.checkUnconstrained(base.head(), url);
+        if (dataChange && !request.added().isEmpty()) { Features.checkUnconstrained(base.head(), url);
         }
-        if (dataChange && !removed.isEmpty() && base.head().isOn("delta.appendOnly")) {
+        if (dataChange && !(removed.isEmpty() && request.rowDeletes().isEmpty()) && base.head().isOn("delta.appendOnly")) {
             throw new TableException(url + " has delta.appendOnly=true, so its rows cannot be changed or removed."
                     + " Lift that with ALTER TABLE ... UNSET TBLPROPERTIES ('delta.appendOnly').");
         }
@@ -112,11 +134,12 @@ final class CommitFileBuilder {
             case REPLACE -> "WRITE";
         };
         CommitFileBuilder entry = new CommitFileBuilder(url, base, next, operation, widen, emptied);
-        if (!removed.isEmpty() && !entry.schema.foreignColumns().isEmpty()) {
+        if (!removed.isEmpty() && !request.added().isEmpty() && !entry.schema.foreignColumns().isEmpty()) {
             throw new TableException(
                     "Another writer added or widened the columns " + entry.schema.foreignColumns() + " of " + url
                             + ", and Varve's files would lose their values. Use Spark's OPTIMIZE and DELETE on it.");
         }
+        entry.info.put(CommitFile.KIND, request.kind().name());
         // A blind append has read no file, so other writers have fewer conflicts with it.
         boolean blind = request.kind() == TableChange.Kind.APPEND;
         if (blind || !request.offsets().isEmpty()) {
@@ -136,7 +159,7 @@ final class CommitFileBuilder {
     private void add(List<StagedFile> added, boolean dataChange) {
         PartitionColumns partitions = new PartitionColumns(partitioning, head.schema());
         FileStatistics statistics = new FileStatistics(
-                state.schema(), head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
+                state, head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
         for (StagedFile file : added) {
             ObjectNode add = DeltaJson.object().put("path", FilePaths.encode(file.path()));
             add.set("partitionValues", partitions.valuesOf(file.partition()));
@@ -148,14 +171,47 @@ final class CommitFileBuilder {
     /** Takes the files' own add actions, since some readers match paths by their spelling. */
     private void remove(List<Action> adds, boolean dataChange) {
         for (Action add : adds) {
-            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size", "tags");
+            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size", "tags", DeletionVector.MEMBER);
             remove.put("deletionTimestamp", time).put("dataChange", dataChange).put("extendedFileMetadata", true);
             files.add(new Action(Action.REMOVE, remove));
         }
     }
 
-    /** {@code id} tells the entry from a rival's. */
-    CommitFile build(String id) {
+    /**
+     * Deletes rows, of live files and of those that the entry adds.
+     *
+     * @param vectors by the paths of the files that have a row left
+     * @param live the add actions of the base's files, by path
+     */
+    void deleteRows(List<RowDeletes.Merged> deletes, Map<String, DeletionVector> vectors, Map<String, Action> live) {
+        if (!vectors.isEmpty() && !head.isOn(DeletionVectors.ENABLED)) {
+            throw new TableException(url + " has deletion vectors turned off, and write.mode=upsert needs them. Run"
+                    + " ALTER TABLE ... SET TBLPROPERTIES ('" + DeletionVectors.ENABLED + "' = true).");
+        }
+        for (RowDeletes.Merged merged : deletes) {
+            String path = merged.file().path();
+            ObjectNode add;
+            if (merged.added()) {
+                Action own = files.stream().filter(file -> file.path().equals(path)).findFirst().orElseThrow();
+                files.remove(own);
+                add = own.body().deepCopy();
+            } else {
+                Action current = Objects.requireNonNull(live.get(path));
+                remove(List.of(current), true);
+                add = current.body().deepCopy().put("dataChange", true);
+            }
+            DeletionVector vector = vectors.get(path);
+            if (vector != null) {
+                ObjectNode stats = DeltaJson.parse(add.path("stats").asText(), "The statistics of " + path);
+                add.put("stats", DeltaJson.write(stats.put("tightBounds", false)));
+                files.add(new Action(Action.ADD, add.set(DeletionVector.MEMBER, vector.json())));
+            }
+        }
+    }
+
+    /** {@code random} makes what tells the entry from a rival's. */
+    CommitFile build(Random random) {
+        String id = new UUID(random.nextLong(), random.nextLong()).toString();
         List<Action> actions = new ArrayList<>();
         actions.add(new Action(Action.COMMIT_INFO, info.put("txnId", id)));
         if (head.version() == 0 || !head.protocol().equals(base.head().protocol())) {
@@ -164,12 +220,24 @@ final class CommitFileBuilder {
         if (head.version() == 0 || !head.metadata().equals(base.head().metadata())) {
             actions.add(new Action(Action.METADATA, head.metadata()));
         }
-        ObjectNode domain = DeltaJson.object().put("domain", DeltaSnapshot.DOMAIN_NAME);
-        actions.add(new Action(
-                Action.DOMAIN,
-                domain.put("configuration", VarveJson.writeState(state, id)).put("removed", false)));
-        actions.addAll(files);
+        actions.add(base.head().hasDomain() ? domain(id) : transaction(random));
+actions.addAll(files);
         info.put(TruncationCheck.ACTION_COUNT, actions.size());
         return new CommitFile(head.version(), actions);
+    }
+
+    private Action domain(String id) {
+        return new Action(Action.DOMAIN, DeltaJson.object()
+                .put("domain", StateRecord.NAME)
+                .put("configuration", VarveJson.writeDomain(state, id))
+                .put("removed", false));
+    }
+
+    private Action transaction(Random random) {
+        info.put(StateRecord.TEXT, VarveJson.writeState(state)).put(StateRecord.PREVIOUS, base.head().lastCommit());
+        return new Action(Action.TXN, DeltaJson.object()
+                .put("appId", StateRecord.NAME)
+                .put("version", StateRecord.newNumber(head.version(), random))
+                .put("lastUpdated", time));
     }
 }

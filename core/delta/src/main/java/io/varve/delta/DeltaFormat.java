@@ -56,7 +56,7 @@ public final class DeltaFormat implements TableFormat {
 
     @Override
     public boolean supports(Capability capability) {
-        return capability == Capability.SNAPSHOTS;
+        return capability == Capability.SNAPSHOTS || capability == Capability.ROW_DELETES;
     }
 
     @Override

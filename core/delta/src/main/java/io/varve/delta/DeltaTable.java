@@ -1,5 +1,17 @@
 package io.varve.delta;
 
+import io.varve.delta.log.FileCleaner;
+import java.time.Instant;
+import io.varve.table.Reclaimed;
+import java.util.concurrent.atomic.AtomicBoolean;
+import io.varve.delta.log.CommitCopies;
+import io.varve.table.file.DataFile;
+import java.util.function.Function;
+import java.util.Objects;
+import io.varve.delta.log.OverwriteCheck;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
+import io.varve.table.log.RowDeletes;
+import java.util.stream.Stream;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.delta.log.Action;
 import io.varve.delta.log.CommitFile;
@@ -46,6 +58,10 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     private final boolean widen;
     private final DeltaLog log;
     private final LogMaintenance maintenance;
+    private final FileCleaner cleaner;
+ private final CommitCopies copies;
+    private final StateReader states;
+    private final DeletionVectors vectors;
 
     // Both only save work: any thread's value is as good as another's.
     private volatile @Nullable DeltaVersion lastRead;
@@ -56,6 +72,10 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         this.widen = widen;
         this.log = new DeltaLog(store, context);
         this.maintenance = new LogMaintenance(store, log, context, checkpointInterval);
+        this.cleaner = new FileCleaner(store, log, context);
+this.copies = new CommitCopies(store, context);
+        this.states = new StateReader(store.url(), log, copies);
+        this.vectors = new DeletionVectors(store, context, this::discard);
     }
 
     @Override
@@ -83,7 +103,12 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     public Snapshot snapshot(String directory) {
         DeltaVersion newest = newest();
         return new Snapshot(
-                newest.state(), FileActions.files(newest, files(newest).values(), directory, store().url()));
+                newest.state(), new FileActions(newest, store().url()).files(files(newest).values(), directory));
+    }
+
+    @Override
+    public Roaring64NavigableMap deletedRows(DataFile file) {
+        return vectors.read(file);
     }
 
     @Override
@@ -94,7 +119,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         long reached = log.read(
                 Math.max(0, after),
                 end,
-                entry -> FileActions.change(entry, store().url()).ifPresent(changes::add));
+                OverwriteCheck.chained(-1, store().url(), entry -> FileActions.change(entry, store().url()).ifPresent(changes::add)));
         if (reached < end) {
             throw log.gone(reached + 1);
         }
@@ -109,7 +134,21 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
     @Override
     public void cleanUp() {
-        maintenance.run(newest().head());
+        DeltaSnapshot head = newest().head();
+ maintenance.run(head);
+ copies.prune(head);
+    }
+
+    @Override
+    public Reclaimed expireHistory(Instant before, boolean dryRun) {
+        return cleaner.expireHistory(newest().head(), before, dryRun);
+    }
+
+    @Override
+    public Reclaimed removeUnreferencedFiles(Instant before, boolean dryRun) {
+        // This refuses a directory that has no log, or another engine's table.
+        newest();
+        return cleaner.removeUnreferencedFiles(before, dryRun);
     }
 
     @Override
@@ -127,12 +166,17 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     protected void start(TableState first) {
         refuseFilesOfLostLog();
         Partitioning partitioning = Partitioning.of(first.layout());
-        ObjectNode metadata = DeltaSchema.blank(newId(), first.time().toEpochMilli(), partitioning);
+UUID id = new UUID(context().random().nextLong(), context().random().nextLong());
+        ObjectNode metadata = DeltaSchema.blank(id.toString(), first.time().toEpochMilli(), partitioning);
         DeltaVersion blank = new DeltaVersion(
                 new DeltaSnapshot(-1, Features.initial(), metadata, null, -1, -1), first, partitioning);
         CommitFile entry =
-                new CommitFileBuilder(store().url(), blank, first, "CREATE TABLE", widen, false).build(newId());
-        store().create(CommitFile.path(0), entry.content());
+                new CommitFileBuilder(store().url(), blank, first, "CREATE TABLE", widen, false).build(context().random());
+        if (copies.write(entry)) {
+            store().create(CommitFile.path(0), entry.content());
+        } else {
+            start(first);
+        }
     }
 
     /** A new log would hide the files that the lost one named, and VACUUM would then delete them. */
@@ -160,11 +204,12 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
     @Override
     protected Proposal propose(DeltaVersion base, StateBuilder next, long startedAt) {
-        TableState state = next.build();
+        states.requireNotRolledBack(base);
+ TableState state = next.build();
         boolean newLayout = !state.layout().equals(base.state().layout());
         String operation = newLayout ? "REPLACE TABLE" : "UPDATE STATE";
         CommitFileBuilder entry = new CommitFileBuilder(store().url(), base, state, operation, widen, newLayout);
-        return new CommitFilePut(base, entry.build(newId()), startedAt);
+        return offer(base, entry, startedAt, () -> {});
     }
 
     @Override
@@ -177,19 +222,36 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         store().delete(file.path());
     }
 
-    private String newId() {
-        return new UUID(context().random().nextLong(), context().random().nextLong()).toString();
+    /** Offers an entry for its version. Its copy is written first, and deleted if another commit has that version. */
+    private Proposal offer(DeltaVersion base, CommitFileBuilder builder, long startedAt, Runnable onLanding) {
+        CommitFile entry = builder.build(context().random());
+        Proposal put = new CommitFilePut(base, entry, startedAt, onLanding);
+        if (base.head().hasDomain()) {
+            return put;
+        }
+        AtomicBoolean copied = new AtomicBoolean();
+        return () -> {
+            if (!copied.get() && !copies.write(entry)) {
+                return Optional.empty();
+            }
+            copied.set(true);
+            Optional<Commit.Outcome> outcome = put.put();
+            if (outcome.isEmpty()) {
+                copies.discard(entry);
+            }
+            return outcome;
+        };
     }
 
     /** The add actions of a version's files, by path. */
     private Map<String, Action> files(DeltaVersion version) {
-        LiveFiles live = files.at(version.head().version(), log);
-        files = live;
+        LiveFiles live = files.at(version.head().version(), log, version.state().layout().upserts());
+ files = live;
         return live.adds();
     }
 
     private DeltaVersion read(DeltaSnapshot head) {
-        DeltaVersion version = DeltaVersion.of(head, store().url(), lastRead);
+        DeltaVersion version = states.read(head, lastRead);
         lastRead = version;
         return version;
     }
@@ -197,6 +259,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     /** Commits files that are in place. An append never reads the list of files, which grows with the table. */
     private final class Committer implements FileCommitter<DeltaVersion> {
         private final CommitRequest request;
+ private final DeletionVectors.Draft draft = vectors.new Draft();
 
         Committer(CommitRequest request) {
             this.request = request;
@@ -204,25 +267,45 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
         @Override
         public Optional<String> expiry() {
-            return InPlaceFiles.deletedBeforeCommit(store(), context(), request.added());
+            return InPlaceFiles.deletedBeforeCommit(store(), context(), Stream.concat(request.added().stream(), draft.staged().stream()).toList());
         }
 
         @Override
         public Optional<String> conflict(DeltaVersion base) {
-            for (String path : request.removed().paths()) {
-                Action add = files(base).get(path);
-                if (add == null || add.hasDeletionVector()) {
-                    return Optional.of("another commit has replaced " + path);
-                }
-            }
-            return Optional.empty();
+            return touchesLiveFiles() ? RowDeletes.conflict(request, live(base)) : Optional.empty();
         }
 
         @Override
         public Optional<Proposal> propose(DeltaVersion base, StateBuilder next, long startedAt) {
+            states.requireNotRolledBack(base);
+            List<RowDeletes.Merged> deletes = touchesLiveFiles()
+                    ? RowDeletes.merge(request, live(base), vectors::read, context().requests(), next)
+                    : List.of();
             CommitFileBuilder entry =
                     CommitFileBuilder.of(store().url(), base, next.build(), request, () -> files(base), widen);
-            return Optional.of(new CommitFilePut(base, entry.build(newId()), startedAt));
+            if (touchesLiveFiles()) {
+                vectors.keepOnly(files(base).keySet());
+                entry.deleteRows(deletes, draft.write(deletes), files(base));
+            }
+            return Optional.of(offer(base, entry, startedAt, draft::landed));
+        }
+
+        @Override
+        public void abandon() {
+            draft.discard();
+        }
+
+        private boolean touchesLiveFiles() {
+            return !request.removed().paths().isEmpty() || !request.rowDeletes().isEmpty();
+        }
+
+        private Function<String, @Nullable DataFile> live(DeltaVersion base) {
+            Map<String, Action> adds = files(base);
+            FileActions actions = new FileActions(base, store().url());
+            return path -> {
+                Action add = adds.get(path);
+                return add == null ? null : actions.file(add);
+            };
         }
     }
 
@@ -230,11 +313,13 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     private final class CommitFilePut extends ConditionalPut {
         private final DeltaVersion base;
         private final CommitFile entry;
+ private final Runnable onLanding;
 
-        CommitFilePut(DeltaVersion base, CommitFile entry, long startedAt) {
+ CommitFilePut(DeltaVersion base, CommitFile entry, long startedAt, Runnable onLanding) {
             super(store(), context().clock(), CommitFile.path(entry.version()), entry.content(), startedAt);
             this.base = base;
             this.entry = entry;
+ this.onLanding = onLanding;
         }
 
         @Override
@@ -250,7 +335,8 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         @Override
         protected Commit.Outcome landed() {
             DeltaSnapshot head = base.head().after(entry);
-            log.remember(head);
+            log.committed(entry, head);
+ onLanding.run();
             maintenance.afterCommit(head);
             return new Commit.Landed(entry.version(), read(head).state());
         }
@@ -261,7 +347,13 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
             DeltaVersion newest = newest();
             // Whatever stands there was written after clean-up had made the name free.
             store().delete(CommitFile.path(entry.version()));
-            return entry.all(Action.ADD).stream().anyMatch(add -> files(newest).containsKey(add.path()))
+            Map<String, Action> live = files(newest);
+            boolean inForce = entry.entering().stream().anyMatch(add -> live.containsKey(add.path()))
+                    || entry.all(Action.ADD).stream().anyMatch(add -> {
+                        Action current = live.get(add.path());
+                        return current != null && Objects.equals(current.identity(), add.identity());
+                    });
+            return inForce
                     ? new Commit.Landed(entry.version(), newest.state())
                     : new Commit.Lost(
                             "it was away until version " + entry.version() + " was cleaned up", newest.state());

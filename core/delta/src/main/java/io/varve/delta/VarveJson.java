@@ -12,14 +12,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JSON texts that Varve keeps inside Delta's actions. Each has some members that never vary, without which tasks of
- * the first release would take it for damaged.
+ * The JSON texts that Varve keeps inside Delta's actions. Those that tasks of the first release read have some
+ * members that never vary, without which they would take them for damaged.
  */
 final class VarveJson {
     private VarveJson() {}
 
     /** The {@code configuration} of Varve's metadata domain. */
-    static String writeState(TableState state, String commitId) {
+    static String writeDomain(TableState state, String commitId) {
         return new String(
                 LogJson.write(StateJson.formatOf(state), json -> {
                     StateJson.write(json, state);
@@ -29,6 +29,11 @@ final class VarveJson {
                     LogJson.writeTexts(json, "pending", List.of());
                 }),
                 UTF_8);
+    }
+
+    /** The state of a table with no domain, which the first release cannot write to. */
+    static String writeState(TableState state) {
+        return new String(LogJson.write(LogJson.FORMAT, json -> StateJson.write(json, state)), UTF_8);
     }
 
     /** The parsed schema of {@code earlier} is used again if it is the same. */

@@ -42,7 +42,7 @@ class DeltaCommitTest extends MemoryDeltaTable {
     }
 
     @Test
-    void aCommitCostsThreeRequestsAtAnyLength() {
+    void aCommitCostsFourRequestsAtAnyLength() {
         List<String> requests = new ArrayList<>();
         Table table = open(
                 store.through(new MemoryStore.Interceptor() {
@@ -58,7 +58,7 @@ class DeltaCommitTest extends MemoryDeltaTable {
             CommitRequest append = counted.append(counted.stage("", IDS, "{'id':1}"));
             requests.clear();
             table.commit(append).attempt();
-            assertThat(requests).containsExactly("read", "list", "create");
+            assertThat(requests).containsExactly("read", "list", "create", "create");
         }
     }
 
@@ -106,7 +106,7 @@ class DeltaCommitTest extends MemoryDeltaTable {
         MemoryStore view = store.through(new MemoryStore.Interceptor() {
             @Override
             public <T> T around(String operation, String path, Supplier<T> call) {
-                if (operation.equals("create") && underWay.isEmpty()) {
+                if (operation.equals("create") && path.endsWith(".json") && underWay.isEmpty()) {
                     underWay.add(call);
                     throw new StoreException("timed out", true, null);
                 }

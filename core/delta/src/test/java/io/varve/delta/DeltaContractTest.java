@@ -12,6 +12,11 @@ class DeltaContractTest extends TableContract {
         return "delta";
     }
 
+    @Override
+    protected String entries() {
+        return "_delta_log/0";
+    }
+
     @AfterEach
     void deltaKernelReadsTheSameTable(@TempDir Path scratch) throws IOException {
         DeltaKernel.assertAgrees(store, scratch);

@@ -1,11 +1,17 @@
 package io.varve.delta;
 
+import java.util.Arrays;
+import io.varve.delta.log.StateRecord;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.delta.kernel.data.FilteredColumnarBatch;
 import io.delta.kernel.data.Row;
 import io.delta.kernel.defaults.engine.DefaultEngine;
 import io.delta.kernel.engine.Engine;
+import io.delta.kernel.internal.InternalScanFileUtils;
+import io.delta.kernel.internal.SnapshotImpl;
+import io.delta.kernel.internal.actions.DeletionVectorDescriptor;
+import io.delta.kernel.internal.deletionvectors.DeletionVectorUtils;
 import io.delta.kernel.utils.CloseableIterator;
 import io.varve.delta.log.DeltaLog;
 import io.varve.delta.log.DeltaSnapshot;
@@ -27,27 +33,29 @@ public final class DeltaKernel {
 
     private DeltaKernel() {}
 
-    /** @param scratch an empty directory, to which the log is copied */
+    /** @param scratch an empty directory, to which the log and the deletion vectors are copied */
     public static void assertAgrees(Store table, Path scratch) throws IOException {
-        for (Store.Entry file : table.list(LogListing.DIRECTORY)) {
+        for (Store.Entry file : table.list("")) {
+            if (!file.path().startsWith(LogListing.DIRECTORY) && !file.path().endsWith(".bin")) {
+                continue;
+            }
             Path copy = scratch.resolve(file.path());
             Files.createDirectories(copy.getParent());
             Files.write(copy, table.read(file.path()).orElseThrow());
         }
         DeltaLog log = new DeltaLog(table, Feeder.SYSTEM);
         DeltaSnapshot ours = log.newest();
-        Map<String, Long> ourFiles = new TreeMap<>();
-        LiveFiles.UNREAD
-                .at(ours.version(), log)
-                .adds()
-                .forEach(
-                        (path, add) -> ourFiles.put(path, add.body().get("size").asLong()));
+        Map<String, String> ourFiles = new TreeMap<>();
+        LiveFiles.UNREAD.at(ours.version(), log, false).adds().forEach((path, add) -> ourFiles.put(
+                path,
+                describe(add.body().get("size").asLong(),
+                        add.deletionVector().map(vector -> vector.read(table).toArray()).orElse(new long[0]))));
 
         io.delta.kernel.Snapshot theirs =
                 io.delta.kernel.Table.forPath(ENGINE, scratch.toString()).getLatestSnapshot(ENGINE);
 
         assertThat(theirs.getVersion()).isEqualTo(ours.version());
-        assertThat(theirs.getDomainMetadata(DeltaSnapshot.DOMAIN_NAME)).isEqualTo(Optional.ofNullable(ours.domain()));
+        assertThat(((SnapshotImpl) theirs).getLatestTransactionVersion(ENGINE, StateRecord.NAME).orElse(-1L)).isEqualTo(ours.lastCommit());
         assertThat(theirs.getPartitionColumnNames()).isEqualTo(ours.partitionColumns());
         assertThat(theirs.getSchema().fieldNames())
                 .isEqualTo(ours.schema()
@@ -55,11 +63,15 @@ public final class DeltaKernel {
                         .valueStream()
                         .map(field -> field.get("name").asText())
                         .toList());
-        assertThat(files(theirs)).isEqualTo(ourFiles);
+        assertThat(files(theirs, scratch)).isEqualTo(ourFiles);
     }
 
-    private static Map<String, Long> files(io.delta.kernel.Snapshot snapshot) throws IOException {
-        Map<String, Long> sizes = new TreeMap<>();
+    private static String describe(long bytes, long[] deletedRows) {
+        return bytes + " bytes, without the rows " + Arrays.toString(deletedRows);
+    }
+
+    private static Map<String, String> files(io.delta.kernel.Snapshot snapshot, Path root) throws IOException {
+        Map<String, String> sizes = new TreeMap<>();
         try (CloseableIterator<FilteredColumnarBatch> batches =
                 snapshot.getScanBuilder().build().getScanFiles(ENGINE)) {
             while (batches.hasNext()) {
@@ -67,7 +79,11 @@ public final class DeltaKernel {
                     Row add = file.getStruct(file.getSchema().indexOf("add"));
                     String path = URI.create(add.getString(add.getSchema().indexOf("path")))
                             .getPath();
-                    sizes.put(path, add.getLong(add.getSchema().indexOf("size")));
+                    DeletionVectorDescriptor vector = InternalScanFileUtils.getDeletionVectorDescriptorFromRow(file);
+                    long[] deleted = vector == null
+                            ? new long[0]
+                            : DeletionVectorUtils.loadNewDvAndBitmap(ENGINE, root.toUri().toString(), vector)._2.toArray();
+                    sizes.put(path, describe(add.getLong(add.getSchema().indexOf("size")), deleted));
                 }
             }
         }

@@ -1,5 +1,8 @@
 package io.varve.delta;
 
+import java.util.stream.Collectors;
+import io.varve.delta.log.DeltaJson;
+import io.varve.delta.log.StateRecord;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -31,7 +34,7 @@ class DeltaLogTest extends MemoryDeltaTable {
     @Test
     void cleanUpKeepsAllThatIsInForce() {
         feed(1);
-        foreign(
+        foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':7,'writerFeatures':['domainMetadata']}}",
                 "{'txn':{'appId':'stream','version':7}}",
                 "{'domainMetadata':{'domain':'theirs','configuration':'x','removed':false}}",
                 "{'remove':{'path':'old','deletionTimestamp':1,'dataChange':true}}",
@@ -55,7 +58,7 @@ class DeltaLogTest extends MemoryDeltaTable {
                         action -> others.add(String.valueOf(action.identity())));
         assertThat(others)
                 .containsExactlyInAnyOrder(
-                        "[txn, stream]", "[domainMetadata, theirs]", "[domainMetadata, io.varve]", "[recent, , , ]");
+                        "[txn, stream]", "[domainMetadata, theirs]", "[txn, io.varve]", "[recent, , , ]");
     }
 
     @Test
@@ -154,9 +157,24 @@ class DeltaLogTest extends MemoryDeltaTable {
     }
 
     @Test
-    void aTableWithoutVarvesStateIsRefused() {
-        foreign("{'domainMetadata':{'domain':'io.varve','configuration':'','removed':true}}");
-        assertThatThrownBy(() -> open().state()).hasMessageContaining("did not create");
+    void anotherEnginesTableIsRefused() {
+        Store other = store.child("other");
+        other.create(CommitFile.path(0),
+                new String(store.read(CommitFile.path(0)).orElseThrow(), UTF_8).lines()
+                        .filter(line -> line.startsWith("{\"protocol") || line.startsWith("{\"metaData"))
+                        .collect(Collectors.joining("\n")).replace(StateRecord.MARK, "theirs").getBytes(UTF_8));
+
+        assertThatThrownBy(() -> open(other, Map.of()).state()).hasMessageContaining("did not create");
+    }
+
+    @Test
+    void aFeatureThatAColumnNeedsKeepsThoseThatAnOlderProtocolImplied() {
+        foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':4}}");
+
+        feeder.feed("hour=05/kind=a", Feeder.schema(Feeder.field("at", Feeder.logical("long", "local-timestamp-micros"))), "{'at':1}");
+
+        assertThat(DeltaJson.strings(head().protocol().path("writerFeatures")))
+                .containsExactlyInAnyOrder("checkConstraints", "changeDataFeed", "generatedColumns", "timestampNtz");
     }
 
     private void feed(int commits) {

@@ -36,9 +36,9 @@ class ProtocolTest {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final Map<String, List<String>> REQUIRED = Map.of(
             "commitInfo", List.of(),
-            "protocol", List.of("minReaderVersion", "minWriterVersion", "writerFeatures"),
+            "protocol", List.of("minReaderVersion", "minWriterVersion"),
             "metaData", List.of("id", "format", "schemaString", "partitionColumns", "configuration"),
-            "domainMetadata", List.of("domain", "configuration", "removed"),
+            "txn", List.of("appId", "version"),
             "add", List.of("path", "partitionValues", "size", "modificationTime", "dataChange"),
             "remove", List.of("path", "dataChange", "partitionValues", "size"));
     private static final Map<String, String> FEATURE_OF = Map.of(
@@ -118,7 +118,7 @@ class ProtocolTest {
                     assertThat(live.remove(body.get("path").asText())).isTrue();
                     removed.add(body.get("path").asText());
                 }
-                default -> assertThat(body.path("domain").asText()).doesNotStartWith("delta.");
+                default -> assertThat(kind).isIn("commitInfo", "txn");
             }
         }
         assertThat(identities).doesNotHaveDuplicates().startsWith("commitInfo");
@@ -153,11 +153,9 @@ class ProtocolTest {
 
     private void checkFeatures() throws IOException {
         List<String> readers = strings(protocol.path("readerFeatures"));
-        assertThat(protocol.get("minWriterVersion").asInt()).isEqualTo(7);
+        assertThat(protocol.get("minWriterVersion").asInt()).isEqualTo(protocol.has("writerFeatures") ? 7 : 2);
         assertThat(protocol.get("minReaderVersion").asInt()).isEqualTo(protocol.has("readerFeatures") ? 3 : 1);
-        assertThat(strings(protocol.get("writerFeatures")))
-                .contains("domainMetadata")
-                .containsAll(readers);
+        assertThat(strings(protocol.path("writerFeatures"))).containsExactlyInAnyOrderElementsOf(readers);
 
         String schema = metadata.get("schemaString").asText();
         FEATURE_OF.forEach((use, feature) ->
@@ -184,9 +182,9 @@ class ProtocolTest {
                 .containsExactlyInAnyOrderElementsOf(removed);
         assertThat(duckDb.lines("SELECT metaData.schemaString" + from + "metaData IS NOT NULL"))
                 .containsExactly(metadata.get("schemaString").asText());
-        assertThat(duckDb.lines("SELECT array_to_string(protocol.writerFeatures, ',')" + from + "protocol IS NOT NULL"))
-                .containsExactly(String.join(",", strings(protocol.get("writerFeatures"))));
-        assertThat(duckDb.lines("SELECT domainMetadata.domain" + from + "domainMetadata IS NOT NULL"))
+        assertThat(duckDb.lines("SELECT coalesce(array_to_string(protocol.writerFeatures, ','), '')" + from + "protocol IS NOT NULL"))
+                .containsExactly(String.join(",", strings(protocol.path("writerFeatures"))));
+        assertThat(duckDb.lines("SELECT txn.appId" + from + "txn IS NOT NULL"))
                 .containsExactly("io.varve");
         assertThat(duckDb.number("SELECT count(*)" + from + "true")).isEqualTo(3 + live.size() + removed.size());
     }

@@ -1,5 +1,7 @@
 package io.varve.store;
 
+import java.util.stream.Collectors;
+import java.util.Map;
 import java.io.OutputStream;
 import java.nio.channels.SeekableByteChannel;
 import java.time.Instant;
@@ -50,12 +52,11 @@ public interface Store extends AutoCloseable {
      */
     Optional<String> first(String directory, Predicate<String> wanted);
 
-    /** The names of a directory's own files that sort after {@code after}, in no order. */
-    default List<String> namesAfter(String directory, String after) {
+    /** The size of each of a directory's own files whose name sorts after {@code after}, by that name. */
+    default Map<String, Long> sizesAfter(String directory, String after) {
         return child(directory).list("").stream()
-                .map(Entry::path)
-                .filter(name -> !name.contains("/") && name.compareTo(after) > 0)
-                .toList();
+                .filter(file -> !file.path().contains("/") && file.path().compareTo(after) > 0)
+                .collect(Collectors.toMap(Entry::path, Entry::bytes));
     }
 
     /** The names of a directory's own subdirectories, in no order. */

@@ -83,9 +83,9 @@ public abstract class StoreContract {
         assertThat(store.directories("d")).containsExactly("1");
         assertThat(store.directories("")).contains("d", "d2").doesNotContain("d.x");
         assertThat(store.first("d", name -> !name.startsWith("."))).contains("2");
-        assertThat(store.namesAfter("d", "0")).containsExactlyInAnyOrder("2", "3");
-        assertThat(store.namesAfter("d", "2")).containsExactly("3");
-        assertThat(store.namesAfter("no", "2")).isEmpty();
+        assertThat(store.sizesAfter("d", "0")).containsOnlyKeys("2", "3").containsEntry("2", 3L);
+        assertThat(store.sizesAfter("d", "2")).containsOnlyKeys("3");
+        assertThat(store.sizesAfter("no", "2")).isEmpty();
         assertThat(store.stat("d")).isEmpty();
         Store.Entry entry = store.stat("d/2").orElseThrow();
         assertThat(entry.bytes()).isEqualTo(3);

@@ -60,6 +60,11 @@ public record TableState(
         return sources.getOrDefault(source, Progress.UNKNOWN);
     }
 
+    public TableState withSources(Map<SourcePartition, Progress> progress) {
+        return new TableState(
+                version, visibleVersion, time, author, layout, storedSchema, key, progress, lastRemoval, properties, rows);
+    }
+
     public TableState withVisibleVersion(long visible) {
         return new TableState(
                 version, visible, time, author, layout, storedSchema, key, sources, lastRemoval, properties, rows);

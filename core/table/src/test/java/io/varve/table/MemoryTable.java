@@ -78,10 +78,14 @@ public abstract class MemoryTable {
 
     @BeforeEach
     protected void createTheTable() {
-        table.create(LAYOUT);
+        table.create(layout());
         Progress owned = Progress.UNKNOWN.withOwner(OWNER);
         table.update(state -> Update.ofSources(Map.of(P0, owned, P1, owned)));
     }
+
+    protected Layout layout() {
+ return LAYOUT;
+ }
 
     protected String format() {
         return "directory";

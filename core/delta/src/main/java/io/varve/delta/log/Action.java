@@ -1,5 +1,6 @@
 package io.varve.delta.log;
 
+import java.util.Optional;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.table.file.DataFile;
@@ -49,8 +50,11 @@ public record Action(String kind, ObjectNode body) {
                 .asLong(DataFile.UNCOUNTED);
     }
 
-    public boolean hasDeletionVector() {
-        return body.hasNonNull("deletionVector");
+    /** The deletion vector of an add or a remove. */
+    public Optional<DeletionVector> deletionVector() {
+        return body.hasNonNull(DeletionVector.MEMBER)
+                ? Optional.of(new DeletionVector(body.get(DeletionVector.MEMBER)))
+                : Optional.empty();
     }
 
     /** Of two actions with one identity the later replaces the earlier. Null if the action is no part of the state. */

@@ -83,7 +83,7 @@ public record DeltaCheckpoint(long version, List<String> paths) {
     private boolean readJson(Store store, String path, Set<String> kinds, Predicate<Action> more) {
         byte[] content = store.read(path)
                 .orElseThrow(() -> new TableException(store.url() + "/" + path + " was deleted while it was read."));
-        return CommitFile.parse(version, content, store.url()).actions().stream()
+        return CommitFile.parse(version, content, store.url() + "/" + path).actions().stream()
                 .filter(action -> kinds.contains(action.kind()))
                 .allMatch(more);
     }

@@ -1,5 +1,7 @@
 package io.varve.delta.log;
 
+import java.util.HashMap;
+import java.util.function.Predicate;
 import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.TableContext;
@@ -36,6 +38,7 @@ public final class DeltaLog {
     private final Store store;
     private final Executor requests;
     private final Clock clock;
+    private final OverwriteCheck overwrites;
     private final AtomicReference<DeltaSnapshot> known = new AtomicReference<>(DeltaSnapshot.NOTHING);
     private volatile long lastCheckpoint = -1;
     private volatile Instant listedAt = Instant.EPOCH;
@@ -45,6 +48,7 @@ public final class DeltaLog {
         this.store = store;
         this.requests = context.requests();
         this.clock = context.clock();
+ this.overwrites = new OverwriteCheck(store.url(), this::entry);
     }
 
     /** The newest version; {@link DeltaSnapshot#NOTHING} if there is no log. */
@@ -66,10 +70,9 @@ public final class DeltaLog {
                     + " writers.");
         } else if (before.version() >= 0
                 && !head.metadata().path("id").equals(before.metadata().path("id"))) {
-            throw new TableException(store.url() + " was at version " + before.version() + ", and has since been"
-                    + " deleted or replaced. Stop its writers before deleting a table; restart them to go on.");
-        }
-        if (head.version() >= 0) {
+ throw OverwriteCheck.replaced(store.url(), before.version());
+}
+if (head.version() >= 0) {
             Features.checkReadable(head, store.url());
         }
         remember(head);
@@ -81,8 +84,13 @@ public final class DeltaLog {
         reread = true;
     }
 
-    /** Notes a version that is known to be in the log. */
-    public void remember(DeltaSnapshot head) {
+    /** Notes an entry that this process has written, and the version that it leads to. */
+    public void committed(CommitFile entry, DeltaSnapshot head) {
+        overwrites.watch(entry, entry.content().length);
+        remember(head);
+    }
+
+    private void remember(DeltaSnapshot head) {
         known.accumulateAndGet(head, (old, seen) -> seen.version() > old.version() ? seen : old);
     }
 
@@ -95,7 +103,7 @@ public final class DeltaLog {
     public Optional<CommitFile> entry(long version) {
         return store.read(CommitFile.path(version))
                 .map(content ->
-                        TruncationCheck.requireWhole(CommitFile.parse(version, content, store.url()), store.url()));
+                        TruncationCheck.requireWhole(CommitFile.parse(version, content, store.url() + "/" + CommitFile.path(version)), store.url()));
     }
 
     /**
@@ -104,6 +112,11 @@ public final class DeltaLog {
      * @return the last version handed over, or {@code after}
      */
     public long read(long after, long last, Consumer<CommitFile> consumer) {
+        return readWhile(after, last, entry -> true, consumer);
+    }
+
+    /** Like {@link #read}, but it also ends before the first entry that is not {@code wanted}. */
+    long readWhile(long after, long last, Predicate<CommitFile> wanted, Consumer<CommitFile> consumer) {
         long version = after;
         while (version < last) {
             // A writer that keeps up finds few entries, and should not pay for requests past the end.
@@ -112,7 +125,7 @@ public final class DeltaLog {
                     .boxed()
                     .toList();
             for (Optional<CommitFile> entry : Requests.map(requests, next, this::entry)) {
-                if (entry.isEmpty()) {
+                if (entry.isEmpty() || !wanted.test(entry.get())) {
                     return version;
                 }
                 consumer.accept(entry.get());
@@ -131,14 +144,11 @@ public final class DeltaLog {
                 .filter(hinted -> hinted.version() <= version)
                 .or(() -> LogListing.from(store, -1).checkpoint(version));
         Map<Object, Action> recent = new LinkedHashMap<>();
-        long reached = read(checkpoint.map(DeltaCheckpoint::version).orElse(-1L), version, entry -> {
+        long reached = read(checkpoint.map(DeltaCheckpoint::version).orElse(-1L), version, OverwriteCheck.chained(-1, store.url(), entry -> {
             for (Action action : entry.actions()) {
                 Object identity = action.identity();
                 if (identity != null) {
-                    recent.put(identity, action);
-                }
-            }
-        });
+                    recent.put(identity, action); } } }));
         if (reached < version) {
             throw missing(reached + 1);
         }
@@ -153,11 +163,11 @@ public final class DeltaLog {
 
     private DeltaSnapshot follow(DeltaSnapshot start) {
         DeltaSnapshot[] head = {start};
-        read(start.version(), Long.MAX_VALUE - 1, entry -> {
+        read(start.version(), Long.MAX_VALUE - 1, OverwriteCheck.chained(start.lastCommit(), store.url(), entry -> {
             DeltaSnapshot next = head[0].after(entry);
             TruncationCheck.requireRows(entry, head[0], next, store.url());
-            head[0] = next;
-        });
+            overwrites.watch(entry, entry.bytes());
+ head[0] = next; }));
         return head[0];
     }
 
@@ -171,17 +181,22 @@ public final class DeltaLog {
         Instant now = clock.instant();
         long interval = Math.min(MAX_LISTING_INTERVAL_SECONDS, version / VERSIONS_PER_LISTING_SECOND);
         if (Duration.between(listedAt, now).abs().toSeconds() < interval) {
-            return store.stat(CommitFile.path(version + 2)).isEmpty()
-                    && store.stat(CommitFile.path(version)).isPresent();
+            Map<Long, Long> sizes = new HashMap<>();
+            LongStream.of(version, overwrites.newest()).filter(one -> one >= 0).distinct()
+                    .forEach(one -> store.stat(CommitFile.path(one)).ifPresent(file -> sizes.put(one, file.bytes())));
+            overwrites.require(sizes);
+            return sizes.containsKey(version) && store.stat(CommitFile.path(version + 2)).isEmpty();
         }
         long from = lastCheckpoint;
         LogListing names = LogListing.from(store, from);
+ overwrites.require(names.entrySizes());
         long checkpoint =
                 names.checkpoint(version).map(DeltaCheckpoint::version).orElse(-1L);
         boolean whole = (checkpoint >= 0 || from < 0) && names.hasEntries(checkpoint + 1, version);
         if (whole) {
             lastCheckpoint = checkpoint;
-            listedAt = now;
+ overwrites.forgetBefore(checkpoint);
+ listedAt = now;
         }
         return whole && (names.newest() == version || isGrowing(names, version));
     }
@@ -205,8 +220,7 @@ public final class DeltaLog {
     private DeltaSnapshot headAt(DeltaCheckpoint checkpoint) {
         lastCheckpoint = checkpoint.version();
         List<Action> actions = new ArrayList<>();
-        checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN), action -> {
-            if (!action.is(Action.DOMAIN) || DeltaSnapshot.isVarves(action)) {
+        checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN, Action.TXN), action -> { if (action.is(Action.PROTOCOL) || action.is(Action.METADATA) || StateRecord.isSetBy(action)) {
                 actions.add(action);
             }
             return actions.size() < 3;
@@ -217,7 +231,7 @@ public final class DeltaLog {
             time = entry(head.version()).map(head::after).orElse(head).inCommitTimestamp();
         }
         // A checkpoint does not say which of the versions below it removed files.
-        return new DeltaSnapshot(head.version(), head.protocol(), head.metadata(), head.domain(), head.version(), time);
+        return new DeltaSnapshot(head.version(), head.protocol(), head.metadata(), head.state(), head.version(), time);
     }
 
     /** Says why an entry that a reader of the table's history asked for is not there. */

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A Delta table at one version, without its files.
  *
- * @param domain Varve's state as text, or null if Varve never wrote to the table
+ * @param state null if Varve never wrote to the table, or the log has lost its state
  * @param lastRemoval no version above it removed a file
  * @param inCommitTimestamp that of this version, or -1 if it has none
  */
@@ -16,11 +16,11 @@ public record DeltaSnapshot(
         long version,
         ObjectNode protocol,
         ObjectNode metadata,
-        @Nullable String domain,
+        @Nullable StateRecord state,
         long lastRemoval,
         long inCommitTimestamp) {
 
-    public static final String DOMAIN_NAME = "io.varve";
+    
     public static final String IN_COMMIT_TIMESTAMPS = "delta.enableInCommitTimestamps";
 
     /** What version 0 is applied to. */
@@ -29,7 +29,7 @@ public record DeltaSnapshot(
     public DeltaSnapshot after(CommitFile entry) {
         ObjectNode newProtocol = protocol;
         ObjectNode newMetadata = metadata;
-        String newDomain = domain;
+        StateRecord newState = state;
         long removal = lastRemoval;
         for (Action action : entry.actions()) {
             if (action.is(Action.PROTOCOL)) {
@@ -38,19 +38,22 @@ public record DeltaSnapshot(
                 newMetadata = action.body();
             } else if (action.is(Action.REMOVE)) {
                 removal = entry.version();
-            } else if (isVarves(action)) {
-                JsonNode body = action.body();
-                newDomain = body.path("removed").asBoolean()
-                        ? null
-                        : body.path("configuration").asText();
-            }
-        }
-        long time = entry.info().path("inCommitTimestamp").asLong(-1);
-        return new DeltaSnapshot(entry.version(), newProtocol, newMetadata, newDomain, removal, time);
+            } else if (StateRecord.isSetBy(action)) {
+ newState = StateRecord.of(action, entry.info());
+}
+}
+long time = entry.info().path("inCommitTimestamp").asLong(-1);
+        return new DeltaSnapshot(entry.version(), newProtocol, newMetadata, newState, removal, time);
     }
 
-    public static boolean isVarves(Action action) {
-        return action.is(Action.DOMAIN) && action.body().path("domain").asText().equals(DOMAIN_NAME);
+    /** The number of Varve's last commit, or -1 if none is known or the table's commits have none. */
+    public long lastCommit() {
+        return state == null ? -1 : state.commit();
+    }
+
+    /** Whether Varve's state is in a metadata domain, as in the tables of the first release. */
+    public boolean hasDomain() {
+        return state != null && state.isInDomain();
     }
 
     /** A table property, as {@code ALTER TABLE SET TBLPROPERTIES} sets it. */

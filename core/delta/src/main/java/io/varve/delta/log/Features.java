@@ -14,11 +14,13 @@ public final class Features {
     public static final String TIMESTAMP_NTZ = "timestampNtz";
     public static final String TYPE_WIDENING = "typeWidening";
 
+    public static final String DELETION_VECTORS = "deletionVectors";
+
     private static final String DOMAIN_METADATA = "domainMetadata";
     private static final String CHECKPOINT_PROTECTION = "checkpointProtection";
 
     private static final Set<String> READABLE = Set.of(
-            COLUMN_MAPPING, TIMESTAMP_NTZ, TYPE_WIDENING, "deletionVectors", "v2Checkpoint", "vacuumProtocolCheck");
+            COLUMN_MAPPING, TIMESTAMP_NTZ, TYPE_WIDENING, DELETION_VECTORS, "v2Checkpoint", "vacuumProtocolCheck");
 
     // Those from invariants on ask for SQL to be run on each row, so they are accepted only while nothing uses them.
     private static final Set<String> WRITABLE = Set.of(
@@ -36,19 +38,27 @@ public final class Features {
     private static final List<String> COLUMN_RULES =
             List.of("delta.invariants", "delta.generationExpression", "delta.identity.start", "CURRENT_DEFAULT");
 
+    /** From this writer version on, a protocol lists its features. */
+    private static final int LISTS_FEATURES = 7;
+
+    /** What each earlier writer version adds to the one before it, from version 3 on. */
+    private static final List<List<String>> IMPLIED = List.of(
+            List.of("checkConstraints"),
+            List.of("changeDataFeed", "generatedColumns"),
+            List.of(COLUMN_MAPPING),
+            List.of("identityColumns"));
+
     private Features() {}
 
-    /** The least protocol that holds Varve's state. Every Delta reader reads it. */
+    /** The protocol that Delta itself gives a new table, which every reader and writer supports. */
     public static ObjectNode initial() {
-        return DeltaJson.object()
-                .put("minReaderVersion", 1)
-                .put("minWriterVersion", 7)
-                .set("writerFeatures", DeltaJson.array(List.of(DOMAIN_METADATA)));
+        return DeltaJson.object().put("minReaderVersion", 1).put("minWriterVersion", 2);
     }
 
-    /** A protocol that also has some features which readers need to know. */
-    public static ObjectNode with(ObjectNode protocol, Collection<String> needed) {
-        Set<String> writers = new LinkedHashSet<>(DeltaJson.strings(protocol.path("writerFeatures")));
+    /** The table's protocol, with some more features which readers need to know. */
+    public static ObjectNode with(DeltaSnapshot head, Collection<String> needed) {
+        ObjectNode protocol = head.protocol();
+        Set<String> writers = writerFeatures(head);
         if (!writers.addAll(needed)) {
             return protocol;
         }
@@ -57,9 +67,25 @@ public final class Features {
             readers.add(COLUMN_MAPPING);
         }
         readers.addAll(needed);
-        ObjectNode raised = DeltaJson.object().put("minReaderVersion", 3).put("minWriterVersion", 7);
+        ObjectNode raised = DeltaJson.object().put("minReaderVersion", 3).put("minWriterVersion", LISTS_FEATURES);
         raised.set("readerFeatures", DeltaJson.array(readers));
         return raised.set("writerFeatures", DeltaJson.array(writers));
+    }
+
+    /** Those that the protocol lists or implies. The two of version 2 count only if the table uses them. */
+    private static Set<String> writerFeatures(DeltaSnapshot head) {
+        Set<String> features = new LinkedHashSet<>(DeltaJson.strings(head.protocol().path("writerFeatures")));
+        int version = head.protocol().path("minWriterVersion").asInt();
+        if (version < LISTS_FEATURES) {
+            if (head.isOn("delta.appendOnly")) {
+                features.add("appendOnly");
+            }
+            if (head.metadata().path("schemaString").asText().contains("delta.invariants")) {
+                features.add("invariants");
+            }
+            IMPLIED.subList(0, Math.max(0, version - 2)).forEach(features::addAll);
+        }
+        return features;
     }
 
     /** Spark adds this feature when it drops another. A writer that never cleans up the log meets all of its rules. */
@@ -80,7 +106,9 @@ public final class Features {
 
     public static void checkWritable(DeltaSnapshot head, String url) {
         List<String> features = DeltaJson.strings(head.protocol().path("writerFeatures"));
-        if (head.protocol().path("minWriterVersion").asInt() != 7 || !features.contains(DOMAIN_METADATA)) {
+        if (head.protocol().path("minWriterVersion").asInt() > LISTS_FEATURES) {
+            throw new TableException(url + " has a Delta protocol that is newer than this Varve: " + head.protocol());
+        } else if (head.hasDomain() && !features.contains(DOMAIN_METADATA)) {
             throw new TableException(url + " has the Delta protocol " + head.protocol() + ", but Varve needs writer"
                     + " version 7 with the domainMetadata feature, which holds its offsets.");
         }

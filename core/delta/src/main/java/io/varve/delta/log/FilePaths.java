@@ -1,5 +1,6 @@
 package io.varve.delta.log;
 
+import io.varve.table.TableException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.net.URLDecoder;
@@ -32,8 +33,12 @@ public final class FilePaths {
         return uri.indexOf('%') < 0 ? uri : URLDecoder.decode(uri.replace("+", "%2B"), UTF_8);
     }
 
-    public static boolean isAbsolute(String uri) {
-        return ABSOLUTE.matcher(uri).lookingAt();
+    /** Refuses a file that an action names by an absolute path, in the table at {@code url}. */
+    public static void requireRelative(Action file, String url) {
+        if (ABSOLUTE.matcher(file.body().path("path").asText()).lookingAt()) {
+            throw new TableException(url + " names the file " + file.path() + " by an absolute path, as a shallow clone"
+                    + " does. Varve reads only files inside the table.");
+        }
     }
 
     private static boolean isLiteral(int c) {

@@ -1,5 +1,6 @@
 package io.varve.delta.log;
 
+import java.util.stream.Collectors;
 import io.varve.store.Store;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,19 +22,18 @@ public final class LogListing {
 
     private final List<File> files = new ArrayList<>();
 
-    /** {@code names} are relative to the log's directory. */
-    LogListing(Collection<String> names) {
-        for (String name : names.stream().sorted().toList()) {
+    /** Takes the files' sizes by their names, which are relative to the log's directory. */
+    LogListing(Map<String, Long> sizes) {
+        for (String name : sizes.keySet().stream().sorted().toList()) {
             Matcher parts = NAME.matcher(name);
             if (parts.matches()) {
-                files.add(new File(name, Long.parseLong(parts.group(1)), parts.group(2)));
-            }
+                files.add(new File(name, Long.parseLong(parts.group(1)), parts.group(2), sizes.getOrDefault(name, 0L))); }
         }
     }
 
     /** Lists the files of {@code version} and later ones; all, if it is negative. */
     public static LogListing from(Store store, long version) {
-        return new LogListing(store.namesAfter(DIRECTORY, String.format(Locale.ROOT, "%020d", Math.max(0, version))));
+        return new LogListing(store.sizesAfter(DIRECTORY, String.format(Locale.ROOT, "%020d", Math.max(0, version))));
     }
 
     static String path(long version, String suffix) {
@@ -59,12 +59,25 @@ public final class LogListing {
                 .orElse(Long.MAX_VALUE);
     }
 
+    /** The size of each entry, by its version. */
+    Map<Long, Long> entrySizes() {
+        return files.stream().filter(File::isEntry).collect(Collectors.toMap(File::version, File::bytes));
+    }
+
     /** Whether every version from {@code first} to {@code last}, inclusive, has its entry. */
     boolean hasEntries(long first, long last) {
         return files.stream()
                         .filter(file -> file.isEntry() && file.version() >= first && file.version() <= last)
                         .count()
                 == last - first + 1;
+    }
+
+    /** The oldest checkpoint that has all of its parts. */
+    Optional<DeltaCheckpoint> oldestCheckpoint() {
+        return files.stream()
+                .filter(file -> file.suffix().startsWith("checkpoint."))
+                .flatMap(file -> checkpoint(file.version()).stream())
+                .findFirst();
     }
 
     /** The newest checkpoint at or below a version that has all of its parts. */
@@ -91,8 +104,7 @@ public final class LogListing {
         return Optional.ofNullable(newest);
     }
 
-    record File(String name, long version, String suffix) {
-        String path() {
+    record File(String name, long version, String suffix, long bytes) { String path() {
             return DIRECTORY + "/" + name;
         }
 

@@ -56,8 +56,12 @@ public final class LogMaintenance {
     public void run(DeltaSnapshot head) {
         Features.checkWritable(head, store.url());
         Map<String, Instant> modified = new HashMap<>();
-        store.child(LogListing.DIRECTORY).list("").forEach(file -> modified.put(file.path(), file.modified()));
-        LogListing files = new LogListing(modified.keySet());
+        Map<String, Long> sizes = new HashMap<>();
+        for (Store.Entry file : store.child(LogListing.DIRECTORY).list("")) {
+            modified.put(file.path(), file.modified());
+            sizes.put(file.path(), file.bytes());
+        }
+        LogListing files = new LogListing(sizes);
         if (head.version()
                         - files.checkpoint(Long.MAX_VALUE)
                                 .map(DeltaCheckpoint::version)

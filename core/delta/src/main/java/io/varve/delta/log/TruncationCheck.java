@@ -19,8 +19,7 @@ public final class TruncationCheck {
         int actions = entry.actions().size();
         if (info.path(ACTION_COUNT).asInt(actions) != actions) {
             throw damaged(entry, url, "it has " + actions + " of its " + info.get(ACTION_COUNT) + " actions");
-        } else if (info.path("engineInfo").asText().equals(CommitFile.ENGINE)
-                && entry.actions().stream().noneMatch(DeltaSnapshot::isVarves)) {
+        } else if (entry.isVarves() && entry.actions().stream().noneMatch(StateRecord::isSetBy)) {
             throw damaged(entry, url, "it lacks Varve's offsets");
         }
         return entry;
@@ -42,10 +41,9 @@ public final class TruncationCheck {
     }
 
     private static long rows(DeltaSnapshot head, String place) {
-        String domain = head.domain();
-        return domain == null
-                ? TableState.UNCOUNTED
-                : DeltaJson.parse(domain, place).path("rows").asLong();
+        StateRecord state = head.state();
+ String text = state == null ? null : state.text();
+ return text == null ? TableState.UNCOUNTED : DeltaJson.parse(text, place).path("rows").asLong();
     }
 
     private static TableException damaged(CommitFile entry, String url, String cause) {

@@ -1,5 +1,7 @@
 package io.varve.delta.schema;
 
+import io.varve.delta.log.Action;
+import io.varve.delta.log.StateRecord;
 import static io.varve.delta.schema.DeltaTypes.refusal;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -93,7 +95,7 @@ public final class DeltaSchema {
         if (!schema.equals(head.schema())) {
             metadata.put("schemaString", DeltaJson.write(schema));
         }
-        this.protocol = Features.with(head.protocol(), features);
+        this.protocol = Features.with(head, features);
     }
 
     /** The metadata of a new table with no columns. */
@@ -101,7 +103,7 @@ public final class DeltaSchema {
         ObjectNode metadata = DeltaJson.object().put("id", id);
         metadata.putObject("format").put("provider", "parquet").putObject("options");
         clearColumns(metadata, partitioning);
-        metadata.put("createdTime", time).putObject("configuration");
+        metadata.put("createdTime", time).putObject("configuration").put(StateRecord.MARK, Action.TXN);
         return metadata;
     }
 

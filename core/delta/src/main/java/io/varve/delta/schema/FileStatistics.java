@@ -1,5 +1,9 @@
 package io.varve.delta.schema;
 
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.function.Predicate;
+import io.varve.table.TableState;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.DecimalNode;
 import com.fasterxml.jackson.databind.node.DoubleNode;
@@ -29,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FileStatistics {
     private static final int TEXT_PREFIX = 32;
+    private static final int ESSENTIAL_TEXT_PREFIX = 256;
     private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSS", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
 
@@ -36,14 +41,21 @@ public final class FileStatistics {
     private static final long FIRST_DAY = LocalDate.of(1, 1, 1).toEpochDay();
     private static final long LAST_DAY = LocalDate.of(9999, 12, 31).toEpochDay();
 
-    private final Map<List<String>, String> logicalTypes = new HashMap<>();
+    private final Map<List<String>, Schema> types = new LinkedHashMap<>();
     private final List<String> partitionColumns;
     private final int maxColumns;
 
-    /** Describes the first {@code maxColumns} columns of each file, or all if that is negative. */
-    public FileStatistics(@Nullable Schema schema, List<String> partitionColumns, int maxColumns) {
+    private final Predicate<String> essential;
+
+    /**
+     * Describes the first {@code maxColumns} columns of each file, or all if that is negative. An upsert table finds
+     * rows by its key and its change columns, so there those are always described, and more exactly.
+     */
+    public FileStatistics(TableState state, List<String> partitionColumns, int maxColumns) {
         this.partitionColumns = partitionColumns;
         this.maxColumns = maxColumns < 0 ? Integer.MAX_VALUE : maxColumns;
+        this.essential = name -> state.layout().upserts() && (name.startsWith("__") || state.key().contains(name));
+        Schema schema = state.schema();
         if (schema != null) {
             index(schema, List.of());
         }
@@ -51,11 +63,48 @@ public final class FileStatistics {
 
     public String of(StagedFile file) {
         ObjectNode stats = DeltaJson.object().put("numRecords", file.rows());
-        file.stats().stream()
-                .filter(column -> !partitionColumns.contains(column.path().get(0)))
-                .limit(maxColumns)
-                .forEach(column -> describe(column, stats));
+        int described = 0;
+        for (ColumnStats column : file.stats()) {
+            String name = column.path().get(0);
+            if (!partitionColumns.contains(name) && (described++ < maxColumns || essential.test(name))) {
+                describe(column, stats);
+            }
+        }
         return DeltaJson.write(stats);
+    }
+
+    /** The bounds that any writer's statistics give for the columns of plain whole numbers and of text. */
+    public List<ColumnStats> read(JsonNode stats) {
+        List<ColumnStats> columns = new ArrayList<>();
+        types.forEach((path, type) -> {
+            Object min = value(at(stats.path("minValues"), path), type);
+            Object max = value(at(stats.path("maxValues"), path), type);
+            if (min != null && max != null) {
+                // Once rows are deleted, a count of NULLs may be out of date, unless it is zero.
+                long nulls = at(stats.path("nullCount"), path).asLong(-1);
+                columns.add(new ColumnStats(path, nulls == 0 || stats.path("tightBounds").asBoolean(true) ? nulls : -1, min, max));
+            }
+        });
+        return columns;
+    }
+
+    private static JsonNode at(JsonNode root, List<String> path) {
+        JsonNode node = root;
+        for (String name : path) {
+            node = node.path(name);
+        }
+        return node;
+    }
+
+    private static @Nullable Object value(JsonNode bound, Schema type) {
+        if (type.getType() == Schema.Type.STRING) {
+            return bound.textValue();
+        } else if (!bound.isIntegralNumber() || !Columns.logicalType(type).isEmpty()) {
+            return null;
+        } else if (type.getType() == Schema.Type.INT && bound.canConvertToInt()) {
+            return bound.intValue();
+        }
+        return type.getType() == Schema.Type.LONG ? bound.longValue() : null;
     }
 
     private void index(Schema record, List<String> parent) {
@@ -66,18 +115,19 @@ public final class FileStatistics {
             if (type.getType() == Schema.Type.RECORD) {
                 index(type, path);
             } else {
-                logicalTypes.put(path, Columns.logicalType(type));
+                types.put(path, type);
             }
         }
     }
 
     private void describe(ColumnStats column, ObjectNode stats) {
-        String type = logicalTypes.get(column.path());
+        Schema type = types.get(column.path());
         if (type == null) {
             return;
         }
-        JsonNode min = bound(column.min(), type, false);
-        JsonNode max = bound(column.max(), type, true);
+        int prefix = essential.test(column.path().get(0)) ? ESSENTIAL_TEXT_PREFIX : TEXT_PREFIX;
+        JsonNode min = bound(column.min(), Columns.logicalType(type), prefix, false);
+        JsonNode max = bound(column.max(), Columns.logicalType(type), prefix, true);
         if (min != null && max != null) {
             put(stats.withObjectProperty("minValues"), column.path(), min);
             put(stats.withObjectProperty("maxValues"), column.path(), max);
@@ -93,9 +143,9 @@ public final class FileStatistics {
         parent.set(path.get(path.size() - 1), value);
     }
 
-    private static @Nullable JsonNode bound(@Nullable Object value, String type, boolean upper) {
+    private static @Nullable JsonNode bound(@Nullable Object value, String type, int prefix, boolean upper) {
         if (value instanceof String text) {
-            return text(text, upper);
+            return text(text, prefix, upper);
         }
         if (value instanceof BigDecimal decimal) {
             return DecimalNode.valueOf(decimal);
@@ -129,8 +179,7 @@ public final class FileStatistics {
         return day >= FIRST_DAY && day <= LAST_DAY;
     }
 
-    private static @Nullable JsonNode text(String text, boolean upper) {
-        int[] prefix = text.codePoints().limit(TEXT_PREFIX).toArray();
+    private static @Nullable JsonNode text(String text, int length, boolean upper) { int[] prefix = text.codePoints().limit(length).toArray();
         String cut = new String(prefix, 0, prefix.length);
         if (!upper || cut.length() == text.length()) {
             return TextNode.valueOf(cut);

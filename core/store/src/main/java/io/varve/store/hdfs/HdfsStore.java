@@ -1,5 +1,7 @@
 package io.varve.store.hdfs;
 
+import java.util.stream.Collectors;
+import java.util.Map;
 import io.varve.store.FileStore;
 import io.varve.store.ReadChannel;
 import io.varve.store.Store;
@@ -124,14 +126,12 @@ final class HdfsStore extends FileStore {
     }
 
     @Override
-    public List<String> namesAfter(String directory, String after) {
+    public Map<String, Long> sizesAfter(String directory, String after) {
         Predicate<FileStatus> wanted = file -> file.isFile() && name(file).compareTo(after) > 0;
         return call(
                 "list",
                 directory,
-                () -> children(directory, Integer.MAX_VALUE, wanted).stream()
-                        .map(HdfsStore::name)
-                        .toList());
+                () -> children(directory, Integer.MAX_VALUE, wanted).stream().collect(Collectors.toMap(HdfsStore::name, FileStatus::getLen)));
     }
 
     @Override

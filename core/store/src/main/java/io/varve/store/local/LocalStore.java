@@ -1,5 +1,7 @@
 package io.varve.store.local;
 
+import java.util.stream.Collectors;
+import java.util.Map;
 import io.varve.store.FileStore;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
@@ -93,18 +95,17 @@ final class LocalStore extends FileStore {
     }
 
     @Override
-    public List<String> namesAfter(String directory, String after) {
+    public Map<String, Long> sizesAfter(String directory, String after) {
         return call(
                 "list",
                 directory,
                 () -> names(directory).stream()
                         .filter(name -> name.compareTo(after) > 0
-                                && !Files.isDirectory(resolve(StorePaths.join(directory, name))))
-                        .toList());
-    }
+                                && !Files.isDirectory(resolve(StorePaths.join(directory, name)))).collect(Collectors.toMap(name -> name, name -> resolve(StorePaths.join(directory, name)).toFile().length())));
+}
 
-    @Override
-    public List<String> directories(String directory) {
+@Override
+public List<String> directories(String directory) {
         return call(
                 "list",
                 directory,

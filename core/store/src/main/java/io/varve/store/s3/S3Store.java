@@ -1,5 +1,7 @@
 package io.varve.store.s3;
 
+import java.util.stream.Collectors;
+import java.util.Map;
 import io.varve.store.Probe;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
@@ -182,7 +184,7 @@ final class S3Store implements Store {
     }
 
     @Override
-    public List<String> namesAfter(String directory, String after) {
+    public Map<String, Long> sizesAfter(String directory, String after) {
         String prefix = prefix(directory);
         ListObjectsV2Request request =
                 listing(directory).delimiter("/").startAfter(prefix + after).build();
@@ -190,9 +192,7 @@ final class S3Store implements Store {
                 "list",
                 root.child(directory),
                 s3 -> s3.listObjectsV2Paginator(request).contents().stream()
-                        .map(object -> object.key().substring(prefix.length()))
-                        .filter(name -> !name.contains("/"))
-                        .toList());
+                        .filter(object -> object.key().indexOf('/', prefix.length()) < 0).collect(Collectors.toMap(object -> object.key().substring(prefix.length()), object -> object.size())));
     }
 
     @Override
