@@ -6,7 +6,6 @@ import static io.varve.delta.Feeder.schema;
 import static io.varve.engines.Engines.SPARK;
 import static io.varve.engines.Engines.sql;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.delta.Feeder;
 import io.varve.table.Commit;

@@ -1,18 +1,15 @@
 package io.varve.delta;
 
-import io.varve.delta.log.DeletionVector;
-import java.util.Random;
-import io.varve.table.log.RowDeletes;
-import io.varve.delta.log.StateRecord;
-import java.util.UUID;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.common.UserException;
 import io.varve.delta.log.Action;
 import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.DeletionVector;
 import io.varve.delta.log.DeltaJson;
 import io.varve.delta.log.DeltaSnapshot;
 import io.varve.delta.log.Features;
 import io.varve.delta.log.FilePaths;
+import io.varve.delta.log.StateRecord;
 import io.varve.delta.log.TruncationCheck;
 import io.varve.delta.schema.DeltaSchema;
 import io.varve.delta.schema.FileStatistics;
@@ -24,11 +21,14 @@ import io.varve.table.TableState;
 import io.varve.table.file.StagedFile;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.log.RowDeletes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Random;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Supplier;
 import org.apache.avro.Schema;
 
@@ -59,7 +59,7 @@ final class CommitFileBuilder {
     CommitFileBuilder(
             String url, DeltaVersion base, TableState state, String operation, boolean widen, boolean emptied) {
         this.url = url;
- this.base = base;
+        this.base = base;
         this.state = state;
         DeltaSnapshot before = base.head();
         Features.checkWritable(before, url);
@@ -77,7 +77,8 @@ final class CommitFileBuilder {
         } catch (UserException e) {
             throw new TableException("Cannot write to " + url + ". " + e.getMessage(), e);
         }
-        DeltaSnapshot next = new DeltaSnapshot(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
+        DeltaSnapshot next =
+                new DeltaSnapshot(before.version() + 1, schema.protocol(), schema.metadata(), null, -1, -1);
         head = state.layout().upserts() && (next.version() == 0 || !sameLayout) ? withDeletionVectors(next) : next;
         List<String> levels = partitioning.levels().stream().map(Level::name).toList();
         if (!head.partitionColumns().equals(levels)) {
@@ -118,9 +119,12 @@ final class CommitFileBuilder {
             boolean widen) {
         List<String> removed = request.removed().paths();
         boolean dataChange = request.kind() != TableChange.Kind.COMPACT;
-        if (dataChange && !request.added().isEmpty()) { Features.checkUnconstrained(base.head(), url);
+        if (dataChange && !request.added().isEmpty()) {
+            Features.checkUnconstrained(base.head(), url);
         }
-        if (dataChange && !(removed.isEmpty() && request.rowDeletes().isEmpty()) && base.head().isOn("delta.appendOnly")) {
+        if (dataChange
+                && !(removed.isEmpty() && request.rowDeletes().isEmpty())
+                && base.head().isOn("delta.appendOnly")) {
             throw new TableException(url + " has delta.appendOnly=true, so its rows cannot be changed or removed."
                     + " Lift that with ALTER TABLE ... UNSET TBLPROPERTIES ('delta.appendOnly').");
         }
@@ -134,7 +138,9 @@ final class CommitFileBuilder {
             case REPLACE -> "WRITE";
         };
         CommitFileBuilder entry = new CommitFileBuilder(url, base, next, operation, widen, emptied);
-        if (!removed.isEmpty() && !request.added().isEmpty() && !entry.schema.foreignColumns().isEmpty()) {
+        if (!removed.isEmpty()
+                && !request.added().isEmpty()
+                && !entry.schema.foreignColumns().isEmpty()) {
             throw new TableException(
                     "Another writer added or widened the columns " + entry.schema.foreignColumns() + " of " + url
                             + ", and Varve's files would lose their values. Use Spark's OPTIMIZE and DELETE on it.");
@@ -158,8 +164,8 @@ final class CommitFileBuilder {
     /** Without {@code dataChange}, streaming readers skip the files. */
     private void add(List<StagedFile> added, boolean dataChange) {
         PartitionColumns partitions = new PartitionColumns(partitioning, head.schema());
-        FileStatistics statistics = new FileStatistics(
-                state, head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
+        FileStatistics statistics =
+                new FileStatistics(state, head.partitionColumns(), head.number("delta.dataSkippingNumIndexedCols", 32));
         for (StagedFile file : added) {
             ObjectNode add = DeltaJson.object().put("path", FilePaths.encode(file.path()));
             add.set("partitionValues", partitions.valuesOf(file.partition()));
@@ -171,7 +177,8 @@ final class CommitFileBuilder {
     /** Takes the files' own add actions, since some readers match paths by their spelling. */
     private void remove(List<Action> adds, boolean dataChange) {
         for (Action add : adds) {
-            ObjectNode remove = add.body().deepCopy().retain("path", "partitionValues", "size", "tags", DeletionVector.MEMBER);
+            ObjectNode remove =
+                    add.body().deepCopy().retain("path", "partitionValues", "size", "tags", DeletionVector.MEMBER);
             remove.put("deletionTimestamp", time).put("dataChange", dataChange).put("extendedFileMetadata", true);
             files.add(new Action(Action.REMOVE, remove));
         }
@@ -192,7 +199,10 @@ final class CommitFileBuilder {
             String path = merged.file().path();
             ObjectNode add;
             if (merged.added()) {
-                Action own = files.stream().filter(file -> file.path().equals(path)).findFirst().orElseThrow();
+                Action own = files.stream()
+                        .filter(file -> file.path().equals(path))
+                        .findFirst()
+                        .orElseThrow();
                 files.remove(own);
                 add = own.body().deepCopy();
             } else {
@@ -221,23 +231,28 @@ final class CommitFileBuilder {
             actions.add(new Action(Action.METADATA, head.metadata()));
         }
         actions.add(base.head().hasDomain() ? domain(id) : transaction(random));
-actions.addAll(files);
+        actions.addAll(files);
         info.put(TruncationCheck.ACTION_COUNT, actions.size());
         return new CommitFile(head.version(), actions);
     }
 
     private Action domain(String id) {
-        return new Action(Action.DOMAIN, DeltaJson.object()
-                .put("domain", StateRecord.NAME)
-                .put("configuration", VarveJson.writeDomain(state, id))
-                .put("removed", false));
+        return new Action(
+                Action.DOMAIN,
+                DeltaJson.object()
+                        .put("domain", StateRecord.NAME)
+                        .put("configuration", VarveJson.writeDomain(state, id))
+                        .put("removed", false));
     }
 
     private Action transaction(Random random) {
-        info.put(StateRecord.TEXT, VarveJson.writeState(state)).put(StateRecord.PREVIOUS, base.head().lastCommit());
-        return new Action(Action.TXN, DeltaJson.object()
-                .put("appId", StateRecord.NAME)
-                .put("version", StateRecord.newNumber(head.version(), random))
-                .put("lastUpdated", time));
+        info.put(StateRecord.TEXT, VarveJson.writeState(state))
+                .put(StateRecord.PREVIOUS, base.head().lastCommit());
+        return new Action(
+                Action.TXN,
+                DeltaJson.object()
+                        .put("appId", StateRecord.NAME)
+                        .put("version", StateRecord.newNumber(head.version(), random))
+                        .put("lastUpdated", time));
     }
 }

@@ -1,23 +1,23 @@
 package io.varve.delta;
 
-import java.util.Arrays;
-import java.io.ByteArrayOutputStream;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import io.varve.table.file.DataFile;
 import io.varve.delta.log.DeletionVector;
+import io.varve.store.Store;
+import io.varve.table.TableContext;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.PartitionValues;
+import io.varve.table.file.RowBitmaps;
+import io.varve.table.file.StagedFile;
+import io.varve.table.log.RowDeletes;
+import java.io.ByteArrayOutputStream;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import io.varve.table.file.PartitionValues;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.file.RowBitmaps;
-import io.varve.table.log.RowDeletes;
 import java.util.Set;
-import io.varve.table.file.StagedFile;
-import io.varve.store.Store;
-import io.varve.table.TableContext;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * Reads and writes a table's deletion vectors. It keeps those that it last committed for each live file, since the next
@@ -36,7 +36,7 @@ final class DeletionVectors {
 
     /** {@code discarder} deletes staged files, and never throws. */
     DeletionVectors(Store store, TableContext context, Consumer<List<StagedFile>> discarder) {
- this.discarder = discarder;
+        this.discarder = discarder;
         this.store = store;
         this.context = context;
     }
@@ -73,8 +73,12 @@ final class DeletionVectors {
             for (RowDeletes.Merged file : deletes) {
                 if (!file.isEmptied()) {
                     byte[] blob = RowBitmaps.encode(file.all());
-                    wanted.put(file.file().path(), new Stored(
-                            DeletionVector.inFile(id, content.size(), blob, file.all().getLongCardinality()), blob));
+                    wanted.put(
+                            file.file().path(),
+                            new Stored(
+                                    DeletionVector.inFile(
+                                            id, content.size(), blob, file.all().getLongCardinality()),
+                                    blob));
                     content.writeBytes(blob);
                 }
             }
@@ -83,7 +87,13 @@ final class DeletionVectors {
                 if (!wanted.isEmpty()) {
                     String path = DeletionVector.fileName(id);
                     staged = List.of(new StagedFile(
-                            path, 0, content.size(), PartitionValues.NONE, List.of(), "", context.clock().millis()));
+                            path,
+                            0,
+                            content.size(),
+                            PartitionValues.NONE,
+                            List.of(),
+                            "",
+                            context.clock().millis()));
                     store.replace(path, content.toByteArray());
                     vectors = wanted;
                 }
@@ -97,7 +107,8 @@ final class DeletionVectors {
             return wanted.size() == vectors.size()
                     && wanted.entrySet().stream().allMatch(one -> {
                         Stored written = vectors.get(one.getKey());
-                        return written != null && Arrays.equals(written.blob(), one.getValue().blob());
+                        return written != null
+                                && Arrays.equals(written.blob(), one.getValue().blob());
                     });
         }
 

@@ -1,30 +1,22 @@
 package io.varve.delta;
 
-import io.varve.delta.log.FileCleaner;
-import java.time.Instant;
-import io.varve.table.Reclaimed;
-import java.util.concurrent.atomic.AtomicBoolean;
-import io.varve.delta.log.CommitCopies;
-import io.varve.table.file.DataFile;
-import java.util.function.Function;
-import java.util.Objects;
-import io.varve.delta.log.OverwriteCheck;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.log.RowDeletes;
-import java.util.stream.Stream;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.delta.log.Action;
+import io.varve.delta.log.CommitCopies;
 import io.varve.delta.log.CommitFile;
 import io.varve.delta.log.DeltaLog;
 import io.varve.delta.log.DeltaSnapshot;
 import io.varve.delta.log.Features;
+import io.varve.delta.log.FileCleaner;
 import io.varve.delta.log.LiveFiles;
 import io.varve.delta.log.LogListing;
 import io.varve.delta.log.LogMaintenance;
+import io.varve.delta.log.OverwriteCheck;
 import io.varve.delta.schema.DeltaSchema;
 import io.varve.store.Store;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
+import io.varve.table.Reclaimed;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.TableContext;
@@ -32,6 +24,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableFormat;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
+import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
@@ -42,16 +35,23 @@ import io.varve.table.log.ConditionalPut;
 import io.varve.table.log.FileCommitter;
 import io.varve.table.log.InPlaceFiles;
 import io.varve.table.log.Proposal;
+import io.varve.table.log.RowDeletes;
 import io.varve.table.log.StateBuilder;
 import io.varve.table.log.UploadStaging;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** A table whose files are those that its Delta log names. A commit is visible as it lands. */
 final class DeltaTable extends AbstractTable<DeltaVersion> {
@@ -59,7 +59,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     private final DeltaLog log;
     private final LogMaintenance maintenance;
     private final FileCleaner cleaner;
- private final CommitCopies copies;
+    private final CommitCopies copies;
     private final StateReader states;
     private final DeletionVectors vectors;
 
@@ -73,7 +73,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         this.log = new DeltaLog(store, context);
         this.maintenance = new LogMaintenance(store, log, context, checkpointInterval);
         this.cleaner = new FileCleaner(store, log, context);
-this.copies = new CommitCopies(store, context);
+        this.copies = new CommitCopies(store, context);
         this.states = new StateReader(store.url(), log, copies);
         this.vectors = new DeletionVectors(store, context, this::discard);
     }
@@ -103,7 +103,8 @@ this.copies = new CommitCopies(store, context);
     public Snapshot snapshot(String directory) {
         DeltaVersion newest = newest();
         return new Snapshot(
-                newest.state(), new FileActions(newest, store().url()).files(files(newest).values(), directory));
+                newest.state(),
+                new FileActions(newest, store().url()).files(files(newest).values(), directory));
     }
 
     @Override
@@ -119,7 +120,10 @@ this.copies = new CommitCopies(store, context);
         long reached = log.read(
                 Math.max(0, after),
                 end,
-                OverwriteCheck.chained(-1, store().url(), entry -> FileActions.change(entry, store().url()).ifPresent(changes::add)));
+                OverwriteCheck.chained(
+                        -1,
+                        store().url(),
+                        entry -> FileActions.change(entry, store().url()).ifPresent(changes::add)));
         if (reached < end) {
             throw log.gone(reached + 1);
         }
@@ -135,8 +139,8 @@ this.copies = new CommitCopies(store, context);
     @Override
     public void cleanUp() {
         DeltaSnapshot head = newest().head();
- maintenance.run(head);
- copies.prune(head);
+        maintenance.run(head);
+        copies.prune(head);
     }
 
     @Override
@@ -166,12 +170,12 @@ this.copies = new CommitCopies(store, context);
     protected void start(TableState first) {
         refuseFilesOfLostLog();
         Partitioning partitioning = Partitioning.of(first.layout());
-UUID id = new UUID(context().random().nextLong(), context().random().nextLong());
+        UUID id = new UUID(context().random().nextLong(), context().random().nextLong());
         ObjectNode metadata = DeltaSchema.blank(id.toString(), first.time().toEpochMilli(), partitioning);
         DeltaVersion blank = new DeltaVersion(
                 new DeltaSnapshot(-1, Features.initial(), metadata, null, -1, -1), first, partitioning);
-        CommitFile entry =
-                new CommitFileBuilder(store().url(), blank, first, "CREATE TABLE", widen, false).build(context().random());
+        CommitFile entry = new CommitFileBuilder(store().url(), blank, first, "CREATE TABLE", widen, false)
+                .build(context().random());
         if (copies.write(entry)) {
             store().create(CommitFile.path(0), entry.content());
         } else {
@@ -205,7 +209,7 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
     @Override
     protected Proposal propose(DeltaVersion base, StateBuilder next, long startedAt) {
         states.requireNotRolledBack(base);
- TableState state = next.build();
+        TableState state = next.build();
         boolean newLayout = !state.layout().equals(base.state().layout());
         String operation = newLayout ? "REPLACE TABLE" : "UPDATE STATE";
         CommitFileBuilder entry = new CommitFileBuilder(store().url(), base, state, operation, widen, newLayout);
@@ -245,8 +249,9 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
 
     /** The add actions of a version's files, by path. */
     private Map<String, Action> files(DeltaVersion version) {
-        LiveFiles live = files.at(version.head().version(), log, version.state().layout().upserts());
- files = live;
+        LiveFiles live =
+                files.at(version.head().version(), log, version.state().layout().upserts());
+        files = live;
         return live.adds();
     }
 
@@ -259,7 +264,7 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
     /** Commits files that are in place. An append never reads the list of files, which grows with the table. */
     private final class Committer implements FileCommitter<DeltaVersion> {
         private final CommitRequest request;
- private final DeletionVectors.Draft draft = vectors.new Draft();
+        private final DeletionVectors.Draft draft = vectors.new Draft();
 
         Committer(CommitRequest request) {
             this.request = request;
@@ -267,7 +272,11 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
 
         @Override
         public Optional<String> expiry() {
-            return InPlaceFiles.deletedBeforeCommit(store(), context(), Stream.concat(request.added().stream(), draft.staged().stream()).toList());
+            return InPlaceFiles.deletedBeforeCommit(
+                    store(),
+                    context(),
+                    Stream.concat(request.added().stream(), draft.staged().stream())
+                            .toList());
         }
 
         @Override
@@ -279,7 +288,8 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
         public Optional<Proposal> propose(DeltaVersion base, StateBuilder next, long startedAt) {
             states.requireNotRolledBack(base);
             List<RowDeletes.Merged> deletes = touchesLiveFiles()
-                    ? RowDeletes.merge(request, live(base), vectors::read, context().requests(), next)
+                    ? RowDeletes.merge(
+                            request, live(base), vectors::read, context().requests(), next)
                     : List.of();
             CommitFileBuilder entry =
                     CommitFileBuilder.of(store().url(), base, next.build(), request, () -> files(base), widen);
@@ -313,13 +323,13 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
     private final class CommitFilePut extends ConditionalPut {
         private final DeltaVersion base;
         private final CommitFile entry;
- private final Runnable onLanding;
+        private final Runnable onLanding;
 
- CommitFilePut(DeltaVersion base, CommitFile entry, long startedAt, Runnable onLanding) {
+        CommitFilePut(DeltaVersion base, CommitFile entry, long startedAt, Runnable onLanding) {
             super(store(), context().clock(), CommitFile.path(entry.version()), entry.content(), startedAt);
             this.base = base;
             this.entry = entry;
- this.onLanding = onLanding;
+            this.onLanding = onLanding;
         }
 
         @Override
@@ -336,7 +346,7 @@ UUID id = new UUID(context().random().nextLong(), context().random().nextLong())
         protected Commit.Outcome landed() {
             DeltaSnapshot head = base.head().after(entry);
             log.committed(entry, head);
- onLanding.run();
+            onLanding.run();
             maintenance.afterCommit(head);
             return new Commit.Landed(entry.version(), read(head).state());
         }

@@ -1,8 +1,8 @@
 package io.varve.delta;
 
 import io.varve.delta.log.DeltaSnapshot;
-import io.varve.table.layout.Partitioning;
 import io.varve.table.TableState;
+import io.varve.table.layout.Partitioning;
 
 /** A version of a Delta table, with Varve's state read from it. */
 record DeltaVersion(DeltaSnapshot head, TableState state, Partitioning partitioning) {}

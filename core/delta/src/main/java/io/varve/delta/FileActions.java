@@ -1,29 +1,29 @@
 package io.varve.delta;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.delta.log.Action;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
 import io.varve.delta.log.CommitFile;
-import java.util.concurrent.ConcurrentHashMap;
-import io.varve.table.file.DataFile;
-import io.varve.table.file.DeletedRows;
 import io.varve.delta.log.DeletionVector;
 import io.varve.delta.log.DeltaJson;
 import io.varve.delta.log.FilePaths;
 import io.varve.delta.schema.FileStatistics;
+import io.varve.delta.schema.PartitionColumns;
+import io.varve.table.TableChange;
+import io.varve.table.file.DataFile;
+import io.varve.table.file.DeletedRows;
+import io.varve.table.file.PartitionValues;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.OffsetRange;
+import io.varve.table.offsets.SourcePartition;
 import java.time.Instant;
-import com.fasterxml.jackson.databind.JsonNode;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import io.varve.table.offsets.OffsetRange;
 import java.util.Optional;
-import io.varve.delta.schema.PartitionColumns;
-import io.varve.table.file.PartitionValues;
-import io.varve.table.offsets.SourcePartition;
-import io.varve.table.file.StagedFile;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import io.varve.table.TableChange;
 
 /** Turns a version's actions into what Varve's jobs read, and refuses a file that they would read wrongly. */
 final class FileActions {
@@ -42,7 +42,8 @@ final class FileActions {
 
     List<DataFile> files(Collection<Action> adds, String directory) {
         return adds.stream()
-                .filter(add -> directory.isEmpty() || (partitions.directoryOf(add, url) + "/").startsWith(directory + "/"))
+                .filter(add ->
+                        directory.isEmpty() || (partitions.directoryOf(add, url) + "/").startsWith(directory + "/"))
                 .map(this::file)
                 .toList();
     }
@@ -75,7 +76,8 @@ final class FileActions {
         List<StagedFile> added = new ArrayList<>();
         for (Action add : entry.entering()) {
             FilePaths.requireRelative(add, url);
-            added.add(StagedFile.logged(add.path(), add.rows(place), add.body().path("size").asLong(), ""));
+            added.add(StagedFile.logged(
+                    add.path(), add.rows(place), add.body().path("size").asLong(), ""));
         }
         Instant time = Instant.ofEpochMilli(info.path("timestamp").asLong());
         List<String> removed = entry.leaving().stream().map(Action::path).toList();
@@ -104,7 +106,8 @@ final class FileActions {
             return TableChange.Kind.COMPACT;
         }
         boolean onlyAddsRows = removes.isEmpty()
-                && entry.all(Action.ADD).stream().allMatch(add -> add.deletionVector().isEmpty());
+                && entry.all(Action.ADD).stream()
+                        .allMatch(add -> add.deletionVector().isEmpty());
         return onlyAddsRows && !entry.isVarves() ? TableChange.Kind.APPEND : TableChange.Kind.REPLACE;
     }
 }

@@ -1,25 +1,25 @@
 package io.varve.delta;
 
-import java.util.Collections;
 import io.varve.delta.log.CommitCopies;
 import io.varve.delta.log.CommitFile;
-import java.util.Comparator;
 import io.varve.delta.log.DeltaLog;
 import io.varve.delta.log.DeltaSnapshot;
-import java.util.HashMap;
 import io.varve.delta.log.LogListing;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.varve.table.layout.Partitioning;
-import io.varve.table.offsets.Progress;
-import io.varve.table.offsets.SourcePartition;
 import io.varve.delta.log.StateRecord;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Finds Varve's state at a version of the log, which other engines may have committed to and cleaned up since. */
 final class StateReader {
@@ -99,7 +99,8 @@ final class StateReader {
                         url,
                         source,
                         range.firstOffset());
-                Progress from = progress.nextOffset() == Progress.NONE ? progress.movedTo(range.firstOffset()) : progress;
+                Progress from =
+                        progress.nextOffset() == Progress.NONE ? progress.movedTo(range.firstOffset()) : progress;
                 sources.put(source, from.withPendingSeek(time));
             }
         });
@@ -143,13 +144,19 @@ final class StateReader {
         }
         // For each version since, whether it has all of Varve's changes.
         Map<Long, Boolean> whole = new HashMap<>(Map.of(lastOwn, true));
-        long reached = log.read(lastOwn, base.head().version(), entry -> whole.put(
-                entry.version(),
-                whole.getOrDefault(
-                        entry.info().path("operation").asText().equals("RESTORE")
-                                ? entry.info().path("operationParameters").path("version").asLong(-1)
-                                : entry.version() - 1,
-                        false)));
+        long reached = log.read(
+                lastOwn,
+                base.head().version(),
+                entry -> whole.put(
+                        entry.version(),
+                        whole.getOrDefault(
+                                entry.info().path("operation").asText().equals("RESTORE")
+                                        ? entry.info()
+                                                .path("operationParameters")
+                                                .path("version")
+                                                .asLong(-1)
+                                        : entry.version() - 1,
+                                false)));
         if (!whole.getOrDefault(reached, true)) {
             throw new TableException(url + " was rolled back with RESTORE, so it lacks changes that its Kafka offsets"
                     + " have passed. RESTORE it to version " + lastOwn + ", or load the topic into a new table.");

@@ -1,33 +1,34 @@
 package io.varve.delta;
 
-import io.varve.delta.log.DeletionVector;
-import java.time.Instant;
-import io.varve.table.Reclaimed;
-import java.util.stream.Stream;
-import java.util.UUID;
-import org.junit.jupiter.api.AfterEach;
-import java.util.Arrays;
-import io.varve.table.file.ColumnStats;
-import io.varve.delta.log.CommitFile;
-import io.varve.table.CommitRequest;
-import java.time.Duration;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import io.varve.table.RemovedFiles;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.RowDeletesContract;
-import io.varve.table.file.StagedFile;
-import io.varve.store.Store;
-import io.varve.table.TableException;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import io.varve.table.Update;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.varve.delta.log.CommitFile;
+import io.varve.delta.log.DeletionVector;
+import io.varve.store.Store;
+import io.varve.table.CommitRequest;
+import io.varve.table.Reclaimed;
+import io.varve.table.RemovedFiles;
+import io.varve.table.RowDeletesContract;
+import io.varve.table.TableException;
+import io.varve.table.Update;
+import io.varve.table.file.ColumnStats;
+import io.varve.table.file.StagedFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 class DeletionVectorTest extends RowDeletesContract {
     @Override
@@ -47,7 +48,8 @@ class DeletionVectorTest extends RowDeletesContract {
 
     @Test
     void oneFileHoldsACommitsVectorsAndACheckpointKeepsThem() {
-        String large = loadFile(IntStream.range(0, 70_000).mapToObj(Integer::toString).toArray(String[]::new));
+        String large =
+                loadFile(IntStream.range(0, 70_000).mapToObj(Integer::toString).toArray(String[]::new));
         String small = loadFile("a", "b");
         Roaring64NavigableMap most = Roaring64NavigableMap.bitmapOf(69_999);
         most.addRange(1, 69_998);
@@ -74,7 +76,8 @@ class DeletionVectorTest extends RowDeletesContract {
     void anotherWritersInlineVectorIsReadAndAddedTo() {
         String file = loadFile("a", "b", "c", "d");
         // Rows 1 and 3: the magic number, one bucket, and one container of two values.
-        String inline = "'deletionVector':{'storageType':'i','pathOrInlineDv':'^Bg9^0rr910000000000iXQKl0rr91000315c8Xg0rri4','sizeInBytes':36,'cardinality':2}";
+        String inline =
+                "'deletionVector':{'storageType':'i','pathOrInlineDv':'^Bg9^0rr910000000000iXQKl0rr91000315c8Xg0rri4','sizeInBytes':36,'cardinality':2}";
         foreign(
                 "{'remove':{'path':'" + file + "','dataChange':true}}",
                 "{'add':{'path':'" + file + "','partitionValues':{'dt':'2026-03-01'},'size':7,'modificationTime':1,"
@@ -96,7 +99,9 @@ class DeletionVectorTest extends RowDeletesContract {
 
         for (byte[] damaged : List.of(changed, Arrays.copyOf(whole, 9))) {
             store.replace(path, damaged);
-            assertThatThrownBy(this::liveRows).isInstanceOf(TableException.class).hasMessageContainingAll(path, "damaged");
+            assertThatThrownBy(this::liveRows)
+                    .isInstanceOf(TableException.class)
+                    .hasMessageContainingAll(path, "damaged");
         }
         store.replace(path, whole);
     }
@@ -122,8 +127,10 @@ class DeletionVectorTest extends RowDeletesContract {
         table.update(state -> Update.ofSchema(Feeder.schema(Feeder.field("id", "string")), List.of("id")));
         StagedFile plain = stage(least, most);
         List<ColumnStats> bounds = List.of(new ColumnStats(List.of("id"), 0, least, most));
-        land(table.commit(CommitRequest.replace(RemovedFiles.NONE, List.of(new StagedFile(
-                plain.path(), 2, plain.bytes(), plain.partition(), bounds, "", plain.stagedAt())))));
+        land(table.commit(CommitRequest.replace(
+                RemovedFiles.NONE,
+                List.of(new StagedFile(
+                        plain.path(), 2, plain.bytes(), plain.partition(), bounds, "", plain.stagedAt())))));
 
         land(open(store).commit(deleting(plain.path(), 0)));
 
@@ -134,8 +141,9 @@ class DeletionVectorTest extends RowDeletesContract {
     void expiryDeletesAVectorFileOnceNoRetainedVersionHasAnyOfItsVectors() {
         String first = loadFile("a", "b", "c");
         String second = loadFile("d", "e", "f");
-        land(table.commit(deleting(first).withRowDeletes(
-                Map.of(first, Roaring64NavigableMap.bitmapOf(0), second, Roaring64NavigableMap.bitmapOf(0)))));
+        land(table.commit(deleting(first)
+                .withRowDeletes(
+                        Map.of(first, Roaring64NavigableMap.bitmapOf(0), second, Roaring64NavigableMap.bitmapOf(0)))));
         String shared = vectorFiles().get(0);
         land(table.commit(deleting(first, 1)));
         Instant between = clock.instant();
@@ -143,7 +151,8 @@ class DeletionVectorTest extends RowDeletesContract {
         land(table.commit(deleting(second, 1)));
 
         assertThat(table.expireHistory(between, false).files()).isZero();
-        assertThat(table.removeUnreferencedFiles(clock.instant(), false).files()).isZero();
+        assertThat(table.removeUnreferencedFiles(clock.instant(), false).files())
+                .isZero();
         assertThat(table.expireHistory(clock.instant(), true).files()).isEqualTo(1);
         assertThat(vectorFiles()).hasSize(3);
         assertThat(open(store).expireHistory(clock.instant(), false).files()).isEqualTo(1);
@@ -182,7 +191,10 @@ class DeletionVectorTest extends RowDeletesContract {
         assertThat(table.removeUnreferencedFiles(clock.instant(), true)).isEqualTo(new Reclaimed(0, 2, 6));
         assertThat(table.removeUnreferencedFiles(clock.instant(), false)).isEqualTo(new Reclaimed(0, 2, 6));
 
-        assertThat(store.list("")).extracting(Store.Entry::path).containsAll(others).doesNotContainAnyElementsOf(orphans);
+        assertThat(store.list(""))
+                .extracting(Store.Entry::path)
+                .containsAll(others)
+                .doesNotContainAnyElementsOf(orphans);
         assertThat(liveRows()).containsExactly("b");
     }
 
@@ -194,10 +206,15 @@ class DeletionVectorTest extends RowDeletesContract {
     }
 
     private List<String> vectorFiles() {
-        return store.list("").stream().map(Store.Entry::path).filter(path -> path.endsWith(".bin")).toList();
+        return store.list("").stream()
+                .map(Store.Entry::path)
+                .filter(path -> path.endsWith(".bin"))
+                .toList();
     }
 
     private void foreign(String... actions) {
-        store.create(CommitFile.path(state().version() + 1), String.join("\n", actions).replace('\'', '"').getBytes(UTF_8));
+        store.create(
+                CommitFile.path(state().version() + 1),
+                String.join("\n", actions).replace('\'', '"').getBytes(UTF_8));
     }
 }

@@ -1,7 +1,5 @@
 package io.varve.delta;
 
-import java.util.Arrays;
-import io.varve.delta.log.StateRecord;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.delta.kernel.data.FilteredColumnarBatch;
@@ -17,13 +15,14 @@ import io.varve.delta.log.DeltaLog;
 import io.varve.delta.log.DeltaSnapshot;
 import io.varve.delta.log.LiveFiles;
 import io.varve.delta.log.LogListing;
+import io.varve.delta.log.StateRecord;
 import io.varve.store.Store;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.hadoop.conf.Configuration;
 
@@ -46,16 +45,25 @@ public final class DeltaKernel {
         DeltaLog log = new DeltaLog(table, Feeder.SYSTEM);
         DeltaSnapshot ours = log.newest();
         Map<String, String> ourFiles = new TreeMap<>();
-        LiveFiles.UNREAD.at(ours.version(), log, false).adds().forEach((path, add) -> ourFiles.put(
-                path,
-                describe(add.body().get("size").asLong(),
-                        add.deletionVector().map(vector -> vector.read(table).toArray()).orElse(new long[0]))));
+        LiveFiles.UNREAD
+                .at(ours.version(), log, false)
+                .adds()
+                .forEach((path, add) -> ourFiles.put(
+                        path,
+                        describe(
+                                add.body().get("size").asLong(),
+                                add.deletionVector()
+                                        .map(vector -> vector.read(table).toArray())
+                                        .orElse(new long[0]))));
 
         io.delta.kernel.Snapshot theirs =
                 io.delta.kernel.Table.forPath(ENGINE, scratch.toString()).getLatestSnapshot(ENGINE);
 
         assertThat(theirs.getVersion()).isEqualTo(ours.version());
-        assertThat(((SnapshotImpl) theirs).getLatestTransactionVersion(ENGINE, StateRecord.NAME).orElse(-1L)).isEqualTo(ours.lastCommit());
+        assertThat(((SnapshotImpl) theirs)
+                        .getLatestTransactionVersion(ENGINE, StateRecord.NAME)
+                        .orElse(-1L))
+                .isEqualTo(ours.lastCommit());
         assertThat(theirs.getPartitionColumnNames()).isEqualTo(ours.partitionColumns());
         assertThat(theirs.getSchema().fieldNames())
                 .isEqualTo(ours.schema()
@@ -82,7 +90,10 @@ public final class DeltaKernel {
                     DeletionVectorDescriptor vector = InternalScanFileUtils.getDeletionVectorDescriptorFromRow(file);
                     long[] deleted = vector == null
                             ? new long[0]
-                            : DeletionVectorUtils.loadNewDvAndBitmap(ENGINE, root.toUri().toString(), vector)._2.toArray();
+                            : DeletionVectorUtils.loadNewDvAndBitmap(
+                                            ENGINE, root.toUri().toString(), vector)
+                                    ._2
+                                    .toArray();
                     sizes.put(path, describe(add.getLong(add.getSchema().indexOf("size")), deleted));
                 }
             }

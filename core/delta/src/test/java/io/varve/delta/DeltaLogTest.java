@@ -1,8 +1,5 @@
 package io.varve.delta;
 
-import java.util.stream.Collectors;
-import io.varve.delta.log.DeltaJson;
-import io.varve.delta.log.StateRecord;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.varve.delta.log.Action;
 import io.varve.delta.log.CommitFile;
 import io.varve.delta.log.DeltaCheckpoint;
+import io.varve.delta.log.DeltaJson;
+import io.varve.delta.log.StateRecord;
 import io.varve.store.Store;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
@@ -23,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -34,7 +34,8 @@ class DeltaLogTest extends MemoryDeltaTable {
     @Test
     void cleanUpKeepsAllThatIsInForce() {
         feed(1);
-        foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':7,'writerFeatures':['domainMetadata']}}",
+        foreign(
+                "{'protocol':{'minReaderVersion':1,'minWriterVersion':7,'writerFeatures':['domainMetadata']}}",
                 "{'txn':{'appId':'stream','version':7}}",
                 "{'domainMetadata':{'domain':'theirs','configuration':'x','removed':false}}",
                 "{'remove':{'path':'old','deletionTimestamp':1,'dataChange':true}}",
@@ -159,10 +160,14 @@ class DeltaLogTest extends MemoryDeltaTable {
     @Test
     void anotherEnginesTableIsRefused() {
         Store other = store.child("other");
-        other.create(CommitFile.path(0),
-                new String(store.read(CommitFile.path(0)).orElseThrow(), UTF_8).lines()
+        other.create(
+                CommitFile.path(0),
+                new String(store.read(CommitFile.path(0)).orElseThrow(), UTF_8)
+                        .lines()
                         .filter(line -> line.startsWith("{\"protocol") || line.startsWith("{\"metaData"))
-                        .collect(Collectors.joining("\n")).replace(StateRecord.MARK, "theirs").getBytes(UTF_8));
+                        .collect(Collectors.joining("\n"))
+                        .replace(StateRecord.MARK, "theirs")
+                        .getBytes(UTF_8));
 
         assertThatThrownBy(() -> open(other, Map.of()).state()).hasMessageContaining("did not create");
     }
@@ -171,7 +176,10 @@ class DeltaLogTest extends MemoryDeltaTable {
     void aFeatureThatAColumnNeedsKeepsThoseThatAnOlderProtocolImplied() {
         foreign("{'protocol':{'minReaderVersion':1,'minWriterVersion':4}}");
 
-        feeder.feed("hour=05/kind=a", Feeder.schema(Feeder.field("at", Feeder.logical("long", "local-timestamp-micros"))), "{'at':1}");
+        feeder.feed(
+                "hour=05/kind=a",
+                Feeder.schema(Feeder.field("at", Feeder.logical("long", "local-timestamp-micros"))),
+                "{'at':1}");
 
         assertThat(DeltaJson.strings(head().protocol().path("writerFeatures")))
                 .containsExactlyInAnyOrder("checkConstraints", "changeDataFeed", "generatedColumns", "timestampNtz");

@@ -1,30 +1,31 @@
 package io.varve.delta;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.varve.delta.log.Action;
-import java.util.concurrent.atomic.AtomicBoolean;
 import io.varve.delta.log.CommitCopies;
 import io.varve.delta.log.CommitFile;
 import io.varve.delta.log.DeltaJson;
 import io.varve.delta.log.DeltaSnapshot;
-import java.time.Duration;
-import java.util.List;
-import java.util.stream.LongStream;
-import java.util.Map;
 import io.varve.store.MemoryStore;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.varve.table.offsets.Progress;
-import io.varve.table.offsets.SourcePartition;
 import io.varve.store.Store;
-import java.util.function.Supplier;
 import io.varve.table.Table;
 import io.varve.table.TableException;
-import org.junit.jupiter.api.Test;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import java.util.UUID;
 import io.varve.table.Update;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** What becomes of Varve's offsets when other engines clean up the log, expire its identifier or overwrite a commit. */
 class OffsetsSurviveTest extends MemoryDeltaTable {
@@ -40,7 +41,8 @@ class OffsetsSurviveTest extends MemoryDeltaTable {
 
         assertThat(progress().nextOffset()).isEqualTo(3);
         assertThat(progress().isSeekPending()).isFalse();
-        assertThat(store.list("_delta_log/_varve")).extracting(Store.Entry::path)
+        assertThat(store.list("_delta_log/_varve"))
+                .extracting(Store.Entry::path)
                 .containsExactly(CommitCopies.path(head().lastCommit()));
 
         store.delete(CommitCopies.path(head().lastCommit()));
@@ -53,13 +55,19 @@ class OffsetsSurviveTest extends MemoryDeltaTable {
         long number = head().lastCommit();
         DeltaSnapshot head = head();
         // Only a checkpoint can drop an identifier, and one in JSON is the easiest to write.
-        foreign("{'protocol':{'minReaderVersion':3,'minWriterVersion':7,'readerFeatures':['v2Checkpoint'],'writerFeatures':['v2Checkpoint']}}");
+        foreign(
+                "{'protocol':{'minReaderVersion':3,'minWriterVersion':7,'readerFeatures':['v2Checkpoint'],'writerFeatures':['v2Checkpoint']}}");
         store.create(
                 "_delta_log/%020d.checkpoint.%s.json".formatted(head.version() + 1, new UUID(1, 2)),
-                new CommitFile(0, List.of(
-                        new Action("checkpointMetadata", DeltaJson.object().put("version", head.version() + 1)),
-                        new Action(Action.PROTOCOL, head().protocol()),
-                        new Action(Action.METADATA, head.metadata()))).content());
+                new CommitFile(
+                                0,
+                                List.of(
+                                        new Action(
+                                                "checkpointMetadata",
+                                                DeltaJson.object().put("version", head.version() + 1)),
+                                        new Action(Action.PROTOCOL, head().protocol()),
+                                        new Action(Action.METADATA, head.metadata())))
+                        .content());
         LongStream.rangeClosed(0, head.version()).forEach(version -> store.delete(CommitFile.path(version)));
 
         assertThatThrownBy(() -> new Feeder(writer(), ""))
@@ -67,7 +75,11 @@ class OffsetsSurviveTest extends MemoryDeltaTable {
                 .hasMessageContainingAll("delta.setTransactionRetentionDuration", "txnVersion=" + number);
 
         foreign("{'txn':{'appId':'io.varve','version':" + number + "}}");
-        assertThat(new Feeder(writer(), "").feed("", IDS, "{'id':4}").progress(SOURCE).nextOffset()).isEqualTo(4);
+        assertThat(new Feeder(writer(), "")
+                        .feed("", IDS, "{'id':4}")
+                        .progress(SOURCE)
+                        .nextOffset())
+                .isEqualTo(4);
     }
 
     @ParameterizedTest
@@ -89,15 +101,17 @@ class OffsetsSurviveTest extends MemoryDeltaTable {
     void aRaceThatWasLostToAnotherEngineLoadsNothingAgain() {
         feed(1);
         AtomicBoolean raced = new AtomicBoolean();
-        Table slow = open(store.through(new MemoryStore.Interceptor() {
-            @Override
-            public <T> T around(String operation, String path, Supplier<T> call) {
-                if (operation.equals("create") && !raced.getAndSet(true)) {
-                    foreign(FOREIGN);
-                }
-                return call.get();
-            }
-        }), Map.of());
+        Table slow = open(
+                store.through(new MemoryStore.Interceptor() {
+                    @Override
+                    public <T> T around(String operation, String path, Supplier<T> call) {
+                        if (operation.equals("create") && !raced.getAndSet(true)) {
+                            foreign(FOREIGN);
+                        }
+                        return call.get();
+                    }
+                }),
+                Map.of());
 
         slow.commit(feeder.append(feeder.stage("", IDS, "{'id':1}"))).attempt();
 
@@ -114,7 +128,8 @@ class OffsetsSurviveTest extends MemoryDeltaTable {
         overwrite(version);
 
         for (Table table : List.of(feeder.table(), writer())) {
-            assertThatThrownBy(table::state).hasMessageContainingAll("overwritten", CommitFile.path(version), "copy " + copy);
+            assertThatThrownBy(table::state)
+                    .hasMessageContainingAll("overwritten", CommitFile.path(version), "copy " + copy);
         }
 
         store.replace(CommitFile.path(version), store.read(copy).orElseThrow());

@@ -182,10 +182,10 @@ class ProtocolTest {
                 .containsExactlyInAnyOrderElementsOf(removed);
         assertThat(duckDb.lines("SELECT metaData.schemaString" + from + "metaData IS NOT NULL"))
                 .containsExactly(metadata.get("schemaString").asText());
-        assertThat(duckDb.lines("SELECT coalesce(array_to_string(protocol.writerFeatures, ','), '')" + from + "protocol IS NOT NULL"))
+        assertThat(duckDb.lines("SELECT coalesce(array_to_string(protocol.writerFeatures, ','), '')" + from
+                        + "protocol IS NOT NULL"))
                 .containsExactly(String.join(",", strings(protocol.path("writerFeatures"))));
-        assertThat(duckDb.lines("SELECT txn.appId" + from + "txn IS NOT NULL"))
-                .containsExactly("io.varve");
+        assertThat(duckDb.lines("SELECT txn.appId" + from + "txn IS NOT NULL")).containsExactly("io.varve");
         assertThat(duckDb.number("SELECT count(*)" + from + "true")).isEqualTo(3 + live.size() + removed.size());
     }
 

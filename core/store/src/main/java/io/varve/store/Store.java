@@ -1,13 +1,13 @@
 package io.varve.store;
 
-import java.util.stream.Collectors;
-import java.util.Map;
 import java.io.OutputStream;
 import java.nio.channels.SeekableByteChannel;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /**
  * A directory on S3, HDFS or local disk. Paths are relative to it, with {@code /} between their parts, and are taken

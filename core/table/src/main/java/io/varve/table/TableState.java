@@ -62,7 +62,17 @@ public record TableState(
 
     public TableState withSources(Map<SourcePartition, Progress> progress) {
         return new TableState(
-                version, visibleVersion, time, author, layout, storedSchema, key, progress, lastRemoval, properties, rows);
+                version,
+                visibleVersion,
+                time,
+                author,
+                layout,
+                storedSchema,
+                key,
+                progress,
+                lastRemoval,
+                properties,
+                rows);
     }
 
     public TableState withVisibleVersion(long visible) {

@@ -84,8 +84,8 @@ public abstract class MemoryTable {
     }
 
     protected Layout layout() {
- return LAYOUT;
- }
+        return LAYOUT;
+    }
 
     protected String format() {
         return "directory";

@@ -1,16 +1,17 @@
 package io.varve.table;
 
-import java.util.ArrayList;
-import io.varve.table.file.DataFile;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.file.StagedFile;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
+
+import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** What every table format with {@link Capability#ROW_DELETES} must do. A format's test extends this. */
 public abstract class RowDeletesContract extends MemoryTable {
@@ -35,7 +36,11 @@ public abstract class RowDeletesContract extends MemoryTable {
         assertThat(state().rows()).isEqualTo(3);
         assertThat(state().lastRemoval()).isEqualTo(version);
         assertThat(open(store).changes(version - 1, version))
-                .extracting(TableChange::kind, TableChange::offsets, TableChange::removed, change -> change.added().size())
+                .extracting(
+                        TableChange::kind,
+                        TableChange::offsets,
+                        TableChange::removed,
+                        change -> change.added().size())
                 .containsExactly(tuple(TableChange.Kind.REPLACE, batch.offsets(), List.of(), 1));
     }
 
@@ -45,7 +50,8 @@ public abstract class RowDeletesContract extends MemoryTable {
         land(table.commit(deleting(file, 0)));
         DataFile earlier = table.snapshot("").files().get(0);
 
-        land(struck("create", entries(), after(() -> land(table.commit(deleting(file, 1, 2))))).commit(deleting(file, 2, 3)));
+        land(struck("create", entries(), after(() -> land(table.commit(deleting(file, 1, 2)))))
+                .commit(deleting(file, 2, 3)));
 
         assertThat(liveRows()).containsExactly("e");
         assertThat(state().rows()).isEqualTo(1);
@@ -85,8 +91,8 @@ public abstract class RowDeletesContract extends MemoryTable {
         land(table.commit(deleting(file, 2)));
 
         assertThat(lose(table.commit(CommitRequest.compact(seen, output)))).contains(file);
-        long version = land(table.commit(
-                CommitRequest.compact(allFiles(), output).withRowDeletes(positions(output.get(0).path(), 1))));
+        long version = land(table.commit(CommitRequest.compact(allFiles(), output)
+                .withRowDeletes(positions(output.get(0).path(), 1))));
 
         assertThat(liveRows()).containsExactly("b");
         assertThat(state().rows()).isEqualTo(1);
@@ -129,7 +135,9 @@ public abstract class RowDeletesContract extends MemoryTable {
         for (DataFile file : reader.snapshot("").files()) {
             Roaring64NavigableMap deleted = reader.deletedRows(file);
             List<String> lines = text(file.path()).lines().toList();
-            IntStream.range(0, lines.size()).filter(row -> !deleted.contains(row)).forEach(row -> rows.add(lines.get(row)));
+            IntStream.range(0, lines.size())
+                    .filter(row -> !deleted.contains(row))
+                    .forEach(row -> rows.add(lines.get(row)));
         }
         return rows.stream().sorted().toList();
     }

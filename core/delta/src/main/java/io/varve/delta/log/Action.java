@@ -1,11 +1,11 @@
 package io.varve.delta.log;
 
-import java.util.Optional;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One line of a log entry, or one row of a checkpoint. The body is not changed once the action is made. */

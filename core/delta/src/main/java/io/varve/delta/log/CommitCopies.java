@@ -1,16 +1,16 @@
 package io.varve.delta.log;
 
-import java.util.Arrays;
+import io.varve.store.Store;
+import io.varve.table.Requests;
+import io.varve.table.TableContext;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Matcher;
 import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import io.varve.table.Requests;
-import io.varve.store.Store;
-import io.varve.table.TableContext;
 
 /**
  * A copy of each of Varve's commits, written before the commit itself and named by its number. The copy of the last one
@@ -47,7 +47,9 @@ public final class CommitCopies {
         String path = path(entry.number());
         byte[] content = entry.content();
         return store.create(path, content)
-                || store.read(path).filter(found -> Arrays.equals(found, content)).isPresent();
+                || store.read(path)
+                        .filter(found -> Arrays.equals(found, content))
+                        .isPresent();
     }
 
     /** Deletes the copy of a commit that has lost its version to another. */

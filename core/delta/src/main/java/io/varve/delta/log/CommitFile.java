@@ -1,13 +1,13 @@
 package io.varve.delta.log;
 
-import java.util.stream.Collectors;
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import io.varve.table.TableException;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * One version of the log, which is a file with an action on each line.

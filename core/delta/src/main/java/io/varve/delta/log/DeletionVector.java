@@ -1,22 +1,21 @@
 package io.varve.delta.log;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import io.varve.table.file.DeletedRows;
-import java.io.IOException;
 import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.file.RowBitmaps;
-import java.nio.channels.SeekableByteChannel;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.store.StorePaths;
 import io.varve.table.TableException;
+import io.varve.table.file.DeletedRows;
+import io.varve.table.file.RowBitmaps;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.SeekableByteChannel;
+import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.regex.Pattern;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** The descriptor in an action that says where the positions of a file's deleted rows are stored. */
 public record DeletionVector(JsonNode json) {
@@ -85,7 +84,8 @@ public record DeletionVector(JsonNode json) {
 
     private byte[] stored(Store store, String path) {
         try (SeekableByteChannel file = store.open(path)) {
-            return Channels.newInputStream(file.position(Math.max(0, json.path("offset").asLong())))
+            return Channels.newInputStream(
+                            file.position(Math.max(0, json.path("offset").asLong())))
                     .readNBytes(size() + RowBitmaps.FRAME_BYTES);
         } catch (IOException e) {
             throw new StoreException("Cannot read " + store.url() + "/" + path + ": " + e, true, e);
@@ -94,7 +94,9 @@ public record DeletionVector(JsonNode json) {
 
     private byte[] inline(String url) {
         ByteBuffer padded = Z85.decode(json.path("pathOrInlineDv").asText()).orElseThrow(() -> damaged(url));
-        return RowBitmaps.frame(Arrays.copyOf(padded.array(), Math.min(size(), padded.limit())));
+        byte[] content = new byte[Math.min(size(), padded.limit())];
+        padded.get(content);
+        return RowBitmaps.frame(content);
     }
 
     private int size() {

@@ -1,7 +1,5 @@
 package io.varve.delta.log;
 
-import java.util.HashMap;
-import java.util.function.Predicate;
 import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.TableContext;
@@ -10,6 +8,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
 
 /**
@@ -48,7 +48,7 @@ public final class DeltaLog {
         this.store = store;
         this.requests = context.requests();
         this.clock = context.clock();
- this.overwrites = new OverwriteCheck(store.url(), this::entry);
+        this.overwrites = new OverwriteCheck(store.url(), this::entry);
     }
 
     /** The newest version; {@link DeltaSnapshot#NOTHING} if there is no log. */
@@ -70,9 +70,9 @@ public final class DeltaLog {
                     + " writers.");
         } else if (before.version() >= 0
                 && !head.metadata().path("id").equals(before.metadata().path("id"))) {
- throw OverwriteCheck.replaced(store.url(), before.version());
-}
-if (head.version() >= 0) {
+            throw OverwriteCheck.replaced(store.url(), before.version());
+        }
+        if (head.version() >= 0) {
             Features.checkReadable(head, store.url());
         }
         remember(head);
@@ -102,8 +102,8 @@ if (head.version() >= 0) {
 
     public Optional<CommitFile> entry(long version) {
         return store.read(CommitFile.path(version))
-                .map(content ->
-                        TruncationCheck.requireWhole(CommitFile.parse(version, content, store.url() + "/" + CommitFile.path(version)), store.url()));
+                .map(content -> TruncationCheck.requireWhole(
+                        CommitFile.parse(version, content, store.url() + "/" + CommitFile.path(version)), store.url()));
     }
 
     /**
@@ -144,11 +144,17 @@ if (head.version() >= 0) {
                 .filter(hinted -> hinted.version() <= version)
                 .or(() -> LogListing.from(store, -1).checkpoint(version));
         Map<Object, Action> recent = new LinkedHashMap<>();
-        long reached = read(checkpoint.map(DeltaCheckpoint::version).orElse(-1L), version, OverwriteCheck.chained(-1, store.url(), entry -> {
-            for (Action action : entry.actions()) {
-                Object identity = action.identity();
-                if (identity != null) {
-                    recent.put(identity, action); } } }));
+        long reached = read(
+                checkpoint.map(DeltaCheckpoint::version).orElse(-1L),
+                version,
+                OverwriteCheck.chained(-1, store.url(), entry -> {
+                    for (Action action : entry.actions()) {
+                        Object identity = action.identity();
+                        if (identity != null) {
+                            recent.put(identity, action);
+                        }
+                    }
+                }));
         if (reached < version) {
             throw missing(reached + 1);
         }
@@ -167,7 +173,8 @@ if (head.version() >= 0) {
             DeltaSnapshot next = head[0].after(entry);
             TruncationCheck.requireRows(entry, head[0], next, store.url());
             overwrites.watch(entry, entry.bytes());
- head[0] = next; }));
+            head[0] = next;
+        }));
         return head[0];
     }
 
@@ -182,21 +189,24 @@ if (head.version() >= 0) {
         long interval = Math.min(MAX_LISTING_INTERVAL_SECONDS, version / VERSIONS_PER_LISTING_SECOND);
         if (Duration.between(listedAt, now).abs().toSeconds() < interval) {
             Map<Long, Long> sizes = new HashMap<>();
-            LongStream.of(version, overwrites.newest()).filter(one -> one >= 0).distinct()
+            LongStream.of(version, overwrites.newest())
+                    .filter(one -> one >= 0)
+                    .distinct()
                     .forEach(one -> store.stat(CommitFile.path(one)).ifPresent(file -> sizes.put(one, file.bytes())));
             overwrites.require(sizes);
-            return sizes.containsKey(version) && store.stat(CommitFile.path(version + 2)).isEmpty();
+            return sizes.containsKey(version)
+                    && store.stat(CommitFile.path(version + 2)).isEmpty();
         }
         long from = lastCheckpoint;
         LogListing names = LogListing.from(store, from);
- overwrites.require(names.entrySizes());
+        overwrites.require(names.entrySizes());
         long checkpoint =
                 names.checkpoint(version).map(DeltaCheckpoint::version).orElse(-1L);
         boolean whole = (checkpoint >= 0 || from < 0) && names.hasEntries(checkpoint + 1, version);
         if (whole) {
             lastCheckpoint = checkpoint;
- overwrites.forgetBefore(checkpoint);
- listedAt = now;
+            overwrites.forgetBefore(checkpoint);
+            listedAt = now;
         }
         return whole && (names.newest() == version || isGrowing(names, version));
     }
@@ -220,7 +230,8 @@ if (head.version() >= 0) {
     private DeltaSnapshot headAt(DeltaCheckpoint checkpoint) {
         lastCheckpoint = checkpoint.version();
         List<Action> actions = new ArrayList<>();
-        checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN, Action.TXN), action -> { if (action.is(Action.PROTOCOL) || action.is(Action.METADATA) || StateRecord.isSetBy(action)) {
+        checkpoint.read(store, Set.of(Action.PROTOCOL, Action.METADATA, Action.DOMAIN, Action.TXN), action -> {
+            if (action.is(Action.PROTOCOL) || action.is(Action.METADATA) || StateRecord.isSetBy(action)) {
                 actions.add(action);
             }
             return actions.size() < 3;

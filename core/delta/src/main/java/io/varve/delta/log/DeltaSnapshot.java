@@ -1,6 +1,5 @@
 package io.varve.delta.log;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +19,6 @@ public record DeltaSnapshot(
         long lastRemoval,
         long inCommitTimestamp) {
 
-    
     public static final String IN_COMMIT_TIMESTAMPS = "delta.enableInCommitTimestamps";
 
     /** What version 0 is applied to. */
@@ -39,10 +37,10 @@ public record DeltaSnapshot(
             } else if (action.is(Action.REMOVE)) {
                 removal = entry.version();
             } else if (StateRecord.isSetBy(action)) {
- newState = StateRecord.of(action, entry.info());
-}
-}
-long time = entry.info().path("inCommitTimestamp").asLong(-1);
+                newState = StateRecord.of(action, entry.info());
+            }
+        }
+        long time = entry.info().path("inCommitTimestamp").asLong(-1);
         return new DeltaSnapshot(entry.version(), newProtocol, newMetadata, newState, removal, time);
     }
 

@@ -74,7 +74,8 @@ public final class Features {
 
     /** Those that the protocol lists or implies. The two of version 2 count only if the table uses them. */
     private static Set<String> writerFeatures(DeltaSnapshot head) {
-        Set<String> features = new LinkedHashSet<>(DeltaJson.strings(head.protocol().path("writerFeatures")));
+        Set<String> features =
+                new LinkedHashSet<>(DeltaJson.strings(head.protocol().path("writerFeatures")));
         int version = head.protocol().path("minWriterVersion").asInt();
         if (version < LISTS_FEATURES) {
             if (head.isOn("delta.appendOnly")) {

@@ -1,23 +1,24 @@
 package io.varve.delta.log;
 
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Collectors;
-import io.varve.table.file.FileNames;
-import java.util.HashSet;
-import io.varve.table.log.InPlaceFiles;
-import java.time.Instant;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.util.Optional;
-import java.util.regex.Pattern;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.varve.store.Store;
 import io.varve.table.Reclaimed;
 import io.varve.table.Requests;
-import java.util.Set;
-import io.varve.store.Store;
-import java.util.stream.Stream;
 import io.varve.table.TableContext;
 import io.varve.table.Tables;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import io.varve.table.file.FileNames;
+import io.varve.table.log.InPlaceFiles;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Deletes the data files and deletion vector files that no retained version needs, as {@code VACUUM} does. The log's
@@ -44,7 +45,8 @@ public final class FileCleaner {
         long from = noted;
         if (noted < head.version() && store.stat(CommitFile.path(noted + 1)).isEmpty()) {
             // The log has been cleaned up past the note, and only a checkpoint still tells of the files removed since.
-            DeltaCheckpoint first = LogListing.from(store, noted).oldestCheckpoint().orElseThrow(() -> log.gone(noted + 1));
+            DeltaCheckpoint first =
+                    LogListing.from(store, noted).oldestCheckpoint().orElseThrow(() -> log.gone(noted + 1));
             AtomicBoolean allOld = new AtomicBoolean(true);
             first.read(store, Set.of(Action.REMOVE), remove -> {
                 allOld.set(remove.body().path("deletionTimestamp").asLong() <= before.toEpochMilli());
@@ -65,9 +67,10 @@ public final class FileCleaner {
         if (oldest < head.version()) {
             spareLive(head.version(), unused);
         }
-        List<Store.Entry> found = Requests.map(context.requests(), unused.stream().sorted().toList(), store::stat).stream()
-                .flatMap(Optional::stream)
-                .toList();
+        List<Store.Entry> found =
+                Requests.map(context.requests(), unused.stream().sorted().toList(), store::stat).stream()
+                        .flatMap(Optional::stream)
+                        .toList();
         Reclaimed reclaimed = delete(oldest - noted, found, dryRun);
         if (!dryRun && oldest > noted) {
             store.replace(PROGRESS, (head.metadata().path("id").asText() + " " + oldest).getBytes(UTF_8));
@@ -80,9 +83,11 @@ public final class FileCleaner {
         // A commit does not check that its files are still there unless they are this old.
         Instant settled = context.clock().instant().minus(InPlaceFiles.SAFE_FROM_CLEAN_UP);
         List<Store.Entry> listed = store.list("");
-        Set<String> nested = Tables.nestedTables(store, listed.stream().map(Store.Entry::path).toList());
+        Set<String> nested = Tables.nestedTables(
+                store, listed.stream().map(Store.Entry::path).toList());
         Set<String> unused = listed.stream()
-                .filter(file -> file.modified().isBefore(before) && file.modified().isBefore(settled))
+                .filter(file ->
+                        file.modified().isBefore(before) && file.modified().isBefore(settled))
                 .map(Store.Entry::path)
                 .filter(path -> FileNames.isData(path) && (path.endsWith(".parquet") || DeletionVector.isFile(path)))
                 .filter(path -> nested.stream().noneMatch(inner -> path.startsWith(inner + "/")))
@@ -93,14 +98,23 @@ public final class FileCleaner {
         Features.checkWritable(head, store.url());
         spareLive(head.version(), unused);
         if (!unused.isEmpty()) {
-            long oldest = Math.max(oldestRetained(head), Math.min(head.version(), LogListing.from(store, -1).oldestEntry()) - 1);
-            long reached = log.read(oldest, head.version(), OverwriteCheck.chained(-1, store.url(),
-                    entry -> entry.all(Action.REMOVE).forEach(remove -> filesOf(remove).forEach(unused::remove))));
+            long oldest = Math.max(
+                    oldestRetained(head),
+                    Math.min(head.version(), LogListing.from(store, -1).oldestEntry()) - 1);
+            long reached = log.read(
+                    oldest,
+                    head.version(),
+                    OverwriteCheck.chained(
+                            -1,
+                            store.url(),
+                            entry -> entry.all(Action.REMOVE)
+                                    .forEach(remove -> filesOf(remove).forEach(unused::remove))));
             if (reached < head.version()) {
                 throw log.gone(reached + 1);
             }
         }
-        return delete(0, listed.stream().filter(file -> unused.contains(file.path())).toList(), dryRun);
+        return delete(
+                0, listed.stream().filter(file -> unused.contains(file.path())).toList(), dryRun);
     }
 
     /** The oldest version whose files have not been given up. A note that another table has left counts for nothing. */
@@ -133,6 +147,9 @@ public final class FileCleaner {
         if (!dryRun) {
             Requests.forEach(context.requests(), files, file -> store.delete(file.path()));
         }
-        return new Reclaimed(versions, files.size(), files.stream().mapToLong(Store.Entry::bytes).sum());
+        return new Reclaimed(
+                versions,
+                files.size(),
+                files.stream().mapToLong(Store.Entry::bytes).sum());
     }
 }

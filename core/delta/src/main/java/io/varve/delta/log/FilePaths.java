@@ -1,8 +1,8 @@
 package io.varve.delta.log;
 
-import io.varve.table.TableException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.table.TableException;
 import java.net.URLDecoder;
 import java.util.HexFormat;
 import java.util.regex.Pattern;

@@ -1,10 +1,10 @@
 package io.varve.delta.log;
 
-import java.util.function.UnaryOperator;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 
 /**
  * The add actions of a table's files at one version, by path. They are kept and brought forward, because a job commits
@@ -28,7 +28,8 @@ public record LiveFiles(long version, Map<String, Action> adds) {
     }
 
     /** An entry that gives a file a deletion vector both removes and adds it, in either order. */
-    private static void apply(CommitFile entry, Map<String, Action> files, UnaryOperator<Action> kept) { entry.all(Action.REMOVE).forEach(remove -> files.remove(remove.path()));
+    private static void apply(CommitFile entry, Map<String, Action> files, UnaryOperator<Action> kept) {
+        entry.all(Action.REMOVE).forEach(remove -> files.remove(remove.path()));
         entry.all(Action.ADD).forEach(add -> files.put(add.path(), kept.apply(add)));
     }
 

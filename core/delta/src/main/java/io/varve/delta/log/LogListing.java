@@ -1,9 +1,7 @@
 package io.varve.delta.log;
 
-import java.util.stream.Collectors;
 import io.varve.store.Store;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -11,6 +9,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** A listing of the log, or of its newer part. */
 public final class LogListing {
@@ -27,7 +26,8 @@ public final class LogListing {
         for (String name : sizes.keySet().stream().sorted().toList()) {
             Matcher parts = NAME.matcher(name);
             if (parts.matches()) {
-                files.add(new File(name, Long.parseLong(parts.group(1)), parts.group(2), sizes.getOrDefault(name, 0L))); }
+                files.add(new File(name, Long.parseLong(parts.group(1)), parts.group(2), sizes.getOrDefault(name, 0L)));
+            }
         }
     }
 
@@ -104,7 +104,8 @@ public final class LogListing {
         return Optional.ofNullable(newest);
     }
 
-    record File(String name, long version, String suffix, long bytes) { String path() {
+    record File(String name, long version, String suffix, long bytes) {
+        String path() {
             return DIRECTORY + "/" + name;
         }
 

@@ -1,11 +1,11 @@
 package io.varve.delta.log;
 
+import io.varve.table.TableException;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
-import java.util.Map;
-import java.util.Optional;
-import io.varve.table.TableException;
 
 /**
  * Finds commits of Varve's that another writer has overwritten, as one does that looks for a free version and then

@@ -1,8 +1,8 @@
 package io.varve.delta.log;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import org.jspecify.annotations.Nullable;
 import java.util.Random;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a log says of Varve's state. A table keeps it in one of two ways for all of its life. In a table that the first
@@ -42,17 +42,22 @@ public record StateRecord(long commit, @Nullable String text) {
 
     /** Whether an action sets Varve's state. */
     public static boolean isSetBy(Action action) {
-        return (action.is(Action.DOMAIN) && action.body().path("domain").asText().equals(NAME))
-                || (action.is(Action.TXN) && action.body().path("appId").asText().equals(NAME));
+        return (action.is(Action.DOMAIN)
+                        && action.body().path("domain").asText().equals(NAME))
+                || (action.is(Action.TXN)
+                        && action.body().path("appId").asText().equals(NAME));
     }
 
     /** The record that an action sets, given its entry's {@code commitInfo}; null if it removes the domain. */
     static @Nullable StateRecord of(Action action, JsonNode info) {
         JsonNode body = action.body();
         if (action.is(Action.TXN)) {
-            return new StateRecord(body.path("version").asLong(), info.path(TEXT).textValue());
+            return new StateRecord(
+                    body.path("version").asLong(), info.path(TEXT).textValue());
         }
-        return body.path("removed").asBoolean() ? null : new StateRecord(-1, body.path("configuration").asText());
+        return body.path("removed").asBoolean()
+                ? null
+                : new StateRecord(-1, body.path("configuration").asText());
     }
 
     public boolean isInDomain() {

@@ -42,8 +42,10 @@ public final class TruncationCheck {
 
     private static long rows(DeltaSnapshot head, String place) {
         StateRecord state = head.state();
- String text = state == null ? null : state.text();
- return text == null ? TableState.UNCOUNTED : DeltaJson.parse(text, place).path("rows").asLong();
+        String text = state == null ? null : state.text();
+        return text == null
+                ? TableState.UNCOUNTED
+                : DeltaJson.parse(text, place).path("rows").asLong();
     }
 
     private static TableException damaged(CommitFile entry, String url, String cause) {

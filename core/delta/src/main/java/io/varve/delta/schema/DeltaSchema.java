@@ -1,7 +1,5 @@
 package io.varve.delta.schema;
 
-import io.varve.delta.log.Action;
-import io.varve.delta.log.StateRecord;
 import static io.varve.delta.schema.DeltaTypes.refusal;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -10,9 +8,11 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.varve.common.UserException;
+import io.varve.delta.log.Action;
 import io.varve.delta.log.DeltaJson;
 import io.varve.delta.log.DeltaSnapshot;
 import io.varve.delta.log.Features;
+import io.varve.delta.log.StateRecord;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.ArrayList;

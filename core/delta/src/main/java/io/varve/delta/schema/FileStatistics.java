@@ -1,9 +1,5 @@
 package io.varve.delta.schema;
 
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.function.Predicate;
-import io.varve.table.TableState;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.DecimalNode;
 import com.fasterxml.jackson.databind.node.DoubleNode;
@@ -12,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.varve.delta.log.DeltaJson;
 import io.varve.row.Columns;
+import io.varve.table.TableState;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import java.math.BigDecimal;
@@ -19,10 +16,12 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
-import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +53,8 @@ public final class FileStatistics {
     public FileStatistics(TableState state, List<String> partitionColumns, int maxColumns) {
         this.partitionColumns = partitionColumns;
         this.maxColumns = maxColumns < 0 ? Integer.MAX_VALUE : maxColumns;
-        this.essential = name -> state.layout().upserts() && (name.startsWith("__") || state.key().contains(name));
+        this.essential = name -> state.layout().upserts()
+                && (name.startsWith("__") || state.key().contains(name));
         Schema schema = state.schema();
         if (schema != null) {
             index(schema, List.of());
@@ -82,7 +82,8 @@ public final class FileStatistics {
             if (min != null && max != null) {
                 // Once rows are deleted, a count of NULLs may be out of date, unless it is zero.
                 long nulls = at(stats.path("nullCount"), path).asLong(-1);
-                columns.add(new ColumnStats(path, nulls == 0 || stats.path("tightBounds").asBoolean(true) ? nulls : -1, min, max));
+                columns.add(new ColumnStats(
+                        path, nulls == 0 || stats.path("tightBounds").asBoolean(true) ? nulls : -1, min, max));
             }
         });
         return columns;
@@ -179,7 +180,8 @@ public final class FileStatistics {
         return day >= FIRST_DAY && day <= LAST_DAY;
     }
 
-    private static @Nullable JsonNode text(String text, int length, boolean upper) { int[] prefix = text.codePoints().limit(length).toArray();
+    private static @Nullable JsonNode text(String text, int length, boolean upper) {
+        int[] prefix = text.codePoints().limit(length).toArray();
         String cut = new String(prefix, 0, prefix.length);
         if (!upper || cut.length() == text.length()) {
             return TextNode.valueOf(cut);

@@ -1,7 +1,5 @@
 package io.varve.store.hdfs;
 
-import java.util.stream.Collectors;
-import java.util.Map;
 import io.varve.store.FileStore;
 import io.varve.store.ReadChannel;
 import io.varve.store.Store;
@@ -19,8 +17,10 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileAlreadyExistsException;
@@ -131,7 +131,8 @@ final class HdfsStore extends FileStore {
         return call(
                 "list",
                 directory,
-                () -> children(directory, Integer.MAX_VALUE, wanted).stream().collect(Collectors.toMap(HdfsStore::name, FileStatus::getLen)));
+                () -> children(directory, Integer.MAX_VALUE, wanted).stream()
+                        .collect(Collectors.toMap(HdfsStore::name, FileStatus::getLen)));
     }
 
     @Override

@@ -1,7 +1,5 @@
 package io.varve.store.local;
 
-import java.util.stream.Collectors;
-import java.util.Map;
 import io.varve.store.FileStore;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
@@ -30,8 +28,10 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** A directory on local disk. A name is claimed with a hard link, since a rename would overwrite. */
 final class LocalStore extends FileStore {
@@ -101,11 +101,16 @@ final class LocalStore extends FileStore {
                 directory,
                 () -> names(directory).stream()
                         .filter(name -> name.compareTo(after) > 0
-                                && !Files.isDirectory(resolve(StorePaths.join(directory, name)))).collect(Collectors.toMap(name -> name, name -> resolve(StorePaths.join(directory, name)).toFile().length())));
-}
+                                && !Files.isDirectory(resolve(StorePaths.join(directory, name))))
+                        .collect(Collectors.toMap(
+                                name -> name,
+                                name -> resolve(StorePaths.join(directory, name))
+                                        .toFile()
+                                        .length())));
+    }
 
-@Override
-public List<String> directories(String directory) {
+    @Override
+    public List<String> directories(String directory) {
         return call(
                 "list",
                 directory,

@@ -1,7 +1,5 @@
 package io.varve.store.s3;
 
-import java.util.stream.Collectors;
-import java.util.Map;
 import io.varve.store.Probe;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
@@ -9,10 +7,12 @@ import io.varve.store.StoreSettings;
 import io.varve.store.StoreUrl;
 import java.nio.channels.SeekableByteChannel;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.EncodingType;
@@ -192,7 +192,9 @@ final class S3Store implements Store {
                 "list",
                 root.child(directory),
                 s3 -> s3.listObjectsV2Paginator(request).contents().stream()
-                        .filter(object -> object.key().indexOf('/', prefix.length()) < 0).collect(Collectors.toMap(object -> object.key().substring(prefix.length()), object -> object.size())));
+                        .filter(object -> object.key().indexOf('/', prefix.length()) < 0)
+                        .collect(Collectors.toMap(
+                                object -> object.key().substring(prefix.length()), object -> object.size())));
     }
 
     @Override
