@@ -161,6 +161,9 @@ final class RowAppender {
                 && !admit(record, row, batch)) {
             return NONE;
         }
+        if (fitting != null && fitting.hasRescued()) {
+            metrics.add(Count.RECORDS_RESCUED, 1);
+        }
         batch.countRecord(row.key());
         for (int part = first; part < encoders.size(); part++) {
             row = encoders.get(part);

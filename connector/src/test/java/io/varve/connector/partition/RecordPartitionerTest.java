@@ -8,6 +8,8 @@ import io.varve.table.layout.DirectoryNames;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.Progress;
 import io.varve.testkit.DuckDb;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
@@ -98,6 +100,24 @@ class RecordPartitionerTest {
                                     ? local.atZone(ZoneId.of(zone)).toInstant().toEpochMilli()
                                     : time);
         }
+    }
+
+    @Test
+    void epochSecondsGetOneWarningThatNamesTheCure() {
+        RecordPartitioner partitioner = partitioner("date(t)", "UTC");
+        ByteArrayOutputStream log = new ByteArrayOutputStream();
+        PrintStream err = System.err;
+        System.setErr(new PrintStream(log, true, StandardCharsets.UTF_8));
+        try {
+            for (long time : List.of(0L, TIME, TIME / 1000, TIME / 2000)) {
+                partitioner.directory(record(Map.of("t", time)), 0);
+            }
+        } finally {
+            System.setErr(err);
+        }
+        assertThat(log.toString(StandardCharsets.UTF_8))
+                .containsOnlyOnce("January 1970")
+                .contains("date=1970-01-21", "column.types=t:timestamp(seconds)");
     }
 
     @Test

@@ -84,6 +84,24 @@ class CapturesTest {
                 .contains("d DATE", "t6 TIME", "ts6 TIMESTAMP", "tz6 TIMESTAMP WITH TIME ZONE");
     }
 
+    @Test
+    void anUnscaledNumericBecomesADecimalOrIsRescuedWithAllItsDigits() {
+        List<SinkRecord> events = CapturedRecords.typed("pg-types-numeric").stream()
+                .map(record -> AVRO.send("declared" + record.topic(), record))
+                .toList();
+        var config = RunningTask.config(lake, "column.types", "n_free:decimal(38,5)", "on.schema.conflict", "rescue");
+        assertThat(RunningTask.write(config, unwrap(events))).isEmpty();
+        assertThat(DUCK.lines(
+                        "SELECT DISTINCT n_free, __rescued FROM " + DuckDb.parquet(lake.resolve("srv.public.numbers"))))
+                .containsExactlyInAnyOrder(
+                        "3.14159|NULL",
+                        "0.00000|NULL",
+                        "100.50000|NULL",
+                        "NULL|NULL",
+                        "NULL|{\"n_free\":123456789012345678901234567890123456789012345.67890123456789}",
+                        "NULL|{\"n_free\":-0.000000000000000000000000000000000000000001}");
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {

@@ -2,6 +2,9 @@ package io.varve.connector.simulation;
 
 import static io.varve.connector.simulation.Invariants.require;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.row.Columns;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -14,12 +17,16 @@ import org.apache.avro.Schema;
  * it. A committed column never changes to another of the types here, so the table's last schema stands for that one.
  */
 final class Fates {
+    private static final ObjectMapper JSON = new ObjectMapper();
+
     private final Scenario scenario;
     private final Kafka kafka;
+    private final boolean rescues;
     private final Map<Integer, String> driftColumns = new HashMap<>();
     private final Set<String> reports = new HashSet<>();
 
-    Fates(Scenario scenario, Kafka kafka) {
+    Fates(Scenario scenario, Kafka kafka, boolean rescues) {
+        this.rescues = rescues;
         this.scenario = scenario;
         this.kafka = kafka;
     }
@@ -30,8 +37,12 @@ final class Fates {
         Map<String, Object> values = new HashMap<>();
         row.forEach((column, value) -> {
             if (value != null && !column.startsWith("__kafka")) {
-                String field = column.startsWith(Event.DRIFT) ? Event.DRIFT : column;
-                require(values.put(field, comparable(value)) == null, "A value is in two columns", event);
+                boolean rescued = column.equals(Columns.RESCUED);
+                String field = rescued || column.startsWith(Event.DRIFT) ? Event.DRIFT : column;
+                require(
+                        values.put(field, comparable(rescued ? rescuedDrift(value) : value)) == null,
+                        "A value is in two columns",
+                        event);
                 if (field.equals(Event.DRIFT)) {
                     driftColumns.put(event.id(), column);
                 }
@@ -42,6 +53,14 @@ final class Fates {
         require(values.equals(expected), "The row differs from its record", event);
     }
 
+    private static Object rescuedDrift(Object json) {
+        try {
+            return JSON.readValue(json.toString(), Map.class).get(Event.DRIFT);
+        } catch (JsonProcessingException e) {
+            throw new AssertionError(e);
+        }
+    }
+
     private static Object comparable(Object value) {
         return value instanceof Number number ? (Object) number.doubleValue() : value;
     }
@@ -49,7 +68,7 @@ final class Fates {
     /** A task has begun to send a dead letter. {@code reader} names the task and its assignment of the partition. */
     void reported(int id, String reader) {
         Event event = kafka.events().get(id);
-        require(event.mayBeRefused(), "Refused for no fault of its own", event);
+        require(event.mayBeRefused() && !rescues, "Refused for no fault of its own", event);
         require(reports.add(id + " " + reader) || scenario.reloads(), "Reported twice by one task", event);
     }
 
@@ -62,6 +81,8 @@ final class Fates {
                 if (fits(event, schema, Event.DRIFT)) {
                     require(!refused, "Refused, though it fits the table", event);
                     require(Event.DRIFT.equals(column), "It fits its own column, but is in " + column, event);
+                } else if (rescues) {
+                    require(Columns.RESCUED.equals(column), "It conflicts with the table, but is in " + column, event);
                 } else if (scenario.newColumns()) {
                     require(!refused && fits(event, schema, column), "Not in a new column of its type", event);
                 } else {

@@ -27,6 +27,13 @@ class SimulationTest {
     }
 
     @Test
+    void racingTasksRescueOnlyWhatConflictsWithTheTable() {
+        LongStream.range(FIRST, FIRST + SEEDS / 20).parallel().forEach(seed -> {
+            new World(seed, seed % 5 == 0 ? "delta" : "directory", true).run();
+        });
+    }
+
+    @Test
     void aSeedGivesTheSameRunEachTime() {
         for (long seed = 0; seed < 10; seed++) {
             assertThat(traceOf(seed)).isNotEmpty().isEqualTo(traceOf(seed));

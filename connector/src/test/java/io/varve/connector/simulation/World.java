@@ -51,6 +51,11 @@ final class World {
     private boolean uploadsExpired;
 
     World(long seed, String tableFormat) {
+        this(seed, tableFormat, false);
+    }
+
+    /** @param rescues whether conflicting values are rescued, whatever the seed's scenario would do with them */
+    World(long seed, String tableFormat, boolean rescues) {
         this.seed = seed;
         // Neighbouring seeds give Random nearly the same first number.
         random = new Random(new SplittableRandom(seed).nextLong());
@@ -58,7 +63,10 @@ final class World {
         kafka = new Kafka(scenario, random, clock);
         group = new Group(scenario.partitions(), random);
         config = scenario.config();
-        fates = new Fates(scenario, kafka);
+        if (rescues) {
+            config.put("on.schema.conflict", "rescue");
+        }
+        fates = new Fates(scenario, kafka, rescues);
         invariants = new Invariants(this);
         network = new Network(scenario, random, this::trace, this::interrupt, invariants::written);
     }

@@ -4,6 +4,7 @@ import static io.varve.connector.task.Records.CLICKS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.RunningTask;
+import io.varve.connector.config.Configs;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -91,6 +92,26 @@ class DeclaredTypesTest extends JsonLake {
                 .map(file -> file.substring(0, file.lastIndexOf('/')))
                 .containsExactly("clicks/shop=7/dt=2026-12-25", "clicks/shop=7/dt=__HIVE_DEFAULT_PARTITION__");
         assertThat(rows("epoch_ms(ts), __rescued")).containsExactly("1798203900000|NULL", "NULL|{'ts':1798203900000}");
+    }
+
+    @Test
+    void validationNamesTheKeyAndTheMistake() {
+        assertThat(Configs.faults(flat("tables.clicks.column.types", "ts:timestamp(hours)")))
+                .hasEntrySatisfying(
+                        "tables.clicks.column.types", fault -> assertThat(fault).contains("no option 'hours'"));
+        assertThat(Configs.faults(flat("column.types", "n:int", "file.format", "bytes")))
+                .containsOnlyKeys("column.types");
+    }
+
+    @Test
+    void aTypeThatIsDeclaredLaterGoesOnInANewColumn() {
+        land(flat(), "{'price':'98.75'}");
+        assertThat(write(flat("column.types", "price:decimal(9,2)"), "{'price':'1'}"))
+                .singleElement()
+                .asString()
+                .contains("Column 'price' is string", "new-column");
+        land(flat("column.types", "price:decimal(9,2)", "on.schema.conflict", "new-column"), "{'price':'250'}");
+        assertThat(rows("price, price__2")).containsExactly("98.75|NULL", "NULL|250.00");
     }
 
     @Test

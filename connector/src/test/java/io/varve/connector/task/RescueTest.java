@@ -78,6 +78,23 @@ class RescueTest extends JsonLake {
     }
 
     @Test
+    void rescuedRecordsAreCountedAndWritten() {
+        try (RunningTask task = new RunningTask(rescuing())) {
+            task.put(records(CLICKS, "{'n':1}", "{'n':'x','m':[1,'a']}", "{'n':null}"));
+            assertThat(metric("RecordsRescuedTotal")).isOne();
+            task.commit();
+        }
+        assertThat(rows("n")).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @MethodSource("formats")
+    void whatLiesTooDeepIsRescued(String format) {
+        land(rescuing("table.format", format), "{'v':1,'d':".repeat(66) + "1" + "}".repeat(66));
+        assertThat(rows("__rescued").get(0)).isEqualTo("{'" + "d.".repeat(63) + "d':{'v':1,'d':{'v':1,'d':1}}}");
+    }
+
+    @Test
     void aFractionNeverRoundsAnEarlierWholeNumber() {
         land(rescuing(), "{'n':9007199254740993}", "{'n':0.5}");
         assertThat(rows("n, __rescued")).containsExactly("9007199254740993|NULL", "NULL|{'n':0.5}");

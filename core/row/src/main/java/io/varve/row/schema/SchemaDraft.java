@@ -355,11 +355,14 @@ public final class SchemaDraft {
     private void passOver(Column column, boolean free, Schema.Field field, Place place) {
         Place here = place.enter(column);
         if (free && place.policy != OnConflict.NEW_COLUMN && !mergeable(column.shape, field.schema(), here.settled)) {
+            String remedy = place.policy == OnConflict.RESCUE
+                    ? "A change's key and the columns that Varve adds are never rescued, so give such a field the"
+                            + " table's type, or write to a new table."
+                    : "Set on.schema.conflict=rescue to keep such values in __rescued, or on.schema.conflict=new-column"
+                            + " to write them to a column of their own; or give the field the table's type in"
+                            + " column.types.";
             throw new SchemaConflictException("Column '" + here.path + "' is " + Widening.describe(column.shape.build())
-                    + " in the table, but " + Widening.describe(field.schema()) + " in the record. Set"
-                    + " on.schema.conflict=rescue to keep such values in __rescued, or"
-                    + " on.schema.conflict=new-column to write them to a column of their own; or give the field the"
-                    + " table's type in column.types.");
+                    + " in the table, but " + Widening.describe(field.schema()) + " in the record. " + remedy);
         }
         // Earlier row schemas that filled this column may fill the new one from now on.
         allowAbsence(column);

@@ -230,9 +230,8 @@ public final class Level {
      */
     public static long checkedEpochMillis(long number) {
         if (!isInCalendar(number)) {
-            throw new UserException(
-                    "as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
-                            + " micro- or nanoseconds, convert it first with the TimestampConverter SMT and its unix.precision");
+            throw new UserException("as epoch milliseconds it lies outside the years 1 to 9999; if it counts"
+                    + " micro- or nanoseconds, make it a timestamp(micros) or timestamp(nanos) in column.types");
         }
         return number;
     }
