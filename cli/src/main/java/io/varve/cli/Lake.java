@@ -34,6 +34,10 @@ public final class Lake implements AutoCloseable {
         return store;
     }
 
+    public Map<String, String> settings() {
+        return settings;
+    }
+
     public TableContext tableContext() {
         return tableContext;
     }

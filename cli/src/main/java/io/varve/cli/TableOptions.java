@@ -55,7 +55,8 @@ public final class TableOptions {
         return withLake((lake, tables) -> action.applyAsInt(tables));
     }
 
-    private int withLake(ToIntBiFunction<Lake, SortedMap<String, Table>> action) {
+    /** Runs an action on the lake and all of its tables. There is at least one. */
+    public int withLake(ToIntBiFunction<Lake, SortedMap<String, Table>> action) {
         try (Lake lake = new Lake(url, store.resolve())) {
             SortedMap<String, Table> tables = lake.tables();
             if (tables.isEmpty()) {
@@ -71,7 +72,8 @@ public final class TableOptions {
         }
     }
 
-    private int forEach(SortedMap<String, Table> tables, ToIntBiFunction<String, Table> action) {
+    /** Like {@link #forEachTable}, for tables that have been found. */
+    public int forEach(SortedMap<String, Table> tables, ToIntBiFunction<String, Table> action) {
         int worst = Exit.OK;
         for (Map.Entry<String, Table> table : tables.entrySet()) {
             try {

@@ -3,6 +3,7 @@ package io.varve.cli;
 import io.varve.cli.adopt.AdoptCommand;
 import io.varve.cli.ddl.DdlCommand;
 import io.varve.cli.demo.DemoCommand;
+import io.varve.cli.maintain.MaintainCommand;
 import io.varve.cli.repair.RepairCommand;
 import io.varve.cli.rewind.RewindCommand;
 import io.varve.cli.run.RunCommand;
@@ -12,6 +13,7 @@ import io.varve.command.FailureReporter;
 import io.varve.command.RootCommand;
 import io.varve.command.spark.JobOptions;
 import io.varve.common.UserException;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
@@ -23,6 +25,7 @@ import picocli.CommandLine.Spec;
             RunCommand.class,
             StatusCommand.class,
             VerifyCommand.class,
+            MaintainCommand.class,
             RepairCommand.class,
             RewindCommand.class,
             DdlCommand.class,
@@ -39,6 +42,11 @@ public final class Varve extends RootCommand implements Runnable {
     public static void main(String[] arguments) {
         Logging.quiet();
         System.exit(new Varve().execute(arguments));
+    }
+
+    /** The launcher script, which names itself to the commands that start Spark jobs. */
+    public static Optional<String> script() {
+        return Optional.of(System.getProperty("varve.script", "")).filter(script -> !script.isEmpty());
     }
 
     @Override

@@ -6,7 +6,9 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
 import io.varve.spark.materialize.Materialize;
+import io.varve.spark.materialize.RememberedOptions;
 import io.varve.table.TableLocation;
+import io.varve.table.TableState;
 import io.varve.table.Tables;
 import java.util.HashMap;
 import java.util.List;
@@ -53,15 +55,27 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
     private int materialize(JobContext context, TableAddress source, Map<String, String> settings) {
         Map<String, String> files = new HashMap<>(settings);
         files.keySet().removeIf(setting -> !setting.startsWith("file."));
+        TableAddress target = target(source, settings);
+        target.requireApartFrom(source);
+        RememberedOptions earlier = options.resetOptions
+                ? RememberedOptions.NONE
+                : Commits.retrying(context.tables().apply(target)::state)
+                        .filter(state ->
+                                source.toString().equals(state.properties().get(TableState.MATERIALIZED_FROM)))
+                        .map(RememberedOptions::in)
+                        .orElse(RememberedOptions.NONE);
+        RememberedOptions rows = earlier.with(
+                new RememberedOptions(options.key, options.excluded, options.partialSnapshots),
+                !source.name().isEmpty());
         Materialize.Options job = new Materialize.Options(
-                options.key,
-                options.excluded,
+                rows.key(),
+                rows.excluded(),
                 options.asOf,
                 options.full,
-                options.partialSnapshots,
+                rows.partialSnapshots(),
                 files,
                 Materialize.LOCAL_BYTES);
-        return print(source, new Materialize(context, source, target(source, settings), job).run());
+        return print(source, new Materialize(context, source, target, job).run());
     }
 
     /** A target keeps the format that it has. */

@@ -3,8 +3,14 @@ package io.varve.spark;
 import static io.varve.spark.MaterializeRandomTest.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.spark.data.Commits;
 import io.varve.spark.materialize.Materialize;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
+import io.varve.table.Snapshot;
+import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.retention.Retention;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -96,6 +102,49 @@ class MaterializeTest {
         materialize(database);
 
         assertThat(rows(current())).containsExactly("1|a|large");
+    }
+
+    @Test
+    void aSourceThatRetentionHasCutServesLaterRunsButNoFullOneUntilASnapshot() {
+        Database database = keyed(1).insert(1, "one");
+        materialize(database);
+        TestTable source = database.topic.table;
+        Snapshot old = source.table.snapshot("");
+        String position = source.query("SELECT max(__position) FROM t").get(0);
+        Commits.rewrite(
+                source.table,
+                CommitRequest.expire(RemovedFiles.of(
+                                old.state().version(),
+                                old.files().stream()
+                                        .map(file -> file.with(file.bytes(), 1))
+                                        .toList()))
+                        .withUpdate(Update.ofProperties(Map.of(
+                                TableState.RETENTION_REMOVED_BEFORE,
+                                "2026-01-01T00:00:00Z",
+                                Retention.REMOVED_POSITION,
+                                position))));
+
+        assertThat(materialize(database.insert(2, "two"))).doesNotContain("whole source");
+        assertThat(failure(database, 1, "--full")).contains("retention has removed", "new snapshot");
+        assertThat(rows(current())).containsExactly("1|a|one", "2|a|two");
+
+        materialize(database.snapshot(), "--full");
+        assertThat(rows(current())).containsExactly("1|a|one", "2|a|two");
+    }
+
+    @Test
+    void theTargetRemembersItsOptionsAndARunWarnsOfAVanishedColumn() {
+        Database database = keyed(1).insert(1, "one");
+        materialize(database);
+        database.topic.table.table.update(state -> Update.ofProperties(Map.of(TableState.ABSENT_COLUMNS, "body")));
+        assertThat(materialize(database)).contains("no longer have the column body", "--exclude");
+
+        materialize(database, "--exclude", "body");
+        assertThat(materialize(database.insert(2, "two"))).doesNotContain("whole source", "no longer have");
+        assertThat(rows(current())).containsExactly("1|a", "2|a");
+
+        materialize(database, "--reset-options");
+        assertThat(rows(current())).containsExactly("1|a|one", "2|a|two");
     }
 
     @Test

@@ -1,21 +1,17 @@
 package io.varve.cli.run;
 
+import io.varve.cli.PartitionEnds;
 import io.varve.common.UserException;
 import io.varve.embedded.Wait;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.UnknownMemberIdException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /**
  * The records that a sink's topics held at one moment. The sink acknowledges a record only once it is published, so the
@@ -35,15 +31,13 @@ final class ConsumerLag {
         if (!"earliest".equals(settings.getOrDefault("auto.offset.reset", "earliest"))) {
             throw new UserException("--once needs consumer.override.auto.offset.reset to be earliest.");
         }
-        settings.keySet().removeAll(Set.of("group.id", "group.instance.id"));
-        settings.put("auto.offset.reset", "earliest");
-        settings.put("fetch.max.wait.ms", "10");
-        try (Consumer<byte[], byte[]> consumer =
-                new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+
+        try (Consumer<byte[], byte[]> consumer = PartitionEnds.newConsumer(settings)) {
             List<TopicPartition> partitions = partitions(sink, consumer);
             starts = consumer.beginningOffsets(partitions);
             consumer.endOffsets(partitions)
-                    .forEach((partition, end) -> ends.put(partition, afterLastRecord(consumer, partition, end)));
+                    .forEach((partition, end) -> ends.put(
+                            partition, PartitionEnds.afterLastRecord(consumer, partition, start(partition), end)));
         }
     }
 
@@ -99,23 +93,5 @@ final class ConsumerLag {
             existing.get(topic).forEach(info -> partitions.add(new TopicPartition(topic, info.partition())));
         }
         return partitions;
-    }
-
-    /** A partition may end in transaction markers and aborted records, which no sink gets to acknowledge. */
-    private long afterLastRecord(Consumer<byte[], byte[]> consumer, TopicPartition partition, long end) {
-        consumer.assign(List.of(partition));
-        long found = start(partition);
-        long searchedFrom = end;
-        for (long window = 2; found == start(partition) && searchedFrom > start(partition); window *= 8) {
-            long limit = searchedFrom;
-            searchedFrom = Math.max(start(partition), limit - window);
-            consumer.seek(partition, searchedFrom);
-            while (consumer.position(partition) < limit) {
-                for (ConsumerRecord<?, ?> record : consumer.poll(Duration.ofMillis(100))) {
-                    found = record.offset() < end ? record.offset() + 1 : found;
-                }
-            }
-        }
-        return found;
     }
 }

@@ -9,6 +9,7 @@ import io.varve.table.admin.Unpublished;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import java.time.Instant;
+import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -16,11 +17,27 @@ import org.jspecify.annotations.Nullable;
 final class StatusJson {
     private StatusJson() {}
 
-    static ObjectNode of(Map<String, Status> tables) {
+    static ObjectNode of(Map<String, TableHealth> tables) {
         ObjectNode root = JsonNodeFactory.instance.objectNode();
         ArrayNode list = root.putArray("tables");
-        tables.forEach((name, status) -> table(list.addObject().put("name", name), status));
+        tables.forEach((name, health) -> {
+            ObjectNode json = list.addObject().put("name", name);
+            table(json, health.status());
+            health(json, health);
+        });
         return root;
+    }
+
+    private static void health(ObjectNode json, TableHealth health) {
+        TableLag lag = health.lag();
+        json.put("smallFiles", health.status().smallFiles())
+                .put("lag", lag == null ? null : Long.valueOf(lag.records()))
+                .put("healthy", health.isHealthy());
+        ArrayNode problems = json.putArray("problems");
+        health.problems()
+                .forEach(problem -> problems.addObject()
+                        .put("kind", problem.trouble().name().toLowerCase(Locale.ROOT))
+                        .put("message", problem.message()));
     }
 
     private static void table(ObjectNode json, Status status) {

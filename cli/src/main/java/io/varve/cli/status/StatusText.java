@@ -6,9 +6,9 @@ import io.varve.table.Capability;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
 import io.varve.table.admin.Status;
-import io.varve.table.admin.Unpublished;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.table.retention.RetentionPolicy;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,13 +18,15 @@ final class StatusText {
     private static final int MAX_PARTITIONS = 64;
     private static final int MAX_BAR_WIDTH = 30;
 
+    private final TableHealth health;
     private final Status status;
     private final TableState state;
     private final Instant now;
     private final PrintWriter out;
 
-    StatusText(Status status, Instant now, PrintWriter out) {
-        this.status = status;
+    StatusText(TableHealth health, Instant now, PrintWriter out) {
+        this.health = health;
+        this.status = health.status();
         this.state = status.state();
         this.now = now;
         this.out = out;
@@ -55,8 +57,13 @@ final class StatusText {
     private TextTable summary() {
         Layout layout = state.layout();
         TextTable text = new TextTable("Format", status.format().name() + ", " + layout.fileFormat());
-        for (Unpublished version : status.unpublished()) {
-            text.add(version.stuck() ? "STUCK" : "Pending", version.describe());
+        health.problems().forEach(problem -> text.add(problem.trouble().label(), problem.message()));
+        status.unpublished().stream()
+                .filter(version -> !version.stuck())
+                .forEach(version -> text.add("Pending", version.describe()));
+        TableLag lag = health.lag();
+        if (lag != null) {
+            text.add("Lag", Units.count(lag.records(), "record"));
         }
         text.add("Rows", rows());
         text.add("Files", files());
@@ -65,6 +72,11 @@ final class StatusText {
                 layout.partitionBy().isEmpty() ? "nothing" : layout.partitionBy() + " (" + layout.timezone() + ")");
         text.add("Version", state.version() + ", " + ago(state.time()) + ", by " + state.author());
         text.add("Watermark", watermark());
+        RetentionPolicy policy = RetentionPolicy.storedIn(state);
+        policy.rows()
+                .ifPresent(rows -> text.add(
+                        "Retention", Units.age(rows) + ", with a grace period of " + Units.age(policy.grace())));
+        policy.history().ifPresent(history -> text.add("History kept", Units.age(history)));
         if (status.unpublished().isEmpty()) {
             text.add("Pending", "nothing");
         }

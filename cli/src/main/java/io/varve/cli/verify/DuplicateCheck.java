@@ -3,6 +3,7 @@ package io.varve.cli.verify;
 import io.varve.command.Units;
 import io.varve.formats.FileFormat;
 import io.varve.store.Store;
+import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;
@@ -11,6 +12,7 @@ import io.varve.table.file.FileNames;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -29,17 +31,19 @@ final class DuplicateCheck implements Verify.Contents {
     private static final int MAX_NAMED = 10;
     private static final Pattern SUFFIX = Pattern.compile("\\.(parquet|avro|json|bin)(\\.\\w+)?$");
 
+    private final Table table;
     private final Store store;
     private final Map<RowOffsetReader.Partition, OffsetCounts> partitions =
             new TreeMap<>(RowOffsetReader.Partition.ORDER);
     private final Map<FileFormat, RowOffsetReader> readers = new EnumMap<>(FileFormat.class);
-    private final Map<String, RowOffsetReader> filesRead = new TreeMap<>();
+    private final Map<DataFile, RowOffsetReader> filesRead = new TreeMap<>(Comparator.comparing(DataFile::path));
     private long rows;
     private long traced;
     private long unread;
 
-    DuplicateCheck(Store store) {
-        this.store = store;
+    DuplicateCheck(Table table) {
+        this.table = table;
+        this.store = table.store();
     }
 
     @Override
@@ -53,9 +57,9 @@ final class DuplicateCheck implements Verify.Contents {
         RowOffsetReader reader = readers.computeIfAbsent(
                 format, first -> new RowOffsetReader(store, format, format == ofTable ? state.schema() : null));
         if (FileNames.isSideFile(file.path())) {
-            return OptionalLong.of(reader.read(file.path(), (partition, offset) -> {}));
+            return OptionalLong.of(reader.read(file.path(), new Roaring64NavigableMap(), (partition, offset) -> {}));
         }
-        long count = reader.read(file.path(), (partition, offset) -> {
+        long count = reader.read(file.path(), table.deletedRows(file), (partition, offset) -> {
             // A table that no topic feeds, such as a materialized one, has no log of offsets to hold its rows against.
             if (!state.sources().isEmpty()) {
                 partitions
@@ -64,8 +68,8 @@ final class DuplicateCheck implements Verify.Contents {
                 traced++;
             }
         });
-        filesRead.put(file.path(), reader);
-        rows += count;
+        filesRead.put(file, reader);
+        rows += count - file.deleted().count();
         return OptionalLong.of(count);
     }
 
@@ -124,11 +128,11 @@ final class DuplicateCheck implements Verify.Contents {
         if (partitions.values().stream().allMatch(copies -> copies.duplicated().isEmpty())) {
             return filesWithDuplicates;
         }
-        for (Map.Entry<String, RowOffsetReader> file : filesRead.entrySet()) {
-            String path = file.getKey();
+        for (Map.Entry<DataFile, RowOffsetReader> file : filesRead.entrySet()) {
+            String path = file.getKey().path();
             try {
                 if (store.stat(path).isPresent()) {
-                    file.getValue().read(path, (partition, offset) -> {
+                    file.getValue().read(path, table.deletedRows(file.getKey()), (partition, offset) -> {
                         OffsetCounts copies = partitions.get(partition);
                         if (copies != null && copies.duplicated().contains(offset)) {
                             filesWithDuplicates

@@ -19,6 +19,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Comparator;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Decodes a table's files in full, and tells which Kafka record each row came from. */
 final class RowOffsetReader {
@@ -55,11 +56,11 @@ final class RowOffsetReader {
     }
 
     /**
-     * Returns the file's number of rows. The visitor does not hear of a row that has no partition and offset.
+     * Returns the file's number of rows. The visitor does not hear of a deleted row, or of one with no offset.
      *
      * @throws io.varve.formats.DamagedFileException if the file is at fault, and not the store
      */
-    long read(String path, Visitor visitor) throws IOException {
+    long read(String path, Roaring64NavigableMap deleted, Visitor visitor) throws IOException {
         try (SeekableByteChannel channel = store.open(path);
                 RowReader rows =
                         (FileNames.isOurs(path) && !FileNames.isSideFile(path) ? ours : others).open(channel, path)) {
@@ -67,6 +68,9 @@ final class RowOffsetReader {
             boolean hasOffsets = schema.getField(KafkaColumns.OFFSET) != null;
             long count = 0;
             for (; rows.next(); count++) {
+                if (deleted.contains(count)) {
+                    continue;
+                }
                 cursor.reset(rows.bytes(), rows.offset(), rows.length());
                 if (lines) {
                     visitLine(schema.getFields().get(0).schema(), visitor);

@@ -43,7 +43,7 @@ public final class VerifyCommand implements Callable<Integer> {
     }
 
     private int verify(Table table) {
-        DuplicateCheck rows = new DuplicateCheck(table.store());
+        DuplicateCheck rows = new DuplicateCheck(table);
         Verify.Report report = Verify.run(table, Clock.systemUTC(), quick ? Verify.Contents.UNREAD : rows);
         List<Finding> findings = new ArrayList<>(rows.findings());
         // The rows tell of a rewind once for each partition, where the log does so for each commit.

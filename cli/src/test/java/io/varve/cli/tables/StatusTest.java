@@ -71,6 +71,9 @@ class StatusTest extends TestLake {
 
         assertThat(succeeds(varve("status"))).containsPattern("STUCK .*Run `varve repair`");
         assertThat(status().get("stuck").asBoolean()).isTrue();
+        assertThat(fails(Exit.FAILED, varve(lake, "status")))
+                .containsPattern("orders +STUCK +12 .* 2\\n")
+                .contains("Run `varve repair`", "Healthy: 0 of 1");
     }
 
     @Test
@@ -78,11 +81,14 @@ class StatusTest extends TestLake {
         load(0, 10);
         load(records("users", 0, 0, 4), "table.format", "delta");
         assertThat(succeeds(varve(lake, "status")))
-                .contains(orders().toString(), lake.resolve("users").toString());
+                .containsPattern("orders +healthy +10 +\\d+ s ago +0")
+                .containsPattern("users +healthy +4 ")
+                .doesNotContain("Next offset");
 
         try (Stream<Path> entries = Files.list(orders().resolve("_varve/log"))) {
             Files.writeString(entries.sorted().findFirst().orElseThrow(), "{");
         }
+        assertThat(fails(Exit.FAILED, varve(lake, "status"))).contains("UNREADABLE", "Healthy: 1 of 2");
         CommandResult result = varve(lake, "status", "--json");
 
         assertThat(fails(Exit.FAILED, result)).contains(".commit is damaged");

@@ -72,7 +72,8 @@ final class BatchCommit implements Job {
                 schema = evolved.schema();
             }
             List<StagedFile> staged = files.stage(schema);
-            commit = table.commit(CommitRequest.append(owner, offsets.ranges(), staged));
+            commit = table.commit(CommitRequest.append(owner, offsets.ranges(), staged)
+                    .withUpdate(AbsentColumns.update(schema, batch.schemas(TableBatch.VALUE))));
         }
         if (outcome == null) {
             outcome = commit.attempt();

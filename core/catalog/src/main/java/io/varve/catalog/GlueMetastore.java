@@ -97,6 +97,21 @@ final class GlueMetastore implements Metastore {
     }
 
     @Override
+    public void dropPartition(String table, List<String> values) {
+        call("drop a partition of", table, () -> {
+            try {
+                glue.deletePartition(r -> r.catalogId(catalogId)
+                        .databaseName(database)
+                        .tableName(table)
+                        .partitionValues(values));
+            } catch (EntityNotFoundException expected) {
+                // Another task has dropped it.
+            }
+            return true;
+        });
+    }
+
+    @Override
     public void update(String name, UnaryOperator<Registration> change) {
         call("update", name, () -> {
             Table table = get(name);

@@ -94,6 +94,17 @@ final class HiveMetastore implements Metastore {
     }
 
     @Override
+    public void dropPartition(String table, List<String> values) {
+        try {
+            client.drop_partition(database, table, values, false);
+        } catch (NoSuchObjectException expected) {
+            // Another task has dropped it.
+        } catch (TException e) {
+            throw failure("drop a partition of", table, e);
+        }
+    }
+
+    @Override
     public void update(String name, UnaryOperator<Registration> change) {
         try {
             Table table = get(name);

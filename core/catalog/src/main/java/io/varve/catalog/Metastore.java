@@ -17,6 +17,9 @@ interface Metastore extends AutoCloseable {
     /** Registers at most {@link Synchronizer#BATCH} directories. Those that are there already stay as they are. */
     void addPartitions(String table, HiveDefinition definition, List<Partition> partitions);
 
+    /** Forgets a directory, if it is registered. No file is touched. */
+    void dropPartition(String table, List<String> values);
+
     /** Changes the columns and parameters of a table, and leaves the rest of it as it is. */
     void update(String table, UnaryOperator<Registration> change);
 

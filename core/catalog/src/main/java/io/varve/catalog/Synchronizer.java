@@ -5,13 +5,13 @@ import io.varve.catalog.Metastore.Partition;
 import io.varve.catalog.Metastore.Registration;
 import io.varve.common.UserException;
 import io.varve.store.StorePaths;
+import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.layout.DirectoryNames;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -172,6 +172,12 @@ final class Synchronizer implements Catalog {
                         .flatMap(change -> change.added().stream())
                         .map(file -> StorePaths.parent(file.path()))
                         .toList());
+                changes.get().stream()
+                        .filter(change -> change.kind() == TableChange.Kind.EXPIRE)
+                        .flatMap(change -> change.removed().stream())
+                        .map(StorePaths::parent)
+                        .distinct()
+                        .forEach(this::dropIfEmpty);
                 return;
             }
             // One top directory at a time, so that a large table's files are never all in memory.
@@ -199,18 +205,37 @@ final class Synchronizer implements Catalog {
             }
         }
 
-        private void add(Collection<String> directories) {
-            List<Partition> partitions = new ArrayList<>();
-            for (String directory : new TreeSet<>(directories)) {
-                try {
-                    List<String> values = shape.partitioning().texts(directory).values().stream()
-                            .map(text -> text == null || text.isEmpty() ? DirectoryNames.NULL : text)
-                            .toList();
-                    partitions.add(new Partition(values, definition.location() + "/" + directory));
-                } catch (UserException e) {
-                    LOG.warn("A directory of {} is not registered: {}", shape.url(), e.getMessage());
+        /** A late row may be registered by another task just before the drop, so the directory is looked at again. */
+        private void dropIfEmpty(String directory) {
+            if (isEmpty(directory)) {
+                partitionOf(directory).ifPresent(partition -> metastore.dropPartition(name, partition.values()));
+                if (!isEmpty(directory)) {
+                    add(List.of(directory));
                 }
             }
+        }
+
+        private boolean isEmpty(String directory) {
+            return PendingCommits.of(table).preview(directory).files().isEmpty();
+        }
+
+        private Optional<Partition> partitionOf(String directory) {
+            try {
+                List<String> values = shape.partitioning().texts(directory).values().stream()
+                        .map(text -> text == null || text.isEmpty() ? DirectoryNames.NULL : text)
+                        .toList();
+                return Optional.of(new Partition(values, definition.location() + "/" + directory));
+            } catch (UserException e) {
+                LOG.warn("A directory of {} is not registered: {}", shape.url(), e.getMessage());
+                return Optional.empty();
+            }
+        }
+
+        private void add(Collection<String> directories) {
+            List<Partition> partitions = new TreeSet<>(directories)
+                    .stream()
+                            .flatMap(directory -> partitionOf(directory).stream())
+                            .toList();
             for (int i = 0; i < partitions.size(); i += BATCH) {
                 metastore.addPartitions(
                         name, definition, partitions.subList(i, Math.min(i + BATCH, partitions.size())));

@@ -10,7 +10,10 @@ import io.varve.catalog.Metastore.Registration;
 import io.varve.delta.Feeder;
 import io.varve.formats.FileFormat;
 import io.varve.store.MemoryStore;
+import io.varve.table.CommitRequest;
 import io.varve.table.PendingCommits;
+import io.varve.table.RemovedFiles;
+import io.varve.table.Snapshot;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import java.util.List;
@@ -46,6 +49,23 @@ abstract class CatalogContract {
         feeder.feed("k=a%2Fb", IDS, "{'id':3}");
         sync("t", feeder);
         assertThat(partitions("t")).containsExactlyInAnyOrder("[a/b] k=a%2Fb", "[c] k=c");
+    }
+
+    @Test
+    void aDirectoryThatRetentionHasEmptiedIsDropped() {
+        Feeder feeder = feeder("t", "directory");
+        List.of("k=a", "k=b", "k=b").forEach(directory -> feeder.feed(directory, IDS, "{'id':1}"));
+        sync("t", feeder);
+        Snapshot snapshot = feeder.table().snapshot("");
+        feeder.table()
+                .commit(CommitRequest.expire(RemovedFiles.of(
+                        snapshot.state().version(), snapshot.files().subList(0, 2))))
+                .attempt();
+        PendingCommits.of(feeder.table()).publish(pending -> true);
+
+        sync("t", feeder);
+
+        assertThat(partitions("t")).containsExactly("[b] k=b");
     }
 
     @Test

@@ -122,6 +122,12 @@ class SynchronizerTest extends CatalogContract {
         }
 
         @Override
+        public void dropPartition(String table, List<String> values) {
+            request("drop");
+            partitions.get(table).removeIf(partition -> partition.startsWith(values + " "));
+        }
+
+        @Override
         public void update(String table, UnaryOperator<Registration> change) {
             request("update");
             tables.put(table, change.apply(tables.get(table)));

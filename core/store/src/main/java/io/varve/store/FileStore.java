@@ -44,6 +44,18 @@ public abstract class FileStore implements Store {
     /** Removes a directory with all that it holds. */
     protected abstract void deleteTree(String directory) throws IOException;
 
+    /** Removes a directory, atomically, unless it holds anything. */
+    protected abstract void deleteIfEmpty(String directory) throws IOException;
+
+    @Override
+    public final void removeEmptyDirectories(String directory) {
+        directories(directory).forEach(child -> removeEmptyDirectories(StorePaths.join(directory, child)));
+        call("delete", directory, () -> {
+            deleteIfEmpty(directory);
+            return true;
+        });
+    }
+
     @Override
     public final void probe() {
         String scratch = Probe.PREFIX + UUID.randomUUID();

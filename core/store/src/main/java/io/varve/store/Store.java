@@ -65,6 +65,12 @@ public interface Store extends AutoCloseable {
     /** Removes a file, if it is there. */
     void delete(String path);
 
+    /**
+     * Removes a directory and those below it, as far as they hold no file. An object store has no empty directories. On
+     * a file system, a file that is being put there at that moment may need a second try.
+     */
+    default void removeEmptyDirectories(String directory) {}
+
     /** Starts a file of any size, which no reader sees until it is {@linkplain #complete completed}. */
     Upload upload(String path);
 

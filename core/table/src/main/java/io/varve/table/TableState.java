@@ -38,6 +38,12 @@ public record TableState(
     /** The property that {@code varve adopt} sets. Only such a table has files whose columns the log may not know. */
     public static final String ADOPTED_AT = "adopted.at";
 
+    /** The property that names, one on a line, the table's columns that its newest change events did not have. */
+    public static final String ABSENT_COLUMNS = "columns.absent";
+
+    /** The property that marks a target of {@code varve materialize}, and holds its source's URL. */
+    public static final String MATERIALIZED_FROM = "materialize.source";
+
     /** The property that is set once retention has removed rows. */
     public static final String RETENTION_REMOVED_BEFORE = "retention.removed.before";
 

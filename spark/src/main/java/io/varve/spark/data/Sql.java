@@ -1,9 +1,11 @@
 package io.varve.spark.data;
 
+import io.varve.common.UserException;
 import io.varve.table.file.DataFile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -12,8 +14,11 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.catalyst.parser.ParseException;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.DataTypes;
@@ -38,6 +43,26 @@ public final class Sql {
     /** A frame with no rows, for checking SQL against a table's columns before anything is read. */
     public static Dataset<Row> empty(SparkSession spark, TableShape shape) {
         return spark.createDataFrame(List.<Row>of(), TableFrames.columns(shape));
+    }
+
+    /** The top-level columns that a condition names outside its subqueries, whether or not any table has them. */
+    public static Set<String> namesIn(SparkSession spark, String condition) {
+        Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+        try {
+            collectNames(spark.sessionState().sqlParser().parseExpression(condition), names);
+        } catch (ParseException e) {
+            throw new UserException("Cannot use this SQL: " + e.message().strip(), e);
+        }
+        return names;
+    }
+
+    private static void collectNames(Expression expression, Set<String> names) {
+        if (expression instanceof UnresolvedAttribute column) {
+            names.add(column.nameParts().iterator().next());
+        }
+        for (var children = expression.children().iterator(); children.hasNext(); ) {
+            collectNames(children.next(), names);
+        }
     }
 
     /** The table's columns that a condition reads. */

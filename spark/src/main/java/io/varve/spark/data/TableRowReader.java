@@ -11,6 +11,7 @@ import io.varve.row.schema.Projection;
 import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.store.Store;
 import io.varve.table.Capability;
+import io.varve.table.Table;
 import io.varve.table.file.DataFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,9 +31,11 @@ import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * The rows of some files, one after another, as Avro binary of one schema. For one thread. A fault of a file is an
+ * The rows of some files, one after another, as Avro binary of one schema, less those that are marked as deleted.
+ * For one thread. A fault of a file is an
  * {@link UnreadableFileException}, and so is a size or a number of rows other than its {@link DataFile} states.
  */
 public final class TableRowReader implements AutoCloseable {
@@ -58,12 +61,17 @@ public final class TableRowReader implements AutoCloseable {
     private long position;
     private @Nullable SeekableByteChannel channel;
     private @Nullable OpenFile open;
+    private @Nullable Table table;
 
     /** @param absent the columns that only the file's directory gives; they follow those that the file has */
     private record Plan(Projection.Step step, List<Schema.Field> absent) {}
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record OpenFile(RowReader rows, Projection.Step step, byte[] absentValues) {}
+    private record OpenFile(
+            RowReader rows,
+            Projection.Step step,
+            byte[] absentValues,
+            @Nullable Roaring64NavigableMap deleted) {}
 
     /** @param columns the top-level columns to read, or null for all; other names are ignored */
     public TableRowReader(TableShape shape, List<DataFile> files, @Nullable Collection<String> columns) {
@@ -97,7 +105,7 @@ public final class TableRowReader implements AutoCloseable {
     public boolean next() {
         try {
             OpenFile file = open;
-            while (file == null || !advance(file.rows())) {
+            while (file == null || !advance(file)) {
                 if (file != null) {
                     checkCount("rows", position + 1, file().rows());
                 }
@@ -108,7 +116,6 @@ public final class TableRowReader implements AutoCloseable {
                 file = openNext();
                 open = file;
             }
-            position++;
             project(file);
             return true;
         } catch (IOException | RuntimeException e) {
@@ -150,11 +157,29 @@ public final class TableRowReader implements AutoCloseable {
         }
     }
 
-    private boolean advance(RowReader rows) throws IOException {
-        for (long skipped = rows.skipGroup(unwanted); skipped > 0; skipped = rows.skipGroup(unwanted)) {
-            position += skipped;
+    private boolean advance(OpenFile file) throws IOException {
+        RowReader rows = file.rows();
+        Roaring64NavigableMap deleted = file.deleted();
+        do {
+            for (long skipped = rows.skipGroup(unwanted); skipped > 0; skipped = rows.skipGroup(unwanted)) {
+                position += skipped;
+            }
+            if (!rows.next()) {
+                return false;
+            }
+            position++;
+        } while (deleted != null && deleted.contains(position));
+        return true;
+    }
+
+    /** Null if the current file has none. */
+    private @Nullable Roaring64NavigableMap deletedRows() {
+        if (file().deleted().count() == 0) {
+            return null;
         }
-        return rows.next();
+        Table opened = table == null ? shape.address().open() : table;
+        table = opened;
+        return Commits.retrying(() -> opened.deletedRows(file()));
     }
 
     private OpenFile openNext() throws IOException {
@@ -178,7 +203,7 @@ public final class TableRowReader implements AutoCloseable {
         }
         RowReader rows = decoder.open(opened, file().path(), columns);
         Plan plan = plans.of(rows.schema());
-        return new OpenFile(rows, plan.step(), directoryValues(plan.absent()));
+        return new OpenFile(rows, plan.step(), directoryValues(plan.absent()), deletedRows());
     }
 
     /** Other engines leave a Delta table's partition columns out of the files that they write. */

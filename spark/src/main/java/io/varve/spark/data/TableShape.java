@@ -8,6 +8,7 @@ import io.varve.row.Columns;
 import io.varve.table.Capability;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
+import io.varve.table.admin.CompactionBacklog;
 import io.varve.table.layout.Partitioning;
 import java.io.Serializable;
 import java.util.Map;
@@ -24,9 +25,8 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
         implements Serializable {
 
     public static final String COMPRESSION = FileProperties.COMPRESSION;
-    public static final String TARGET_BYTES = "file.target.bytes";
+    public static final String TARGET_BYTES = CompactionBacklog.TARGET_BYTES;
 
-    private static final long DEFAULT_TARGET_BYTES = 128L << 20;
     private static final long MAX_TARGET_BYTES = 1L << 50;
 
     /** With the file options that the table's sink last used, unless the address's settings name others. */
@@ -42,7 +42,7 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
         if (!address.supports(Capability.UNTYPED_LISTS)) {
             files = files.withTypedListsOnly();
         }
-        String target = settings.getOrDefault(TARGET_BYTES, Long.toString(DEFAULT_TARGET_BYTES));
+        String target = settings.getOrDefault(TARGET_BYTES, Long.toString(CompactionBacklog.DEFAULT_TARGET_BYTES));
         return new TableShape(
                 address, layout, schema, files, Quantities.number(TARGET_BYTES, target, 1, MAX_TARGET_BYTES));
     }

@@ -9,12 +9,15 @@ import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.RunTag;
+import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.Summary;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
+import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
+import io.varve.table.retention.Retention;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -23,6 +26,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One try at bringing the target to one version of the source. It gives no summary if another run got in first. */
@@ -41,12 +45,14 @@ final class MaterializeRun {
         this.target = target;
         schema = UUID.nameUUIDFromBytes(target.shape().schema().toString().getBytes(UTF_8))
                 .toString();
+        notes.addAll(RunNotes.ofAbsentColumns(source.state(), table.columns()));
     }
 
     /** @param reason why this run cannot go on from the last; null for a first run, or if the user gave --full */
     Optional<Summary> full(@Nullable String reason) {
         List<InputSplit> inputs = InputSplit.ofSource(source.files());
         SourceEvents events = SourceEvents.scan(shuffle, table, inputs, Map.of(), Map.of());
+        requireHistory(events, reason);
         long lost = lostEvents(events);
         if (lost > 0) {
             String lack = "files lack " + count(lost, "event") + " that its log counts";
@@ -61,6 +67,31 @@ final class MaterializeRun {
             notes.add("The whole source was read, because " + reason + ".");
         }
         return write(inputs, events, events.findKeyChanges(shuffle, inputs), null);
+    }
+
+    /** After retention, a full run is right only if a snapshot or a truncate supersedes all that was removed. */
+    private void requireHistory(SourceEvents all, @Nullable String reason) {
+        Map<String, String> properties = source.state().properties();
+        String before = properties.get(TableState.RETENTION_REMOVED_BEFORE);
+        String removed = properties.getOrDefault(Retention.REMOVED_POSITION, "");
+        boolean superseded = all.batch().states().values().stream()
+                .flatMap(partition ->
+                        Stream.concat(Stream.ofNullable(partition.snapshot()), Stream.ofNullable(partition.truncate())))
+                .flatMap(at -> Stream.ofNullable(at.position()))
+                .anyMatch(position -> position.compareTo(removed) > 0);
+        if (before == null || superseded) {
+            return;
+        }
+        TableAddress address = table.shape().address();
+        if (CommittedFiles.areChecked(address)) {
+            throw new TableException(address + " must be read whole" + (reason == null ? "" : ", because " + reason)
+                    + ". But retention has removed its events from before " + before
+                    + ", and no later snapshot remains, so the"
+                    + " target would lack rows. Have Debezium send a new snapshot, or accept that with --set "
+                    + CommittedFiles.FAIL_ON_DATA_LOSS + "=false.");
+        }
+        notes.add("Retention has removed the source's events from before " + before
+                + ". Rows that only those held are missing.");
     }
 
     private long lostEvents(SourceEvents all) {
@@ -102,7 +133,7 @@ final class MaterializeRun {
     private void repairIfPossible() throws FullRunNeeded {
         String reason = "an earlier release made the target, and may have skipped some of this database's changes";
         SourceEvents all = SourceEvents.scan(shuffle, table, InputSplit.ofSource(source.files()), Map.of(), Map.of());
-        if (lostEvents(all) <= 0) {
+        if (lostEvents(all) <= 0 && !source.state().properties().containsKey(TableState.RETENTION_REMOVED_BEFORE)) {
             throw new FullRunNeeded(reason);
         }
         notes.add("Some rows may be out of date, because " + reason + ". The source no longer has all events to make"
@@ -114,7 +145,7 @@ final class MaterializeRun {
         SourceVersion now = SourceVersion.of(source.state());
         MaterializeCheckpoint next = new MaterializeCheckpoint(
                 last.recipe(), schema, now, last.partitions(), last.provisional(), last.ranges());
-        return now.equals(last.source()) || target.commit(List.of(), List.of(), next)
+        return (now.equals(last.source()) && target.remembersOptions()) || target.commit(List.of(), List.of(), next)
                 ? Optional.of(new Summary("no new events; " + holds(next), notes, List.of()))
                 : Optional.empty();
     }

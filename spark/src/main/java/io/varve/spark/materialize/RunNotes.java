@@ -5,12 +5,24 @@ import static io.varve.command.Units.count;
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.KeyChanges;
 import io.varve.cdc.fold.RowFold;
+import io.varve.table.TableState;
 import java.util.ArrayList;
 import java.util.List;
 
 /** What a run tells the user of the events that it skipped, and of the rows that its events left in doubt. */
 final class RunNotes {
     private RunNotes() {}
+
+    static List<String> ofAbsentColumns(TableState source, TargetColumns columns) {
+        return source.properties()
+                .getOrDefault(TableState.ABSENT_COLUMNS, "")
+                .lines()
+                .filter(columns.data()::contains)
+                .map(name -> "Warning: the newest events no longer have the column " + name
+                        + ". Older rows keep their values in it, and"
+                        + " changed rows get NULL. If the database has dropped it, give --exclude " + name + " once.")
+                .toList();
+    }
 
     static List<String> ofSkips(ChangeBatch batch) {
         List<String> notes = new ArrayList<>();

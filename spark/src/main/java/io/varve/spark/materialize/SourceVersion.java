@@ -56,6 +56,8 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
             boolean anyFresh = removed.stream().anyMatch(fresh::contains);
             if (change.kind() == TableChange.Kind.REPLACE) {
                 throw new FullRunNeeded("version " + change.version() + " of the source erased or changed rows");
+            } else if (anyFresh && change.kind() == TableChange.Kind.EXPIRE) {
+                throw new FullRunNeeded("retention removed events from the source before a run had taken them");
             } else if (anyFresh && !kafkaOrder && !fresh.containsAll(removed)) {
                 throw new FullRunNeeded("the source has no Kafka offsets, and new rows were compacted with old ones");
             }

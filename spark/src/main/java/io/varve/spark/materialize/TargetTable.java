@@ -42,7 +42,7 @@ import org.slf4j.LoggerFactory;
 /** The table of current rows, as one try at a run found it. */
 final class TargetTable {
     /** The URL of the change table. It also marks the target as this job's to overwrite. */
-    static final String SOURCE = "materialize.source";
+    static final String SOURCE = TableState.MATERIALIZED_FROM;
 
     private static final String CHECKPOINT = "materialize.checkpoint";
     /** Changes with each commit, so that of two runs at once only one lands. */
@@ -56,8 +56,11 @@ final class TargetTable {
     private final ChangeTable source;
     private final CommittedFiles committed;
     private final Snapshot snapshot;
+    private final String optionsText;
 
-    private TargetTable(Table table, TableShape shape, ChangeTable source, CommittedFiles committed) {
+    private TargetTable(
+            Table table, TableShape shape, ChangeTable source, CommittedFiles committed, Materialize.Options options) {
+        optionsText = new RememberedOptions(options.key(), options.excluded(), options.partialSnapshots()).text();
         this.table = table;
         this.shape = shape;
         this.source = source;
@@ -93,7 +96,11 @@ final class TargetTable {
         table.checkSchema(null, shape.schema());
         Commits.retrying(() -> table.create(layout));
         return new TargetTable(
-                table, shape, source, CommittedFiles.of(address, table, Commits.retrying(() -> table.snapshot(""))));
+                table,
+                shape,
+                source,
+                CommittedFiles.of(address, table, Commits.retrying(() -> table.snapshot(""))),
+                options);
     }
 
     /** The source still has every row, so a damaged target is made anew. */
@@ -120,6 +127,11 @@ final class TargetTable {
 
     List<DataFile> files() {
         return snapshot.files();
+    }
+
+    /** Whether the target has stored this run's options already. */
+    boolean remembersOptions() {
+        return property(RememberedOptions.PROPERTY).equals(optionsText);
     }
 
     /** Whether a run has ever finished. */
@@ -190,6 +202,8 @@ final class TargetTable {
                 UUID.randomUUID().toString(),
                 CHECKPOINT,
                 checkpoint.text(),
+                RememberedOptions.PROPERTY,
+                optionsText,
                 TableShape.COMPRESSION,
                 shape.files().compression(),
                 TableShape.TARGET_BYTES,

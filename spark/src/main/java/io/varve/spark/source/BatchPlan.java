@@ -53,6 +53,8 @@ final class BatchPlan {
         DataFile first = load.files().get(0);
         if (found.stream().allMatch(RewriteHistory.Found::exact)) {
             slices.addAll(all);
+        } else if (all.isEmpty() && found.stream().anyMatch(RewriteHistory.Found::expired)) {
+            loss.report(table.address(), "the table's retention.ms has removed " + first.path());
         } else if (!load.ranges().isEmpty() && OffsetSearch.isPossible(scan.shape())) {
             scattered
                     .computeIfAbsent(first.directory(), key -> new ArrayList<>())
@@ -74,7 +76,7 @@ final class BatchPlan {
         // Delta keeps a replaced file until VACUUM. It will do, unless that would bring back erased rows.
         boolean own = found.exact()
                 || (!found.altered() && table.table().store().stat(file.path()).isPresent());
-        return own ? new RewriteHistory.Found(List.of(FileSlice.whole(placed(file))), true, false) : found;
+        return own ? new RewriteHistory.Found(List.of(FileSlice.whole(placed(file))), true, false, false) : found;
     }
 
     /** Another engine's file need not stand in the directory that its partition values spell. */

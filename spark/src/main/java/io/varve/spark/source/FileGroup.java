@@ -2,6 +2,7 @@ package io.varve.spark.source;
 
 import io.varve.table.TableChange;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
@@ -21,9 +22,11 @@ import java.util.stream.IntStream;
  */
 record FileGroup(StreamOffset end, List<DataFile> files, Map<SourcePartition, OffsetRange> ranges, long rows) {
 
-    /** A reprocess adds its rows by a rewrite of no files. */
+    /** A reprocess adds its rows by a rewrite of no files. Another engine's such rewrite has marked rows as deleted. */
     static boolean bringsRows(TableChange change) {
-        return change.removed().isEmpty() && change.kind() != TableChange.Kind.COMPACT;
+        boolean copied = change.kind() == TableChange.Kind.REPLACE
+                && change.added().stream().map(StagedFile::path).allMatch(FileNames::isOurs);
+        return change.removed().isEmpty() && (change.kind() == TableChange.Kind.APPEND || copied);
     }
 
     static List<FileGroup> of(TableChange change) {

@@ -26,8 +26,9 @@ final class RewriteHistory {
     /**
      * @param exact whether the slices hold just the rows that were looked for; if not, they are whole files
      * @param altered whether a rewrite on the way may have changed or dropped rows
+     * @param expired whether retention has removed a file that may have held some of the rows
      */
-    record Found(List<FileSlice> slices, boolean exact, boolean altered) {}
+    record Found(List<FileSlice> slices, boolean exact, boolean altered, boolean expired) {}
 
     /** @param start where the input's rows begin among those of all outputs, or {@link #UNKNOWN} */
     private record Removal(TableChange change, List<StagedFile> outputs, long start, long rows) {}
@@ -59,6 +60,7 @@ final class RewriteHistory {
         Deque<Step> open = new ArrayDeque<>(List.of(new Step(slice, version)));
         boolean exact = true;
         boolean altered = false;
+        boolean expired = false;
         while (!open.isEmpty()) {
             Step step = open.remove();
             Removal removal = removals.get(step.slice().file().path());
@@ -66,7 +68,8 @@ final class RewriteHistory {
                 found.add(step.slice());
             } else {
                 exact &= removal.start() != UNKNOWN;
-                altered |= removal.change().kind() != TableChange.Kind.COMPACT;
+                altered |= removal.change().kind() == TableChange.Kind.REPLACE;
+                expired |= removal.change().kind() == TableChange.Kind.EXPIRE;
                 successors(step.slice(), removal).stream()
                         .filter(seen::add)
                         .forEach(
@@ -82,7 +85,8 @@ final class RewriteHistory {
                                 .map(FileSlice::whole)
                                 .toList(),
                 exact,
-                altered);
+                altered,
+                expired);
     }
 
     private static List<FileSlice> successors(FileSlice slice, Removal removal) {

@@ -106,7 +106,13 @@ final class SliceRows implements Iterator<InternalRow> {
         List<FileSlice> moved = new ArrayList<>();
         for (FileSlice slice : unread) {
             RewriteHistory.Found found = trail.follow(slice, scan.version());
-            if (!found.exact()) {
+            if (found.expired() && found.slices().isEmpty()) {
+                scan.loss()
+                        .report(
+                                address,
+                                "the table's retention.ms has removed "
+                                        + slice.file().path());
+            } else if (!found.exact()) {
                 throw new TableException(
                         address + "/" + slice.file().path() + " was erased from or sorted while a query"
                                 + " was reading it. Run the query again; a stream goes on from its checkpoint.",

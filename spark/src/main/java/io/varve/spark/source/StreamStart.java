@@ -12,6 +12,7 @@ import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.DeletedRows;
 import io.varve.table.file.PartitionValues;
 import java.io.IOException;
 import java.io.InputStream;
@@ -36,6 +37,11 @@ record StreamStart(String table, long version, List<DataFile> files) {
 
     /** Reads the checkpoint's, or makes one and stores it there. */
     static StreamStart of(LoadedTable loaded, long startingVersion, String checkpoint) {
+        if (loaded.table().state().orElseThrow().layout().upserts()) {
+            throw new UserException(
+                    loaded.address() + " is an upsert table, whose rows change in place, and a stream gives only"
+                            + " appended rows. Query it with spark.read, or stream from a table with write.mode=append.");
+        }
         Path path = new Path(checkpoint, "varve-start.json");
         try {
             FileSystem system = path.getFileSystem(loaded.spark().sessionState().newHadoopConf());
@@ -94,7 +100,8 @@ record StreamStart(String table, long version, List<DataFile> files) {
                 .add(file.path())
                 .add(file.bytes())
                 .add(file.directory())
-                .add(file.rows()));
+                .add(file.rows())
+                .addPOJO(file.deleted()));
         Path unfinished = path.suffix("." + UUID.randomUUID() + ".tmp");
         try (OutputStream out = system.create(unfinished)) {
             out.write(JSON.writeValueAsBytes(root));
@@ -113,11 +120,13 @@ record StreamStart(String table, long version, List<DataFile> files) {
             List<DataFile> files = new ArrayList<>();
             for (JsonNode file : root.required("files")) {
                 files.add(new DataFile(
-                        file.required(0).asText(),
-                        file.required(1).asLong(),
-                        Instant.EPOCH,
-                        PartitionValues.unknown(file.required(2).asText()),
-                        file.path(3).asLong(DataFile.UNCOUNTED)));
+                                file.required(0).asText(),
+                                file.required(1).asLong(),
+                                Instant.EPOCH,
+                                PartitionValues.unknown(file.required(2).asText()),
+                                file.path(3).asLong(DataFile.UNCOUNTED))
+                        .withDeleted(
+                                file.has(4) ? JSON.treeToValue(file.get(4), DeletedRows.class) : DeletedRows.NONE));
             }
             return new StreamStart(
                     root.required("table").asText(), root.required("version").asLong(), files);

@@ -1,6 +1,8 @@
 package io.varve.command.spark;
 
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -14,6 +16,11 @@ import picocli.CommandLine.Option;
             "URL may be a whole lake. Files get the sink's file.compression and file.target.bytes, unless --set differs."
         })
 public final class CompactOptions extends JobOptions {
+    public static final Duration DEFAULT_GRACE = Duration.ofHours(1);
+
+    @Option(names = "--table", paramLabel = "NAME", description = "In a lake, only this table. May be repeated.")
+    public List<String> tables = new ArrayList<>();
+
     @Option(
             names = "--where",
             paramLabel = "SQL",
@@ -27,7 +34,7 @@ public final class CompactOptions extends JobOptions {
             names = "--grace",
             paramLabel = "DURATION",
             description = "Leave a directory alone for so long after its _SUCCESS. Default: 1h.")
-    public Duration grace = Duration.ofHours(1);
+    public Duration grace = DEFAULT_GRACE;
 
     @Option(
             names = "--sort-by",

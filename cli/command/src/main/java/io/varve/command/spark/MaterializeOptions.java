@@ -44,6 +44,12 @@ public final class MaterializeOptions extends JobOptions {
     @Option(names = "--partial-snapshots", description = "A snapshot may hold only some rows, so it removes none.")
     public boolean partialSnapshots;
 
+    @Option(
+            names = "--reset-options",
+            description =
+                    "Forget the --key, --exclude and --partial-snapshots that the target remembers from earlier runs.")
+    public boolean resetOptions;
+
     @Option(names = "--full", description = "Read the whole source, and replace all of the target's rows.")
     public boolean full;
 }

@@ -27,9 +27,11 @@ import org.apache.hadoop.fs.FileAlreadyExistsException;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.PathIsNotEmptyDirectoryException;
 import org.apache.hadoop.fs.RemoteIterator;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.ipc.RemoteException;
 
 /** A directory on HDFS. A name is claimed by a rename that does not overwrite. */
 final class HdfsStore extends FileStore {
@@ -201,6 +203,19 @@ final class HdfsStore extends FileStore {
     @Override
     protected void deleteTree(String directory) throws IOException {
         files().delete(resolve(directory), true);
+    }
+
+    @Override
+    protected void deleteIfEmpty(String directory) throws IOException {
+        try {
+            files().delete(resolve(directory), false);
+        } catch (RemoteException e) {
+            if (!e.getClassName().equals(PathIsNotEmptyDirectoryException.class.getName())) {
+                throw e;
+            }
+        } catch (PathIsNotEmptyDirectoryException expected) {
+            // It holds a file, so it stays.
+        }
     }
 
     /** False if the source is missing. The plain rename would say so of a taken name and a missing parent too. */

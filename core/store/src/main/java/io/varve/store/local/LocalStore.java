@@ -14,6 +14,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -202,6 +203,15 @@ final class LocalStore extends FileStore {
             deleteTree(StorePaths.join(directory, name));
         }
         Files.deleteIfExists(resolve(directory));
+    }
+
+    @Override
+    protected void deleteIfEmpty(String directory) throws IOException {
+        try {
+            Files.deleteIfExists(resolve(directory));
+        } catch (DirectoryNotEmptyException expected) {
+            // It holds a file, so it stays.
+        }
     }
 
     private List<Entry> collect(String directory, List<Entry> files) throws IOException {

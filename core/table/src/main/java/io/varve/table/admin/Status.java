@@ -21,6 +21,7 @@ import java.util.OptionalLong;
  * @param state has the offsets, the schema and the layout
  * @param rows in the files that Varve wrote; empty if another writer has removed rows that it did not count
  * @param foreignFiles those of {@code files} that Varve did not write, such as the ones from before an adoption
+ * @param smallFiles those of {@code files} that a compaction could join
  * @param sizes from the smallest files to the largest, with every class, even an empty one
  */
 public record Status(
@@ -30,6 +31,7 @@ public record Status(
         OptionalLong rows,
         long files,
         long foreignFiles,
+        long smallFiles,
         long directories,
         long bytes,
         List<SizeClass> sizes,
@@ -52,6 +54,7 @@ public record Status(
                 state.rows() == TableState.UNCOUNTED ? recount(table, snapshot) : OptionalLong.of(state.rows()),
                 files.size(),
                 files.stream().filter(file -> !FileNames.isOurs(file.path())).count(),
+                CompactionBacklog.of(table.format(), snapshot).files(),
                 files.stream().map(DataFile::directory).distinct().count(),
                 files.stream().mapToLong(DataFile::bytes).sum(),
                 sizes(files),
@@ -74,6 +77,10 @@ public record Status(
 
     /** Adds up the changes, which gives the answer as long as they cover every file. */
     private static OptionalLong recount(Table table, Snapshot snapshot) {
+        if (snapshot.files().stream().allMatch(file -> file.rows() != DataFile.UNCOUNTED)) {
+            return OptionalLong.of(
+                    snapshot.dataFiles().stream().mapToLong(DataFile::liveRows).sum());
+        }
         Map<String, Long> rows = new HashMap<>();
         for (TableChange change : States.keptChanges(table, table.oldestVersion(), snapshot.state())) {
             change.added().forEach(file -> rows.put(file.path(), file.tableRows()));
@@ -84,7 +91,7 @@ public record Status(
             if (known == null ? FileNames.isOurs(file.path()) : known < 0) {
                 return OptionalLong.empty();
             }
-            sum += known == null ? 0 : known;
+            sum += known == null ? 0 : known - file.deleted().count();
         }
         return OptionalLong.of(sum);
     }

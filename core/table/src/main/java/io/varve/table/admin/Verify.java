@@ -38,7 +38,7 @@ public final class Verify {
         Contents UNREAD = (state, file) -> OptionalLong.empty();
 
         /**
-         * Reads a whole file and returns its rows, if they can be counted. Any exception means that the file is damaged,
+         * Reads a whole file and returns its rows, deleted ones too, if they can be counted. Any exception means that the file is damaged,
          * unless a {@link StoreException} caused it.
          */
         OptionalLong read(TableState state, DataFile file) throws IOException;
@@ -180,7 +180,9 @@ public final class Verify {
                     file.path(),
                     "has " + found.getAsLong() + " rows, where " + expected + " were written." + RESTORE);
         } else if (FileNames.isOurs(file.path())) {
-            rows += FileNames.isSideFile(file.path()) ? 0 : found.getAsLong();
+            rows += FileNames.isSideFile(file.path())
+                    ? 0
+                    : found.getAsLong() - file.deleted().count();
         }
     }
 

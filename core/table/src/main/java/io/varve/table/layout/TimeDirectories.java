@@ -96,6 +96,15 @@ final class TimeDirectories {
         return List.copyOf(complete.values());
     }
 
+    /** The directories that exist and that ended at or before a time, oldest first. */
+    List<String> endedBy(long time, Function<String, List<String>> subdirectories) {
+        NavigableMap<Long, String> found = new TreeMap<>();
+        if (Level.isInCalendar(time)) {
+            new Search(Progress.NONE, time, subdirectories, found).below("", 0, Map.of());
+        }
+        return List.copyOf(found.values());
+    }
+
     /** Looks through the directories that exist, and lists none that lies outside the range. */
     private final class Search {
         private final long from;

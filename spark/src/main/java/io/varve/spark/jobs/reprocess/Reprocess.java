@@ -34,6 +34,7 @@ import io.varve.table.file.StagedFile;
 import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.table.retention.Retention;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -44,6 +45,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -121,6 +123,8 @@ public final class Reprocess {
         ReprocessCheckpoint checkpoint = ReprocessCheckpoint.of(state).orElseThrow();
         Predicate<String> copied = checkpoint.copied(
                 checkpoint.lastPath().isEmpty() ? List.of() : source.changes(checkpoint.version(), read.version()),
+                read.layout().upserts()
+                        || sourceFiles.stream().anyMatch(file -> file.deleted().count() > 0),
                 () -> "Delete " + to + " and start again, with no compact or erase until the sink has moved over.");
 
         long rows = 0;
@@ -155,7 +159,7 @@ public final class Reprocess {
         boolean known = options.where() == null
                 && options.select() == null
                 && batch.files().stream().allMatch(file -> file.rows() != DataFile.UNCOUNTED);
-        long expected = batch.files().stream().mapToLong(DataFile::rows).sum();
+        long expected = batch.files().stream().mapToLong(DataFile::liveRows).sum();
         long found = staged.stream().mapToLong(StagedFile::rows).sum();
         if (known && found != expected) {
             target.discard(staged);
@@ -193,6 +197,10 @@ public final class Reprocess {
             // What a rewind noted in the source tells `varve verify` that the rows which it repeated are no fault.
             Map<String, String> properties = new HashMap<>(settings);
             properties.keySet().removeIf(name -> !name.startsWith(Rewind.NOTE_PREFIX));
+            // What retention noted tells `varve materialize` that the copy lacks the same history.
+            Stream.of(TableState.RETENTION_REMOVED_BEFORE, Retention.REMOVED_POSITION)
+                    .filter(settings::containsKey)
+                    .forEach(name -> properties.put(name, settings.get(name)));
             properties.putAll(FileProperties.of(written.files()));
             properties.put(TableShape.TARGET_BYTES, Long.toString(written.targetBytes()));
             properties.put(FileProperties.TYPES, settings.getOrDefault(FileProperties.TYPES, ""));

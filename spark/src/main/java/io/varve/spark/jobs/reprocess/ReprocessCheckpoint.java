@@ -49,16 +49,22 @@ record ReprocessCheckpoint(String recipe, String offsets, long version, String l
     /**
      * Tells, of the source's files after these changes, whether their rows are in the target.
      *
+     * @param deletesRows whether the source marks rows as deleted, in files that its changes do not name
      * @throws TableException if a change mixed copied rows with others, or altered copied ones
      */
-    Predicate<String> copied(List<TableChange> since, Supplier<String> remedy) {
+    Predicate<String> copied(List<TableChange> since, boolean deletesRows, Supplier<String> remedy) {
         Map<String, Boolean> later = new HashMap<>();
         Predicate<String> copied = path -> later.getOrDefault(path, path.compareTo(lastPath) <= 0);
         for (TableChange change : since) {
             List<String> removed = change.removed().stream()
                     .filter(path -> !FileNames.isSideFile(path))
                     .toList();
-            boolean any = removed.stream().anyMatch(copied);
+            if (change.kind() == TableChange.Kind.EXPIRE) {
+                // The copy keeps those rows until its own retention removes them.
+                continue;
+            }
+            boolean any =
+                    removed.stream().anyMatch(copied) || (deletesRows && change.kind() == TableChange.Kind.REPLACE);
             if (any
                     && !(change.kind() == TableChange.Kind.COMPACT
                             && removed.stream().allMatch(copied))) {

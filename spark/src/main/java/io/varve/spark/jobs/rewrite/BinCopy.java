@@ -134,7 +134,7 @@ final class BinCopy {
             }
             outputs.addAll(writer.finish());
         }
-        counted(inputs, i -> counts[i]);
+        counted(inputs, i -> counts[i] + inputs.get(i).deleted().count());
     }
 
     private void counted(List<DataFile> inputs, IntToLongFunction rows) {

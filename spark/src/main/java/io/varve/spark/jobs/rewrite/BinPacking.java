@@ -5,6 +5,7 @@ import io.varve.formats.FileFormat;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.TableShape;
 import io.varve.table.Capability;
+import io.varve.table.admin.CompactionBacklog;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import java.time.Instant;
@@ -33,9 +34,8 @@ final class BinPacking {
         this.plain = shape.address().supports(Capability.DIRECTORY_LISTING);
     }
 
-    /** Half the target, since a writer only estimates when it has reached it, and its files must count as good. */
     boolean isSmall(DataFile file) {
-        return file.bytes() < targetBytes / 2;
+        return CompactionBacklog.isSmall(file, targetBytes);
     }
 
     /**

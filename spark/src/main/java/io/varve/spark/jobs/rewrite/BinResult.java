@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * What a task made of a {@link Bin}. A file that cannot be read is a result and not a failure, so that Spark neither
  * tries again nor gives up on the other directories.
  *
- * @param inputRows by path, where they were counted
+ * @param inputRows by path, where they were counted, deleted ones too
  * @param fault why there are no outputs
  * @param gone whether the fault is only that another job has replaced an input
  */

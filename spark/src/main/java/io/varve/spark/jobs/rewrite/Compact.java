@@ -13,13 +13,14 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.Summary;
-import io.varve.store.StorePaths;
+import io.varve.store.Store;
 import io.varve.table.Capability;
 import io.varve.table.PendingCommits;
 import io.varve.table.Requests;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableState;
+import io.varve.table.admin.CompactionBacklog;
 import io.varve.table.file.DataFile;
 import java.time.Duration;
 import java.time.Instant;
@@ -65,7 +66,7 @@ public final class Compact {
     private final Table table;
     private final Rewriter rewriter;
     private final Instant start = TableAddress.tableContext().clock().instant();
-    private final Map<String, Boolean> freshMarkers = new ConcurrentHashMap<>();
+    private final Map<String, Optional<Instant>> markerTimes = new ConcurrentHashMap<>();
     private final Set<String> resting = new HashSet<>();
     private final Set<String> lost = new HashSet<>();
     private final Set<String> leftAlone = new HashSet<>();
@@ -262,25 +263,18 @@ public final class Compact {
         return FileSchemas.outdated(context.spark(), shape, left);
     }
 
-    /** Jobs that the marker has set off may be reading the directory. It can stand some levels higher up. */
+    /** Jobs that the marker has set off may be reading the directory. */
     private boolean isResting(String directory) {
         if (options.grace().isZero() || !address.supports(Capability.DIRECTORY_LISTING)) {
             return false;
         }
-        for (String level = directory; !level.isEmpty(); level = StorePaths.parent(level)) {
-            String marker = level + "/_SUCCESS";
-            Boolean fresh = freshMarkers.get(marker);
-            if (fresh == null) {
-                fresh = Commits.retrying(() -> table.store().stat(marker))
-                        .filter(found -> found.modified().isAfter(start.minus(options.grace())))
-                        .isPresent();
-                freshMarkers.put(marker, fresh);
-            }
-            if (fresh) {
-                return true;
-            }
-        }
-        return false;
+        return CompactionBacklog.isMarkedAfter(
+                directory,
+                start.minus(options.grace()),
+                marker -> markerTimes.computeIfAbsent(
+                        marker,
+                        unseen -> Commits.retrying(() -> table.store().stat(marker))
+                                .map(Store.Entry::modified)));
     }
 
     private Summary preview(List<List<Bin>> plan) {

@@ -24,6 +24,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -138,9 +139,13 @@ final class Rewriter {
                 bins.stream().flatMap(bin -> bin.files().stream()).toList();
         requireAllRows(bins, inputRows, outputs);
         List<String> paths = inputs.stream().map(DataFile::path).toList();
+        Map<String, Long> deleted = inputs.stream()
+                .filter(input -> input.deleted().count() > 0)
+                .collect(Collectors.toMap(
+                        DataFile::path, input -> input.deleted().count()));
         CommitRequest rewrite = CommitRequest.of(
                 sameRows ? TableChange.Kind.COMPACT : TableChange.Kind.REPLACE,
-                new RemovedFiles(readVersion, paths, inputRows, inOrder),
+                new RemovedFiles(readVersion, paths, inputRows, inOrder && deleted.isEmpty(), deleted),
                 outputs);
         if (Commits.rewrite(table, rewrite) instanceof Commit.Lost) {
             return false;
@@ -162,12 +167,13 @@ final class Rewriter {
         return true;
     }
 
-    /** The last proof before inputs are given up: each of their rows is in an output, or was to be erased. */
+    /** The last proof before inputs are given up: each of their rows is in an output, was deleted, or was to be erased. */
     private void requireAllRows(List<Bin> bins, Map<String, Long> inputRows, List<StagedFile> outputs) {
         long expected = 0;
         for (Bin bin : bins) {
             expected += bin.inputs().stream()
-                    .mapToLong(input -> inputRows.getOrDefault(input.path(), 0L))
+                    .mapToLong(input -> inputRows.getOrDefault(input.path(), 0L)
+                            - input.deleted().count())
                     .sum();
             expected -= bin.dropped().values().stream()
                     .mapToLong(RoaringBitmap::getLongCardinality)

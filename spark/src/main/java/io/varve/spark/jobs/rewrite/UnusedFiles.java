@@ -11,7 +11,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * The data files in a Delta table's directory that its newest version does not use.
+ * The data files in a table's directory that its newest version does not use.
  *
  * @param replaced those that a commit removed, and that only earlier versions need
  * @param unknown those that the kept log does not name; a writer may be about to commit one

@@ -1,0 +1,66 @@
+package io.varve.cli.status;
+
+import io.varve.table.admin.Status;
+import io.varve.table.admin.Unpublished;
+import io.varve.table.offsets.Pause;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table's status, and what is wrong with it.
+ *
+ * @param lag null if Kafka was not asked, or cannot tell
+ */
+record TableHealth(Status status, @Nullable TableLag lag) {
+    private static final int MOST_NAMED = 5;
+
+    /** What needs an operator. */
+    enum Trouble {
+        STUCK,
+        PAUSED,
+        NO_TASK;
+
+        String label() {
+            return name().replace('_', ' ');
+        }
+    }
+
+    record Problem(Trouble trouble, String message) {}
+
+    List<Problem> problems() {
+        List<Problem> problems = new ArrayList<>();
+        status.unpublished().stream()
+                .filter(Unpublished::stuck)
+                .forEach(version -> problems.add(new Problem(Trouble.STUCK, version.describe())));
+        // One cause usually pauses all of a table's partitions.
+        Set<String> causes = new HashSet<>();
+        Pause.in(status.state()).stream()
+                .filter(pause -> causes.add(pause.cause()))
+                .forEach(pause -> problems.add(new Problem(
+                        Trouble.PAUSED, "Since " + pause.since() + ", at " + pause.source() + ": " + pause.cause())));
+        if (lag != null && !lag.unattended().isEmpty()) {
+            List<TopicPartition> partitions = lag.unattended();
+            problems.add(new Problem(
+                    Trouble.NO_TASK,
+                    "The table is behind, and no task reads "
+                            + partitions.stream()
+                                    .limit(MOST_NAMED)
+                                    .map(TopicPartition::toString)
+                                    .collect(Collectors.joining(", "))
+                            + (partitions.size() > MOST_NAMED
+                                    ? " and " + (partitions.size() - MOST_NAMED) + " more"
+                                    : "")
+                            + ". Check the connector's status in Kafka Connect, and restart its failed tasks."));
+        }
+        return problems;
+    }
+
+    boolean isHealthy() {
+        return problems().isEmpty();
+    }
+}
