@@ -71,6 +71,11 @@ final class ChangeTopic {
         data.put("document", TEXT);
     }
 
+    void replaceColumns(Map<String, Schema> columns) {
+        data.clear();
+        data.putAll(new TreeMap<>(columns));
+    }
+
     void widenStars() {
         data.put("stars", LONG);
     }

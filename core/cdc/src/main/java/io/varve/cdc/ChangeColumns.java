@@ -29,6 +29,9 @@ public final class ChangeColumns {
     /** A MongoDB document's {@code _id} as JSON text, under the name that it has in Debezium's key. */
     public static final String DOCUMENT_ID = "id";
 
+    /** What a MongoDB document itself calls its key. */
+    public static final String MONGO_ID = "_id";
+
     /** A MongoDB update's description. It is a change column only in a table that has a {@link #documentColumn}. */
     public static final String PATCH = "__patch";
 

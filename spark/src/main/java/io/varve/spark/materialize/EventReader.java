@@ -60,6 +60,7 @@ final class EventReader {
     private final int position;
     private final int unchanged;
     private final int patch;
+    private final int mongoId;
     private final int partition;
     private final int offset;
 
@@ -85,7 +86,8 @@ final class EventReader {
         deleted = field(schema, ChangeColumns.DELETED);
         position = field(schema, ChangeColumns.POSITION);
         unchanged = field(schema, ChangeColumns.UNCHANGED);
-        patch = table.has(ChangeColumns.DOCUMENT) ? field(schema, ChangeColumns.PATCH) : -1;
+        patch = TargetColumns.hasDocuments(table.shape()) ? field(schema, ChangeColumns.PATCH) : -1;
+        mongoId = table.columns().key().equals(List.of(ChangeColumns.MONGO_ID)) ? field(schema, ChangeColumns.MONGO_ID) : -1;
         partition = table.kafkaOrder() ? field(schema, KafkaColumns.PARTITION) : -1;
         offset = field(schema, KafkaColumns.OFFSET);
     }
@@ -100,7 +102,7 @@ final class EventReader {
                             ? table.columns().identity()
                             : table.columns().data());
         }
-        if (detail == Detail.ROWS && table.has(ChangeColumns.DOCUMENT)) {
+        if (detail == Detail.ROWS && TargetColumns.hasDocuments(table.shape())) {
             columns.add(ChangeColumns.PATCH);
         }
         TableRowReader rows = new TableRowReader(table.shape(), input.files(), columns);
@@ -123,6 +125,11 @@ final class EventReader {
                 marked == null ? null : SourcePositions.withoutSuffix(marked),
                 time());
         RowKey key = keys.of(fields);
+        if (kind == Operation.DELETE && mongoId >= 0 && fields.open(mongoId) == Schema.Type.NULL) {
+            throw unusable("is a delete with no _id, so nothing tells which document is gone. Set"
+                    + " delete.tombstone.handling.mode.rewrite-with-id=true on ExtractNewDocumentState, and land a new"
+                    + " snapshot in a new table.");
+        }
         if (kind == Operation.DELETE || kind == Operation.TRUNCATE) {
             return ChangeEvent.of(kind, at, key);
         }

@@ -42,7 +42,7 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
         }
         // Debezium's own transform may add any field of the envelope, under a name that starts so.
         boolean ours = source.column(ChangeColumns.UNCHANGED).isPresent();
-        boolean documents = source.column(ChangeColumns.DOCUMENT).isPresent();
+        boolean documents = hasDocuments(source);
         List<String> data = new ArrayList<>(source.schema().getFields().stream()
                 .map(Columns::name)
                 .filter(name -> ours ? !ChangeColumns.isAdded(name) : !name.startsWith("__"))
@@ -52,12 +52,18 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
                 .flatMap(name -> find(name, data).stream())
                 .sorted()
                 .toList();
+        if (left.contains(ChangeColumns.WHOLE_DOCUMENT)) {
+            throw new UserException(ChangeColumns.WHOLE_DOCUMENT + " cannot be excluded, because MongoDB's partial"
+                    + " updates are applied to it. Take it out of --exclude.");
+        }
         data.removeAll(left);
         if (data.isEmpty()) {
             throw new TableException(source.address() + " has no columns of the database's to write.");
         }
         List<String> keyColumns = key.stream()
                 .map(name -> find(name, data)
+                        // ExtractNewDocumentState calls the same field id in the key, and _id in the row.
+                        .or(() -> name.equals(ChangeColumns.DOCUMENT_ID) ? find(ChangeColumns.MONGO_ID, data) : Optional.empty())
                         .orElseThrow(() -> new UserException("The key's column '" + name + "' is not in "
                                 + source.address() + ". Give --key with some of: " + String.join(", ", data) + ".")))
                 .distinct()
@@ -66,6 +72,11 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
                 .map(TargetColumns::underDatabaseName)
                 .toList();
         return new TargetColumns(List.copyOf(data), keyColumns, left, RecordSchemas.with(source.schema(), fields));
+    }
+
+    static boolean hasDocuments(TableShape source) {
+        return source.column(ChangeColumns.DOCUMENT).isPresent()
+                || source.column(ChangeColumns.WHOLE_DOCUMENT).isPresent();
     }
 
     /** The column that a person means by a name. */

@@ -1,7 +1,9 @@
 package io.varve.cdc.mongo;
 
 import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.KafkaColumns;
 import io.varve.common.UserException;
+import io.varve.row.Columns;
 import java.util.ArrayList;
 import java.util.Date;
 import java.util.LinkedHashMap;
@@ -34,7 +36,7 @@ public final class DocumentFields {
     private static final int UUID_BYTES = 16;
     private static final Pattern INDEX = Pattern.compile("(^|.*\\.)[0-9]+(\\..*|$)", Pattern.DOTALL);
     private static final Set<String> OWN_COLUMNS =
-            Set.of(ChangeColumns.DOCUMENT_ID, ChangeColumns.WHOLE_DOCUMENT, ChangeColumns.PATCH);
+            Set.of(ChangeColumns.DOCUMENT_ID, ChangeColumns.WHOLE_DOCUMENT, ChangeColumns.PATCH, Columns.RESCUED);
     private static final BsonValueCodec CODEC = new BsonValueCodec();
 
     private DocumentFields() {}
@@ -96,14 +98,14 @@ public final class DocumentFields {
         return columns;
     }
 
-    /** A field that is named like a column of the transform, with or without underscores after it, gets one more. */
+    /** A field that is named like an added column, with or without underscores after it, gets one more. */
     private static String column(String field) {
         int end = field.length();
         while (end > 0 && field.charAt(end - 1) == '_') {
             end--;
         }
         String stem = field.substring(0, end).toLowerCase(Locale.ROOT);
-        return OWN_COLUMNS.contains(stem) || ChangeColumns.ALL.contains(stem) ? field + "_" : field;
+        return OWN_COLUMNS.contains(stem) || ChangeColumns.ALL.contains(stem) || KafkaColumns.ALL.contains(stem) ? field + "_" : field;
     }
 
     private static Map<String, @Nullable Object> parse(String json) {

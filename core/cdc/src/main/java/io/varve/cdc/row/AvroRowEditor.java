@@ -4,7 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.fold.RowEditor;
 import io.varve.row.binary.AvroOutput;
+import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.mongo.DocumentColumns;
+import io.varve.row.Columns;
 import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -15,12 +21,20 @@ public final class AvroRowEditor implements RowEditor {
     private final AvroOutput out = new AvroOutput();
     private final Schema schema;
     private final int documentColumn;
+    private final int rescuedColumn;
+
+    /** Null unless the document's fields have columns of their own. */
+    private final @Nullable DocumentColumns typedColumns;
 
     public AvroRowEditor(Schema schema, int documentColumn) {
         this.schema = schema;
         fields = new RowFields(schema);
         otherFields = new RowFields(schema);
         this.documentColumn = documentColumn;
+        List<String> names = schema.getFields().stream().map(Columns::name).toList();
+        rescuedColumn = names.indexOf(Columns.RESCUED);
+        boolean typed = documentColumn >= 0 && names.get(documentColumn).equals(ChangeColumns.WHOLE_DOCUMENT);
+        typedColumns = typed ? new DocumentColumns(schema) : null;
     }
 
     @Override
@@ -47,18 +61,29 @@ public final class AvroRowEditor implements RowEditor {
     @Override
     public byte[] withDocument(byte[] row, String document) {
         fields.of(row);
+        Map<Integer, byte[]> changed = typedColumns == null
+                ? Map.of(documentColumn, asText(document))
+                : typedColumns.changedColumns(
+                        Objects.requireNonNull(fields.text(documentColumn)), document, fields.text(rescuedColumn));
         out.clear();
         for (int i = 0; i < fields.count(); i++) {
-            if (i != documentColumn) {
+            byte[] value = changed.get(i);
+            if (value == null) {
                 fields.copy(i, out);
-                continue;
+            } else {
+                out.write(value);
             }
-            Schema type = schema.getFields().get(i).schema();
-            if (type.isUnion()) {
-                out.writeLong(type.getIndexNamed(Schema.Type.STRING.getName()));
-            }
-            out.writeBytes(document.getBytes(UTF_8));
         }
+        return out.toArray();
+    }
+
+    private byte[] asText(String document) {
+        out.clear();
+        Schema type = schema.getFields().get(documentColumn).schema();
+        if (type.isUnion()) {
+            out.writeLong(type.getIndexNamed(Schema.Type.STRING.getName()));
+        }
+        out.writeBytes(document.getBytes(UTF_8));
         return out.toArray();
     }
 }

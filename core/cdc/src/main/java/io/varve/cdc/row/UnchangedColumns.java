@@ -2,6 +2,7 @@ package io.varve.cdc.row;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.varve.cdc.ChangeColumns;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import java.util.ArrayList;
@@ -35,10 +36,17 @@ public final class UnchangedColumns {
         return columns;
     }
 
-    /** A field may have been renamed since, or have a column for each type that it has had. */
+    /**
+     * A field may have been renamed since, or have a column for each type that it has had. A whole MongoDB document
+     * stands for all of the database's columns, since they are its fields.
+     */
     private BitSet columnsNamed(String name) {
         BitSet columns = new BitSet();
         for (Schema.Field field : target.getFields()) {
+            if (name.equals(ChangeColumns.WHOLE_DOCUMENT)) {
+                columns.set(field.pos(), !ChangeColumns.isAdded(names.get(field.pos())));
+                continue;
+            }
             List<Object> known = new ArrayList<>(List.of(names.get(field.pos())));
             known.add(field.getProp(Columns.SOURCE));
             if (field.getObjectProp(Columns.ALIASES) instanceof List<?> aliases) {
