@@ -87,7 +87,9 @@ final class EventReader {
         position = field(schema, ChangeColumns.POSITION);
         unchanged = field(schema, ChangeColumns.UNCHANGED);
         patch = TargetColumns.hasDocuments(table.shape()) ? field(schema, ChangeColumns.PATCH) : -1;
-        mongoId = table.columns().key().equals(List.of(ChangeColumns.MONGO_ID)) ? field(schema, ChangeColumns.MONGO_ID) : -1;
+        mongoId = table.columns().key().equals(List.of(ChangeColumns.MONGO_ID))
+                ? field(schema, ChangeColumns.MONGO_ID)
+                : -1;
         partition = table.kafkaOrder() ? field(schema, KafkaColumns.PARTITION) : -1;
         offset = field(schema, KafkaColumns.OFFSET);
     }

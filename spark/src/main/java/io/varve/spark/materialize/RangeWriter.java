@@ -72,7 +72,8 @@ final class RangeWriter {
         RowFold fold = new RowFold(
                 table.fold(),
                 new AvroRowEditor(
-                        table.columns().target(), ChangeColumns.documentColumn(table.columns().data())));
+                        table.columns().target(),
+                        ChangeColumns.documentColumn(table.columns().data())));
         List<String> replaced = old.stream().map(DataFile::path).toList();
         String stem = FileNames.after(replaced, TableAddress.tableContext());
         try (Stream<Stored> rows = read(table, target, old);

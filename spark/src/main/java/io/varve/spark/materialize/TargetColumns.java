@@ -63,7 +63,9 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
         List<String> keyColumns = key.stream()
                 .map(name -> find(name, data)
                         // ExtractNewDocumentState calls the same field id in the key, and _id in the row.
-                        .or(() -> name.equals(ChangeColumns.DOCUMENT_ID) ? find(ChangeColumns.MONGO_ID, data) : Optional.empty())
+                        .or(() -> name.equals(ChangeColumns.DOCUMENT_ID)
+                                ? find(ChangeColumns.MONGO_ID, data)
+                                : Optional.empty())
                         .orElseThrow(() -> new UserException("The key's column '" + name + "' is not in "
                                 + source.address() + ". Give --key with some of: " + String.join(", ", data) + ".")))
                 .distinct()

@@ -6,13 +6,9 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.cdc.ChangeColumns;
 import io.varve.row.Columns;
-import io.varve.row.binary.AvroInput;
-import io.varve.row.binary.AvroOutput;
-import io.varve.row.binary.Skipper;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -26,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * top-level fields that changed are written again. It is for one thread.
  */
 public final class DocumentColumns {
-    private static final ObjectMapper JSON = new ObjectMapper().enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
+    private static final ObjectMapper JSON =
+            new ObjectMapper().enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
 
     private final Schema schema;
     private final FieldEncoder encoder = new FieldEncoder();
@@ -72,7 +69,9 @@ public final class DocumentColumns {
     private static SortedMap<String, Object> rescuedOutside(Set<String> fields, @Nullable String text) {
         SortedMap<String, Object> rescued;
         try {
-            rescued = text == null ? new TreeMap<>() : JSON.readValue(text, new TypeReference<TreeMap<String, Object>>() {});
+            rescued = text == null
+                    ? new TreeMap<>()
+                    : JSON.readValue(text, new TypeReference<TreeMap<String, Object>>() {});
         } catch (JsonProcessingException e) {
             throw new UncheckedIOException(e);
         }

@@ -105,7 +105,9 @@ public final class DocumentFields {
             end--;
         }
         String stem = field.substring(0, end).toLowerCase(Locale.ROOT);
-        return OWN_COLUMNS.contains(stem) || ChangeColumns.ALL.contains(stem) || KafkaColumns.ALL.contains(stem) ? field + "_" : field;
+        return OWN_COLUMNS.contains(stem) || ChangeColumns.ALL.contains(stem) || KafkaColumns.ALL.contains(stem)
+                ? field + "_"
+                : field;
     }
 
     private static Map<String, @Nullable Object> parse(String json) {

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * value that no column holds exactly is NULL there, and is noted under its path. It is for one thread.
  */
 final class FieldEncoder {
-    private final Map<Schema, Map<String, List<Schema.Field>>> columnsByName = new IdentityHashMap<>();
+    private final IdentityHashMap<Schema, Map<String, List<Schema.Field>>> columnsByName = new IdentityHashMap<>();
 
     /** A path as the column {@link Columns#RESCUED} spells it. */
     static String path(String parent, String name) {
@@ -40,7 +40,13 @@ final class FieldEncoder {
             List<Schema.Field> columns = columns(record, (String) name);
             for (Schema.Field column : columns) {
                 AvroOutput out = new AvroOutput();
-                if (!placed && write(column.schema(), columns.size() == 1 ? asText(column, value) : value, path, misfits, out)) {
+                if (!placed
+                        && write(
+                                column.schema(),
+                                columns.size() == 1 ? asText(column, value) : value,
+                                path,
+                                misfits,
+                                out)) {
                     placed = true;
                     written.put(column.pos(), out.toArray());
                 } else {
@@ -56,7 +62,8 @@ final class FieldEncoder {
 
     /** A field's only column may be text because column.types says so, and then takes JSON's other values as text. */
     private static @Nullable Object asText(Schema.Field column, @Nullable Object value) {
-        boolean isJson = value instanceof Map || value instanceof List || value instanceof Number || value instanceof Boolean;
+        boolean isJson =
+                value instanceof Map || value instanceof List || value instanceof Number || value instanceof Boolean;
         return value != null && isJson && Columns.withoutNull(column.schema()).getType() == Schema.Type.STRING
                 ? DocumentColumns.toJson(value)
                 : value;
@@ -76,7 +83,8 @@ final class FieldEncoder {
         for (Schema.Field column : record.getFields()) {
             // A table of upserts has these beside the document's columns.
             if (!column.name().equals(ChangeColumns.POSITION) && !KafkaColumns.ALL.contains(column.name())) {
-                columns.computeIfAbsent(folded(source(column)), name -> new ArrayList<>()).add(column);
+                columns.computeIfAbsent(folded(source(column)), name -> new ArrayList<>())
+                        .add(column);
             }
         }
         return columns;

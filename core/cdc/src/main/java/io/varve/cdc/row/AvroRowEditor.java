@@ -2,11 +2,11 @@ package io.varve.cdc.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.varve.cdc.fold.RowEditor;
-import io.varve.row.binary.AvroOutput;
 import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.fold.RowEditor;
 import io.varve.cdc.mongo.DocumentColumns;
 import io.varve.row.Columns;
+import io.varve.row.binary.AvroOutput;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
