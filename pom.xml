@@ -27,6 +27,7 @@
     <module>core/table</module>
     <module>core/formats</module>
     <module>core/delta</module>
+    <module>core/upsert</module>
     <module>core/catalog</module>
     <module>core/registry</module>
     <module>core/confluent</module>

@@ -61,6 +61,13 @@
     <disallow pkg="io.varve.(connector|spark|cli)" regex="true"/>
   </subpackage>
 
+  <subpackage name="upsert">
+    <disallow pkg="io.varve.table.(directory|log)" regex="true"/>
+    <allow pkg="io.varve.(upsert|cdc|table|formats|store|row|common)" regex="true"/>
+    <disallow pkg="io.varve"/>
+    <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|iceberg)" regex="true"/>
+  </subpackage>
+
   <subpackage name="catalog">
     <disallow pkg="io.varve.(delta|table.directory|table.log)" regex="true"/>
     <disallow pkg="org.apache.(kafka|spark)" regex="true"/>

@@ -1,0 +1,14 @@
+package io.varve.upsert;
+
+import io.varve.row.schema.OnConflict;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * What the user has chosen for an upsert table.
+ *
+ * @param key the columns of {@code upsert.key}; empty to go by the Kafka key
+ * @param partialSnapshots whether a snapshot leaves the rows that it does not have
+ * @param indexDirectory the local folder that holds the key indexes of all tables
+ */
+public record UpsertOptions(List<String> key, boolean partialSnapshots, OnConflict onConflict, Path indexDirectory) {}

@@ -1,0 +1,15 @@
+package io.varve.upsert.batch;
+
+import io.varve.cdc.fold.RowFold;
+import io.varve.table.CommitRequest;
+import java.util.SortedMap;
+
+/**
+ * The commit that applies a batch to one snapshot. Its files are staged.
+ *
+ * @param records how many records it applies or skips
+ * @param redelivered how many of those Debezium had sent before
+ * @param waiting for each partition that was cut short, the offset of the key change that waits for its old row
+ */
+public record BatchPlan(
+        CommitRequest request, long records, long redelivered, RowFold.Doubts doubts, SortedMap<Integer, Long> waiting) {}

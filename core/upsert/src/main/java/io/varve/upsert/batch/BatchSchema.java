@@ -1,0 +1,81 @@
+package io.varve.upsert.batch;
+
+import io.varve.cdc.ChangeColumns;
+import io.varve.common.UserException;
+import io.varve.row.schema.OnConflict;
+import io.varve.row.schema.SchemaConflictException;
+import io.varve.row.schema.SchemaDraft;
+import io.varve.table.TableState;
+import io.varve.upsert.files.TableColumns;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaBuilder;
+import org.jspecify.annotations.Nullable;
+
+/** The columns and the key that a table needs for a batch. */
+public final class BatchSchema {
+    /** Merging it adds the column, and lets all others be NULL. */
+    static final Schema ONLY_POSITION = SchemaBuilder.record("Row")
+            .fields()
+            .optionalString(ChangeColumns.POSITION)
+            .endRecord();
+
+    private final @Nullable List<String> key;
+    private final OnConflict policy;
+    private final List<Schema> rows = new ArrayList<>();
+
+    public BatchSchema(Batch batch, OnConflict policy) {
+        this.key = batch.key();
+        this.policy = policy;
+        Set<Schema> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        batch.records().forEach(record -> {
+            if (record.kind() != ChangeRecord.Kind.TRUNCATE && seen.add(record.schema())) {
+                ChangeShape shape = new ChangeShape(record.schema());
+                rows.add(
+                        record.kind() == ChangeRecord.Kind.TOMBSTONE
+                                ? ColumnPicker.schemaOf(record.schema(), shape.identity(Objects.requireNonNull(key)))
+                                : shape.storedSchema());
+            }
+        });
+    }
+
+    /** Whether the batch needs no columns, as when it has only a truncate. */
+    public boolean isEmpty() {
+        return rows.isEmpty();
+    }
+
+    /**
+     * The table's columns with the batch's merged in.
+     *
+     * @throws UserException if a type or the key is not the table's
+     */
+    public TableColumns mergedInto(TableState state) {
+        List<String> own = Objects.requireNonNull(key);
+        if (state.schema() != null && !isSameKey(own, state.key())) {
+            throw new UserException("The table's key is " + state.key() + ", but the records' is " + own
+                    + ". A key cannot change. Set upsert.key back, or load a new snapshot into a new table.");
+        }
+        SchemaDraft draft = new SchemaDraft(state.schema());
+        try {
+            rows.forEach(row -> draft.merge(row, policy));
+            draft.merge(ONLY_POSITION, policy);
+        } catch (SchemaConflictException e) {
+            throw new UserException(String.valueOf(e.getMessage()), e);
+        }
+        draft.assignIds();
+        return TableColumns.of(Objects.requireNonNull(draft.schema()), state.schema() == null ? own : state.key());
+    }
+
+    /** Whether two lists name the same columns, in any order and letter case. */
+    public static boolean isSameKey(List<String> one, List<String> other) {
+        Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+        names.addAll(one);
+        return names.size() == other.size() && names.containsAll(other);
+    }
+}

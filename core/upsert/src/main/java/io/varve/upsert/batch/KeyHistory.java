@@ -1,0 +1,81 @@
+package io.varve.upsert.batch;
+
+import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.PeekingIterator;
+import io.varve.cdc.fold.RowFold;
+import io.varve.cdc.fold.RowKey;
+import io.varve.upsert.files.LiveRows;
+import io.varve.upsert.index.ShardIndex.Match;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** One key of a batch: its events in order, and the live rows that it has in its shard. */
+final class KeyHistory {
+    private final List<ChangeEvent> events = new ArrayList<>(1);
+    private final List<Match> stored = new ArrayList<>(0);
+
+    /** Groups a shard's effective events, and finds each key's rows. The result is sorted by key. */
+    static List<KeyHistory> of(ShardEvents shard, Stream<ChangeEvent> effective, LiveRows rows) {
+        List<KeyHistory> histories = new ArrayList<>();
+        List<RowKey> keys = new ArrayList<>();
+        effective.sorted(Comparator.comparing(ChangeEvent::key)).forEachOrdered(event -> {
+            if (keys.isEmpty() || !keys.get(keys.size() - 1).equals(event.key())) {
+                keys.add(event.key());
+                histories.add(new KeyHistory());
+            }
+            histories.get(keys.size() - 1).events.add(event);
+        });
+        rows.find(shard.number(), keys, shard.bounds())
+                .forEach(match -> histories.get(match.key()).stored.add(match));
+        return histories;
+    }
+
+    RowKey key() {
+        return events.get(0).key();
+    }
+
+    List<ChangeEvent> events() {
+        return events;
+    }
+
+    ChangeEvent last() {
+        return events.get(events.size() - 1);
+    }
+
+    /** At most one, unless the table has no key. */
+    List<Match> stored() {
+        return stored;
+    }
+
+    /** The columns that none of the events has a value for, so that they keep those of the stored row. */
+    BitSet inheritedColumns() {
+        if (stored.isEmpty() || last().unchanged().isEmpty()) {
+            return new BitSet(0);
+        }
+        BitSet columns = (BitSet) last().unchanged().clone();
+        events.forEach(event -> columns.and(event.unchanged()));
+        return columns;
+    }
+
+    /** Gives the create of a key change the values that it lacks, from the row that the old key had. */
+    void carryOver(ChangeEvent create, byte[] oldRow) {
+        events.add(
+                indexOf(create),
+                new ChangeEvent(Operation.CARRY_OVER, create.at(), key(), null, create.unchanged(), oldRow, null));
+    }
+
+    int indexOf(ChangeEvent event) {
+        return events.indexOf(event);
+    }
+
+    /** What the first {@code count} events make of the rows before them. */
+    RowFold.Rows fold(RowFold fold, RowFold.Rows before, int count) {
+        return count == 0
+                ? before
+                : fold.apply(key(), before, PeekingIterator.of(events.subList(0, count).iterator()));
+    }
+}

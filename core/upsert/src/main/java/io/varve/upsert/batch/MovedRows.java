@@ -1,0 +1,115 @@
+package io.varve.upsert.batch;
+
+import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Coordinates;
+import io.varve.cdc.fold.RowKey;
+import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.AvroOutput;
+import io.varve.row.schema.Projection;
+import io.varve.row.schema.SchemaConflictException;
+import io.varve.store.Store;
+import io.varve.table.TableContext;
+import io.varve.table.file.FileNames;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.LongSummaryStatistics;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.avro.Schema;
+
+/**
+ * The rows whose keys have changed, as they were under their old keys, in side files of the table. Through them a row's
+ * large values reach the shard of its new key. What a row was at a position of the database's log is a fact that no
+ * commit changes, so the files need no commit.
+ *
+ * <p>A file's name is a unique part, and the least and the greatest time of its key changes. It holds Avro binary: the
+ * table's schema as text, and then for each row the hash of its old key, the position, the time and the row.
+ */
+public final class MovedRows {
+    private static final String DIRECTORY = "_varve/moves";
+    private static final Duration KEPT = Duration.ofDays(7);
+
+    /** One key change. Its delete and its create have the same position and time. */
+    record Move(RowKey oldKey, String position, long time) {
+        static Move of(RowKey oldKey, Coordinates at) {
+            return new Move(
+                    oldKey, Objects.requireNonNullElse(at.position(), ""), at.position() == null ? 0 : at.time());
+        }
+    }
+
+    private final Store store;
+    private final TableContext context;
+
+    public MovedRows(Store table, TableContext context) {
+        this.store = table.child(DIRECTORY);
+        this.context = context;
+    }
+
+    /** Removes the files that are a week old. */
+    public void expire() {
+        Instant before = context.clock().instant().minus(KEPT);
+        store.list("").stream()
+                .filter(file -> file.modified().isBefore(before))
+                .forEach(file -> store.delete(file.path()));
+    }
+
+    /** @param rows {@link ChangeEvent#NO_ROW} where the old key had none */
+    void write(Map<Move, byte[]> rows, Schema schema) {
+        AvroOutput out = new AvroOutput();
+        out.writeString(schema.toString());
+        rows.forEach((move, row) -> {
+            out.writeBytes(move.oldKey().bytes());
+            out.writeString(move.position());
+            out.writeLong(move.time());
+            out.writeBytes(row);
+        });
+        LongSummaryStatistics times = times(rows.keySet());
+        store.replace(FileNames.next(context) + "_" + times.getMin() + "_" + times.getMax(), out.toArray());
+    }
+
+    /** Those of the wanted rows that have been written. A key change that was applied again counts as it first was. */
+    Map<Move, byte[]> read(Set<Move> wanted, Schema schema) {
+        Map<Move, byte[]> rows = new HashMap<>();
+        LongSummaryStatistics times = times(wanted);
+        for (String name : store.list("").stream().map(Store.Entry::path).sorted().toList()) {
+            String[] parts = name.split("_", -1);
+            if (name.matches("[^_./]+_-?\\d+_-?\\d+")
+                    && Long.parseLong(parts[1]) <= times.getMax()
+                    && Long.parseLong(parts[2]) >= times.getMin()) {
+                store.read(name).ifPresent(content -> read(new AvroInput(content, 0), wanted, schema, rows));
+            }
+        }
+        return rows;
+    }
+
+    private static void read(AvroInput in, Set<Move> wanted, Schema schema, Map<Move, byte[]> rows) {
+        Projection.Step projection;
+        try {
+            projection = Projection.of(new Schema.Parser().parse(in.readString()), schema);
+        } catch (SchemaConflictException newerSchema) {
+            // The table has gained a column since this batch read it. The next try has that column too.
+            return;
+        }
+        while (in.remaining() > 0) {
+            Move move = new Move(new RowKey(in.readFixed(in.readLength())), in.readString(), in.readLong());
+            byte[] row = in.readFixed(in.readLength());
+            if (wanted.contains(move)) {
+                AvroOutput projected = new AvroOutput();
+                if (row.length > 0) {
+                    projection.apply(new AvroInput(row, 0), projected);
+                }
+                rows.merge(move, projected.toArray(), MovedRows::firstRow);
+            }
+        }
+    }
+
+    static byte[] firstRow(byte[] earlier, byte[] later) {
+        return earlier.length > 0 ? earlier : later;
+    }
+
+    private static LongSummaryStatistics times(Set<Move> moves) {
+        return moves.stream().mapToLong(Move::time).summaryStatistics();
+    }
+}
