@@ -16,6 +16,11 @@ public final class BatchQueue {
     /** One being written and one ready. More would only make a rebalance wait longer. */
     private static final int MOST_SEALED = 2;
 
+    /** A batch of upserts is planned in memory. */
+    private static final long MOST_UPSERT_BYTES = 32 << 20;
+
+    private static final long MOST_UPSERT_RECORDS = 200_000;
+
     private final SinkConfig config;
     private final int parts;
     private final Supplier<RowBuffer> buffers;
@@ -32,8 +37,9 @@ public final class BatchQueue {
         this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
         random = context.random();
-        commitBytes = config.commitBytes();
-        commitRecords = config.commitRecords();
+        boolean upserts = table.upsert().isPresent();
+        commitBytes = Math.min(config.commitBytes(), upserts ? MOST_UPSERT_BYTES : Long.MAX_VALUE);
+        commitRecords = Math.min(config.commitRecords(), upserts ? MOST_UPSERT_RECORDS : Long.MAX_VALUE);
         lastOpenedAt = context.clock().millis();
     }
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** What one table commits at once. The task's thread fills and seals it; after that only its held records change. */
 public final class TableBatch {
     /** The part that is the table's own row. */
-    static final int VALUE = 0;
+    public static final int VALUE = 0;
 
     private static final int PART_BITS = 2;
     private static final int REPORT_BYTES = 400;
@@ -54,7 +54,7 @@ public final class TableBatch {
         }
     }
 
-    RowBuffer rows() {
+    public RowBuffer rows() {
         return rows;
     }
 
@@ -67,7 +67,7 @@ public final class TableBatch {
     }
 
     /** A record's parts must be added one after the other, in order. */
-    void add(String directory, int part, Schema schema, byte[] row, int length) {
+    public void add(String directory, int part, Schema schema, byte[] row, int length) {
         Schemas known = schemas.get(part);
         int index = known.indexOf(schema);
         if (index < 0) {
@@ -80,7 +80,7 @@ public final class TableBatch {
         return tag & ((1 << PART_BITS) - 1);
     }
 
-    Schema schemaOf(int tag) {
+    public Schema schemaOf(int tag) {
         return schemas(partOf(tag)).get(tag >>> PART_BITS);
     }
 
@@ -95,6 +95,11 @@ public final class TableBatch {
         if (keyFields != key && !keyFields.isEmpty()) {
             key = keyFields;
         }
+    }
+
+    /** Counts towards the records at which the batch is full. */
+    public void countRecords(int count) {
+        records += count;
     }
 
     long records() {

@@ -43,7 +43,14 @@ final class FileSettings {
     }
 
     RowOptions rowOptions() {
-        return rowOptions(format, metadata(), givenSchema(), Part.VALUE);
+        return rowOptions(format, UpsertConfig.metadata(values, metadata()), givenSchema(), Part.VALUE);
+    }
+
+    /** The same, with the column {@code __kafka_key}. */
+    RowOptions rowOptionsWithKey() {
+        Set<MetadataColumn> columns = EnumSet.of(MetadataColumn.KEY);
+        columns.addAll(UpsertConfig.metadata(values, metadata()));
+        return rowOptions(format, columns, givenSchema(), Part.VALUE);
     }
 
     private RowOptions rowOptions(FileFormat of, Set<MetadataColumn> metadata, @Nullable Schema given, Part part) {

@@ -38,6 +38,20 @@ final class Keys {
     static final Setting SOURCE_ID =
             text("source.id", "", "Tells apart Kafka clusters whose topics of the same name feed one table.");
 
+    static final Setting WRITE_MODE = choice(
+            "write.mode",
+            "`append` makes a row of each record. `upsert` keeps [one row for each key](upserts.md), in a table format"
+                    + " that can delete rows; `partition.by` and `metadata.columns` are then empty by default.",
+            "append",
+            "upsert");
+    static final Setting UPSERT_KEY = text(
+            "upsert.key",
+            null,
+            "The columns that tell rows apart, which must decide the Kafka partition. By default, the Kafka key.");
+    static final Setting PARTIAL_SNAPSHOTS = flag(
+            "upsert.partial.snapshots",
+            "Whether a Debezium snapshot leaves the rows that it does not have, as it must if it has a filter.");
+
     static final Setting FILE_FORMAT = choice(
             "file.format",
             "`json` is JSON Lines, and `bytes` is each value as it is.",
@@ -180,18 +194,21 @@ final class Keys {
             KEYS_COMPRESSION,
             HEADERS_FORMAT,
             HEADERS_COMPRESSION);
+    private static final List<Setting> UPSERTS = List.of(WRITE_MODE, UPSERT_KEY, PARTIAL_SNAPSHOTS);
     private static final List<Setting> DIRECTORIES = List.of(PARTITION_BY, TIMEZONE, WATERMARK_DELAY, WATERMARK_IDLE);
     private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN, ON_TABLE_ERROR);
 
     /** The keys that {@code tables.TABLE.KEY} may set. */
-    static final List<Setting> PER_TABLE =
-            Stream.of(FILES, DIRECTORIES, POLICIES).flatMap(List::stream).toList();
+    static final List<Setting> PER_TABLE = Stream.of(UPSERTS, FILES, DIRECTORIES, POLICIES)
+            .flatMap(List::stream)
+            .toList();
 
     private Keys() {}
 
     static Map<String, List<Setting>> groups() {
         Map<String, List<Setting>> groups = new LinkedHashMap<>();
         groups.put("Tables", List.of(LAKE_URL, TABLE_NAME, TABLE_NAME_REGEX, MAX_TABLES, TABLE_FORMAT, SOURCE_ID));
+        groups.put("Upserts", UPSERTS);
         groups.put("Files", FILES);
         groups.put("Directories", DIRECTORIES);
         groups.put("Special records", POLICIES);

@@ -44,6 +44,11 @@ final class SettingValues {
         return settings.containsKey(prefix + setting.key()) ? prefix + setting.key() : setting.key();
     }
 
+    /** Whether the config has the key, so that its default does not apply. */
+    boolean isSet(Setting setting) {
+        return settings.containsKey(key(setting));
+    }
+
     /** The value or the default, where blanks matter. */
     String verbatim(Setting setting) {
         return settings.getOrDefault(key(setting), Objects.requireNonNullElse(setting.defaultValue(), ""));

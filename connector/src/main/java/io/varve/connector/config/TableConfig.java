@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 
 /**
@@ -35,11 +36,13 @@ public record TableConfig(
         long fileTargetBytes,
         OnTombstone onTombstone,
         OnConflict onConflict,
+        Optional<UpsertConfig> upsert,
         OptionalLong watermarkDelayMs,
         OptionalLong watermarkIdleMs) {
 
     public Layout layout() {
-        return partitioning.layout(fileOptions.format().toString());
+        Layout layout = partitioning.layout(fileOptions.format().toString());
+        return upsert.isPresent() ? layout.withUpserts() : layout;
     }
 
     /** The settings that are kept in the table's log, for {@code varve status} and the Spark jobs. */
@@ -70,13 +73,14 @@ public record TableConfig(
                 fileTargetBytes,
                 onTombstone,
                 onConflict,
+                upsert,
                 watermarkDelayMs,
                 watermarkIdleMs);
     }
 
     static TableConfig read(String name, SettingValues values) {
         OnTombstone onTombstone = values.choice(Keys.ON_TOMBSTONE, OnTombstone.class);
-        FileSettings files = new FileSettings(values, onTombstone == OnTombstone.WRITE);
+        FileSettings files = new FileSettings(values, onTombstone == OnTombstone.WRITE || UpsertConfig.isOn(values));
         TableConfig table = new TableConfig(
                 name,
                 readPartitioning(values),
@@ -90,6 +94,7 @@ public record TableConfig(
                 values.atLeast(Keys.TARGET_BYTES, 1),
                 onTombstone,
                 values.choice(Keys.ON_CONFLICT, OnConflict.class),
+                UpsertConfig.read(values, files),
                 values.number(Keys.WATERMARK_DELAY, 0, SinkConfig.MAX_MILLIS),
                 values.number(Keys.WATERMARK_IDLE, 1, SinkConfig.MAX_MILLIS));
         table.checkCombinations(values);
@@ -108,7 +113,7 @@ public record TableConfig(
 
     private static Partitioning readPartitioning(SettingValues values) {
         ZoneId zone = readZone(values);
-        return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(values.verbatim(Keys.PARTITION_BY), zone))
+        return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(UpsertConfig.partitionBy(values), zone))
                 .orElseGet(() -> Partitioning.parse("", zone));
     }
 

@@ -39,8 +39,18 @@ public final class JmxRegistry implements MetricsRegistry {
     }
 
     @Override
+    public void addUpserts(String table, UpsertMetricsMXBean metrics) {
+        add(upsertsNameOf(table), new StandardMBean(metrics, UpsertMetricsMXBean.class, true));
+    }
+
+    private String upsertsNameOf(String table) {
+        return "io.varve:type=sink-upsert" + tags + ",table=" + quoted(table);
+    }
+
+    @Override
     public void removeTable(String table) {
         remove(nameOf(table));
+        remove(upsertsNameOf(table));
     }
 
     @Override

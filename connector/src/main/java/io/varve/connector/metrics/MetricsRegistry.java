@@ -6,6 +6,9 @@ public interface MetricsRegistry {
 
     void addTable(String table, TableMetricsMXBean metrics);
 
+    /** Shows an upsert table's further metrics, until the table is removed. */
+    default void addUpserts(String table, UpsertMetricsMXBean metrics) {}
+
     void removeTable(String table);
 
     void removeAll();

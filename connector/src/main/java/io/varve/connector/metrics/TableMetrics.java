@@ -40,6 +40,13 @@ public final class TableMetrics extends SinkMetrics implements TableMetricsMXBea
         }
     }
 
+    /** Starts to show the metrics that only an upsert table has. */
+    public UpsertMetrics addUpserts(String table) {
+        UpsertMetrics upserts = new UpsertMetrics();
+        task.addUpserts(table, upserts);
+        return upserts;
+    }
+
     public void watermark(long time) {
         watermark = Math.max(0, time);
     }

@@ -30,6 +30,10 @@ public final class TaskMetrics extends SinkMetrics implements TaskMetricsMXBean,
         return metrics;
     }
 
+    void addUpserts(String table, UpsertMetrics metrics) {
+        registry.addUpserts(table, metrics);
+    }
+
     public void removeTable(String table) {
         registry.removeTable(table);
     }

@@ -60,6 +60,12 @@ public final class TableOffsets {
         return byPartition.get(assigned);
     }
 
+    /** Whether the task has claimed a partition with this number. */
+    public boolean hasPartition(int number) {
+        return byPartition.keySet().stream()
+                .anyMatch(assigned -> assigned.partition().partition() == number);
+    }
+
     public boolean isEmpty() {
         return byPartition.isEmpty();
     }

@@ -15,6 +15,7 @@ import io.varve.connector.metrics.TaskMetrics;
 import io.varve.connector.offsets.Assignment;
 import io.varve.connector.offsets.Owner;
 import io.varve.connector.offsets.TableOffsets;
+import io.varve.connector.upsert.UpsertMode;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
@@ -83,15 +84,25 @@ final class TableWriterFactory {
                 listener,
                 new TableOffsets(table, tableConfig, owner, assignment, tableContext.clock(), tableMetrics),
                 new BatchQueue(config, tableConfig, buffers, tableContext),
-                new AppendMode(
-                        table,
-                        tableConfig,
-                        owner.name(),
-                        tableContext,
-                        resources.background().uploads(),
-                        encoding,
-                        deadLetters,
-                        tableMetrics),
+                tableConfig.upsert().isPresent()
+                        ? new UpsertMode(
+                                table,
+                                tableConfig,
+                                owner.name(),
+                                tableContext,
+                                resources.background(),
+                                encoding,
+                                config.bufferDir(),
+                                tableMetrics)
+                        : new AppendMode(
+                                table,
+                                tableConfig,
+                                owner.name(),
+                                tableContext,
+                                resources.background().uploads(),
+                                encoding,
+                                deadLetters,
+                                tableMetrics),
                 new JobQueue(table.store().url(), resources.background(), tableContext, tableMetrics, listener::failed),
                 new TableRefresher(table, tableConfig, config.commitIntervalMs(), tableContext),
                 new TableMaintenance(

@@ -58,11 +58,13 @@ public final class DuplicateKeys {
         try {
             Path scratch = Files.createTempDirectory("varve-verify");
             try {
-                LiveRows rows = new LiveRows(files, "", snapshot, TableColumns.of(schema, key), new TableIndex(scratch));
+                LiveRows rows =
+                        new LiveRows(files, "", snapshot, TableColumns.of(schema, key), new TableIndex(scratch));
                 return new DuplicateKeys(rows, new ShardIndex(scratch)).search();
             } finally {
                 try (Stream<Path> paths = Files.walk(scratch)) {
-                    paths.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
+                    paths.sorted(Comparator.reverseOrder())
+                            .forEach(path -> path.toFile().delete());
                 }
             }
         } catch (IOException e) {

@@ -193,13 +193,15 @@ public final class UpsertTable {
                 Optional<Snapshot> ready = withColumns(snapshot).map(this::withFewFiles);
                 if (ready.isEmpty() || offsetConflict(ready.get().state()).isPresent()) {
                     return new Lost(
-                            "another writer has changed it meanwhile", table.state().orElseThrow());
+                            "another writer has changed it meanwhile",
+                            table.state().orElseThrow());
                 }
                 tableId = tableId == null ? table.id() : tableId;
                 plan = planner.plan(tableId, ready.get());
                 indexBytes = index.bytes();
                 inDoubt = plan.request().offsets().isEmpty()
-                        ? () -> new Landed(ready.get().state().version(), ready.get().state())
+                        ? () -> new Landed(
+                                ready.get().state().version(), ready.get().state())
                         : table.commit(plan.request());
             }
             Outcome outcome = inDoubt.attempt();
@@ -214,7 +216,8 @@ public final class UpsertTable {
         }
 
         private Optional<String> offsetConflict(TableState state) {
-            return CommitRequest.append(batch.owner(), batch.offsets(), List.of()).conflict(state);
+            return CommitRequest.append(batch.owner(), batch.offsets(), List.of())
+                    .conflict(state);
         }
 
         /** The snapshot once the table has the batch's columns; empty if a rewrite for their sake has lost a race. */
@@ -254,8 +257,9 @@ public final class UpsertTable {
         }
 
         private Snapshot withFewFiles(Snapshot snapshot) {
-            List<Integer> shards =
-                    batch.offsets().keySet().stream().map(SourcePartition::partition).toList();
+            List<Integer> shards = batch.offsets().keySet().stream()
+                    .map(SourcePartition::partition)
+                    .toList();
             List<List<DataFile>> urgent = filesOf(snapshot, shards).stream()
                     .flatMap(shard -> policy.urgentGroups(shard).stream())
                     .toList();

@@ -13,7 +13,11 @@ import org.jspecify.annotations.Nullable;
  * @param owner the connector that must still own the partitions
  * @param key the columns that tell rows apart; empty if the table has no key, and null if no record has shown which
  */
-public record Batch(String owner, Map<SourcePartition, OffsetRange> offsets, @Nullable List<String> key, Records records) {
+public record Batch(
+        String owner,
+        Map<SourcePartition, OffsetRange> offsets,
+        @Nullable List<String> key,
+        Records records) {
     /** Can be read any number of times. */
     public interface Records {
         /** Gives each partition's records in order. A record's bytes are only good during the call. */

@@ -12,4 +12,8 @@ import java.util.SortedMap;
  * @param waiting for each partition that was cut short, the offset of the key change that waits for its old row
  */
 public record BatchPlan(
-        CommitRequest request, long records, long redelivered, RowFold.Doubts doubts, SortedMap<Integer, Long> waiting) {}
+        CommitRequest request,
+        long records,
+        long redelivered,
+        RowFold.Doubts doubts,
+        SortedMap<Integer, Long> waiting) {}

@@ -1,6 +1,5 @@
 package io.varve.upsert.batch;
 
-import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
@@ -102,12 +101,12 @@ public final class BatchPlanner {
         batch.offsets()
                 .forEach((source, range) ->
                         shards.put(source.partition(), new ShardEvents(source, range, new KeyBounds(columns))));
-        Map<Schema, EventDecoder> ofChanges = new IdentityHashMap<>();
-        Map<Schema, EventDecoder> ofTombstones = new IdentityHashMap<>();
-        Map<Schema, EventDecoder> ofTruncates = new IdentityHashMap<>();
+        IdentityHashMap<Schema, EventDecoder> ofChanges = new IdentityHashMap<>();
+        IdentityHashMap<Schema, EventDecoder> ofTombstones = new IdentityHashMap<>();
+        IdentityHashMap<Schema, EventDecoder> ofTruncates = new IdentityHashMap<>();
         batch.records().forEach(record -> {
             ShardEvents shard = Objects.requireNonNull(shards.get(record.partition()));
-            Map<Schema, EventDecoder> decoders = switch (record.kind()) {
+            IdentityHashMap<Schema, EventDecoder> decoders = switch (record.kind()) {
                 case ROW, KEY_CHANGE -> ofChanges;
                 case TOMBSTONE -> ofTombstones;
                 case TRUNCATE -> ofTruncates;
@@ -115,7 +114,8 @@ public final class BatchPlanner {
             try {
                 EventDecoder decoder = decoders.computeIfAbsent(
                         record.schema(),
-                        schema -> new EventDecoder(record, columns, options, files.partitioning().levels()));
+                        schema -> new EventDecoder(
+                                record, columns, options, files.partitioning().levels()));
                 shard.add(record, decoder.decode(record, shard.bounds()));
             } catch (UserException | SchemaConflictException e) {
                 throw new UserException(

@@ -18,8 +18,8 @@ public final class ChangeShape {
         this.schema = schema;
         unwrapped = field(ChangeColumns.UNCHANGED) >= 0;
         int deleted = field(ChangeColumns.DELETED);
-        debeziums = field(ChangeColumns.OP) >= 0
-                || (deleted >= 0 && type(deleted).getType() == Schema.Type.STRING);
+        debeziums =
+                field(ChangeColumns.OP) >= 0 || (deleted >= 0 && type(deleted).getType() == Schema.Type.STRING);
     }
 
     /** The columns that the table keeps of such rows. */
@@ -67,9 +67,7 @@ public final class ChangeShape {
         List<Schema.Field> identity = new ArrayList<>();
         for (Schema.Field field : fields) {
             String name = ColumnPicker.storedName(field);
-            if (key.isEmpty()
-                    ? TableColumns.isSourceColumn(name)
-                    : key.stream().anyMatch(name::equalsIgnoreCase)) {
+            if (key.isEmpty() ? TableColumns.isSourceColumn(name) : key.stream().anyMatch(name::equalsIgnoreCase)) {
                 identity.add(field);
             }
         }

@@ -1,6 +1,5 @@
 package io.varve.upsert.batch;
 
-import io.varve.row.schema.SchemaConflictException;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.SourcePositions;
 import io.varve.cdc.fold.ChangeEvent;
@@ -12,6 +11,7 @@ import io.varve.cdc.row.UnchangedColumns;
 import io.varve.common.UserException;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.schema.SchemaConflictException;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelSource;
 import io.varve.upsert.UpsertOptions;
@@ -191,10 +191,11 @@ final class EventDecoder {
         if (event.op() == Operation.CREATE && event.oldKey() == null) {
             throw new UserException("It follows a key change and lacks a large value, but does not name the old key."
                     + " Use io.varve.smt.UnwrapDebezium without Debezium's options, and a key.converter that gives the"
-                    + " key's fields. If column.types names a column of the key, name it in __old_key too. " + Remedies.NEW_SNAPSHOT);
+                    + " key's fields. If column.types names a column of the key, name it in __old_key too. "
+                    + Remedies.NEW_SNAPSHOT);
         } else if (event.patch() != null && table.documentColumn() < 0) {
             throw new UserException("It is a partial MongoDB update, and the table has no column with the"
- + " whole document. Set capture.mode=change_streams_update_full. " + Remedies.NEW_SNAPSHOT);
+                    + " whole document. Set capture.mode=change_streams_update_full. " + Remedies.NEW_SNAPSHOT);
         } else if (event.unchanged().intersects(partitionColumns)) {
             throw new UserException("It lacks the value of a column that partition.by reads. Set REPLICA IDENTITY FULL,"
                     + " or partition a new table by another column. " + Remedies.NEW_SNAPSHOT);

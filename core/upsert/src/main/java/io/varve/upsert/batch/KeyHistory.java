@@ -76,6 +76,9 @@ final class KeyHistory {
     RowFold.Rows fold(RowFold fold, RowFold.Rows before, int count) {
         return count == 0
                 ? before
-                : fold.apply(key(), before, PeekingIterator.of(events.subList(0, count).iterator()));
+                : fold.apply(
+                        key(),
+                        before,
+                        PeekingIterator.of(events.subList(0, count).iterator()));
     }
 }

@@ -73,7 +73,8 @@ public final class MovedRows {
     Map<Move, byte[]> read(Set<Move> wanted, Schema schema) {
         Map<Move, byte[]> rows = new HashMap<>();
         LongSummaryStatistics times = times(wanted);
-        for (String name : store.list("").stream().map(Store.Entry::path).sorted().toList()) {
+        for (String name :
+                store.list("").stream().map(Store.Entry::path).sorted().toList()) {
             String[] parts = name.split("_", -1);
             if (name.matches("[^_./]+_-?\\d+_-?\\d+")
                     && Long.parseLong(parts[1]) <= times.getMax()

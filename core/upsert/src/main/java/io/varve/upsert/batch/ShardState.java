@@ -38,6 +38,6 @@ public record ShardState(PartitionState order, long nextOffset, long firstTime, 
     }
 
     private static @Nullable Coordinates ifBefore(@Nullable Coordinates at, long offset) {
-        return at != null && at.offset() < offset ? at : null;
+        return (at != null && at.offset() < offset) ? at : null;
     }
 }

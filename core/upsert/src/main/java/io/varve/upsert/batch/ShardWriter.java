@@ -22,7 +22,8 @@ final class ShardWriter {
             .thenComparing(NewRow::inheritsFrom, Comparator.nullsFirst(OldRowReader.FILE_ORDER))
             .thenComparingLong(NewRow::offset);
 
-    private record NewRow(String directory, @Nullable Match inheritsFrom, long offset, KeyHistory history, ChangeEvent event) {}
+    private record NewRow(
+            String directory, @Nullable Match inheritsFrom, long offset, KeyHistory history, ChangeEvent event) {}
 
     private final ShardEvents shard;
     private final String shardDirectory;
@@ -43,7 +44,8 @@ final class ShardWriter {
         histories.forEach(keyless ? this::count : this::replace);
         rows.sort(ORDER);
         Set<String> columns = inherited.stream()
-                .mapToObj(column -> Columns.name(table.columns().schema().getFields().get(column)))
+                .mapToObj(column ->
+                        Columns.name(table.columns().schema().getFields().get(column)))
                 .collect(Collectors.toSet());
         try (OldRowReader oldRows = new OldRowReader(table, columns)) {
             for (NewRow row : rows) {
@@ -64,7 +66,10 @@ final class ShardWriter {
         if (history.last().op() != Operation.DELETE) {
             BitSet columns = history.inheritedColumns();
             inherited.or(columns);
-            add(history, history.last(), columns.isEmpty() ? null : history.stored().get(0));
+            add(
+                    history,
+                    history.last(),
+                    columns.isEmpty() ? null : history.stored().get(0));
         }
     }
 

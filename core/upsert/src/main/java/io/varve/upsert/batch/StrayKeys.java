@@ -1,7 +1,6 @@
 package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
 import io.varve.upsert.files.LiveRows;
@@ -30,10 +29,14 @@ final class StrayKeys {
      * @param batch the keys of each of the batch's shards, in order
      */
     static void refuse(
-            ShardEvents shard, boolean checksAll, List<KeyHistory> own, Map<Integer, List<RowKey>> batch, LiveRows table) {
+            ShardEvents shard,
+            boolean checksAll,
+            List<KeyHistory> own,
+            Map<Integer, List<RowKey>> batch,
+            LiveRows table) {
         List<KeyHistory> suspects = own.stream()
-                .filter(history -> history.stored().isEmpty()
-                        && isSuspect(history.events().get(0), checksAll))
+                .filter(history ->
+                        history.stored().isEmpty() && isSuspect(history.events().get(0), checksAll))
                 .toList();
         List<RowKey> keys = suspects.stream().map(KeyHistory::key).toList();
         batch.forEach((other, theirs) -> suspects.stream()
@@ -60,7 +63,7 @@ final class StrayKeys {
         throw new UserException("The key of the record at offset " + event.at().offset() + " of partition "
                 + event.at().partition() + " is also in partition " + other + ". The topic has gained partitions, or"
                 + " the table's key does not decide the Kafka partition. "
-                + (event.op() != Operation.SNAPSHOT && event.at().position() == null
+                + (event.at().position() == null
                         ? "Send every key's last value to a new topic, and load that into a new table."
                         : Remedies.NEW_SNAPSHOT));
     }

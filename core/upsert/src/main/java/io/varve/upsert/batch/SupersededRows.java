@@ -63,12 +63,14 @@ final class SupersededRows {
 
     private static Roaring64NavigableMap find(LiveRows table, DataFile file, Shard shard, TableFloor floor) {
         Schema schema = table.columns().schema();
-        int column = TableColumns.find(schema, ChangeColumns.POSITION).orElseThrow().pos();
+        int column =
+                TableColumns.find(schema, ChangeColumns.POSITION).orElseThrow().pos();
         RowFields fields = new RowFields(schema);
         Roaring64NavigableMap superseded = new Roaring64NavigableMap();
         try (StoredRows rows = table.read(file, Set.of(ChangeColumns.POSITION))) {
             while (rows.next()) {
-                String marked = fields.of(rows.row().array(), 0, rows.row().size()).text(column);
+                String marked =
+                        fields.of(rows.row().array(), 0, rows.row().size()).text(column);
                 if (table.isLive(file, rows.position()) && supersedes(floor, shard, marked)) {
                     superseded.addLong(rows.position());
                 }
@@ -83,7 +85,7 @@ final class SupersededRows {
         String position = marked == null ? null : SourcePositions.withoutSuffix(marked);
         Operation op = Objects.equals(marked, position)
                 ? Operation.UPDATE
-                : marked != null && marked.endsWith(SourcePositions.SNAPSHOT) ? Operation.SNAPSHOT : Operation.READ;
+                : (marked != null && marked.endsWith(SourcePositions.SNAPSHOT)) ? Operation.SNAPSHOT : Operation.READ;
         long latest = Math.max(last.time(), shard.order().highTime());
         boolean ifLatest = floor.supersedes(op, new Coordinates(last.partition(), last.offset(), position, latest));
         boolean ifEarliest =
@@ -96,8 +98,7 @@ final class SupersededRows {
                     + Remedies.NEW_SNAPSHOT);
         }
         String latestFrom = shard.order().firstAtHighTime();
-        return op == Operation.UPDATE && latestFrom != null && position.compareTo(latestFrom) >= 0
-                ? ifLatest
-                : ifEarliest;
+        boolean isLatest = op == Operation.UPDATE && latestFrom != null && position.compareTo(latestFrom) >= 0;
+        return isLatest ? ifLatest : ifEarliest;
     }
 }

@@ -93,7 +93,8 @@ public final class Compaction {
                 Roaring64NavigableMap late = table.deletedRows(now);
                 late.andNot(input.leftOut());
                 long start = copied;
-                late.forEach(row -> carried.addLong(start + row - input.leftOut().rankLong(row)));
+                late.forEach(
+                        row -> carried.addLong(start + row - input.leftOut().rankLong(row)));
                 copied += input.file().rows() - input.leftOut().getLongCardinality();
                 removed.add(now);
             }

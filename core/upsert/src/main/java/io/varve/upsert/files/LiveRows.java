@@ -52,7 +52,10 @@ public final class LiveRows {
         if (keys.isEmpty()) {
             return List.of();
         }
-        return index.of(tableId, columns.key(), shard).find(keys, files(shard), bounds::overlap, this::readKeys).stream()
+        return index
+                .of(tableId, columns.key(), shard)
+                .find(keys, files(shard), bounds::overlap, this::readKeys)
+                .stream()
                 .filter(match -> isLive(match.file(), match.row()))
                 .toList();
     }

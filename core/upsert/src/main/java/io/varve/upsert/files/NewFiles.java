@@ -36,7 +36,9 @@ public final class NewFiles implements AutoCloseable {
     public void write(String directory, byte[] row, int length) {
         try {
             OpenFile file = open;
-            if (file == null || !file.directory().equals(directory) || file.writer().size() >= fileBytes) {
+            if (file == null
+                    || !file.directory().equals(directory)
+                    || file.writer().size() >= fileBytes) {
                 endFile();
                 file = start(directory);
             }
@@ -62,7 +64,8 @@ public final class NewFiles implements AutoCloseable {
         if (open != null) {
             FileSummary summary = open.writer().finish();
             List<ColumnStats> stats = summary.columns().stream()
-                    .map(column -> new ColumnStats(column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
+                    .map(column -> new ColumnStats(
+                            column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
                     .toList();
             staged.add(open.staging().finish(summary.rows(), stats));
             release();

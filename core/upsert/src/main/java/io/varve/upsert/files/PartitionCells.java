@@ -33,8 +33,9 @@ final class PartitionCells {
             case DOUBLE -> out.writeDouble(Double.parseDouble(value.toString()));
             case INT, LONG -> out.writeLong(number(value, type));
             default ->
-                throw new TableException("Another engine wrote a file without its partition column of type " + type
-                        + ", which Varve cannot fill in. Load the topic into a new table, and do not compact that one.");
+                throw new TableException(
+                        "Another engine wrote a file without its partition column of type " + type
+                                + ", which Varve cannot fill in. Load the topic into a new table, and do not compact that one.");
         }
     }
 

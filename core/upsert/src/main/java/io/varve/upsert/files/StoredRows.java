@@ -40,13 +40,16 @@ public final class StoredRows implements AutoCloseable {
         try {
             rows = decoder.open(channel, url, columns);
             List<Schema.Field> fields = new ArrayList<>(rows.schema().getFields());
-            file.partition().values().forEach((name, value) -> TableColumns.find(target, name)
-                    .filter(field -> value != null && columns.contains(Columns.name(field)))
-                    .filter(field -> TableColumns.find(rows.schema(), name).isEmpty())
-                    .ifPresent(field -> {
-                        fields.add(field);
-                        PartitionCells.write(value, field.schema(), partitionValues);
-                    }));
+            file.partition()
+                    .values()
+                    .forEach((name, value) -> TableColumns.find(target, name)
+                            .filter(field -> value != null && columns.contains(Columns.name(field)))
+                            .filter(field ->
+                                    TableColumns.find(rows.schema(), name).isEmpty())
+                            .ifPresent(field -> {
+                                fields.add(field);
+                                PartitionCells.write(value, field.schema(), partitionValues);
+                            }));
             projection = Projection.of(TableColumns.with(rows.schema(), fields), target);
         } catch (IOException e) {
             close();

@@ -25,7 +25,9 @@ public record TableColumns(Schema schema, List<String> key, Schema identity) {
                         .toList()
                 : key.stream().map(name -> keyField(schema, name)).toList();
         return new TableColumns(
-                schema, key.isEmpty() ? key : identity.stream().map(Columns::name).toList(), with(schema, identity));
+                schema,
+                key.isEmpty() ? key : identity.stream().map(Columns::name).toList(),
+                with(schema, identity));
     }
 
     private static Schema.Field keyField(Schema schema, String name) {
@@ -68,7 +70,8 @@ public record TableColumns(Schema schema, List<String> key, Schema identity) {
 
     /** The position of the column that holds a MongoDB document as text; -1 if there is none. */
     public int documentColumn() {
-        return ChangeColumns.documentColumn(schema.getFields().stream().map(Columns::name).toList());
+        return ChangeColumns.documentColumn(
+                schema.getFields().stream().map(Columns::name).toList());
     }
 
     public boolean isKeyless() {

@@ -40,7 +40,8 @@ public record TableFiles(
                         + ", so another engine has inserted it. Remove its rows with DELETE FROM ... WHERE "
                         + KafkaColumns.PARTITION + " IS NULL.");
             }
-            shards.computeIfAbsent(shard.intValue(), number -> new ArrayList<>()).add(counted(file));
+            shards.computeIfAbsent(shard.intValue(), number -> new ArrayList<>())
+                    .add(counted(file));
         }
         shards.values().forEach(files -> files.sort(Comparator.comparing(DataFile::path)));
         return shards;

@@ -55,7 +55,7 @@ final class IndexRun {
             }
             ByteBuffer footer = ByteBuffer.allocate(size);
             read(file, channel, footer, end - size);
-            check(file, footer);
+            check(file, footer.array(), size);
             DataInputStream in = new DataInputStream(new ByteArrayInputStream(footer.array()));
             List<Source> sources = new ArrayList<>();
             for (int count = in.readInt(); count > 0; count--) {
@@ -116,9 +116,9 @@ final class IndexRun {
         }
     }
 
-    private static void check(Path file, ByteBuffer block) throws DamagedRunException {
-        int length = block.limit() - Integer.BYTES;
-        if (block.getInt(length) != checksum(block.array(), length)) {
+    private static void check(Path file, byte[] block, int size) throws DamagedRunException {
+        int length = size - Integer.BYTES;
+        if (ByteBuffer.wrap(block).getInt(length) != checksum(block, length)) {
             throw new DamagedRunException(file, null);
         }
     }
@@ -171,7 +171,7 @@ final class IndexRun {
                 blockEntries = (int) Math.min(BLOCK_ENTRIES, entries - (long) number * BLOCK_ENTRIES);
                 block.clear().limit(blockEntries * ENTRY_BYTES + Integer.BYTES);
                 read(file, channel, block, (long) number * BLOCK_BYTES);
-                check(file, block);
+                check(file, block.array(), block.limit());
                 blockNumber = number;
             }
             at = 0;

@@ -36,7 +36,7 @@ final class RunBuilder implements Closeable {
         }
         highs[size] = high;
         lows[size] = low;
-        places[size++] = (long) source << Integer.SIZE | Math.toIntExact(row);
+        places[size++] = ((long) source << Integer.SIZE) | Math.toIntExact(row);
     }
 
     IndexRun finish() throws IOException {

@@ -228,7 +228,7 @@ public final class ShardIndex {
                     for (boolean more = cursor.seek(prefix);
                             more && IndexRun.prefix(cursor.high()) == prefix;
                             more = cursor.next()) {
-                        DataFile file = cursor.high() == high && cursor.low() == low(hashes.get(key))
+                        DataFile file = (cursor.high() == high && cursor.low() == low(hashes.get(key)))
                                 ? live.get(run.sources().get(cursor.source()).path())
                                 : null;
                         if (file != null) {

@@ -1,0 +1,163 @@
+package io.varve.connector.upsert;
+
+import io.varve.cdc.fold.RowFold;
+import io.varve.connector.background.Background;
+import io.varve.connector.background.Job;
+import io.varve.connector.background.JobQueue;
+import io.varve.connector.commit.BatchQueue;
+import io.varve.connector.commit.EncodingMemory;
+import io.varve.connector.commit.TableBatch;
+import io.varve.connector.commit.WriteMode;
+import io.varve.connector.config.TableConfig;
+import io.varve.connector.config.UpsertConfig;
+import io.varve.connector.metrics.TableMetrics;
+import io.varve.connector.metrics.UpsertMetrics;
+import io.varve.connector.offsets.BatchOffsets;
+import io.varve.connector.offsets.TableOffsets;
+import io.varve.table.Commit;
+import io.varve.table.Table;
+import io.varve.table.TableContext;
+import io.varve.table.TableState;
+import io.varve.table.file.StagedFile;
+import io.varve.table.offsets.Progress;
+import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.UpsertOptions;
+import io.varve.upsert.UpsertTable;
+import io.varve.upsert.batch.Batch;
+import io.varve.upsert.batch.BatchPlan;
+import io.varve.upsert.files.TableFiles;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Each record replaces or deletes its key's row, and each batch is one commit of new files and row deletes. */
+public final class UpsertMode implements WriteMode {
+    private static final Logger LOG = LoggerFactory.getLogger(UpsertMode.class);
+
+    private final String url;
+    private final String owner;
+    private final Clock clock;
+    private final TableMetrics metrics;
+    private final UpsertMetrics upsertMetrics;
+    private final EncodingMemory memory;
+    private final UpsertTable upserts;
+    private final ChangeAppender rows;
+    private final Compactor compactor;
+
+    /** @param bufferDir holds the key indexes, in a folder of their own */
+    public UpsertMode(
+            Table table,
+            TableConfig config,
+            String owner,
+            TableContext context,
+            Background background,
+            EncodingMemory memory,
+            Path bufferDir,
+            TableMetrics metrics) {
+        UpsertConfig upsert = config.upsert().orElseThrow();
+        this.url = table.store().url();
+        this.owner = owner;
+        this.clock = context.clock();
+        this.metrics = metrics;
+        this.memory = memory;
+        upsertMetrics = metrics.addUpserts(config.name());
+        upserts = new UpsertTable(
+                new TableFiles(table, context, config.partitioning(), config.fileOptions(), config.fileTargetBytes()),
+                new UpsertOptions(
+                        upsert.key(),
+                        upsert.partialSnapshots(),
+                        config.onConflict(),
+                        bufferDir.resolve("varve-key-index")));
+        rows = new ChangeAppender(config, upsert, metrics);
+        compactor = new Compactor(table, upserts, background, upsertMetrics);
+    }
+
+    @Override
+    public long add(SinkRecord record, TableBatch batch, long now) {
+        rows.add(record, batch, now);
+        return Progress.NONE;
+    }
+
+    @Override
+    public List<Job> commit(TableBatch batch, BatchOffsets offsets, Consumer<Commit.Outcome> then) {
+        long sealedAt = clock.millis();
+        rows.batchSealed();
+        UpsertTable.BatchCommit commit =
+                upserts.commit(new Batch(owner, offsets.ranges(), rows.key(), ChangeFrames.of(batch)));
+        return List.of(new Job() {
+            private Commit.@Nullable Outcome outcome;
+
+            @Override
+            public void run() {
+                EncodingMemory.Lease lease = memory.reserve(batch.rows().bytes());
+                try (lease) {
+                    outcome = commit.attempt();
+                }
+            }
+
+            @Override
+            public void done() {
+                commit.applied().ifPresent(plan -> applied(plan, clock.millis() - sealedAt));
+                then.accept(Objects.requireNonNull(outcome));
+            }
+        });
+    }
+
+    private void applied(BatchPlan plan, long millis) {
+        rows.waitingPartitions(plan.waiting().keySet());
+        Set<Integer> shards = plan.request().offsets().keySet().stream()
+                .map(SourcePartition::partition)
+                .collect(Collectors.toSet());
+        if (shards.isEmpty()) {
+            return;
+        }
+        List<StagedFile> files = plan.request().added();
+        long bytes = files.stream().mapToLong(StagedFile::bytes).sum();
+        RowFold.Doubts doubts = plan.doubts();
+        long doubtful = doubts.incomplete() + doubts.unmatched() + doubts.ambiguous();
+        metrics.committed(plan.records(), bytes, files.size(), millis);
+        upsertMetrics.applied(plan.redelivered(), doubtful, upserts.indexBytes());
+        LOG.info(
+                "Applied {} records from {} partitions to {}: {} sent twice, {} files, {} bytes, in {} ms",
+                plan.records(),
+                shards.size(),
+                url,
+                plan.redelivered(),
+                files.size(),
+                bytes,
+                millis);
+        if (doubtful > 0) {
+            LOG.warn(
+                    "{} may differ from its source: {} rows lack a large value that was never sent, {} deletes found no"
+                            + " equal row, and {} MongoDB updates had a path with two readings. A new snapshot repairs it.",
+                    url,
+                    doubts.incomplete(),
+                    doubts.unmatched(),
+                    doubts.ambiguous());
+        }
+        compactor.written(shards);
+    }
+
+    @Override
+    public void tableRead(TableState state, BatchQueue batches) {
+        rows.tableRead(state);
+    }
+
+    @Override
+    public void tick(long now, JobQueue jobs, TableOffsets offsets) {
+        compactor.retain(offsets::hasPartition);
+    }
+
+    @Override
+    public void close() {
+        compactor.retain(shard -> false);
+    }
+}

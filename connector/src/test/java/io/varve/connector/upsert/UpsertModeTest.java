@@ -1,0 +1,196 @@
+package io.varve.connector.upsert;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.varve.connector.RunningTask;
+import io.varve.connector.config.SinkConfig;
+import io.varve.formats.FileFormat;
+import io.varve.formats.FileOptions;
+import io.varve.table.CommitRequest;
+import io.varve.table.Snapshot;
+import io.varve.table.Table;
+import io.varve.table.admin.Rewind;
+import io.varve.table.file.DataFile;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.DuplicateKeys;
+import io.varve.upsert.files.NewFiles;
+import io.varve.upsert.files.TableFiles;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import javax.management.JMException;
+import javax.management.ObjectName;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Plain keyed topics, and the cases in which an upsert table must stop. */
+class UpsertModeTest {
+    private static final String FORMATS = "io.varve.connector.upsert.UpsertLake#formats";
+    private static final Schema KEY =
+            SchemaBuilder.struct().field("id", Schema.INT32_SCHEMA).build();
+    private static final Schema USER = SchemaBuilder.struct()
+            .field("id", Schema.INT32_SCHEMA)
+            .field("city", Schema.STRING_SCHEMA)
+            .build();
+
+    private final Map<Integer, Long> ends = new HashMap<>();
+
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @MethodSource(FORMATS)
+    void aRowFollowsItsPartitionColumnAndATombstoneDeletesIt(String format) throws IOException {
+        UpsertLake lake = new UpsertLake(folder, format, "partition.by", "city");
+
+        lake.write(List.of(user(0, 3, null), user(0, 1, "Oslo"), user(0, 2, "Rome"), user(1, 4, "Oslo")));
+        lake.write(List.of(user(0, 1, "Lima"), user(0, 2, null), user(1, 4, null), user(1, 4, "Kyiv")));
+
+        assertThat(lake.lines("users")).containsExactlyInAnyOrder("1|Lima", "4|Kyiv");
+        assertThat(lake.table("users").snapshot("").dataFiles())
+                .extracting(DataFile::directory)
+                .containsExactlyInAnyOrder("__kafka_partition=0/city=Lima", "__kafka_partition=1/city=Kyiv");
+    }
+
+    @Test
+    void aKeyThatTheValueLacksBecomesAColumn() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+
+        lake.write(List.of(text("a", Map.of("n", 1L)), text("b", Map.of("n", 2L)), text("c", Map.of("n", 3L))));
+        lake.write(List.of(text("a", null), text("b", Map.of("n", 4L, "__v", 1L))));
+
+        assertThat(lake.rows("users"))
+                .extracting(row -> row.get("__kafka_key") + " " + row.get("n") + " " + row.get("__v"))
+                .containsExactlyInAnyOrder("b 4 1", "c 3 null");
+    }
+
+    @ParameterizedTest
+    @MethodSource(FORMATS)
+    void aSmallShardStaysAtFewFiles(String format) throws IOException, JMException {
+        UpsertLake lake = new UpsertLake(folder, format, "commit.records", "2", "name", "few-" + format);
+        Table table = lake.table("users");
+        try (RunningTask task = new RunningTask(lake.config())) {
+            for (int id = 1; id <= 36; id++) {
+                task.put(List.of(user(0, id, "new"), user(0, id / 4, "changed")));
+                task.awaitPublished();
+                assertThat(table.snapshot("").dataFiles()).hasSizeLessThanOrEqualTo(32);
+            }
+            ObjectName bean = new ObjectName("io.varve:type=sink-upsert,connector=few-" + format + ",*");
+            var server = ManagementFactory.getPlatformMBeanServer();
+            ObjectName name = server.queryNames(bean, null).iterator().next();
+            assertThat((Long) server.getAttribute(name, "IndexBytes")).isPositive();
+        }
+
+        assertThat(lake.lines("users"))
+                .containsExactlyInAnyOrderElementsOf(IntStream.rangeClosed(0, 36)
+                        .mapToObj(id -> id + (id <= 9 ? "|changed" : "|new"))
+                        .toList());
+    }
+
+    @Test
+    void aRewindAppliesTheRecordsAgainAndEndsInTheSameRows() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        List<SinkRecord> records = List.of(user(0, 1, "Oslo"), user(0, 2, "Rome"), user(0, 1, "Lima"));
+        lake.write(records);
+
+        Rewind.apply(lake.table("users"), Map.of(new SourcePartition("", "users", 0), 0L), Clock.systemUTC());
+        lake.write(records);
+
+        assertThat(lake.lines("users")).containsExactlyInAnyOrder("1|Lima", "2|Rome");
+    }
+
+    @Test
+    void aKeyThatMovesToANewPartitionStopsTheTable() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(user(0, 1, "Oslo")));
+
+        assertThatThrownBy(() -> lake.write(List.of(user(1, 1, "Lima"))))
+                .hasMessageContainingAll("offset 0 of partition 1 is also in partition 0", "gained partitions");
+        assertThat(lake.lines("users")).containsExactly("1|Oslo");
+    }
+
+    @Test
+    void aRecordThatCannotBeWrittenIsNoDeadLetter() {
+        UpsertLake lake = new UpsertLake(folder, "delta", "errors.tolerance", "all");
+        lake.write(List.of(text("a", Map.of("n", 1L))));
+
+        assertThatThrownBy(() -> lake.write(List.of(text("a", Map.of("n", List.of("x"))))))
+                .hasMessageContainingAll("'n'", "on.schema.conflict=new-column");
+    }
+
+    @Test
+    void recordsWithNoKeyAreRefusedUntilUpsertKeyNamesOne() throws IOException {
+        List<SinkRecord> records =
+                List.of(text(null, Map.of("id", 1L, "n", 1L)), text(null, Map.of("id", 1L, "n", 2L)));
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta").write(records)).hasMessageContaining("upsert.key");
+
+        UpsertLake lake = new UpsertLake(folder, "delta", "upsert.key", "id");
+        lake.write(records);
+
+        assertThat(lake.lines("users")).containsExactly("1|2");
+    }
+
+    @Test
+    void anAppendTableIsRefused() {
+        new UpsertLake(folder, "delta", "write.mode", "append", "partition.by", "").write(List.of(user(0, 1, "Oslo")));
+
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta").write(List.of(user(0, 1, "Lima"))))
+                .hasMessageContaining("write.mode");
+    }
+
+    @Test
+    void settingsThatCannotWorkAreRefused() {
+        assertThatThrownBy(() -> SinkConfig.parse(new UpsertLake(folder, "directory").config()))
+                .hasMessageContaining("Set table.format to delta");
+    }
+
+    @Test
+    void aKeyThatAnotherWriterDoubledIsFoundAndItsNextChangeRepairsIt() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(user(0, 1, "Oslo")));
+        Table table = lake.table("users");
+        assertThat(DuplicateKeys.find(table, UpsertLake.CONTEXT)).isEmpty();
+        Snapshot snapshot = table.snapshot("");
+        org.apache.avro.Schema schema = snapshot.state().schema();
+        Partitioning levels = Partitioning.of(snapshot.state().layout());
+        TableFiles files = new TableFiles(table, UpsertLake.CONTEXT, levels, FileOptions.of(FileFormat.PARQUET), 0);
+        try (NewFiles copy = files.newFiles(schema, Long.MAX_VALUE)) {
+            DataFile file = snapshot.dataFiles().get(0);
+            files.copy(file, table.deletedRows(file), schema, schema, copy);
+            table.commit(CommitRequest.append("", Map.of(), copy.finish())).attempt();
+        }
+
+        assertThat(DuplicateKeys.find(table, UpsertLake.CONTEXT).orElseThrow()).contains("[id] is not unique: 1 rows");
+
+        lake.write(List.of(user(0, 1, "Lima")));
+        assertThat(lake.lines("users")).containsExactly("1|Lima");
+    }
+
+    /** With no city, a tombstone. */
+    private SinkRecord user(int partition, int id, String city) {
+        Struct value = city == null ? null : new Struct(USER).put("id", id).put("city", city);
+        Struct key = new Struct(KEY).put("id", id);
+        return new SinkRecord("users", partition, KEY, key, value == null ? null : USER, value, next(partition));
+    }
+
+    private SinkRecord text(String key, Map<String, Object> value) {
+        return new SinkRecord("users", 0, Schema.OPTIONAL_STRING_SCHEMA, key, null, value, next(0));
+    }
+
+    private long next(int partition) {
+        return ends.merge(partition, 1L, Long::sum) - 1;
+    }
+}
