@@ -111,7 +111,9 @@ class DeclaredTypesTest extends JsonLake {
                 .asString()
                 .contains("Column 'price' is string", "new-column");
         land(flat("column.types", "price:decimal(9,2)", "on.schema.conflict", "new-column"), "{'price':'250'}");
-        assertThat(rows("price, price__2")).containsExactly("98.75|NULL", "NULL|250.00");
+        land(flat("column.types", "price:date", "on.schema.conflict", "rescue"), "{'price':'20261225'}");
+        assertThat(rows("price, price__2, __rescued"))
+                .containsExactly("98.75|NULL|NULL", "NULL|250.00|NULL", "NULL|NULL|{'price':'20261225'}");
     }
 
     @Test

@@ -4,6 +4,7 @@ import static io.varve.connector.task.Records.CLICKS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import io.varve.cdc.mongo.MongoDecimal;
 import io.varve.connector.RunningTask;
 import io.varve.table.TableFormat;
 import io.varve.table.Tables;
@@ -92,6 +93,17 @@ class RescueTest extends JsonLake {
     void whatLiesTooDeepIsRescued(String format) {
         land(rescuing("table.format", format), "{'v':1,'d':".repeat(66) + "1" + "}".repeat(66));
         assertThat(rows("__rescued").get(0)).isEqualTo("{'" + "d.".repeat(63) + "d':{'v':1,'d':{'v':1,'d':1}}}");
+    }
+
+    @Test
+    void mongoDecimalsAreDecimals() {
+        land(
+                rescuing(),
+                Map.of("p", new MongoDecimal("19.99")),
+                Map.of("p", new MongoDecimal("1E-10")),
+                Map.of("p", new MongoDecimal("2E+3")));
+        assertThat(rows("p, __rescued"))
+                .containsExactly("19.990000000|NULL", "NULL|{'p':0.0000000001}", "2000.000000000|NULL");
     }
 
     @Test

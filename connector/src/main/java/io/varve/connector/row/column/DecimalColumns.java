@@ -104,8 +104,9 @@ public final class DecimalColumns {
         try {
             return bounded(number).setScale(scale, RoundingMode.UNNECESSARY);
         } catch (ArithmeticException e) {
-            throw new BadValueException("the number has more than the column's " + scale
-                    + " decimal places, and is never rounded. Give its schema a larger scale.");
+            throw new BadValueException(
+                    "the number has more than the column's " + scale
+                            + " decimal places, and is never rounded. Give it a larger scale, in its schema or in column.types.");
         }
     }
 

@@ -2,12 +2,14 @@ package io.varve.connector.row.schemaless;
 
 import io.varve.connector.row.rescue.KeyLimit;
 import io.varve.connector.row.rescue.RescuedFields;
+import io.varve.connector.row.schemaless.Shape.Declared;
 import io.varve.connector.row.schemaless.Shape.Fields;
 import io.varve.connector.row.schemaless.Shape.ListOf;
 import io.varve.connector.row.schemaless.Shape.Scalar;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.FieldPath;
 import io.varve.connector.row.value.RowLimits;
+import io.varve.row.Columns;
 import io.varve.row.schema.ColumnView;
 import io.varve.row.schema.SchemaDraft;
 import java.util.ArrayList;
@@ -54,7 +56,10 @@ final class Misfits {
                 // Such a field may be moved aside, so the column of its name says nothing about it.
                 keepField(key, value, null, path, depth, kept);
             } else if (struct != null && struct.hasField(columnOf(key))) {
-                keepField(key, value, struct.field(columnOf(key)), path, depth, kept);
+                // If the object has both spellings, each gets a column of its own.
+                String spelling = struct.spelling(columnOf(key));
+                ColumnView column = struct.field(object.containsKey(spelling) ? columnOf(key) : spelling);
+                keepField(key, value, column, path, depth, kept);
             } else {
                 newKeys.add(key);
             }
@@ -92,8 +97,10 @@ final class Misfits {
                 rescued.add(path.child(key));
                 return;
             }
+            int rescuedBefore = rescued.paths().size();
             Map<String, Object> inner = keep(object, column, path.child(key), depth + 1);
-            if (!inner.isEmpty() || column != null) {
+            // An object that has lost all of its values is NULL, which costs a row less than a wide struct of NULLs.
+            if (!inner.isEmpty() || (column != null && rescued.paths().size() == rescuedBefore)) {
                 kept.put(key, inner);
             }
         } else if (fits(key, value, column, depth)) {
@@ -135,8 +142,15 @@ final class Misfits {
                             .anyMatch(field ->
                                     conflicts(field.getValue(), column == null ? null : column.field(field.getKey())));
         }
-        if (column == null || !(shape instanceof Scalar scalar)) {
+        if (column == null) {
             return false;
+        }
+        if (!(shape instanceof Scalar scalar)) {
+            // Of the declared types only times and decimals have parameters or a name, and they merge with no plain
+            // type.
+            return shape instanceof Declared declared
+                    && (declared.type().name() != null || declared.type().parameters() != null)
+                    && Columns.logicalType(column.type()).isEmpty();
         }
         Schema.Type type = column.type().getType();
         return switch (scalar) {

@@ -51,6 +51,7 @@ public final class SchemalessValues {
         this.addedColumns = addedColumns;
         this.exact = options.rescues();
         logicalTypes.put(columnType(Timestamp.SCHEMA, options), Shape.Scalar.TIMESTAMP);
+        logicalTypes.put(columnType(Shape.Declared.MONGO_DECIMAL.type(), options), Shape.Declared.MONGO_DECIMAL);
         for (Cast cast : options.columnTypes().casts()) {
             logicalTypes.put(columnType(cast.schema(), options), Shape.declared(cast.schema()));
         }

@@ -1,12 +1,14 @@
 package io.varve.connector.row.schemaless;
 
 import io.varve.cdc.ChangeColumns;
+import io.varve.cdc.mongo.MongoDecimal;
 import io.varve.connector.row.column.TypeMapper;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ExactNumbers;
 import io.varve.connector.row.value.FieldPath;
 import io.varve.connector.row.value.RowLimits;
 import io.varve.connector.row.value.TypedValue;
+import io.varve.converter.schema.Conventions;
 import io.varve.row.Columns;
 import io.varve.row.schema.ColumnView;
 import java.math.BigDecimal;
@@ -16,6 +18,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Timestamp;
@@ -41,8 +44,14 @@ sealed interface Shape {
 
     record ListOf(Shape items) implements Shape {}
 
-    /** A type from {@code column.types} that no value could show by itself. Its values are {@link TypedValue}s. */
-    record Declared(Schema type) implements Shape {}
+    /** A type that is not read off a value: one from {@code column.types}, or that of MongoDB's decimals. */
+    record Declared(Schema type) implements Shape {
+        /** MongoDB's Decimal128 has no fixed scale, so its column gets one that holds money and most measurements. */
+        static final Declared MONGO_DECIMAL = new Declared(Decimal.builder(9)
+                .parameter(Conventions.PRECISION, "38")
+                .optional()
+                .build());
+    }
 
     /** Sorted, because converters do not keep the order of an object's keys. No field is UNKNOWN. */
     record Fields(SortedMap<String, Shape> fields) implements Shape {}
@@ -156,7 +165,7 @@ sealed interface Shape {
             return Scalar.STRING;
         }
         if (value instanceof BigDecimal || value instanceof BigInteger) {
-            return exact ? null : Scalar.STRING;
+            return value instanceof MongoDecimal ? Declared.MONGO_DECIMAL : exact ? null : Scalar.STRING;
         }
         if (exact && value instanceof Long whole && !ExactNumbers.isSmall(whole)) {
             return Scalar.WHOLE;

@@ -41,6 +41,16 @@ public final class ColumnView {
                 || !shape.columns.matcher.related(Names.of(name)).isEmpty();
     }
 
+    /** The table's spelling of a name that differs from just one column's in letter case; otherwise the name itself. */
+    public String spelling(String name) {
+        List<Integer> related =
+                shape.columns.byName.containsKey(name) ? List.of() : shape.columns.matcher.related(Names.of(name));
+        String column = related.size() == 1
+                ? shape.columns.all.get(related.get(0)).names.name()
+                : name;
+        return column.equalsIgnoreCase(name) ? column : name;
+    }
+
     public int fieldCount() {
         return shape.columns.all.size();
     }
