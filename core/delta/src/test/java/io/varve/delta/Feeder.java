@@ -1,5 +1,7 @@
 package io.varve.delta;
 
+import io.varve.table.Layout;
+import java.util.Locale;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.FileEncoder;
@@ -52,13 +54,18 @@ public final class Feeder {
     }
 
     public Feeder(Table table, FileFormat format, String partitionBy, int partition) {
+        this(table, Partitioning.parse(partitionBy, "UTC").layout(format.toString()), partition);
+    }
+
+    public Feeder(Table table, Layout layout, int partition) {
+        FileFormat format = FileFormat.valueOf(layout.fileFormat().toUpperCase(Locale.ROOT));
         this.table = table;
         this.options = table.format().supports(Capability.UNTYPED_LISTS)
                 ? FileOptions.of(format)
                 : FileOptions.of(format).withTypedListsOnly();
         this.source = new SourcePartition("", "topic", partition);
-        this.partitioning = Partitioning.parse(partitionBy, "UTC");
-        table.create(partitioning.layout(format.toString()));
+        this.partitioning = Partitioning.of(layout);
+ table.create(layout);
         table.update(
                 state -> Update.ofSources(Map.of(source, state.progress(source).withOwner(OWNER))));
     }
