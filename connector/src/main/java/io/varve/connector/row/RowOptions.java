@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param optionalMapKeys with Confluent's types, whether a map whose text keys are optional is still a map
  * @param enumsAsText whether an Avro enum is written as a plain string
  * @param rescues whether rows have the column {@code __rescued}, for the values that their own columns cannot hold
+ * @param nearInfinity whether an infinite timestamp in UTC is written as one that Trino can hold as a
+ *     {@code timestamp with time zone}, which is how it reads those of Delta and Iceberg tables
  */
 public record RowOptions(
         FileFormat format,
@@ -28,7 +30,7 @@ public record RowOptions(
         boolean optionalMapKeys,
         boolean enumsAsText,
         ColumnTypes columnTypes,
-        boolean rescues) {
+        boolean rescues, boolean nearInfinity) {
 
     public RowOptions {
         metadata = Set.copyOf(metadata);
@@ -43,6 +45,15 @@ public record RowOptions(
             @Nullable Schema givenSchema,
             Part part) {
         this(format, types, metadata, writeTombstones, givenSchema, part, false, false, ColumnTypes.NONE, false);
+    }
+
+    /** With the farthest timestamps for infinity. */
+    public RowOptions(FileFormat format, Types types, Set<MetadataColumn> metadata, boolean writeTombstones, @Nullable Schema givenSchema, Part part, boolean optionalMapKeys, boolean enumsAsText, ColumnTypes columnTypes, boolean rescues) {
+        this(format, types, metadata, writeTombstones, givenSchema, part, optionalMapKeys, enumsAsText, columnTypes, rescues, false);
+    }
+
+    public RowOptions withNearInfinity(boolean near) {
+        return new RowOptions(format, types, metadata, writeTombstones, givenSchema, part, optionalMapKeys, enumsAsText, columnTypes, rescues, near);
     }
 
     /** Which types the files get. */

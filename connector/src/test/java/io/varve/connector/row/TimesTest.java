@@ -57,6 +57,17 @@ class TimesTest {
     }
 
     @ParameterizedTest
+    @CsvSource({"infinity, 1", "-infinity, -1"})
+    void aZonedInfinityCanBeOneThatTrinoHolds(String text, long sign) {
+        RowOptions options = new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), false, null, Part.VALUE);
+        Schema row = SchemaBuilder.struct().field("at", SchemaBuilder.string().name("io.debezium.time.ZonedTimestamp").build()).build();
+        long lastMidnight = (1L << 51) / 86_400_000 * 86_400_000_000L;
+
+        assertThat(row(new RowEncoder("t", options.withNearInfinity(true)), record(row, new Struct(row).put("at", text))))
+                .containsEntry("at", new Moment(Moment.Kind.INSTANT, sign * lastMidnight));
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"", "25.12.2026", "2026-02-30", "soon"})
     void otherTextIsABadRecord(String text) {
         assertThatThrownBy(() -> given("timestamp-micros").encode(record(null, Map.of("at", text))))

@@ -1,5 +1,6 @@
 package io.varve.connector.row.column;
 
+import io.varve.connector.row.RowOptions;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
@@ -27,6 +28,9 @@ public final class TimeColumns {
     /** Readers turn milliseconds into microseconds. This is the last midnight for which that works, both ways. */
     private static final long LAST_MILLI = 9_223_372_022_400_000L;
 
+    /** The last midnight that fits the 52 bits in which Trino keeps the milliseconds of a timestamp with a zone. */
+    private static final long LAST_ZONED_MILLI = 2_251_799_740_800_000L;
+
     private TimeColumns() {}
 
     /**
@@ -34,7 +38,8 @@ public final class TimeColumns {
      *
      * @param onCut runs for each value that loses its nanoseconds
      */
-    public static @Nullable RowColumn of(Schema schema, Types types, Runnable onCut) {
+    public static @Nullable RowColumn of(Schema schema, RowOptions options, Runnable onCut) {
+ Types types = options.types();
         TimeType type = TimeType.of(schema);
         if (types == Types.CONFLUENT && ConnectValues.parameter(schema, DECLARED) == null) {
             return type == null || !TimeType.isConnects(schema) ? null : confluent(type);
@@ -46,7 +51,7 @@ public final class TimeColumns {
         return switch (type.kind()) {
             case DATE -> counted(type, type.unit(), onCut, days -> Math.max(-Integer.MAX_VALUE, clamp(days)));
             case TIME -> portable ? timeAsText(type) : counted(type, type.unit(), onCut, withinDay(type.unit()));
-            case LOCAL, INSTANT -> timestamp(type, portable, TimeType.isDebeziums(schema), onCut);
+            case LOCAL, INSTANT -> timestamp(type, options, TimeType.isDebeziums(schema), onCut);
         };
     }
 
@@ -54,18 +59,25 @@ public final class TimeColumns {
         return Math.min(days, Integer.MAX_VALUE);
     }
 
-    private static RowColumn timestamp(TimeType type, boolean portable, boolean debezium, Runnable onCut) {
+    private static RowColumn timestamp(TimeType type, RowOptions options, boolean debezium, Runnable onCut) {
+        boolean portable = options.types() == Types.PORTABLE;
+        TimeUnit stored;
+        LongUnaryOperator finite;
         if (type.unit() == TimeUnit.MILLISECONDS) {
             // In microseconds, a database column keeps its type when ALTER changes its precision.
-            return portable && debezium
-                    ? counted(type, TimeUnit.MICROSECONDS, onCut, ms -> infinite(ms) ? ms : readable(ms) * 1000)
-                    : counted(
-                            type, type.unit(), onCut, ms -> infinite(ms) ? Long.signum(ms) * LAST_MILLI : readable(ms));
+            stored = portable && debezium ? TimeUnit.MICROSECONDS : TimeUnit.MILLISECONDS;
+            finite = portable && debezium ? ms -> readable(ms) * 1000 : TimeColumns::readable;
+        } else if (type.unit() == TimeUnit.NANOSECONDS && portable) {
+            stored = TimeUnit.MICROSECONDS;
+            finite = nanos -> cut(nanos, onCut);
+        } else {
+            stored = type.unit();
+            finite = LongUnaryOperator.identity();
         }
-        if (type.unit() == TimeUnit.NANOSECONDS && portable) {
-            return counted(type, TimeUnit.MICROSECONDS, onCut, nanos -> infinite(nanos) ? nanos : cut(nanos, onCut));
-        }
-        return counted(type, type.unit(), onCut, LongUnaryOperator.identity());
+        long infinity = options.nearInfinity() && type.kind() == TimeType.Kind.INSTANT
+                ? stored.convert(LAST_ZONED_MILLI, TimeUnit.MILLISECONDS)
+                : stored == TimeUnit.MILLISECONDS ? LAST_MILLI : TimeType.INFINITY;
+        return counted(type, stored, onCut, count -> infinite(count) ? Long.signum(count) * infinity : finite.applyAsLong(count));
     }
 
     private static boolean infinite(long count) {

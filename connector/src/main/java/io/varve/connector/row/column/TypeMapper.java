@@ -108,7 +108,7 @@ public final class TypeMapper {
         }
         String column = String.join(".", path);
         Consumer<String> cuts = onCut;
-        RowColumn logical = TimeColumns.of(schema, options.types(), () -> cuts.accept(column));
+        RowColumn logical = TimeColumns.of(schema, options, () -> cuts.accept(column));
         if (logical == null) {
             logical = DecimalColumns.of(schema, options.types());
         }
