@@ -83,6 +83,12 @@ final class Invariants {
                 .forEach(e -> removedByOperator.set(e.id()));
     }
 
+    /** Another engine is about to overwrite an append, so acknowledged records are missing until they are read again. */
+    void overwriting(String table, String entry) {
+        readers.get(table).forgetAppend(entry);
+        emptying(table);
+    }
+
     private boolean isKept(Event event) {
         return shown.get(event.id())
                 || (event.mayBeRefused() && kafka.deadLetters().contains(event.id()));

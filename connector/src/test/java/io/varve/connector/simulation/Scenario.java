@@ -45,7 +45,8 @@ record Scenario(
     enum Ending {
         NONE,
         RECREATED_TOPIC,
-        DAMAGED_LOG
+ OVERWRITTEN_COMMIT,
+ DAMAGED_LOG
     }
 
     static final String TOPIC = "events";
@@ -63,7 +64,7 @@ record Scenario(
                     // Behind a router, a table may get no record below its offset, and then cannot tell.
                     case 0 -> routed ? Ending.NONE : Ending.RECREATED_TOPIC;
                     case 1 -> Ending.DAMAGED_LOG;
-                    default -> Ending.NONE;
+                    default -> tableFormat.equals("delta") ? Ending.OVERWRITTEN_COMMIT : Ending.NONE;
                 };
         return new Scenario(
                 tableFormat,

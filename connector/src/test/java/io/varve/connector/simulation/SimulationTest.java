@@ -49,7 +49,8 @@ class SimulationTest {
         });
         if (seeds >= 100) {
             assertThat(reached)
-                    .containsExactlyInAnyOrder("a spill", "a paused table", "a recreated topic", "a damaged log");
+                    .contains("a spill", "a paused table", "a recreated topic", "a damaged log");
+ assertThat(reached.contains("an overwritten commit")).isEqualTo(tableFormat.equals("delta"));
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
@@ -97,7 +98,8 @@ final class World {
             switch (scenario.ending()) {
                 case RECREATED_TOPIC -> recreateTopic();
                 case DAMAGED_LOG -> damageLog();
-                case NONE -> {}
+                case OVERWRITTEN_COMMIT -> overwriteCommit();
+case NONE -> {}
             }
             for (String table : scenario.tables()) {
                 Tables.find(new TableLocation(lake, table), Map.of(), tableContext("auditor"))
@@ -191,6 +193,29 @@ final class World {
         killAll();
         lake.replace(path, whole);
         remedied("a damaged log");
+    }
+
+    /** Another engine overwrites a Delta table's last append, whose acknowledged records must then be loaded again. */
+    private void overwriteCommit() {
+        String table = scenario.tables().get(0);
+        List<String> entries = invariants.entries(table);
+        int version = entries.size() - 1;
+        String path = table + "/" + entries.get(version);
+        // A checkpoint of that version would keep the commit's files.
+        if (version % 10 == 0 || !new String(lake.read(path).orElseThrow(), UTF_8).contains("STREAMING UPDATE")) {
+            return;
+        }
+        trace(path + " is overwritten");
+        if (random.nextBoolean()) {
+            killAll();
+        }
+        invariants.overwriting(table, entries.get(version));
+        lake.replace(path, "{\"commitInfo\":{\"operation\":\"VACUUM START\"}}".getBytes(UTF_8));
+        invariants.written(path);
+        expectedFailure = failure -> failure.getMessage().contains("restart the task, which loads those records again");
+        trouble(ENDING_STEPS);
+        killAll();
+        remedied("an overwritten commit");
     }
 
     private void remedied(String trouble) {
