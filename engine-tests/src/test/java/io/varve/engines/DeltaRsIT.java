@@ -1,15 +1,5 @@
 package io.varve.engines;
 
-import java.util.stream.LongStream;
-import io.varve.table.layout.Partitioning;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import org.apache.kafka.connect.sink.SinkRecord;
-import io.varve.store.Stores;
-import io.varve.table.Table;
-import io.varve.table.TableLocation;
-import io.varve.table.Tables;
-import org.apache.kafka.common.record.TimestampType;
-import org.apache.kafka.common.TopicPartition;
 import static io.varve.delta.Feeder.field;
 import static io.varve.delta.Feeder.logical;
 import static io.varve.delta.Feeder.schema;
@@ -17,16 +7,26 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.delta.Feeder;
+import io.varve.store.Stores;
+import io.varve.table.Table;
+import io.varve.table.TableLocation;
+import io.varve.table.Tables;
+import io.varve.table.layout.Partitioning;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.apache.avro.Schema;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Reads and maintains Varve's tables with delta-rs, which shares no code with Spark or with Varve. */
 @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
@@ -104,12 +104,14 @@ class DeltaRsIT {
     @Test
     void readsDeletionVectors() throws Exception {
         Table table = open();
-        Feeder feeder = new Feeder(table, Partitioning.parse("", "UTC").layout("parquet").withUpserts(), 0);
+        Feeder feeder = new Feeder(
+                table, Partitioning.parse("", "UTC").layout("parquet").withUpserts(), 0);
         feeder.feed("", schema(field("id", "long")), "{'id':0}", "{'id':1}", "{'id':2}");
         String file = table.snapshot("").files().get(0).path();
 
         for (long row : new long[] {0, 2}) {
-            table.commit(feeder.append().withRowDeletes(Map.of(file, Roaring64NavigableMap.bitmapOf(row)))).attempt();
+            table.commit(feeder.append().withRowDeletes(Map.of(file, Roaring64NavigableMap.bitmapOf(row))))
+                    .attempt();
         }
 
         assertThat(query("SELECT id FROM t")).containsExactly("1");
@@ -117,27 +119,48 @@ class DeltaRsIT {
 
     private Plugin.Task sink(String name) {
         return new Plugin.Task(
-                Map.of("name", name, "topics", ORDERS.topic(), "lake.url", directory.getParent().toUri().toString(),
-                        "table.name", directory.getFileName().toString(), "table.format", "delta", "commit.interval.ms", "50"),
+                Map.of(
+                        "name",
+                        name,
+                        "topics",
+                        ORDERS.topic(),
+                        "lake.url",
+                        directory.getParent().toUri().toString(),
+                        "table.name",
+                        directory.getFileName().toString(),
+                        "table.format",
+                        "delta",
+                        "commit.interval.ms",
+                        "50"),
                 ORDERS);
     }
 
     private static SinkRecord[] orders(long from, long to) {
-        org.apache.kafka.connect.data.Schema order = SchemaBuilder.struct().field("id", SchemaBuilder.int64().build()).build();
+        org.apache.kafka.connect.data.Schema order = SchemaBuilder.struct()
+                .field("id", SchemaBuilder.int64().build())
+                .build();
         return LongStream.range(from, to)
                 .mapToObj(id -> new SinkRecord(
-                        ORDERS.topic(), 0, null, null, order, new Struct(order).put("id", id), id, id, TimestampType.CREATE_TIME))
+                        ORDERS.topic(),
+                        0,
+                        null,
+                        null,
+                        order,
+                        new Struct(order).put("id", id),
+                        id,
+                        id,
+                        TimestampType.CREATE_TIME))
                 .toArray(SinkRecord[]::new);
     }
 
     private Feeder feeder(String partitionBy) {
-        return new Feeder(
-                open(), partitionBy);
+        return new Feeder(open(), partitionBy);
     }
 
     private Table open() {
         Map<String, String> settings = Map.of("delta.checkpoint.interval", "5");
-        return Tables.open(TableLocation.of(Stores.open(directory.toString(), settings)), "delta", settings, Feeder.SYSTEM);
+        return Tables.open(
+                TableLocation.of(Stores.open(directory.toString(), settings)), "delta", settings, Feeder.SYSTEM);
     }
 
     private List<String> query(String sql) throws IOException, InterruptedException {
@@ -146,7 +169,8 @@ class DeltaRsIT {
 
     private List<String> python(String script, String argument) throws IOException, InterruptedException {
         Path python = Path.of(System.getenv("VARVE_TOOLS"), "deltalake", "bin", "python");
-        Process process = new ProcessBuilder(python.toString(), "-X", "utf8", "-c", script, directory.toString(), argument)
+        Process process = new ProcessBuilder(
+                        python.toString(), "-X", "utf8", "-c", script, directory.toString(), argument)
                 .redirectErrorStream(true)
                 .start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);

@@ -30,7 +30,8 @@ public record RowOptions(
         boolean optionalMapKeys,
         boolean enumsAsText,
         ColumnTypes columnTypes,
-        boolean rescues, boolean nearInfinity) {
+        boolean rescues,
+        boolean nearInfinity) {
 
     public RowOptions {
         metadata = Set.copyOf(metadata);
@@ -48,12 +49,44 @@ public record RowOptions(
     }
 
     /** With the farthest timestamps for infinity. */
-    public RowOptions(FileFormat format, Types types, Set<MetadataColumn> metadata, boolean writeTombstones, @Nullable Schema givenSchema, Part part, boolean optionalMapKeys, boolean enumsAsText, ColumnTypes columnTypes, boolean rescues) {
-        this(format, types, metadata, writeTombstones, givenSchema, part, optionalMapKeys, enumsAsText, columnTypes, rescues, false);
+    public RowOptions(
+            FileFormat format,
+            Types types,
+            Set<MetadataColumn> metadata,
+            boolean writeTombstones,
+            @Nullable Schema givenSchema,
+            Part part,
+            boolean optionalMapKeys,
+            boolean enumsAsText,
+            ColumnTypes columnTypes,
+            boolean rescues) {
+        this(
+                format,
+                types,
+                metadata,
+                writeTombstones,
+                givenSchema,
+                part,
+                optionalMapKeys,
+                enumsAsText,
+                columnTypes,
+                rescues,
+                false);
     }
 
     public RowOptions withNearInfinity(boolean near) {
-        return new RowOptions(format, types, metadata, writeTombstones, givenSchema, part, optionalMapKeys, enumsAsText, columnTypes, rescues, near);
+        return new RowOptions(
+                format,
+                types,
+                metadata,
+                writeTombstones,
+                givenSchema,
+                part,
+                optionalMapKeys,
+                enumsAsText,
+                columnTypes,
+                rescues,
+                near);
     }
 
     /** Which types the files get. */

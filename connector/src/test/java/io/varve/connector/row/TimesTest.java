@@ -60,10 +60,18 @@ class TimesTest {
     @CsvSource({"infinity, 1", "-infinity, -1"})
     void aZonedInfinityCanBeOneThatTrinoHolds(String text, long sign) {
         RowOptions options = new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), false, null, Part.VALUE);
-        Schema row = SchemaBuilder.struct().field("at", SchemaBuilder.string().name("io.debezium.time.ZonedTimestamp").build()).build();
+        Schema row = SchemaBuilder.struct()
+                .field(
+                        "at",
+                        SchemaBuilder.string()
+                                .name("io.debezium.time.ZonedTimestamp")
+                                .build())
+                .build();
         long lastMidnight = (1L << 51) / 86_400_000 * 86_400_000_000L;
 
-        assertThat(row(new RowEncoder("t", options.withNearInfinity(true)), record(row, new Struct(row).put("at", text))))
+        assertThat(row(
+                        new RowEncoder("t", options.withNearInfinity(true)),
+                        record(row, new Struct(row).put("at", text))))
                 .containsEntry("at", new Moment(Moment.Kind.INSTANT, sign * lastMidnight));
     }
 

@@ -94,8 +94,12 @@ final class Reader {
 
     /** Takes a Delta entry's files out of the table. */
     void forgetAppend(String entry) {
-        text(entry).lines().map(Reader::parse).filter(action -> action.has("add"))
-                .forEach(action -> visible.remove(URI.create(action.at("/add/path").asText()).getPath()));
+        text(entry)
+                .lines()
+                .map(Reader::parse)
+                .filter(action -> action.has("add"))
+                .forEach(action -> visible.remove(
+                        URI.create(action.at("/add/path").asText()).getPath()));
     }
 
     /** The paths of the log's entries, in the order in which they were written. */

@@ -45,8 +45,8 @@ record Scenario(
     enum Ending {
         NONE,
         RECREATED_TOPIC,
- OVERWRITTEN_COMMIT,
- DAMAGED_LOG
+        OVERWRITTEN_COMMIT,
+        DAMAGED_LOG
     }
 
     static final String TOPIC = "events";

@@ -48,9 +48,8 @@ class SimulationTest {
             reached.addAll(world.reached());
         });
         if (seeds >= 100) {
-            assertThat(reached)
-                    .contains("a spill", "a paused table", "a recreated topic", "a damaged log");
- assertThat(reached.contains("an overwritten commit")).isEqualTo(tableFormat.equals("delta"));
+            assertThat(reached).contains("a spill", "a paused table", "a recreated topic", "a damaged log");
+            assertThat(reached.contains("an overwritten commit")).isEqualTo(tableFormat.equals("delta"));
         }
     }
 

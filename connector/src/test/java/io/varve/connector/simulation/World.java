@@ -1,6 +1,7 @@
 package io.varve.connector.simulation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
@@ -99,7 +100,7 @@ final class World {
                 case RECREATED_TOPIC -> recreateTopic();
                 case DAMAGED_LOG -> damageLog();
                 case OVERWRITTEN_COMMIT -> overwriteCommit();
-case NONE -> {}
+                case NONE -> {}
             }
             for (String table : scenario.tables()) {
                 Tables.find(new TableLocation(lake, table), Map.of(), tableContext("auditor"))

@@ -61,6 +61,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
     private final FileCleaner cleaner;
     private final CommitCopies copies;
     private final StateReader states;
+    private final ForeignCommits foreign;
     private final DeletionVectors vectors;
 
     // Both only save work: any thread's value is as good as another's.
@@ -75,6 +76,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         this.cleaner = new FileCleaner(store, log, context);
         this.copies = new CommitCopies(store, context);
         this.states = new StateReader(store.url(), log, copies);
+        this.foreign = new ForeignCommits(log, store.url());
         this.vectors = new DeletionVectors(store, context, this::discard);
     }
 
@@ -173,7 +175,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
         UUID id = new UUID(context().random().nextLong(), context().random().nextLong());
         ObjectNode metadata = DeltaSchema.blank(id.toString(), first.time().toEpochMilli(), partitioning);
         DeltaVersion blank = new DeltaVersion(
-                new DeltaSnapshot(-1, Features.initial(), metadata, null, -1, -1), first, partitioning);
+                new DeltaSnapshot(-1, Features.initial(), metadata, null, -1, -1), first, partitioning, -1);
         CommitFile entry = new CommitFileBuilder(store().url(), blank, first, "CREATE TABLE", widen, false)
                 .build(context().random());
         if (copies.write(entry)) {
@@ -208,7 +210,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
     @Override
     protected Proposal propose(DeltaVersion base, StateBuilder next, long startedAt) {
-        states.requireNotRolledBack(base);
+        foreign.requireSound(base, () -> files(base));
         TableState state = next.build();
         boolean newLayout = !state.layout().equals(base.state().layout());
         String operation = newLayout ? "REPLACE TABLE" : "UPDATE STATE";
@@ -286,7 +288,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
         @Override
         public Optional<Proposal> propose(DeltaVersion base, StateBuilder next, long startedAt) {
-            states.requireNotRolledBack(base);
+            foreign.requireSound(base, () -> files(base));
             List<RowDeletes.Merged> deletes = touchesLiveFiles()
                     ? RowDeletes.merge(
                             request, live(base), vectors::read, context().requests(), next)

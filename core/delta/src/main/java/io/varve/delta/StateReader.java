@@ -13,7 +13,6 @@ import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -56,7 +55,7 @@ final class StateReader {
         Partitioning partitioning = earlier != null && earlier.state().layout().equals(state.layout())
                 ? earlier.partitioning()
                 : Partitioning.of(state.layout());
-        return new DeltaVersion(head, state, partitioning);
+        return new DeltaVersion(head, state, partitioning, written.version());
     }
 
     private String textOf(long commit) {
@@ -131,35 +130,5 @@ final class StateReader {
                         + " have landed: then load the topic into a new table instead.";
         return new TableException(lost + "Unset that property, and set the identifier again with an append of no rows"
                 + " that has txnAppId=" + StateRecord.NAME + " and txnVersion=" + last.get() + "." + doubt);
-    }
-
-    /**
-     * Refuses to build on an upsert table that {@code RESTORE} has taken back to before Varve's last commit. Its offsets
-     * would stand for changes that its rows no longer have.
-     */
-    void requireNotRolledBack(DeltaVersion base) {
-        long lastOwn = StateRecord.versionOf(base.head().lastCommit());
-        if (!base.state().layout().upserts() || base.head().hasDomain()) {
-            return;
-        }
-        // For each version since, whether it has all of Varve's changes.
-        Map<Long, Boolean> whole = new HashMap<>(Map.of(lastOwn, true));
-        long reached = log.read(
-                lastOwn,
-                base.head().version(),
-                entry -> whole.put(
-                        entry.version(),
-                        whole.getOrDefault(
-                                entry.info().path("operation").asText().equals("RESTORE")
-                                        ? entry.info()
-                                                .path("operationParameters")
-                                                .path("version")
-                                                .asLong(-1)
-                                        : entry.version() - 1,
-                                false)));
-        if (!whole.getOrDefault(reached, true)) {
-            throw new TableException(url + " was rolled back with RESTORE, so it lacks changes that its Kafka offsets"
-                    + " have passed. RESTORE it to version " + lastOwn + ", or load the topic into a new table.");
-        }
     }
 }

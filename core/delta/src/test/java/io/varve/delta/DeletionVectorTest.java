@@ -121,6 +121,20 @@ class DeletionVectorTest extends RowDeletesContract {
     }
 
     @Test
+    void aRewriteThatIgnoresAVectorStopsCommitsUntilItIsUndone() {
+        String file = loadFile("a", "b");
+        long last = land(table.commit(deleting(file, 0)));
+
+        foreign("{'remove':{'path':'" + file + "','dataChange':false}}");
+        assertThatThrownBy(() -> loadFile("c"))
+                .hasMessageContainingAll("without their deletion vectors", "version " + last + ",");
+
+        foreign("{'commitInfo':{'operation':'RESTORE','operationParameters':{'version':" + last + "}}}");
+        loadFile("c");
+        assertThat(liveRows()).containsExactly("b", "c");
+    }
+
+    @Test
     void aKeysBoundsAreExactAndOutlastADelete() {
         String least = "0".repeat(36);
         String most = "f".repeat(36);

@@ -1,7 +1,5 @@
 package io.varve.delta;
 
-import io.varve.table.Layout;
-import java.util.Locale;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.FileEncoder;
@@ -14,6 +12,7 @@ import io.varve.row.schema.SchemaMerge;
 import io.varve.table.Capability;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
+import io.varve.table.Layout;
 import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
@@ -31,6 +30,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericDatumReader;
@@ -65,7 +65,7 @@ public final class Feeder {
                 : FileOptions.of(format).withTypedListsOnly();
         this.source = new SourcePartition("", "topic", partition);
         this.partitioning = Partitioning.of(layout);
- table.create(layout);
+        table.create(layout);
         table.update(
                 state -> Update.ofSources(Map.of(source, state.progress(source).withOwner(OWNER))));
     }

@@ -39,7 +39,7 @@ public final class TimeColumns {
      * @param onCut runs for each value that loses its nanoseconds
      */
     public static @Nullable RowColumn of(Schema schema, RowOptions options, Runnable onCut) {
- Types types = options.types();
+        Types types = options.types();
         TimeType type = TimeType.of(schema);
         if (types == Types.CONFLUENT && ConnectValues.parameter(schema, DECLARED) == null) {
             return type == null || !TimeType.isConnects(schema) ? null : confluent(type);
@@ -77,7 +77,11 @@ public final class TimeColumns {
         long infinity = options.nearInfinity() && type.kind() == TimeType.Kind.INSTANT
                 ? stored.convert(LAST_ZONED_MILLI, TimeUnit.MILLISECONDS)
                 : stored == TimeUnit.MILLISECONDS ? LAST_MILLI : TimeType.INFINITY;
-        return counted(type, stored, onCut, count -> infinite(count) ? Long.signum(count) * infinity : finite.applyAsLong(count));
+        return counted(
+                type,
+                stored,
+                onCut,
+                count -> infinite(count) ? Long.signum(count) * infinity : finite.applyAsLong(count));
     }
 
     private static boolean infinite(long count) {

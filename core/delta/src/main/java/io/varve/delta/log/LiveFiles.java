@@ -2,6 +2,7 @@ package io.varve.delta.log;
 
 import java.util.Collections;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -27,9 +28,14 @@ public record LiveFiles(long version, Map<String, Action> adds) {
         return new LiveFiles(wanted, Collections.unmodifiableMap(files));
     }
 
-    /** An entry that gives a file a deletion vector both removes and adds it, in either order. */
+    /**
+     * An entry that gives a file a deletion vector both removes and adds it, in either order. A remove counts only if it
+     * names the file's present vector, as it does for every reader.
+     */
     private static void apply(CommitFile entry, Map<String, Action> files, UnaryOperator<Action> kept) {
-        entry.all(Action.REMOVE).forEach(remove -> files.remove(remove.path()));
+        entry.all(Action.REMOVE)
+                .forEach(remove -> files.computeIfPresent(
+                        remove.path(), (path, add) -> Objects.equals(add.identity(), remove.identity()) ? null : add));
         entry.all(Action.ADD).forEach(add -> files.put(add.path(), kept.apply(add)));
     }
 
