@@ -29,6 +29,7 @@
     <module>core/delta</module>
     <module>core/upsert</module>
     <module>core/catalog</module>
+    <module>core/iceberg</module>
     <module>core/registry</module>
     <module>core/confluent</module>
     <module>converter</module>
@@ -63,12 +64,15 @@
     <debezium.version>3.7.1.Final</debezium.version>
     <duckdb.version>2.0.0.1</duckdb.version>
     <hadoop.version>3.5.0</hadoop.version>
+    <iceberg.version>1.12.0</iceberg.version>
     <jackson.version>2.22.4</jackson.version>
     <kafka.version>4.4.0</kafka.version>
     <mongodb.version>5.15.0</mongodb.version>
     <parquet.version>1.18.2</parquet.version>
     <roaring.version>1.6.23</roaring.version>
+    <postgresql.version>42.7.15</postgresql.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <sqlite.version>3.54.1.0</sqlite.version>
   </properties>
 
   <dependencyManagement>

@@ -68,8 +68,14 @@
     <disallow pkg="org.apache.(kafka|spark|parquet|hadoop|iceberg)" regex="true"/>
   </subpackage>
 
+  <subpackage name="iceberg">
+    <disallow pkg="io.varve.(delta|table.directory)" regex="true"/>
+    <disallow pkg="org.apache.(kafka|spark)" regex="true"/>
+    <disallow pkg="io.varve.(connector|spark|cli)" regex="true"/>
+  </subpackage>
+
   <subpackage name="catalog">
-    <disallow pkg="io.varve.(delta|table.directory|table.log)" regex="true"/>
+    <disallow pkg="io.varve.(delta|iceberg|table.directory|table.log)" regex="true"/>
     <disallow pkg="org.apache.(kafka|spark)" regex="true"/>
     <disallow pkg="io.varve.(connector|spark|cli)" regex="true"/>
   </subpackage>
@@ -114,7 +120,7 @@
     <disallow pkg="io.varve.(spark|cli)" regex="true"/>
     <disallow pkg="org.apache.kafka.(connect.runtime|common.utils)" regex="true"/>
     <!-- Table formats and stores are found as providers. -->
-    <disallow pkg="io.varve.(delta|table.directory|table.log|store.s3|store.hdfs)" regex="true"/>
+    <disallow pkg="io.varve.(delta|iceberg|table.directory|table.log|store.s3|store.hdfs)" regex="true"/>
     <subpackage name="(commit|maintenance)" regex="true">
       <disallow pkg="io.varve.connector.task"/>
     </subpackage>
@@ -127,7 +133,7 @@
   </subpackage>
 
   <subpackage name="spark">
-    <disallow pkg="io.varve.(delta|table.directory|table.log)" regex="true"/>
+    <disallow pkg="io.varve.(delta|iceberg|table.directory|table.log)" regex="true"/>
     <disallow pkg="org.apache.kafka.connect"/>
     <disallow pkg="io.varve.(connector|converter|smt)" regex="true"/>
   </subpackage>

@@ -91,6 +91,24 @@
     </dependency>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-iceberg</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <!-- Drivers for Iceberg's JDBC catalog. -->
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <version>${postgresql.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <version>${sqlite.version}</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-registry</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -154,7 +172,7 @@
                 <outputFile>${project.build.directory}/${spark.jar}.jar</outputFile>
                 <createDependencyReducedPom>false</createDependencyReducedPom>
                 <artifactSet>
-                  <!-- Spark has these. Native code cannot be relocated, and Hadoop must be the cluster's own. -->
+                  <!-- Spark has these. Native code cannot be relocated, and Hadoop must be the cluster's own. JDBC drivers are the user's to add. -->
                   <excludes>
                     <exclude>at.yawk.lz4:*</exclude>
                     <exclude>com.github.luben:*</exclude>
@@ -162,6 +180,14 @@
                     <exclude>commons-logging:*</exclude>
                     <exclude>javax.annotation:*</exclude>
                     <exclude>org.apache.hadoop:*</exclude>
+                    <exclude>com.google.guava:*</exclude>
+                    <exclude>com.google.errorprone:*</exclude>
+                    <exclude>org.apache.hive:*</exclude>
+                    <exclude>org.apache.thrift:*</exclude>
+                    <exclude>org.checkerframework:*</exclude>
+                    <exclude>org.jspecify:*</exclude>
+                    <exclude>org.postgresql:*</exclude>
+                    <exclude>org.xerial:*</exclude>
                     <exclude>org.lz4:*</exclude>
                     <exclude>org.roaringbitmap:*</exclude>
                     <exclude>org.slf4j:*</exclude>
@@ -224,6 +250,18 @@
                   <relocation>
                     <pattern>org.apache.http.</pattern>
                     <shadedPattern>io.varve.shaded.org.apache.http.</shadedPattern>
+                  </relocation>
+                  <relocation>
+                    <pattern>com.github.benmanes.caffeine.</pattern>
+                    <shadedPattern>io.varve.shaded.com.github.benmanes.caffeine.</shadedPattern>
+                  </relocation>
+                  <relocation>
+                    <pattern>dev.failsafe.</pattern>
+                    <shadedPattern>io.varve.shaded.dev.failsafe.</shadedPattern>
+                  </relocation>
+                  <relocation>
+                    <pattern>org.apache.iceberg.</pattern>
+                    <shadedPattern>io.varve.shaded.org.apache.iceberg.</shadedPattern>
                   </relocation>
                   <relocation>
                     <pattern>org.apache.kafka.</pattern>

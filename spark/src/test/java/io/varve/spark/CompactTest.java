@@ -39,7 +39,7 @@ class CompactTest {
     Path dir;
 
     @ParameterizedTest
-    @ValueSource(strings = {"parquet", "json", "delta"})
+    @ValueSource(strings = {"parquet", "json", "delta", "iceberg"})
     void packsEachDirectoryAndThenDoesNothing(String kind) {
         TestTable orders = TestTable.orders(dir, kind);
         List<String> before = orders.rows();

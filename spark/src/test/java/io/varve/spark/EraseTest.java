@@ -25,7 +25,7 @@ class EraseTest {
     Path dir;
 
     @ParameterizedTest
-    @ValueSource(strings = {"parquet", "json", "delta"})
+    @ValueSource(strings = {"parquet", "json", "delta", "iceberg"})
     void rewritesOnlyTheFilesThatMatch(String kind) {
         TestTable orders = TestTable.orders(dir, kind);
         List<String> files = orders.files();

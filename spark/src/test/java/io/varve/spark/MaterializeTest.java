@@ -182,7 +182,7 @@ class MaterializeTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"parquet", "delta"})
+    @ValueSource(strings = {"parquet", "delta", "iceberg"})
     void ofTwoRunsAtOnceOnlyOneTakesTheEvents(String kind) {
         Database database = new Database(new ChangeTopic(TestTable.create(dir.resolve("changes"), kind, ""), 1, false));
         TestTable source = database.topic.table;

@@ -59,7 +59,7 @@ class ReplayTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"parquet", "avro", "delta"})
+    @ValueSource(strings = {"parquet", "avro", "delta", "iceberg"})
     void sendsKeysHeadersAndValuesInEachKeysOrder(String kind) throws IOException {
         TestTable orders = TestTable.create(dir, kind, "zip").append(Orders.WHOLE_RECORD, 0, 60, 15);
         orders.run("compact", "--sort-by", "id DESC").succeeded();

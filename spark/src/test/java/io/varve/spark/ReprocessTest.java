@@ -19,7 +19,14 @@ class ReprocessTest {
     Path dir;
 
     @ParameterizedTest
-    @CsvSource({"avro, directory", "json, directory", "avro, delta", "delta, directory"})
+    @CsvSource({
+        "avro, directory",
+        "json, directory",
+        "avro, delta",
+        "delta, directory",
+        "avro, iceberg",
+        "iceberg, directory"
+    })
     void changesTheFormatAndCarriesTheOffsets(String kind, String format) {
         TestTable source = TestTable.orders(dir.resolve("old"), kind);
         TestTable target = TestTable.at(dir.resolve("new"), format);

@@ -64,15 +64,15 @@ final class TestTable {
         return new TestTable(directory.toString(), format, Map.of());
     }
 
-    /** @param kind {@code delta}, or the file format of a plain directory */
+    /** @param kind a table format that keeps snapshots, or the file format of a plain directory */
     static TestTable create(Object url, String kind, String partitionBy) {
         return create(url.toString(), kind, partitionBy, Map.of());
     }
 
     static TestTable create(String url, String kind, String partitionBy, Map<String, String> settings) {
-        boolean delta = kind.equals("delta");
-        TestTable made = new TestTable(url, delta ? kind : "directory", settings);
-        made.table.create(Partitioning.parse(partitionBy, "UTC").layout(delta ? "parquet" : kind));
+        boolean logged = kind.equals("delta") || kind.equals("iceberg");
+        TestTable made = new TestTable(url, logged ? kind : "directory", settings);
+        made.table.create(Partitioning.parse(partitionBy, "UTC").layout(logged ? "parquet" : kind));
         made.table.update(state -> Update.ofSources(Map.of(SOURCE, Progress.UNKNOWN.withOwner("sink"))));
         return made;
     }
@@ -168,12 +168,17 @@ final class TestTable {
         String format = state().layout().fileFormat();
         String files = address.supports(Capability.DIRECTORY_LISTING)
                 ? DuckDb.literal(url + "/**/*." + format)
-                : deltaLog("SELECT url_decode(add.path) FROM log WHERE add.path IS NOT NULL"
-                                + " EXCEPT SELECT url_decode(remove.path) FROM log")
-                        .stream()
-                        .map(file -> DuckDb.literal(path(file)))
-                        .toList()
-                        .toString();
+                : address.format().equals("iceberg")
+                        ? files().stream()
+                                .map(file -> DuckDb.literal(path(file)))
+                                .toList()
+                                .toString()
+                        : deltaLog("SELECT url_decode(add.path) FROM log WHERE add.path IS NOT NULL"
+                                        + " EXCEPT SELECT url_decode(remove.path) FROM log")
+                                .stream()
+                                .map(file -> DuckDb.literal(path(file)))
+                                .toList()
+                                .toString();
         return duck("WITH t AS (FROM read_" + format + "(" + files
                 + ", union_by_name = true, hive_partitioning = false, filename = true)) " + sql);
     }

@@ -83,7 +83,11 @@ public final class StoreOptions {
     }
 
     private static boolean isStoreKey(String key) {
-        return KEYS.contains(key) || PREFIXES.stream().anyMatch(key::startsWith);
+        // An Iceberg table is opened through its catalog.
+        return KEYS.contains(key)
+                || key.equals("catalog")
+                || key.startsWith("catalog.")
+                || PREFIXES.stream().anyMatch(key::startsWith);
     }
 
     private void warn(String warning) {

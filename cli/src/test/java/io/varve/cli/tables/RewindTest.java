@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RewindTest extends TestLake {
     @ParameterizedTest
-    @ValueSource(strings = {"directory", "delta"})
+    @ValueSource(strings = {"directory", "delta", "iceberg"})
     void aTaskWhoseConsumerIsAheadSeeksBack(String format) {
         load(0, 10, "table.format", format);
 

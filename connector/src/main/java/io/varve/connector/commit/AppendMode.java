@@ -4,12 +4,15 @@ import io.varve.connector.background.Job;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.connector.offsets.BatchOffsets;
+import io.varve.table.Capability;
 import io.varve.table.Commit;
+import io.varve.table.Layout;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.admin.Watermark;
 import io.varve.table.file.StagedFile;
+import io.varve.table.layout.Partitioning;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -30,6 +33,7 @@ public final class AppendMode implements WriteMode {
     private final RowAppender rows;
     private final SchemaCommit schemas;
     private final Function<TableBatch, BatchFiles> filesOf;
+    private Layout layout;
 
     /**
      * @param encoding shared by the task's tables
@@ -45,6 +49,7 @@ public final class AppendMode implements WriteMode {
             TableMetrics metrics) {
         this.table = table;
         this.owner = owner;
+        this.layout = config.layout();
         this.clock = context.clock();
         this.metrics = metrics;
         rows = new RowAppender(config, table, deadLetters, metrics);
@@ -90,6 +95,11 @@ public final class AppendMode implements WriteMode {
 
     @Override
     public void tableRead(TableState state, BatchQueue batches) {
+        if (table.format().supports(Capability.HIDDEN_PARTITIONING)
+                && !state.layout().equals(layout)) {
+            layout = state.layout();
+            rows.partitionBy(Partitioning.of(layout).hidden());
+        }
         rows.committed(state.schema(), batches.sealed(), batches.filling());
         long watermark = Watermark.of(state).time();
         rows.watermark(watermark);

@@ -10,6 +10,7 @@ import io.varve.connector.row.RowEncoder;
 import io.varve.connector.row.RowFitter;
 import io.varve.connector.row.rescue.SchemaJudge;
 import io.varve.table.Table;
+import io.varve.table.layout.Partitioning;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -29,10 +30,10 @@ final class RowAppender {
     private final Table table;
     private final DeadLetterQueue deadLetters;
     private final TableMetrics metrics;
-    private final RecordPartitioner partitioner;
+    private RecordPartitioner partitioner;
     private final List<RowEncoder> encoders = new ArrayList<>();
     private final Judge judge = new Judge();
-    private final @Nullable RowFitter fitter;
+    private @Nullable RowFitter fitter;
 
     /** Confluent's tombstone folder holds key and header files only. */
     private final boolean tombstonesHaveNoValueFile;
@@ -81,6 +82,15 @@ final class RowAppender {
         committed = stored;
         schema = next;
         encoders.get(TableBatch.VALUE).follow(next.draft(), config.onConflict());
+    }
+
+    /**
+     * Sorts rows from now on as the table does, whose partitioning another engine may have set. Rows that were sorted
+     * before still land, in the partitions that they were sorted into.
+     */
+    void partitionBy(Partitioning partitioning) {
+        partitioner = new RecordPartitioner(config.name(), partitioning, config.url(), config.refuseHiddenColumns());
+        fitter = RowFitter.ifNeeded(config.rowOptions(), encoders.get(TableBatch.VALUE), partitioner, judge);
     }
 
     /** The open batch has ended. Its commit will make final the types that were guessed for its new columns. */

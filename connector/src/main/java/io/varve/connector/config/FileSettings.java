@@ -12,6 +12,8 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
 import io.varve.row.schema.OnConflict;
+import io.varve.table.layout.Level;
+import io.varve.table.layout.Partitioning;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -27,11 +29,13 @@ import org.jspecify.annotations.Nullable;
 /** Reads a table's {@code file.*} keys into the options of its rows and files. */
 final class FileSettings {
     private final SettingValues values;
+    private final Partitioning partitioning;
     private final boolean writeTombstones;
     private final FileFormat format;
     private final Types types;
 
-    FileSettings(SettingValues values, boolean writeTombstones) {
+    FileSettings(SettingValues values, Partitioning partitioning, boolean writeTombstones) {
+        this.partitioning = partitioning;
         this.values = values;
         this.writeTombstones = writeTombstones;
         this.format = values.choice(Keys.FILE_FORMAT, FileFormat.class);
@@ -134,6 +138,15 @@ final class FileSettings {
 
     private Set<MetadataColumn> metadata() {
         Set<MetadataColumn> columns = EnumSet.noneOf(MetadataColumn.class);
+        // Hidden partitions are made from columns, so the rows need those that the levels read.
+        for (Level level : partitioning.isHidden() ? partitioning.levels() : List.<Level>of()) {
+            switch (level.source().kind()) {
+                case TOPIC -> columns.add(MetadataColumn.TOPIC);
+                case PARTITION -> columns.add(MetadataColumn.PARTITION);
+                case TIMESTAMP -> columns.add(MetadataColumn.TIMESTAMP);
+                default -> {}
+            }
+        }
         for (String name :
                 values.verbatim(Keys.METADATA).toLowerCase(Locale.ROOT).split("[,\\s]+", -1)) {
             Optional<MetadataColumn> column = Arrays.stream(MetadataColumn.values())

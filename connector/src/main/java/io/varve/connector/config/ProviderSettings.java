@@ -55,6 +55,7 @@ final class ProviderSettings {
         } else {
             run(() -> Stores.check(url, settings), Keys.LAKE_URL.key(), findings);
         }
+        run(() -> Tables.format(values.choice(Keys.TABLE_FORMAT)).check(settings), Keys.TABLE_FORMAT.key(), findings);
         run(() -> Catalogs.open(settings).ifPresent(Catalog::close), "catalog", findings);
         return settings;
     }

@@ -80,10 +80,12 @@ public record TableConfig(
 
     static TableConfig read(String name, SettingValues values) {
         OnTombstone onTombstone = values.choice(Keys.ON_TOMBSTONE, OnTombstone.class);
-        FileSettings files = new FileSettings(values, onTombstone == OnTombstone.WRITE || UpsertConfig.isOn(values));
+        Partitioning partitioning = readPartitioning(values);
+        FileSettings files =
+                new FileSettings(values, partitioning, onTombstone == OnTombstone.WRITE || UpsertConfig.isOn(values));
         TableConfig table = new TableConfig(
                 name,
-                readPartitioning(values),
+                partitioning,
                 "",
                 values.choice(Keys.ON_HIDDEN_COLUMN).equals("refuse"),
                 tableFormat(values).supports(Capability.UNTYPED_LISTS)
@@ -113,13 +115,17 @@ public record TableConfig(
 
     private static Partitioning readPartitioning(SettingValues values) {
         ZoneId zone = readZone(values);
-        return values.attempt(Keys.PARTITION_BY, () -> Partitioning.parse(UpsertConfig.partitionBy(values), zone))
+        Partitioning typed = values.attempt(
+                        Keys.PARTITION_BY, () -> Partitioning.parse(UpsertConfig.partitionBy(values), zone))
                 .orElseGet(() -> Partitioning.parse("", zone));
+        return tableFormat(values).supports(Capability.HIDDEN_PARTITIONING)
+                ? values.attempt(Keys.PARTITION_BY, typed::hidden).orElse(typed)
+                : typed;
     }
 
     private void checkCombinations(SettingValues values) {
         TableFormat format = tableFormat(values);
-        String table = "a " + format.displayName() + " table";
+        String table = (format.displayName().matches("[AEIOU].*") ? "an " : "a ") + format.displayName() + " table";
         if (!format.supports(Capability.ALL_FILE_FORMATS) && fileOptions.format() != FileFormat.PARQUET) {
             values.fault(
                     Keys.FILE_FORMAT, "must be parquet in " + table + ". Change it, or set table.format=directory.");
@@ -133,6 +139,11 @@ public record TableConfig(
         }
         if (!format.supports(Capability.UNNAMED_DIRECTORIES) && !partitioning.isHiveStyle()) {
             values.fault(Keys.PARTITION_BY, "must name every level in " + table + ", and have no tombstones(...).");
+        }
+        if (format.supports(Capability.HIDDEN_PARTITIONING) && rowOptions.types() == RowOptions.Types.CONFLUENT) {
+            values.fault(
+                    Keys.TYPES,
+                    "cannot be confluent in " + table + ", which partitions by typed columns. Use portable.");
         }
         if (onTombstone == OnTombstone.WRITE && fileOptions.format() == FileFormat.BYTES && sideFiles.isEmpty()) {
             values.fault(
@@ -150,7 +161,9 @@ public record TableConfig(
                         Keys.PARTITION_BY,
                         "has " + level + " without all the calendar parts above it, so one directory will mix rows of"
                                 + " different days, months or years. Put date(" + level.source() + ") before it."));
-        if (watermarkDelayMs.isPresent() && !partitioning.hasTimeDirectories()) {
+        if (watermarkDelayMs.isPresent()
+                && !partitioning.hasTimeDirectories()
+                && !tableFormat(values).supports(Capability.HIDDEN_PARTITIONING)) {
             values.warn(
                     Keys.WATERMARK_DELAY,
                     "gives no _SUCCESS where partition.by is '" + partitioning + "'. Put a date or a year first.");

@@ -33,7 +33,7 @@ final class SuccessMarkers {
      */
     TableState write(TableState state, Collection<Long> lateEnds, long now) {
         long watermark = Watermark.of(state).time();
-        if (watermark == NONE || !partitioning.hasTimeDirectories()) {
+        if (watermark == NONE || !partitioning.hasTimeDirectories() || partitioning.isHidden()) {
             return state;
         }
         long marked = markedUntil(state);

@@ -92,6 +92,9 @@ final class TimeStep extends Step {
             Object value = reader.read(record);
             millis = value == null ? Progress.NONE : values.millis(value, reader.schema());
             zoneless = values.wasZoneless() && !source.utc();
+            if (value != null && !Level.isInCalendar(millis) && levels.get(0).isExact()) {
+                throw Level.offTheCalendar();
+            }
         }
         if (!Level.isInCalendar(millis)) {
             time = Progress.NONE;

@@ -19,6 +19,7 @@ import io.varve.connector.offsets.AssignedPartition;
 import io.varve.connector.offsets.Assignment;
 import io.varve.connector.offsets.RecordsExpiredException;
 import io.varve.connector.offsets.TopicMismatchException;
+import io.varve.table.Tables;
 import java.time.Clock;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -112,7 +113,10 @@ public final class TaskWriter implements AutoCloseable {
         probe.add(new Job() {
             @Override
             public void run() {
-                resources.lake().probe();
+                // Where a catalog orders the commits, they need nothing special of the store.
+                if (!Tables.format(config.tableFormat()).usesCatalog(config.settings())) {
+                    resources.lake().probe();
+                }
             }
 
             @Override

@@ -5,6 +5,7 @@ import static io.varve.common.Setting.text;
 import io.varve.common.Setting;
 import io.varve.common.SettingException;
 import io.varve.store.StoreSettings;
+import io.varve.table.Tables;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -12,22 +13,23 @@ import java.util.Optional;
 
 /** Opens the catalog that the sink's settings name. */
 public final class Catalogs {
-    static final Setting KIND = new Setting(
+    public static final Setting KIND = new Setting(
             "catalog",
             Setting.Type.STRING,
             "none",
-            List.of("none", "glue", "hive"),
-            "The catalog that tables and their directories are registered in: AWS Glue or a Hive metastore.");
-    static final Setting DATABASE = text(
+            List.of("none", "glue", "hive", "rest", "jdbc"),
+            "The catalog that tables and their directories are registered in: AWS Glue or a Hive metastore. Iceberg"
+                    + " tables commit through the catalog, which for them may also be a REST or a JDBC catalog.");
+    public static final Setting DATABASE = text(
             "catalog.database",
             "default",
             "The catalog database that holds the tables. It is created if it is missing.");
-    static final Setting URL = text(
+    public static final Setting URL = text(
             "catalog.url",
             null,
             "For hive, the metastore as thrift://HOST:PORT, or several with commas between them. For glue, an endpoint"
-                    + " to use in place of the region's.");
-    static final Setting GLUE_ID =
+                    + " to use in place of the region's. For rest, the catalog's base URL. For jdbc, the database's JDBC URL.");
+    public static final Setting GLUE_ID =
             text("catalog.glue.id", null, "The AWS account whose Glue catalog is used, if it is not the caller's own.");
 
     /** The keys that catalogs read. Glue also takes the region and credentials of the S3 store. */
@@ -35,17 +37,29 @@ public final class Catalogs {
 
     private Catalogs() {}
 
+    /** The name that a table gets in a catalog: lower-case letters, digits and underscores. */
+    public static String tableName(String name) {
+        return LegalNames.table(name);
+    }
+
     /**
      * Makes no request.
      *
-     * @return empty if the settings name no catalog
+     * @return empty if the settings name no catalog, or one that their table format commits through by itself
      * @throws SettingException if a setting is wrong
      */
     public static Optional<Catalog> open(Map<String, String> settings) {
         StoreSettings values = new StoreSettings(settings);
         String kind = values.text(KIND).orElseThrow();
-        if (kind.equals("none")) {
+        String format = settings.getOrDefault("table.format", "").strip();
+        if (kind.equals("none")
+                || Tables.formats().stream()
+                        .anyMatch(known -> known.name().equalsIgnoreCase(format) && known.usesCatalog(settings))) {
             return Optional.empty();
+        } else if (kind.equals("rest") || kind.equals("jdbc")) {
+            throw new SettingException(
+                    KIND.key(),
+                    "is " + kind + ", which holds only Iceberg tables. Set table.format=iceberg, or use glue or hive.");
         }
         String database = values.text(DATABASE).orElseThrow().toLowerCase(Locale.ROOT);
         boolean glue = kind.equals("glue");

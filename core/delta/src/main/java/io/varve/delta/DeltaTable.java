@@ -20,12 +20,9 @@ import io.varve.table.Reclaimed;
 import io.varve.table.Snapshot;
 import io.varve.table.TableChange;
 import io.varve.table.TableContext;
-import io.varve.table.TableException;
 import io.varve.table.TableFormat;
 import io.varve.table.TableState;
-import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
-import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
@@ -44,7 +41,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -170,7 +166,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
     @Override
     protected void start(TableState first) {
-        refuseFilesOfLostLog();
+        InPlaceFiles.refuseFilesOfLostLog(this);
         Partitioning partitioning = Partitioning.of(first.layout());
         UUID id = new UUID(context().random().nextLong(), context().random().nextLong());
         ObjectNode metadata = DeltaSchema.blank(id.toString(), first.time().toEpochMilli(), partitioning);
@@ -182,24 +178,6 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
             store().create(CommitFile.path(0), entry.content());
         } else {
             start(first);
-        }
-    }
-
-    /** A new log would hide the files that the lost one named, and VACUUM would then delete them. */
-    private void refuseFilesOfLostLog() {
-        List<String> paths = store().list("").stream().map(Store.Entry::path).toList();
-        Set<String> nested = Tables.nestedTables(store(), paths);
-        Optional<String> orphan = paths.stream()
-                .filter(path -> FileNames.isData(path) && FileNames.isOurs(path))
-                .filter(path -> nested.stream().noneMatch(inner -> path.startsWith(inner + "/")))
-                .findFirst();
-        // Another task may have started the log, and written that file, just now.
-        if (orphan.isPresent() && find().isEmpty()) {
-            throw new TableException(
-                    store().url() + " has data files of Varve's, such as " + orphan.get() + ", but its"
-                            + " log is missing. A new log would hide their rows. Restore " + LogListing.DIRECTORY
-                            + "/ from a"
-                            + " copy or from the bucket's older versions, or move the files elsewhere to start an empty table.");
         }
     }
 

@@ -8,6 +8,7 @@ import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
+import io.varve.table.layout.Partitioning;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -71,6 +72,12 @@ public record TableAddress(String root, String name, String format, Map<String, 
 
     /** The table's directory. It stays open for the life of the JVM. */
     public Store store() {
+        if (Tables.format(format).usesCatalog(settings)) {
+            // The catalog knows where the files are, and may have the only credentials for them.
+            return Tables.format(format)
+                    .open(new TableLocation(store(root, settings), name), settings, tableContext())
+                    .store();
+        }
         Store store = store(root, settings);
         return name.isEmpty() ? store : store.child(name);
     }
@@ -81,6 +88,11 @@ public record TableAddress(String root, String name, String format, Map<String, 
 
     public boolean supports(Capability capability) {
         return Tables.format(format).supports(capability);
+    }
+
+    /** These levels, as a table of this format has them. */
+    public Partitioning partitioning(Partitioning levels) {
+        return supports(Capability.HIDDEN_PARTITIONING) ? levels.hidden() : levels;
     }
 
     /** Refuses a job's target that is its source, or lies inside or around it. */

@@ -53,7 +53,7 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
     }
 
     public Partitioning partitioning() {
-        return Partitioning.of(layout);
+        return address.partitioning(Partitioning.of(layout));
     }
 
     /** The top-level column with this real name. */

@@ -117,7 +117,11 @@ public final class Materialize {
         if (shape.isEmpty()) {
             return Optional.of(new Summary("no rows yet", List.of(), List.of()));
         }
-        ChangeTable table = ChangeTable.of(shape.get(), snapshot.state(), options);
+        // Rows go from the source to the target as they are, so they are read in the types that the target stores.
+        TableShape own = shape.get();
+        TableShape read =
+                own.with(Commits.retrying(() -> target.storedForm(own.schema())), own.files(), own.targetBytes());
+        ChangeTable table = ChangeTable.of(read, snapshot.state(), options);
         TargetTable current = TargetTable.open(target, to, table, options);
         EventShuffle shuffle = new EventShuffle(context.spark(), options.localBytes());
         if (options.full() || !current.isMade()) {

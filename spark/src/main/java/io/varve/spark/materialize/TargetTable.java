@@ -97,7 +97,8 @@ final class TargetTable {
         Commits.retrying(() -> table.create(layout));
         return new TargetTable(
                 table,
-                shape,
+                shape.with(
+                        Commits.retrying(() -> table.storedForm(shape.schema())), shape.files(), shape.targetBytes()),
                 source,
                 CommittedFiles.of(address, table, Commits.retrying(() -> table.snapshot(""))),
                 options);

@@ -2,13 +2,17 @@ package io.varve.table.log;
 
 import io.varve.store.Store;
 import io.varve.table.Requests;
+import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableException;
 import io.varve.table.Tables;
+import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** What formats share whose files are put in place before their commit, where another engine's clean-up can see them. */
 public final class InPlaceFiles {
@@ -31,6 +35,28 @@ public final class InPlaceFiles {
         return gone < 0
                 ? Optional.empty()
                 : Optional.of(old.get(gone).path() + " was deleted, as VACUUM does, before its commit");
+    }
+
+    /**
+     * Refuses to start a log above Varve's files. It would hide their rows, and a clean-up would then delete them.
+     *
+     * @throws TableException if the table has such a file and no log
+     */
+    public static void refuseFilesOfLostLog(Table table) {
+        Store store = table.store();
+        List<String> paths = store.list("").stream().map(Store.Entry::path).toList();
+        Set<String> nested = Tables.nestedTables(store, paths);
+        Optional<String> orphan = paths.stream()
+                .filter(path -> FileNames.isData(path) && FileNames.isOurs(path))
+                .filter(path -> nested.stream().noneMatch(inner -> path.startsWith(inner + "/")))
+                .findFirst();
+        // Another task may have started the log, and written that file, just now.
+        if (orphan.isPresent() && table.state().isEmpty()) {
+            throw new TableException(store.url() + " has data files of Varve's, such as " + orphan.get() + ", but its"
+                    + " log is missing. A new log would hide their rows. Restore "
+                    + table.format().logDirectory() + "/ from a copy or from the bucket's older versions, or move the"
+                    + " files elsewhere to start an empty table.");
+        }
     }
 
     /** Aborts the uploads that crashed writers began long ago, but not those of a table inside this one. */

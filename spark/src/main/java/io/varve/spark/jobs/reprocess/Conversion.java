@@ -60,7 +60,9 @@ final class Conversion {
                                 .schema());
         boolean sameLevels =
                 partitioning.layout("").equals(source.partitioning().layout(""));
-        sameDirectories = sameLevels && (options.select() == null || !readsFields() || !canPartition());
+        // Hidden partitions tell values apart that directories do not, and a table's old files may have other ones.
+        boolean hidden = partitioning.isHidden() || source.partitioning().isHidden();
+        sameDirectories = sameLevels && !hidden && (options.select() == null || !readsFields() || !canPartition());
         if (!sameDirectories) {
             new RowDirectories(partitioning, schema);
         }

@@ -105,9 +105,9 @@ public final class Reprocess {
             StoredDecimals.spelling(shape, read, sourceFiles)
                     .ifPresent(spelling -> settings.put(FileProperties.JSON_DECIMALS, spelling));
         }
-        Partitioning partitioning = Partitioning.parse(
+        Partitioning partitioning = to.partitioning(Partitioning.parse(
                 settings.getOrDefault("partition.by", read.layout().partitionBy()),
-                settings.getOrDefault("timezone", read.layout().timezone()));
+                settings.getOrDefault("timezone", read.layout().timezone())));
         Layout layout = partitioning.layout(format(read).toString());
         Conversion conversion = new Conversion(context, shape, options, partitioning);
         TableShape written = TableShape.of(to, layout, conversion.schema(), settings);

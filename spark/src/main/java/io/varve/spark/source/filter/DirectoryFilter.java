@@ -40,7 +40,9 @@ public final class DirectoryFilter {
         levels = new DirectoryColumns(shape);
         levels.notInRows().forEach(column -> onlyInDirectories.add(column.name()));
         for (Level level : shape.partitioning().levels()) {
+            // With hidden partitioning, files from before a change of the levels lie in other directories.
             if (level.isColumn()
+                    && !level.isExact()
                     && level.function() == LevelFunction.IDENTITY
                     && EXACT.contains(levels.all().apply(level.name()).dataType())) {
                 alsoInRows.add(level.name());

@@ -1,0 +1,2 @@
+/** Varve's stores as Iceberg's FileIO. */
+package io.varve.iceberg.io;

@@ -1,0 +1,2 @@
+/** Varve's Avro schemas to and from Iceberg's. */
+package io.varve.iceberg.schema;
