@@ -45,10 +45,18 @@ class MongoDocumentsTest extends LocalLake {
                     .filter(event -> event.value() != null)
                     .map(event -> {
                         SchemaAndValue key = json.toConnectData("", event.key().getBytes(UTF_8));
-                        SchemaAndValue value = json.toConnectData("", event.value().getBytes(UTF_8));
+                        SchemaAndValue value =
+                                json.toConnectData("", event.value().getBytes(UTF_8));
                         return new SinkRecord(
-                                event.table(), 0, key.schema(), key.value(), value.schema(), value.value(),
-                                event.offset(), 1_798_160_000_000L, TimestampType.CREATE_TIME);
+                                event.table(),
+                                0,
+                                key.schema(),
+                                key.value(),
+                                value.schema(),
+                                value.value(),
+                                event.offset(),
+                                1_798_160_000_000L,
+                                TimestampType.CREATE_TIME);
                     })
                     .map(unwrap::apply)
                     .filter(Objects::nonNull)

@@ -64,7 +64,10 @@ class MongoUpsertTest {
         lake.write(List.of(flattened(0, "a", 1), flattened(1, "b", 2)));
         lake.write(List.of(flattened(2, "b", null), flattened(3, "a", 3)));
 
-        assertThat(lake.rows("items")).singleElement().satisfies(row -> assertThat(row.get("_id") + "|" + row.get("count")).isEqualTo("a|3"));
+        assertThat(lake.rows("items"))
+                .singleElement()
+                .satisfies(row ->
+                        assertThat(row.get("_id") + "|" + row.get("count")).isEqualTo("a|3"));
     }
 
     /** As ExtractNewDocumentState gives it, with rewrite-with-id: each record has a schema of just its own fields. */
