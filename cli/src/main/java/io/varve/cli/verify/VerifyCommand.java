@@ -5,12 +5,15 @@ import io.varve.cli.TextTable;
 import io.varve.command.Exit;
 import io.varve.command.Units;
 import io.varve.table.Table;
+import io.varve.table.TableContext;
 import io.varve.table.admin.Finding;
 import io.varve.table.admin.Verify;
+import io.varve.upsert.DuplicateKeys;
 import java.io.PrintWriter;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,6 +30,8 @@ import picocli.CommandLine.Spec;
         })
 public final class VerifyCommand implements Callable<Integer> {
     private static final int MAX_NOTES = 20;
+    private static final Set<Finding.Kind> UNREADABLE =
+            Set.of(Finding.Kind.MISSING_FILE, Finding.Kind.WRONG_SIZE, Finding.Kind.DAMAGED_FILE);
 
     @Spec
     CommandSpec spec;
@@ -51,6 +56,16 @@ public final class VerifyCommand implements Callable<Integer> {
         report.findings().stream()
                 .filter(finding -> !rewindReported || finding.kind() != Finding.Kind.RELOADED_OFFSETS)
                 .forEach(findings::add);
+        // A damaged or missing file has been reported, and would only fail the search for keys.
+        if (!quick
+                && report.snapshot().state().layout().upserts()
+                && findings.stream().map(Finding::kind).noneMatch(UNREADABLE::contains)) {
+            DuplicateKeys.find(table, TableContext.system("varve verify", Runnable::run))
+                    .ifPresent(found -> findings.add(new Finding(
+                            Finding.Kind.DOUBLED_RECORDS,
+                            table.store().url(),
+                            found + " A new snapshot from Debezium replaces them.")));
+        }
         List<Finding> faults = findings.stream().filter(Finding::isFault).toList();
 
         print(table.store().url() + ": " + (faults.isEmpty() ? "OK" : Units.count(faults.size(), "fault"))

@@ -16,6 +16,7 @@ import io.varve.table.PendingCommits;
 import io.varve.table.RemovedFiles;
 import io.varve.table.Table;
 import io.varve.table.TableState;
+import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
@@ -36,6 +37,31 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class VerifyCommandTest extends TestLake {
+    @Test
+    void findsAKeyThatAnUpsertTableHasTwice(@TempDir Path buffers) throws IOException {
+        String[] settings = {
+            "table.format", "delta", "write.mode", "upsert", "upsert.key", "id", "buffer.dir", buffers.toString()
+        };
+        load(0, 5, settings);
+        load(
+                records("orders", 0, 4, 5).stream()
+                        .map(old -> new SinkRecord("orders", 0, null, null, old.valueSchema(), old.value(), 5))
+                        .toList(),
+                settings);
+        succeeds(varve("verify"));
+
+        DataFile file = table().snapshot("").dataFiles().stream()
+                .filter(live -> live.rows() == 1)
+                .findAny()
+                .orElseThrow();
+        String path = file.directory() + "/inserted.parquet";
+        Files.copy(orders().resolve(file.path()), orders().resolve(path));
+        var copy = new StagedFile(path, 1, file.bytes(), file.partition(), List.of(), "", 0);
+        table().commit(CommitRequest.append("", Map.of(), List.of(copy))).attempt();
+
+        assertThat(fails(Exit.FAILED, varve("verify"))).contains("The key [id] is not unique", path);
+    }
+
     @ParameterizedTest
     @CsvSource({"directory,parquet,zstd", "directory,avro,snappy", "directory,json,gzip", "delta,parquet,snappy"})
     void namesAFileThatIsDamagedCutShortOrMissing(String table, String format, String codec) throws IOException {
