@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Looks at one table as a query engine and an auditor would, with none of the product's log code. */
@@ -24,8 +25,10 @@ final class Reader {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final TypeReference<Map<String, Object>> ROW = new TypeReference<>() {};
     private static final Pattern ENTRY = Pattern.compile("_varve/log/\\d+\\.commit|_delta_log/\\d+\\.json");
+    private static final Pattern ICEBERG_VERSION = Pattern.compile("metadata/v(\\d+)\\.metadata\\.json");
 
     private final Store store;
+    private final IcebergFiles iceberg;
     private final boolean delta;
     private final ParquetRows parquet = new ParquetRows();
     private final Set<String> entriesRead = new LinkedHashSet<>();
@@ -36,29 +39,48 @@ final class Reader {
     private final Consumer<Map<String, Object>> onRow;
     private final Map<String, List<Integer>> rows = new HashMap<>();
 
+    /** 0 unless it is an Iceberg table, whose first version comes before any other file. */
+    private long icebergVersion;
+
     /** {@code onRow} gets each row of each file once. */
     Reader(Store store, boolean delta, Consumer<Map<String, Object>> onRow) {
         this.onRow = onRow;
         this.store = store;
+        this.iceberg = new IcebergFiles(store);
         this.delta = delta;
     }
 
     /** Takes note of a request that may have written or removed {@code path}. */
     void changed(String path) {
         boolean exists = store.stat(path).isPresent();
-        if (path.startsWith("_")) {
+        boolean listed = !delta && icebergVersion == 0;
+        if (path.startsWith("metadata/")) {
+            Matcher version = ICEBERG_VERSION.matcher(path);
+            if (exists && version.matches() && Long.parseLong(version.group(1)) > icebergVersion) {
+                icebergVersion = Long.parseLong(version.group(1));
+                readIcebergVersion(path);
+            }
+        } else if (path.startsWith("_")) {
             if (exists && ENTRY.matcher(path).matches() && entriesRead.add(path)) {
                 readEntry(path);
             }
         } else if (path.endsWith("/_SUCCESS")) {
             completeDirectories.add(path.substring(0, path.lastIndexOf('/')));
-        } else if (!delta && exists) {
+        } else if (listed && exists) {
             visible.add(path);
-        } else if (!delta) {
+        } else if (listed) {
             visible.remove(path);
         } else if (!exists && visible.contains(path)) {
             throw new AssertionError("The committed file " + path + " was deleted");
         }
+    }
+
+    private void readIcebergVersion(String path) {
+        visible.clear();
+        for (String file : iceberg.live(parse(text(path)))) {
+            Invariants.require(visible.add(file), "In the manifests twice", file);
+        }
+        added.addAll(visible);
     }
 
     private void readEntry(String path) {

@@ -12,6 +12,7 @@ import java.util.Random;
  * @param routed a transform sends each record to one of two tables, and drops some
  * @param byHeader {@code table.name} does the routing, by a header, and the transform only drops records
  * @param pauses an error pauses its table: a store request may fail for good, and bad records may not be tolerated
+ * @param wallClock a row's directory is not its record's minute, and is not checked
  * @param spills rows are large, and go to disk when memory is tight
  * @param newColumns a value of another type gets a new column, and is not refused
  * @param ending what happens once the usual trouble is over
@@ -53,17 +54,19 @@ record Scenario(
     static final long WATERMARK_DELAY_MS = 5_000;
 
     static Scenario random(String tableFormat, Random random) {
-        boolean watermark = random.nextInt(3) == 0;
+        // Iceberg has no directories by the minute, and so no markers in them.
+        boolean iceberg = tableFormat.equals("iceberg");
+        boolean watermark = random.nextInt(3) == 0 && !iceberg;
         boolean routed = !watermark && random.nextBoolean();
         boolean tightMemory = random.nextInt(4) == 0;
         // Mostly JSON, since the checks then need none of the product's code.
-        boolean parquet = tableFormat.equals("delta") || random.nextInt(3) == 0;
+        boolean parquet = iceberg || tableFormat.equals("delta") || random.nextInt(3) == 0;
         Ending ending = watermark
                 ? Ending.NONE
                 : switch (random.nextInt(tableFormat.equals("delta") ? 3 : 6)) {
                     // Behind a router, a table may get no record below its offset, and then cannot tell.
                     case 0 -> routed ? Ending.NONE : Ending.RECREATED_TOPIC;
-                    case 1 -> Ending.DAMAGED_LOG;
+                    case 1 -> iceberg ? Ending.NONE : Ending.DAMAGED_LOG;
                     default -> tableFormat.equals("delta") ? Ending.OVERWRITTEN_COMMIT : Ending.NONE;
                 };
         return new Scenario(
@@ -75,7 +78,7 @@ record Scenario(
                 random.nextInt(3) == 0,
                 watermark,
                 watermark && random.nextBoolean(),
-                !watermark && random.nextInt(3) == 0,
+                iceberg || (!watermark && random.nextInt(3) == 0),
                 tightMemory,
                 // Nothing is staged in a Delta table, and a repair takes back rows that a marker may have counted.
                 tableFormat.equals("directory") && !watermark && random.nextInt(3) == 0,
@@ -113,7 +116,10 @@ record Scenario(
         config.put("buffer.disk.bytes", spills ? "1000000" : "0");
         config.put("on.schema.conflict", newColumns ? "new-column" : "refuse");
         config.put("errors.tolerance", "all");
-        if (tableFormat.equals("delta")) {
+        if (tableFormat.equals("iceberg")) {
+            config.put("partition.by", "hour($timestamp), $partition");
+            config.put("iceberg.format.version", partitions % 2 == 0 ? "2" : "3");
+        } else if (tableFormat.equals("delta")) {
             config.put("delta.checkpoint.interval", "10");
         }
         if (tightMemory) {

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Drives the real task and table code through crashes, zombies, rebalances and a faulty store. See {@link Invariants}
- * for what must hold. {@code -Dsimulation.seeds=N} runs more seeds (a seventh as many for Delta), from {@code -Dsimulation.first}.
+ * for what must hold. {@code -Dsimulation.seeds=N} runs more seeds (a seventh as many for Delta, a seventieth for Iceberg), from {@code -Dsimulation.first}.
  */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 0);
@@ -24,6 +24,11 @@ class SimulationTest {
     @Test
     void deltaTablesKeepEveryPromise() {
         run("delta", Math.max(1, SEEDS / 7));
+    }
+
+    @Test
+    void icebergTablesKeepEveryPromise() {
+        run("iceberg", Math.max(1, SEEDS / 70));
     }
 
     @Test
@@ -47,7 +52,7 @@ class SimulationTest {
             world.run();
             reached.addAll(world.reached());
         });
-        if (seeds >= 100) {
+        if (seeds >= 100 && !tableFormat.equals("iceberg")) {
             assertThat(reached).contains("a spill", "a paused table", "a recreated topic", "a damaged log");
             assertThat(reached.contains("an overwritten commit")).isEqualTo(tableFormat.equals("delta"));
         }
