@@ -42,7 +42,8 @@ public record Moment(Kind kind, long count) {
     /** With the documented values of the infinities. */
     static Moment of(Kind kind, long count) {
         boolean infinite = Math.abs(Math.max(count, -Long.MAX_VALUE))
-                >= (kind == Kind.DATE ? Integer.MAX_VALUE : 9_223_372_022_400_000_000L);
+                        >= (kind == Kind.DATE ? Integer.MAX_VALUE : 9_223_372_022_400_000_000L)
+                || (kind == Kind.INSTANT && Math.abs(count) == 2_251_799_740_800_000_000L);
         return infinite ? new Moment(Kind.INFINITE, Long.signum(count)) : new Moment(kind, count);
     }
 }

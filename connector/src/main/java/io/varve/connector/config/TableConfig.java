@@ -91,7 +91,7 @@ public record TableConfig(
                 tableFormat(values).supports(Capability.UNTYPED_LISTS)
                         ? files.fileOptions()
                         : files.fileOptions().withTypedListsOnly(),
-                files.rowOptions(),
+                files.rowOptions().withNearInfinity(!tableFormat(values).supports(Capability.DIRECTORY_LISTING)),
                 files.sideFiles(),
                 values.atLeast(Keys.TARGET_BYTES, 1),
                 onTombstone,

@@ -206,6 +206,13 @@ class SinkConfigTest {
         assertThat(config.nextCommitTime(now.toEpochMilli())).isEqualTo(next.toEpochMilli());
     }
 
+    @Test
+    void onlyDirectoryTablesKeepTheFarthestInfinity() {
+        assertThat(parse("").table("t").rowOptions().nearInfinity()).isFalse();
+        assertThat(parse("table.format=delta").table("t").rowOptions().nearInfinity())
+                .isTrue();
+    }
+
     private static SinkConfig parse(String settings) {
         return SinkConfig.parse(Configs.of(BASE, settings));
     }

@@ -12,6 +12,7 @@ import io.varve.connector.row.column.RowColumn;
 import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.testkit.Moment;
+import java.io.IOException;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
@@ -19,6 +20,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import org.apache.avro.generic.GenericRecord;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
@@ -58,7 +60,7 @@ class TimesTest {
 
     @ParameterizedTest
     @CsvSource({"infinity, 1", "-infinity, -1"})
-    void aZonedInfinityCanBeOneThatTrinoHolds(String text, long sign) {
+    void aZonedInfinityCanBeOneThatTrinoHolds(String text, long sign) throws IOException {
         RowOptions options = new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), false, null, Part.VALUE);
         Schema row = SchemaBuilder.struct()
                 .field(
@@ -69,10 +71,10 @@ class TimesTest {
                 .build();
         long lastMidnight = (1L << 51) / 86_400_000 * 86_400_000_000L;
 
-        assertThat(row(
-                        new RowEncoder("t", options.withNearInfinity(true)),
-                        record(row, new Struct(row).put("at", text))))
-                .containsEntry("at", new Moment(Moment.Kind.INSTANT, sign * lastMidnight));
+        RowEncoder encoder = new RowEncoder("t", options.withNearInfinity(true));
+        encoder.encode(record(row, new Struct(row).put("at", text)));
+
+        assertThat(((GenericRecord) Encoded.read(encoder)).get("at")).isEqualTo(sign * lastMidnight);
     }
 
     @ParameterizedTest
