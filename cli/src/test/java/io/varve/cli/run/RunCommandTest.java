@@ -62,6 +62,20 @@ class RunCommandTest {
     }
 
     @Test
+    void statusFailsForATableThatIsBehindWithNoTask() throws IOException {
+        send("views", "{\"n\": 1}");
+        once("views");
+        String[] status = {"status", folder.resolve("lake").toString(), "--bootstrap-servers", broker.bootstrapServers()};
+        assertThat(CommandResult.of(status).exitCode()).isEqualTo(Exit.OK);
+
+        sendMore("views", "{\"n\": 2}", "{\"n\": 3}");
+        CommandResult behind = CommandResult.of(status);
+
+        assertThat(behind.exitCode()).isEqualTo(Exit.FAILED);
+        assertThat(behind.out()).containsPattern("views +NO TASK +1 .* 2\\n").contains("no task reads views-0");
+    }
+
+    @Test
     void aFailedTaskGivesItsCauseWithNoStackTrace() throws IOException {
         send("broken", "{\"n\": \"soon\"}");
 
@@ -172,7 +186,11 @@ class RunCommandTest {
 
     private static void send(String topic, String... values) {
         broker.createTopic(topic, 1);
-        try (Producer<byte[], byte[]> producer = broker.producer()) {
+ sendMore(topic, values);
+}
+
+private static void sendMore(String topic, String... values) {
+ try (Producer<byte[], byte[]> producer = broker.producer()) {
             for (String value : values) {
                 producer.send(new ProducerRecord<>(topic, value.getBytes(StandardCharsets.UTF_8)));
             }

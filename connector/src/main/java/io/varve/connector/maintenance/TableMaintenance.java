@@ -1,5 +1,6 @@
 package io.varve.connector.maintenance;
 
+import io.varve.table.TableState;
 import io.varve.catalog.Catalog;
 import io.varve.connector.background.Background;
 import io.varve.connector.metrics.Count;
@@ -12,7 +13,7 @@ import java.util.Random;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A table's clean-up and its catalog entry. Trouble with either never holds up a commit. */
+/** A table's clean-up, retention and catalog entry. Trouble with them never holds up a commit. */
 public final class TableMaintenance {
     private static final Logger LOG = LoggerFactory.getLogger(TableMaintenance.class);
     private static final int CLEAN_UP_WITHIN_MS = 12 * 3_600_000;
@@ -22,7 +23,8 @@ public final class TableMaintenance {
     private final boolean hasCatalog;
     private final RetriedAction catalogSync;
     private final RetriedAction cleanUp;
-    private long cleanUpAt;
+    private final RetentionSchedule retention;
+private long cleanUpAt;
 
     public TableMaintenance(
             String name,
@@ -39,18 +41,25 @@ public final class TableMaintenance {
                     metrics.add(Count.CATALOG_FAILURES, 1);
                     LOG.warn("The catalog is behind on table {}, and will catch up: {}", name, e.getMessage());
                 });
-        cleanUp = new RetriedAction(
-                background,
-                context,
-                table::cleanUp,
+        retention = new RetentionSchedule(table, background, context);
+cleanUp = new RetriedAction(background, context, () -> {
+ table.cleanUp();
+ retention.removeUnreferencedFiles();
+},
                 e -> LOG.warn("Cannot clean up {} now: {}", table.store().url(), e.getMessage()));
         cleanUpAt = clock.millis() + random.nextInt(CLEAN_UP_WITHIN_MS);
     }
 
-    public void tableChanged() {
+    public void tableChanged(TableState state) {
+ retention.tableRead(state);
         if (hasCatalog) {
             catalogSync.dueBy(clock.millis());
         }
+    }
+
+    /** Such a table needs a task's attention even if it gets no more records. */
+    public boolean hasRetention() {
+        return retention.isActive();
     }
 
     public boolean isCatalogBehind() {
@@ -70,5 +79,6 @@ public final class TableMaintenance {
         }
         catalogSync.tick(now);
         cleanUp.tick(now);
+ retention.tick(now);
     }
 }

@@ -132,7 +132,7 @@ final class TableWriter {
         } else {
             listener.tableRead(this, state);
             mode.tableRead(state, batches);
-            maintenance.tableChanged();
+            maintenance.tableChanged(state);
         }
     }
 
@@ -187,7 +187,7 @@ final class TableWriter {
                 && !maintenance.isCatalogBehind()
                 && (offsets.isEmpty()
                         ? batches.isIdleSince(Long.MAX_VALUE)
-                        : batches.isIdleSince(time) && !refresher.hasWatermark());
+                        : batches.isIdleSince(time) && !refresher.hasWatermark() && !maintenance.hasRetention());
     }
 
     TableOffsets offsets() {

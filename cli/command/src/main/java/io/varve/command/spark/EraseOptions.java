@@ -9,7 +9,8 @@ import picocli.CommandLine.Option;
         name = "erase",
         description = {
             "Remove the rows that meet a condition (Spark).",
-            "Only the files that hold such rows are rewritten."
+            "Only the files that hold such rows are rewritten.",
+"URL may be a whole lake. A table that has none of the condition's columns is skipped."
         })
 public final class EraseOptions extends JobOptions {
     @Option(
@@ -22,7 +23,7 @@ public final class EraseOptions extends JobOptions {
     @Option(names = "--directories", paramLabel = "SQL", description = "Search only directories that meet it.")
     public @Nullable String directories;
 
-    @Option(names = "--keep-history", description = "In a Delta table, leave the files of earlier versions to VACUUM.")
+    @Option(names = "--keep-history", description = "Keep a table's earlier versions, though their files hold the rows.")
     public boolean keepHistory;
 
     @Option(names = "--dry-run", description = "Count the rows, and write nothing.")

@@ -1,5 +1,9 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.spark.data.TableFrames;
+import io.varve.table.Reclaimed;
+import io.varve.table.file.DeletedRows;
+import java.util.stream.Stream;
 import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
@@ -35,7 +39,8 @@ import org.roaringbitmap.RoaringBitmap;
  *
  * <p>Spark finds their positions. Each file that has any is then copied without them, so the rows that stay are never
  * converted. A directory that another job rewrites meanwhile still holds the rows, in other files, and is searched
- * again. Last, the files that only a Delta table's earlier versions use are searched, and deleted if they match.
+ * again. A row that is only marked as deleted is still in its file, so it is searched too. Last, the files that only
+ * earlier versions use are searched, and the table's history is expired if any matches.
  */
 public final class Erase {
     private static final int MOST_TRIES = 10;
@@ -43,7 +48,7 @@ public final class Erase {
     /**
      * @param where an SQL condition on rows
      * @param directories an SQL condition on the directories to search
-     * @param keepHistory whether a Delta table's earlier versions keep their files, and so the rows
+     * @param keepHistory whether the table's earlier versions keep their files, and so the rows
      */
     public record Options(String where, @Nullable String directories, boolean keepHistory, boolean dryRun) {}
 
@@ -62,6 +67,14 @@ public final class Erase {
         this.table = context.tables().apply(address);
         this.rewriter = new Rewriter(context, table, false);
         this.search = new RowSearch(context, options.where());
+    }
+
+    /** Whether the table has any of these columns. The set ignores letter case. */
+    public boolean hasAnyOf(Set<String> columns) {
+        Snapshot snapshot = Commits.retrying(() -> PendingCommits.of(table).preview(""));
+        return ReadableTable.shape(context, address, snapshot.state(), snapshot.dataFiles()).stream()
+                .flatMap(shape -> Stream.of(TableFrames.columns(shape).fieldNames()))
+                .anyMatch(columns::contains);
     }
 
     public Summary run() {
@@ -86,10 +99,12 @@ public final class Erase {
                             .toList();
             committed.requireInPlace(
                     files.stream().flatMap(DataFile::andSideFiles).toList());
-            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files);
+            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files.stream().map(file -> file.withDeleted(DeletedRows.NONE)).toList());
             if (matches.isEmpty()) {
                 continue;
-            } else if (options.dryRun()) {
+            }
+            leaveOutDeletedRows(files, matches.get());
+            if (options.dryRun()) {
                 long rows = matches.get().values().stream()
                         .mapToLong(RoaringBitmap::getLongCardinality)
                         .sum();
@@ -105,6 +120,16 @@ public final class Erase {
         }
         throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
                 + Units.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
+    }
+
+    /** A file whose matches are all deleted rows keeps its entry, since copying it is what takes them out of the store. */
+    private void leaveOutDeletedRows(List<DataFile> files, Map<String, RoaringBitmap> matches) {
+        for (DataFile file : files) {
+            RoaringBitmap rows = matches.get(file.path());
+            if (rows != null) {
+                Commits.retrying(() -> table.deletedRows(file)).forEach(position -> rows.remove(Math.toIntExact(position)));
+            }
+        }
     }
 
     private Set<String> rewrite(CommittedFiles committed, Map<String, RoaringBitmap> matches) {
@@ -157,7 +182,7 @@ public final class Erase {
 
     private List<String> clearHistory(TableShape shape, Instant start) {
         if (options.keepHistory()) {
-            return List.of("Earlier versions keep their files, and so any erased rows, until VACUUM removes them.");
+            return List.of("Earlier versions keep their files, and so any erased rows, until history.retention.ms or VACUUM removes them.");
         }
         UnusedFiles unused = Commits.retrying(() -> UnusedFiles.of(table));
         List<String> matching = List.copyOf(search.in(
@@ -165,22 +190,24 @@ public final class Erase {
                 .orElseThrow(() -> new TableException("The rows are erased, but another job is deleting old files of "
                         + address + ". Run this again, so that no copy stays."))
                 .keySet());
-        Commits.retrying(() -> {
-            Requests.forEach(TableAddress.tableContext().requests(), matching, table.store()::delete);
-            return true;
-        });
+        
         List<String> notes = new ArrayList<>();
         if (!matching.isEmpty()) {
-            notes.add("Deleted " + Units.count(matching.size(), "file")
-                    + " of earlier versions, which can no longer be read.");
-            notes.add("Delta's log keeps those files' least and greatest values until its entries expire.");
+            // A millisecond ahead, so that a commit of this very millisecond counts as before it.
+            Instant now = TableAddress.tableContext().clock().instant().plusMillis(1);
+            Reclaimed history = Commits.retrying(() -> table.expireHistory(now, false));
+            notes.add("Deleted " + Units.count(history.files(), "file") + " of earlier versions, which can no longer be read.");
+            notes.add("The table's log may keep those files' least and greatest values until its entries expire.");
+            matching.stream().filter(path -> Commits.retrying(() -> table.store().stat(path)).isPresent())
+                    .forEach(path -> faults.add(address + "/" + path + " holds matching rows, and a retained version still needs it."
+                            + " Drop any tag or branch that keeps it, and run this again."));
         }
         long unknown = unused.unknown().stream()
                 .filter(file -> file.modified().isBefore(start))
                 .count();
         if (unknown > 0) {
             notes.add("Left " + Units.count(unknown, "file") + " that the log does not name, but that may hold"
-                    + " matching rows. VACUUM removes such files.");
+                    + " matching rows. `varve maintain` removes such files after seven days.");
         }
         return notes;
     }
