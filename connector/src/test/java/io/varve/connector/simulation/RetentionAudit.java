@@ -1,0 +1,112 @@
+package io.varve.connector.simulation;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.MappingIterator;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.store.Store;
+import io.varve.store.StorePaths;
+import io.varve.table.file.FileNames;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Checks, from the log's own JSON, that retention takes only what is old enough and what no retained version needs. */
+final class RetentionAudit {
+    private static final Duration ROWS = Duration.ofSeconds(20);
+    private static final Duration GRACE = Duration.ofSeconds(40);
+    private static final Duration HISTORY = Duration.ofSeconds(30);
+
+    static final Map<String, String> SETTINGS = Map.of(
+            "retention.ms", Long.toString(ROWS.toMillis()),
+            "retention.grace.ms", Long.toString(GRACE.toMillis()),
+            "history.retention.ms", Long.toString(HISTORY.toMillis()));
+
+    private static final ObjectMapper JSON = new ObjectMapper();
+    private static final DateTimeFormatter DIRECTORY = DateTimeFormatter.ofPattern("'date='uuuu-MM-dd'/hour='HH'/minute='mm").withZone(ZoneOffset.UTC);
+
+    private final Store lake;
+    private final Clock clock;
+    private final Set<String> entriesRead = new HashSet<>();
+    private final Map<String, Instant> removedAt = new HashMap<>();
+    private int expiredFiles;
+    private int deletedFromHistory;
+
+    RetentionAudit(Store lake, Clock clock) {
+        this.lake = lake;
+        this.clock = clock;
+    }
+
+    /** Takes note of a write to a path of the lake. Returns the files that retention removed by it, relative to the table. */
+    List<String> written(String table, String path) {
+        Store store = lake.child(table);
+        boolean exists = store.stat(path).isPresent();
+        Instant removed = exists ? null : removedAt.remove(table + "/" + path);
+        if (removed != null) {
+            Invariants.require(!removed.plus(HISTORY).isAfter(clock.instant()), "A retained version still needs", path);
+            deletedFromHistory++;
+        }
+        boolean isEntry = path.matches("_varve/log/\\d+\\.commit|_delta_log/\\d+\\.json");
+        if (!exists || !isEntry || !entriesRead.add(table + "/" + path)) {
+            return List.of();
+        }
+        List<String> expired = path.startsWith("_varve") ? inDirectoryEntry(store, path) : inDeltaEntry(table, store, path);
+        for (String file : expired) {
+            Instant end = DIRECTORY.parse(StorePaths.parent(file), Instant::from).plusSeconds(60);
+            Invariants.require(!end.plus(ROWS).isAfter(clock.instant()), "Removed before its partition was old", file);
+            Invariants.require(!FileNames.timeOf(file).orElseThrow().plus(GRACE).isAfter(clock.instant()), "Removed in its grace period", file);
+        }
+        expiredFiles += expired.size();
+        return expired;
+    }
+
+    int expiredFiles() {
+        return expiredFiles;
+    }
+
+    int deletedFromHistory() {
+        return deletedFromHistory;
+    }
+
+    private static List<String> inDirectoryEntry(Store store, String path) {
+        List<String> expired = new ArrayList<>();
+        JsonNode id = read(store, path).get(0).path("change");
+        if (id.isTextual()) {
+            JsonNode change = read(store, "_varve/changes/" + id.asText() + ".files").get(0);
+            if (change.path("kind").asText().equals("expire")) {
+                change.path("removed").forEach(file -> expired.add(file.asText()));
+            }
+        }
+        return expired;
+    }
+
+    private List<String> inDeltaEntry(String table, Store store, String path) {
+        List<JsonNode> actions = read(store, path);
+        List<String> removed = new ArrayList<>();
+        for (JsonNode action : actions) {
+            if (action.has("remove")) {
+                String file = URI.create(action.at("/remove/path").asText()).getPath();
+                removed.add(file);
+                removedAt.put(table + "/" + file, Instant.ofEpochMilli(action.at("/remove/deletionTimestamp").asLong()));
+            }
+        }
+        return actions.stream().anyMatch(action -> action.at("/commitInfo/operation").asText().equals("DELETE")) ? removed : List.of();
+    }
+
+    private static List<JsonNode> read(Store store, String path) {
+        try (MappingIterator<JsonNode> objects = JSON.readerFor(JsonNode.class).readValues(store.read(path).orElseThrow())) {
+            return objects.readAll();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
