@@ -1,17 +1,17 @@
 package io.varve.spark;
 
+import io.varve.command.spark.EraseOptions;
 import io.varve.common.UserException;
 import io.varve.spark.data.Sql;
-import io.varve.spark.jobs.Summary;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Optional;
-import java.util.Set;
-import io.varve.command.spark.EraseOptions;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
+import io.varve.spark.jobs.Summary;
 import io.varve.spark.jobs.rewrite.Erase;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /** Runs {@code varve erase}. */
 final class EraseCommand extends JobCommand<EraseOptions> {
@@ -43,7 +43,8 @@ final class EraseCommand extends JobCommand<EraseOptions> {
             return print(table, Summary.of("skipped: it has no column " + names));
         });
         if (skipped.size() == tables.size()) {
-            throw new UserException("No table in the lake has a column " + names + ", so nothing was erased. Check --where.");
+            throw new UserException(
+                    "No table in the lake has a column " + names + ", so nothing was erased. Check --where.");
         }
         return code;
     }

@@ -27,7 +27,7 @@ class CommandLineTest {
         assertThat(Run.of().failedWith(2)).contains("--help");
         assertThat(Run.of("compact", dir + "/nothing").failedWith(2)).contains("no table at", "Check the URL");
         assertThat(Run.of("compact", "ftp://lake/orders").failedWith(2)).contains("ftp");
-        assertThat(Run.of("erase", dir.toString(), "--where", "id = 1").failedWith(2))
+        assertThat(Run.of("reprocess", dir.toString(), dir + "-copy").failedWith(2))
                 .contains("such as orders");
         assertThat(orders.run("erase").failedWith(2)).contains("--where");
         assertThat(orders.run("erase", "--where", " ").failedWith(2)).contains("Cannot use this SQL");

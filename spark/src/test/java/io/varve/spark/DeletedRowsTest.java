@@ -1,5 +1,7 @@
 package io.varve.spark;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.varve.spark.data.Commits;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
@@ -16,7 +18,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Jobs and queries on a table that marks rows as deleted in files which still hold them. */
 class DeletedRowsTest {
@@ -32,18 +33,30 @@ class DeletedRowsTest {
         orders.table.create(Partitioning.parse("", "UTC").layout("parquet").withUpserts());
         orders.table.update(state -> Update.ofSources(Map.of(TestTable.SOURCE, Progress.UNKNOWN.withOwner("sink"))));
         orders.append(Orders.SCHEMA, 0, 6, 3);
-        Map<String, Roaring64NavigableMap> deletes = orders.files().stream().collect(Collectors.toMap(path -> path, path -> Roaring64NavigableMap.bitmapOf(1)));
-        assertThat(Commits.rewrite(orders.table, CommitRequest.replace(new RemovedFiles(orders.state().version(), List.of()), List.of()).withRowDeletes(deletes)))
+        Map<String, Roaring64NavigableMap> deletes = orders.files().stream()
+                .collect(Collectors.toMap(path -> path, path -> Roaring64NavigableMap.bitmapOf(1)));
+        assertThat(Commits.rewrite(
+                        orders.table,
+                        CommitRequest.replace(new RemovedFiles(orders.state().version(), List.of()), List.of())
+                                .withRowDeletes(deletes)))
                 .isInstanceOf(Commit.Landed.class);
     }
 
     @Test
     void queriesCopiesAndCompactionsLeaveThemOut() {
-        assertThat(LocalSpark.session().read().format("varve").load(orders.url).select("id").collectAsList())
-                .extracting(row -> row.getLong(0)).containsExactlyInAnyOrder(0L, 2L, 3L, 5L);
+        assertThat(LocalSpark.session()
+                        .read()
+                        .format("varve")
+                        .load(orders.url)
+                        .select("id")
+                        .collectAsList())
+                .extracting(row -> row.getLong(0))
+                .containsExactlyInAnyOrder(0L, 2L, 3L, 5L);
 
-        orders.run("reprocess", dir.resolve("copy").toString(), "--set", "table.format=directory").succeeded();
-        assertThat(TestTable.at(dir.resolve("copy"), "directory").query("SELECT id FROM t ORDER BY id")).containsExactly("0", "2", "3", "5");
+        orders.run("reprocess", dir.resolve("copy").toString(), "--set", "table.format=directory")
+                .succeeded();
+        assertThat(TestTable.at(dir.resolve("copy"), "directory").query("SELECT id FROM t ORDER BY id"))
+                .containsExactly("0", "2", "3", "5");
 
         orders.assertSound();
         orders.run("compact").succeeded();
@@ -53,13 +66,15 @@ class DeletedRowsTest {
 
     @Test
     void eraseTakesADeletedRowOutOfTheStoreToo() {
-        assertThat(orders.run("erase", "--where", "id IN (1, 5)").succeeded()).contains("erased 1 row, rewriting 2 files");
+        assertThat(orders.run("erase", "--where", "id IN (1, 5)").succeeded())
+                .contains("erased 1 row, rewriting 2 files");
 
         assertThat(idsInStore(List.of("*.parquet"))).containsExactly("0", "2", "3");
         orders.assertSound();
     }
 
     private List<String> idsInStore(List<String> files) {
-        return TestTable.duck("SELECT id FROM read_parquet(" + files.stream().map(file -> DuckDb.literal(orders.path(file))).toList() + ") ORDER BY id");
+        return TestTable.duck("SELECT id FROM read_parquet("
+                + files.stream().map(file -> DuckDb.literal(orders.path(file))).toList() + ") ORDER BY id");
     }
 }

@@ -80,18 +80,24 @@ class EraseTest {
 
     @Test
     void aLakeLosesTheRowsFromEveryTableThatHasTheColumn() {
-        TestTable orders = TestTable.create(dir.resolve("orders"), "parquet", "").append(Orders.ADDED, 0, 3, 3);
-        TestTable returns = TestTable.create(dir.resolve("returns"), "delta", "").append(Orders.ADDED, 0, 2, 2);
+        TestTable orders =
+                TestTable.create(dir.resolve("orders"), "parquet", "").append(Orders.ADDED, 0, 3, 3);
+        TestTable returns =
+                TestTable.create(dir.resolve("returns"), "delta", "").append(Orders.ADDED, 0, 2, 2);
         TestTable older = TestTable.create(dir.resolve("older"), "parquet", "").append(Orders.SCHEMA, 0, 2, 2);
 
-        assertThat(Run.of("erase", dir.toString(), "--where", "COUPON = 'c1'").succeeded()).contains("older: skipped: it has no column COUPON");
+        assertThat(Run.of("erase", dir.toString(), "--where", "COUPON = 'c1'").succeeded())
+                .contains("older: skipped: it has no column COUPON");
         assertThat(orders.query("SELECT id FROM t ORDER BY id")).containsExactly("0", "2");
         assertThat(returns.query("SELECT id FROM t")).containsExactly("0");
         assertThat(older.rows()).hasSize(2);
 
-        assertThat(Run.of("erase", dir.toString(), "--where", "cupon = 'c1'").failedWith(2)).contains("No table");
+        assertThat(Run.of("erase", dir.toString(), "--where", "cupon = 'c1'").failedWith(2))
+                .contains("No table");
         // A table that has only some of the columns may hold matching rows, so it is not passed over in silence.
-        assertThat(Run.of("erase", dir.toString(), "--where", "coupon = 'x' OR id = 9").failedWith(1)).contains("older: not finished");
+        assertThat(Run.of("erase", dir.toString(), "--where", "coupon = 'x' OR id = 9")
+                        .failedWith(1))
+                .contains("older: not finished");
     }
 
     @Test

@@ -65,7 +65,8 @@ class RunCommandTest {
     void statusFailsForATableThatIsBehindWithNoTask() throws IOException {
         send("views", "{\"n\": 1}");
         once("views");
-        String[] status = {"status", folder.resolve("lake").toString(), "--bootstrap-servers", broker.bootstrapServers()};
+        String[] status = {"status", folder.resolve("lake").toString(), "--bootstrap-servers", broker.bootstrapServers()
+        };
         assertThat(CommandResult.of(status).exitCode()).isEqualTo(Exit.OK);
 
         sendMore("views", "{\"n\": 2}", "{\"n\": 3}");
@@ -186,11 +187,11 @@ class RunCommandTest {
 
     private static void send(String topic, String... values) {
         broker.createTopic(topic, 1);
- sendMore(topic, values);
-}
+        sendMore(topic, values);
+    }
 
-private static void sendMore(String topic, String... values) {
- try (Producer<byte[], byte[]> producer = broker.producer()) {
+    private static void sendMore(String topic, String... values) {
+        try (Producer<byte[], byte[]> producer = broker.producer()) {
             for (String value : values) {
                 producer.send(new ProducerRecord<>(topic, value.getBytes(StandardCharsets.UTF_8)));
             }

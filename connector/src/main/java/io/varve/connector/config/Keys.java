@@ -7,6 +7,7 @@ import io.varve.common.Setting;
 import io.varve.store.Stores;
 import io.varve.table.TableFormat;
 import io.varve.table.Tables;
+import io.varve.table.retention.RetentionPolicy;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -156,6 +157,20 @@ final class Keys {
             "fail",
             "pause");
 
+    static final Setting RETENTION = number(
+            RetentionPolicy.RETENTION,
+            null,
+            "Time partitions that ended longer ago than this are removed, as in `90d`. By default, all rows are kept.");
+    static final Setting RETENTION_GRACE = number(
+            RetentionPolicy.GRACE,
+            RetentionPolicy.DEFAULT_GRACE.toMillis(),
+            "Retention removes no file sooner than this after it was written, in case its partition's time is wrong.");
+    static final Setting HISTORY_RETENTION = number(
+            RetentionPolicy.HISTORY,
+            null,
+            "Old versions of the table, and the files that only they need, are removed after this long. The default"
+                    + " depends on the kind of table.");
+
     static final Setting COMMIT_INTERVAL = number(
             "commit.interval.ms",
             300_000L,
@@ -196,10 +211,11 @@ final class Keys {
             HEADERS_COMPRESSION);
     private static final List<Setting> UPSERTS = List.of(WRITE_MODE, UPSERT_KEY, PARTIAL_SNAPSHOTS);
     private static final List<Setting> DIRECTORIES = List.of(PARTITION_BY, TIMEZONE, WATERMARK_DELAY, WATERMARK_IDLE);
+    private static final List<Setting> RETAINED = List.of(RETENTION, RETENTION_GRACE, HISTORY_RETENTION);
     private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN, ON_TABLE_ERROR);
 
     /** The keys that {@code tables.TABLE.KEY} may set. */
-    static final List<Setting> PER_TABLE = Stream.of(UPSERTS, FILES, DIRECTORIES, POLICIES)
+    static final List<Setting> PER_TABLE = Stream.of(RETAINED, UPSERTS, FILES, DIRECTORIES, POLICIES)
             .flatMap(List::stream)
             .toList();
 
@@ -211,6 +227,7 @@ final class Keys {
         groups.put("Upserts", UPSERTS);
         groups.put("Files", FILES);
         groups.put("Directories", DIRECTORIES);
+        groups.put("Retention", RETAINED);
         groups.put("Special records", POLICIES);
         groups.put(
                 "Commits and buffers",

@@ -11,6 +11,7 @@ import io.varve.table.Layout;
 import io.varve.table.TableFormat;
 import io.varve.table.Tables;
 import io.varve.table.layout.Partitioning;
+import io.varve.table.retention.RetentionPolicy;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.HashMap;
@@ -37,6 +38,7 @@ public record TableConfig(
         OnTombstone onTombstone,
         OnConflict onConflict,
         Optional<UpsertConfig> upsert,
+        RetentionPolicy retention,
         OptionalLong watermarkDelayMs,
         OptionalLong watermarkIdleMs) {
 
@@ -48,6 +50,7 @@ public record TableConfig(
     /** The settings that are kept in the table's log, for {@code varve status} and the Spark jobs. */
     public Map<String, String> storedProperties() {
         Map<String, String> properties = new HashMap<>(FileProperties.of(fileOptions));
+        properties.putAll(retention.properties());
         properties.put(Keys.TARGET_BYTES.key(), Long.toString(fileTargetBytes));
         properties.put(Keys.TYPES.key(), rowOptions.types().name().toLowerCase(Locale.ROOT));
         properties.put(
@@ -74,6 +77,7 @@ public record TableConfig(
                 onTombstone,
                 onConflict,
                 upsert,
+                retention,
                 watermarkDelayMs,
                 watermarkIdleMs);
     }
@@ -97,6 +101,7 @@ public record TableConfig(
                 onTombstone,
                 values.choice(Keys.ON_CONFLICT, OnConflict.class),
                 UpsertConfig.read(values, files),
+                RetentionSettings.read(values, partitioning),
                 values.number(Keys.WATERMARK_DELAY, 0, SinkConfig.MAX_MILLIS),
                 values.number(Keys.WATERMARK_IDLE, 1, SinkConfig.MAX_MILLIS));
         table.checkCombinations(values);

@@ -50,6 +50,6 @@ final class TableKeys {
             }
         }
         return "is not a known key. Write tables.TABLE.KEY, where KEY is partition.by, timezone, metadata.columns, column.types, or"
-                + " one of file.*, on.* and watermark.*.";
+                + " one of file.*, on.*, retention.* and watermark.*.";
     }
 }

@@ -32,8 +32,14 @@ final class RetentionSchedule {
     RetentionSchedule(Table table, Background background, TableContext context) {
         this.table = table;
         this.context = context;
-        action = new RetriedAction(background, context, this::run,
-                e -> LOG.warn("Cannot apply retention to {} now, and will try again: {}", table.store().url(), e.getMessage()));
+        action = new RetriedAction(
+                background,
+                context,
+                this::run,
+                e -> LOG.warn(
+                        "Cannot apply retention to {} now, and will try again: {}",
+                        table.store().url(),
+                        e.getMessage()));
     }
 
     /** Asks for a run about ten times in the policy's shortest period, and at least hourly. */
@@ -45,7 +51,9 @@ final class RetentionSchedule {
         // A table that keeps snapshots may have a default, which only the background can ask it for.
         if (now >= nextAt && (active || table.format().supports(Capability.SNAPSHOTS))) {
             action.dueBy(now);
-            long interval = Math.max(LEAST_INTERVAL_MS, Math.min(MOST_INTERVAL_MS, period.map(Duration::toMillis).orElse(MOST_INTERVAL_MS) / 10));
+            long interval = Math.max(
+                    LEAST_INTERVAL_MS,
+                    Math.min(MOST_INTERVAL_MS, period.map(Duration::toMillis).orElse(MOST_INTERVAL_MS) / 10));
             // Up to half early, so that the tasks of one table drift apart.
             nextAt = now + interval - context.random().nextLong(interval / 2);
         }
@@ -69,14 +77,24 @@ final class RetentionSchedule {
     private void apply(TableState state) {
         Retention.Report removed = Retention.run(table, state, context, new ExpiredFileReader(), false);
         if (removed.files() > 0) {
-            LOG.info("Retention removed {} files of {} bytes from {}", removed.files(), removed.bytes(), table.store().url());
+            LOG.info(
+                    "Retention removed {} files of {} bytes from {}",
+                    removed.files(),
+                    removed.bytes(),
+                    table.store().url());
         }
-        RetentionPolicy.of(table, state).history().ifPresent(history -> table.expireHistory(context.clock().instant().minus(history), false));
+        RetentionPolicy.of(table, state)
+                .history()
+                .ifPresent(
+                        history -> table.expireHistory(context.clock().instant().minus(history), false));
     }
 
     /** Removes what crashed writers left. That lists the table, so it is done only with the rare clean-up. */
     void removeUnreferencedFiles() {
-        table.state().map(state -> RetentionPolicy.of(table, state)).filter(policy -> policy.history().isPresent())
-                .ifPresent(policy -> table.removeUnreferencedFiles(policy.unreferencedBefore(context.clock().instant()), false));
+        table.state()
+                .map(state -> RetentionPolicy.of(table, state))
+                .filter(policy -> policy.history().isPresent())
+                .ifPresent(policy -> table.removeUnreferencedFiles(
+                        policy.unreferencedBefore(context.clock().instant()), false));
     }
 }

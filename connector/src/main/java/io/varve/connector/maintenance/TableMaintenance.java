@@ -1,12 +1,12 @@
 package io.varve.connector.maintenance;
 
-import io.varve.table.TableState;
 import io.varve.catalog.Catalog;
 import io.varve.connector.background.Background;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.table.TableState;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.Random;
@@ -24,7 +24,7 @@ public final class TableMaintenance {
     private final RetriedAction catalogSync;
     private final RetriedAction cleanUp;
     private final RetentionSchedule retention;
-private long cleanUpAt;
+    private long cleanUpAt;
 
     public TableMaintenance(
             String name,
@@ -42,16 +42,19 @@ private long cleanUpAt;
                     LOG.warn("The catalog is behind on table {}, and will catch up: {}", name, e.getMessage());
                 });
         retention = new RetentionSchedule(table, background, context);
-cleanUp = new RetriedAction(background, context, () -> {
- table.cleanUp();
- retention.removeUnreferencedFiles();
-},
+        cleanUp = new RetriedAction(
+                background,
+                context,
+                () -> {
+                    table.cleanUp();
+                    retention.removeUnreferencedFiles();
+                },
                 e -> LOG.warn("Cannot clean up {} now: {}", table.store().url(), e.getMessage()));
         cleanUpAt = clock.millis() + random.nextInt(CLEAN_UP_WITHIN_MS);
     }
 
     public void tableChanged(TableState state) {
- retention.tableRead(state);
+        retention.tableRead(state);
         if (hasCatalog) {
             catalogSync.dueBy(clock.millis());
         }
@@ -79,6 +82,6 @@ cleanUp = new RetriedAction(background, context, () -> {
         }
         catalogSync.tick(now);
         cleanUp.tick(now);
- retention.tick(now);
+        retention.tick(now);
     }
 }

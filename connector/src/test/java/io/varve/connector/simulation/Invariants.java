@@ -21,8 +21,8 @@ final class Invariants {
     private final List<String> directories = new ArrayList<>();
     private final BitSet shown = new BitSet();
     private final BitSet removedByOperator = new BitSet();
- private final BitSet removedByRetention = new BitSet();
- private RetentionAudit retention;
+    private final BitSet removedByRetention = new BitSet();
+    private RetentionAudit retention;
 
     Invariants(World world) {
         kafka = world.kafka;
@@ -33,15 +33,17 @@ final class Invariants {
     }
 
     void allowRetention(RetentionAudit audit) {
- retention = audit;
-}
+        retention = audit;
+    }
 
-void written(String path) {
+    void written(String path) {
         int slash = path.indexOf('/');
         readers.get(path.substring(0, slash)).changed(path.substring(slash + 1));
         if (retention != null) {
             String table = path.substring(0, slash);
-            retention.written(table, path.substring(slash + 1)).forEach(file -> readers.get(table).rows(file).forEach(removedByRetention::set));
+            retention
+                    .written(table, path.substring(slash + 1))
+                    .forEach(file -> readers.get(table).rows(file).forEach(removedByRetention::set));
         }
         shown.clear();
         BitSet current = new BitSet();
@@ -55,7 +57,7 @@ void written(String path) {
                     shown.set(id);
                     if (!reader.isReplaced(file)) {
                         require(!current.get(id), "Written twice", event);
- require(!removedByRetention.get(id), "Back after retention had removed it", event);
+                        require(!removedByRetention.get(id), "Back after retention had removed it", event);
                         current.set(id);
                     }
                 }
@@ -101,7 +103,8 @@ void written(String path) {
     }
 
     private boolean isKept(Event event) {
-        return shown.get(event.id()) || removedByRetention.get(event.id())
+        return shown.get(event.id())
+                || removedByRetention.get(event.id())
                 || (event.mayBeRefused() && kafka.deadLetters().contains(event.id()));
     }
 

@@ -65,7 +65,9 @@ final class Reader {
                 readEntry(path);
             }
         } else if (path.endsWith("/_SUCCESS")) {
-            completeDirectories.add(path.substring(0, path.lastIndexOf('/')));
+            if (exists) {
+                completeDirectories.add(path.substring(0, path.lastIndexOf('/')));
+            }
         } else if (listed && exists) {
             visible.add(path);
         } else if (listed) {

@@ -8,6 +8,7 @@ import io.varve.store.StorePaths;
 import io.varve.table.file.FileNames;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -32,7 +33,9 @@ final class RetentionAudit {
             "history.retention.ms", Long.toString(HISTORY.toMillis()));
 
     private static final ObjectMapper JSON = new ObjectMapper();
-    private static final DateTimeFormatter DIRECTORY = DateTimeFormatter.ofPattern("'date='uuuu-MM-dd'/hour='HH'/minute='mm").withZone(ZoneOffset.UTC);
+    private static final DateTimeFormatter DIRECTORY = DateTimeFormatter.ofPattern(
+                    "'date='uuuu-MM-dd'/hour='HH'/minute='mm")
+            .withZone(ZoneOffset.UTC);
 
     private final Store lake;
     private final Clock clock;
@@ -59,11 +62,16 @@ final class RetentionAudit {
         if (!exists || !isEntry || !entriesRead.add(table + "/" + path)) {
             return List.of();
         }
-        List<String> expired = path.startsWith("_varve") ? inDirectoryEntry(store, path) : inDeltaEntry(table, store, path);
+        List<String> expired =
+                path.startsWith("_varve") ? inDirectoryEntry(store, path) : inDeltaEntry(table, store, path);
         for (String file : expired) {
-            Instant end = DIRECTORY.parse(StorePaths.parent(file), Instant::from).plusSeconds(60);
+            Instant end =
+                    DIRECTORY.parse(StorePaths.parent(file), Instant::from).plusSeconds(60);
             Invariants.require(!end.plus(ROWS).isAfter(clock.instant()), "Removed before its partition was old", file);
-            Invariants.require(!FileNames.timeOf(file).orElseThrow().plus(GRACE).isAfter(clock.instant()), "Removed in its grace period", file);
+            Invariants.require(
+                    !FileNames.timeOf(file).orElseThrow().plus(GRACE).isAfter(clock.instant()),
+                    "Removed in its grace period",
+                    file);
         }
         expiredFiles += expired.size();
         return expired;
@@ -81,7 +89,8 @@ final class RetentionAudit {
         List<String> expired = new ArrayList<>();
         JsonNode id = read(store, path).get(0).path("change");
         if (id.isTextual()) {
-            JsonNode change = read(store, "_varve/changes/" + id.asText() + ".files").get(0);
+            JsonNode change =
+                    read(store, "_varve/changes/" + id.asText() + ".files").get(0);
             if (change.path("kind").asText().equals("expire")) {
                 change.path("removed").forEach(file -> expired.add(file.asText()));
             }
@@ -96,14 +105,22 @@ final class RetentionAudit {
             if (action.has("remove")) {
                 String file = URI.create(action.at("/remove/path").asText()).getPath();
                 removed.add(file);
-                removedAt.put(table + "/" + file, Instant.ofEpochMilli(action.at("/remove/deletionTimestamp").asLong()));
+                removedAt.put(
+                        table + "/" + file,
+                        Instant.ofEpochMilli(
+                                action.at("/remove/deletionTimestamp").asLong()));
             }
         }
-        return actions.stream().anyMatch(action -> action.at("/commitInfo/operation").asText().equals("DELETE")) ? removed : List.of();
+        return actions.stream()
+                        .anyMatch(action ->
+                                action.at("/commitInfo/operation").asText().equals("DELETE"))
+                ? removed
+                : List.of();
     }
 
     private static List<JsonNode> read(Store store, String path) {
-        try (MappingIterator<JsonNode> objects = JSON.readerFor(JsonNode.class).readValues(store.read(path).orElseThrow())) {
+        try (MappingIterator<JsonNode> objects =
+                JSON.readerFor(JsonNode.class).readValues(store.read(path).orElseThrow())) {
             return objects.readAll();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -1,10 +1,11 @@
 package io.varve.connector.simulation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The simulation, with tasks that remove old partitions and old versions beside commits, compactions and crashes. */
 class RetentionSimulationTest {
@@ -26,6 +27,7 @@ class RetentionSimulationTest {
                 .toList();
 
         assertThat(audits).anyMatch(audit -> audit.expiredFiles() > 0);
-        assertThat(audits.stream().anyMatch(audit -> audit.deletedFromHistory() > 0)).isEqualTo(tableFormat.equals("delta"));
+        assertThat(audits.stream().anyMatch(audit -> audit.deletedFromHistory() > 0))
+                .isEqualTo(tableFormat.equals("delta"));
     }
 }

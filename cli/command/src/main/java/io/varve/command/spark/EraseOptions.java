@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
         description = {
             "Remove the rows that meet a condition (Spark).",
             "Only the files that hold such rows are rewritten.",
-"URL may be a whole lake. A table that has none of the condition's columns is skipped."
+            "URL may be a whole lake. A table that has none of the condition's columns is skipped."
         })
 public final class EraseOptions extends JobOptions {
     @Option(
@@ -23,7 +23,9 @@ public final class EraseOptions extends JobOptions {
     @Option(names = "--directories", paramLabel = "SQL", description = "Search only directories that meet it.")
     public @Nullable String directories;
 
-    @Option(names = "--keep-history", description = "Keep a table's earlier versions, though their files hold the rows.")
+    @Option(
+            names = "--keep-history",
+            description = "Keep a table's earlier versions, though their files hold the rows.")
     public boolean keepHistory;
 
     @Option(names = "--dry-run", description = "Count the rows, and write nothing.")

@@ -1,27 +1,25 @@
 package io.varve.spark.jobs.rewrite;
 
-import io.varve.spark.data.TableFrames;
-import io.varve.table.Reclaimed;
-import io.varve.table.file.DeletedRows;
-import java.util.stream.Stream;
 import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
 import io.varve.spark.data.FileSchemas;
 import io.varve.spark.data.TableAddress;
+import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;
 import io.varve.spark.jobs.Summary;
 import io.varve.table.Capability;
 import io.varve.table.PendingCommits;
-import io.varve.table.Requests;
+import io.varve.table.Reclaimed;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.DeletedRows;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -31,6 +29,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 
@@ -99,7 +98,11 @@ public final class Erase {
                             .toList();
             committed.requireInPlace(
                     files.stream().flatMap(DataFile::andSideFiles).toList());
-            Optional<Map<String, RoaringBitmap>> matches = search.in(read.get(), files.stream().map(file -> file.withDeleted(DeletedRows.NONE)).toList());
+            Optional<Map<String, RoaringBitmap>> matches = search.in(
+                    read.get(),
+                    files.stream()
+                            .map(file -> file.withDeleted(DeletedRows.NONE))
+                            .toList());
             if (matches.isEmpty()) {
                 continue;
             }
@@ -127,7 +130,8 @@ public final class Erase {
         for (DataFile file : files) {
             RoaringBitmap rows = matches.get(file.path());
             if (rows != null) {
-                Commits.retrying(() -> table.deletedRows(file)).forEach(position -> rows.remove(Math.toIntExact(position)));
+                Commits.retrying(() -> table.deletedRows(file))
+                        .forEach(position -> rows.remove(Math.toIntExact(position)));
             }
         }
     }
@@ -182,7 +186,8 @@ public final class Erase {
 
     private List<String> clearHistory(TableShape shape, Instant start) {
         if (options.keepHistory()) {
-            return List.of("Earlier versions keep their files, and so any erased rows, until history.retention.ms or VACUUM removes them.");
+            return List.of(
+                    "Earlier versions keep their files, and so any erased rows, until history.retention.ms or VACUUM removes them.");
         }
         UnusedFiles unused = Commits.retrying(() -> UnusedFiles.of(table));
         List<String> matching = List.copyOf(search.in(
@@ -190,17 +195,21 @@ public final class Erase {
                 .orElseThrow(() -> new TableException("The rows are erased, but another job is deleting old files of "
                         + address + ". Run this again, so that no copy stays."))
                 .keySet());
-        
+
         List<String> notes = new ArrayList<>();
         if (!matching.isEmpty()) {
             // A millisecond ahead, so that a commit of this very millisecond counts as before it.
             Instant now = TableAddress.tableContext().clock().instant().plusMillis(1);
             Reclaimed history = Commits.retrying(() -> table.expireHistory(now, false));
-            notes.add("Deleted " + Units.count(history.files(), "file") + " of earlier versions, which can no longer be read.");
+            notes.add("Deleted " + Units.count(history.files(), "file")
+                    + " of earlier versions, which can no longer be read.");
             notes.add("The table's log may keep those files' least and greatest values until its entries expire.");
-            matching.stream().filter(path -> Commits.retrying(() -> table.store().stat(path)).isPresent())
-                    .forEach(path -> faults.add(address + "/" + path + " holds matching rows, and a retained version still needs it."
-                            + " Drop any tag or branch that keeps it, and run this again."));
+            matching.stream()
+                    .filter(path ->
+                            Commits.retrying(() -> table.store().stat(path)).isPresent())
+                    .forEach(path -> faults.add(
+                            address + "/" + path + " holds matching rows, and a retained version still needs it."
+                                    + " Drop any tag or branch that keeps it, and run this again."));
         }
         long unknown = unused.unknown().stream()
                 .filter(file -> file.modified().isBefore(start))
