@@ -65,6 +65,7 @@ class UpsertCapturesTest {
     @MethodSource("runs")
     void theTableEqualsTheDatabase(String scenario, String format, int partitions) throws IOException {
         UpsertLake lake = new UpsertLake(folder, format, "on.schema.conflict", "new-column");
+        lake.config().put("iceberg.format.version", scenario.length() % 2 == 0 ? "2" : "3");
 
         land(lake, scenario, partitions, Map.of());
 

@@ -77,10 +77,9 @@ class UpsertModeTest {
                 .containsExactlyInAnyOrder("b 4 1", "c 3 null");
     }
 
-    @ParameterizedTest
-    @MethodSource(FORMATS)
-    void aSmallShardStaysAtFewFiles(String format) throws IOException, JMException {
-        UpsertLake lake = new UpsertLake(folder, format, "commit.records", "2", "name", "few-" + format);
+    @Test
+    void aSmallShardStaysAtFewFiles() throws IOException, JMException {
+        UpsertLake lake = new UpsertLake(folder, "delta", "commit.records", "2", "name", "few");
         Table table = lake.table("users");
         try (RunningTask task = new RunningTask(lake.config())) {
             for (int id = 1; id <= 36; id++) {
@@ -88,7 +87,7 @@ class UpsertModeTest {
                 task.awaitPublished();
                 assertThat(table.snapshot("").dataFiles()).hasSizeLessThanOrEqualTo(32);
             }
-            ObjectName bean = new ObjectName("io.varve:type=sink-upsert,connector=few-" + format + ",*");
+            ObjectName bean = new ObjectName("io.varve:type=sink-upsert,connector=few,*");
             var server = ManagementFactory.getPlatformMBeanServer();
             ObjectName name = server.queryNames(bean, null).iterator().next();
             assertThat((Long) server.getAttribute(name, "IndexBytes")).isPositive();

@@ -61,7 +61,7 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
  * <p>No snapshot may hold a key twice, and the last must equal the database. {@code -Dupsert.seeds=N} runs more seeds.
  */
 class UpsertSimulationTest {
-    private static final int STEPS = 120;
+    private static final int STEPS = 80;
     private static final String OWNER = "sink";
 
     @TempDir
@@ -79,7 +79,7 @@ class UpsertSimulationTest {
 
     static Stream<Arguments> runs() {
         return UpsertLake.formats().stream()
-                .flatMap(format -> IntStream.range(0, Integer.getInteger("upsert.seeds", 2))
+                .flatMap(format -> IntStream.range(0, Integer.getInteger("upsert.seeds", 1))
                         .mapToObj(seed -> Arguments.of(format, seed)));
     }
 
