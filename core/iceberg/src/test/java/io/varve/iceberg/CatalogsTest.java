@@ -291,6 +291,7 @@ class CatalogsTest {
         assertThatThrownBy(() -> orders("rest", "catalog.url", "localhost:8181"))
                 .isInstanceOf(SettingException.class)
                 .hasMessageStartingWith("catalog.url");
+        assertThatThrownBy(() -> orders("hive")).hasMessageContaining("Use rest, jdbc, glue or none");
         assertThatThrownBy(() -> orders("none", "iceberg.catalog.type", "rest")).hasMessageContaining("set catalog to");
         assertThatThrownBy(orders("jdbc", "catalog.url", "jdbc:nosuch://h?password=hunter2")::state)
                 .hasMessageContaining("driver")

@@ -134,8 +134,6 @@ final class CatalogClient {
             Catalog opened = switch (config.kind()) {
                 case REST -> new RESTCatalog();
                 case GLUE -> new GlueCatalog();
-                case HIVE ->
-                    throw new SettingException(Catalogs.KIND.key(), "is hive, which cannot hold Iceberg tables yet.");
                 case JDBC -> {
                     requireDriver(config.properties().getOrDefault(CatalogProperties.URI, ""));
                     yield new JdbcCatalog();

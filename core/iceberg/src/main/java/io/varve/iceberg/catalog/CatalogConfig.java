@@ -31,13 +31,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
     public enum Kind {
         REST,
         JDBC,
-        GLUE,
-        HIVE;
-
-        /** Whether it may also hold tables that are not Iceberg's. */
-        public boolean isMetastore() {
-            return this == GLUE || this == HIVE;
-        }
+        GLUE
     }
 
     /**
@@ -56,7 +50,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
                 || (type != null && !type.equalsIgnoreCase(choice))) {
             throw new SettingException(
                     PREFIX + (type == null ? CatalogProperties.CATALOG_IMPL : "type"),
-                    "does not choose Varve's catalog. Remove it, and set catalog to rest, jdbc, glue, hive or none.");
+                    "does not choose Varve's catalog. Remove it, and set catalog to rest, jdbc, glue or none.");
         } else if (choice.equals("none")) {
             if (!properties.isEmpty()) {
                 throw new SettingException(
@@ -64,29 +58,29 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
             }
             return Optional.empty();
         }
-        Kind kind = Kind.valueOf(choice.toUpperCase(Locale.ROOT));
-        if (kind == Kind.HIVE) {
+        if (choice.equals("hive")) {
             throw new SettingException(
                     Catalogs.KIND.key(),
                     "is hive, through which Varve cannot commit Iceberg tables. Use rest, jdbc, glue or none.");
         }
+        Kind kind = Kind.valueOf(choice.toUpperCase(Locale.ROOT));
         values.text(Catalogs.URL)
                 .ifPresent(url -> properties.put(
                         kind == Kind.GLUE ? AwsProperties.GLUE_CATALOG_ENDPOINT : CatalogProperties.URI, url));
         checkAddress(kind, properties.getOrDefault(CatalogProperties.URI, ""));
         addDefaults(kind, values, properties);
         settings.forEach((key, value) -> {
-            if (value != null && isForStoreOrMetastore(key)) {
+            if (value != null && isForStore(key)) {
                 properties.put(CatalogFileIO.VARVE_PREFIX + key, value);
             }
         });
         String database = values.text(Catalogs.DATABASE).orElseThrow();
         return Optional.of(
-                new CatalogConfig(kind, kind.isMetastore() ? database.toLowerCase(Locale.ROOT) : database, properties));
+                new CatalogConfig(kind, kind == Kind.GLUE ? database.toLowerCase(Locale.ROOT) : database, properties));
     }
 
-    private static boolean isForStoreOrMetastore(String key) {
-        return Stream.concat(Stores.SETTINGS.stream(), Catalogs.SETTINGS.stream())
+    private static boolean isForStore(String key) {
+        return Stores.SETTINGS.stream()
                         .anyMatch(setting -> setting.key().equals(key))
                 || Stores.PREFIXES.stream().anyMatch(key::startsWith);
     }
@@ -95,7 +89,6 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
         String form = switch (kind) {
             case REST -> url.matches("(?i)https?://[^\\s/@]+(/\\S*)?") ? "" : "https://HOST/PATH, with no user name";
             case JDBC -> url.startsWith("jdbc:") ? "" : "jdbc:postgresql://HOST:PORT/DATABASE";
-            case HIVE -> url.isEmpty() ? "thrift://HOST:PORT" : "";
             case GLUE -> "";
         };
         if (!form.isEmpty()) {
@@ -127,7 +120,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
                 values.text(Catalogs.GLUE_ID).ifPresent(id -> properties.put(AwsProperties.GLUE_CATALOG_ID, id));
             }
             // The library insists on one, though Varve names each table's location.
-            case JDBC, HIVE -> properties.putIfAbsent(CatalogProperties.WAREHOUSE_LOCATION, "unused");
+            case JDBC -> properties.putIfAbsent(CatalogProperties.WAREHOUSE_LOCATION, "unused");
         }
     }
 
@@ -160,7 +153,6 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
             case REST -> "the REST catalog at " + properties.get(CatalogProperties.URI);
             case JDBC -> "the JDBC catalog";
             case GLUE -> "the Glue catalog";
-            case HIVE -> "the Hive metastore at " + properties.get(CatalogProperties.URI);
         };
     }
 }

@@ -115,7 +115,7 @@ public final class CatalogLog implements MetadataLog {
     private Optional<Loaded> find() {
         boolean named = !location.name().isEmpty();
         Stream<String> names =
-                named && !config.kind().isMetastore() && !location.name().contains("/")
+                named && config.kind() != CatalogConfig.Kind.GLUE && !location.name().contains("/")
                         ? Stream.of(newName(), location.name()).distinct()
                         : Stream.of(newName());
         Optional<Loaded> byName = names.flatMap(name -> open(name, null).stream())
