@@ -97,6 +97,7 @@ class CatalogsTest {
     }
 
     private void eachRecordLandsOnce(Map<String, String> settings) {
+        new Orders(lake(), settings).table.create(Orders.LAYOUT);
         IntStream.range(0, 3)
                 .mapToObj(number -> CompletableFuture.runAsync(
                         () -> {

@@ -19,7 +19,6 @@ import org.apache.iceberg.aws.glue.GlueCatalog;
 import org.apache.iceberg.catalog.Catalog;
 import org.apache.iceberg.catalog.SupportsNamespaces;
 import org.apache.iceberg.catalog.TableIdentifier;
-import org.apache.iceberg.exceptions.AlreadyExistsException;
 import org.apache.iceberg.exceptions.BadRequestException;
 import org.apache.iceberg.exceptions.ForbiddenException;
 import org.apache.iceberg.exceptions.NoSuchNamespaceException;
@@ -88,7 +87,11 @@ final class CatalogClient {
             if (connected instanceof SupportsNamespaces databases && !databases.namespaceExists(config.namespace())) {
                 try {
                     databases.createNamespace(config.namespace());
-                } catch (AlreadyExistsException e) {
+                } catch (RuntimeException e) {
+                    // A JDBC catalog reports a lost race as a failed INSERT.
+                    if (!databases.namespaceExists(config.namespace())) {
+                        throw e;
+                    }
                     LOG.debug("Another task made the database {} first", config.database());
                 }
             }

@@ -10,7 +10,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.iceberg.CatalogProperties;
 import org.apache.iceberg.aws.AwsProperties;
 import org.apache.iceberg.catalog.Namespace;
@@ -80,8 +79,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
     }
 
     private static boolean isForStore(String key) {
-        return Stores.SETTINGS.stream()
-                        .anyMatch(setting -> setting.key().equals(key))
+        return Stores.SETTINGS.stream().anyMatch(setting -> setting.key().equals(key))
                 || Stores.PREFIXES.stream().anyMatch(key::startsWith);
     }
 

@@ -114,10 +114,11 @@ public final class CatalogLog implements MetadataLog {
     /** By name, and failing that by location, for a command that is given only a URL. */
     private Optional<Loaded> find() {
         boolean named = !location.name().isEmpty();
-        Stream<String> names =
-                named && config.kind() != CatalogConfig.Kind.GLUE && !location.name().contains("/")
-                        ? Stream.of(newName(), location.name()).distinct()
-                        : Stream.of(newName());
+        Stream<String> names = named
+                        && config.kind() != CatalogConfig.Kind.GLUE
+                        && !location.name().contains("/")
+                ? Stream.of(newName(), location.name()).distinct()
+                : Stream.of(newName());
         Optional<Loaded> byName = names.flatMap(name -> open(name, null).stream())
                 .filter(table -> isHere(table)
                         || (named && !table.operations().current().properties().containsKey(URL)))
