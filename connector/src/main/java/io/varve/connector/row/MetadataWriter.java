@@ -165,7 +165,7 @@ final class MetadataWriter {
             out.writeLong(record.headers().size());
             for (Header header : record.headers()) {
                 byte[] value = bytes(header);
-                out.writeString(header.key());
+                out.writeString(ConnectValues.wellFormed(header.key()));
                 out.writeLong(value == null ? 0 : 1);
                 if (value != null) {
                     out.writeBytes(value);
@@ -194,6 +194,7 @@ final class MetadataWriter {
         }
         return value instanceof byte[] || value instanceof ByteBuffer
                 ? ConnectValues.bytesOf(value)
-                : Values.convertToString(header.schema(), value).getBytes(StandardCharsets.UTF_8);
+                : ConnectValues.wellFormed(Values.convertToString(header.schema(), value))
+                        .getBytes(StandardCharsets.UTF_8);
     }
 }

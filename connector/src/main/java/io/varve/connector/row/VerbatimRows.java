@@ -44,7 +44,7 @@ final class VerbatimRows {
 
     void writeRaw(@Nullable Object value, AvroOutput out) {
         if (value instanceof String text) {
-            out.writeString(text);
+            out.writeString(ConnectValues.wellFormed(text));
         } else if (value instanceof byte[] || value instanceof ByteBuffer) {
             out.writeBytes(ConnectValues.bytesOf(value));
         } else {

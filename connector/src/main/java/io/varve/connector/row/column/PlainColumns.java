@@ -69,7 +69,7 @@ final class PlainColumns {
                 return symbols;
             }
         }
-        RowColumn text = same(Type.STRING, (value, out) -> out.writeString((String) value));
+        RowColumn text = same(Type.STRING, (value, out) -> out.writeString(ConnectValues.wellFormed((String) value)));
         boolean uuid = "io.debezium.data.Uuid".equals(schema.name())
                 || "uuid".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE));
         return uuid && options.types() != Types.CONFLUENT

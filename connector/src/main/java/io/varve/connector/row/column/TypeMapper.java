@@ -79,6 +79,7 @@ public final class TypeMapper {
     public Slot field(String name, Schema schema, boolean optional) {
         path.addLast(name);
         try {
+            ConnectValues.wellFormed(name);
             return slot(schema, optional);
         } catch (RuntimeException e) {
             throw BadValueException.in(name, e);

@@ -14,6 +14,22 @@ public final class ConnectValues {
         return parameters == null ? null : parameters.get(name);
     }
 
+    /** Returns the text if UTF-8 can hold it. Java would write half of a surrogate pair as a question mark. */
+    public static String wellFormed(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            char unit = text.charAt(i);
+            if (Character.isSurrogate(unit)) {
+                if (!Character.isSupplementaryCodePoint(text.codePointAt(i))) {
+                    throw new BadValueException("its text has the unpaired surrogate U+%04X at index %d, which UTF-8"
+                                    .formatted((int) unit, i)
+                            + " cannot hold. Correct the producer, which may have cut the text inside a character.");
+                }
+                i++;
+            }
+        }
+        return text;
+    }
+
     /** The content of a BYTES value, which is an array or a ByteBuffer. */
     public static byte[] bytesOf(Object value) {
         if (value instanceof ByteBuffer buffer) {

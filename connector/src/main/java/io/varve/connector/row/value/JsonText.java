@@ -93,7 +93,7 @@ public final class JsonText {
         } else if (value instanceof Struct struct) {
             json.writeStartObject();
             for (Field field : struct.schema().fields()) {
-                json.writeFieldName(field.name());
+                json.writeFieldName(ConnectValues.wellFormed(field.name()));
                 Object member =
                         field.schema().isOptional() ? struct.getWithoutDefault(field.name()) : struct.get(field);
                 generate(field.schema(), member, depth + 1, json);
@@ -135,7 +135,7 @@ public final class JsonText {
         if (textKeys) {
             json.writeStartObject();
             for (Map.Entry<?, ?> entry : map.entrySet()) {
-                json.writeFieldName(String.valueOf(entry.getKey()));
+                json.writeFieldName(ConnectValues.wellFormed(String.valueOf(entry.getKey())));
                 generate(values, entry.getValue(), depth, json);
             }
             json.writeEndObject();
@@ -153,7 +153,7 @@ public final class JsonText {
 
     private void generateScalar(@Nullable Schema schema, Object value, JsonGenerator json) throws IOException {
         if (value instanceof String string) {
-            json.writeString(string);
+            json.writeString(ConnectValues.wellFormed(string));
         } else if (value instanceof Boolean flag) {
             json.writeBoolean(flag);
         } else if (value instanceof Double number) {
