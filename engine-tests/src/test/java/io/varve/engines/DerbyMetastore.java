@@ -3,8 +3,11 @@ package io.varve.engines;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.security.PrivilegedAction;
 import java.util.List;
 import java.util.Map;
+import javax.security.auth.Subject;
+import javax.security.sasl.Sasl;
 import org.apache.hadoop.hive.conf.HiveConf;
 import org.apache.hadoop.hive.metastore.HiveMetaStore;
 import org.apache.hadoop.hive.metastore.IHMSHandler;
@@ -12,9 +15,13 @@ import org.apache.hadoop.hive.metastore.RetryingHMSHandler;
 import org.apache.hadoop.hive.metastore.TSetIpAddressProcessor;
 import org.apache.hadoop.hive.metastore.api.NoSuchObjectException;
 import org.apache.hadoop.hive.metastore.api.Table;
+import org.apache.hadoop.security.SaslRpcServer;
 import org.apache.thrift.TException;
 import org.apache.thrift.server.TThreadPoolServer;
+import org.apache.thrift.transport.TSaslServerTransport;
 import org.apache.thrift.transport.TServerSocket;
+import org.apache.thrift.transport.TTransport;
+import org.apache.thrift.transport.TTransportFactory;
 
 /** Hive's own metastore on an in-memory Derby. It is wired by hand, since Hive's launcher binds every interface. */
 final class DerbyMetastore {
@@ -38,9 +45,38 @@ final class DerbyMetastore {
 
     /** Answers on one more port, which is any free one for 0, and returns it. */
     int listen(int wanted) throws TException, ReflectiveOperationException {
+        return listen(wanted, new TTransportFactory());
+    }
+
+    /** Answers on a free port, only to clients that Kerberos vouches for, with SASL as Hive's launcher sets it up. */
+    int listenAs(Subject server, String protection) throws TException, ReflectiveOperationException {
+        String[] principal = server.getPrincipals().iterator().next().getName().split("[/@]", -1);
+        TSaslServerTransport.Factory sasl = new TSaslServerTransport.Factory(
+                "GSSAPI",
+                principal[0],
+                principal[1],
+                Map.of(Sasl.QOP, protection),
+                new SaslRpcServer.SaslGssCallbackHandler());
+        return listen(0, new TTransportFactory() {
+            @Override
+            public TTransport getTransport(TTransport socket) {
+                return Subject.doAs(server, (PrivilegedAction<TTransport>) () -> {
+                    try {
+                        return sasl.getTransport(socket);
+                    } catch (Exception refused) {
+                        socket.close();
+                        throw new IllegalStateException(refused);
+                    }
+                });
+            }
+        });
+    }
+
+    private int listen(int wanted, TTransportFactory transports) throws TException, ReflectiveOperationException {
         TServerSocket socket = new TServerSocket(new InetSocketAddress(InetAddress.getLoopbackAddress(), wanted));
-        TThreadPoolServer server = new TThreadPoolServer(
-                new TThreadPoolServer.Args(socket).processor(new TSetIpAddressProcessor<>(handler)));
+        TThreadPoolServer server = new TThreadPoolServer(new TThreadPoolServer.Args(socket)
+                .transportFactory(transports)
+                .processor(new TSetIpAddressProcessor<>(handler)));
         Thread thread = new Thread(server::serve, "metastore");
         thread.setDaemon(true);
         thread.start();

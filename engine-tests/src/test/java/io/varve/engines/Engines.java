@@ -15,14 +15,14 @@ import java.util.Map;
 import org.apache.spark.sql.SparkSession;
 
 /** The Hive metastore, and the Spark session with Delta on it, that all tests share. */
-final class Engines {
+public final class Engines {
     private static final Path SCRATCH = scratch();
 
     static final S3Server S3 = S3Server.shared();
 
     static final DerbyMetastore METASTORE = new DerbyMetastore(SCRATCH.resolve("warehouse"), s3a(""));
 
-    static final SparkSession SPARK = SparkSession.builder()
+    public static final SparkSession SPARK = SparkSession.builder()
             .master("local[2]")
             .config(s3a("spark.hadoop."))
             .config("spark.ui.enabled", false)

@@ -27,7 +27,7 @@ import org.apache.kafka.connect.sink.SinkTask;
 import org.apache.kafka.connect.sink.SinkTaskContext;
 
 /** The sink with nothing but the Hub archive's jars and what a worker gives it, and a test in the worker's place. */
-final class Plugin {
+public final class Plugin {
     private static final ClassLoader LOADER = unpack();
 
     private Plugin() {}
@@ -37,11 +37,11 @@ final class Plugin {
     }
 
     /** A task that has one partition. Closing it stops it with no last commit. */
-    static final class Task implements AutoCloseable {
+    public static final class Task implements AutoCloseable {
         private final SinkTask task = make("VarveSinkTask", SinkTask.class);
         private final TopicPartition partition;
 
-        Task(Map<String, String> config, TopicPartition partition) {
+        public Task(Map<String, String> config, TopicPartition partition) {
             this.partition = partition;
             // The task asks its context only for its partitions, and there is no dead letter queue.
             task.initialize((SinkTaskContext) Proxy.newProxyInstance(
@@ -53,7 +53,7 @@ final class Plugin {
         }
 
         /** Returns once the records are published. */
-        void write(SinkRecord... records) {
+        public void write(SinkRecord... records) {
             task.put(List.of(records));
             var end = Map.of(partition, new OffsetAndMetadata(records[records.length - 1].originalKafkaOffset() + 1));
             pollUntil(() -> task.preCommit(end).equals(end));

@@ -5,9 +5,13 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
+import javax.security.auth.Subject;
+import javax.security.auth.kerberos.KerberosPrincipal;
+import javax.security.auth.kerberos.KeyTab;
 import org.apache.hadoop.minikdc.MiniKdc;
 
-/** A Kerberos KDC in this JVM. It points the whole JVM at its realm, so a test that uses it needs a JVM of its own. */
+/** A Kerberos KDC in this JVM. It points the whole JVM at its realm, so a test that turns Hadoop's security on needs a JVM of its own. */
 public final class Kdc implements AutoCloseable {
     private final ServerFolder folder = ServerFolder.create("kdc");
     private final MiniKdc kdc;
@@ -23,6 +27,13 @@ public final class Kdc implements AutoCloseable {
     /** Makes a principal, and returns the sink's keys that log in as it. */
     public Map<String, String> login(String name) throws Exception {
         return Map.of("hdfs.kerberos.principal", name + "@" + kdc.getRealm(), "hdfs.kerberos.keytab", keytab(name));
+    }
+
+    /** Makes a service's principal, such as {@code hive/localhost}, and returns it with the keys that accept clients. */
+    public Subject service(String name) throws Exception {
+        KerberosPrincipal principal = new KerberosPrincipal(name + "@" + kdc.getRealm());
+        KeyTab keys = KeyTab.getInstance(principal, Path.of(keytab(name)).toFile());
+        return new Subject(true, Set.of(principal), Set.of(), Set.of(keys));
     }
 
     /** The properties of an {@link HdfsCluster} that lets in only this realm's principals. */

@@ -25,7 +25,7 @@ public final class DdlCommand implements Callable<Integer> {
     @Option(
             names = "--engine",
             paramLabel = "ENGINE",
-            description = "spark (the default), hive, trino, athena or duckdb.")
+            description = "spark (the default), hive, hive2 (for Hive 2 and 3), trino, athena or duckdb.")
     Ddl.Engine engine = Ddl.Engine.SPARK;
 
     @Option(names = "--database", paramLabel = "NAME", description = "The database or schema to create tables in.")

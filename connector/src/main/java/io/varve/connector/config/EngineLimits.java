@@ -27,6 +27,15 @@ final class EngineLimits {
                     Keys.COMPRESSION,
                     "is xz, which Spark and Trino cannot read in JSON files. Use gzip if either reads the table.");
         }
+        if (files.format() == FileFormat.AVRO && files.codec() == Compression.XZ) {
+            values.warn(Keys.COMPRESSION, "is xz, which Trino cannot read. Use zstd if it reads the table.");
+        }
+        if (files.format() == FileFormat.JSON && files.codec() == Compression.ZSTD) {
+            values.warn(
+                    Keys.COMPRESSION,
+                    "is zstd, which Spark 3.5 reads in JSON files only with Hadoop's native library. Use gzip if a Spark"
+                            + " without it reads the table.");
+        }
         if (parquet && types == Types.NATIVE) {
             values.warn(
                     Keys.TYPES,

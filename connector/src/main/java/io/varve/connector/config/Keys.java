@@ -65,7 +65,8 @@ final class Keys {
             null,
             "Parquet: `snappy` (the default), `zstd`, `gzip`, `lz4` or `none`. Avro: `snappy` (the default), `zstd`,"
                     + " `deflate`, `bzip2`, `xz` or `none`. JSON and bytes: `none` (the default), or any of these."
-                    + " Trino and Hive 2.3 cannot read Parquet with `lz4`, and Spark and Trino cannot read JSON with `xz`.");
+                    + " Trino and Hive 2.3 cannot read Parquet with `lz4`. Trino cannot read `xz`, nor"
+                    + " Spark JSON with it. Spark 3.5 reads JSON with `zstd` only through Hadoop's native library.");
     static final Setting COMPRESSION_LEVEL =
             number("file.compression.level", null, "The codec's level, if it has levels. By default, the codec's own.");
     static final Setting TYPES = choice(

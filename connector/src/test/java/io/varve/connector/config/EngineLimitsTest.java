@@ -18,6 +18,8 @@ class EngineLimitsTest {
         "parquet, tables.a.file.encodings, compact, Impala",
         "parquet, file.compression, lz4, Trino",
         "parquet, file.types, native, Spark",
+        "avro, file.compression, xz, Trino",
+        "json, file.compression, zstd, Spark 3.5",
         "json, file.compression, xz, Spark"
     })
     void aSettingThatShutsOutAnEngineNamesIt(String format, String key, String value, String engine) {

@@ -88,6 +88,18 @@ record CatalogTable(
         };
     }
 
+    /** The table as Hive before version 4 can read it: its Parquet reader takes only INT96 for a timestamp. */
+    CatalogTable withTimestampsAsNumbers() {
+        if (format != FileFormat.PARQUET || isReadByItsLog()) {
+            return this;
+        }
+        List<Field> numbers = columns.stream()
+                .map(column -> column.withType(
+                        column.type().transform(type -> type instanceof ColumnType.Timestamp ? Primitive.INT64 : type)))
+                .toList();
+        return new CatalogTable(url, tableFormat, format, partitioning, row, numbers, levels, partitionColumns);
+    }
+
     /** The table's URL, with the scheme that an engine has for S3. */
     String location(String s3Scheme) {
         return url.replaceFirst("^s3[an]?:", s3Scheme + ":");

@@ -32,8 +32,18 @@ public final class Catalogs {
     public static final Setting GLUE_ID =
             text("catalog.glue.id", null, "The AWS account whose Glue catalog is used, if it is not the caller's own.");
 
+    static final Setting TIMESTAMPS = new Setting(
+            "catalog.timestamps",
+            Setting.Type.STRING,
+            "timestamp",
+            List.of("timestamp", "bigint"),
+            "The type that the timestamp columns of a Parquet directory table are registered with. Hive before version"
+                    + " 4 can read them only as bigint, the stored count of milliseconds or microseconds. Spark reads"
+                    + " timestamps with either.");
+
     /** The keys that catalogs read. Glue also takes the region and credentials of the S3 store. */
-    public static final List<Setting> SETTINGS = List.of(KIND, DATABASE, URL, GLUE_ID);
+    public static final List<Setting> SETTINGS =
+            List.of(KIND, DATABASE, URL, GLUE_ID, HiveLogin.PRINCIPAL, HiveLogin.CONF_DIR, TIMESTAMPS);
 
     private Catalogs() {}
 
@@ -66,9 +76,8 @@ public final class Catalogs {
         if (!database.matches(glue ? "[\\w-]{1,255}" : "\\w{1,128}")) {
             throw new SettingException(DATABASE.key(), "is '" + database + "'. Use letters, digits and underscores.");
         }
-        Metastore.Service service = glue
-                ? new GlueService(values, database)
-                : new HiveService(values.text(URL).orElse(""), database);
-        return Optional.of(new Synchronizer(service, database));
+        Metastore.Service service = glue ? new GlueService(values, database) : new HiveService(values, database);
+        boolean timestampsAsNumbers = values.text(TIMESTAMPS).orElseThrow().equals("bigint");
+        return Optional.of(new Synchronizer(service, database, timestampsAsNumbers));
     }
 }

@@ -31,6 +31,8 @@ public final class Ddl {
     public enum Engine {
         SPARK,
         HIVE,
+        /** Hive 2 and 3. */
+        HIVE2,
         TRINO,
         ATHENA,
         DUCKDB
@@ -74,7 +76,8 @@ public final class Ddl {
     public List<String> statements(Engine engine) {
         return switch (engine) {
             case SPARK -> spark();
-            case HIVE -> hive();
+            case HIVE -> hive(shape);
+            case HIVE2 -> hive(shape.withTimestampsAsNumbers());
             case TRINO -> trino();
             case ATHENA -> athena();
             case DUCKDB -> duckDb();
@@ -100,12 +103,12 @@ public final class Ddl {
         return withRepair(create + location);
     }
 
-    private List<String> hive() {
+    private List<String> hive(CatalogTable seen) {
         if (shape.isReadByItsLog()) {
             throw new TableException(shape.url() + " is a "
                     + shape.tableFormat().displayName() + " table, which Hive does not read. Use another engine.");
         }
-        String create = external(HiveDefinition.of(shape, false, TypeNames::backticks), new LinkedHashMap<>());
+        String create = external(HiveDefinition.of(seen, false, TypeNames::backticks), new LinkedHashMap<>());
         return shape.partitioning().isHiveStyle()
                 ? withRepair(create)
                 : List.of("SET mapreduce.input.fileinputformat.input.dir.recursive=true", create);
@@ -170,6 +173,11 @@ public final class Ddl {
         List<String> options = new ArrayList<>(List.of(
                 "external_location = " + location,
                 "format = " + text(shape.format().name())));
+        String avroSchema = definition.parameters().get(HiveDefinition.AVRO_SCHEMA);
+        if (avroSchema != null) {
+            // Without it, Trino takes microseconds for milliseconds, and finds no field with a capital letter.
+            options.add("avro_schema_literal = " + text(avroSchema));
+        }
         if (!shape.levels().isEmpty()) {
             options.add("partitioned_by = ARRAY[" + join(definition.partitionKeys(), key -> text(key.name())) + "]");
         }

@@ -2,6 +2,7 @@ package io.varve.catalog;
 
 import io.varve.catalog.HiveDefinition.HiveColumn;
 import io.varve.store.OwnClassLoader;
+import io.varve.table.layout.DirectoryNames;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,16 +17,21 @@ import software.amazon.awssdk.core.exception.SdkException;
 import software.amazon.awssdk.services.glue.GlueClient;
 import software.amazon.awssdk.services.glue.model.AlreadyExistsException;
 import software.amazon.awssdk.services.glue.model.Column;
+import software.amazon.awssdk.services.glue.model.ConcurrentModificationException;
 import software.amazon.awssdk.services.glue.model.EntityNotFoundException;
 import software.amazon.awssdk.services.glue.model.PartitionError;
 import software.amazon.awssdk.services.glue.model.PartitionInput;
 import software.amazon.awssdk.services.glue.model.StorageDescriptor;
 import software.amazon.awssdk.services.glue.model.Table;
 import software.amazon.awssdk.services.glue.model.TableInput;
+import software.amazon.awssdk.services.glue.model.UpdateTableResponse;
 
 /** A database of AWS Glue's Data Catalog, on a client that its {@link GlueService} owns. */
 final class GlueMetastore implements Metastore {
     private static final Logger LOG = LoggerFactory.getLogger(GlueMetastore.class);
+
+    /** The sink tries again later too, so only the commonest races are settled at once. */
+    private static final int UPDATE_ATTEMPTS = 3;
 
     private final GlueClient glue;
     private final @Nullable String catalogId;
@@ -87,7 +93,19 @@ final class GlueMetastore implements Metastore {
                         .errors());
         // The request succeeds even if none of its partitions does.
         for (PartitionError error : errors) {
-            if (!"AlreadyExistsException".equals(error.errorDetail().errorCode())) {
+            String code = error.errorDetail().errorCode();
+            if ("InvalidInputException".equals(code) && error.partitionValues().contains(DirectoryNames.NULL)) {
+                // No retry would help, and failing would hold up every later directory.
+                LOG.warn(
+                        "Glue refused the partition {} of {}.{}, so engines that go by Glue miss its rows. A partition"
+                                + " index on a number or a date takes no NULL. To register it, drop the index and remove"
+                                + " the table's parameter {}. Glue said: {}",
+                        error.partitionValues(),
+                        database,
+                        table,
+                        Synchronizer.VERSION,
+                        error.errorDetail().errorMessage());
+            } else if (!"AlreadyExistsException".equals(code)) {
                 throw new CatalogException(
                         "Glue refused the partition " + error.partitionValues() + " of " + database + "." + table + ": "
                                 + error.errorDetail().errorMessage(),
@@ -114,25 +132,39 @@ final class GlueMetastore implements Metastore {
     @Override
     public void update(String name, UnaryOperator<Registration> change) {
         call("update", name, () -> {
-            Table table = get(name);
-            Registration changed = change.apply(registration(table));
-            StorageDescriptor storage = table.storageDescriptor();
-            TableInput input = TableInput.builder()
-                    .name(name)
-                    .description(table.description())
-                    .owner(table.owner())
-                    .retention(table.retention())
-                    .tableType(table.tableType())
-                    .partitionKeys(table.partitionKeys())
-                    .storageDescriptor(storage.copy(s -> s.columns(columns(changed.columns(), storage.columns()))))
-                    .parameters(changed.parameters())
-                    .build();
-            // Archived versions count against the account's quota, and this runs after every commit.
-            return glue.updateTable(r -> r.catalogId(catalogId)
-                    .databaseName(database)
-                    .tableInput(input)
-                    .skipArchive(true));
+            for (int attempt = 1; ; attempt++) {
+                try {
+                    return replace(name, change);
+                } catch (ConcurrentModificationException e) {
+                    if (attempt == UPDATE_ATTEMPTS) {
+                        throw e;
+                    }
+                }
+            }
         });
+    }
+
+    /** Glue replaces the whole table, so the version keeps this from undoing a change made since it was read. */
+    private UpdateTableResponse replace(String name, UnaryOperator<Registration> change) {
+        Table table = get(name);
+        Registration changed = change.apply(registration(table));
+        StorageDescriptor storage = table.storageDescriptor();
+        TableInput input = TableInput.builder()
+                .name(name)
+                .description(table.description())
+                .owner(table.owner())
+                .retention(table.retention())
+                .tableType(table.tableType())
+                .partitionKeys(table.partitionKeys())
+                .storageDescriptor(storage.copy(s -> s.columns(columns(changed.columns(), storage.columns()))))
+                .parameters(changed.parameters())
+                .build();
+        // Archived versions count against the account's quota, and this runs after every commit.
+        return glue.updateTable(r -> r.catalogId(catalogId)
+                .databaseName(database)
+                .tableInput(input)
+                .versionId(table.versionId())
+                .skipArchive(true));
     }
 
     @Override

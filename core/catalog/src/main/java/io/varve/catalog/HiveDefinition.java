@@ -56,6 +56,11 @@ record HiveDefinition(
         }
     }
 
+    /** This definition with other columns for Hive and Trino. Spark goes by the parameters, which stay. */
+    HiveDefinition withColumnsOf(HiveDefinition other) {
+        return new HiveDefinition(location, storage, other.columns, partitionKeys, parameters);
+    }
+
     /**
      * Describes a table.
      *

@@ -22,7 +22,10 @@ import org.apache.hadoop.hive.metastore.api.Table;
 import org.apache.hadoop.hive.metastore.api.ThriftHiveMetastore;
 import org.apache.thrift.TException;
 import org.apache.thrift.protocol.TBinaryProtocol;
+import org.apache.thrift.protocol.TProtocolException;
+import org.apache.thrift.transport.TSaslClientTransport;
 import org.apache.thrift.transport.TTransport;
+import org.apache.thrift.transport.TTransportException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,12 +36,14 @@ final class HiveMetastore implements Metastore {
     /** Otherwise the metastore lists the table's files, and engines plan by totals that soon are wrong. */
     private static final Map<String, String> NO_STATISTICS = Map.of("DO_NOT_UPDATE_STATS", "true");
 
+    final ThriftHiveMetastore.Client client;
     private final TTransport transport;
-    private final ThriftHiveMetastore.Client client;
     private final String url;
     private final String database;
+    private final String owner;
 
-    HiveMetastore(TTransport transport, String url, String database) {
+    HiveMetastore(TTransport transport, String url, String database, String owner) {
+        this.owner = owner;
         this.transport = transport;
         this.client = new ThriftHiveMetastore.Client(new TBinaryProtocol(transport));
         this.url = url;
@@ -61,7 +66,7 @@ final class HiveMetastore implements Metastore {
         Table table = new Table();
         table.setDbName(database);
         table.setTableName(name);
-        table.setOwner(System.getProperty("user.name"));
+        table.setOwner(owner);
         table.setTableType("EXTERNAL_TABLE");
         table.setSd(storage(definition, definition.location()));
         table.getSd().getSerdeInfo().putToParameters("path", definition.location());
@@ -195,8 +200,12 @@ final class HiveMetastore implements Metastore {
     }
 
     private CatalogException failure(String action, String table, TException cause) {
+        // This is all that a metastore behind Kerberos does with a plain request.
+        boolean hungUp = (cause instanceof TTransportException || cause instanceof TProtocolException)
+                && !(transport instanceof TSaslClientTransport);
         return new CatalogException(
-                "The Hive metastore at " + url + " failed to " + action + " " + database + "." + table + ": " + cause,
+                "The Hive metastore at " + url + " failed to " + action + " " + database + "." + table + ": " + cause
+                        + (hungUp ? ". If it uses Kerberos, set " + HiveLogin.PRINCIPAL.key() + "." : ""),
                 cause);
     }
 }

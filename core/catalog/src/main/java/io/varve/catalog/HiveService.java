@@ -1,6 +1,7 @@
 package io.varve.catalog;
 
 import io.varve.common.SettingException;
+import io.varve.store.StoreSettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -9,13 +10,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hadoop.hive.metastore.api.ThriftHiveMetastore;
+import org.apache.thrift.TException;
 import org.apache.thrift.transport.TSocket;
+import org.apache.thrift.transport.TTransport;
 import org.apache.thrift.transport.TTransportException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A Hive metastore at one or more addresses. Each use has its own connection, so none goes stale between commits. */
-final class HiveService implements Metastore.Service {
+public final class HiveService implements Metastore.Service {
     private static final Logger LOG = LoggerFactory.getLogger(HiveService.class);
     private static final Pattern ADDRESS = Pattern.compile("(?:thrift://)?([\\w.-]+|\\[[0-9a-f:]+])(?::(\\d{1,5}))?/?");
     private static final int CONNECT_TIMEOUT_MS = 10_000;
@@ -24,11 +28,23 @@ final class HiveService implements Metastore.Service {
     private final List<Address> addresses = new ArrayList<>();
     private final List<Socket> sockets = new ArrayList<>();
     private final String database;
+    private final HiveLogin login;
     private boolean closed;
 
-    HiveService(String urls, String database) {
+    /** Requests to the metastore. */
+    public interface Call<T> {
+        T apply(ThriftHiveMetastore.Client client) throws TException;
+    }
+
+    /** The metastore that the sink's settings name. Makes no request. */
+    public static HiveService of(StoreSettings settings) {
+        return new HiveService(settings, "default");
+    }
+
+    HiveService(StoreSettings settings, String database) {
         this.database = database;
-        for (String url : urls.split(",", -1)) {
+        this.login = new HiveLogin(settings);
+        for (String url : settings.text(Catalogs.URL).orElse("").split(",", -1)) {
             Matcher address = ADDRESS.matcher(url.strip().toLowerCase(Locale.ROOT));
             int port = !address.matches() ? 0 : address.group(2) == null ? 9083 : Integer.parseInt(address.group(2));
             if (port < 1 || port > 65_535) {
@@ -39,18 +55,37 @@ final class HiveService implements Metastore.Service {
         }
     }
 
+    /**
+     * Makes requests on a connection of their own.
+     *
+     * @throws CatalogException if no address can be reached, or the login fails
+     */
+    public <T> T withClient(Call<T> call) throws TException {
+        try (HiveMetastore metastore = open()) {
+            return call.apply(metastore.client);
+        }
+    }
+
     @Override
     public Metastore connect() {
+        return open();
+    }
+
+    private HiveMetastore open() {
         List<String> failures = new ArrayList<>();
         for (Address address : addresses) {
             Socket socket = newSocket();
             try {
                 socket.connect(new InetSocketAddress(address.host(), address.port()), CONNECT_TIMEOUT_MS);
                 socket.setSoTimeout(ANSWER_TIMEOUT_MS);
-                return new HiveMetastore(new TSocket(socket), address.toString(), database);
+                TTransport transport = login.open(new TSocket(socket), address.host());
+                return new HiveMetastore(transport, address.toString(), database, login.user());
             } catch (IOException | TTransportException e) {
                 close(socket);
                 failures.add(address + " (" + e + ")");
+            } catch (RuntimeException e) {
+                close(socket);
+                throw e;
             }
         }
         throw new CatalogException("Cannot reach the Hive metastore at " + String.join(" or ", failures) + ".", null);

@@ -46,8 +46,10 @@ final class Synchronizer implements Catalog {
 
     private final Metastore.Service service;
     private final String database;
+    private final boolean timestampsAsNumbers;
 
-    Synchronizer(Metastore.Service service, String database) {
+    Synchronizer(Metastore.Service service, String database, boolean timestampsAsNumbers) {
+        this.timestampsAsNumbers = timestampsAsNumbers;
         this.service = service;
         this.database = database;
     }
@@ -84,7 +86,7 @@ final class Synchronizer implements Catalog {
                             + " table has " + shape.partitioning() + ". Use the statement that 'varve ddl' prints.",
                     null);
         }
-        HiveDefinition definition = HiveDefinition.of(shape, service.isOnAws(), UnaryOperator.identity());
+        HiveDefinition definition = define(shape);
         definition.parameters().put(NAME, tableName);
 
         String name = LegalNames.table(tableName);
@@ -98,9 +100,27 @@ final class Synchronizer implements Catalog {
         if (!definition.partitionKeys().isEmpty()) {
             long published = state.visibleVersion();
             long registered = registeredVersion(found, table, state);
-            new Directories(metastore, name, shape, definition, table).register(registered, published);
+            try {
+                new Directories(metastore, name, shape, definition, table).register(registered, published);
+            } catch (CatalogException e) {
+                // A directory that the catalog goes on refusing must not hide new columns in all the others.
+                update(metastore, name, found, definition);
+                throw e;
+            }
             definition.parameters().put(VERSION, Long.toString(Math.max(registered, published)));
         }
+        return update(metastore, name, found, definition);
+    }
+
+    private HiveDefinition define(CatalogTable shape) {
+        HiveDefinition definition = HiveDefinition.of(shape, service.isOnAws(), UnaryOperator.identity());
+        return timestampsAsNumbers
+                ? definition.withColumnsOf(
+                        HiveDefinition.of(shape.withTimestampsAsNumbers(), service.isOnAws(), UnaryOperator.identity()))
+                : definition;
+    }
+
+    private static boolean update(Metastore metastore, String name, Registration found, HiveDefinition definition) {
         if (merged(found, definition).equals(found)) {
             return false;
         }

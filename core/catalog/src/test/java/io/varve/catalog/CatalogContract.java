@@ -95,6 +95,16 @@ abstract class CatalogContract {
     }
 
     @Test
+    void timestampsCanBeRegisteredAsNumbersForAllButSpark() {
+        Feeder feeder = feeder("t", "directory");
+        feeder.feed("k=a", schema(field("at", Feeder.logical("long", "timestamp-millis"))), "{'at':1}");
+        new Synchronizer(service(), "lake", true).sync("t", feeder.table());
+
+        assertThat(find("t").columns()).containsExactly(new HiveColumn("at", "bigint"));
+        assertThat(find("t").parameters().values()).anyMatch(value -> value.contains("\"timestamp\""));
+    }
+
+    @Test
     void aColumnIsAddedOnlyOnceItHasAType() {
         Feeder feeder = feeder("t", "directory");
         String list = "{'type':'array','items':'%s'}";
@@ -149,7 +159,7 @@ abstract class CatalogContract {
     }
 
     void sync(String name, Feeder feeder) {
-        new Synchronizer(service(), "lake").sync(name, feeder.table());
+        new Synchronizer(service(), "lake", false).sync(name, feeder.table());
     }
 
     private Registration find(String table) {

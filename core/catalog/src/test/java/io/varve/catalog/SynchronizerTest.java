@@ -53,6 +53,24 @@ class SynchronizerTest extends CatalogContract {
     }
 
     @Test
+    void aRefusedDirectoryHoldsUpNoColumn() {
+        Feeder feeder = feeder("t", "directory");
+        feeder.feed("k=a", IDS, "{'id':1}");
+        sync("t", feeder);
+        feeder.feed("k=b", Feeder.schema(Feeder.field("note", "string")), "{'note':'new'}");
+        fake.requests.clear();
+        fake.failing = 2;
+
+        assertThatThrownBy(() -> sync("t", feeder)).isInstanceOf(CatalogException.class);
+        assertThat(fake.requests).containsExactly("find", "add", "update");
+        assertThat(fake.tables.get("t").columns())
+                .extracting(HiveDefinition.HiveColumn::name)
+                .contains("note");
+        sync("t", feeder);
+        assertThat(partitions("t")).contains("[b] k=b");
+    }
+
+    @Test
     void aCallWithNothingNewOnlyReads() {
         Feeder feeder = feeder("t", "directory");
         feeder.feed("k=a", IDS, "{'id':1}");

@@ -47,6 +47,7 @@ public final class ConfluentKeys {
         {"hadoop.override.dfs.namenode.kerberos.principal", "hdfs.namenode.principal"},
         {"catalog", "hive.integration"},
         {"catalog.url", "hive.metastore.uris"},
+        {"catalog.hive.conf.dir", "hive.conf.dir"},
         {"catalog.database", "hive.database"},
         {"table.name", "hive.table.name"}
     });
@@ -65,7 +66,7 @@ public final class ConfluentKeys {
         {"uploads always carry checksums", "s3.send.digest"},
         {"the AWS SDK handles the handshake", "s3.http.send.expect.continue"},
         {"tags are sent with the upload itself", "s3.object.behavior.on.tagging.error"},
-        {"Varve brings its own clients", "hadoop.home hive.home hive.conf.dir"},
+        {"Varve brings its own clients", "hadoop.home hive.home"},
         {"Varve renews a ticket before it expires", "kerberos.ticket.renew.period.ms"}
     });
 

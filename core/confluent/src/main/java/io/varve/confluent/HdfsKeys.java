@@ -18,6 +18,7 @@ final class HdfsKeys {
         if (builder.isTrue("hive.integration")) {
             builder.set("catalog", "hive", "hive.integration");
             builder.rename("hive.metastore.uris", "catalog.url");
+            builder.rename("hive.conf.dir", "catalog.hive.conf.dir");
             builder.rename("hive.database", "catalog.database");
             if (!builder.text("hive.table.name").orElse("${topic}").equals("${topic}")) {
                 builder.refuse(
