@@ -15,7 +15,11 @@ class DemoIT {
         Launcher.Run demo = new Launcher(Built.ROOT.resolve("varve"), folder, Map.of()).run("demo", "--dir", "my demo");
 
         assertThat(demo.exitCode()).as("%s", demo).isZero();
-        assertThat(demo.out()).contains("country=DE/", "The files match the database: 1819 rows");
+        assertThat(demo.out())
+                .contains(
+                        "country=DE/",
+                        "the Delta table has the same 1819 rows",
+                        "The files match the database: 1819 rows");
         assertThat(Rig.query("SELECT count(*) FROM " + DuckDb.parquet(folder.resolve("my demo/current/orders"))))
                 .containsExactly("1819");
         assertThat(Rig.query("SELECT __op, count(*) FROM " + DuckDb.parquet(folder.resolve("my demo/lake/orders"))

@@ -11,7 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The demo's two connectors: Debezium from Postgres to Kafka, and Varve from Kafka to the lake. */
+/** The demo's connectors: Debezium from Postgres to Kafka, and Varve from Kafka to a table of changes and to a mirror. */
 final class Connectors {
     static final String TOPIC = "shop.public.orders";
     static final String TABLE = "orders";
@@ -19,6 +19,7 @@ final class Connectors {
 
     private static final String SOURCE = "debezium";
     private static final String SINK = "varve";
+    private static final String MIRROR = "varve-mirror";
 
     private final ConnectApi api;
     private final EmbeddedRegistry registry;
@@ -28,7 +29,7 @@ final class Connectors {
         this.registry = registry;
     }
 
-    void start(Postgres postgres, Path lake) {
+    void start(Postgres postgres, Path lake, Path mirror, Path buffers) {
         Map<String, String> source = withAvro(postgres.debeziumSettings());
         source.put("topic.prefix", "shop");
         source.put("table.include.list", "public.orders");
@@ -44,13 +45,24 @@ final class Connectors {
         sink.put("commit.interval.ms", "2000");
         api.put(SINK, sink);
 
+        Map<String, String> upserts = new HashMap<>(sink);
+        upserts.remove("partition.by");
+        upserts.put("lake.url", mirror.toUri().toString());
+        upserts.put("table.format", Mirror.FORMAT);
+        upserts.put("write.mode", "upsert");
+        upserts.put("commit.interval.ms", "500");
+        upserts.put("buffer.dir", buffers.toString());
+        api.put(MIRROR, upserts);
+
         api.awaitRunning(SOURCE);
         api.awaitRunning(SINK);
+        api.awaitRunning(MIRROR);
     }
 
     void requireNoFailure() {
         api.requireNoFailure(SOURCE);
         api.requireNoFailure(SINK);
+        api.requireNoFailure(MIRROR);
     }
 
     private Map<String, String> withAvro(Map<String, String> base) {

@@ -32,7 +32,7 @@ import picocli.CommandLine.Spec;
         description = {
             "Run the whole pipeline on embedded servers, then exit.",
             "Starts Postgres, Kafka, a schema registry, and a Connect worker with Debezium and Varve. It changes"
-                    + " rows, materializes the changes, and compares the result with the database."
+                    + " rows while an upsert table follows, materializes the changes, and compares both with the database."
         })
 public final class DemoCommand implements Callable<Integer> {
     private final long started = System.nanoTime();
@@ -67,6 +67,7 @@ public final class DemoCommand implements Callable<Integer> {
         try (Postgres postgres = Postgres.start(servers.resolve("postgres"));
                 Connection database = postgres.connect();
                 Connection duckDb = Queries.openDuckDb();
+                Mirror mirror = new Mirror(directory.mirror(), Connectors.TABLE);
                 EmbeddedRegistry registry = EmbeddedRegistry.start();
                 Broker broker = Wait.result(startingBroker);
                 Worker worker = Worker.builder(broker.bootstrapServers(), servers.resolve("connect"))
@@ -77,13 +78,18 @@ public final class DemoCommand implements Callable<Integer> {
             step("Postgres has " + shop.changes() + " orders");
             broker.createTopic(Connectors.TOPIC, 3);
             Connectors connectors = new Connectors(worker.api(), registry);
-            connectors.start(postgres, directory.lake());
+            connectors.start(postgres, directory.lake(), directory.mirror(), servers.resolve("buffers"));
             step("Debezium and Varve run, with partition.by = " + Connectors.PARTITION_BY);
 
             Path table = directory.lake().resolve(Connectors.TABLE);
             awaitRows(shop.changes(), table, duckDb, connectors);
             step("The snapshot is in the lake");
-            step(shop.trade());
+            step("With write.mode=upsert, the Delta table " + directory.mirror().resolve(Connectors.TABLE)
+                    + " follows Postgres");
+            shop.trade(what -> {
+                step(what);
+                awaitMirror(mirror, duckDb, database, connectors);
+            });
             awaitRows(shop.changes(), table, duckDb, connectors);
             step("All " + shop.changes() + " changes are in the lake");
 
@@ -91,6 +97,21 @@ public final class DemoCommand implements Callable<Integer> {
             DirectoryTree.print(directory.lake(), out());
             compare(currentRows(table, directory), duckDb, database);
         }
+    }
+
+    private void awaitMirror(Mirror mirror, Connection duckDb, Connection database, Connectors connectors)
+            throws SQLException {
+        long since = System.nanoTime();
+        List<List<String>> expected = Queries.rows(database, Queries.WITHOUT_COUPONS);
+        Wait.until("the Delta table to equal the database", () -> {
+            connectors.requireNoFailure();
+            return mirror.query(duckDb, Queries.WITHOUT_COUPONS).equals(Optional.of(expected));
+        });
+        step(String.format(
+                Locale.ROOT,
+                "  %.1f s later, the Delta table has the same %d rows",
+                (System.nanoTime() - since) / 1e9,
+                expected.size()));
     }
 
     private static void awaitRows(long rows, Path table, Connection duckDb, Connectors connectors) {

@@ -25,7 +25,8 @@ final class DemoDirectory {
             throw new UserException(path + " is not a directory. Give another with --dir.");
         }
         Path marker = directory.root.resolve(MARKER);
-        for (Path own : List.of(directory.lake(), directory.current(), directory.servers(), directory.log())) {
+        for (Path own : List.of(
+                directory.lake(), directory.mirror(), directory.current(), directory.servers(), directory.log())) {
             if (Files.exists(marker)) {
                 delete(own);
             } else if (Files.exists(own, LinkOption.NOFOLLOW_LINKS)) {
@@ -39,6 +40,11 @@ final class DemoDirectory {
 
     Path lake() {
         return root.resolve("lake");
+    }
+
+    /** The lake that the sink keeps equal to the database. */
+    Path mirror() {
+        return root.resolve("mirror");
     }
 
     /** The lake of current rows. */

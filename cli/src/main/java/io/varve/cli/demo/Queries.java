@@ -19,6 +19,10 @@ final class Queries {
     static final String ALL_ROWS =
             "SELECT id, customer, country, status, total, note, placed_at, coupon FROM orders ORDER BY id";
 
+    /** It also runs before the column has been added. */
+    static final String WITHOUT_COUPONS =
+            "SELECT id, customer, country, status, total, note, placed_at FROM orders ORDER BY id";
+
     static final String SUMMARY =
             "SELECT country, count(*), count(coupon), sum(total) FROM orders GROUP BY country ORDER BY country";
 
@@ -81,7 +85,12 @@ final class Queries {
     }
 
     private static String files(Path table) {
-        return "'" + table.toString().replaceAll("[*?\\[]", "[$0]").replace("'", "''") + "/**/*.parquet'";
+        return literal(table).replaceFirst("'$", "/**/*.parquet'");
+    }
+
+    /** A path as an SQL string that DuckDB takes for no pattern. */
+    static String literal(Path path) {
+        return "'" + path.toString().replaceAll("[*?\\[]", "[$0]").replace("'", "''") + "'";
     }
 
     private static String text(@Nullable Object value) {

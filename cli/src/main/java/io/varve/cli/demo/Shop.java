@@ -10,6 +10,11 @@ import java.util.Objects;
 
 /** The application whose database the demo follows. */
 final class Shop {
+    /** Is told of each round of changes, once the database has committed them. */
+    interface Watcher {
+        void changed(String what) throws SQLException;
+    }
+
     private final Connection database;
     private long changes;
 
@@ -27,14 +32,16 @@ final class Shop {
         return changes;
     }
 
-    /** Makes every kind of change, and says what it did. */
-    String trade() throws SQLException {
+    /** Makes every kind of change, and says after each round what it did. */
+    void trade(Watcher watcher) throws SQLException {
         int inserted = insert(1001, 2000);
         int updated = change("UPDATE orders SET status = 'shipped' WHERE id % 2 = 0");
+        watcher.changed("Inserted %d orders, and updated %d".formatted(inserted, updated));
         execute("ALTER TABLE orders ADD COLUMN coupon text");
-        updated += change("UPDATE orders SET coupon = 'WINTER', total = total * 0.9 WHERE id % 7 = 0");
+        updated = change("UPDATE orders SET coupon = 'WINTER', total = total * 0.9 WHERE id % 7 = 0");
+        watcher.changed("Added a column, and updated %d orders".formatted(updated));
         int deleted = change("DELETE FROM orders WHERE id % 11 = 0");
-        return "Inserted %d orders, updated %d, deleted %d, and added a column".formatted(inserted, updated, deleted);
+        watcher.changed("Deleted %d orders".formatted(deleted));
     }
 
     private int insert(int first, int last) throws SQLException {
