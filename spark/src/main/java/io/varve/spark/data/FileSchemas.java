@@ -17,6 +17,7 @@ import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import java.io.IOException;
+import java.io.Serializable;
 import java.nio.channels.SeekableByteChannel;
 import java.util.HashMap;
 import java.util.List;
@@ -39,6 +40,16 @@ public final class FileSchemas {
         T apply(RowReader rows) throws IOException;
     }
 
+    /**
+     * What a task needs to read a table's files. A lambda that is sent to Spark must not capture an Avro schema itself:
+     * its serialized form names the class as text, which the relocation in the Spark jar does not follow.
+     */
+    private record Decoding(FileFormat format, @Nullable Schema schema) implements Serializable {
+        FileDecoder decoder() {
+            return FileDecoder.of(FileOptions.of(format), schema);
+        }
+    }
+
     private FileSchemas() {}
 
     /**
@@ -57,9 +68,9 @@ public final class FileSchemas {
         } else if (!describesItself(format)) {
             return Optional.of(Columns.jsonLines());
         }
-        Schema hint = schema;
+        Decoding decoding = new Decoding(format, schema);
         List<List<Schema>> found = Tasks.run(spark.get(), Tasks.split(adopted, FILES_PER_TASK), some -> {
-            FileDecoder decoder = FileDecoder.of(FileOptions.of(format), hint);
+            FileDecoder decoder = decoding.decoder();
             return some.stream()
                     .flatMap(file -> look(address.store(), decoder, file, RowReader::schema).stream())
                     .distinct()
@@ -85,10 +96,10 @@ public final class FileSchemas {
         if (foreign.isEmpty()) {
             return reasons;
         }
-        Schema schema = state.schema();
+        Decoding decoding = new Decoding(format, state.schema());
         Tasks.Work<List<DataFile>, Map<String, String>> check = some -> {
             Map<String, String> found = new HashMap<>();
-            FileDecoder values = describesItself(format) ? FileDecoder.of(FileOptions.of(format), schema) : null;
+            FileDecoder values = describesItself(format) ? decoding.decoder() : null;
             for (DataFile data : some) {
                 for (DataFile file : data.andSideFiles().toList()) {
                     FileDecoder decoder = file.isSideFile() ? sideFileDecoder(file) : values;
