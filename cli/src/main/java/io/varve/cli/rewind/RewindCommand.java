@@ -80,7 +80,11 @@ public final class RewindCommand implements Callable<Integer> {
                     dryRun
                             ? "This was a dry run: no offset was moved."
                             : "Rows already written stay. Running tasks go on from the new offsets; restart any that have failed.");
-            if (!dryRun && plan.values().stream().flatMap(List::stream).anyMatch(move -> move.to() > move.from())) {
+            if (plan.values().stream().flatMap(List::stream).anyMatch(RewindCommand::passesOver)) {
+                out.println("No record between From and To will be loaded. A failed task has not committed the good"
+                        + " records just before its bad one, so if more than one offset is passed over, those are left"
+                        + " out too. To keep them, move back to From, and let errors.tolerance=all and a dead letter"
+                        + " queue take the bad record.");
                 out.println("If a transform may rename topics, and the converter fails on a record that is passed over,"
                         + " also move the consumer group: PATCH /connectors/NAME/offsets.");
             }
@@ -137,8 +141,15 @@ public final class RewindCommand implements Callable<Integer> {
         text.print(out);
     }
 
+    private static boolean passesOver(Rewind.Move move) {
+        return move.to() > Math.max(move.from(), 0);
+    }
+
     private static String effect(Rewind.Move move) {
-        if (move.from() == Progress.NONE || move.from() == move.to()) {
+        if (move.from() == Progress.NONE) {
+            return passesOver(move) ? "all offsets below " + move.to() + " to pass over" : "";
+        }
+        if (move.from() == move.to()) {
             return "";
         }
         return move.to() < move.from()

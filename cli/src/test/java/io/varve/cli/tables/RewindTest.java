@@ -38,7 +38,8 @@ class RewindTest extends TestLake {
 
         succeeds(varve(lake, "rewind", "--topic", "orders", "--partition", "1", "--shift-by", "-2"));
         assertThat(offsets()).containsExactly("10", "5");
-        assertThat(succeeds(varve("rewind", "--shift-by=3"))).contains("3 offsets to pass over");
+        assertThat(succeeds(varve("rewind", "--shift-by=3")))
+                .contains("3 offsets to pass over", "No record between From and To will be loaded");
         assertThat(offsets()).containsExactly("13", "8");
         assertThat(succeeds(varve("rewind", "--to-earliest", "--dry-run")))
                 .contains("13 offsets to load again", "dry run");
