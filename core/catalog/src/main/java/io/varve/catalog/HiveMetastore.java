@@ -36,7 +36,7 @@ final class HiveMetastore implements Metastore {
     /** Otherwise the metastore lists the table's files, and engines plan by totals that soon are wrong. */
     private static final Map<String, String> NO_STATISTICS = Map.of("DO_NOT_UPDATE_STATS", "true");
 
-    final ThriftHiveMetastore.Client client;
+    private final ThriftHiveMetastore.Client client;
     private final TTransport transport;
     private final String url;
     private final String database;

@@ -10,8 +10,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.hadoop.hive.metastore.api.ThriftHiveMetastore;
-import org.apache.thrift.TException;
 import org.apache.thrift.transport.TSocket;
 import org.apache.thrift.transport.TTransport;
 import org.apache.thrift.transport.TTransportException;
@@ -19,7 +17,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A Hive metastore at one or more addresses. Each use has its own connection, so none goes stale between commits. */
-public final class HiveService implements Metastore.Service {
+final class HiveService implements Metastore.Service {
     private static final Logger LOG = LoggerFactory.getLogger(HiveService.class);
     private static final Pattern ADDRESS = Pattern.compile("(?:thrift://)?([\\w.-]+|\\[[0-9a-f:]+])(?::(\\d{1,5}))?/?");
     private static final int CONNECT_TIMEOUT_MS = 10_000;
@@ -30,16 +28,6 @@ public final class HiveService implements Metastore.Service {
     private final String database;
     private final HiveLogin login;
     private boolean closed;
-
-    /** Requests to the metastore. */
-    public interface Call<T> {
-        T apply(ThriftHiveMetastore.Client client) throws TException;
-    }
-
-    /** The metastore that the sink's settings name. Makes no request. */
-    public static HiveService of(StoreSettings settings) {
-        return new HiveService(settings, "default");
-    }
 
     HiveService(StoreSettings settings, String database) {
         this.database = database;
@@ -55,23 +43,8 @@ public final class HiveService implements Metastore.Service {
         }
     }
 
-    /**
-     * Makes requests on a connection of their own.
-     *
-     * @throws CatalogException if no address can be reached, or the login fails
-     */
-    public <T> T withClient(Call<T> call) throws TException {
-        try (HiveMetastore metastore = open()) {
-            return call.apply(metastore.client);
-        }
-    }
-
     @Override
     public Metastore connect() {
-        return open();
-    }
-
-    private HiveMetastore open() {
         List<String> failures = new ArrayList<>();
         for (Address address : addresses) {
             Socket socket = newSocket();
