@@ -115,7 +115,7 @@ class CompactTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"12000, --grace=0", "30000, --grace=0", "30000, --sort-by=id"})
+    @CsvSource({"20000, --grace=0", "30000, --grace=0", "30000, --sort-by=id"})
     void endsFilesAtTheTargetAndLeavesGoodOnesAlone(String target, String option) throws IOException {
         TestTable orders = TestTable.create(dir, "parquet", "").append(Orders.SCHEMA, 0, 3000, 3000);
         String good = orders.files().get(0);

@@ -263,7 +263,7 @@ class MaterializeTest {
                 .contains("stars")
                 .doesNotContain("shelf", "typeChanges", "Widening");
 
-        materialize(database);
+        materialize(database, "--reset-options");
         assertThat(rows(target)).isEqualTo(database.rows());
     }
 
