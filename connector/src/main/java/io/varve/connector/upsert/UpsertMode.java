@@ -24,7 +24,7 @@ import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.UpsertOptions;
 import io.varve.upsert.UpsertTable;
 import io.varve.upsert.batch.Batch;
-import io.varve.upsert.batch.BatchPlan;
+import io.varve.upsert.batch.UpsertPlan;
 import io.varve.upsert.files.TableFiles;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -111,7 +111,7 @@ public final class UpsertMode implements WriteMode {
         });
     }
 
-    private void applied(BatchPlan plan, long millis) {
+    private void applied(UpsertPlan plan, long millis) {
         rows.waitingPartitions(plan.waiting().keySet());
         Set<Integer> shards = plan.request().offsets().keySet().stream()
                 .map(SourcePartition::partition)

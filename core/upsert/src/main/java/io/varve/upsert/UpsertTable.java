@@ -11,10 +11,10 @@ import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.batch.Batch;
-import io.varve.upsert.batch.BatchPlan;
 import io.varve.upsert.batch.BatchPlanner;
 import io.varve.upsert.batch.BatchSchema;
 import io.varve.upsert.batch.MovedRows;
+import io.varve.upsert.batch.UpsertPlan;
 import io.varve.upsert.compact.Compaction;
 import io.varve.upsert.compact.CompactionPolicy;
 import io.varve.upsert.compact.TypeChange;
@@ -152,9 +152,9 @@ public final class UpsertTable {
     public final class BatchCommit implements Commit {
         private final Batch batch;
         private final BatchPlanner planner;
-        private @Nullable BatchPlan plan;
+        private @Nullable UpsertPlan plan;
         private @Nullable Commit inDoubt;
-        private @Nullable BatchPlan applied;
+        private @Nullable UpsertPlan applied;
 
         private BatchCommit(Batch batch) {
             this.batch = batch;
@@ -162,7 +162,7 @@ public final class UpsertTable {
         }
 
         /** What was done, once the outcome is known; empty if the whole batch was lost to another writer. */
-        public Optional<BatchPlan> applied() {
+        public Optional<UpsertPlan> applied() {
             return Optional.ofNullable(applied);
         }
 
@@ -206,7 +206,7 @@ public final class UpsertTable {
             }
             Outcome outcome = inDoubt.attempt();
             inDoubt = null;
-            BatchPlan done = Objects.requireNonNull(plan);
+            UpsertPlan done = Objects.requireNonNull(plan);
             if (!(outcome instanceof Landed landed)) {
                 table.discard(done.request().added());
                 return outcome;
@@ -279,7 +279,7 @@ public final class UpsertTable {
             }
         }
 
-        private static String describeWait(BatchPlan plan) {
+        private static String describeWait(UpsertPlan plan) {
             int partition = plan.waiting().firstKey();
             return "the key change at offset " + plan.waiting().get(partition) + " of partition " + partition
                     + " waits for the partition of its old key, which has the row's large values. If no partition"

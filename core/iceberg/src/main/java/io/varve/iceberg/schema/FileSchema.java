@@ -135,7 +135,7 @@ public final class FileSchema {
         } else if (type.isMapType()) {
             plain = map(type.asMapType(), model, path);
         } else {
-            plain = LeafTypes.toAvro(type, column.fieldId(), path);
+            plain = PrimitiveTypes.toAvro(type, column.fieldId(), path);
             if (model != null && Columns.marked(model, Columns.JSON)) {
                 plain.addProp(Columns.JSON, true);
             }

@@ -128,7 +128,7 @@ public final class SchemaEvolution {
                     ? Types.MapType.ofOptional(key.fieldId(), value.fieldId(), key.type(), value.type())
                     : Types.MapType.ofRequired(key.fieldId(), value.fieldId(), key.type(), value.type());
         } else if (wanted instanceof ColumnType.Leaf leaf) {
-            Type.PrimitiveType type = LeafTypes.toIceberg(leaf, formatVersion, path);
+            Type.PrimitiveType type = PrimitiveTypes.toIceberg(leaf, formatVersion, path);
             if (old == null || (old.isPrimitiveType() && TypeUtil.isPromotionAllowed(old, type))) {
                 return type;
             } else if (old.isPrimitiveType() && !emptied && TypeUtil.isPromotionAllowed(type, old.asPrimitiveType())) {

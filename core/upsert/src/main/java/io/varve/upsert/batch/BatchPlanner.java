@@ -72,7 +72,7 @@ public final class BatchPlanner {
      * @param snapshot has the batch's columns, and the offsets that the batch expects
      * @throws UserException if the records do not say what the source holds
      */
-    public BatchPlan plan(String tableId, Snapshot snapshot) {
+    public UpsertPlan plan(String tableId, Snapshot snapshot) {
         TableState state = snapshot.state();
         TableColumns columns =
                 TableColumns.of(Objects.requireNonNullElse(state.schema(), BatchSchema.ONLY_POSITION), state.key());
@@ -190,7 +190,7 @@ public final class BatchPlanner {
             return cuts;
         }
 
-        BatchPlan write(SortedMap<Integer, Long> waiting) {
+        UpsertPlan write(SortedMap<Integer, Long> waiting) {
             refuseStrayKeys();
             RowFold fold = newFold();
             try (NewFiles out = files.newFiles(table.columns().schema(), files.targetBytes())) {
@@ -198,7 +198,7 @@ public final class BatchPlanner {
                     new ShardWriter(shard, files.directoryOf(shard.number()), table, fold)
                             .write(historiesOf(shard), out);
                 }
-                return new BatchPlan(
+                return new UpsertPlan(
                         request(out.finish()), changes.size(), changes.redelivered(), fold.doubts(), waiting);
             }
         }

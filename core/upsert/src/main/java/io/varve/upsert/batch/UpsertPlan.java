@@ -11,7 +11,7 @@ import java.util.SortedMap;
  * @param redelivered how many of those Debezium had sent before
  * @param waiting for each partition that was cut short, the offset of the key change that waits for its old row
  */
-public record BatchPlan(
+public record UpsertPlan(
         CommitRequest request,
         long records,
         long redelivered,

@@ -12,13 +12,13 @@ import org.apache.iceberg.types.Type;
 import org.apache.iceberg.types.Types;
 
 /** The types that hold no others, between Varve and Iceberg. */
-final class LeafTypes {
+final class PrimitiveTypes {
     /** Up to here Parquet files hold a decimal as a number. Above, Iceberg asks for a fixed number of bytes. */
     private static final int MOST_DIGITS_IN_A_LONG = 18;
 
     private static final int UUID_BYTES = 16;
 
-    private LeafTypes() {}
+    private PrimitiveTypes() {}
 
     /** @throws UserException if Iceberg has no such type */
     static Type.PrimitiveType toIceberg(ColumnType.Leaf type, int formatVersion, String path) {
