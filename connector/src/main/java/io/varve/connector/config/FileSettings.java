@@ -68,7 +68,8 @@ final class FileSettings {
                 values.flag(Keys.OPTIONAL_MAP_KEYS),
                 values.choice(Keys.ENUMS).equals("text"),
                 part == Part.VALUE ? columnTypes() : ColumnTypes.NONE,
-                part == Part.VALUE && values.choice(Keys.ON_CONFLICT, OnConflict.class) == OnConflict.RESCUE);
+                part == Part.VALUE && values.choice(Keys.ON_CONFLICT, OnConflict.class) == OnConflict.RESCUE,
+                false);
     }
 
     private ColumnTypes columnTypes() {

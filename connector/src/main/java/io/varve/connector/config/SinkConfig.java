@@ -171,11 +171,6 @@ public final class SinkConfig {
         return names;
     }
 
-    /** Whether a table's name comes from a part of a record that a delete does not have. */
-    public boolean tableNameReadsValueOrHeader() {
-        return names.readsValueOrHeader();
-    }
-
     /** Whether all records of a partition go to one table, which is known before any of them is read. */
     public boolean routesByPartition() {
         return !connect.mayRenameTopics() && !names.readsRecords();

@@ -86,10 +86,6 @@ public final class TableNames {
         return !sources.isEmpty();
     }
 
-    boolean readsValueOrHeader() {
-        return sources.stream().anyMatch(source -> source.part() != NameSource.Part.KEY);
-    }
-
     /** How many tables one task may write, where their names come from records. */
     public long mostTables() {
         return mostTables;

@@ -45,33 +45,7 @@ public record RowOptions(
             boolean writeTombstones,
             @Nullable Schema givenSchema,
             Part part) {
-        this(format, types, metadata, writeTombstones, givenSchema, part, false, false, ColumnTypes.NONE, false);
-    }
-
-    /** With the farthest timestamps for infinity. */
-    public RowOptions(
-            FileFormat format,
-            Types types,
-            Set<MetadataColumn> metadata,
-            boolean writeTombstones,
-            @Nullable Schema givenSchema,
-            Part part,
-            boolean optionalMapKeys,
-            boolean enumsAsText,
-            ColumnTypes columnTypes,
-            boolean rescues) {
-        this(
-                format,
-                types,
-                metadata,
-                writeTombstones,
-                givenSchema,
-                part,
-                optionalMapKeys,
-                enumsAsText,
-                columnTypes,
-                rescues,
-                false);
+        this(format, types, metadata, writeTombstones, givenSchema, part, false, false, ColumnTypes.NONE, false, false);
     }
 
     public RowOptions withNearInfinity(boolean near) {

@@ -176,6 +176,7 @@ class RowEncoderTest {
                         true,
                         true,
                         ColumnTypes.NONE,
+                        false,
                         false));
         switched.encode(in);
         assertThat(switched.schema().getField("c").schema()).hasToString("{\"type\":\"map\",\"values\":\"string\"}");
