@@ -33,7 +33,7 @@ class VarveTest {
         assertThat(help.exitCode()).isEqualTo(Exit.OK);
         assertThat(help.out()).startsWith("Usage: varve " + command);
         assertThat(CommandResult.of("help", command)).isEqualTo(help);
-        assertThat(Path.of(System.getProperty("varve.root"), "docs/cli.md"))
+        assertThat(Path.of(System.getProperty("varve.root"), "docs/reference/cli.md"))
                 .content()
                 .contains("`" + command + " ");
     }

@@ -48,8 +48,8 @@ import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Provokes each error under "The store" in docs/operations.md with the real task, applies its remedy, and finds every
- * record once. The cases run side by side, since a task spends seconds waiting before it accepts a refusal.
+ * Provokes each error under "The store" in docs/reference/operations.md with the real task, applies its remedy, and
+ * finds every record once. The cases run side by side, since a task spends seconds waiting before it accepts a refusal.
  */
 class StoreRemediesTest {
     private static final TopicPartition CLICKS = new TopicPartition("clicks", 0);
@@ -146,7 +146,7 @@ class StoreRemediesTest {
             }),
             new Case("so Varve cannot write to it exactly once", sink -> {
                 sink.answer(request -> request.body().equals("x"), Reply.of(200, ""));
-                sink.fails("Use a store that docs/storage.md lists");
+                sink.fails("Use a store that docs/reference/storage.md lists");
                 sink.config.remove("s3.proxy.url");
             }),
             new Case("the URL names no NameNode", sink -> {
@@ -196,7 +196,7 @@ class StoreRemediesTest {
 
     @Test
     void everyErrorInTheDocsHasACase() throws IOException {
-        String docs = Files.readString(Path.of(System.getProperty("varve.root"), "docs", "operations.md"));
+        String docs = Files.readString(Path.of(System.getProperty("varve.root"), "docs/reference/operations.md"));
         int start = docs.indexOf("### The store");
         List<String> documented = docs.substring(start, docs.indexOf("\n#", start))
                 .lines()

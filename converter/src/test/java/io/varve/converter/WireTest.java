@@ -139,7 +139,7 @@ class WireTest {
     @Test
     void isFoundAsAServiceAndEveryKeyIsDocumented() throws IOException {
         assertThat(ServiceLoader.load(Converter.class)).hasAtLeastOneElementOfType(AvroConverter.class);
-        String page = Files.readString(Path.of(System.getProperty("varve.root"), "docs", "converter.md"));
+        String page = Files.readString(Path.of(System.getProperty("varve.root"), "docs/reference/converter.md"));
         assertThat(converter.config().names())
                 .allSatisfy(key -> assertThat(page).contains(key.replace("schema.registry.ssl.", "") + "`"));
     }

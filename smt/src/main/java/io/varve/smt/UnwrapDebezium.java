@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns each of Debezium's change events into one flat row that says what happened to it. With any option of Debezium's
- * own {@code ExtractNewRecordState} set, it gives that transform's output instead. See docs/debezium.md.
+ * own {@code ExtractNewRecordState} set, it gives that transform's output instead. See docs/reference/debezium.md.
  */
 public final class UnwrapDebezium<R extends ConnectRecord<R>> implements Transformation<R>, Versioned {
     private @Nullable UnaryOperator<@Nullable R> unwrap;

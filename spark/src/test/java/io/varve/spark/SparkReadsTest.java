@@ -145,11 +145,13 @@ class SparkReadsTest {
     }
 
     private static DataFrameReader documentedRead() throws IOException {
-        String page = Files.readString(Path.of(System.getProperty("varve.root"), "docs", "schemas.md"));
+        String page = Files.readString(Path.of(System.getProperty("varve.root"), "docs/reference/schemas.md"));
         Matcher query = Pattern.compile(
                         "spark\\.read\\.option\\(\"(\\w+)\", \"(\\w+)\"\\)\\.parquet\\(\"/lake/orders\"\\)")
                 .matcher(page);
-        assertThat(query.find()).as("the Spark query of docs/schemas.md").isTrue();
+        assertThat(query.find())
+                .as("the Spark query of docs/reference/schemas.md")
+                .isTrue();
         return LocalSpark.session().read().option(query.group(1), query.group(2));
     }
 

@@ -28,8 +28,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Provokes the errors of docs/operations.md, does what each message says, and counts the records with DuckDB. Stuck
- * commits are in {@link RepairTest}; bad records, the dead letter queue and a change of connector are in the sink's tests.
+ * Provokes the errors of docs/reference/operations.md, does what each message says, and counts the records with DuckDB.
+ * Stuck commits are in {@link RepairTest}; bad records, the dead letter queue and a change of connector are in the
+ * sink's tests.
  */
 class RemediesTest extends TestLake {
     private static DuckDb duck;

@@ -5,7 +5,7 @@ import io.varve.formats.Compression;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 
-/** Warns of the settings that shut out a common query engine. docs/engines.md has the evidence. */
+/** Warns of the settings that shut out a common query engine. docs/reference/engines.md has the evidence. */
 final class EngineLimits {
     private EngineLimits() {}
 

@@ -16,7 +16,7 @@ import org.apache.kafka.common.config.ConfigDef.ConfigKey;
 import org.junit.jupiter.api.Test;
 
 class ConfigDocsTest {
-    private static final Path DOCS = Path.of(System.getProperty("varve.root"), "docs");
+    private static final Path DOCS = Path.of(System.getProperty("varve.root"), "docs/reference");
     private static final String REWRITE =
             "mvn -Dquick -pl connector -am test -Dtest=ConfigDocsTest -Dvarve.docs.rewrite";
     private static final String MARKER = "<!-- The rest is generated. To rewrite it: " + REWRITE + " -->\n";

@@ -6,7 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A table's current rows, from its change rows alone, by the steps that docs/debezium.md gives. */
+/** A table's current rows, from its change rows alone, by the steps that docs/reference/debezium.md gives. */
 final class Fold {
     private final List<String> key;
     private final List<Map<String, Object>> current = new ArrayList<>();

@@ -298,11 +298,12 @@ class ParquetFileTest {
                 second, 9_000_000_000L, cost, "kWh", row(second.getField("s").schema(), 0.1, 2));
         Rows.write(day.resolve("a.parquet"), PARQUET, table(first), List.of(old));
         Rows.write(day.resolve("b.parquet"), PARQUET, table(first, second), List.of(now));
-        String query = Files.readAllLines(Path.of(System.getProperty("varve.root"), "docs/schemas.md")).stream()
-                .filter(line -> line.contains("FROM read_parquet('/lake/"))
-                .findFirst()
-                .orElseThrow()
-                .replace(";", "");
+        String query =
+                Files.readAllLines(Path.of(System.getProperty("varve.root"), "docs/reference/schemas.md")).stream()
+                        .filter(line -> line.contains("FROM read_parquet('/lake/"))
+                        .findFirst()
+                        .orElseThrow()
+                        .replace(";", "");
 
         assertThat(DUCK.lines(query.replace("/lake", dir.toString())))
                 .containsExactlyInAnyOrder(

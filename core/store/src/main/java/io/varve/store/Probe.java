@@ -49,7 +49,7 @@ public final class Probe {
         if (!held) {
             throw new StoreException(
                     "The store at " + scratch.url() + " " + otherwise + ", so Varve cannot write to it exactly once."
-                            + " Use a store that docs/storage.md lists.",
+                            + " Use a store that docs/reference/storage.md lists.",
                     false,
                     null);
         }

@@ -145,7 +145,7 @@ class S3FaultsTest {
         inject(ANY, Integer.MAX_VALUE, (request, server) -> Reply.error(403, "AccessDenied"));
 
         assertFails(() -> store.stat(FILE), false, "AccessDenied");
-        assertFails(() -> store.read(FILE), false, "docs/storage.md");
+        assertFails(() -> store.read(FILE), false, "docs/reference/storage.md");
     }
 
     @Test

@@ -21,7 +21,7 @@ final class Comparison {
         this.columns = new ArrayList<>(landing.table().columns());
     }
 
-    /** Leaves out the columns that match a pattern. docs/engines.md lists each such limit of an engine. */
+    /** Leaves out the columns that match a pattern. docs/reference/engines.md lists each such limit of an engine. */
     Comparison without(String pattern) {
         columns.removeIf(column -> column.name().matches(pattern));
         return this;

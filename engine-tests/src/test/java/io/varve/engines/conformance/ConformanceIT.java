@@ -32,7 +32,7 @@ import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 
 /**
  * Every engine that runs here reads the {@link ConformanceTable}, by the statements of {@code varve ddl} where it has
- * any. What a test leaves out is a limit that docs/engines.md states.
+ * any. What a test leaves out is a limit that docs/reference/engines.md states.
  */
 @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
 class ConformanceIT {

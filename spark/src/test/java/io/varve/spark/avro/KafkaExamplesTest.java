@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The examples of docs/spark-library.md, on a real broker. */
+/** The examples of docs/reference/spark-library.md, on a real broker. */
 @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
 class KafkaExamplesTest {
     private static final Schema FIRST = SchemaBuilder.record("shop.Order")

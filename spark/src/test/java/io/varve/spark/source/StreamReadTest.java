@@ -228,7 +228,7 @@ class StreamReadTest {
         assertThatThrownBy(() -> reader(key, value).load(url)).hasMessageContainingAll(key, "'" + value + "'");
     }
 
-    /** The second example of docs/spark-library.md. */
+    /** The second example of docs/reference/spark-library.md. */
     @Test
     void aWindowedCountWithAWatermark() throws Exception {
         OrdersTable orders = orders("directory").add(0, 3).add(1, 2).add(2, 1);

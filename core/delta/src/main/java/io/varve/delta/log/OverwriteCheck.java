@@ -20,7 +20,7 @@ import java.util.function.LongFunction;
  */
 public final class OverwriteCheck {
     private static final String PREVENTION =
-            " Make every other writer commit conditionally, as docs/delta.md describes under \"Other writers\".";
+            " Make every other writer commit conditionally, as docs/reference/delta.md describes under \"Other writers\".";
 
     private final String url;
     private final LongFunction<Optional<CommitFile>> entries;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Grows a table's schema so that it holds the rows of another. A table only ever gains: a row schema that was once
- * merged can be written under every later schema of the table. The rules are in docs/schemas.md.
+ * merged can be written under every later schema of the table. The rules are in docs/reference/schemas.md.
  */
 public final class SchemaMerge {
     /** The most fields that a table may have, nested ones included. */

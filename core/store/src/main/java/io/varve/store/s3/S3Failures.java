@@ -117,7 +117,8 @@ public final class S3Failures {
             case "UnauthorizedException", "InvalidGrantException" -> SIGN_IN;
             case "NoSuchBucket" -> " Create the bucket, or correct the URL.";
             case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken" -> " Check the credentials.";
-            case "AccessDenied" -> " Check the credentials, and compare their policy with the one in docs/storage.md.";
+            case "AccessDenied" ->
+                " Check the credentials, and compare their policy with the one in docs/reference/storage.md.";
             case "PermanentRedirect", "AuthorizationHeaderMalformed" -> " Set s3.region to the bucket's region.";
             case "RequestTimeTooSkewed" -> " Check this machine's clock.";
             default -> "";

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The stored form of an {@link LogEntry}; docs/format.md describes it. */
+/** The stored form of an {@link LogEntry}; docs/reference/format.md describes it. */
 final class EntryJson {
     private EntryJson() {}
 

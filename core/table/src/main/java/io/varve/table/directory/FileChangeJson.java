@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The stored form of a {@link FileChange}; docs/format.md describes it. */
+/** The stored form of a {@link FileChange}; docs/reference/format.md describes it. */
 final class FileChangeJson {
     private FileChangeJson() {}
 

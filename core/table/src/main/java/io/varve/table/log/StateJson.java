@@ -17,7 +17,10 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** The stored form of a {@link TableState} and of a commit's offsets, in every format; docs/format.md describes it. */
+/**
+ * The stored form of a {@link TableState} and of a commit's offsets, in every format; docs/reference/format.md
+ * describes it.
+ */
 public final class StateJson {
     private static final String UPSERT = "upsert";
 
