@@ -7,10 +7,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** The CPU seconds that a JVM, two groups of its threads, and the whole machine have used, from {@code /proc}. */
-record CpuTimes(double process, double gc, double jit, double machine) {
+public record CpuTimes(double process, double gc, double jit, double machine) {
     private static final double TICKS_A_SECOND = 100;
 
-    static CpuTimes of(long pid) {
+    public static CpuTimes of(long pid) {
         Path process = Path.of("/proc", Long.toString(pid));
         double gc = 0;
         double jit = 0;

@@ -9,7 +9,7 @@ import org.apache.avro.io.Encoder;
  * What Debezium's Postgres connector puts around a row. A third of the changes are creates and the rest updates, which
  * under the default replica identity have no {@code before}.
  */
-final class Envelopes {
+public final class Envelopes {
     static final Schema KEY = SchemaBuilder.record("srv.public.orders.Key")
             .fields()
             .requiredLong("id")
@@ -17,7 +17,7 @@ final class Envelopes {
 
     private Envelopes() {}
 
-    static Schema around(Schema row) {
+    public static Schema around(Schema row) {
         SchemaBuilder.FieldAssembler<Schema> source =
                 SchemaBuilder.record("io.debezium.connector.postgresql.Source").fields();
         source.requiredString("version").requiredString("connector").requiredString("name");
@@ -42,13 +42,13 @@ final class Envelopes {
     }
 
     /** What comes before the row. */
-    static void writeHead(Encoder out) throws IOException {
+    public static void writeHead(Encoder out) throws IOException {
         out.writeIndex(0);
         out.writeIndex(1);
     }
 
     /** What comes after the row. */
-    static void writeTail(long row, Encoder out) throws IOException {
+    public static void writeTail(long row, Encoder out) throws IOException {
         long millis = Workload.millis(row);
         long micros = millis * 1000 + row * 7919 % 1000;
         long lsn = 26_376_288 + row * 232;

@@ -60,6 +60,10 @@ public final class Testbed implements AutoCloseable {
         return broker;
     }
 
+    public EmbeddedRegistry registry() {
+        return registry;
+    }
+
     public StoreRelay relay() {
         return relay;
     }
