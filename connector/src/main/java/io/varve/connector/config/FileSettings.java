@@ -12,6 +12,7 @@ import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileProperties;
 import io.varve.row.schema.OnConflict;
+import io.varve.table.Capability;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.Arrays;
@@ -69,7 +70,7 @@ final class FileSettings {
                 values.choice(Keys.ENUMS).equals("text"),
                 part == Part.VALUE ? columnTypes() : ColumnTypes.NONE,
                 part == Part.VALUE && values.choice(Keys.ON_CONFLICT, OnConflict.class) == OnConflict.RESCUE,
-                false);
+                !TableConfig.tableFormat(values).supports(Capability.DIRECTORY_LISTING));
     }
 
     private ColumnTypes columnTypes() {

@@ -62,11 +62,11 @@ public final class SinkConfig {
                 values.flag(Keys.COMMIT_ALIGNED),
                 TableConfig.readZone(values));
         limits = readLimits(values);
-        defaults = TableConfig.read("", values);
+        defaults = TableConfig.read("", values, names);
         pausesOnError = readPausesOnError(values);
         for (String table : TableKeys.tables(settings.keySet(), findings)) {
             tablesPauseOnError.put(table, readPausesOnError(values.forTable(table)));
-            tables.put(table, TableConfig.read(table, values.forTable(table)));
+            tables.put(table, TableConfig.read(table, values.forTable(table), names));
         }
         ConfigWarnings.give(settings, connect, names, tables.keySet(), findings);
     }

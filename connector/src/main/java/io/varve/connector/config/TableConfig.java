@@ -82,7 +82,7 @@ public record TableConfig(
                 watermarkIdleMs);
     }
 
-    static TableConfig read(String name, SettingValues values) {
+    static TableConfig read(String name, SettingValues values, TableNames names) {
         OnTombstone onTombstone = values.choice(Keys.ON_TOMBSTONE, OnTombstone.class);
         Partitioning partitioning = readPartitioning(values);
         FileSettings files =
@@ -95,12 +95,12 @@ public record TableConfig(
                 tableFormat(values).supports(Capability.UNTYPED_LISTS)
                         ? files.fileOptions()
                         : files.fileOptions().withTypedListsOnly(),
-                files.rowOptions().withNearInfinity(!tableFormat(values).supports(Capability.DIRECTORY_LISTING)),
+                files.rowOptions(),
                 files.sideFiles(),
                 values.atLeast(Keys.TARGET_BYTES, 1),
                 onTombstone,
                 values.choice(Keys.ON_CONFLICT, OnConflict.class),
-                UpsertConfig.read(values, files),
+                UpsertConfig.read(values, files, names),
                 RetentionSettings.read(values, partitioning),
                 values.number(Keys.WATERMARK_DELAY, 0, SinkConfig.MAX_MILLIS),
                 values.number(Keys.WATERMARK_IDLE, 1, SinkConfig.MAX_MILLIS));
@@ -114,7 +114,7 @@ public record TableConfig(
                 .orElse(ZoneOffset.UTC);
     }
 
-    private static TableFormat tableFormat(SettingValues values) {
+    static TableFormat tableFormat(SettingValues values) {
         return Tables.format(values.choice(Keys.TABLE_FORMAT));
     }
 

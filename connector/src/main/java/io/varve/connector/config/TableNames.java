@@ -86,6 +86,11 @@ public final class TableNames {
         return !sources.isEmpty();
     }
 
+    /** Whether a name depends on a part of a record that a tombstone lacks. */
+    boolean readsValueOrHeader() {
+        return sources.stream().anyMatch(source -> source.part() != NameSource.Part.KEY);
+    }
+
     /** How many tables one task may write, where their names come from records. */
     public long mostTables() {
         return mostTables;

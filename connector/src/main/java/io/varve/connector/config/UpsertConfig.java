@@ -51,7 +51,7 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOption
     }
 
     /** Empty for an append table. */
-    static Optional<UpsertConfig> read(SettingValues values, FileSettings files) {
+    static Optional<UpsertConfig> read(SettingValues values, FileSettings files, TableNames names) {
         if (!isOn(values)) {
             return Optional.empty();
         }
@@ -60,12 +60,12 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOption
                 .filter(name -> !name.isEmpty())
                 .distinct()
                 .toList();
-        check(values);
+        check(values, names);
         return Optional.of(new UpsertConfig(key, values.flag(Keys.PARTIAL_SNAPSHOTS), files.rowOptionsWithKey()));
     }
 
-    private static void check(SettingValues values) {
-        TableFormat format = Tables.format(values.choice(Keys.TABLE_FORMAT));
+    private static void check(SettingValues values, TableNames names) {
+        TableFormat format = TableConfig.tableFormat(values);
         if (!format.supports(Capability.ROW_DELETES)) {
             values.fault(
                     Keys.WRITE_MODE,
@@ -77,7 +77,7 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOption
                             + ".",
                     Keys.TABLE_FORMAT);
         }
-        if (values.text(Keys.TABLE_NAME).matches("(?is).*\\$\\{\\s*(value|header)\\..*")) {
+        if (names.readsValueOrHeader()) {
             values.fault(
                     Keys.WRITE_MODE,
                     "is 'upsert', but table.name reads the value or a header, which a delete may lack. Name the table"

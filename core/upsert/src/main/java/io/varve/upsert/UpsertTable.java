@@ -158,7 +158,8 @@ public final class UpsertTable {
 
         private BatchCommit(Batch batch) {
             this.batch = batch;
-            this.planner = new BatchPlanner(files, options, index, movedRows, batch);
+            this.planner = new BatchPlanner(
+                    files, options, index, movedRows, batch, () -> DuplicateKeys.find(table, files.context()));
         }
 
         /** What was done, once the outcome is known; empty if the whole batch was lost to another writer. */
@@ -197,7 +198,12 @@ public final class UpsertTable {
                             table.state().orElseThrow());
                 }
                 tableId = tableId == null ? table.id() : tableId;
-                plan = planner.plan(tableId, ready.get());
+                plan = planner.plan(tableId, ready.get()).orElse(null);
+                if (plan == null) {
+                    return new Lost(
+                            "its shards are still recording their first keys",
+                            ready.get().state());
+                }
                 indexBytes = index.bytes();
                 inDoubt = plan.request().offsets().isEmpty()
                         ? () -> new Landed(

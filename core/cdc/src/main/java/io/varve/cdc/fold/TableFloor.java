@@ -33,6 +33,11 @@ public final class TableFloor implements Serializable {
                 .orElse(null);
     }
 
+    /** The position of the newest snapshot; empty if there has been none. */
+    public String snapshotPosition() {
+        return snapshot == null ? "" : Objects.requireNonNullElse(snapshot.position(), "");
+    }
+
     public boolean supersedes(Operation op, Coordinates at) {
         return isBeforeSnapshot(op, at) || isBeforeTruncate(op, at);
     }

@@ -2,7 +2,6 @@ package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.FoldException;
 import io.varve.cdc.fold.FoldOptions;
 import io.varve.cdc.fold.PartitionScan;
@@ -35,11 +34,15 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import org.apache.avro.Schema;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Plans one batch, as often as its commit loses a race. A plan rests on one snapshot and on nothing else:
@@ -49,30 +52,44 @@ import org.apache.avro.Schema;
  *   <li>Delete the stored rows that a truncate or a new snapshot supersedes.
  *   <li>Group each shard's events by key, and find the keys' stored rows.
  *   <li>Follow key changes. Cut a shard short at one that must wait for another shard, and go back to 1.
+ *   <li>See that no key is in another shard too, by the rules of {@link StrayKeys}.
  *   <li>Write each key's last row, and delete its stored one.
  * </ol>
  */
 public final class BatchPlanner {
+    private static final Logger LOG = LoggerFactory.getLogger(BatchPlanner.class);
+
     private final TableFiles files;
     private final UpsertOptions options;
     private final TableIndex index;
     private final MovedRows movedRows;
     private final Batch batch;
     private final SupersededRows superseded = new SupersededRows();
+    private final Supplier<Optional<String>> duplicates;
+    private boolean searched;
 
-    public BatchPlanner(TableFiles files, UpsertOptions options, TableIndex index, MovedRows movedRows, Batch batch) {
+    /** @param duplicates searches the whole table for keys that live twice, and describes them */
+    public BatchPlanner(
+            TableFiles files,
+            UpsertOptions options,
+            TableIndex index,
+            MovedRows movedRows,
+            Batch batch,
+            Supplier<Optional<String>> duplicates) {
         this.files = files;
         this.options = options;
         this.index = index;
         this.movedRows = movedRows;
         this.batch = batch;
+        this.duplicates = duplicates;
     }
 
     /**
      * @param snapshot has the batch's columns, and the offsets that the batch expects
+     * @return empty if the table's properties had to change first, so that the batch must be planned on a new snapshot
      * @throws UserException if the records do not say what the source holds
      */
-    public UpsertPlan plan(String tableId, Snapshot snapshot) {
+    public Optional<UpsertPlan> plan(String tableId, Snapshot snapshot) {
         TableState state = snapshot.state();
         TableColumns columns =
                 TableColumns.of(Objects.requireNonNullElse(state.schema(), BatchSchema.ONLY_POSITION), state.key());
@@ -84,7 +101,7 @@ public final class BatchPlanner {
                 Pass pass = new Pass(state, new LiveRows(files, tableId, snapshot, columns, index), shards);
                 Map<Integer, Long> cuts = pass.followKeyChanges();
                 if (cuts.isEmpty()) {
-                    return pass.write(waiting);
+                    return pass.recordFirstKeys() ? Optional.empty() : Optional.of(pass.write(waiting));
                 }
                 waiting.putAll(cuts);
                 shards.stream()
@@ -136,6 +153,9 @@ public final class BatchPlanner {
         private final FoldOptions foldOptions;
         private final ChangeBatch changes;
         private final boolean floorRaised;
+        private final String newestSnapshot;
+        private final SortedMap<Integer, FirstKeys> firstKeys;
+        private final StrayKeys strays;
         private final Map<Integer, List<KeyHistory>> histories = new HashMap<>();
 
         Pass(TableState state, LiveRows table, Collection<ShardEvents> all) {
@@ -161,6 +181,9 @@ public final class BatchPlanner {
                     before,
                     shards.stream().map(shard -> scan(shard, before)).toList());
             floorRaised = !changes.floor().isLevelWith(new TableFloor(foldOptions, before));
+            newestSnapshot = changes.floor().snapshotPosition();
+            firstKeys = stored.firstKeys(newestSnapshot);
+            strays = new StrayKeys(firstKeys, partitions);
             superseded.delete(table, stored, before, changes.states(), changes.floor(), floorRaised);
             for (ShardEvents shard : shards) {
                 histories.put(shard.number(), KeyHistory.of(shard, changes.effective(shard.events().stream()), table));
@@ -190,6 +213,35 @@ public final class BatchPlanner {
             return cuts;
         }
 
+        /** Commits the first keys that the batch adds to its shards, and returns whether it has any. */
+        boolean recordFirstKeys() {
+            Map<String, String> properties = new HashMap<>();
+            for (ShardEvents shard : table.columns().isKeyless() ? List.<ShardEvents>of() : shards) {
+                FirstKeys before = firstKeys.getOrDefault(shard.number(), FirstKeys.none(newestSnapshot));
+                if (before.hasRoom()) {
+                    FirstKeys after = before.plus(
+                            shard, changes.effective(shard.events().stream()).iterator(), foldOptions.partitions());
+                    if (!after.equals(before)) {
+                        properties.putAll(ShardStates.property(shard.number(), after));
+                    }
+                }
+            }
+            if (properties.isEmpty()) {
+                return false;
+            }
+            // Other shards' keys may have been recorded meanwhile, but nothing that this pass rests on may have
+            // changed.
+            files.table().update(now -> {
+                ShardStates current = new ShardStates(now);
+                Map<String, String> all = new HashMap<>(properties);
+                all.putAll(current.nextEpoch());
+                return shards.stream().allMatch(shard -> current.isSameAs(stored, shard.number()))
+                        ? Update.ofProperties(all)
+                        : Update.NONE;
+            });
+            return true;
+        }
+
         UpsertPlan write(SortedMap<Integer, Long> waiting) {
             refuseStrayKeys();
             RowFold fold = newFold();
@@ -208,22 +260,41 @@ public final class BatchPlanner {
                 Map<Integer, List<RowKey>> keys = new TreeMap<>();
                 histories.forEach((number, own) ->
                         keys.put(number, own.stream().map(KeyHistory::key).toList()));
-                shards.forEach(
-                        shard -> StrayKeys.refuse(shard, keysToCheck(shard) > 0, historiesOf(shard), keys, table));
+                shards.forEach(shard -> strays.refuse(shard, historiesOf(shard), keys, table));
             }
+            if (needsSearch() && !searched) {
+                LOG.warn(
+                        "The topic of {} seems to have gained partitions. Every new key is now looked for in all of them,"
+                                + " and a key that has moved will stop the table. A row that was deleted while its old"
+                                + " partition lagged may remain. A new snapshot repairs that, and ends the search.",
+                        files.url());
+                duplicates.get().ifPresent(finding -> {
+                    throw StrayKeys.refusal(finding);
+                });
+                searched = true;
+            }
+        }
+
+        /** A batch that brings a new snapshot replaces the rows that the search would find. */
+        private boolean needsSearch() {
+            return strays.topicGainedPartitions() && !floorRaised && !stored.isSearched(newestSnapshot);
         }
 
         private CommitRequest request(List<StagedFile> added) {
             Map<SourcePartition, OffsetRange> offsets = new HashMap<>();
             Map<String, String> properties = new HashMap<>();
-            Set<Integer> relied = new TreeSet<>(floorRaised ? stored.all().keySet() : Set.of());
+            boolean concernsAll = floorRaised || shards.stream().anyMatch(strays::lags);
+            Set<Integer> relied = new TreeSet<>(concernsAll ? stored.all().keySet() : Set.of());
             for (ShardEvents shard : shards) {
                 OffsetRange range = shard.range().orElseThrow();
                 offsets.put(shard.source(), range);
                 properties.putAll(ShardStates.property(shard.number(), stateAfter(shard, range)));
                 relied.add(shard.number());
             }
-            if (floorRaised || !stored.all().keySet().containsAll(relied)) {
+            if (needsSearch()) {
+                properties.putAll(ShardStates.searched(newestSnapshot));
+            }
+            if (concernsAll || !stored.all().keySet().containsAll(relied)) {
                 properties.putAll(stored.nextEpoch());
             }
             boolean removes = !table.removedFiles().isEmpty();
@@ -238,21 +309,20 @@ public final class BatchPlanner {
         }
 
         private ShardState stateAfter(ShardEvents shard, OffsetRange range) {
-            long firstTime = stored.of(shard.number()).firstTime();
+            ShardState before = stored.of(shard.number());
+            PartitionState order = Objects.requireNonNull(changes.states().get(shard.number()));
+            long firstTime = before.firstTime();
             for (ChangeEvent event : shard.events()) {
-                Coordinates at = event.at();
-                firstTime = Math.min(firstTime, at.time());
+                firstTime = Math.min(firstTime, event.at().time());
             }
-            return new ShardState(
-                    Objects.requireNonNull(changes.states().get(shard.number())),
-                    range.nextOffset(),
-                    firstTime,
-                    foldOptions.partitions(),
-                    Math.max(0, keysToCheck(shard) - historiesOf(shard).size()));
-        }
-
-        private long keysToCheck(ShardEvents shard) {
-            return StrayKeys.keysToCheck(stored.of(shard.number()), foldOptions.partitions());
+            // The positions of a restored database start lower, so the times of the earlier ones would mislead.
+            boolean newSnapshot =
+                    !Objects.equals(order.snapshot(), before.order().snapshot());
+            long since =
+                    newSnapshot && order.snapshot() != null ? order.snapshot().offset() : 0;
+            CommitTimes times = (newSnapshot ? CommitTimes.NONE : before.times())
+                    .plus(shard.eventsFrom(since), before.order().highTime());
+            return new ShardState(order, range.nextOffset(), firstTime, times);
         }
 
         private List<KeyHistory> historiesOf(ShardEvents shard) {

@@ -60,12 +60,21 @@ final class ShardEvents {
         return events;
     }
 
+    List<ChangeEvent> eventsFrom(long offset) {
+        int index = indexOf(offset);
+        return events.subList(index < 0 ? -index - 1 : index, events.size());
+    }
+
     long firstOffset() {
         return range.firstOffset();
     }
 
     String directoryOf(ChangeEvent event) {
         return directories.get(indexOf(event.at().offset()));
+    }
+
+    long timestampOf(ChangeEvent event) {
+        return timestamps[indexOf(event.at().offset())];
     }
 
     /** Whether the event is the delete with which a key change begins. */

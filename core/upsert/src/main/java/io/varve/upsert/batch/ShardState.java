@@ -11,11 +11,10 @@ import org.jspecify.annotations.Nullable;
  * @param order what the shard's events have shown of their order
  * @param nextOffset follows the last applied record. If a batch starts below it, the offsets were set back.
  * @param firstTime no event of the shard had an earlier time
- * @param partitions how many Kafka partitions the table knew of
- * @param keysToCheck how many more keys are looked for in the other shards too; see {@link StrayKeys}
+ * @param times when the shard's rows were committed in the database
  */
-public record ShardState(PartitionState order, long nextOffset, long firstTime, int partitions, long keysToCheck) {
-    static final ShardState NEW = new ShardState(PartitionState.EMPTY, 0, Long.MAX_VALUE, 0, 0);
+public record ShardState(PartitionState order, long nextOffset, long firstTime, CommitTimes times) {
+    static final ShardState NEW = new ShardState(PartitionState.EMPTY, 0, Long.MAX_VALUE, CommitTimes.NONE);
 
     /** The state in which the events from {@code offset} on are applied again, and not taken for a redelivery. */
     PartitionState orderFrom(long offset) {

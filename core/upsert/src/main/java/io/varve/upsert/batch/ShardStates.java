@@ -9,16 +9,20 @@ import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
- * The table properties that upserts keep: one for each shard, and the <em>epoch</em>. Every batch requires the epoch and
+ * The table properties that upserts keep: two for each shard, and the <em>epoch</em>. Every batch requires the epoch and
  * its own shards' properties to be as it read them. A commit that other shards' batches must take into account starts a
- * new epoch, and so makes them plan again: a shard's first batch, a truncate, a new snapshot or a changed type.
+ * new epoch, and so makes them plan again: a shard's first batch or first keys, a truncate, a new snapshot or a changed type.
  */
 public final class ShardStates {
     private static final String SHARD = "upsert.shard.";
+    private static final String FIRST_KEYS = "upsert.first.keys.";
+    private static final String SEARCHED = "upsert.searched";
     private static final String EPOCH = "upsert.epoch";
     private static final ObjectMapper JSON =
             new ObjectMapper().disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
@@ -30,14 +34,14 @@ public final class ShardStates {
         properties = state.properties();
         properties.forEach((name, text) -> {
             if (name.startsWith(SHARD)) {
-                shards.put(Integer.valueOf(name.substring(SHARD.length())), parse(name, text));
+                shards.put(Integer.valueOf(name.substring(SHARD.length())), parse(name, text, ShardState.class));
             }
         });
     }
 
-    private static ShardState parse(String name, String text) {
+    private static <T> T parse(String name, String text, Class<T> type) {
         try {
-            return JSON.readValue(text, ShardState.class);
+            return JSON.readValue(text, type);
         } catch (JsonProcessingException e) {
             throw new TableException(
                     "The table property " + name + " is damaged. Set it back, or load the topic into a new table.", e);
@@ -66,9 +70,44 @@ public final class ShardStates {
         return Map.of(EPOCH, Long.toString(Long.parseLong(properties.getOrDefault(EPOCH, "0")) + 1));
     }
 
+    /** The first keys that the shards have had since the snapshot at this position. */
+    SortedMap<Integer, FirstKeys> firstKeys(String snapshot) {
+        SortedMap<Integer, FirstKeys> all = new TreeMap<>();
+        properties.forEach((name, text) -> {
+            if (name.startsWith(FIRST_KEYS)) {
+                all.put(Integer.valueOf(name.substring(FIRST_KEYS.length())), parse(name, text, FirstKeys.class));
+            }
+        });
+        all.values().removeIf(keys -> !keys.snapshot().equals(snapshot));
+        return all;
+    }
+
+    /** Whether a shard has the same state and first keys in both. */
+    boolean isSameAs(ShardStates other, int shard) {
+        return Stream.of(SHARD + shard, FIRST_KEYS + shard)
+                .allMatch(name -> Objects.equals(properties.get(name), other.properties.get(name)));
+    }
+
+    /** Whether the table has been searched for keys that live twice, since the snapshot at this position. */
+    boolean isSearched(String snapshot) {
+        return properties.entrySet().containsAll(searched(snapshot).entrySet());
+    }
+
+    static Map<String, String> searched(String snapshot) {
+        return Map.of(SEARCHED, snapshot.isEmpty() ? "start" : snapshot);
+    }
+
     static Map<String, String> property(int shard, ShardState state) {
+        return Map.of(SHARD + shard, json(state));
+    }
+
+    static Map<String, String> property(int shard, FirstKeys keys) {
+        return Map.of(FIRST_KEYS + shard, json(keys));
+    }
+
+    private static String json(Object value) {
         try {
-            return Map.of(SHARD + shard, JSON.writeValueAsString(state));
+            return JSON.writeValueAsString(value);
         } catch (JsonProcessingException e) {
             throw new UncheckedIOException(e);
         }

@@ -1,26 +1,63 @@
 package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
 import io.varve.upsert.files.LiveRows;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.SortedMap;
+import java.util.stream.IntStream;
 
 /**
- * Keeps a key from living in two shards, as it would after its topic has gained partitions. Looking in all shards for
- * every new key would make each task index the whole table. So it looks only when there is a reason: when an update or a
- * delete from a database finds no row, and for the first keys after the table has learnt of a new partition.
+ * Keeps a key from living in two shards, as it would after its topic has gained partitions. Kafka does not tell a task
+ * when that happens, and looking in all shards for every new key would make each task index the whole table. So the
+ * table records each shard's {@link FirstKeys}, before it commits their rows, and goes by them:
+ *
+ * <ul>
+ *   <li>If the topic gained partitions while it had few keys, all keys that may have moved are recorded. No other shard
+ *       may have any of them.
+ *   <li>If it had more, a new partition starts after an old one has got all of its first keys. The table is then searched
+ *       once for keys that live twice, and until the next snapshot every new key is looked for in all shards.
+ * </ul>
+ *
+ * <p>A key is also looked for when an update or a delete from a database finds no row, and while a partition that the
+ * table knows has had no key.
  */
 final class StrayKeys {
-    private static final long KEYS_AFTER_NEW_PARTITION = 100_000;
+    private final SortedMap<Integer, FirstKeys> firstKeys;
+    private final Map<Long, Integer> shardByHash = new HashMap<>();
+    private final OptionalLong gainedAt;
+    private final boolean hasUnusedPartition;
 
-    private StrayKeys() {}
+    /** @param firstKeys those of the table's newest snapshot, by shard */
+    StrayKeys(SortedMap<Integer, FirstKeys> firstKeys, int partitions) {
+        this.firstKeys = firstKeys;
+        firstKeys.forEach(
+                (number, keys) -> keys.hashes().forEach(hash -> shardByHash.merge(hash, number, (a, b) -> -1)));
+        gainedAt = firstKeys.entrySet().stream()
+                .filter(late -> firstKeys.headMap(late.getKey()).values().stream()
+                        .anyMatch(earlier -> late.getValue().startsAfter(earlier, late.getKey())))
+                .mapToLong(late -> late.getValue().firstTimestamp())
+                .max();
+        hasUnusedPartition = IntStream.range(0, partitions).anyMatch(number -> !firstKeys.containsKey(number));
+    }
 
-    /** How many of a shard's next keys are to be looked for in the others, if they are new to it. */
-    static long keysToCheck(ShardState shard, int partitions) {
-        return partitions > shard.partitions() ? KEYS_AFTER_NEW_PARTITION : shard.keysToCheck();
+    /** Whether the records look as if the topic has gained partitions since the newest snapshot. */
+    boolean topicGainedPartitions() {
+        return gainedAt.isPresent();
+    }
+
+    /** Whether the shard's events start before the topic gained partitions, so that other tasks may have their keys. */
+    boolean lags(ShardEvents shard) {
+        return gainedAt.isPresent()
+                && !shard.events().isEmpty()
+                && shard.timestampOf(shard.events().get(0)) <= gainedAt.getAsLong();
     }
 
     /**
@@ -28,15 +65,21 @@ final class StrayKeys {
      *
      * @param batch the keys of each of the batch's shards, in order
      */
-    static void refuse(
-            ShardEvents shard,
-            boolean checksAll,
-            List<KeyHistory> own,
-            Map<Integer, List<RowKey>> batch,
-            LiveRows table) {
-        List<KeyHistory> suspects = own.stream()
-                .filter(history ->
-                        history.stored().isEmpty() && isSuspect(history.events().get(0), checksAll))
+    void refuse(ShardEvents shard, List<KeyHistory> own, Map<Integer, List<RowKey>> batch, LiveRows table) {
+        List<KeyHistory> newKeys =
+                own.stream().filter(history -> history.stored().isEmpty()).toList();
+        for (KeyHistory history : newKeys) {
+            long hash = FirstKeys.hash(history.key());
+            if (shardByHash.getOrDefault(hash, shard.number()) != shard.number()) {
+                firstKeys.forEach((other, keys) -> {
+                    if (other != shard.number() && keys.hashes().contains(hash)) {
+                        fail(history, other);
+                    }
+                });
+            }
+        }
+        List<KeyHistory> suspects = newKeys.stream()
+                .filter(history -> isSuspect(history.events().get(0)))
                 .toList();
         List<RowKey> keys = suspects.stream().map(KeyHistory::key).toList();
         batch.forEach((other, theirs) -> suspects.stream()
@@ -50,21 +93,25 @@ final class StrayKeys {
         }
     }
 
-    private static boolean isSuspect(ChangeEvent first, boolean checksAll) {
-        return switch (first.op()) {
-            case SNAPSHOT -> false;
-            case UPDATE, DELETE -> checksAll || first.at().position() != null;
-            default -> checksAll;
-        };
+    private boolean isSuspect(ChangeEvent first) {
+        FirstKeys recorded = Objects.requireNonNull(firstKeys.get(first.at().partition()));
+        boolean needsRow = first.op() == Operation.UPDATE || first.op() == Operation.DELETE;
+        return topicGainedPartitions()
+                || first.at().offset() <= recorded.lastOffset()
+                || (needsRow && first.at().position() != null)
+                || (hasUnusedPartition && first.op() != Operation.SNAPSHOT);
     }
 
     private static void fail(KeyHistory history, int other) {
         ChangeEvent event = history.last();
-        throw new UserException("The key of the record at offset " + event.at().offset() + " of partition "
-                + event.at().partition() + " is also in partition " + other + ". The topic has gained partitions, or"
-                + " the table's key does not decide the Kafka partition. "
-                + (event.at().position() == null
-                        ? "Send every key's last value to a new topic, and load that into a new table."
-                        : Remedies.NEW_SNAPSHOT));
+        throw refusal("The key of the record at offset " + event.at().offset() + " of partition "
+                + event.at().partition() + " is also in partition " + other + ".");
+    }
+
+    static UserException refusal(String finding) {
+        return new UserException(finding + " The topic has gained partitions, or the table's key does not decide the"
+                + " Kafka partition. " + Remedies.NEW_SNAPSHOT
+                + " If the records are not Debezium's, send every key's last value to a new topic, and load that into"
+                + " a new table.");
     }
 }

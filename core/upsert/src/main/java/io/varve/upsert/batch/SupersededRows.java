@@ -30,7 +30,7 @@ final class SupersededRows {
     private @Nullable TableFloor readUnder;
 
     /** One shard, before the batch. */
-    private record Shard(PartitionState order, long firstTime, boolean logRestarted) {}
+    private record Shard(PartitionState order, long firstTime, CommitTimes times, boolean logRestarted) {}
 
     /** @param raised whether the floor supersedes more than the one before the batch did */
     void delete(
@@ -53,7 +53,8 @@ final class SupersededRows {
             if ((raised || reached) && !floor.keepsEventsOf(was)) {
                 table.empty(number);
             } else if (raised) {
-                Shard shard = new Shard(was, stored.of(number).firstTime(), logRestarted);
+                Shard shard = new Shard(
+                        was, stored.of(number).firstTime(), stored.of(number).times(), logRestarted);
                 for (DataFile file : table.files(number)) {
                     table.delete(file, byPath.computeIfAbsent(file.path(), path -> find(table, file, shard, floor)));
                 }
@@ -79,26 +80,29 @@ final class SupersededRows {
         return superseded;
     }
 
-    /** A stored row has no time, so the shard's earliest and latest stand in for it. */
+    /** A stored row has no time, so the earliest and the latest that it can have stand in for it. */
     private static boolean supersedes(TableFloor floor, Shard shard, @Nullable String marked) {
         Coordinates last = Objects.requireNonNull(shard.order().last());
         String position = marked == null ? null : SourcePositions.withoutSuffix(marked);
         Operation op = Objects.equals(marked, position)
                 ? Operation.UPDATE
                 : (marked != null && marked.endsWith(SourcePositions.SNAPSHOT)) ? Operation.SNAPSHOT : Operation.READ;
+        long earliest = shard.firstTime();
         long latest = Math.max(last.time(), shard.order().highTime());
-        boolean ifLatest = floor.supersedes(op, new Coordinates(last.partition(), last.offset(), position, latest));
-        boolean ifEarliest =
-                floor.supersedes(op, new Coordinates(last.partition(), last.offset(), position, shard.firstTime()));
-        if (ifLatest == ifEarliest) {
-            return ifLatest;
-        } else if (position == null || shard.logRestarted() || SourcePositions.lacksBinlogOffset(position)) {
-            throw new UserException("A truncate or a snapshot has come after later changes in partition "
-                    + last.partition() + ", and the positions do not say which of its rows are older. "
-                    + Remedies.NEW_SNAPSHOT);
+        boolean ordered = position != null && !shard.logRestarted() && !SourcePositions.lacksBinlogOffset(position);
+        if (position != null && ordered && op == Operation.UPDATE) {
+            earliest = shard.times().earliest(position, earliest);
+            latest = shard.times().latest(position, latest);
         }
-        String latestFrom = shard.order().firstAtHighTime();
-        boolean isLatest = op == Operation.UPDATE && latestFrom != null && position.compareTo(latestFrom) >= 0;
-        return isLatest ? ifLatest : ifEarliest;
+        boolean ifLatest = floor.supersedes(op, new Coordinates(last.partition(), last.offset(), position, latest));
+        boolean ifEarliest = floor.supersedes(op, new Coordinates(last.partition(), last.offset(), position, earliest));
+        // Binlog and MongoDB positions follow the order of commits, so a lower one is older.
+        if (ifLatest == ifEarliest
+                || (position != null && ordered && (op != Operation.UPDATE || SourcePositions.mayTie(position)))) {
+            return ifEarliest;
+        }
+        throw new UserException("A truncate or a snapshot has come after later changes in partition "
+                + last.partition() + ", and the positions do not say which of its rows are older. "
+                + Remedies.NEW_SNAPSHOT);
     }
 }
