@@ -62,6 +62,7 @@
     <avro.version>1.12.2</avro.version>
     <aws.version>2.59.7</aws.version>
     <debezium.version>3.7.1.Final</debezium.version>
+    <delta.kernel.version>4.4.1</delta.kernel.version>
     <duckdb.version>2.0.0.1</duckdb.version>
     <hadoop.version>3.5.0</hadoop.version>
     <iceberg.version>1.12.0</iceberg.version>

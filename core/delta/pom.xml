@@ -59,13 +59,13 @@
     <dependency>
       <groupId>io.delta</groupId>
       <artifactId>delta-kernel-defaults</artifactId>
-      <version>4.4.1</version>
+      <version>${delta.kernel.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>io.delta</groupId>
       <artifactId>delta-kernel-api</artifactId>
-      <version>4.4.1</version>
+      <version>${delta.kernel.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -78,7 +78,7 @@
 
   <build>
     <plugins>
-      <!-- Other modules' tests use Feeder. -->
+      <!-- Other modules' tests use Feeder and KernelCheck. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>

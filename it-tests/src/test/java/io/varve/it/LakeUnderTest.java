@@ -2,8 +2,10 @@ package io.varve.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.testkit.DeltaKernel;
 import io.varve.testkit.HdfsCluster;
 import io.varve.testkit.S3Server;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -50,6 +52,9 @@ record LakeUnderTest(Map<String, String> settings, Function<String, Path> reader
     }
 
     private static Path readWithDeltaRs(Path table) {
+        assertThat(new DeltaKernel(table).files().keySet())
+                .as("the files that Delta Kernel finds")
+                .allMatch(file -> Files.exists(table.resolve(file)));
         Path rows = Rig.folder("rows");
         String python =
                 Path.of(System.getenv("VARVE_TOOLS"), "deltalake/bin/python").toString();

@@ -2,6 +2,7 @@ package io.varve.connector.simulation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.delta.KernelCheck;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
@@ -107,6 +108,9 @@ final class World {
                         .flatMap(Table::state)
                         .map(TableState::schema)
                         .ifPresent(schema -> fates.check(table, schema));
+                if (scenario.tableFormat().equals("delta")) {
+                    KernelCheck.assertAgrees(lake.child(table));
+                }
             }
         } catch (AssertionError | RuntimeException e) {
             String last = String.join("\n", trace.subList(Math.max(0, trace.size() - 400), trace.size()));

@@ -8,6 +8,7 @@ import io.varve.cdc.row.RowFields;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.upsert.SimulatedDatabase.Row;
+import io.varve.delta.KernelCheck;
 import io.varve.row.schema.OnConflict;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
@@ -107,6 +108,9 @@ class UpsertSimulationTest {
         writers.stream().filter(writer -> writer.pending != null).forEach(writer -> writer.pending.attempt());
 
         assertThat(liveRows()).isEqualTo(database.rows);
+        if (config.get("table.format").equals("delta")) {
+            KernelCheck.assertAgrees(store.child("t"));
+        }
     }
 
     private void step() {

@@ -11,7 +11,6 @@ import io.varve.table.CommitRequest;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.admin.Verify;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +26,7 @@ class DamageTest extends MemoryDeltaTable {
 
     /** These logs are damaged on purpose. */
     @Override
-    void deltaKernelReadsTheSameTable(Path scratch) {}
+    void deltaKernelReadsTheSameTable() {}
 
     @ParameterizedTest
     @CsvSource({"7, 5, 5", "7, 3, 6", "7, 1, 1", "7, 0, 2", "15, 11, 11", "15, 12, 14"})

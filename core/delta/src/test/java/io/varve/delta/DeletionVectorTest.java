@@ -15,8 +15,6 @@ import io.varve.table.TableException;
 import io.varve.table.Update;
 import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -27,7 +25,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 class DeletionVectorTest extends RowDeletesContract {
@@ -42,8 +39,8 @@ class DeletionVectorTest extends RowDeletesContract {
     }
 
     @AfterEach
-    void deltaKernelReadsTheSameTable(@TempDir Path scratch) throws IOException {
-        DeltaKernel.assertAgrees(store, scratch);
+    void deltaKernelReadsTheSameTable() {
+        KernelCheck.assertAgrees(store);
     }
 
     @Test

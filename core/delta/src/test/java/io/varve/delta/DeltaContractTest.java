@@ -1,10 +1,7 @@
 package io.varve.delta;
 
 import io.varve.table.TableContract;
-import java.io.IOException;
-import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.io.TempDir;
 
 class DeltaContractTest extends TableContract {
     @Override
@@ -18,7 +15,7 @@ class DeltaContractTest extends TableContract {
     }
 
     @AfterEach
-    void deltaKernelReadsTheSameTable(@TempDir Path scratch) throws IOException {
-        DeltaKernel.assertAgrees(store, scratch);
+    void deltaKernelReadsTheSameTable() {
+        KernelCheck.assertAgrees(store);
     }
 }

@@ -14,8 +14,6 @@ import io.varve.store.Store;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
-import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -27,7 +25,6 @@ import java.util.Random;
 import java.util.function.Consumer;
 import org.apache.avro.Schema;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.io.TempDir;
 
 /** A Delta table in memory, on a clock that only the test moves. */
 abstract class MemoryDeltaTable {
@@ -55,8 +52,8 @@ abstract class MemoryDeltaTable {
     final MemoryStore store = new MemoryStore(clock);
 
     @AfterEach
-    void deltaKernelReadsTheSameTable(@TempDir Path scratch) throws IOException {
-        DeltaKernel.assertAgrees(store, scratch);
+    void deltaKernelReadsTheSameTable() {
+        KernelCheck.assertAgrees(store);
     }
 
     void pass(Duration time) {

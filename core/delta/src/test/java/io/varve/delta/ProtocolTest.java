@@ -58,9 +58,9 @@ class ProtocolTest {
     private JsonNode metadata;
 
     @Test
-    void everyVersionAndCheckpointKeepsTheRules(@TempDir Path scratch) throws IOException {
+    void everyVersionAndCheckpointKeepsTheRules() throws IOException {
         long last = writeHistory();
-        DeltaKernel.assertAgrees(Stores.open(directory.toString(), Map.of()), scratch);
+        KernelCheck.assertAgrees(Stores.open(directory.toString(), Map.of()));
         Path log = directory.resolve("_delta_log");
         for (long version = 0; version <= last; version++) {
             checkEntry(Files.readAllLines(log.resolve("%020d.json".formatted(version))));
