@@ -1,6 +1,7 @@
 package io.varve.benchmarks;
 
 import io.varve.benchmarks.harness.Backlog;
+import io.varve.benchmarks.harness.Encoding;
 import io.varve.benchmarks.harness.MeteredWorker;
 import io.varve.benchmarks.harness.Testbed;
 import io.varve.benchmarks.harness.Usage;
@@ -11,36 +12,36 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One sink writing one format of one workload, on a worker of its own. Its connector is paused between rounds, while
+ * One sink landing one workload, on a worker of its own. Its connector is paused between rounds, while
  * the next backlog builds up and the other sinks take their turns.
  */
 final class Entrant implements AutoCloseable {
     /** Iceberg's sink commits to its table only after it has committed its offsets. */
     private static final Duration SETTLE = Duration.ofMillis(300);
 
+    /** No sink takes this long over a commit, and one that hangs must not hold up the rest of the run. */
+    private static final Duration LONGEST_STALL = Duration.ofMinutes(2);
+
     private final Testbed testbed;
     private final Contender sink;
     private final String workload;
-    private final String format;
     private final String heap;
     private final MeteredWorker worker;
     private final String connector;
 
-    Entrant(Testbed testbed, Contender sink, String workload, String format, String heap) {
+    Entrant(Testbed testbed, Contender sink, String workload, String heap) {
         this.testbed = testbed;
         this.sink = sink;
         this.workload = workload;
-        this.format = format;
         this.heap = heap;
         connector = toString().replace(' ', '_');
         worker = testbed.startWorker(heap, builder -> {
             if (sink.pluginPath() != null) {
                 builder.pluginPath(sink.pluginPath());
-                if (!sink.name().equals(Contender.ICEBERG)) {
+                if (!sink.isBuiltIn()) {
                     // Older plugins have no service files.
                     builder.set("plugin.discovery", "hybrid_warn");
                 }
@@ -51,7 +52,7 @@ final class Entrant implements AutoCloseable {
     /** Starts the connector, and lets it land the topic's first records. */
     void warmUp(Backlog backlog, long commitRecords) {
         worker.api().put(connector, config(backlog, commitRecords));
-        testbed.awaitCommitted(worker, connector, backlog.end());
+        testbed.awaitCommitted(worker, connector, backlog.end(), LONGEST_STALL);
         settle();
         pause();
         testbed.disregard(connector);
@@ -65,7 +66,7 @@ final class Entrant implements AutoCloseable {
         long requests = testbed.relay().requests();
         MeteredWorker.Meter meter = worker.meter();
         worker.api().resume(connector);
-        testbed.awaitCommitted(worker, connector, backlog.end());
+        testbed.awaitCommitted(worker, connector, backlog.end(), LONGEST_STALL);
         double settling = settle();
         Usage usage = meter.stop();
         requests = testbed.relay().requests() - requests;
@@ -76,7 +77,6 @@ final class Entrant implements AutoCloseable {
         Testbed.Output output = sink.isFloor() ? new Testbed.Output(0, 0) : testbed.check(connector, backlog);
         return new Result(
                 workload,
-                format,
                 sink.name(),
                 heap,
                 backlog.records(),
@@ -101,7 +101,7 @@ final class Entrant implements AutoCloseable {
     /** Waits until the store is left alone, and returns the seconds of that wait in which it was. */
     private double settle() {
         long start = System.nanoTime();
-        if (sink.pluginPath() != null) {
+        if (mayCommitLate()) {
             do {
                 Wait.sleep(SETTLE);
             } while (testbed.relay().quietFor().compareTo(SETTLE) < 0);
@@ -109,8 +109,13 @@ final class Entrant implements AutoCloseable {
         return Math.min(System.nanoTime() - start, testbed.relay().quietFor().toNanos()) / 1e9;
     }
 
+    /** Iceberg's sink has a coordinator beside its task, and so may any sink that the benchmark does not know. */
+    private boolean mayCommitLate() {
+        return sink.name().equals(Contender.ICEBERG) || !sink.isBuiltIn();
+    }
+
     private void pause() {
-        if (sink.pluginPath() != null) {
+        if (mayCommitLate()) {
             // Resuming a paused Iceberg connector replaces its running task, which leaves uncommitted files behind.
             worker.api().stop(connector);
             return;
@@ -123,12 +128,18 @@ final class Entrant implements AutoCloseable {
 
     private Map<String, String> config(Backlog backlog, long commitRecords) {
         Map<String, String> config = new HashMap<>(Map.of("tasks.max", "1", "topics", backlog.topic()));
+        Encoding encoding = backlog.workload().encoding();
+        for (String converter : List.of("key.converter", "value.converter")) {
+            config.put(converter, encoding.converter());
+            encoding.converterSettings(testbed.registry().url())
+                    .forEach((key, value) -> config.put(converter + "." + key, value));
+        }
         if (backlog.workload().inEnvelopes() && !sink.isFloor()) {
             config.put("transforms", "unwrap");
             config.put("transforms.unwrap.type", "io.varve.smt.UnwrapDebezium");
         }
         config.putAll(sink.config(
-                Set.of(workload, format),
+                workload,
                 Map.of(
                         "endpoint",
                         testbed.relay().endpoint().toString(),
@@ -144,16 +155,20 @@ final class Entrant implements AutoCloseable {
                         testbed.broker().bootstrapServers(),
                         "scratch",
                         testbed.directory().toString(),
-                        "format",
-                        format,
+                        "commit.records.per.partition",
+                        Long.toString(commitRecords / backlog.partitions()),
                         "commit.records",
                         Long.toString(commitRecords))));
         return config;
     }
 
+    String sinkName() {
+        return sink.name();
+    }
+
     @Override
     public String toString() {
-        return workload + " " + sink.name() + (sink.isFloor() ? "" : " " + format);
+        return workload + " " + sink.name();
     }
 
     @Override

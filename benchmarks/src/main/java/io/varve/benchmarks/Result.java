@@ -2,10 +2,9 @@ package io.varve.benchmarks;
 
 import java.util.Locale;
 
-/** One round of one sink, which is one line of {@code results.csv}. The floor has an empty format. */
+/** One round of one sink, which is one line of {@code results.csv}. */
 record Result(
         String workload,
-        String format,
         String sink,
         String heap,
         long records,
@@ -20,7 +19,7 @@ record Result(
         long files,
         long requests) {
 
-    static final String HEADER = "workload,format,sink,heap,records,seconds,cpu_seconds,gc_seconds,jit_seconds,"
+    static final String HEADER = "workload,sink,heap,records,seconds,cpu_seconds,gc_seconds,jit_seconds,"
             + "machine_cpu_seconds,allocated_bytes,peak_heap_bytes,bytes_written,files,requests";
 
     static Result parse(String line) {
@@ -29,26 +28,24 @@ record Result(
                 cells[0],
                 cells[1],
                 cells[2],
-                cells[3],
-                Long.parseLong(cells[4]),
+                Long.parseLong(cells[3]),
+                Double.parseDouble(cells[4]),
                 Double.parseDouble(cells[5]),
                 Double.parseDouble(cells[6]),
                 Double.parseDouble(cells[7]),
                 Double.parseDouble(cells[8]),
-                Double.parseDouble(cells[9]),
+                Long.parseLong(cells[9]),
                 Long.parseLong(cells[10]),
                 Long.parseLong(cells[11]),
                 Long.parseLong(cells[12]),
-                Long.parseLong(cells[13]),
-                Long.parseLong(cells[14]));
+                Long.parseLong(cells[13]));
     }
 
     String line() {
         return String.format(
                 Locale.ROOT,
-                "%s,%s,%s,%s,%d,%.2f,%.2f,%.2f,%.2f,%.2f,%d,%d,%d,%d,%d",
+                "%s,%s,%s,%d,%.2f,%.2f,%.2f,%.2f,%.2f,%d,%d,%d,%d,%d",
                 workload,
-                format,
                 sink,
                 heap,
                 records,

@@ -10,7 +10,6 @@ final class ResultChart {
     private static final int LEFT = 150;
     private static final int LONGEST = 500;
     private static final int LINE = 22;
-    private static final Map<String, String> COLOURS = Map.of(Contender.FLOOR, "#9aa0a6", Contender.VARVE, "#1a73b8");
 
     private final StringBuilder shapes = new StringBuilder();
     private int y = LINE;
@@ -39,6 +38,10 @@ final class ResultChart {
         y += LINE;
     }
 
+    private static String colour(String sink) {
+        return sink.equals(Contender.FLOOR) ? "#9aa0a6" : Contender.isVarve(sink) ? "#1a73b8" : "#e08a2e";
+    }
+
     private void bar(Series series, double scale) {
         double most = LEFT + series.mostCost() * scale;
         shapes.append(String.format(
@@ -51,11 +54,11 @@ final class ResultChart {
                 """,
                 LEFT - 8,
                 y,
-                series.label(),
+                series.sink(),
                 LEFT,
                 y - 13,
                 series.cost() * scale,
-                COLOURS.getOrDefault(series.first().sink(), "#e08a2e"),
+                colour(series.sink()),
                 LEFT + series.leastCost() * scale,
                 y - 5,
                 most,

@@ -13,8 +13,7 @@ record Series(List<Result> rounds) {
     static Map<String, List<Series>> group(List<Result> results) {
         Map<List<Object>, List<Result>> same = new LinkedHashMap<>();
         for (Result result : results) {
-            List<Object> key =
-                    List.of(result.workload(), result.format(), result.sink(), result.heap(), result.records());
+            List<Object> key = List.of(result.workload(), result.sink(), result.heap(), result.records());
             same.computeIfAbsent(key, unused -> new ArrayList<>()).add(result);
         }
         Map<String, List<Series>> workloads = new LinkedHashMap<>();
@@ -30,8 +29,8 @@ record Series(List<Result> rounds) {
         return rounds.get(0);
     }
 
-    String label() {
-        return first().format().isEmpty() ? first().sink() : first().sink() + ", " + first().format();
+    String sink() {
+        return first().sink();
     }
 
     double median(ToDoubleFunction<Result> figure) {

@@ -3,7 +3,6 @@ package io.varve.benchmarks;
 import io.varve.benchmarks.harness.Backlog;
 import io.varve.benchmarks.harness.Programs;
 import io.varve.benchmarks.harness.Testbed;
-import io.varve.benchmarks.harness.Workload;
 import io.varve.embedded.Wait;
 import io.varve.testkit.S3Server;
 import java.io.IOException;
@@ -13,16 +12,20 @@ import java.nio.file.StandardOpenOption;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** What landing a record costs a real worker, for each sink, workload and format. See docs/benchmarks.md. */
+/** What landing a record costs a real worker, for each sink and workload. See docs/benchmarks.md. */
 @Command(
         name = "benchmarks/run WorkerBenchmark",
         description = "Measures what a worker spends to land a backlog in S3, with each sink in turn.",
@@ -32,32 +35,21 @@ import picocli.CommandLine.Option;
 public final class WorkerBenchmark implements Callable<Integer> {
     private static final int PARTITIONS = 4;
 
-    private enum Load {
-        EVENTS,
-        ENVELOPES,
-        WIDE,
-        DIRECTORIES
-    }
-
-    private enum Format {
-        PARQUET,
-        AVRO
-    }
-
-    private enum Builtin {
-        FLOOR,
-        VARVE,
-        ICEBERG
-    }
-
     @Option(names = "--workloads", split = ",", description = "The workloads to run.")
-    private List<Load> workloads = List.of(Load.values());
+    private List<String> workloads = Scenario.ALL.stream().map(Scenario::name).toList();
 
-    @Option(names = "--formats", split = ",", description = "The formats to write.")
-    private List<Format> formats = List.of(Format.values());
+    @Option(
+            names = "--sinks",
+            split = ",",
+            description = "The sinks of benchmarks/sinks to run on each workload. By default, those that suit it.")
+    private List<String> sinks = List.of();
 
-    @Option(names = "--sinks", split = ",", description = "Which of the built-in sinks to run.")
-    private List<Builtin> sinks = List.of(Builtin.values());
+    @Option(
+            names = "--confluent",
+            paramLabel = "FOLDER",
+            description = "A plugin path with Confluent's S3 sink and Avro converter, and with Debezium's transforms."
+                    + " Without it, the sinks confluent and varve-confluent are left out.")
+    private @Nullable Path confluent;
 
     @Option(
             names = "--sink",
@@ -65,11 +57,11 @@ public final class WorkerBenchmark implements Callable<Integer> {
             description = "Another sink: NAME.properties, like those in benchmarks/sinks, and its plugin's folder.")
     private Map<Path, Path> others = new LinkedHashMap<>();
 
-    @Option(names = "--records", description = "The size of each backlog, which is rounded up to whole commits.")
-    private long records = 3_000_000;
+    @Option(names = "--scale", description = "Multiplies the records of each round, and so those of the warm-up.")
+    private double scale = 1;
 
-    @Option(names = "--warm-up-commits", description = "The size of the warm-up, in commits.")
-    private int warmUpCommits = 3;
+    @Option(names = "--warm-up-rounds", description = "The size of the warm-up, in rounds.")
+    private int warmUpRounds = 2;
 
     @Option(names = "--rounds", description = "How often each sink lands a backlog. With 0, only the report is made.")
     private int rounds = 3;
@@ -100,106 +92,126 @@ public final class WorkerBenchmark implements Callable<Integer> {
     private WorkerBenchmark() {}
 
     public static void main(String[] args) {
-        System.exit(new CommandLine(new WorkerBenchmark())
-                .setCaseInsensitiveEnumValuesAllowed(true)
-                .execute(args));
+        System.exit(new CommandLine(new WorkerBenchmark()).execute(args));
     }
 
     @Override
     public Integer call() throws IOException {
-        if (records < 1 || warmUpCommits < 1) {
-            throw refusal("--records and --warm-up-commits must be at least 1");
-        }
+        checkOptions();
         Files.createDirectories(out);
         if (!Files.exists(csv()) || (!append && rounds > 0)) {
             Files.writeString(csv(), Result.HEADER + "\n");
         }
         if (rounds > 0) {
-            checkOthers();
             try (Testbed testbed = new Testbed(minio ? S3Server.minio() : S3Server.start())) {
-                List<Contender> contenders = contenders(testbed.directory());
-                for (Load load : workloads) {
-                    run(testbed, load, contenders);
+                List<Contender> added = addedContenders(testbed.directory());
+                for (Scenario scenario : Scenario.ALL) {
+                    if (workloads.contains(scenario.name())) {
+                        run(testbed, scenario, added);
+                        report();
+                    }
                 }
             }
         }
+        System.out.print(report());
+        say("The table, the chart and each round's figures are in " + out);
+        return failed ? 1 : 0;
+    }
+
+    /** Writes the tables and the chart of the rounds so far, and returns the tables. */
+    private String report() throws IOException {
         Map<String, List<Series>> results = Series.group(
                 Files.readAllLines(csv()).stream().skip(1).map(Result::parse).toList());
         String tables = ResultTables.of(results);
         Files.writeString(out.resolve("results.md"), tables);
         Files.writeString(out.resolve("cpu.svg"), ResultChart.of(results));
-        System.out.print(tables);
-        say("The table, the chart and each round's figures are in " + out);
-        return failed ? 1 : 0;
+        return tables;
     }
 
-    private void checkOthers() {
+    private void checkOptions() {
+        if (scale <= 0 || warmUpRounds < 1) {
+            throw refusal("--scale must be more than 0, and --warm-up-rounds at least 1");
+        }
+        List<String> known = Scenario.ALL.stream().map(Scenario::name).toList();
+        if (!known.containsAll(workloads)) {
+            throw refusal("--workloads takes any of " + String.join(", ", known));
+        }
+        if (!Contender.BUILT_IN.containsAll(sinks)) {
+            throw refusal("--sinks takes any of " + String.join(", ", Contender.BUILT_IN));
+        }
+        if (confluent == null ? sinks.stream().anyMatch(Contender::needsConfluent) : !Files.isDirectory(confluent)) {
+            throw refusal("--confluent must name the folder that holds Confluent's plugins");
+        }
         others.forEach((config, folder) -> {
             if (!Files.isRegularFile(config) || !Files.isDirectory(folder)) {
                 throw refusal("--sink needs a file and a folder, which " + config + " and " + folder + " are not");
             }
-            if (!sinkName(config).matches("(?!(floor|varve|iceberg)$)\\w[\\w-]*")) {
+            if (!sinkName(config).matches("\\w[\\w-]*") || Contender.BUILT_IN.contains(sinkName(config))) {
                 throw refusal(
                         "Rename " + config + ": it names the sink, so use letters and digits, and no built-in name");
             }
         });
     }
 
-    private List<Contender> contenders(Path scratch) throws IOException {
+    private List<Contender> addedContenders(Path scratch) throws IOException {
         List<Contender> contenders = new ArrayList<>();
-        for (Builtin sink : sinks) {
-            Path template = Programs.home().resolve("sinks").resolve(name(sink) + ".properties");
-            contenders.add(
-                    new Contender(name(sink), template, sink == Builtin.ICEBERG ? Programs.peer(name(sink)) : null));
-        }
         for (Map.Entry<Path, Path> other : others.entrySet()) {
             String name = sinkName(other.getKey());
             Path pluginPath = Files.createDirectory(scratch.resolve("plugin-" + name));
             Files.createSymbolicLink(pluginPath.resolve(name), other.getValue().toAbsolutePath());
-            contenders.add(new Contender(name, other.getKey(), pluginPath));
+            contenders.add(new Contender(name, List.of(other.getKey()), pluginPath));
         }
         return contenders;
     }
 
-    private void run(Testbed testbed, Load load, List<Contender> contenders) throws IOException {
-        Workload workload = switch (load) {
-            case EVENTS -> Workload.events();
-            case ENVELOPES -> Workload.envelopes();
-            case WIDE -> Workload.wide();
-            case DIRECTORIES -> Workload.directories(1_000);
-        };
-        String name = name(load);
-        // Wide rows are ten times the size, and would reach Varve's commit.bytes first.
-        long commit = Math.min(load == Load.WIDE ? 100_000 : 1_000_000, records);
-        Backlog backlog = testbed.fill(name, PARTITIONS, workload, commit * warmUpCommits);
-        say(name + ": records of " + backlog.bytes() / backlog.records() + " bytes");
+    private List<Contender> contenders(Scenario scenario, List<Contender> added) {
+        Stream<Contender> builtIn = Contender.BUILT_IN.stream()
+                .filter(name -> sinks.isEmpty() ? scenario.roundRecords().containsKey(name) : sinks.contains(name))
+                .filter(name -> confluent != null || !Contender.needsConfluent(name))
+                .map(name -> Contender.builtIn(name, confluent));
+        return Stream.concat(builtIn, added.stream()).toList();
+    }
+
+    /** Sinks whose rounds are of one size read one topic. All sinks take their turns within each round. */
+    private void run(Testbed testbed, Scenario scenario, List<Contender> added) throws IOException {
+        Map<Long, Backlog> topics = new HashMap<>();
         List<Entrant> entrants = new ArrayList<>();
         try {
-            for (Contender sink : contenders) {
-                for (String format : sink.isFloor()
-                        ? List.of("")
-                        : formats.stream().map(WorkerBenchmark::name).toList()) {
-                    Entrant entrant = new Entrant(testbed, sink, name, format, heap);
-                    entrants.add(entrant);
-                    warmUp(entrant, backlog, commit, entrants);
-                }
+            for (Contender sink : contenders(scenario, added)) {
+                long size = roundRecords(scenario, sink.name());
+                Backlog backlog = topics.computeIfAbsent(
+                        size,
+                        unused -> testbed.fill(
+                                scenario.name() + "-" + size, PARTITIONS, scenario.workload(), size * warmUpRounds));
+                Entrant entrant = new Entrant(testbed, sink, scenario.name(), heap);
+                entrants.add(entrant);
+                warmUp(entrant, backlog, Math.min(size, scenario.commitRecords()), entrants);
             }
             for (int round = 0; round < rounds; round++) {
-                backlog = testbed.fillAfter(backlog, (records + commit - 1) / commit * commit);
+                topics.replaceAll((size, last) -> testbed.fillAfter(last, size));
                 for (Entrant entrant : List.copyOf(entrants)) {
-                    measure(entrant, backlog, entrants);
+                    Backlog backlog = topics.get(roundRecords(scenario, entrant.sinkName()));
+                    measure(entrant, Objects.requireNonNull(backlog), entrants);
                 }
             }
         } finally {
             entrants.forEach(Entrant::close);
         }
-        Wait.result(testbed.broker().admin().deleteTopics(List.of(name)).all());
+        List<String> names = topics.values().stream().map(Backlog::topic).toList();
+        Wait.result(testbed.broker().admin().deleteTopics(names).all());
+    }
+
+    /** A round has the same number of records in each partition, and ends with a commit. */
+    private long roundRecords(Scenario scenario, String sink) {
+        double wanted = scenario.roundRecordsOf(sink) * scale;
+        long unit = wanted > scenario.commitRecords() ? scenario.commitRecords() : PARTITIONS;
+        return (long) Math.ceil(wanted / unit) * unit;
     }
 
     private void warmUp(Entrant entrant, Backlog backlog, long commit, List<Entrant> entrants) {
         try {
             entrant.warmUp(backlog, commit);
-            say(entrant + ": warm");
+            say(entrant + ": warm, on records of " + backlog.bytes() / backlog.records() + " bytes");
         } catch (RuntimeException e) {
             drop(entrant, e, entrants);
         }
@@ -233,10 +245,6 @@ public final class WorkerBenchmark implements Callable<Integer> {
 
     private static String sinkName(Path config) {
         return config.getFileName().toString().replaceFirst("\\.[^.]*$", "");
-    }
-
-    private static String name(Enum<?> constant) {
-        return constant.name().toLowerCase(Locale.ROOT);
     }
 
     private static void say(String progress) {

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import org.apache.avro.LogicalTypes.TimestampMillis;
 import org.apache.avro.Schema;
 import org.apache.avro.file.DataFileReader;
 import org.apache.avro.generic.GenericDatumReader;
@@ -76,7 +77,9 @@ final class FileSums {
             case "VARCHAR" -> column.isTime() ? "epoch_us(" + value + "::TIMESTAMP)" : Checksum.digestOfText(value);
             case "VARCHAR[]" ->
                 "coalesce(list_sum([" + Checksum.digestOfText("item") + " FOR item IN " + value + "])::BIGINT, 0)";
-            default -> value + "::BIGINT";
+            // JSON with no schema has a timestamp as a plain count of milliseconds.
+            default ->
+                value + "::BIGINT" + (column.schema().getLogicalType() instanceof TimestampMillis ? " * 1000" : "");
         };
     }
 

@@ -109,6 +109,11 @@ public final class Testbed implements AutoCloseable {
 
     /** Waits until a connector's committed offsets add up to {@code records}, and throws if it fails. */
     public void awaitCommitted(MeteredWorker worker, String connector, long records) {
+        awaitCommitted(worker, connector, records, LONGEST_STALL);
+    }
+
+    /** Also throws if the offsets stand still for longer than {@code longestStall}. */
+    public void awaitCommitted(MeteredWorker worker, String connector, long records, Duration longestStall) {
         long seen = 0;
         long movedAt = System.nanoTime();
         long askedAt = movedAt;
@@ -117,7 +122,7 @@ public final class Testbed implements AutoCloseable {
             if (committed > seen) {
                 seen = committed;
                 movedAt = now;
-            } else if (now - movedAt > LONGEST_STALL.toNanos()) {
+            } else if (now - movedAt > longestStall.toNanos()) {
                 throw new IllegalStateException(connector + " is stuck after " + seen + " of " + records + " records");
             }
             // Seldom, since the answer takes the worker's CPU.

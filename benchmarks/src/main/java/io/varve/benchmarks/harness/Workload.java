@@ -23,8 +23,14 @@ public final class Workload {
 
     private final List<Column> columns;
     private final boolean inEnvelopes;
+    private final Encoding encoding;
 
     private Workload(List<Column> columns, boolean inEnvelopes) {
+        this(columns, inEnvelopes, Encoding.AVRO);
+    }
+
+    private Workload(List<Column> columns, boolean inEnvelopes, Encoding encoding) {
+        this.encoding = encoding;
         this.columns = columns;
         this.inEnvelopes = inEnvelopes;
     }
@@ -111,6 +117,15 @@ public final class Workload {
             return text.substring(0, bytes);
         };
         return new Workload(List.of(ID, text("body", body)), false);
+    }
+
+    /** The same records in another encoding than Avro. */
+    public Workload encodedAs(Encoding other) {
+        return new Workload(columns, inEnvelopes, other);
+    }
+
+    public Encoding encoding() {
+        return encoding;
     }
 
     /** The time of a record. */
