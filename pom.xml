@@ -329,15 +329,9 @@
       </build>
     </profile>
 
-    <!-- The format, lint and type checks. They run in every build unless -Dquick is given. -->
+    <!-- The format, lint and type checks. .ci/run turns them on. -->
     <profile>
       <id>checks</id>
-      <activation>
-        <jdk>[17,)</jdk>
-        <property>
-          <name>!quick</name>
-        </property>
-      </activation>
       <build>
         <plugins>
           <plugin>

@@ -47,6 +47,7 @@ record Launcher(List<String> program, Path directory, Map<String, String> enviro
                 .directory(directory.toFile())
                 .redirectOutput(output.resolve("out").toFile())
                 .redirectError(output.resolve("err").toFile());
+        builder.environment().put("VARVE_OPTS", Rig.SMALL_JVM);
         builder.environment().putAll(environment);
         try {
             Process process = builder.start();

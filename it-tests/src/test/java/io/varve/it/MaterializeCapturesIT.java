@@ -27,6 +27,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Every captured table goes through Kafka, the transform and the sink, and must come out as the database held it. */
 @Full
@@ -37,8 +38,8 @@ class MaterializeCapturesIT {
     /** No fold by the Kafka key gives these. */
     private static final Set<String> WRONG_KEYS = Set.of("pg-pk-deferrable", "pg-replica-identity-index");
 
-    private final Path folder = Rig.folder("materialize");
-    private final Launcher varve = new Launcher(Built.ROOT.resolve("varve"), folder, Map.of());
+    @TempDir
+    Path folder;
 
     /** @param cut how many of its events are landed before the first run */
     private record Table(String scenario, String name, List<Captures.Event> events, int cut) {
@@ -161,7 +162,8 @@ class MaterializeCapturesIT {
     private void materialize(String... arguments) {
         List<String> command = new ArrayList<>(List.of("materialize"));
         command.addAll(List.of(arguments));
-        Launcher.Run run = varve.run(command.toArray(String[]::new));
+        Launcher.Run run =
+                new Launcher(Built.ROOT.resolve("varve"), folder, Map.of()).run(command.toArray(String[]::new));
         assertThat(run.exitCode()).as("%s", run).isZero();
     }
 

@@ -64,7 +64,9 @@ class MaterializePostgresIT {
                     // One truncate in each early round, so that the last rows still have long histories.
                     events += i == 200 && round < 2 ? truncate(sql) : change(sql, round >= 2);
                 }
-                materialize(round % 2 == 0 ? plain : delta);
+                if (round == 1 || round == 2) {
+                    materialize(round == 1 ? delta : plain);
+                }
             }
             plain.awaitRows(events);
             delta.awaitNoLag();

@@ -20,6 +20,9 @@ import org.apache.kafka.common.config.provider.FileConfigProvider;
 
 /** The servers that all tests share. They end with this JVM, and their files and logs stay under {@code target/}. */
 final class Rig {
+    /** A test's JVMs are short-lived, so the optimising compiler costs them more than it gains. */
+    static final String SMALL_JVM = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1";
+
     private static final Lazy<Path> RUN = new Lazy<>(() -> newFolder(Built.ROOT.resolve("it-tests/target"), "run"));
     private static final Lazy<Path> PLUGINS = new Lazy<>(() -> Built.unzip(Built.HUB_ARCHIVE, folder("plugins")));
     private static final Lazy<EmbeddedRegistry> REGISTRY = new Lazy<>(EmbeddedRegistry::start);

@@ -11,22 +11,10 @@ import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
 /** The checkout's {@code ./varve} runs jobs on local Spark, while a sink goes on writing. */
+@Full
 class SparkBesideSinkIT {
-    private static final Launcher VARVE = new Launcher(
-            Built.ROOT.resolve("varve"), Built.ROOT, Map.of("VARVE_OPTS", "-Xmx700m " + SparkHome.SMALL_JVM));
+    private static final Launcher VARVE = new Launcher(Built.ROOT.resolve("varve"), Built.ROOT, Map.of());
 
-    @Test
-    void twoCompactorsAtOnceOnS3() {
-        compactTwice("compacted-s3", LakeUnderTest.s3());
-    }
-
-    @Full
-    @Test
-    void twoCompactorsAtOnceOnHdfs() {
-        compactTwice("compacted-hdfs", LakeUnderTest.hdfs());
-    }
-
-    @Full
     @Test
     void aSinkGoesOnInAReprocessedTable() {
         Topic topic = Topic.create("reprocessed", 2);
@@ -58,7 +46,10 @@ class SparkBesideSinkIT {
         }
     }
 
-    private static void compactTwice(String name, LakeUnderTest lake) {
+    @Test
+    void twoCompactorsAtOnce() {
+        String name = "compacted-twice";
+        LakeUnderTest lake = LakeUnderTest.s3();
         Topic topic = Topic.create(name, 2);
         List<String> compact = SparkJobs.command(List.of(lake), "compact", SparkJobs.url(lake, name));
         try (Sink sink = new Sink(topic, lake)

@@ -1,5 +1,6 @@
 package io.varve.it;
 
+import static io.varve.it.Rig.SMALL_JVM;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.embedded.Loopback;
@@ -19,8 +20,6 @@ import java.util.stream.Stream;
 enum SparkHome {
     SPARK_4_1("pyspark", "4.1_2.13", "spark"),
     SPARK_3_5("pyspark-3.5", "3.5_2.12", "spark/3.5");
-
-    static final String SMALL_JVM = "-XX:+UseSerialGC -XX:TieredStopAtLevel=1";
 
     private final String tool;
     private final Path jar;
@@ -87,6 +86,7 @@ enum SparkHome {
                 "spark.ui.enabled=false",
                 "spark.driver.host=" + Loopback.HOST,
                 "spark.sql.shuffle.partitions=2",
+                "spark.sql.artifact.isolation.enabled=false",
                 "spark.sql.session.timeZone=UTC")) {
             arguments.addAll(List.of("--conf", setting));
         }

@@ -73,7 +73,7 @@ class SparkSubmitIT {
     }
 
     @Test
-    void everyRowStaysOnceWhenTheDriverOrExecutorsAreKilledAtEachStage() throws IOException {
+    void everyRowStaysOnceWhenTheDriverOrExecutorsAreKilled() throws IOException {
         Topic topic = Topic.create("killed-compaction", 2);
         Sink sink = new Sink(topic, LakeUnderTest.s3())
                 .set("transforms", "zip")
@@ -90,8 +90,8 @@ class SparkSubmitIT {
                     List.of(LakeUnderTest.s3()), "compact", SparkJobs.url(LakeUnderTest.s3(), topic.name()));
             compact.add("--set=s3.endpoint=" + wire.url());
 
-            // Staging, committing, publishing, deleting the inputs, and clearing the version from the log.
-            for (String stage : List.of(UPLOAD, LOG_ENTRY, "POST \\S*uploadId=", "DELETE \\S*\\.parquet ", LOG_ENTRY)) {
+            // Before the commit, and after it while publishing. InterruptionTest stops a job at every other stage.
+            for (String stage : List.of(LOG_ENTRY, "POST \\S*uploadId=")) {
                 SparkHome.Started driver = cluster.submit(SPECULATION, compact);
                 wire.at(stage, driver::kill);
 

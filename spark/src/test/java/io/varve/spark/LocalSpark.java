@@ -11,6 +11,12 @@ public final class LocalSpark {
             .config("spark.driver.host", "127.0.0.1")
             .config("spark.driver.bindAddress", "127.0.0.1")
             .config("spark.sql.shuffle.partitions", 2)
+            .config("spark.sql.artifact.isolation.enabled", false)
+            // The default starts a readlink process for each rename when Hadoop's native library is missing.
+            .config(
+                    "spark.sql.streaming.checkpointFileManagerClass",
+                    "org.apache.spark.sql.execution.streaming.checkpointing.FileSystemBasedCheckpointFileManager")
+            .config("spark.sql.streaming.checkpoint.fileChecksum.enabled", false)
             .config("spark.sql.session.timeZone", "UTC")
             .config(
                     "spark.sql.warehouse.dir",
