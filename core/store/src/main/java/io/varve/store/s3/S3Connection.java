@@ -70,7 +70,16 @@ final class S3Connection {
         }
     }
 
-    synchronized void close() {
+    /**
+ * A body that the store can check, and that is hashed once. Over plain HTTP the SDK signs its SHA-256. Over TLS it
+ * does not, and the body gets an MD5.
+ */
+Body body(byte[] bytes, int length) {
+ boolean signed = endpoint.filter(address -> "http".equalsIgnoreCase(address.getScheme())).isPresent();
+ return Body.of(bytes, length, !signed);
+}
+
+synchronized void close() {
         closed = true;
         if (client != null) {
             client.close();
@@ -83,7 +92,7 @@ final class S3Connection {
             throw new IllegalStateException("the store is closed");
         }
         if (client == null) {
-            // Many stores other than AWS refuse the SDK's trailing checksums. Every body has a Content-MD5 instead.
+            // Many stores other than AWS refuse the SDK's trailing checksums. Each body has one hash without them.
             S3ClientBuilder builder = access.configure(S3Client.builder())
                     .serviceConfiguration(addressing)
                     .requestChecksumCalculation(RequestChecksumCalculation.WHEN_REQUIRED)

@@ -230,7 +230,7 @@ final class S3Store implements Store {
             throw new StoreException(
                     "Cannot write " + url + ": its key " + cause + ". Partition by other values.", false, null);
         });
-        return new S3Upload(connection, options, url);
+        return new S3Upload(connection, options, url, handle -> complete(path, handle));
     }
 
     /** Stores differ in how they answer a repeated completion, so it is sent with no condition and the file decides. */
@@ -318,7 +318,7 @@ final class S3Store implements Store {
 
     /** Small objects are the log and markers, so they take no storage class and none of the data files' tags. */
     private void put(S3Client s3, StoreUrl url, byte[] content, @Nullable String ifNoneMatch) {
-        Body body = Body.of(content, content.length);
+        Body body = connection.body(content, content.length);
         s3.putObject(
                 request -> request.bucket(url.authority())
                         .key(url.path())

@@ -1,5 +1,6 @@
 package io.varve.store.s3;
 
+import java.util.function.Predicate;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.store.StoreUrl;
@@ -14,7 +15,10 @@ import org.slf4j.LoggerFactory;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
-/** A multipart upload that holds at most one part in memory. Its handle is its id and its parts' tags. */
+/**
+ * A multipart upload that holds at most one part in memory. Its handle is its id and its parts' tags. It starts with its
+ * first part, so a file of one part that goes straight in place is a plain put.
+ */
 final class S3Upload implements Store.Upload {
     private static final Logger LOG = LoggerFactory.getLogger(S3Upload.class);
     private static final int MOST_PARTS = 10_000;
@@ -22,6 +26,7 @@ final class S3Upload implements Store.Upload {
     private final S3Connection connection;
     private final ObjectOptions options;
     private final StoreUrl url;
+private final Predicate<String> completion;
     private final OutputStream out = new UploadStream(this::write);
     private final List<String> tags = new ArrayList<>();
     private byte[] buffer = new byte[0];
@@ -29,7 +34,9 @@ final class S3Upload implements Store.Upload {
     private @Nullable String id;
     private boolean ended;
 
-    S3Upload(S3Connection connection, ObjectOptions options, StoreUrl url) {
+    /** @param completion puts the finished upload with a handle in place */
+S3Upload(S3Connection connection, ObjectOptions options, StoreUrl url, Predicate<String> completion) {
+this.completion = completion;
         this.connection = connection;
         this.options = options;
         this.url = url;
@@ -76,7 +83,20 @@ final class S3Upload implements Store.Upload {
     }
 
     @Override
-    public void close() {
+public boolean finishInPlace() {
+ if (id != null) { return completion.test(finish()); }
+ Body body = connection.body(buffer, buffered);
+ buffer = new byte[0];
+ ended = true;
+ connection.call("write", url, s3 -> s3.putObject(request -> request.bucket(url.authority()).key(url.path())
+   .contentMD5(body.md5()).acl(options.acl).storageClass(options.storageClass).tagging(options.tagging)
+   .serverSideEncryption(options.encryption).ssekmsKeyId(options.kmsKey)
+   .sseCustomerAlgorithm(options.customerAlgorithm).sseCustomerKey(options.customerKey).sseCustomerKeyMD5(options.customerKeyMd5), body.content()));
+ return true;
+}
+
+@Override
+public void close() {
         buffer = new byte[0];
         if (!ended && id != null) {
             try {
@@ -115,7 +135,7 @@ final class S3Upload implements Store.Upload {
         if (id == null) {
             id = start();
         }
-        Body body = Body.of(buffer, buffered);
+        Body body = connection.body(buffer, buffered);
         tags.add(connection.call("write", url, s3 -> {
             try {
                 return s3.uploadPart(

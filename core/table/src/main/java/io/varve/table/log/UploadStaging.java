@@ -52,11 +52,10 @@ public final class UploadStaging implements Staging {
 
     @Override
     public StagedFile finish(long rows, List<ColumnStats> stats) {
-        String handle = upload.finish();
         if (hidden) {
-            return new StagedFile(path, rows, out.bytes(), partition, List.of(), handle, stagedAt);
-        } else if (!store.complete(path, handle)) {
-            throw new StoreException("The store dropped the upload of " + store.url() + "/" + path, true, null);
+ return new StagedFile(path, rows, out.bytes(), partition, List.of(), upload.finish(), stagedAt);
+} else if (!upload.finishInPlace()) {
+throw new StoreException("The store dropped the upload of " + store.url() + "/" + path, true, null);
         }
         return new StagedFile(path, rows, out.bytes(), partition, stats, "", stagedAt);
     }
