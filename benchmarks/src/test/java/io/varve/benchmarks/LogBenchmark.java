@@ -42,7 +42,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
-/** What a commit to a directory table costs as the log grows, and as writers crowd it. */
+/** What a commit costs as the log grows, and as writers crowd it. */
 public final class LogBenchmark {
     private static final int WRITERS = 50;
     private static final int PARTITIONS = 5_000;
@@ -52,9 +52,9 @@ public final class LogBenchmark {
 
     private LogBenchmark() {}
 
-    /** Runs {@code length}, {@code writers}, or both. It fails if a target is missed. */
+    /** Runs {@code length}, {@code writers} and {@code tasks}, or those named. It fails if a target is missed. */
     public static void main(String[] arguments) throws Exception {
-        List<String> parts = arguments.length == 0 ? List.of("length", "writers") : List.of(arguments);
+        List<String> parts = arguments.length == 0 ? List.of("length", "writers", "tasks") : List.of(arguments);
         if (parts.contains("length")) {
             try (S3Server server = S3Server.start()) {
                 Map<String, Integer> few = requestsOfACommit(server, 10);
@@ -63,8 +63,8 @@ public final class LogBenchmark {
         }
         if (parts.contains("writers")) {
             crowd(Duration.ZERO);
-            crowd(Duration.ofSeconds(30));
-        }
+            crowd(Duration.ofSeconds(30)); }
+if (parts.contains("tasks")) { require(RacingTasks.run(), "A slowest commit took over 3 times the median"); }
     }
 
     /** Counts the HTTP requests of staging, committing and publishing one file, by a writer that has just started. */

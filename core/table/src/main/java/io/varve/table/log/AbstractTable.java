@@ -38,6 +38,7 @@ public abstract class AbstractTable<V> implements Table {
     private final TableFormat format;
     private final Store store;
     private final TableContext context;
+private final Turns turns;
 
     /**
      * The layout that {@link #create} was given. A table with no rows can take another at any time, and a writer that
@@ -49,6 +50,7 @@ public abstract class AbstractTable<V> implements Table {
         this.format = format;
         this.store = store;
         this.context = context;
+this.turns = new Turns(context);
     }
 
     /** Reads the newest version; empty if there is no log. */
@@ -185,7 +187,7 @@ public abstract class AbstractTable<V> implements Table {
 
     @Override
     public final Commit commit(CommitRequest request) {
-        return new CommitLoop(context, new FilePlanner(request, committer(request)));
+        return new CommitLoop(context, turns, new FilePlanner(request, committer(request)));
     }
 
     /** Plans a commit of files. A crash at any point before it lands leaves only files that no reader sees. */

@@ -39,12 +39,14 @@ public final class CommitLoop implements Commit {
     }
 
     private final TableContext context;
-    private final Planner planner;
+    private final Turns turns;
+private final Planner planner;
     private @Nullable Proposal inDoubt;
     private @Nullable Outcome outcome;
     private @Nullable RuntimeException refusal;
 
-    CommitLoop(TableContext context, Planner planner) {
+    CommitLoop(TableContext context, Turns turns, Planner planner) {
+this.turns = turns;
         this.context = context;
         this.planner = planner;
     }
@@ -52,7 +54,7 @@ public final class CommitLoop implements Commit {
     /** Commits a change that is safe to plan again whatever became of an earlier try, and returns the new state. */
     public static TableState untilLanded(TableContext context, LongFunction<Proposal> plan) {
         while (true) {
-            if (new CommitLoop(context, startedAt -> Optional.of(plan.apply(startedAt))).attempt()
+            if (new CommitLoop(context, new Turns(context), startedAt -> Optional.of(plan.apply(startedAt))).attempt()
                     instanceof Landed landed) {
                 return landed.state();
             }
@@ -61,29 +63,25 @@ public final class CommitLoop implements Commit {
 
     @Override
     public Outcome attempt() {
-        if (refusal != null) {
-            throw refusal;
-        } else if (inDoubt != null) {
-            planner.beforeRetry();
-        }
-        Backoff backoff = Backoff.forRaces(context.clock(), context.random());
-        while (outcome == null) {
-            long startedAt = context.clock().millis();
-            if (inDoubt == null) {
-                inDoubt = plan(startedAt).orElse(null);
-            }
-            if (inDoubt != null) {
-                outcome = inDoubt.put().orElse(null);
-                inDoubt = null;
-                if (outcome == null) {
-                    context.sleep().accept(backoff.lostRace(startedAt));
-                }
-            }
-        }
-        return outcome;
-    }
+        long calledAt = context.clock().millis();
+if (refusal != null) { throw refusal; }
+else if (inDoubt != null) { planner.beforeRetry(); }
+else if (outcome == null) { turns.await(); }
+Backoff backoff = Backoff.forRaces(context.clock(), context.random());
+while (outcome == null) {
+ long startedAt = context.clock().millis();
+ if (inDoubt == null) { inDoubt = plan(startedAt).orElse(null); }
+ if (inDoubt != null) {
+  outcome = inDoubt.put().orElse(null);
+  inDoubt = null;
+  if (outcome == null) { context.sleep().accept(backoff.lostRace(startedAt)); }
+  else if (outcome instanceof Landed) { turns.landedAfter(startedAt - calledAt); }
+ }
+}
+return outcome;
+}
 
-    private Optional<Proposal> plan(long startedAt) {
+private Optional<Proposal> plan(long startedAt) {
         try {
             return planner.plan(startedAt);
         } catch (TableException | UserException e) {
