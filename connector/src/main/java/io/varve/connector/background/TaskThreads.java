@@ -1,5 +1,7 @@
 package io.varve.connector.background;
 
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.SynchronousQueue;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.BlockingQueue;
@@ -31,25 +33,29 @@ public final class TaskThreads implements Background {
 
     public TaskThreads(String task) {
         name = "varve-" + task;
-        tables = pool("tables", 32);
-        maintenance = pool("maintenance", 1);
-        uploads = pool("uploads", 48);
-        requests = pool("requests", 32);
-    }
+        tables = queuedPool("tables", 128);
+maintenance = queuedPool("maintenance", 1);
+requests = queuedPool("requests", 32);
+// With no thread free, a table sends its own file, and does not wait in a queue behind slow tables' files.
+uploads = new ThreadPoolExecutor(0, 128, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), threads("uploads"), (upload, full) -> upload.run());
+}
 
-    private ExecutorService pool(String job, int size) {
-        AtomicInteger count = new AtomicInteger();
-        var pool = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), work -> {
-            Thread thread = new Thread(work, name + "-" + job + "-" + count.incrementAndGet());
+private ExecutorService queuedPool(String job, int size) {
+ var pool = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), threads(job));
+ pool.allowCoreThreadTimeOut(true);
+ return pool;
+}
+
+private ThreadFactory threads(String job) {
+ AtomicInteger count = new AtomicInteger();
+ return work -> {
+Thread thread = new Thread(work, name + "-" + job + "-" + count.incrementAndGet());
             thread.setDaemon(true);
             // Hadoop and the AWS SDK look their classes up through this loader.
             thread.setContextClassLoader(TaskThreads.class.getClassLoader());
             started.removeIf(old -> old.getState() == Thread.State.TERMINATED);
             started.add(thread);
-            return thread;
-        });
-        pool.allowCoreThreadTimeOut(true);
-        return pool;
+            return thread; };
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.varve.connector.commit;
 
+import java.util.function.Consumer;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
@@ -24,7 +25,8 @@ public final class BatchQueue {
     private final SinkConfig config;
     private final int parts;
     private final Supplier<RowBuffer> buffers;
-    private final Random random;
+    private final Consumer<RowBuffer> beforeSealing;
+private final Random random;
     private final long commitBytes;
     private final long commitRecords;
     private final ArrayDeque<TableBatch> sealed = new ArrayDeque<>();
@@ -32,7 +34,8 @@ public final class BatchQueue {
     private long dueAt;
     private long lastOpenedAt;
 
-    public BatchQueue(SinkConfig config, TableConfig table, Supplier<RowBuffer> buffers, TableContext context) {
+    public BatchQueue(SinkConfig config, TableConfig table, Supplier<RowBuffer> buffers, Consumer<RowBuffer> beforeSealing, TableContext context) {
+this.beforeSealing = beforeSealing;
         this.config = config;
         this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
@@ -103,7 +106,8 @@ public final class BatchQueue {
             batch.rows().release();
             return null;
         }
-        batch.rows().seal();
+        beforeSealing.accept(batch.rows());
+batch.rows().seal();
         sealed.add(batch);
         return batch;
     }

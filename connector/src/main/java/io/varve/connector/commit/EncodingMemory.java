@@ -1,36 +1,103 @@
 package io.varve.connector.commit;
 
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.connect.errors.ConnectException;
 
 /**
- * Bounds how many of a task's batches are turned into files at once, and so the memory of file writers and uploads. It
- * admits two large batches or many small ones. No batch takes as much as half, so one that waits for a slow store never
- * holds up the others.
+ * Bounds how many of a task's batches are turned into files at once, and so the memory of file writers and uploads.
+ *
+ * <p>Small, medium and large batches have places of their own, so none waits behind one of another size. A batch that
+ * only waits for a slow store gives its place to the next, up to a second bound on the batches that are stalled so.
  */
 public final class EncodingMemory {
-    private static final int SHARES = 64;
-    private static final int MOST_SHARES_A_BATCH = 24;
-    private static final int LEAST_SHARES_A_BATCH = 2;
-    private static final int BYTES_A_SHARE = 512 << 10;
+ private static final long SMALL_BYTES = 1 << 20;
+ private static final long MEDIUM_BYTES = 8 << 20;
 
-    private final Semaphore shares = new Semaphore(SHARES, true);
+ /** A batch is stalled if its thread has worked for less than a hundredth of this time. */
+ private static final long STALL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
-    /** Gives its memory back when it is closed. */
-    public interface Lease extends AutoCloseable {
-        @Override
-        void close();
+ private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+
+ private final Places small = new Places(32, 64);
+ private final Places medium = new Places(4, 12);
+ private final Places large = new Places(2, 4);
+
+ /** Gives its memory back when it is closed. */
+ public interface Lease extends AutoCloseable {
+  @Override
+  void close();
+ }
+
+ /** Waits until the calling thread may encode and upload a batch with this many bytes of rows. */
+ public Lease reserve(long batchBytes) {
+  try {
+   return (batchBytes < SMALL_BYTES ? small : batchBytes < MEDIUM_BYTES ? medium : large).take();
+  } catch (InterruptedException e) {
+   Thread.currentThread().interrupt();
+   throw new ConnectException("The task is stopping", e);
+  }
+ }
+
+ /** The places for batches of one size. */
+ private static final class Places {
+  private final Semaphore forWorking;
+  private final Semaphore forStalled;
+  private final Set<Holder> working = new HashSet<>();
+
+  Places(int mostWorking, int mostStalled) {
+   forWorking = new Semaphore(mostWorking, true);
+   forStalled = new Semaphore(mostStalled);
+  }
+
+  Lease take() throws InterruptedException {
+   while (!forWorking.tryAcquire(STALL_NANOS, TimeUnit.NANOSECONDS)) {
+    setStalledAside();
+   }
+   Holder holder = new Holder();
+   synchronized (this) { working.add(holder); }
+   return () -> giveBack(holder);
+  }
+
+  private synchronized void setStalledAside() {
+   for (Holder holder : List.copyOf(working)) {
+    if (holder.hasStalled() && forStalled.tryAcquire()) {
+     working.remove(holder);
+     forWorking.release();
     }
+   }
+  }
 
-    /** Waits until a batch with this many bytes of rows may be encoded and uploaded. */
-    public Lease reserve(long batchBytes) {
-        int wanted = (int) Math.min(MOST_SHARES_A_BATCH, LEAST_SHARES_A_BATCH + batchBytes / BYTES_A_SHARE);
-        try {
-            shares.acquire(wanted);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new ConnectException("The task is stopping", e);
-        }
-        return () -> shares.release(wanted);
-    }
+  private synchronized void giveBack(Holder holder) {
+   (working.remove(holder) ? forWorking : forStalled).release();
+  }
+ }
+
+ /** The thread that has a place. */
+ private static final class Holder {
+  private final long thread = Thread.currentThread().getId();
+  private long checkedAt = nanosOutsideCollections();
+  private long cpuNanos = THREADS.getThreadCpuTime(thread);
+
+  boolean hasStalled() {
+   long now = nanosOutsideCollections();
+   if (now - checkedAt < STALL_NANOS) { return false; }
+   long cpuNow = THREADS.getThreadCpuTime(thread);
+   boolean stalled = cpuNow - cpuNanos < (now - checkedAt) / 100;
+   checkedAt = now;
+   cpuNanos = cpuNow;
+   return stalled; }
+
+/** A heap that is nearly full stops all threads, and must not be taken for a reason to admit more batches. */
+private static long nanosOutsideCollections() {
+ long collectingMs = ManagementFactory.getGarbageCollectorMXBeans().stream().mapToLong(GarbageCollectorMXBean::getCollectionTime).sum();
+ return System.nanoTime() - TimeUnit.MILLISECONDS.toNanos(collectingMs);
+}
+ }
 }

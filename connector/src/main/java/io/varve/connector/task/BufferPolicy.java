@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * Keeps a task within its memory. When that is full, the largest open batches spill. When they could not, they are
  * committed as soon as they take half of it, so that one half is filled while the other is written.
  *
- * <p>One of several tables holds little more than half, so that the others can go on while its commits are slow.
+ * <p>Some tables' commits may be slow, and the others must go on. So a table holds little more than half of what the other
+ * tables' sealed batches leave, and a batch spills before it is sealed if sealed batches would leave under a quarter.
  */
 final class BufferPolicy {
     private final Arena arena;
@@ -53,14 +54,15 @@ final class BufferPolicy {
 
     /** Returns false if the table's next record must wait for one of the table's own commits to end. */
     boolean makeRoomIn(PausableTable table) {
-        long share = arena.budget() / 8 * 5;
         BatchQueue batches = table.batches();
-        if (arena.used() < share || tables.size() == 1 || batches == null || batches.memory() < share) {
-            return true;
-        }
-        RowBuffer rows = batches.openRows();
-        if (rows != null && rows.memory() >= arena.budget() / 8) {
-            rows.spill();
+if (arena.used() < arena.budget() / 8 * 5 || tables.size() == 1 || batches == null) { return true; }
+RowBuffer rows = batches.openRows();
+long ownSealed = batches.memory() - (rows == null ? 0 : rows.memory());
+long room = arena.budget() - (sealedMemory() - ownSealed);
+long share = room / 8 * 5;
+if (batches.memory() < share) { return true; }
+if (rows != null && rows.memory() >= room / 8) {
+rows.spill();
         }
         if (batches.memory() < share) {
             return true;
@@ -71,7 +73,15 @@ final class BufferPolicy {
         return false;
     }
 
-    boolean isFull() {
+    /** A sealed batch stays where it is until its commit has ended, so this is the last chance to move it to disk. One whose
+ * last row took it past the budget stays in memory, and so keeps other such rows from being encoded beside it. */
+void beforeSealing(RowBuffer rows) {
+ if (tables.size() > 1 && rows.memory() <= arena.budget() && sealedMemory() + rows.memory() > arena.budget() / 4 * 3) { rows.spill(); }
+}
+
+private long sealedMemory() { return arena.used() - arena.usedByOpenBuffers(); }
+
+boolean isFull() {
         return arena.used() >= arena.budget();
     }
 

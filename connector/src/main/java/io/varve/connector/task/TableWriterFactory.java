@@ -1,5 +1,6 @@
 package io.varve.connector.task;
 
+import java.util.function.Consumer;
 import io.varve.connector.background.JobQueue;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.commit.AppendMode;
@@ -28,6 +29,7 @@ final class TableWriterFactory {
     private final TaskResources resources;
     private final Assignment assignment;
     private final Supplier<RowBuffer> buffers;
+private final Consumer<RowBuffer> beforeSealing;
     private final DeadLetterQueue deadLetters;
     private final TaskMetrics metrics;
     private final Owner owner;
@@ -37,13 +39,13 @@ final class TableWriterFactory {
             SinkConfig config,
             TaskResources resources,
             Assignment assignment,
-            Supplier<RowBuffer> buffers,
-            DeadLetterQueue deadLetters,
+            Supplier<RowBuffer> buffers, Consumer<RowBuffer> beforeSealing, DeadLetterQueue deadLetters,
             TaskMetrics metrics) {
         this.config = config;
         this.resources = resources;
         this.assignment = assignment;
         this.buffers = buffers;
+this.beforeSealing = beforeSealing;
         this.deadLetters = deadLetters;
         this.metrics = metrics;
         owner = new Owner(
@@ -83,7 +85,7 @@ final class TableWriterFactory {
                 table.store().url(),
                 listener,
                 new TableOffsets(table, tableConfig, owner, assignment, tableContext.clock(), tableMetrics),
-                new BatchQueue(config, tableConfig, buffers, tableContext),
+                new BatchQueue(config, tableConfig, buffers, beforeSealing, tableContext),
                 tableConfig.upsert().isPresent()
                         ? new UpsertMode(
                                 table,
