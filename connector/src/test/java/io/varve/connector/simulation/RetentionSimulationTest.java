@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import java.time.Duration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
@@ -10,7 +11,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The simulation, with tasks that remove old partitions and old versions beside commits, compactions and crashes. */
 class RetentionSimulationTest {
     @ParameterizedTest
-    @CsvSource({"directory, 40", "delta, 12"})
+    @CsvSource({"directory, 40", "delta, 12", "iceberg, 8"})
     void retentionTakesNothingThatIsStillNeeded(String tableFormat, int runs) {
         // Reloads bring removed rows back on purpose, and the endings damage the log.
         List<RetentionAudit> audits = LongStream.iterate(0, seed -> seed + 1)
@@ -19,7 +20,11 @@ class RetentionSimulationTest {
                 .limit(Integer.getInteger("simulation.retention.runs", runs))
                 .map(world -> {
                     RetentionAudit audit = new RetentionAudit(world.lake, world.clock);
-                    world.config.putAll(RetentionAudit.SETTINGS);
+                    if (tableFormat.equals("iceberg")) {
+ // Its shortest partitions are hours, so the run must cross the end of one.
+ world.clock.advance(Duration.ofSeconds(280).toMillis());
+}
+world.config.putAll(RetentionAudit.SETTINGS);
                     world.invariants.allowRetention(audit);
                     world.run();
                     return audit;
@@ -28,6 +33,6 @@ class RetentionSimulationTest {
 
         assertThat(audits).anyMatch(audit -> audit.expiredFiles() > 0);
         assertThat(audits.stream().anyMatch(audit -> audit.deletedFromHistory() > 0))
-                .isEqualTo(tableFormat.equals("delta"));
+                .isEqualTo(!tableFormat.equals("directory"));
     }
 }

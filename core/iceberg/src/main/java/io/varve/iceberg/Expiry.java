@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import io.varve.iceberg.files.ManifestBounds;
 import io.varve.common.Backoff;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.Manifests;
@@ -128,8 +129,10 @@ record Expiry(IcebergTable table, TableContext context) {
 
         Map<String, Long> sizes = new HashMap<>();
         if (!onlyAppended(expired, metadata)) {
-            Set<String> needed = namesOf(filesOf(kept.values(), metadata));
-            filesOf(dead.values(), metadata).stream()
+            List<ContentFile<?>> candidates = filesOf(dead.values(), metadata);
+List<ManifestFile> overlapping = kept.values().stream().filter(manifest -> ManifestBounds.mayName(candidates, manifest, metadata)).toList();
+Set<String> needed = namesOf(filesOf(overlapping, metadata));
+candidates.stream()
                     .filter(file -> !needed.contains(Locations.fileName(file.location())))
                     // A file that was imported from elsewhere may have other readers.
                     .filter(file -> Locations.relative(metadata.location(), file.location())

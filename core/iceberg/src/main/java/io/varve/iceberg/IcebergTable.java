@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import io.varve.iceberg.files.ManifestBounds;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
@@ -129,14 +130,24 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     @Override
     public Snapshot snapshot(String directory) {
-        IcebergVersion newest = newest();
+ IcebergVersion newest = newest();
+ return snapshot(newest, liveFiles(newest), directory);
+}
+
+@Override
+public Snapshot snapshotEndedBy(Instant time) {
+ IcebergVersion newest = newest();
+ return snapshot(newest, liveFilesEndedBy(newest, time), "");
+}
+
+private static Snapshot snapshot(IcebergVersion newest, Map<String, Manifests.LiveFile> live, String directory) {
         TableMetadata metadata = newest.metadata();
         TableState state = newest.state();
         TablePartitions partitions = new TablePartitions(metadata, newest.partitioning(), state.schema());
         DataFileEntries entries = new DataFileEntries(metadata);
         CommitTimes times = new CommitTimes(metadata);
         List<DataFile> files = new ArrayList<>();
-        liveFiles(newest).forEach((path, file) -> {
+        live.forEach((path, file) -> {
             PartitionValues partition = partitions.valuesOf(file.entry(), path);
             if (directory.isEmpty() || (partition.directory() + "/").startsWith(directory + "/")) {
                 Instant added = times.of(Objects.requireNonNullElse(file.entry().fileSequenceNumber(), 0L));
@@ -371,8 +382,13 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
     }
 
     SortedMap<String, Manifests.LiveFile> liveFiles(IcebergVersion version) {
-        return calling(() -> manifests.live(version.metadata(), log.io()));
-    }
+        return calling(() -> manifests.live(version.metadata(), log.io(), manifest -> true)); }
+
+/** The files of the time partitions that had ended by a time, and any others that share a manifest with them. */
+SortedMap<String, Manifests.LiveFile> liveFilesEndedBy(IcebergVersion version, Instant time) {
+ TableMetadata metadata = version.metadata();
+ return calling(() -> manifests.live(metadata, log.io(), manifest -> ManifestBounds.mayHaveEndedBy(time, manifest, metadata)));
+}
 
     <T> T calling(Supplier<T> work) {
         return IcebergCalls.run(store().url(), work);

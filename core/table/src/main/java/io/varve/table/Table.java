@@ -91,6 +91,12 @@ public interface Table {
      */
     Snapshot snapshot(String directory);
 
+/**
+ * Like a {@link #snapshot} of the whole table, but a format may leave out the files of time partitions that had not
+ * ended by {@code time}, and so need not read its lists of them.
+ */
+default Snapshot snapshotEndedBy(Instant time) { return snapshot(""); }
+
     /**
      * The positions, from 0, of the rows that readers must skip in a file, at the version of the snapshot that it comes
      * from. Other engines can delete rows in any table of a format that has {@link Capability#ROW_DELETES}. The caller

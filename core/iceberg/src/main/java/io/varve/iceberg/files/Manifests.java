@@ -1,5 +1,6 @@
 package io.varve.iceberg.files;
 
+import java.util.function.Predicate;
 import io.varve.iceberg.io.Locations;
 import io.varve.table.Requests;
 import io.varve.table.TableException;
@@ -46,10 +47,10 @@ public final class Manifests {
         this.deletes = deletes;
     }
 
-    /** The files of the current snapshot, by their paths from the table's location. */
-    public SortedMap<String, LiveFile> live(TableMetadata table, FileIO io) {
+    /** The files in the current snapshot's {@code wanted} manifests, by their paths from the table's location. */
+public SortedMap<String, LiveFile> live(TableMetadata table, FileIO io, Predicate<ManifestFile> wanted) {
         Snapshot snapshot = table.currentSnapshot();
-        List<ManifestFile> manifests = snapshot == null ? List.of() : snapshot.allManifests(io);
+        List<ManifestFile> manifests = snapshot == null ? List.of() : snapshot.allManifests(io).stream().filter(wanted).toList();
         Map<String, List<ContentFile<?>>> known = entries;
         Map<String, List<ContentFile<?>>> now = new HashMap<>();
         Requests.map(requests, manifests, manifest -> {

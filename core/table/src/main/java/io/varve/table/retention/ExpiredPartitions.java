@@ -24,10 +24,10 @@ interface ExpiredPartitions {
     /** The files in and below one of them. */
     Snapshot filesIn(String directory);
 
-    static ExpiredPartitions of(Table table, boolean dryRun) {
+    static ExpiredPartitions of(Table table, Instant cutoff, boolean dryRun) {
         return table.format().supports(Capability.DIRECTORY_LISTING)
                 ? new Listed(table, dryRun)
-                : new Logged(table.snapshot(""));
+                : new Logged(table.snapshotEndedBy(cutoff));
     }
 
     /** For a table whose files are those that its directories list. */

@@ -97,7 +97,7 @@ public final class Retention {
     }
 
     private void remove(TimePartitions partitions, RetentionPolicy policy, Instant cutoff) {
-        ExpiredPartitions expired = ExpiredPartitions.of(table, dryRun);
+        ExpiredPartitions expired = ExpiredPartitions.of(table, cutoff, dryRun);
         for (String directory : expired.endedBy(partitions, cutoff)) {
             Snapshot snapshot = expired.filesIn(directory);
             readVersion = Math.min(readVersion, snapshot.state().version());
