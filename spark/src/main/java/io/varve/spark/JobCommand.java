@@ -1,5 +1,6 @@
 package io.varve.spark;
 
+import io.varve.command.Termination;
 import io.varve.command.Exit;
 import io.varve.command.spark.JobOptions;
 import io.varve.common.UserException;
@@ -45,7 +46,7 @@ abstract class JobCommand<O extends JobOptions> {
     }
 
     /** Sets what the job needs of Spark, before it starts. */
-    void configure(SparkConf conf) {}
+    void configure(LazySession spark) {}
 
     /** Returns the exit code. */
     final int runOn(LazySession spark) {
@@ -53,22 +54,19 @@ abstract class JobCommand<O extends JobOptions> {
         keys.addAll(Set.of(TableShape.TARGET_BYTES, CommittedFiles.FAIL_ON_DATA_LOSS));
         keys.addAll(keys());
         Map<String, String> given = options.store.resolve(keys, this::reads);
-        spark.conf().setIfMissing("spark.app.name", options.spec.qualifiedName());
-        if (options.verbose) {
-            spark.conf().set("spark.log.level", "INFO");
-        }
-        configure(spark.conf());
-        Supplier<SparkSession> session = () -> {
+        spark.properties().putIfAbsent("spark.app.name", options.spec.qualifiedName());
+if (options.verbose) { spark.properties().put("spark.log.level", "INFO"); }
+configure(spark);
+Supplier<SparkSession> session = () -> {
             HadoopSettings.forHadoop(given).forEach(spark.get().sparkContext().hadoopConfiguration()::set);
             return spark.get();
         };
-        if (spark.isSubmitted()) {
-            // A cluster manager fails an application that never starts Spark.
+        if (spark.mustStart()) {
             spark.get();
         }
         return run(
                 new JobContext(session, TableAddress::open, command.getErr()::println),
-                HadoopSettings.withDefaults(given, spark.conf()));
+                HadoopSettings.withDefaults(given, spark.properties()));
     }
 
     /** The one table that the URL names. */
@@ -93,11 +91,12 @@ abstract class JobCommand<O extends JobOptions> {
     final int forEach(List<TableAddress> tables, ToIntFunction<TableAddress> job) {
         List<Integer> codes = new ArrayList<>();
         for (TableAddress table : tables) {
-            try {
-                codes.add(job.applyAsInt(table));
+            Termination.stopHereIfUnderWay();
+try { codes.add(job.applyAsInt(table));
             } catch (Exception e) {
                 // Spark throws checked exceptions that its methods do not declare.
-                command.getErr().println(table + ": not finished.");
+                Termination.stopHereIfUnderWay();
+command.getErr().println(table + ": not finished.");
                 codes.add(new SparkFailureReporter().report(e, command));
             }
         }

@@ -20,9 +20,12 @@ import java.util.Set;
 final class MaterializeCommand extends JobCommand<MaterializeOptions> {
     private static final String TABLE_FORMAT = "table.format";
 
-    MaterializeCommand(MaterializeOptions options) {
-        super(options);
-    }
+    private long localBytes;
+
+MaterializeCommand(MaterializeOptions options) { super(options); }
+
+@Override
+void configure(LazySession spark) { localBytes = spark.allowsWork() ? Materialize.LOCAL_BYTES : 0; }
 
     @Override
     Set<String> keys() {
@@ -73,8 +76,7 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
                 options.asOf,
                 options.full,
                 rows.partialSnapshots(),
-                files,
-                Materialize.LOCAL_BYTES);
+                files, localBytes);
         return print(source, new Materialize(context, source, target, job).run());
     }
 

@@ -28,8 +28,7 @@ final class ReplayCommand extends JobCommand<ReplayOptions> {
     }
 
     @Override
-    void configure(SparkConf conf) {
-        conf.set("spark.speculation", "false");
+    void configure(LazySession spark) { spark.properties().put("spark.speculation", "false");
     }
 
     @Override

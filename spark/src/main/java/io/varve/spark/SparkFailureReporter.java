@@ -1,5 +1,6 @@
 package io.varve.spark;
 
+import io.varve.command.Termination;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
 import io.varve.registry.RegistryException;
@@ -20,7 +21,8 @@ final class SparkFailureReporter extends FailureReporter {
     /** A task finds its fault in the rows, and by then the job may have committed earlier batches or sent records. */
     @Override
     public int report(Throwable failure, CommandLine command) {
-        int code = super.report(failure, command);
+        Termination.stopHereIfUnderWay();
+int code = super.report(failure, command);
         boolean inTask = Tasks.cause(failure, SparkException.class).isPresent();
         return code == Exit.USAGE && inTask ? Exit.FAILED : code;
     }

@@ -1,5 +1,12 @@
 package io.varve.spark.source;
 
+import io.varve.table.retention.RetentionPolicy;
+import io.varve.table.retention.Retention;
+import io.varve.table.TableContext;
+import java.time.ZoneOffset;
+import java.time.Clock;
+import java.util.Random;
+import java.util.Optional;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.FileOptions;
@@ -197,7 +204,17 @@ final class OrdersTable {
         return this;
     }
 
-    OrdersTable erase(String where) {
+    /** Has retention remove this many days from {@link #START} on, and the history that still has them. */
+OrdersTable expireDays(int days) {
+ Instant later = Instant.now().plus(Duration.ofDays(3650));
+ var policy = new RetentionPolicy(Optional.of(Duration.between(START.plus(Duration.ofDays(days)), later)), Duration.ZERO, Optional.empty());
+ TableContext then = new TableContext("retention", Clock.fixed(later, ZoneOffset.UTC), new Random(1), millis -> {}, Runnable::run);
+ Retention.Report removed = Retention.run(table, table.update(state -> Update.ofProperties(policy.properties())), then, (store, state, file) -> new Retention.Inspection(file.rows(), ""), false);
+ assertThat(removed.files()).isPositive();
+ return vacuum();
+}
+
+OrdersTable erase(String where) {
         new Erase(jobs, address, new Erase.Options(where, null, true, false)).run();
         return this;
     }
