@@ -63,8 +63,11 @@ public final class LogBenchmark {
         }
         if (parts.contains("writers")) {
             crowd(Duration.ZERO);
-            crowd(Duration.ofSeconds(30)); }
-if (parts.contains("tasks")) { require(RacingTasks.run(), "A slowest commit took over 3 times the median"); }
+            crowd(Duration.ofSeconds(30));
+        }
+        if (parts.contains("tasks")) {
+            require(RacingTasks.run(), "A slowest commit took over 3 times the median");
+        }
     }
 
     /** Counts the HTTP requests of staging, committing and publishing one file, by a writer that has just started. */

@@ -1,13 +1,13 @@
 package io.varve.spark;
 
-import java.util.stream.Collectors;
-import java.util.Arrays;
 import io.varve.common.Setting;
 import io.varve.store.StoreSettings;
 import io.varve.store.hdfs.HdfsSettings;
 import io.varve.store.s3.S3Settings;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.spark.SparkConf;
 
 /**
@@ -28,26 +28,29 @@ public final class HadoopSettings {
 
     /** The given settings, over those that Spark's {@code spark.hadoop.*} stand for. */
     public static Map<String, String> withDefaults(Map<String, String> given, SparkConf conf) {
- return withDefaults(given, Arrays.stream(conf.getAll()).collect(Collectors.toMap(entry -> entry._1(), entry -> entry._2())));
-}
+        return withDefaults(
+                given,
+                Arrays.stream(conf.getAll()).collect(Collectors.toMap(entry -> entry._1(), entry -> entry._2())));
+    }
 
-static Map<String, String> withDefaults(Map<String, String> given, Map<String, String> spark) {
- Map<String, String> settings = new HashMap<>();
- spark.forEach((key, value) -> {
-  if (key.startsWith(SPARK_PREFIX) && !key.startsWith(SPARK_PREFIX + "fs.s3a.")) {
-   settings.put(HdfsSettings.HADOOP_OVERRIDE + key.substring(SPARK_PREFIX.length()), value);
-  }
- });
-// A token is no good with another key, so credentials come whole from one place.
+    static Map<String, String> withDefaults(Map<String, String> given, Map<String, String> spark) {
+        Map<String, String> settings = new HashMap<>();
+        spark.forEach((key, value) -> {
+            if (key.startsWith(SPARK_PREFIX) && !key.startsWith(SPARK_PREFIX + "fs.s3a.")) {
+                settings.put(HdfsSettings.HADOOP_OVERRIDE + key.substring(SPARK_PREFIX.length()), value);
+            }
+        });
+        // A token is no good with another key, so credentials come whole from one place.
         boolean ownCredentials = given.keySet().stream().anyMatch(key -> key.startsWith("aws."));
         S3A.forEach((setting, key) -> {
             String value = spark.get(SPARK_PREFIX + key);
-if (value != null
-                    && !(ownCredentials && setting.key().startsWith("aws."))) {
+            if (value != null && !(ownCredentials && setting.key().startsWith("aws."))) {
                 settings.put(setting.key(), value);
             }
         });
-        boolean secure = !"false".equalsIgnoreCase(spark.getOrDefault(SPARK_PREFIX + "fs.s3a.connection.ssl.enabled", "").strip());
+        boolean secure = !"false"
+                .equalsIgnoreCase(spark.getOrDefault(SPARK_PREFIX + "fs.s3a.connection.ssl.enabled", "")
+                        .strip());
         settings.computeIfPresent(
                 S3Settings.ENDPOINT.key(),
                 (key, host) -> host.contains("://") ? host : (secure ? "https://" : "http://") + host);

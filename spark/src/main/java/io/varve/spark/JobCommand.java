@@ -1,7 +1,7 @@
 package io.varve.spark;
 
-import io.varve.command.Termination;
 import io.varve.command.Exit;
+import io.varve.command.Termination;
 import io.varve.command.spark.JobOptions;
 import io.varve.common.UserException;
 import io.varve.formats.FileProperties;
@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
-import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
 import picocli.CommandLine;
 
@@ -55,9 +54,11 @@ abstract class JobCommand<O extends JobOptions> {
         keys.addAll(keys());
         Map<String, String> given = options.store.resolve(keys, this::reads);
         spark.properties().putIfAbsent("spark.app.name", options.spec.qualifiedName());
-if (options.verbose) { spark.properties().put("spark.log.level", "INFO"); }
-configure(spark);
-Supplier<SparkSession> session = () -> {
+        if (options.verbose) {
+            spark.properties().put("spark.log.level", "INFO");
+        }
+        configure(spark);
+        Supplier<SparkSession> session = () -> {
             HadoopSettings.forHadoop(given).forEach(spark.get().sparkContext().hadoopConfiguration()::set);
             return spark.get();
         };
@@ -92,11 +93,12 @@ Supplier<SparkSession> session = () -> {
         List<Integer> codes = new ArrayList<>();
         for (TableAddress table : tables) {
             Termination.stopHereIfUnderWay();
-try { codes.add(job.applyAsInt(table));
+            try {
+                codes.add(job.applyAsInt(table));
             } catch (Exception e) {
                 // Spark throws checked exceptions that its methods do not declare.
                 Termination.stopHereIfUnderWay();
-command.getErr().println(table + ": not finished.");
+                command.getErr().println(table + ": not finished.");
                 codes.add(new SparkFailureReporter().report(e, command));
             }
         }

@@ -22,10 +22,14 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
 
     private long localBytes;
 
-MaterializeCommand(MaterializeOptions options) { super(options); }
+    MaterializeCommand(MaterializeOptions options) {
+        super(options);
+    }
 
-@Override
-void configure(LazySession spark) { localBytes = spark.allowsWork() ? Materialize.LOCAL_BYTES : 0; }
+    @Override
+    void configure(LazySession spark) {
+        localBytes = spark.allowsWork() ? Materialize.LOCAL_BYTES : 0;
+    }
 
     @Override
     Set<String> keys() {
@@ -71,12 +75,7 @@ void configure(LazySession spark) { localBytes = spark.allowsWork() ? Materializ
                 new RememberedOptions(options.key, options.excluded, options.partialSnapshots),
                 !source.name().isEmpty());
         Materialize.Options job = new Materialize.Options(
-                rows.key(),
-                rows.excluded(),
-                options.asOf,
-                options.full,
-                rows.partialSnapshots(),
-                files, localBytes);
+                rows.key(), rows.excluded(), options.asOf, options.full, rows.partialSnapshots(), files, localBytes);
         return print(source, new Materialize(context, source, target, job).run());
     }
 

@@ -11,7 +11,6 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import org.apache.spark.SparkConf;
 
 /** Runs {@code varve replay}. */
 final class ReplayCommand extends JobCommand<ReplayOptions> {
@@ -28,7 +27,8 @@ final class ReplayCommand extends JobCommand<ReplayOptions> {
     }
 
     @Override
-    void configure(LazySession spark) { spark.properties().put("spark.speculation", "false");
+    void configure(LazySession spark) {
+        spark.properties().put("spark.speculation", "false");
     }
 
     @Override

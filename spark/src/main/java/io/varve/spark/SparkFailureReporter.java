@@ -1,8 +1,8 @@
 package io.varve.spark;
 
-import io.varve.command.Termination;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
+import io.varve.command.Termination;
 import io.varve.registry.RegistryException;
 import io.varve.row.schema.SchemaConflictException;
 import io.varve.spark.data.Tasks;
@@ -22,7 +22,7 @@ final class SparkFailureReporter extends FailureReporter {
     @Override
     public int report(Throwable failure, CommandLine command) {
         Termination.stopHereIfUnderWay();
-int code = super.report(failure, command);
+        int code = super.report(failure, command);
         boolean inTask = Tasks.cause(failure, SparkException.class).isPresent();
         return code == Exit.USAGE && inTask ? Exit.FAILED : code;
     }

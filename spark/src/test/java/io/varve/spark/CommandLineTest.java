@@ -1,25 +1,25 @@
 package io.varve.spark;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.function.Predicate;
-import java.util.Properties;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.testkit.S3Server;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CommandLineTest {
     @TempDir
@@ -96,37 +96,47 @@ class CommandLineTest {
     }
 
     @Test
-void theIdleCheckFinishesOnlyAJobThatHasNothingToDoAndOtherwisePrintsNothing() {
- TestTable orders = TestTable.orders(dir.resolve("orders"), "parquet");
- List<String> files = orders.files();
- StringWriter out = new StringWriter();
- Predicate<String> isIdle = url -> new IdleCheck(new Properties()).run(new PrintWriter(out), "compact", url);
+    void theIdleCheckFinishesOnlyAJobThatHasNothingToDoAndOtherwisePrintsNothing() {
+        TestTable orders = TestTable.orders(dir.resolve("orders"), "parquet");
+        List<String> files = orders.files();
+        StringWriter out = new StringWriter();
+        Predicate<String> isIdle = url -> new IdleCheck(new Properties()).run(new PrintWriter(out), "compact", url);
 
- assertThat(isIdle.test(dir.toString())).isFalse();
- assertThat(isIdle.test(dir + "/nothing")).isFalse();
- assertThat(out.toString()).isEmpty();
- assertThat(orders.files()).isEqualTo(files);
+        assertThat(isIdle.test(dir.toString())).isFalse();
+        assertThat(isIdle.test(dir + "/nothing")).isFalse();
+        assertThat(out.toString()).isEmpty();
+        assertThat(orders.files()).isEqualTo(files);
 
- orders.run("compact").succeeded();
- assertThat(isIdle.test(dir.toString())).isTrue();
- assertThat(out.toString()).contains("orders: nothing to compact");
-}
+        orders.run("compact").succeeded();
+        assertThat(isIdle.test(dir.toString())).isTrue();
+        assertThat(out.toString()).contains("orders: nothing to compact");
+    }
 
-@ParameterizedTest
-@CsvSource({",true", "local,true", "local[*],true", "'local[2,3]',true", "yarn,false", "spark://127.0.0.1:7077,false"})
-void aLocalMasterUsesLoopbackAndNoUiUnlessAsked(String master, boolean local) {
- Properties submitted = new Properties();
- if (master != null) { submitted.put("spark.master", master); }
- LazySession session = new LazySession(submitted);
- assertThat(session.mustStart()).isEqualTo(!local);
- assertThat(session.conf().get("spark.driver.host", "")).isEqualTo(local ? "127.0.0.1" : "");
- assertThat(session.conf().get("spark.ui.enabled", "")).isEqualTo(local ? "false" : "");
+    @ParameterizedTest
+    @CsvSource({
+        ",true",
+        "local,true",
+        "local[*],true",
+        "'local[2,3]',true",
+        "yarn,false",
+        "spark://127.0.0.1:7077,false"
+    })
+    void aLocalMasterUsesLoopbackAndNoUiUnlessAsked(String master, boolean local) {
+        Properties submitted = new Properties();
+        if (master != null) {
+            submitted.put("spark.master", master);
+        }
+        LazySession session = new LazySession(submitted);
+        assertThat(session.mustStart()).isEqualTo(!local);
+        assertThat(session.conf().get("spark.driver.host", "")).isEqualTo(local ? "127.0.0.1" : "");
+        assertThat(session.conf().get("spark.ui.enabled", "")).isEqualTo(local ? "false" : "");
 
- submitted.put("spark.ui.enabled", "true");
- assertThat(new LazySession(submitted).conf().get("spark.ui.enabled")).isEqualTo("true");
-}
+        submitted.put("spark.ui.enabled", "true");
+        assertThat(new LazySession(submitted).conf().get("spark.ui.enabled")).isEqualTo("true");
+    }
 
-@Test void exit2IsOnlyForARunThatChangedNoTable() {
+    @Test
+    void exit2IsOnlyForARunThatChangedNoTable() {
         TestTable.orders(dir.resolve("lines"), "json");
         TestTable.orders(dir.resolve("orders"), "parquet");
 

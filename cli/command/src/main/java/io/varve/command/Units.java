@@ -1,5 +1,6 @@
 package io.varve.command;
 
+import io.varve.common.Quantities;
 import io.varve.table.offsets.Progress;
 import java.time.Duration;
 import java.util.Locale;
@@ -25,8 +26,7 @@ public final class Units {
 
     /** Such as "1 file" and "1,200 directories". */
     public static String count(long number, String noun) {
-        String plural = noun.endsWith("ry") ? noun.substring(0, noun.length() - 1) + "ies" : noun + "s";
-        return count(number) + " " + (number == 1 ? noun : plural);
+        return Quantities.count(number, noun);
     }
 
     /** A next offset, which may be {@link Progress#NONE}. */

@@ -6,6 +6,7 @@ import io.varve.cli.TextTable;
 import io.varve.command.CommandException;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
+import io.varve.command.Termination;
 import io.varve.command.Units;
 import io.varve.common.UserException;
 import io.varve.table.Table;
@@ -69,6 +70,7 @@ public final class MaintainCommand implements Callable<Integer> {
             try {
                 target.withLake(this::round);
             } catch (RuntimeException e) {
+                Termination.stopHereIfUnderWay();
                 // A mistake in the command line shows in the first round. Later trouble may pass by the next.
                 if (new FailureReporter().report(e, spec.commandLine()) == Exit.USAGE && first) {
                     return Exit.USAGE;
@@ -83,6 +85,7 @@ public final class MaintainCommand implements Callable<Integer> {
         Map<String, TableUpkeep> done = new TreeMap<>();
         int code = Exit.OK;
         for (Map.Entry<String, Table> table : tables.entrySet()) {
+            Termination.stopHereIfUnderWay();
             String url = table.getValue().store().url();
             try {
                 TableUpkeep upkeep = TableUpkeep.run(table.getValue(), lake.tableContext(), dryRun);
@@ -115,6 +118,7 @@ public final class MaintainCommand implements Callable<Integer> {
 
     /** Other tables may have been changed, so the code is never that of a wrong command line. */
     private int failed(String what, Exception failure) {
+        Termination.stopHereIfUnderWay();
         spec.commandLine().getErr().println(TextTable.printable(what));
         int code = new FailureReporter().report(failure, spec.commandLine());
         return code == Exit.USAGE ? Exit.FAILED : code;

@@ -4,11 +4,16 @@ import io.varve.cli.Lake;
 import io.varve.cli.Varve;
 import io.varve.command.CommandException;
 import io.varve.command.Exit;
+import io.varve.command.Termination;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /** Runs {@code varve compact} through the launcher script, since Spark needs a JVM of its own. */
 final class SparkCompaction {
+    private static final int STOP_SECONDS = 10;
+
     private SparkCompaction() {}
 
     /**
@@ -34,17 +39,24 @@ final class SparkCompaction {
         });
 
         Process process = job.start();
-        Thread stopper = new Thread(process::destroy, "varve-stop-compaction");
-        Runtime.getRuntime().addShutdownHook(stopper);
+        Thread stopper = new Thread(() -> stop(process), "varve-stop-compaction");
         try {
-            return process.waitFor();
+            Runtime.getRuntime().addShutdownHook(stopper);
+            int code = process.waitFor();
+            Runtime.getRuntime().removeShutdownHook(stopper);
+            return code;
         } finally {
-            process.destroy();
-            try {
-                Runtime.getRuntime().removeShutdownHook(stopper);
-            } catch (IllegalStateException expected) {
-                // The JVM is shutting down, and the hook has ended the job.
-            }
+            stop(process);
+            Termination.stopHereIfUnderWay();
         }
+    }
+
+    /** Waits for the job's end, so that nothing of it is left running when this process has gone. */
+    private static void stop(Process job) {
+        List<ProcessHandle> processes =
+                Stream.concat(Stream.of(job.toHandle()), job.descendants()).toList();
+        processes.forEach(ProcessHandle::destroy);
+        job.onExit().completeOnTimeout(job, STOP_SECONDS, TimeUnit.SECONDS).join();
+        processes.forEach(ProcessHandle::destroyForcibly);
     }
 }

@@ -41,12 +41,7 @@ record TableUpkeep(Retention.Report retention, Reclaimed history, Reclaimed unre
         if (!dryRun) {
             table.cleanUp();
         }
-        return new TableUpkeep(retention, history, unreferenced, arrangesOwnFiles(state) ? 0 : smallFiles(table, now));
-    }
-
-    /** The tasks compact an upsert table, and {@code materialize} keeps its target's files in the order of their keys. */
-    private static boolean arrangesOwnFiles(TableState state) {
-        return state.layout().upserts() || state.properties().containsKey(TableState.MATERIALIZED_FROM);
+        return new TableUpkeep(retention, history, unreferenced, smallFiles(table, now));
     }
 
     private static long smallFiles(Table table, Instant now) {

@@ -41,6 +41,9 @@ final class DuplicateCheck implements Verify.Contents {
     private long traced;
     private long unread;
 
+    /** False for a table of current rows, such as an upsert table, whose rows stand for keys and need no offsets. */
+    private boolean oneRowPerRecord;
+
     DuplicateCheck(Table table) {
         this.table = table;
         this.store = table.store();
@@ -69,6 +72,7 @@ final class DuplicateCheck implements Verify.Contents {
             }
         });
         filesRead.put(file, reader);
+        oneRowPerRecord = !state.layout().upserts() && !state.properties().containsKey(TableState.MATERIALIZED_FROM);
         rows += count - file.deleted().count();
         return OptionalLong.of(count);
     }
@@ -84,10 +88,9 @@ final class DuplicateCheck implements Verify.Contents {
         if (unread > 0) {
             limits.add("Files of raw bytes were checked by size alone: " + Units.count(unread) + ".");
         }
-        if (traced < rows) {
-            limits.add(
-                    (rows - traced)
-                            + " rows cannot be traced to a partition and an offset, so only the log was checked for their records.");
+        if (traced < rows && oneRowPerRecord) {
+            limits.add("The files give no Kafka partition and offset for " + Units.count(rows - traced, "row")
+                    + ", so only the log was checked for records that were written twice.");
         }
         if (partitions.values().stream().anyMatch(OffsetCounts::isAmbiguous)) {
             limits.add(

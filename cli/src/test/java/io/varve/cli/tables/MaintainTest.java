@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class MaintainTest extends TestLake {
     @ParameterizedTest
-    @ValueSource(strings = {"directory", "delta"})
+    @ValueSource(strings = {"directory", "delta", "iceberg"})
     void appliesTheStoredRetentionAndVerifyFindsNothingMissing(String format) throws IOException {
         load(0, 10, "table.format", format);
         Path file = orders().resolve(files().get(0));

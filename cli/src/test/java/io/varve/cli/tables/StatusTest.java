@@ -6,12 +6,16 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.varve.cli.CommandResult;
 import io.varve.command.Exit;
+import io.varve.connector.RunningTask;
+import io.varve.table.offsets.Pause;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -74,6 +78,43 @@ class StatusTest extends TestLake {
         assertThat(fails(Exit.FAILED, varve(lake, "status")))
                 .containsPattern("orders +STUCK +12 .* 2\\n")
                 .contains("Run `varve repair`", "Healthy: 0 of 1");
+    }
+
+    @Test
+    void aPausedTableFailsTheCommandAndSaysWhyUntilItsRecordIsWritten() throws IOException {
+        load(0, 10);
+        var bad =
+                new SinkRecord("orders", 0, null, null, null, Map.of("id", "ten"), 10, NOON, TimestampType.CREATE_TIME);
+        try (RunningTask task = new RunningTask(config("on.table.error", "pause"))) {
+            task.putOnce(List.of(bad));
+            task.pollUntil(() -> !Pause.in(table().state().orElseThrow()).isEmpty());
+        }
+
+        assertThat(fails(Exit.FAILED, varve(lake, "status")))
+                .containsPattern("orders +PAUSED +10 ")
+                .containsPattern("PAUSED. Since .* at orders-0: .*id")
+                .contains("Healthy: 0 of 1");
+        assertThat(fails(Exit.FAILED, varve("status"))).contains("PAUSED");
+        assertThat(new ObjectMapper()
+                        .readTree(varve("status", "--json").out())
+                        .at("/tables/0/healthy")
+                        .asBoolean(true))
+                .isFalse();
+
+        load(10, 11, "on.table.error", "pause");
+        assertThat(succeeds(varve(lake, "status"))).containsPattern("orders +healthy +11 ");
+    }
+
+    @Test
+    void anUpsertTableHasNoSmallFilesToCompactAndNoRowsThatNeedOffsets() throws IOException {
+        load(0, 1, "table.format", "delta", "write.mode", "upsert", "upsert.key", "id");
+        load(1, 2, "table.format", "delta", "write.mode", "upsert", "upsert.key", "id");
+
+        assertThat(status().get("files").asLong()).isEqualTo(2);
+        assertThat(status().get("smallFiles").asLong(-1)).isZero();
+        assertThat(succeeds(varve("verify")))
+                .contains("OK. Checked 2 files and 2 rows")
+                .doesNotContain("note");
     }
 
     @Test

@@ -188,7 +188,7 @@ class VerifyCommandTest extends TestLake {
     void saysWhenRowsCannotBeTraced() {
         load(0, 10, "metadata.columns", "");
 
-        assertThat(succeeds(varve("verify"))).contains("10 rows cannot be traced");
+        assertThat(succeeds(varve("verify"))).contains("no Kafka partition and offset for 10 rows");
     }
 
     /** Replaces all files by one that holds the rows of {@code sources}, in which a faulty job may name a file twice. */

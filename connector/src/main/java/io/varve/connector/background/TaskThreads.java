@@ -1,7 +1,5 @@
 package io.varve.connector.background;
 
-import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.SynchronousQueue;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.BlockingQueue;
@@ -9,6 +7,8 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -34,28 +34,36 @@ public final class TaskThreads implements Background {
     public TaskThreads(String task) {
         name = "varve-" + task;
         tables = queuedPool("tables", 128);
-maintenance = queuedPool("maintenance", 1);
-requests = queuedPool("requests", 32);
-// With no thread free, a table sends its own file, and does not wait in a queue behind slow tables' files.
-uploads = new ThreadPoolExecutor(0, 128, 1, TimeUnit.MINUTES, new SynchronousQueue<>(), threads("uploads"), (upload, full) -> upload.run());
-}
+        maintenance = queuedPool("maintenance", 1);
+        requests = queuedPool("requests", 32);
+        // With no thread free, a table sends its own file, and does not wait in a queue behind slow tables' files.
+        uploads = new ThreadPoolExecutor(
+                0,
+                128,
+                1,
+                TimeUnit.MINUTES,
+                new SynchronousQueue<>(),
+                threads("uploads"),
+                (upload, full) -> upload.run());
+    }
 
-private ExecutorService queuedPool(String job, int size) {
- var pool = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), threads(job));
- pool.allowCoreThreadTimeOut(true);
- return pool;
-}
+    private ExecutorService queuedPool(String job, int size) {
+        var pool = new ThreadPoolExecutor(size, size, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(), threads(job));
+        pool.allowCoreThreadTimeOut(true);
+        return pool;
+    }
 
-private ThreadFactory threads(String job) {
- AtomicInteger count = new AtomicInteger();
- return work -> {
-Thread thread = new Thread(work, name + "-" + job + "-" + count.incrementAndGet());
+    private ThreadFactory threads(String job) {
+        AtomicInteger count = new AtomicInteger();
+        return work -> {
+            Thread thread = new Thread(work, name + "-" + job + "-" + count.incrementAndGet());
             thread.setDaemon(true);
             // Hadoop and the AWS SDK look their classes up through this loader.
             thread.setContextClassLoader(TaskThreads.class.getClassLoader());
             started.removeIf(old -> old.getState() == Thread.State.TERMINATED);
             started.add(thread);
-            return thread; };
+            return thread;
+        };
     }
 
     @Override

@@ -1,6 +1,5 @@
 package io.varve.connector.commit;
 
-import java.util.function.Consumer;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
@@ -9,6 +8,7 @@ import io.varve.table.TableContext;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Random;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,7 @@ public final class BatchQueue {
     private final int parts;
     private final Supplier<RowBuffer> buffers;
     private final Consumer<RowBuffer> beforeSealing;
-private final Random random;
+    private final Random random;
     private final long commitBytes;
     private final long commitRecords;
     private final ArrayDeque<TableBatch> sealed = new ArrayDeque<>();
@@ -34,8 +34,13 @@ private final Random random;
     private long dueAt;
     private long lastOpenedAt;
 
-    public BatchQueue(SinkConfig config, TableConfig table, Supplier<RowBuffer> buffers, Consumer<RowBuffer> beforeSealing, TableContext context) {
-this.beforeSealing = beforeSealing;
+    public BatchQueue(
+            SinkConfig config,
+            TableConfig table,
+            Supplier<RowBuffer> buffers,
+            Consumer<RowBuffer> beforeSealing,
+            TableContext context) {
+        this.beforeSealing = beforeSealing;
         this.config = config;
         this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
@@ -107,7 +112,7 @@ this.beforeSealing = beforeSealing;
             return null;
         }
         beforeSealing.accept(batch.rows());
-batch.rows().seal();
+        batch.rows().seal();
         sealed.add(batch);
         return batch;
     }

@@ -55,14 +55,18 @@ final class BufferPolicy {
     /** Returns false if the table's next record must wait for one of the table's own commits to end. */
     boolean makeRoomIn(PausableTable table) {
         BatchQueue batches = table.batches();
-if (arena.used() < arena.budget() / 8 * 5 || tables.size() == 1 || batches == null) { return true; }
-RowBuffer rows = batches.openRows();
-long ownSealed = batches.memory() - (rows == null ? 0 : rows.memory());
-long room = arena.budget() - (sealedMemory() - ownSealed);
-long share = room / 8 * 5;
-if (batches.memory() < share) { return true; }
-if (rows != null && rows.memory() >= room / 8) {
-rows.spill();
+        if (arena.used() < arena.budget() / 8 * 5 || tables.size() == 1 || batches == null) {
+            return true;
+        }
+        RowBuffer rows = batches.openRows();
+        long ownSealed = batches.memory() - (rows == null ? 0 : rows.memory());
+        long room = arena.budget() - (sealedMemory() - ownSealed);
+        long share = room / 8 * 5;
+        if (batches.memory() < share) {
+            return true;
+        }
+        if (rows != null && rows.memory() >= room / 8) {
+            rows.spill();
         }
         if (batches.memory() < share) {
             return true;
@@ -74,14 +78,20 @@ rows.spill();
     }
 
     /** A sealed batch stays where it is until its commit has ended, so this is the last chance to move it to disk. One whose
- * last row took it past the budget stays in memory, and so keeps other such rows from being encoded beside it. */
-void beforeSealing(RowBuffer rows) {
- if (tables.size() > 1 && rows.memory() <= arena.budget() && sealedMemory() + rows.memory() > arena.budget() / 4 * 3) { rows.spill(); }
-}
+     * last row took it past the budget stays in memory, and so keeps other such rows from being encoded beside it. */
+    void beforeSealing(RowBuffer rows) {
+        if (tables.size() > 1
+                && rows.memory() <= arena.budget()
+                && sealedMemory() + rows.memory() > arena.budget() / 4 * 3) {
+            rows.spill();
+        }
+    }
 
-private long sealedMemory() { return arena.used() - arena.usedByOpenBuffers(); }
+    private long sealedMemory() {
+        return arena.used() - arena.usedByOpenBuffers();
+    }
 
-boolean isFull() {
+    boolean isFull() {
         return arena.used() >= arena.budget();
     }
 

@@ -1,6 +1,5 @@
 package io.varve.connector.task;
 
-import java.util.function.Consumer;
 import io.varve.connector.background.JobQueue;
 import io.varve.connector.buffer.RowBuffer;
 import io.varve.connector.commit.AppendMode;
@@ -21,6 +20,7 @@ import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Puts together the writer of each table, from the parts that a task's tables have in common. */
@@ -29,7 +29,7 @@ final class TableWriterFactory {
     private final TaskResources resources;
     private final Assignment assignment;
     private final Supplier<RowBuffer> buffers;
-private final Consumer<RowBuffer> beforeSealing;
+    private final Consumer<RowBuffer> beforeSealing;
     private final DeadLetterQueue deadLetters;
     private final TaskMetrics metrics;
     private final Owner owner;
@@ -39,13 +39,15 @@ private final Consumer<RowBuffer> beforeSealing;
             SinkConfig config,
             TaskResources resources,
             Assignment assignment,
-            Supplier<RowBuffer> buffers, Consumer<RowBuffer> beforeSealing, DeadLetterQueue deadLetters,
+            Supplier<RowBuffer> buffers,
+            Consumer<RowBuffer> beforeSealing,
+            DeadLetterQueue deadLetters,
             TaskMetrics metrics) {
         this.config = config;
         this.resources = resources;
         this.assignment = assignment;
         this.buffers = buffers;
-this.beforeSealing = beforeSealing;
+        this.beforeSealing = beforeSealing;
         this.deadLetters = deadLetters;
         this.metrics = metrics;
         owner = new Owner(

@@ -99,7 +99,13 @@ public final class TaskWriter implements AutoCloseable {
         deadLetters = new DeadLetterQueue(context.errantRecordReporter(), config.toleratesErrors());
         metrics = TaskMetrics.in(resources.metrics(), clock);
         var writers = new TableWriterFactory(
-                config, resources, assignment, () -> new RowBuffer(arena, disk), this::beforeSealing, deadLetters, metrics);
+                config,
+                resources,
+                assignment,
+                () -> new RowBuffer(arena, disk),
+                this::beforeSealing,
+                deadLetters,
+                metrics);
         tables = new TableRouter(config, writers::create, metrics::removeTable);
         buffers = new BufferPolicy(arena, disk, tables.all());
         quietPollMs = Math.max(BUSY_POLL_MS, Math.min(1_000, config.commitIntervalMs() / 20));
@@ -127,9 +133,11 @@ public final class TaskWriter implements AutoCloseable {
         context.timeout(BUSY_POLL_MS);
     }
 
-    private void beforeSealing(RowBuffer rows) { buffers.beforeSealing(rows); }
+    private void beforeSealing(RowBuffer rows) {
+        buffers.beforeSealing(rows);
+    }
 
-public void open(Collection<TopicPartition> partitions) {
+    public void open(Collection<TopicPartition> partitions) {
         List<AssignedPartition> opened = assignment.open(partitions, tables.routesByPartition(), clock.millis());
         if (probe.isEmpty()) {
             openTables(opened);

@@ -1,7 +1,5 @@
 package io.varve.connector.simulation;
 
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.MappingIterator;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -22,6 +20,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Checks, from the log's own JSON, that retention takes only what is old enough and what no retained version needs. */
 final class RetentionAudit {
@@ -41,12 +41,12 @@ final class RetentionAudit {
 
     private static final Pattern HOUR = Pattern.compile("=(\\d{4}-\\d\\d-\\d\\d)-(\\d\\d)/");
 
-private final Store lake;
+    private final Store lake;
     private final Clock clock;
     private final Set<String> entriesRead = new HashSet<>();
     private final Map<String, Instant> removedAt = new HashMap<>();
     private final Map<String, JsonNode> icebergMetadata = new HashMap<>();
-private int expiredFiles;
+    private int expiredFiles;
     private int deletedFromHistory;
 
     RetentionAudit(Store lake, Clock clock) {
@@ -63,12 +63,14 @@ private int expiredFiles;
             Invariants.require(!removed.plus(HISTORY).isAfter(clock.instant()), "A retained version still needs", path);
             deletedFromHistory++;
         }
-        boolean isEntry = path.matches("_varve/log/\\d+\\.commit|_delta_log/\\d+\\.json|metadata/v\\d+\\.metadata\\.json");
+        boolean isEntry =
+                path.matches("_varve/log/\\d+\\.commit|_delta_log/\\d+\\.json|metadata/v\\d+\\.metadata\\.json");
         if (!exists || !isEntry || !entriesRead.add(table + "/" + path)) {
             return List.of();
         }
-        List<String> expired =
-                path.startsWith("_varve") ? inDirectoryEntry(store, path) : path.startsWith("_delta") ? inDeltaEntry(table, store, path) : inIcebergVersion(table, store, path);
+        List<String> expired = path.startsWith("_varve")
+                ? inDirectoryEntry(store, path)
+                : path.startsWith("_delta") ? inDeltaEntry(table, store, path) : inIcebergVersion(table, store, path);
         for (String file : expired) {
             Instant end = endOfPartition(file);
             Invariants.require(!end.plus(ROWS).isAfter(clock.instant()), "Removed before its partition was old", file);
@@ -90,28 +92,32 @@ private int expiredFiles;
     }
 
     private static Instant endOfPartition(String file) {
- Matcher hour = HOUR.matcher(file);
- return hour.find() ? Instant.parse(hour.group(1) + "T" + hour.group(2) + ":00:00Z").plusSeconds(3600) : DIRECTORY.parse(StorePaths.parent(file), Instant::from).plusSeconds(60);
-}
+        Matcher hour = HOUR.matcher(file);
+        return hour.find()
+                ? Instant.parse(hour.group(1) + "T" + hour.group(2) + ":00:00Z").plusSeconds(3600)
+                : DIRECTORY.parse(StorePaths.parent(file), Instant::from).plusSeconds(60);
+    }
 
-/** Compares the files with those of the version before. */
-private List<String> inIcebergVersion(String table, Store store, String path) {
- JsonNode metadata = read(store, path).get(0);
- JsonNode before = icebergMetadata.put(table, metadata);
- for (JsonNode snapshot : metadata.path("snapshots")) {
-  if (before != null && snapshot.get("sequence-number").asLong() > before.get("last-sequence-number").asLong()) {
-   IcebergFiles files = new IcebergFiles(store);
-   List<String> removed = files.live(before);
-   removed.removeAll(files.live(metadata));
-   Instant time = Instant.parse(snapshot.at("/summary/varve.time").asText());
-   removed.forEach(file -> removedAt.put(table + "/" + file, time));
-   return snapshot.at("/summary/varve.kind").asText().equals("expire") ? removed : List.of();
-  }
- }
- return List.of();
-}
+    /** Compares the files with those of the version before. */
+    private List<String> inIcebergVersion(String table, Store store, String path) {
+        JsonNode metadata = read(store, path).get(0);
+        JsonNode before = icebergMetadata.put(table, metadata);
+        for (JsonNode snapshot : metadata.path("snapshots")) {
+            if (before != null
+                    && snapshot.get("sequence-number").asLong()
+                            > before.get("last-sequence-number").asLong()) {
+                IcebergFiles files = new IcebergFiles(store);
+                List<String> removed = files.live(before);
+                removed.removeAll(files.live(metadata));
+                Instant time = Instant.parse(snapshot.at("/summary/varve.time").asText());
+                removed.forEach(file -> removedAt.put(table + "/" + file, time));
+                return snapshot.at("/summary/varve.kind").asText().equals("expire") ? removed : List.of();
+            }
+        }
+        return List.of();
+    }
 
-private static List<String> inDirectoryEntry(Store store, String path) {
+    private static List<String> inDirectoryEntry(Store store, String path) {
         List<String> expired = new ArrayList<>();
         JsonNode id = read(store, path).get(0).path("change");
         if (id.isTextual()) {

@@ -1,8 +1,8 @@
 package io.varve.connector.simulation;
 
-import java.time.Duration;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,10 +21,10 @@ class RetentionSimulationTest {
                 .map(world -> {
                     RetentionAudit audit = new RetentionAudit(world.lake, world.clock);
                     if (tableFormat.equals("iceberg")) {
- // Its shortest partitions are hours, so the run must cross the end of one.
- world.clock.advance(Duration.ofSeconds(280).toMillis());
-}
-world.config.putAll(RetentionAudit.SETTINGS);
+                        // Its shortest partitions are hours, so the run must cross the end of one.
+                        world.clock.advance(Duration.ofSeconds(280).toMillis());
+                    }
+                    world.config.putAll(RetentionAudit.SETTINGS);
                     world.invariants.allowRetention(audit);
                     world.run();
                     return audit;

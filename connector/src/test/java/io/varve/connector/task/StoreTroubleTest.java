@@ -1,14 +1,5 @@
 package io.varve.connector.task;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.apache.kafka.connect.sink.SinkRecord;
-import org.apache.kafka.common.TopicPartition;
-import java.util.stream.LongStream;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.List;
-import java.util.Set;
 import static io.varve.connector.task.Records.CLICKS;
 import static io.varve.connector.task.Records.clicks;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,20 +13,29 @@ import io.varve.store.MemoryStore;
 import io.varve.store.StoreException;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class StoreTroubleTest extends LocalLake {
     private final MemoryStore store = new MemoryStore();
     private volatile BiPredicate<String, String> fails = (operation, path) -> false;
     private volatile boolean outage = true;
-private final CompletableFuture<Boolean> slowStoreAnswers = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> slowStoreAnswers = new CompletableFuture<>();
 
     @Test
     void anOutageFillsTheBufferPausesAndEndsByItself() {
@@ -73,38 +73,41 @@ private final CompletableFuture<Boolean> slowStoreAnswers = new CompletableFutur
     }
 
     /** The first case has more slow tables than are encoded at once, and in the second their rows outgrow the memory. */
-@ParameterizedTest
-@CsvSource({"40, 10, 67108864", "4, 1500, 2097152"})
-void tablesWhoseUploadsHangHoldUpNeitherEachOtherNorAHealthyOne(int slowTables, int rows, String memory) {
- Set<String> hanging = ConcurrentHashMap.newKeySet();
- fails = (operation, path) -> {
-  if (operation.equals("upload") && path.startsWith("slow")) {
-   hanging.add(path);
-   slowStoreAnswers.join();
-  }
-  return false;
- };
- try (RunningTask task = start(untimed("commit.records", "" + rows, "buffer.memory.bytes", memory), null)) {
-  try {
-   for (int table = 1; table <= slowTables; table++) {
-    task.put(longClicks(new TopicPartition("slow" + table, 0), rows));
-   }
-   task.pollUntil(() -> hanging.size() == slowTables);
-   task.put(longClicks(CLICKS, 3 * rows));
-   task.pollUntil(() -> task.acknowledged(CLICKS) == 3L * rows);
-  } finally {
-   slowStoreAnswers.complete(true);
-  }
-  task.awaitPublished();
-  assertThat(metric("RecordsWrittenTotal")).isEqualTo((slowTables + 3L) * rows);
- }
-}
+    @ParameterizedTest
+    @CsvSource({"40, 10, 67108864", "4, 1500, 2097152"})
+    void tablesWhoseUploadsHangHoldUpNeitherEachOtherNorAHealthyOne(int slowTables, int rows, String memory) {
+        Set<String> hanging = ConcurrentHashMap.newKeySet();
+        fails = (operation, path) -> {
+            if (operation.equals("upload") && path.startsWith("slow")) {
+                hanging.add(path);
+                slowStoreAnswers.join();
+            }
+            return false;
+        };
+        try (RunningTask task = start(untimed("commit.records", "" + rows, "buffer.memory.bytes", memory), null)) {
+            try {
+                for (int table = 1; table <= slowTables; table++) {
+                    task.put(longClicks(new TopicPartition("slow" + table, 0), rows));
+                }
+                task.pollUntil(() -> hanging.size() == slowTables);
+                task.put(longClicks(CLICKS, 3 * rows));
+                task.pollUntil(() -> task.acknowledged(CLICKS) == 3L * rows);
+            } finally {
+                slowStoreAnswers.complete(true);
+            }
+            task.awaitPublished();
+            assertThat(metric("RecordsWrittenTotal")).isEqualTo((slowTables + 3L) * rows);
+        }
+    }
 
-private static List<SinkRecord> longClicks(TopicPartition partition, int count) {
- return LongStream.range(0, count).mapToObj(offset -> Records.click(partition, offset, Records.NOON, "x".repeat(700))).toList();
-}
+    private static List<SinkRecord> longClicks(TopicPartition partition, int count) {
+        return LongStream.range(0, count)
+                .mapToObj(offset -> Records.click(partition, offset, Records.NOON, "x".repeat(700)))
+                .toList();
+    }
 
-@Test void aRefusalFailsTheTaskWithTheUrlAndTheCause() {
+    @Test
+    void aRefusalFailsTheTaskWithTheUrlAndTheCause() {
         outage = false;
         fails = (operation, path) -> true;
 

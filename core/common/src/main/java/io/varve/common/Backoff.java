@@ -13,12 +13,12 @@ public final class Backoff {
     private static final long LONGEST_RACE_WAIT_MS = 10_000;
 
     /** A writer that loses this often is in a larger crowd than eager tries can sort out. */
-private static final int EAGER_RACES = 24;
+    private static final int EAGER_RACES = 24;
 
-/** Room for 32 writers to take turns. A longer wait would only let a loser starve. */
-private static final int MOST_RACE_DOUBLINGS = 5;
+    /** Room for 32 writers to take turns. A longer wait would only let a loser starve. */
+    private static final int MOST_RACE_DOUBLINGS = 5;
 
-private final Clock clock;
+    private final Clock clock;
     private final Random random;
     private final long firstMs;
     private final long longestMs;
@@ -49,13 +49,17 @@ private final Clock clock;
      * shrinks with each loss, so that the writer that has waited longest is the likeliest to be next. Only in a large
      * crowd does it double, to spare the store.
      */
-public long lostRace(long tryStartedAt) {
- long tryMs = Math.max(firstMs, clock.millis() - tryStartedAt);
- failures++;
- return waitBetween(0, failures <= EAGER_RACES ? window(tryMs, 2) / ((long) failures * failures) : window(tryMs, Math.min(failures - EAGER_RACES, MOST_RACE_DOUBLINGS)));
-}
+    public long lostRace(long tryStartedAt) {
+        long tryMs = Math.max(firstMs, clock.millis() - tryStartedAt);
+        failures++;
+        return waitBetween(
+                0,
+                failures <= EAGER_RACES
+                        ? window(tryMs, 2) / ((long) failures * failures)
+                        : window(tryMs, Math.min(failures - EAGER_RACES, MOST_RACE_DOUBLINGS)));
+    }
 
-/** Starts again from the first wait. */
+    /** Starts again from the first wait. */
     public void succeeded() {
         failures = 0;
         retryAt = Long.MIN_VALUE;

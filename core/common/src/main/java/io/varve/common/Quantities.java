@@ -110,4 +110,10 @@ public final class Quantities {
             default -> 0;
         };
     }
+
+    /** Such as "1 file" and "1,200 directories". */
+    public static String count(long number, String noun) {
+        String plural = noun.endsWith("ry") ? noun.substring(0, noun.length() - 1) + "ies" : noun + "s";
+        return String.format(Locale.ROOT, "%,d %s", number, number == 1 ? noun : plural);
+    }
 }

@@ -31,19 +31,24 @@ class BackoffTest {
 
     @Test
     void theWaitAfterARaceFollowsTheLengthOfATryAndShrinksUntilTheCrowdProvesLarge() {
- assertThat(longestWait(0, 1)).isBetween(18L, 20L);
- assertThat(longestWait(500, 1)).isBetween(1_900L, 2_000L);
- assertThat(longestWait(500, 10)).isBetween(18L, 20L);
- assertThat(longestWait(50, 100)).isBetween(1_500L, 1_600L);
- assertThat(longestWait(5_000, 100)).isBetween(9_000L, 10_000L);
-}
+        assertThat(longestWait(0, 1)).isBetween(18L, 20L);
+        assertThat(longestWait(500, 1)).isBetween(1_900L, 2_000L);
+        assertThat(longestWait(500, 10)).isBetween(18L, 20L);
+        assertThat(longestWait(50, 100)).isBetween(1_500L, 1_600L);
+        assertThat(longestWait(5_000, 100)).isBetween(9_000L, 10_000L);
+    }
 
-private static long longestWait(long tryMs, int losses) {
- Random random = new Random(1);
- return LongStream.generate(() -> {
-   Backoff backoff = Backoff.forRaces(CLOCK, random);
-   for (int lost = 1; lost < losses; lost++) { backoff.lostRace(NOW - tryMs); }
-   return backoff.lostRace(NOW - tryMs);
-  }).limit(500).max().orElseThrow();
-}
+    private static long longestWait(long tryMs, int losses) {
+        Random random = new Random(1);
+        return LongStream.generate(() -> {
+                    Backoff backoff = Backoff.forRaces(CLOCK, random);
+                    for (int lost = 1; lost < losses; lost++) {
+                        backoff.lostRace(NOW - tryMs);
+                    }
+                    return backoff.lostRace(NOW - tryMs);
+                })
+                .limit(500)
+                .max()
+                .orElseThrow();
+    }
 }

@@ -1,8 +1,8 @@
 package io.varve.iceberg;
 
-import io.varve.iceberg.files.ManifestBounds;
 import io.varve.common.Backoff;
 import io.varve.iceberg.catalog.MetadataLog;
+import io.varve.iceberg.files.ManifestBounds;
 import io.varve.iceberg.files.Manifests;
 import io.varve.iceberg.io.Locations;
 import io.varve.iceberg.io.PinnedTable;
@@ -130,9 +130,11 @@ record Expiry(IcebergTable table, TableContext context) {
         Map<String, Long> sizes = new HashMap<>();
         if (!onlyAppended(expired, metadata)) {
             List<ContentFile<?>> candidates = filesOf(dead.values(), metadata);
-List<ManifestFile> overlapping = kept.values().stream().filter(manifest -> ManifestBounds.mayName(candidates, manifest, metadata)).toList();
-Set<String> needed = namesOf(filesOf(overlapping, metadata));
-candidates.stream()
+            List<ManifestFile> overlapping = kept.values().stream()
+                    .filter(manifest -> ManifestBounds.mayName(candidates, manifest, metadata))
+                    .toList();
+            Set<String> needed = namesOf(filesOf(overlapping, metadata));
+            candidates.stream()
                     .filter(file -> !needed.contains(Locations.fileName(file.location())))
                     // A file that was imported from elsewhere may have other readers.
                     .filter(file -> Locations.relative(metadata.location(), file.location())

@@ -1,11 +1,11 @@
 package io.varve.iceberg;
 
-import io.varve.iceberg.files.ManifestBounds;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
 import io.varve.iceberg.files.DeleteReader;
 import io.varve.iceberg.files.FileChanges;
+import io.varve.iceberg.files.ManifestBounds;
 import io.varve.iceberg.files.Manifests;
 import io.varve.iceberg.io.IcebergCalls;
 import io.varve.iceberg.partition.TablePartitions;
@@ -130,17 +130,17 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     @Override
     public Snapshot snapshot(String directory) {
- IcebergVersion newest = newest();
- return snapshot(newest, liveFiles(newest), directory);
-}
+        IcebergVersion newest = newest();
+        return snapshot(newest, liveFiles(newest), directory);
+    }
 
-@Override
-public Snapshot snapshotEndedBy(Instant time) {
- IcebergVersion newest = newest();
- return snapshot(newest, liveFilesEndedBy(newest, time), "");
-}
+    @Override
+    public Snapshot snapshotEndedBy(Instant time) {
+        IcebergVersion newest = newest();
+        return snapshot(newest, liveFilesEndedBy(newest, time), "");
+    }
 
-private static Snapshot snapshot(IcebergVersion newest, Map<String, Manifests.LiveFile> live, String directory) {
+    private static Snapshot snapshot(IcebergVersion newest, Map<String, Manifests.LiveFile> live, String directory) {
         TableMetadata metadata = newest.metadata();
         TableState state = newest.state();
         TablePartitions partitions = new TablePartitions(metadata, newest.partitioning(), state.schema());
@@ -382,13 +382,15 @@ private static Snapshot snapshot(IcebergVersion newest, Map<String, Manifests.Li
     }
 
     SortedMap<String, Manifests.LiveFile> liveFiles(IcebergVersion version) {
-        return calling(() -> manifests.live(version.metadata(), log.io(), manifest -> true)); }
+        return calling(() -> manifests.live(version.metadata(), log.io(), manifest -> true));
+    }
 
-/** The files of the time partitions that had ended by a time, and any others that share a manifest with them. */
-SortedMap<String, Manifests.LiveFile> liveFilesEndedBy(IcebergVersion version, Instant time) {
- TableMetadata metadata = version.metadata();
- return calling(() -> manifests.live(metadata, log.io(), manifest -> ManifestBounds.mayHaveEndedBy(time, manifest, metadata)));
-}
+    /** The files of the time partitions that had ended by a time, and any others that share a manifest with them. */
+    SortedMap<String, Manifests.LiveFile> liveFilesEndedBy(IcebergVersion version, Instant time) {
+        TableMetadata metadata = version.metadata();
+        return calling(() -> manifests.live(
+                metadata, log.io(), manifest -> ManifestBounds.mayHaveEndedBy(time, manifest, metadata)));
+    }
 
     <T> T calling(Supplier<T> work) {
         return IcebergCalls.run(store().url(), work);

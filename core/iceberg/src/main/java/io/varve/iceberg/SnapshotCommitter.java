@@ -55,14 +55,15 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
 
     @Override
     public Optional<String> conflict(IcebergVersion base) {
-        boolean readsFiles = !request.removed().paths().isEmpty() || !request.rowDeletes().isEmpty() || mayReplaceSchema();
-String cutoff = request.update().properties().get(TableState.RETENTION_REMOVED_BEFORE);
-if (request.kind() == TableChange.Kind.EXPIRE && cutoff != null) {
- live = table.liveFilesEndedBy(base, Instant.parse(cutoff));
-} else {
- live = readsFiles ? table.liveFiles(base) : Map.of();
-}
-return RowDeletes.conflict(request, this::liveFile);
+        boolean readsFiles =
+                !request.removed().paths().isEmpty() || !request.rowDeletes().isEmpty() || mayReplaceSchema();
+        String cutoff = request.update().properties().get(TableState.RETENTION_REMOVED_BEFORE);
+        if (request.kind() == TableChange.Kind.EXPIRE && cutoff != null) {
+            live = table.liveFilesEndedBy(base, Instant.parse(cutoff));
+        } else {
+            live = readsFiles ? table.liveFiles(base) : Map.of();
+        }
+        return RowDeletes.conflict(request, this::liveFile);
     }
 
     private boolean mayReplaceSchema() {

@@ -174,10 +174,14 @@ public abstract class FileStore implements Store {
                 file().close();
                 return true;
             });
-            ended = true; return id; }
+            ended = true;
+            return id;
+        }
 
-@Override
-public boolean finishInPlace() { return complete(path, finish()); }
+        @Override
+        public boolean finishInPlace() {
+            return complete(path, finish());
+        }
 
         @Override
         public void close() {

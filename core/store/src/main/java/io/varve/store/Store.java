@@ -103,13 +103,13 @@ public interface Store extends AutoCloseable {
         /** Waits until the store holds all the bytes, and returns the handle to complete or abort them with. */
         String finish();
 
-/**
- * Ends the file and puts it in place at once, in one request if it is small and the store can. After a
- * {@link StoreException} the file may be in place or not.
- *
- * @return false if the store dropped the upload
- */
-boolean finishInPlace();
+        /**
+         * Ends the file and puts it in place at once, in one request if it is small and the store can. After a
+         * {@link StoreException} the file may be in place or not.
+         *
+         * @return false if the store dropped the upload
+         */
+        boolean finishInPlace();
 
         @Override
         void close();

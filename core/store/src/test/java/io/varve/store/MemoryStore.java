@@ -186,10 +186,14 @@ public final class MemoryStore implements Store {
                 return request("upload", path, () -> {
                     String id = "upload-" + ++bucket.lastUpload;
                     bucket.uploads.put(id, blob(path, bytes));
-                    return id; }); }
+                    return id;
+                });
+            }
 
-@Override
-public boolean finishInPlace() { return complete(path, finish()); }
+            @Override
+            public boolean finishInPlace() {
+                return complete(path, finish());
+            }
 
             @Override
             public void close() {}

@@ -178,20 +178,22 @@ public abstract class StoreContract {
     }
 
     @Test
-void filesOfNoPartOneAndSeveralGoStraightInPlace() throws IOException {
- for (int size : new int[] {0, 100, (8 << 20) + 1}) {
-  byte[] content = new byte[size];
-  new Random(size).nextBytes(content);
-  try (Store.Upload upload = store.upload("d/" + size)) {
-   upload.out().write(content);
-   assertThat(upload.finishInPlace()).isTrue();
-  }
-  assertThat(Arrays.mismatch(store.read("d/" + size).orElseThrow(), content)).isEqualTo(-1);
- }
- assertThat(store.staged()).isEmpty();
-}
+    void filesOfNoPartOneAndSeveralGoStraightInPlace() throws IOException {
+        for (int size : new int[] {0, 100, (8 << 20) + 1}) {
+            byte[] content = new byte[size];
+            new Random(size).nextBytes(content);
+            try (Store.Upload upload = store.upload("d/" + size)) {
+                upload.out().write(content);
+                assertThat(upload.finishInPlace()).isTrue();
+            }
+            assertThat(Arrays.mismatch(store.read("d/" + size).orElseThrow(), content))
+                    .isEqualTo(-1);
+        }
+        assertThat(store.staged()).isEmpty();
+    }
 
-@Test void oneOfManyRacingWritersGetsAName() throws Exception {
+    @Test
+    void oneOfManyRacingWritersGetsAName() throws Exception {
         for (int round = 0; round < 5; round++) {
             String path = "log/" + round;
             List<Boolean> won = race(12, writer -> store.create(path, bytes("writer " + writer)));

@@ -91,11 +91,13 @@ public interface Table {
      */
     Snapshot snapshot(String directory);
 
-/**
- * Like a {@link #snapshot} of the whole table, but a format may leave out the files of time partitions that had not
- * ended by {@code time}, and so need not read its lists of them.
- */
-default Snapshot snapshotEndedBy(Instant time) { return snapshot(""); }
+    /**
+     * Like a {@link #snapshot} of the whole table, but a format may leave out the files of time partitions that had not
+     * ended by {@code time}, and so need not read its lists of them.
+     */
+    default Snapshot snapshotEndedBy(Instant time) {
+        return snapshot("");
+    }
 
     /**
      * The positions, from 0, of the rows that readers must skip in a file, at the version of the snapshot that it comes

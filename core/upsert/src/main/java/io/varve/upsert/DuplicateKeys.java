@@ -87,7 +87,8 @@ public final class DuplicateKeys {
         return surplus == 0
                 ? Optional.empty()
                 : Optional.of("The key " + table.columns().key() + " is not unique: " + surplus
-                        + " rows repeat the key of another, such as " + example + ".");
+                        + (surplus == 1 ? " row repeats" : " rows repeat") + " the key of another, such as " + example
+                        + ".");
     }
 
     /** Counts the rows that have an earlier row with their key. */

@@ -35,10 +35,10 @@ import org.jspecify.annotations.Nullable;
 /** What the footers and headers of files say of their schemas and lengths. */
 public final class FileSchemas {
     private static final int FILES_PER_TASK = 500;
-private static final int FILES_PER_THREAD = 10;
+    private static final int FILES_PER_THREAD = 10;
 
-/** Reading this many footers takes less time than starting Spark. */
-private static final int MOST_FILES_WITHOUT_SPARK = 2_000;
+    /** Reading this many footers takes less time than starting Spark. */
+    private static final int MOST_FILES_WITHOUT_SPARK = 2_000;
 
     private interface Look<T> {
         T apply(RowReader rows) throws IOException;
@@ -165,19 +165,25 @@ private static final int MOST_FILES_WITHOUT_SPARK = 2_000;
             return Set.of();
         }
         List<List<String>> found = files.size() <= MOST_FILES_WITHOUT_SPARK
- ? Requests.map(TableAddress.tableContext().requests(), Tasks.split(files, FILES_PER_THREAD), some -> outdatedAmong(shape, some))
- : Tasks.run(spark.get(), Tasks.split(files, FILES_PER_TASK), some -> outdatedAmong(shape, some));
-return found.stream().flatMap(List::stream)
-                .collect(Collectors.toSet());
+                ? Requests.map(
+                        TableAddress.tableContext().requests(),
+                        Tasks.split(files, FILES_PER_THREAD),
+                        some -> outdatedAmong(shape, some))
+                : Tasks.run(spark.get(), Tasks.split(files, FILES_PER_TASK), some -> outdatedAmong(shape, some));
+        return found.stream().flatMap(List::stream).collect(Collectors.toSet());
     }
 
     private static List<String> outdatedAmong(TableShape shape, List<DataFile> files) {
- FileDecoder decoder = FileDecoder.of(shape.files(), shape.schema());
- return files.stream().filter(file -> !look(shape.address().store(), decoder, file, RowReader::hasTableSchema).orElse(false)).map(DataFile::path).toList();
-}
+        FileDecoder decoder = FileDecoder.of(shape.files(), shape.schema());
+        return files.stream()
+                .filter(file -> !look(shape.address().store(), decoder, file, RowReader::hasTableSchema)
+                        .orElse(false))
+                .map(DataFile::path)
+                .toList();
+    }
 
-/**
- * A schema for the rows of files that the log does not describe.
+    /**
+     * A schema for the rows of files that the log does not describe.
      *
      * @throws UnreadableFileException if one of them cannot be read
      */

@@ -1,12 +1,5 @@
 package io.varve.spark.source;
 
-import io.varve.table.retention.RetentionPolicy;
-import io.varve.table.retention.Retention;
-import io.varve.table.TableContext;
-import java.time.ZoneOffset;
-import java.time.Clock;
-import java.util.Random;
-import java.util.Optional;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.formats.FileOptions;
@@ -29,6 +22,7 @@ import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
+import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.file.DataFile;
@@ -38,17 +32,23 @@ import io.varve.table.layout.Partitioning;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.table.retention.Retention;
+import io.varve.table.retention.RetentionPolicy;
 import io.varve.testkit.RandomAvro;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
 import java.util.function.LongFunction;
 import java.util.stream.LongStream;
 import org.apache.avro.Schema;
@@ -205,16 +205,25 @@ final class OrdersTable {
     }
 
     /** Has retention remove this many days from {@link #START} on, and the history that still has them. */
-OrdersTable expireDays(int days) {
- Instant later = Instant.now().plus(Duration.ofDays(3650));
- var policy = new RetentionPolicy(Optional.of(Duration.between(START.plus(Duration.ofDays(days)), later)), Duration.ZERO, Optional.empty());
- TableContext then = new TableContext("retention", Clock.fixed(later, ZoneOffset.UTC), new Random(1), millis -> {}, Runnable::run);
- Retention.Report removed = Retention.run(table, table.update(state -> Update.ofProperties(policy.properties())), then, (store, state, file) -> new Retention.Inspection(file.rows(), ""), false);
- assertThat(removed.files()).isPositive();
- return vacuum();
-}
+    OrdersTable expireDays(int days) {
+        Instant later = Instant.now().plus(Duration.ofDays(3650));
+        var policy = new RetentionPolicy(
+                Optional.of(Duration.between(START.plus(Duration.ofDays(days)), later)),
+                Duration.ZERO,
+                Optional.empty());
+        TableContext then = new TableContext(
+                "retention", Clock.fixed(later, ZoneOffset.UTC), new Random(1), millis -> {}, Runnable::run);
+        Retention.Report removed = Retention.run(
+                table,
+                table.update(state -> Update.ofProperties(policy.properties())),
+                then,
+                (store, state, file) -> new Retention.Inspection(file.rows(), ""),
+                false);
+        assertThat(removed.files()).isPositive();
+        return vacuum();
+    }
 
-OrdersTable erase(String where) {
+    OrdersTable erase(String where) {
         new Erase(jobs, address, new Erase.Options(where, null, true, false)).run();
         return this;
     }

@@ -101,18 +101,20 @@ class StreamReadTest {
     }
 
     @ParameterizedTest
-@ValueSource(strings = {"directory", "delta"})
-void goesOnAcrossRetentionUnlessThatRemovedUnreadRows(String format) throws Exception {
- OrdersTable orders = orders(format).add(0, 2);
- assertThat(run(orders)).containsExactly(OrdersTable.range(0, 2));
- assertThat(run(orders.add(24, 2).expireDays(1))).containsExactly(OrdersTable.range(2, 4));
+    @ValueSource(strings = {"directory", "delta"})
+    void goesOnAcrossRetentionUnlessThatRemovedUnreadRows(String format) throws Exception {
+        OrdersTable orders = orders(format).add(0, 2);
+        assertThat(run(orders)).containsExactly(OrdersTable.range(0, 2));
+        assertThat(run(orders.add(24, 2).expireDays(1))).containsExactly(OrdersTable.range(2, 4));
 
- orders.add(48, 2).add(72, 1).expireDays(3);
- assertThatThrownBy(() -> run(orders)).hasMessageContainingAll("has not read are gone", "retention.ms", "dt=2026-12-27");
- assertThat(run(orders, "failOnDataLoss", "false")).containsExactly(List.of(6L));
-}
+        orders.add(48, 2).add(72, 1).expireDays(3);
+        assertThatThrownBy(() -> run(orders))
+                .hasMessageContainingAll("has not read are gone", "retention.ms", "dt=2026-12-27");
+        assertThat(run(orders, "failOnDataLoss", "false")).containsExactly(List.of(6L));
+    }
 
-@Test void failsWhereAFileOrTheTableWasDeleted() throws Exception {
+    @Test
+    void failsWhereAFileOrTheTableWasDeleted() throws Exception {
         OrdersTable orders = orders("directory").add(0, 1);
         assertThat(run(orders, "startingVersion", "Latest")).isEmpty();
         orders.add(24, 1).add(48, 1).table.store().delete(orders.files().get(1).path());

@@ -1,6 +1,5 @@
 package io.varve.iceberg.files;
 
-import java.util.function.Predicate;
 import io.varve.iceberg.io.Locations;
 import io.varve.table.Requests;
 import io.varve.table.TableException;
@@ -14,6 +13,7 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
 import org.apache.iceberg.ContentFile;
 import org.apache.iceberg.DataFile;
 import org.apache.iceberg.DeleteFile;
@@ -48,9 +48,11 @@ public final class Manifests {
     }
 
     /** The files in the current snapshot's {@code wanted} manifests, by their paths from the table's location. */
-public SortedMap<String, LiveFile> live(TableMetadata table, FileIO io, Predicate<ManifestFile> wanted) {
+    public SortedMap<String, LiveFile> live(TableMetadata table, FileIO io, Predicate<ManifestFile> wanted) {
         Snapshot snapshot = table.currentSnapshot();
-        List<ManifestFile> manifests = snapshot == null ? List.of() : snapshot.allManifests(io).stream().filter(wanted).toList();
+        List<ManifestFile> manifests = snapshot == null
+                ? List.of()
+                : snapshot.allManifests(io).stream().filter(wanted).toList();
         Map<String, List<ContentFile<?>>> known = entries;
         Map<String, List<ContentFile<?>>> now = new HashMap<>();
         Requests.map(requests, manifests, manifest -> {

@@ -26,7 +26,7 @@ import software.amazon.awssdk.utils.SdkAutoCloseable;
 /** The region, credentials, proxy and time limits that a config gives to any AWS client. */
 public final class AwsAccess implements AutoCloseable {
     /** More than a task has threads, so that no request waits for a slow one's connection. They open as needed. */
-private static final int CONNECTIONS = 320;
+    private static final int CONNECTIONS = 320;
 
     private final StoreSettings settings;
     private final Supplier<AwsCredentialsProvider> baseCredentials;

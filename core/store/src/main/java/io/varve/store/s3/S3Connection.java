@@ -71,15 +71,16 @@ final class S3Connection {
     }
 
     /**
- * A body that the store can check, and that is hashed once. Over plain HTTP the SDK signs its SHA-256. Over TLS it
- * does not, and the body gets an MD5.
- */
-Body body(byte[] bytes, int length) {
- boolean signed = endpoint.filter(address -> "http".equalsIgnoreCase(address.getScheme())).isPresent();
- return Body.of(bytes, length, !signed);
-}
+     * A body that the store can check, and that is hashed once. Over plain HTTP the SDK signs its SHA-256. Over TLS it
+     * does not, and the body gets an MD5.
+     */
+    Body body(byte[] bytes, int length) {
+        boolean signed = endpoint.filter(address -> "http".equalsIgnoreCase(address.getScheme()))
+                .isPresent();
+        return Body.of(bytes, length, !signed);
+    }
 
-synchronized void close() {
+    synchronized void close() {
         closed = true;
         if (client != null) {
             client.close();

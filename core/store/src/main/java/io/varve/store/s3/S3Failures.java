@@ -23,7 +23,7 @@ import software.amazon.awssdk.services.sts.model.StsException;
 public final class S3Failures {
     private static final Set<String> PASSING = Set.of(
             "BadDigest",
-"XAmzContentSHA256Mismatch",
+            "XAmzContentSHA256Mismatch",
             "IDPCommunicationError",
             "IncompleteBody",
             "InternalError",

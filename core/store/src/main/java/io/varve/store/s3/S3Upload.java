@@ -1,6 +1,5 @@
 package io.varve.store.s3;
 
-import java.util.function.Predicate;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.store.StoreUrl;
@@ -9,6 +8,7 @@ import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,7 +26,7 @@ final class S3Upload implements Store.Upload {
     private final S3Connection connection;
     private final ObjectOptions options;
     private final StoreUrl url;
-private final Predicate<String> completion;
+    private final Predicate<String> completion;
     private final OutputStream out = new UploadStream(this::write);
     private final List<String> tags = new ArrayList<>();
     private byte[] buffer = new byte[0];
@@ -35,8 +35,8 @@ private final Predicate<String> completion;
     private boolean ended;
 
     /** @param completion puts the finished upload with a handle in place */
-S3Upload(S3Connection connection, ObjectOptions options, StoreUrl url, Predicate<String> completion) {
-this.completion = completion;
+    S3Upload(S3Connection connection, ObjectOptions options, StoreUrl url, Predicate<String> completion) {
+        this.completion = completion;
         this.connection = connection;
         this.options = options;
         this.url = url;
@@ -83,20 +83,34 @@ this.completion = completion;
     }
 
     @Override
-public boolean finishInPlace() {
- if (id != null) { return completion.test(finish()); }
- Body body = connection.body(buffer, buffered);
- buffer = new byte[0];
- ended = true;
- connection.call("write", url, s3 -> s3.putObject(request -> request.bucket(url.authority()).key(url.path())
-   .contentMD5(body.md5()).acl(options.acl).storageClass(options.storageClass).tagging(options.tagging)
-   .serverSideEncryption(options.encryption).ssekmsKeyId(options.kmsKey)
-   .sseCustomerAlgorithm(options.customerAlgorithm).sseCustomerKey(options.customerKey).sseCustomerKeyMD5(options.customerKeyMd5), body.content()));
- return true;
-}
+    public boolean finishInPlace() {
+        if (id != null) {
+            return completion.test(finish());
+        }
+        Body body = connection.body(buffer, buffered);
+        buffer = new byte[0];
+        ended = true;
+        connection.call(
+                "write",
+                url,
+                s3 -> s3.putObject(
+                        request -> request.bucket(url.authority())
+                                .key(url.path())
+                                .contentMD5(body.md5())
+                                .acl(options.acl)
+                                .storageClass(options.storageClass)
+                                .tagging(options.tagging)
+                                .serverSideEncryption(options.encryption)
+                                .ssekmsKeyId(options.kmsKey)
+                                .sseCustomerAlgorithm(options.customerAlgorithm)
+                                .sseCustomerKey(options.customerKey)
+                                .sseCustomerKeyMD5(options.customerKeyMd5),
+                        body.content()));
+        return true;
+    }
 
-@Override
-public void close() {
+    @Override
+    public void close() {
         buffer = new byte[0];
         if (!ended && id != null) {
             try {

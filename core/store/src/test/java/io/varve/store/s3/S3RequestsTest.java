@@ -1,7 +1,5 @@
 package io.varve.store.s3;
 
-import io.varve.store.StoreSettings;
-import java.util.stream.Stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -9,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.varve.store.Store;
 import io.varve.store.StoreException;
+import io.varve.store.StoreSettings;
 import io.varve.store.Stores;
 import io.varve.testkit.S3Relay;
 import io.varve.testkit.S3Relay.Reply;
@@ -25,6 +24,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -99,32 +99,47 @@ public class S3RequestsTest {
         assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-storage-class")).containsExactly(null, "GLACIER_IR");
         assertThat(headers(SMALL_OBJECT.or(DATA_FILE), "x-amz-tagging"))
                 .containsExactly(null, "team=a%26b&tier=raw%3D1");
+    }
+
+    @Test
+    void aSmallFileThatGoesStraightInPlaceIsOnePutWithTheOptionsOfDataFiles() throws IOException {
+        settings.putAll(Map.of(
+                "s3.acl",
+                "private",
+                "s3.storage.class",
+                "glacier_ir",
+                "s3.tags",
+                "a=b",
+                "s3.encryption.kms.key.id",
+                "alias/lake"));
+        try (Store store = Stores.open("s3://lake/t", settings);
+                Store.Upload upload = store.upload("file")) {
+            upload.out().write('x');
+            assertThat(upload.finishInPlace()).isTrue();
         }
+        assertThat(relay.requests()).singleElement().satisfies(put -> {
+            assertThat(put.method() + " " + put.body()).isEqualTo("PUT x");
+            assertThat(Stream.of("x-amz-acl", "x-amz-storage-class", "x-amz-tagging", SSE, SSE + "-aws-kms-key-id")
+                            .map(put::header))
+                    .containsExactly("private", "GLACIER_IR", "a=b", "aws:kms", "alias/lake");
+        });
+    }
 
-@Test
-void aSmallFileThatGoesStraightInPlaceIsOnePutWithTheOptionsOfDataFiles() throws IOException {
- settings.putAll(Map.of("s3.acl", "private", "s3.storage.class", "glacier_ir", "s3.tags", "a=b", "s3.encryption.kms.key.id", "alias/lake"));
- try (Store store = Stores.open("s3://lake/t", settings); Store.Upload upload = store.upload("file")) {
-  upload.out().write('x');
-  assertThat(upload.finishInPlace()).isTrue();
- }
- assertThat(relay.requests()).singleElement().satisfies(put -> {
-  assertThat(put.method() + " " + put.body()).isEqualTo("PUT x");
-  assertThat(Stream.of("x-amz-acl", "x-amz-storage-class", "x-amz-tagging", SSE, SSE + "-aws-kms-key-id").map(put::header))
-    .containsExactly("private", "GLACIER_IR", "a=b", "aws:kms", "alias/lake");
- });
-}
+    @Test
+    void aBodyHasItsSha256OverPlainHttpAndItsMd5OverTls() throws IOException {
+        useEachRequest();
+        Predicate<Request> put = request -> request.is("PUT", "");
+        assertThat(headers(put, "x-amz-content-sha256"))
+                .hasSize(2)
+                .containsOnly("2d711642b726b04401627ca9fbac32f5c8530fb1903cc4db02258717921a4881");
+        assertThat(headers(put, "Content-MD5")).containsOnlyNulls();
 
-@Test
-void aBodyHasItsSha256OverPlainHttpAndItsMd5OverTls() throws IOException {
- useEachRequest();
- Predicate<Request> put = request -> request.is("PUT", "");
- assertThat(headers(put, "x-amz-content-sha256")).hasSize(2).containsOnly("2d711642b726b04401627ca9fbac32f5c8530fb1903cc4db02258717921a4881");
- assertThat(headers(put, "Content-MD5")).containsOnlyNulls();
-
-settings.put("s3.endpoint", relay.url().replace("http:", "https:"));
-assertThat(new S3Connection(new StoreSettings(settings)).body(new byte[] {'x', 'y'}, 1).md5()).isEqualTo("ndTkYSaMgDT1yFZOFVxnpg==");
-}
+        settings.put("s3.endpoint", relay.url().replace("http:", "https:"));
+        assertThat(new S3Connection(new StoreSettings(settings))
+                        .body(new byte[] {'x', 'y'}, 1)
+                        .md5())
+                .isEqualTo("ndTkYSaMgDT1yFZOFVxnpg==");
+    }
 
     @ParameterizedTest
     @CsvSource({",localhost,/lake/t/entry", "false,lake.localhost,/t/entry"})

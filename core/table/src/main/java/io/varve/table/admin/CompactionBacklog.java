@@ -5,6 +5,7 @@ import io.varve.store.StorePaths;
 import io.varve.table.Capability;
 import io.varve.table.Snapshot;
 import io.varve.table.TableFormat;
+import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import java.time.Instant;
@@ -19,8 +20,15 @@ public record CompactionBacklog(Map<String, Long> filesByDirectory) {
     public static final String TARGET_BYTES = "file.target.bytes";
     public static final long DEFAULT_TARGET_BYTES = 128L << 20;
 
-    /** Files from before an adoption do not count, since compaction takes them only on request. */
+    /**
+     * Files from before an adoption do not count, since compaction takes them only on request. Neither do those of an
+     * upsert table, which its tasks compact, or of a target of {@code materialize}, which keeps them in the order of keys.
+     */
     public static CompactionBacklog of(TableFormat format, Snapshot snapshot) {
+        if (snapshot.state().layout().upserts()
+                || snapshot.state().properties().containsKey(TableState.MATERIALIZED_FROM)) {
+            return new CompactionBacklog(Map.of());
+        }
         String stored = snapshot.state().properties().getOrDefault(TARGET_BYTES, Long.toString(DEFAULT_TARGET_BYTES));
         long targetBytes = Quantities.number(TARGET_BYTES, stored, 1, Long.MAX_VALUE);
         Map<String, Long> small = snapshot.dataFiles().stream()

@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.common.Quantities;
 import io.varve.table.PendingCommits;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
@@ -34,9 +35,10 @@ public record Unpublished(TableChange change, Duration age, boolean stuck) {
     /** What readers see meanwhile, and the remedy. */
     public String describe() {
         String effect = isSwap()
-                ? "an unfinished swap of " + change.removed().size() + " files for "
+                ? "an unfinished swap of " + Quantities.count(change.removed().size(), "file") + " for "
                         + change.added().size() + ", so readers may see rows twice"
-                : "unpublished, so readers may miss its " + change.added().size() + " files";
+                : "unpublished, so readers may miss its "
+                        + Quantities.count(change.added().size(), "file");
         return "Version " + change.version() + " of " + change.time() + " is " + effect + ". "
                 + (stuck ? "Run `varve repair`." : "Its writer is probably at work.");
     }

@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.common.Quantities;
 import io.varve.store.StoreException;
 import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
@@ -124,8 +125,9 @@ public final class Verify {
             findings.add(new Finding(
                     Kind.WRONG_ROW_COUNT,
                     table.store().url(),
-                    "The files of " + table.store().url() + " hold " + rows + " rows, where " + state.rows()
-                            + " were committed. A log entry was cut short, or a file older than the log"
+                    "The files of " + table.store().url() + " hold " + Quantities.count(rows, "row") + ", where "
+                            + state.rows() + (state.rows() == 1 ? " was" : " were")
+                            + " committed. A log entry was cut short, or a file older than the log"
                             + " was removed, added or changed."));
         }
         return new Report(snapshot, List.copyOf(findings), beyondLog, replaced);
@@ -178,7 +180,8 @@ public final class Verify {
             fault(
                     Kind.WRONG_ROW_COUNT,
                     file.path(),
-                    "has " + found.getAsLong() + " rows, where " + expected + " were written." + RESTORE);
+                    "has " + Quantities.count(found.getAsLong(), "row") + ", where " + expected
+                            + (expected == 1 ? " was" : " were") + " written." + RESTORE);
         } else if (FileNames.isOurs(file.path())) {
             rows += FileNames.isSideFile(file.path())
                     ? 0

@@ -38,7 +38,7 @@ public abstract class AbstractTable<V> implements Table {
     private final TableFormat format;
     private final Store store;
     private final TableContext context;
-private final Turns turns;
+    private final Turns turns;
 
     /**
      * The layout that {@link #create} was given. A table with no rows can take another at any time, and a writer that
@@ -50,7 +50,7 @@ private final Turns turns;
         this.format = format;
         this.store = store;
         this.context = context;
-this.turns = new Turns(context);
+        this.turns = new Turns(context);
     }
 
     /** Reads the newest version; empty if there is no log. */

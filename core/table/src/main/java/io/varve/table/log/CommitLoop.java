@@ -40,13 +40,13 @@ public final class CommitLoop implements Commit {
 
     private final TableContext context;
     private final Turns turns;
-private final Planner planner;
+    private final Planner planner;
     private @Nullable Proposal inDoubt;
     private @Nullable Outcome outcome;
     private @Nullable RuntimeException refusal;
 
     CommitLoop(TableContext context, Turns turns, Planner planner) {
-this.turns = turns;
+        this.turns = turns;
         this.context = context;
         this.planner = planner;
     }
@@ -64,24 +64,33 @@ this.turns = turns;
     @Override
     public Outcome attempt() {
         long calledAt = context.clock().millis();
-if (refusal != null) { throw refusal; }
-else if (inDoubt != null) { planner.beforeRetry(); }
-else if (outcome == null) { turns.await(); }
-Backoff backoff = Backoff.forRaces(context.clock(), context.random());
-while (outcome == null) {
- long startedAt = context.clock().millis();
- if (inDoubt == null) { inDoubt = plan(startedAt).orElse(null); }
- if (inDoubt != null) {
-  outcome = inDoubt.put().orElse(null);
-  inDoubt = null;
-  if (outcome == null) { context.sleep().accept(backoff.lostRace(startedAt)); }
-  else if (outcome instanceof Landed) { turns.landedAfter(startedAt - calledAt); }
- }
-}
-return outcome;
-}
+        if (refusal != null) {
+            throw refusal;
+        } else if (inDoubt != null) {
+            planner.beforeRetry();
+        } else if (outcome == null) {
+            turns.await();
+        }
+        Backoff backoff = Backoff.forRaces(context.clock(), context.random());
+        while (outcome == null) {
+            long startedAt = context.clock().millis();
+            if (inDoubt == null) {
+                inDoubt = plan(startedAt).orElse(null);
+            }
+            if (inDoubt != null) {
+                outcome = inDoubt.put().orElse(null);
+                inDoubt = null;
+                if (outcome == null) {
+                    context.sleep().accept(backoff.lostRace(startedAt));
+                } else if (outcome instanceof Landed) {
+                    turns.landedAfter(startedAt - calledAt);
+                }
+            }
+        }
+        return outcome;
+    }
 
-private Optional<Proposal> plan(long startedAt) {
+    private Optional<Proposal> plan(long startedAt) {
         try {
             return planner.plan(startedAt);
         } catch (TableException | UserException e) {

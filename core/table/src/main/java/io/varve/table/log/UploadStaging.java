@@ -53,9 +53,9 @@ public final class UploadStaging implements Staging {
     @Override
     public StagedFile finish(long rows, List<ColumnStats> stats) {
         if (hidden) {
- return new StagedFile(path, rows, out.bytes(), partition, List.of(), upload.finish(), stagedAt);
-} else if (!upload.finishInPlace()) {
-throw new StoreException("The store dropped the upload of " + store.url() + "/" + path, true, null);
+            return new StagedFile(path, rows, out.bytes(), partition, List.of(), upload.finish(), stagedAt);
+        } else if (!upload.finishInPlace()) {
+            throw new StoreException("The store dropped the upload of " + store.url() + "/" + path, true, null);
         }
         return new StagedFile(path, rows, out.bytes(), partition, stats, "", stagedAt);
     }

@@ -80,7 +80,7 @@ class VerifyTest extends MemoryTable {
 
         assertThat(findings())
                 .singleElement()
-                .satisfies(finding -> assertThat(finding.message()).contains("hold 1 rows, where 2"));
+                .satisfies(finding -> assertThat(finding.message()).contains("hold 1 row, where 2"));
     }
 
     @Test
