@@ -71,6 +71,11 @@
   <dependencies>
     <dependency>
       <groupId>io.varve</groupId>
+      <artifactId>varve-upsert</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.varve</groupId>
       <artifactId>varve-cdc</artifactId>
       <version>${project.version}</version>
     </dependency>

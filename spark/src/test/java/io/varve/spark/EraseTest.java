@@ -3,6 +3,14 @@ package io.varve.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.table.Update;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import io.varve.row.binary.AvroOutput;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.offsets.Progress;
+import java.io.ByteArrayOutputStream;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.EncoderFactory;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -54,6 +62,33 @@ class EraseTest {
         assertThat(filesThatHold(VICTIM)).isNotEmpty();
 
         orders.run("erase", "--where", "id = 7").succeeded();
+
+        assertThat(filesThatHold(VICTIM)).isEmpty();
+        assertThat(filesThatHold("user4@example.org")).isNotEmpty();
+    }
+
+    @Test
+    void anUpsertTableLosesTheOldRowsOfKeyChangesToo() throws IOException {
+        TestTable orders = TestTable.at(dir, "delta");
+        orders.table.create(Partitioning.parse("", "UTC").layout("parquet").withUpserts());
+        orders.table.update(state -> Update.ofSources(Map.of(TestTable.SOURCE, Progress.UNKNOWN.withOwner("sink"))));
+        orders.append(Orders.SCHEMA, 0, 3, 3);
+        AvroOutput moves = new AvroOutput();
+        moves.writeString(Orders.SCHEMA.toString());
+        for (GenericRecord row : Orders.range(Orders.SCHEMA, 4, 8)) {
+            ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+            new GenericDatumWriter<GenericRecord>(Orders.SCHEMA)
+                    .write(row, EncoderFactory.get().directBinaryEncoder(bytes, null));
+            moves.writeBytes(row.get("id").toString().getBytes(UTF_8));
+            moves.writeString("position");
+            moves.writeLong(1);
+            moves.writeBytes(bytes.toByteArray());
+        }
+        orders.table.store().replace("_varve/moves/some_1_1", moves.toArray());
+        assertThat(filesThatHold(VICTIM)).isNotEmpty();
+
+        assertThat(orders.run("erase", "--where", "email = '" + VICTIM + "'").succeeded())
+                .contains("Erased 1 row that the sink had kept of key changes");
 
         assertThat(filesThatHold(VICTIM)).isEmpty();
         assertThat(filesThatHold("user4@example.org")).isNotEmpty();

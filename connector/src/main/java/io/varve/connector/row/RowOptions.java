@@ -48,21 +48,6 @@ public record RowOptions(
         this(format, types, metadata, writeTombstones, givenSchema, part, false, false, ColumnTypes.NONE, false, false);
     }
 
-    public RowOptions withNearInfinity(boolean near) {
-        return new RowOptions(
-                format,
-                types,
-                metadata,
-                writeTombstones,
-                givenSchema,
-                part,
-                optionalMapKeys,
-                enumsAsText,
-                columnTypes,
-                rescues,
-                near);
-    }
-
     /** Which types the files get. */
     public enum Types {
         /** Only those that Spark, Trino and Delta all read. */

@@ -12,6 +12,11 @@ import io.varve.connector.row.column.RowColumn;
 import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.testkit.Moment;
+import io.varve.connector.RunningTask;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.config.TableConfig;
+import java.nio.file.Path;
+import java.util.List;
 import java.io.IOException;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -61,7 +66,9 @@ class TimesTest {
     @ParameterizedTest
     @CsvSource({"infinity, 1", "-infinity, -1"})
     void aZonedInfinityCanBeOneThatTrinoHolds(String text, long sign) throws IOException {
-        RowOptions options = new RowOptions(FileFormat.PARQUET, Types.PORTABLE, Set.of(), false, null, Part.VALUE);
+        TableConfig table = SinkConfig.parse(
+                        RunningTask.config(Path.of("/lake"), "table.format", "delta", "write.mode", "upsert"))
+                .table("t");
         Schema row = SchemaBuilder.struct()
                 .field(
                         "at",
@@ -71,10 +78,12 @@ class TimesTest {
                 .build();
         long lastMidnight = (1L << 51) / 86_400_000 * 86_400_000_000L;
 
-        RowEncoder encoder = new RowEncoder("t", options.withNearInfinity(true));
-        encoder.encode(record(row, new Struct(row).put("at", text)));
+        for (RowOptions options : List.of(table.rowOptions(), table.upsert().orElseThrow().withKafkaKey())) {
+            RowEncoder encoder = new RowEncoder("t", options);
+            encoder.encode(record(row, new Struct(row).put("at", text)));
 
-        assertThat(((GenericRecord) Encoded.read(encoder)).get("at")).isEqualTo(sign * lastMidnight);
+            assertThat(((GenericRecord) Encoded.read(encoder)).get("at")).isEqualTo(sign * lastMidnight);
+        }
     }
 
     @ParameterizedTest

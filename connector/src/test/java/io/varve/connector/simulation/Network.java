@@ -16,7 +16,8 @@ import java.util.function.Supplier;
 final class Network {
     private static final Set<String> WRITES = Set.of("create", "replace", "delete", "complete", "abort", "upload");
 
-    private final Scenario scenario;
+    private final double faults;
+    private final double freezes;
     private final Random random;
     private final Consumer<String> trace;
     private final Runnable othersAct;
@@ -26,8 +27,13 @@ final class Network {
     private boolean down;
     private boolean breaksWriters;
 
-    Network(Scenario scenario, Random random, Consumer<String> trace, Runnable othersAct, Consumer<String> afterWrite) {
-        this.scenario = scenario;
+    /**
+     * @param faults the chance that a request goes wrong
+     * @param freezes the chance that others act while a request is under way
+     */
+    Network(double faults, double freezes, Random random, Consumer<String> trace, Runnable othersAct, Consumer<String> afterWrite) {
+        this.faults = faults;
+        this.freezes = freezes;
         this.random = random;
         this.trace = trace;
         this.othersAct = othersAct;
@@ -87,7 +93,7 @@ final class Network {
         if (healthy) {
             return arrive.get();
         }
-        if (random.nextDouble() < scenario.freezes()) {
+        if (random.nextDouble() < freezes) {
             othersAct.run();
             process.checkAlive();
         }
@@ -95,7 +101,7 @@ final class Network {
             throw outage(process, "503");
         }
         // Log entries are where the protocol is decided, so their puts get more than their share.
-        double chance = scenario.faults() * (operation.equals("create") ? 3 : write ? 1 : 0.3);
+        double chance = faults * (operation.equals("create") ? 3 : write ? 1 : 0.3);
         return random.nextDouble() < chance ? goWrong(process, write, arrive) : arrive.get();
     }
 

@@ -23,7 +23,7 @@ import org.apache.kafka.connect.sink.SinkRecord;
  * offset commits are stopped.
  */
 final class SimulatedWorker implements MetricsRegistry {
-    private final World world;
+    private final Cluster cluster;
     private final Process process;
     private final SimulatedBackground background;
     private final WorkerContext consumer;
@@ -34,20 +34,15 @@ final class SimulatedWorker implements MetricsRegistry {
     private boolean evicted;
     private boolean busy;
 
-    SimulatedWorker(World world, String name) {
-        this.world = world;
+    SimulatedWorker(Cluster cluster, String name) {
+        this.cluster = cluster;
         process = new Process(name);
-        background = new SimulatedBackground(world.random, world.clock);
-        consumer = new WorkerContext(
-                world.kafka,
-                id -> world.fates.reported(
-                        id,
-                        name + "/"
-                                + assignments.get(world.kafka.events().get(id).partition())));
+        background = new SimulatedBackground(cluster.random, cluster.clock);
+        consumer = cluster.newConsumer(partition -> name + "/" + assignments.get(partition));
         task = TestTasks.with(new TaskResources(
-                world.storeOf(process), Optional.empty(), world.tableContext(name), background, this));
+                cluster.storeOf(process), Optional.empty(), cluster.tableContext(name), background, this));
         task.initialize(consumer);
-        task.start(world.config);
+        task.start(cluster.config);
     }
 
     Process process() {
@@ -82,7 +77,7 @@ final class SimulatedWorker implements MetricsRegistry {
 
     void iterate() {
         onTaskThread(() -> {
-            if (consumer.commitRequested || world.random.nextInt(5) == 0) {
+            if (consumer.commitRequested || cluster.random.nextInt(5) == 0) {
                 commit(consumer.positions.keySet(), false);
                 consumer.commitRequested = false;
             }
@@ -114,9 +109,9 @@ final class SimulatedWorker implements MetricsRegistry {
         try {
             step.run();
         } catch (Process.Killed e) {
-            world.trace(process + " is gone");
+            cluster.trace(process + " is gone");
         } catch (RuntimeException e) {
-            world.taskFailed(process, e);
+            cluster.taskFailed(process, e);
             busy = false;
             if (!background.isWorking()) {
                 stop();
@@ -133,17 +128,17 @@ final class SimulatedWorker implements MetricsRegistry {
             }
             // The runtime takes the target for committed, and will not send it to the group.
             lastCommitted.put(partition, offset);
-            world.trace(process + " seeks " + partition + " to " + offset);
+            cluster.trace(process + " seeks " + partition + " to " + offset);
         });
         consumer.seeks.clear();
     }
 
     private void rebalance() {
         if (evicted) {
-            if (!world.isSettling() && world.random.nextInt(4) > 0) {
+            if (!cluster.isSettling() && cluster.random.nextInt(4) > 0) {
                 return;
             }
-            world.trace(process + " finds its partitions lost");
+            cluster.trace(process + " finds its partitions lost");
             if (!consumer.positions.isEmpty()) {
                 task.close(consumer.assignment());
             }
@@ -151,18 +146,18 @@ final class SimulatedWorker implements MetricsRegistry {
             evicted = false;
         }
         Set<Integer> revoked = new TreeSet<>(consumer.positions.keySet());
-        revoked.removeIf(partition -> world.group.isFor(partition, this));
-        if (!revoked.isEmpty() || world.group.takeEagerRebalance(this)) {
-            commit(world.group.isEager() ? consumer.positions.keySet() : revoked, true);
+        revoked.removeIf(partition -> cluster.group.isFor(partition, this));
+        if (!revoked.isEmpty() || cluster.group.takeEagerRebalance(this)) {
+            commit(cluster.group.isEager() ? consumer.positions.keySet() : revoked, true);
         }
         List<TopicPartition> added = new ArrayList<>();
-        for (int partition = 0; partition < world.scenario.partitions(); partition++) {
-            if (!evicted && world.group.isFor(partition, this) && world.group.isFree(partition)) {
-                consumer.positions.put(partition, world.kafka.groupOffset(partition));
-                lastCommitted.put(partition, world.kafka.groupOffset(partition));
+        for (int partition = 0; partition < cluster.partitions(); partition++) {
+            if (!evicted && cluster.group.isFor(partition, this) && cluster.group.isFree(partition)) {
+                consumer.positions.put(partition, cluster.groupOffset(partition));
+                lastCommitted.put(partition, cluster.groupOffset(partition));
                 assignments.merge(partition, 1, Integer::sum);
                 added.add(WorkerContext.partition(partition));
-                world.trace(process + " gets " + partition + " at " + world.kafka.groupOffset(partition));
+                cluster.trace(process + " gets " + partition + " at " + cluster.groupOffset(partition));
             }
         }
         consumer.paused.retainAll(consumer.positions.keySet());
@@ -172,31 +167,26 @@ final class SimulatedWorker implements MetricsRegistry {
         }
     }
 
-    private List<Event> poll() {
-        List<Event> fetched = new ArrayList<>();
+    private List<Cluster.Fetched> poll() {
+        List<Cluster.Fetched> fetched = new ArrayList<>();
         consumer.positions.forEach((partition, position) -> {
             if (!consumer.paused.contains(partition)) {
-                fetched.addAll(world.kafka.fetch(partition, position, 1 + world.random.nextInt(4)));
+                fetched.addAll(cluster.fetch(partition, position, 1 + cluster.random.nextInt(4)));
             }
         });
         return fetched;
     }
 
-    private void put(List<Event> fetched) {
+    private void put(List<Cluster.Fetched> fetched) {
         List<SinkRecord> records = new ArrayList<>();
-        for (Event event : fetched) {
-            world.trace(process + " reads " + event.id());
-            if (event.kind() != Event.Kind.DROPPED_BY_TRANSFORM) {
-                records.add(event.toRecord(world.scenario));
+        for (Cluster.Fetched event : fetched) {
+            cluster.trace(process + " reads " + event.partition() + "@" + event.offset());
+            if (event.record() != null) {
+                records.add(event.record());
             }
         }
         task.put(records);
-        if (metrics.getBufferDiskBytes() > 0) {
-            world.reached("a spill");
-        }
-        if (metrics.getPausedTables() > 0) {
-            world.tablePaused();
-        }
+        cluster.polled(metrics);
         fetched.forEach(event -> consumer.positions.put(event.partition(), event.offset() + 1));
     }
 
@@ -211,7 +201,7 @@ final class SimulatedWorker implements MetricsRegistry {
                 WorkerContext.partition(partition), new OffsetAndMetadata(consumer.positions.get(partition))));
         Map<TopicPartition, OffsetAndMetadata> safe = task.preCommit(new HashMap<>(consumed));
         if (closing) {
-            world.trace(process + " closes " + partitions);
+            cluster.trace(process + " closes " + partitions);
             task.close(partitions.stream().map(WorkerContext::partition).toList());
             process.checkAlive();
         }
@@ -221,8 +211,8 @@ final class SimulatedWorker implements MetricsRegistry {
                     && !evicted
                     && offset.offset() <= consumer.positions.get(partition)
                     && lastCommitted.put(partition, offset.offset()) != offset.offset()) {
-                world.trace(process + " acknowledges " + partition + " at " + offset.offset());
-                world.kafka.commit(partition, offset.offset());
+                cluster.trace(process + " acknowledges " + partition + " at " + offset.offset());
+                cluster.commitGroupOffset(partition, offset.offset());
             }
         }
         if (closing) {

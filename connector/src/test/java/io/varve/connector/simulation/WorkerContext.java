@@ -23,13 +23,13 @@ final class WorkerContext implements SinkTaskContext {
     final Set<Integer> paused = new HashSet<>();
     boolean commitRequested;
 
-    private final Kafka kafka;
+    private final Set<Integer> deadLetters;
     private final IntConsumer onReport;
     private final List<Report> reports = new ArrayList<>();
 
-    WorkerContext(Kafka kafka, IntConsumer onReport) {
+    WorkerContext(Set<Integer> deadLetters, IntConsumer onReport) {
         this.onReport = onReport;
-        this.kafka = kafka;
+        this.deadLetters = deadLetters;
     }
 
     static TopicPartition partition(int number) {
@@ -116,7 +116,7 @@ final class WorkerContext implements SinkTaskContext {
 
         @Override
         public Void get() {
-            kafka.deadLetters().add(id);
+            deadLetters.add(id);
             return null;
         }
     }

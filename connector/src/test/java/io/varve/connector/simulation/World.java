@@ -22,35 +22,26 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import io.varve.connector.metrics.TaskMetricsMXBean;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 
 /** One run: workers, Kafka and a store, driven through seeded trouble and then left in peace to finish. */
-final class World {
+final class World extends Cluster {
     private static final int STEPS = 170;
     private static final int ENDING_STEPS = 40;
     private static final int DEEPEST = 2;
 
-    final Random random;
     final Scenario scenario;
-    final SimulatedClock clock = new SimulatedClock();
-    final MemoryStore lake = new MemoryStore(clock);
     final Kafka kafka;
-    final Group group;
     final Invariants invariants;
     final Fates fates;
-    final Map<String, String> config;
 
-    private final long seed;
-    private final Network network;
     private final Operator operator = new Operator(this);
-    private final List<String> trace = new ArrayList<>();
-    private final List<SimulatedWorker> started = new ArrayList<>();
-    private final Set<String> reached = new HashSet<>();
     private Predicate<RuntimeException> expectedFailure = failure -> false;
     private int expectedFailures;
     private boolean operatorIsAway;
     private int depth;
-    private boolean settling;
     private boolean uploadsExpired;
 
     World(long seed, String tableFormat) {
@@ -59,23 +50,21 @@ final class World {
 
     /** @param rescues whether conflicting values are rescued, whatever the seed's scenario would do with them */
     World(long seed, String tableFormat, boolean rescues) {
-        this.seed = seed;
-        // Neighbouring seeds give Random nearly the same first number.
-        random = new Random(new SplittableRandom(seed).nextLong());
+        super(seed);
         scenario = Scenario.random(tableFormat, random);
         kafka = new Kafka(scenario, random, clock);
         group = new Group(scenario.partitions(), random);
-        config = scenario.config();
+        config.putAll(scenario.config());
         if (rescues) {
             config.put("on.schema.conflict", "rescue");
         }
         fates = new Fates(scenario, kafka, rescues);
         invariants = new Invariants(this);
-        network = new Network(scenario, random, this::trace, this::interrupt, invariants::written);
+        network = new Network(scenario.faults(), scenario.freezes(), random, this::trace, this::interrupt, invariants::written);
     }
 
     void run() {
-        try {
+        run(scenario, () -> {
             boolean intolerant = scenario.pauses() && random.nextBoolean();
             if (intolerant) {
                 config.put("errors.tolerance", "none");
@@ -112,37 +101,14 @@ final class World {
                     KernelCheck.assertAgrees(lake.child(table));
                 }
             }
-        } catch (AssertionError | RuntimeException e) {
-            String last = String.join("\n", trace.subList(Math.max(0, trace.size() - 400), trace.size()));
-            throw new AssertionError(
-                    "Seed " + seed + " failed: " + e.getMessage() + "\nRun it alone with -Dsimulation.first=" + seed
-                            + " -Dsimulation.seeds=1\n" + scenario + "\n" + last,
-                    e);
-        } finally {
-            started.forEach(SimulatedWorker::dispose);
-        }
-    }
-
-    private SimulatedWorker startWorker() {
-        SimulatedWorker worker = new SimulatedWorker(this, "worker-" + started.size());
-        started.add(worker);
-        return worker;
+        });
     }
 
     private void trouble(int steps) {
-        settling = false;
-        network.healthy(false);
-        for (int step = 0; step < steps; step++) {
+        trouble(steps, () -> {
             step();
             invariants.check();
-        }
-        settling = true;
-        network.healthy(true);
-        network.deliverAll();
-    }
-
-    private void killAll() {
-        group.members().forEach(worker -> worker.process().kill());
+        });
     }
 
     /** No record of the new topic may be acknowledged or written until the remedy, which must then load them all. */
@@ -231,14 +197,7 @@ final class World {
         settle();
     }
 
-    /** Notes a situation that the seeds are meant to bring about. */
-    void reached(String situation) {
-        reached.add(situation);
-    }
 
-    Set<String> reached() {
-        return reached;
-    }
 
     private void step() {
         int dice = random.nextInt(100);
@@ -279,16 +238,6 @@ final class World {
         }
     }
 
-    private void troubleTheGroup() {
-        SimulatedWorker worker = group.any();
-        switch (random.nextInt(6)) {
-            case 0 -> worker.process().kill();
-            case 1 -> worker.stop();
-            case 2, 3, 4 -> worker.evict();
-            default -> {}
-        }
-        group.rebalance();
-    }
 
     private void troubleTheStore() {
         String table = scenario.tables().get(random.nextInt(scenario.tables().size()));
@@ -342,18 +291,6 @@ final class World {
         operator.cleanUp(table);
     }
 
-    private void replaceTheDead() {
-        boolean any = false;
-        for (int slot = 0; slot < group.members().size(); slot++) {
-            if (group.members().get(slot).process().isDead()) {
-                group.members().set(slot, startWorker());
-                any = true;
-            }
-        }
-        if (any) {
-            group.rebalance();
-        }
-    }
 
     private void settle() {
         trace("all is calm");
@@ -399,7 +336,7 @@ final class World {
     }
 
     /** In an ending, a pause stands for the failure that a task would otherwise have. */
-    void tablePaused() {
+    private void tablePaused() {
         reached("a paused table");
         if (operatorIsAway) {
             expectedFailures++;
@@ -418,11 +355,9 @@ final class World {
         }
     }
 
-    boolean isSettling() {
-        return settling;
-    }
 
     /** Only an expired upload and the endings need an operator. A task must come through all other trouble by itself. */
+    @Override
     void taskFailed(Process process, RuntimeException failure) {
         trace(process + " fails: " + failure.getMessage());
         if (expectedFailure.test(failure)) {
@@ -432,19 +367,41 @@ final class World {
         }
     }
 
-    Store storeOf(Process process) {
-        return lake.through(network.of(process));
+    @Override
+    int partitions() {
+        return scenario.partitions();
     }
 
-    TableContext tableContext(String author) {
-        return new TableContext(author, clock, random, clock::advance, Runnable::run);
+    @Override
+    List<Fetched> fetch(int partition, long from, int most) {
+        return kafka.fetch(partition, from, most).stream()
+                .map(event -> new Fetched(partition, event.offset(), event.kind() == Event.Kind.DROPPED_BY_TRANSFORM ? null : event.toRecord(scenario)))
+                .toList();
     }
 
-    void trace(String event) {
-        trace.add(event);
+    @Override
+    long groupOffset(int partition) {
+        return kafka.groupOffset(partition);
     }
 
-    List<String> trace() {
-        return trace;
+    @Override
+    void commitGroupOffset(int partition, long offset) {
+        kafka.commit(partition, offset);
+    }
+
+    @Override
+    WorkerContext newConsumer(IntFunction<String> assignment) {
+        return new WorkerContext(
+                kafka.deadLetters(), id -> fates.reported(id, assignment.apply(kafka.events().get(id).partition())));
+    }
+
+    @Override
+    void polled(TaskMetricsMXBean metrics) {
+        if (metrics.getBufferDiskBytes() > 0) {
+            reached("a spill");
+        }
+        if (metrics.getPausedTables() > 0) {
+            tablePaused();
+        }
     }
 }

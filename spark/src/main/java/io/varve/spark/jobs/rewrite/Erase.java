@@ -20,6 +20,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.DeletedRows;
+import io.varve.upsert.batch.MovedRows;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -39,7 +40,7 @@ import org.roaringbitmap.RoaringBitmap;
  * <p>Spark finds their positions. Each file that has any is then copied without them, so the rows that stay are never
  * converted. A directory that another job rewrites meanwhile still holds the rows, in other files, and is searched
  * again. A row that is only marked as deleted is still in its file, so it is searched too. Last, the files that only
- * earlier versions use are searched, and the table's history is expired if any matches.
+ * earlier versions use are searched, and the table's history is expired if any matches. So are the old rows that an upsert table keeps of key changes.
  */
 public final class Erase {
     private static final int MOST_TRIES = 10;
@@ -117,7 +118,7 @@ public final class Erase {
             Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
                 rewriter.finish();
-                return summary(clearCopies(read.get(), start));
+                return summary(clearCopies(read.get(), start, snapshot.state().layout().upserts()));
             }
             unfinished = lost::contains;
         }
@@ -167,8 +168,12 @@ public final class Erase {
     }
 
     /** Removes the copies that readers do not see, and tells of those that have to stay. */
-    private List<String> clearCopies(TableShape shape, Instant start) {
+    private List<String> clearCopies(TableShape shape, Instant start, boolean upserts) {
         List<String> notes = new ArrayList<>();
+        long moved = upserts ? clearMovedRows(shape) : 0;
+        if (moved > 0) {
+            notes.add("Erased " + Units.count(moved, "row") + " that the sink had kept of key changes.");
+        }
         if (address.supports(Capability.SNAPSHOTS)) {
             notes.addAll(clearHistory(shape, start));
         }
@@ -182,6 +187,12 @@ public final class Erase {
                     + " may hold matching rows. The sink, or this job, discards such files after seven days.");
         }
         return notes;
+    }
+
+    private long clearMovedRows(TableShape shape) {
+        MovedRows moved = new MovedRows(table.store(), TableAddress.tableContext());
+        return Commits.retrying(() ->
+                moved.erase(shape.schema(), rows -> MovedRowSearch.matching(context, shape, options.where(), rows)));
     }
 
     private List<String> clearHistory(TableShape shape, Instant start) {
