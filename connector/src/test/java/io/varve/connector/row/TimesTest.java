@@ -6,22 +6,22 @@ import static io.varve.connector.row.Encoded.row;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.connector.RunningTask;
+import io.varve.connector.config.SinkConfig;
+import io.varve.connector.config.TableConfig;
 import io.varve.connector.row.RowOptions.Part;
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.column.RowColumn;
 import io.varve.connector.row.value.ConnectTimes;
 import io.varve.formats.FileFormat;
 import io.varve.testkit.Moment;
-import io.varve.connector.RunningTask;
-import io.varve.connector.config.SinkConfig;
-import io.varve.connector.config.TableConfig;
-import java.nio.file.Path;
-import java.util.List;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -78,7 +78,8 @@ class TimesTest {
                 .build();
         long lastMidnight = (1L << 51) / 86_400_000 * 86_400_000_000L;
 
-        for (RowOptions options : List.of(table.rowOptions(), table.upsert().orElseThrow().withKafkaKey())) {
+        for (RowOptions options :
+                List.of(table.rowOptions(), table.upsert().orElseThrow().withKafkaKey())) {
             RowEncoder encoder = new RowEncoder("t", options);
             encoder.encode(record(row, new Struct(row).put("at", text)));
 

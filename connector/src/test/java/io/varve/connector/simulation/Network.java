@@ -31,7 +31,13 @@ final class Network {
      * @param faults the chance that a request goes wrong
      * @param freezes the chance that others act while a request is under way
      */
-    Network(double faults, double freezes, Random random, Consumer<String> trace, Runnable othersAct, Consumer<String> afterWrite) {
+    Network(
+            double faults,
+            double freezes,
+            Random random,
+            Consumer<String> trace,
+            Runnable othersAct,
+            Consumer<String> afterWrite) {
         this.faults = faults;
         this.freezes = freezes;
         this.random = random;

@@ -35,7 +35,8 @@ final class UpsertAudit {
             for (int i = 0; i < rows.size(); i++) {
                 long key = rows.get(i).getKey();
                 if (!deleted.contains(i) && live.put(key, rows.get(i).getValue()) != null) {
-                    throw new AssertionError("Version " + snapshot.state().version() + " has the key " + key + " twice");
+                    throw new AssertionError(
+                            "Version " + snapshot.state().version() + " has the key " + key + " twice");
                 }
             }
         }

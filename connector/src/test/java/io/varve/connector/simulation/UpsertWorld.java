@@ -211,7 +211,8 @@ final class UpsertWorld extends Cluster {
         TableState state = table.state().orElse(null);
         return state != null
                 && IntStream.range(0, partitions())
-                        .allMatch(number -> Math.max(0, state.progress(source(number)).nextOffset()) == end(number));
+                        .allMatch(number ->
+                                Math.max(0, state.progress(source(number)).nextOffset()) == end(number));
     }
 
     private long end(int partition) {

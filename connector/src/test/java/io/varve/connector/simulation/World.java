@@ -2,27 +2,19 @@ package io.varve.connector.simulation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.connector.metrics.TaskMetricsMXBean;
 import io.varve.delta.KernelCheck;
-import io.varve.store.MemoryStore;
-import io.varve.store.Store;
 import io.varve.table.ExpiredFileException;
 import io.varve.table.Table;
-import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
 import io.varve.table.offsets.Pause;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
-import java.util.Set;
-import java.util.SplittableRandom;
-import io.varve.connector.metrics.TaskMetricsMXBean;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 
@@ -60,7 +52,8 @@ final class World extends Cluster {
         }
         fates = new Fates(scenario, kafka, rescues);
         invariants = new Invariants(this);
-        network = new Network(scenario.faults(), scenario.freezes(), random, this::trace, this::interrupt, invariants::written);
+        network = new Network(
+                scenario.faults(), scenario.freezes(), random, this::trace, this::interrupt, invariants::written);
     }
 
     void run() {
@@ -197,8 +190,6 @@ final class World extends Cluster {
         settle();
     }
 
-
-
     private void step() {
         int dice = random.nextInt(100);
         if (dice < 34) {
@@ -237,7 +228,6 @@ final class World extends Cluster {
             clock.advance(40_000);
         }
     }
-
 
     private void troubleTheStore() {
         String table = scenario.tables().get(random.nextInt(scenario.tables().size()));
@@ -290,7 +280,6 @@ final class World extends Cluster {
         clock.advance(Duration.ofDays(15).toMillis());
         operator.cleanUp(table);
     }
-
 
     private void settle() {
         trace("all is calm");
@@ -355,7 +344,6 @@ final class World extends Cluster {
         }
     }
 
-
     /** Only an expired upload and the endings need an operator. A task must come through all other trouble by itself. */
     @Override
     void taskFailed(Process process, RuntimeException failure) {
@@ -375,7 +363,10 @@ final class World extends Cluster {
     @Override
     List<Fetched> fetch(int partition, long from, int most) {
         return kafka.fetch(partition, from, most).stream()
-                .map(event -> new Fetched(partition, event.offset(), event.kind() == Event.Kind.DROPPED_BY_TRANSFORM ? null : event.toRecord(scenario)))
+                .map(event -> new Fetched(
+                        partition,
+                        event.offset(),
+                        event.kind() == Event.Kind.DROPPED_BY_TRANSFORM ? null : event.toRecord(scenario)))
                 .toList();
     }
 
@@ -392,7 +383,8 @@ final class World extends Cluster {
     @Override
     WorkerContext newConsumer(IntFunction<String> assignment) {
         return new WorkerContext(
-                kafka.deadLetters(), id -> fates.reported(id, assignment.apply(kafka.events().get(id).partition())));
+                kafka.deadLetters(),
+                id -> fates.reported(id, assignment.apply(kafka.events().get(id).partition())));
     }
 
     @Override

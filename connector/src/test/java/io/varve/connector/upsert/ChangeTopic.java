@@ -2,11 +2,13 @@ package io.varve.connector.upsert;
 
 import io.varve.cdc.SourcePositions;
 import java.util.ArrayList;
+import java.util.Date;
 import java.util.List;
 import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.data.Timestamp;
 import org.apache.kafka.connect.header.ConnectHeaders;
 import org.apache.kafka.connect.sink.SinkRecord;
 
@@ -17,13 +19,14 @@ import org.apache.kafka.connect.sink.SinkRecord;
 public final class ChangeTopic {
     public static final String NAME = "events";
 
-    private static final Schema KEY = SchemaBuilder.struct().field("id", Schema.INT64_SCHEMA).optional().build();
+    private static final Schema KEY =
+            SchemaBuilder.struct().field("id", Schema.INT64_SCHEMA).optional().build();
     private static final Schema ROW = SchemaBuilder.struct()
             .field("id", Schema.INT64_SCHEMA)
             .field("n", Schema.INT64_SCHEMA)
             .field("large", Schema.OPTIONAL_STRING_SCHEMA)
             .field("__op", Schema.STRING_SCHEMA)
-            .field("__source_ts_ms", Schema.INT64_SCHEMA)
+            .field("__source_ts", Timestamp.SCHEMA)
             .field("__position", Schema.STRING_SCHEMA)
             .field("__unchanged", SchemaBuilder.array(Schema.STRING_SCHEMA).build())
             .field("__old_key", KEY)
@@ -68,14 +71,16 @@ public final class ChangeTopic {
         return send(change, (int) (change.id() % partitions()));
     }
 
+    @SuppressWarnings("JavaUtilDate") // Connect holds timestamps as Dates.
     public SinkRecord send(Change change, int partition) {
-        String position = SourcePositions.postgres(change.at().lsn(), change.at().lsn());
+        String position =
+                SourcePositions.postgres(change.at().lsn(), change.at().lsn());
         Struct row = new Struct(ROW)
                 .put("id", change.id())
                 .put("n", change.n())
                 .put("large", change.large())
                 .put("__op", change.op())
-                .put("__source_ts_ms", change.at().time())
+                .put("__source_ts", new Date(change.at().time()))
                 .put("__position", position + (change.op().equals("r") ? SourcePositions.SNAPSHOT : ""))
                 .put("__unchanged", change.large() == null ? List.of("large") : List.of());
         ConnectHeaders headers = new ConnectHeaders();

@@ -71,7 +71,10 @@ final class UpsertLake {
 
     /** The live rows, without the columns that Varve adds. */
     List<Map<String, Object>> rows(String name) throws IOException {
-        Table table = table(name);
+        return rows(table(name));
+    }
+
+    private List<Map<String, Object>> rows(Table table) throws IOException {
         List<DataFile> files = table.snapshot("").dataFiles();
         if (files.isEmpty()) {
             return new ArrayList<>();
@@ -80,8 +83,9 @@ final class UpsertLake {
         List<Boolean> deleted = new ArrayList<>();
         for (int i = 0; i < files.size(); i++) {
             DataFile file = files.get(i);
-            Files.copy(
-                    folder.resolve("lake").resolve(name).resolve(file.path()), links.resolve((1000 + i) + ".parquet"));
+            Files.write(
+                    links.resolve((1000 + i) + ".parquet"),
+                    table.store().read(file.path()).orElseThrow());
             Roaring64NavigableMap marks = table.deletedRows(file);
             for (long row = 0; row < file.rows(); row++) {
                 deleted.add(marks.contains(row));
@@ -100,7 +104,11 @@ final class UpsertLake {
 
     /** Each live row's values, joined by {@code |}. */
     List<String> lines(String name) throws IOException {
-        return rows(name).stream()
+        return lines(table(name));
+    }
+
+    List<String> lines(Table table) throws IOException {
+        return rows(table).stream()
                 .map(row -> row.values().stream().map(String::valueOf).collect(Collectors.joining("|")))
                 .toList();
     }

@@ -19,6 +19,7 @@ import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableFiles;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.HashMap;
@@ -122,12 +123,56 @@ class UpsertModeTest {
     }
 
     @Test
-    void aRecordThatCannotBeWrittenIsNoDeadLetter() {
+    void aRecordThatCannotBeWrittenIsNoDeadLetterAndWaitsForTheRemedy() throws IOException {
         UpsertLake lake = new UpsertLake(folder, "delta", "errors.tolerance", "all");
         lake.write(List.of(text("a", Map.of("n", 1L))));
 
-        assertThatThrownBy(() -> lake.write(List.of(text("a", Map.of("n", List.of("x"))))))
-                .hasMessageContainingAll("'n'", "on.schema.conflict=new-column");
+        List<SinkRecord> misfit = List.of(text("a", Map.of("n", List.of("x"))));
+
+        assertThatThrownBy(() -> lake.write(misfit)).hasMessageContainingAll("'n'", "on.schema.conflict=new-column");
+        lake.config().put("on.schema.conflict", "new-column");
+        lake.write(misfit);
+        assertThat(lake.rows("users"))
+                .singleElement()
+                .satisfies(row -> assertThat(row).containsEntry("n", null).containsValue(List.of("x")));
+    }
+
+    @ParameterizedTest
+    @MethodSource(FORMATS)
+    void aKeyThatColumnTypesCastsIsFoundByUpdatesAndTombstones(String format) throws IOException {
+        UpsertLake lake = new UpsertLake(folder, format, "column.types", "id:string");
+        lake.write(List.of(user(0, 1, "Oslo"), user(0, 2, "Rome")));
+        lake.write(List.of(user(0, 1, "Lima"), user(0, 2, null)));
+
+        assertThat(lake.rows("users")).containsExactly(Map.of("id", "1", "city", "Lima"));
+    }
+
+    @Test
+    void aChangedKeyOrASecondSourceStopsTheTableUntilTheSettingIsBack() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(user(0, 1, "Oslo")));
+        List<SinkRecord> next = List.of(user(0, 1, "Lima"));
+
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta", "upsert.key", "city").write(next))
+                .hasMessageContaining("Set upsert.key back");
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta", "source.id", "other").write(next))
+                .hasMessageContaining("set source.id back");
+        lake.write(next);
+        assertThat(lake.lines("users")).containsExactly("1|Lima");
+    }
+
+    @Test
+    void anIndexThatCannotBeWrittenStopsTheTableUntilBufferDirIsChanged() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(user(0, 1, "Oslo")));
+        Path blocked = Files.createDirectory(folder.resolve("blocked"));
+        Files.createFile(blocked.resolve("varve-key-index"));
+        List<SinkRecord> next = List.of(user(0, 1, "Lima"));
+
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta", "buffer.dir", blocked.toString()).write(next))
+                .hasMessageContaining("Point buffer.dir at");
+        lake.write(next);
+        assertThat(lake.lines("users")).containsExactly("1|Lima");
     }
 
     @Test
@@ -154,6 +199,10 @@ class UpsertModeTest {
     void settingsThatCannotWorkAreRefused() {
         assertThatThrownBy(() -> SinkConfig.parse(new UpsertLake(folder, "directory").config()))
                 .hasMessageContaining("Set table.format to delta");
+        for (String name : List.of("${value}", "t/${ Header.kind }")) {
+            assertThatThrownBy(() -> SinkConfig.parse(new UpsertLake(folder, "delta", "table.name", name).config()))
+                    .hasMessageContaining("reads the value or a header");
+        }
     }
 
     @Test

@@ -12,17 +12,17 @@ import io.varve.table.TableContext;
 import io.varve.table.file.FileNames;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Iterator;
+import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.Objects;
-import java.util.Set;
 import org.apache.avro.Schema;
 
 /**
@@ -89,11 +89,14 @@ public final class MovedRows {
             }
             Set<Integer> matches = rows.isEmpty() ? Set.of() : matching.apply(rows);
             erased += matches.size();
-                matches.stream().map(places::get).collect(Collectors.groupingBy(Map.Entry::getKey)).forEach((name, blanked) -> {
-                    Map<Move, byte[]> content = Objects.requireNonNull(files.get(name));
-                    blanked.forEach(place -> content.put(place.getValue(), ChangeEvent.NO_ROW));
-                    write(name, content, schema);
-                });
+            matches.stream()
+                    .map(places::get)
+                    .collect(Collectors.groupingBy(Map.Entry::getKey))
+                    .forEach((name, blanked) -> {
+                        Map<Move, byte[]> content = Objects.requireNonNull(files.get(name));
+                        blanked.forEach(place -> content.put(place.getValue(), ChangeEvent.NO_ROW));
+                        write(name, content, schema);
+                    });
         }
         return erased;
     }
@@ -124,7 +127,8 @@ public final class MovedRows {
             String[] parts = name.split("_", -1);
             if (Long.parseLong(parts[1]) <= times.getMax() && Long.parseLong(parts[2]) >= times.getMin()) {
                 try {
-                    read(name, wanted::contains, schema).forEach((move, row) -> rows.merge(move, row, MovedRows::firstRow));
+                    read(name, wanted::contains, schema)
+                            .forEach((move, row) -> rows.merge(move, row, MovedRows::firstRow));
                 } catch (SchemaConflictException newerSchema) {
                     // The table has gained a column since this batch read it. The next try has that column too.
                 }

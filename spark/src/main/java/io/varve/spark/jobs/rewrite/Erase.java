@@ -118,7 +118,8 @@ public final class Erase {
             Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
                 rewriter.finish();
-                return summary(clearCopies(read.get(), start, snapshot.state().layout().upserts()));
+                return summary(
+                        clearCopies(read.get(), start, snapshot.state().layout().upserts()));
             }
             unfinished = lost::contains;
         }

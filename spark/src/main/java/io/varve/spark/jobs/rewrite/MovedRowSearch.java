@@ -6,18 +6,17 @@ import static org.apache.spark.sql.functions.lit;
 
 import io.varve.spark.codec.SparkRowDecoder;
 import io.varve.spark.data.Frames;
+import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.jobs.JobContext;
-import io.varve.spark.data.Sql;
 import io.varve.upsert.files.TableColumns;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -51,7 +50,8 @@ final class MovedRowSearch {
                     })
                     .iterator();
         });
-        boolean readsDirectory = !TableColumns.names(shape.schema()).containsAll(Sql.columnsOf(spark, shape, condition));
+        boolean readsDirectory =
+                !TableColumns.names(shape.schema()).containsAll(Sql.columnsOf(spark, shape, condition));
         return Frames.of(spark, decoded, columns)
                 .where(coalesce(expr(condition), lit(readsDirectory)))
                 .select(INDEX)
