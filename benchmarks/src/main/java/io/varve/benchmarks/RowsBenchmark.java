@@ -1,220 +1,149 @@
 package io.varve.benchmarks;
 
-import com.sun.management.ThreadMXBean;
-import io.varve.connector.row.RowEncoder;
-import io.varve.connector.row.RowOptions;
-import io.varve.connector.row.RowOptions.MetadataColumn;
-import io.varve.converter.AvroConverter;
-import io.varve.formats.FileFormat;
+import io.varve.benchmarks.harness.Folders;
+import io.varve.benchmarks.harness.InProcessTask;
+import io.varve.benchmarks.harness.InProcessTask.Cost;
+import io.varve.benchmarks.harness.Messages;
+import io.varve.benchmarks.harness.PluginFolder;
+import io.varve.benchmarks.harness.Programs;
+import io.varve.benchmarks.harness.Workload;
 import io.varve.registry.embedded.EmbeddedRegistry;
-import io.varve.smt.UnwrapDebezium;
-import java.lang.management.ManagementFactory;
-import java.math.BigDecimal;
-import java.time.Instant;
-import java.util.Arrays;
-import java.util.Date;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
-import java.util.function.IntConsumer;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
-import org.apache.kafka.common.record.TimestampType;
-import org.apache.kafka.connect.data.Decimal;
-import org.apache.kafka.connect.data.Schema;
-import org.apache.kafka.connect.data.SchemaAndValue;
-import org.apache.kafka.connect.data.SchemaBuilder;
-import org.apache.kafka.connect.data.Struct;
-import org.apache.kafka.connect.data.Timestamp;
-import org.apache.kafka.connect.sink.SinkRecord;
-import org.jspecify.annotations.Nullable;
+import java.util.function.ToDoubleFunction;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
-/**
- * What a record costs on its way to a row: through Varve's converter, whose bytes are copied, and as the plain Struct
- * that any other converter makes. It prints the median thread CPU time and the allocation of interleaved rounds.
- */
-@SuppressWarnings("JavaUtilDate") // Connect's times are Dates
-public final class RowsBenchmark {
-    private static final int DISTINCT = 4096;
-    private static final int RECORDS = 200_000;
-    private static final int ROUNDS = 9;
-    private static final long NOW = 1_798_160_000_000L;
+/** Splits what Varve spends on a record between the converter, the transform and the sink, by thread CPU time. */
+@Command(
+        name = "benchmarks/run RowsBenchmark",
+        description = "Measures the converter, the transform and the sink task in one JVM, with no broker or worker.",
+        mixinStandardHelpOptions = true,
+        showDefaultValues = true,
+        sortOptions = false)
+@SuppressWarnings("FieldCanBeFinal") // The command line sets them.
+public final class RowsBenchmark implements Runnable {
+    private static final int WARM_UP_ROUNDS = 2;
 
-    private static final Schema KEY =
-            SchemaBuilder.struct().field("id", Schema.INT64_SCHEMA).build();
-    private static final Schema EVENT = SchemaBuilder.struct()
-            .name("Click")
-            .field("id", Schema.INT64_SCHEMA)
-            .field("user", Schema.INT64_SCHEMA)
-            .field("at", Timestamp.SCHEMA)
-            .field("kind", Schema.STRING_SCHEMA)
-            .field("page", Schema.STRING_SCHEMA)
-            .field("country", Schema.STRING_SCHEMA)
-            .field("device", Schema.STRING_SCHEMA)
-            .field("millis", Schema.OPTIONAL_INT32_SCHEMA)
-            .field("amount", Schema.OPTIONAL_FLOAT64_SCHEMA)
-            .field("tags", SchemaBuilder.array(Schema.STRING_SCHEMA).build())
-            .build();
-    private static final Schema ORDER = SchemaBuilder.struct()
-            .name("orders.Value")
-            .optional()
-            .field("id", Schema.INT64_SCHEMA)
-            .field("customer", Schema.INT64_SCHEMA)
-            .field("status", Schema.STRING_SCHEMA)
-            .field(
-                    "total",
-                    Decimal.builder(2)
-                            .parameter("connect.decimal.precision", "12")
-                            .build())
-            .field("items", Schema.INT32_SCHEMA)
-            .field("country", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("address", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("note", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("paid", Schema.BOOLEAN_SCHEMA)
-            .field("due", SchemaBuilder.int32().name("io.debezium.time.Date").build())
-            .field(
-                    "created",
-                    SchemaBuilder.int64()
-                            .name("io.debezium.time.MicroTimestamp")
-                            .build())
-            .field(
-                    "updated",
-                    SchemaBuilder.string()
-                            .name("io.debezium.time.ZonedTimestamp")
-                            .build())
-            .build();
-    private static final Schema SOURCE = SchemaBuilder.struct()
-            .name("Source")
-            .field("version", Schema.STRING_SCHEMA)
-            .field("connector", Schema.STRING_SCHEMA)
-            .field("ts_ms", Schema.INT64_SCHEMA)
-            .field("snapshot", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("sequence", Schema.OPTIONAL_STRING_SCHEMA)
-            .field("table", Schema.STRING_SCHEMA)
-            .field("txId", Schema.OPTIONAL_INT64_SCHEMA)
-            .field("lsn", Schema.OPTIONAL_INT64_SCHEMA)
-            .build();
-    private static final Schema ENVELOPE = SchemaBuilder.struct()
-            .name("orders.Envelope")
-            .field("before", ORDER)
-            .field("after", ORDER)
-            .field("source", SOURCE)
-            .field("op", Schema.STRING_SCHEMA)
-            .field("ts_ms", Schema.OPTIONAL_INT64_SCHEMA)
-            .build();
+    private enum Load {
+        EVENTS,
+        ENVELOPES
+    }
+
+    /** What the converter hands on: Structs that keep their Avro bytes, or those that any other converter makes. */
+    private enum Structs {
+        LAZY,
+        PLAIN
+    }
+
+    private record Build(String name, InProcessTask task, List<Cost> rounds) {
+        double median(ToDoubleFunction<Cost> part) {
+            return rounds.stream().mapToDouble(part).sorted().toArray()[rounds.size() / 2];
+        }
+    }
+
+    @Option(names = "--workloads", split = ",", description = "The workloads to run.")
+    private List<Load> workloads = List.of(Load.values());
+
+    @Option(names = "--structs", split = ",", description = "The kinds of Struct that the converter makes.")
+    private List<Structs> structs = List.of(Structs.values());
+
+    @Option(
+            names = "--against",
+            paramLabel = "NAME=FOLDER",
+            description = "Also runs another build of Varve, from its unpacked Hub archive, in alternating rounds.")
+    private Map<String, Path> against = new LinkedHashMap<>();
+
+    @Option(names = "--set", paramLabel = "KEY=VALUE", description = "A setting of the sink.")
+    private Map<String, String> settings = new HashMap<>();
+
+    @Option(names = "--records", description = "The size of a round, which is one commit.")
+    private long records = 1_000_000;
+
+    @Option(names = "--rounds", description = "How many rounds are measured, after two that warm up.")
+    private int rounds = 7;
 
     private RowsBenchmark() {}
 
     public static void main(String[] args) {
-        try (EmbeddedRegistry registry = EmbeddedRegistry.start();
-                AvroConverter converter = new AvroConverter();
-                UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
-            converter.configure(Map.of("schema.registry.url", registry.url()), false);
-            unwrap.configure(Map.of());
-            Map<String, IntConsumer> cases = new LinkedHashMap<>();
-            add(cases, "event", RowsBenchmark::event, converter, null);
-            add(cases, "envelope", RowsBenchmark::envelope, converter, unwrap);
-            run(cases);
-        }
+        System.exit(new CommandLine(new RowsBenchmark())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(args));
     }
 
-    private static void add(
-            Map<String, IntConsumer> cases,
-            String name,
-            IntFunction<Struct> maker,
-            AvroConverter converter,
-            @Nullable UnwrapDebezium<SinkRecord> unwrap) {
-        Struct[] structs = IntStream.range(0, DISTINCT).mapToObj(maker).toArray(Struct[]::new);
-        byte[][] messages = Arrays.stream(structs)
-                .map(struct -> converter.fromConnectData(name, struct.schema(), struct))
-                .toArray(byte[][]::new);
-        cases.put(name + ", converter to row", toRow(unwrap, i -> converter.toConnectData(name, messages[i])));
-        cases.put(
-                name + ", plain Struct to row",
-                toRow(unwrap, i -> new SchemaAndValue(structs[i].schema(), structs[i])));
-    }
-
-    private static IntConsumer toRow(@Nullable UnwrapDebezium<SinkRecord> unwrap, IntFunction<SchemaAndValue> values) {
-        Set<MetadataColumn> metadata =
-                Set.of(MetadataColumn.PARTITION, MetadataColumn.OFFSET, MetadataColumn.TIMESTAMP);
-        RowEncoder encoder = new RowEncoder(
-                "t",
-                new RowOptions(
-                        FileFormat.PARQUET, RowOptions.Types.PORTABLE, metadata, false, null, RowOptions.Part.VALUE));
-        Struct key = new Struct(KEY).put("id", 1L);
-        return i -> {
-            SchemaAndValue value = values.apply(i % DISTINCT);
-            SinkRecord record =
-                    new SinkRecord("t", 0, KEY, key, value.schema(), value.value(), i, NOW, TimestampType.CREATE_TIME);
-            encoder.encode(unwrap == null ? record : Objects.requireNonNull(unwrap.apply(record)));
-        };
-    }
-
-    private static void run(Map<String, IntConsumer> cases) {
-        ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-        List<String> names = List.copyOf(cases.keySet());
-        List<IntConsumer> work = List.copyOf(cases.values());
-        long[][] nanos = new long[names.size()][ROUNDS];
-        long[] allocated = new long[names.size()];
-        for (int round = 0; round < ROUNDS; round++) {
-            for (int c = 0; c < names.size(); c++) {
-                long bytes = threads.getCurrentThreadAllocatedBytes();
-                long start = threads.getCurrentThreadCpuTime();
-                IntStream.range(0, RECORDS).forEach(work.get(c));
-                nanos[c][round] = (threads.getCurrentThreadCpuTime() - start) / RECORDS;
-                allocated[c] = (threads.getCurrentThreadAllocatedBytes() - bytes) / RECORDS;
+    @Override
+    public void run() {
+        Map<String, Path> folders = new LinkedHashMap<>(against);
+        folders.put("this", Programs.home().resolve("target/plugins"));
+        System.out.println("Nanoseconds of CPU for a record, as medians. The ratio is of transform and sink, against"
+                + " the first build.\n\n| Workload | Structs | Build | Converter | Transform | Sink: rows | Sink: files"
+                + " | Transform and sink | Their share | Ratio |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|");
+        try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
+            for (Load load : workloads) {
+                Workload workload = load == Load.EVENTS ? Workload.events() : Workload.envelopes();
+                Messages messages = new Messages(label(load), workload, registry);
+                for (Structs kind : structs) {
+                    String lazy = Boolean.toString(kind == Structs.LAZY);
+                    Map<String, String> converter = Map.of("schema.registry.url", registry.url(), "lazy.structs", lazy);
+                    print(label(load) + " | " + label(kind), measure(folders, messages, converter));
+                }
             }
         }
-        for (int c = 0; c < names.size(); c++) {
-            Arrays.sort(nanos[c]);
-            System.out.printf(
-                    "%-32s %5d ns (best %d) %5d bytes%n",
-                    names.get(c), nanos[c][ROUNDS / 2], nanos[c][0], allocated[c]);
+    }
+
+    /** Each case loads Varve's classes anew, so that the JIT compiles them for that case alone, as in a worker. */
+    private List<Build> measure(Map<String, Path> folders, Messages messages, Map<String, String> converter) {
+        Path lake = Folders.temporary();
+        List<Build> builds = new ArrayList<>();
+        try {
+            folders.forEach((name, folder) -> {
+                Map<String, String> sink = new HashMap<>(settings);
+                sink.put("name", "build-" + builds.size());
+                sink.put("lake.url", lake.resolve("build-" + builds.size()).toUri().toString());
+                sink.put("commit.records", Long.toString(records));
+                var task = new InProcessTask(new PluginFolder(folder), messages, converter, sink);
+                builds.add(new Build(name, task, new ArrayList<>()));
+            });
+            for (int round = -WARM_UP_ROUNDS; round < rounds; round++) {
+                for (Build build : builds) {
+                    Cost cost = build.task().land(records);
+                    if (round >= 0) {
+                        build.rounds().add(cost);
+                    }
+                }
+            }
+            return builds;
+        } finally {
+            builds.forEach(build -> build.task().close());
+            Folders.delete(lake);
         }
     }
 
-    private static Struct event(int i) {
-        return new Struct(EVENT)
-                .put("id", 1_000_000L + i)
-                .put("user", i * 7919L)
-                .put("at", new Date(NOW + i))
-                .put("kind", i % 3 == 0 ? "click" : "view")
-                .put("page", "/products/" + i * 31)
-                .put("country", "DE")
-                .put("device", "android")
-                .put("millis", i % 5 == 0 ? null : i)
-                .put("amount", i % 2 == 0 ? null : i / 7.0)
-                .put("tags", List.of("new", "t" + i % 9));
+    private static void print(String workload, List<Build> builds) {
+        for (Build build : builds) {
+            double own = build.median(Cost::transformAndSink);
+            System.out.printf(
+                    Locale.ROOT,
+                    "| %s | %s | %.0f | %.0f | %.0f | %.0f | %.0f | %.0f%% | %.2f |%n",
+                    workload,
+                    build.name(),
+                    build.median(Cost::converter),
+                    build.median(Cost::transform),
+                    build.median(Cost::put),
+                    build.median(Cost::commit),
+                    own,
+                    100 * own / build.median(Cost::total),
+                    own / builds.get(0).median(Cost::transformAndSink));
+        }
     }
 
-    private static Struct envelope(int i) {
-        long lsn = 100_591_744L + i * 200L;
-        Struct order = new Struct(ORDER)
-                .put("id", 1_000_000L + i)
-                .put("customer", i * 7919L)
-                .put("status", i % 3 == 0 ? "open" : "shipped")
-                .put("total", BigDecimal.valueOf(i * 137L, 2))
-                .put("items", i % 9)
-                .put("country", "DE")
-                .put("address", i + " Long Street, Some Town, Far County")
-                .put("paid", i % 2 == 0)
-                .put("due", 20_800 + i % 30)
-                .put("created", NOW * 1000 + i)
-                .put("updated", Instant.ofEpochMilli(NOW + i).plusNanos(1000).toString());
-        Struct source = new Struct(SOURCE)
-                .put("version", "3.7.1.Final")
-                .put("connector", "postgresql")
-                .put("ts_ms", NOW + i)
-                .put("sequence", "[\"" + (lsn - 90) + "\",\"" + lsn + "\"]")
-                .put("table", "orders")
-                .put("txId", 1000L + i)
-                .put("lsn", lsn);
-        return new Struct(ENVELOPE)
-                .put("after", order)
-                .put("source", source)
-                .put("op", "u")
-                .put("ts_ms", NOW + i);
+    private static String label(Enum<?> value) {
+        return value.name().toLowerCase(Locale.ROOT);
     }
 }
