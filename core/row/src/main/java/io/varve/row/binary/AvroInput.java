@@ -93,24 +93,32 @@ public final class AvroInput {
     }
 
     public long readLong() {
-        long zigzag = readVarint();
-        return (zigzag >>> 1) ^ -(zigzag & 1);
-    }
-
-    private long readVarint() {
         int at = position;
         long word = at <= bytes.length - Long.BYTES ? Bytes.longAt(bytes, at) : -1;
-        long ends = ~word & HIGH_BITS;
-        int end = at + (Long.numberOfTrailingZeros(ends) >>> 3) + 1;
-        if (ends == 0 || end > limit) {
-            return readByteByByte();
+        int length = varintLength(word);
+        if (length > Long.BYTES || length > limit - at) {
+            return signed(readByteByByte());
         }
-        // A number's length is hard to predict, so up to eight bytes are gathered with no branch on it.
-        position = end;
-        word &= ends ^ (ends - 1);
-        word = (word & 0x007F007F007F007FL) | ((word & 0x7F007F007F007F00L) >>> 1);
-        word = (word & 0x00003FFF00003FFFL) | ((word & 0x3FFF00003FFF0000L) >>> 2);
-        return (word & 0x0FFFFFFFL) | ((word & 0x0FFFFFFF00000000L) >>> 4);
+        position = at + length;
+        return longIn(word);
+    }
+
+    /** How many bytes the number takes that starts a little-endian word; 9 if it does not end within the word. */
+    public static int varintLength(long word) {
+        return (Long.numberOfTrailingZeros(~word & HIGH_BITS) >>> 3) + 1;
+    }
+
+    /** The number that starts a word and ends within it. Its length is hard to predict, so nothing branches on it. */
+    public static long longIn(long word) {
+        long ends = ~word & HIGH_BITS;
+        long bits = word & (ends ^ (ends - 1));
+        bits = (bits & 0x007F007F007F007FL) | ((bits & 0x7F007F007F007F00L) >>> 1);
+        bits = (bits & 0x00003FFF00003FFFL) | ((bits & 0x3FFF00003FFF0000L) >>> 2);
+        return signed((bits & 0x0FFFFFFFL) | ((bits & 0x0FFFFFFF00000000L) >>> 4));
+    }
+
+    private static long signed(long zigzag) {
+        return (zigzag >>> 1) ^ -(zigzag & 1);
     }
 
     private long readByteByByte() {

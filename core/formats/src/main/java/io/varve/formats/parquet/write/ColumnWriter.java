@@ -88,16 +88,26 @@ abstract class ColumnWriter {
     final void addNull(int repetition, int definition) {
         addRepetition(repetition);
         int entry = count + nulls++;
-        if (entry >= definitions.length) {
-            growDefinitions(entry + 1);
-        }
-        definitions[entry] = (byte) definition;
+        definitions(entry + 1)[entry] = (byte) definition;
     }
 
-    private void growDefinitions(int entries) {
+    /** How many values and NULLs the open page has. */
+    final int entries() {
+        return count + nulls;
+    }
+
+    /** The open page's definition levels, with room for this many. Who sets one below the highest counts a NULL. */
+    final byte[] definitions(int entries) {
         int old = definitions.length;
-        definitions = Arrays.copyOf(definitions, entries + entries / 2);
-        Arrays.fill(definitions, old, definitions.length, (byte) leaf.definition());
+        if (entries > old) {
+            definitions = Arrays.copyOf(definitions, entries + entries / 2);
+            Arrays.fill(definitions, old, definitions.length, (byte) leaf.definition());
+        }
+        return definitions;
+    }
+
+    final void countNulls(int more) {
+        nulls += more;
     }
 
     /** The memory that the open page takes. */
@@ -123,10 +133,7 @@ abstract class ColumnWriter {
             writeLevels(repetitions.array(), leaf.repetition(), page);
         }
         if (leaf.definition() > 0) {
-            if (nulls > 0 && definitions.length < count + nulls) {
-                growDefinitions(count + nulls);
-            }
-            writeLevels(nulls == 0 ? null : definitions, leaf.definition(), page);
+            writeLevels(nulls == 0 ? null : definitions(entries()), leaf.definition(), page);
         }
         long[] ids = count > 0 && useDictionary ? work.numbers(count) : null;
         int known = dictionary.size();

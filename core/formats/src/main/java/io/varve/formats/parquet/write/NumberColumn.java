@@ -34,6 +34,15 @@ final class NumberColumn extends ColumnWriter {
         values[count++] = value;
     }
 
+    /** Adds so many values of a column that is not repeated. The caller sets them in the array that is returned. */
+    long[] extend(int more) {
+        count += more;
+        if (count > values.length) {
+            values = Arrays.copyOf(values, count + count / 2);
+        }
+        return values;
+    }
+
     @Override
     int valueBytes() {
         return count * Long.BYTES;

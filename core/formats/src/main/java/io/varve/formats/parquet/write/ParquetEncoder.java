@@ -13,6 +13,7 @@ import io.varve.row.schema.Mapping;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** Writes Parquet files, and decides where their pages and row groups end. */
 public final class ParquetEncoder implements FileEncoder {
@@ -33,7 +34,7 @@ public final class ParquetEncoder implements FileEncoder {
     private final PageBuffers work;
     private final ColumnWriter[] columns;
     private final PlanCache<Shredder> plans;
-    private final AvroInput cursor = new AvroInput();
+    private final RowBlock block = new RowBlock();
 
     public ParquetEncoder(FileOptions options, Schema table) {
         layout = new FileLayout(table, options);
@@ -65,13 +66,24 @@ public final class ParquetEncoder implements FileEncoder {
 
         private boolean closed;
 
+        /** The plan of the last row, and so of those in the block. */
+        private @Nullable Shredder lastPlan;
+
         Writer(OutputStream out) {
             this.out = out;
         }
 
         @Override
         public void write(Schema rowSchema, byte[] bytes, int offset, int length) throws IOException {
-            plans.of(rowSchema).shred(cursor.reset(bytes, offset, length), 0);
+            Shredder plan = plans.of(rowSchema);
+            if (plan == lastPlan && block.hasRoomFor(length)) {
+                block.add(bytes, offset, length);
+            } else {
+                // A row of any size, and rows whose schemas alternate, are split where they lie.
+                shredBlock();
+                plan.shred(new AvroInput(bytes, offset, offset + length), 0);
+                lastPlan = plan;
+            }
             groupRows++;
             uncheckedBytes += length;
             if (++uncheckedRows == CHECK_ROWS || uncheckedBytes >= CHECK_BYTES) {
@@ -79,7 +91,14 @@ public final class ParquetEncoder implements FileEncoder {
             }
         }
 
+        private void shredBlock() {
+            if (lastPlan != null && !block.isEmpty()) {
+                block.shred(lastPlan);
+            }
+        }
+
         private void check() throws IOException {
+            shredBlock();
             long memory = 0;
             long pending = 0;
             for (int i = 0; i < columns.length; i++) {
@@ -121,6 +140,7 @@ public final class ParquetEncoder implements FileEncoder {
 
         @Override
         public FileSummary finish() throws IOException {
+            shredBlock();
             if (groupRows > 0) {
                 writeGroup();
             }
@@ -142,7 +162,7 @@ public final class ParquetEncoder implements FileEncoder {
         private void release() {
             closed = true;
             work.trim();
-            cursor.reset(MAGIC, 0, 0);
+            block.clear();
         }
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.formats.parquet.write;
 
+import io.varve.row.BadDataException;
 import io.varve.formats.parquet.write.FileLayout.Node;
 import io.varve.row.Decimals;
 import io.varve.row.binary.AvroInput;
@@ -19,19 +20,17 @@ abstract class Shredder {
 
     abstract void shred(AvroInput in, int repetition);
 
-    /** Names the commonest cases, so that the JIT inlines them into the loops over fields and items. */
-    private static void run(Shredder any, AvroInput in, int repetition) {
-        Shredder step = any instanceof Choice choice ? choice.branches[in.readIndex()] : any;
-        if (step instanceof Whole whole) {
-            whole.shred(in, repetition);
-        } else if (step instanceof Sized sized) {
-            sized.shred(in, repetition);
-        } else if (step instanceof Null none) {
-            none.shred(in, repetition);
-        } else if (step instanceof EightBytes eight) {
-            eight.shred(in, repetition);
-        } else {
-            step.shred(in, repetition);
+    /**
+     * Reads this value of some rows of a block, outside any list or map. The commonest cases have their own loops.
+     *
+     * @param rows its first {@code count} numbers are those of the rows
+     */
+    void shredEach(RowBlock block, int[] rows, int count) {
+        AvroInput in = block.cursor;
+        for (int i = 0; i < count; i++) {
+            in.seek(block.positions[rows[i]]);
+            shred(in, 0);
+            block.positions[rows[i]] = in.position();
         }
     }
 
@@ -42,9 +41,13 @@ abstract class Shredder {
                     : leaf(value, columns[node.firstLeaf()]);
         }
         if (mapping instanceof Mapping.FromUnion union) {
-            return new Choice(union.branches().stream()
+            Shredder[] branches = union.branches().stream()
                     .map(branch -> compile(branch, node, columns))
-                    .toArray(Shredder[]::new));
+                    .toArray(Shredder[]::new);
+            return node.children().isEmpty() && branches.length == 2 && branches[0] instanceof Null none
+                            && !(branches[1] instanceof Null)
+                    ? new NullOrValue(none, branches[1])
+                    : new Choice(branches);
         }
         if (mapping instanceof Mapping.ToBranch to) {
             List<Schema> types = to.union().getTypes();
@@ -135,12 +138,19 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             for (Shredder step : steps) {
-                run(step, in, repetition);
+                step.shred(in, repetition);
+            }
+        }
+
+        @Override
+        void shredEach(RowBlock block, int[] rows, int count) {
+            for (Shredder step : steps) {
+                step.shredEach(block, rows, count);
             }
         }
     }
 
-    private static final class Choice extends Shredder {
+    private static class Choice extends Shredder {
         private final Shredder[] branches;
 
         Choice(Shredder[] branches) {
@@ -150,6 +160,46 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             branches[in.readIndex()].shred(in, repetition);
+        }
+    }
+
+    /** An optional column with none below it. A block's NULLs are sorted out with no branch, since they are random. */
+    private static final class NullOrValue extends Choice {
+        /** Avro's byte for the second branch of a union. */
+        private static final int SECOND = 2;
+
+        private final Null none;
+        private final Shredder value;
+
+        NullOrValue(Null none, Shredder value) {
+            super(new Shredder[] {none, value});
+            this.none = none;
+            this.value = value;
+        }
+
+        @Override
+        void shredEach(RowBlock block, int[] rows, int count) {
+            byte[] bytes = block.cursor.bytes();
+            int[] positions = block.positions;
+            int first = none.column.entries();
+            byte[] definitions = none.column.definitions(first + count);
+            int[] withValue = block.present;
+            int present = 0;
+            int seen = 0;
+            for (int i = 0; i < count; i++) {
+                int row = rows[i];
+                int index = bytes[positions[row]++];
+                int branch = (index & SECOND) >> 1;
+                seen |= index;
+                definitions[first + i] = (byte) (none.definition + branch);
+                withValue[present] = row;
+                present += branch;
+            }
+            if ((seen & ~SECOND) != 0) {
+                throw new BadDataException("a union's index is not among its 2 choices");
+            }
+            none.column.countNulls(count - present);
+            value.shredEach(block, withValue, present);
         }
     }
 
@@ -169,7 +219,7 @@ abstract class Shredder {
             int next = repetition;
             for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
                 for (long i = 0; i < count; i++) {
-                    run(item, in, next);
+                    item.shred(in, next);
                     next = level;
                 }
             }
@@ -245,6 +295,27 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             column.add(repetition, in.readLong());
+        }
+
+        @Override
+        void shredEach(RowBlock block, int[] rows, int count) {
+            byte[] bytes = block.cursor.bytes();
+            int[] positions = block.positions;
+            long[] values = column.extend(count);
+            int first = column.count - count;
+            for (int i = 0; i < count; i++) {
+                int row = rows[i];
+                long word = Bytes.longAt(bytes, positions[row]);
+                int length = AvroInput.varintLength(word);
+                if (length <= Long.BYTES) {
+                    values[first + i] = AvroInput.longIn(word);
+                    positions[row] += length;
+                } else {
+                    block.cursor.seek(positions[row]);
+                    values[first + i] = block.cursor.readLong();
+                    positions[row] = block.cursor.position();
+                }
+            }
         }
     }
 
@@ -337,6 +408,17 @@ abstract class Shredder {
         void shred(AvroInput in, int repetition) {
             long length = in.readSmall();
             column.add(repetition, in.bytes(), in.skip(length), (int) length);
+        }
+
+        @Override
+        void shredEach(RowBlock block, int[] rows, int count) {
+            AvroInput in = block.cursor;
+            int[] positions = block.positions;
+            for (int i = 0; i < count; i++) {
+                in.seek(positions[rows[i]]);
+                shred(in, 0);
+                positions[rows[i]] = in.position();
+            }
         }
     }
 
