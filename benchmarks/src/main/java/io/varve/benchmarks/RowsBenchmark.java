@@ -105,7 +105,9 @@ public final class RowsBenchmark implements Runnable {
             folders.forEach((name, folder) -> {
                 Map<String, String> sink = new HashMap<>(settings);
                 sink.put("name", "build-" + builds.size());
-                sink.put("lake.url", lake.resolve("build-" + builds.size()).toUri().toString());
+                sink.put(
+                        "lake.url",
+                        lake.resolve("build-" + builds.size()).toUri().toString());
                 sink.put("commit.records", Long.toString(records));
                 var task = new InProcessTask(new PluginFolder(folder), messages, converter, sink);
                 builds.add(new Build(name, task, new ArrayList<>()));

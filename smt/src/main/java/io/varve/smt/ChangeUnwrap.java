@@ -198,11 +198,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         }
         Object oldRow = record.key() == null && code.equals("u") ? envelope.before.from(value) : null;
         String patch = MongoPatches.toJson(envelope.updateDescription.from(value), envelope.oplogEntry.from(value));
-        Object source = envelope.source.from(value);
-        SourceBlock block = envelope.block;
-        return source == null
-                ? new ChangeMetadata(code, null, null, oldKey, oldRow, patch)
-                : new ChangeMetadata(code, block.millis(source), block.position(source, code), oldKey, oldRow, patch);
+        return new ChangeMetadata(code, envelope.block, envelope.source.from(value), oldKey, oldRow, patch);
     }
 
     /** A record whose key says nothing, such as a truncate, keeps the schema of the one before it. */

@@ -8,6 +8,7 @@ import io.varve.smt.envelope.InventedValues;
 import io.varve.smt.envelope.OldKeys;
 import io.varve.smt.envelope.Placeholders;
 import io.varve.smt.row.FlatSchema;
+import io.varve.smt.row.OrdinaryChange;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Date;
@@ -119,7 +120,8 @@ final class TableRows {
         List<Integer> unchanged = unchanged(columns);
         List<Integer> invented = mayBeInvented && !key.isEmpty() ? invented(columns) : List.of();
         if (unchanged.isEmpty() && invented.isEmpty()) {
-            return flat.row(columns, added(change, List.of(), topic));
+            OrdinaryChange ordinary = hasPatch ? null : change.ifOrdinary();
+            return ordinary == null ? flat.row(columns, added(change, List.of(), topic)) : flat.row(columns, ordinary);
         }
         Struct sparse = withAdded(change, unchanged, topic);
         boolean[] blank = new boolean[flat.columnCount()];
@@ -175,7 +177,8 @@ final class TableRows {
                 counts.addUnreadableOldKey(topic, e);
             }
         }
-        Date time = change.sourceMillis() == null ? null : new Date(change.sourceMillis());
+        Long millis = change.sourceMillis();
+        Date time = millis == null ? null : new Date(millis);
         @Nullable Object[] added = {change.op(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
         if (hasPatch) {
             added = Arrays.copyOf(added, added.length + 1);

@@ -1,16 +1,8 @@
 package io.varve.benchmarks.harness;
 
 import io.varve.registry.embedded.EmbeddedRegistry;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SplittableRandom;
-import org.apache.avro.Schema;
-import org.apache.avro.io.Encoder;
-import org.apache.avro.io.EncoderFactory;
 import org.jspecify.annotations.Nullable;
 
 /** The first records of a workload, in memory. Later offsets repeat them. */

@@ -38,7 +38,8 @@ public final class PluginFolder extends URLClassLoader {
         try {
             return loadClass(className).asSubclass(type).getConstructor().newInstance();
         } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("Cannot load " + className + ". Name the folder of Varve's Hub archive.", e);
+            throw new IllegalStateException(
+                    "Cannot load " + className + ". Name the folder of Varve's Hub archive.", e);
         }
     }
 }

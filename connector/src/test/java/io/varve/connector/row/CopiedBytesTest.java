@@ -1,11 +1,14 @@
 package io.varve.connector.row;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apache.kafka.connect.data.Schema.INT64_SCHEMA;
+import static org.apache.kafka.connect.data.Schema.STRING_SCHEMA;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.row.RowOptions.Types;
 import io.varve.connector.row.value.RowLimits;
 import io.varve.converter.avro.read.AvroStruct;
+import io.varve.converter.struct.LazyStruct;
 import io.varve.formats.FileFormat;
 import io.varve.row.binary.AvroOutput;
 import io.varve.smt.UnwrapDebezium;
@@ -17,6 +20,7 @@ import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Date;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +33,9 @@ import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.io.BinaryData;
 import org.apache.avro.io.BinaryEncoder;
 import org.apache.avro.io.EncoderFactory;
+import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.SchemaAndValue;
+import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -55,6 +61,7 @@ class CopiedBytesTest {
             "{'type':'long','logicalType':'timestamp-millis'}",
             "{'type':'long','logicalType':'timestamp-nanos'}",
             "{'type':'long','logicalType':'local-timestamp-micros'}",
+            "{'type':'long','connect.name':'io.debezium.time.MicroTimestamp'}",
             "{'type':'int','connect.name':'io.debezium.time.Date'}",
             "{'type':'long','connect.name':'io.debezium.time.Timestamp'}",
             "{'type':'string','connect.name':'io.debezium.time.ZonedTimestamp'}",
@@ -117,11 +124,70 @@ class CopiedBytesTest {
     }
 
     @Test
+    void changeColumnsAreWrittenAsTheirValuesWouldBe() throws IOException {
+        random = new Random(2);
+        List<String> logs = List.of(
+                "lsn:long txId:long sequence:string",
+                "lsn:string txId:long sequence:string",
+                "file:string pos:long row:long",
+                "commit_lsn:string change_lsn:string event_serial_no:long",
+                "scn:string commit_scn:string",
+                "unknown:long");
+        List<String> texts = List.of("[\"26376240\",\"26376288\"]", "1:3::0:0", "incremental", "é", "7".repeat(40));
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            for (int i = 0; i < 90; i++) {
+                SchemaBuilder block = SchemaBuilder.struct();
+                for (String field : ("ts_ms:long snapshot:string " + logs.get(i % logs.size())).split(" ", -1)) {
+                    SchemaBuilder type = field.endsWith("long") ? SchemaBuilder.int64() : SchemaBuilder.string();
+                    block.field(
+                            field.substring(0, field.indexOf(':')),
+                            type.optional().build());
+                }
+                var row = SchemaBuilder.struct()
+                        .field("id", INT64_SCHEMA)
+                        .optional()
+                        .build();
+                var envelope = SchemaBuilder.struct()
+                        .field("before", row)
+                        .field("after", row)
+                        .field("source", block.build())
+                        .field("op", STRING_SCHEMA)
+                        .build();
+                RowEncoder encoder = Encoded.encoder(FileFormat.AVRO, Types.values()[i / logs.size() % 3]);
+                for (int j = 0; j < 30; j++) {
+                    Struct source = new Struct(envelope.field("source").schema());
+                    for (Field field : source.schema().fields()) {
+                        boolean isText = field.schema().type() == STRING_SCHEMA.type();
+                        Object value = isText ? texts.get(random.nextInt(texts.size())) : (Object) number(63);
+                        source.put(field, random.nextInt(6) == 0 ? null : value);
+                    }
+                    String op = List.of("c", "u", "d", "r").get(random.nextInt(4));
+                    Struct event = new Struct(envelope)
+                            .put(op.equals("d") ? "before" : "after", new Struct(row).put("id", 1L))
+                            .put("source", source)
+                            .put("op", op);
+                    SinkRecord flat = unwrap.apply(Encoded.record(envelope, event));
+                    assertThat(((LazyStruct) flat.value()).trailingFields()).isNotNull();
+                    assertThat(outcome(encoder, flat))
+                            .as("%s", event)
+                            .isEqualTo(outcome(encoder, Encoded.record(flat.valueSchema(), plain(flat.value()))));
+                }
+            }
+        }
+        assertThat(rows).isGreaterThan(4000);
+    }
+
+    @Test
+    @SuppressWarnings("JavaUtilDate") // Connect's times are Dates
     void aChangeToALazyStructIsSeen() throws IOException {
         SinkRecord in = AVRO.send("changed", CapturedRecords.typed("pg-basic").get(0));
         try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
             unwrap.configure(Map.of());
             SinkRecord flat = unwrap.apply(in);
+            ((Date) ((Struct) flat.value()).get("__source_ts")).setTime(0);
+            assertThat(outcome(Encoded.portable(), flat).toString())
+                    .contains("__source_ts=Moment[kind=INSTANT, count=0]");
             ((Struct) flat.value()).put("id", 98);
             assertThat(outcome(Encoded.portable(), flat).toString()).startsWith("{id=98,");
             ((Struct) in.value()).getStruct("after").put("id", 99);
@@ -161,8 +227,15 @@ class CopiedBytesTest {
             assertThat(outcome(copying, Encoded.record(read.schema(), read.value())))
                     .as(text.toString())
                     .isEqualTo(outcome(plain, Encoded.record(read.schema(), plain(read.value()))));
+            // Only the general parser takes a space before the time. Its refusal quotes that too.
+            Struct padded = new Struct(read.schema()).put("t", " " + text);
+            assertThat(outcome(copying, Encoded.record(read.schema(), read.value()))
+                            .toString())
+                    .isEqualTo(outcome(plain, Encoded.record(read.schema(), padded))
+                            .toString()
+                            .replace(": ' ", ": '"));
         }
-        assertThat(rows).isBetween(3000, 9000);
+        assertThat(rows).isBetween(6000, 18_000);
     }
 
     @Test
@@ -319,7 +392,7 @@ class CopiedBytesTest {
         long most = -1L >>> (64 - bits);
         return random.nextInt(10) == 0
                 ? (random.nextBoolean() ? most : ~most)
-                : random.nextLong() >> random.nextInt(75 - bits, 64);
+                : random.nextLong() >> random.nextInt(random.nextInt(8) == 0 ? 63 - bits : 75 - bits, 64);
     }
 
     private byte[] bytes(int size) {

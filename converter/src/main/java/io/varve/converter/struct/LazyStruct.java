@@ -59,6 +59,11 @@ public abstract class LazyStruct extends Struct {
      */
     public abstract @Nullable AvroFields avroFields();
 
+    /** A quicker way to write this Struct's last fields. Null if there is none, or if the Struct has been modified. */
+    public @Nullable TrailingFields trailingFields() {
+        return null;
+    }
+
     /**
      * Whether the source still has this Struct's values: nothing was put, and nothing that was handed out has been
      * changed. Lists, maps, dates and buffers that were handed out are read again to see.

@@ -29,6 +29,7 @@ public final class SourcePositions {
 
     private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
     private static final int LSN_DIGITS = 16;
+    public static final int POSTGRES_LENGTH = 2 * LSN_DIGITS + 1;
     private static final int INT_DIGITS = 10;
     private static final int BINLOG_OFFSET_DIGITS = 13;
     private static final int BINLOG_EVENT_LENGTH = INT_DIGITS + 1 + BINLOG_OFFSET_DIGITS;
@@ -47,11 +48,16 @@ public final class SourcePositions {
     private SourcePositions() {}
 
     public static String postgres(long previousCommitLsn, long lsn) {
-        byte[] text = new byte[2 * LSN_DIGITS + 1];
-        hex(previousCommitLsn, text, 0);
-        text[LSN_DIGITS] = '.';
-        hex(lsn, text, LSN_DIGITS + 1);
+        byte[] text = new byte[POSTGRES_LENGTH];
+        postgres(previousCommitLsn, lsn, text, 0);
         return new String(text, StandardCharsets.ISO_8859_1);
+    }
+
+    /** Puts the same position into an array, as {@link #POSTGRES_LENGTH} bytes of ASCII. */
+    public static void postgres(long previousCommitLsn, long lsn, byte[] text, int start) {
+        hex(previousCommitLsn, text, start);
+        text[start + LSN_DIGITS] = '.';
+        hex(lsn, text, start + LSN_DIGITS + 1);
     }
 
     public static String binlog(long fileNumber, long offset, long row) {

@@ -16,18 +16,29 @@ public final class FieldReader {
     /** Null if the struct lacks it, or the container is a map. */
     private final @Nullable Field field;
 
-    private FieldReader(String name, @Nullable Field field) {
+    private final boolean mayBeText;
+
+    private FieldReader(String name, @Nullable Field field, boolean mayBeText) {
+        this.mayBeText = mayBeText;
         this.name = name;
         this.field = field;
     }
 
     public static FieldReader of(Schema struct, String name) {
         Field field = struct.field(name);
-        return new FieldReader(name, field == null ? null : StructFields.withoutDefault(field));
+        return field == null
+                ? new FieldReader(name, null, false)
+                : new FieldReader(
+                        name, StructFields.withoutDefault(field), field.schema().type() == Schema.Type.STRING);
     }
 
     public static FieldReader ofMap(String name) {
-        return new FieldReader(name, null);
+        return new FieldReader(name, null, true);
+    }
+
+    /** False if the schema shows that the value is never a String. */
+    boolean mayBeText() {
+        return mayBeText;
     }
 
     /** The value, which is only to be read: a change to it need not show in its container. */

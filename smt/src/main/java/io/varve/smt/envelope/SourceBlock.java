@@ -1,6 +1,8 @@
 package io.varve.smt.envelope;
 
 import io.varve.cdc.SourcePositions;
+import io.varve.row.binary.AvroOutput;
+import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -27,7 +29,7 @@ public final class SourceBlock {
         lsn = field.apply("lsn");
         postgres = has.test("lsn") && has.test("txId");
         if (postgres) {
-            position = postgres(field.apply("sequence"), lsn);
+            position = new Postgres(field.apply("sequence"), lsn);
         } else if (has.test("file") && has.test("pos")) {
             position = binlog(field.apply("file"), field.apply("pos"), field.apply("row"));
         } else if (has.test("commit_lsn")) {
@@ -61,12 +63,33 @@ public final class SourceBlock {
                 : position.of(source, true) + SourcePositions.SNAPSHOT;
     }
 
+    /** Writes the {@link #position} as an optional string of Avro. Returns false for one that is long or not ASCII. */
+    public boolean writePosition(Object source, String op, AvroOutput out) {
+        if (position instanceof Postgres log && !lsn.mayBeText() && !op.equals("r")) {
+            out.writeSecondBranch();
+            out.writeLong(SourcePositions.POSTGRES_LENGTH);
+            log.write(source, false, out.reserve(SourcePositions.POSTGRES_LENGTH), out.size());
+            out.resize(out.size() + SourcePositions.POSTGRES_LENGTH);
+            return true;
+        }
+        String text = position(source, op);
+        out.writeLong(text == null ? 0 : 1);
+        return text == null || out.writeShortAscii(text);
+    }
+
     /**
      * The previous commit and then the change's own LSN; by itself the latter runs backwards between transactions. The
      * first transaction after a snapshot has no previous commit, and its own LSNs stand in: they lie below its commit.
      */
-    private static Position postgres(FieldReader sequence, FieldReader lsn) {
-        return (source, snapshot) -> {
+    private record Postgres(FieldReader sequence, FieldReader lsn) implements Position {
+        @Override
+        public String of(Object source, boolean snapshot) {
+            byte[] text = new byte[SourcePositions.POSTGRES_LENGTH];
+            write(source, snapshot, text, 0);
+            return new String(text, StandardCharsets.ISO_8859_1);
+        }
+
+        void write(Object source, boolean snapshot, byte[] text, int start) {
             long commit = 0;
             long own = 0;
             if (sequence.from(source) instanceof String pair) {
@@ -75,8 +98,8 @@ public final class SourceBlock {
                 own = digits(pair, comma + 1, pair.length());
             }
             own = own != 0 ? own : number(lsn.from(source));
-            return SourcePositions.postgres(snapshot || commit == 0 ? own : commit, snapshot ? 0 : own);
-        };
+            SourcePositions.postgres(snapshot || commit == 0 ? own : commit, snapshot ? 0 : own, text, start);
+        }
     }
 
     private static Position binlog(FieldReader file, FieldReader pos, FieldReader row) {

@@ -38,13 +38,17 @@ public final class FlatSchema {
 
     /** A row of this schema, as a view of the event's columns and the added values where Kafka allows that. */
     public Struct row(Struct columns, @Nullable Object[] added) {
+        return row(columns, index -> added[index]);
+    }
+
+    public Struct row(Struct columns, AddedValues added) {
         ChangeRow view = new ChangeRow(this, columns, added);
         return LazyStruct.SUPPORTED ? view : view.toPlain();
     }
 
     /** The same row as a plain Struct. */
     public Struct plainRow(Struct columns, @Nullable Object[] added) {
-        return new ChangeRow(this, columns, added).toPlain();
+        return new ChangeRow(this, columns, index -> added[index]).toPlain();
     }
 
     public int columnCount() {

@@ -12,11 +12,25 @@ public interface Copier {
      */
     boolean copy(AvroInput in, AvroOutput out);
 
-    /** One that only puts a union's second branch before what a {@link Verbatim} one would copy. */
-    record Present(Copier walk) implements Copier {
+    /** A value of at most this many bytes is the same bytes in the row. A caller who knows its length need not call. */
+    default int unchangedUpTo() {
+        return -1;
+    }
+
+    /** One that changes or refuses only values of many bytes, such as a time that stands for infinity. */
+    record Bounded(Copier walk, int unchangedUpTo) implements Copier {
         @Override
         public boolean copy(AvroInput in, AvroOutput out) {
             return walk.copy(in, out);
+        }
+    }
+
+    /** One that puts a union's second branch before a value that cannot be NULL. */
+    record Present(Copier value) implements Copier {
+        @Override
+        public boolean copy(AvroInput in, AvroOutput out) {
+            out.writeSecondBranch();
+            return value.copy(in, out);
         }
     }
 
@@ -25,6 +39,11 @@ public interface Copier {
      * list whose blocks state their size: nothing has checked that size, so the walk leaves it out.
      */
     record Verbatim(Copier walk) implements Copier {
+        @Override
+        public int unchangedUpTo() {
+            return Integer.MAX_VALUE;
+        }
+
         @Override
         public boolean copy(AvroInput in, AvroOutput out) {
             return walk.copy(in, out);

@@ -27,14 +27,16 @@ final class Copiers {
         };
     }
 
-    static @Nullable Copier number(Schema source, LongUnaryOperator change) {
+    /** @param unchangedUpTo {@code change} keeps every number that takes at most this many bytes */
+    static @Nullable Copier number(Schema source, LongUnaryOperator change, int unchangedUpTo) {
         if (source.getType() != Schema.Type.INT && source.getType() != Schema.Type.LONG) {
             return null;
         }
-        return (in, out) -> {
+        Copier changing = (in, out) -> {
             out.writeLong(change.applyAsLong(in.readLong()));
             return true;
         };
+        return new Copier.Bounded(changing, unchangedUpTo);
     }
 
     static Copier fixed(int size) {
@@ -59,14 +61,7 @@ final class Copiers {
     static @Nullable Copier slot(Schema source, boolean optional, Function<Schema, @Nullable Copier> values) {
         if (!source.isUnion()) {
             Copier value = values.apply(source);
-            if (value == null || !optional) {
-                return value;
-            }
-            Copier present = (in, out) -> {
-                out.writeLong(1);
-                return value.copy(in, out);
-            };
-            return value instanceof Copier.Verbatim ? new Copier.Present(present) : present;
+            return value == null || !optional ? value : new Copier.Present(value);
         }
         List<Schema> branches = source.getTypes();
         if (!optional || branches.size() != 2 || !source.isNullable()) {
@@ -82,6 +77,9 @@ final class Copiers {
             out.writeLong(isNull ? 0 : 1);
             return isNull || value.copy(in, out);
         };
+        if (nullBranch == 0 && value instanceof Copier.Bounded) {
+            return new Copier.Bounded(either, 1 + value.unchangedUpTo());
+        }
         return nullBranch == 0 && value instanceof Copier.Verbatim ? new Copier.Verbatim(either) : either;
     }
 

@@ -97,7 +97,9 @@ public final class DecimalColumns {
                     }
                     out.writeBytes(number.unscaledValue().toByteArray());
                 },
-                source -> sameScale && source.getType() == Type.BYTES ? Copiers.bytes(safeBytes) : null);
+                source -> sameScale && source.getType() == Type.BYTES
+                        ? new Copier.Bounded(Copiers.bytes(safeBytes), 1 + safeBytes)
+                        : null);
     }
 
     static BigDecimal exactly(BigDecimal number, int scale) {

@@ -12,7 +12,7 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /** A place for one value, which may be allowed to be NULL: a field, a list's item, or a map's key or value. */
-public record Slot(RowColumn column, boolean optional) {
+public final class Slot {
     /** Shared by all row schemas, since a union takes several times the memory of its field. */
     private static final Map<Schema.Type, Schema> NULLABLE = Stream.of(
                     Schema.Type.BOOLEAN,
@@ -23,6 +23,28 @@ public record Slot(RowColumn column, boolean optional) {
                     Schema.Type.STRING,
                     Schema.Type.BYTES)
             .collect(Collectors.toUnmodifiableMap(type -> type, type -> RowColumn.nullable(Schema.create(type))));
+
+    private final RowColumn column;
+    private final RowColumn.Writer writer;
+    private final boolean optional;
+
+    /** Whether a value has the index of its branch before it. A union writes that index itself. */
+    private final boolean marksValues;
+
+    /** Whether NULL takes a byte, as it does unless the column can hold nothing else. */
+    private final boolean marksNull;
+
+    public Slot(RowColumn column, boolean optional) {
+        this.column = column;
+        this.optional = optional;
+        writer = column.writer();
+        marksValues = optional && !column.schema().isUnion();
+        marksNull = column.schema().getType() != Schema.Type.NULL;
+    }
+
+    public RowColumn column() {
+        return column;
+    }
 
     public Schema schema() {
         Schema type = column.schema();
@@ -39,21 +61,23 @@ public record Slot(RowColumn column, boolean optional) {
     }
 
     public void write(@Nullable Object value, AvroOutput out) {
-        if (value == null
-                || (optional && value instanceof Struct && column.writer().standsForNull(value))) {
+        if (value == null || (value instanceof Struct && optional && writer.standsForNull(value))) {
             if (!optional) {
                 throw new BadValueException("it is NULL, and its schema does not allow that. Make the field optional.");
             }
-            if (column.schema().getType() != Schema.Type.NULL) {
-                out.writeLong(0);
+            if (marksNull) {
+                out.write(0);
             }
             return;
         }
-        // A union writes the number of its own branch.
-        if (optional && column.schema().getType() != Schema.Type.UNION) {
-            out.writeLong(1);
+        if (marksValues) {
+            out.writeSecondBranch();
         }
-        column.writer().write(value, out);
+        if (writer instanceof PlainWriter plain) {
+            plain.write(value, out);
+        } else {
+            writer.write(value, out);
+        }
     }
 
     @Nullable

@@ -4,6 +4,7 @@ import io.varve.connector.row.value.BadValueException;
 import io.varve.converter.struct.AvroFields;
 import io.varve.converter.struct.LazyStruct;
 import io.varve.converter.struct.StructFields;
+import io.varve.converter.struct.TrailingFields;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import java.util.IdentityHashMap;
@@ -21,13 +22,21 @@ public final class StructWriter {
     private static final int KEPT_SOURCES = 8;
 
     /**
-     * How to copy from records of one Avro schema.
+     * How to copy one field, or a run of fields that are the same bytes in the row.
      *
-     * @param runs for each field, how many from it on are the same bytes in the row
+     * @param end the index of the next field that is not in the run
+     * @param unchangedUpTo if the field has at most this many bytes, they are copied with no look at them
+     * @param marked whether a union's second branch goes before those bytes
      */
+    private record Step(
+            int end,
+            int unchangedUpTo,
+            boolean marked,
+            @Nullable Copier copier) {}
+
+    /** How to copy from records of one Avro schema: a step for each field. */
     @SuppressWarnings("ArrayRecordComponent")
-    private record Copy(
-            org.apache.avro.Schema source, @Nullable Copier[] copiers, int[] runs) {}
+    private record Copy(org.apache.avro.Schema source, Step[] steps) {}
 
     private final Slot[] slots;
     private final Field[] fields;
@@ -44,9 +53,23 @@ public final class StructWriter {
     }
 
     public void write(Struct struct, AvroOutput out) {
-        AvroFields source = struct instanceof LazyStruct lazy ? lazy.avroFields() : null;
-        int copied = source == null ? 0 : copy(source, struct, out);
-        for (int i = copied; i < slots.length; i++) {
+        if (!(struct instanceof LazyStruct lazy)) {
+            writeValues(struct, 0, slots.length, out);
+            return;
+        }
+        AvroFields source = lazy.avroFields();
+        TrailingFields trailing = lazy.trailingFields();
+        int end = slots.length - (trailing == null ? 0 : trailing.count());
+        writeValues(struct, source == null ? 0 : copy(source, struct, out), end, out);
+        int mark = out.size();
+        if (trailing != null && !trailing.writeTo(out)) {
+            out.resize(mark);
+            writeValues(struct, end, slots.length, out);
+        }
+    }
+
+    private void writeValues(Struct struct, int from, int to, AvroOutput out) {
+        for (int i = from; i < to; i++) {
             try {
                 slots[i].write(struct.get(fields[i]), out);
             } catch (RuntimeException e) {
@@ -57,30 +80,30 @@ public final class StructWriter {
 
     /** Writes the struct's first fields, which are the source's, and says how many. */
     private int copy(AvroFields source, Struct struct, AvroOutput out) {
-        Copy copy = copyOf(source.avroSchema());
+        Step[] steps = copyOf(source.avroSchema()).steps();
         byte[] in = source.bytes();
         boolean asItIs = !source.hasSizedBlocks();
-        AvroInput input = new AvroInput(in, 0);
         int i = 0;
         try {
-            while (i < copy.runs().length) {
-                int start = source.fieldStart(i);
-                int run = copy.runs()[i];
-                if (run > 0 && asItIs) {
-                    out.writeFixed(in, start, source.fieldEnd(i + run - 1) - start);
-                    i += run;
-                    continue;
+            int start = steps.length == 0 ? 0 : source.fieldStart(0);
+            while (i < steps.length) {
+                Step step = steps[i];
+                int next = asItIs ? step.end() : i + 1;
+                int end = source.fieldEnd(next - 1);
+                if (asItIs && end - start <= step.unchangedUpTo()) {
+                    if (step.marked()) {
+                        out.writeSecondBranch();
+                    }
+                    out.writeFixed(in, start, end - start);
+                } else {
+                    int mark = out.size();
+                    if (step.copier() == null || !step.copier().copy(new AvroInput(in, start), out)) {
+                        out.resize(mark);
+                        slots[i].write(struct.get(fields[i]), out);
+                    }
                 }
-                Copier copier = copy.copiers()[i];
-                int mark = out.size();
-                if (copier instanceof Copier.Present && asItIs) {
-                    out.writeLong(1);
-                    out.writeFixed(in, start, source.fieldEnd(i) - start);
-                } else if (copier == null || !copier.copy(input.reset(in, start, in.length - start), out)) {
-                    out.resize(mark);
-                    slots[i].write(struct.get(fields[i]), out);
-                }
-                i++;
+                start = end;
+                i = next;
             }
         } catch (RuntimeException e) {
             throw BadValueException.in(fields[i].name(), e);
@@ -101,15 +124,20 @@ public final class StructWriter {
 
     private Copy compile(org.apache.avro.Schema source) {
         int count = source.getFields().size();
-        @Nullable Copier[] copiers = new Copier[count];
-        int[] runs = new int[count];
+        Step[] steps = new Step[count];
         for (int i = count - 1; i >= 0; i--) {
-            copiers[i] = slots[i].copier(source.getFields().get(i).schema());
-            if (copiers[i] instanceof Copier.Verbatim) {
-                runs[i] = 1 + (i + 1 < count ? runs[i + 1] : 0);
-            }
+            Copier copier = slots[i].copier(source.getFields().get(i).schema());
+            Copier value = copier instanceof Copier.Present present ? present.value() : copier;
+            boolean joinsNext = value instanceof Copier.Verbatim
+                    && i + 1 < count
+                    && steps[i + 1].copier() instanceof Copier.Verbatim;
+            steps[i] = new Step(
+                    joinsNext ? steps[i + 1].end() : i + 1,
+                    value == null ? -1 : value.unchangedUpTo(),
+                    copier instanceof Copier.Present,
+                    copier);
         }
-        return new Copy(source, copiers, runs);
+        return new Copy(source, steps);
     }
 
     /** For a struct within another, if each of its fields has a copier. */

@@ -114,12 +114,20 @@ public final class TimeColumns {
     }
 
     private static RowColumn counted(TimeType type, TimeUnit stored, Runnable onCut, LongUnaryOperator store) {
+        int ordinaryBytes = stored == type.unit() ? ordinaryBytes(type) : 0;
+        long ordinaryBelow = (1L << (7 * ordinaryBytes)) >>> 1;
+        UtcText utc =
+                type.kind() == TimeType.Kind.INSTANT && type.unit() == TimeUnit.MICROSECONDS ? new UtcText() : null;
         return new RowColumn(
                 avro(type.kind(), stored),
                 new RowColumn.Writer() {
                     @Override
                     public void write(Object value, AvroOutput out) {
-                        out.writeLong(store.applyAsLong(type.count(value, onCut)));
+                        if (!(utc != null && value instanceof String text && utc.write(text, out))) {
+                            long count = type.count(value, onCut);
+                            out.writeLong(
+                                    -ordinaryBelow < count && count < ordinaryBelow ? count : store.applyAsLong(count));
+                        }
                     }
 
                     @Override
@@ -127,9 +135,18 @@ public final class TimeColumns {
                         return value instanceof Struct parts && type.isOffCalendar(parts);
                     }
                 },
-                source -> source.getType() == Type.STRING && type.kind() == TimeType.Kind.INSTANT
-                        ? new UtcText((seconds, nanos) -> store.applyAsLong(type.fromSeconds(seconds, nanos, onCut)))
-                        : Copiers.number(source, number -> store.applyAsLong(type.count(number))));
+                source -> source.getType() == Type.STRING
+                        ? utc
+                        : Copiers.number(source, number -> store.applyAsLong(type.count(number)), ordinaryBytes));
+    }
+
+    /** A count that takes at most this many bytes in Avro is far from every limit and from each form of infinity. */
+    private static int ordinaryBytes(TimeType type) {
+        return switch (type.kind()) {
+            case DATE -> 4;
+            case TIME -> 0;
+            case LOCAL, INSTANT -> type.unit() == TimeUnit.MILLISECONDS ? 7 : 8;
+        };
     }
 
     /** Confluent's files hold Connect's times as they come. */

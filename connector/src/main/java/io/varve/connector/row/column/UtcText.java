@@ -6,33 +6,36 @@ import io.varve.row.binary.Bytes;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.Year;
-import java.util.function.LongBinaryOperator;
 
-/** Copies a time that is text in the one form that Debezium sends, {@code 2026-12-25T13:05:00.123456Z}. */
+/** Writes as microseconds a time that is text in the form that Debezium sends, {@code 2026-12-25T13:05:00.123456Z}. */
 final class UtcText implements Copier {
     private static final int WHOLE_SECONDS = "2026-12-25T13:05:00".length();
-    private static final int LONGEST = WHOLE_SECONDS + ".123456789Z".length();
-    private static final int[] NANOS_OF_LAST_DIGIT = {
-        0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1
-    };
-
-    private final LongBinaryOperator count;
+    private static final int LONGEST = WHOLE_SECONDS + ".123456Z".length();
+    private static final int[] MICROS_OF_LAST_DIGIT = {0, 100_000, 10_000, 1_000, 100, 10, 1};
 
     // The last date and its text, which most values share. No text is all ones, since it is UTF-8.
     private long dateHead = -1;
     private long dateTail = -1;
     private long epochDay;
 
-    /** {@code count} makes the stored number of epoch seconds and nanoseconds. */
-    UtcText(LongBinaryOperator count) {
-        this.count = count;
+    /** Returns false, and writes nothing, for text in any other form. */
+    boolean write(String text, AvroOutput out) {
+        int mark = out.size();
+        if (!out.writeShortAscii(text)) {
+            return false;
+        }
+        // The row's buffer holds the text's bytes just long enough for them to be read.
+        out.resize(mark);
+        return write(out.array(), mark + 1, text.length(), out);
     }
 
     @Override
     public boolean copy(AvroInput text, AvroOutput out) {
         int length = text.readLength();
-        int start = text.skip(length);
-        byte[] in = text.bytes();
+        return write(text.bytes(), text.skip(length), length, out);
+    }
+
+    private boolean write(byte[] in, int start, int length, AvroOutput out) {
         if (length <= WHOLE_SECONDS || length > LONGEST || in[start + length - 1] != 'Z') {
             return false;
         }
@@ -49,7 +52,7 @@ final class UtcText implements Copier {
             return false;
         }
         long seconds = epochDay * 86_400 + hour * 3600L + minute * 60L + second;
-        out.writeLong(count.applyAsLong(seconds, (long) fraction * NANOS_OF_LAST_DIGIT[Math.max(0, digits)]));
+        out.writeLong(seconds * 1_000_000 + (long) fraction * MICROS_OF_LAST_DIGIT[Math.max(0, digits)]);
         return true;
     }
 

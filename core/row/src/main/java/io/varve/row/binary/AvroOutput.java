@@ -6,8 +6,8 @@ import java.util.function.Supplier;
 
 /** Writes Avro binary. Unlike Avro's encoders it can step back, and has no stream or second buffer in between. */
 public final class AvroOutput extends Bytes {
-    /** Up to this length a loop beats a temporary array. The size of such ASCII text takes one byte. */
-    private static final int SHORT_TEXT = 16;
+    /** The longest text whose size takes one byte. */
+    private static final int SHORT_TEXT = 63;
 
     /** The largest count that Avro writes in one byte, 63. */
     private static final byte FULL_BLOCK = 126;
@@ -25,6 +25,11 @@ public final class AvroOutput extends Bytes {
 
     public void writeBoolean(boolean value) {
         write(value ? 1 : 0);
+    }
+
+    /** Writes the index of a union's second branch, which in a row marks a value that is not NULL. */
+    public void writeSecondBranch() {
+        write(2);
     }
 
     /** Writes an int, a long, a length, a count or an index: Avro encodes them alike. */
@@ -59,14 +64,18 @@ public final class AvroOutput extends Bytes {
     }
 
     public void writeString(String text) {
-        int length = text.length();
-        if (length > SHORT_TEXT || !writeShortAscii(text, length)) {
-            requireRoom(length);
+        if (!writeShortAscii(text)) {
+            requireRoom(text.length());
             writeBytes(text.getBytes(StandardCharsets.UTF_8));
         }
     }
 
-    private boolean writeShortAscii(String text, int length) {
+    /** Writes a string if it is short and all ASCII, which needs no temporary array, and says whether it did. */
+    public boolean writeShortAscii(String text) {
+        int length = text.length();
+        if (length > SHORT_TEXT) {
+            return false;
+        }
         byte[] to = reserve(length + 1);
         int start = size + 1;
         int seen = 0;

@@ -1,7 +1,7 @@
 package io.varve.formats.parquet.write;
 
-import io.varve.row.BadDataException;
 import io.varve.formats.parquet.write.FileLayout.Node;
+import io.varve.row.BadDataException;
 import io.varve.row.Decimals;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
@@ -44,7 +44,9 @@ abstract class Shredder {
             Shredder[] branches = union.branches().stream()
                     .map(branch -> compile(branch, node, columns))
                     .toArray(Shredder[]::new);
-            return node.children().isEmpty() && branches.length == 2 && branches[0] instanceof Null none
+            return node.children().isEmpty()
+                            && branches.length == 2
+                            && branches[0] instanceof Null none
                             && !(branches[1] instanceof Null)
                     ? new NullOrValue(none, branches[1])
                     : new Choice(branches);
