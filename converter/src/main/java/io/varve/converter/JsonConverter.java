@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Converts keys, values and headers to and from JSON, in the format and with the settings of Kafka's own converter.
- * Where that one would change a value, this one keeps it or refuses the record. See docs/reference/json.md.
+ * Where that one would change a value, this one keeps it or refuses the record. See docs/reference/converter.md.
  */
 public final class JsonConverter implements Converter, HeaderConverter, Versioned {
     private record Parts(String side, JsonRecordReader reader, JsonRecordWriter writer) {}

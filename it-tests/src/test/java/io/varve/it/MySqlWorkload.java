@@ -123,7 +123,7 @@ final class MySqlWorkload implements AutoCloseable {
         return update("INSERT IGNORE INTO app.stock VALUES (%d, 0, 1.50, 'label %d')".formatted(id, random.nextInt()));
     }
 
-    private long update(String statement) throws SQLException {
+    long update(String statement) throws SQLException {
         try (Statement sql = connection.createStatement()) {
             return sql.executeUpdate(statement);
         }

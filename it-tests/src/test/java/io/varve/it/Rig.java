@@ -109,11 +109,16 @@ final class Rig {
 
     /** It logs all that a stock worker would, and all that Varve can, so that tests can look for secrets there. */
     private static WorkerProcess startSharedWorker() {
+        Worker.Builder worker = worker("shared")
+                .set("offset.flush.interval.ms", "500")
+                .set("config.providers", "file")
+                .set("config.providers.file.class", FileConfigProvider.class.getName());
+        // Only the full build has Debezium.
+        if ("true".equals(System.getenv("VARVE_FULL"))) {
+            worker.pluginPath(Built.DEBEZIUM_PLUGINS);
+        }
         return fork(
-                worker("shared")
-                        .set("offset.flush.interval.ms", "500")
-                        .set("config.providers", "file")
-                        .set("config.providers.file.class", FileConfigProvider.class.getName()),
+                worker,
                 Built.newestKafka(),
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=info",
                 "-Dorg.slf4j.simpleLogger.log.io.varve=trace");

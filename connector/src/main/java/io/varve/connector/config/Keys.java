@@ -25,37 +25,41 @@ final class Keys {
             "${topic}",
             "A table's directory under `lake.url`. `${topic}` is the record's topic after any SMT, and `${1}`, `${2}`"
                     + " and so on are the groups of `table.name.regex`. `${value.PATH}`, `${key.PATH}` and `${header.NAME}`"
-                    + " [route each record](routing.md) by what it holds.");
+                    + " [route each record](partitioning.md#routing-records-to-tables) by its contents.");
     static final Setting MAX_TABLES = number(
             "table.name.max.tables",
             1_000L,
-            "The most tables that one task writes when `table.name` reads a value, a key or a header. One more fails the task.");
-    static final Setting TABLE_NAME_REGEX =
-            text("table.name.regex", null, "A regular expression that matches each whole topic name.");
+            "The most tables that one task may route records to. A record for one more table fails the task.");
+    static final Setting TABLE_NAME_REGEX = text(
+            "table.name.regex",
+            null,
+            "A regular expression that matches each whole topic name, for its groups to be used in `table.name`.");
     static final Setting TABLE_FORMAT = choice(
             "table.format",
-            "The table format. `directory` is plain files under Varve's own log.",
+            "The table format. `directory` is plain files in partition directories.",
             Tables.formats().stream().map(TableFormat::name).toArray(String[]::new));
-    static final Setting SOURCE_ID =
-            text("source.id", "", "Tells apart Kafka clusters whose topics of the same name feed one table.");
+    static final Setting SOURCE_ID = text(
+            "source.id",
+            "",
+            "A name for the Kafka cluster, under which tables keep its offsets. Set it if two clusters feed one table, or if a topic was recreated.");
 
     static final Setting WRITE_MODE = choice(
             "write.mode",
-            "`append` makes a row of each record. `upsert` keeps [one row for each key](upserts.md), in a table format"
+            "`append` writes a row for each record. `upsert` keeps [one row for each key](upserts.md), in a table format"
                     + " that can delete rows; `partition.by` and `metadata.columns` are then empty by default.",
             "append",
             "upsert");
     static final Setting UPSERT_KEY = text(
             "upsert.key",
             null,
-            "The columns that tell rows apart, which must decide the Kafka partition. By default, the Kafka key.");
+            "The columns that identify a row. Records with the same key must be in one Kafka partition. The default is the Kafka key.");
     static final Setting PARTIAL_SNAPSHOTS = flag(
             "upsert.partial.snapshots",
-            "Whether a Debezium snapshot leaves the rows that it does not have, as it must if it has a filter.");
+            "Whether to keep the rows that a new Debezium snapshot lacks. Set it if your snapshots have a filter.");
 
     static final Setting FILE_FORMAT = choice(
             "file.format",
-            "`json` is JSON Lines, and `bytes` is each value as it is.",
+            "The format of data files. `json` is JSON Lines, and `bytes` writes each value unchanged.",
             "parquet",
             "avro",
             "json",
@@ -65,10 +69,9 @@ final class Keys {
             null,
             "Parquet: `snappy` (the default), `zstd`, `gzip`, `lz4` or `none`. Avro: `snappy` (the default), `zstd`,"
                     + " `deflate`, `bzip2`, `xz` or `none`. JSON and bytes: `none` (the default), or any of these."
-                    + " Trino and Hive 2.3 cannot read Parquet with `lz4`. Trino cannot read `xz`, nor"
-                    + " Spark JSON with it. Spark 3.5 reads JSON with `zstd` only through Hadoop's native library.");
+                    + " [Some engines](engines.md#settings-that-shut-out-an-engine) cannot read `lz4`, `xz`, or JSON with `zstd`.");
     static final Setting COMPRESSION_LEVEL =
-            number("file.compression.level", null, "The codec's level, if it has levels. By default, the codec's own.");
+            number("file.compression.level", null, "The compression level. The default depends on the codec.");
     static final Setting TYPES = choice(
             "file.types",
             "`portable` writes only types that Spark, Trino and Delta all read. `native` keeps times of day,"
@@ -83,8 +86,8 @@ final class Keys {
                     + " refuse those, and fastparquet reads wrong numbers from them.",
             "portable",
             "compact");
-    static final Setting TARGET_BYTES = number(
-            "file.target.bytes", 128L << 20, "A directory's rows of one commit are cut into files of about this size.");
+    static final Setting TARGET_BYTES =
+            number("file.target.bytes", 128L << 20, "The size at which a new data file is started.");
     static final Setting SCHEMA = text(
             "file.schema",
             null,
@@ -97,7 +100,7 @@ final class Keys {
     static final Setting METADATA = text(
             "metadata.columns",
             "partition,offset,timestamp",
-            "Columns that tell of the Kafka record, named `__kafka_partition` and so on: any of `topic`, `partition`,"
+            "Columns that describe the Kafka record, named `__kafka_partition` and so on: any of `topic`, `partition`,"
                     + " `offset`, `timestamp`, `key` and `headers`. Empty for none.");
     static final Setting CODEC_SUFFIX =
             flag("file.codec.suffix", "Whether a Parquet file's name shows its codec, as in `.snappy.parquet`.");
@@ -108,9 +111,9 @@ final class Keys {
     static final Setting OPTIONAL_MAP_KEYS = flag(
             "file.optional.map.keys",
             "Whether a map with optional text keys is a map, not a list of entries, when `file.types` is `confluent`.");
-    static final Setting BYTES_SUFFIX = text("file.bytes.suffix", ".bin", "What the name of a `bytes` file ends in.");
-    static final Setting BYTES_SEPARATOR =
-            text("file.bytes.separator", "\n", "What follows each value in a `bytes` file. It may be empty.");
+    static final Setting BYTES_SUFFIX = text("file.bytes.suffix", ".bin", "The suffix of a `bytes` file.");
+    static final Setting BYTES_SEPARATOR = text(
+            "file.bytes.separator", "\n", "The text after each value in a `bytes` file. The default is a line break.");
     static final Setting KEYS_FORMAT = sideFileFormat("keys");
     static final Setting KEYS_COMPRESSION = sideFileCompression("keys");
     static final Setting HEADERS_FORMAT = sideFileFormat("headers");
@@ -119,8 +122,8 @@ final class Keys {
     static final Setting PARTITION_BY = text(
             "partition.by",
             "dt=date($timestamp)",
-            "The directory levels, such as `dt=date(created_at), country, bucket(16, user_id)`. Empty for none.");
-    static final Setting TIMEZONE = text("timezone", "UTC", "The zone of the time levels, and of aligned commits.");
+            "The [partition levels](partitioning.md), such as `dt=date(created_at), country, bucket(16, user_id)`. Empty for none.");
+    static final Setting TIMEZONE = text("timezone", "UTC", "The time zone of time partitions and aligned commits.");
     static final Setting WATERMARK_DELAY = number(
             "watermark.delay.ms",
             null,
@@ -132,7 +135,7 @@ final class Keys {
 
     static final Setting ON_TOMBSTONE = choice(
             "on.tombstone",
-            "What becomes of a null value. `skip` counts it, `write` makes a row of its key and `__deleted`, and"
+            "What to do with a record whose value is null. `write` writes a row with its key and `__deleted`, and"
                     + " `report` skips it and sends it to the dead letter queue, if there is one.",
             "skip",
             "write",
@@ -140,21 +143,21 @@ final class Keys {
             "report");
     static final Setting ON_CONFLICT = choice(
             "on.schema.conflict",
-            "What becomes of a record whose column has a type that the table's cannot take. `new-column` writes it to"
+            "What to do with a value whose type conflicts with its column's. `new-column` writes it to"
                     + " `NAME__2`. `rescue` leaves the column NULL, and keeps the value as JSON in `__rescued`.",
             "refuse",
             "new-column",
             "rescue");
     static final Setting ON_HIDDEN_COLUMN = choice(
             "on.hidden.column",
-            "What becomes of a record with a column that a directory of the same name would hide from readers.",
+            "What to do with a record that has a field which a partition of the same name would hide from readers.",
             "refuse",
             "warn");
 
     static final Setting ON_TABLE_ERROR = choice(
             "on.table.error",
-            "What follows when a table cannot go on. `fail` fails the task, and `pause` [holds only the partitions that"
-                    + " feed the table](pausing.md) and tries again.",
+            "What to do when a table cannot be written. `fail` fails the task, and `pause` [pauses only the partitions that"
+                    + " feed the table](operations.md#pausing-one-table) and keeps retrying.",
             "fail",
             "pause");
 
@@ -170,25 +173,28 @@ final class Keys {
             RetentionPolicy.HISTORY,
             null,
             "Old versions of the table, and the files that only they need, are removed after this long. The default"
-                    + " depends on the kind of table.");
+                    + " depends on the [kind of table](maintenance.md#history).");
 
     static final Setting COMMIT_INTERVAL = number(
             "commit.interval.ms",
             300_000L,
-            "The time between commits, on the wall clock. It holds on a quiet topic too.");
+            "The time between commits, on the wall clock. It also applies when no more records arrive.");
     static final Setting COMMIT_ALIGNED =
             flag("commit.aligned", "Whether timed commits fall on multiples of the interval, counted from midnight.");
-    static final Setting COMMIT_BYTES =
-            number("commit.bytes", 1L << 30, "A table that has buffered this many bytes in a task commits sooner.");
-    static final Setting COMMIT_RECORDS =
-            number("commit.records", null, "A table that has buffered this many records in a task commits sooner.");
+    static final Setting COMMIT_BYTES = number(
+            "commit.bytes", 1L << 30, "A task commits a table early once it has buffered this many bytes for it.");
+    static final Setting COMMIT_RECORDS = number(
+            "commit.records", null, "A task commits a table early once it has buffered this many records for it.");
     static final Setting BUFFER_MEMORY = number(
             "buffer.memory.bytes", 128L << 20, "The heap that each task buffers rows in, for all of its tables.");
     static final Setting BUFFER_DISK = number(
             "buffer.disk.bytes",
             2L << 30,
-            "The most disk that each task spills rows to, if that much is free. 0 for none.");
-    static final Setting BUFFER_DIR = text("buffer.dir", null, "Where rows spill. By default, the JVM's temp folder.");
+            "The most disk space that each task spills rows to, up to half of what is free. 0 turns spilling off.");
+    static final Setting BUFFER_DIR = text(
+            "buffer.dir",
+            null,
+            "The local directory for spilled rows and the key index of upserts. The default is the JVM's temporary directory.");
 
     private static final List<Setting> FILES = List.of(
             FILE_FORMAT,
@@ -265,7 +271,10 @@ final class Keys {
     }
 
     private static Setting sideFileCompression(String part) {
-        return text("file." + part + ".compression", null, "The codec of those files. By default, their format's.");
+        return text(
+                "file." + part + ".compression",
+                null,
+                "The codec of the `." + part + "` files. The default depends on their format.");
     }
 
     private static Setting number(String key, @Nullable Long defaultValue, String doc) {
