@@ -1,5 +1,6 @@
 package io.varve.benchmarks;
 
+import io.varve.row.type.ColumnStats;
 import io.varve.store.Store;
 import io.varve.store.Stores;
 import io.varve.table.CommitRequest;
@@ -9,7 +10,6 @@ import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;

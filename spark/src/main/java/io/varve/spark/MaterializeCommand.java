@@ -50,7 +50,7 @@ final class MaterializeCommand extends JobCommand<MaterializeOptions> {
                 tables,
                 table -> holdsChanges(context, table)
                         ? materialize(context, table, settings)
-                        : print(table, new Summary("skipped: no __op or __deleted", List.of(), List.of())));
+                        : print(table, Summary.of("skipped: no __op or __deleted")));
     }
 
     private static boolean holdsChanges(JobContext context, TableAddress table) {

@@ -44,22 +44,10 @@ final class ReplayCommand extends JobCommand<ReplayOptions> {
         if (options.from != null && options.to != null && !options.from.isBefore(options.to)) {
             throw new UserException("--from must be before --to.");
         }
-        Set<Replay.Flag> flags = EnumSet.noneOf(Replay.Flag.class);
-        Map.of(
-                        Replay.Flag.AVRO_KEYS,
-                        options.avroKeys,
-                        Replay.Flag.TOMBSTONES,
-                        options.tombstones,
-                        Replay.Flag.NEW_TIMESTAMPS,
-                        options.newTimestamps)
-                .forEach((flag, given) -> {
-                    if (given) {
-                        flags.add(flag);
-                    }
-                });
+        
         TableAddress table = table(settings);
         Replay.Options job = new Replay.Options(
-                options.topic, producer, registry, options.where, options.directories, options.from, options.to, flags);
+                options.topic, producer, registry, options.where, options.directories, options.from, options.to, options.avroKeys, options.tombstones, options.newTimestamps);
         return print(table, new Replay(context, table, job).run());
     }
 }

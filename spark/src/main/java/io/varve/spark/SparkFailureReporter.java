@@ -1,5 +1,6 @@
 package io.varve.spark;
 
+import io.varve.common.Causes;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
 import io.varve.command.Termination;
@@ -23,7 +24,7 @@ final class SparkFailureReporter extends FailureReporter {
     public int report(Throwable failure, CommandLine command) {
         Termination.stopHereIfUnderWay();
         int code = super.report(failure, command);
-        boolean inTask = Tasks.cause(failure, SparkException.class).isPresent();
+        boolean inTask = Causes.include(failure, SparkException.class);
         return code == Exit.USAGE && inTask ? Exit.FAILED : code;
     }
 
@@ -33,7 +34,7 @@ final class SparkFailureReporter extends FailureReporter {
             return Exit.USAGE;
         }
         if (failure instanceof KafkaException) {
-            return Tasks.cause(failure, ConfigException.class).isPresent() ? Exit.USAGE : Exit.UNREACHABLE;
+            return Causes.include(failure, ConfigException.class) ? Exit.USAGE : Exit.UNREACHABLE;
         }
         if (failure instanceof RegistryException registry) {
             return registry.isBadRecord() ? Exit.FAILED : Exit.UNREACHABLE;
@@ -54,7 +55,7 @@ final class SparkFailureReporter extends FailureReporter {
             // The full message goes on to print the query's plan.
             return "Cannot use this SQL: " + sql.message().strip();
         }
-        return Tasks.cause(failure, ConfigException.class)
+        return Causes.find(failure, ConfigException.class)
                 .map(Throwable::getMessage)
                 .orElseGet(() -> super.message(failure));
     }

@@ -1,5 +1,6 @@
 package io.varve.cli.adopt;
 
+import io.varve.store.StorePaths;
 import io.varve.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -25,7 +26,7 @@ final class WriteAheadLogs {
             if (log.path().endsWith("/log")) {
                 String tail = tail(logs, log.path());
                 Optional<String> named = temporaryFiles.stream()
-                        .filter(path -> tail.contains(path.substring(path.lastIndexOf('/') + 1)))
+                        .filter(path -> tail.contains(StorePaths.name(path)))
                         .findFirst();
                 if (named.isPresent()) {
                     return named;

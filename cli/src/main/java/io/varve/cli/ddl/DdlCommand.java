@@ -1,5 +1,6 @@
 package io.varve.cli.ddl;
 
+import io.varve.store.StorePaths;
 import io.varve.catalog.Ddl;
 import io.varve.cli.TableOptions;
 import io.varve.command.Exit;
@@ -41,7 +42,7 @@ public final class DdlCommand implements Callable<Integer> {
 
     private int print(String path, Table table) {
         String url = table.store().url();
-        String name = names.next(path.isEmpty() ? url.substring(url.lastIndexOf('/') + 1) : path);
+        String name = names.next(path.isEmpty() ? StorePaths.name(url) : path);
         PrintWriter out = spec.commandLine().getOut();
         for (String statement : new Ddl(table, database, name).statements(engine)) {
             out.println(statement + ";");

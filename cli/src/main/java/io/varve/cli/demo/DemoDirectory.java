@@ -1,5 +1,6 @@
 package io.varve.cli.demo;
 
+import org.apache.kafka.common.utils.Utils;
 import io.varve.common.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,7 +29,7 @@ final class DemoDirectory {
         for (Path own : List.of(
                 directory.lake(), directory.mirror(), directory.current(), directory.servers(), directory.log())) {
             if (Files.exists(marker)) {
-                delete(own);
+                Utils.delete(own.toFile());
             } else if (Files.exists(own, LinkOption.NOFOLLOW_LINKS)) {
                 throw new UserException(own + " is not from an earlier demo. Give another folder with --dir.");
             }
@@ -62,17 +63,7 @@ final class DemoDirectory {
     }
 
     void deleteServers() throws IOException {
-        delete(servers());
+        Utils.delete(servers().toFile());
     }
 
-    private static void delete(Path tree) throws IOException {
-        if (!Files.exists(tree, LinkOption.NOFOLLOW_LINKS)) {
-            return;
-        }
-        try (Stream<Path> paths = Files.walk(tree)) {
-            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(path);
-            }
-        }
-    }
 }

@@ -1,5 +1,6 @@
 package io.varve.cli.demo;
 
+import io.varve.cli.Varve;
 import io.varve.embedded.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -10,8 +11,7 @@ import java.util.Optional;
 record Materializer(String script) {
     /** The script names itself if it can run Spark jobs. */
     static Optional<Materializer> find() {
-        return Optional.of(System.getProperty("varve.script", ""))
-                .filter(script -> !script.isEmpty())
+        return Varve.script()
                 .map(Materializer::new);
     }
 

@@ -1,5 +1,6 @@
 package io.varve.cli.run;
 
+import io.varve.common.Setting;
 import io.varve.common.UserException;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.converter.AvroConverter;
@@ -65,11 +66,7 @@ record EmbeddedSinkConfig(Map<String, String> config) {
 
     /** The topics that the connector names, and those of {@code existing} that its pattern matches; never none. */
     Set<String> topics(Set<String> existing) {
-        Set<String> topics = new TreeSet<>();
-        Arrays.stream(config.getOrDefault("topics", "").split(","))
-                .map(String::strip)
-                .filter(topic -> !topic.isEmpty())
-                .forEach(topics::add);
+        Set<String> topics = new TreeSet<>(Setting.items(config.getOrDefault("topics", "")));
         String pattern = config.getOrDefault("topics.regex", "").strip();
         try {
             existing.stream()

@@ -1,5 +1,6 @@
 package io.varve.cli.verify;
 
+import io.varve.cdc.row.RowFields;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
@@ -30,7 +31,7 @@ final class RowOffsetReader {
     private final FileDecoder ours;
     private final FileDecoder others;
     private final AvroInput cursor = new AvroInput();
-    private final PlanCache<Skipper[]> skippers = new PlanCache<>(Skipper::ofFields);
+    private final PlanCache<RowFields> fields = new PlanCache<>(RowFields::new);
 
     /** A source partition as far as a row names it; the topic is empty if the row does not. */
     record Partition(String topic, int number) {
@@ -75,7 +76,7 @@ final class RowOffsetReader {
                 if (lines) {
                     visitLine(schema.getFields().get(0).schema(), visitor);
                 } else if (hasOffsets) {
-                    visitRow(schema, visitor);
+                    visitRow(schema, fields.of(schema).of(rows.bytes(), rows.offset(), rows.offset() + rows.length()), visitor);
                 }
             }
             return count;
@@ -106,28 +107,17 @@ final class RowOffsetReader {
         }
     }
 
-    private void visitRow(Schema row, Visitor visitor) {
-        String topic = "";
-        int partition = -1;
-        long offset = -1;
-        Skipper[] fields = skippers.of(row);
-        for (Schema.Field field : row.getFields()) {
-            int fieldStart = cursor.position();
-            Schema type = field.schema().isUnion() ? field.schema().getTypes().get(cursor.readIndex()) : field.schema();
-            if (type.getType() == Schema.Type.LONG && field.name().equals(KafkaColumns.OFFSET)) {
-                offset = cursor.readLong();
-            } else if (type.getType() == Schema.Type.INT && field.name().equals(KafkaColumns.PARTITION)) {
-                partition = (int) cursor.readLong();
-            } else if (type.getType() == Schema.Type.STRING && field.name().equals(KafkaColumns.TOPIC)) {
-                int start = cursor.skipBytes(type);
-                topic = new String(cursor.bytes(), start, cursor.position() - start, StandardCharsets.UTF_8);
-            } else {
-                cursor.seek(fieldStart);
-                fields[field.pos()].skip(cursor);
-            }
-        }
-        if (partition >= 0 && offset >= 0) {
-            visitor.record(new Partition(topic, partition), offset);
-        }
+    private static void visitRow(Schema row, RowFields fields, Visitor visitor) {
+        int partition = (int) fields.number(position(row, KafkaColumns.PARTITION), -1);
+long offset = fields.number(position(row, KafkaColumns.OFFSET), -1);
+if (partition >= 0 && offset >= 0) {
+String topic = fields.text(position(row, KafkaColumns.TOPIC));
+visitor.record(new Partition(topic == null ? "" : topic, partition), offset);
+}
+}
+
+private static int position(Schema row, String column) {
+Schema.Field field = row.getField(column);
+return field == null ? -1 : field.pos();
     }
 }

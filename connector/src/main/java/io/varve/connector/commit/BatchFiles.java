@@ -1,5 +1,6 @@
 package io.varve.connector.commit;
 
+import io.varve.common.Causes;
 import io.varve.connector.config.TableConfig;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
@@ -122,12 +123,7 @@ final class BatchFiles {
 
     /** File libraries wrap what their output stream throws. */
     private static RuntimeException storeFailureIn(Exception thrown) {
-        for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
-            if (cause instanceof StoreException store) {
-                return store;
-            }
-        }
-        return new ConnectException("Cannot write the buffered rows as a file: " + thrown, thrown);
+        return Causes.find(thrown, StoreException.class).map(RuntimeException.class::cast).orElseGet(() -> new ConnectException("Cannot write the buffered rows as a file: " + thrown, thrown));
     }
 
     /** By their numbers in the batch; a part with no rows is left out. */

@@ -1,7 +1,7 @@
 package io.varve.connector.commit;
 
 import io.varve.formats.FileSummary;
-import io.varve.table.file.ColumnStats;
+import io.varve.row.type.ColumnStats;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import java.util.List;
@@ -33,11 +33,9 @@ final class Uploads {
     CompletableFuture<StagedFile> finish(Staging staging, FileSummary summary, long bytes) {
         int mib = (int) Math.min(MOST_MIB_A_FILE, Math.max(LEAST_MIB_A_FILE, 1 + (bytes >> 20)));
         acquire(mib);
-        List<ColumnStats> stats = summary.columns().stream()
-                .limit(COLUMNS_WITH_STATS)
-                .map(column -> new ColumnStats(
-                        column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
-                .toList();
+        List<ColumnStats> stats =
+                summary.columns().stream().limit(COLUMNS_WITH_STATS).toList();
+
         long rows = summary.rows();
         CompletableFuture<StagedFile> file = new CompletableFuture<>();
         executor.execute(() -> {

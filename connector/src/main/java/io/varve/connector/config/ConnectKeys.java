@@ -1,5 +1,6 @@
 package io.varve.connector.config;
 
+import io.varve.common.Setting;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -77,10 +78,7 @@ final class ConnectKeys {
     }
 
     private List<String> list(String key) {
-        return Arrays.stream(text(key).split(","))
-                .map(String::strip)
-                .filter(item -> !item.isEmpty())
-                .toList();
+        return Setting.items(text(key));
     }
 
     private String text(String key) {

@@ -70,10 +70,7 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOption
             values.fault(
                     Keys.WRITE_MODE,
                     "is 'upsert', but a " + format.displayName() + " table cannot delete rows. Set table.format to "
-                            + Tables.formats().stream()
-                                    .filter(other -> other.supports(Capability.ROW_DELETES))
-                                    .map(TableFormat::name)
-                                    .collect(Collectors.joining(" or "))
+                            + Tables.namesSupporting(Capability.ROW_DELETES)
                             + ".",
                     Keys.TABLE_FORMAT);
         }

@@ -7,4 +7,6 @@ public final class CatalogException extends RuntimeException {
     CatalogException(String message, @Nullable Throwable cause) {
         super(message, cause);
     }
+
+CatalogException(String message) { super(message); }
 }

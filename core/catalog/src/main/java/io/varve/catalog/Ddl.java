@@ -62,7 +62,7 @@ public final class Ddl {
     public Ddl(Table table, @Nullable String database, String name) {
         this.table = table;
         this.state =
-                table.state().orElseThrow(() -> new TableException(table.store().url() + " has no log."));
+                table.requireState();
         this.shape = CatalogTable.of(table, state);
         this.database = database;
         this.name = name;

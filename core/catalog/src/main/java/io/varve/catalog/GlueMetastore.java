@@ -108,8 +108,7 @@ final class GlueMetastore implements Metastore {
             } else if (!"AlreadyExistsException".equals(code)) {
                 throw new CatalogException(
                         "Glue refused the partition " + error.partitionValues() + " of " + database + "." + table + ": "
-                                + error.errorDetail().errorMessage(),
-                        null);
+                                + error.errorDetail().errorMessage());
             }
         }
     }

@@ -30,7 +30,7 @@ final class GlueService implements Metastore.Service {
     @Override
     public synchronized Metastore connect() {
         if (closed) {
-            throw new CatalogException("The Glue catalog is closed.", null);
+            throw new CatalogException("The Glue catalog is closed.");
         }
         if (client == null) {
             client = OwnClassLoader.around(() -> {

@@ -141,8 +141,7 @@ final class HiveLogin {
         if (!SERVICE_PRINCIPAL.matcher(principal).matches()) {
             throw new CatalogException(
                     SITE_SASL + " is true, but " + SITE_PRINCIPAL + " is not of the form SERVICE/HOST@REALM. Set "
-                            + PRINCIPAL.key() + " to the metastore's principal.",
-                    null);
+                            + PRINCIPAL.key() + " to the metastore's principal.");
         }
         return Optional.of(principal);
     }

@@ -61,7 +61,7 @@ final class HiveService implements Metastore.Service {
                 throw e;
             }
         }
-        throw new CatalogException("Cannot reach the Hive metastore at " + String.join(" or ", failures) + ".", null);
+        throw new CatalogException("Cannot reach the Hive metastore at " + String.join(" or ", failures) + ".");
     }
 
     @Override
@@ -78,7 +78,7 @@ final class HiveService implements Metastore.Service {
 
     private synchronized Socket newSocket() {
         if (closed) {
-            throw new CatalogException("The Hive catalog is closed.", null);
+            throw new CatalogException("The Hive catalog is closed.");
         }
         sockets.removeIf(Socket::isClosed);
         Socket socket = new Socket();

@@ -83,8 +83,7 @@ final class Synchronizer implements Catalog {
         if (!shape.partitioning().isHiveStyle()) {
             throw new CatalogException(
                     shape.url() + " cannot be registered: a catalog needs directories of the form name=value, and the"
-                            + " table has " + shape.partitioning() + ". Use the statement that 'varve ddl' prints.",
-                    null);
+                            + " table has " + shape.partitioning() + ". Use the statement that 'varve ddl' prints.");
         }
         HiveDefinition definition = define(shape);
         definition.parameters().put(NAME, tableName);
@@ -137,7 +136,7 @@ final class Synchronizer implements Catalog {
         LOG.info("Registered {} as {}.{}", definition.location(), database, name);
         return metastore
                 .find(name)
-                .orElseThrow(() -> new CatalogException(database + "." + name + " was dropped as it was made.", null));
+                .orElseThrow(() -> new CatalogException(database + "." + name + " was dropped as it was made."));
     }
 
     private void checkOurs(String name, Registration found, HiveDefinition definition) {
@@ -147,8 +146,7 @@ final class Synchronizer implements Catalog {
             throw new CatalogException(
                     "The catalog already has a table " + database + "." + name + " at " + found.location() + " that"
                             + " Varve did not make for " + definition.location() + ", so it is left alone. Drop or"
-                            + " rename it, or choose another catalog.database.",
-                    null);
+                            + " rename it, or choose another catalog.database.");
         }
     }
 

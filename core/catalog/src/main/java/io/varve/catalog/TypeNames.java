@@ -35,7 +35,8 @@ final class TypeNames {
                     + join(struct, ",", c -> quote.apply(names.word(c.name())) + ":" + hive(c.type(), format, quote))
                     + ">";
         }
-        return isTime(type) ? (format == FileFormat.JSON ? "string" : "timestamp") : plain(type);
+        // The JSON readers of Hive and Trino do not take ISO timestamps.
+return type instanceof Timestamp ? (format == FileFormat.JSON ? "string" : "timestamp") : plain(type);
     }
 
     static String spark(ColumnType type) {
@@ -58,11 +59,9 @@ final class TypeNames {
         } else if (type instanceof Struct struct) {
             LegalNames names = new LegalNames();
             return "row(" + join(struct, ", ", c -> quoted(names.word(c.name())) + " " + trino(c.type(), format)) + ")";
-        } else if (type == Primitive.STRING || (isTime(type) && format == FileFormat.JSON)) {
-            return "varchar";
-        } else if (isTime(type)) {
-            return "timestamp(3)";
-        }
+        } else if (type instanceof Timestamp) {
+return format == FileFormat.JSON ? "varchar" : "timestamp(3)";
+} else if (type == Primitive.STRING) { return "varchar"; }
         return type == Primitive.BINARY ? "varbinary" : type == Primitive.FLOAT ? "real" : plain(type);
     }
 
@@ -100,10 +99,6 @@ final class TypeNames {
         return "'" + text.replace("'", "''") + "'";
     }
 
-    /** The JSON readers of Hive and Trino do not take ISO timestamps. */
-    private static boolean isTime(ColumnType type) {
-        return type instanceof Timestamp;
-    }
 
     private static String plain(ColumnType type) {
         String name = SparkSchemaJson.name((Leaf) type);

@@ -1,5 +1,6 @@
 package io.varve.common;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -41,4 +42,9 @@ public record Setting(String key, Type type, @Nullable String defaultValue, List
         BOOLEAN,
         LONG
     }
+
+/** The items of a value that has commas between them, less the spaces around each. Empty items are left out. */
+public static List<String> items(String value) {
+return Arrays.stream(value.split(",")).map(String::strip).filter(item -> !item.isEmpty()).toList();
+}
 }

@@ -1,5 +1,6 @@
 package io.varve.confluent;
 
+import io.varve.common.Setting;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -36,10 +37,7 @@ final class TranslationBuilder {
     }
 
     List<String> list(String key) {
-        return Arrays.stream(text(key).orElse("").split(","))
-                .map(String::strip)
-                .filter(item -> !item.isEmpty())
-                .toList();
+        return Setting.items(text(key).orElse(""));
     }
 
     /** One of the choices, in their spelling. The first is the default. */

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.delta.log.CommitFile;
 import io.varve.delta.log.DeletionVector;
+import io.varve.row.type.ColumnStats;
 import io.varve.store.Store;
 import io.varve.table.CommitRequest;
 import io.varve.table.Reclaimed;
@@ -13,7 +14,6 @@ import io.varve.table.RemovedFiles;
 import io.varve.table.RowDeletesContract;
 import io.varve.table.TableException;
 import io.varve.table.Update;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import java.time.Duration;
 import java.time.Instant;

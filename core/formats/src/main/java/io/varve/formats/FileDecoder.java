@@ -1,5 +1,6 @@
 package io.varve.formats;
 
+import io.varve.common.Causes;
 import io.varve.common.UserException;
 import io.varve.formats.avro.AvroDecoder;
 import io.varve.formats.parquet.read.ParquetDecoder;
@@ -64,7 +65,7 @@ public final class FileDecoder {
         try {
             return new Guarded(decoder.open(source, columns == null ? null : Set.copyOf(columns)), source);
         } catch (IOException | RuntimeException e) {
-            throw blame(source, e);
+            throw classify(source, e);
         }
     }
 
@@ -74,12 +75,12 @@ public final class FileDecoder {
         try {
             return decoder.count(source);
         } catch (IOException | RuntimeException e) {
-            throw blame(source, e);
+            throw classify(source, e);
         }
     }
 
     /** A failed read may work when tried again, so it must not pass for damage, however a codec has wrapped it. */
-    private static IOException blame(InputFile source, Exception cause) {
+    private static IOException classify(InputFile source, Exception cause) {
         Exception failure = source.failure();
         if (failure instanceof RuntimeException unchecked) {
             throw unchecked;
@@ -87,12 +88,7 @@ public final class FileDecoder {
         if (failure instanceof IOException read) {
             return read;
         }
-        for (Throwable inner = cause; inner != null; inner = inner.getCause()) {
-            if (inner instanceof UnsupportedFileException unsupported) {
-                return new UnsupportedFileException(source.name(), unsupported);
-            }
-        }
-        return new DamagedFileException(source.name(), cause);
+        return Causes.find(cause, UnsupportedFileException.class).<IOException>map(unsupported -> new UnsupportedFileException(source.name(), unsupported)).orElseGet(() -> new DamagedFileException(source.name(), cause));
     }
 
     private record Guarded(RowReader rows, InputFile source) implements RowReader {
@@ -116,7 +112,7 @@ public final class FileDecoder {
             try {
                 return rows.next();
             } catch (IOException | RuntimeException e) {
-                throw blame(source, e);
+                throw classify(source, e);
             }
         }
 
@@ -125,7 +121,7 @@ public final class FileDecoder {
             try {
                 return rows.skipGroup(unwanted);
             } catch (IOException | RuntimeException e) {
-                throw blame(source, e);
+                throw classify(source, e);
             }
         }
 

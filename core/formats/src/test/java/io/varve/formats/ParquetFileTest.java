@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.varve.row.binary.Bytes;
+import io.varve.row.type.ColumnStats;
 import io.varve.testkit.DuckDb;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -127,7 +128,7 @@ class ParquetFileTest {
                 row(schema, high, Double.NaN, 0f, ByteBuffer.wrap(new byte[] {1, 0, 0, 0, 0, 0, 0, 0, 0})),
                 row(schema, "m", 2.0, 0f, null)));
 
-        assertThat(summary.columns()).extracting(FileSummary.Column::nans).containsExactly(-1L, 1L, 0L, -1L);
+        assertThat(summary.columns()).extracting(ColumnStats::nans).containsExactly(-1L, 1L, 0L, -1L);
         assertThat(summary.columns())
                 .map(column -> Long.toString(column.bytes()))
                 .isEqualTo(ask("SELECT total_compressed_size FROM parquet_metadata(FILE)"));
@@ -138,10 +139,10 @@ class ParquetFileTest {
         assertThat(summary.columns())
                 .usingRecursiveFieldByFieldElementComparatorIgnoringFields("nans", "bytes")
                 .containsExactly(
-                        new FileSummary.Column(List.of("s"), 0, "a" + "é".repeat(31), "z".repeat(61) + "\uE000"),
-                        new FileSummary.Column(List.of("x"), 0, null, null),
-                        new FileSummary.Column(List.of("z"), 0, -0f, 0f),
-                        new FileSummary.Column(
+                        new ColumnStats(List.of("s"), 0, "a" + "é".repeat(31), "z".repeat(61) + "\uE000"),
+                        new ColumnStats(List.of("x"), 0, null, null),
+                        new ColumnStats(List.of("z"), 0, -0f, 0f),
+                        new ColumnStats(
                                 List.of("d"), 1, new BigDecimal("-0.01"), new BigDecimal("184467440737095516.16")));
         assertThat(ask("SELECT count(*) FROM FILE WHERE x > 5 AND s = " + literal(high)))
                 .containsExactly("1");

@@ -12,7 +12,7 @@ record NoPendingCommits(Table table) implements PendingCommits {
 
     @Override
     public TableState publish(Predicate<Pending> which) {
-        return table.state().orElseThrow(() -> new TableException(table.store().url() + " has no log."));
+        return table.requireState();
     }
 
     @Override

@@ -152,6 +152,6 @@ public final class AvroTypes {
     }
 
     private static Schema orNull(Schema type, boolean nullable) {
-        return nullable ? Schema.createUnion(Schema.create(Schema.Type.NULL), type) : type;
+        return nullable ? Columns.orNull(type) : type;
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.codec;
 
+import io.varve.row.Decimals;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.type.ColumnType;
@@ -174,11 +175,6 @@ final class LeafWriters {
     }
 
     private static void write(BigDecimal value, Schema schema, ColumnType.Decimal type, AvroOutput out) {
-        byte[] unscaled = LeafReaders.exactly(value, type).unscaledValue().toByteArray();
-        if (schema.getType() == Schema.Type.FIXED) {
-            out.writeSignExtended(unscaled, schema.getFixedSize());
-        } else {
-            out.writeBytes(unscaled);
-        }
+        Decimals.write(LeafReaders.exactly(value, type).unscaledValue(), schema, out);
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.Causes;
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
 import io.varve.store.Store;
@@ -189,17 +190,15 @@ public final class CommittedFiles {
         try {
             found = older.isEmpty()
                     ? 0
-                    : Tasks.run(
+                    : Tasks.gather(
                                     spark.get(),
                                     Tasks.split(older, FILES_PER_TASK),
-                                    some -> FileSchemas.rowCounts(table.store(), format, some))
-                            .stream()
-                            .flatMap(List::stream)
+                                    some -> FileSchemas.rowCounts(table.store(), format, some)).stream()
                             .mapToLong(Long::longValue)
                             .sum();
         } catch (Exception e) {
             // Spark throws checked exceptions that its methods do not declare.
-            Optional<UnreadableFileException> unreadable = Tasks.cause(e, UnreadableFileException.class);
+            Optional<UnreadableFileException> unreadable = Causes.find(e, UnreadableFileException.class);
             if (unreadable.isEmpty() || unreadable.get().isGone()) {
                 throw e;
             }

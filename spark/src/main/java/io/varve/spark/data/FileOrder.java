@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.store.StorePaths;
 import io.varve.table.TableContext;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
@@ -47,7 +48,7 @@ public final class FileOrder {
 
     /** One of our names may start with a prefix that ends in {@code z-}. */
     private static String nameFromTime(DataFile file) {
-        String name = file.path().substring(file.path().lastIndexOf('/') + 1);
+        String name = StorePaths.name(file.path());
         boolean prefixed = !Character.isDigit(name.charAt(0)) && FileNames.isOurs(name);
         return prefixed ? name.substring(name.indexOf("z-") + 2) : name;
     }

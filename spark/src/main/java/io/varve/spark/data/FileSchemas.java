@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.Causes;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -73,14 +74,14 @@ public final class FileSchemas {
             return Optional.of(Columns.jsonLines());
         }
         Decoding decoding = new Decoding(format, schema);
-        List<List<Schema>> found = Tasks.run(spark.get(), Tasks.split(adopted, FILES_PER_TASK), some -> {
+        List<Schema> found = Tasks.gather(spark.get(), Tasks.split(adopted, FILES_PER_TASK), some -> {
             FileDecoder decoder = decoding.decoder();
             return some.stream()
                     .flatMap(file -> look(address.store(), decoder, file, RowReader::schema).stream())
                     .distinct()
                     .toList();
         });
-        for (Schema stored : found.stream().flatMap(List::stream).distinct().toList()) {
+        for (Schema stored : found.stream().distinct().toList()) {
             schema = SchemaMerge.merge(schema, stored, OnConflict.NEW_COLUMN);
         }
         return Optional.ofNullable(schema).map(SchemaMerge::withIds);
@@ -135,7 +136,7 @@ public final class FileSchemas {
                 return rows.lossOnRewrite();
             }));
         } catch (UnreadableFileException e) {
-            return Tasks.cause(e, UnsupportedFileException.class)
+            return Causes.find(e, UnsupportedFileException.class)
                     .map(Throwable::getCause)
                     .map(Throwable::getMessage);
         }

@@ -16,7 +16,7 @@ import org.apache.spark.util.TaskCompletionListener;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of one partition of {@link TableFrames}. */
-public final class FrameRows implements Iterator<InternalRow> {
+public final class FrameRows {
     private final TableRowReader rows;
     private final SparkRowDecoder decoder;
     private final DirectoryColumns directories;
@@ -30,8 +30,6 @@ public final class FrameRows implements Iterator<InternalRow> {
     private final Map<Integer, @Nullable Object> constants = new HashMap<>();
 
     private @Nullable String directory;
-    private boolean advanced;
-    private boolean found;
 
     /** Call it in a task, whose end closes the files. */
     public FrameRows(TableShape shape, List<DataFile> files, int firstFile, List<String> names) {
@@ -51,21 +49,10 @@ public final class FrameRows implements Iterator<InternalRow> {
         rows.skipGroups(test);
     }
 
-    @Override
-    public boolean hasNext() {
-        if (!advanced) {
-            found = rows.next();
-            advanced = true;
-        }
-        return found;
-    }
 
-    @Override
-    public InternalRow next() {
-        if (!hasNext()) {
-            throw new NoSuchElementException();
-        }
-        advanced = false;
+    /** The next row, or null after the last. */
+public @Nullable InternalRow next() {
+if (!rows.next()) { return null; }
         InternalRow row;
         try {
             row = decoder.decode(rows.bytes(), 0, rows.length());

@@ -1,5 +1,7 @@
 package io.varve.spark.data;
 
+import java.util.concurrent.atomic.AtomicLong;
+import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
@@ -39,16 +41,14 @@ public final class FrameWriter {
     public static List<StagedFile> stage(Dataset<Row> frame, TableShape shape, RunTag tag, boolean gather) {
         StructType columns = frame.schema();
         JavaRDD<InternalRow> rows =
-                frame.queryExecution().toRdd().toJavaRDD().mapPartitions(part -> new Encoded(part, columns, shape));
+                frame.queryExecution().toRdd().toJavaRDD().mapPartitions(part -> encode(part, columns, shape));
         Dataset<Row> encoded = Frames.of(frame.sparkSession(), rows, ENCODED);
         if (gather) {
             encoded = Sql.query(encoded, "SELECT /*+ REBALANCE(" + TableFrames.DIRECTORY + ") */ *", "");
         }
         Dataset<Row> sorted =
                 encoded.sortWithinPartitions(TableFrames.DIRECTORY, TableFrames.FILE, TableFrames.POSITION);
-        return Tasks.run(sorted, part -> write(part, shape, tag)).stream()
-                .flatMap(List::stream)
-                .toList();
+        return Tasks.gather(sorted, part -> write(part, shape, tag));
     }
 
     private static List<StagedFile> write(Iterator<InternalRow> rows, TableShape shape, RunTag tag) throws IOException {
@@ -56,14 +56,7 @@ public final class FrameWriter {
             return List.of();
         }
         String stem = FileNames.next(TableAddress.tableContext());
-        IntFunction<String> names = n -> tag.name(stem, n) + shape.files().suffix();
-        try (RollingWriter writer = new RollingWriter(
-                shape.address().open(),
-                shape.partitioning(),
-                shape.schema(),
-                shape.files(),
-                shape.targetBytes(),
-                names)) {
+        try (RollingWriter writer = shape.newWriter(shape.targetBytes(), n -> tag.name(stem, n))) {
             while (rows.hasNext()) {
                 InternalRow row = rows.next();
                 byte[] bytes = row.getBinary(3);
@@ -73,42 +66,25 @@ public final class FrameWriter {
         }
     }
 
-    private static final class Encoded implements Iterator<InternalRow> {
-        private final Iterator<InternalRow> rows;
-        private final int directory;
-        private final int file;
-        private final int position;
-        private final int bytes;
-        private final @Nullable SparkRowEncoder encoder;
-        private final @Nullable RowDirectories directories;
-        private long count;
-
-        Encoded(Iterator<InternalRow> rows, StructType columns, TableShape shape) {
-            List<String> names = List.of(columns.fieldNames());
-            this.rows = rows;
-            directory = names.indexOf(TableFrames.DIRECTORY);
-            file = names.indexOf(TableFrames.FILE);
-            position = names.indexOf(TableFrames.POSITION);
-            bytes = names.indexOf(TableFrames.ROW);
-            encoder = bytes < 0 ? new SparkRowEncoder(columns, shape.schema()) : null;
-            directories = directory < 0 ? new RowDirectories(shape.partitioning(), shape.schema()) : null;
-        }
-
-        @Override
-        public boolean hasNext() {
-            return rows.hasNext();
-        }
-
-        @Override
-        public InternalRow next() {
-            InternalRow row = rows.next();
-            byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
-            return new GenericInternalRow(new Object[] {
-                directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
-                file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
-                position < 0 ? count++ : row.getLong(position),
-                binary
-            });
-        }
-    }
+    private static Iterator<InternalRow> encode(Iterator<InternalRow> rows, StructType columns, TableShape shape) {
+List<String> names = List.of(columns.fieldNames());
+int directory = names.indexOf(TableFrames.DIRECTORY);
+int file = names.indexOf(TableFrames.FILE);
+int position = names.indexOf(TableFrames.POSITION);
+int bytes = names.indexOf(TableFrames.ROW);
+SparkRowEncoder encoder = bytes < 0 ? new SparkRowEncoder(columns, shape.schema()) : null;
+RowDirectories directories = directory < 0 ? new RowDirectories(shape.partitioning(), shape.schema()) : null;
+AtomicLong count = new AtomicLong();
+return new PeekingIterator<>(() -> {
+if (!rows.hasNext()) { return null; }
+InternalRow row = rows.next();
+byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
+return new GenericInternalRow(new Object[] {
+directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
+file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
+position < 0 ? count.getAndIncrement() : row.getLong(position),
+binary
+});
+});
+}
 }

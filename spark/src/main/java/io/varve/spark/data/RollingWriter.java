@@ -5,7 +5,6 @@ import io.varve.formats.FileOptions;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
 import io.varve.table.Table;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
 import io.varve.table.layout.Partitioning;
@@ -93,11 +92,7 @@ public final class RollingWriter implements AutoCloseable {
         OpenFile file = open;
         if (file != null) {
             FileSummary summary = file.rows().finish();
-            List<ColumnStats> stats = summary.columns().stream()
-                    .map(column -> new ColumnStats(
-                            column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
-                    .toList();
-            staged.add(file.staging().finish(summary.rows(), stats));
+            staged.add(file.staging().finish(summary.rows(), summary.columns()));
             closeFile();
         }
     }

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.codec.SparkTypes;
 import io.varve.table.file.DataFile;
 import java.io.Serializable;
@@ -79,7 +80,7 @@ public final class TableFrames {
         }
         List<String> wanted = List.copyOf(names);
         JavaRDD<InternalRow> rows =
-                Tasks.flatMap(spark, numbered, group -> new FrameRows(shape, group.files(), group.firstFile(), wanted));
+                Tasks.flatMap(spark, numbered, group -> new PeekingIterator<>(new FrameRows(shape, group.files(), group.firstFile(), wanted)::next));
         return Frames.of(spark, rows, columns);
     }
 

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import java.util.function.IntFunction;
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -24,7 +25,6 @@ import org.apache.avro.Schema;
 public record TableShape(TableAddress address, Layout layout, Schema schema, FileOptions files, long targetBytes)
         implements Serializable {
 
-    public static final String COMPRESSION = FileProperties.COMPRESSION;
     public static final String TARGET_BYTES = CompactionBacklog.TARGET_BYTES;
 
     private static final long MAX_TARGET_BYTES = 1L << 50;
@@ -58,8 +58,11 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
 
     /** The top-level column with this real name. */
     public Optional<Schema.Field> column(String name) {
-        return schema.getFields().stream()
-                .filter(field -> Columns.name(field).equals(name))
-                .findFirst();
+        return Columns.find(schema, name);
     }
+
+/** A writer of this table's files. {@code names} gives the nth file's name, less its suffix. */
+public RollingWriter newWriter(long fileBytes, IntFunction<String> names) {
+return new RollingWriter(address.open(), partitioning(), schema, files, fileBytes, n -> names.apply(n) + files.suffix());
+}
 }

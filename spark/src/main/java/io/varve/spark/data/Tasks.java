@@ -55,13 +55,6 @@ public final class Tasks {
         return pieces;
     }
 
-    /** The first exception of a kind among the causes of a failure, which Spark and file libraries wrap. */
-    public static <E extends Throwable> Optional<E> cause(Throwable failure, Class<E> kind) {
-        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-                .filter(kind::isInstance)
-                .map(kind::cast)
-                .findFirst();
-    }
 
     private static Iterator<byte[]> one(Object result) {
         return List.of(pack(result)).iterator();
@@ -79,4 +72,14 @@ public final class Tasks {
     private static <T> T unpack(byte[] bytes) {
         return SerializationUtils.deserialize(bytes);
     }
+
+/** Runs one task for each item, and joins the lists that they return. */
+public static <T, R> List<R> gather(SparkSession spark, List<T> items, Work<T, List<R>> work) {
+return run(spark, items, work).stream().flatMap(List::stream).toList();
+}
+
+/** Runs one task for each partition of a DataFrame, and joins the lists that they return. */
+public static <R> List<R> gather(Dataset<Row> frame, Work<Iterator<InternalRow>, List<R>> work) {
+return run(frame, work).stream().flatMap(List::stream).toList();
+}
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.data;
 
+import io.varve.common.Causes;
 import io.varve.formats.DamagedFileException;
 import io.varve.formats.UnsupportedFileException;
 import io.varve.store.Store;
@@ -23,7 +24,7 @@ public final class UnreadableFileException extends RuntimeException {
      * damaged bytes.
      */
     public static RuntimeException explain(Store store, DataFile file, Exception failure) {
-        Optional<UnreadableFileException> known = Tasks.cause(failure, UnreadableFileException.class);
+        Optional<UnreadableFileException> known = Causes.find(failure, UnreadableFileException.class);
         if (known.isPresent()) {
             return known.get();
         }
@@ -33,7 +34,7 @@ public final class UnreadableFileException extends RuntimeException {
                     true,
                     null);
         }
-        Optional<StoreException> refusal = Tasks.cause(failure, StoreException.class);
+        Optional<StoreException> refusal = Causes.find(failure, StoreException.class);
         if (refusal.isPresent()) {
             return refusal.get();
         }
@@ -60,7 +61,7 @@ public final class UnreadableFileException extends RuntimeException {
 
     /** Whether a job's failure comes down to a file that another job has replaced. */
     public static boolean isAboutGoneFile(Throwable failure) {
-        return Tasks.cause(failure, UnreadableFileException.class)
+        return Causes.find(failure, UnreadableFileException.class)
                 .filter(UnreadableFileException::isGone)
                 .isPresent();
     }

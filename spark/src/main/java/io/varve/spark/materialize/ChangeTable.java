@@ -31,8 +31,6 @@ record ChangeTable(
         boolean partialSnapshots,
         @Nullable Instant asOf) implements Serializable {
 
-    /** The database's time, as Varve's transform and then Debezium's name it; last, the connector's. */
-    static final List<String> TIMES = ChangeColumns.TIMES;
 
     /** Directories by these never part the changes of one row that share a commit, but by time. */
     private static final Set<LevelSource.Kind> ORDERLY = Set.of(
@@ -93,7 +91,7 @@ record ChangeTable(
                     + " look like change events. Give --key to keep the last row of each key.");
         } else if (asOf != null
                 && !has(KafkaColumns.TIMESTAMP)
-                && TIMES.stream().noneMatch(this::has)) {
+                && ChangeColumns.TIMES.stream().noneMatch(this::has)) {
             throw new TableException(shape.address() + " has neither __source_ts nor " + KafkaColumns.TIMESTAMP
                     + ", so --as-of cannot tell when a change was made.");
         } else if (fold.order() == FoldOptions.Order.FILE && !has(ChangeColumns.POSITION)) {

@@ -80,7 +80,7 @@ final class EventReader {
         data = indexesOf(schema, table.columns().data());
         times = indexesOf(
                 schema,
-                Stream.concat(ChangeTable.TIMES.stream(), Stream.of(KafkaColumns.TIMESTAMP))
+                Stream.concat(ChangeColumns.TIMES.stream(), Stream.of(KafkaColumns.TIMESTAMP))
                         .toList());
         op = field(schema, ChangeColumns.OP);
         deleted = field(schema, ChangeColumns.DELETED);
@@ -97,7 +97,7 @@ final class EventReader {
     /** The events in some files, up to the table's {@code asOf}. Close the stream. */
     static Stream<ChangeEvent> read(ChangeTable table, InputSplit input, Detail detail) {
         List<String> columns = new ArrayList<>(ADDED);
-        columns.addAll(ChangeTable.TIMES);
+        columns.addAll(ChangeColumns.TIMES);
         if (detail != Detail.COORDINATES) {
             columns.addAll(
                     detail == Detail.KEYS

@@ -94,11 +94,7 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
 
     /** All that the inputs give, which must be little. */
     <T> List<T> collect(List<InputSplit> inputs, Read<T> read) {
-        Tasks.Work<InputSplit, List<T>> work = input -> all(read, input);
-        List<List<T>> parts = isSmall(inputs)
-                ? inputs.stream().map(input -> all(read, input)).toList()
-                : Tasks.run(spark.get(), inputs, work);
-        return parts.stream().flatMap(List::stream).toList();
+        return isSmall(inputs) ? inputs.stream().flatMap(input -> all(read, input).stream()).toList() : Tasks.gather(spark.get(), inputs, input -> all(read, input));
     }
 
     /** The result of each slot that has events. */
@@ -184,9 +180,7 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
         Dataset<Row> sorted = Frames.of(spark.get(), rows, COLUMNS)
                 .repartition(pass.tasks(), functions.col("slot"))
                 .sortWithinPartitions("slot", "key", "partition", "rank", "offset", "op");
-        return Tasks.run(sorted, part -> bySlot(part, reduce)).stream()
-                .flatMap(List::stream)
-                .toList();
+        return Tasks.gather(sorted, part -> bySlot(part, reduce));
     }
 
     private record Slotted(int slot, ChangeEvent event) {}

@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.common.Causes;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.FoldException;
 import io.varve.cdc.fold.KeyChanges;
@@ -96,7 +97,7 @@ public final class Materialize {
                 }
             } catch (Exception e) {
                 // Spark throws checked exceptions that its methods do not declare.
-                Optional<FoldException> unusable = Tasks.cause(e, FoldException.class);
+                Optional<FoldException> unusable = Causes.find(e, FoldException.class);
                 if (unusable.isPresent()) {
                     throw new TableException(from + " " + unusable.get().getMessage(), e);
                 }
@@ -115,7 +116,7 @@ public final class Materialize {
         snapshot = new Snapshot(snapshot.state(), snapshot.dataFiles());
         Optional<TableShape> shape = ReadableTable.shape(context, from, snapshot.state(), snapshot.files());
         if (shape.isEmpty()) {
-            return Optional.of(new Summary("no rows yet", List.of(), List.of()));
+            return Optional.of(Summary.of("no rows yet"));
         }
         // Rows go from the source to the target as they are, so they are read in the types that the target stores.
         TableShape own = shape.get();

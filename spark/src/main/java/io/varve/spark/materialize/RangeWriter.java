@@ -77,13 +77,7 @@ final class RangeWriter {
         List<String> replaced = old.stream().map(DataFile::path).toList();
         String stem = FileNames.after(replaced, TableAddress.tableContext());
         try (Stream<Stored> rows = read(table, target, old);
-                RollingWriter writer = new RollingWriter(
-                        target.address().open(),
-                        target.partitioning(),
-                        target.schema(),
-                        target.files(),
-                        Long.MAX_VALUE,
-                        n -> startFile(stem))) {
+                RollingWriter writer = target.newWriter(Long.MAX_VALUE, n -> startFile(stem))) {
             PeekingIterator<Stored> stored = PeekingIterator.of(rows.iterator());
             while (hasChange(events) || stored.hasNext()) {
                 boolean changed = events.hasNext()
@@ -136,6 +130,6 @@ final class RangeWriter {
     private String startFile(String stem) {
         rowsInFile = 0;
         firstKeys.add(key);
-        return tag.name(stem, firstKeys.size() - 1) + target.files().suffix();
+        return tag.name(stem, firstKeys.size() - 1);
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.materialize;
 
+import io.varve.formats.FileProperties;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
@@ -205,7 +206,7 @@ final class TargetTable {
                 checkpoint.text(),
                 RememberedOptions.PROPERTY,
                 optionsText,
-                TableShape.COMPRESSION,
+                FileProperties.COMPRESSION,
                 shape.files().compression(),
                 TableShape.TARGET_BYTES,
                 Long.toString(shape.targetBytes()));

@@ -33,14 +33,14 @@ record FileGroup(StreamOffset end, List<DataFile> files, Map<SourcePartition, Of
         Map<String, List<StagedFile>> directories = new TreeMap<>();
         for (StagedFile file : bringsRows(change) ? FileSlice.valuesAdded(change) : List.<StagedFile>of()) {
             directories
-                    .computeIfAbsent(FileSlice.fileOf(file, change).directory(), key -> new ArrayList<>())
+                    .computeIfAbsent(DataFile.of(file, change.time()).directory(), key -> new ArrayList<>())
                     .add(file);
         }
         List<FileGroup> loads = new ArrayList<>();
         for (List<StagedFile> files : directories.values()) {
             loads.add(new FileGroup(
                     end(change.version(), loads.size(), directories.size()),
-                    files.stream().map(file -> FileSlice.fileOf(file, change)).toList(),
+                    files.stream().map(file -> DataFile.of(file, change.time())).toList(),
                     change.offsets(),
                     files.stream().mapToLong(StagedFile::rows).sum()));
         }

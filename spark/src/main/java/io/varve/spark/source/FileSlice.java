@@ -20,7 +20,4 @@ record FileSlice(DataFile file, long from, long to) implements Serializable {
                 .toList();
     }
 
-    static DataFile fileOf(StagedFile file, TableChange change) {
-        return DataFile.of(file, change.time());
-    }
 }

@@ -114,7 +114,7 @@ final class LoadedTable {
 
     /** Compares a listing with the log, unless the option {@code failOnDataLoss} accepts the files as they are. */
     CommittedFiles committed(Snapshot listed) {
-        return CommittedFiles.forQuery(address, table, listed, StreamOptions.flag(options, "failOnDataLoss", true));
+        return CommittedFiles.forQuery(address, table, listed, StreamOptions.failsOnDataLoss(options));
     }
 
     /** All may be NULL, since a later schema may drop any of them. */

@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.common.Causes;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.Tasks;
@@ -93,7 +94,7 @@ final class LogTail {
             return Commits.retrying(step);
         } catch (RuntimeException e) {
             if (Thread.currentThread().isInterrupted()
-                    || Tasks.cause(e, InterruptedException.class).isPresent()) {
+                    || Causes.include(e, InterruptedException.class)) {
                 throw new UncheckedIOException((IOException) new InterruptedIOException().initCause(e));
             }
             throw e;

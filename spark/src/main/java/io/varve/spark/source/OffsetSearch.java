@@ -1,5 +1,7 @@
 package io.varve.spark.source;
 
+import java.util.concurrent.atomic.AtomicLong;
+import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.KafkaColumns;
 import io.varve.spark.data.TableShape;
 import java.io.Serializable;
@@ -60,58 +62,22 @@ record OffsetSearch(SliceRows.Scan scan, List<FileSlice> files, List<Records> re
             Map.Entry<Long, Long> range = known == null ? null : known.floorEntry(row.getLong(offset));
             return range != null && row.getLong(offset) < range.getValue();
         };
-        return new Matches(
-                new SliceRows(
-                        new SliceRows.Scan(scan.shape(), names, scan.groups(), scan.version(), scan.loss()), files),
-                matches);
-    }
+        SliceRows rows = new SliceRows(new SliceRows.Scan(scan.shape(), names, scan.groups(), scan.version(), scan.loss()), files);
+AtomicLong found = new AtomicLong();
+return new PeekingIterator<>(() -> {
+for (InternalRow row = rows.next(); row != null; row = rows.next()) {
+if (matches.test(row)) { found.incrementAndGet(); return row; }
+}
+check(found.get());
+return null;
+});
+}
 
-    private final class Matches implements Iterator<InternalRow> {
-        private final Iterator<InternalRow> rows;
-        private final Predicate<InternalRow> matches;
-        private @Nullable InternalRow ready;
-        private long found;
-        private boolean checked;
-
-        Matches(Iterator<InternalRow> rows, Predicate<InternalRow> matches) {
-            this.rows = rows;
-            this.matches = matches;
-        }
-
-        @Override
-        public boolean hasNext() {
-            while (ready == null && rows.hasNext()) {
-                InternalRow row = rows.next();
-                if (matches.test(row)) {
-                    ready = row;
-                    found++;
-                }
-            }
-            if (ready == null && !checked) {
-                checked = true;
-                check();
-            }
-            return ready != null;
-        }
-
-        @Override
-        public InternalRow next() {
-            InternalRow row = hasNext() ? ready : null;
-            if (row == null) {
-                throw new NoSuchElementException();
-            }
-            ready = null;
-            return row;
-        }
-
-        private void check() {
+private void check(long found) {
             if (found != expected) {
                 String cause = found < expected
                         ? "a rewrite has left only " + found
                         : "after a rewrite they cannot be told apart from " + (found - expected)
                                 + " others with the same offsets";
-                scan.loss().report(scan.shape().address(), "of the " + expected + " rows of " + what + ", " + cause);
-            }
-        }
-    }
+                scan.loss().report(scan.shape().address(), "of the " + expected + " rows of " + what + ", " + cause); } }
 }

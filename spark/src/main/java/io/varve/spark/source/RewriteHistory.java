@@ -95,7 +95,7 @@ final class RewriteHistory {
         long to = removal.start() + Math.min(slice.to(), removal.rows());
         long start = 0;
         for (StagedFile output : removal.outputs()) {
-            DataFile file = FileSlice.fileOf(output, removal.change());
+            DataFile file = DataFile.of(output, removal.change().time());
             if (removal.start() == UNKNOWN) {
                 if (file.directory().equals(slice.file().directory())) {
                     next.add(FileSlice.whole(file));

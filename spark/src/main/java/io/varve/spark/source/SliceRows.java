@@ -1,5 +1,6 @@
 package io.varve.spark.source;
 
+import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.data.FrameRows;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableFrames;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * One task's rows. If a compaction takes a file away under the task, the task goes on in that file's successor, from
  * the row that it had reached. A row may have further values after those that were asked for.
  */
-final class SliceRows implements Iterator<InternalRow> {
+final class SliceRows {
     /** @param version the slices' files were all in the table at some time after this version was settled */
     record Scan(TableShape shape, List<String> names, RowGroupFilter groups, long version, DataLoss loss)
             implements Serializable {
@@ -45,7 +46,7 @@ final class SliceRows implements Iterator<InternalRow> {
                 List<FileSlice> some = files.stream()
                         .flatMap(file -> byFile.getOrDefault(file, List.of()).stream())
                         .toList();
-                reads.add(() -> new SliceRows(this, some));
+                reads.add(() -> new PeekingIterator<>(new SliceRows(this, some)::next));
             }
             return reads;
         }
@@ -56,7 +57,6 @@ final class SliceRows implements Iterator<InternalRow> {
     private final Scan scan;
     private final int width;
     private Pass pass;
-    private @Nullable InternalRow ready;
 
     SliceRows(Scan scan, List<FileSlice> slices) {
         this.scan = scan;
@@ -68,12 +68,11 @@ final class SliceRows implements Iterator<InternalRow> {
         return slices.stream().collect(Collectors.groupingBy(FileSlice::file, LinkedHashMap::new, Collectors.toList()));
     }
 
-    @Override
-    public boolean hasNext() {
-        while (ready == null) {
-            try {
-                ready = pass.next();
-                return ready != null;
+    /** The next row, or null after the last. */
+@Nullable InternalRow next() {
+while (true) {
+try {
+return pass.next();
             } catch (UnreadableFileException e) {
                 if (!e.isGone()) {
                     throw e;
@@ -81,18 +80,7 @@ final class SliceRows implements Iterator<InternalRow> {
                 pass = new Pass(relocate(pass.unread(), e));
             }
         }
-        return true;
-    }
-
-    @Override
-    public InternalRow next() {
-        InternalRow row = hasNext() ? ready : null;
-        if (row == null) {
-            throw new NoSuchElementException();
         }
-        ready = null;
-        return row;
-    }
 
     private List<FileSlice> relocate(List<FileSlice> unread, UnreadableFileException failure) {
         TableAddress address = scan.shape().address();
@@ -170,8 +158,7 @@ final class SliceRows implements Iterator<InternalRow> {
 
         @Nullable
         InternalRow next() {
-            while (rows.hasNext()) {
-                InternalRow row = rows.next();
+            for (InternalRow row = rows.next(); row != null; row = rows.next()) {
                 position = row.getLong(width + 1);
                 if (file != row.getInt(width) || (current != null && position >= current.to())) {
                     file = row.getInt(width);

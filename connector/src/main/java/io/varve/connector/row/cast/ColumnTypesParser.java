@@ -1,5 +1,6 @@
 package io.varve.connector.row.cast;
 
+import io.varve.common.ExpressionParser;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.Spelling;
 import io.varve.common.UserException;
@@ -15,7 +16,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the text of {@code column.types}: entries of {@code PATH:TYPE}, with commas between them. */
-final class ColumnTypesParser {
+final class ColumnTypesParser extends ExpressionParser {
     private static final List<String> TYPES = List.of(
             "string",
             "json",
@@ -38,11 +39,9 @@ final class ColumnTypesParser {
     private static final Pattern WORD = Pattern.compile("[^\\s\\h,.:=()<>`'\"]++");
     private static final Pattern QUOTED = Pattern.compile("([`'\"])((?:(?!\\1).|\\1\\1)*+)\\1");
 
-    private final String text;
-    private int at;
 
     ColumnTypesParser(String text) {
-        this.text = text;
+        super(text, SPACE);
     }
 
     ColumnTypes entries() {
@@ -66,7 +65,7 @@ final class ColumnTypesParser {
     private List<String> path() {
         List<String> path = new ArrayList<>();
         do {
-            Matcher quoted = next(QUOTED);
+            Matcher quoted = take(QUOTED);
             path.add(
                     quoted == null
                             ? word("a column's name")
@@ -179,44 +178,15 @@ final class ColumnTypesParser {
     }
 
     private String word(String what) {
-        Matcher word = next(WORD);
+        Matcher word = take(WORD);
         if (word == null) {
             throw fault("expected " + what);
         }
         return word.group();
     }
 
-    /** Takes the pattern, if it comes next. */
-    private @Nullable Matcher next(Pattern pattern) {
-        Matcher matcher = atEnd() ? null : pattern.matcher(text).region(at, text.length());
-        if (matcher == null || !matcher.lookingAt()) {
-            return null;
-        }
-        at = matcher.end();
-        return matcher;
-    }
 
-    /** Skips spaces first. */
-    private boolean atEnd() {
-        Matcher space = SPACE.matcher(text).region(at, text.length());
-        at = space.lookingAt() ? space.end() : at;
-        return at == text.length();
-    }
 
-    private boolean take(char c) {
-        boolean found = !atEnd() && text.charAt(at) == c;
-        at += found ? 1 : 0;
-        return found;
-    }
 
-    private void expect(char c) {
-        if (!take(c)) {
-            throw fault("expected '" + c + "'");
-        }
-    }
 
-    private UserException fault(String cause) {
-        String before = text.substring(Math.max(0, at - 40), at).strip();
-        return new UserException((before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
-    }
 }

@@ -9,12 +9,10 @@ import org.jspecify.annotations.Nullable;
 public final class PeekingIterator<T> implements Iterator<T> {
     private final Supplier<@Nullable T> source;
     private @Nullable T next;
+private boolean fetched;
 
-    /** @param source gives one item after another, and then null */
-    public PeekingIterator(Supplier<@Nullable T> source) {
-        this.source = source;
-        next = source.get();
-    }
+/** @param source gives one item after another, and then null. It is not asked before an item is needed. */
+public PeekingIterator(Supplier<@Nullable T> source) { this.source = source; }
 
     public static <T> PeekingIterator<T> of(Iterator<T> items) {
         return new PeekingIterator<T>(() -> items.hasNext() ? items.next() : null);
@@ -22,20 +20,20 @@ public final class PeekingIterator<T> implements Iterator<T> {
 
     @Override
     public boolean hasNext() {
-        return next != null;
+        if (!fetched) { next = source.get(); fetched = true; }
+return next != null;
     }
 
     public T peek() {
-        if (next == null) {
-            throw new NoSuchElementException();
-        }
-        return next;
+        T item = hasNext() ? next : null;
+if (item == null) { throw new NoSuchElementException(); }
+return item;
     }
 
     @Override
     public T next() {
         T item = peek();
-        next = source.get();
-        return item;
+        fetched = false;
+return item;
     }
 }

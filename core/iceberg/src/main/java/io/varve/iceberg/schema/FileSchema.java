@@ -201,7 +201,7 @@ public final class FileSchema {
     }
 
     private static Schema withNull(Schema type, boolean nullable) {
-        return nullable && !type.isNullable() ? Schema.createUnion(Schema.create(Schema.Type.NULL), type) : type;
+        return nullable && !type.isNullable() ? Columns.orNull(type) : type;
     }
 
     private static @Nullable Schema ofKind(@Nullable Schema model, Schema.Type kind) {

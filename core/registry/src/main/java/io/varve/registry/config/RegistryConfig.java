@@ -1,5 +1,6 @@
 package io.varve.registry.config;
 
+import io.varve.common.Setting;
 import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import java.util.Arrays;
@@ -80,10 +81,7 @@ public final class RegistryConfig {
         String value = text(option);
         return value == null
                 ? List.of()
-                : Arrays.stream(value.split(",", -1))
-                        .map(String::strip)
-                        .filter(item -> !item.isEmpty())
-                        .toList();
+                : Setting.items(value);
     }
 
     /** One of the given upper-case words, in whatever case it was typed. */

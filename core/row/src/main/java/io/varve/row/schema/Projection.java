@@ -1,5 +1,6 @@
 package io.varve.row.schema;
 
+import io.varve.row.AvroSchemas;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.row.Decimals;
@@ -247,7 +248,7 @@ public final class Projection {
     }
 
     private static Step nullOf(Schema type) {
-        Integer branch = type.isUnion() ? type.getIndexNamed("null") : null;
-        return branch == null ? (in, out) -> {} : (in, out) -> out.writeLong(branch);
+        int branch = AvroSchemas.nullIndex(type);
+return branch < 0 ? (in, out) -> {} : (in, out) -> out.writeLong(branch);
     }
 }

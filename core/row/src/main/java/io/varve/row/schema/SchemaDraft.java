@@ -1,5 +1,6 @@
 package io.varve.row.schema;
 
+import io.varve.row.AvroSchemas;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;
 import io.varve.row.schema.DraftType.Column;
@@ -171,8 +172,7 @@ public final class SchemaDraft {
         } else {
             shape = copyOne(branches.isEmpty() ? Schema.create(Schema.Type.NULL) : branches.get(0));
         }
-        Integer nullAt = type.isUnion() ? type.getIndexNamed("null") : null;
-        shape.nullAt = branches.isEmpty() ? 0 : nullAt == null ? -1 : nullAt;
+        shape.nullAt = branches.isEmpty() ? 0 : AvroSchemas.nullIndex(type);
         return shape;
     }
 

@@ -42,7 +42,7 @@ final class Widening {
             case ENUM ->
                 other == Schema.Type.ENUM
                         ? symbols(table, row)
-                        : other == Schema.Type.STRING ? plain(Schema.Type.STRING) : null;
+                        : other == Schema.Type.STRING ? Schema.create(Schema.Type.STRING) : null;
             case FIXED -> other == Schema.Type.FIXED && row.getFixedSize() == table.getFixedSize() ? table : null;
             case NULL, BOOLEAN, BYTES -> other == table.getType() ? table : null;
             case RECORD, ARRAY, MAP, UNION -> null;
@@ -71,14 +71,14 @@ final class Widening {
         if (row.getType() != Schema.Type.LONG) {
             return null;
         }
-        return isInferred(row) ? plain(Schema.Type.LONG) : row;
+        return isInferred(row) ? Schema.create(Schema.Type.LONG) : row;
     }
 
     private static @Nullable Schema ofLong(Schema table, Schema row, boolean guessed) {
         return switch (row.getType()) {
             // A row that is surely whole would not fit a double, so it ends the guessing.
-            case INT, LONG -> guessed && !isInferred(row) ? plain(Schema.Type.LONG) : table;
-            case FLOAT, DOUBLE -> guessed ? plain(Schema.Type.DOUBLE) : null;
+            case INT, LONG -> guessed && !isInferred(row) ? Schema.create(Schema.Type.LONG) : table;
+            case FLOAT, DOUBLE -> guessed ? Schema.create(Schema.Type.DOUBLE) : null;
             default -> null;
         };
     }
@@ -86,7 +86,7 @@ final class Widening {
     private static Schema ofString(Schema table, Schema row) {
         boolean noLongerUuid = Columns.logicalType(table).equals("uuid")
                 && !Columns.logicalType(row).equals("uuid");
-        return noLongerUuid ? plain(Schema.Type.STRING) : table;
+        return noLongerUuid ? Schema.create(Schema.Type.STRING) : table;
     }
 
     private static Schema symbols(Schema table, Schema row) {
@@ -109,7 +109,7 @@ final class Widening {
             return null;
         }
         Schema wider = table.getType() == Schema.Type.BYTES
-                ? plain(Schema.Type.BYTES)
+                ? Schema.create(Schema.Type.BYTES)
                 : Schema.createFixed(table.getName(), null, table.getNamespace(), Decimals.size(precision));
         return LogicalTypes.decimal(precision, scale).addToSchema(wider);
     }
@@ -127,9 +127,6 @@ final class Widening {
         return type.getType() == Schema.Type.LONG && Columns.marked(type, Columns.INFERRED);
     }
 
-    private static Schema plain(Schema.Type type) {
-        return Schema.create(type);
-    }
 
     /** A type in few words, for messages. */
     static String describe(Schema type) {

@@ -1,5 +1,6 @@
 package io.varve.store.hdfs;
 
+import io.varve.common.Causes;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.SocketException;
@@ -40,9 +41,9 @@ public final class HdfsFailures {
 
     /** {@code renewsLogin} says whether the login comes from a keytab, and has worked. */
     static boolean isOutage(IOException failure, boolean renewsLogin) {
-        if (has(failure, SocketException.class)
-                || has(failure, SocketTimeoutException.class)
-                || has(failure, UnknownHostException.class)) {
+        if (Causes.include(failure, SocketException.class)
+                || Causes.include(failure, SocketTimeoutException.class)
+                || Causes.include(failure, UnknownHostException.class)) {
             return true;
         }
         // A login that has worked fails again when a ticket has just run out, or while the KDC is away.
@@ -69,7 +70,7 @@ public final class HdfsFailures {
     /** The cause, less the NameNode's stack trace, and the remedy where the error points to one. */
     static String describe(IOException failure) {
         String cause = firstLine(failure);
-        if (has(failure, UnknownHostException.class)) {
+        if (Causes.include(failure, UnknownHostException.class)) {
             return cause + ". If this is a name service, set hadoop.conf.dir to the folder that defines it.";
         }
         if (isAboutLogin(failure)) {
@@ -83,15 +84,11 @@ public final class HdfsFailures {
     }
 
     private static boolean isAboutLogin(IOException failure) {
-        return has(failure, KerberosAuthException.class)
-                || has(failure, SaslException.class)
+        return Causes.include(failure, KerberosAuthException.class)
+                || Causes.include(failure, SaslException.class)
                 || String.valueOf(failure.getMessage())
                         .matches(
                                 "(?s).*(cannot authenticate|authentication is not enabled|Kerberos principal|SIMPLE auth).*");
     }
 
-    private static boolean has(Throwable failure, Class<? extends Throwable> type) {
-        return Stream.iterate(failure, cause -> cause != null, Throwable::getCause)
-                .anyMatch(type::isInstance);
-    }
 }

@@ -267,7 +267,7 @@ final class LocalStore extends FileStore {
             return name;
         }
         String path = StorePaths.withoutTrailingSlashes(file.toUri().getPath());
-        return path.substring(path.lastIndexOf('/') + 1);
+        return StorePaths.name(path);
     }
 
     private static boolean isAscii(String text) {

@@ -1,5 +1,6 @@
 package io.varve.store.s3;
 
+import io.varve.common.Causes;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
@@ -77,7 +78,7 @@ public final class S3Failures {
         if (isUntrusted(failure) || (!workedBefore && isNotTls(failure))) {
             return false;
         }
-        if (causes(failure).anyMatch(S3Failures::isServerAway)) {
+        if (Causes.of(failure).anyMatch(S3Failures::isServerAway)) {
             return true;
         }
         if (failure instanceof TrackedCredentials.UnavailableException) {
@@ -85,7 +86,7 @@ public final class S3Failures {
         }
         // A connection that broke off is an outage. What else is left is a reply that makes no sense, or a request that
         // the SDK cannot build from these settings.
-        return workedBefore || causes(failure).anyMatch(IOException.class::isInstance);
+        return workedBefore || Causes.of(failure).anyMatch(IOException.class::isInstance);
     }
 
     /** The cause, and the remedy where the error points to one. */
@@ -133,7 +134,7 @@ public final class S3Failures {
         } else if (isNotTls(failure)) {
             return " The server does not speak TLS on this port. Check the scheme and the port of s3.endpoint.";
         } else if (!(failure instanceof TrackedCredentials.UnavailableException)
-                || causes(failure).anyMatch(S3Failures::isServerAway)) {
+                || Causes.of(failure).anyMatch(S3Failures::isServerAway)) {
             return "";
         }
         return isSignedOut(failure)
@@ -154,7 +155,7 @@ public final class S3Failures {
     }
 
     private static boolean isUntrusted(SdkException failure) {
-        return causes(failure)
+        return Causes.of(failure)
                 .anyMatch(
                         cause -> cause instanceof CertificateException || cause instanceof SSLPeerUnverifiedException);
     }
@@ -164,12 +165,9 @@ public final class S3Failures {
     }
 
     private static boolean isSignedOut(SdkException failure) {
-        return causes(failure)
+        return Causes.of(failure)
                 .anyMatch(cause ->
                         SIGNED_OUT.matcher(String.valueOf(cause.getMessage())).find());
     }
 
-    private static Stream<Throwable> causes(Throwable failure) {
-        return Stream.iterate(failure, cause -> cause != null, Throwable::getCause);
-    }
 }

@@ -37,13 +37,13 @@ public final class Repair {
         List<String> stuck = new ArrayList<>();
         List<Rewind.Move> moves = new ArrayList<>();
         PendingCommits commits = PendingCommits.of(table);
-        for (PendingCommits.Pending pending : commits.at(States.of(table))) {
+        for (PendingCommits.Pending pending : commits.at(table.requireState())) {
             try {
                 commits.publish(pending::equals);
                 published.add(pending.version());
             } catch (ExpiredFileException e) {
                 if (undo) {
-                    TableState before = States.of(table);
+                    TableState before = table.requireState();
                     commits.undo(pending.version()).sources().forEach((source, progress) -> {
                         long from = before.progress(source).nextOffset();
                         if (progress.nextOffset() < from) {

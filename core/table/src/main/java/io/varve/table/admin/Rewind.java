@@ -42,7 +42,7 @@ public final class Rewind {
      */
     public static List<Move> apply(Table table, Map<SourcePartition, Long> offsets, Clock clock) {
         SortedMap<SourcePartition, Long> sorted = new TreeMap<>(offsets);
-        TableState known = States.of(table);
+        TableState known = table.requireState();
         sorted.forEach((source, offset) -> check(table, known, source, offset));
         // Undoing a stuck version would move the offsets again.
         PendingCommits.of(table).publish(pending -> true);

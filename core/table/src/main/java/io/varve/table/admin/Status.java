@@ -82,7 +82,7 @@ public record Status(
                     snapshot.dataFiles().stream().mapToLong(DataFile::liveRows).sum());
         }
         Map<String, Long> rows = new HashMap<>();
-        for (TableChange change : States.keptChanges(table, table.oldestVersion(), snapshot.state())) {
+        for (TableChange change : table.changes(table.oldestVersion() - 1, snapshot.state().version())) {
             change.added().forEach(file -> rows.put(file.path(), file.tableRows()));
         }
         long sum = 0;

@@ -1,5 +1,6 @@
 package io.varve.table.admin;
 
+import io.varve.common.Causes;
 import io.varve.common.Quantities;
 import io.varve.store.StoreException;
 import io.varve.table.PendingCommits;
@@ -89,7 +90,7 @@ public final class Verify {
             findings.add(new Finding(kind, "version " + version.change().version(), version.describe()));
         }
         long oldest = table.oldestVersion();
-        List<TableChange> changes = States.keptChanges(table, oldest, state);
+        List<TableChange> changes = table.changes(oldest - 1, state.version());
         for (TableChange change : changes) {
             change.removed().forEach(logged::remove);
             change.removed().forEach(path -> removedBy.put(path, change.version()));
@@ -166,11 +167,7 @@ public final class Verify {
                 absent(file.path());
                 return;
             }
-            for (Throwable cause = e; cause != null; cause = cause.getCause()) {
-                if (cause instanceof StoreException failure) {
-                    throw failure;
-                }
-            }
+            Causes.find(e, StoreException.class).ifPresent(failure -> { throw failure; });
             fault(Kind.DAMAGED_FILE, file.path(), "cannot be read: " + e.getMessage() + "." + RESTORE);
             return;
         }
@@ -195,7 +192,7 @@ public final class Verify {
             return;
         }
         if (!removedSince.contains(path)) {
-            long newest = States.of(table).version();
+            long newest = table.requireState().version();
             table.changes(checkedUpTo, newest).forEach(change -> removedSince.addAll(change.removed()));
             checkedUpTo = newest;
         }

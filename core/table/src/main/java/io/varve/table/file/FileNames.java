@@ -1,5 +1,6 @@
 package io.varve.table.file;
 
+import io.varve.store.StorePaths;
 import io.varve.table.TableContext;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -37,7 +38,7 @@ public final class FileNames {
      */
     public static String after(Collection<String> inputs, TableContext context) {
         String last = inputs.stream()
-                .map(FileNames::nameOf)
+                .map(StorePaths::name)
                 .max(Comparator.naturalOrder())
                 .orElse("");
         String next = next(context);
@@ -60,7 +61,7 @@ public final class FileNames {
 
     /** Whether Varve chose the file's name, and not, say, the sink that a table was adopted from. */
     public static boolean isOurs(String path) {
-        return OURS.matcher(nameOf(path)).lookingAt();
+        return OURS.matcher(StorePaths.name(path)).lookingAt();
     }
 
     /** Whether the file holds the keys or headers of another file's rows, and so no rows of the table. */
@@ -71,7 +72,7 @@ public final class FileNames {
 
     /** What follows the stem that a file shares with its side files, such as {@code .json.gz} or {@code .keys.avro}. */
     public static String ending(String path) {
-        String name = nameOf(path);
+        String name = StorePaths.name(path);
         if (isOurs(name)) {
             return name.contains(".") ? name.substring(name.indexOf('.')) : "";
         }
@@ -82,7 +83,7 @@ public final class FileNames {
 
     /** The time in a name that Varve chose. Unlike a file's modification time, it survives a copy of the table. */
     public static Optional<Instant> timeOf(String path) {
-        Matcher ours = OURS.matcher(nameOf(path));
+        Matcher ours = OURS.matcher(StorePaths.name(path));
         try {
             return ours.lookingAt() ? Optional.of(TIME.parse(ours.group(2), Instant::from)) : Optional.empty();
         } catch (DateTimeParseException lookalike) {
@@ -120,7 +121,4 @@ public final class FileNames {
         return name.substring(0, kept) + "z-";
     }
 
-    private static String nameOf(String path) {
-        return path.substring(path.lastIndexOf('/') + 1);
-    }
 }

@@ -1,5 +1,6 @@
 package io.varve.table.file;
 
+import io.varve.row.type.ColumnStats;
 import io.varve.store.StorePaths;
 import java.io.Serializable;
 import java.util.List;

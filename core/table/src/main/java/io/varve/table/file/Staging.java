@@ -1,5 +1,6 @@
 package io.varve.table.file;
 
+import io.varve.row.type.ColumnStats;
 import java.io.OutputStream;
 import java.util.List;
 

@@ -269,11 +269,7 @@ public final class Level {
     private static @Nullable Schema child(Schema parent, String name) {
         Schema child = parent.getType() == Schema.Type.MAP ? parent.getValueType() : null;
         if (parent.getType() == Schema.Type.RECORD) {
-            for (Schema.Field field : parent.getFields()) {
-                if (name.equals(Columns.name(field))) {
-                    child = field.schema();
-                }
-            }
+            child = Columns.find(parent, name).map(Schema.Field::schema).orElse(null);
         }
         if (child == null || !child.isUnion()) {
             return child;

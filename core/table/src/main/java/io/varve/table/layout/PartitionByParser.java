@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.common.ExpressionParser;
 import io.varve.common.UserException;
 import io.varve.table.layout.Level.Clockface;
 import io.varve.table.layout.LevelSource.Kind;
@@ -15,11 +16,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the text of {@code partition.by}. */
-final class PartitionByParser {
+final class PartitionByParser extends ExpressionParser {
     static final String DEFAULT_LOCALE = "en";
 
     private static final int MAX_LENGTH = 4096;
-    private static final String PUNCTUATION = ",()=.'\"`";
+    private static final Pattern SPACE = Pattern.compile("[\\p{javaWhitespace}\\p{Z}]*+");
+private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z},()=.'\"`]++");
     private static final Pattern DURATION = Pattern.compile("(\\d{1,12})(ms|s|m|h|d)?", Pattern.CASE_INSENSITIVE);
     private static final List<Map.Entry<String, Long>> UNITS = List.of(
             Map.entry("d", TimePattern.DAY),
@@ -35,14 +37,12 @@ final class PartitionByParser {
             LevelFunction.HOUR, "HH",
             LevelFunction.MINUTE, "mm");
 
-    private final String text;
     private final ZoneId zone;
     private final List<Level> levels = new ArrayList<>();
     private @Nullable String tombstones;
-    private int at;
 
     private PartitionByParser(String text, ZoneId zone) {
-        this.text = text;
+        super(text, SPACE);
         this.zone = zone;
     }
 
@@ -273,12 +273,8 @@ final class PartitionByParser {
     }
 
     private String bareWord() {
-        skipSpaces();
-        int start = at;
-        while (at < text.length() && !isSpace(text.charAt(at)) && PUNCTUATION.indexOf(text.charAt(at)) < 0) {
-            at++;
-        }
-        return text.substring(start, at);
+        Matcher word = take(WORD);
+return word == null ? "" : word.group();
     }
 
     /** A quote character inside its own kind of quotes is written twice. */
@@ -300,35 +296,9 @@ final class PartitionByParser {
         return c == '`' || c == '"' || c == '\'';
     }
 
-    private static boolean isSpace(char c) {
-        return Character.isWhitespace(c) || Character.isSpaceChar(c);
-    }
 
-    private void skipSpaces() {
-        while (at < text.length() && isSpace(text.charAt(at))) {
-            at++;
-        }
-    }
 
-    private char peek() {
-        skipSpaces();
-        return at < text.length() ? text.charAt(at) : 0;
-    }
 
-    private boolean take(char c) {
-        boolean found = peek() == c;
-        at += found ? 1 : 0;
-        return found;
-    }
 
-    private void expect(char c) {
-        if (!take(c)) {
-            throw fault("expected '" + c + "'");
-        }
-    }
 
-    private UserException fault(String cause) {
-        String before = text.substring(Math.max(0, at - 40), at).strip();
-        return new UserException((before.isEmpty() ? "At the start: " : "After \"" + before + "\": ") + cause + ".");
-    }
 }

@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import io.varve.store.StorePaths;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -42,19 +43,16 @@ public final class TimePartitions {
                     .flatMap(parent -> subdirectories.apply(parent).stream()
                             .filter(name -> name.startsWith(level.prefix()) && DirectoryNames.isVisible(name))
                             .sorted()
-                            .map(name -> join(parent, name)))
+                            .map(name -> StorePaths.join(parent, name)))
                     .toList();
         }
         return parents.stream()
                 .flatMap(parent ->
                         directories
-                                .endedBy(time.toEpochMilli(), below -> subdirectories.apply(join(parent, below)))
+                                .endedBy(time.toEpochMilli(), below -> subdirectories.apply(StorePaths.join(parent, below)))
                                 .stream()
-                                .map(directory -> join(parent, directory)))
+                                .map(directory -> StorePaths.join(parent, directory)))
                 .toList();
     }
 
-    private static String join(String parent, String child) {
-        return parent.isEmpty() || child.isEmpty() ? parent + child : parent + "/" + child;
-    }
 }

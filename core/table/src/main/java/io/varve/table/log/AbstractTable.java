@@ -140,10 +140,7 @@ public abstract class AbstractTable<V> implements Table {
                     + layout.partitionBy() + "' does not give. Name each level.");
         } else if (layout.upserts() && !format.supports(Capability.ROW_DELETES)) {
             throw new TableException(table + " cannot delete rows, which write.mode=upsert needs. Set table.format to "
-                    + Tables.formats().stream()
-                            .filter(other -> other.supports(Capability.ROW_DELETES))
-                            .map(TableFormat::name)
-                            .collect(Collectors.joining(" or "))
+                    + Tables.namesSupporting(Capability.ROW_DELETES)
                     + ".");
         }
     }

@@ -1,10 +1,10 @@
 package io.varve.table.log;
 
+import io.varve.row.type.ColumnStats;
 import io.varve.store.Store;
 import io.varve.store.StoreException;
 import io.varve.store.StorePaths;
 import io.varve.store.UploadStream;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;

@@ -2,7 +2,7 @@ package io.varve.upsert.files;
 
 import io.varve.cdc.row.RowFields;
 import io.varve.row.Columns;
-import io.varve.table.file.ColumnStats;
+import io.varve.row.type.ColumnStats;
 import io.varve.table.file.DataFile;
 import java.util.List;
 import org.apache.avro.Schema;

@@ -4,7 +4,6 @@ import io.varve.formats.FileEncoder;
 import io.varve.formats.FileSummary;
 import io.varve.formats.RowWriter;
 import io.varve.store.StoreException;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
@@ -63,11 +62,7 @@ public final class NewFiles implements AutoCloseable {
     private void endFile() throws IOException {
         if (open != null) {
             FileSummary summary = open.writer().finish();
-            List<ColumnStats> stats = summary.columns().stream()
-                    .map(column -> new ColumnStats(
-                            column.path(), column.nulls(), column.min(), column.max(), column.nans(), column.bytes()))
-                    .toList();
-            staged.add(open.staging().finish(summary.rows(), stats));
+            staged.add(open.staging().finish(summary.rows(), summary.columns()));
             release();
         }
     }

@@ -31,7 +31,7 @@ record RecordFields(
         boolean wholeKey,
         List<Integer> value,
         String valuePrefix,
-        Set<Replay.Flag> flags)
+        boolean tombstones, boolean newTimestamps)
         implements Serializable {
 
     /** Registers the schemas, or finds them if the settings forbid that. */
@@ -51,7 +51,7 @@ record RecordFields(
                 Schema schema =
                         whole == null ? RecordSchemas.named(keyName(row), key) : Columns.withoutNull(whole.schema());
                 boolean plain = schema.getType() == Schema.Type.STRING || schema.getType() == Schema.Type.BYTES;
-                if (!plain || options.flags().contains(Replay.Flag.AVRO_KEYS)) {
+                if (!plain || options.avroKeys()) {
                     keyPrefix = id(new Subjects(client, config, true), options.topic(), schema);
                 }
             }
@@ -66,7 +66,7 @@ record RecordFields(
                     whole != null,
                     value.stream().map(Schema.Field::pos).toList(),
                     valuePrefix,
-                    Set.copyOf(options.flags()));
+                    options.tombstones(), options.newTimestamps());
         }
     }
 

@@ -54,6 +54,9 @@ public final class Replay {
      * @param directories an SQL condition on directories
      * @param from the least record timestamp
      * @param to the record timestamp to stop before
+     * @param avroKeys whether a key that is text or bytes is sent as Avro too, and not as it is
+     * @param tombstones whether a row with {@code __deleted} gets a null value
+     * @param newTimestamps whether records get the time of sending
      */
     public record Options(
             String topic,
@@ -63,17 +66,8 @@ public final class Replay {
             @Nullable String directories,
             @Nullable Instant from,
             @Nullable Instant to,
-            Set<Flag> flags) {}
+            boolean avroKeys, boolean tombstones, boolean newTimestamps) {}
 
-    /** Departures from the records as they were stored. */
-    public enum Flag {
-        /** A key that is text or bytes is Avro too, where otherwise it is sent as it is. */
-        AVRO_KEYS,
-        /** A row with {@code __deleted} gets a null value. */
-        TOMBSTONES,
-        /** Records get the time of sending. */
-        NEW_TIMESTAMPS
-    }
 
     private final JobContext context;
     private final TableAddress address;

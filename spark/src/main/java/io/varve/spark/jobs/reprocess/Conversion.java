@@ -90,9 +90,7 @@ final class Conversion {
         TableShape read =
                 options.select() == null ? source.with(target.schema(), source.files(), source.targetBytes()) : source;
         if (sameDirectories && options.where() == null && options.select() == null) {
-            return Tasks.run(spark, groups, group -> copy(read, group, target, tag)).stream()
-                    .flatMap(List::stream)
-                    .toList();
+            return Tasks.gather(spark, groups, group -> copy(read, group, target, tag));
         }
         List<String> carried = new ArrayList<>(List.of(TableFrames.FILE, TableFrames.POSITION));
         if (sameDirectories) {
@@ -120,15 +118,9 @@ final class Conversion {
             throws IOException {
         DataFile last = files.get(files.size() - 1);
         String stem = FileOrder.nameAt(FileOrder.time(last), List.of());
-        IntFunction<String> names = n -> tag.name(stem, n) + target.files().suffix();
+        
         try (TableRowReader rows = new TableRowReader(source, files, null);
-                RollingWriter writer = new RollingWriter(
-                        target.address().open(),
-                        target.partitioning(),
-                        target.schema(),
-                        target.files(),
-                        target.targetBytes(),
-                        names)) {
+                RollingWriter writer = target.newWriter(target.targetBytes(), n -> tag.name(stem, n))) {
             while (rows.next()) {
                 TaskContext.get().killTaskIfInterrupted();
                 writer.write(last.directory(), rows.bytes(), rows.length());

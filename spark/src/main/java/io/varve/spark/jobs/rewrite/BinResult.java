@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.common.Causes;
 import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.table.file.StagedFile;
@@ -29,7 +30,7 @@ record BinResult(
     /** Throws again a failure that is not a file's. */
     static BinResult of(RuntimeException failure) {
         UnreadableFileException fault =
-                Tasks.cause(failure, UnreadableFileException.class).orElseThrow(() -> failure);
+                Causes.find(failure, UnreadableFileException.class).orElseThrow(() -> failure);
         return new BinResult(List.of(), Map.of(), fault.getMessage(), fault.isGone());
     }
 }

@@ -1,6 +1,7 @@
 package io.varve.spark.source.filter;
 
 import io.varve.formats.FileSummary;
+import io.varve.row.type.ColumnStats;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
@@ -15,7 +16,7 @@ public sealed interface RowGroupFilter extends Serializable {
 
     boolean mayMatch(FileSummary group);
 
-    private static Optional<FileSummary.Column> find(FileSummary group, List<String> path) {
+    private static Optional<ColumnStats> find(FileSummary group, List<String> path) {
         return group.columns().stream()
                 .filter(column -> column.path().equals(path))
                 .findFirst();

@@ -134,17 +134,8 @@ public final class RowGroupFilters {
     }
 
     private static @Nullable Column field(Column parent, String name) {
-        if (parent.type().getType() == Schema.Type.RECORD) {
-            for (Schema.Field field : parent.type().getFields()) {
-                List<Schema> types = Columns.branches(field.schema());
-                if (Columns.name(field).equals(name) && types.size() == 1) {
-                    return new Column(
-                            Stream.concat(parent.path().stream(), Stream.of(name))
-                                    .toList(),
-                            types.get(0));
-                }
-            }
-        }
-        return null;
-    }
+        if (parent.type().getType() != Schema.Type.RECORD) { return null; }
+List<String> path = Stream.concat(parent.path().stream(), Stream.of(name)).toList();
+return Columns.find(parent.type(), name).map(field -> Columns.branches(field.schema())).filter(types -> types.size() == 1).map(types -> new Column(path, types.get(0))).orElse(null);
+}
 }

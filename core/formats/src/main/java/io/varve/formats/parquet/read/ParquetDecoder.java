@@ -12,6 +12,7 @@ import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.Bytes;
+import io.varve.row.type.ColumnStats;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -197,12 +198,12 @@ public final class ParquetDecoder implements FormatDecoder {
 
         /** Other writers' bounds may be in another unit or order than the values that are read. */
         private FileSummary summary(RowGroup group) {
-            List<FileSummary.Column> known = new ArrayList<>();
+            List<ColumnStats> known = new ArrayList<>();
             for (int i : ours ? plan.wanted : List.<Integer>of()) {
                 LeafColumn leaf = plan.leaves.get(i);
                 Statistics stats = group.getColumns().get(i).getMeta_data().getStatistics();
                 if (leaf.repetition() == 0) {
-                    known.add(new FileSummary.Column(
+                    known.add(new ColumnStats(
                             leaf.path(),
                             stats.getNull_count(),
                             stats.isSetMin_value() ? Bounds.value(stats.getMin_value(), leaf.element()) : null,

@@ -1,8 +1,8 @@
 package io.varve.formats.parquet.write;
 
-import io.varve.formats.FileSummary;
 import io.varve.formats.parquet.Bounds;
 import io.varve.formats.parquet.LeafColumn;
+import io.varve.row.type.ColumnStats;
 import org.apache.parquet.format.Statistics;
 import org.jspecify.annotations.Nullable;
 
@@ -58,8 +58,8 @@ final class ColumnStatistics {
         return statistics;
     }
 
-    FileSummary.Column forSummary() {
-        return new FileSummary.Column(
+    ColumnStats forSummary() {
+        return new ColumnStats(
                 leaf.path(),
                 nulls,
                 bounds == null ? null : Bounds.value(bounds.min(), leaf.element()),

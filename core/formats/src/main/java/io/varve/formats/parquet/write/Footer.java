@@ -5,6 +5,7 @@ import io.varve.formats.FileSummary;
 import io.varve.formats.parquet.LeafColumn;
 import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.binary.Bytes;
+import io.varve.row.type.ColumnStats;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -101,7 +102,7 @@ final class Footer {
     }
 
     FileSummary summary() {
-        List<FileSummary.Column> columns = new ArrayList<>();
+        List<ColumnStats> columns = new ArrayList<>();
         for (int i = 0; i < statistics.size(); i++) {
             LeafColumn leaf = layout.leaves.get(i);
             if (leaf.repetition() == 0 && !leaf.placeholder()) {

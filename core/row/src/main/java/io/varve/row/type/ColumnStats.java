@@ -1,4 +1,4 @@
-package io.varve.table.file;
+package io.varve.row.type;
 
 import java.io.Serializable;
 import java.util.List;
