@@ -22,13 +22,13 @@ public final class KafkaOptions {
             names = {"--bootstrap-servers", "--bootstrap-server"},
             required = true,
             paramLabel = "HOSTS",
-            description = "Kafka's brokers, as HOST:PORT,...")
+            description = "The Kafka brokers, as HOST:PORT with commas between them.")
     String servers = "";
 
     @Option(
             names = "--command-config",
             paramLabel = "FILE",
-            description = "Settings for Kafka's clients, such as security.protocol.")
+            description = "A file of Kafka client settings, such as security.protocol.")
     @Nullable
     Path clientFile;
 
@@ -51,7 +51,7 @@ public final class KafkaOptions {
             admin = Admin.create(settings);
         } catch (KafkaException e) {
             Throwable cause = e.getCause() == null ? e : e.getCause();
-            throw new UserException("Cannot make a client of Kafka at " + servers + ": " + cause.getMessage());
+            throw new UserException("Cannot create a Kafka client for " + servers + ": " + cause.getMessage());
         }
         try {
             // Kafka's own default is a minute, which is long to wait for the news of a typing error.

@@ -54,7 +54,7 @@ import picocli.CommandLine.ScopeType;
             "  0  Done.",
             "  1  A table has a fault, or the job failed.",
             "  2  The command line or a config file is wrong. No row or offset was changed.",
-            "  3  The store, Kafka or the schema registry did not answer, or refused.",
+            "  3  The store, Kafka or the schema registry did not answer, or refused a request.",
             "  4  A bug in Varve."
         })
 public abstract class RootCommand {

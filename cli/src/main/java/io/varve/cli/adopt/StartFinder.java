@@ -126,7 +126,7 @@ final class StartFinder {
             messages.errors()
                     .add(position.partition() + ": the old sink got to offset " + needed
                             + ", but the partition ends at "
-                            + position.logEnd() + ". Check that this is the same cluster. If the topic was made anew,"
+                            + position.logEnd() + ". Check that this is the same cluster. If the topic was recreated,"
                             + " let Varve write to a new directory instead.");
         } else if (!aside.isEmpty() && aside.get(0).firstOffset() < position.logStart()) {
             messages.errors()

@@ -31,7 +31,7 @@ public final class RepairCommand implements Callable<Integer> {
     @Option(
             names = "--undo",
             description =
-                    "Take back each commit that has lost a file, so that its records are loaded again. Other commits are still published.")
+                    "Roll back each commit that has lost a file, so that its records are" + " loaded again. Other commits are still published.")
     boolean undo;
 
     @Override

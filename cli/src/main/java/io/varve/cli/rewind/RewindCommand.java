@@ -47,21 +47,21 @@ public final class RewindCommand implements Callable<Integer> {
     @Option(
             names = {"--to-offset", "--offset"},
             paramLabel = "N",
-            description = "The next offset to load.")
+            description = "Move to this offset, which is the next one to load.")
     @Nullable
     Long offset;
 
-    @Option(names = "--to-earliest", description = "Load all that Kafka still has.")
+    @Option(names = "--to-earliest", description = "Move to the earliest offset that Kafka still has.")
     boolean earliest;
 
     @Option(
             names = "--shift-by",
             paramLabel = "N",
-            description = "Move by so many offsets; a negative number goes back.")
+            description = "Move by this many offsets. A negative number moves back.")
     @Nullable
     Long shift;
 
-    @Option(names = "--dry-run", description = "Show the moves, and make none.")
+    @Option(names = "--dry-run", description = "Show how the offsets would move, and change nothing.")
     boolean dryRun;
 
     @Override
@@ -79,7 +79,7 @@ public final class RewindCommand implements Callable<Integer> {
             out.println(
                     dryRun
                             ? "This was a dry run: no offset was moved."
-                            : "Rows already written stay. Running tasks go on from the new offsets; restart any that have failed.");
+                            : "Rows already written stay. Running tasks continue from the new" + " offsets; restart any that have failed.");
             if (plan.values().stream().flatMap(List::stream).anyMatch(RewindCommand::passesOver)) {
                 out.println("No record between From and To will be loaded. A failed task has not committed the good"
                         + " records just before its bad one, so if more than one offset is passed over, those are left"

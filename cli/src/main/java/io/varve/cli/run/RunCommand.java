@@ -56,13 +56,13 @@ public final class RunCommand implements Callable<Integer> {
     @Mixin
     KafkaOptions cluster = new KafkaOptions();
 
-    @Option(names = "--once", description = "Exit when all that the topics hold now is in the lake.")
+    @Option(names = "--once", description = "Exit once every record that the topics hold now is in the lake.")
     boolean once;
 
     @Mixin
     SetOption settings = new SetOption();
 
-    @Option(names = "--plugin-path", paramLabel = "DIR", description = "A folder of more converters and transforms.")
+    @Option(names = "--plugin-path", paramLabel = "DIR", description = "A folder of further converters and transforms, as in plugin.path.")
     List<Path> pluginPath = new ArrayList<>();
 
     @Option(names = "--verbose", description = "Show the logs of Connect and of Kafka's clients too.")

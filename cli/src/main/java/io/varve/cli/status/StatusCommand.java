@@ -25,8 +25,8 @@ import picocli.CommandLine.Spec;
         name = "status",
         description = {
             "Show what tables hold, and whether they are healthy.",
-            "For a lake it gives one line a table. For a table it gives rows, files and their sizes, offsets, the schema and the watermark. It writes nothing and opens no data file.",
-            "It exits with 1 if a table is stuck, is paused by an error, or is behind with no task. For one table without --bootstrap-servers, a stuck commit is only shown."
+            "For a lake it prints one line for each table. For a table it gives" + " rows, files and their sizes, offsets, the schema and the watermark. It writes nothing and" + " opens no data file.",
+            "It exits with 1 if a table is stuck, is paused by an error, or is" + " behind while no task reads its topic. For one table without --bootstrap-servers, a stuck" + " commit is only shown."
         })
 public final class StatusCommand implements Callable<Integer> {
     @Spec

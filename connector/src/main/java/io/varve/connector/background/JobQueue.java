@@ -126,7 +126,7 @@ public final class JobQueue {
         }
         metrics.add(Count.RETRIES, 1);
         LOG.warn(
-                "Cannot write to {}: {}. Nothing is lost and no offset moves; the next try is in {} ms.",
+                "Cannot write to {}: {}. No data is lost and no offset is committed. Retrying in {} ms.",
                 url,
                 cause.getMessage(),
                 backoff.failed());

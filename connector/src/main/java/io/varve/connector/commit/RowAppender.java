@@ -149,7 +149,7 @@ final class RowAppender {
             }
             case FAIL ->
                 throw new DataException("It is a tombstone (its value is null)."
-                        + " Set on.tombstone=skip to leave tombstones out, or write to keep their keys.");
+                        + " Set on.tombstone=skip to leave tombstones out, or on.tombstone=write to keep their keys.");
             case REPORT -> batch.awaits(deadLetters.offer(record, "it is a tombstone."));
             case SKIP -> {}
         }

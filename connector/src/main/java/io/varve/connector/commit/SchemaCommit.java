@@ -59,11 +59,11 @@ final class SchemaCommit {
         for (int merged = 0; merged <= rows.size(); merged++) {
             for (TableBatch.Held held : heldAt.getOrDefault(merged, List.of())) {
                 if (held.schema() != null && schema.wouldAdmit(held.schema())) {
-                    throw new DataException("It now has a place for " + DeadLetterQueue.describe(held.record()) + ".");
+                    throw new DataException("It now has a column for " + DeadLetterQueue.describe(held.record()) + ".");
                 }
             }
             if (batch.rescuedFrom(merged).stream().anyMatch(schema::wouldAdmit)) {
-                throw new DataException("It now has a place for a value that was rescued.");
+                throw new DataException("It now has a column for a value that was rescued.");
             }
             if (merged < rows.size()) {
                 schema.admit(rows.get(merged));

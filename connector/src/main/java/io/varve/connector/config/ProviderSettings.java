@@ -47,7 +47,7 @@ final class ProviderSettings {
         } else if (url.contains("${")) {
             values.fault(
                     Keys.LAKE_URL,
-                    "holds a ${...} that nothing has filled in. Check the worker's config providers; ${topic} goes in"
+                    "holds a ${...} placeholder that no config provider has resolved. Check" + " the worker's config providers; ${topic} goes in"
                             + " table.name.");
         } else if (!url.matches("(?s)([A-Za-z][A-Za-z0-9+.-]*:)?/.*")) {
             // It would pass for a relative path, and rows would land on the worker's own disk.

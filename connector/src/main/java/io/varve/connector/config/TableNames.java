@@ -77,7 +77,7 @@ public final class TableNames {
             values.warn(
                     Keys.TABLE_NAME,
                     "joins " + both
-                            + " with '_', which both may hold: a_b with c and a with b_c would share a table. If your topics can be so alike, put '/' or '.' between them.");
+                            + " with '_', which both may hold: a_b with c and a with b_c would share" + " a table. If your topic names can collide in this way, put '/' or '.' between them.");
         }
     }
 
@@ -118,7 +118,7 @@ public final class TableNames {
     public String of(String topic) {
         if (readsRecords()) {
             throw new DataException(
-                    "The topic '" + printable(topic) + "' has no one table, since table.name reads each record.");
+                    "The topic '" + printable(topic) + "' does not map to a single table, because table.name reads each record.");
         }
         return of(List.of(topic));
     }
@@ -134,7 +134,7 @@ public final class TableNames {
                 .orElseThrow(() -> new DataException("The topic '" + printable(topic) + "' "
                         + (regex != null && !regex.matcher(topic).matches()
                                 ? "does not match table.name.regex. Widen the expression, or leave the topic out."
-                                : "makes no safe table name. " + RULE
+                                : "does not give a valid table name. " + RULE
                                         + " Change table.name, or the SMT that names the topic.")));
     }
 

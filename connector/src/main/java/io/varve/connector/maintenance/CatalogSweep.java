@@ -47,7 +47,7 @@ public final class CatalogSweep {
                 new CatalogSweep(catalog, () -> Tables.in(lake, config.settings(), context), config.connectorName());
         RetriedAction action = new RetriedAction(background, context, sweep::run, e -> {
             metrics.add(Count.CATALOG_FAILURES, 1);
-            LOG.warn("The catalog may be behind, and will catch up: {}", e.getMessage());
+            LOG.warn("Cannot update the catalog now, and will try again later: {}", e.getMessage());
         });
         action.dueBy(context.clock().millis());
         return action;

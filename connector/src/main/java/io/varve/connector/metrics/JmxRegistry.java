@@ -70,7 +70,7 @@ public final class JmxRegistry implements MetricsRegistry {
                 server.registerMBean(bean, objectName);
                 OWNERS.put(name, this);
             } catch (JMException e) {
-                LOG.warn("Cannot show the metrics {} over JMX", name, e);
+                LOG.warn("Cannot register the metrics {} with JMX", name, e);
             }
         }
     }
@@ -82,7 +82,7 @@ public final class JmxRegistry implements MetricsRegistry {
                     server.unregisterMBean(new ObjectName(name));
                 }
             } catch (JMException e) {
-                LOG.warn("Cannot remove the metrics {} from JMX", name, e);
+                LOG.warn("Cannot unregister the metrics {} from JMX", name, e);
             }
         }
     }

@@ -91,7 +91,7 @@ final class PauseNotes {
                     }
                 } catch (RuntimeException e) {
                     LOG.warn(
-                            "Cannot note in {} whether it is paused, so `varve status` may not know: {}",
+                            "Cannot record in {} whether it is paused, so `varve status` may be out of date: {}",
                             url,
                             e.getMessage());
                 }

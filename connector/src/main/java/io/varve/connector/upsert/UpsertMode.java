@@ -137,7 +137,7 @@ public final class UpsertMode implements WriteMode {
         if (doubtful > 0) {
             LOG.warn(
                     "{} may differ from its source: {} rows lack a large value that was never sent, {} deletes found no"
-                            + " equal row, and {} MongoDB updates had a path with two readings. A new snapshot repairs it.",
+                            + " equal row, and {} MongoDB updates had an ambiguous field path. A new" + " snapshot repairs it.",
                     url,
                     doubts.incomplete(),
                     doubts.unmatched(),

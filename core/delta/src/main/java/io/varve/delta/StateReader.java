@@ -64,7 +64,7 @@ final class StateReader {
                 .map(entry -> entry.info().path(StateRecord.TEXT).textValue())
                 .orElseThrow(() -> new TableException(url + "/" + CommitCopies.path(commit) + " is missing or damaged."
                         + " It holds Varve's offsets. Restore it from a copy or from the bucket's older versions, and"
-                        + " make the bucket's expiry rules spare " + LogListing.DIRECTORY + "/."));
+                        + " make sure that no expiry rule of the bucket covers " + LogListing.DIRECTORY + "/."));
     }
 
     private Optional<CommitFile> committed(long commit) {
@@ -92,8 +92,7 @@ final class StateReader {
             Progress progress = sources.getOrDefault(source, Progress.UNKNOWN);
             if (progress.nextOffset() == range.expectedOffset()) {
                 LOG.warn(
-                        "Another engine's commit stands at version {} of {}, for which Varve had prepared one. In case"
-                                + " that was overwritten, {} is read again from offset {}.",
+                        "Another engine's commit stands at version {} of {}, for which Varve" + " had prepared one. In case Varve's commit was overwritten, {} is read again from offset {}.",
                         copy.version(),
                         url,
                         source,

@@ -26,7 +26,7 @@ enum SubjectStrategy {
             default ->
                 throw RegistryConfig.invalid(
                         option,
-                        "'" + name + "' is none of TopicNameStrategy, RecordNameStrategy, TopicRecordNameStrategy");
+                        "'" + name + "' is not one of TopicNameStrategy, RecordNameStrategy, TopicRecordNameStrategy");
         };
     }
 }

@@ -55,7 +55,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
         Set<String> unknown = new RegistryConfig(options.registry).unknownKeys();
         if (!unknown.isEmpty()) {
             throw new UserException(
-                    "Unknown options " + unknown + ". There are " + OWN + ", and the registry client's settings");
+                    "Unknown options " + unknown + ". The options are " + OWN + ", and the registry client's settings");
         }
         return options;
     }
@@ -74,7 +74,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
     String choice(String key, String... words) {
         String value = own.getOrDefault(key, words[0]).toLowerCase(Locale.ROOT);
         if (!List.of(words).contains(value)) {
-            throw invalid(key, "'" + value + "' is none of " + List.of(words));
+            throw invalid(key, "'" + value + "' is not one of " + List.of(words));
         }
         return value;
     }
@@ -149,7 +149,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
 
     private static int number(String key, String value) {
         if (!value.matches("\\d{1,10}") || Long.parseLong(value) > Integer.MAX_VALUE) {
-            throw invalid(key, "'" + value + "' is not a number of the registry's");
+            throw invalid(key, "'" + value + "' is not a whole number from 0 to 2147483647");
         }
         return Integer.parseInt(value);
     }

@@ -78,7 +78,7 @@ record ChangeTable(
             cautions.add("The source has neither __op nor __deleted, so no row is ever deleted.");
         } else if (!has(ChangeColumns.POSITION)) {
             cautions.add("The source has no __position, so truncates, repeated snapshots and events that were sent"
-                    + " twice go unseen. io.varve.smt.UnwrapDebezium writes it when none of Debezium's keys is set.");
+                    + " twice are not detected. io.varve.smt.UnwrapDebezium writes it when" + " none of Debezium's keys is set.");
         } else if (columns.isKeyless() && !kafkaOrder()) {
             cautions.add("The source has no key and no Kafka offsets, so an event that was sent twice counts twice.");
         }
@@ -96,7 +96,7 @@ record ChangeTable(
                     + ", so --as-of cannot tell when a change was made.");
         } else if (fold.order() == FoldOptions.Order.FILE && !has(ChangeColumns.POSITION)) {
             throw new TableException(shape.address() + " has neither " + KafkaColumns.OFFSET + " nor __position, and"
-                    + " its directories part a row's changes, so nothing orders them. Land the topic again with"
+                    + " the changes of one row can be in different directories, so their" + " order is unknown. Land the topic again with"
                     + " metadata.columns=partition,offset.");
         }
     }

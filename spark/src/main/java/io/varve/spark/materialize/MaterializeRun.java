@@ -61,7 +61,7 @@ final class MaterializeRun {
                         + ". But its " + lack + ", so the target would lose rows. Restore the files, or have Debezium"
                         + " send a new snapshot and then give --full.");
             }
-            notes.add("The source's " + lack + ". Rows that only those held are missing.");
+            notes.add("The source's " + lack + ". Rows that came only from those events are missing.");
         }
         if (reason != null) {
             notes.add("The whole source was read, because " + reason + ".");
@@ -91,7 +91,7 @@ final class MaterializeRun {
                     + CommittedFiles.FAIL_ON_DATA_LOSS + "=false.");
         }
         notes.add("Retention has removed the source's events from before " + before
-                + ". Rows that only those held are missing.");
+                + ". Rows that came only from those events are missing.");
     }
 
     private long lostEvents(SourceEvents all) {
@@ -124,7 +124,7 @@ final class MaterializeRun {
         if (events.batch().startsAfresh()) {
             return write(inputs, events, keyChanges, null);
         } else if (keyChanges.needsHistory()) {
-            throw new FullRunNeeded("a key change was landed in two parts, and its row has large values");
+            throw new FullRunNeeded("the two events of a primary key change arrived in different runs, and" + " the row has large (TOAST) values");
         }
         return write(inputs, events, keyChanges, last);
     }

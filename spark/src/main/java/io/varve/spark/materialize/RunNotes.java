@@ -51,14 +51,14 @@ final class RunNotes {
         }
         if (doubts.incomplete() > 0) {
             notes.add("No event so far holds a large (TOAST) value or the whole document of "
-                    + count(doubts.incomplete(), "row") + ". A new snapshot would.");
+                    + count(doubts.incomplete(), "row") + ". Have Debezium send a new snapshot to fill them in.");
         }
         if (doubts.unmatched() > 0) {
             notes.add("No equal row was found for " + count(doubts.unmatched(), "change")
                     + ". If the table has a key that its log does not know, give --key.");
         }
         if (keyChanges.isProvisional()) {
-            notes.add("Only half of a key change has been landed. The next run will read the whole source.");
+            notes.add("Only one of the two events of a primary key change has arrived. The" + " next run will read the whole source.");
         }
         return notes;
     }

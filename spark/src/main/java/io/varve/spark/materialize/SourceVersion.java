@@ -45,7 +45,7 @@ record SourceVersion(long version, long time, Map<Integer, Long> offsets) {
     List<DataFile> filesSince(Table source, Snapshot now, boolean kafkaOrder, boolean checked) throws FullRunNeeded {
         SourceVersion end = of(now.state());
         if (end.version <= version && !equals(end)) {
-            throw new FullRunNeeded("the source was made anew");
+            throw new FullRunNeeded("the source table was recreated");
         }
         List<TableChange> changes = changes(source, end.version);
         requireContinuous(changes, end);

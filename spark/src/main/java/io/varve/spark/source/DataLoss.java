@@ -23,6 +23,6 @@ enum DataLoss {
             throw new TableException(text + " Set failOnDataLoss=false to go on without them, or start with a new"
                     + " checkpoint to read the table as it is now.");
         }
-        LOG.warn("{} It goes on, since failOnDataLoss is false.", text);
+        LOG.warn("{} The stream continues, because failOnDataLoss is false.", text);
     }
 }

@@ -102,7 +102,7 @@ return pass.next();
                                         + slice.file().path());
             } else if (!found.exact()) {
                 throw new TableException(
-                        address + "/" + slice.file().path() + " was erased from or sorted while a query"
+                        address + "/" + slice.file().path() + " was rewritten by an erase or a sort while a query"
                                 + " was reading it. Run the query again; a stream goes on from its checkpoint.",
                         failure);
             }

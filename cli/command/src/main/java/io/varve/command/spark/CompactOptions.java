@@ -12,28 +12,28 @@ import picocli.CommandLine.Option;
         name = "compact",
         description = {
             "Rewrite small files as large ones (Spark).",
-            "It packs them to the target size, and brings old files up to the current schema.",
-            "URL may be a whole lake. Files get the sink's file.compression and file.target.bytes, unless --set differs."
+            "It packs them to the target size, and rewrites files that have an older schema.",
+            "URL may be a whole lake. New files get the sink's file.compression and" + " file.target.bytes, unless --set overrides them."
         })
 public final class CompactOptions extends JobOptions {
     public static final Duration DEFAULT_GRACE = Duration.ofHours(1);
 
-    @Option(names = "--table", paramLabel = "NAME", description = "In a lake, only this table. May be repeated.")
+    @Option(names = "--table", paramLabel = "NAME", description = "If URL is a lake, compact only this table. May be repeated.")
     public List<String> tables = new ArrayList<>();
 
     @Option(
             names = "--where",
             paramLabel = "SQL",
-            description = "Only directories that meet it, as in \"dt < '2026-12-25'\".")
+            description = "Compact only the partitions that meet this condition, as in \"dt < '2026-12-25'\".")
     public @Nullable String where;
 
-    @Option(names = "--older-than", paramLabel = "DURATION", description = "Only files older than this, as in 2h.")
+    @Option(names = "--older-than", paramLabel = "DURATION", description = "Compact only files older than this, such as 2h.")
     public Duration olderThan = Duration.ZERO;
 
     @Option(
             names = "--grace",
             paramLabel = "DURATION",
-            description = "Leave a directory alone for so long after its _SUCCESS. Default: 1h.")
+            description = "Skip a directory for this long after its _SUCCESS marker was written. Default: 1h.")
     public Duration grace = DEFAULT_GRACE;
 
     @Option(
@@ -42,7 +42,7 @@ public final class CompactOptions extends JobOptions {
             description = "Sort the rows that are rewritten, as in \"country, id DESC\".")
     public @Nullable String sortBy;
 
-    @Option(names = "--include-adopted", description = "Also take the files from before `varve adopt`.")
+    @Option(names = "--include-adopted", description = "Also compact the files that were there before `varve adopt`.")
     public boolean adopted;
 
     @Option(names = "--dry-run", description = "Say what would be compacted, and write nothing.")

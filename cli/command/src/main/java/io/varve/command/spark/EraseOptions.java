@@ -20,14 +20,14 @@ public final class EraseOptions extends JobOptions {
             description = "The rows to remove, as in \"user_id = 42\".")
     public String where = "";
 
-    @Option(names = "--directories", paramLabel = "SQL", description = "Search only directories that meet it.")
+    @Option(names = "--directories", paramLabel = "SQL", description = "Search only the partitions that meet this condition.")
     public @Nullable String directories;
 
     @Option(
             names = "--keep-history",
-            description = "Keep a table's earlier versions, though their files hold the rows.")
+            description = "Keep the table's earlier versions, although their files still hold the erased rows.")
     public boolean keepHistory;
 
-    @Option(names = "--dry-run", description = "Count the rows, and write nothing.")
+    @Option(names = "--dry-run", description = "Count the matching rows, and write nothing.")
     public boolean dryRun;
 }

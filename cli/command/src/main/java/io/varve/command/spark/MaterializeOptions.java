@@ -13,25 +13,25 @@ import picocli.CommandLine.Parameters;
         name = "materialize",
         description = {
             "Turn change events into a table's current state (Spark).",
-            "The target gets the rows that the database holds. Run it again to take the new events.",
+            "The target gets the rows that the source database holds. Run it again to apply newer events.",
             "URL may be a whole lake. --set takes the target's table.format (default: the source's), file.format"
                     + " (parquet), file.compression and file.target.bytes."
         })
 public final class MaterializeOptions extends JobOptions {
-    @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The table of current rows, or their lake.")
+    @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The table to write the current rows to, or a lake if URL is a lake.")
     public String targetUrl = "";
 
     @Option(
             names = "--key",
             split = ",",
             paramLabel = "COLUMN",
-            description = "The columns that tell rows apart. Default: those of the Kafka records' key.")
+            description = "The primary key columns. Default: the fields of the Kafka record key.")
     public List<String> key = new ArrayList<>();
 
     @Option(
             names = "--as-of",
             paramLabel = "TIME",
-            description = "The rows as they were at this time. UTC unless it has an offset.")
+            description = "Write the rows as they were at this time, which is in UTC unless it has an offset.")
     public @Nullable Instant asOf;
 
     @Option(
@@ -41,7 +41,7 @@ public final class MaterializeOptions extends JobOptions {
             description = "Columns to leave out, such as those that the database has dropped.")
     public List<String> excluded = new ArrayList<>();
 
-    @Option(names = "--partial-snapshots", description = "A snapshot may hold only some rows, so it removes none.")
+    @Option(names = "--partial-snapshots", description = "Keep the rows that a new Debezium snapshot lacks. Use this if snapshots are filtered.")
     public boolean partialSnapshots;
 
     @Option(

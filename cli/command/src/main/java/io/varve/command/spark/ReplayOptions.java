@@ -11,7 +11,7 @@ import picocli.CommandLine.Option;
         description = {
             "Send a table's rows back to Kafka (Spark).",
             "They go to the topic as Confluent-wire Avro, at least once and in each key's order.",
-            "--set takes the producer's settings as producer.KEY, and the registry client's as the converter does."
+            "--set takes producer settings as producer.KEY, and Schema Registry settings under the converter's keys."
         })
 public final class ReplayOptions extends JobOptions {
     @Option(names = "--topic", required = true, paramLabel = "TOPIC", description = "The topic, which must exist.")
@@ -21,7 +21,7 @@ public final class ReplayOptions extends JobOptions {
             names = {"--bootstrap-servers", "--bootstrap-server"},
             required = true,
             paramLabel = "HOSTS",
-            description = "Kafka's brokers.")
+            description = "The Kafka brokers, as HOST:PORT with commas between them.")
     public String servers = "";
 
     @Option(
@@ -33,27 +33,27 @@ public final class ReplayOptions extends JobOptions {
     @Option(
             names = "--directories",
             paramLabel = "SQL",
-            description = "Only directories that meet it, as in \"dt = '2026-12-25'\".")
+            description = "Send only the partitions that meet this condition, as in \"dt = '2026-12-25'\".")
     public @Nullable String directories;
 
     @Option(
             names = "--from",
             paramLabel = "TIME",
-            description = "Only records of this time or later. UTC unless it has an offset.")
+            description = "Send only records with this timestamp or a later one. It is in UTC unless it has an offset.")
     public @Nullable Instant from;
 
-    @Option(names = "--to", paramLabel = "TIME", description = "Only records before this time.")
+    @Option(names = "--to", paramLabel = "TIME", description = "Send only records with a timestamp before this one.")
     public @Nullable Instant to;
 
-    @Option(names = "--where", paramLabel = "SQL", description = "Only the rows that meet it.")
+    @Option(names = "--where", paramLabel = "SQL", description = "Send only the rows that meet this condition.")
     public @Nullable String where;
 
-    @Option(names = "--avro-keys", description = "Send keys that are text or bytes as Avro, not as they are.")
+    @Option(names = "--avro-keys", description = "Encode string and bytes keys as Avro too. By default they are sent unchanged.")
     public boolean avroKeys;
 
     @Option(names = "--tombstones", description = "Send a null value for each row whose __deleted is true.")
     public boolean tombstones;
 
-    @Option(names = "--new-timestamps", description = "Give records the time of sending, not their first timestamp.")
+    @Option(names = "--new-timestamps", description = "Give records the time of sending in place of their original timestamp.")
     public boolean newTimestamps;
 }

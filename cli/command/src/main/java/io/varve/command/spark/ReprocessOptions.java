@@ -11,15 +11,14 @@ import picocli.CommandLine.Parameters;
         name = "reprocess",
         description = {
             "Copy a table to a new layout or format (Spark).",
-            "The new table gets the offsets too. Run it again to resume, or to catch up.",
-            "The new table is like the old, but for what --set gives of table.format, file.format, file.compression,"
-                    + " file.target.bytes, partition.by and timezone."
+            "The new table also gets the Kafka offsets, so a sink can continue in" + " it. Run it again to resume, or to catch up.",
+            "It keeps the settings of the old table, unless --set overrides" + " table.format, file.format, file.compression, file.target.bytes, partition.by or timezone."
         })
 public final class ReprocessOptions extends JobOptions {
     @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The new table.")
     public String targetUrl = "";
 
-    @Option(names = "--where", paramLabel = "SQL", description = "Only the rows that meet it.")
+    @Option(names = "--where", paramLabel = "SQL", description = "Copy only the rows that meet this condition.")
     public @Nullable String where;
 
     @Option(
@@ -33,6 +32,6 @@ public final class ReprocessOptions extends JobOptions {
             paramLabel = "BYTES",
             converter = OptionValues.Size.class,
             description =
-                    "How much of the source goes into one commit, and so the most that a crash wastes. Default: 16GiB.")
+                    "How much of the source is copied in one commit. After a crash, at most" + " this much is copied again. Default: 16GiB.")
     public long batchBytes = 16L << 30;
 }

@@ -150,12 +150,12 @@ final class ColumnTypesParser extends ExpressionParser {
         boolean round = options.remove("round");
         int most = ColumnType.Decimal.MAX_SQL_PRECISION;
         if (options.isEmpty() || options.size() > 2 || !options.stream().allMatch(size -> size.matches("\\d{1,6}"))) {
-            throw fault("decimal takes its digits and how many of them follow the point, as in decimal(38,2)");
+            throw fault("decimal takes a precision and a scale, as in decimal(38,2)");
         }
         int precision = Integer.parseInt(options.remove(0));
         int scale = options.isEmpty() ? 0 : Integer.parseInt(options.remove(0));
         if (precision < 1 || precision > most || scale > precision) {
-            throw fault("a decimal has 1 to " + most + " digits, and no more than those after the point; use string for"
+            throw fault("a decimal's precision must be from 1 to " + most + ", and its scale no larger than that; use string for"
                     + " longer numbers");
         }
         return NumberCasts.decimal(precision, scale, round);

@@ -249,7 +249,7 @@ final class Coercion {
             return number(value).longValueExact();
         }
         if (text.isBlank()) {
-            throw new UserException("Blank text is no time.");
+            throw new UserException("Blank text is not a time.");
         }
         return type.count(text.strip(), onCut);
     }

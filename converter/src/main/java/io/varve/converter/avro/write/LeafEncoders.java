@@ -69,7 +69,7 @@ final class LeafEncoders {
             case ENUM ->
                 (value, out, depth) -> {
                     if (!avro.hasEnumSymbol((String) value)) {
-                        throw new BadDataException("the value is no symbol of the enum " + avro.getFullName());
+                        throw new BadDataException("the value is not a symbol of the enum " + avro.getFullName());
                     }
                     out.writeLong(avro.getEnumOrdinal((String) value));
                 };

@@ -67,7 +67,7 @@ public final class WritePlanner {
             try {
                 present.write(value, out, depth);
             } catch (ClassCastException e) {
-                throw new BadDataException("a " + value.getClass().getName() + " is no value of " + schema, e);
+                throw new BadDataException("a " + value.getClass().getName() + " is not a value of " + schema, e);
             }
         };
     }

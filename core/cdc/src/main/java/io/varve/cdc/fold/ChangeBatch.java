@@ -69,7 +69,7 @@ public final class ChangeBatch implements Serializable {
     /** Why the events cannot be applied on top of the earlier batches' rows, if they cannot. */
     public Optional<String> conflict() {
         if (scans.values().stream().anyMatch(PartitionScan::needsHistory)) {
-            return Optional.of("it takes earlier events to tell which ones were sent twice");
+            return Optional.of("earlier events are needed to tell which ones were sent twice");
         } else if (startsAfresh()) {
             return Optional.empty();
         } else if (!floor.isLevelWith(new TableFloor(options, before))

@@ -263,7 +263,6 @@ public final class DeltaLog {
 
     private TableException missing(long version) {
         return new TableException(
-                store.url() + "/" + CommitFile.path(version) + " is missing, and no checkpoint stands in"
-                        + " for it. Restore it, and make the bucket's expiry rules spare _delta_log/.");
+                store.url() + "/" + CommitFile.path(version) + " is missing, and no later checkpoint covers it. Restore it, and make" + " sure that no expiry rule of the bucket covers _delta_log/.");
     }
 }

@@ -117,7 +117,7 @@ public final class OverwriteCheck {
     }
 
     private static TableException passedOver(String url, long version) {
-        return new TableException(overwritten(url, version) + " Later commits do without it." + PREVENTION
+        return new TableException(overwritten(url, version) + " Later commits do not include it." + PREVENTION
                 + " Then restart the task. If it stops again, a checkpoint still holds that commit: delete the"
                 + " checkpoints of version " + version + " and later.");
     }

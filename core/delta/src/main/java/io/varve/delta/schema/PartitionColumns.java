@@ -68,7 +68,7 @@ public final class PartitionColumns {
             } catch (UserException | NumberFormatException | DateTimeException e) {
                 throw new TableException(
                         url + "/" + add.path() + " has the partition value " + level.name() + "=" + text
-                                + ", which Varve cannot be sure of. Rewrite it with OPTIMIZE on Delta 4 or later.",
+                                + ", which Varve cannot read unambiguously. Rewrite it with OPTIMIZE on Delta 4 or later.",
                         e);
             }
         }

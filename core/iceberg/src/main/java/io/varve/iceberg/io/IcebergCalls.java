@@ -19,7 +19,7 @@ public final class IcebergCalls {
             return OwnClassLoader.around(work);
         } catch (NotFoundException e) {
             throw new StoreException(
-                    e.getMessage() + ". If a snapshot of " + table + " has just expired, the next try mends this."
+                    e.getMessage() + ". If a snapshot of " + table + " has just expired, the next attempt will succeed."
                             + " Otherwise restore the file, or roll the table back to a snapshot that is whole.",
                     true,
                     e);

@@ -88,7 +88,7 @@ public final class RegistryConfig {
     public String choice(RegistryOption option, String... choices) {
         String value = required(option).toUpperCase(Locale.ROOT);
         if (!List.of(choices).contains(value)) {
-            throw invalid(option, "'" + required(option) + "' is none of " + String.join(", ", choices));
+            throw invalid(option, "'" + required(option) + "' is not one of " + String.join(", ", choices));
         }
         return value;
     }

@@ -175,7 +175,7 @@ public final class RestApi {
     private static String quote(Http.Reply reply) {
         String message = reply.body().path("message").asText("");
         return message.isEmpty()
-                ? ", not a registry's answer"
+                ? ", with a body that is not a schema registry's"
                 : ": " + message.substring(0, Math.min(message.length(), MAX_QUOTED_CHARS));
     }
 

@@ -178,6 +178,6 @@ final class DirectoryLog {
     TableException missing(String path) {
         return new TableException(
                 store.url() + "/" + path + " is missing from the table's log. Restore it from a backup"
-                        + " or from the bucket's versions, and see that no expiry rule covers _varve/.");
+                        + " or from the bucket's versions, and make sure that no expiry rule covers _varve/.");
     }
 }

@@ -42,7 +42,7 @@ final class EntryPut extends ConditionalPut {
             throw log.missing(DirectoryLog.entryPath(entry.version()));
         }
         return new Commit.Lost(
-                "it was away until version " + entry.version() + " was pruned",
+                "the writer was stalled for so long that version " + entry.version() + " was pruned",
                 log.newest().state());
     }
 }

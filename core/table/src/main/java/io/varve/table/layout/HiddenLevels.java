@@ -31,7 +31,7 @@ final class HiddenLevels {
             throw new UserException("Iceberg has no directory for tombstones. Remove tombstones(...).");
         } else if (!partitioning.zone().equals(Partitioning.UTC)) {
             throw new UserException(
-                    "Iceberg cuts time in UTC, and not in " + partitioning.zone() + ". Set timezone=UTC.");
+                    "Iceberg partitions time in UTC, not in " + partitioning.zone() + ". Set timezone=UTC.");
         }
         partitioning.levels().forEach(HiddenLevels::check);
         StringJoiner text = new StringJoiner(", ");
@@ -52,7 +52,7 @@ final class HiddenLevels {
 
     private static void check(Level level) {
         if (!IN_COLUMNS.contains(level.source().kind())) {
-            throw new UserException("Iceberg partitions by a row's columns, and " + level.source() + " is none."
+            throw new UserException("Iceberg partitions by a row's columns, and " + level.source() + " is not a column."
                     + " Use a field, $timestamp, $topic or $partition, or copy it into the value with an SMT.");
         } else if (level.function() == LevelFunction.RAW
                 || (level.function().isTime() && level.timeUnit().isEmpty())) {

@@ -296,7 +296,7 @@ public final class Level {
         try {
             return ValueText.parse(text, type(table));
         } catch (NumberFormatException | DateTimeException e) {
-            throw new UserException("'" + text + "' is no value of " + this + ", of type " + type(table), e);
+            throw new UserException("'" + text + "' is not a value of " + this + ", of type " + type(table), e);
         }
     }
 

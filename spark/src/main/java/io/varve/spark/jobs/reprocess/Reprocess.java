@@ -225,7 +225,7 @@ public final class Reprocess {
             throw new TableException(to + " was made from another source, or with another --where or --select."
                     + " Repeat that command, or name a new directory.");
         } else if (!checkpoint.offsets().equals(ReprocessCheckpoint.digestOfOffsets(state.sources()))) {
-            throw new TableException("A sink has gone on in " + to + ", so copying more would repeat rows.");
+            throw new TableException("A sink has since written to " + to + ", so copying more would repeat rows.");
         }
         return checkpoint;
     }
