@@ -31,9 +31,9 @@ import org.slf4j.LoggerFactory;
 public final class AvroConverter implements Converter, Versioned, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(AvroConverter.class);
 
-    private record Parts(String side, RegistryClient client, RecordReader reader, RecordWriter writer) {}
+    private record Configured(String side, RegistryClient client, RecordReader reader, RecordWriter writer) {}
 
-    private @Nullable Parts parts;
+    private @Nullable Configured parts;
 
     /** Connect makes the converter, and then configures it. */
     public AvroConverter() {}
@@ -47,7 +47,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
             }
             RegistryClient client = new RegistryClient(config.registry());
             Subjects subjects = new Subjects(client, config.registry(), isKey);
-            parts = new Parts(
+            parts = new Configured(
                     isKey ? "key" : "value",
                     client,
                     new RecordReader(config, client, subjects, isKey),
@@ -100,7 +100,7 @@ public final class AvroConverter implements Converter, Versioned, AutoCloseable 
         return new DataException(message + advice, cause);
     }
 
-    private Parts parts() {
+    private Configured parts() {
         return Objects.requireNonNull(parts, "The converter has not been configured");
     }
 

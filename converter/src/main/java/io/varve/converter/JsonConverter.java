@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
  * Where that one would change a value, this one keeps it or refuses the record. See docs/reference/converter.md.
  */
 public final class JsonConverter implements Converter, HeaderConverter, Versioned {
-    private record Parts(String side, JsonRecordReader reader, JsonRecordWriter writer) {}
+    private record Configured(String side, JsonRecordReader reader, JsonRecordWriter writer) {}
 
-    private @Nullable Parts parts;
+    private @Nullable Configured parts;
 
     /** Connect makes the converter, and then configures it. */
     public JsonConverter() {}
@@ -38,9 +38,9 @@ public final class JsonConverter implements Converter, HeaderConverter, Versione
         parts = parts("header", configs);
     }
 
-    private static Parts parts(String side, Map<String, ?> configs) {
+    private static Configured parts(String side, Map<String, ?> configs) {
         JsonConverterConfig config = JsonConverterConfig.parse(configs);
-        return new Parts(side, new JsonRecordReader(config), new JsonRecordWriter(config));
+        return new Configured(side, new JsonRecordReader(config), new JsonRecordWriter(config));
     }
 
     @Override
@@ -84,7 +84,7 @@ public final class JsonConverter implements Converter, HeaderConverter, Versione
         return new DataException(RecordErrors.describe(action, configured().side(), topic, cause) + advice, cause);
     }
 
-    private Parts configured() {
+    private Configured configured() {
         return Objects.requireNonNull(parts, "The converter has not been configured");
     }
 

@@ -109,7 +109,7 @@ class BadInputTest {
         var schema = SchemaBuilder.struct().field("price", Decimal.schema(2)).build();
         assertUnwritable(schema, new Struct(schema), "field price: it is NULL");
         assertUnwritable(schema, new Struct(schema).put("price", new BigDecimal("1.005")), "rounded");
-        assertUnwritable(schema, "text", "java.lang.String is no value of");
+        assertUnwritable(schema, "text", "java.lang.String is not a value of");
         assertUnwritable(schema, new Struct(SchemaBuilder.struct().build()), "other fields");
         assertUnwritable(org.apache.kafka.connect.data.Date.SCHEMA, new Date(1), "time of day");
         assertUnwritable(null, new Date(1), "without a schema");

@@ -230,7 +230,7 @@ class JsonConverterTest {
                 .hasMessageContainingAll("/payload", "java.lang.String does not fit the type int32");
         assertThatThrownBy(() -> typed.fromConnectData("t", cyclic, null))
                 .isInstanceOf(DataException.class)
-                .hasMessageContaining("holds itself");
+                .hasMessageContaining("is recursive");
         assertThat(new String(typed.fromConnectData("t", list, List.of(1)), UTF_8))
                 .endsWith("\"payload\":[1]}");
     }

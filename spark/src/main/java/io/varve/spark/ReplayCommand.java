@@ -7,10 +7,8 @@ import io.varve.spark.data.TableAddress;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.replay.Replay;
 import io.varve.store.StoreSettings;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 
 /** Runs {@code varve replay}. */
 final class ReplayCommand extends JobCommand<ReplayOptions> {
@@ -44,10 +42,19 @@ final class ReplayCommand extends JobCommand<ReplayOptions> {
         if (options.from != null && options.to != null && !options.from.isBefore(options.to)) {
             throw new UserException("--from must be before --to.");
         }
-        
+
         TableAddress table = table(settings);
         Replay.Options job = new Replay.Options(
-                options.topic, producer, registry, options.where, options.directories, options.from, options.to, options.avroKeys, options.tombstones, options.newTimestamps);
+                options.topic,
+                producer,
+                registry,
+                options.where,
+                options.directories,
+                options.from,
+                options.to,
+                options.avroKeys,
+                options.tombstones,
+                options.newTimestamps);
         return print(table, new Replay(context, table, job).run());
     }
 }

@@ -1,12 +1,11 @@
 package io.varve.spark;
 
-import io.varve.common.Causes;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
 import io.varve.command.Termination;
+import io.varve.common.Causes;
 import io.varve.registry.RegistryException;
 import io.varve.row.schema.SchemaConflictException;
-import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import java.io.ObjectStreamException;
 import org.apache.kafka.common.KafkaException;

@@ -378,7 +378,7 @@ class MaterializeTest {
                 true,
                 "__position",
                 "__kafka_offset");
-        assertThat(failure(new Database(unordered).insert(1, "x"), 1)).contains("nothing orders them");
+        assertThat(failure(new Database(unordered).insert(1, "x"), 1)).contains("their order is unknown");
 
         materialize(database);
         ChangeTopic other = new ChangeTopic(TestTable.create(dir.resolve("other"), "parquet", ""), 1, true);

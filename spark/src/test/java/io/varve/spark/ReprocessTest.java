@@ -50,7 +50,7 @@ class ReprocessTest {
 
         target.append(Orders.SCHEMA, 60, 63, 3);
         assertThat(target.rows()).hasSize(63);
-        assertThat(source.run("reprocess", options).failedWith(1)).contains("A sink has gone on");
+        assertThat(source.run("reprocess", options).failedWith(1)).contains("A sink has since written");
     }
 
     @ParameterizedTest

@@ -12,8 +12,8 @@ public final class SetOption {
     @Option(
             names = "--set",
             paramLabel = "KEY=VALUE",
-            description = "A setting under one of the sink's keys, such as s3.endpoint=URL. May" + " be repeated. Give a secret as"
-                    + " '$${env:NAME}', or in an @FILE.")
+            description = "A setting under one of the sink's keys, such as s3.endpoint=URL. May"
+                    + " be repeated. Give a secret as" + " '$${env:NAME}', or in an @FILE.")
     List<String> pairs = new ArrayList<>();
 
     /** A copy of {@code base} in which these settings win. */

@@ -39,7 +39,10 @@ public final class StoreOptions {
     @Spec(Spec.Target.MIXEE)
     CommandSpec command;
 
-    @Option(names = "--config", paramLabel = "FILE", description = "A sink's config file, from which the store and catalog settings are taken.")
+    @Option(
+            names = "--config",
+            paramLabel = "FILE",
+            description = "A sink's config file, from which the store and catalog settings are taken.")
     @Nullable
     Path configFile;
 
@@ -76,7 +79,8 @@ public final class StoreOptions {
         }
         settings.forEach((key, value) -> {
             if (ConfigProviders.isIn(value)) {
-                warn(key + " holds a ${...} placeholder that no config provider has resolved." + " Check that its variable or file exists here.");
+                warn(key + " holds a ${...} placeholder that no config provider has resolved."
+                        + " Check that its variable or file exists here.");
             }
         });
         return settings;

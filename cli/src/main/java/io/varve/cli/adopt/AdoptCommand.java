@@ -46,7 +46,10 @@ public final class AdoptCommand implements Callable<Integer> {
     @Mixin
     KafkaOptions cluster = new KafkaOptions();
 
-    @Option(names = "--apply", description = "Move the files that would be loaded again out of the tables, and set" + " the tables' offsets.")
+    @Option(
+            names = "--apply",
+            description =
+                    "Move the files that would be loaded again out of the tables, and set" + " the tables' offsets.")
     boolean apply;
 
     @Option(names = "--group", paramLabel = "ID", description = "The old sink's consumer group, if not connect-NAME.")

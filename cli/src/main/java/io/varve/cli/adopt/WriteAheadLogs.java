@@ -1,7 +1,7 @@
 package io.varve.cli.adopt;
 
-import io.varve.store.StorePaths;
 import io.varve.store.Store;
+import io.varve.store.StorePaths;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.Channels;

@@ -1,9 +1,9 @@
 package io.varve.cli.ddl;
 
-import io.varve.store.StorePaths;
 import io.varve.catalog.Ddl;
 import io.varve.cli.TableOptions;
 import io.varve.command.Exit;
+import io.varve.store.StorePaths;
 import io.varve.table.Table;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
@@ -33,7 +33,7 @@ public final class DdlCommand implements Callable<Integer> {
     @Nullable
     String database;
 
-    private final Ddl.TableNames names = new Ddl.TableNames();
+    private final Ddl.UniqueNames names = new Ddl.UniqueNames();
 
     @Override
     public Integer call() {

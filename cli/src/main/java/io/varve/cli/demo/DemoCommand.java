@@ -86,7 +86,7 @@ public final class DemoCommand implements Callable<Integer> {
             step("The snapshot is in the lake");
             step("With write.mode=upsert, the Delta table " + directory.mirror().resolve(Connectors.TABLE)
                     + " follows Postgres");
-            shop.trade(what -> {
+            shop.makeChanges(what -> {
                 step(what);
                 awaitMirror(mirror, duckDb, database, connectors);
             });

@@ -1,14 +1,12 @@
 package io.varve.cli.demo;
 
-import org.apache.kafka.common.utils.Utils;
 import io.varve.common.UserException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
+import org.apache.kafka.common.utils.Utils;
 
 /** The folder that the demo writes to. It replaces what an earlier demo left there, and never anything else. */
 final class DemoDirectory {
@@ -65,5 +63,4 @@ final class DemoDirectory {
     void deleteServers() throws IOException {
         Utils.delete(servers().toFile());
     }
-
 }

@@ -11,8 +11,7 @@ import java.util.Optional;
 record Materializer(String script) {
     /** The script names itself if it can run Spark jobs. */
     static Optional<Materializer> find() {
-        return Varve.script()
-                .map(Materializer::new);
+        return Varve.script().map(Materializer::new);
     }
 
     /** Returns what the job says that it did. */

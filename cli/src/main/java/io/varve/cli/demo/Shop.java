@@ -33,7 +33,7 @@ final class Shop {
     }
 
     /** Makes every kind of change, and says after each round what it did. */
-    void trade(Watcher watcher) throws SQLException {
+    void makeChanges(Watcher watcher) throws SQLException {
         int inserted = insert(1001, 2000);
         int updated = change("UPDATE orders SET status = 'shipped' WHERE id % 2 = 0");
         watcher.changed("Inserted %d orders, and updated %d".formatted(inserted, updated));

@@ -30,8 +30,8 @@ public final class RepairCommand implements Callable<Integer> {
 
     @Option(
             names = "--undo",
-            description =
-                    "Roll back each commit that has lost a file, so that its records are" + " loaded again. Other commits are still published.")
+            description = "Roll back each commit that has lost a file, so that its records are"
+                    + " loaded again. Other commits are still published.")
     boolean undo;
 
     @Override

@@ -79,7 +79,8 @@ public final class RewindCommand implements Callable<Integer> {
             out.println(
                     dryRun
                             ? "This was a dry run: no offset was moved."
-                            : "Rows already written stay. Running tasks continue from the new" + " offsets; restart any that have failed.");
+                            : "Rows already written stay. Running tasks continue from the new"
+                                    + " offsets; restart any that have failed.");
             if (plan.values().stream().flatMap(List::stream).anyMatch(RewindCommand::passesOver)) {
                 out.println("No record between From and To will be loaded. A failed task has not committed the good"
                         + " records just before its bad one, so if more than one offset is passed over, those are left"

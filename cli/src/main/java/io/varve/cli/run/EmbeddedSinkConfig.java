@@ -5,7 +5,6 @@ import io.varve.common.UserException;
 import io.varve.connector.VarveSinkConnector;
 import io.varve.converter.AvroConverter;
 import io.varve.converter.JsonConverter;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -62,7 +62,10 @@ public final class RunCommand implements Callable<Integer> {
     @Mixin
     SetOption settings = new SetOption();
 
-    @Option(names = "--plugin-path", paramLabel = "DIR", description = "A folder of further converters and transforms, as in plugin.path.")
+    @Option(
+            names = "--plugin-path",
+            paramLabel = "DIR",
+            description = "A folder of further converters and transforms, as in plugin.path.")
     List<Path> pluginPath = new ArrayList<>();
 
     @Option(names = "--verbose", description = "Show the logs of Connect and of Kafka's clients too.")

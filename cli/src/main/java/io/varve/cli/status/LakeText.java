@@ -30,8 +30,8 @@ final class LakeText {
 
         out.println();
         tables.forEach((name, table) -> table.problems()
-                .forEach(problem -> out.println(TextTable.printable(
-                        label(name) + ": " + problem.trouble().label() + ". " + problem.message()))));
+                .forEach(problem -> out.println(
+                        TextTable.printable(label(name) + ": " + problem.kind().label() + ". " + problem.message()))));
         long healthy = tables.values().stream().filter(TableHealth::isHealthy).count();
         out.println("Healthy: " + Units.count(healthy) + " of " + Units.count(lines.size(), "table") + "."
                 + (withLag ? "" : " Add --bootstrap-servers to check lag and tasks.")
@@ -46,7 +46,7 @@ final class LakeText {
                 table.isHealthy()
                         ? "healthy"
                         : table.problems().stream()
-                                .map(problem -> problem.trouble().label())
+                                .map(problem -> problem.kind().label())
                                 .distinct()
                                 .collect(Collectors.joining(", ")),
                 status.rows().isPresent() ? Units.count(status.rows().getAsLong()) : "?",

@@ -25,8 +25,12 @@ import picocli.CommandLine.Spec;
         name = "status",
         description = {
             "Show what tables hold, and whether they are healthy.",
-            "For a lake it prints one line for each table. For a table it gives" + " rows, files and their sizes, offsets, the schema and the watermark. It writes nothing and" + " opens no data file.",
-            "It exits with 1 if a table is stuck, is paused by an error, or is" + " behind while no task reads its topic. For one table without --bootstrap-servers, a stuck" + " commit is only shown."
+            "For a lake it prints one line for each table. For a table it gives"
+                    + " rows, files and their sizes, offsets, the schema and the watermark. It writes nothing and"
+                    + " opens no data file.",
+            "It exits with 1 if a table is stuck, is paused by an error, or is"
+                    + " behind while no task reads its topic. For one table without --bootstrap-servers, a stuck"
+                    + " commit is only shown."
         })
 public final class StatusCommand implements Callable<Integer> {
     @Spec
@@ -79,7 +83,7 @@ public final class StatusCommand implements Callable<Integer> {
         boolean stuckFails = isLake || lags != null;
         boolean failing = read.values().stream()
                 .flatMap(table -> table.problems().stream())
-                .anyMatch(problem -> stuckFails || problem.trouble() != TableHealth.Trouble.STUCK);
+                .anyMatch(problem -> stuckFails || problem.kind() != TableHealth.ProblemKind.STUCK);
         return failing ? Math.max(exitCode, Exit.FAILED) : exitCode;
     }
 }

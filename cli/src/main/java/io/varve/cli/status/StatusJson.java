@@ -36,7 +36,7 @@ final class StatusJson {
         ArrayNode problems = json.putArray("problems");
         health.problems()
                 .forEach(problem -> problems.addObject()
-                        .put("kind", problem.trouble().name().toLowerCase(Locale.ROOT))
+                        .put("kind", problem.kind().name().toLowerCase(Locale.ROOT))
                         .put("message", problem.message()));
     }
 

@@ -57,7 +57,7 @@ final class StatusText {
     private TextTable summary() {
         Layout layout = state.layout();
         TextTable text = new TextTable("Format", status.format().name() + ", " + layout.fileFormat());
-        health.problems().forEach(problem -> text.add(problem.trouble().label(), problem.message()));
+        health.problems().forEach(problem -> text.add(problem.kind().label(), problem.message()));
         status.unpublished().stream()
                 .filter(version -> !version.stuck())
                 .forEach(version -> text.add("Pending", version.describe()));

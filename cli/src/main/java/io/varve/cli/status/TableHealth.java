@@ -20,7 +20,7 @@ record TableHealth(Status status, @Nullable TableLag lag) {
     private static final int MOST_NAMED = 5;
 
     /** What needs an operator. */
-    enum Trouble {
+    enum ProblemKind {
         STUCK,
         PAUSED,
         NO_TASK;
@@ -30,23 +30,24 @@ record TableHealth(Status status, @Nullable TableLag lag) {
         }
     }
 
-    record Problem(Trouble trouble, String message) {}
+    record Problem(ProblemKind kind, String message) {}
 
     List<Problem> problems() {
         List<Problem> problems = new ArrayList<>();
         status.unpublished().stream()
                 .filter(Unpublished::stuck)
-                .forEach(version -> problems.add(new Problem(Trouble.STUCK, version.describe())));
+                .forEach(version -> problems.add(new Problem(ProblemKind.STUCK, version.describe())));
         // One cause usually pauses all of a table's partitions.
         Set<String> causes = new HashSet<>();
         Pause.in(status.state()).stream()
                 .filter(pause -> causes.add(pause.cause()))
                 .forEach(pause -> problems.add(new Problem(
-                        Trouble.PAUSED, "Since " + pause.since() + ", at " + pause.source() + ": " + pause.cause())));
+                        ProblemKind.PAUSED,
+                        "Since " + pause.since() + ", at " + pause.source() + ": " + pause.cause())));
         if (lag != null && !lag.unattended().isEmpty()) {
             List<TopicPartition> partitions = lag.unattended();
             problems.add(new Problem(
-                    Trouble.NO_TASK,
+                    ProblemKind.NO_TASK,
                     "The table is behind, and no task reads "
                             + partitions.stream()
                                     .limit(MOST_NAMED)

@@ -1,22 +1,20 @@
 package io.varve.cli.verify;
 
-import io.varve.cdc.row.RowFields;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import io.varve.cdc.KafkaColumns;
+import io.varve.cdc.row.RowFields;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
 import io.varve.formats.RowReader;
 import io.varve.row.PlanCache;
 import io.varve.row.binary.AvroInput;
-import io.varve.row.binary.Skipper;
 import io.varve.store.Store;
 import io.varve.table.file.FileNames;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.charset.StandardCharsets;
 import java.util.Comparator;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -76,7 +74,10 @@ final class RowOffsetReader {
                 if (lines) {
                     visitLine(schema.getFields().get(0).schema(), visitor);
                 } else if (hasOffsets) {
-                    visitRow(schema, fields.of(schema).of(rows.bytes(), rows.offset(), rows.offset() + rows.length()), visitor);
+                    visitRow(
+                            schema,
+                            fields.of(schema).of(rows.bytes(), rows.offset(), rows.offset() + rows.length()),
+                            visitor);
                 }
             }
             return count;
@@ -109,15 +110,15 @@ final class RowOffsetReader {
 
     private static void visitRow(Schema row, RowFields fields, Visitor visitor) {
         int partition = (int) fields.number(position(row, KafkaColumns.PARTITION), -1);
-long offset = fields.number(position(row, KafkaColumns.OFFSET), -1);
-if (partition >= 0 && offset >= 0) {
-String topic = fields.text(position(row, KafkaColumns.TOPIC));
-visitor.record(new Partition(topic == null ? "" : topic, partition), offset);
-}
-}
+        long offset = fields.number(position(row, KafkaColumns.OFFSET), -1);
+        if (partition >= 0 && offset >= 0) {
+            String topic = fields.text(position(row, KafkaColumns.TOPIC));
+            visitor.record(new Partition(topic == null ? "" : topic, partition), offset);
+        }
+    }
 
-private static int position(Schema row, String column) {
-Schema.Field field = row.getField(column);
-return field == null ? -1 : field.pos();
+    private static int position(Schema row, String column) {
+        Schema.Field field = row.getField(column);
+        return field == null ? -1 : field.pos();
     }
 }

@@ -39,7 +39,9 @@ public final class VerifyCommand implements Callable<Integer> {
     @Mixin
     TableOptions target = new TableOptions();
 
-    @Option(names = "--quick", description = "Check only the log and the names and sizes of the files, without reading them.")
+    @Option(
+            names = "--quick",
+            description = "Check only the log and the names and sizes of the files, without reading them.")
     boolean quick;
 
     @Override

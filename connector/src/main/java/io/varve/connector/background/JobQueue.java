@@ -126,7 +126,7 @@ public final class JobQueue {
         }
         metrics.add(Count.RETRIES, 1);
         LOG.warn(
-                "Cannot write to {}: {}. No data is lost and no offset is committed. Retrying in {} ms.",
+                "Cannot write to {}: {}. No data is lost and no offset is committed; the next try is in {} ms.",
                 url,
                 cause.getMessage(),
                 backoff.failed());

@@ -25,7 +25,7 @@ public final class RowBuffer {
 
     private final Arena arena;
     private final SpillSpace disk;
-    private final Map<String, Directory> directories = new LinkedHashMap<>();
+    private final Map<String, DirectoryRows> directories = new LinkedHashMap<>();
     private final List<byte[]> pages = new ArrayList<>();
     private byte[] page = NO_PAGE;
     private int carved;
@@ -43,9 +43,9 @@ public final class RowBuffer {
 
     /** Copies a row. {@code tag} comes back with it. */
     public void add(String directory, int tag, byte[] row, int length) {
-        Directory rows = directories.get(directory);
+        DirectoryRows rows = directories.get(directory);
         if (rows == null) {
-            rows = new Directory();
+            rows = new DirectoryRows();
             directories.put(directory, rows);
             charge(DIRECTORY_BYTES + 2L * directory.length());
         }
@@ -108,7 +108,7 @@ public final class RowBuffer {
             return;
         }
         disk.charge(bytes - spilledBytes);
-        for (Directory rows : directories.values()) {
+        for (DirectoryRows rows : directories.values()) {
             long start = spilledBytes;
             for (Chunk chunk : rows.chunks) {
                 spilledBytes += chunk.end - chunk.start;
@@ -129,7 +129,7 @@ public final class RowBuffer {
         }
         spillFile.seek(spilledBytes);
         var buffer = disk.writeBuffer();
-        for (Directory rows : directories.values()) {
+        for (DirectoryRows rows : directories.values()) {
             for (Chunk chunk : rows.chunks) {
                 spillFile.write(buffer, chunk.page, chunk.start, chunk.end);
             }
@@ -153,7 +153,7 @@ public final class RowBuffer {
     }
 
     public void read(String directory, RowVisitor visitor) throws IOException {
-        Directory rows = directories.get(directory);
+        DirectoryRows rows = directories.get(directory);
         if (rows == null) {
             return;
         }
@@ -192,7 +192,7 @@ public final class RowBuffer {
         pageBytes = 0;
     }
 
-    private static final class Directory {
+    private static final class DirectoryRows {
         final List<Segment> segments = new ArrayList<>(0);
         final List<Chunk> chunks = new ArrayList<>(1);
 

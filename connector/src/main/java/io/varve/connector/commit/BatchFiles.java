@@ -123,7 +123,9 @@ final class BatchFiles {
 
     /** File libraries wrap what their output stream throws. */
     private static RuntimeException storeFailureIn(Exception thrown) {
-        return Causes.find(thrown, StoreException.class).map(RuntimeException.class::cast).orElseGet(() -> new ConnectException("Cannot write the buffered rows as a file: " + thrown, thrown));
+        return Causes.find(thrown, StoreException.class)
+                .map(RuntimeException.class::cast)
+                .orElseGet(() -> new ConnectException("Cannot write the buffered rows as a file: " + thrown, thrown));
     }
 
     /** By their numbers in the batch; a part with no rows is left out. */

@@ -1,7 +1,6 @@
 package io.varve.connector.config;
 
 import io.varve.common.Setting;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;

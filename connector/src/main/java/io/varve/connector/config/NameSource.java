@@ -117,7 +117,7 @@ record NameSource(String placeholder, Part part, List<String> path) {
     }
 
     private DataException unusable(String problem) {
-        return new DataException("Its table cannot be determined, because " + placeholder + " of table.name " + problem);
+        return new DataException("It has no table to go to, because " + placeholder + " of table.name " + problem);
     }
 
     /**

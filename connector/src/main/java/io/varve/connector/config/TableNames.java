@@ -76,8 +76,8 @@ public final class TableNames {
         } else if (readsRecord(left) != readsRecord(right) && between.matches("\\w*")) {
             values.warn(
                     Keys.TABLE_NAME,
-                    "joins " + both
-                            + " with '_', which both may hold: a_b with c and a with b_c would share" + " a table. If your topic names can collide in this way, put '/' or '.' between them.");
+                    "joins " + both + " with '_', which both may hold: a_b with c and a with b_c would share"
+                            + " a table. If your topic names can collide in this way, put '/' or '.' between them.");
         }
     }
 
@@ -117,8 +117,8 @@ public final class TableNames {
      */
     public String of(String topic) {
         if (readsRecords()) {
-            throw new DataException(
-                    "The topic '" + printable(topic) + "' does not map to a single table, because table.name reads each record.");
+            throw new DataException("The topic '" + printable(topic)
+                    + "' does not map to a single table, because table.name reads each record.");
         }
         return of(List.of(topic));
     }

@@ -39,7 +39,10 @@ public final class TableMaintenance {
         catalogSync = new RetriedAction(
                 background, context, () -> catalog.orElseThrow().sync(name, table), e -> {
                     metrics.add(Count.CATALOG_FAILURES, 1);
-                    LOG.warn("Cannot update table {} in the catalog now, and will try again later: {}", name, e.getMessage());
+                    LOG.warn(
+                            "The catalog is behind on table {}. The update failed, and will be tried again: {}",
+                            name,
+                            e.getMessage());
                 });
         retention = new RetentionSchedule(table, background, context);
         cleanUp = new RetriedAction(

@@ -24,7 +24,7 @@ final class TimeStep extends Step {
     private final SourceReader reader;
     private final SourceValues values = new SourceValues();
     private final WallClock clock;
-    private final long grain;
+    private final long granularityMillis;
     private final double slotsPerMilli;
 
     private long time = Progress.NONE;
@@ -36,11 +36,11 @@ final class TimeStep extends Step {
         this.levels = List.copyOf(levels);
         this.reader = new SourceReader(source);
         this.clock = new WallClock(zone);
-        this.grain = levels.stream()
-                .map(level -> BigInteger.valueOf(level.grain()))
+        this.granularityMillis = levels.stream()
+                .map(level -> BigInteger.valueOf(level.granularityMillis()))
                 .reduce(BigInteger.valueOf(86_400_000), BigInteger::gcd)
                 .longValue();
-        this.slotsPerMilli = 1.0 / grain;
+        this.slotsPerMilli = 1.0 / granularityMillis;
     }
 
     /** The last record's time, or {@link Progress#NONE}. */
@@ -109,10 +109,10 @@ final class TimeStep extends Step {
             return NO_SLOT;
         }
         // Dividing longs costs more than all the rest. The estimate is close, and is then put right.
-        long start = ((long) (wallClock * slotsPerMilli)) * grain;
+        long start = ((long) (wallClock * slotsPerMilli)) * granularityMillis;
         while (start > wallClock) {
-            start -= grain;
+            start -= granularityMillis;
         }
-        return wallClock - start >= grain ? start + grain : start;
+        return wallClock - start >= granularityMillis ? start + granularityMillis : start;
     }
 }

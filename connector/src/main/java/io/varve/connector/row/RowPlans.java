@@ -28,15 +28,15 @@ final class RowPlans {
     private static final int SCHEMA_FIELDS = 3;
 
     /** What a row's schema depends on. */
-    private record Layout(
+    private record SchemaKey(
             RowPlan plan, MetadataWriter metadata, @Nullable Slot key) {}
 
     private final RowOptions options;
     private final Warnings warnings;
     private final Map<Deleted, SchemaCache<RowPlan>> plans = new EnumMap<>(Deleted.class);
-    private final Map<Layout, Schema> schemas = new HashMap<>();
+    private final Map<SchemaKey, Schema> schemas = new HashMap<>();
     private final Map<String, Schema> interned = new HashMap<>();
-    private @Nullable Layout lastLayout;
+    private @Nullable SchemaKey lastLayout;
     private @Nullable Schema lastSchema;
     private long fields;
     private long newBytes;
@@ -57,13 +57,13 @@ final class RowPlans {
     /** Equal schemas are one object. */
     @SuppressWarnings("ReferenceEquality")
     Schema schemaOf(RowPlan plan, MetadataWriter metadata, @Nullable Slot key) {
-        Layout last = lastLayout;
+        SchemaKey last = lastLayout;
         if (lastSchema == null
                 || last == null
                 || last.plan() != plan
                 || last.metadata() != metadata
                 || last.key() != key) {
-            Layout layout = new Layout(plan, metadata, key);
+            SchemaKey layout = new SchemaKey(plan, metadata, key);
             Schema schema = schemas.computeIfAbsent(layout, this::build);
             lastLayout = layout;
             lastSchema = schema;
@@ -77,7 +77,7 @@ final class RowPlans {
         return new RowPlan(type, options.part().column(), deleted, options, warnings).schema(metadata.members(key));
     }
 
-    private Schema build(Layout layout) {
+    private Schema build(SchemaKey layout) {
         Schema built = layout.plan().schema(layout.metadata().members(layout.key()));
         long count = SCHEMA_FIELDS + (long) SchemaSize.fields(built);
         fields += count;

@@ -167,13 +167,13 @@ final class PausableTable implements TableWriter.Listener {
         long waitMs = retry.failed();
         if (trouble == null) {
             LOG.error(
-                    "Paused {}. Its records wait in Kafka. Retrying in {} ms. {}",
+                    "Paused {}. Its records wait in Kafka, and the next try is in {} ms. {}",
                     url,
                     waitMs,
                     cause,
                     failure);
         } else {
-            LOG.warn("{} stays paused. Retrying in {} ms. {}", url, waitMs, cause);
+            LOG.warn("{} stays paused, and the next try is in {} ms. {}", url, waitMs, cause);
         }
         setTrouble(new Trouble(trouble == null ? Instant.ofEpochMilli(clock.millis()) : trouble.since(), cause));
         if (writer != null && !stopped) {

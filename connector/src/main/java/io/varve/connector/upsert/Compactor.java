@@ -65,7 +65,7 @@ final class Compactor {
     private boolean step(Set<Integer> own) {
         try {
             Snapshot snapshot = table.snapshot("");
-            UpsertTable.Shape shape = upserts.shape(snapshot, own);
+            UpsertTable.FileCounts shape = upserts.shape(snapshot, own);
             metrics.files(shape.files(), shape.liveRows(), shape.deletedRows(), shape.backlogBytes());
             long bytes =
                     upserts.startCompaction(snapshot, own).map(upserts::finish).orElse(0L);

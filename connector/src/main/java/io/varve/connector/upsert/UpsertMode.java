@@ -90,7 +90,7 @@ public final class UpsertMode implements WriteMode {
     public List<Job> commit(TableBatch batch, BatchOffsets offsets, Consumer<Commit.Outcome> then) {
         long sealedAt = clock.millis();
         rows.batchSealed();
-        UpsertTable.BatchCommit commit =
+        UpsertTable.UpsertCommit commit =
                 upserts.commit(new Batch(owner, offsets.ranges(), rows.key(), ChangeFrames.of(batch)));
         return List.of(new Job() {
             private Commit.@Nullable Outcome outcome;
@@ -137,7 +137,8 @@ public final class UpsertMode implements WriteMode {
         if (doubtful > 0) {
             LOG.warn(
                     "{} may differ from its source: {} rows lack a large value that was never sent, {} deletes found no"
-                            + " equal row, and {} MongoDB updates had an ambiguous field path. A new" + " snapshot repairs it.",
+                            + " equal row, and {} MongoDB updates had an ambiguous field path. A new"
+                            + " snapshot repairs it.",
                     url,
                     doubts.incomplete(),
                     doubts.unmatched(),

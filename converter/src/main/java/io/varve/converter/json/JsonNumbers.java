@@ -82,7 +82,8 @@ final class JsonNumbers {
     }
 
     private static BadDataException notWhole(long least, long most) {
-        return new BadDataException("the schema asks for a whole number from " + least + " to " + most + ", and the value is not one. Give the field a wider type");
+        return new BadDataException("the schema asks for a whole number from " + least + " to " + most + ", and this"
+                + " is none. Give the field a wider type");
     }
 
     private static BadDataException tooLong() {

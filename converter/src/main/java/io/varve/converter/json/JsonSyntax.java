@@ -104,7 +104,9 @@ final class JsonSyntax {
             try {
                 writing.write(json);
             } catch (StreamConstraintsException e) {
-                throw new BadDataException("it nests more than " + MAX_DEPTH + " levels deep, or its schema is recursive, which a JSON envelope cannot" + " express. Use the Avro converter, or set schemas.enable=false");
+                throw new BadDataException("it nests more than " + MAX_DEPTH
+                        + " levels deep, or its schema is recursive, which a JSON envelope cannot"
+                        + " express. Use the Avro converter, or set schemas.enable=false");
             } catch (JsonProcessingException | BadDataException e) {
                 throw new BadDataException("in the JSON" + path(json.getOutputContext()) + ", " + cause(e));
             }

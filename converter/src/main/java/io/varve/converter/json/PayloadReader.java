@@ -113,8 +113,9 @@ final class PayloadReader {
             return Base64.getDecoder().decode(text.indexOf('\n') < 0 ? text : text.replaceAll("\\s", ""));
         } catch (IllegalArgumentException notBase64) {
             // The JDK's decoder has no exception of its own.
-            throw new BadDataException("the schema asks for base64 text, and this string is not valid base64. Correct the"
-                    + " record, or make the field a string");
+            throw new BadDataException(
+                    "the schema asks for base64 text, and this string is not valid base64. Correct the"
+                            + " record, or make the field a string");
         }
     }
 

@@ -8,5 +8,7 @@ public final class CatalogException extends RuntimeException {
         super(message, cause);
     }
 
-CatalogException(String message) { super(message); }
+    CatalogException(String message) {
+        super(message);
+    }
 }

@@ -39,7 +39,7 @@ public final class Ddl {
     }
 
     /** Gives the tables of one lake legal names that differ, as a catalog would. */
-    public static final class TableNames {
+    public static final class UniqueNames {
         private final Set<String> taken = new HashSet<>();
 
         public String next(String name) {
@@ -56,13 +56,12 @@ public final class Ddl {
     /**
      * Reads the table's newest state.
      *
-     * @param name one of {@link TableNames}
+     * @param name one of {@link UniqueNames}
      * @throws TableException if the table has no columns
      */
     public Ddl(Table table, @Nullable String database, String name) {
         this.table = table;
-        this.state =
-                table.requireState();
+        this.state = table.requireState();
         this.shape = CatalogTable.of(table, state);
         this.database = database;
         this.name = name;

@@ -106,9 +106,8 @@ final class GlueMetastore implements Metastore {
                         Synchronizer.VERSION,
                         error.errorDetail().errorMessage());
             } else if (!"AlreadyExistsException".equals(code)) {
-                throw new CatalogException(
-                        "Glue refused the partition " + error.partitionValues() + " of " + database + "." + table + ": "
-                                + error.errorDetail().errorMessage());
+                throw new CatalogException("Glue refused the partition " + error.partitionValues() + " of " + database
+                        + "." + table + ": " + error.errorDetail().errorMessage());
             }
         }
     }

@@ -61,7 +61,7 @@ final class HiveService implements Metastore.Service {
                 throw e;
             }
         }
-        throw new CatalogException("Cannot reach the Hive metastore at " + String.join(" or ", failures) + ".");
+        throw new CatalogException("Cannot reach the Hive metastore at " + String.join(" or ", failures) + ".", null);
     }
 
     @Override
@@ -78,7 +78,7 @@ final class HiveService implements Metastore.Service {
 
     private synchronized Socket newSocket() {
         if (closed) {
-            throw new CatalogException("The Hive catalog is closed.");
+            throw new CatalogException("The Hive catalog is closed.", null);
         }
         sockets.removeIf(Socket::isClosed);
         Socket socket = new Socket();

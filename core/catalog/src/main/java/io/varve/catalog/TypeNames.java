@@ -36,7 +36,7 @@ final class TypeNames {
                     + ">";
         }
         // The JSON readers of Hive and Trino do not take ISO timestamps.
-return type instanceof Timestamp ? (format == FileFormat.JSON ? "string" : "timestamp") : plain(type);
+        return type instanceof Timestamp ? (format == FileFormat.JSON ? "string" : "timestamp") : plain(type);
     }
 
     static String spark(ColumnType type) {
@@ -60,8 +60,10 @@ return type instanceof Timestamp ? (format == FileFormat.JSON ? "string" : "time
             LegalNames names = new LegalNames();
             return "row(" + join(struct, ", ", c -> quoted(names.word(c.name())) + " " + trino(c.type(), format)) + ")";
         } else if (type instanceof Timestamp) {
-return format == FileFormat.JSON ? "varchar" : "timestamp(3)";
-} else if (type == Primitive.STRING) { return "varchar"; }
+            return format == FileFormat.JSON ? "varchar" : "timestamp(3)";
+        } else if (type == Primitive.STRING) {
+            return "varchar";
+        }
         return type == Primitive.BINARY ? "varbinary" : type == Primitive.FLOAT ? "real" : plain(type);
     }
 
@@ -98,7 +100,6 @@ return format == FileFormat.JSON ? "varchar" : "timestamp(3)";
     static String text(String text) {
         return "'" + text.replace("'", "''") + "'";
     }
-
 
     private static String plain(ColumnType type) {
         String name = SparkSchemaJson.name((Leaf) type);

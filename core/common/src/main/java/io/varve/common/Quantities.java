@@ -37,15 +37,15 @@ public final class Quantities {
             hint = " It may have a unit, as in 90s, 15m, 2h or 7d.";
         }
         return number(key, text, units, hint, min, max);
-}
+    }
 
-/** A positive number of bytes, for a key whose name does not end in {@code .bytes}. */
-public static long bytes(String key, String text) {
-return number(key, text, Quantities::bytesIn, " It may have a unit, as in 128MiB.", 1, Long.MAX_VALUE);
-}
+    /** A positive number of bytes, for a key whose name does not end in {@code .bytes}. */
+    public static long bytes(String key, String text) {
+        return number(key, text, Quantities::bytesIn, " It may have a unit, as in 128MiB.", 1, Long.MAX_VALUE);
+    }
 
-private static long number(String key, String text, ToLongFunction<String> units, String hint, long min, long max) {
-OptionalLong value = parse(text, units, min, max);
+    private static long number(String key, String text, ToLongFunction<String> units, String hint, long min, long max) {
+        OptionalLong value = parse(text, units, min, max);
         if (value.isEmpty()) {
             String range = max == Long.MAX_VALUE ? "of at least " + min : "from " + min + " to " + max;
             throw new SettingException(key, "is '" + text.strip() + "'. Use a whole number " + range + "." + hint);

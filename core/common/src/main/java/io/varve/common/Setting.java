@@ -43,8 +43,11 @@ public record Setting(String key, Type type, @Nullable String defaultValue, List
         LONG
     }
 
-/** The items of a value that has commas between them, less the spaces around each. Empty items are left out. */
-public static List<String> items(String value) {
-return Arrays.stream(value.split(",")).map(String::strip).filter(item -> !item.isEmpty()).toList();
-}
+    /** The items of a value that has commas between them, less the spaces around each. Empty items are left out. */
+    public static List<String> items(String value) {
+        return Arrays.stream(value.split(","))
+                .map(String::strip)
+                .filter(item -> !item.isEmpty())
+                .toList();
+    }
 }

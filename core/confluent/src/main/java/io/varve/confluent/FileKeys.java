@@ -25,8 +25,8 @@ final class FileKeys {
     static boolean translate(TranslationBuilder builder, boolean hdfs) {
         FileKeys keys = new FileKeys(builder, hdfs);
         keys.values();
-        boolean storesKeys = keys.sibling("keys");
-        keys.sibling("headers");
+        boolean storesKeys = keys.sideFile("keys");
+        keys.sideFile("headers");
         keys.avroSwitches();
         builder.set("file.types", "confluent", "format.class");
         builder.set("metadata.columns", "", "format.class");
@@ -58,7 +58,7 @@ final class FileKeys {
         builder.rename("allow.optional.map.keys", "file.optional.map.keys");
     }
 
-    private boolean sibling(String part) {
+    private boolean sideFile(String part) {
         if (!builder.isTrue("store.kafka." + part)) {
             return false;
         }

@@ -346,7 +346,8 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
             return inForce
                     ? new Commit.Landed(entry.version(), newest.state())
                     : new Commit.Lost(
-                            "the writer was stalled for so long that version " + entry.version() + " was cleaned up", newest.state());
+                            "the writer was stalled for so long that version " + entry.version() + " was cleaned up",
+                            newest.state());
         }
     }
 }

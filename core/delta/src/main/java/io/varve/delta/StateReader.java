@@ -92,7 +92,8 @@ final class StateReader {
             Progress progress = sources.getOrDefault(source, Progress.UNKNOWN);
             if (progress.nextOffset() == range.expectedOffset()) {
                 LOG.warn(
-                        "Another engine's commit stands at version {} of {}, for which Varve" + " had prepared one. In case Varve's commit was overwritten, {} is read again from offset {}.",
+                        "Another engine's commit stands at version {} of {}, for which Varve"
+                                + " had prepared one. In case Varve's commit was overwritten, {} is read again from offset {}.",
                         copy.version(),
                         url,
                         source,

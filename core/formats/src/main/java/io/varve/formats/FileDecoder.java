@@ -88,7 +88,9 @@ public final class FileDecoder {
         if (failure instanceof IOException read) {
             return read;
         }
-        return Causes.find(cause, UnsupportedFileException.class).<IOException>map(unsupported -> new UnsupportedFileException(source.name(), unsupported)).orElseGet(() -> new DamagedFileException(source.name(), cause));
+        return Causes.find(cause, UnsupportedFileException.class)
+                .<IOException>map(unsupported -> new UnsupportedFileException(source.name(), unsupported))
+                .orElseGet(() -> new DamagedFileException(source.name(), cause));
     }
 
     private record Guarded(RowReader rows, InputFile source) implements RowReader {

@@ -46,7 +46,9 @@ final class SnapshotHistory {
     List<Snapshot> between(long after, long last) {
         if (Math.max(0, after) + 1 < oldestVersion() && after < last) {
             throw new TableException("The snapshots of " + table.location() + " before sequence number "
-                    + oldestVersion() + " have expired, so the changes since " + after + " are not known. Read the whole table again, and raise" + " history.retention.ms above the longest time between two reads.");
+                    + oldestVersion() + " have expired, so the changes since " + after
+                    + " are not known. Read the whole table again, and raise"
+                    + " history.retention.ms above the longest time between two reads.");
         }
         return ancestors.stream()
                 .filter(snapshot -> snapshot.sequenceNumber() > after && snapshot.sequenceNumber() <= last)

@@ -139,7 +139,8 @@ final class SnapshotProposal implements Proposal {
                 added.stream().map(StagedFile::path).anyMatch(live::contains)
                         ? new Commit.Landed(snapshot.sequenceNumber(), newest.state())
                         : new Commit.Lost(
-                                "the writer was stalled for so long that snapshot number " + snapshot.sequenceNumber() + " expired",
+                                "the writer was stalled for so long that snapshot number " + snapshot.sequenceNumber()
+                                        + " expired",
                                 newest.state()));
     }
 

@@ -39,7 +39,8 @@ public final class Subjects {
         if (name == null) {
             throw new RegistryException(
                     BAD_SCHEMA,
-                    "the subject is named after the record type, but the schema is not a" + " record; use TopicNameStrategy");
+                    "the subject is named after the record type, but the schema is not a"
+                            + " record; use TopicNameStrategy");
         }
         return name;
     }

@@ -1,7 +1,7 @@
 package io.varve.row;
 
-import java.util.Optional;
 import java.util.List;
+import java.util.Optional;
 import org.apache.avro.JsonProperties;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -119,13 +119,15 @@ public final class Columns {
         return branches.size() == 1 ? branches.get(0) : type;
     }
 
-/** The field of a record that has this real {@link #name}. */
-public static Optional<Schema.Field> find(Schema record, String name) {
-return record.getFields().stream().filter(field -> name(field).equals(name)).findFirst();
-}
+    /** The field of a record that has this real {@link #name}. */
+    public static Optional<Schema.Field> find(Schema record, String name) {
+        return record.getFields().stream()
+                .filter(field -> name(field).equals(name))
+                .findFirst();
+    }
 
-/** The type, which is no union, or else NULL. */
-public static Schema orNull(Schema type) {
-return Schema.createUnion(Schema.create(Schema.Type.NULL), type);
-}
+    /** The type, which is no union, or else NULL. */
+    public static Schema orNull(Schema type) {
+        return Schema.createUnion(Schema.create(Schema.Type.NULL), type);
+    }
 }

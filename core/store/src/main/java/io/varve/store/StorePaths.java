@@ -39,8 +39,8 @@ public final class StorePaths {
         return path.substring(0, end);
     }
 
-/** The last part of {@code path}. */
-public static String name(String path) {
-return path.substring(path.lastIndexOf('/') + 1);
-}
+    /** The last part of {@code path}. */
+    public static String name(String path) {
+        return path.substring(path.lastIndexOf('/') + 1);
+    }
 }

@@ -36,10 +36,11 @@ public interface Table {
     /** Reads the newest state; empty if the table has no log yet. */
     Optional<TableState> state();
 
-/** The newest state of a table that must exist. */
-default TableState requireState() {
-return state().orElseThrow(() -> new TableException(store().url() + " is not a Varve table: it has no log under " + format().logDirectory() + "/. Check the URL."));
-}
+    /** The newest state of a table that must exist. */
+    default TableState requireState() {
+        return state().orElseThrow(() -> new TableException(store().url()
+                + " is not a Varve table: it has no log under " + format().logDirectory() + "/. Check the URL."));
+    }
 
     /**
      * Starts the log unless there is one, and returns the newest state. A table that never had a row takes the layout

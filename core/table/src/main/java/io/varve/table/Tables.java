@@ -165,8 +165,11 @@ public final class Tables {
 
     private record Visit(String name, Optional<Table> table, List<String> below) {}
 
-/** The formats that can do something, as a message offers them: {@code delta or iceberg}. */
-public static String namesSupporting(Capability capability) {
-return FORMATS.stream().filter(format -> format.supports(capability)).map(TableFormat::name).collect(Collectors.joining(" or "));
-}
+    /** The formats that can do something, as a message offers them: {@code delta or iceberg}. */
+    public static String namesSupporting(Capability capability) {
+        return FORMATS.stream()
+                .filter(format -> format.supports(capability))
+                .map(TableFormat::name)
+                .collect(Collectors.joining(" or "));
+    }
 }

@@ -215,7 +215,7 @@ public abstract class TableContract extends MemoryTable {
             table.cleanUp();
         }));
 
-        assertThat(lose(sleeper.commit(batch(P1, "late")))).contains("it was away");
+        assertThat(lose(sleeper.commit(batch(P1, "late")))).contains("the writer was stalled");
 
         load(P0, "next");
         assertThat(rows()).containsExactly("rival", "next");

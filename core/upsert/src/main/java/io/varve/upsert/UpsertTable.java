@@ -55,7 +55,7 @@ public final class UpsertTable {
      *
      * @param backlogBytes about how much is still to be written, to compact them
      */
-    public record Shape(long files, long liveRows, long deletedRows, long backlogBytes) {}
+    public record FileCounts(long files, long liveRows, long deletedRows, long backlogBytes) {}
 
     private final TableFiles files;
     private final Table table;
@@ -81,8 +81,8 @@ public final class UpsertTable {
     }
 
     /** Prepares to apply a batch. Makes no request. */
-    public BatchCommit commit(Batch batch) {
-        return new BatchCommit(batch);
+    public UpsertCommit commit(Batch batch) {
+        return new UpsertCommit(batch);
     }
 
     /** The local disk that the key index took after the last batch. */
@@ -90,10 +90,10 @@ public final class UpsertTable {
         return indexBytes;
     }
 
-    public Shape shape(Snapshot snapshot, Collection<Integer> shards) {
+    public FileCounts shape(Snapshot snapshot, Collection<Integer> shards) {
         List<List<DataFile>> own = filesOf(snapshot, shards);
         List<DataFile> all = own.stream().flatMap(List::stream).toList();
-        return new Shape(
+        return new FileCounts(
                 all.size(),
                 all.stream().mapToLong(DataFile::liveRows).sum(),
                 all.stream().mapToLong(file -> file.deleted().count()).sum(),
@@ -149,14 +149,14 @@ public final class UpsertTable {
      * One batch on its way into the table. If part of it must wait for a key change in another shard, the rest is
      * committed and the outcome is {@link Commit.Lost}, so that the caller reads on from the table's offsets.
      */
-    public final class BatchCommit implements Commit {
+    public final class UpsertCommit implements Commit {
         private final Batch batch;
         private final BatchPlanner planner;
         private @Nullable UpsertPlan plan;
         private @Nullable Commit inDoubt;
         private @Nullable UpsertPlan applied;
 
-        private BatchCommit(Batch batch) {
+        private UpsertCommit(Batch batch) {
             this.batch = batch;
             this.planner = new BatchPlanner(
                     files, options, index, movedRows, batch, () -> DuplicateKeys.find(table, files.context()));

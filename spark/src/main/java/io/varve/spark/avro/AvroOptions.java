@@ -37,7 +37,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
     private static final String SESSION_PREFIX = "spark.varve.avro.";
 
     /** Spark retries a failed task itself, and someone is often waiting at the driver. */
-    private static final String OUTAGE_PATIENCE_MS = "60000";
+    private static final String RETRIES_TIMEOUT_MS = "60000";
 
     /** One client, and so one cache of schemas, for all of a JVM's tasks. */
     private static final BoundedCache<Map<String, String>, RegistryClient> CLIENTS = new BoundedCache<>(32);
@@ -45,7 +45,7 @@ record AvroOptions(Map<String, String> own, Map<String, String> registry) implem
     /** The session's settings under {@code spark.varve.avro.} are the defaults. */
     static AvroOptions of(Map<String, String> given) {
         AvroOptions options = new AvroOptions(new HashMap<>(), new HashMap<>());
-        options.put(RegistryOption.RETRIES_TIMEOUT.key(), OUTAGE_PATIENCE_MS);
+        options.put(RegistryOption.RETRIES_TIMEOUT.key(), RETRIES_TIMEOUT_MS);
         AvroFunctions.toJava(SQLConf.get().getAllConfs()).forEach((key, value) -> {
             if (key.startsWith(SESSION_PREFIX)) {
                 options.put(key.substring(SESSION_PREFIX.length()), value);

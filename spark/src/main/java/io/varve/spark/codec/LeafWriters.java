@@ -1,7 +1,7 @@
 package io.varve.spark.codec;
 
-import io.varve.row.Decimals;
 import io.varve.row.BadDataException;
+import io.varve.row.Decimals;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.type.ColumnType;
 import io.varve.row.type.ColumnType.Primitive;

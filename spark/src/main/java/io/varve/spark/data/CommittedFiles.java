@@ -193,7 +193,8 @@ public final class CommittedFiles {
                     : Tasks.gather(
                                     spark.get(),
                                     Tasks.split(older, FILES_PER_TASK),
-                                    some -> FileSchemas.rowCounts(table.store(), format, some)).stream()
+                                    some -> FileSchemas.rowCounts(table.store(), format, some))
+                            .stream()
                             .mapToLong(Long::longValue)
                             .sum();
         } catch (Exception e) {

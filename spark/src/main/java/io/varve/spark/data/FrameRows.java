@@ -4,10 +4,8 @@ import io.varve.spark.codec.SparkRowDecoder;
 import io.varve.table.file.DataFile;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.NoSuchElementException;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructField;
@@ -49,10 +47,11 @@ public final class FrameRows {
         rows.skipGroups(test);
     }
 
-
     /** The next row, or null after the last. */
-public @Nullable InternalRow next() {
-if (!rows.next()) { return null; }
+    public @Nullable InternalRow next() {
+        if (!rows.next()) {
+            return null;
+        }
         InternalRow row;
         try {
             row = decoder.decode(rows.bytes(), 0, rows.length());

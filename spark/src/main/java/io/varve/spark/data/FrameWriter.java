@@ -1,6 +1,5 @@
 package io.varve.spark.data;
 
-import java.util.concurrent.atomic.AtomicLong;
 import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.table.file.FileNames;
@@ -8,7 +7,7 @@ import io.varve.table.file.StagedFile;
 import java.io.IOException;
 import java.util.Iterator;
 import java.util.List;
-import java.util.function.IntFunction;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -18,7 +17,6 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
-import org.jspecify.annotations.Nullable;
 
 /** Stages a DataFrame as a table's files. The caller commits them. */
 public final class FrameWriter {
@@ -67,24 +65,26 @@ public final class FrameWriter {
     }
 
     private static Iterator<InternalRow> encode(Iterator<InternalRow> rows, StructType columns, TableShape shape) {
-List<String> names = List.of(columns.fieldNames());
-int directory = names.indexOf(TableFrames.DIRECTORY);
-int file = names.indexOf(TableFrames.FILE);
-int position = names.indexOf(TableFrames.POSITION);
-int bytes = names.indexOf(TableFrames.ROW);
-SparkRowEncoder encoder = bytes < 0 ? new SparkRowEncoder(columns, shape.schema()) : null;
-RowDirectories directories = directory < 0 ? new RowDirectories(shape.partitioning(), shape.schema()) : null;
-AtomicLong count = new AtomicLong();
-return new PeekingIterator<>(() -> {
-if (!rows.hasNext()) { return null; }
-InternalRow row = rows.next();
-byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
-return new GenericInternalRow(new Object[] {
-directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
-file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
-position < 0 ? count.getAndIncrement() : row.getLong(position),
-binary
-});
-});
-}
+        List<String> names = List.of(columns.fieldNames());
+        int directory = names.indexOf(TableFrames.DIRECTORY);
+        int file = names.indexOf(TableFrames.FILE);
+        int position = names.indexOf(TableFrames.POSITION);
+        int bytes = names.indexOf(TableFrames.ROW);
+        SparkRowEncoder encoder = bytes < 0 ? new SparkRowEncoder(columns, shape.schema()) : null;
+        RowDirectories directories = directory < 0 ? new RowDirectories(shape.partitioning(), shape.schema()) : null;
+        AtomicLong count = new AtomicLong();
+        return new PeekingIterator<>(() -> {
+            if (!rows.hasNext()) {
+                return null;
+            }
+            InternalRow row = rows.next();
+            byte[] binary = encoder == null ? row.getBinary(bytes) : encoder.encode(row);
+            return new GenericInternalRow(new Object[] {
+                directories == null ? row.getUTF8String(directory) : UTF8String.fromString(directories.of(binary)),
+                file < 0 ? TaskContext.getPartitionId() : row.getInt(file),
+                position < 0 ? count.getAndIncrement() : row.getLong(position),
+                binary
+            });
+        });
+    }
 }

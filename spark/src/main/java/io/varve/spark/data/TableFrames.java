@@ -79,8 +79,10 @@ public final class TableFrames {
             first += files.size();
         }
         List<String> wanted = List.copyOf(names);
-        JavaRDD<InternalRow> rows =
-                Tasks.flatMap(spark, numbered, group -> new PeekingIterator<>(new FrameRows(shape, group.files(), group.firstFile(), wanted)::next));
+        JavaRDD<InternalRow> rows = Tasks.flatMap(
+                spark,
+                numbered,
+                group -> new PeekingIterator<>(new FrameRows(shape, group.files(), group.firstFile(), wanted)::next));
         return Frames.of(spark, rows, columns);
     }
 

@@ -1,6 +1,5 @@
 package io.varve.spark.data;
 
-import java.util.function.IntFunction;
 import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
 import io.varve.formats.FileOptions;
@@ -14,6 +13,7 @@ import io.varve.table.layout.Partitioning;
 import java.io.Serializable;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import org.apache.avro.Schema;
 
 /**
@@ -61,8 +61,9 @@ public record TableShape(TableAddress address, Layout layout, Schema schema, Fil
         return Columns.find(schema, name);
     }
 
-/** A writer of this table's files. {@code names} gives the nth file's name, less its suffix. */
-public RollingWriter newWriter(long fileBytes, IntFunction<String> names) {
-return new RollingWriter(address.open(), partitioning(), schema, files, fileBytes, n -> names.apply(n) + files.suffix());
-}
+    /** A writer of this table's files. {@code names} gives the nth file's name, less its suffix. */
+    public RollingWriter newWriter(long fileBytes, IntFunction<String> names) {
+        return new RollingWriter(
+                address.open(), partitioning(), schema, files, fileBytes, n -> names.apply(n) + files.suffix());
+    }
 }

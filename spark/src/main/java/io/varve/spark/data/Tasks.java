@@ -5,9 +5,6 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
-import java.util.stream.Stream;
 import org.apache.commons.lang3.SerializationUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -55,7 +52,6 @@ public final class Tasks {
         return pieces;
     }
 
-
     private static Iterator<byte[]> one(Object result) {
         return List.of(pack(result)).iterator();
     }
@@ -73,13 +69,13 @@ public final class Tasks {
         return SerializationUtils.deserialize(bytes);
     }
 
-/** Runs one task for each item, and joins the lists that they return. */
-public static <T, R> List<R> gather(SparkSession spark, List<T> items, Work<T, List<R>> work) {
-return run(spark, items, work).stream().flatMap(List::stream).toList();
-}
+    /** Runs one task for each item, and joins the lists that they return. */
+    public static <T, R> List<R> gather(SparkSession spark, List<T> items, Work<T, List<R>> work) {
+        return run(spark, items, work).stream().flatMap(List::stream).toList();
+    }
 
-/** Runs one task for each partition of a DataFrame, and joins the lists that they return. */
-public static <R> List<R> gather(Dataset<Row> frame, Work<Iterator<InternalRow>, List<R>> work) {
-return run(frame, work).stream().flatMap(List::stream).toList();
-}
+    /** Runs one task for each partition of a DataFrame, and joins the lists that they return. */
+    public static <R> List<R> gather(Dataset<Row> frame, Work<Iterator<InternalRow>, List<R>> work) {
+        return run(frame, work).stream().flatMap(List::stream).toList();
+    }
 }

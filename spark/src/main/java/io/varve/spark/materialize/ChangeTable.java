@@ -31,7 +31,6 @@ record ChangeTable(
         boolean partialSnapshots,
         @Nullable Instant asOf) implements Serializable {
 
-
     /** Directories by these never part the changes of one row that share a commit, but by time. */
     private static final Set<LevelSource.Kind> ORDERLY = Set.of(
             LevelSource.Kind.KEY,
@@ -78,7 +77,8 @@ record ChangeTable(
             cautions.add("The source has neither __op nor __deleted, so no row is ever deleted.");
         } else if (!has(ChangeColumns.POSITION)) {
             cautions.add("The source has no __position, so truncates, repeated snapshots and events that were sent"
-                    + " twice are not detected. io.varve.smt.UnwrapDebezium writes it when" + " none of Debezium's keys is set.");
+                    + " twice are not detected. io.varve.smt.UnwrapDebezium writes it when"
+                    + " none of Debezium's keys is set.");
         } else if (columns.isKeyless() && !kafkaOrder()) {
             cautions.add("The source has no key and no Kafka offsets, so an event that was sent twice counts twice.");
         }
@@ -96,7 +96,8 @@ record ChangeTable(
                     + ", so --as-of cannot tell when a change was made.");
         } else if (fold.order() == FoldOptions.Order.FILE && !has(ChangeColumns.POSITION)) {
             throw new TableException(shape.address() + " has neither " + KafkaColumns.OFFSET + " nor __position, and"
-                    + " the changes of one row can be in different directories, so their" + " order is unknown. Land the topic again with"
+                    + " the changes of one row can be in different directories, so their"
+                    + " order is unknown. Land the topic again with"
                     + " metadata.columns=partition,offset.");
         }
     }

@@ -141,7 +141,8 @@ final class EventReader {
 
     private Operation op(boolean inSnapshot) {
         return Operation.parse(fields.text(op), fields.isTrue(deleted), inSnapshot && !table.partialSnapshots())
-                .orElseThrow(() -> unusable("has an __op that is not one of c, u, d, r and t, so it is not a change event."));
+                .orElseThrow(() ->
+                        unusable("has an __op that is not one of c, u, d, r and t, so it is not a change event."));
     }
 
     private long offset() {

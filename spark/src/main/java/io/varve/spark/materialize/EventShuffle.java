@@ -94,7 +94,9 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
 
     /** All that the inputs give, which must be little. */
     <T> List<T> collect(List<InputSplit> inputs, Read<T> read) {
-        return isSmall(inputs) ? inputs.stream().flatMap(input -> all(read, input).stream()).toList() : Tasks.gather(spark.get(), inputs, input -> all(read, input));
+        return isSmall(inputs)
+                ? inputs.stream().flatMap(input -> all(read, input).stream()).toList()
+                : Tasks.gather(spark.get(), inputs, input -> all(read, input));
     }
 
     /** The result of each slot that has events. */

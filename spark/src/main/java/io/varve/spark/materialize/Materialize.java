@@ -1,15 +1,14 @@
 package io.varve.spark.materialize;
 
-import io.varve.common.Causes;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.fold.FoldException;
 import io.varve.cdc.fold.KeyChanges;
+import io.varve.common.Causes;
 import io.varve.row.Columns;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.TableAddress;
 import io.varve.spark.data.TableShape;
-import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.spark.jobs.JobContext;
 import io.varve.spark.jobs.ReadableTable;

@@ -124,7 +124,8 @@ final class MaterializeRun {
         if (events.batch().startsAfresh()) {
             return write(inputs, events, keyChanges, null);
         } else if (keyChanges.needsHistory()) {
-            throw new FullRunNeeded("the two events of a primary key change arrived in different runs, and" + " the row has large (TOAST) values");
+            throw new FullRunNeeded("the two events of a primary key change arrived in different runs, and"
+                    + " the row has large (TOAST) values");
         }
         return write(inputs, events, keyChanges, last);
     }

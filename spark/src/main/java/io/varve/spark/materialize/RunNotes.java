@@ -58,7 +58,8 @@ final class RunNotes {
                     + ". If the table has a key that its log does not know, give --key.");
         }
         if (keyChanges.isProvisional()) {
-            notes.add("Only one of the two events of a primary key change has arrived. The" + " next run will read the whole source.");
+            notes.add("Only one of the two events of a primary key change has arrived. The"
+                    + " next run will read the whole source.");
         }
         return notes;
     }

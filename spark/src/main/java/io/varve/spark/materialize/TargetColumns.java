@@ -58,7 +58,8 @@ record TargetColumns(List<String> data, List<String> key, List<String> excluded,
         }
         data.removeAll(left);
         if (data.isEmpty()) {
-            throw new TableException(source.address() + " has no columns from the source database to write. Check --exclude.");
+            throw new TableException(
+                    source.address() + " has no columns from the source database to write. Check --exclude.");
         }
         List<String> keyColumns = key.stream()
                 .map(name -> find(name, data)

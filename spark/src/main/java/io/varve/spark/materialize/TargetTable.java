@@ -1,10 +1,10 @@
 package io.varve.spark.materialize;
 
-import io.varve.formats.FileProperties;
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
+import io.varve.formats.FileProperties;
 import io.varve.formats.RowWriter;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;

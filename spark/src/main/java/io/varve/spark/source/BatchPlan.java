@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class BatchPlan {
     private final LoadedTable table;
     private final DataLoss loss;
-    private final RewriteHistory trail;
+    private final RewriteHistory rewrites;
     private final SliceRows.Scan scan;
     private final List<FileSlice> slices = new ArrayList<>();
     private final Map<String, List<Scattered>> scattered = new TreeMap<>();
@@ -30,7 +30,7 @@ final class BatchPlan {
     BatchPlan(LoadedTable table, LogTail tail, DataLoss loss) {
         this.table = table;
         this.loss = loss;
-        trail = tail.trail();
+        rewrites = tail.rewrites();
         TableShape shape = table.shape(tail.state()).orElseThrow();
         List<String> names = table.namesIn(shape, List.of(table.columns().fieldNames()));
         scan = new SliceRows.Scan(
@@ -69,7 +69,7 @@ final class BatchPlan {
     }
 
     private RewriteHistory.Found locate(DataFile file, long version) {
-        RewriteHistory.Found found = trail.follow(FileSlice.whole(file), version);
+        RewriteHistory.Found found = rewrites.follow(FileSlice.whole(file), version);
         if (!table.address().supports(Capability.SNAPSHOTS)) {
             return found;
         }

@@ -19,5 +19,4 @@ record FileSlice(DataFile file, long from, long to) implements Serializable {
                 .filter(file -> !FileNames.isSideFile(file.path()))
                 .toList();
     }
-
 }

@@ -3,7 +3,6 @@ package io.varve.spark.source;
 import io.varve.common.Causes;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.TableAddress;
-import io.varve.spark.data.Tasks;
 import io.varve.table.Table;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
@@ -93,8 +92,7 @@ final class LogTail {
         try {
             return Commits.retrying(step);
         } catch (RuntimeException e) {
-            if (Thread.currentThread().isInterrupted()
-                    || Causes.include(e, InterruptedException.class)) {
+            if (Thread.currentThread().isInterrupted() || Causes.include(e, InterruptedException.class)) {
                 throw new UncheckedIOException((IOException) new InterruptedIOException().initCause(e));
             }
             throw e;
@@ -118,7 +116,7 @@ final class LogTail {
                 .orElse(state.version());
     }
 
-    RewriteHistory trail() {
+    RewriteHistory rewrites() {
         return new RewriteHistory(changes().stream()
                 .filter(change -> !pending.contains(change.version()))
                 .toList());

@@ -1,8 +1,7 @@
 package io.varve.spark.source;
 
-import java.util.concurrent.atomic.AtomicLong;
-import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.KafkaColumns;
+import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.data.TableShape;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -10,12 +9,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.NoSuchElementException;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the rows of some commits by their Kafka offsets, in files where their positions are unknown. The log says how
@@ -62,22 +60,28 @@ record OffsetSearch(SliceRows.Scan scan, List<FileSlice> files, List<Records> re
             Map.Entry<Long, Long> range = known == null ? null : known.floorEntry(row.getLong(offset));
             return range != null && row.getLong(offset) < range.getValue();
         };
-        SliceRows rows = new SliceRows(new SliceRows.Scan(scan.shape(), names, scan.groups(), scan.version(), scan.loss()), files);
-AtomicLong found = new AtomicLong();
-return new PeekingIterator<>(() -> {
-for (InternalRow row = rows.next(); row != null; row = rows.next()) {
-if (matches.test(row)) { found.incrementAndGet(); return row; }
-}
-check(found.get());
-return null;
-});
-}
+        SliceRows rows = new SliceRows(
+                new SliceRows.Scan(scan.shape(), names, scan.groups(), scan.version(), scan.loss()), files);
+        AtomicLong found = new AtomicLong();
+        return new PeekingIterator<>(() -> {
+            for (InternalRow row = rows.next(); row != null; row = rows.next()) {
+                if (matches.test(row)) {
+                    found.incrementAndGet();
+                    return row;
+                }
+            }
+            check(found.get());
+            return null;
+        });
+    }
 
-private void check(long found) {
-            if (found != expected) {
-                String cause = found < expected
-                        ? "a rewrite has left only " + found
-                        : "after a rewrite they cannot be told apart from " + (found - expected)
-                                + " others with the same offsets";
-                scan.loss().report(scan.shape().address(), "of the " + expected + " rows of " + what + ", " + cause); } }
+    private void check(long found) {
+        if (found != expected) {
+            String cause = found < expected
+                    ? "a rewrite has left only " + found
+                    : "after a rewrite they cannot be told apart from " + (found - expected)
+                            + " others with the same offsets";
+            scan.loss().report(scan.shape().address(), "of the " + expected + " rows of " + what + ", " + cause);
+        }
+    }
 }

@@ -13,12 +13,10 @@ import io.varve.table.TableState;
 import io.varve.table.file.DataFile;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.NoSuchElementException;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -69,10 +67,11 @@ final class SliceRows {
     }
 
     /** The next row, or null after the last. */
-@Nullable InternalRow next() {
-while (true) {
-try {
-return pass.next();
+    @Nullable
+    InternalRow next() {
+        while (true) {
+            try {
+                return pass.next();
             } catch (UnreadableFileException e) {
                 if (!e.isGone()) {
                     throw e;
@@ -80,20 +79,20 @@ return pass.next();
                 pass = new Pass(relocate(pass.unread(), e));
             }
         }
-        }
+    }
 
     private List<FileSlice> relocate(List<FileSlice> unread, UnreadableFileException failure) {
         TableAddress address = scan.shape().address();
         Table table = address.open();
         TableState state = table.state().orElseThrow(() -> failure);
         Set<Long> pending = PendingVersions.of(table, state);
-        RewriteHistory trail = new RewriteHistory(table.changes(scan.version(), state.version()).stream()
+        RewriteHistory rewrites = new RewriteHistory(table.changes(scan.version(), state.version()).stream()
                 .filter(change ->
                         !pending.contains(change.version()) || PendingVersions.isInPlace(table.store(), change))
                 .toList());
         List<FileSlice> moved = new ArrayList<>();
         for (FileSlice slice : unread) {
-            RewriteHistory.Found found = trail.follow(slice, scan.version());
+            RewriteHistory.Found found = rewrites.follow(slice, scan.version());
             if (found.expired() && found.slices().isEmpty()) {
                 scan.loss()
                         .report(

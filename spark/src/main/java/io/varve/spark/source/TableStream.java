@@ -34,7 +34,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
     private final LoadedTable table;
     private final StreamOptions options;
     private final long startVersion;
-    private final List<FileGroup> startLoads;
+    private final List<FileGroup> startGroups;
     private final LogTail tail;
     private long lastVersion = Long.MAX_VALUE;
 
@@ -43,7 +43,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
         options = StreamOptions.of(table.options());
         StreamStart start = StreamStart.of(table, options.startingVersion(), checkpoint);
         startVersion = start.version();
-        startLoads = FileGroup.of(startVersion, start.files());
+        startGroups = FileGroup.of(startVersion, start.files());
         tail = new LogTail(table.address(), table.table(), options.loss());
     }
 
@@ -102,7 +102,7 @@ final class TableStream implements Source, SupportsTriggerAvailableNow {
     }
 
     private List<FileGroup> between(StreamOffset from, StreamOffset to) {
-        Stream<FileGroup> first = from.finished() < startVersion ? startLoads.stream() : Stream.empty();
+        Stream<FileGroup> first = from.finished() < startVersion ? startGroups.stream() : Stream.empty();
         return Stream.concat(
                         first,
                         tail.changes().stream()

@@ -13,12 +13,16 @@ import picocli.CommandLine.Option;
         description = {
             "Rewrite small files as large ones (Spark).",
             "It packs them to the target size, and rewrites files that have an older schema.",
-            "URL may be a whole lake. New files get the sink's file.compression and" + " file.target.bytes, unless --set overrides them."
+            "URL may be a whole lake. New files get the sink's file.compression and"
+                    + " file.target.bytes, unless --set overrides them."
         })
 public final class CompactOptions extends JobOptions {
     public static final Duration DEFAULT_GRACE = Duration.ofHours(1);
 
-    @Option(names = "--table", paramLabel = "NAME", description = "If URL is a lake, compact only this table. May be repeated.")
+    @Option(
+            names = "--table",
+            paramLabel = "NAME",
+            description = "If URL is a lake, compact only this table. May be repeated.")
     public List<String> tables = new ArrayList<>();
 
     @Option(
@@ -27,7 +31,10 @@ public final class CompactOptions extends JobOptions {
             description = "Compact only the partitions that meet this condition, as in \"dt < '2026-12-25'\".")
     public @Nullable String where;
 
-    @Option(names = "--older-than", paramLabel = "DURATION", description = "Compact only files older than this, such as 2h.")
+    @Option(
+            names = "--older-than",
+            paramLabel = "DURATION",
+            description = "Compact only files older than this, such as 2h.")
     public Duration olderThan = Duration.ZERO;
 
     @Option(

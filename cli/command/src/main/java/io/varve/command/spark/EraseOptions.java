@@ -20,7 +20,10 @@ public final class EraseOptions extends JobOptions {
             description = "The rows to remove, as in \"user_id = 42\".")
     public String where = "";
 
-    @Option(names = "--directories", paramLabel = "SQL", description = "Search only the partitions that meet this condition.")
+    @Option(
+            names = "--directories",
+            paramLabel = "SQL",
+            description = "Search only the partitions that meet this condition.")
     public @Nullable String directories;
 
     @Option(

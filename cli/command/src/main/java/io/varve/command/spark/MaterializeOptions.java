@@ -18,7 +18,10 @@ import picocli.CommandLine.Parameters;
                     + " (parquet), file.compression and file.target.bytes."
         })
 public final class MaterializeOptions extends JobOptions {
-    @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The table to write the current rows to, or a lake if URL is a lake.")
+    @Parameters(
+            index = "1",
+            paramLabel = "TARGET_URL",
+            description = "The table to write the current rows to, or a lake if URL is a lake.")
     public String targetUrl = "";
 
     @Option(
@@ -41,7 +44,9 @@ public final class MaterializeOptions extends JobOptions {
             description = "Columns to leave out, such as those that the database has dropped.")
     public List<String> excluded = new ArrayList<>();
 
-    @Option(names = "--partial-snapshots", description = "Keep the rows that a new Debezium snapshot lacks. Use this if snapshots are filtered.")
+    @Option(
+            names = "--partial-snapshots",
+            description = "Keep the rows that a new Debezium snapshot lacks. Use this if snapshots are filtered.")
     public boolean partialSnapshots;
 
     @Option(

@@ -48,12 +48,16 @@ public final class ReplayOptions extends JobOptions {
     @Option(names = "--where", paramLabel = "SQL", description = "Send only the rows that meet this condition.")
     public @Nullable String where;
 
-    @Option(names = "--avro-keys", description = "Encode string and bytes keys as Avro too. By default they are sent unchanged.")
+    @Option(
+            names = "--avro-keys",
+            description = "Encode string and bytes keys as Avro too. By default they are sent unchanged.")
     public boolean avroKeys;
 
     @Option(names = "--tombstones", description = "Send a null value for each row whose __deleted is true.")
     public boolean tombstones;
 
-    @Option(names = "--new-timestamps", description = "Give records the time of sending in place of their original timestamp.")
+    @Option(
+            names = "--new-timestamps",
+            description = "Give records the time of sending in place of their original timestamp.")
     public boolean newTimestamps;
 }

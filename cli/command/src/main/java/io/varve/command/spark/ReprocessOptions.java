@@ -11,8 +11,10 @@ import picocli.CommandLine.Parameters;
         name = "reprocess",
         description = {
             "Copy a table to a new layout or format (Spark).",
-            "The new table also gets the Kafka offsets, so a sink can continue in" + " it. Run it again to resume, or to catch up.",
-            "It keeps the settings of the old table, unless --set overrides" + " table.format, file.format, file.compression, file.target.bytes, partition.by or timezone."
+            "The new table also gets the Kafka offsets, so a sink can continue in"
+                    + " it. Run it again to resume, or to catch up.",
+            "It keeps the settings of the old table, unless --set overrides"
+                    + " table.format, file.format, file.compression, file.target.bytes, partition.by or timezone."
         })
 public final class ReprocessOptions extends JobOptions {
     @Parameters(index = "1", paramLabel = "TARGET_URL", description = "The new table.")
@@ -31,7 +33,7 @@ public final class ReprocessOptions extends JobOptions {
             names = "--batch-size",
             paramLabel = "BYTES",
             converter = OptionValues.Size.class,
-            description =
-                    "How much of the source is copied in one commit. After a crash, at most" + " this much is copied again. Default: 16GiB.")
+            description = "How much of the source is copied in one commit. After a crash, at most"
+                    + " this much is copied again. Default: 16GiB.")
     public long batchBytes = 16L << 30;
 }

@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param name as {@code column.types} spells it
  * @param schema always optional
  */
-public record Cast(String name, Schema schema, Conversion conversion) {
+public record Cast(String name, Schema schema, ValueCast conversion) {
     /** Turns a value that is not null into one of the type. */
-    interface Conversion {
+    interface ValueCast {
         /**
          * Null if the value is of a kind that has no such form.
          *

@@ -1,9 +1,8 @@
 package io.varve.connector.row.cast;
 
-import io.varve.common.ExpressionParser;
 import io.varve.cdc.ChangeColumns;
+import io.varve.common.ExpressionParser;
 import io.varve.common.Spelling;
-import io.varve.common.UserException;
 import io.varve.connector.row.value.TimeType.Kind;
 import io.varve.row.Columns;
 import io.varve.row.type.ColumnType;
@@ -13,7 +12,6 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** Reads the text of {@code column.types}: entries of {@code PATH:TYPE}, with commas between them. */
 final class ColumnTypesParser extends ExpressionParser {
@@ -38,7 +36,6 @@ final class ColumnTypesParser extends ExpressionParser {
     private static final Pattern SPACE = Pattern.compile("[\\s\\h\\uFEFF]*+");
     private static final Pattern WORD = Pattern.compile("[^\\s\\h,.:=()<>`'\"]++");
     private static final Pattern QUOTED = Pattern.compile("([`'\"])((?:(?!\\1).|\\1\\1)*+)\\1");
-
 
     ColumnTypesParser(String text) {
         super(text, SPACE);
@@ -155,8 +152,8 @@ final class ColumnTypesParser extends ExpressionParser {
         int precision = Integer.parseInt(options.remove(0));
         int scale = options.isEmpty() ? 0 : Integer.parseInt(options.remove(0));
         if (precision < 1 || precision > most || scale > precision) {
-            throw fault("a decimal's precision must be from 1 to " + most + ", and its scale no larger than that; use string for"
-                    + " longer numbers");
+            throw fault("a decimal's precision must be from 1 to " + most
+                    + ", and its scale no larger than that; use string for" + " longer numbers");
         }
         return NumberCasts.decimal(precision, scale, round);
     }
@@ -184,9 +181,4 @@ final class ColumnTypesParser extends ExpressionParser {
         }
         return word.group();
     }
-
-
-
-
-
 }

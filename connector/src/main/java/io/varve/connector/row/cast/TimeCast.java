@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param truncate whether digits that the column lacks may be dropped
  */
 @SuppressWarnings("JavaUtilDate") // Connect's times are Dates
-record TimeCast(Kind kind, @Nullable TimeUnit unit, boolean truncate) implements Cast.Conversion {
+record TimeCast(Kind kind, @Nullable TimeUnit unit, boolean truncate) implements Cast.ValueCast {
     private static final Pattern NUMBER = Pattern.compile("[+-]?\\d+(\\.\\d+)?");
     /** With no unit, eight digits are a date, such as 20261225. */
     private static final Pattern BASIC_DATE = Pattern.compile("\\d{8}");

@@ -105,8 +105,8 @@ class ColumnTypesTest {
             a:int b:int             | expected a comma
             a:dubble                | write double
             a:decimal               | decimal(38,2)
-            a:decimal(39,2)         | 1 to 38 digits
-            a:decimal(2,3)          | 1 to 38 digits
+            a:decimal(39,2)         | precision must be from 1 to 38
+            a:decimal(2,3)          | precision must be from 1 to 38
             a:timestamp(minutes)    | no option 'minutes'
             a:map<int,int>          | keys are text
             a:int, A:long           | already has a type

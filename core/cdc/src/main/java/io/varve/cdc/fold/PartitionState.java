@@ -25,7 +25,7 @@ public record PartitionState(
         long highTime,
         @Nullable String firstAtHighTime,
         boolean skipping,
-        @Nullable Replay replay,
+        @Nullable Redelivery replay,
         boolean logRestarted,
         @Nullable Coordinates snapshot,
         @Nullable Coordinates truncate,
@@ -43,26 +43,26 @@ public record PartitionState(
      * @param skippedAtHigh how many of the {@code eventsAtHigh} it has sent again
      * @param truncate the last truncate that it has sent again
      */
-    public record Replay(
+    public record Redelivery(
             long firstOffset,
             @Nullable Coordinates end,
             long skippedAtHigh,
             @Nullable Coordinates truncate) implements Serializable {
         /** After one more skipped event. If others were applied since the first, reaching the end proves nothing. */
-        Replay continued(@Nullable Coordinates last) {
-            return new Replay(firstOffset, Objects.equals(last, end) ? end : null, 0, truncate);
+        Redelivery continued(@Nullable Coordinates last) {
+            return new Redelivery(firstOffset, Objects.equals(last, end) ? end : null, 0, truncate);
         }
 
         boolean endsAt(Coordinates at) {
             return end != null && end.time() == at.time() && Objects.equals(end.position(), at.position());
         }
 
-        Replay withSkippedAtHigh(long skipped) {
-            return new Replay(firstOffset, end, skipped, truncate);
+        Redelivery withSkippedAtHigh(long skipped) {
+            return new Redelivery(firstOffset, end, skipped, truncate);
         }
 
-        Replay withTruncate(Coordinates at) {
-            return new Replay(firstOffset, end, skippedAtHigh, at);
+        Redelivery withTruncate(Coordinates at) {
+            return new Redelivery(firstOffset, end, skippedAtHigh, at);
         }
     }
 }

@@ -1,7 +1,7 @@
 package io.varve.cdc.fold;
 
 import io.varve.cdc.SourcePositions;
-import io.varve.cdc.fold.PartitionState.Replay;
+import io.varve.cdc.fold.PartitionState.Redelivery;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +33,7 @@ public final class PartitionTracker {
     private long highTime;
     private @Nullable String firstAtHighTime;
     private boolean skipTombstone;
-    private @Nullable Replay replay;
+    private @Nullable Redelivery replay;
     private boolean logRestarted;
     private @Nullable Coordinates snapshot;
     private @Nullable Coordinates truncate;
@@ -114,7 +114,7 @@ public final class PartitionTracker {
         int order = high.isEmpty() || !options.kafkaOrder() ? 1 : compareToHigh(position);
         boolean unseen = isUnseen(op, position, at.time());
         if (order < 0 && !unseen) {
-            replay = replay == null ? new Replay(at.offset(), last, 0, null) : replay.continued(last);
+            replay = replay == null ? new Redelivery(at.offset(), last, 0, null) : replay.continued(last);
             return Verdict.SKIP;
         } else if (order == 0 && !unseen && options.keyless() && replay != null) {
             long skipped = replay.skippedAtHigh() + 1;
@@ -159,7 +159,7 @@ public final class PartitionTracker {
 
     /** MongoDB's position is a clock, so there a redelivery is proven only once it has sent its last event again. */
     private Verdict endReplay(String position, Coordinates at, boolean unseen, boolean restarted) {
-        Replay ending = replay;
+        Redelivery ending = replay;
         boolean unproven = ending != null && SourcePositions.isMongoDb(position) && !ending.endsAt(at);
         if (ending == null || (unproven && !unseen)) {
             return Verdict.APPLY;

@@ -262,7 +262,8 @@ public final class DeltaLog {
     }
 
     private TableException missing(long version) {
-        return new TableException(
-                store.url() + "/" + CommitFile.path(version) + " is missing, and no later checkpoint covers it. Restore it, and make" + " sure that no expiry rule of the bucket covers _delta_log/.");
+        return new TableException(store.url() + "/" + CommitFile.path(version)
+                + " is missing, and no later checkpoint covers it. Restore it, and make"
+                + " sure that no expiry rule of the bucket covers _delta_log/.");
     }
 }

@@ -1,7 +1,7 @@
 package io.varve.registry.config;
 
-import io.varve.common.Setting;
 import io.varve.common.Quantities;
+import io.varve.common.Setting;
 import io.varve.common.UserException;
 import java.util.Arrays;
 import java.util.Collection;
@@ -79,9 +79,7 @@ public final class RegistryConfig {
 
     public List<String> list(RegistryOption option) {
         String value = text(option);
-        return value == null
-                ? List.of()
-                : Setting.items(value);
+        return value == null ? List.of() : Setting.items(value);
     }
 
     /** One of the given upper-case words, in whatever case it was typed. */

@@ -39,7 +39,7 @@ final class FieldMatcher {
         }
     }
 
-    enum Likeness {
+    enum MatchRule {
         SAME,
         SAME_SOURCE,
         RENAMED,
@@ -100,10 +100,10 @@ final class FieldMatcher {
         Arrays.fill(targets, -1);
         Set<Integer> taken = new HashSet<>();
         List<List<Integer>> related = fields.stream().map(this::related).toList();
-        for (Likeness likeness : Likeness.values()) {
+        for (MatchRule rule : MatchRule.values()) {
             for (int f = 0; f < targets.length; f++) {
                 for (int c : targets[f] < 0 ? related.get(f) : List.<Integer>of()) {
-                    if (!taken.contains(c) && likeness.holds(fields.get(f), columns.get(c)) && fit.test(f, c)) {
+                    if (!taken.contains(c) && rule.holds(fields.get(f), columns.get(c)) && fit.test(f, c)) {
                         targets[f] = c;
                         taken.add(c);
                         break;

@@ -1,8 +1,8 @@
 package io.varve.row.schema;
 
-import io.varve.row.AvroSchemas;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.row.AvroSchemas;
 import io.varve.row.Decimals;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
@@ -249,6 +249,6 @@ public final class Projection {
 
     private static Step nullOf(Schema type) {
         int branch = AvroSchemas.nullIndex(type);
-return branch < 0 ? (in, out) -> {} : (in, out) -> out.writeLong(branch);
+        return branch < 0 ? (in, out) -> {} : (in, out) -> out.writeLong(branch);
     }
 }

@@ -1,10 +1,10 @@
 package io.varve.row.schema;
 
-import io.varve.row.AvroSchemas;
 import io.varve.row.AvroNames;
+import io.varve.row.AvroSchemas;
 import io.varve.row.Columns;
 import io.varve.row.schema.DraftType.Column;
-import io.varve.row.schema.FieldMatcher.Likeness;
+import io.varve.row.schema.FieldMatcher.MatchRule;
 import io.varve.row.schema.FieldMatcher.Names;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -384,7 +384,7 @@ public final class SchemaDraft {
         Names old = column.names;
         if (!field.source().equals(old.source())
                 && !old.aliases().contains(field.source())
-                && Likeness.RENAMED.holds(field, old)) {
+                && MatchRule.RENAMED.holds(field, old)) {
             List<String> aliases = new ArrayList<>(old.aliases());
             aliases.add(field.source());
             column.names = new Names(old.name(), old.source(), aliases);

@@ -127,7 +127,6 @@ final class Widening {
         return type.getType() == Schema.Type.LONG && Columns.marked(type, Columns.INFERRED);
     }
 
-
     /** A type in few words, for messages. */
     static String describe(Schema type) {
         if (Decimals.is(type)) {

@@ -7,7 +7,6 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import javax.security.sasl.SaslException;
 import org.apache.hadoop.fs.FileAlreadyExistsException;
 import org.apache.hadoop.fs.ParentNotDirectoryException;
@@ -90,5 +89,4 @@ public final class HdfsFailures {
                         .matches(
                                 "(?s).*(cannot authenticate|authentication is not enabled|Kerberos principal|SIMPLE auth).*");
     }
-
 }

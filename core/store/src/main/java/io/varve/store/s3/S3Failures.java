@@ -8,7 +8,6 @@ import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.apache.hc.core5.http.NoHttpResponseException;
@@ -169,5 +168,4 @@ public final class S3Failures {
                 .anyMatch(cause ->
                         SIGNED_OUT.matcher(String.valueOf(cause.getMessage())).find());
     }
-
 }

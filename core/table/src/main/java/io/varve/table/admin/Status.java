@@ -82,7 +82,8 @@ public record Status(
                     snapshot.dataFiles().stream().mapToLong(DataFile::liveRows).sum());
         }
         Map<String, Long> rows = new HashMap<>();
-        for (TableChange change : table.changes(table.oldestVersion() - 1, snapshot.state().version())) {
+        for (TableChange change :
+                table.changes(table.oldestVersion() - 1, snapshot.state().version())) {
             change.added().forEach(file -> rows.put(file.path(), file.tableRows()));
         }
         long sum = 0;

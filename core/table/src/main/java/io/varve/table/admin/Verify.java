@@ -167,7 +167,9 @@ public final class Verify {
                 absent(file.path());
                 return;
             }
-            Causes.find(e, StoreException.class).ifPresent(failure -> { throw failure; });
+            Causes.find(e, StoreException.class).ifPresent(failure -> {
+                throw failure;
+            });
             fault(Kind.DAMAGED_FILE, file.path(), "cannot be read: " + e.getMessage() + "." + RESTORE);
             return;
         }

@@ -120,5 +120,4 @@ public final class FileNames {
         }
         return name.substring(0, kept) + "z-";
     }
-
 }

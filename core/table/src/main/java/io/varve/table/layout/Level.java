@@ -39,7 +39,7 @@ public final class Level {
     /** The count of buckets, or the width of a truncation. */
     private final int parameter;
 
-    private final @Nullable Clockface clockface;
+    private final @Nullable TimeFormat timeFormat;
     private final boolean exact;
 
     /**
@@ -47,10 +47,10 @@ public final class Level {
      *
      * @param step the time is first floored to a multiple of so many milliseconds; 0 for not at all
      */
-    record Clockface(TimePattern pattern, long step, String locale, ZoneId zone) {}
+    record TimeFormat(TimePattern pattern, long step, String locale, ZoneId zone) {}
 
-    Level(String name, LevelFunction function, LevelSource source, int parameter, @Nullable Clockface clockface) {
-        this(name, function, source, parameter, clockface, false);
+    Level(String name, LevelFunction function, LevelSource source, int parameter, @Nullable TimeFormat timeFormat) {
+        this(name, function, source, parameter, timeFormat, false);
     }
 
     private Level(
@@ -58,19 +58,19 @@ public final class Level {
             LevelFunction function,
             LevelSource source,
             int parameter,
-            @Nullable Clockface clockface,
+            @Nullable TimeFormat timeFormat,
             boolean exact) {
         this.name = name;
         this.function = function;
         this.source = source;
         this.parameter = parameter;
-        this.clockface = clockface;
+        this.timeFormat = timeFormat;
         this.exact = exact;
     }
 
     /** This level, for a table whose readers take a file's partition to be true of each of its rows. */
     Level exact() {
-        return new Level(name, function, source, parameter, clockface, true);
+        return new Level(name, function, source, parameter, timeFormat, true);
     }
 
     /** Whether only NULL has NULL's directory. Empty text then has its own, and a time off the calendar has none. */
@@ -110,10 +110,10 @@ public final class Level {
                     case DATE, DAY -> ChronoUnit.DAYS;
                     case HOUR -> ChronoUnit.HOURS;
                     case FORMAT ->
-                        clockface().step() > 0
+                        timeFormat().step() > 0
                                 ? null
                                 : HiddenLevels.PATTERNS.get(
-                                        clockface().pattern().toString());
+                                        timeFormat().pattern().toString());
                     case IDENTITY, RAW, BUCKET, TRUNCATE, MINUTE -> null;
                 });
     }
@@ -202,20 +202,21 @@ public final class Level {
         if (!isInCalendar(wallClock)) {
             return nullDirectory();
         }
-        Clockface face = clockface();
-        LocalDateTime time = dateTime(face.step() == 0 ? wallClock : wallClock - Math.floorMod(wallClock, face.step()));
-        ZoneId zone = face.step() > 0 || face.pattern().printsZone() ? face.zone() : ZoneOffset.UTC;
+        TimeFormat timeFormat = timeFormat();
+        LocalDateTime time =
+                dateTime(timeFormat.step() == 0 ? wallClock : wallClock - Math.floorMod(wallClock, timeFormat.step()));
+        ZoneId zone = timeFormat.step() > 0 || timeFormat.pattern().printsZone() ? timeFormat.zone() : ZoneOffset.UTC;
         // Of a repeated hour's two offsets, this prefers the one that Joda-Time does.
         ZonedDateTime zoned =
                 ZonedDateTime.ofLocal(time, zone, zone.getRules().getOffset(time.toInstant(ZoneOffset.UTC)));
-        return named(face.pattern().print(zoned, new Locale(face.locale())));
+        return named(timeFormat.pattern().print(zoned, new Locale(timeFormat.locale())));
     }
 
     /** A time level's directory stays the same between multiples of so many wall-clock milliseconds. */
-    public long grain() {
-        return clockface().step() > 0
-                ? clockface().step()
-                : clockface().pattern().grain();
+    public long granularityMillis() {
+        return timeFormat().step() > 0
+                ? timeFormat().step()
+                : timeFormat().pattern().granularityMillis();
     }
 
     /** Whether a time lies in the years 1 to 9999. */
@@ -310,8 +311,8 @@ public final class Level {
         }
     }
 
-    Clockface clockface() {
-        return Objects.requireNonNull(clockface, "not a time level");
+    TimeFormat timeFormat() {
+        return Objects.requireNonNull(timeFormat, "not a time level");
     }
 
     private long wallClock(Object value) {
@@ -320,16 +321,17 @@ public final class Level {
             time.read(text.toString());
             return time.isZoneless() && !source.utc()
                     ? time.millis()
-                    : wallClock(time.millis(), clockface().zone());
+                    : wallClock(time.millis(), timeFormat().zone());
         } else if (value instanceof LocalDate date) {
             return wallClock(date.atStartOfDay());
         } else if (value instanceof LocalDateTime time) {
             long millis = millis(time.toInstant(ZoneOffset.UTC));
-            return source.utc() ? wallClock(millis, clockface().zone()) : millis;
+            return source.utc() ? wallClock(millis, timeFormat().zone()) : millis;
         } else if (value instanceof Instant time) {
-            return wallClock(millis(time), clockface().zone());
+            return wallClock(millis(time), timeFormat().zone());
         } else if (value instanceof Number number && Double.isFinite(number.doubleValue())) {
-            return wallClock(checkedEpochMillis(number.longValue()), clockface().zone());
+            return wallClock(
+                    checkedEpochMillis(number.longValue()), timeFormat().zone());
         }
         throw notATime();
     }
@@ -397,11 +399,11 @@ public final class Level {
     }
 
     private String formatArguments() {
-        Clockface face = clockface();
-        return Partitioning.quoteText(face.pattern().toString()) + ", "
-                + (face.step() == 0 ? "" : PartitionByParser.spellDuration(face.step()) + ", ")
-                + (face.locale().equals(PartitionByParser.DEFAULT_LOCALE)
+        TimeFormat timeFormat = timeFormat();
+        return Partitioning.quoteText(timeFormat.pattern().toString()) + ", "
+                + (timeFormat.step() == 0 ? "" : PartitionByParser.spellDuration(timeFormat.step()) + ", ")
+                + (timeFormat.locale().equals(PartitionByParser.DEFAULT_LOCALE)
                         ? ""
-                        : Partitioning.quoteText(face.locale()) + ", ");
+                        : Partitioning.quoteText(timeFormat.locale()) + ", ");
     }
 }

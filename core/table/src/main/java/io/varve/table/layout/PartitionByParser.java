@@ -2,7 +2,7 @@ package io.varve.table.layout;
 
 import io.varve.common.ExpressionParser;
 import io.varve.common.UserException;
-import io.varve.table.layout.Level.Clockface;
+import io.varve.table.layout.Level.TimeFormat;
 import io.varve.table.layout.LevelSource.Kind;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -21,7 +21,7 @@ final class PartitionByParser extends ExpressionParser {
 
     private static final int MAX_LENGTH = 4096;
     private static final Pattern SPACE = Pattern.compile("[\\p{javaWhitespace}\\p{Z}]*+");
-private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z},()=.'\"`]++");
+    private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z},()=.'\"`]++");
     private static final Pattern DURATION = Pattern.compile("(\\d{1,12})(ms|s|m|h|d)?", Pattern.CASE_INSENSITIVE);
     private static final List<Map.Entry<String, Long>> UNITS = List.of(
             Map.entry("d", TimePattern.DAY),
@@ -106,8 +106,8 @@ private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z}
             case "date", "year", "month", "day", "hour", "minute" -> {
                 LevelFunction function = LevelFunction.valueOf(call.toUpperCase(Locale.ROOT));
                 TimePattern pattern = TimePattern.of(PATTERNS.getOrDefault(function, ""));
-                Clockface face = new Clockface(pattern, 0, DEFAULT_LOCALE, zone);
-                levels.add(new Level(name == null ? call : name, function, timeSource(), 0, face));
+                TimeFormat timeFormat = new TimeFormat(pattern, 0, DEFAULT_LOCALE, zone);
+                levels.add(new Level(name == null ? call : name, function, timeSource(), 0, timeFormat));
             }
             default ->
                 throw fault("there is no function '" + call
@@ -177,22 +177,24 @@ private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z}
         for (int i = 0; i < segments.size(); i++) {
             TimePattern.Segment segment = segments.get(i);
             String levelName = i == 0 && name != null ? name : segment.name();
-            levels.add(simplest(levelName, new Clockface(segment.pattern(), step, locale, zone), source));
+            levels.add(simplest(levelName, new TimeFormat(segment.pattern(), step, locale, zone), source));
         }
     }
 
     /** Drops what makes no difference, so that two spellings of the same directories are one layout. */
-    private Level simplest(String name, Clockface face, LevelSource source) {
-        TimePattern pattern = face.pattern();
-        boolean stepShows = face.step() > 0 && (pattern.grain() % face.step() != 0 || pattern.printsZone());
-        String locale = pattern.printsWords() ? face.locale() : DEFAULT_LOCALE;
+    private Level simplest(String name, TimeFormat timeFormat, LevelSource source) {
+        TimePattern pattern = timeFormat.pattern();
+        boolean stepShows =
+                timeFormat.step() > 0 && (pattern.granularityMillis() % timeFormat.step() != 0 || pattern.printsZone());
+        String locale = pattern.printsWords() ? timeFormat.locale() : DEFAULT_LOCALE;
         LevelFunction function = PATTERNS.entrySet().stream()
                 .filter(known ->
                         !name.isEmpty() && !stepShows && known.getValue().equals(pattern.toString()))
                 .map(Map.Entry::getKey)
                 .findAny()
                 .orElse(LevelFunction.FORMAT);
-        return new Level(name, function, source, 0, new Clockface(pattern, stepShows ? face.step() : 0, locale, zone));
+        return new Level(
+                name, function, source, 0, new TimeFormat(pattern, stepShows ? timeFormat.step() : 0, locale, zone));
     }
 
     private long duration() {
@@ -274,7 +276,7 @@ private static final Pattern WORD = Pattern.compile("[^\\p{javaWhitespace}\\p{Z}
 
     private String bareWord() {
         Matcher word = take(WORD);
-return word == null ? "" : word.group();
+        return word == null ? "" : word.group();
     }
 
     /** A quote character inside its own kind of quotes is written twice. */
@@ -295,10 +297,4 @@ return word == null ? "" : word.group();
     private static boolean isQuote(char c) {
         return c == '`' || c == '"' || c == '\'';
     }
-
-
-
-
-
-
 }

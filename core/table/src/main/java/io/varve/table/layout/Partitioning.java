@@ -291,12 +291,12 @@ public final class Partitioning implements Serializable {
                 boolean readable = true;
                 for (Level other : levels) {
                     if (other.function().isTime() && other.source().equals(level.source())) {
-                        known.addAll(other.clockface().pattern().parts());
-                        readable &= other.clockface().pattern().isReadable();
+                        known.addAll(other.timeFormat().pattern().parts());
+                        readable &= other.timeFormat().pattern().isReadable();
                     }
                 }
                 if (readable
-                        && level.clockface().pattern().parts().stream()
+                        && level.timeFormat().pattern().parts().stream()
                                 .anyMatch(part -> !known.containsAll(EnumSet.range(Part.YEAR, part)))) {
                     repeating.add(level);
                 }

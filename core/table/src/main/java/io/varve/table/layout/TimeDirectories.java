@@ -34,16 +34,16 @@ final class TimeDirectories {
 
     private final ZoneId zone;
 
-    private record Stretch(long start, long end) {}
+    private record Interval(long start, long end) {}
 
     TimeDirectories(List<Level> all, ZoneId zone) {
         this.zone = zone;
         Set<Part> parts = EnumSet.noneOf(Part.class);
         for (Level level : all) {
-            if (!level.function().isTime() || !level.clockface().pattern().isReadable() || !followsOn(level)) {
+            if (!level.function().isTime() || !level.timeFormat().pattern().isReadable() || !followsOn(level)) {
                 break;
             }
-            parts.addAll(level.clockface().pattern().parts());
+            parts.addAll(level.timeFormat().pattern().parts());
             if (!parts.containsAll(List.of(Part.values()).subList(0, parts.size()))) {
                 break;
             }
@@ -56,11 +56,11 @@ final class TimeDirectories {
     }
 
     private boolean followsOn(Level level) {
-        long step = level.clockface().step();
+        long step = level.timeFormat().step();
         return levels.stream()
                 .allMatch(above -> above.source().equals(level.source())
-                        && (above.clockface().step() == step
-                                || (above.clockface().step() == 0 && above.grain() % step == 0)));
+                        && (above.timeFormat().step() == step
+                                || (above.timeFormat().step() == 0 && above.granularityMillis() % step == 0)));
     }
 
     boolean exist() {
@@ -68,7 +68,7 @@ final class TimeDirectories {
     }
 
     long end(long time) {
-        return realEnd(stretchAt(Level.wallClock(time, zone), levels.size()));
+        return realEnd(intervalAt(Level.wallClock(time, zone), levels.size()));
     }
 
     List<String> completeBetween(long from, long to, long now, Function<String, List<String>> subdirectories) {
@@ -85,13 +85,13 @@ final class TimeDirectories {
         if (from == Progress.NONE && complete.isEmpty()) {
             return List.of();
         }
-        long after = from == Progress.NONE ? realEnd(stretchAt(complete.firstKey(), levels.size())) : from;
-        Stretch stretch = firstEndingAfter(Math.max(after, horizon));
-        while (realEnd(stretch) <= to) {
-            if (!isSkippedByClock(stretch)) {
-                complete.put(stretch.start(), path(stretch.start(), levels.size()));
+        long after = from == Progress.NONE ? realEnd(intervalAt(complete.firstKey(), levels.size())) : from;
+        Interval interval = firstEndingAfter(Math.max(after, horizon));
+        while (realEnd(interval) <= to) {
+            if (!isSkippedByClock(interval)) {
+                complete.put(interval.start(), path(interval.start(), levels.size()));
             }
-            stretch = stretchAt(stretch.end(), levels.size());
+            interval = intervalAt(interval.end(), levels.size());
         }
         return List.copyOf(complete.values());
     }
@@ -123,7 +123,7 @@ final class TimeDirectories {
             Level level = levels.get(depth);
             for (String name : subdirectories.apply(parent)) {
                 Optional<Map<Part, Integer>> read = name.startsWith(level.prefix())
-                        ? level.clockface()
+                        ? level.timeFormat()
                                 .pattern()
                                 .read(name.substring(level.prefix().length()))
                         : Optional.empty();
@@ -141,18 +141,18 @@ final class TimeDirectories {
                 below(path, depth, parts);
                 return;
             }
-            Optional<Stretch> stretch = start(parts)
-                    .map(start -> stretchAt(
-                            ceil(start, levels.get(depth - 1).clockface().step()), depth))
+            Optional<Interval> interval = start(parts)
+                    .map(start -> intervalAt(
+                            ceil(start, levels.get(depth - 1).timeFormat().step()), depth))
                     .filter(s -> path(s.start(), depth).equals(path) && realEnd(s) > from);
-            if (stretch.isEmpty()) {
+            if (interval.isEmpty()) {
                 return;
             }
             if (depth == levels.size()) {
-                if (realEnd(stretch.get()) <= to) {
-                    found.put(stretch.get().start(), path);
+                if (realEnd(interval.get()) <= to) {
+                    found.put(interval.get().start(), path);
                 }
-            } else if (stretch.get().start() < Level.wallClock(to, zone)) {
+            } else if (interval.get().start() < Level.wallClock(to, zone)) {
                 below(path, depth, parts);
             }
         }
@@ -172,19 +172,19 @@ final class TimeDirectories {
     }
 
     /** While the clock runs through a repeated hour for the first time, the stretches behind it have yet to end. */
-    private Stretch firstEndingAfter(long time) {
-        Stretch first = stretchAt(Level.wallClock(time, zone), levels.size());
-        Stretch before = stretchAt(first.start() - 1, levels.size());
+    private Interval firstEndingAfter(long time) {
+        Interval first = intervalAt(Level.wallClock(time, zone), levels.size());
+        Interval before = intervalAt(first.start() - 1, levels.size());
         while (realEnd(before) > time) {
             first = before;
-            before = stretchAt(first.start() - 1, levels.size());
+            before = intervalAt(first.start() - 1, levels.size());
         }
         return first;
     }
 
     @SuppressWarnings("EnumOrdinal") // The parts are declared from the year down.
-    private Stretch stretchAt(long wallClock, int depth) {
-        long step = levels.get(depth - 1).clockface().step();
+    private Interval intervalAt(long wallClock, int depth) {
+        long step = levels.get(depth - 1).timeFormat().step();
         LocalDateTime time = Level.dateTime(step == 0 ? wallClock : wallClock - Math.floorMod(wallClock, step));
         int parts = partCounts.get(depth - 1);
         LocalDateTime start = LocalDateTime.of(
@@ -200,22 +200,22 @@ final class TimeDirectories {
             case HOUR -> start.plusHours(1);
             case MINUTE -> start.plusMinutes(1);
         };
-        return new Stretch(ceil(millis(start), step), ceil(millis(end), step));
+        return new Interval(ceil(millis(start), step), ceil(millis(end), step));
     }
 
-    private long realEnd(Stretch stretch) {
-        LocalDateTime last = Level.dateTime(stretch.end() - 1);
+    private long realEnd(Interval interval) {
+        LocalDateTime last = Level.dateTime(interval.end() - 1);
         ZoneOffsetTransition change = zone.getRules().getTransition(last);
         if (change != null && change.isGap()) {
             return change.getInstant().toEpochMilli();
         }
         ZoneOffset offset = change == null ? zone.getRules().getOffset(last) : change.getOffsetAfter();
-        return stretch.end() - 1000L * offset.getTotalSeconds();
+        return interval.end() - 1000L * offset.getTotalSeconds();
     }
 
-    private boolean isSkippedByClock(Stretch stretch) {
-        ZoneOffsetTransition change = zone.getRules().getTransition(Level.dateTime(stretch.start()));
-        return change != null && change.isGap() && stretch.end() <= millis(change.getDateTimeAfter());
+    private boolean isSkippedByClock(Interval interval) {
+        ZoneOffsetTransition change = zone.getRules().getTransition(Level.dateTime(interval.start()));
+        return change != null && change.isGap() && interval.end() <= millis(change.getDateTimeAfter());
     }
 
     private String path(long wallClock, int depth) {

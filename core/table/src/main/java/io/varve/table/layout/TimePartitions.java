@@ -49,10 +49,11 @@ public final class TimePartitions {
         return parents.stream()
                 .flatMap(parent ->
                         directories
-                                .endedBy(time.toEpochMilli(), below -> subdirectories.apply(StorePaths.join(parent, below)))
+                                .endedBy(
+                                        time.toEpochMilli(),
+                                        below -> subdirectories.apply(StorePaths.join(parent, below)))
                                 .stream()
                                 .map(directory -> StorePaths.join(parent, directory)))
                 .toList();
     }
-
 }

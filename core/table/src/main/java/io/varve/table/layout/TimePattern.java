@@ -207,11 +207,11 @@ final class TimePattern {
     }
 
     /** The text stays the same for this many milliseconds, counted from midnight. */
-    long grain() {
-        long grain = DAY;
+    long granularityMillis() {
+        long granularityMillis = DAY;
         for (Token token : tokens) {
-            grain = Math.min(
-                    grain,
+            granularityMillis = Math.min(
+                    granularityMillis,
                     switch (token.letter()) {
                         case 'a', 'K', 'h', 'H', 'k' -> HOUR;
                         case 'm', 'z', 'Z' -> MINUTE;
@@ -220,7 +220,7 @@ final class TimePattern {
                         default -> DAY;
                     });
         }
-        return grain;
+        return granularityMillis;
     }
 
     boolean printsZone() {

@@ -64,9 +64,9 @@ public abstract class ConditionalPut implements Proposal {
         };
     }
 
-    private Slot send() {
-        Slot before = sent ? lookUp() : Slot.FREE;
-        if (before != Slot.FREE) {
+    private PutResult send() {
+        PutResult before = sent ? lookUp() : PutResult.FREE;
+        if (before != PutResult.FREE) {
             return before;
         }
         sent = true;
@@ -76,15 +76,15 @@ public abstract class ConditionalPut implements Proposal {
         } catch (StoreException e) {
             return readBack().orElseThrow(() -> e);
         }
-        return created ? Slot.OURS : lookUp();
+        return created ? PutResult.OURS : lookUp();
     }
 
-    private Slot lookUp() {
-        return readBack().orElseGet(() -> isReached() ? readBack().orElse(Slot.GONE) : Slot.FREE);
+    private PutResult lookUp() {
+        return readBack().orElseGet(() -> isReached() ? readBack().orElse(PutResult.GONE) : PutResult.FREE);
     }
 
-    private Optional<Slot> readBack() {
-        return store.read(path).map(found -> Arrays.equals(found, content) ? Slot.OURS : Slot.ANOTHERS);
+    private Optional<PutResult> readBack() {
+        return store.read(path).map(found -> Arrays.equals(found, content) ? PutResult.OURS : PutResult.ANOTHERS);
     }
 
     private boolean isTooLate() {
@@ -92,7 +92,7 @@ public abstract class ConditionalPut implements Proposal {
     }
 
     /** What stands at the version. */
-    private enum Slot {
+    private enum PutResult {
         OURS,
         ANOTHERS,
         GONE,

@@ -32,8 +32,8 @@ class HiddenLevelsTest {
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             minute(at)         | no transform for minute(at)
             raw(a)             | no transform for raw(a)
-            date($now)         | $now is none
-            $header.tenant     | $header.tenant is none
+            date($now)         | $now is not a column
+            $header.tenant     | $header.tenant is not a column
             tombstones('gone') | tombstones
             """)
     void whatNoTransformSaysIsRefused(String typed, String cause) {

@@ -127,8 +127,9 @@ final class EventDecoder {
         boolean wholeSnapshot =
                 marked != null && marked.endsWith(SourcePositions.SNAPSHOT) && !options.partialSnapshots();
         return Operation.parse(fields.text(op), fields.isTrue(deleted), wholeSnapshot)
-                .orElseThrow(() -> new UserException("Its __op is not one of c, u, d, r and t, so it is not a change event."
-                        + " Rename that field with an SMT."));
+                .orElseThrow(
+                        () -> new UserException("Its __op is not one of c, u, d, r and t, so it is not a change event."
+                                + " Rename that field with an SMT."));
     }
 
     private long time(ChangeRecord record) {

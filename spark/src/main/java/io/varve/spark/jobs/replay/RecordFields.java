@@ -11,7 +11,6 @@ import io.varve.spark.data.RecordSchemas;
 import java.io.Serializable;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Set;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
 
@@ -31,7 +30,8 @@ record RecordFields(
         boolean wholeKey,
         List<Integer> value,
         String valuePrefix,
-        boolean tombstones, boolean newTimestamps)
+        boolean tombstones,
+        boolean newTimestamps)
         implements Serializable {
 
     /** Registers the schemas, or finds them if the settings forbid that. */
@@ -66,7 +66,8 @@ record RecordFields(
                     whole != null,
                     value.stream().map(Schema.Field::pos).toList(),
                     valuePrefix,
-                    options.tombstones(), options.newTimestamps());
+                    options.tombstones(),
+                    options.newTimestamps());
         }
     }
 

@@ -111,10 +111,8 @@ final class RecordSender {
         }
         InternalRow facts = about.decode(row, 0, row.length);
         byte[] key = key(row);
-        boolean tombstone = layout.tombstones()
-                && Boolean.TRUE.equals(facts.get(3, DataTypes.BooleanType));
-        boolean timed =
-                !facts.isNullAt(1) && facts.getLong(1) >= 0 && !layout.newTimestamps();
+        boolean tombstone = layout.tombstones() && Boolean.TRUE.equals(facts.get(3, DataTypes.BooleanType));
+        boolean timed = !facts.isNullAt(1) && facts.getLong(1) >= 0 && !layout.newTimestamps();
         // The producer would scatter records that have no key, and so lose their order.
         Integer partition =
                 key == null ? Integer.valueOf(facts.isNullAt(0) ? 0 : facts.getInt(0) % layout.partitions()) : null;

@@ -66,8 +66,9 @@ public final class Replay {
             @Nullable String directories,
             @Nullable Instant from,
             @Nullable Instant to,
-            boolean avroKeys, boolean tombstones, boolean newTimestamps) {}
-
+            boolean avroKeys,
+            boolean tombstones,
+            boolean newTimestamps) {}
 
     private final JobContext context;
     private final TableAddress address;

@@ -23,7 +23,6 @@ import io.varve.table.layout.Partitioning;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.apache.spark.TaskContext;
@@ -118,7 +117,7 @@ final class Conversion {
             throws IOException {
         DataFile last = files.get(files.size() - 1);
         String stem = FileOrder.nameAt(FileOrder.time(last), List.of());
-        
+
         try (TableRowReader rows = new TableRowReader(source, files, null);
                 RollingWriter writer = target.newWriter(target.targetBytes(), n -> tag.name(stem, n))) {
             while (rows.next()) {

@@ -129,9 +129,9 @@ public final class Reprocess {
 
         long rows = 0;
         long files = 0;
-        Iterator<Batch> batches = batches(sourceFiles, copied).iterator();
+        Iterator<FileBatch> batches = batches(sourceFiles, copied).iterator();
         while (batches.hasNext()) {
-            Batch batch = batches.next();
+            FileBatch batch = batches.next();
             List<StagedFile> staged =
                     tag.sweepingOnFailure(target.store(), () -> conversion.stage(batch.files(), merged, tag));
             requireAllRows(batch, staged);
@@ -155,7 +155,7 @@ public final class Reprocess {
     }
 
     /** Without a query in between, each committed row of a batch must be in its new files. */
-    private void requireAllRows(Batch batch, List<StagedFile> staged) {
+    private void requireAllRows(FileBatch batch, List<StagedFile> staged) {
         boolean known = options.where() == null
                 && options.select() == null
                 && batch.files().stream().allMatch(file -> file.rows() != DataFile.UNCOUNTED);
@@ -231,21 +231,21 @@ public final class Reprocess {
     }
 
     /** @param lastPath once the files are copied, so is every file up to this one, and none after it */
-    private record Batch(List<DataFile> files, String lastPath) {}
+    private record FileBatch(List<DataFile> files, String lastPath) {}
 
     /** At least one, since the last brings the offsets. */
-    private List<Batch> batches(List<DataFile> all, Predicate<String> copied) {
+    private List<FileBatch> batches(List<DataFile> all, Predicate<String> copied) {
         List<DataFile> sorted =
                 all.stream().sorted(Comparator.comparing(DataFile::path)).toList();
         String lastCopied = sorted.stream().map(DataFile::path).filter(copied).reduce("", (a, b) -> b);
-        List<Batch> batches = new ArrayList<>();
+        List<FileBatch> batches = new ArrayList<>();
         List<DataFile> files = new ArrayList<>();
         long bytes = 0;
         String lastPath = "";
         for (DataFile file : sorted) {
             if ((bytes >= options.batchBytes() || files.size() >= FILES_PER_BATCH)
                     && lastPath.compareTo(lastCopied) >= 0) {
-                batches.add(new Batch(files, lastPath));
+                batches.add(new FileBatch(files, lastPath));
                 files = new ArrayList<>();
                 bytes = 0;
             }
@@ -255,7 +255,7 @@ public final class Reprocess {
             }
             lastPath = file.path();
         }
-        batches.add(new Batch(files, lastPath));
+        batches.add(new FileBatch(files, lastPath));
         return batches;
     }
 

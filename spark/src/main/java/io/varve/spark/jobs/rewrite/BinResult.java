@@ -1,7 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
 import io.varve.common.Causes;
-import io.varve.spark.data.Tasks;
 import io.varve.spark.data.UnreadableFileException;
 import io.varve.table.file.StagedFile;
 import java.io.Serializable;

@@ -67,7 +67,7 @@ public final class Compact {
     private final Rewriter rewriter;
     private final Instant start = TableAddress.tableContext().clock().instant();
     private final Map<String, Optional<Instant>> markerTimes = new ConcurrentHashMap<>();
-    private final Set<String> resting = new HashSet<>();
+    private final Set<String> inGracePeriod = new HashSet<>();
     private final Set<String> lost = new HashSet<>();
     private final Set<String> leftAlone = new HashSet<>();
     private final List<String> inexact = new ArrayList<>();
@@ -233,9 +233,10 @@ public final class Compact {
             adoptedLeft = dataFiles.stream().filter(packing::isAdopted).count();
         }
         List<String> names = plan.stream().map(bins -> bins.get(0).directory()).toList();
-        List<Boolean> rests = Requests.map(TableAddress.tableContext().requests(), names, this::isResting);
-        IntStream.range(0, names.size()).filter(rests::get).forEach(i -> resting.add(names.get(i)));
-        plan.removeIf(bins -> resting.contains(bins.get(0).directory()));
+        List<Boolean> recentlyMarked =
+                Requests.map(TableAddress.tableContext().requests(), names, this::isInGracePeriod);
+        IntStream.range(0, names.size()).filter(recentlyMarked::get).forEach(i -> inGracePeriod.add(names.get(i)));
+        plan.removeIf(bins -> inGracePeriod.contains(bins.get(0).directory()));
         return plan;
     }
 
@@ -264,7 +265,7 @@ public final class Compact {
     }
 
     /** Jobs that the marker has set off may be reading the directory. */
-    private boolean isResting(String directory) {
+    private boolean isInGracePeriod(String directory) {
         if (options.grace().isZero() || !address.supports(Capability.DIRECTORY_LISTING)) {
             return false;
         }
@@ -297,8 +298,9 @@ public final class Compact {
 
     private Summary summary(String text) {
         List<String> notes = new ArrayList<>(inexact);
-        if (!resting.isEmpty()) {
-            notes.add("Left " + Units.count(resting.size(), "directory") + " with a recent _SUCCESS; see --grace.");
+        if (!inGracePeriod.isEmpty()) {
+            notes.add(
+                    "Left " + Units.count(inGracePeriod.size(), "directory") + " with a recent _SUCCESS; see --grace.");
         }
         if (adoptedLeft > 0) {
             notes.add("Left " + Units.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");

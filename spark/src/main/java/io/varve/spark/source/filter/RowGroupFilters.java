@@ -134,8 +134,15 @@ public final class RowGroupFilters {
     }
 
     private static @Nullable Column field(Column parent, String name) {
-        if (parent.type().getType() != Schema.Type.RECORD) { return null; }
-List<String> path = Stream.concat(parent.path().stream(), Stream.of(name)).toList();
-return Columns.find(parent.type(), name).map(field -> Columns.branches(field.schema())).filter(types -> types.size() == 1).map(types -> new Column(path, types.get(0))).orElse(null);
-}
+        if (parent.type().getType() != Schema.Type.RECORD) {
+            return null;
+        }
+        List<String> path =
+                Stream.concat(parent.path().stream(), Stream.of(name)).toList();
+        return Columns.find(parent.type(), name)
+                .map(field -> Columns.branches(field.schema()))
+                .filter(types -> types.size() == 1)
+                .map(types -> new Column(path, types.get(0)))
+                .orElse(null);
+    }
 }

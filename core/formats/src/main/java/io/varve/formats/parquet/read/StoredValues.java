@@ -34,7 +34,7 @@ final class StoredValues {
     private static final Set<Schema.Type> NESTED =
             Set.of(Schema.Type.RECORD, Schema.Type.ARRAY, Schema.Type.MAP, Schema.Type.UNION);
 
-    private interface Conversion {
+    private interface ValueConverter {
         void write(ColumnReader value, AvroOutput out) throws IOException;
     }
 
@@ -62,7 +62,7 @@ final class StoredValues {
         if (values.type == Primitive.NULL) {
             return new Assembly(values.schema, (columns, out) -> columns[position].advance());
         }
-        Conversion conversion = values.conversion();
+        ValueConverter conversion = values.conversion();
         return new Assembly(values.schema, (columns, out) -> {
             ColumnCursor cursor = columns[position];
             conversion.write(cursor.value(), out);
@@ -106,7 +106,7 @@ final class StoredValues {
         return plain;
     }
 
-    private Conversion conversion() {
+    private ValueConverter conversion() {
         if (type instanceof Decimal decimal) {
             return decimal(decimal.fixedSize());
         } else if (type instanceof Timestamp wanted && stored instanceof Timestamp own) {
@@ -125,7 +125,7 @@ final class StoredValues {
         };
     }
 
-    private Conversion bytes() {
+    private ValueConverter bytes() {
         if (type == Primitive.FLOAT) {
             return (value, out) -> out.writeIntLE(
                     Float.floatToRawIntBits(float16(value.getBinary().get2BytesLittleEndian())));
@@ -159,7 +159,7 @@ final class StoredValues {
         return bits < 0 ? -magnitude : magnitude;
     }
 
-    private Conversion decimal(int fixedSize) {
+    private ValueConverter decimal(int fixedSize) {
         if (ParquetTypes.annotation(column).equals("uint-64")) {
             return (value, out) -> Decimals.write(new BigInteger(Long.toUnsignedString(value.getLong())), schema, out);
         }
@@ -183,7 +183,7 @@ final class StoredValues {
         };
     }
 
-    private Conversion timestamp(long from, long to) {
+    private ValueConverter timestamp(long from, long to) {
         if (column.getType() != Type.INT96) {
             return (value, out) -> out.writeLong(from == to ? value.getLong() : rescale(0, value.getLong(), from, to));
         }

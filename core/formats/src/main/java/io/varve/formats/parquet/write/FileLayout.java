@@ -38,12 +38,12 @@ final class FileLayout {
      */
     record Node(int definition, int repetition, int firstLeaf, int endLeaf, List<Node> children) {}
 
-    private record Level(List<String> path, int definition, int repetition) {
-        Level enter(SchemaElement element) {
+    private record Nesting(List<String> path, int definition, int repetition) {
+        Nesting enter(SchemaElement element) {
             List<String> longer = new ArrayList<>(path);
             longer.add(element.getName());
             FieldRepetitionType kind = element.getRepetition_type();
-            return new Level(
+            return new Nesting(
                     longer,
                     definition + (kind == FieldRepetitionType.REQUIRED ? 0 : 1),
                     repetition + (kind == FieldRepetitionType.REPEATED ? 1 : 0));
@@ -60,11 +60,11 @@ final class FileLayout {
         this.options = options;
         SchemaElement message = new SchemaElement(table.getName());
         elements.add(message);
-        root = record(message, table, new Level(List.of(), 0, 0), false);
+        root = record(message, table, new Nesting(List.of(), 0, 0), false);
     }
 
-    private Level add(SchemaElement element, Level parent) {
-        Level level = parent.enter(element);
+    private Nesting add(SchemaElement element, Nesting parent) {
+        Nesting level = parent.enter(element);
         if (level.definition > MAX_LEVEL) {
             throw new SchemaConflictException("Column '" + level.path.get(0) + "' is nested too deeply for Parquet."
                     + " Flatten it, or use file.format=avro.");
@@ -73,14 +73,14 @@ final class FileLayout {
         return level;
     }
 
-    private Node node(String name, @Nullable Integer id, Schema type, boolean optional, Level parent) {
+    private Node node(String name, @Nullable Integer id, Schema type, boolean optional, Nesting parent) {
         SchemaElement element = new SchemaElement(name)
                 .setRepetition_type(
                         optional || type.isNullable() ? FieldRepetitionType.OPTIONAL : FieldRepetitionType.REQUIRED);
         if (id != null) {
             element.setField_id(id);
         }
-        Level level = add(element, parent);
+        Nesting level = add(element, parent);
         List<Schema> branches = Columns.branches(type);
         if (branches.size() > 1) {
             return union(element, type, level);
@@ -102,17 +102,17 @@ final class FileLayout {
         return column;
     }
 
-    private Node leaf(SchemaElement element, Level level, boolean placeholder) {
+    private Node leaf(SchemaElement element, Nesting level, boolean placeholder) {
         leaves.add(new LeafColumn(level.path, element, level.definition, level.repetition, placeholder));
         return group(level, leaves.size() - 1, List.of());
     }
 
-    private Node group(Level level, int firstLeaf, List<Node> children) {
+    private Node group(Nesting level, int firstLeaf, List<Node> children) {
         return new Node(level.definition, level.repetition, firstLeaf, leaves.size(), children);
     }
 
     /** A field that has only ever been NULL gets no column: a made-up type would clash with later files. */
-    private Node record(SchemaElement element, Schema type, Level level, boolean keepNulls) {
+    private Node record(SchemaElement element, Schema type, Nesting level, boolean keepNulls) {
         if (!enclosing.add(type)) {
             throw new SchemaConflictException("Column '" + String.join(".", level.path) + "' holds a record within"
                     + " itself, which Parquet cannot store. Use file.format=avro.");
@@ -152,14 +152,14 @@ final class FileLayout {
     }
 
     /** A node with no leaves, whose values are read and dropped. */
-    private Node leftOut(Schema type, Level level) {
+    private Node leftOut(Schema type, Nesting level) {
         List<Node> items = Columns.branches(type).stream()
                 .map(list -> leftOut(list.getElementType(), level))
                 .toList();
         return group(level, leaves.size(), items);
     }
 
-    private Node union(SchemaElement element, Schema type, Level level) {
+    private Node union(SchemaElement element, Schema type, Nesting level) {
         int first = leaves.size();
         List<Node> children = new ArrayList<>();
         int members = 0;
@@ -173,7 +173,7 @@ final class FileLayout {
         return group(level, first, children);
     }
 
-    private Node repeated(SchemaElement element, Schema type, Level level) {
+    private Node repeated(SchemaElement element, Schema type, Nesting level) {
         boolean entries = Columns.isMap(type)
                 && !type.getElementType().getFields().get(0).schema().isNullable();
         boolean map = entries || type.getType() == Schema.Type.MAP;
@@ -183,7 +183,7 @@ final class FileLayout {
         SchemaElement each = new SchemaElement(map ? "key_value" : "list")
                 .setRepetition_type(FieldRepetitionType.REPEATED)
                 .setNum_children(map ? 2 : 1);
-        Level inner = add(each, level);
+        Nesting inner = add(each, level);
         int first = leaves.size();
         List<Node> children;
         if (entries) {
