@@ -12,7 +12,7 @@
   <artifactId>varve-benchmarks</artifactId>
   <description>Speed, memory and request counts, as ratios in one run.</description>
 
-  <!-- Iceberg and the worker's Kafka are in peers/, which only a benchmark run resolves. -->
+  <!-- Iceberg's sink, Flink, Spark and the worker's Kafka are in peers/, which only a benchmark run resolves. -->
   <dependencies>
     <dependency>
       <groupId>io.varve</groupId>
@@ -69,6 +69,33 @@
   </dependencies>
 
   <build>
+    <!-- The peers' programs are formatted and linted here, and compiled only by the benchmark that runs them. -->
+    <pluginManagement>
+      <plugins>
+        <plugin>
+          <groupId>com.diffplug.spotless</groupId>
+          <artifactId>spotless-maven-plugin</artifactId>
+          <configuration>
+            <java>
+              <includes>
+                <include>src/*/java/**/*.java</include>
+                <include>peers/*/src/main/java/**/*.java</include>
+              </includes>
+            </java>
+          </configuration>
+        </plugin>
+        <plugin>
+          <artifactId>maven-checkstyle-plugin</artifactId>
+          <configuration>
+            <sourceDirectories>
+              <sourceDirectory>src/main/java</sourceDirectory>
+              <sourceDirectory>peers/flink/src/main/java</sourceDirectory>
+              <sourceDirectory>peers/spark/src/main/java</sourceDirectory>
+            </sourceDirectories>
+          </configuration>
+        </plugin>
+      </plugins>
+    </pluginManagement>
     <plugins>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

@@ -1,0 +1,2 @@
+/** The source table, the contenders and the parts of {@code UpsertBenchmark}. */
+package io.varve.benchmarks.upsert;
