@@ -128,6 +128,11 @@ public final class FileDecoder {
         }
 
         @Override
+        public void select(long[] positions) {
+            rows.select(positions);
+        }
+
+        @Override
         public byte[] bytes() {
             return rows.bytes();
         }

@@ -41,6 +41,15 @@ public interface RowReader extends Closeable {
         return 0;
     }
 
+    /**
+     * Limits a Parquet reader that has not yet been moved to some rows. It then fetches only the pages that hold them.
+     *
+     * @param rows their positions, from 0, in ascending order and each at most once
+     */
+    default void select(long[] rows) {
+        throw new UnsupportedOperationException("Only Parquet files are read by position");
+    }
+
     /** The array that holds the current row, until the next call of {@link #next}. */
     byte[] bytes();
 

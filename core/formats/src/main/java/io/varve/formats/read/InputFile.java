@@ -37,15 +37,20 @@ public final class InputFile {
     }
 
     public byte[] read(long position, long length) throws IOException {
-        if (position < 0 || length < 0 || length > size - position) {
-            throw new EOFException("it has " + size + " bytes, but refers to " + length + " at " + position);
-        }
+        requireInside(position, length);
         byte[] bytes = new byte[Math.toIntExact(length)];
         read(position, bytes, 0, bytes.length);
         return bytes;
     }
 
-    private void read(long position, byte[] bytes, int offset, int length) throws IOException {
+    private void requireInside(long position, long length) throws EOFException {
+        if (position < 0 || length < 0 || length > size - position) {
+            throw new EOFException("it has " + size + " bytes, but refers to " + length + " at " + position);
+        }
+    }
+
+    public void read(long position, byte[] bytes, int offset, int length) throws IOException {
+        requireInside(position, length);
         if (size > SMALL_BYTES) {
             fetch(position, ByteBuffer.wrap(bytes, offset, length));
             return;

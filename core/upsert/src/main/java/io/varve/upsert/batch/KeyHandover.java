@@ -94,14 +94,15 @@ final class KeyHandover {
     }
 
     private void readStoredRows(Schema schema) {
-        try (OldRowReader reader = new OldRowReader(table, TableColumns.names(schema))) {
-            open.stream()
-                    .filter(half -> half.isDelete() && !half.history().stored().isEmpty())
-                    .map(Half::history)
-                    .distinct()
-                    .sorted(Comparator.comparing(history -> history.stored().get(0), OldRowReader.FILE_ORDER))
-                    .forEachOrdered(history ->
-                            storedRows.put(history, reader.read(history.stored().get(0))));
+        List<KeyHistory> deleted = open.stream()
+                .filter(half -> half.isDelete() && !half.history().stored().isEmpty())
+                .map(Half::history)
+                .distinct()
+                .sorted(Comparator.comparing(history -> history.stored().get(0), OldRowReader.FILE_ORDER))
+                .toList();
+        var matches = deleted.stream().map(history -> history.stored().get(0)).toList();
+        try (OldRowReader reader = new OldRowReader(table, TableColumns.names(schema), matches)) {
+            deleted.forEach(history -> storedRows.put(history, reader.next()));
         }
     }
 

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -47,13 +48,14 @@ final class ShardWriter {
                 .mapToObj(column ->
                         Columns.name(table.columns().schema().getFields().get(column)))
                 .collect(Collectors.toSet());
-        try (OldRowReader oldRows = new OldRowReader(table, columns)) {
+        List<Match> needed =
+                rows.stream().map(NewRow::inheritsFrom).filter(Objects::nonNull).toList();
+        try (OldRowReader oldRows = new OldRowReader(table, columns, needed)) {
             for (NewRow row : rows) {
                 byte[] bytes = row.event().row();
                 if (!keyless && !row.event().unchanged().isEmpty()) {
-                    Match old = row.inheritsFrom();
                     KeyHistory history = row.history();
-                    RowFold.Rows before = old == null ? RowFold.Rows.NONE : oldRows.read(old);
+                    RowFold.Rows before = row.inheritsFrom() == null ? RowFold.Rows.NONE : oldRows.next();
                     bytes = history.fold(fold, before, history.events().size()).row();
                 }
                 out.write(row.directory(), bytes, bytes.length);

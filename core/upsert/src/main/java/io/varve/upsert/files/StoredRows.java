@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** The rows of one data file, deleted or not, as Avro binary of a schema of the caller's choice. */
 public final class StoredRows implements AutoCloseable {
@@ -30,6 +31,8 @@ public final class StoredRows implements AutoCloseable {
     private final AvroInput in = new AvroInput();
     private final AvroOutput completed = new AvroOutput();
     private final AvroOutput row = new AvroOutput();
+    private long @Nullable [] selected;
+    private long rowsRead;
     private long position = -1;
 
     /** @param columns the columns to read; the rest of {@code target} is NULL */
@@ -69,25 +72,23 @@ public final class StoredRows implements AutoCloseable {
         }
     }
 
-    /** Moves to the next row; false after the last. */
-    public boolean next() {
-        if (position + 1 == file.rows()) {
-            return false;
-        }
-        seek(position + 1);
-        return true;
+    /** Limits the rows to those at these positions, in ascending order, so that only their pages are fetched. */
+    public StoredRows only(long[] positions) {
+        rows.select(positions);
+        selected = positions;
+        return this;
     }
 
-    /** Moves on to a later row. Row groups that lie wholly before it are not fetched. */
-    public void seek(long target) {
+    /** Moves to the next row; false after the last. */
+    public boolean next() {
+        if (rowsRead == (selected == null ? file.rows() : selected.length)) {
+            return false;
+        }
+        position = selected == null ? rowsRead : selected[(int) rowsRead];
+        rowsRead++;
         try {
-            while (position < target) {
-                long between = target - position - 1;
-                long skipped = between == 0 ? 0 : rows.skipGroup(group -> group.rows() <= between);
-                if (skipped == 0 && !rows.next()) {
-                    throw new IOException("it has " + (position + 1) + " rows, and " + file.rows() + " were committed");
-                }
-                position += Math.max(1, skipped);
+            if (!rows.next()) {
+                throw new IOException("it has fewer than the " + file.rows() + " rows that were committed");
             }
         } catch (IOException e) {
             throw unreadable(url, e);
@@ -101,6 +102,7 @@ public final class StoredRows implements AutoCloseable {
         }
         row.clear();
         projection.apply(in, row);
+        return true;
     }
 
     public DataFile file() {

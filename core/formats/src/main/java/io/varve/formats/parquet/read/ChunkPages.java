@@ -17,6 +17,7 @@ import org.apache.parquet.column.page.DataPageV1;
 import org.apache.parquet.column.page.DataPageV2;
 import org.apache.parquet.column.page.DictionaryPage;
 import org.apache.parquet.column.page.PageReader;
+import org.apache.parquet.format.ColumnMetaData;
 import org.apache.parquet.format.CompressionCodec;
 import org.apache.parquet.format.DataPageHeader;
 import org.apache.parquet.format.DataPageHeaderV2;
@@ -47,6 +48,12 @@ final class ChunkPages implements PageReader {
         this.bytes = bytes;
         this.position = offset;
         this.pageBuffer = pageBuffer;
+    }
+
+    /** Where a chunk starts in its file. Some writers give a dictionary offset of zero for none. */
+    static long start(ColumnMetaData chunk) {
+        long dictionary = chunk.getDictionary_page_offset();
+        return dictionary > 0 ? Math.min(dictionary, chunk.getData_page_offset()) : chunk.getData_page_offset();
     }
 
     @Override

@@ -80,6 +80,21 @@ final class ColumnCursor {
         readLevels();
     }
 
+    /** Moves past so many rows. */
+    void skipRows(long rows) throws IOException {
+        for (long row = 0; row < rows; row++) {
+            if (definition < 0) {
+                throw new IOException("column '" + name() + "' ends before its row group does");
+            }
+            do {
+                if (definition == column.definition()) {
+                    reader.skip();
+                }
+                advance();
+            } while (repetition > 0);
+        }
+    }
+
     private void readLevels() {
         definition = reader.getCurrentDefinitionLevel();
         repetition = reader.getCurrentRepetitionLevel();

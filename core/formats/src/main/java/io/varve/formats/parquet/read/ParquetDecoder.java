@@ -150,6 +150,16 @@ public final class ParquetDecoder implements FormatDecoder {
         private final @Nullable ParsedVersion writer;
         private long leftInGroup;
 
+        /** The positions of the only rows to read; null for all. */
+        private long @Nullable [] selected;
+
+        private int nextSelected;
+        private int firstSelectedInGroup;
+        private long groupEnd;
+
+        /** For each column that is read, where the group's selected rows are among those that were fetched. */
+        private final List<long[]> selectedRows = new ArrayList<>();
+
         Rows(InputFile source, FileMetaData footer, Plan plan) {
             super(plan.row.type(), plan.current);
             this.source = source;
@@ -169,7 +179,15 @@ public final class ParquetDecoder implements FormatDecoder {
         }
 
         @Override
+        public void select(long[] rows) {
+            selected = rows;
+        }
+
+        @Override
         protected boolean read(AvroOutput row) throws IOException {
+            if (selected != null) {
+                return readSelected(selected, row);
+            }
             if (leftInGroup == 0) {
                 if (groups.isEmpty()) {
                     return false;
@@ -187,6 +205,51 @@ public final class ParquetDecoder implements FormatDecoder {
                 }
             }
             return true;
+        }
+
+        private boolean readSelected(long[] rows, AvroOutput row) throws IOException {
+            if (nextSelected == rows.length) {
+                return false;
+            }
+            while (rows[nextSelected] >= groupEnd) {
+                if (groups.isEmpty()) {
+                    return false;
+                }
+                RowGroup group = groups.remove();
+                long start = groupEnd;
+                groupEnd += group.getNum_rows();
+                firstSelectedInGroup = nextSelected;
+                long[] inGroup = Arrays.stream(rows, nextSelected, rows.length)
+                        .takeWhile(position -> position < groupEnd)
+                        .map(position -> position - start)
+                        .toArray();
+                if (inGroup.length > 0) {
+                    openPages(group.getColumns(), inGroup);
+                }
+            }
+            int at = nextSelected++ - firstSelectedInGroup;
+            for (int i = 0; i < plan.wanted.size(); i++) {
+                long[] fetched = selectedRows.get(i);
+                columns[plan.wanted.get(i)].skipRows(at == 0 ? fetched[0] : fetched[at] - fetched[at - 1] - 1);
+            }
+            plan.row.step().assemble(columns, row);
+            return true;
+        }
+
+        /** Whole chunks are fetched if the file has no offset indexes. */
+        private void openPages(List<ColumnChunk> all, long[] rows) throws IOException {
+            selectedRows.clear();
+            if (all.stream().anyMatch(chunk -> !chunk.isSetOffset_index_offset() || chunk.isSetFile_path())) {
+                openChunks(all);
+                plan.wanted.forEach(column -> selectedRows.add(rows));
+                return;
+            }
+            for (int i = 0; i < plan.wanted.size(); i++) {
+                int column = plan.wanted.get(i);
+                SelectedPages fetched = SelectedPages.fetch(source, all.get(column), rows, pageBuffers.get(i));
+                columns[column] = new ColumnCursor(plan.leaves.get(column), fetched.pages(), writer);
+                selectedRows.add(fetched.rows());
+            }
         }
 
         @Override
@@ -223,12 +286,12 @@ public final class ParquetDecoder implements FormatDecoder {
             List<ColumnMetaData> chunks =
                     plan.wanted.stream().map(i -> all.get(i).getMeta_data()).toList();
             for (int from = 0; from < chunks.size(); ) {
-                long start = start(chunks.get(from));
+                long start = ChunkPages.start(chunks.get(from));
                 long end = start;
                 int to = from;
                 do {
                     end += chunks.get(to++).getTotal_compressed_size();
-                } while (to < chunks.size() && start(chunks.get(to)) == end && end - start < FETCH_BYTES);
+                } while (to < chunks.size() && ChunkPages.start(chunks.get(to)) == end && end - start < FETCH_BYTES);
                 byte[] bytes = source.read(start, end - start + Math.max(0, Math.min(spare, source.size() - end)));
                 for (; from < to; from++) {
                     ColumnMetaData chunk = chunks.get(from);
@@ -236,7 +299,7 @@ public final class ParquetDecoder implements FormatDecoder {
                             chunk.getCodec(),
                             chunk.getNum_values(),
                             bytes,
-                            (int) (start(chunk) - start),
+                            (int) (ChunkPages.start(chunk) - start),
                             pageBuffers.get(from));
                     int column = plan.wanted.get(from);
                     columns[column] = new ColumnCursor(plan.leaves.get(column), pages, writer);
@@ -250,12 +313,6 @@ public final class ParquetDecoder implements FormatDecoder {
             } catch (VersionParser.VersionParseException unusual) {
                 return null;
             }
-        }
-
-        /** Some writers give a dictionary offset of zero for none. */
-        private static long start(ColumnMetaData chunk) {
-            long dictionary = chunk.getDictionary_page_offset();
-            return dictionary > 0 ? Math.min(dictionary, chunk.getData_page_offset()) : chunk.getData_page_offset();
         }
 
         @Override
