@@ -5,17 +5,22 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
  * Chooses the files of a shard to rewrite. Small files are merged in tiers, so that a row is copied only a few times on
- * its way into a file of the target size. A file is also rewritten once three tenths of its rows are deleted.
+ * its way into a file of the target size. Once a quarter of the shard is deleted rows, the files with the largest
+ * share of them are rewritten. That bounds what a scan wastes, and lets each file lose as many rows as it can first.
  *
  * @param targetBytes about how large a file should be; one with less than half of that in live rows is small
  */
 public record CompactionPolicy(long targetBytes) {
-    private static final double MOST_DELETED_SHARE = 0.3;
+    private static final double MOST_DELETED_OF_SHARD = 0.25;
+
+    /** Bounds what a reader of only some files wastes. */
+    private static final double MOST_DELETED_OF_FILE = 0.5;
 
     /** Less than this is not worth a tier of its own, nor a rewrite for its deleted rows. */
     private static final long TINY_BYTES = 1 << 20;
@@ -23,19 +28,29 @@ public record CompactionPolicy(long targetBytes) {
     /** A shard with at most this many directories is kept under 32 small files. */
     private static final int FEW_DIRECTORIES = 8;
 
-    private static final int SMALL_FILES_A_SHARD = 12;
+    private static final int SMALL_FILES_A_SHARD = 20;
     private static final int MOST_SMALL_FILES = 24;
     private static final int SMALL_FILES_A_DIRECTORY = 8;
 
     /** Groups of files that share a directory. Each group is to become one file. */
     public List<List<DataFile>> groups(List<DataFile> shard) {
         List<List<DataFile>> groups = merges(shard);
-        List<String> merged =
-                groups.stream().flatMap(List::stream).map(DataFile::path).toList();
-        shard.stream()
-                .filter(file -> isMostlyDeleted(file) && !merged.contains(file.path()))
+        Set<String> merged =
+                groups.stream().flatMap(List::stream).map(DataFile::path).collect(Collectors.toSet());
+        List<DataFile> others = shard.stream()
+                .filter(file -> !merged.contains(file.path()))
                 .sorted(Comparator.comparingDouble(CompactionPolicy::liveShare))
-                .forEach(file -> groups.add(List.of(file)));
+                .toList();
+        long live = liveBytes(shard);
+        long deleted = others.stream().mapToLong(CompactionPolicy::deletedBytes).sum();
+        for (DataFile file : others) {
+            boolean due =
+                    deleted > MOST_DELETED_OF_SHARD * (live + deleted) || 1 - liveShare(file) >= MOST_DELETED_OF_FILE;
+            if (due && deletedBytes(file) >= TINY_BYTES && 1 - liveShare(file) > MOST_DELETED_OF_SHARD) {
+                groups.add(List.of(file));
+                deleted -= deletedBytes(file);
+            }
+        }
         return groups;
     }
 
@@ -90,8 +105,8 @@ public record CompactionPolicy(long targetBytes) {
                 .toList();
     }
 
-    private static boolean isMostlyDeleted(DataFile file) {
-        return liveShare(file) <= 1 - MOST_DELETED_SHARE && file.bytes() - liveBytes(file) >= TINY_BYTES;
+    private static long deletedBytes(DataFile file) {
+        return file.bytes() - liveBytes(file);
     }
 
     private static double liveShare(DataFile file) {
