@@ -150,6 +150,7 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
         List<org.apache.iceberg.DataFile> removed = new ArrayList<>();
         List<DeleteFile> removedDeletes = new ArrayList<>();
         List<DeleteWriter.Deletes> deletes = new ArrayList<>();
+        DeleteWriter writer = new DeleteWriter(definition.metadata(), table.log().io(), context, table.deletes());
         for (String path : Set.copyOf(request.removed().paths())) {
             LiveFile file = Objects.requireNonNull(live.get(path));
             removed.add(file.entry());
@@ -159,19 +160,18 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
             String path = rows.file().path();
             LiveFile old = rows.added() ? null : live.get(path);
             org.apache.iceberg.DataFile entry = old == null ? Objects.requireNonNull(added.get(path)) : old.entry();
-            if (old != null) {
-                removedDeletes.addAll(old.ownDeleteFiles());
-            }
             if (!rows.isEmptied()) {
-                deletes.add(new DeleteWriter.Deletes(entry, rows.all()));
+                DeleteWriter.Deletes next = writer.plan(entry, rows.all(), old == null ? List.of() : old.ownDeleteFiles());
+                deletes.add(next);
+                removedDeletes.addAll(next.replaced());
             } else if (old != null) {
+                removedDeletes.addAll(old.ownDeleteFiles());
                 removed.add(entry);
             } else {
                 added.remove(path);
             }
         }
-        List<DeleteFile> addedDeletes =
-                new DeleteWriter(definition.metadata(), table.log().io(), context, table.deletes()).write(deletes);
+        List<DeleteFile> addedDeletes = writer.write(deletes);
         return new FileChanges(request.kind(), List.copyOf(added.values()), removed, addedDeletes, removedDeletes);
     }
 }

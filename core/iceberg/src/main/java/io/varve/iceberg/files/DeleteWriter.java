@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import org.apache.iceberg.DataFile;
@@ -30,14 +31,47 @@ import org.apache.iceberg.puffin.StandardBlobTypes;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
- * Writes one commit's deletes. Each data file gets all of its deleted positions anew, so that a reader opens one delete
- * file for it: a deletion vector in format version 3, and a position delete file in version 2.
+ * Writes one commit's deletes: for each data file, a deletion vector in format version 3, and a position delete file in
+ * version 2. It replaces the data file's earlier ones, so that a reader opens few.
  */
 public record DeleteWriter(TableMetadata table, StoreFileIO io, TableContext context, DeleteReader reader) {
-    /** All deleted rows of one data file. */
-    public record Deletes(DataFile file, Roaring64NavigableMap positions) {}
+    /** A position delete file with fewer rows costs less to write again than to keep. */
+    private static final long LEAST_KEPT_ROWS = 10_000;
+
+    /** A position delete file is kept if it has this many times the rows of all smaller ones. */
+    private static final int SIZE_RATIO = 3;
+
+    /** The rows that one data file's new delete file lists, and the delete files that it replaces. */
+    public record Deletes(DataFile file, Roaring64NavigableMap positions, List<DeleteFile> replaced) {}
 
     private record Encoded(DeleteFile file, PositionOutputStream unsent) {}
+
+    /**
+     * Plans a data file's new delete file. A vector must have all deleted rows. Position delete files are merged in
+     * tiers, since writing millions of positions again for each commit would cost more than its new rows do.
+     *
+     * @param all the data file's deleted rows after the commit
+     * @param own its delete files that serve no other data file
+     */
+    public Deletes plan(DataFile file, Roaring64NavigableMap all, List<DeleteFile> own) {
+        List<DeleteFile> bySize = own.stream()
+                .sorted(Comparator.comparingLong(DeleteFile::recordCount).reversed())
+                .toList();
+        int kept = 0;
+        for (long rest = all.getLongCardinality(); table.formatVersion() < 3 && kept < bySize.size(); kept++) {
+            long rows = bySize.get(kept).recordCount();
+            rest -= rows;
+            if (rows < LEAST_KEPT_ROWS || rows < SIZE_RATIO * rest) {
+                break;
+            }
+        }
+        List<String> handles =
+                bySize.stream().limit(kept).map(DeleteReader::handleOf).toList();
+        Roaring64NavigableMap positions = new Roaring64NavigableMap();
+        positions.or(all);
+        positions.andNot(reader.positions(file.location(), handles));
+        return new Deletes(file, positions, bySize.subList(kept, bySize.size()));
+    }
 
     /** Returns a delete file for each of the data files, in their order. */
     public List<DeleteFile> write(List<Deletes> deletes) {
