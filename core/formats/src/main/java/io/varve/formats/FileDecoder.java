@@ -8,6 +8,9 @@ import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
 import io.varve.formats.text.JsonDecoder;
 import io.varve.row.Columns;
+import io.varve.formats.parquet.read.ColumnVisitor;
+import java.util.List;
+import org.apache.parquet.format.SchemaElement;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.Optional;
@@ -130,6 +133,20 @@ public final class FileDecoder {
         @Override
         public void select(long[] positions) {
             rows.select(positions);
+        }
+
+        @Override
+        public boolean hasColumns(List<SchemaElement> elements) {
+            return rows.hasColumns(elements);
+        }
+
+        @Override
+        public boolean nextColumns(ColumnVisitor visitor) throws IOException {
+            try {
+                return rows.nextColumns(visitor);
+            } catch (IOException | RuntimeException e) {
+                throw blame(source, e);
+            }
         }
 
         @Override

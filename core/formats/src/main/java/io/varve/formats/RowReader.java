@@ -1,5 +1,8 @@
 package io.varve.formats;
 
+import io.varve.formats.parquet.read.ColumnVisitor;
+import java.util.List;
+import org.apache.parquet.format.SchemaElement;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Optional;
@@ -48,6 +51,16 @@ public interface RowReader extends Closeable {
      */
     default void select(long[] rows) {
         throw new UnsupportedOperationException("Only Parquet files are read by position");
+    }
+
+    /** Whether this reads all of a Parquet file that Varve wrote with exactly this schema. */
+    default boolean hasColumns(List<SchemaElement> elements) {
+        return false;
+    }
+
+    /** For a reader that {@link #hasColumns}: gives the next few rows column by column, or returns false at the end. */
+    default boolean nextColumns(ColumnVisitor visitor) throws IOException {
+        throw new UnsupportedOperationException("Only Parquet files are read by column");
     }
 
     /** The array that holds the current row, until the next call of {@link #next}. */

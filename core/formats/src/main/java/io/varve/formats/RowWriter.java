@@ -1,6 +1,7 @@
 package io.varve.formats;
 
 import java.io.IOException;
+import java.util.function.LongPredicate;
 import org.apache.avro.Schema;
 
 /** Writes one file. It never closes the stream that it was given. */
@@ -22,4 +23,14 @@ public interface RowWriter extends AutoCloseable {
     /** Frees the writer's memory, whether or not the file was finished. */
     @Override
     void close();
+
+    /**
+     * Writes those of an unread file's rows whose positions are to be kept, if it has exactly this file's Parquet columns.
+     * That is quicker than reading and writing them one by one.
+     *
+     * @return false if it has other columns, and so nothing was read or written
+     */
+    default boolean copy(RowReader rows, LongPredicate keep) throws IOException {
+        return false;
+    }
 }

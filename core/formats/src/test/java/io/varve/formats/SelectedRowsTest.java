@@ -7,7 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.testkit.DuckDb;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.stream.IntStream;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,6 +78,58 @@ class SelectedRowsTest {
                 random.rows(schema, 300));
 
         assertSelectionsMatchTheWholeFile(new Random(seed));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
+    void aCopyByColumnHasTheKeptRowsAndTheirStatistics(int seed) throws IOException {
+        RandomRows random = new RandomRows(seed);
+        Schema schema = random.record(2);
+        Schema table = Rows.table(schema);
+        List<GenericRecord> few = random.rows(schema, 101);
+        List<GenericRecord> rows = IntStream.range(0, seed == 1 ? 35_000 : 2_500)
+                .mapToObj(i -> few.get(i % few.size()))
+                .toList();
+        List<GenericRecord> kept = IntStream.range(0, 2 * rows.size())
+                .map(i -> i % rows.size())
+                .filter(i -> i % 3 != 0)
+                .mapToObj(rows::get)
+                .toList();
+        FileSummary expectedSummary = Rows.write(file, PARQUET, table, kept);
+        List<String> expected = read(null);
+        Rows.write(file, PARQUET, table, rows);
+
+        ByteArrayOutputStream copy = new ByteArrayOutputStream();
+        try (RowWriter writer = FileEncoder.of(PARQUET, table).open(copy)) {
+            assertThat(copyTo(writer) && copyTo(writer)).isTrue();
+            assertThat(writer.finish())
+                    .usingRecursiveComparison()
+                    .ignoringFields("columns.bytes")
+                    .isEqualTo(expectedSummary);
+        }
+        Files.write(file, copy.toByteArray());
+
+        assertThat(read(null)).isEqualTo(expected);
+        assertSelectionsMatchTheWholeFile(new Random(seed));
+    }
+
+    @Test
+    void aFileWithOtherColumnsIsNotCopied() throws IOException {
+        Schema narrow = schema("n:'int'");
+        Rows.write(file, PARQUET, Rows.table(narrow), List.of(row(narrow, 1), row(narrow, 2)));
+
+        try (RowWriter writer =
+                FileEncoder.of(PARQUET, Rows.table(narrow, schema("n:'long'"))).open(new ByteArrayOutputStream())) {
+            assertThat(copyTo(writer)).isFalse();
+            assertThat(writer.finish().rows()).isZero();
+        }
+    }
+
+    private boolean copyTo(RowWriter writer) throws IOException {
+        try (SeekableByteChannel channel = Files.newByteChannel(file);
+                RowReader reader = FileDecoder.of(PARQUET, null).open(channel, file.toString())) {
+            return writer.copy(reader, position -> position % 3 != 0);
+        }
     }
 
     @Test

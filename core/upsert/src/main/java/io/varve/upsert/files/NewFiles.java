@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Writes rows to staged files, one file at a time. Closing it before {@link #finish} discards them. */
 public final class NewFiles implements AutoCloseable {
@@ -34,17 +35,37 @@ public final class NewFiles implements AutoCloseable {
     /** Adds a row of the table's schema. A new directory, or a full file, starts the next file. */
     public void write(String directory, byte[] row, int length) {
         try {
-            OpenFile file = open;
-            if (file == null
-                    || !file.directory().equals(directory)
-                    || file.writer().size() >= fileBytes) {
-                endFile();
-                file = start(directory);
-            }
-            file.writer().write(schema, row, 0, length);
+            writerFor(directory).write(schema, row, 0, length);
         } catch (IOException e) {
             throw failure(e);
         }
+    }
+
+    /** Adds the rows of an unread file that are not deleted, in their order. The file must have some. */
+    void copy(StoredRows rows, Roaring64NavigableMap deleted) {
+        String directory = rows.file().directory();
+        try {
+            // A copy of whole columns cannot be cut into files.
+            if (fileBytes == Long.MAX_VALUE && rows.copyColumns(writerFor(directory), deleted)) {
+                return;
+            }
+        } catch (IOException e) {
+            throw failure(e);
+        }
+        while (rows.next()) {
+            if (!deleted.contains(rows.position())) {
+                write(directory, rows.row().array(), rows.row().size());
+            }
+        }
+    }
+
+    private RowWriter writerFor(String directory) throws IOException {
+        OpenFile file = open;
+        if (file == null || !file.directory().equals(directory) || file.writer().size() >= fileBytes) {
+            endFile();
+            file = start(directory);
+        }
+        return file.writer();
     }
 
     private OpenFile start(String directory) throws IOException {

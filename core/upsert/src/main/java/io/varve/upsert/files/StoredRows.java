@@ -2,6 +2,10 @@ package io.varve.upsert.files;
 
 import io.varve.formats.FileDecoder;
 import io.varve.formats.RowReader;
+import io.varve.formats.RowWriter;
+import io.varve.formats.DamagedFileException;
+import io.varve.formats.UnsupportedFileException;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
@@ -12,6 +16,7 @@ import io.varve.table.file.DataFile;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
@@ -103,6 +108,26 @@ public final class StoredRows implements AutoCloseable {
         row.clear();
         projection.apply(in, row);
         return true;
+    }
+
+    /** Writes all rows but the deleted ones, if the file has the writer's very columns. Returns whether it has. */
+    boolean copyColumns(RowWriter writer, Roaring64NavigableMap deleted) throws IOException {
+        try {
+            // A look-up in the bitmap for each row would take a third of the copy's time.
+            BitSet gone = new BitSet();
+            deleted.forEach(position -> gone.set(Math.toIntExact(position)));
+            boolean copied = writer.copy(rows, position -> {
+                rowsRead++;
+                return !gone.get(Math.toIntExact(position));
+            });
+            if (copied && rowsRead != file.rows()) {
+                throw unreadable(
+                        url, new IOException("it has " + rowsRead + " rows, and " + file.rows() + " were committed"));
+            }
+            return copied;
+        } catch (DamagedFileException | UnsupportedFileException e) {
+            throw unreadable(url, e);
+        }
     }
 
     public DataFile file() {

@@ -75,11 +75,9 @@ public record TableFiles(
 
     /** Writes a file's rows, but for the deleted ones, in their order and under the schema {@code target}. */
     public void copy(DataFile file, Roaring64NavigableMap deleted, Schema stored, Schema target, NewFiles out) {
-        try (StoredRows rows = read(file, stored, TableColumns.names(stored), target)) {
-            while (rows.next()) {
-                if (!deleted.contains(rows.position())) {
-                    out.write(file.directory(), rows.row().array(), rows.row().size());
-                }
+        if (deleted.getLongCardinality() < file.rows()) {
+            try (StoredRows rows = read(file, stored, TableColumns.names(stored), target)) {
+                out.copy(rows, deleted);
             }
         }
     }

@@ -79,9 +79,7 @@ final class Assembler {
 
     private static void skip(StoredField field, ColumnCursor[] columns) throws IOException {
         for (int i = field.column(); i < field.column() + field.columns(); i++) {
-            if (columns[i].definition < 0) {
-                throw new IOException("column '" + columns[i].name() + "' ends before its row group does");
-            }
+            columns[i].requireRow();
             columns[i].advance();
         }
     }

@@ -17,7 +17,7 @@ import org.apache.parquet.schema.Type.Repetition;
 import org.jspecify.annotations.Nullable;
 
 /** A position among one column's values, which parquet-java decodes. Unlike its reader, this knows where they end. */
-final class ColumnCursor {
+public final class ColumnCursor {
     /** Values are pulled from the reader, so it never pushes one here. */
     private static final PrimitiveConverter UNUSED = new PrimitiveConverter() {};
 
@@ -54,19 +54,27 @@ final class ColumnCursor {
                 column.definition());
     }
 
+    public int definition() {
+        return definition;
+    }
+
+    public int repetition() {
+        return repetition;
+    }
+
     String name() {
         return String.join(".", column.path());
     }
 
     /** The reader, from which to take the current value before calling {@link #advance}. */
-    ColumnReader value() throws IOException {
+    public ColumnReader value() throws IOException {
         if (definition != column.definition()) {
             throw new IOException("column '" + name() + "' has fewer values than its rows need");
         }
         return reader;
     }
 
-    void advance() throws IOException {
+    public void advance() throws IOException {
         if (--left <= 0) {
             definition = -1;
             repetition = 0;
@@ -80,12 +88,17 @@ final class ColumnCursor {
         readLevels();
     }
 
+    /** Throws if the column has no further row. */
+    public void requireRow() throws IOException {
+        if (definition < 0) {
+            throw new IOException("column '" + name() + "' ends before its row group does");
+        }
+    }
+
     /** Moves past so many rows. */
-    void skipRows(long rows) throws IOException {
+    public void skipRows(long rows) throws IOException {
         for (long row = 0; row < rows; row++) {
-            if (definition < 0) {
-                throw new IOException("column '" + name() + "' ends before its row group does");
-            }
+            requireRow();
             do {
                 if (definition == column.definition()) {
                     reader.skip();

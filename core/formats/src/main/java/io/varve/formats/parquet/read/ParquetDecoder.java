@@ -188,23 +188,53 @@ public final class ParquetDecoder implements FormatDecoder {
             if (selected != null) {
                 return readSelected(selected, row);
             }
-            if (leftInGroup == 0) {
-                if (groups.isEmpty()) {
-                    return false;
-                }
+            if (!hasRows()) {
+                return false;
+            }
+            plan.row.step().assemble(columns, row);
+            passed(1);
+            return true;
+        }
+
+        @Override
+        public boolean hasColumns(List<SchemaElement> elements) {
+            return ours
+                    && plan.wanted.size() == columns.length
+                    && footer.getSchema().equals(elements);
+        }
+
+        @Override
+        public boolean nextColumns(ColumnVisitor visitor) throws IOException {
+            if (!hasRows()) {
+                return false;
+            }
+            int rows = (int) Math.min(leftInGroup, ColumnVisitor.MOST_ROWS);
+            for (int column : plan.wanted) {
+                visitor.visit(column, columns[column], rows);
+            }
+            passed(rows);
+            return true;
+        }
+
+        /** Opens the next row group if this one has been read. */
+        private boolean hasRows() throws IOException {
+            if (leftInGroup == 0 && !groups.isEmpty()) {
                 RowGroup group = groups.remove();
                 leftInGroup = group.getNum_rows();
                 openChunks(group.getColumns());
             }
-            plan.row.step().assemble(columns, row);
-            if (--leftInGroup == 0) {
+            return leftInGroup > 0;
+        }
+
+        private void passed(int rows) throws IOException {
+            leftInGroup -= rows;
+            if (leftInGroup == 0) {
                 for (int i : plan.wanted) {
                     if (columns[i].definition >= 0) {
                         throw new IOException("column '" + columns[i].name() + "' has more values than its rows");
                     }
                 }
             }
-            return true;
         }
 
         private boolean readSelected(long[] rows, AvroOutput row) throws IOException {

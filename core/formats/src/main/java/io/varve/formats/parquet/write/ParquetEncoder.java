@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
 import io.varve.formats.FileSummary;
+import io.varve.formats.RowReader;
 import io.varve.formats.RowWriter;
 import io.varve.formats.parquet.ParquetTypes;
 import io.varve.row.PlanCache;
@@ -12,6 +13,7 @@ import io.varve.row.binary.AvroInput;
 import io.varve.row.schema.Mapping;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.function.LongPredicate;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -95,6 +97,20 @@ public final class ParquetEncoder implements FileEncoder {
             if (lastPlan != null && !block.isEmpty()) {
                 block.shred(lastPlan);
             }
+        }
+
+        @Override
+        public boolean copy(RowReader rows, LongPredicate keep) throws IOException {
+            if (!rows.hasColumns(layout.elements)) {
+                return false;
+            }
+            shredBlock();
+            ColumnCopy copy = new ColumnCopy(columns, keep);
+            for (copy.startAt(groupRows); rows.nextColumns(copy); copy.startAt(groupRows)) {
+                groupRows += copy.keptRows();
+                check();
+            }
+            return true;
         }
 
         private void check() throws IOException {

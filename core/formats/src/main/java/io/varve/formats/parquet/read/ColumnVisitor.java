@@ -1,0 +1,11 @@
+package io.varve.formats.parquet.read;
+
+import java.io.IOException;
+
+/** Takes the same few rows from each column of a file in turn. */
+public interface ColumnVisitor {
+    int MOST_ROWS = 1024;
+
+    /** Must move the cursor past exactly so many rows. */
+    void visit(int column, ColumnCursor values, int rows) throws IOException;
+}
