@@ -118,12 +118,15 @@ public final class KeyEncoder {
 
     /** Two zeros end it, so a zero inside is followed by another byte. */
     private void text(byte[] bytes, int from, int to) {
+        int written = from;
         for (int i = from; i < to; i++) {
-            out.write(bytes[i]);
             if (bytes[i] == 0) {
+                out.write(bytes, written, i + 1 - written);
                 out.write(0xFF);
+                written = i + 1;
             }
         }
+        out.write(bytes, written, to - written);
         out.write(0);
         out.write(0);
     }

@@ -130,32 +130,28 @@ final class IndexRun {
         private int blockNumber = -1;
         private int blockEntries;
         private int at;
+        private long sought;
 
         private Cursor(FileChannel channel) {
             this.channel = channel;
         }
 
-        /** Moves to the first entry whose prefix is not less than this one. Returns false if there is none. */
+        /**
+         * Moves to the first entry whose prefix is not less than this one. Returns false if there is none. It goes on
+         * from where it is while the prefixes rise, so a sorted batch of keys reads no block twice.
+         */
         boolean seek(long prefix) throws IOException {
-            int first = 0;
-            for (int end = lastPrefixes.length; first < end; ) {
-                int middle = (first + end) >>> 1;
-                if (lastPrefixes[middle] < prefix) {
-                    first = middle + 1;
-                } else {
-                    end = middle;
-                }
+            boolean onward = prefix > sought && blockNumber >= 0;
+            sought = prefix;
+            int number = onward ? blockNumber : 0;
+            while (number < lastPrefixes.length && lastPrefixes[number] < prefix) {
+                number++;
             }
-            if (!load(first)) {
+            if (!(onward && number == blockNumber) && !load(number)) {
                 return false;
             }
-            for (int end = blockEntries - 1; at < end; ) {
-                int middle = (at + end) >>> 1;
-                if (prefix(block.getLong(middle * ENTRY_BYTES)) < prefix) {
-                    at = middle + 1;
-                } else {
-                    end = middle;
-                }
+            while (prefix(high()) < prefix) {
+                at++;
             }
             return true;
         }

@@ -24,6 +24,9 @@ final class RunWriter implements Closeable {
     /** Ends the name of a run that only waits to be merged into a whole one. */
     static final String PART = ".part";
 
+    /** Greater than every prefix. */
+    private static final long ENDED = Long.MAX_VALUE;
+
     private final Path file;
     private final List<Source> sources;
     private final DataOutputStream out;
@@ -31,8 +34,6 @@ final class RunWriter implements Closeable {
     private final LongStream.Builder lastPrefixes = LongStream.builder();
     private long entries;
     private boolean finished;
-
-    private record Input(IndexRun.Cursor cursor, List<Integer> sourceNumbers) {}
 
     RunWriter(Path directory, String suffix, List<Source> sources) throws IOException {
         this.file = Files.createDirectories(directory).resolve(UUID.randomUUID() + suffix);
@@ -42,27 +43,23 @@ final class RunWriter implements Closeable {
 
     /** One run with those entries of the inputs that belong to {@code sources}. */
     static IndexRun merge(Path directory, List<IndexRun> inputs, List<Source> sources) throws IOException {
-        PriorityQueue<Input> queue = new PriorityQueue<>(
-                Comparator.comparingLong(input -> input.cursor().high()));
         List<IndexRun.Cursor> cursors = new ArrayList<>();
+        long[] heads = new long[inputs.size()];
+        int[][] sourceNumbers = new int[heads.length][];
         try (RunWriter writer = new RunWriter(directory, WHOLE, sources)) {
-            for (IndexRun run : inputs) {
-                IndexRun.Cursor cursor = run.cursor();
-                cursors.add(cursor);
-                if (cursor.next()) {
-                    queue.add(new Input(
-                            cursor, run.sources().stream().map(sources::indexOf).toList()));
-                }
+            for (int i = 0; i < heads.length; i++) {
+                cursors.add(inputs.get(i).cursor());
+                heads[i] = advance(cursors.get(i));
+                sourceNumbers[i] =
+                        inputs.get(i).sources().stream().mapToInt(sources::indexOf).toArray();
             }
-            for (Input input = queue.poll(); input != null; input = queue.poll()) {
-                IndexRun.Cursor cursor = input.cursor();
-                int source = input.sourceNumbers().get(cursor.source());
+            for (int least = least(heads); heads[least] != ENDED; least = least(heads)) {
+                IndexRun.Cursor cursor = cursors.get(least);
+                int source = sourceNumbers[least][cursor.source()];
                 if (source >= 0) {
                     writer.add(cursor.high(), cursor.low(), source, cursor.row());
                 }
-                if (cursor.next()) {
-                    queue.add(input);
-                }
+                heads[least] = advance(cursor);
             }
             return writer.finish();
         } finally {
@@ -70,6 +67,19 @@ final class RunWriter implements Closeable {
                 cursor.close();
             }
         }
+    }
+
+    private static long advance(IndexRun.Cursor cursor) throws IOException {
+        return cursor.next() ? IndexRun.prefix(cursor.high()) : ENDED;
+    }
+
+    /** The inputs are too few for a priority queue to pay. */
+    private static int least(long[] heads) {
+        int least = 0;
+        for (int i = 1; i < heads.length; i++) {
+            least = heads[i] < heads[least] ? i : least;
+        }
+        return least;
     }
 
     void add(long high, long low, int source, int row) throws IOException {

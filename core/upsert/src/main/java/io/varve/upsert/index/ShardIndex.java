@@ -5,6 +5,8 @@ import io.varve.common.UserException;
 import io.varve.table.file.DataFile;
 import io.varve.upsert.index.IndexRun.Source;
 import java.io.IOException;
+import io.varve.row.binary.Bytes;
+import org.jspecify.annotations.Nullable;
 import java.nio.ByteBuffer;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -36,9 +38,6 @@ public final class ShardIndex {
 
     private static final int FILES_A_STEP = 500;
 
-    /** Runs are merged until each is this many times as large as all smaller ones together. */
-    private static final int SIZE_RATIO = 3;
-
     /** Reads the keys of a data file. */
     public interface KeyReader {
         /** Gives the 16-byte hash of every row's key, in the file's order. */
@@ -69,7 +68,7 @@ public final class ShardIndex {
     /**
      * Finds all rows that have one of the keys.
      *
-     * @param hashes fastest if sorted
+     * @param hashes sorted, or else each is looked for from the start of every run
      * @param live all of the shard's files
      * @param mayHoldKeys false for a file that need not be indexed to find these keys
      * @throws UserException if the local disk is full or cannot be used
@@ -167,7 +166,10 @@ public final class ShardIndex {
         }
     }
 
-    /** Keeps the runs few, and drops the entries of files that are no longer live once they are half of a run. */
+    /**
+     * Merges runs until each is larger than all smaller ones together, and drops the entries of files that are no longer
+     * live once they are half of a run.
+     */
     private void merge(Set<String> live) throws IOException {
         for (IndexRun run : List.copyOf(runs)) {
             if (2 * liveEntries(run, live) <= run.entries()) {
@@ -178,7 +180,7 @@ public final class ShardIndex {
         int merged = 0;
         long smaller = 0;
         for (int i = 0; i < runs.size(); i++) {
-            merged = runs.get(i).entries() <= SIZE_RATIO * smaller ? i + 1 : merged;
+            merged = runs.get(i).entries() <= smaller ? i + 1 : merged;
             smaller += runs.get(i).entries();
         }
         if (merged > 1) {
@@ -220,18 +222,18 @@ public final class ShardIndex {
 
     private List<Match> probe(List<RowKey> hashes, Map<String, DataFile> live) throws IOException {
         List<Match> matches = new ArrayList<>();
+        long[] highs = hashes.stream().mapToLong(ShardIndex::high).toArray();
         for (IndexRun run : runs) {
+            List<@Nullable DataFile> files = new ArrayList<>();
+            run.sources().forEach(source -> files.add(live.get(source.path())));
             try (IndexRun.Cursor cursor = run.cursor()) {
-                for (int key = 0; key < hashes.size(); key++) {
-                    long high = high(hashes.get(key));
-                    long prefix = IndexRun.prefix(high);
+                for (int key = 0; key < highs.length; key++) {
+                    long prefix = IndexRun.prefix(highs[key]);
                     for (boolean more = cursor.seek(prefix);
                             more && IndexRun.prefix(cursor.high()) == prefix;
                             more = cursor.next()) {
-                        DataFile file = (cursor.high() == high && cursor.low() == low(hashes.get(key)))
-                                ? live.get(run.sources().get(cursor.source()).path())
-                                : null;
-                        if (file != null) {
+                        DataFile file = files.get(cursor.source());
+                        if (file != null && cursor.high() == highs[key] && cursor.low() == low(hashes.get(key))) {
                             matches.add(new Match(key, file, cursor.row()));
                         }
                     }
@@ -242,10 +244,10 @@ public final class ShardIndex {
     }
 
     private static long high(RowKey hash) {
-        return ByteBuffer.wrap(hash.bytes()).getLong(0);
+        return Long.reverseBytes(Bytes.longAt(hash.bytes(), 0));
     }
 
     private static long low(RowKey hash) {
-        return ByteBuffer.wrap(hash.bytes()).getLong(Long.BYTES);
+        return Long.reverseBytes(Bytes.longAt(hash.bytes(), Long.BYTES));
     }
 }
