@@ -36,7 +36,7 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
  */
 final class TableLoader {
     /** The files then have about the default {@code file.target.bytes}, or less. */
-    private static final int KEYS_A_FILE = 1_000_000;
+    private static final int KEYS_A_FILE = 1_500_000;
 
     /** Compaction keeps a quarter of a shard's rows deleted. Under random updates a file then lives to this share. */
     private static final double MOST_DELETED_SHARE = 0.45;

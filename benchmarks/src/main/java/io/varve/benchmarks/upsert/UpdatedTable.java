@@ -16,7 +16,7 @@ public final class UpdatedTable implements AutoCloseable {
     private static final String VARVE = "Varve, upsert";
     private static final int SCANS = 3;
 
-    /** As many as one of Varve's batches holds at most. */
+    /** Twice as many as one of Varve's batches holds. A merge reads every key of the table, so more favour Spark. */
     private static final int MOST_CHANGES_A_MERGE = 200_000;
 
     /** What Varve's upserts are compared with. */

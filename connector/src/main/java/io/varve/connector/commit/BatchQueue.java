@@ -20,7 +20,7 @@ public final class BatchQueue {
     /** A batch of upserts is planned in memory. */
     private static final long MOST_UPSERT_BYTES = 32 << 20;
 
-    private static final long MOST_UPSERT_RECORDS = 200_000;
+    private static final long MOST_UPSERT_RECORDS = 100_000;
 
     private final SinkConfig config;
     private final int parts;

@@ -5,6 +5,7 @@ import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
+import io.varve.row.binary.Bytes;
 import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.index.ShardIndex.Match;
 import java.util.ArrayList;
@@ -15,23 +16,42 @@ import java.util.stream.Stream;
 
 /** One key of a batch: its events in order, and the live rows that it has in its shard. */
 final class KeyHistory {
-    private final List<ChangeEvent> events = new ArrayList<>(1);
-    private final List<Match> stored = new ArrayList<>(0);
+    private List<ChangeEvent> events = List.of();
+    private List<Match> stored = List.of();
 
     /** Groups a shard's effective events, and finds each key's rows. The result is sorted by key. */
     static List<KeyHistory> of(ShardEvents shard, Stream<ChangeEvent> effective, LiveRows rows) {
         List<KeyHistory> histories = new ArrayList<>();
         List<RowKey> keys = new ArrayList<>();
-        effective.sorted(Comparator.comparing(ChangeEvent::key)).forEachOrdered(event -> {
+        Comparator<ChangeEvent> byKey = Comparator.comparing(ChangeEvent::key);
+        for (ChangeEvent event : RankedSort.sorted(effective.toList(), KeyHistory::rank, byKey)) {
             if (keys.isEmpty() || !keys.get(keys.size() - 1).equals(event.key())) {
                 keys.add(event.key());
                 histories.add(new KeyHistory());
             }
-            histories.get(keys.size() - 1).events.add(event);
-        });
-        rows.find(shard.number(), keys, shard.bounds())
-                .forEach(match -> histories.get(match.key()).stored.add(match));
+            KeyHistory history = histories.get(keys.size() - 1);
+            history.events = plus(history.events, event);
+        }
+        for (Match match : rows.find(shard.number(), keys, shard.bounds())) {
+            KeyHistory history = histories.get(match.key());
+            history.stored = plus(history.stored, match);
+        }
         return histories;
+    }
+
+    /** Most keys have one event and one row, for which an immutable list takes half the heap. */
+    private static <T> List<T> plus(List<T> items, T item) {
+        if (items.isEmpty()) {
+            return List.of(item);
+        }
+        List<T> more = items.size() == 1 ? new ArrayList<>(items) : items;
+        more.add(item);
+        return more;
+    }
+
+    /** The first bytes of the key's hash, as a number that sorts like them. */
+    private static int rank(ChangeEvent event) {
+        return Integer.reverseBytes(Bytes.intAt(event.key().bytes(), 0)) ^ Integer.MIN_VALUE;
     }
 
     RowKey key() {
@@ -63,6 +83,7 @@ final class KeyHistory {
 
     /** Gives the create of a key change the values that it lacks, from the row that the old key had. */
     void carryOver(ChangeEvent create, byte[] oldRow) {
+        events = new ArrayList<>(events);
         events.add(
                 indexOf(create),
                 new ChangeEvent(Operation.CARRY_OVER, create.at(), key(), null, create.unchanged(), oldRow, null));

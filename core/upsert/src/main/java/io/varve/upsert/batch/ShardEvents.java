@@ -104,6 +104,10 @@ final class ShardEvents {
     }
 
     private int indexOf(long offset) {
-        return Arrays.binarySearch(offsets, 0, events.size(), offset);
+        // Most topics have no gaps in their offsets.
+        long guess = offset - offsets[0];
+        return (guess >= 0 && guess < events.size() && offsets[(int) guess] == offset)
+                ? (int) guess
+                : Arrays.binarySearch(offsets, 0, events.size(), offset);
     }
 }

@@ -43,15 +43,15 @@ final class ShardWriter {
     void write(List<KeyHistory> histories, NewFiles out) {
         boolean keyless = table.columns().isKeyless();
         histories.forEach(keyless ? this::count : this::replace);
-        rows.sort(ORDER);
+        List<NewRow> sorted = RankedSort.sorted(rows, row -> (int) (row.offset() - shard.firstOffset()), ORDER);
         Set<String> columns = inherited.stream()
                 .mapToObj(column ->
                         Columns.name(table.columns().schema().getFields().get(column)))
                 .collect(Collectors.toSet());
         List<Match> needed =
-                rows.stream().map(NewRow::inheritsFrom).filter(Objects::nonNull).toList();
+                sorted.stream().map(NewRow::inheritsFrom).filter(Objects::nonNull).toList();
         try (OldRowReader oldRows = new OldRowReader(table, columns, needed)) {
-            for (NewRow row : rows) {
+            for (NewRow row : sorted) {
                 byte[] bytes = row.event().row();
                 if (!keyless && !row.event().unchanged().isEmpty()) {
                     KeyHistory history = row.history();
