@@ -28,6 +28,11 @@ public interface WriteMode {
     /** The table has been read, and agrees with the task's offsets. {@code batches} are not committed yet. */
     void tableRead(TableState state, BatchQueue batches);
 
+    /** A batch that is due by time, and not by size, is not committed before this. */
+    default long earliestTimedCommit() {
+        return Long.MIN_VALUE;
+    }
+
     /** Does what the time calls for. Whatever it adds to {@code jobs} runs in order with the table's commits. */
     default void tick(long now, JobQueue jobs, TableOffsets offsets) {}
 

@@ -147,7 +147,7 @@ final class TableWriter {
     /** Does what the time calls for. */
     void tick(long now) {
         offsets.checkStarts();
-        if (batches.isDueByTime(now)) {
+        if (batches.isDueByTime(now) && now >= mode.earliestTimedCommit()) {
             seal();
         }
         refresher.tick(now, offsets, jobs, this::tableRead);

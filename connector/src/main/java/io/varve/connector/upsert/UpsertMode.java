@@ -51,6 +51,7 @@ public final class UpsertMode implements WriteMode {
     private final UpsertTable upserts;
     private final ChangeAppender rows;
     private final Compactor compactor;
+    private long earliestTimedCommit = Long.MIN_VALUE;
 
     /** @param bufferDir holds the key indexes, in a folder of their own */
     public UpsertMode(
@@ -112,6 +113,7 @@ public final class UpsertMode implements WriteMode {
     }
 
     private void applied(UpsertPlan plan, long millis) {
+        earliestTimedCommit = clock.millis() - millis + plan.leastInterval().toMillis();
         rows.waitingPartitions(plan.waiting().keySet());
         Set<Integer> shards = plan.request().offsets().keySet().stream()
                 .map(SourcePartition::partition)
@@ -150,6 +152,11 @@ public final class UpsertMode implements WriteMode {
     @Override
     public void tableRead(TableState state, BatchQueue batches) {
         rows.tableRead(state);
+    }
+
+    @Override
+    public long earliestTimedCommit() {
+        return earliestTimedCommit;
     }
 
     @Override

@@ -3,20 +3,20 @@ package io.varve.formats;
 import io.varve.common.Causes;
 import io.varve.common.UserException;
 import io.varve.formats.avro.AvroDecoder;
+import io.varve.formats.parquet.read.ColumnVisitor;
 import io.varve.formats.parquet.read.ParquetDecoder;
 import io.varve.formats.read.FormatDecoder;
 import io.varve.formats.read.InputFile;
 import io.varve.formats.text.JsonDecoder;
 import io.varve.row.Columns;
-import io.varve.formats.parquet.read.ColumnVisitor;
-import java.util.List;
-import org.apache.parquet.format.SchemaElement;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.avro.Schema;
+import org.apache.parquet.format.SchemaElement;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -145,7 +145,7 @@ public final class FileDecoder {
             try {
                 return rows.nextColumns(visitor);
             } catch (IOException | RuntimeException e) {
-                throw blame(source, e);
+                throw classify(source, e);
             }
         }
 

@@ -1,13 +1,13 @@
 package io.varve.formats;
 
 import io.varve.formats.parquet.read.ColumnVisitor;
-import java.util.List;
-import org.apache.parquet.format.SchemaElement;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import org.apache.avro.Schema;
+import org.apache.parquet.format.SchemaElement;
 
 /** Reads one file's rows as Avro binary. It never closes the channel that it was given. */
 public interface RowReader extends Closeable {

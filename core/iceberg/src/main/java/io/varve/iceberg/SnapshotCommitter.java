@@ -150,7 +150,8 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
         List<org.apache.iceberg.DataFile> removed = new ArrayList<>();
         List<DeleteFile> removedDeletes = new ArrayList<>();
         List<DeleteWriter.Deletes> deletes = new ArrayList<>();
-        DeleteWriter writer = new DeleteWriter(definition.metadata(), table.log().io(), context, table.deletes());
+        DeleteWriter writer =
+                new DeleteWriter(definition.metadata(), table.log().io(), context, table.deletes());
         for (String path : Set.copyOf(request.removed().paths())) {
             LiveFile file = Objects.requireNonNull(live.get(path));
             removed.add(file.entry());
@@ -161,7 +162,8 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
             LiveFile old = rows.added() ? null : live.get(path);
             org.apache.iceberg.DataFile entry = old == null ? Objects.requireNonNull(added.get(path)) : old.entry();
             if (!rows.isEmptied()) {
-                DeleteWriter.Deletes next = writer.plan(entry, rows.all(), old == null ? List.of() : old.ownDeleteFiles());
+                DeleteWriter.Deletes next =
+                        writer.plan(entry, rows.all(), old == null ? List.of() : old.ownDeleteFiles());
                 deletes.add(next);
                 removedDeletes.addAll(next.replaced());
             } else if (old != null) {

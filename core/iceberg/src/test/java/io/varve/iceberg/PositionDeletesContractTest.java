@@ -18,7 +18,8 @@ class PositionDeletesContractTest extends RowDeletesContract {
 
     @Test
     void aLargeDeleteFileIsKeptUntilTheLaterDeletesAreAThirdOfIt() {
-        String file = loadFile(IntStream.range(0, 20_000).mapToObj(String::valueOf).toArray(String[]::new));
+        String file =
+                loadFile(IntStream.range(0, 20_000).mapToObj(String::valueOf).toArray(String[]::new));
         land(table.commit(deleting(file, LongStream.range(0, 12_000).toArray())));
         List<String> large = deletedRows().handles();
 

@@ -251,7 +251,12 @@ public final class BatchPlanner {
                             .write(historiesOf(shard), out);
                 }
                 return new UpsertPlan(
-                        request(out.finish()), changes.size(), changes.redelivered(), fold.doubts(), waiting);
+                        request(out.finish()),
+                        changes.size(),
+                        changes.redelivered(),
+                        fold.doubts(),
+                        waiting,
+                        DeleteBudget.interval(table.touchedFiles()));
             }
         }
 

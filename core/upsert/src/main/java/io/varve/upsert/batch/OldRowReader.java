@@ -5,11 +5,8 @@ import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.files.StoredRows;
 import io.varve.upsert.index.ShardIndex.Match;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Reads single stored rows, in an order that is known beforehand, and fetches only the pages that hold them. */

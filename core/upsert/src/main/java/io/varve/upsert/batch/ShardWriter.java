@@ -48,8 +48,10 @@ final class ShardWriter {
                 .mapToObj(column ->
                         Columns.name(table.columns().schema().getFields().get(column)))
                 .collect(Collectors.toSet());
-        List<Match> needed =
-                sorted.stream().map(NewRow::inheritsFrom).filter(Objects::nonNull).toList();
+        List<Match> needed = sorted.stream()
+                .map(NewRow::inheritsFrom)
+                .filter(Objects::nonNull)
+                .toList();
         try (OldRowReader oldRows = new OldRowReader(table, columns, needed)) {
             for (NewRow row : sorted) {
                 byte[] bytes = row.event().row();

@@ -2,6 +2,7 @@ package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.RowFold;
 import io.varve.table.CommitRequest;
+import java.time.Duration;
 import java.util.SortedMap;
 
 /**
@@ -10,10 +11,12 @@ import java.util.SortedMap;
  * @param records how many records it applies or skips
  * @param redelivered how many of those Debezium had sent before
  * @param waiting for each partition that was cut short, the offset of the key change that waits for its old row
+ * @param leastInterval how long the next timed commit should wait after this one, for the size of its deletion vectors
  */
 public record UpsertPlan(
         CommitRequest request,
         long records,
         long redelivered,
         RowFold.Doubts doubts,
-        SortedMap<Integer, Long> waiting) {}
+        SortedMap<Integer, Long> waiting,
+        Duration leastInterval) {}

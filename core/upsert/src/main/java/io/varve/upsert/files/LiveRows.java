@@ -108,6 +108,14 @@ public final class LiveRows {
         return removed;
     }
 
+    /** The files that have rows to delete. */
+    public List<DataFile> touchedFiles() {
+        return shards.values().stream()
+                .flatMap(List::stream)
+                .filter(file -> deletedNow.containsKey(file.path()))
+                .toList();
+    }
+
     /** The positions to delete, by the file's path. */
     public Map<String, Roaring64NavigableMap> rowDeletes() {
         return deletedNow;

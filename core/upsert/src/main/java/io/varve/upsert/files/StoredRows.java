@@ -1,11 +1,10 @@
 package io.varve.upsert.files;
 
+import io.varve.formats.DamagedFileException;
 import io.varve.formats.FileDecoder;
 import io.varve.formats.RowReader;
 import io.varve.formats.RowWriter;
-import io.varve.formats.DamagedFileException;
 import io.varve.formats.UnsupportedFileException;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
@@ -21,6 +20,7 @@ import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** The rows of one data file, deleted or not, as Avro binary of a schema of the caller's choice. */
 public final class StoredRows implements AutoCloseable {

@@ -10,9 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
-import java.util.PriorityQueue;
 import java.util.UUID;
 import java.util.stream.LongStream;
 
@@ -50,8 +48,9 @@ final class RunWriter implements Closeable {
             for (int i = 0; i < heads.length; i++) {
                 cursors.add(inputs.get(i).cursor());
                 heads[i] = advance(cursors.get(i));
-                sourceNumbers[i] =
-                        inputs.get(i).sources().stream().mapToInt(sources::indexOf).toArray();
+                sourceNumbers[i] = inputs.get(i).sources().stream()
+                        .mapToInt(sources::indexOf)
+                        .toArray();
             }
             for (int least = least(heads); heads[least] != ENDED; least = least(heads)) {
                 IndexRun.Cursor cursor = cursors.get(least);

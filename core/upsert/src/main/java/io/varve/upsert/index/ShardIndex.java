@@ -2,12 +2,10 @@ package io.varve.upsert.index;
 
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
+import io.varve.row.binary.Bytes;
 import io.varve.table.file.DataFile;
 import io.varve.upsert.index.IndexRun.Source;
 import java.io.IOException;
-import io.varve.row.binary.Bytes;
-import org.jspecify.annotations.Nullable;
-import java.nio.ByteBuffer;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

@@ -40,7 +40,8 @@ class CompactionPolicyTest {
                 copied += rows;
             }
             assertThat(shard.size()).isLessThanOrEqualTo(32 + (int) (keys / 800_000));
-            long deleted = shard.stream().mapToLong(file -> file.deleted().count()).sum();
+            long deleted =
+                    shard.stream().mapToLong(file -> file.deleted().count()).sum();
             assertThat(deleted).isLessThan(keys * 35 / 100 + 20_000);
         }
         assertThat(copied / (double) (batches * batch)).isLessThan(mostCopiesAnUpdate);
