@@ -14,29 +14,26 @@ import io.varve.command.RootCommand;
 import io.varve.command.spark.JobOptions;
 import io.varve.common.UserException;
 import java.util.Optional;
-import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
 /** The entry point of all commands but the Spark jobs, to which the launcher script gives a JVM of their own. */
-@Command(
-        subcommands = {
-            DemoCommand.class,
-            RunCommand.class,
-            StatusCommand.class,
-            VerifyCommand.class,
-            MaintainCommand.class,
-            RepairCommand.class,
-            RewindCommand.class,
-            DdlCommand.class,
-            AdoptCommand.class,
-        })
 public final class Varve extends RootCommand implements Runnable {
     @Spec
     CommandSpec spec;
 
     public Varve() {
-        super(new FailureReporter());
+        super(
+                new FailureReporter(),
+                DemoCommand.class,
+                RunCommand.class,
+                StatusCommand.class,
+                VerifyCommand.class,
+                MaintainCommand.class,
+                RepairCommand.class,
+                RewindCommand.class,
+                DdlCommand.class,
+                AdoptCommand.class);
     }
 
     public static void main(String[] arguments) {

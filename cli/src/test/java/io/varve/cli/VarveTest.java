@@ -19,8 +19,8 @@ import picocli.CommandLine;
 
 class VarveTest {
     static List<String> commands() {
-        return new CommandLine(new Varve())
-                .getSubcommands().keySet().stream()
+        return new Varve()
+                .parserFor().getSubcommands().keySet().stream()
                         .filter(name -> !name.equals("help"))
                         .toList();
     }

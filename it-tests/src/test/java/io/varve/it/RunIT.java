@@ -35,10 +35,11 @@ class RunIT {
     }
 
     @Test
-    void aSignalCommitsWhatIsBuffered() throws IOException {
+    void aSignalCommitsWhatIsBufferedAndEndsMaintainWithItsSparkJob() throws IOException {
         Topic topic = Topic.create("run-until-stopped", 1);
         Sink sink = saved(new Sink(topic, LakeUnderTest.disk())
                 .set("commit.interval.ms", "3600000")
+                .set("partition.by", "")
                 .set("commit.records", "100"));
         // One batch of the producer's, and so one poll: 100 are committed at once, and 50 stay in the buffer.
         try (Producer<byte[], byte[]> producer = Rig.broker().producer(Map.of("linger.ms", "60000"))) {
@@ -56,6 +57,25 @@ class RunIT {
         assertThat(run.err()).doesNotContain("\tat ");
         sink.assertHolds(150);
         assertThat(sink.acknowledged().values()).allMatch(offset -> offset >= 100);
+
+        // The signal comes as the two files have become one, when Spark is still at work.
+        Path table = Path.of(sink.config().get("lake.url").replaceFirst("^file:(//)?", ""), topic.name());
+        Launcher.Run maintain = varve.runUntil(
+                () -> Wait.until(
+                        "the compaction",
+                        () -> table.toFile().list((parent, name) -> name.endsWith(".parquet")).length == 1),
+                "maintain",
+                table.toString(),
+                "--every",
+                "1h");
+
+        assertThat(maintain.exitCode()).as("%s", maintain).isEqualTo(143);
+        assertThat(maintain.out()).contains("Has 2 small files");
+        assertThat(maintain.err()).doesNotContain("\tat ", "varve:", "not finished");
+        assertThat(ProcessHandle.allProcesses()
+                        .map(process -> process.info().commandLine().orElse("")))
+                .noneMatch(command -> command.contains(table.toString()));
+        sink.assertHolds(150);
     }
 
     private Sink saved(Sink sink) throws IOException {

@@ -17,6 +17,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExecutionException;
@@ -41,14 +42,6 @@ import picocli.CommandLine.ScopeType;
         versionProvider = RootCommand.Version.class,
         showAtFileInUsageHelp = true,
         usageHelpWidth = 100,
-        subcommands = {
-            CompactOptions.class,
-            EraseOptions.class,
-            MaterializeOptions.class,
-            ReprocessOptions.class,
-            ReplayOptions.class,
-            HelpCommand.class
-        },
         footer = {
             "%nExit codes:",
             "  0  Done.",
@@ -58,10 +51,33 @@ import picocli.CommandLine.ScopeType;
             "  4  A bug in Varve."
         })
 public abstract class RootCommand {
-    private final FailureReporter failures;
+    private static final List<Class<?>> SHARED = List.of(
+            CompactOptions.class,
+            EraseOptions.class,
+            MaterializeOptions.class,
+            ReprocessOptions.class,
+            ReplayOptions.class,
+            HelpCommand.class);
 
-    protected RootCommand(FailureReporter failures) {
+    private final FailureReporter failures;
+    private final List<Class<?>> commands;
+
+    /** @param ownCommands those beside the Spark jobs */
+    protected RootCommand(FailureReporter failures, Class<?>... ownCommands) {
         this.failures = failures;
+        this.commands = Stream.concat(SHARED.stream(), Stream.of(ownCommands)).toList();
+    }
+
+    /** A parser for these arguments. Reading every command's options takes long, so it has only the one that they name. */
+    public final CommandLine parserFor(String... arguments) {
+        List<Class<?>> named = commands.stream()
+                .filter(command -> arguments.length > 0
+                        && command != HelpCommand.class
+                        && command.getAnnotation(Command.class).name().equals(arguments[0]))
+                .toList();
+        CommandLine root = new CommandLine(this);
+        (named.isEmpty() ? commands : named).forEach(root::addSubcommand);
+        return root;
     }
 
     /** Runs a Spark job whose command line has been parsed, and returns its exit code. */
@@ -74,7 +90,7 @@ public abstract class RootCommand {
 
     /** Runs a command line, and returns its exit code. */
     public final int execute(PrintWriter out, PrintWriter err, String... arguments) {
-        CommandLine root = new CommandLine(this)
+        CommandLine root = parserFor(arguments)
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(Arrays.stream(arguments).noneMatch(RootCommand::isPathWithAtSign))

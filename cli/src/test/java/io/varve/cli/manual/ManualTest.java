@@ -38,7 +38,8 @@ class ManualTest {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final String SINK = VarveSinkConnector.class.getName();
     private static final String FLAG = "(?:^|\\s)(--[a-z][a-z-]*)";
-    private static final Map<String, CommandLine> COMMANDS = new CommandLine(new Varve()).getSubcommands();
+    private static final Map<String, CommandLine> COMMANDS =
+            new Varve().parserFor().getSubcommands();
 
     /** Keys and flags of other programs, which look like Varve's. */
     private static final Set<String> OTHERS = Set.of(

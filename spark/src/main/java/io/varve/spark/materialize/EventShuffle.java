@@ -48,20 +48,6 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
 
     private static final int EVENT_OVERHEAD = 300;
 
-    private static final StructType COLUMNS = new StructType()
-            .add("slot", DataTypes.IntegerType)
-            .add("key", DataTypes.BinaryType)
-            .add("partition", DataTypes.IntegerType)
-            .add("rank", DataTypes.StringType)
-            .add("offset", DataTypes.LongType)
-            .add("op", DataTypes.IntegerType)
-            .add("position", DataTypes.StringType)
-            .add("time", DataTypes.LongType)
-            .add("old_key", DataTypes.BinaryType)
-            .add("unchanged", DataTypes.BinaryType)
-            .add("row", DataTypes.BinaryType)
-            .add("patch", DataTypes.StringType);
-
     /** Reads on any machine. */
     interface Read<T> extends Serializable {
         Stream<T> of(InputSplit input);
@@ -179,7 +165,7 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
             return events.map(event -> toRow(route.slot(event), event, kafkaOrder))
                     .iterator();
         });
-        Dataset<Row> sorted = Frames.of(spark.get(), rows, COLUMNS)
+        Dataset<Row> sorted = Frames.of(spark.get(), rows, columns())
                 .repartition(pass.tasks(), functions.col("slot"))
                 .sortWithinPartitions("slot", "key", "partition", "rank", "offset", "op");
         return Tasks.gather(sorted, part -> bySlot(part, reduce));
@@ -233,5 +219,22 @@ record EventShuffle(Supplier<SparkSession> spark, long localBytes) {
                         BitSet.valueOf(row.getBinary(9)),
                         row.getBinary(10),
                         Objects.toString(row.getUTF8String(11), null)));
+    }
+
+    /** No constant, since Spark's types take long to load, and a run that stays in this JVM does not need them. */
+    private static StructType columns() {
+        return new StructType()
+                .add("slot", DataTypes.IntegerType)
+                .add("key", DataTypes.BinaryType)
+                .add("partition", DataTypes.IntegerType)
+                .add("rank", DataTypes.StringType)
+                .add("offset", DataTypes.LongType)
+                .add("op", DataTypes.IntegerType)
+                .add("position", DataTypes.StringType)
+                .add("time", DataTypes.LongType)
+                .add("old_key", DataTypes.BinaryType)
+                .add("unchanged", DataTypes.BinaryType)
+                .add("row", DataTypes.BinaryType)
+                .add("patch", DataTypes.StringType);
     }
 }

@@ -3,7 +3,6 @@ package io.varve.delta.log;
 import io.varve.store.Store;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -33,11 +32,16 @@ public final class LogListing {
 
     /** Lists the files of {@code version} and later ones; all, if it is negative. */
     public static LogListing from(Store store, long version) {
-        return new LogListing(store.sizesAfter(DIRECTORY, String.format(Locale.ROOT, "%020d", Math.max(0, version))));
+        return new LogListing(store.sizesAfter(DIRECTORY, padded(Math.max(0, version))));
     }
 
     static String path(long version, String suffix) {
-        return String.format(Locale.ROOT, "%s/%020d.%s", DIRECTORY, version, suffix);
+        return DIRECTORY + "/" + padded(version) + "." + suffix;
+    }
+
+    private static String padded(long version) {
+        String digits = Long.toString(version);
+        return "0".repeat(20 - digits.length()) + digits;
     }
 
     /** Entries, checkpoints and checksums, oldest first. */
