@@ -2,8 +2,16 @@ package io.varve.connector.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.varve.connector.RunningTask;
+import io.varve.connector.VarveSinkConnector;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ConverterAdviceTest {
     @Test
@@ -19,6 +27,31 @@ class ConverterAdviceTest {
                 .singleElement()
                 .asString()
                 .endsWith("set value.converter=io.varve.converter.AvroConverter.");
+    }
+
+    @Test
+    void isLoggedWhenTheConnectorStartsAndNotAgainByItsTasks(@TempDir Path lake) {
+        Map<String, String> config = RunningTask.config(
+                lake,
+                "key.converter",
+                "org.apache.kafka.connect.json.JsonConverter",
+                "value.converter",
+                "io.confluent.connect.avro.AvroConverter");
+        ByteArrayOutputStream log = new ByteArrayOutputStream();
+        PrintStream err = System.err;
+        System.setErr(new PrintStream(log, true, StandardCharsets.UTF_8));
+        try {
+            VarveSinkConnector connector = new VarveSinkConnector();
+            connector.validate(config);
+            connector.start(config);
+            connector.taskConfigs(2).forEach(task -> RunningTask.write(task, List.of()));
+        } finally {
+            System.setErr(err);
+        }
+
+        assertThat(log.toString(StandardCharsets.UTF_8))
+                .containsOnlyOnce("set key.converter=io.varve.converter.JsonConverter.")
+                .containsOnlyOnce("set value.converter=io.varve.converter.AvroConverter.");
     }
 
     @Test
