@@ -85,10 +85,11 @@ class JsonFuzzTest {
         assertThat(refused).isBetween(SEEDS * 10L, SEEDS * (DAMAGED_COPIES - 1L));
     }
 
-    /** Also checks that the cache of schemas changes nothing, by asking a converter that has seen no record. */
+    /** Also checks that neither the cache of schemas nor lazy values change anything, by asking a converter that has seen
+     * no record and makes plain values. */
     private static boolean isRead(JsonConverter converter, boolean schemas, byte[] record) throws IOException {
         SchemaAndValue read = readOrNull(converter, record);
-        SchemaAndValue fresh = readOrNull(ours(Map.of("schemas.enable", schemas)), record);
+        SchemaAndValue fresh = readOrNull(ours(Map.of("schemas.enable", schemas, "lazy.structs", false)), record);
         assertThat(read == null).isEqualTo(fresh == null);
         if (read == null) {
             return false;

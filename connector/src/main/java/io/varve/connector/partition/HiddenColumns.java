@@ -2,6 +2,7 @@ package io.varve.connector.partition;
 
 import io.varve.connector.row.value.ConnectTimes;
 import io.varve.connector.row.value.TypedValue;
+import io.varve.converter.json.JsonObject;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.LevelFunction;
 import io.varve.table.layout.LevelSource;
@@ -50,7 +51,7 @@ final class HiddenColumns {
     void check(SinkRecord record) {
         if (record.value() instanceof Struct row) {
             checkStruct(row, record);
-        } else if (record.value() instanceof Map<?, ?> row && levels.length > 0) {
+        } else if (record.value() instanceof Map<?, ?> row && mayHideKeyOf(row)) {
             for (Map.Entry<?, ?> column : row.entrySet()) {
                 if (column.getKey() instanceof String name) {
                     int level = levelOver(name);
@@ -61,6 +62,21 @@ final class HiddenColumns {
                 }
             }
         }
+    }
+
+    /** Going through the entries of a {@link JsonObject} would decode all of its values, so it is asked first. */
+    private boolean mayHideKeyOf(Map<?, ?> row) {
+        if (!(row instanceof JsonObject json)) {
+            return levels.length > 0;
+        }
+        for (Level level : levels) {
+            for (String key : json.keysLike(level.name())) {
+                if (levelOver(key) >= 0) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     private void checkStruct(Struct row, SinkRecord record) {

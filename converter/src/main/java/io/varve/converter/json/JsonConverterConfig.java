@@ -2,6 +2,7 @@ package io.varve.converter.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.converter.struct.LazyStruct;
 import io.varve.row.BadDataException;
 import java.util.Map;
 import org.apache.kafka.common.config.AbstractConfig;
@@ -12,7 +13,8 @@ import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The settings of Kafka's JsonConverter. Only the default of {@code replace.null.with.default} differs.
+ * The settings of Kafka's JsonConverter, of which only {@code replace.null.with.default} has another default, and
+ * {@code lazy.structs}.
  *
  * @param givenSchema the schema of all records that are read, which then hold only a payload
  */
@@ -21,6 +23,7 @@ public record JsonConverterConfig(
         int cachedSchemas,
         boolean numericDecimals,
         boolean replacesNull,
+        boolean lazy,
         @Nullable Schema givenSchema) {
 
     private static final String SCHEMAS_ENABLE = "schemas.enable";
@@ -28,6 +31,7 @@ public record JsonConverterConfig(
     private static final String DECIMAL_FORMAT = "decimal.format";
     private static final String REPLACE_NULL = "replace.null.with.default";
     private static final String SCHEMA_CONTENT = "schema.content";
+    private static final String LAZY = "lazy.structs";
     private static final String NUMERIC = "NUMERIC";
 
     public static JsonConverterConfig parse(Map<String, ?> settings) {
@@ -37,6 +41,7 @@ public record JsonConverterConfig(
                 values.getInt(CACHE_SIZE),
                 values.getString(DECIMAL_FORMAT).equalsIgnoreCase(NUMERIC),
                 values.getBoolean(REPLACE_NULL),
+                values.getBoolean(LAZY) && LazyStruct.SUPPORTED,
                 givenSchema(values.getString(SCHEMA_CONTENT)));
     }
 
@@ -83,6 +88,13 @@ public record JsonConverterConfig(
                         ConfigDef.Type.BOOLEAN,
                         false,
                         Importance.LOW,
-                        "Whether a NULL becomes its field's default, as Kafka's converter has it by default.");
+                        "Whether a NULL becomes its field's default, as Kafka's converter has it by default.")
+                .define(
+                        LAZY,
+                        ConfigDef.Type.BOOLEAN,
+                        true,
+                        Importance.LOW,
+                        "Whether a value is decoded only when it is asked for. With false, Structs and Maps are plain"
+                                + " ones, which costs more CPU.");
     }
 }

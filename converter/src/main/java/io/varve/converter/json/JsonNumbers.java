@@ -13,7 +13,7 @@ import java.math.RoundingMode;
 /** Reads the number at which a parser stands, without changing its value. */
 final class JsonNumbers {
     /** A double keeps any 15 digits, and a fraction's text has at least one character that is not a digit. */
-    private static final int SAFE_FRACTION_LENGTH = 16;
+    static final int SAFE_FRACTION_LENGTH = 16;
 
     private static final MathContext ALL_DIGITS = new MathContext(17, RoundingMode.HALF_EVEN);
 

@@ -24,6 +24,7 @@ public final class JsonRecordReader {
 
     private static final Logger LOG = LoggerFactory.getLogger(JsonRecordReader.class);
     private static final byte[] OPENING = ("{\"" + SCHEMA + "\":").getBytes(UTF_8);
+    private static final byte[] PAYLOAD_KEY = ("\"" + PAYLOAD + "\":").getBytes(UTF_8);
     private static final int REGISTRY_PREFIX_LENGTH = 5;
     private static final int MAX_WARNINGS = 100;
 
@@ -32,11 +33,17 @@ public final class JsonRecordReader {
 
     private final JsonConverterConfig config;
     private final SchemaPrefixes prefixes;
+
+    /** Null if each record has its own schema. */
+    private final @Nullable PayloadType sharedType;
+
     private final Set<String> unknownFields = ConcurrentHashMap.newKeySet();
 
     public JsonRecordReader(JsonConverterConfig config) {
         this.config = config;
         this.prefixes = new SchemaPrefixes(config.cachedSchemas());
+        Schema given = config.embedsSchemas() ? config.givenSchema() : null;
+        this.sharedType = given != null || !config.embedsSchemas() ? new PayloadType(given, config) : null;
     }
 
     /** @throws BadDataException with the place and the cause */
@@ -45,23 +52,34 @@ public final class JsonRecordReader {
             throw new BadDataException("it starts with a zero byte, as JSON in UTF-8 never does. If it has a schema"
                     + " registry's id, use the converter of its format, such as io.varve.converter.AvroConverter");
         }
-        Schema given = config.embedsSchemas() ? config.givenSchema() : null;
-        if (given != null || !config.embedsSchemas()) {
-            return JsonSyntax.read(record, 0, parser -> payload(parser, given));
+        if (sharedType != null) {
+            SchemaAndValue lazy = sharedType.readLazily(record, 0, record.length);
+            Schema given = sharedType.schema();
+            return lazy != null ? lazy : JsonSyntax.read(record, 0, parser -> payload(parser, given));
         }
         Known known = prefixes.find(record);
         return known == null ? readWhole(record) : readBehind(known, record);
     }
 
-    /** With a brace in place of the comma that ends the prefix, the rest of the record is an object of its own. */
     private SchemaAndValue readBehind(Known prefix, byte[] record) {
+        int payload = prefix.length() + PAYLOAD_KEY.length;
+        int last = record.length - 1;
+        boolean usual = payload < last
+                && record[last] == '}'
+                && Arrays.equals(record, prefix.length(), payload, PAYLOAD_KEY, 0, PAYLOAD_KEY.length);
+        SchemaAndValue lazy = usual ? prefix.type().readLazily(record, payload, last) : null;
+        return lazy != null ? lazy : parseBehind(prefix, record);
+    }
+
+    /** With a brace in place of the comma that ends the prefix, the rest of the record is an object of its own. */
+    private SchemaAndValue parseBehind(Known prefix, byte[] record) {
         int comma = prefix.length() - 1;
         byte[] rest = Arrays.copyOfRange(record, comma, record.length);
         rest[0] = '{';
         return JsonSyntax.read(rest, comma, parser -> {
             require(PAYLOAD.equals(parser.nextFieldName()));
             parser.nextToken();
-            SchemaAndValue read = payload(parser, prefix.schema());
+            SchemaAndValue read = payload(parser, prefix.type().schema());
             require(parser.nextToken() == JsonToken.END_OBJECT);
             return read;
         });
@@ -76,7 +94,7 @@ public final class JsonRecordReader {
             while (record[comma] != ',') {
                 comma++;
             }
-            return readBehind(prefixes.add(Arrays.copyOf(record, comma + 1), JsonSchemaReader.read(text)), record);
+            return readBehind(prefixes.add(Arrays.copyOf(record, comma + 1), typeOf(text)), record);
         }
         byte[] prefix = ByteBuffer.allocate(OPENING.length + text.length + 1)
                 .put(OPENING)
@@ -84,7 +102,9 @@ public final class JsonRecordReader {
                 .put((byte) ',')
                 .array();
         Known known = prefixes.find(prefix);
-        Schema schema = (known == null ? prefixes.add(prefix, JsonSchemaReader.read(text)) : known).schema();
+        Schema schema = (known == null ? prefixes.add(prefix, typeOf(text)) : known)
+                .type()
+                .schema();
         return JsonSyntax.read(record, 0, parser -> {
             parser.nextValue();
             SchemaAndValue read = payload(parser, schema);
@@ -92,6 +112,10 @@ public final class JsonRecordReader {
             parser.skipChildren().nextToken();
             return read;
         });
+    }
+
+    private PayloadType typeOf(byte[] schemaText) {
+        return new PayloadType(JsonSchemaReader.read(schemaText), config);
     }
 
     /** Also checks that the record is an object of one schema and one payload. */

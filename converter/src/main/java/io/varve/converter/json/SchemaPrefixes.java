@@ -3,7 +3,6 @@ package io.varve.converter.json;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
-import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,8 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class SchemaPrefixes {
     private static final int MAX_BYTES = 32 << 20;
 
-    /** @param schema null if the record says that its payload has none */
-    record Known(int length, @Nullable Schema schema) {}
+    record Known(int length, PayloadType type) {}
 
     private final TreeMap<byte[], Known> known = new TreeMap<>(Arrays::compare);
     private final int capacity;
@@ -38,12 +36,12 @@ final class SchemaPrefixes {
     }
 
     /** When it is full, it forgets all: the schemas that are still in use come back with their next record. */
-    synchronized Known add(byte[] prefix, @Nullable Schema schema) {
+    synchronized Known add(byte[] prefix, PayloadType type) {
         if (known.size() >= capacity || bytes + prefix.length > MAX_BYTES) {
             known.clear();
             bytes = 0;
         }
-        Known added = new Known(prefix.length, schema);
+        Known added = new Known(prefix.length, type);
         known.put(prefix, added);
         bytes += prefix.length;
         return added;

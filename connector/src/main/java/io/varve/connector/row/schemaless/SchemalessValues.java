@@ -7,6 +7,8 @@ import io.varve.connector.row.column.TypeMapper;
 import io.varve.connector.row.rescue.RescuedFields;
 import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
+import io.varve.converter.json.JsonObject;
+import io.varve.converter.json.JsonTranscoder;
 import io.varve.row.schema.ColumnView;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaDraft;
@@ -16,6 +18,7 @@ import java.util.Set;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.data.Timestamp;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +41,7 @@ public final class SchemalessValues {
     private OnConflict policy = OnConflict.REFUSE;
     private @Nullable SharedShape shared;
     private @Nullable Schema sharedSchema;
+    private @Nullable JsonTranscoder transcoder;
     private long sharedAtChange;
     private long misses;
     private @Nullable Shape newest;
@@ -71,6 +75,10 @@ public final class SchemalessValues {
 
     /** @param rescued takes the fields that fit no type, or not the given one; without it they are refused */
     public TypedValue type(Object value, @Nullable RescuedFields rescued) {
+        Struct transcoded = given == null && value instanceof JsonObject json ? transcode(json) : null;
+        if (transcoded != null) {
+            return new TypedValue(transcoded.schema(), transcoded);
+        }
         Object kept = value;
         Schema schema = given != null ? given : sharedSchemaOf(value);
         if (schema == null && rescued != null && value instanceof Map<?, ?> object) {
@@ -84,12 +92,25 @@ public final class SchemalessValues {
         return new TypedValue(schema, coercion.convert(schema, kept, rescued));
     }
 
+    /** Goes from the text to the table's columns, once another record has shown that their shape is worth compiling. */
+    private @Nullable Struct transcode(JsonObject json) {
+        SharedShape current = sharedShape();
+        if (current == null || sharedSchema == null) {
+            return null;
+        }
+        if (transcoder == null) {
+            transcoder = current.transcoder(sharedSchema);
+        }
+        return json.toStruct(transcoder);
+    }
+
     /** Null unless the value fits the shape of the table's columns. */
     private @Nullable Schema sharedSchemaOf(Object value) {
         SharedShape current = sharedShape();
         if (current != null && current.fits(value)) {
             if (sharedSchema == null) {
                 sharedSchema = schemaOf(current.shape());
+                transcoder = null;
             }
             return sharedSchema;
         }

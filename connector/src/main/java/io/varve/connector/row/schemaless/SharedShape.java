@@ -4,10 +4,15 @@ import io.varve.connector.row.schemaless.Shape.Fields;
 import io.varve.connector.row.schemaless.Shape.ListOf;
 import io.varve.connector.row.schemaless.Shape.Scalar;
 import io.varve.connector.row.value.RowLimits;
+import io.varve.converter.json.JsonField;
+import io.varve.converter.json.JsonField.Takes;
+import io.varve.converter.json.JsonTranscoder;
 import io.varve.row.Columns;
 import io.varve.row.schema.ColumnView;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -77,6 +82,39 @@ final class SharedShape {
                 && fits(shape, value, 0)
                 && allowedSlots >= slots
                 && slots <= Coercion.MAX_ABSENT_FIELDS;
+    }
+
+    /**
+     * Takes JSON objects that {@link #fits fit}, and gives them the values that {@link Coercion} would.
+     *
+     * @param schema that of {@link #shape}
+     */
+    JsonTranscoder transcoder(org.apache.kafka.connect.data.Schema schema) {
+        return new JsonTranscoder(jsonField(shape, schema));
+    }
+
+    private JsonField jsonField(Shape column, org.apache.kafka.connect.data.Schema schema) {
+        if (column instanceof Fields object) {
+            List<JsonField> fields = schema.fields().stream()
+                    .map(field ->
+                            jsonField(Objects.requireNonNull(object.fields().get(field.name())), field.schema()))
+                    .toList();
+            return JsonField.of(schema, Takes.INFERRED_STRUCT, fields);
+        }
+        if (column instanceof ListOf list) {
+            return JsonField.of(schema, Takes.ARRAY, List.of(jsonField(list.items(), schema.valueSchema())));
+        }
+        Scalar type = column instanceof Scalar scalar ? scalar : Scalar.UNKNOWN;
+        Takes takes = switch (type) {
+            case BOOLEAN -> Takes.BOOLEAN;
+            case LONG, WHOLE -> Takes.WHOLE;
+            case DOUBLE, NUMBER -> Takes.EXACT_DOUBLE;
+            case STRING -> Takes.TEXT;
+            case UNKNOWN, BYTES, TIMESTAMP -> Takes.NOTHING;
+        };
+        JsonField field = JsonField.of(schema, takes, List.of());
+        long most = exact && type != Scalar.WHOLE ? JsonField.LARGEST_SURE_DOUBLE : Long.MAX_VALUE;
+        return type == Scalar.DOUBLE ? field : field.within(-most, most);
     }
 
     private boolean fits(Shape column, @Nullable Object value, int depth) {

@@ -82,7 +82,7 @@ public final class AvroStruct extends LazyStruct implements AvroFields {
     @Override
     protected boolean readsMutableCopy(int index) {
         return switch (node.layout.fields[index].kind) {
-            case DATE, TIME, TIMESTAMP, BYTES, ARRAY, MAP, RECORD, UNION -> true;
+            case DATE, TIME, TIMESTAMP, BYTES, BYTE_ARRAY, ARRAY, MAP, RECORD, UNION -> true;
             default -> false;
         };
     }

@@ -45,7 +45,7 @@ final class Defaults {
             case DATE -> new Date(((Number) json).intValue() * Conventions.MILLIS_PER_DAY);
             case TIME, TIMESTAMP -> new Date(((Number) json).longValue());
             case STRING, ENUM -> (String) json;
-            case BYTES -> ByteBuffer.wrap(bytes(json));
+            case BYTES, BYTE_ARRAY -> ByteBuffer.wrap(bytes(json));
             case DECIMAL -> new BigDecimal(new BigInteger(bytes(json)), node.scale);
             case ARRAY ->
                 ((List<?>) json)

@@ -24,6 +24,8 @@ final class ReadNode {
         STRING,
         ENUM,
         BYTES,
+        /** Bytes that are handed out as an array, as JSON converters do, and not as a buffer. */
+        BYTE_ARRAY,
         DECIMAL,
         ARRAY,
         MAP,

@@ -62,6 +62,7 @@ enum ValueDecoder {
             case STRING -> in.readString();
             case ENUM -> node.symbols[in.readInt()];
             case BYTES -> ByteBuffer.wrap(bytes(node, in));
+            case BYTE_ARRAY -> bytes(node, in);
             case DECIMAL -> new BigDecimal(new BigInteger(bytes(node, in)), node.scale);
             case ARRAY -> array(node, in);
             case MAP -> map(node, in);
