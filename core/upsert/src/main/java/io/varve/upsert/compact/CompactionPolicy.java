@@ -15,8 +15,9 @@ import java.util.stream.Collectors;
  * share of them are rewritten. That bounds what a scan wastes, and lets each file lose as many rows as it can first.
  *
  * @param targetBytes about how large a file should be; one with less than half of that in live rows is small
+ * @param oneDirectory whether the table has no partition levels below its shards
  */
-public record CompactionPolicy(long targetBytes) {
+public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
     private static final double MOST_DELETED_OF_SHARD = 0.25;
 
     /** Bounds what a reader of only some files wastes. */
@@ -29,7 +30,7 @@ public record CompactionPolicy(long targetBytes) {
     private static final int FEW_DIRECTORIES = 8;
 
     private static final int SMALL_FILES_A_SHARD = 20;
-    private static final int MOST_SMALL_FILES = 24;
+    private static final int MOST_SMALL_FILES = 32;
     private static final int SMALL_FILES_A_DIRECTORY = 8;
 
     /** Groups of files that share a directory. Each group is to become one file. */
@@ -57,8 +58,10 @@ public record CompactionPolicy(long targetBytes) {
     /** The groups that must be merged before the shard takes another batch, since the background has fallen behind. */
     public List<List<DataFile>> urgentGroups(List<DataFile> shard) {
         Collection<List<DataFile>> directories = smallFiles(shard);
+        // It waits as long as it can, since the background is probably merging the same files.
+        int nextBatch = oneDirectory ? 1 : FEW_DIRECTORIES;
         boolean crowded = directories.size() <= FEW_DIRECTORIES
-                && directories.stream().mapToInt(List::size).sum() >= MOST_SMALL_FILES;
+                && directories.stream().mapToInt(List::size).sum() + nextBatch >= MOST_SMALL_FILES;
         return crowded ? merges(shard) : List.of();
     }
 

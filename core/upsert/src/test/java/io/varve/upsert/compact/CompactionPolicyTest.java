@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class CompactionPolicyTest {
     private static final int ROW_BYTES = 80;
 
-    private final CompactionPolicy policy = new CompactionPolicy(128 << 20);
+    private final CompactionPolicy policy = new CompactionPolicy(128 << 20, true);
     private final List<DataFile> shard = new ArrayList<>();
     private int names;
 
