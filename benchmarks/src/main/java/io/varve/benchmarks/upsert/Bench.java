@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What the parts of a run share: the servers, the lake, Spark as the reader of every table, and the report. */
 public final class Bench implements AutoCloseable {
+    static final String SPARK_HEAP = "4g";
+
     private final Testbed testbed;
     private final Lake lake;
     private final @Nullable Path profiles;
@@ -45,7 +47,7 @@ public final class Bench implements AutoCloseable {
                     "spark",
                     "SparkSql",
                     testbed.directory(),
-                    "4g",
+                    SPARK_HEAP,
                     List.of(lake.folder().toString()));
         }
         return spark;

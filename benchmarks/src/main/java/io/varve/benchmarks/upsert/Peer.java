@@ -52,6 +52,7 @@ final class Peer implements AutoCloseable {
                 "-Xmx" + heap,
                 "-XX:+UseG1GC",
                 "-XX:+ExitOnOutOfMemoryError",
+                "-XX:+DisplayVMOutputToStderr",
                 "-XX:-UseDynamicNumberOfCompilerThreads",
                 "@" + Programs.home().resolveSibling("spark/src/launch/jvm.args"),
                 "-Djava.io.tmpdir=" + directory,

@@ -122,7 +122,15 @@ public final class UpdatedTable implements AutoCloseable {
         scanRow("A fresh copy", fresh, fresh, limit);
         scanRow("Varve's", updated, fresh, limit);
         if (flinkIsCurrent) {
-            scanRow("Flink's", seconds(FlinkSink.SQL_NAME, expected, limit), fresh, limit);
+            try {
+                scanRow("Flink's", seconds(FlinkSink.SQL_NAME, expected, limit), fresh, limit);
+            } catch (RuntimeException e) {
+                // A reader must hold all equality deletes in its heap.
+                if (!String.valueOf(e.getMessage()).contains("OutOfMemoryError")) {
+                    throw e;
+                }
+                Bench.row("Flink's | Spark ran out of its heap of %s | ", Bench.SPARK_HEAP);
+            }
         }
     }
 
