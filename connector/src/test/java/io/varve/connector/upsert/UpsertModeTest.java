@@ -221,7 +221,8 @@ class UpsertModeTest {
             table.commit(CommitRequest.append("", Map.of(), copy.finish())).attempt();
         }
 
-        assertThat(DuplicateKeys.find(table, UpsertLake.CONTEXT).orElseThrow()).contains("[id] is not unique: 1 rows");
+        assertThat(DuplicateKeys.find(table, UpsertLake.CONTEXT).orElseThrow())
+                .contains("[id] is not unique: 1 row repeats");
 
         lake.write(List.of(user(0, 1, "Lima")));
         assertThat(lake.lines("users")).containsExactly("1|Lima");

@@ -77,7 +77,8 @@ public final class UpsertTable {
         this.options = options;
         index = new TableIndex(options.indexDirectory());
         movedRows = new MovedRows(table.store(), files.context());
-        policy = new CompactionPolicy(files.targetBytes(), files.partitioning().levels().size() == 1);
+        policy = new CompactionPolicy(
+                files.targetBytes(), files.partitioning().levels().size() == 1);
     }
 
     /** Prepares to apply a batch. Makes no request. */
