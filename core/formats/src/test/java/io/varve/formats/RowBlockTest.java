@@ -43,9 +43,28 @@ class RowBlockTest {
         }
     }
 
+    @Test
+    void aFileThatFailedLeavesNoNullsInTheEncodersNextFile() throws IOException {
+        Schema schema = Rows.parse("{'type':'record','name':'R','fields':[{'name':'n','type':['null','long']}]}");
+        Schema copy = new Schema.Parser().parse(schema.toString());
+        Schema table = Rows.table(schema);
+        byte[] seven = {2, 14};
+        byte[] none = {0};
+        FileEncoder encoder = FileEncoder.of(PARQUET, table);
+        assertThatThrownBy(() -> file(encoder, List.of(seven, none, new byte[] {4}), schema))
+                .isInstanceOf(BadDataException.class);
+
+        List<byte[]> rows = List.of(none, seven, seven);
+        assertThat(file(encoder, rows, schema, copy)).isEqualTo(file(table, rows, schema));
+    }
+
     private static byte[] file(Schema table, List<byte[]> rows, Schema... inTurn) throws IOException {
+        return file(FileEncoder.of(PARQUET, table), rows, inTurn);
+    }
+
+    private static byte[] file(FileEncoder encoder, List<byte[]> rows, Schema... inTurn) throws IOException {
         ByteArrayOutputStream file = new ByteArrayOutputStream();
-        try (RowWriter writer = FileEncoder.of(PARQUET, table).open(file)) {
+        try (RowWriter writer = encoder.open(file)) {
             for (int i = 0; i < rows.size(); i++) {
                 writer.write(inTurn[i % inTurn.length], rows.get(i), 0, rows.get(i).length);
             }

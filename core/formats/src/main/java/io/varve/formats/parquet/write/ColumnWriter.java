@@ -234,6 +234,8 @@ abstract class ColumnWriter {
 
     final void reset() {
         clearPage(0);
+        // A block that failed half-way has set levels past the entries that were counted.
+        Arrays.fill(definitions, (byte) leaf.definition());
         dictionary.clear(work.keptBytes);
         useDictionary = true;
         chunk = new ChunkWriter(leaf);
