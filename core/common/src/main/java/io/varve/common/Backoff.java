@@ -13,7 +13,7 @@ public final class Backoff {
     private static final long LONGEST_RACE_WAIT_MS = 10_000;
 
     /** A writer that loses this often is in a larger crowd than eager tries can sort out. */
-    private static final int EAGER_RACES = 24;
+    private static final int EAGER_RACES = 64;
 
     /** Room for 32 writers to take turns. A longer wait would only let a loser starve. */
     private static final int MOST_RACE_DOUBLINGS = 5;
