@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>varve-engine-tests</artifactId>
-  <description>Delta tables and catalogs, tried with the engines that read them. Spark needs its own class path.</description>
+  <description>Tables and catalogs, tried with the engines that read them. Spark needs its own class path.</description>
 
   <properties>
     <spark.version>4.1.4</spark.version>
@@ -93,6 +93,12 @@
       <groupId>io.delta</groupId>
       <artifactId>delta-spark_4.1_2.13</artifactId>
       <version>4.4.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-spark-runtime-4.1_2.13</artifactId>
+      <version>${iceberg.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>

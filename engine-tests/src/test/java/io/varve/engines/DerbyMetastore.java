@@ -4,6 +4,16 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.security.PrivilegedAction;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import org.apache.hadoop.hive.metastore.api.LockComponent;
+import org.apache.hadoop.hive.metastore.api.LockLevel;
+import org.apache.hadoop.hive.metastore.api.LockRequest;
+import org.apache.hadoop.hive.metastore.api.LockType;
+import org.apache.hadoop.hive.metastore.api.ShowLocksRequest;
+import org.apache.hadoop.hive.metastore.txn.TxnDbUtil;
 import java.util.List;
 import java.util.Map;
 import javax.security.auth.Subject;
@@ -25,21 +35,53 @@ import org.apache.thrift.transport.TTransportFactory;
 
 /** Hive's own metastore on an in-memory Derby. It is wired by hand, since Hive's launcher binds every interface. */
 final class DerbyMetastore {
+    private static final String DATABASE = "jdbc:derby:memory:metastore;create=true";
+
     private final IHMSHandler handler;
     private final int port;
 
     DerbyMetastore(Path warehouse, Map<String, Object> hadoop) {
         HiveConf conf = new HiveConf();
         hadoop.forEach((key, value) -> conf.set(key, value.toString()));
-        conf.set("javax.jdo.option.ConnectionURL", "jdbc:derby:memory:metastore;create=true");
+        conf.set("javax.jdo.option.ConnectionURL", DATABASE);
         conf.set("datanucleus.schema.autoCreateAll", "true");
+        conf.set("datanucleus.connectionPoolingType", "None");
         conf.set("hive.metastore.schema.verification", "false");
         conf.set("hive.metastore.warehouse.dir", warehouse.toUri().toString());
         try {
+            TxnDbUtil.prepDb(conf);
             handler = RetryingHMSHandler.getProxy(conf, new HiveMetaStore.HMSHandler("test", conf, false), false);
             port = listen(0);
-        } catch (TException | ReflectiveOperationException e) {
+        } catch (Exception e) {
             throw new IllegalStateException("The metastore did not start", e);
+        }
+    }
+
+    /** Takes a table's lock as a task does, and leaves it as a task that is killed would. Returns the lock's id. */
+    long abandonLock(String database, String name) throws TException {
+        LockComponent table = new LockComponent(LockType.EXCLUSIVE, LockLevel.TABLE, database);
+        table.setTablename(name);
+        LockRequest request = new LockRequest(List.of(table), "killed", "localhost");
+        request.setAgentInfo("Varve");
+        return handler.lock(request).getLockid();
+    }
+
+    /** Makes it seem that nobody has renewed a lock for an hour. */
+    void ageLock(long id) throws SQLException {
+        try (Connection derby = DriverManager.getConnection(DATABASE);
+                PreparedStatement update = derby.prepareStatement(
+                        "UPDATE HIVE_LOCKS SET HL_LAST_HEARTBEAT = HL_LAST_HEARTBEAT - 3600000 WHERE HL_LOCK_EXT_ID = ?")) {
+            update.setLong(1, id);
+            update.executeUpdate();
+        }
+    }
+
+    /** How many locks are held or waited for. */
+    int locks() {
+        try {
+            return handler.show_locks(new ShowLocksRequest()).getLocksSize();
+        } catch (TException e) {
+            throw new IllegalStateException(e);
         }
     }
 

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.SparkSession;
 
-/** The Hive metastore, and the Spark session with Delta on it, that all tests share. */
+/** The Hive metastore, and the Spark session with Delta and Iceberg on it, that all tests share. */
 public final class Engines {
     private static final Path SCRATCH = scratch();
 
@@ -39,6 +39,10 @@ public final class Engines {
             .config("spark.hadoop.hive.metastore.uris", METASTORE.url())
             .config("spark.sql.extensions", "io.delta.sql.DeltaSparkSessionExtension")
             .config("spark.sql.catalog.spark_catalog", "org.apache.spark.sql.delta.catalog.DeltaCatalog")
+            .config("spark.sql.catalog.iceberg", "org.apache.iceberg.spark.SparkCatalog")
+            .config("spark.sql.catalog.iceberg.type", "hive")
+            .config("spark.sql.catalog.iceberg.cache-enabled", false)
+            .config("spark.hadoop.fs.s3.impl", "org.apache.hadoop.fs.s3a.S3AFileSystem")
             .config("spark.delta.logStore.class", "io.varve.delta.ConditionalLogStore")
             .config("spark.sql.codegen.factoryMode", "NO_CODEGEN")
             .config("spark.databricks.delta.writeChecksumFile.enabled", false)

@@ -73,11 +73,15 @@ public final class Catalogs {
         }
         String database = values.text(DATABASE).orElseThrow().toLowerCase(Locale.ROOT);
         boolean glue = kind.equals("glue");
-        if (!database.matches(glue ? "[\\w-]{1,255}" : "\\w{1,128}")) {
-            throw new SettingException(DATABASE.key(), "is '" + database + "'. Use letters, digits and underscores.");
+        if (glue && !database.matches("[\\w-]{1,255}")) {
+            throw badDatabase(database);
         }
         Metastore.Service service = glue ? new GlueService(values, database) : new HiveService(values, database);
         boolean timestampsAsNumbers = values.text(TIMESTAMPS).orElseThrow().equals("bigint");
         return Optional.of(new Synchronizer(service, database, timestampsAsNumbers));
+    }
+
+    static SettingException badDatabase(String database) {
+        return new SettingException(DATABASE.key(), "is '" + database + "'. Use letters, digits and underscores.");
     }
 }

@@ -50,6 +50,15 @@ final class HiveMetastore implements Metastore {
         this.database = database;
     }
 
+    /** Makes requests that {@link Metastore} has no method for. */
+    <T> T call(String action, String table, HiveService.Call<T> requests) {
+        try {
+            return requests.apply(client);
+        } catch (TException e) {
+            throw failure(action, table, e);
+        }
+    }
+
     @Override
     public Optional<Registration> find(String table) {
         try {
@@ -157,7 +166,7 @@ final class HiveMetastore implements Metastore {
     }
 
     /** It looks first, since a user who may create tables need not be allowed to create databases. */
-    private void createDatabase() throws TException {
+    void createDatabase() throws TException {
         try {
             client.get_database(database);
         } catch (NoSuchObjectException missing) {

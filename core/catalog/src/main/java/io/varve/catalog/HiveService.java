@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.hadoop.hive.metastore.api.ThriftHiveMetastore;
+import org.apache.thrift.TException;
 import org.apache.thrift.transport.TSocket;
 import org.apache.thrift.transport.TTransport;
 import org.apache.thrift.transport.TTransportException;
@@ -17,7 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A Hive metastore at one or more addresses. Each use has its own connection, so none goes stale between commits. */
-final class HiveService implements Metastore.Service {
+public final class HiveService implements Metastore.Service {
     private static final Logger LOG = LoggerFactory.getLogger(HiveService.class);
     private static final Pattern ADDRESS = Pattern.compile("(?:thrift://)?([\\w.-]+|\\[[0-9a-f:]+])(?::(\\d{1,5}))?/?");
     private static final int CONNECT_TIMEOUT_MS = 10_000;
@@ -29,7 +31,20 @@ final class HiveService implements Metastore.Service {
     private final HiveLogin login;
     private boolean closed;
 
-    HiveService(StoreSettings settings, String database) {
+    /** Requests on one connection. */
+    public interface Call<T> {
+        T apply(ThriftHiveMetastore.Client client) throws TException;
+    }
+
+    /**
+     * Makes no request.
+     *
+     * @throws SettingException if a setting is wrong
+     */
+    public HiveService(StoreSettings settings, String database) {
+        if (!database.matches("\\w{1,128}")) {
+            throw Catalogs.badDatabase(database);
+        }
         this.database = database;
         this.login = new HiveLogin(settings);
         for (String url : settings.text(Catalogs.URL).orElse("").split(",", -1)) {
@@ -43,8 +58,39 @@ final class HiveService implements Metastore.Service {
         }
     }
 
+    /**
+     * Makes requests about one table, for a table format that commits through the metastore.
+     *
+     * @param action a verb, for the message of a failure
+     * @throws CatalogException if the metastore cannot be reached, or a request fails
+     */
+    public <T> T call(String action, String table, Call<T> requests) {
+        try (HiveMetastore metastore = open()) {
+            return metastore.call(action, table, requests);
+        }
+    }
+
+    /** Creates the database, unless it exists. */
+    public void createDatabase() {
+        try (HiveMetastore metastore = open()) {
+            metastore.call("create", "*", client -> {
+                metastore.createDatabase();
+                return true;
+            });
+        }
+    }
+
+    /** The name to record as the owner of a table or a lock. */
+    public String user() {
+        return login.user();
+    }
+
     @Override
     public Metastore connect() {
+        return open();
+    }
+
+    private HiveMetastore open() {
         List<String> failures = new ArrayList<>();
         for (Address address : addresses) {
             Socket socket = newSocket();

@@ -50,7 +50,7 @@ class ConformanceIT {
 
     @Test
     void spark41() {
-        assertSparkReads("json_xz|iceberg", statement -> SparkShell.run(Engines.SPARK, statement));
+        assertSparkReads("json_xz", statement -> SparkShell.run(Engines.SPARK, statement));
     }
 
     @Test

@@ -27,6 +27,7 @@ import org.apache.iceberg.exceptions.NotAuthorizedException;
 import org.apache.iceberg.exceptions.ValidationException;
 import org.apache.iceberg.jdbc.JdbcCatalog;
 import org.apache.iceberg.rest.RESTCatalog;
+import org.apache.thrift.TException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -84,7 +85,9 @@ final class CatalogClient {
     /** It looks first, since a user who may create tables need not be allowed to create databases. */
     void createDatabase() {
         call("create the database " + config.database(), connected -> {
-            if (connected instanceof SupportsNamespaces databases && !databases.namespaceExists(config.namespace())) {
+            if (connected instanceof HiveCatalog hive) {
+                hive.createDatabase();
+            } else if (connected instanceof SupportsNamespaces databases && !databases.namespaceExists(config.namespace())) {
                 try {
                     databases.createNamespace(config.namespace());
                 } catch (RuntimeException e) {
@@ -110,7 +113,7 @@ final class CatalogClient {
             Throwable root = causes.get(causes.size() - 1);
             boolean refused = causes.stream().anyMatch(CatalogClient::isRefusal);
             String message = "Cannot " + action + " in " + config + ": " + e.getMessage()
-                    + (causes.size() > 1 ? " (" + root + ")" : "")
+                    + (causes.size() > 1 && !String.valueOf(e.getMessage()).contains(root.toString()) ? " (" + root + ")" : "")
                     + (refused ? ". Check the catalog's address, credentials and permissions." : "");
             // The cause is left out, since its text may hold a secret.
             throw new StoreException(config.withoutSecrets(message), !refused, null);
@@ -123,6 +126,8 @@ final class CatalogClient {
         } else if (cause instanceof SQLException sql) {
             // The classes of SQL states for a wrong login, an unknown database, and missing rights or tables.
             return String.valueOf(sql.getSQLState()).matches("(28|3D|42).*");
+        } else if (cause instanceof TException thrift) {
+            return HiveCatalog.isRefusal(thrift);
         }
         return cause instanceof NotAuthorizedException
                 || cause instanceof ForbiddenException
@@ -137,6 +142,7 @@ final class CatalogClient {
             Catalog opened = switch (config.kind()) {
                 case REST -> new RESTCatalog();
                 case GLUE -> new GlueCatalog();
+                case HIVE -> new HiveCatalog(config);
                 case JDBC -> {
                     requireDriver(config.properties().getOrDefault(CatalogProperties.URI, ""));
                     yield new JdbcCatalog();

@@ -1,6 +1,7 @@
 package io.varve.iceberg.catalog;
 
 import io.varve.catalog.Catalogs;
+import io.varve.catalog.HiveService;
 import io.varve.common.SettingException;
 import io.varve.store.StoreSettings;
 import io.varve.store.Stores;
@@ -11,6 +12,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.apache.iceberg.CatalogProperties;
+import org.apache.iceberg.TableProperties;
 import org.apache.iceberg.aws.AwsProperties;
 import org.apache.iceberg.catalog.Namespace;
 
@@ -30,7 +32,13 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
     public enum Kind {
         REST,
         JDBC,
-        GLUE
+        GLUE,
+        HIVE;
+
+        /** Whether the catalog folds the names of databases and tables to lower case, and takes no punctuation. */
+        boolean hasPlainNames() {
+            return this == GLUE || this == HIVE;
+        }
     }
 
     /**
@@ -49,18 +57,13 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
                 || (type != null && !type.equalsIgnoreCase(choice))) {
             throw new SettingException(
                     PREFIX + (type == null ? CatalogProperties.CATALOG_IMPL : "type"),
-                    "does not choose Varve's catalog. Remove it, and set catalog to rest, jdbc, glue or none.");
+                    "does not choose Varve's catalog. Remove it, and set catalog to rest, jdbc, glue, hive or none.");
         } else if (choice.equals("none")) {
             if (!properties.isEmpty()) {
                 throw new SettingException(
                         Catalogs.KIND.key(), "is none, so " + PREFIX + "* would have no effect. Name the catalog.");
             }
             return Optional.empty();
-        }
-        if (choice.equals("hive")) {
-            throw new SettingException(
-                    Catalogs.KIND.key(),
-                    "is hive, through which Varve cannot commit Iceberg tables. Use rest, jdbc, glue or none.");
         }
         Kind kind = Kind.valueOf(choice.toUpperCase(Locale.ROOT));
         values.text(Catalogs.URL)
@@ -69,13 +72,25 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
         checkAddress(kind, properties.getOrDefault(CatalogProperties.URI, ""));
         addDefaults(kind, values, properties);
         settings.forEach((key, value) -> {
-            if (value != null && isForStore(key)) {
+            if (value != null && (isForStore(key) || key.startsWith("catalog.hive."))) {
                 properties.put(CatalogFileIO.VARVE_PREFIX + key, value);
             }
         });
         String database = values.text(Catalogs.DATABASE).orElseThrow();
-        return Optional.of(
-                new CatalogConfig(kind, kind == Kind.GLUE ? database.toLowerCase(Locale.ROOT) : database, properties));
+        CatalogConfig config =
+                new CatalogConfig(kind, kind.hasPlainNames() ? database.toLowerCase(Locale.ROOT) : database, properties);
+        if (kind == Kind.HIVE) {
+            // Making the client checks its settings.
+            config.hiveService().close();
+        }
+        return Optional.of(config);
+    }
+
+    /** A client of the Hive metastore, with the same keys for Kerberos as for any other table format. */
+    HiveService hiveService() {
+        Map<String, String> settings = new TreeMap<>(new StoreSettings(properties).under(CatalogFileIO.VARVE_PREFIX));
+        settings.put(Catalogs.URL.key(), properties.getOrDefault(CatalogProperties.URI, ""));
+        return new HiveService(new StoreSettings(settings), database);
     }
 
     private static boolean isForStore(String key) {
@@ -87,7 +102,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
         String form = switch (kind) {
             case REST -> url.matches("(?i)https?://[^\\s/@]+(/\\S*)?") ? "" : "https://HOST/PATH, with no user name";
             case JDBC -> url.startsWith("jdbc:") ? "" : "jdbc:postgresql://HOST:PORT/DATABASE";
-            case GLUE -> "";
+            case GLUE, HIVE -> "";
         };
         if (!form.isEmpty()) {
             throw new SettingException(Catalogs.URL.key(), "must give the catalog's address, as in " + form + ".");
@@ -119,6 +134,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
             }
             // The library insists on one, though Varve names each table's location.
             case JDBC -> properties.putIfAbsent(CatalogProperties.WAREHOUSE_LOCATION, "unused");
+            case HIVE -> properties.putIfAbsent(TableProperties.HIVE_LOCK_ENABLED, "true");
         }
     }
 
@@ -151,6 +167,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
             case REST -> "the REST catalog at " + properties.get(CatalogProperties.URI);
             case JDBC -> "the JDBC catalog";
             case GLUE -> "the Glue catalog";
+            case HIVE -> "the Hive catalog";
         };
     }
 }
