@@ -2,6 +2,8 @@ package io.varve.iceberg;
 
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.FileChanges;
+import io.varve.iceberg.files.ManifestMerging;
+import org.apache.iceberg.io.FileIO;
 import io.varve.iceberg.io.PinnedTable;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
@@ -59,7 +61,8 @@ final class SnapshotProposal implements Proposal {
         this.base = version.metadata();
         this.added = request == null ? List.of() : request.added();
         TableMetadata defined = definition.metadata();
-        PinnedTable pinned = new PinnedTable(defined, table.log().io(), table.newSnapshotId());
+        FileIO io = table.log().io();
+        PinnedTable pinned = new PinnedTable(ManifestMerging.plannedFor(defined, io), io, table.newSnapshotId());
         snapshot = files.write(pinned.table(), Summaries.of(state, request));
         written = new ArrayList<>(pinned.written());
         files.addedDeletes().stream().map(file -> file.location()).distinct().forEach(written::add);

@@ -11,6 +11,7 @@ import io.varve.table.TableException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -122,7 +123,10 @@ public final class PathLog implements MetadataLog {
         } else if (newest > version) {
             return false;
         }
-        follow(version, metadata, versions);
+        // A request that was sent twice finds its own file. A rival's file is read now, for the load that comes next.
+        if (created || Objects.equals(read(version).refs(), metadata.refs())) {
+            follow(version, metadata, versions);
+        }
         if (created) {
             lastRead = TableMetadata.buildFrom(metadata)
                     .discardChanges()
