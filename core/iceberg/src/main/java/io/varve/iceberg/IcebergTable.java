@@ -125,7 +125,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     @Override
     public Staging stage(PartitionValues partition, String name) {
-        return UploadStaging.inPlace(store(), partition, name, context().clock());
+        return UploadStaging.inPlace(store(), log.dataDirectory(), partition, name, context().clock());
     }
 
     @Override
@@ -143,7 +143,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
     private static Snapshot snapshot(IcebergVersion newest, Map<String, Manifests.LiveFile> live, String directory) {
         TableMetadata metadata = newest.metadata();
         TableState state = newest.state();
-        TablePartitions partitions = new TablePartitions(metadata, newest.partitioning(), state.schema());
+        TablePartitions partitions = newest.partitions();
         DataFileEntries entries = new DataFileEntries(metadata);
         CommitTimes times = new CommitTimes(metadata);
         List<DataFile> files = new ArrayList<>();
@@ -171,11 +171,12 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     @Override
     public List<TableChange> changes(long after, long last) {
-        SnapshotHistory history = new SnapshotHistory(newest().metadata());
+        IcebergVersion newest = newest();
+        SnapshotHistory history = new SnapshotHistory(newest.metadata());
         return Requests.map(
                         context().requests(),
                         history.between(after, last),
-                        snapshot -> calling(() -> history.change(snapshot, log.io())))
+                        snapshot -> calling(() -> history.change(snapshot, log.io(), newest.partitions())))
                 .stream()
                 .flatMap(Optional::stream)
                 .toList();

@@ -5,6 +5,7 @@ import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.partition.PartitionSpecs;
 import io.varve.iceberg.partition.SpecDirectories;
+import io.varve.iceberg.partition.TablePartitions;
 import io.varve.iceberg.schema.FileSchema;
 import io.varve.table.Layout;
 import io.varve.table.TableException;
@@ -138,6 +139,11 @@ record IcebergVersion(
                 + " holds the Kafka offsets, is missing or older than the table's rows. If someone changed it, set it"
                 + " back to its value in the metadata file of Varve's last commit. If the catalog does not keep table"
                 + " properties, Varve cannot write through it exactly once: use another catalog.");
+    }
+
+    /** A new instance at each call, since one serves only one thread. */
+    TablePartitions partitions() {
+        return new TablePartitions(metadata, partitioning, state.schema());
     }
 
     boolean hasForeignSpec() {

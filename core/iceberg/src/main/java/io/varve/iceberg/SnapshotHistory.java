@@ -2,6 +2,9 @@ package io.varve.iceberg;
 
 import io.varve.iceberg.files.Manifests;
 import io.varve.iceberg.io.PinnedTable;
+import io.varve.iceberg.partition.TablePartitions;
+import io.varve.table.file.PartitionValues;
+import org.apache.iceberg.DataFile;
 import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.file.StagedFile;
@@ -56,7 +59,7 @@ final class SnapshotHistory {
     }
 
     /** Empty if the snapshot has neither files nor records. */
-    Optional<TableChange> change(Snapshot snapshot, FileIO io) {
+    Optional<TableChange> change(Snapshot snapshot, FileIO io, TablePartitions partitions) {
         TableChange.Kind kind = Summaries.kind(snapshot);
         if (kind == null) {
             return Optional.empty();
@@ -66,9 +69,11 @@ final class SnapshotHistory {
                 .build();
         List<StagedFile> added = new ArrayList<>();
         List<String> removed = new ArrayList<>();
-        files.addedDataFiles()
-                .forEach(file -> added.add(StagedFile.logged(
-                        Manifests.pathOf(file, table), file.recordCount(), file.fileSizeInBytes(), "")));
+        for (DataFile file : files.addedDataFiles()) {
+            String path = Manifests.pathOf(file, table);
+            PartitionValues partition = partitions.valuesOf(file, path);
+            added.add(new StagedFile(path, file.recordCount(), file.fileSizeInBytes(), partition, List.of(), "", 0));
+        }
         files.removedDataFiles().forEach(file -> removed.add(Manifests.pathOf(file, table)));
         var offsets = Summaries.offsets(snapshot, table.location());
         boolean deletesRows =

@@ -9,6 +9,7 @@ import io.varve.store.StoreException;
 import io.varve.store.Stores;
 import io.varve.table.Commit;
 import io.varve.table.CommitRequest;
+import io.varve.table.TableChange;
 import io.varve.table.TableException;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
@@ -36,7 +37,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Commits through Iceberg's reference REST server and its JDBC catalog, and with VARVE_FULL through Glue on moto. */
+/**
+ * Commits through Iceberg's reference REST server and its JDBC catalog, and with VARVE_FULL through Glue on moto and
+ * SeaweedFS's REST catalog.
+ */
 class CatalogsTest {
     @AutoClose
     private static RestServer rest;
@@ -93,6 +97,22 @@ class CatalogsTest {
             assertFencesAZombie(settings);
             assertThat(Tables.in(Stores.open(lake(), Map.of()), settings, Orders.CONTEXT))
                     .containsOnlyKeys("orders");
+        }
+    }
+
+    @Test
+    @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
+    void eachRecordLandsOnceInSeaweedFs() throws Exception {
+        try (SeaweedFs seaweed = new SeaweedFs(folder)) {
+            Map<String, String> settings = new HashMap<>(seaweed.settings());
+            settings.put("iceberg.table.location", "catalog");
+            Orders orders = new Orders(SeaweedFs.LAKE, settings).claim(0);
+            orders.load(0, DAY);
+            CommitRequest stale = orders.batch(0, DAY);
+            new Orders(SeaweedFs.LAKE, settings).load(0, DAY);
+            assertThat(orders.table.commit(stale).attempt()).isInstanceOf(Commit.Lost.class);
+            assertThat(orders.table.expireHistory(Instant.now(), false).versions()).isPositive();
+            assertThat(new Orders(SeaweedFs.LAKE, settings).files()).isEqualTo(2);
         }
     }
 
@@ -159,6 +179,35 @@ class CatalogsTest {
         });
         orders.load(0, DAY);
         assertThat(orders("rest").files()).isEqualTo(1);
+    }
+
+    @Test
+    void aCommitWhoseConnectionBreaksBeforeTheReplyHasStillLandedOnce() {
+        Orders orders = orders("rest").claim(0);
+        onFirstCommit(exchange -> {
+            exchange.serve(UnaryOperator.identity());
+            exchange.hangUp();
+        });
+        orders.load(0, DAY);
+        assertThat(orders("rest").files()).isEqualTo(1);
+    }
+
+    /** A paused table is opened anew at each retry. */
+    @Test
+    void aTableThatIsOpenedAgainAndAgainUsesOneClient() {
+        Orders first = orders("rest").claim(0);
+        List<String> requests = new CopyOnWriteArrayList<>();
+        rest.fault = exchange -> {
+            requests.add(exchange.request().getRequestURI());
+            exchange.fail(403);
+        };
+        for (int retry = 0; retry < 5; retry++) {
+            assertThatThrownBy(orders("rest")::state).isInstanceOf(StoreException.class);
+        }
+        // A new client would start by asking for the catalog's config.
+        assertThat(requests).isNotEmpty().noneMatch(path -> path.endsWith("/config"));
+        mendServer();
+        first.load(0, DAY);
     }
 
     @Test
@@ -275,7 +324,11 @@ class CatalogsTest {
         Orders orders = orders("rest", "iceberg.table.location", "catalog").claim(0);
         orders.load(0, DAY);
         assertThat(orders.table.store().url()).endsWith("/warehouse/" + database + "/orders");
-        assertThat(orders.table.store().list(DAY)).hasSize(1);
+        assertThat(orders.table.store().list("data/" + DAY)).hasSize(1);
+        assertThat(orders.table.changes(0, orders.state().version()))
+                .flatMap(TableChange::added)
+                .extracting(file -> file.partition().directory())
+                .containsExactly(DAY);
         assertThat(folder.resolve("lake")).doesNotExist();
     }
 
@@ -292,7 +345,9 @@ class CatalogsTest {
         assertThatThrownBy(() -> orders("rest", "catalog.url", "localhost:8181"))
                 .isInstanceOf(SettingException.class)
                 .hasMessageStartingWith("catalog.url");
-        assertThatThrownBy(() -> orders("hive")).hasMessageContaining("Use rest, jdbc, glue or none");
+        assertThatThrownBy(() -> orders("hive")).hasMessageContaining("thrift://HOST:PORT");
+        assertThatThrownBy(() -> orders("hive", "catalog.url", "thrift://127.0.0.1:1", "catalog.database", "a.b"))
+                .hasMessageStartingWith("catalog.database");
         assertThatThrownBy(() -> orders("none", "iceberg.catalog.type", "rest")).hasMessageContaining("set catalog to");
         assertThatThrownBy(orders("jdbc", "catalog.url", "jdbc:nosuch://h?password=hunter2")::state)
                 .hasMessageContaining("driver")

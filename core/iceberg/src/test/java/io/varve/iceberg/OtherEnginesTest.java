@@ -25,6 +25,8 @@ import java.util.List;
 import java.util.Map;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.SchemaBuilder;
+import org.apache.iceberg.DeleteFile;
+import org.apache.iceberg.FileMetadata;
 import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Schema;
 import org.apache.iceberg.Table;
@@ -226,6 +228,40 @@ class OtherEnginesTest {
         assertThat(theirs().snapshots()).hasSize(2);
         assertThat(theirs().newScan().useRef("audit").planFiles()).hasSize(1);
         assertThat(theirPartitions()).hasSize(1);
+    }
+
+    @Test
+    void everyHundredthCommitMergesManifestsAndLeavesTheTablesPropertiesAlone() {
+        orders.claim(0);
+        for (int i = 0; i < 99; i++) {
+            orders.load(0, DAY);
+        }
+
+        Table table = theirs();
+        assertThat(table.currentSnapshot().allManifests(table.io())).hasSizeBetween(2, 5);
+        assertThat(theirPartitions()).hasSize(99);
+        assertThat(table.properties().keySet()).noneMatch(key -> key.startsWith("commit."));
+    }
+
+    @Test
+    void equalityDeletesLetAppendsGoOnButAreRefusedByNameWhereFilesAreRead() {
+        catalog.createTable(NAME, COLUMNS);
+        orders.claim(0).load(0, "");
+        DeleteFile deletes = FileMetadata.deleteFileBuilder(PartitionSpec.unpartitioned())
+                .ofEqualityDeletes(1)
+                .withPath(theirs().location() + "/by-id.parquet")
+                .withFileSizeInBytes(1)
+                .withRecordCount(1)
+                .build();
+        theirs().newRowDelta().addDeletes(deletes).commit();
+
+        orders.load(0, "");
+        assertThatThrownBy(orders::files)
+                .isInstanceOf(TableException.class)
+                .hasMessageContainingAll("by-id.parquet holds equality deletes", "rewrite_data_files");
+
+        theirs().newRewrite().deleteFile(deletes).commit();
+        assertThat(orders.files()).isEqualTo(2);
     }
 
     @Test

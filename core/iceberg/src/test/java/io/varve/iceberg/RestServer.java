@@ -18,6 +18,7 @@ import org.apache.iceberg.jdbc.JdbcCatalog;
 import org.apache.iceberg.rest.RESTCatalogAdapter;
 import org.apache.iceberg.rest.RESTCatalogServlet;
 import org.eclipse.jetty.ee10.servlet.ServletContextHandler;
+import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.ee10.servlet.ServletHolder;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -40,6 +41,15 @@ final class RestServer implements AutoCloseable {
 
         /** Answers with an error, in place of anything that was served. */
         void fail(int status);
+
+        /** Closes the connection, so that no answer arrives. */
+        default void hangUp() {
+            ServletContextRequest.getServletContextRequest(request())
+                    .getConnectionMetaData()
+                    .getConnection()
+                    .getEndPoint()
+                    .close();
+        }
 
         default boolean isCommit() {
             return request().getMethod().equals("POST")

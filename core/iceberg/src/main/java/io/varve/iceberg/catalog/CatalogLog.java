@@ -44,6 +44,7 @@ public final class CatalogLog implements MetadataLog {
             TableOperations operations,
             CatalogFileIO io,
             String url,
+            String dataDirectory,
             long renewAt,
             @Nullable CatalogFileIO earlierIo) {}
 
@@ -107,7 +108,8 @@ public final class CatalogLog implements MetadataLog {
                     .findAny()
                     .orElse(Long.MAX_VALUE);
             String url = Locations.normalize(operations.current().location());
-            return new Loaded(name, operations, io, url, renewAt, earlierIo);
+            boolean placedByVarve = Locations.same(url, operations.current().property(URL, location.directory().url()));
+            return new Loaded(name, operations, io, url, placedByVarve ? "" : "data", renewAt, earlierIo);
         });
     }
 
@@ -115,7 +117,7 @@ public final class CatalogLog implements MetadataLog {
     private Optional<Loaded> find() {
         boolean named = !location.name().isEmpty();
         Stream<String> names = named
-                        && config.kind() != CatalogConfig.Kind.GLUE
+                        && !config.kind().hasPlainNames()
                         && !location.name().contains("/")
                 ? Stream.of(newName(), location.name()).distinct()
                 : Stream.of(newName());
@@ -185,6 +187,12 @@ public final class CatalogLog implements MetadataLog {
 
     private Loaded require() {
         return current().orElseThrow(() -> new TableException(url() + " is no longer in " + config + "."));
+    }
+
+    /** A location that a catalog or another engine chose gets Iceberg's usual layout, which some stores insist on. */
+    @Override
+    public String dataDirectory() {
+        return require().dataDirectory();
     }
 
     @Override

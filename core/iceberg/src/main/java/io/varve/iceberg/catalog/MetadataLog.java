@@ -29,6 +29,11 @@ public interface MetadataLog {
      */
     boolean commit(TableMetadata base, TableMetadata next);
 
+    /** The directory within the table that new data files go to; empty for the table's own. */
+    default String dataDirectory() {
+        return "";
+    }
+
     /** Reaches the files of a table that has been loaded. */
     StoreFileIO io();
 }

@@ -22,9 +22,9 @@ public final class UploadStaging implements Staging {
     private final Store.Upload upload;
     private final UploadStream out;
 
-    private UploadStaging(Store store, PartitionValues partition, String name, Clock clock, boolean hidden) {
+    private UploadStaging(Store store, String root, PartitionValues partition, String name, Clock clock, boolean hidden) {
         this.store = store;
-        this.path = StorePaths.join(StorePaths.join("", partition.directory()), name);
+        this.path = StorePaths.join(StorePaths.join(root, partition.directory()), name);
         this.partition = partition;
         this.stagedAt = clock.millis();
         this.hidden = hidden;
@@ -34,7 +34,12 @@ public final class UploadStaging implements Staging {
 
     /** A file that is put in place as soon as it is whole, for a table whose readers see only what its log names. */
     public static Staging inPlace(Store store, PartitionValues partition, String name, Clock clock) {
-        return new UploadStaging(store, partition, name, clock, false);
+        return inPlace(store, "", partition, name, clock);
+    }
+
+    /** @param root the directory within the table that holds the partitions' directories */
+    public static Staging inPlace(Store store, String root, PartitionValues partition, String name, Clock clock) {
+        return new UploadStaging(store, root, partition, name, clock, false);
     }
 
     /**
@@ -42,7 +47,7 @@ public final class UploadStaging implements Staging {
      * those readers have no use for them, and a batch of thousands of files would hold them all until its commit.
      */
     public static Staging hidden(Store store, PartitionValues partition, String name, Clock clock) {
-        return new UploadStaging(store, partition, name, clock, true);
+        return new UploadStaging(store, "", partition, name, clock, true);
     }
 
     @Override
