@@ -1,6 +1,7 @@
 package io.varve.benchmarks;
 
 import io.varve.row.schema.SchemaMerge;
+import io.varve.row.type.ColumnStats;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.Commit;
@@ -11,7 +12,6 @@ import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
-import io.varve.table.file.ColumnStats;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.PartitionValues;
 import io.varve.table.file.StagedFile;
@@ -92,7 +92,8 @@ public final class IcebergCommitBenchmark {
         }
         costs.sort(Comparator.comparingDouble(Cost::cpuMs));
         Cost ofYoung = costs.get(YOUNG_TABLES / 2);
-        System.out.println("| Snapshots committed | Metadata files | Requests a commit | KB written | CPU ms | CPU ratio |");
+        System.out.println(
+                "| Snapshots committed | Metadata files | Requests a commit | KB written | CPU ms | CPU ratio |");
         System.out.println("|---|---|---|---|---|---|");
         ofYoung.print(Integer.toString(WINDOW), ofYoung);
         ofOld.print(String.format(Locale.ROOT, "%,d", snapshots), ofYoung);
@@ -109,7 +110,8 @@ public final class IcebergCommitBenchmark {
             System.out.printf(
                     Locale.ROOT,
                     "| %s | %d | %.1f | %.0f | %.1f | %.2f |%n",
-                    table, metadataFiles,
+                    table,
+                    metadataFiles,
                     requests,
                     kilobytes,
                     cpuMs,
@@ -128,7 +130,8 @@ public final class IcebergCommitBenchmark {
 
         AgeingTable(boolean expires) {
             this.expires = expires;
-            var context = new TableContext("benchmark", withZone(ZoneOffset.UTC), new Random(1), ms -> {}, Runnable::run);
+            var context =
+                    new TableContext("benchmark", withZone(ZoneOffset.UTC), new Random(1), ms -> {}, Runnable::run);
             writer = new Writer(store.through(this), context, 0).create(1);
         }
 
@@ -141,11 +144,16 @@ public final class IcebergCommitBenchmark {
                 writer.commit();
                 if (expires && commit % COMMITS_BETWEEN_EXPIRIES == 0) {
                     Table table = writer.table;
-                    table.expireHistory(now.minus(table.defaultHistoryRetention().orElseThrow()), false);
+                    table.expireHistory(
+                            now.minus(table.defaultHistoryRetention().orElseThrow()), false);
                 }
             }
             long cpu = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - cpuBefore;
-            return new Cost(store.list("metadata").size(), (double) requests / commits, bytes / 1e3 / commits, cpu / 1e6 / commits);
+            return new Cost(
+                    store.list("metadata").size(),
+                    (double) requests / commits,
+                    bytes / 1e3 / commits,
+                    cpu / 1e6 / commits);
         }
 
         @Override
@@ -233,20 +241,23 @@ public final class IcebergCommitBenchmark {
 
         Writer create(int partitions) {
             table.create(new Layout("parquet", "", "UTC"));
-            SchemaBuilder.FieldAssembler<Schema> fields = SchemaBuilder.record("row").fields();
+            SchemaBuilder.FieldAssembler<Schema> fields =
+                    SchemaBuilder.record("row").fields();
             COLUMNS.forEach(fields::requiredLong);
             Schema schema = SchemaMerge.withIds(fields.endRecord());
             table.update(state -> Update.ofSchema(schema, List.of()));
             for (int number = 0; number < partitions; number++) {
                 SourcePartition source = new SourcePartition("", "events", number);
-                table.update(state -> Update.ofSources(Map.of(source, state.progress(source).movedTo(0).withOwner("sink"))));
+                table.update(state -> Update.ofSources(
+                        Map.of(source, state.progress(source).movedTo(0).withOwner("sink"))));
             }
             return this;
         }
 
         void commit() {
             OffsetRange range = new OffsetRange(offset, offset, offset + 1, 0, 0, Progress.NONE);
-            Commit.Outcome outcome = table.commit(CommitRequest.append("sink", Map.of(partition, range), List.of(stage())))
+            Commit.Outcome outcome = table.commit(
+                            CommitRequest.append("sink", Map.of(partition, range), List.of(stage())))
                     .attempt();
             if (!(outcome instanceof Commit.Landed)) {
                 throw new IllegalStateException("A commit was lost: " + outcome);
@@ -256,7 +267,11 @@ public final class IcebergCommitBenchmark {
 
         private StagedFile stage() {
             List<ColumnStats> bounds = COLUMNS.stream()
-                    .map(column -> new ColumnStats(List.of(column), 0, offset, offset + context.random().nextInt(1 << 30)))
+                    .map(column -> new ColumnStats(
+                            List.of(column),
+                            0,
+                            offset,
+                            offset + context.random().nextInt(1 << 30)))
                     .toList();
             try (Staging staging = table.stage(PartitionValues.NONE, FileNames.next(context) + ".parquet")) {
                 staging.out().write(0);

@@ -38,7 +38,10 @@ class IcebergSparkIT {
             task.write(orders(0, 2, 4));
             Table table = Spark3Util.loadIcebergTable(SPARK, name);
             SparkActions spark = SparkActions.get(SPARK);
-            assertThat(spark.rewriteDataFiles(table).option("rewrite-all", "true").execute().rewrittenDataFilesCount())
+            assertThat(spark.rewriteDataFiles(table)
+                            .option("rewrite-all", "true")
+                            .execute()
+                            .rewrittenDataFilesCount())
                     .isGreaterThan(1);
             task.write(orders(0, 4, 6));
             sql("ALTER TABLE " + name + " SET TBLPROPERTIES ('write.delete.mode' = 'merge-on-read')");

@@ -16,9 +16,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
 
 /**
- * Two workers are killed and frozen while they write one steady topic to three tables: on MinIO, on HDFS, and a Delta
- * table. The directories follow the wall clock, so a record that is read again belongs to another file. A fault does not
- * wait for the rebalance after the one before it.
+ * Two workers are killed and frozen while they write one steady topic to three tables: a directory table and a Delta
+ * table on MinIO, and an Iceberg table on HDFS. The directories of the first two follow the wall clock, so a record that
+ * is read again belongs to another file. A fault does not wait for the rebalance after the one before it.
  *
  * <p>{@code -Dvarve.chaos.faults=N} sets the length of the run, and {@code -Dvarve.chaos.seed} the order of its faults.
  */
@@ -39,7 +39,7 @@ class ChaosIT {
     private final Topic topic = Topic.create("chaos", 4);
     private final List<Sink> sinks = List.of(
             sink("chaos-s3", LakeUnderTest.minio()),
-            sink("chaos-hdfs", LakeUnderTest.hdfs()),
+            sink("chaos-iceberg", LakeUnderTest.hdfs().iceberg()).set("partition.by", "hour($timestamp)"),
             sink("chaos-delta", LakeUnderTest.minio().delta()));
 
     @AfterEach

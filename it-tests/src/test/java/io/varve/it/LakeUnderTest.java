@@ -46,26 +46,54 @@ record LakeUnderTest(Map<String, String> settings, Function<String, Path> reader
 
     /** The same store with Delta tables. Its reader gives the rows that delta-rs finds, as one Parquet file. */
     LakeUnderTest delta() {
-        Map<String, String> withFormat = new HashMap<>(settings);
-        withFormat.put("table.format", "delta");
-        return new LakeUnderTest(withFormat, reader.andThen(LakeUnderTest::readWithDeltaRs));
+        LakeUnderTest checked = new LakeUnderTest(settings, reader.andThen(copy -> {
+            assertThat(new DeltaKernel(copy).files().keySet())
+                    .as("the files that Delta Kernel finds")
+                    .allMatch(file -> Files.exists(copy.resolve(file)));
+            return copy;
+        }));
+        return checked.readByPython("delta", "deltalake", """
+                import deltalake
+                rows = deltalake.DeltaTable(copy).to_pyarrow_table()
+                """);
     }
 
-    private static Path readWithDeltaRs(Path table) {
-        assertThat(new DeltaKernel(table).files().keySet())
-                .as("the files that Delta Kernel finds")
-                .allMatch(file -> Files.exists(table.resolve(file)));
-        Path rows = Rig.folder("rows");
-        String python =
-                Path.of(System.getenv("VARVE_TOOLS"), "deltalake/bin/python").toString();
-        // Its threads can abort an interpreter that shuts down in the usual way.
+    /** The same store with Iceberg tables. Its reader gives the rows that pyiceberg finds, as one Parquet file. */
+    LakeUnderTest iceberg() {
+        // The metadata names each file by its place in the store, and not in the copy.
+        return readByPython("iceberg", "readers", """
+                from pyiceberg.io.pyarrow import PyArrowFileIO
+                from pyiceberg.table import StaticTable
+                newest = max(int(name[1:].split('.')[0]) for name in os.listdir(copy + '/metadata')
+                             if name.endswith('.metadata.json'))
+                table = StaticTable.from_metadata(f'{copy}/metadata/v{newest}.metadata.json')
+                class InCopy(PyArrowFileIO):
+                    def new_input(self, location):
+                        return super().new_input(location.replace(table.location(), copy))
+                table.io = InCopy()
+                rows = table.scan().to_arrow()
+                """);
+    }
+
+    /** @param read Python that sets {@code rows} from the table in the folder {@code copy} */
+    private LakeUnderTest readByPython(String format, String environment, String read) {
+        Map<String, String> withFormat = new HashMap<>(settings);
+        withFormat.put("table.format", format);
+        // The threads of delta-rs can abort an interpreter that shuts down in the usual way.
         String script = """
-                import deltalake, os, pyarrow.parquet, sys
-                pyarrow.parquet.write_table(deltalake.DeltaTable(sys.argv[1]).to_pyarrow_table(), 'rows.parquet')
-                os._exit(0)""";
-        Launcher.Run run = new Launcher(List.of(python, "-c", script), rows, Map.of()).run(table.toString());
-        assertThat(run.exitCode()).as("%s", run).isZero();
-        return rows;
+                import os, pyarrow.parquet, sys
+                copy = sys.argv[1]
+                %s
+                pyarrow.parquet.write_table(rows, 'rows.parquet')
+                os._exit(0)""".formatted(read);
+        return new LakeUnderTest(withFormat, reader.andThen(copy -> {
+            Path rows = Rig.folder("rows");
+            Path python = Path.of(System.getenv("VARVE_TOOLS"), environment, "bin/python");
+            Launcher.Run run =
+                    new Launcher(List.of(python.toString(), "-c", script), rows, Map.of()).run(copy.toString());
+            assertThat(run.exitCode()).as("%s", run).isZero();
+            return rows;
+        }));
     }
 
     private static LakeUnderTest on(S3Server server) {

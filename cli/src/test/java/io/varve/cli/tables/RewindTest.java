@@ -21,6 +21,7 @@ class RewindTest extends TestLake {
                 .containsPattern("orders-0 +10 +4 +6 offsets to load again");
 
         assertThat(succeeds(varve("status"))).containsPattern("orders-0 +4 .*set by an operator");
+        assertThat(succeeds(varve("verify"))).contains("1 file and 10 rows");
         TopicPartition partition = new TopicPartition("orders", 0);
         try (RunningTask task = new RunningTask(config("table.format", format))) {
             task.assign(partition, 10);

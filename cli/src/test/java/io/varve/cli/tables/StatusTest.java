@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class StatusTest extends TestLake {
     @ParameterizedTest
-    @ValueSource(strings = {"directory", "delta"})
+    @ValueSource(strings = {"directory", "delta", "iceberg"})
     void showsATableAtAGlance(String format) throws IOException {
         List<SinkRecord> records = new ArrayList<>(records("orders", 0, 0, 1500));
         records.addAll(records("orders", 1, 0, 3));

@@ -125,7 +125,8 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     @Override
     public Staging stage(PartitionValues partition, String name) {
-        return UploadStaging.inPlace(store(), log.dataDirectory(), partition, name, context().clock());
+        return UploadStaging.inPlace(
+                store(), log.dataDirectory(), partition, name, context().clock());
     }
 
     @Override

@@ -3,7 +3,6 @@ package io.varve.iceberg;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.FileChanges;
 import io.varve.iceberg.files.ManifestMerging;
-import org.apache.iceberg.io.FileIO;
 import io.varve.iceberg.io.PinnedTable;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
@@ -21,6 +20,7 @@ import java.util.Set;
 import org.apache.iceberg.Snapshot;
 import org.apache.iceberg.SnapshotRef;
 import org.apache.iceberg.TableMetadata;
+import org.apache.iceberg.io.FileIO;
 import org.jspecify.annotations.Nullable;
 
 /**

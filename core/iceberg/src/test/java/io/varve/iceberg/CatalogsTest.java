@@ -111,7 +111,8 @@ class CatalogsTest {
             CommitRequest stale = orders.batch(0, DAY);
             new Orders(SeaweedFs.LAKE, settings).load(0, DAY);
             assertThat(orders.table.commit(stale).attempt()).isInstanceOf(Commit.Lost.class);
-            assertThat(orders.table.expireHistory(Instant.now(), false).versions()).isPositive();
+            assertThat(orders.table.expireHistory(Instant.now(), false).versions())
+                    .isPositive();
             assertThat(new Orders(SeaweedFs.LAKE, settings).files()).isEqualTo(2);
         }
     }

@@ -74,7 +74,8 @@ final class SeaweedFs implements AutoCloseable {
 
     private Process weed(List<String> arguments) throws IOException {
         String tools = Objects.requireNonNull(System.getenv("VARVE_TOOLS"), "Set VARVE_TOOLS, as .ci/run does");
-        ProcessBuilder command = new ProcessBuilder(Path.of(tools, "seaweedfs", "bin", "weed").toString())
+        ProcessBuilder command = new ProcessBuilder(
+                        Path.of(tools, "seaweedfs", "bin", "weed").toString())
                 .directory(log.getParent().toFile())
                 .redirectErrorStream(true)
                 .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));

@@ -87,7 +87,8 @@ final class CatalogClient {
         call("create the database " + config.database(), connected -> {
             if (connected instanceof HiveCatalog hive) {
                 hive.createDatabase();
-            } else if (connected instanceof SupportsNamespaces databases && !databases.namespaceExists(config.namespace())) {
+            } else if (connected instanceof SupportsNamespaces databases
+                    && !databases.namespaceExists(config.namespace())) {
                 try {
                     databases.createNamespace(config.namespace());
                 } catch (RuntimeException e) {
@@ -113,7 +114,9 @@ final class CatalogClient {
             Throwable root = causes.get(causes.size() - 1);
             boolean refused = causes.stream().anyMatch(CatalogClient::isRefusal);
             String message = "Cannot " + action + " in " + config + ": " + e.getMessage()
-                    + (causes.size() > 1 && !String.valueOf(e.getMessage()).contains(root.toString()) ? " (" + root + ")" : "")
+                    + (causes.size() > 1 && !String.valueOf(e.getMessage()).contains(root.toString())
+                            ? " (" + root + ")"
+                            : "")
                     + (refused ? ". Check the catalog's address, credentials and permissions." : "");
             // The cause is left out, since its text may hold a secret.
             throw new StoreException(config.withoutSecrets(message), !refused, null);

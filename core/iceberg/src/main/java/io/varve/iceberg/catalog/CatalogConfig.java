@@ -77,8 +77,8 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
             }
         });
         String database = values.text(Catalogs.DATABASE).orElseThrow();
-        CatalogConfig config =
-                new CatalogConfig(kind, kind.hasPlainNames() ? database.toLowerCase(Locale.ROOT) : database, properties);
+        CatalogConfig config = new CatalogConfig(
+                kind, kind.hasPlainNames() ? database.toLowerCase(Locale.ROOT) : database, properties);
         if (kind == Kind.HIVE) {
             // Making the client checks its settings.
             config.hiveService().close();

@@ -108,7 +108,8 @@ public final class CatalogLog implements MetadataLog {
                     .findAny()
                     .orElse(Long.MAX_VALUE);
             String url = Locations.normalize(operations.current().location());
-            boolean placedByVarve = Locations.same(url, operations.current().property(URL, location.directory().url()));
+            boolean placedByVarve = Locations.same(
+                    url, operations.current().property(URL, location.directory().url()));
             return new Loaded(name, operations, io, url, placedByVarve ? "" : "data", renewAt, earlierIo);
         });
     }
@@ -116,11 +117,10 @@ public final class CatalogLog implements MetadataLog {
     /** By name, and failing that by location, for a command that is given only a URL. */
     private Optional<Loaded> find() {
         boolean named = !location.name().isEmpty();
-        Stream<String> names = named
-                        && !config.kind().hasPlainNames()
-                        && !location.name().contains("/")
-                ? Stream.of(newName(), location.name()).distinct()
-                : Stream.of(newName());
+        Stream<String> names =
+                named && !config.kind().hasPlainNames() && !location.name().contains("/")
+                        ? Stream.of(newName(), location.name()).distinct()
+                        : Stream.of(newName());
         Optional<Loaded> byName = names.flatMap(name -> open(name, null).stream())
                 .filter(table -> isHere(table)
                         || (named && !table.operations().current().properties().containsKey(URL)))

@@ -98,7 +98,9 @@ final class HiveEntries {
             case FIXED, BINARY -> "binary";
             case DECIMAL -> type.toString().replace(" ", "");
             case LIST -> "array<" + typeName(type.asListType().elementType()) + ">";
-            case MAP -> "map<" + typeName(type.asMapType().keyType()) + "," + typeName(type.asMapType().valueType()) + ">";
+            case MAP ->
+                "map<" + typeName(type.asMapType().keyType()) + ","
+                        + typeName(type.asMapType().valueType()) + ">";
             case STRUCT ->
                 type.asStructType().fields().stream()
                         .map(field -> field.name().replaceAll("\\W", "_") + ":" + typeName(field.type()))

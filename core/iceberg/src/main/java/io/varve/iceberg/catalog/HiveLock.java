@@ -85,10 +85,17 @@ final class HiveLock implements AutoCloseable {
     private void releaseAbandoned() throws TException {
         List<ShowLocksResponseElement> locks = locksOfTable();
         // The lock that was just asked for tells the time by the metastore's clock.
-        long now = locks.stream().mapToLong(ShowLocksResponseElement::getLastheartbeat).max().orElse(0);
+        long now = locks.stream()
+                .mapToLong(ShowLocksResponseElement::getLastheartbeat)
+                .max()
+                .orElse(0);
         for (ShowLocksResponseElement lock : locks) {
             if (AGENT.equals(lock.getAgentInfo()) && now - lock.getLastheartbeat() > ABANDONED_AFTER.toMillis()) {
-                LOG.warn("Releasing the Hive lock {} on {}.{}, which a task has abandoned", lock.getLockid(), database, table);
+                LOG.warn(
+                        "Releasing the Hive lock {} on {}.{}, which a task has abandoned",
+                        lock.getLockid(),
+                        database,
+                        table);
                 release(lock.getLockid());
             }
         }

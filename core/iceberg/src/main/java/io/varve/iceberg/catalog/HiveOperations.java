@@ -66,7 +66,8 @@ final class HiveOperations extends BaseMetastoreTableOperations {
 
     private Optional<Table> find(Client client) throws TException {
         try {
-            return Optional.of(client.get_table_req(new GetTableRequest(database, name)).getTable());
+            return Optional.of(
+                    client.get_table_req(new GetTableRequest(database, name)).getTable());
         } catch (NoSuchObjectException missing) {
             return Optional.empty();
         }
@@ -121,9 +122,12 @@ final class HiveOperations extends BaseMetastoreTableOperations {
 
     private void alter(Client client, Table table, String expected) throws TException {
         EnvironmentContext condition = new EnvironmentContext(Map.of(
-                HiveEntries.NO_STATISTICS, "true",
-                "expected_parameter_key", METADATA_LOCATION_PROP,
-                "expected_parameter_value", expected));
+                HiveEntries.NO_STATISTICS,
+                "true",
+                "expected_parameter_key",
+                METADATA_LOCATION_PROP,
+                "expected_parameter_value",
+                expected));
         try {
             client.alter_table_with_environment_context(database, name, table, condition);
         } catch (MetaException e) {

@@ -24,7 +24,8 @@ public final class ManifestMerging {
     /** The metadata from which the library should prepare the next snapshot. It is not to be committed. */
     public static TableMetadata plannedFor(TableMetadata table, FileIO io) {
         Snapshot current = table.currentSnapshot();
-        if (current == null || table.properties().keySet().stream().anyMatch(key -> key.startsWith("commit.manifest"))) {
+        if (current == null
+                || table.properties().keySet().stream().anyMatch(key -> key.startsWith("commit.manifest"))) {
             return table;
         }
         long number = table.nextSequenceNumber();
@@ -34,7 +35,10 @@ public final class ManifestMerging {
         long targetBytes = TableProperties.MANIFEST_TARGET_SIZE_BYTES_DEFAULT;
         if (number % COMMITS_BETWEEN_FULL_MERGES != 0) {
             // A snapshot lists its newest manifests first.
-            long newest = current.dataManifests(io).stream().limit(FAN_IN).mapToLong(ManifestFile::length).sum();
+            long newest = current.dataManifests(io).stream()
+                    .limit(FAN_IN)
+                    .mapToLong(ManifestFile::length)
+                    .sum();
             targetBytes = Math.max(1, Math.min(targetBytes, newest));
         }
         return with(

@@ -22,7 +22,8 @@ public final class UploadStaging implements Staging {
     private final Store.Upload upload;
     private final UploadStream out;
 
-    private UploadStaging(Store store, String root, PartitionValues partition, String name, Clock clock, boolean hidden) {
+    private UploadStaging(
+            Store store, String root, PartitionValues partition, String name, Clock clock, boolean hidden) {
         this.store = store;
         this.path = StorePaths.join(StorePaths.join(root, partition.directory()), name);
         this.partition = partition;
