@@ -28,9 +28,15 @@ import org.apache.kafka.connect.sink.SinkTaskContext;
 
 /** The sink with nothing but the Hub archive's jars and what a worker gives it, and a test in the worker's place. */
 public final class Plugin {
+    private static final Path JARS = Path.of("target", "plugin").toAbsolutePath();
     private static final ClassLoader LOADER = unpack();
 
     private Plugin() {}
+
+    /** The folder of the archive's jars. */
+    public static Path jars() {
+        return JARS;
+    }
 
     static SinkConnector connector() {
         return make("VarveSinkConnector", SinkConnector.class);
@@ -92,7 +98,7 @@ public final class Plugin {
         List<URL> jars = new ArrayList<>();
         try (FileSystem zip = FileSystems.newFileSystem(archive);
                 Stream<Path> libraries = Files.list(zip.getPath(name, "lib"))) {
-            Path folder = Files.createDirectories(Path.of("target", "plugin"));
+            Path folder = Files.createDirectories(JARS);
             for (Path library : libraries.sorted().toList()) {
                 Path copy = folder.resolve(library.getFileName().toString());
                 Files.deleteIfExists(copy);

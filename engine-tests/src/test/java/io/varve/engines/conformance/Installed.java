@@ -37,6 +37,9 @@ final class Installed implements AutoCloseable {
             "sql.catalog.spark_catalog=org.apache.spark.sql.delta.catalog.DeltaCatalog",
             "databricks.delta.snapshotPartitions=1");
 
+    /** For all test classes. Each engine ends with this JVM, when its input does. */
+    static final Installed SHARED = new Installed();
+
     private final Map<String, Shell> running = new HashMap<>();
 
     Shell python(String environment) {

@@ -22,10 +22,11 @@ record Trino(Shell shell, String catalog) {
                 local(metastore, "hive.metastore", "file", "hive.timestamp-precision", timestampPrecision));
     }
 
+    /** The catalog has the name of the metastore's folder. */
     static Trino iceberg(Shell shell, Path metastore) {
         return create(
                 shell,
-                "iceberg",
+                metastore.getFileName().toString(),
                 "iceberg",
                 local(
                         metastore,
