@@ -39,7 +39,8 @@ class UpsertSparkIT {
         assertRightBesideMaintenance(table, () -> sql("OPTIMIZE " + table));
 
         Consumer<Long> restore = version -> sql("RESTORE TABLE " + table + " TO VERSION AS OF " + version);
-        long before = Long.parseLong(sql("DESCRIBE HISTORY " + table + " LIMIT 1").get(0).split("\\|", -1)[0]);
+        long before = Long.parseLong(
+                sql("DESCRIBE HISTORY " + table + " LIMIT 1").get(0).split("\\|", -1)[0]);
         assertStopsAtRollback(table, before, restore, "RESTORE it to version (\\d+)");
     }
 
@@ -53,11 +54,18 @@ class UpsertSparkIT {
         String table = catalog + ".lake.users";
         config.putAll(Map.of("table.format", "iceberg", "iceberg.format.version", version));
         assertRightBesideMaintenance(table, () -> {
-            SparkActions.get(SPARK).rewriteDataFiles(load(table)).option("rewrite-all", "true").execute();
-            load(table).updateProperties().set("write.delete.mode", "merge-on-read").commit();
+            SparkActions.get(SPARK)
+                    .rewriteDataFiles(load(table))
+                    .option("rewrite-all", "true")
+                    .execute();
+            load(table)
+                    .updateProperties()
+                    .set("write.delete.mode", "merge-on-read")
+                    .commit();
         });
 
-        Consumer<Long> setCurrent = id -> load(table).manageSnapshots().setCurrentSnapshot(id).commit();
+        Consumer<Long> setCurrent =
+                id -> load(table).manageSnapshots().setCurrentSnapshot(id).commit();
         long before = load(table).currentSnapshot().snapshotId();
         assertStopsAtRollback(table, before, setCurrent, "set_current_snapshot\\((\\d+)\\)");
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.varve.embedded.Postgres;
 import io.varve.embedded.Worker;
 import io.varve.testkit.DuckDb;
+import io.varve.testkit.PostgresWorkload;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -28,13 +29,11 @@ class MaterializePostgresIT {
     private static final String CHANGES = "library-changes";
     private static final String CURRENT = "library-current";
     private static final int ROUNDS = 4;
-    private static final int KEYS = 150;
 
     /** The same text from Postgres and from DuckDB. */
     private static final String ROWS = "SELECT concat_ws('|', id, revision, price, coalesce(md5(body), 'NULL'),"
             + " coalesce(label, 'NULL')) FROM %s ORDER BY id";
 
-    private final Random random = new Random(SEED);
     private final Launcher varve = new Launcher(Built.ROOT.resolve("varve"), Rig.folder("live"), Map.of());
 
     @Test
@@ -44,10 +43,8 @@ class MaterializePostgresIT {
                 Connection database = postgres.connect();
                 Statement sql = database.createStatement();
                 Worker worker = Rig.fork(settings, Built.newestKafka())) {
-            sql.execute(
-                    "CREATE TABLE documents (id int PRIMARY KEY, revision int NOT NULL, price numeric(8, 2), body text)");
-            sql.execute("ALTER TABLE documents ALTER body SET STORAGE EXTERNAL");
-            long events = insert(sql, 0, KEYS / 2);
+            PostgresWorkload workload = new PostgresWorkload(sql, new Random(SEED));
+            long events = workload.create();
             startDebezium(postgres, worker);
             Sink plain = sink("documents-plain", LakeUnderTest.disk(), worker)
                     .set("table.format", "directory")
@@ -58,11 +55,11 @@ class MaterializePostgresIT {
             delta.awaitNoLag();
             for (int round = 0; round < ROUNDS; round++) {
                 if (round == 2) {
-                    sql.execute("ALTER TABLE documents ADD COLUMN label text");
+                    workload.addLabel();
                 }
                 for (int i = 0; i < 300; i++) {
                     // One truncate in each early round, so that the last rows still have long histories.
-                    events += i == 200 && round < 2 ? truncate(sql) : change(sql, round >= 2);
+                    events += i == 200 && round < 2 ? workload.truncate() : workload.change();
                 }
                 if (round == 1 || round == 2) {
                     materialize(round == 1 ? delta : plain);
@@ -74,7 +71,7 @@ class MaterializePostgresIT {
             materialize(delta);
 
             List<String> expected = rows(sql);
-            assertThat(expected).hasSizeGreaterThan(KEYS / 4);
+            assertThat(expected).hasSizeGreaterThan(PostgresWorkload.KEYS / 4);
             assertThat(plain.query("SELECT count(DISTINCT __kafka_partition), count(*) FILTER (__op = 't'),"
                             + " count(*) FILTER (__old_key IS NOT NULL AND len(__unchanged) > 0) > 20 FROM landed"))
                     .containsExactly("4|2|true");
@@ -86,42 +83,6 @@ class MaterializePostgresIT {
                         .isEqualTo(expected);
             }
         }
-    }
-
-    /** Runs one statement, and returns how many events it makes. */
-    private long change(Statement sql, boolean hasLabel) throws SQLException {
-        int id = random.nextInt(KEYS);
-        int other = random.nextInt(KEYS);
-        String some = " WHERE id BETWEEN " + id + " AND " + (id + random.nextInt(4));
-        return switch (random.nextInt(8)) {
-            case 0, 1 -> insert(sql, id, id + 2);
-            case 2 -> sql.executeUpdate("DELETE FROM documents WHERE id = " + id);
-            case 3 -> sql.executeUpdate("UPDATE documents SET body = " + body() + some);
-            case 4 -> sql.executeUpdate("UPDATE documents SET revision = revision + 1, price = price + 0.25" + some);
-            case 5 -> hasLabel ? sql.executeUpdate("UPDATE documents SET label = 'label " + other + "'" + some) : 0;
-            // A new key is a delete and a create.
-            default ->
-                2L
-                        * sql.executeUpdate(
-                                "UPDATE documents SET id = %d WHERE id = %d AND NOT EXISTS (SELECT FROM documents WHERE id = %1$d)"
-                                        .formatted(other, id));
-        };
-    }
-
-    private long insert(Statement sql, int first, int last) throws SQLException {
-        return sql.executeUpdate("INSERT INTO documents (id, revision, price, body) SELECT id, 0, id * 1.5, " + body()
-                + " FROM generate_series(" + first + ", " + last + ") AS id ON CONFLICT DO NOTHING");
-    }
-
-    private long truncate(Statement sql) throws SQLException {
-        sql.execute("TRUNCATE documents");
-        return 1 + insert(sql, 0, KEYS / 3);
-    }
-
-    /** Mostly large enough for Postgres to keep out of line. */
-    private String body() {
-        int kind = random.nextInt(10);
-        return kind == 0 ? "NULL" : "repeat(md5(id || '/" + random.nextLong() + "'), " + (kind == 1 ? 1 : 100) + ")";
     }
 
     private static void startDebezium(Postgres postgres, Worker worker) {

@@ -23,7 +23,8 @@ public final class PostgresWorkload {
 
     /** Creates the table, with half of the keys. */
     public long create() throws SQLException {
-        sql.execute("CREATE TABLE documents (id int PRIMARY KEY, revision int NOT NULL, price numeric(8, 2), body text)");
+        sql.execute(
+                "CREATE TABLE documents (id int PRIMARY KEY, revision int NOT NULL, price numeric(8, 2), body text)");
         sql.execute("ALTER TABLE documents ALTER body SET STORAGE EXTERNAL");
         return insert(0, KEYS / 2);
     }

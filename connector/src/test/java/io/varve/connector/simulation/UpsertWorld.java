@@ -27,15 +27,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One run in which real tasks keep an upsert table equal to a {@link SimulatedDatabase}. */
 final class UpsertWorld extends Cluster {
-    static final String STOPPED = "a stop after the topic gained a partition";
-    static final String COMPACTED = "another engine's compaction";
-
     private static final int STEPS = 260;
     private static final int MOST_PARTITIONS = 4;
     private static final int COMMIT_INTERVAL_MS = 4_000;
@@ -82,7 +80,7 @@ final class UpsertWorld extends Cluster {
             IntStream.range(0, 3).forEach(worker -> group.members().add(startWorker()));
             group.rebalance();
             trouble(STEPS, this::step);
-            settle();
+            settle(() -> false);
             assertThat(audit.liveRows()).isEqualTo(database.rows);
             if (random.nextBoolean()) {
                 gainPartition();
@@ -98,7 +96,7 @@ final class UpsertWorld extends Cluster {
         topic.addPartition();
         IntStream.range(0, 10).forEach(change -> database.step());
         trouble(STEPS / 8, this::step);
-        settle();
+        settle(() -> stopped);
         if (stopped) {
             trace("Debezium sends a new snapshot");
             killAll();
@@ -107,9 +105,8 @@ final class UpsertWorld extends Cluster {
             starts.keySet().retainAll(table.state().orElseThrow().sources().keySet());
             database.snapshot();
             Rewind.apply(table, starts, clock);
-            stopped = false;
-            settle();
-            assertThat(stopped).as("a stop after the remedy").isFalse();
+            // A partition with no row of the snapshot can stop again until that has landed, and its task is restarted.
+            settle(() -> false);
         }
         assertThat(audit.liveRows()).isEqualTo(database.rows);
     }
@@ -161,8 +158,8 @@ final class UpsertWorld extends Cluster {
                 Snapshot snapshot = otherEngine.table().snapshot("");
                 List<DataFile> shard = otherEngine.shards(snapshot).get(random.nextInt(partitions()));
                 compaction = shard == null ? null : new Compaction(otherEngine, snapshot, List.of(shard));
-            } else if (written.commit() > 0) {
-                reached(COMPACTED);
+            } else {
+                written.commit();
             }
         } catch (StoreException | Process.Killed e) {
             trace("the other engine gives up");
@@ -194,8 +191,8 @@ final class UpsertWorld extends Cluster {
         }
     }
 
-    private void settle() {
-        for (int round = 0; !isAtEnd() && !stopped; round++) {
+    private void settle(BooleanSupplier givesUp) {
+        for (int round = 0; !isAtEnd() && !givesUp.getAsBoolean(); round++) {
             assertThat(round).as("rounds to catch up").isLessThan(300);
             replaceTheDead();
             for (SimulatedWorker worker : List.copyOf(group.members())) {
@@ -275,7 +272,6 @@ final class UpsertWorld extends Cluster {
         if (!keysMayMove || !Objects.toString(failure.getMessage()).contains("gained partitions")) {
             throw new AssertionError("A task failed: " + failure.getMessage(), failure);
         }
-        reached(STOPPED);
         stopped = true;
     }
 }

@@ -2,22 +2,14 @@ package io.varve.connector.upsert;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.varve.connector.RunningTask;
-import io.varve.connector.background.TaskThreads;
-import io.varve.connector.metrics.JmxRegistry;
-import io.varve.connector.task.TaskResources;
 import io.varve.connector.upsert.ChangeTopic.At;
 import io.varve.connector.upsert.ChangeTopic.Change;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
-import io.varve.table.TableContext;
-import io.varve.table.TableLocation;
-import io.varve.table.Tables;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipInputStream;
 import java.util.zip.ZipOutputStream;
@@ -61,38 +53,25 @@ class StoredUpsertTablesTest {
             }
         }
 
-        write(
-                lake,
+        lake.write(
                 store,
                 List.of(
                         topic.send(new Change("c", 7, 0, null, 4L, new At(4, 4))),
                         topic.send(Change.of("c", 2, 0, "sent twice", new At(2, 2))),
                         topic.send(Change.of("u", 3, 1, null, new At(5, 5)))));
 
-        assertThat(lake.lines(Tables.open(
-                        new TableLocation(store, ChangeTopic.NAME), format, lake.config(), UpsertLake.CONTEXT)))
+        assertThat(lake.lines(store, ChangeTopic.NAME))
                 .containsExactlyInAnyOrder("0|0|large 0", "1|1|large 1", "3|1|large 3", "5|0|large 5", "7|0|large 4");
     }
 
     private void save(UpsertLake lake, Path archive) throws IOException {
         MemoryStore store = new MemoryStore();
-        stored.forEach(batch -> write(lake, store, batch));
+        stored.forEach(batch -> lake.write(store, batch));
         try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(archive))) {
             for (Store.Entry file : store.list("")) {
                 zip.putNextEntry(new ZipEntry(file.path()));
                 zip.write(store.read(file.path()).orElseThrow());
             }
-        }
-    }
-
-    private static void write(UpsertLake lake, Store store, List<SinkRecord> records) {
-        TaskThreads threads = new TaskThreads("sink-0");
-        TableContext context = TableContext.system("sink-0", threads.requests());
-        try (RunningTask task = new RunningTask(
-                lake.config(),
-                new TaskResources(store, Optional.empty(), context, threads, new JmxRegistry("stored", "0")))) {
-            task.put(records);
-            task.commit();
         }
     }
 

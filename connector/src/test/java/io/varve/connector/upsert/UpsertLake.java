@@ -1,6 +1,9 @@
 package io.varve.connector.upsert;
 
 import io.varve.connector.RunningTask;
+import io.varve.connector.background.TaskThreads;
+import io.varve.connector.metrics.JmxRegistry;
+import io.varve.connector.task.TaskResources;
 import io.varve.store.Store;
 import io.varve.store.Stores;
 import io.varve.table.Capability;
@@ -19,6 +22,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
@@ -29,6 +34,7 @@ final class UpsertLake {
     static final TableContext CONTEXT = TableContext.system("test", Runnable::run);
     private static final DuckDb DUCK = new DuckDb();
 
+    private final AtomicInteger tasks = new AtomicInteger();
     private final Path folder;
     private final String format;
     private final Map<String, String> config;
@@ -61,6 +67,18 @@ final class UpsertLake {
             task.put(records);
             task.commit();
             return new HashMap<>(task.seeks());
+        }
+    }
+
+    /** Gives the records to a new task that writes to this store instead of the folder. */
+    void write(Store store, List<SinkRecord> records) {
+        String id = Integer.toString(tasks.incrementAndGet());
+        TaskThreads threads = new TaskThreads("sink-" + id);
+        TableContext context = TableContext.system("sink-" + id, threads.requests());
+        var resources = new TaskResources(store, Optional.empty(), context, threads, new JmxRegistry("upserts", id));
+        try (RunningTask task = new RunningTask(config, resources)) {
+            task.put(records);
+            task.commit();
         }
     }
 
@@ -107,7 +125,11 @@ final class UpsertLake {
         return lines(table(name));
     }
 
-    List<String> lines(Table table) throws IOException {
+    List<String> lines(Store store, String name) throws IOException {
+        return lines(Tables.open(new TableLocation(store, name), format, config, CONTEXT));
+    }
+
+    private List<String> lines(Table table) throws IOException {
         return rows(table).stream()
                 .map(row -> row.values().stream().map(String::valueOf).collect(Collectors.joining("|")))
                 .toList();

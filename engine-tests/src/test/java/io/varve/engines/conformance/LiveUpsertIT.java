@@ -25,11 +25,9 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.OffsetSpec;
@@ -73,9 +71,10 @@ class LiveUpsertIT {
         readDelta(read);
         readIceberg(read);
 
-        assertThat(read).allSatisfy((reader, rows) -> assertThat(lines(rows))
-                .as("%s, with seed %d", reader, SEED)
-                .containsExactlyInAnyOrderElementsOf(lines(expected)));
+        assertThat(read)
+                .allSatisfy((reader, rows) -> assertThat(lines(rows))
+                        .as("%s, with seed %d", reader, SEED)
+                        .containsExactlyInAnyOrderElementsOf(lines(expected)));
     }
 
     /** Returns the database's rows, once the tables have taken all of its changes. */
@@ -144,7 +143,9 @@ class LiveUpsertIT {
 
     private int debeziumsWorker() {
         ConnectApi first = workers.get(0).api();
-        String id = first.call("GET", "/connectors/" + SOURCE + "/status", null).at("/tasks/0/worker_id").asText();
+        String id = first.call("GET", "/connectors/" + SOURCE + "/status", null)
+                .at("/tasks/0/worker_id")
+                .asText();
         return id.endsWith(":" + first.url().getPort()) ? 0 : 1;
     }
 
@@ -154,24 +155,26 @@ class LiveUpsertIT {
         broker.createTopic(marker, 1);
         sql.execute("CREATE TABLE marker (id int PRIMARY KEY); INSERT INTO marker VALUES (1)");
         Admin admin = broker.admin();
-            Wait.until("Debezium's last event", () -> {
-                api.requireNoFailure(SOURCE);
-                return end(admin, new TopicPartition(marker, 0)) > 0;
+        Wait.until("Debezium's last event", () -> {
+            api.requireNoFailure(SOURCE);
+            return end(admin, new TopicPartition(marker, 0)) > 0;
+        });
+        for (String sink : SINKS) {
+            Wait.until(sink + " to take every event", () -> {
+                api.requireNoFailure(sink);
+                Map<TopicPartition, OffsetAndMetadata> taken = Wait.result(
+                        admin.listConsumerGroupOffsets("connect-" + sink).partitionsToOffsetAndMetadata());
+                return taken.size() == PARTITIONS
+                        && taken.entrySet().stream()
+                                .allMatch(offset -> offset.getValue().offset() == end(admin, offset.getKey()));
             });
-            for (String sink : SINKS) {
-                Wait.until(sink + " to take every event", () -> {
-                    api.requireNoFailure(sink);
-                    Map<TopicPartition, OffsetAndMetadata> taken = Wait.result(
-                            admin.listConsumerGroupOffsets("connect-" + sink).partitionsToOffsetAndMetadata());
-                    return taken.size() == PARTITIONS
-                            && taken.entrySet().stream()
-                                    .allMatch(offset -> offset.getValue().offset() == end(admin, offset.getKey()));
-                });
         }
     }
 
     private static long end(Admin admin, TopicPartition partition) {
-        return Wait.result(admin.listOffsets(Map.of(partition, OffsetSpec.latest())).partitionResult(partition)).offset();
+        return Wait.result(admin.listOffsets(Map.of(partition, OffsetSpec.latest()))
+                        .partitionResult(partition))
+                .offset();
     }
 
     private WorkerProcess start(Broker broker, int number) {
@@ -189,7 +192,8 @@ class LiveUpsertIT {
                     .set("session.timeout.ms", Integer.toString(SESSION_MS))
                     .set("consumer.session.timeout.ms", Integer.toString(SESSION_MS))
                     .fork(
-                            Files.readString(ROOT.resolve("embedded/target/kafka.classpath")).strip(),
+                            Files.readString(ROOT.resolve("embedded/target/kafka.classpath"))
+                                    .strip(),
                             "512m",
                             List.of(
                                     "-XX:+UseSerialGC",
@@ -222,7 +226,8 @@ class LiveUpsertIT {
                     "buffer.dir", scratch.resolve("buffer").toString()));
             if (sink.equals("live_delta")) {
                 config.putAll(S3Server.shared().settings());
-                config.putAll(Map.of("table.format", "delta", "lake.url", S3Server.shared().url("live")));
+                config.putAll(Map.of(
+                        "table.format", "delta", "lake.url", S3Server.shared().url("live")));
             } else {
                 config.putAll(Map.of("table.format", "iceberg", "lake.url", "file://" + scratch.resolve("lake")));
                 config.put("iceberg.format.version", sink.substring(sink.length() - 1));
@@ -246,7 +251,8 @@ class LiveUpsertIT {
         for (String name : SINKS.subList(1, 3)) {
             Path table = scratch.resolve("lake").resolve(name);
             String metadata = newestMetadata(table);
-            trino.run("CALL system.register_table('default', '%s', 'file://%s', '%s')".formatted(name, table, metadata));
+            trino.run(
+                    "CALL system.register_table('default', '%s', 'file://%s', '%s')".formatted(name, table, metadata));
             read.put("Trino on " + name, trino.select(name, COLUMNS));
             Engines.SPARK.sql("CREATE TEMPORARY VIEW " + name + " USING iceberg OPTIONS (path 'file://" + table + "')");
             read.put("Spark on " + name, withSpark(name));
@@ -263,7 +269,9 @@ class LiveUpsertIT {
     }
 
     private static JsonNode withPython(String environment, String library, String path) {
-        return Installed.SHARED.python(environment).ask(Stream.concat(Stream.of(library, path), COLUMNS.stream()).toList());
+        return Installed.SHARED
+                .python(environment)
+                .ask(Stream.concat(Stream.of(library, path), COLUMNS.stream()).toList());
     }
 
     private static List<JsonNode> rows(Statement sql) throws SQLException {
