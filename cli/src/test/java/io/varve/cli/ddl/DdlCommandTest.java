@@ -54,11 +54,28 @@ class DdlCommandTest {
         assertThat(result.err()).contains("empty has no columns yet");
     }
 
+    @Test
+    void anIcebergTableIsRegisteredAndNeverCreatedAgain() {
+        feeder("orders", "iceberg").feed("id=1", schema(field("id", "int"), field("n", "int")), "{'id':1,'n':2}");
+
+        CommandResult spark = CommandResult.of("ddl", lake.toString());
+
+        assertThat(spark.exitCode()).isEqualTo(Exit.FAILED);
+        assertThat(spark.out()).doesNotContain("CREATE");
+        assertThat(spark.err()).contains("Set the sink's catalog");
+        assertThat(CommandResult.of("ddl", lake.toString(), "--engine", "trino").out())
+                .startsWith("CALL system.register_table(");
+    }
+
     private Feeder feeder(String name) {
+        return feeder(name, "directory");
+    }
+
+    private Feeder feeder(String name, String format) {
         return new Feeder(
                 Tables.open(
                         TableLocation.of(Stores.open(lake.resolve(name).toString(), Map.of())),
-                        "directory",
+                        format,
                         Map.of(),
                         Feeder.SYSTEM),
                 "id");

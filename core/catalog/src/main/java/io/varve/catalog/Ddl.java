@@ -8,6 +8,7 @@ import static io.varve.catalog.TypeNames.text;
 import io.varve.catalog.HiveDefinition.HiveColumn;
 import io.varve.formats.FileFormat;
 import io.varve.row.type.ColumnType.Field;
+import io.varve.table.Capability;
 import io.varve.table.Table;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
@@ -73,6 +74,11 @@ public final class Ddl {
      * @throws TableException if the engine cannot read such a table
      */
     public List<String> statements(Engine engine) {
+        if (table.format().supports(Capability.HIDDEN_PARTITIONING) && engine != Engine.TRINO && engine != Engine.DUCKDB) {
+            throw new TableException(shape.url() + " is in " + shape.tableFormat().displayName()
+                    + "'s format, for which this engine's CREATE TABLE would make a new, empty table in the same place."
+                    + " Set the sink's catalog, or call the engine's register_table with the newest metadata file.");
+        }
         return switch (engine) {
             case SPARK -> spark();
             case HIVE -> hive(shape);
