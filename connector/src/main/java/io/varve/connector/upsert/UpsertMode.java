@@ -41,6 +41,7 @@ import org.slf4j.LoggerFactory;
 /** Each record replaces or deletes its key's row, and each batch is one commit of new files and row deletes. */
 public final class UpsertMode implements WriteMode {
     private static final Logger LOG = LoggerFactory.getLogger(UpsertMode.class);
+    private static final long LONGEST_HOLD_MILLIS = 60_000;
 
     private final String url;
     private final String owner;
@@ -52,6 +53,9 @@ public final class UpsertMode implements WriteMode {
     private final ChangeAppender rows;
     private final Compactor compactor;
     private long earliestTimedCommit = Long.MIN_VALUE;
+
+    /** Since when no batch has committed anything, because key changes wait for their deletes. */
+    private long stalledSince = Long.MAX_VALUE;
 
     /** @param bufferDir holds the key indexes, in a folder of their own */
     public UpsertMode(
@@ -119,8 +123,12 @@ public final class UpsertMode implements WriteMode {
                 .map(SourcePartition::partition)
                 .collect(Collectors.toSet());
         if (shards.isEmpty()) {
+            if (!plan.waiting().isEmpty()) {
+                holdNextBatchOpen();
+            }
             return;
         }
+        stalledSince = Long.MAX_VALUE;
         List<StagedFile> files = plan.request().added();
         long bytes = files.stream().mapToLong(StagedFile::bytes).sum();
         RowFold.Doubts doubts = plan.doubts();
@@ -147,6 +155,16 @@ public final class UpsertMode implements WriteMode {
                     doubts.ambiguous());
         }
         compactor.written(shards);
+    }
+
+    /**
+     * A batch that waits seeks all of the table's partitions back. The partition with the missing delete may need more
+     * than one interval to reach it, so each batch stays open for as long as the wait has lasted so far.
+     */
+    private void holdNextBatchOpen() {
+        long now = clock.millis();
+        stalledSince = Math.min(stalledSince, now);
+        earliestTimedCommit = now + Math.min(now - stalledSince, LONGEST_HOLD_MILLIS);
     }
 
     @Override

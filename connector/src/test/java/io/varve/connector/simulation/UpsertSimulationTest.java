@@ -17,8 +17,9 @@ class UpsertSimulationTest {
     @TempDir
     Path folder;
 
+    /** In seed 15, a key change waits for a partition that takes more than one interval to read up to its delete. */
     @ParameterizedTest
-    @CsvSource({"delta, 2, 0, 6", "iceberg, 2, 1, 1", "iceberg, 3, 2, 1"})
+    @CsvSource({"delta, 2, 0, 6", "iceberg, 2, 15, 1", "iceberg, 3, 2, 1"})
     void theTableEndsEqualToTheDatabase(String format, String icebergVersion, long firstSeed, long seeds)
             throws IOException {
         Map<String, String> settings = format.equals("delta")
