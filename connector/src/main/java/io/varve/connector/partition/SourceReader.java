@@ -79,7 +79,7 @@ final class SourceReader {
                 value = struct.getWithoutDefault(fields[i].name());
             } else if (value instanceof Map<?, ?> map) {
                 type = type != null && type.type() == Schema.Type.MAP ? type.valueSchema() : null;
-                value = map.get(path[i]);
+                value = type == null ? member(map, path[i]) : map.get(path[i]);
                 if (value instanceof TypedValue declared) {
                     type = declared.schema();
                     value = declared.value();
@@ -92,6 +92,20 @@ final class SourceReader {
         }
         schema = type;
         return value;
+    }
+
+    /** Names that differ only in letter case share a column, so the directory must follow any of them. */
+    private static @Nullable Object member(Map<?, ?> object, String name) {
+        Object exact = object.get(name);
+        if (exact != null || object.containsKey(name)) {
+            return exact;
+        }
+        for (Object key : object.keySet()) {
+            if (key instanceof String other && other.equalsIgnoreCase(name)) {
+                return object.get(key);
+            }
+        }
+        return null;
     }
 
     private boolean find(Schema parent, int step, boolean required) {

@@ -99,6 +99,24 @@ class IcebergSinkTest {
                 "orders", 0, null, null, schema, value, offset, NOON.toEpochMilli(), TimestampType.CREATE_TIME);
     }
 
+    @ParameterizedTest
+    @CsvSource({"at, zip, AT, Zip", "AT, Zip, at, zip"})
+    void aSchemalessPartitionFieldMayChangeItsLetterCase(String time, String zip, String nextTime, String nextZip)
+            throws SQLException {
+        List<SinkRecord> records = List.of(
+                record(0, null, Map.of("id", 0L, time, "2026-03-01T12:00:00Z", zip, "a")),
+                record(1, null, Map.of("id", 1L, nextTime, "2026-03-02T12:00:00Z", nextZip, "b")));
+
+        assertThat(RunningTask.write(
+                        config("partition.by", "date(at), truncate(1, zip)", "column.types", "at:timestamp"), records))
+                .isEmpty();
+
+        assertThat(scan("id", Expressions.alwaysTrue())).containsExactlyInAnyOrder("0", "1");
+        assertThat(catalog.loadTable(NAME).newScan().planFiles())
+                .extracting(task -> task.partition().get(1, String.class))
+                .containsExactlyInAnyOrder("a", "b");
+    }
+
     /** One column of the files that Iceberg does not skip. */
     private List<String> scan(String column, Expression filter) throws SQLException {
         List<String> values = new ArrayList<>();

@@ -74,10 +74,13 @@ public final class Ddl {
      * @throws TableException if the engine cannot read such a table
      */
     public List<String> statements(Engine engine) {
-        if (table.format().supports(Capability.HIDDEN_PARTITIONING) && engine != Engine.TRINO && engine != Engine.DUCKDB) {
-            throw new TableException(shape.url() + " is in " + shape.tableFormat().displayName()
-                    + "'s format, for which this engine's CREATE TABLE would make a new, empty table in the same place."
-                    + " Set the sink's catalog, or call the engine's register_table with the newest metadata file.");
+        if (table.format().supports(Capability.HIDDEN_PARTITIONING)
+                && engine != Engine.TRINO
+                && engine != Engine.DUCKDB) {
+            throw new TableException(
+                    shape.url() + " is in " + shape.tableFormat().displayName()
+                            + "'s format, for which this engine's CREATE TABLE would make a new, empty table in the same place."
+                            + " Set the sink's catalog, or call the engine's register_table with the newest metadata file.");
         }
         return switch (engine) {
             case SPARK -> spark();
