@@ -43,6 +43,9 @@ public final class UpsertMode implements WriteMode {
     private static final Logger LOG = LoggerFactory.getLogger(UpsertMode.class);
     private static final long LONGEST_HOLD_MILLIS = 60_000;
 
+    /** By default it lies in the temp folder, which the machine's users share. */
+    static final String INDEX_FOLDER = "varve-key-index-" + System.getProperty("user.name");
+
     private final String url;
     private final String owner;
     private final Clock clock;
@@ -77,10 +80,7 @@ public final class UpsertMode implements WriteMode {
         upserts = new UpsertTable(
                 new TableFiles(table, context, config.partitioning(), config.fileOptions(), config.fileTargetBytes()),
                 new UpsertOptions(
-                        upsert.key(),
-                        upsert.partialSnapshots(),
-                        config.onConflict(),
-                        bufferDir.resolve("varve-key-index")));
+                        upsert.key(), upsert.partialSnapshots(), config.onConflict(), bufferDir.resolve(INDEX_FOLDER)));
         rows = new ChangeAppender(config, upsert, metrics);
         compactor = new Compactor(table, upserts, background, upsertMetrics);
     }

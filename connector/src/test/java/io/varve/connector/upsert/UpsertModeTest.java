@@ -166,7 +166,7 @@ class UpsertModeTest {
         UpsertLake lake = new UpsertLake(folder, "delta");
         lake.write(List.of(user(0, 1, "Oslo")));
         Path blocked = Files.createDirectory(folder.resolve("blocked"));
-        Files.createFile(blocked.resolve("varve-key-index"));
+        Files.createFile(blocked.resolve(UpsertMode.INDEX_FOLDER));
         List<SinkRecord> next = List.of(user(0, 1, "Lima"));
 
         assertThatThrownBy(() -> new UpsertLake(folder, "delta", "buffer.dir", blocked.toString()).write(next))
