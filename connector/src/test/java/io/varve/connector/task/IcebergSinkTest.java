@@ -117,6 +117,16 @@ class IcebergSinkTest {
                 .containsExactlyInAnyOrder("a", "b");
     }
 
+    @Test
+    void twoNamesThatIcebergCannotTellApartCostOnlyOneOfThemItsColumn() throws SQLException {
+        Map<String, Object> value = Map.of("a.b", 1L, "a", Map.of("b", 2L), "zebra", 3L);
+
+        RunningTask.write(config("on.schema.conflict", "rescue"), List.of(record(0, null, value)));
+
+        assertThat(scan("concat_ws('|', a.b, zebra, __rescued)", Expressions.alwaysTrue()))
+                .containsExactly("2|3|{\"`a.b`\":1}");
+    }
+
     /** One column of the files that Iceberg does not skip. */
     private List<String> scan(String column, Expression filter) throws SQLException {
         List<String> values = new ArrayList<>();

@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * merging and none of any table format, so it cannot disagree with the commit.
  */
 final class Conflicts {
+    /** Fields can clash with each other, as Iceberg's names a.b and b in a do. After so many, the table is taken as full. */
+    private static final int MOST_CLASHES = 8;
+
     private final FieldTree tree;
     private final SchemaJudge judge;
     private final Function<Schema, org.apache.avro.Schema> rowSchema;
@@ -69,8 +72,26 @@ final class Conflicts {
         List<Node> unknown = new ArrayList<>();
         sortLeaves(tree.root, table, leaves, unknown);
         leaves.addAll(unknown);
+        if (leaves.isEmpty()) {
+            return;
+        }
         int admitted = 0;
-        int refused = leaves.size();
+        for (int clashes = 0; clashes < MOST_CLASHES; clashes++) {
+            admitted = firstRefused(leaves, admitted);
+            relyOnRefusal(withFirst(leaves, admitted + 1));
+            dropped.add(leaves.remove(admitted));
+            if (admitted == leaves.size() || admits(tree.without(dropped))) {
+                return;
+            }
+        }
+        dropped.addAll(leaves.subList(admitted, leaves.size()));
+    }
+
+    /** The index of the first leaf that does not fit beside those before it. It is {@code from} or later. */
+    private int firstRefused(List<Node> leaves, int from) {
+        int admitted = from;
+        // A full table refuses the very next one.
+        int refused = admits(withFirst(leaves, from + 1)) ? leaves.size() : from + 1;
         while (refused - admitted > 1) {
             int middle = (admitted + refused) / 2;
             if (admits(withFirst(leaves, middle))) {
@@ -79,8 +100,7 @@ final class Conflicts {
                 refused = middle;
             }
         }
-        relyOnRefusal(withFirst(leaves, refused));
-        dropped.addAll(leaves.subList(admitted, leaves.size()));
+        return admitted;
     }
 
     private void sortLeaves(Node node, @Nullable ColumnView struct, List<Node> known, List<Node> unknown) {

@@ -109,8 +109,9 @@ final class StrayKeys {
     }
 
     static UserException refusal(String finding) {
-        return new UserException(finding + " The topic has gained partitions, or the table's key does not decide the"
-                + " Kafka partition. " + Remedies.NEW_SNAPSHOT
+        return new UserException(finding + " The topic has gained partitions, the key's serialized form has"
+                + " changed (as when its type is widened), or the table's key does not decide the Kafka partition. "
+                + Remedies.NEW_SNAPSHOT
                 + " If the records are not Debezium's, send every key's last value to a new topic, and load that into"
                 + " a new table.");
     }
