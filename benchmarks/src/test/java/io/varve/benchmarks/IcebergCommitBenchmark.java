@@ -34,7 +34,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.avro.Schema;
@@ -216,9 +215,7 @@ public final class IcebergCommitBenchmark {
 
         @Override
         public <T> T around(String operation, String path, Supplier<T> call) {
-            LockSupport.parkNanos(LATENCY.toNanos() / 2);
-            T answer = call.get();
-            LockSupport.parkNanos(LATENCY.toNanos() / 2);
+            T answer = Latency.around(LATENCY, call);
             if (operation.equals("replace") && path.startsWith("metadata/snap-")) {
                 attempts++;
             }

@@ -38,7 +38,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
@@ -153,9 +152,7 @@ public final class LogBenchmark {
 
         @Override
         public <T> T around(String operation, String path, Supplier<T> call) {
-            LockSupport.parkNanos(LATENCY.toNanos() / 2);
-            T answer = call.get();
-            LockSupport.parkNanos(LATENCY.toNanos() / 2);
+            T answer = Latency.around(LATENCY, call);
             if (operation.equals("create") && path.startsWith(LOG)) {
                 attempts++;
                 if (commitAttempts == 0 && answer.equals(true)) {

@@ -27,7 +27,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
@@ -118,10 +117,7 @@ final class RacingTasks {
             @Override
             public <T> T around(String operation, String path, Supplier<T> call) {
                 requests.incrementAndGet();
-                LockSupport.parkNanos(LATENCY.toNanos() / 2);
-                T answer = call.get();
-                LockSupport.parkNanos(LATENCY.toNanos() / 2);
-                return answer;
+                return Latency.around(LATENCY, call);
             }
         }));
         double[] seconds = new double[COMMITS];
