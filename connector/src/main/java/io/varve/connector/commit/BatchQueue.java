@@ -17,18 +17,11 @@ public final class BatchQueue {
     /** One being written and one ready. More would only make a rebalance wait longer. */
     private static final int MOST_SEALED = 2;
 
-    /** A batch of upserts is planned in memory. */
-    private static final long MOST_UPSERT_BYTES = 32 << 20;
-
-    private static final long MOST_UPSERT_RECORDS = 100_000;
-
     private final SinkConfig config;
     private final int parts;
     private final Supplier<RowBuffer> buffers;
     private final Consumer<RowBuffer> beforeSealing;
     private final Random random;
-    private final long commitBytes;
-    private final long commitRecords;
     private final ArrayDeque<TableBatch> sealed = new ArrayDeque<>();
     private @Nullable TableBatch open;
     private long dueAt;
@@ -45,9 +38,6 @@ public final class BatchQueue {
         this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
         random = context.random();
-        boolean upserts = table.upsert().isPresent();
-        commitBytes = Math.min(config.commitBytes(), upserts ? MOST_UPSERT_BYTES : Long.MAX_VALUE);
-        commitRecords = Math.min(config.commitRecords(), upserts ? MOST_UPSERT_RECORDS : Long.MAX_VALUE);
         lastOpenedAt = context.clock().millis();
     }
 
@@ -55,6 +45,7 @@ public final class BatchQueue {
     public TableBatch open(long now) {
         if (open == null) {
             open = new TableBatch(buffers.get(), parts, now);
+            open.endAt(config.commitRecords(), config.commitBytes());
             lastOpenedAt = now;
             // Up to a tenth early, so that the tasks of one table do not all race for the same log entry.
             dueAt = config.commitAligned()
@@ -88,7 +79,7 @@ public final class BatchQueue {
 
     /** Whether the open batch takes no more records. */
     public boolean isFull() {
-        return open != null && (open.records() >= commitRecords || open.rows().bytes() >= commitBytes);
+        return open != null && open.isFull();
     }
 
     public boolean isDueBySize() {

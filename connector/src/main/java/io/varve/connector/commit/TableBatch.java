@@ -42,6 +42,8 @@ public final class TableBatch {
     private final Set<Long> lateDirectoryEnds = new HashSet<>();
     private List<String> key = List.of();
     private long records;
+    private long mostRecords = Long.MAX_VALUE;
+    private long mostBytes = Long.MAX_VALUE;
 
     /**
      * @param parts how many rows a record becomes: its value, then one for each of Confluent's key and header files
@@ -100,6 +102,16 @@ public final class TableBatch {
     /** Counts towards the records at which the batch is full. */
     public void countRecords(int count) {
         records += count;
+    }
+
+    /** Makes the batch full at so many records or bytes of rows, unless it already is at fewer. */
+    public void endAt(long recordLimit, long byteLimit) {
+        mostRecords = Math.min(mostRecords, recordLimit);
+        mostBytes = Math.min(mostBytes, byteLimit);
+    }
+
+    boolean isFull() {
+        return records >= mostRecords || rows.bytes() >= mostBytes;
     }
 
     long records() {

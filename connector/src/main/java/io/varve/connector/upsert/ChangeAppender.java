@@ -8,6 +8,7 @@ import io.varve.connector.metrics.TableMetrics;
 import io.varve.connector.row.RowEncoder;
 import io.varve.row.schema.SchemaDraft;
 import io.varve.table.TableState;
+import io.varve.upsert.batch.Batch;
 import io.varve.upsert.batch.BatchSchema;
 import io.varve.upsert.batch.ChangeRecord.Kind;
 import java.util.List;
@@ -21,6 +22,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns one upsert table's records into the change rows of a batch. Only the task's thread calls it. */
 final class ChangeAppender {
+    /** A batch's plan takes about 120 bytes of heap for each record. */
+    private static final int MOST_RECORDS = 500_000;
+
+    private static final int MOST_BYTES = 128 << 20;
+
+    /** The limits of a batch whose plan may have to hold rows in the heap. */
+    private static final int MOST_HELD_RECORDS = 100_000;
+
+    private static final int MOST_HELD_BYTES = 32 << 20;
+
     /** A batch holds the old row of each key change in memory, large values included, so it takes fewer of them. */
     private static final int KEY_CHANGE_WEIGHT = 100;
 
@@ -29,7 +40,7 @@ final class ChangeAppender {
     private final TableMetrics metrics;
     private final ChangeEncoder plain;
     private final ChangeEncoder withKafkaKey;
-    private final ChangeFrames frames = new ChangeFrames();
+    private @Nullable ChangeFrames frames;
     private @Nullable Schema committed;
     private @Nullable List<String> key;
     private List<String> checkedKeyFields = List.of();
@@ -70,9 +81,21 @@ final class ChangeAppender {
         waiting = partitions;
     }
 
-    void batchSealed() {
+    /** Returns the batch's records. */
+    Batch.Records sealed(TableBatch batch) {
         plain.row().endBatch();
         withKafkaKey.row().endBatch();
+        ChangeFrames records = framesOf(batch);
+        frames = null;
+        return records;
+    }
+
+    private ChangeFrames framesOf(TableBatch batch) {
+        if (frames == null || !frames.isOf(batch)) {
+            frames = new ChangeFrames(batch);
+            batch.endAt(MOST_RECORDS, MOST_BYTES);
+        }
+        return frames;
     }
 
     /** @throws ConnectException if the record cannot be written, since leaving it out would leave a stale row */
@@ -116,7 +139,10 @@ final class ChangeAppender {
             if (!wholeKey && upsert.key().isEmpty()) {
                 requireSameKey(encoder.key());
             }
-            frames.add(batch, record, kind, directory, encoder);
+            framesOf(batch).add(record, kind, directory, encoder);
+            if (mayBeHeld(record, kind)) {
+                batch.endAt(MOST_HELD_RECORDS, MOST_HELD_BYTES);
+            }
             if (!waiting.contains(record.originalKafkaPartition())) {
                 batch.countRecords(kind == Kind.KEY_CHANGE ? KEY_CHANGE_WEIGHT : 1);
             }
@@ -124,6 +150,15 @@ final class ChangeAppender {
             encoder.release();
             batch.rows().charge(encoder.takeNewPlanBytes());
         }
+    }
+
+    /** Whether the batch's plan may need the record's row in the heap, and not only on its way into a file. */
+    private boolean mayBeHeld(SinkRecord record, Kind kind) {
+        return kind == Kind.KEY_CHANGE
+                || (kind == Kind.ROW
+                        && (List.of().equals(key)
+                                || config.partitioning().levels().size() > 1
+                                || !RecordParts.isWholeRow(record)));
     }
 
     /** A delete needs none, and may have made-up values. */

@@ -41,6 +41,13 @@ final class RecordParts {
         return names(record.value()).contains(ChangeColumns.UNCHANGED);
     }
 
+    /** Whether {@code UnwrapDebezium} says that the value has all of its columns, and names no old key. */
+    static boolean isWholeRow(SinkRecord record) {
+        return field(record.value(), ChangeColumns.UNCHANGED) instanceof List<?> unchanged
+                && unchanged.isEmpty()
+                && field(record.value(), ChangeColumns.OLD_KEY) == null;
+    }
+
     /** Whether the value is one of Debezium's envelopes, which no transform has made a row of. */
     static boolean isEnvelope(SinkRecord record) {
         List<String> names = names(record.value());

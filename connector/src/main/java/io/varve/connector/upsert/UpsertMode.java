@@ -94,9 +94,8 @@ public final class UpsertMode implements WriteMode {
     @Override
     public List<Job> commit(TableBatch batch, BatchOffsets offsets, Consumer<Commit.Outcome> then) {
         long sealedAt = clock.millis();
-        rows.batchSealed();
         UpsertTable.UpsertCommit commit =
-                upserts.commit(new Batch(owner, offsets.ranges(), rows.key(), ChangeFrames.of(batch)));
+                upserts.commit(new Batch(owner, offsets.ranges(), rows.key(), rows.sealed(batch)));
         return List.of(new Job() {
             private Commit.@Nullable Outcome outcome;
 

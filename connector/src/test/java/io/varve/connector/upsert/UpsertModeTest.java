@@ -17,6 +17,7 @@ import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.DuplicateKeys;
 import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableFiles;
+import io.varve.upsert.index.KeptRows;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
@@ -217,7 +218,7 @@ class UpsertModeTest {
         TableFiles files = new TableFiles(table, UpsertLake.CONTEXT, levels, FileOptions.of(FileFormat.PARQUET), 0);
         try (NewFiles copy = files.newFiles(schema, Long.MAX_VALUE)) {
             DataFile file = snapshot.dataFiles().get(0);
-            files.copy(file, table.deletedRows(file), schema, schema, copy);
+            files.copy(file, new KeptRows(file.rows(), table.deletedRows(file), 0), schema, schema, copy);
             table.commit(CommitRequest.append("", Map.of(), copy.finish())).attempt();
         }
 

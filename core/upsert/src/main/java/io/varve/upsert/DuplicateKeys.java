@@ -11,6 +11,7 @@ import io.varve.table.layout.Partitioning;
 import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.files.TableColumns;
 import io.varve.upsert.files.TableFiles;
+import io.varve.upsert.index.Hashes;
 import io.varve.upsert.index.ShardIndex;
 import io.varve.upsert.index.TableIndex;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -93,14 +95,16 @@ public final class DuplicateKeys {
 
     /** Counts the rows that have an earlier row with their key. */
     private void lookUpPending() {
-        pending.sort(Comparator.comparing(Row::key));
-        List<RowKey> keys = pending.stream().map(Row::key).toList();
+        Hashes unsorted = Hashes.of(pending.stream().map(Row::key).toList());
+        List<Row> sorted =
+                Arrays.stream(unsorted.order()).mapToObj(pending::get).toList();
+        Hashes keys = Hashes.of(sorted.stream().map(Row::key).toList());
         boolean[] counted = new boolean[keys.size()];
-        for (ShardIndex.Match match : index.find(keys, files, file -> true, table::readKeys)) {
-            Row row = pending.get(match.key());
+        for (ShardIndex.Match match : index.find(keys, files, file -> true, table::liveRowsOf, table::readKeys)) {
+            Row row = sorted.get(match.key());
             int order = match.file().path().compareTo(row.file().path());
             boolean earlier = order < 0 || (order == 0 && match.row() < row.position());
-            if (earlier && !counted[match.key()] && table.isLive(match.file(), match.row())) {
+            if (earlier && !counted[match.key()]) {
                 counted[match.key()] = true;
                 surplus++;
                 example = "row " + (row.position() + 1) + " of " + row.file().path() + " that of row "

@@ -124,7 +124,14 @@ public final class UpsertTable {
 
     /** Commits a compaction between two batches, and returns the bytes that it added. */
     public long finish(Compaction compaction) {
-        return alone(compaction::commit);
+        return alone(() -> commit(compaction));
+    }
+
+    /** The index learns where the rows have gone, so that it need not read their keys again. */
+    private long commit(Compaction compaction) {
+        long bytes = compaction.commit();
+        index.addCopies(compaction.copies());
+        return bytes;
     }
 
     private List<List<DataFile>> filesOf(Snapshot snapshot, Collection<Integer> shards) {
@@ -273,7 +280,7 @@ public final class UpsertTable {
             if (urgent.isEmpty()) {
                 return snapshot;
             }
-            new Compaction(files, snapshot, urgent).commit();
+            commit(new Compaction(files, snapshot, urgent));
             return table.snapshot("");
         }
 

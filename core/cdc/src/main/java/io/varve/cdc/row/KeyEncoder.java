@@ -7,6 +7,7 @@ import io.varve.cdc.fold.RowKey;
 import io.varve.row.Decimals;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Bytes;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.UUID;
@@ -34,6 +35,11 @@ public final class KeyEncoder {
     }
 
     public RowKey of(RowFields row) {
+        return new RowKey(encode(row).toArray());
+    }
+
+    /** The same bytes, good until the next call. */
+    public Bytes encode(RowFields row) {
         out.clear();
         for (int i = 0; i < fields.length; i++) {
             if (fields[i] >= 0) {
@@ -46,7 +52,7 @@ public final class KeyEncoder {
             number(digest.getMostSignificantBits());
             number(digest.getLeastSignificantBits());
         }
-        return new RowKey(out.toArray());
+        return out;
     }
 
     private void member(int index, Schema declared, AvroInput in) {

@@ -60,6 +60,16 @@ public final class RowFields {
         out.write(cursor.bytes(), starts[field], starts[field + 1] - starts[field]);
     }
 
+    /** Copies several fields, and neighbours among them in one go. */
+    public void copy(int[] fields, AvroOutput out) {
+        for (int from = 0, to = 1; from < fields.length; from = to++) {
+            while (to < fields.length && fields[to] == fields[to - 1] + 1) {
+                to++;
+            }
+            out.write(cursor.bytes(), starts[fields[from]], starts[fields[to - 1] + 1] - starts[fields[from]]);
+        }
+    }
+
     /** The type of the field's value; the {@link #cursor} is left at that value. */
     public Schema.Type open(int field) {
         return field < 0 ? Schema.Type.NULL : branch(types[field], at(field)).getType();

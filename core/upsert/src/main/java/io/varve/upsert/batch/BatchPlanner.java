@@ -7,11 +7,9 @@ import io.varve.cdc.fold.FoldOptions;
 import io.varve.cdc.fold.PartitionScan;
 import io.varve.cdc.fold.PartitionState;
 import io.varve.cdc.fold.RowFold;
-import io.varve.cdc.fold.RowKey;
 import io.varve.cdc.fold.TableFloor;
 import io.varve.cdc.row.AvroRowEditor;
 import io.varve.common.UserException;
-import io.varve.row.schema.SchemaConflictException;
 import io.varve.table.CommitRequest;
 import io.varve.table.RemovedFiles;
 import io.varve.table.Snapshot;
@@ -27,10 +25,11 @@ import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableColumns;
 import io.varve.upsert.files.TableFiles;
+import io.varve.upsert.index.Hashes;
 import io.varve.upsert.index.TableIndex;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,8 +38,8 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.avro.Schema;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -114,32 +113,14 @@ public final class BatchPlanner {
     }
 
     private Collection<ShardEvents> decode(TableColumns columns) {
+        // Rows that go to several directories must be sorted, and equal rows counted.
+        boolean holdAll = columns.isKeyless() || files.partitioning().levels().size() > 1;
+        Function<ChangeRecord, EventDecoder> decoder = first ->
+                new EventDecoder(first, columns, options, files.partitioning().levels());
         Map<Integer, ShardEvents> shards = new TreeMap<>();
-        batch.offsets()
-                .forEach((source, range) ->
-                        shards.put(source.partition(), new ShardEvents(source, range, new KeyBounds(columns))));
-        IdentityHashMap<Schema, EventDecoder> ofChanges = new IdentityHashMap<>();
-        IdentityHashMap<Schema, EventDecoder> ofTombstones = new IdentityHashMap<>();
-        IdentityHashMap<Schema, EventDecoder> ofTruncates = new IdentityHashMap<>();
-        batch.records().forEach(record -> {
-            ShardEvents shard = Objects.requireNonNull(shards.get(record.partition()));
-            IdentityHashMap<Schema, EventDecoder> decoders = switch (record.kind()) {
-                case ROW, KEY_CHANGE -> ofChanges;
-                case TOMBSTONE -> ofTombstones;
-                case TRUNCATE -> ofTruncates;
-            };
-            try {
-                EventDecoder decoder = decoders.computeIfAbsent(
-                        record.schema(),
-                        schema -> new EventDecoder(
-                                record, columns, options, files.partitioning().levels()));
-                shard.add(record, decoder.decode(record, shard.bounds()));
-            } catch (UserException | SchemaConflictException e) {
-                throw new UserException(
-                        "The record at offset " + record.offset() + " of " + shard.source() + " cannot be applied. "
-                                + e.getMessage(),
-                        e);
-            }
+        batch.offsets().forEach((source, range) -> {
+            ShardRecords records = new ShardRecords(batch.records(), source, decoder);
+            shards.put(source.partition(), new ShardEvents(records, range, new KeyBounds(columns), holdAll));
         });
         return shards.values();
     }
@@ -156,7 +137,7 @@ public final class BatchPlanner {
         private final String newestSnapshot;
         private final SortedMap<Integer, FirstKeys> firstKeys;
         private final StrayKeys strays;
-        private final Map<Integer, List<KeyHistory>> histories = new HashMap<>();
+        private final Map<Integer, ShardKeys> keys = new TreeMap<>();
 
         Pass(TableState state, LiveRows table, Collection<ShardEvents> all) {
             this.state = state;
@@ -186,7 +167,7 @@ public final class BatchPlanner {
             strays = new StrayKeys(firstKeys, partitions);
             superseded.delete(table, stored, before, changes.states(), changes.floor(), floorRaised);
             for (ShardEvents shard : shards) {
-                histories.put(shard.number(), KeyHistory.of(shard, changes.effective(shard.events().stream()), table));
+                keys.put(shard.number(), new ShardKeys(shard, changes, table));
             }
         }
 
@@ -205,7 +186,7 @@ public final class BatchPlanner {
             Map<Integer, Long> cuts = new HashMap<>();
             if (!table.columns().isKeyless()) {
                 KeyHandover handover = new KeyHandover(table, movedRows, newFold());
-                shards.forEach(shard -> handover.add(shard, historiesOf(shard)));
+                shards.forEach(shard -> handover.add(shard, keysOf(shard).histories()));
                 handover.follow().stream()
                         .map(ChangeEvent::at)
                         .forEach(at -> cuts.merge(at.partition(), at.offset(), Math::min));
@@ -246,12 +227,15 @@ public final class BatchPlanner {
             refuseStrayKeys();
             RowFold fold = newFold();
             try (NewFiles out = files.newFiles(table.columns().schema(), files.targetBytes())) {
+                Map<ShardEvents, Hashes> written = new LinkedHashMap<>();
                 for (ShardEvents shard : shards) {
-                    new ShardWriter(shard, files.directoryOf(shard.number()), table, fold)
-                            .write(historiesOf(shard), out);
+                    ShardWriter writer = new ShardWriter(shard, files.directoryOf(shard.number()), table, fold);
+                    written.put(shard, writer.write(keysOf(shard), out));
                 }
+                List<StagedFile> added = out.finish();
+                written.forEach((shard, hashes) -> table.written(shard.number(), added, hashes, shard.bounds()));
                 return new UpsertPlan(
-                        request(out.finish()),
+                        request(added),
                         changes.size(),
                         changes.redelivered(),
                         fold.doubts(),
@@ -262,10 +246,7 @@ public final class BatchPlanner {
 
         private void refuseStrayKeys() {
             if (!table.columns().isKeyless() && foldOptions.partitions() > 1) {
-                Map<Integer, List<RowKey>> keys = new TreeMap<>();
-                histories.forEach((number, own) ->
-                        keys.put(number, own.stream().map(KeyHistory::key).toList()));
-                shards.forEach(shard -> strays.refuse(shard, historiesOf(shard), keys, table));
+                shards.forEach(shard -> strays.refuse(shard, keys, table));
             }
             if (needsSearch() && !searched) {
                 LOG.warn(
@@ -316,10 +297,7 @@ public final class BatchPlanner {
         private ShardState stateAfter(ShardEvents shard, OffsetRange range) {
             ShardState before = stored.of(shard.number());
             PartitionState order = Objects.requireNonNull(changes.states().get(shard.number()));
-            long firstTime = before.firstTime();
-            for (ChangeEvent event : shard.events()) {
-                firstTime = Math.min(firstTime, event.at().time());
-            }
+            long firstTime = Math.min(before.firstTime(), shard.earliestTime());
             // The positions of a restored database start lower, so the times of the earlier ones would mislead.
             boolean newSnapshot =
                     !Objects.equals(order.snapshot(), before.order().snapshot());
@@ -330,8 +308,8 @@ public final class BatchPlanner {
             return new ShardState(order, range.nextOffset(), firstTime, times);
         }
 
-        private List<KeyHistory> historiesOf(ShardEvents shard) {
-            return Objects.requireNonNull(histories.get(shard.number()));
+        private ShardKeys keysOf(ShardEvents shard) {
+            return Objects.requireNonNull(keys.get(shard.number()));
         }
 
         private RowFold newFold() {

@@ -8,8 +8,6 @@ import io.varve.row.schema.SchemaDraft;
 import io.varve.table.TableState;
 import io.varve.upsert.files.TableColumns;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -33,16 +31,13 @@ public final class BatchSchema {
     public BatchSchema(Batch batch, OnConflict policy) {
         this.key = batch.key();
         this.policy = policy;
-        Set<Schema> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-        batch.records().forEach(record -> {
-            if (record.kind() != ChangeRecord.Kind.TRUNCATE && seen.add(record.schema())) {
-                ChangeShape shape = new ChangeShape(record.schema());
-                rows.add(
-                        record.kind() == ChangeRecord.Kind.TOMBSTONE
-                                ? ColumnPicker.schemaOf(record.schema(), shape.identity(Objects.requireNonNull(key)))
-                                : shape.storedSchema());
-            }
-        });
+        for (Batch.RowSchema row : batch.records().schemas()) {
+            ChangeShape shape = new ChangeShape(row.schema());
+            rows.add(
+                    row.ofTombstones()
+                            ? ColumnPicker.schemaOf(row.schema(), shape.identity(Objects.requireNonNull(key)))
+                            : shape.storedSchema());
+        }
     }
 
     /** Whether the batch needs no columns, as when it has only a truncate. */

@@ -7,13 +7,16 @@ import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection;
 import io.varve.upsert.files.TableColumns;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.IntPredicate;
 import org.apache.avro.Schema;
 
 /** Takes some fields of a record, and writes them as a record of the table's types. It is for one thread. */
 final class ColumnPicker {
     private final int[] fields;
+    private final Schema copySchema;
     private final Projection.Step projection;
     private final AvroOutput picked = new AvroOutput();
     private final AvroInput in = new AvroInput();
@@ -21,7 +24,8 @@ final class ColumnPicker {
 
     ColumnPicker(Schema record, List<Schema.Field> fields, Schema target) {
         this.fields = fields.stream().mapToInt(Schema.Field::pos).toArray();
-        this.projection = Projection.of(schemaOf(record, fields), target);
+        this.copySchema = schemaOf(record, fields);
+        this.projection = Projection.of(copySchema, target);
     }
 
     static Schema schemaOf(Schema record, List<Schema.Field> fields) {
@@ -40,12 +44,24 @@ final class ColumnPicker {
         return TableColumns.isSourceColumn(name.toLowerCase(Locale.ROOT)) ? name : Columns.name(field);
     }
 
+    boolean anyField(IntPredicate test) {
+        return Arrays.stream(fields).anyMatch(test);
+    }
+
+    Schema copySchema() {
+        return copySchema;
+    }
+
+    /** The fields as they are, as a record of the {@link #copySchema}. The result is good until the next call. */
+    AvroOutput copy(RowFields row) {
+        picked.clear();
+        row.copy(fields, picked);
+        return picked;
+    }
+
     /** The result is good until the next call. */
     AvroOutput pick(RowFields row) {
-        picked.clear();
-        for (int field : fields) {
-            row.copy(field, picked);
-        }
+        copy(row);
         out.clear();
         projection.apply(in.reset(picked.array(), 0, picked.size()), out);
         return out;

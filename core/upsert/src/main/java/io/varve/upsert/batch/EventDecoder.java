@@ -17,9 +17,11 @@ import io.varve.table.layout.LevelSource;
 import io.varve.upsert.UpsertOptions;
 import io.varve.upsert.files.KeyBounds;
 import io.varve.upsert.files.KeyHasher;
+import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableColumns;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -97,9 +99,10 @@ final class EventDecoder {
     /**
      * Reads a record, and widens the bounds to hold its keys.
      *
+     * @param withRow whether the event must have its row; one that {@link #refersToOldRow} always has
      * @throws UserException with a sentence about "it", if the record does not say what it does to which row
      */
-    ChangeEvent decode(ChangeRecord record, KeyBounds bounds) {
+    ChangeEvent decode(ChangeRecord record, KeyBounds bounds, boolean withRow) {
         fields.of(record.bytes(), record.from(), record.to());
         String marked = fields.text(position);
         Coordinates at = new Coordinates(
@@ -114,13 +117,40 @@ final class EventDecoder {
         RowKey hash = hash(key.pick(fields), bounds);
         requireKey(operation);
         if (row == null || operation == Operation.DELETE) {
-            return new ChangeEvent(Operation.DELETE, at, hash, null, NO_COLUMNS, ChangeEvent.NO_ROW, null);
+            return withoutRow(Operation.DELETE, at, hash);
+        } else if (!withRow && isPlain(row)) {
+            return withoutRow(operation, at, hash);
         }
         byte[] stored = row.pick(fields).toArray();
         ChangeEvent event = new ChangeEvent(
                 operation, at, hash, oldKey(record, bounds), unchanged(stored), stored, fields.text(patch));
         requireWholeRow(event);
         return event;
+    }
+
+    static ChangeEvent withoutRow(Operation operation, Coordinates at, RowKey key) {
+        return new ChangeEvent(operation, at, key, null, NO_COLUMNS, ChangeEvent.NO_ROW, null);
+    }
+
+    /** Whether the event names the row that it replaces, or takes values from it. */
+    static boolean refersToOldRow(ChangeEvent event) {
+        return event.oldKey() != null || !event.unchanged().isEmpty() || event.patch() != null;
+    }
+
+    /** Whether the current record is sure not to refer to an old row. */
+    private boolean isPlain(ColumnPicker stored) {
+        return (oldKey == null || fields.open(oldKey.field()) != Schema.Type.RECORD)
+                && fields.open(patch) == Schema.Type.NULL
+                && (shape.isUnwrapped()
+                        ? fields.texts(unchanged).isEmpty()
+                        : !stored.anyField(field -> UnchangedColumns.isPlaceholder(fields, field)));
+    }
+
+    /** Writes a record's row, which must be whole. */
+    void writeRow(ChangeRecord record, String directory, NewFiles out) {
+        ColumnPicker stored = Objects.requireNonNull(row);
+        AvroOutput values = stored.copy(fields.of(record.bytes(), record.from(), record.to()));
+        out.write(directory, stored.copySchema(), values.array(), values.size());
     }
 
     private Operation operation(@Nullable String marked) {

@@ -52,10 +52,6 @@ final class KeyHandover {
     }
 
     void add(ShardEvents shard, List<KeyHistory> histories) {
-        // The events are far quicker to go through in the order of their offsets.
-        if (shard.events().stream().noneMatch(event -> event.oldKey() != null || shard.startsKeyChange(event))) {
-            return;
-        }
         for (KeyHistory history : histories) {
             for (ChangeEvent event : history.events()) {
                 if (event.oldKey() != null && !event.unchanged().isEmpty()) {

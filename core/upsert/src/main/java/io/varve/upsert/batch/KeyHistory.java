@@ -5,38 +5,22 @@ import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.PeekingIterator;
 import io.varve.cdc.fold.RowFold;
 import io.varve.cdc.fold.RowKey;
-import io.varve.row.binary.Bytes;
-import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.index.ShardIndex.Match;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Stream;
 
-/** One key of a batch: its events in order, and the live rows that it has in its shard. */
+/** One key of a batch: its events in order, with their rows, and the live rows that it has in its shard. */
 final class KeyHistory {
     private List<ChangeEvent> events = List.of();
     private List<Match> stored = List.of();
 
-    /** Groups a shard's effective events, and finds each key's rows. The result is sorted by key. */
-    static List<KeyHistory> of(ShardEvents shard, Stream<ChangeEvent> effective, LiveRows rows) {
-        List<KeyHistory> histories = new ArrayList<>();
-        List<RowKey> keys = new ArrayList<>();
-        Comparator<ChangeEvent> byKey = Comparator.comparing(ChangeEvent::key);
-        for (ChangeEvent event : RankedSort.sorted(effective.toList(), KeyHistory::rank, byKey)) {
-            if (keys.isEmpty() || !keys.get(keys.size() - 1).equals(event.key())) {
-                keys.add(event.key());
-                histories.add(new KeyHistory());
-            }
-            KeyHistory history = histories.get(keys.size() - 1);
-            history.events = plus(history.events, event);
-        }
-        for (Match match : rows.find(shard.number(), keys, shard.bounds())) {
-            KeyHistory history = histories.get(match.key());
-            history.stored = plus(history.stored, match);
-        }
-        return histories;
+    void add(ChangeEvent event) {
+        events = plus(events, event);
+    }
+
+    void add(Match row) {
+        stored = plus(stored, row);
     }
 
     /** Most keys have one event and one row, for which an immutable list takes half the heap. */
@@ -47,11 +31,6 @@ final class KeyHistory {
         List<T> more = items.size() == 1 ? new ArrayList<>(items) : items;
         more.add(item);
         return more;
-    }
-
-    /** The first bytes of the key's hash, as a number that sorts like them. */
-    private static int rank(ChangeEvent event) {
-        return Integer.reverseBytes(Bytes.intAt(event.key().bytes(), 0)) ^ Integer.MIN_VALUE;
     }
 
     RowKey key() {

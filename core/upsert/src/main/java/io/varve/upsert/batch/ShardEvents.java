@@ -1,96 +1,179 @@
 package io.varve.upsert.batch;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.varve.cdc.fold.ChangeEvent;
+import io.varve.cdc.fold.Coordinates;
+import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.RowKey;
+import io.varve.row.binary.Bytes;
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.files.KeyBounds;
-import java.util.ArrayList;
+import io.varve.upsert.index.Hashes;
+import java.util.AbstractList;
 import java.util.Arrays;
-import java.util.HashSet;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
+import java.util.RandomAccess;
 
-/** The events that one batch has for one shard, in the order of their offsets. */
+/**
+ * The events that one batch has for one shard, in the order of their offsets. Most are kept as a few numbers in arrays,
+ * without their rows. Those that a {@link KeyHistory} needs are <em>held</em> as whole objects.
+ */
 final class ShardEvents {
-    private final SourcePartition source;
+    private final ShardRecords records;
     private final OffsetRange range;
     private final KeyBounds bounds;
-    private final List<ChangeEvent> events = new ArrayList<>();
-    private final List<String> directories = new ArrayList<>();
-    private final Set<Long> keyChanges = new HashSet<>();
-    private long[] offsets = new long[16];
-    private long[] timestamps = new long[16];
+    private final Hashes keys;
+    private final long[] offsets;
+    private final long[] timestamps;
+    private final long[] times;
+    private final byte[] operations;
+
+    /** The positions one after the other. An event that has none has an empty one. */
+    private final Bytes positions = new Bytes();
+
+    private final int[] positionEnds;
+    private final BitSet keyChanges = new BitSet();
+    private final BitSet needHistory = new BitSet();
+    private final List<ChangeEvent> events = new EventList();
+    private Held[] held = {};
+    private int withOldKey;
+    private int size;
     private boolean cut;
 
-    ShardEvents(SourcePartition source, OffsetRange range, KeyBounds bounds) {
-        this.source = source;
+    private record Held(ChangeEvent event, String directory) {}
+
+    /** @param holdAll whether every event will be needed whole */
+    ShardEvents(ShardRecords records, OffsetRange range, KeyBounds bounds, boolean holdAll) {
+        this.records = records;
         this.range = range;
         this.bounds = bounds;
+        int count = records.count();
+        keys = new Hashes(count);
+        offsets = new long[count];
+        timestamps = new long[count];
+        times = new long[count];
+        operations = new byte[count];
+        positionEnds = new int[count];
+        records.forEach(
+                null, (index, record, decoder) -> add(record, decoder.decode(record, bounds, holdAll), holdAll));
     }
 
-    void add(ChangeRecord record, ChangeEvent event) {
-        int size = events.size();
-        if (size == offsets.length) {
-            offsets = Arrays.copyOf(offsets, 2 * size);
-            timestamps = Arrays.copyOf(timestamps, 2 * size);
+    private void add(ChangeRecord record, ChangeEvent event, boolean holdAll) {
+        int index = size++;
+        offsets[index] = record.offset();
+        timestamps[index] = record.timestamp();
+        times[index] = event.at().time();
+        operations[index] = (byte) event.op().number();
+        keys.add(event.op() == Operation.TRUNCATE ? new RowKey(new byte[Hashes.HASH_BYTES]) : event.key());
+        String position = event.at().position();
+        if (position != null) {
+            positions.reserve(positions.size() == 0 ? position.length() * (offsets.length - index) : 0);
+            positions.write(position.getBytes(UTF_8));
         }
-        offsets[size] = record.offset();
-        timestamps[size] = record.timestamp();
-        events.add(event);
-        directories.add(record.directory());
-        if (record.kind() == ChangeRecord.Kind.KEY_CHANGE) {
-            keyChanges.add(record.offset());
+        positionEnds[index] = positions.size();
+        boolean keyChange = record.kind() == ChangeRecord.Kind.KEY_CHANGE;
+        if (holdAll || keyChange || EventDecoder.refersToOldRow(event)) {
+            keyChanges.set(index, keyChange);
+            needHistory.set(index);
+            withOldKey += event.oldKey() == null ? 0 : 1;
+            hold(index, record, event);
         }
+    }
+
+    private void hold(int index, ChangeRecord record, ChangeEvent event) {
+        held = held.length == 0 ? new Held[offsets.length] : held;
+        held[index] = new Held(event, record.directory());
+    }
+
+    /** Gives the events at these indexes their rows. */
+    void hold(BitSet indexes) {
+        BitSet missing = (BitSet) indexes.clone();
+        missing.andNot(needHistory);
+        records.forEach(missing, (index, record, decoder) -> hold(index, record, decoder.decode(record, bounds, true)));
+    }
+
+    ShardRecords records() {
+        return records;
     }
 
     SourcePartition source() {
-        return source;
+        return records.source();
     }
 
     int number() {
-        return source.partition();
+        return source().partition();
     }
 
     KeyBounds bounds() {
         return bounds;
     }
 
+    /** Each event's key, by its index. */
+    Hashes keys() {
+        return keys;
+    }
+
+    /** An event that is not held is made anew each time, and has no row. */
     List<ChangeEvent> events() {
         return events;
     }
 
     List<ChangeEvent> eventsFrom(long offset) {
-        int index = indexOf(offset);
-        return events.subList(index < 0 ? -index - 1 : index, events.size());
+        int index = indexOf(offset, 0);
+        return events.subList(index < 0 ? -index - 1 : index, size);
     }
 
     long firstOffset() {
         return range.firstOffset();
     }
 
+    /** {@link Long#MAX_VALUE} if there are no events. */
+    long earliestTime() {
+        return Arrays.stream(times, 0, size).min().orElse(Long.MAX_VALUE);
+    }
+
+    Operation operation(int index) {
+        return Operation.of(operations[index]);
+    }
+
+    /** Whether the event cannot be applied without its key's earlier events and stored row. */
+    boolean needsHistory(int index) {
+        return needHistory.get(index);
+    }
+
+    /** At most so many events name the key that their row had before. */
+    int withOldKey() {
+        return withOldKey;
+    }
+
+    /** The event must be held. */
     String directoryOf(ChangeEvent event) {
-        return directories.get(indexOf(event.at().offset()));
+        return held[indexOf(event, 0)].directory();
     }
 
     long timestampOf(ChangeEvent event) {
-        return timestamps[indexOf(event.at().offset())];
+        return timestamps[indexOf(event, 0)];
     }
 
     /** Whether the event is the delete with which a key change begins. */
     boolean startsKeyChange(ChangeEvent event) {
-        return !keyChanges.isEmpty() && keyChanges.contains(event.at().offset());
+        return !keyChanges.isEmpty() && keyChanges.get(indexOf(event, 0));
     }
 
     /** Leaves the event at this offset, and all after it, for a later batch. */
     void cutAt(long offset) {
-        events.subList(indexOf(offset), events.size()).clear();
+        size = indexOf(offset, 0);
         cut = true;
     }
 
     /** The offsets that a commit of these events loads; empty if all were cut off. */
     Optional<OffsetRange> range() {
-        int last = events.size() - 1;
+        int last = size - 1;
         if (!cut || last < 0) {
             return cut ? Optional.empty() : Optional.of(range);
         }
@@ -103,11 +186,35 @@ final class ShardEvents {
                 range.maxPartitionTime()));
     }
 
-    private int indexOf(long offset) {
-        // Most topics have no gaps in their offsets.
-        long guess = offset - offsets[0];
-        return (guess >= 0 && guess < events.size() && offsets[(int) guess] == offset)
-                ? (int) guess
-                : Arrays.binarySearch(offsets, 0, events.size(), offset);
+    /** @param guess an index that spares the search if it is right */
+    int indexOf(ChangeEvent event, int guess) {
+        return indexOf(event.at().offset(), guess);
+    }
+
+    private int indexOf(long offset, int guess) {
+        return (guess < size && offsets[guess] == offset) ? guess : Arrays.binarySearch(offsets, 0, size, offset);
+    }
+
+    private final class EventList extends AbstractList<ChangeEvent> implements RandomAccess {
+        @Override
+        public ChangeEvent get(int index) {
+            Objects.checkIndex(index, size);
+            if (index < held.length && held[index] != null) {
+                return held[index].event();
+            }
+            int start = index == 0 ? 0 : positionEnds[index - 1];
+            int length = positionEnds[index] - start;
+            String position = length == 0 ? null : new String(positions.array(), start, length, UTF_8);
+            Operation operation = operation(index);
+            return EventDecoder.withoutRow(
+                    operation,
+                    new Coordinates(number(), offsets[index], position, times[index]),
+                    operation == Operation.TRUNCATE ? RowKey.EMPTY : keys.get(index));
+        }
+
+        @Override
+        public int size() {
+            return size;
+        }
     }
 }

@@ -6,6 +6,7 @@ import io.varve.cdc.fold.RowFold;
 import io.varve.row.Columns;
 import io.varve.upsert.files.LiveRows;
 import io.varve.upsert.files.NewFiles;
+import io.varve.upsert.index.Hashes;
 import io.varve.upsert.index.ShardIndex.Match;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -31,6 +32,7 @@ final class ShardWriter {
     private final LiveRows table;
     private final RowFold fold;
     private final List<NewRow> rows = new ArrayList<>();
+    private final List<Match> surplus = new ArrayList<>();
     private final BitSet inherited = new BitSet();
 
     ShardWriter(ShardEvents shard, String shardDirectory, LiveRows table, RowFold fold) {
@@ -40,33 +42,47 @@ final class ShardWriter {
         this.fold = fold;
     }
 
-    void write(List<KeyHistory> histories, NewFiles out) {
-        boolean keyless = table.columns().isKeyless();
-        histories.forEach(keyless ? this::count : this::replace);
-        List<NewRow> sorted = RankedSort.sorted(rows, row -> (int) (row.offset() - shard.firstOffset()), ORDER);
+    /** Returns the keys of the rows that were written, in order. */
+    Hashes write(ShardKeys keys, NewFiles out) {
+        Hashes written = new Hashes(keys.size());
+        shard.records().forEach(keys.lastRows(), (index, record, decoder) -> {
+            decoder.writeRow(record, shardDirectory, out);
+            written.add(shard.keys(), index);
+        });
+        if (table.columns().isKeyless()) {
+            keys.histories().forEach(this::count);
+            table.delete(surplus);
+        } else {
+            keys.histories().forEach(this::replace);
+            table.delete(keys.stored());
+        }
+        writeHeldRows(out, written);
+        return written;
+    }
+
+    private void writeHeldRows(NewFiles out, Hashes written) {
+        rows.sort(ORDER);
         Set<String> columns = inherited.stream()
                 .mapToObj(column ->
                         Columns.name(table.columns().schema().getFields().get(column)))
                 .collect(Collectors.toSet());
-        List<Match> needed = sorted.stream()
-                .map(NewRow::inheritsFrom)
-                .filter(Objects::nonNull)
-                .toList();
+        List<Match> needed =
+                rows.stream().map(NewRow::inheritsFrom).filter(Objects::nonNull).toList();
         try (OldRowReader oldRows = new OldRowReader(table, columns, needed)) {
-            for (NewRow row : sorted) {
+            for (NewRow row : rows) {
                 byte[] bytes = row.event().row();
-                if (!keyless && !row.event().unchanged().isEmpty()) {
+                if (!table.columns().isKeyless() && !row.event().unchanged().isEmpty()) {
                     KeyHistory history = row.history();
                     RowFold.Rows before = row.inheritsFrom() == null ? RowFold.Rows.NONE : oldRows.next();
                     bytes = history.fold(fold, before, history.events().size()).row();
                 }
                 out.write(row.directory(), bytes, bytes.length);
+                written.add(row.history().key());
             }
         }
     }
 
     private void replace(KeyHistory history) {
-        history.stored().forEach(match -> table.delete(match.file(), match.row()));
         if (history.last().op() != Operation.DELETE) {
             BitSet columns = history.inheritedColumns();
             inherited.or(columns);
@@ -82,7 +98,7 @@ final class ShardWriter {
         List<Match> stored = history.stored();
         RowFold.Rows before = new RowFold.Rows(ChangeEvent.NO_ROW, stored.size());
         long count = history.fold(fold, before, history.events().size()).count();
-        stored.stream().skip(count).forEach(match -> table.delete(match.file(), match.row()));
+        stored.stream().skip(count).forEach(surplus::add);
         history.events().stream()
                 .filter(event -> event.op() != Operation.DELETE)
                 .limit(Math.max(0, count - stored.size()))

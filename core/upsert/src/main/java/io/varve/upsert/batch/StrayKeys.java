@@ -2,12 +2,11 @@ package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Operation;
-import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
 import io.varve.upsert.files.LiveRows;
-import java.util.Collections;
+import io.varve.upsert.index.Hashes;
+import java.util.Arrays;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
@@ -65,30 +64,31 @@ final class StrayKeys {
      *
      * @param batch the keys of each of the batch's shards, in order
      */
-    void refuse(ShardEvents shard, List<KeyHistory> own, Map<Integer, List<RowKey>> batch, LiveRows table) {
-        List<KeyHistory> newKeys =
-                own.stream().filter(history -> history.stored().isEmpty()).toList();
-        for (KeyHistory history : newKeys) {
-            long hash = FirstKeys.hash(history.key());
+    void refuse(ShardEvents shard, Map<Integer, ShardKeys> batch, LiveRows table) {
+        ShardKeys own = Objects.requireNonNull(batch.get(shard.number()));
+        int[] newKeys =
+                IntStream.range(0, own.size()).filter(key -> !own.hasRow(key)).toArray();
+        for (int key : newKeys) {
+            long hash = FirstKeys.hash(own.key(key));
             if (shardByHash.getOrDefault(hash, shard.number()) != shard.number()) {
                 firstKeys.forEach((other, keys) -> {
                     if (other != shard.number() && keys.hashes().contains(hash)) {
-                        fail(history, other);
+                        fail(own.last(key), other);
                     }
                 });
             }
         }
-        List<KeyHistory> suspects = newKeys.stream()
-                .filter(history -> isSuspect(history.events().get(0)))
-                .toList();
-        List<RowKey> keys = suspects.stream().map(KeyHistory::key).toList();
-        batch.forEach((other, theirs) -> suspects.stream()
-                .filter(suspect -> other != shard.number() && Collections.binarySearch(theirs, suspect.key()) >= 0)
+        int[] suspects =
+                Arrays.stream(newKeys).filter(key -> isSuspect(own.first(key))).toArray();
+        batch.forEach((other, theirs) -> Arrays.stream(suspects)
+                .filter(key -> other != shard.number() && theirs.contains(own.key(key)))
                 .findFirst()
-                .ifPresent(suspect -> fail(suspect, other)));
+                .ifPresent(key -> fail(own.last(key), other)));
+        Hashes keys = new Hashes(suspects.length);
+        Arrays.stream(suspects).forEach(key -> keys.add(own.key(key)));
         for (int other : table.shards()) {
             if (other != shard.number()) {
-                table.find(other, keys, shard.bounds()).forEach(match -> fail(suspects.get(match.key()), other));
+                table.find(other, keys, shard.bounds()).forEach(match -> fail(own.last(suspects[match.key()]), other));
             }
         }
     }
@@ -102,8 +102,7 @@ final class StrayKeys {
                 || (hasUnusedPartition && first.op() != Operation.SNAPSHOT);
     }
 
-    private static void fail(KeyHistory history, int other) {
-        ChangeEvent event = history.last();
+    private static void fail(ChangeEvent event, int other) {
         throw refusal("The key of the record at offset " + event.at().offset() + " of partition "
                 + event.at().partition() + " is also in partition " + other + ".");
     }

@@ -9,8 +9,11 @@ import io.varve.table.file.DataFile;
 import io.varve.table.file.StagedFile;
 import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableFiles;
+import io.varve.upsert.index.KeptRows;
+import io.varve.upsert.index.ShardIndex.Copied;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,10 +27,8 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
 public final class Compaction {
     private static final int ATTEMPTS = 5;
 
-    /** An old file, and the rows that were left out of its copy. */
-    private record Input(DataFile file, Roaring64NavigableMap leftOut) {}
-
-    private record Rewrite(List<Input> inputs, List<StagedFile> output) {}
+    /** Some old files, which have become one, unless none of their rows was live. */
+    private record Rewrite(List<Copied> inputs, List<StagedFile> output) {}
 
     private final TableFiles files;
     private final Table table;
@@ -40,10 +41,14 @@ public final class Compaction {
         Schema schema = Objects.requireNonNull(snapshot.state().schema());
         try (NewFiles out = files.newFiles(schema, Long.MAX_VALUE)) {
             for (List<DataFile> group : groups) {
-                List<Input> inputs = group.stream()
-                        .map(file -> new Input(file, table.deletedRows(file)))
-                        .toList();
-                inputs.forEach(input -> files.copy(input.file(), input.leftOut(), schema, schema, out));
+                List<Copied> inputs = new ArrayList<>();
+                long rows = 0;
+                for (DataFile file : group) {
+                    KeptRows kept = new KeptRows(file.rows(), table.deletedRows(file), rows);
+                    files.copy(file, kept, schema, schema, out);
+                    inputs.add(new Copied(file, kept));
+                    rows += kept.count();
+                }
                 rewrites.add(new Rewrite(inputs, out.finish()));
             }
         } catch (RuntimeException e) {
@@ -78,7 +83,15 @@ public final class Compaction {
             }
         }
         discard(rewrites);
+        rewrites.clear();
         return 0;
+    }
+
+    /** The new files of a compaction that has been committed, each with the files that it was made of. */
+    public Map<StagedFile, List<Copied>> copies() {
+        Map<StagedFile, List<Copied>> copies = new LinkedHashMap<>();
+        rewrites.forEach(rewrite -> rewrite.output().forEach(file -> copies.put(file, rewrite.inputs())));
+        return copies;
     }
 
     private CommitRequest request(long version, Map<String, DataFile> live) {
@@ -87,15 +100,13 @@ public final class Compaction {
         Map<String, Roaring64NavigableMap> deletes = new HashMap<>();
         for (Rewrite rewrite : rewrites) {
             Roaring64NavigableMap carried = new Roaring64NavigableMap();
-            long copied = 0;
-            for (Input input : rewrite.inputs()) {
+            for (Copied input : rewrite.inputs()) {
                 DataFile now = Objects.requireNonNull(live.get(input.file().path()));
-                Roaring64NavigableMap late = table.deletedRows(now);
-                late.andNot(input.leftOut());
-                long start = copied;
-                late.forEach(
-                        row -> carried.addLong(start + row - input.leftOut().rankLong(row)));
-                copied += input.file().rows() - input.leftOut().getLongCardinality();
+                table.deletedRows(now).forEach(row -> {
+                    if (input.rows().has(row)) {
+                        carried.addLong(input.rows().moved(row));
+                    }
+                });
                 removed.add(now);
             }
             added.addAll(rewrite.output());

@@ -11,6 +11,7 @@ import io.varve.table.file.StagedFile;
 import io.varve.upsert.batch.ShardStates;
 import io.varve.upsert.files.NewFiles;
 import io.varve.upsert.files.TableFiles;
+import io.varve.upsert.index.KeptRows;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +38,8 @@ public final class TypeChange {
         LOG.info("Rewriting the {} files of {}, since a column's type has changed", old.size(), files.url());
         List<StagedFile> added;
         try (NewFiles out = files.newFiles(after, files.targetBytes())) {
-            old.forEach(file -> files.copy(file, table.deletedRows(file), before, after, out));
+            old.forEach(file ->
+                    files.copy(file, new KeptRows(file.rows(), table.deletedRows(file), 0), before, after, out));
             added = out.finish();
         }
         ShardStates states = new ShardStates(snapshot.state());

@@ -3,6 +3,8 @@ package io.varve.upsert.files;
 import io.varve.cdc.fold.RowKey;
 import io.varve.cdc.row.KeyEncoder;
 import io.varve.cdc.row.RowFields;
+import io.varve.row.binary.Bytes;
+import io.varve.upsert.index.Hashes;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
@@ -14,8 +16,6 @@ import org.apache.avro.Schema;
  * that could be made to collide would let one user's key delete another's row. It is for one thread.
  */
 public final class KeyHasher {
-    private static final int HASH_BYTES = 16;
-
     private final RowFields fields;
     private final KeyEncoder encoder;
     private final MessageDigest digest;
@@ -31,8 +31,9 @@ public final class KeyHasher {
     }
 
     public RowKey hash(byte[] identity, int length) {
-        byte[] encoded = encoder.of(fields.of(identity, 0, length)).bytes();
-        return new RowKey(Arrays.copyOf(digest.digest(encoded), HASH_BYTES));
+        Bytes encoded = encoder.encode(fields.of(identity, 0, length));
+        digest.update(encoded.array(), 0, encoded.size());
+        return new RowKey(Arrays.copyOf(digest.digest(), Hashes.HASH_BYTES));
     }
 
     /** The values that were last hashed. */

@@ -1,18 +1,23 @@
 package io.varve.upsert.files;
 
-import io.varve.cdc.fold.RowKey;
+import io.varve.cdc.KafkaColumns;
 import io.varve.table.Snapshot;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
+import io.varve.upsert.index.Hashes;
 import io.varve.upsert.index.ShardIndex;
 import io.varve.upsert.index.TableIndex;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.LongPredicate;
 import org.apache.avro.Schema;
 import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
@@ -48,16 +53,28 @@ public final class LiveRows {
     }
 
     /** The live rows of a shard that have one of the keys, all of which must lie within the bounds. */
-    public List<ShardIndex.Match> find(int shard, List<RowKey> keys, KeyBounds bounds) {
-        if (keys.isEmpty()) {
-            return List.of();
-        }
-        return index
-                .of(tableId, columns.key(), shard)
-                .find(keys, files(shard), bounds::overlap, this::readKeys)
-                .stream()
-                .filter(match -> isLive(match.file(), match.row()))
+    public List<ShardIndex.Match> find(int shard, Hashes keys, KeyBounds bounds) {
+        return keys.size() == 0
+                ? List.of()
+                : indexOf(shard).find(keys, files(shard), bounds::overlap, this::liveRowsOf, this::readKeys);
+    }
+
+    /**
+     * Tells the index the keys of a shard's new files. Where the keys lie beyond all of the shard's others, as serial keys
+     * do that are only inserted, the index will probably never need them.
+     */
+    public void written(int shard, List<StagedFile> ofAllShards, Hashes keys, KeyBounds bounds) {
+        List<StagedFile> added = ofAllShards.stream()
+                .filter(file -> file.partition().values().get(KafkaColumns.PARTITION) instanceof Number own
+                        && own.intValue() == shard)
                 .toList();
+        if (!added.isEmpty() && files(shard).stream().anyMatch(bounds::overlap)) {
+            indexOf(shard).add(added, keys);
+        }
+    }
+
+    private ShardIndex indexOf(int shard) {
+        return index.of(tableId, columns.key(), shard);
     }
 
     /** Gives the key of each row of a file, deleted or not. */
@@ -77,15 +94,23 @@ public final class LiveRows {
     }
 
     public boolean isLive(DataFile file, long row) {
-        Roaring64NavigableMap now = deletedNow.get(file.path());
-        return (now == null || !now.contains(row))
-                && !deletedBefore
-                        .computeIfAbsent(file.path(), path -> table.table().deletedRows(file))
-                        .contains(row);
+        return liveRowsOf(file).test(row);
     }
 
-    public void delete(DataFile file, long row) {
-        deletesOf(file).addLong(row);
+    /** Good until the next delete. */
+    public LongPredicate liveRowsOf(DataFile file) {
+        Roaring64NavigableMap now = deletedNow.get(file.path());
+        Roaring64NavigableMap before =
+                deletedBefore.computeIfAbsent(file.path(), path -> table.table().deletedRows(file));
+        return row -> (now == null || !now.contains(row)) && !before.contains(row);
+    }
+
+    public void delete(List<ShardIndex.Match> rows) {
+        // A Roaring bitmap takes positions much quicker in their order.
+        IdentityHashMap<DataFile, BitSet> byFile = new IdentityHashMap<>();
+        rows.forEach(match ->
+                byFile.computeIfAbsent(match.file(), file -> new BitSet()).set(Math.toIntExact(match.row())));
+        byFile.forEach((file, positions) -> positions.stream().forEach(deletesOf(file)::addLong));
     }
 
     public void delete(DataFile file, Roaring64NavigableMap rows) {

@@ -7,12 +7,12 @@ import io.varve.store.StoreException;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
 import io.varve.table.file.Staging;
+import io.varve.upsert.index.KeptRows;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Writes rows to staged files, one file at a time. Closing it before {@link #finish} discards them. */
 public final class NewFiles implements AutoCloseable {
@@ -34,26 +34,31 @@ public final class NewFiles implements AutoCloseable {
 
     /** Adds a row of the table's schema. A new directory, or a full file, starts the next file. */
     public void write(String directory, byte[] row, int length) {
+        write(directory, schema, row, length);
+    }
+
+    /** The same for a row of a schema that was merged into the table's. */
+    public void write(String directory, Schema rowSchema, byte[] row, int length) {
         try {
-            writerFor(directory).write(schema, row, 0, length);
+            writerFor(directory).write(rowSchema, row, 0, length);
         } catch (IOException e) {
             throw failure(e);
         }
     }
 
-    /** Adds the rows of an unread file that are not deleted, in their order. The file must have some. */
-    void copy(StoredRows rows, Roaring64NavigableMap deleted) {
+    /** Adds the rows of an unread file that are kept, in their order. The file must have some. */
+    void copy(StoredRows rows, KeptRows kept) {
         String directory = rows.file().directory();
         try {
             // A copy of whole columns cannot be cut into files.
-            if (fileBytes == Long.MAX_VALUE && rows.copyColumns(writerFor(directory), deleted)) {
+            if (fileBytes == Long.MAX_VALUE && rows.copyColumns(writerFor(directory), kept)) {
                 return;
             }
         } catch (IOException e) {
             throw failure(e);
         }
         while (rows.next()) {
-            if (!deleted.contains(rows.position())) {
+            if (kept.has(rows.position())) {
                 write(directory, rows.row().array(), rows.row().size());
             }
         }

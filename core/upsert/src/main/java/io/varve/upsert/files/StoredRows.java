@@ -12,15 +12,14 @@ import io.varve.row.schema.Projection;
 import io.varve.store.Store;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
+import io.varve.upsert.index.KeptRows;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** The rows of one data file, deleted or not, as Avro binary of a schema of the caller's choice. */
 public final class StoredRows implements AutoCloseable {
@@ -110,15 +109,12 @@ public final class StoredRows implements AutoCloseable {
         return true;
     }
 
-    /** Writes all rows but the deleted ones, if the file has the writer's very columns. Returns whether it has. */
-    boolean copyColumns(RowWriter writer, Roaring64NavigableMap deleted) throws IOException {
+    /** Writes the kept rows, if the file has the writer's very columns. Returns whether it has. */
+    boolean copyColumns(RowWriter writer, KeptRows kept) throws IOException {
         try {
-            // A look-up in the bitmap for each row would take a third of the copy's time.
-            BitSet gone = new BitSet();
-            deleted.forEach(position -> gone.set(Math.toIntExact(position)));
             boolean copied = writer.copy(rows, position -> {
                 rowsRead++;
-                return !gone.get(Math.toIntExact(position));
+                return kept.has(position);
             });
             if (copied && rowsRead != file.rows()) {
                 throw unreadable(

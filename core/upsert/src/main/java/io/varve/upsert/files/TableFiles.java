@@ -9,6 +9,7 @@ import io.varve.table.TableContext;
 import io.varve.table.TableException;
 import io.varve.table.file.DataFile;
 import io.varve.table.layout.Partitioning;
+import io.varve.upsert.index.KeptRows;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -16,7 +17,6 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.apache.avro.Schema;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * Reads and writes the data files of an upsert table. The files of one Kafka partition are a <em>shard</em>.
@@ -73,11 +73,11 @@ public record TableFiles(
         return new NewFiles(this, schema, fileBytes);
     }
 
-    /** Writes a file's rows, but for the deleted ones, in their order and under the schema {@code target}. */
-    public void copy(DataFile file, Roaring64NavigableMap deleted, Schema stored, Schema target, NewFiles out) {
-        if (deleted.getLongCardinality() < file.rows()) {
+    /** Writes the kept rows of a file, in their order and under the schema {@code target}. */
+    public void copy(DataFile file, KeptRows kept, Schema stored, Schema target, NewFiles out) {
+        if (kept.count() > 0) {
             try (StoredRows rows = read(file, stored, TableColumns.names(stored), target)) {
-                out.copy(rows, deleted);
+                out.copy(rows, kept);
             }
         }
     }

@@ -26,8 +26,11 @@ final class IndexRun {
     static final int BLOCK_ENTRIES = 128;
     static final int BLOCK_BYTES = BLOCK_ENTRIES * ENTRY_BYTES + Integer.BYTES;
 
-    /** The bits of a hash that do not count for the order, which leaves room to sort an entry's number along. */
-    static final int UNSORTED_BITS = 20;
+    /** The bits of a hash's first half that do not count for the order. */
+    private static final int UNSORTED_BITS = 20;
+
+    /** How many blocks a cursor that needs most of them reads at once. */
+    private static final int BLOCKS_A_READ = 32;
 
     /** A data file whose rows are all in a run. */
     record Source(String path, long rows) {}
@@ -55,7 +58,7 @@ final class IndexRun {
             }
             ByteBuffer footer = ByteBuffer.allocate(size);
             read(file, channel, footer, end - size);
-            check(file, footer.array(), size);
+            check(file, footer.array(), 0, size);
             DataInputStream in = new DataInputStream(new ByteArrayInputStream(footer.array()));
             List<Source> sources = new ArrayList<>();
             for (int count = in.readInt(); count > 0; count--) {
@@ -74,9 +77,9 @@ final class IndexRun {
         return high >> UNSORTED_BITS;
     }
 
-    static int checksum(byte[] bytes, int length) {
+    static int checksum(byte[] bytes, int start, int length) {
         CRC32C crc = new CRC32C();
-        crc.update(bytes, 0, length);
+        crc.update(bytes, start, length);
         return (int) crc.getValue();
     }
 
@@ -92,8 +95,10 @@ final class IndexRun {
         return entries;
     }
 
-    Cursor cursor() throws IOException {
-        return new Cursor(channel(file));
+    /** @param stops about how many entries the cursor will be moved to */
+    Cursor cursor(long stops) throws IOException {
+        return new Cursor(
+                channel(file), Math.min(lastPrefixes.length, stops > lastPrefixes.length / 2 ? BLOCKS_A_READ : 1));
     }
 
     void delete() throws IOException {
@@ -116,9 +121,9 @@ final class IndexRun {
         }
     }
 
-    private static void check(Path file, byte[] block, int size) throws DamagedRunException {
+    private static void check(Path file, byte[] bytes, int start, int size) throws DamagedRunException {
         int length = size - Integer.BYTES;
-        if (ByteBuffer.wrap(block).getInt(length) != checksum(block, length)) {
+        if (ByteBuffer.wrap(bytes).getInt(start + length) != checksum(bytes, start, length)) {
             throw new DamagedRunException(file, null);
         }
     }
@@ -126,69 +131,86 @@ final class IndexRun {
     /** Stands before the first entry until it is moved. */
     final class Cursor implements Closeable {
         private final FileChannel channel;
-        private final ByteBuffer block = ByteBuffer.allocate(BLOCK_BYTES);
-        private int blockNumber = -1;
-        private int blockEntries;
-        private int at;
-        private long sought;
 
-        private Cursor(FileChannel channel) {
+        /** Holds the blocks from {@link #firstRead} up to {@link #endRead}. */
+        private final ByteBuffer blocks;
+
+        private int firstRead;
+        private int endRead;
+        private int blockNumber = -1;
+
+        /** Where the current entry starts in {@link #blocks}, and where its block's entries end. */
+        private int at;
+
+        private int end;
+
+        private Cursor(FileChannel channel, int blocksARead) {
             this.channel = channel;
+            blocks = ByteBuffer.allocate(blocksARead * BLOCK_BYTES);
         }
 
         /**
-         * Moves to the first entry whose prefix is not less than this one. Returns false if there is none. It goes on
-         * from where it is while the prefixes rise, so a sorted batch of keys reads no block twice.
+         * Moves to the first entry whose prefix is not less than this one. Returns false if there is none. It never moves
+         * back, so the prefixes must rise.
          */
         boolean seek(long prefix) throws IOException {
-            boolean onward = prefix > sought && blockNumber >= 0;
-            sought = prefix;
-            int number = onward ? blockNumber : 0;
+            int number = Math.max(0, blockNumber);
             while (number < lastPrefixes.length && lastPrefixes[number] < prefix) {
                 number++;
             }
-            if (!(onward && number == blockNumber) && !load(number)) {
+            if (number != blockNumber && !load(number)) {
                 return false;
             }
             while (prefix(high()) < prefix) {
-                at++;
+                at += ENTRY_BYTES;
             }
             return true;
         }
 
+        /** At the end, the cursor stays on the last entry. */
         boolean next() throws IOException {
-            return ++at < blockEntries || load(blockNumber + 1);
+            if (at + ENTRY_BYTES < end) {
+                at += ENTRY_BYTES;
+                return true;
+            }
+            return load(blockNumber + 1);
         }
 
         private boolean load(int number) throws IOException {
             if (number >= lastPrefixes.length) {
                 return false;
-            } else if (number != blockNumber) {
-                blockEntries = (int) Math.min(BLOCK_ENTRIES, entries - (long) number * BLOCK_ENTRIES);
-                block.clear().limit(blockEntries * ENTRY_BYTES + Integer.BYTES);
-                read(file, channel, block, (long) number * BLOCK_BYTES);
-                check(file, block.array(), block.limit());
-                blockNumber = number;
+            } else if (number < firstRead || number >= endRead) {
+                firstRead = number;
+                endRead = Math.min(lastPrefixes.length, number + blocks.capacity() / BLOCK_BYTES);
+                blocks.clear().limit((endRead - 1 - number) * BLOCK_BYTES + entryBytes(endRead - 1) + Integer.BYTES);
+                read(file, channel, blocks, (long) number * BLOCK_BYTES);
             }
-            at = 0;
+            blockNumber = number;
+            at = (number - firstRead) * BLOCK_BYTES;
+            end = at + entryBytes(number);
+            check(file, blocks.array(), at, end - at + Integer.BYTES);
             return true;
         }
 
+        private int entryBytes(int block) {
+            return ENTRY_BYTES * (int) Math.min(BLOCK_ENTRIES, entries - (long) block * BLOCK_ENTRIES);
+        }
+
         long high() {
-            return block.getLong(at * ENTRY_BYTES);
+            return blocks.getLong(at);
         }
 
         long low() {
-            return block.getLong(at * ENTRY_BYTES + Long.BYTES);
+            return blocks.getLong(at + Long.BYTES);
         }
 
         /** The data file's place in {@link #sources}. */
         int source() {
-            return block.getInt(at * ENTRY_BYTES + 2 * Long.BYTES);
+            return blocks.getInt(at + 2 * Long.BYTES);
         }
 
         int row() {
-            return block.getInt(at * ENTRY_BYTES + 2 * Long.BYTES + Integer.BYTES);
+            return blocks.getInt(at + 2 * Long.BYTES + Integer.BYTES);
         }
 
         @Override

@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.LongStream;
@@ -21,9 +20,6 @@ final class RunWriter implements Closeable {
 
     /** Ends the name of a run that only waits to be merged into a whole one. */
     static final String PART = ".part";
-
-    /** Greater than every prefix. */
-    private static final long ENDED = Long.MAX_VALUE;
 
     private final Path file;
     private final List<Source> sources;
@@ -39,48 +35,6 @@ final class RunWriter implements Closeable {
         this.out = new DataOutputStream(new BufferedOutputStream(Files.newOutputStream(file), 1 << 16));
     }
 
-    /** One run with those entries of the inputs that belong to {@code sources}. */
-    static IndexRun merge(Path directory, List<IndexRun> inputs, List<Source> sources) throws IOException {
-        List<IndexRun.Cursor> cursors = new ArrayList<>();
-        long[] heads = new long[inputs.size()];
-        int[][] sourceNumbers = new int[heads.length][];
-        try (RunWriter writer = new RunWriter(directory, WHOLE, sources)) {
-            for (int i = 0; i < heads.length; i++) {
-                cursors.add(inputs.get(i).cursor());
-                heads[i] = advance(cursors.get(i));
-                sourceNumbers[i] = inputs.get(i).sources().stream()
-                        .mapToInt(sources::indexOf)
-                        .toArray();
-            }
-            for (int least = least(heads); heads[least] != ENDED; least = least(heads)) {
-                IndexRun.Cursor cursor = cursors.get(least);
-                int source = sourceNumbers[least][cursor.source()];
-                if (source >= 0) {
-                    writer.add(cursor.high(), cursor.low(), source, cursor.row());
-                }
-                heads[least] = advance(cursor);
-            }
-            return writer.finish();
-        } finally {
-            for (IndexRun.Cursor cursor : cursors) {
-                cursor.close();
-            }
-        }
-    }
-
-    private static long advance(IndexRun.Cursor cursor) throws IOException {
-        return cursor.next() ? IndexRun.prefix(cursor.high()) : ENDED;
-    }
-
-    /** The inputs are too few for a priority queue to pay. */
-    private static int least(long[] heads) {
-        int least = 0;
-        for (int i = 1; i < heads.length; i++) {
-            least = heads[i] < heads[least] ? i : least;
-        }
-        return least;
-    }
-
     void add(long high, long low, int source, int row) throws IOException {
         block.putLong(high).putLong(low).putInt(source).putInt(row);
         if (++entries % IndexRun.BLOCK_ENTRIES == 0) {
@@ -90,7 +44,7 @@ final class RunWriter implements Closeable {
 
     private void endBlock() throws IOException {
         lastPrefixes.add(IndexRun.prefix(block.getLong(block.position() - IndexRun.ENTRY_BYTES)));
-        block.putInt(IndexRun.checksum(block.array(), block.position()));
+        block.putInt(IndexRun.checksum(block.array(), 0, block.position()));
         out.write(block.array(), 0, block.position());
         block.clear();
     }
@@ -112,7 +66,7 @@ final class RunWriter implements Closeable {
         for (long prefix : prefixes) {
             footer.writeLong(prefix);
         }
-        footer.writeInt(IndexRun.checksum(bytes.toByteArray(), bytes.size()));
+        footer.writeInt(IndexRun.checksum(bytes.toByteArray(), 0, bytes.size()));
         bytes.writeTo(out);
         out.writeInt(bytes.size());
         out.close();

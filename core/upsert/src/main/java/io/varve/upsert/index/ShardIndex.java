@@ -2,8 +2,8 @@ package io.varve.upsert.index;
 
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
-import io.varve.row.binary.Bytes;
 import io.varve.table.file.DataFile;
+import io.varve.table.file.StagedFile;
 import io.varve.upsert.index.IndexRun.Source;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -17,8 +17,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.LongPredicate;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,8 +50,11 @@ public final class ShardIndex {
         void visit(RowKey hash, long row) throws IOException;
     }
 
-    /** A row, deleted or not, that has the key at an index of the list that was looked up. */
+    /** A row that has the key at an index of the list that was looked up. */
     public record Match(int key, DataFile file, long row) {}
+
+    /** A data file, of which some rows have been copied into another. */
+    public record Copied(DataFile file, KeptRows rows) {}
 
     private final Path directory;
     private final List<IndexRun> runs = new ArrayList<>();
@@ -65,24 +70,29 @@ public final class ShardIndex {
     }
 
     /**
-     * Finds all rows that have one of the keys.
+     * Finds the rows that have one of the keys.
      *
-     * @param hashes sorted, or else each is looked for from the start of every run
+     * @param hashes in their {@linkplain Hashes#order order}
      * @param live all of the shard's files
      * @param mayHoldKeys false for a file that need not be indexed to find these keys
+     * @param wantedRows tells which of a file's rows count; the index does not know which are deleted
      * @throws UserException if the local disk is full or cannot be used
      */
     public List<Match> find(
-            List<RowKey> hashes, List<DataFile> live, Predicate<DataFile> mayHoldKeys, KeyReader reader) {
-        Map<String, DataFile> byPath = new HashMap<>();
-        live.forEach(file -> byPath.put(file.path(), file));
+            Hashes hashes,
+            List<DataFile> live,
+            Predicate<DataFile> mayHoldKeys,
+            Function<DataFile, LongPredicate> wantedRows,
+            KeyReader reader) {
+        Set<String> paths = live.stream().map(DataFile::path).collect(Collectors.toSet());
+        List<DataFile> searched = live.stream().filter(mayHoldKeys).toList();
         try {
             open();
             for (int repairsLeft = runs.size() + 2; ; repairsLeft--) {
                 try {
-                    merge(byPath.keySet());
-                    cover(live.stream().filter(mayHoldKeys).toList(), byPath.keySet(), reader);
-                    return probe(hashes, byPath);
+                    merge(paths);
+                    cover(searched, paths, reader);
+                    return new RunProbe(hashes, searched, wantedRows).in(runs);
                 } catch (DamagedRunException e) {
                     if (repairsLeft == 0) {
                         throw e;
@@ -98,6 +108,63 @@ public final class ShardIndex {
                             + ". Point buffer.dir at a writable folder on a local disk with room.",
                     e);
         }
+    }
+
+    /**
+     * Takes the keys of files that have just been written, so that they need not be read. If the files are never
+     * committed, the next look-up drops their entries.
+     *
+     * @param hashes those of all the files' rows, in order
+     */
+    public void add(List<StagedFile> files, Hashes hashes) {
+        List<Source> sources = sourcesOf(files);
+        try (RunBuilder builder = new RunBuilder(directory, sources)) {
+            int next = 0;
+            for (int source = 0; source < sources.size(); source++) {
+                for (long row = 0; row < sources.get(source).rows(); row++) {
+                    builder.add(hashes.get(next++), source, row);
+                }
+            }
+            runs.add(builder.finish());
+        } catch (IOException e) {
+            leaveToLookUp(e);
+        }
+    }
+
+    /** The same for files that were made of others' rows, as far as the index has all of those others. */
+    void addCopies(Map<StagedFile, List<Copied>> copies) {
+        Set<String> covered = covered();
+        List<StagedFile> known = new ArrayList<>();
+        Map<String, RunMerge.Target> targets = new HashMap<>();
+        copies.forEach((copy, originals) -> {
+            if (!covered.contains(copy.path())
+                    && originals.stream()
+                            .allMatch(
+                                    original -> covered.contains(original.file().path()))) {
+                originals.forEach(original ->
+                        targets.put(original.file().path(), new RunMerge.Target(known.size(), original.rows())));
+                known.add(copy);
+            }
+        });
+        List<IndexRun> inputs = runs.stream()
+                .filter(run -> run.sources().stream().anyMatch(source -> targets.containsKey(source.path())))
+                .toList();
+        try {
+            if (!inputs.isEmpty()) {
+                runs.add(RunMerge.ofCopies(directory, inputs, sourcesOf(known), targets));
+            }
+        } catch (IOException e) {
+            leaveToLookUp(e);
+        }
+    }
+
+    private static List<Source> sourcesOf(List<StagedFile> files) {
+        return files.stream().map(file -> new Source(file.path(), file.rows())).toList();
+    }
+
+    /** The next look-up reads the files' keys, and repairs or reports what is wrong with the disk. */
+    private void leaveToLookUp(IOException failure) {
+        LOG.debug("Cannot add new files to the key index in {}", directory, failure);
     }
 
     /** Takes the runs that an earlier task left. After a crash some may cover the same data file; the larger stays. */
@@ -133,9 +200,14 @@ public final class ShardIndex {
         opened = true;
     }
 
-    private void cover(List<DataFile> wanted, Set<String> live, KeyReader reader) throws IOException {
+    private Set<String> covered() {
         Set<String> covered = new HashSet<>();
         runs.forEach(run -> run.sources().forEach(source -> covered.add(source.path())));
+        return covered;
+    }
+
+    private void cover(List<DataFile> wanted, Set<String> live, KeyReader reader) throws IOException {
+        Set<String> covered = covered();
         List<DataFile> missing =
                 wanted.stream().filter(file -> !covered.contains(file.path())).toList();
         long total = missing.stream().mapToLong(DataFile::rows).sum();
@@ -159,7 +231,7 @@ public final class ShardIndex {
         try (RunBuilder builder = new RunBuilder(directory, sources)) {
             for (int i = 0; i < files.size(); i++) {
                 int source = i;
-                reader.read(files.get(i), (hash, row) -> builder.add(high(hash), low(hash), source, row));
+                reader.read(files.get(i), (hash, row) -> builder.add(hash, source, row));
             }
             return builder.finish();
         }
@@ -194,7 +266,7 @@ public final class ShardIndex {
                 .toList();
         if (!kept.isEmpty()) {
             requireRoom(kept.stream().mapToLong(Source::rows).sum(), live);
-            runs.add(RunWriter.merge(directory, inputs, kept));
+            runs.add(RunMerge.of(directory, inputs, kept));
         }
         runs.removeAll(inputs);
         for (IndexRun run : inputs) {
@@ -217,36 +289,5 @@ public final class ShardIndex {
                     + " MiB more for " + live.size() + " files, but the disk has only " + (free >> 20)
                     + " MiB free. Make room, or point buffer.dir at a larger disk. Allow 70 bytes for each row.");
         }
-    }
-
-    private List<Match> probe(List<RowKey> hashes, Map<String, DataFile> live) throws IOException {
-        List<Match> matches = new ArrayList<>();
-        long[] highs = hashes.stream().mapToLong(ShardIndex::high).toArray();
-        for (IndexRun run : runs) {
-            List<@Nullable DataFile> files = new ArrayList<>();
-            run.sources().forEach(source -> files.add(live.get(source.path())));
-            try (IndexRun.Cursor cursor = run.cursor()) {
-                for (int key = 0; key < highs.length; key++) {
-                    long prefix = IndexRun.prefix(highs[key]);
-                    for (boolean more = cursor.seek(prefix);
-                            more && IndexRun.prefix(cursor.high()) == prefix;
-                            more = cursor.next()) {
-                        DataFile file = files.get(cursor.source());
-                        if (file != null && cursor.high() == highs[key] && cursor.low() == low(hashes.get(key))) {
-                            matches.add(new Match(key, file, cursor.row()));
-                        }
-                    }
-                }
-            }
-        }
-        return matches;
-    }
-
-    private static long high(RowKey hash) {
-        return Long.reverseBytes(Bytes.longAt(hash.bytes(), 0));
-    }
-
-    private static long low(RowKey hash) {
-        return Long.reverseBytes(Bytes.longAt(hash.bytes(), Long.BYTES));
     }
 }

@@ -2,6 +2,7 @@ package io.varve.upsert.index;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.table.file.StagedFile;
 import java.io.File;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,6 +35,11 @@ public final class TableIndex {
         Path folder = root.resolve(table + "-" + shard);
         folder.toFile().setLastModified(System.currentTimeMillis());
         return shards.computeIfAbsent(folder, ShardIndex::new);
+    }
+
+    /** See {@link ShardIndex#addCopies}. Only the index that has a file's keys takes its copy. */
+    public void addCopies(Map<StagedFile, List<ShardIndex.Copied>> copies) {
+        shards.values().forEach(shard -> shard.addCopies(copies));
     }
 
     public long bytes() {

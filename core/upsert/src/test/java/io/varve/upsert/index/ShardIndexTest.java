@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
@@ -80,9 +81,12 @@ class ShardIndexTest {
     }
 
     private List<String> find(ShardIndex index, List<DataFile> files, long... keys) {
-        List<RowKey> hashes = LongStream.of(keys).mapToObj(ShardIndexTest::hash).toList();
+        Hashes unsorted =
+                Hashes.of(LongStream.of(keys).mapToObj(ShardIndexTest::hash).toList());
+        Hashes hashes = Hashes.of(
+                Arrays.stream(unsorted.order()).mapToObj(unsorted::get).toList());
         return index
-                .find(hashes, files, file -> true, (file, visitor) -> {
+                .find(hashes, files, file -> true, file -> row -> true, (file, visitor) -> {
                     read.add(file.path());
                     for (long row = 0; row < file.rows(); row++) {
                         visitor.visit(hash(Long.parseLong(file.path()) + row), row);
