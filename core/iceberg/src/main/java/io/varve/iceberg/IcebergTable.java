@@ -327,6 +327,11 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         return calling(() -> new SnapshotProposal(this, base, definition, state, null, FileChanges.NONE));
     }
 
+    /** Tries once to take the next sequence number, so that no request that is still on its way can land. */
+    void offerEmptySnapshot(IcebergVersion base) {
+        propose(base, new StateBuilder(base.state(), context()), context().clock().millis()).put();
+    }
+
     /** A rollback has no sequence number of its own, so the commit after it counts as the removal. */
     static TableState stateAfter(IcebergVersion base, StateBuilder next) {
         if (base.rolledBack()) {

@@ -116,10 +116,17 @@ final class SnapshotProposal implements Proposal {
         IcebergVersion newest = table.current();
         if (isReached(newest)) {
             return settle(newest);
-        } else if (!mayBeUnderWay) {
-            table.deleteQuietly(written);
+        } else if (mayBeUnderWay) {
+            // A REST catalog also refuses a commit that loses a race inside the server. The earlier request could then
+            // still land, so it is fenced out before the same files are offered in another snapshot.
+            table.offerEmptySnapshot(newest);
+            newest = table.current();
+            if (!isReached(newest)) {
+                throw new StoreException("The catalog keeps refusing commits to " + base.location(), true, null);
+            }
+            return settle(newest);
         }
-        // A change with no snapshot came first, which also bars an earlier request of this proposal.
+        table.deleteQuietly(written);
         return Optional.empty();
     }
 

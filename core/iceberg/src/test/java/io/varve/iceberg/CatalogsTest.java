@@ -1,5 +1,10 @@
 package io.varve.iceberg;
 
+import java.net.http.HttpResponse.BodyHandlers;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpRequest;
+import java.net.http.HttpClient;
+import java.net.URI;
 import static io.varve.iceberg.Orders.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -237,6 +242,30 @@ class CatalogsTest {
         Commit commit = orders.table.commit(orders.batch(0, DAY));
         onFirstCommit(exchange -> exchange.fail(500));
         assertThatThrownBy(commit::attempt).isInstanceOf(StoreException.class);
+        assertThat(commit.attempt()).isInstanceOf(Commit.Landed.class);
+        assertThat(orders("rest").files()).isEqualTo(1);
+    }
+
+    @Test
+    void aCommitThatArrivesAfterItsRepeatWasRefusedIsNotTakenForLost() {
+        Orders orders = orders("rest").claim(0);
+        Commit commit = orders.table.commit(orders.batch(0, DAY));
+        onFirstCommit(first -> {
+            HttpRequest delayed = HttpRequest.newBuilder(URI.create(rest.url() + first.request().getRequestURI()))
+                    .POST(BodyPublishers.ofByteArray(first.request().getInputStream().readAllBytes()))
+                    .build();
+            first.fail(500);
+            onFirstCommit(repeat -> {
+                repeat.fail(409);
+                onFirstCommit(next -> {
+                    HttpClient.newHttpClient().sendAsync(delayed, BodyHandlers.discarding()).join();
+                    next.serve(UnaryOperator.identity());
+                });
+            });
+        });
+
+        assertThatThrownBy(commit::attempt).isInstanceOf(StoreException.class);
+
         assertThat(commit.attempt()).isInstanceOf(Commit.Landed.class);
         assertThat(orders("rest").files()).isEqualTo(1);
     }
