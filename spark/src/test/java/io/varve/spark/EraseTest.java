@@ -53,6 +53,17 @@ class EraseTest {
         assertThat(orders.run("erase", "--where", where).succeeded()).contains("no rows match");
     }
 
+    @Test
+    void aHiddenPartitionNeverFillsALaterColumnOfItsName() {
+        TestTable orders = TestTable.create(dir, "iceberg", "coupon=truncate(2, zip)")
+                .append(Orders.SCHEMA, 0, 6, 6)
+                .append(Orders.ADDED, 6, 9, 3);
+
+        assertThat(orders.run("erase", "--where", "coupon IS NULL").succeeded()).contains("erased 6 rows");
+
+        assertThat(orders.query("SELECT coupon FROM t ORDER BY id")).containsExactly("c6", "c7", "c8");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"parquet", "avro", "delta"})
     void noCopyStaysUnderTheTable(String kind) throws IOException {

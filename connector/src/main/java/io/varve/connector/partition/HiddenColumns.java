@@ -37,7 +37,7 @@ final class HiddenColumns {
     private int oldest;
 
     HiddenColumns(List<Level> all, String table, boolean refuse) {
-        this.levels = all.stream().filter(level -> !level.name().isEmpty()).toArray(Level[]::new);
+        this.levels = all.stream().filter(Level::hidesColumns).toArray(Level[]::new);
         this.table = table;
         this.refuse = refuse;
         this.keyFields = new SourceReader[levels.length];

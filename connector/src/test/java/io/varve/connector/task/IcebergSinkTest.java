@@ -1,5 +1,6 @@
 package io.varve.connector.task;
 
+import org.apache.iceberg.PartitionField;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -125,6 +126,21 @@ class IcebergSinkTest {
 
         assertThat(scan("concat_ws('|', a.b, zebra, __rescued)", Expressions.alwaysTrue()))
                 .containsExactly("2|3|{\"`a.b`\":1}");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, at_hour, at_hour__partition", "1, at_hour__value, at_hour"})
+    void aFieldMayBeNamedLikeAPartitionField(long firstWithIt, String column, String partition) throws SQLException {
+        Map<String, String> config = config("partition.by", "hour(at)", "column.types", "at:timestamp");
+        for (long id = 0; id < 3; id++) {
+            Map<String, Object> value = Map.of("at", NOON.toString(), id < firstWithIt ? "other" : "at_hour", id);
+            assertThat(RunningTask.write(config, List.of(record(id, null, value)))).isEmpty();
+        }
+
+        Table table = catalog.loadTable(NAME);
+        assertThat(table.spec().fields()).extracting(PartitionField::name).containsExactly(partition);
+        assertThat(table.schema().columns()).map(Types.NestedField::name).filteredOn(name -> name.startsWith("at_")).containsExactly(column);
+        assertThat(scan(column, Expressions.greaterThan(column, 0L))).containsExactlyInAnyOrder("1", "2");
     }
 
     /** One column of the files that Iceberg does not skip. */

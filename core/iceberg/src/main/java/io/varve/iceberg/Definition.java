@@ -58,7 +58,7 @@ record Definition(TableMetadata metadata, @Nullable StoredSchema schema) {
             var files = wanted == null ? null : FileSchema.afterMerge(next.schema(), wanted);
             return new Definition(next, files == null ? null : new StoredSchema(files, StoredSchema.textOf(files)));
         } catch (ValidationException | IllegalArgumentException e) {
-            // Such as a column named a.b beside a struct a with a field b, or one named like a partition field.
+            // Such as a column named a.b beside a struct a with a field b.
             throw new UserException("Iceberg does not take this schema: " + e.getMessage() + ". Rename that field.", e);
         }
     }

@@ -30,7 +30,8 @@ public final class DirectoryColumns {
         schema = shape.schema();
         StructType columns = new StructType();
         for (Level level : partitioning.levels()) {
-            if (!level.name().isEmpty()) {
+            // A hidden partition gives way to another column of its name.
+            if (level.hidesColumns() || level.isColumn() || (level.isExact() && !isInRows(level.name()))) {
                 Schema type = level.type(schema);
                 boolean sparkLacksIt = SparkTypes.isTimeAsNumber(ColumnType.of(type));
                 columns = columns.add(level.name(), sparkLacksIt ? DataTypes.StringType : SparkTypes.typeOf(type));
@@ -39,7 +40,7 @@ public final class DirectoryColumns {
         all = columns;
     }
 
-    /** A column for each named level. */
+    /** A column for each named level, but for a hidden partition that is named like another column. */
     public StructType all() {
         return all;
     }
@@ -47,9 +48,11 @@ public final class DirectoryColumns {
     /** Those that the rows do not hold themselves. */
     public List<StructField> notInRows() {
         return Arrays.stream(all.fields())
-                .filter(level -> schema.getFields().stream()
-                        .noneMatch(field -> Columns.name(field).equalsIgnoreCase(level.name())))
-                .toList();
+                .filter(level -> !isInRows(level.name())).toList();
+    }
+
+    private boolean isInRows(String name) {
+        return !RecordSchemas.fields(schema, name::equalsIgnoreCase).isEmpty();
     }
 
     /** A directory's values of {@link #all}. They are all NULL if the layout does not make such a directory. */

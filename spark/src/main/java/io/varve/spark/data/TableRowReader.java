@@ -210,7 +210,7 @@ public final class TableRowReader implements AutoCloseable {
     private Plan plan(Schema stored) {
         Set<String> lacking = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
         if (!shape.address().supports(Capability.DIRECTORY_LISTING)) {
-            shape.partitioning().levels().forEach(level -> lacking.add(level.name()));
+            lacking.addAll(List.of(new DirectoryColumns(shape).all().fieldNames()));
             stored.getFields().forEach(field -> lacking.remove(Columns.name(field)));
         }
         List<Schema.Field> absent = RecordSchemas.fields(schema, lacking::contains);

@@ -71,7 +71,8 @@ public final class PartitionSpecs {
                 Transform<?, ?> transform = transformOf(level);
                 requireSuited(transform, column.type(), name);
                 if (!unwanted.removeIf(field -> matches(field, column, transform))) {
-                    additions.add(() -> update.addField(Expressions.transform(name, transform)));
+                    String fieldName = fieldName(name, transform, table.schema());
+                    additions.add(() -> update.addField(fieldName, Expressions.transform(name, transform)));
                 }
             }
         }
@@ -81,6 +82,13 @@ public final class PartitionSpecs {
         unwanted.forEach(field -> update.removeField(field.name()));
         additions.forEach(Runnable::run);
         return update.apply();
+    }
+
+    /** Null for Iceberg's own name, such as {@code at_hour} or {@code zip_trunc_2}, unless a column has that name. */
+    private static @Nullable String fieldName(String column, Transform<?, ?> transform, Schema schema) {
+        String usual = column + "_"
+                + transform.toString().replace("truncate", "trunc").replace('[', '_').replace("]", "");
+        return transform.isIdentity() || schema.findField(usual) == null ? null : usual + "__partition";
     }
 
     /**

@@ -84,7 +84,11 @@ public final class FileSchema {
         if (byId) {
             return id == null ? null : struct.field(id);
         }
-        return isUntyped(given.schema()) ? null : struct.field(Columns.name(given));
+        if (isUntyped(given.schema())) {
+            return null;
+        }
+        NestedField column = struct.field(Columns.name(given));
+        return column != null ? column : struct.field(Columns.name(given) + SchemaEvolution.NAME_TAKEN);
     }
 
     private static boolean isUntyped(Schema type) {

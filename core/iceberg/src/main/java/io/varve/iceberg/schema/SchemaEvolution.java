@@ -1,5 +1,6 @@
 package io.varve.iceberg.schema;
 
+import java.util.stream.Stream;
 import io.varve.common.UserException;
 import io.varve.row.type.ColumnType;
 import java.util.ArrayList;
@@ -21,11 +22,17 @@ import org.jspecify.annotations.Nullable;
  * new one gets the table's next id. A column that has had no type yet is left out until it has one.
  */
 public final class SchemaEvolution {
+    /** Ends the name of a column whose field is named like a partition field, which Iceberg does not allow. */
+    static final String NAME_TAKEN = "__value";
+
     private final int formatVersion;
     private final boolean emptied;
 
     /** The columns that a partition spec or a sort order reads, with the structs around them. */
-    private final Set<Integer> pinned = new HashSet<>();
+    private final Set<Integer> referenced = new HashSet<>();
+
+    /** The names of the partition fields. Those of earlier specs stay taken too. */
+    private final Set<String> partitionFields = new HashSet<>();
 
     private int lastId;
 
@@ -35,11 +42,14 @@ public final class SchemaEvolution {
         this.lastId = table.lastColumnId();
         Map<Integer, Integer> parents = TypeUtil.indexParents(table.schema().asStruct());
         List<Integer> read = new ArrayList<>(table.schema().identifierFieldIds());
-        table.specs().forEach(spec -> spec.fields().forEach(field -> read.add(field.sourceId())));
+        table.specs().stream().flatMap(spec -> spec.fields().stream()).forEach(field -> {
+            read.add(field.sourceId());
+            partitionFields.add(field.name());
+        });
         table.sortOrders().forEach(order -> order.fields().forEach(field -> read.add(field.sourceId())));
         for (Integer id : read) {
             for (Integer at = id; at != null; at = parents.get(at)) {
-                pinned.add(at);
+                referenced.add(at);
             }
         }
     }
@@ -78,16 +88,33 @@ public final class SchemaEvolution {
         for (ColumnType.Field column : wanted) {
             // Rows that are already in the table lack a new column.
             boolean addedLate = old != null && !emptied;
-            fields.put(column.name(), field(old == null ? null : old.field(column.name()), column, addedLate, prefix));
+            NestedField known = old == null ? null : old.field(column.name());
+            String name = known == null ? newName(column.name(), before, wanted, prefix) : column.name();
+            fields.put(name, field(known, name, column, addedLate, prefix));
         }
         before.stream()
-                .filter(field -> pinned.contains(field.fieldId()))
+                .filter(field -> referenced.contains(field.fieldId()))
                 .forEach(field -> fields.putIfAbsent(field.name(), field.asOptional()));
         return Types.StructType.of(List.copyOf(fields.values()));
     }
 
-    private NestedField field(@Nullable NestedField old, ColumnType.Field column, boolean addedLate, String prefix) {
-        String path = prefix + column.name();
+    private String newName(String field, List<NestedField> before, List<ColumnType.Field> wanted, String prefix) {
+        if (!partitionFields.contains(prefix + field)) {
+            return field;
+        }
+        String name = field + NAME_TAKEN;
+        if (Stream.concat(before.stream().map(NestedField::name), wanted.stream().map(ColumnType.Field::name))
+                .anyMatch(name::equalsIgnoreCase)) {
+            throw new UserException("The Iceberg table has a partition field named '" + prefix + field
+                    + "' and a column named '" + prefix + name + "', so that field has no name left for its column."
+                    + " Rename the field with an SMT.");
+        }
+        return name;
+    }
+
+    private NestedField field(
+            @Nullable NestedField old, String name, ColumnType.Field column, boolean addedLate, String prefix) {
+        String path = prefix + name;
         if (old != null) {
             try {
                 return NestedField.from(old)
@@ -95,7 +122,7 @@ public final class SchemaEvolution {
                         .isOptional(old.isOptional() || column.nullable())
                         .build();
             } catch (ForbiddenChange e) {
-                if (!emptied || pinned.contains(old.fieldId())) {
+                if (!emptied || referenced.contains(old.fieldId())) {
                     throw e;
                 }
             }
@@ -103,8 +130,7 @@ public final class SchemaEvolution {
         int id = ++lastId;
         Type type = type(null, column.type(), path);
         return column.nullable() || addedLate
-                ? NestedField.optional(id, column.name(), type)
-                : NestedField.required(id, column.name(), type);
+                ? NestedField.optional(id, name, type) : NestedField.required(id, name, type);
     }
 
     private Type type(@Nullable Type old, ColumnType wanted, String path) {

@@ -78,6 +78,11 @@ public final class Level {
         return exact;
     }
 
+    /** Whether readers take its directory's value over that of a column of its name. Iceberg's readers never do. */
+    public boolean hidesColumns() {
+        return !name.isEmpty() && !exact;
+    }
+
     /** The column that readers make of this level; empty for a pattern's bare directory, which is no column. */
     public String name() {
         return name;
