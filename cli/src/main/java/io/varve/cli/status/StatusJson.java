@@ -45,7 +45,7 @@ final class StatusJson {
         json.put("url", status.url())
                 .put("format", status.format().name())
                 .put("fileFormat", state.layout().fileFormat())
-                .put("partitionBy", state.layout().partitionBy())
+                .put("partitionBy", state.layout().describePartitioning(status.format()))
                 .put("timezone", state.layout().timezone())
                 .put("version", state.version())
                 .put("time", state.time().toString())

@@ -69,7 +69,7 @@ final class StatusText {
         text.add("Files", files());
         text.add(
                 "Partitioned by",
-                layout.partitionBy().isEmpty() ? "nothing" : layout.partitionBy() + " (" + layout.timezone() + ")");
+                layout.partitionBy().isEmpty() ? "nothing" : layout.describePartitioning(status.format()) + " (" + layout.timezone() + ")");
         text.add("Version", state.version() + ", " + ago(state.time()) + ", by " + state.author());
         text.add("Watermark", watermark());
         RetentionPolicy policy = RetentionPolicy.storedIn(state);

@@ -146,4 +146,12 @@ class StatusTest extends TestLake {
         assertThat(fails(Exit.USAGE, varve(lake, command))).contains("There is no Varve table in or below");
         assertThat(succeeds(CommandResult.of(command, "--help"))).contains("varve " + command, "--set");
     }
+
+    @Test
+    void showsIcebergsTransformsAsTheyAreWritten() throws IOException {
+        load(0, 1, "table.format", "iceberg", "partition.by", "hour($timestamp), bucket(4, id)");
+
+        assertThat(succeeds(varve("status"))).contains("  hour($timestamp), bucket(4, id) (UTC)");
+        assertThat(status().get("partitionBy").asText()).isEqualTo("hour($timestamp), bucket(4, id)");
+    }
 }

@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** Puts {@code _SUCCESS} in the time directories that the watermark has passed. Any task may, any number of times. */
 final class SuccessMarkers {
-    private static final String MARKER = "_SUCCESS";
+    
 
     private final Table table;
     private final Partitioning partitioning;
@@ -49,7 +49,7 @@ final class SuccessMarkers {
             return state;
         }
         for (String directory : complete) {
-            table.store().create(directory + "/" + MARKER, new byte[0]);
+            table.store().create(directory + "/" + Watermark.MARKER, new byte[0]);
         }
         long until = watermark;
         return table.update(newest -> Update.ofProperties(

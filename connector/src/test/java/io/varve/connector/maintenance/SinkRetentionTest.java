@@ -1,5 +1,8 @@
 package io.varve.connector.maintenance;
 
+import java.util.stream.Stream;
+import io.varve.table.Update;
+import io.varve.store.Store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -64,6 +67,24 @@ class SinkRetentionTest {
         assertThat(state("orders").rows()).isEqualTo(2);
         assertThat(state("orders").properties()).containsEntry(Retention.REMOVED_POSITION, "p1");
         assertThat(state("audit").rows()).isEqualTo(2);
+    }
+
+    @Test
+    void aDeltaTableLosesTheMarkersOfItsRemovedDaysAndOfTheEmptyDaysBetween() {
+        Map<String, String> config = RunningTask.config(lake, "table.format", "delta");
+        RunningTask.write(config, List.of(record("orders", 0, 1_000), record("orders", 1, System.currentTimeMillis())));
+        Table table = table("orders");
+        Stream.of("1970-01-01", "1970-01-02", "2999-01-01")
+                .forEach(day -> table.store().create("dt=" + day + "/_SUCCESS", new byte[0]));
+        TableState state = table.update(old -> Update.ofProperties(
+                Map.of("retention.ms", "30d", "retention.grace.ms", "0", "watermark.complete.until", "0")));
+
+        Retention.run(table, state, TableContext.system("test", Runnable::run), new ExpiredFileReader(), false);
+
+        assertThat(table.store().list(""))
+                .map(Store.Entry::path)
+                .filteredOn(path -> path.endsWith("_SUCCESS"))
+                .containsExactly("dt=2999-01-01/_SUCCESS");
     }
 
     @Test

@@ -303,8 +303,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         }
         LOG.info(
                 "{} was made by another engine. Its schema is followed, and so is its partitioning: '{}'",
-                metadata.location(),
-                base.partitioning());
+                metadata.location(), base.partitioning().describe());
         StateBuilder next = new StateBuilder(base.state(), context());
         next.property(IcebergVersion.FOREIGN_TABLE, "true");
         return propose(base, next, startedAt);

@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.table.layout.Partitioning;
 import java.io.Serializable;
 
 /**
@@ -20,18 +21,24 @@ public record Layout(String fileFormat, String partitionBy, String timezone, boo
         return new Layout(fileFormat, partitionBy, timezone, true);
     }
 
-    /** Refuses a config whose layout is not this one, which the table at {@code url} has. */
-    public void requireSame(Layout configured, String url) {
+    /** Refuses a config whose layout is not this one, which {@code table} has. */
+    public void requireSame(Layout configured, Table table) {
         if (!equals(configured)) {
-            throw new TableException(url + " has " + describe() + ", but the config has " + configured.describe()
+            throw new TableException(table.store().url() + " has " + describe(table.format()) + ", but the config has "
+                    + configured.describe(table.format())
                     + ". Readers cannot mix layouts. Set the config back, write to another table, or convert this one"
                     + " with `varve reprocess`.");
         }
     }
 
     /** In the sink's keys. */
-    public String describe() {
-        return (upserts ? "write.mode=upsert, " : "") + "file.format=" + fileFormat + ", partition.by='" + partitionBy
-                + "' and timezone=" + timezone;
+    public String describe(TableFormat format) {
+        return (upserts ? "write.mode=upsert, " : "") + "file.format=" + fileFormat + ", partition.by='"
+                + describePartitioning(format) + "' and timezone=" + timezone;
+    }
+
+    /** The value of {@code partition.by} as users write it for a table of this format. */
+    public String describePartitioning(TableFormat format) {
+        return format.supports(Capability.HIDDEN_PARTITIONING) ? Partitioning.of(this).hidden().describe() : partitionBy;
     }
 }

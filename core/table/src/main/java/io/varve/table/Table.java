@@ -38,8 +38,7 @@ public interface Table {
 
     /** The newest state of a table that must exist. */
     default TableState requireState() {
-        return state().orElseThrow(() -> new TableException(store().url()
-                + " is not a Varve table: it has no log under " + format().logDirectory() + "/. Check the URL."));
+        return state().orElseThrow(() -> TableException.noLog(this));
     }
 
     /**

@@ -91,7 +91,8 @@ public final class S3Failures {
     /** The cause, and the remedy where the error points to one. */
     static String describe(SdkException failure) {
         if (!(failure instanceof AwsServiceException answer) || answer.awsErrorDetails() == null) {
-            return failure.getMessage() + clientRemedy(failure);
+            String said = String.valueOf(failure.getMessage());
+            return said + (said.endsWith(".") ? "" : ".") + clientRemedy(failure);
         }
         String said = answer.awsErrorDetails().errorMessage();
         return "HTTP " + answer.statusCode() + " " + code(answer) + (said == null ? "" : " (" + said + ")") + "."
@@ -132,13 +133,25 @@ public final class S3Failures {
                     + " the certificate has.";
         } else if (isNotTls(failure)) {
             return " The server does not speak TLS on this port. Check the scheme and the port of s3.endpoint.";
-        } else if (!(failure instanceof TrackedCredentials.UnavailableException)
-                || Causes.of(failure).anyMatch(S3Failures::isServerAway)) {
+        }
+        boolean away = Causes.of(failure).anyMatch(S3Failures::isServerAway);
+        if (!(failure instanceof TrackedCredentials.UnavailableException)) {
+            return away ? unreachable(failure) : "";
+        } else if (away) {
             return "";
         }
         return isSignedOut(failure)
                 ? SIGN_IN
                 : " Set aws.access.key.id and aws.secret.access.key, or give the worker a role.";
+    }
+
+    /** The SDK leaves the name of a host that it cannot find to the cause. */
+    private static String unreachable(SdkException failure) {
+        return Causes.find(failure, UnknownHostException.class)
+                        .map(unknown -> " The unknown host is " + unknown.getMessage() + ".")
+                        .orElse("")
+                + " Check that this machine can reach the server, and check s3.endpoint, which every store but"
+                + " Amazon S3 needs.";
     }
 
     private static boolean isServerAway(Throwable cause) {

@@ -1,5 +1,10 @@
 package io.varve.store.s3;
 
+import software.amazon.awssdk.core.exception.SdkClientException;
+import java.net.UnknownHostException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -46,5 +51,20 @@ class S3StoreTest extends StoreContract {
             assertThatThrownBy(() -> store.first("log", name -> true)).hasMessageContaining("Create the bucket");
             assertThatThrownBy(() -> store.read("entry")).hasMessageContaining("NoSuchBucket");
         }
+    }
+
+    @Test
+    void aServerThatCannotBeReachedIsNamedWithItsSetting() throws IOException {
+        Map<String, String> settings = new HashMap<>(SERVER.settings());
+        try (ServerSocket closed = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            settings.put("s3.endpoint", "http://127.0.0.1:" + closed.getLocalPort());
+        }
+        try (Store store = Stores.open(SERVER.url("x"), settings)) {
+            assertThatThrownBy(() -> store.read("entry"))
+                    .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isTrue())
+                    .hasMessageContainingAll(settings.get("s3.endpoint"), "check s3.endpoint");
+        }
+        assertThat(S3Failures.describe(SdkClientException.create("See cause", new UnknownHostException("lake.invalid"))))
+                .contains("lake.invalid", "check s3.endpoint");
     }
 }

@@ -34,12 +34,12 @@ public record Unpublished(TableChange change, Duration age, boolean stuck) {
 
     /** What readers see meanwhile, and the remedy. */
     public String describe() {
+        String added = Quantities.count(change.added().size(), "file");
         String effect = isSwap()
-                ? "an unfinished swap of " + Quantities.count(change.removed().size(), "file") + " for "
-                        + change.added().size() + ", so readers may see rows twice"
-                : "unpublished, so readers may miss its "
-                        + Quantities.count(change.added().size(), "file");
-        return "Version " + change.version() + " of " + change.time() + " is " + effect + ". "
-                + (stuck ? "Run `varve repair`." : "Its writer is probably at work.");
+                ? "It replaces " + Quantities.count(change.removed().size(), "file") + " with " + added
+                        + ", so readers may see rows twice."
+                : "Readers may miss its " + added + ".";
+        return "Version " + change.version() + ", committed at " + change.time() + ", is unpublished. " + effect
+                + (stuck ? " Run `varve repair`." : " Its writer is probably still publishing it.");
     }
 }

@@ -19,8 +19,16 @@ public record Watermark(long time, @Nullable SourcePartition heldBy) {
     /** The table property that holds the sink's delay. */
     public static final String DELAY = "watermark.delay.ms";
 
+    /** The empty file that marks a directory as complete. */
+    public static final String MARKER = "_SUCCESS";
+
     /** The table property that holds the time up to which directories have their markers. */
     public static final String COMPLETE_UNTIL = "watermark.complete.until";
+
+    /** Whether any of the table's directories has ever been given its marker. */
+    public static boolean hasMarkers(TableState state) {
+        return state.properties().containsKey(COMPLETE_UNTIL);
+    }
 
     public static Watermark of(TableState state) {
         String delay = state.properties().get(DELAY);

@@ -69,12 +69,26 @@ final class HiddenLevels {
                 .min(Comparator.naturalOrder())
                 .orElseThrow();
         boolean named = times.size() == 1 && !first.name().equals(Level.defaultName(first.function(), first.source()));
-        String name = named ? first.name() : first.source().lastName() + "_" + WORDS.get(unit);
+        String name = named ? first.name() : defaultName(first, unit);
         String pattern = PATTERNS.entrySet().stream()
                 .filter(known -> known.getValue() == unit)
                 .findAny()
                 .orElseThrow()
                 .getKey();
         return Partitioning.quoteName(name) + "=format('" + pattern + "', " + first.source() + ")";
+    }
+
+    private static String defaultName(Level level, ChronoUnit unit) {
+        return level.source().lastName() + "_" + WORDS.get(unit);
+    }
+
+    /** One of these levels as users write it, such as {@code hour(at)}. */
+    static String describe(Level level) {
+        ChronoUnit unit = level.timeUnit().orElse(null);
+        boolean named = unit != null && !level.name().equals(defaultName(level, unit));
+        if (unit == null || (named && level.function() != LevelFunction.FORMAT)) {
+            return level.toString();
+        }
+        return (named ? Partitioning.quoteName(level.name()) + "=" : "") + WORDS.get(unit) + "(" + level.source() + ")";
     }
 }

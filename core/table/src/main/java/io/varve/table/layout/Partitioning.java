@@ -1,5 +1,6 @@
 package io.varve.table.layout;
 
+import java.util.stream.Collectors;
 import io.varve.common.UserException;
 import io.varve.table.Layout;
 import io.varve.table.file.PartitionValues;
@@ -109,8 +110,8 @@ public final class Partitioning implements Serializable {
     }
 
     /**
-     * These levels as a table with hidden partitioning has
-     * them: each is one of Iceberg's transforms, and is {@linkplain Level#isExact exact}. Doing it again changes nothing.
+     * These levels as a table with hidden partitioning has them: each is one of Iceberg's transforms, and is
+     * {@linkplain Level#isExact exact}. Doing it again changes nothing.
      *
      * @throws UserException naming what no transform can say
      */
@@ -303,6 +304,11 @@ public final class Partitioning implements Serializable {
             }
         }
         return repeating;
+    }
+
+    /** The value of {@code partition.by} to show to a user. Hidden levels are spelled as Iceberg's transforms. */
+    public String describe() {
+        return isHidden() ? levels.stream().map(HiddenLevels::describe).collect(Collectors.joining(", ")) : toString();
     }
 
     /** The canonical spelling of {@code partition.by}. */

@@ -95,8 +95,7 @@ public abstract class AbstractTable<V> implements Table {
     }
 
     protected final V newest() {
-        return find().orElseThrow(() -> new TableException(store.url() + " is not a Varve table: it has no log under "
-                + format.logDirectory() + "/. Check the URL."));
+        return find().orElseThrow(() -> TableException.noLog(this));
     }
 
     @Override
@@ -118,7 +117,7 @@ public abstract class AbstractTable<V> implements Table {
                 }
             });
         }
-        state.layout().requireSame(followed(layout, state), store.url());
+        state.layout().requireSame(followed(layout, state), this);
         createdWith = layout;
         return state;
     }
@@ -136,7 +135,7 @@ public abstract class AbstractTable<V> implements Table {
         } else if (!format.supports(Capability.UNNAMED_DIRECTORIES)
                 && !Partitioning.of(layout).isHiveStyle()) {
             throw new TableException(table + " needs directories of the form name=value, which partition.by='"
-                    + layout.partitionBy() + "' does not give. Name each level.");
+                    + layout.partitionBy() + "' does not give. Write NAME= before each level that has no name, and remove any tombstones(...).");
         } else if (layout.upserts() && !format.supports(Capability.ROW_DELETES)) {
             throw new TableException(table + " cannot delete rows, which write.mode=upsert needs. Set table.format to "
                     + Tables.namesSupporting(Capability.ROW_DELETES)
@@ -153,7 +152,7 @@ public abstract class AbstractTable<V> implements Table {
     public final TableState update(Function<TableState, Update> plan) {
         return change((base, next) -> {
             TableState state = stateOf(base);
-            state.layout().requireSame(expectedLayout(state), store.url());
+            state.layout().requireSame(expectedLayout(state), this);
             next.apply(plan.apply(state));
         });
     }
@@ -177,7 +176,7 @@ public abstract class AbstractTable<V> implements Table {
         try {
             Requests.forEach(context.requests(), List.copyOf(files), this::delete);
         } catch (RuntimeException e) {
-            LOG.warn("Left uncommitted files of {} for a later clean-up: {}", store.url(), e.getMessage());
+            LOG.warn("Cannot delete uncommitted files of {}, so a later clean-up will: {}", store.url(), e.getMessage());
         }
     }
 
@@ -211,7 +210,7 @@ public abstract class AbstractTable<V> implements Table {
                 return Optional.of(Proposal.decided(new Commit.Lost(conflict.get(), state)));
             }
             if (!request.rowDeletes().isEmpty() && !state.layout().upserts()) {
-                throw new IllegalArgumentException(store.url() + " is no upsert table, and so takes no row deletes");
+                throw new IllegalArgumentException(store.url() + " is not an upsert table, so its rows cannot be deleted");
             }
             baseVersion = state.version();
             StateBuilder next = new StateBuilder(state, context);
@@ -222,8 +221,7 @@ public abstract class AbstractTable<V> implements Table {
         private Optional<String> layoutConflict(TableState state) {
             return state.layout().equals(expectedLayout(state))
                     ? Optional.empty()
-                    : Optional.of("another writer has given the table "
-                            + state.layout().describe());
+                    : Optional.of("another writer has changed the table to " + state.layout().describe(format));
         }
 
         /** If the files have expired, an empty commit takes the version, so that a put on its way cannot land there. */

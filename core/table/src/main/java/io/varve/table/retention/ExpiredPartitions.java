@@ -1,5 +1,10 @@
 package io.varve.table.retention;
 
+import io.varve.store.Store;
+import java.util.stream.Stream;
+import io.varve.table.offsets.Progress;
+import io.varve.table.layout.Partitioning;
+import io.varve.table.admin.Watermark;
 import io.varve.store.StorePaths;
 import io.varve.table.Capability;
 import io.varve.table.PendingCommits;
@@ -27,7 +32,7 @@ interface ExpiredPartitions {
     static ExpiredPartitions of(Table table, Instant cutoff, boolean dryRun) {
         return table.format().supports(Capability.DIRECTORY_LISTING)
                 ? new Listed(table, dryRun)
-                : new Logged(table.snapshotEndedBy(cutoff));
+                : new Logged(table.store(), table.snapshotEndedBy(cutoff));
     }
 
     /** For a table whose files are those that its directories list. */
@@ -45,11 +50,13 @@ interface ExpiredPartitions {
 
     /** For a table whose log names its files. */
     final class Logged implements ExpiredPartitions {
+        private final Store store;
         private final TableState state;
         private final Map<String, Set<String>> subdirectories = new HashMap<>();
         private final Map<String, List<DataFile>> filesBelow = new HashMap<>();
 
-        Logged(Snapshot snapshot) {
+        Logged(Store store, Snapshot snapshot) {
+ this.store = store;
             state = snapshot.state();
             for (DataFile file : snapshot.files()) {
                 for (String path = file.directory(); !path.isEmpty(); path = StorePaths.parent(path)) {
@@ -65,7 +72,18 @@ interface ExpiredPartitions {
 
         @Override
         public List<String> endedBy(TimePartitions partitions, Instant time) {
-            return partitions.endedBy(time, parent -> List.copyOf(subdirectories.getOrDefault(parent, Set.of())));
+            List<String> withFiles = partitions.endedBy(time, parent -> List.copyOf(subdirectories.getOrDefault(parent, Set.of())));
+            return withFiles.isEmpty() || !Watermark.hasMarkers(state)
+                    ? withFiles
+                    : Stream.concat(withFiles.stream(), endedSinceLastRemoval(time).stream()).distinct().toList();
+        }
+
+        /** The log does not name a directory that has a marker and no rows. */
+        private List<String> endedSinceLastRemoval(Instant time) {
+            String last = state.properties().get(TableState.RETENTION_REMOVED_BEFORE);
+            long from = last == null ? Progress.NONE : Instant.parse(last).toEpochMilli();
+            return Partitioning.of(state.layout())
+                    .completeBetween(from, time.toEpochMilli(), time.toEpochMilli(), store::directories);
         }
 
         @Override

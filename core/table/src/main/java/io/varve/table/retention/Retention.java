@@ -1,5 +1,6 @@
 package io.varve.table.retention;
 
+import io.varve.table.admin.Watermark;
 import io.varve.store.Store;
 import io.varve.table.Capability;
 import io.varve.table.Commit;
@@ -42,7 +43,7 @@ public final class Retention {
     public static final String REMOVED_POSITION = "retention.removed.position";
 
     private static final int FILES_PER_COMMIT = 2_000;
-    private static final String SUCCESS_MARKER = "_SUCCESS";
+    
 
     /** Reads a data file before it is removed; this module knows no file format. */
     public interface Inspector {
@@ -139,7 +140,7 @@ public final class Retention {
             state = landed.state();
             PendingCommits.of(table).publish(pending -> pending.version() == landed.version());
         }
-        if (!dryRun && table.format().supports(Capability.DIRECTORY_LISTING)) {
+        if (!dryRun && (table.format().supports(Capability.DIRECTORY_LISTING) || Watermark.hasMarkers(state))) {
             batchDirectories.forEach(this::removeEmptied);
         }
         files += batch.size();
@@ -180,7 +181,7 @@ public final class Retention {
 
     /** An emptied directory would be listed by every later run, and its marker would say that it is complete. */
     private void removeEmptied(String directory) {
-        table.store().delete(directory + "/" + SUCCESS_MARKER);
+        table.store().delete(directory + "/" + Watermark.MARKER);
         table.store().removeEmptyDirectories(directory);
     }
 

@@ -35,7 +35,7 @@ class OperatorTest extends MemoryTable {
         assertThat(List.of(status.files(), status.foreignFiles(), status.directories(), status.bytes()))
                 .containsExactly(2L, 1L, 2L, 70_003L);
         assertThat(status.sizes()).extracting(Status.SizeClass::files).containsExactly(1L, 1L, 0L, 0L, 0L, 0L);
-        assertThat(status.unpublished().get(0).describe()).contains("unfinished swap of 2 files for 1", "varve repair");
+        assertThat(status.unpublished().get(0).describe()).contains("replaces 2 files with 1 file", "varve repair");
     }
 
     @Test

@@ -26,6 +26,8 @@ class HiddenLevelsTest {
     void eachTransformIsOneLevel(String typed, String expected) {
         assertThat(hidden(typed)).hasToString(expected);
         assertThat(hidden(expected)).hasToString(expected);
+        assertThat(hidden(hidden(typed).describe())).hasToString(expected);
+        assertThat(hidden(typed).describe()).doesNotContain("format");
     }
 
     @ParameterizedTest
