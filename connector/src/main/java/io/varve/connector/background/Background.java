@@ -1,5 +1,6 @@
 package io.varve.connector.background;
 
+import org.apache.kafka.connect.errors.ConnectException;
 import io.varve.common.Backoff;
 import io.varve.table.TableContext;
 import java.util.concurrent.Executor;
@@ -22,6 +23,12 @@ public interface Background extends AutoCloseable {
     /** The waits between tries of failed work: from a fifth of a second up to half a minute. */
     static Backoff newBackoff(TableContext context) {
         return new Backoff(context.clock(), context.random(), 200, 30_000);
+    }
+
+    /** What a wait throws when it is interrupted. The thread keeps its flag. */
+    static ConnectException interrupted(InterruptedException cause) {
+        Thread.currentThread().interrupt();
+        return new ConnectException("The task is stopping, and no longer waits for the store", cause);
     }
 
     void submit(Lane lane, Supplier<Runnable> work);

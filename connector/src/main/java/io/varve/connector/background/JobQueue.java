@@ -126,9 +126,6 @@ public final class JobQueue {
         }
         metrics.add(Count.RETRIES, 1);
         LOG.warn(
-                "Cannot write to {}: {}. No data is lost and no offset is committed; the next try is in {} ms.",
-                url,
-                cause.getMessage(),
-                backoff.failed());
+                "Cannot write to {} now. No data is lost, and the next try is in {} ms. {}", url, backoff.failed(), cause.getMessage());
     }
 }

@@ -85,8 +85,7 @@ public final class TaskThreads implements Background {
         try {
             step = waitMillis > 0 ? steps.poll(waitMillis, TimeUnit.MILLISECONDS) : steps.poll();
         } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new ConnectException("The task was interrupted while it waited for the store", e);
+            throw Background.interrupted(e);
         }
         boolean any = step != null;
         for (; step != null; step = steps.poll()) {

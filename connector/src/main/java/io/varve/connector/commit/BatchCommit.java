@@ -1,5 +1,6 @@
 package io.varve.connector.commit;
 
+import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
 import io.varve.connector.offsets.BatchOffsets;
 import io.varve.table.Commit;
@@ -92,8 +93,7 @@ final class BatchCommit implements Job {
             try {
                 report.get();
             } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new ConnectException("The task is stopping", e);
+                throw Background.interrupted(e);
             } catch (ExecutionException e) {
                 throw new ConnectException(
                         "A refused record did not reach the dead letter queue: " + e.getCause()

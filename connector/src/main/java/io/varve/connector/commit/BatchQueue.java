@@ -21,7 +21,7 @@ public final class BatchQueue {
     private final int parts;
     private final Supplier<RowBuffer> buffers;
     private final Consumer<RowBuffer> beforeSealing;
-    private final Random random;
+    private final TableContext context;
     private final ArrayDeque<TableBatch> sealed = new ArrayDeque<>();
     private @Nullable TableBatch open;
     private long dueAt;
@@ -37,7 +37,7 @@ public final class BatchQueue {
         this.config = config;
         this.parts = 1 + table.sideFiles().size();
         this.buffers = buffers;
-        random = context.random();
+        this.context = context;
         lastOpenedAt = context.clock().millis();
     }
 
@@ -47,10 +47,9 @@ public final class BatchQueue {
             open = new TableBatch(buffers.get(), parts, now);
             open.endAt(config.commitRecords(), config.commitBytes());
             lastOpenedAt = now;
-            // Up to a tenth early, so that the tasks of one table do not all race for the same log entry.
             dueAt = config.commitAligned()
                     ? config.nextCommitTime(now)
-                    : now + (long) (config.commitIntervalMs() * (1 - random.nextDouble() / 10));
+                    : now + context.withJitter(config.commitIntervalMs());
         }
         return open;
     }

@@ -1,5 +1,6 @@
 package io.varve.connector.commit;
 
+import io.varve.connector.background.Background;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
@@ -13,8 +14,8 @@ import org.apache.kafka.connect.errors.ConnectException;
 /**
  * Bounds how many of a task's batches are turned into files at once, and so the memory of file writers and uploads.
  *
- * <p>Small, medium and large batches have places of their own, so none waits behind one of another size. A batch that
- * only waits for a slow store gives its place to the next, up to a second bound on the batches that are stalled so.
+ * <p>Small, medium and large batches have slots of their own, so none waits behind one of another size. A batch that
+ * only waits for a slow store gives its slot to the next, up to a second bound on the batches that are stalled in this way.
  */
 public final class EncodingMemory {
     private static final long SMALL_BYTES = 1 << 20;
@@ -25,9 +26,9 @@ public final class EncodingMemory {
 
     private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
-    private final Places small = new Places(32, 64);
-    private final Places medium = new Places(4, 12);
-    private final Places large = new Places(2, 4);
+    private final Slots small = new Slots(32, 64);
+    private final Slots medium = new Slots(4, 12);
+    private final Slots large = new Slots(2, 4);
 
     /** Gives its memory back when it is closed. */
     public interface Lease extends AutoCloseable {
@@ -40,18 +41,17 @@ public final class EncodingMemory {
         try {
             return (batchBytes < SMALL_BYTES ? small : batchBytes < MEDIUM_BYTES ? medium : large).take();
         } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new ConnectException("The task is stopping", e);
+            throw Background.interrupted(e);
         }
     }
 
-    /** The places for batches of one size. */
-    private static final class Places {
+    /** The slots for batches of one size. */
+    private static final class Slots {
         private final Semaphore forWorking;
         private final Semaphore forStalled;
         private final Set<Holder> working = new HashSet<>();
 
-        Places(int mostWorking, int mostStalled) {
+        Slots(int mostWorking, int mostStalled) {
             forWorking = new Semaphore(mostWorking, true);
             forStalled = new Semaphore(mostStalled);
         }
@@ -81,7 +81,7 @@ public final class EncodingMemory {
         }
     }
 
-    /** The thread that has a place. */
+    /** The thread that has a slot. */
     private static final class Holder {
         private final long thread = Thread.currentThread().getId();
         private long checkedAt = nanosOutsideCollections();

@@ -85,8 +85,8 @@ final class RowAppender {
     }
 
     /**
-     * Sorts rows from now on as the table does, whose partitioning another engine may have set. Rows that were sorted
-     * before still land, in the partitions that they were sorted into.
+     * Follows the table's own partitioning from now on, which another engine may have set. Rows that are already
+     * buffered keep their partitions.
      */
     void partitionBy(Partitioning partitioning) {
         partitioner = new RecordPartitioner(config.name(), partitioning, config.url(), config.refuseHiddenColumns());

@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Commits the schemas of one table's batches. Another writer may have changed the table since a batch was filled, so
- * its rows, held records and rescued values are judged again, in their order. If a verdict differs, the batch must be read again.
+ * its rows, held records and rescued values are checked again, in their order. If any result differs, the batch must
+ * be read again.
  */
 final class SchemaCommit {
     /** Either the table's schema, which holds the batch's rows, or why the batch is lost. */

@@ -1,5 +1,6 @@
 package io.varve.connector.commit;
 
+import io.varve.connector.background.Background;
 import io.varve.formats.FileSummary;
 import io.varve.row.type.ColumnStats;
 import io.varve.table.file.StagedFile;
@@ -70,8 +71,7 @@ final class Uploads {
         try {
             room.acquire(mib);
         } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new ConnectException("The task is stopping", e);
+            throw Background.interrupted(e);
         }
     }
 }

@@ -49,10 +49,10 @@ public final class TableRefresher {
         scheduleNext();
     }
 
-    /** Up to a tenth early, so that the tasks of one table do not all race for the same log entry. */
+    
     private void scheduleNext() {
         dueAt = context.clock().millis()
-                + (long) (intervalMs * (1 - context.random().nextDouble() / 10));
+                + context.withJitter(intervalMs);
     }
 
     /** A commit that left nothing pending has done a refresh's work, unless there are markers to write. */
@@ -101,7 +101,7 @@ public final class TableRefresher {
                 }
                 state = markers.write(newest, lateEnds, context.clock().millis());
             } catch (StoreException e) {
-                LOG.warn("Cannot refresh {} now: {}", table.store().url(), e.getMessage());
+                LOG.warn("Cannot refresh {} now, and will try again: {}", table.store().url(), e.getMessage());
             }
         }
 

@@ -188,7 +188,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
     @Override
     protected Proposal propose(DeltaVersion base, StateBuilder next, long startedAt) {
-        foreign.requireSound(base, () -> files(base));
+        foreign.requireNoLostChanges(base, () -> files(base));
         TableState state = next.build();
         boolean newLayout = !state.layout().equals(base.state().layout());
         String operation = newLayout ? "REPLACE TABLE" : "UPDATE STATE";
@@ -266,7 +266,7 @@ final class DeltaTable extends AbstractTable<DeltaVersion> {
 
         @Override
         public Optional<Proposal> propose(DeltaVersion base, StateBuilder next, long startedAt) {
-            foreign.requireSound(base, () -> files(base));
+            foreign.requireNoLostChanges(base, () -> files(base));
             List<RowDeletes.Merged> deletes = touchesLiveFiles()
                     ? RowDeletes.merge(
                             request, live(base), vectors::read, context().requests(), next)

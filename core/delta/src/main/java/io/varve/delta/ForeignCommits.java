@@ -23,7 +23,7 @@ final class ForeignCommits {
     }
 
     /** Refuses to build on a version that has lost changes. {@code live} gives its add actions, by path. */
-    void requireSound(DeltaVersion base, Supplier<Map<String, Action>> live) {
+    void requireNoLostChanges(DeltaVersion base, Supplier<Map<String, Action>> live) {
         if (!base.state().layout().upserts()) {
             return;
         }

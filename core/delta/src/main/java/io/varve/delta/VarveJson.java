@@ -20,20 +20,18 @@ final class VarveJson {
 
     /** The {@code configuration} of Varve's metadata domain. */
     static String writeDomain(TableState state, String commitId) {
-        return new String(
-                LogJson.write(StateJson.formatOf(state), json -> {
+        return LogJson.writeText(StateJson.formatOf(state), json -> {
                     StateJson.write(json, state);
                     json.writeStringField("id", commitId);
                     json.writeNumberField("lastUndo", -1);
                     json.writeNumberField("oldest", 0);
                     LogJson.writeTexts(json, "pending", List.of());
-                }),
-                UTF_8);
+                });
     }
 
     /** The state of a table with no domain, which the first release cannot write to. */
     static String writeState(TableState state) {
-        return new String(LogJson.write(LogJson.FORMAT, json -> StateJson.write(json, state)), UTF_8);
+        return LogJson.writeText(LogJson.FORMAT, json -> StateJson.write(json, state));
     }
 
     /** The parsed schema of {@code earlier} is used again if it is the same. */
@@ -43,14 +41,12 @@ final class VarveJson {
 
     /** The member of {@code commitInfo} that says which records a commit loaded. */
     static String writeOffsets(Map<SourcePartition, OffsetRange> offsets) {
-        return new String(
-                LogJson.write(json -> {
+        return LogJson.writeText(LogJson.FIRST_FORMAT, json -> {
                     json.writeStringField("kind", "append");
                     StateJson.writeOffsets(json, offsets);
                     LogJson.writeTexts(json, "added", List.of());
                     LogJson.writeTexts(json, "removed", List.of());
-                }),
-                UTF_8);
+                });
     }
 
     static Map<SourcePartition, OffsetRange> readOffsets(String place, String text) {

@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import io.varve.table.log.InPlaceFiles;
 import io.varve.common.Backoff;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.ManifestBounds;
@@ -159,13 +160,11 @@ record Expiry(IcebergTable table, TableContext context) {
     /** Varve's own files and manifests that were written for commits that never landed. */
     Reclaimed removeUnreferenced(Instant before, boolean dryRun) {
         Store store = table.store();
-        List<Store.Entry> listed = store.list("");
-        Set<String> nested = Tables.nestedTables(
-                store, listed.stream().map(Store.Entry::path).toList());
+        List<Store.Entry> listed = Tables.withoutNestedTables(store, store.list(""));
         TableMetadata metadata = table.current().metadata();
         List<Store.Entry> old = listed.stream()
                 .filter(file -> file.modified().isBefore(before) && isWrittenByCommits(file.path(), metadata))
-                .filter(file -> nested.stream().noneMatch(inner -> file.path().startsWith(inner + "/")))
+                
                 .toList();
         if (old.isEmpty() || !mayDelete(metadata)) {
             return Reclaimed.NONE;
@@ -183,13 +182,7 @@ record Expiry(IcebergTable table, TableContext context) {
         List<Store.Entry> unneeded = old.stream()
                 .filter(file -> !needed.contains(Locations.fileName(file.path())))
                 .toList();
-        if (!dryRun) {
-            Requests.forEach(context.requests(), unneeded, file -> store.delete(file.path()));
-        }
-        return new Reclaimed(
-                0,
-                unneeded.size(),
-                unneeded.stream().mapToLong(Store.Entry::bytes).sum());
+        return InPlaceFiles.delete(store, context, unneeded, dryRun);
     }
 
     private static boolean isWrittenByCommits(String path, TableMetadata metadata) {

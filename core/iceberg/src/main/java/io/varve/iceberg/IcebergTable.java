@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import io.varve.table.retention.RetentionPolicy;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
@@ -146,7 +147,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         TableState state = newest.state();
         TablePartitions partitions = newest.partitions();
         DataFileEntries entries = new DataFileEntries(metadata);
-        CommitTimes times = new CommitTimes(metadata);
+        SequenceTimes times = new SequenceTimes(metadata);
         List<DataFile> files = new ArrayList<>();
         live.forEach((path, file) -> {
             PartitionValues partition = partitions.valuesOf(file.entry(), path);
@@ -211,7 +212,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
     @Override
     public void cleanUp() {
         IcebergVersion newest = newest();
-        if (!newest.state().properties().containsKey("history.retention.ms")
+        if (!newest.state().properties().containsKey(RetentionPolicy.HISTORY)
                 && !newest.metadata().properties().containsKey(TableProperties.MAX_SNAPSHOT_AGE_MS)) {
             expireHistory(context().clock().instant().minus(HISTORY_AT_CLEAN_UP), false);
         }
@@ -284,7 +285,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         }
         CommitLoop.untilLanded(context(), startedAt -> {
             TableMetadata metadata = log.load()
-                    .orElseThrow(() -> new TableException(ownUrl + " was dropped as soon as it had been created."));
+                    .orElseThrow(() -> new TableException(ownUrl + " was dropped as soon as it had been created. Stop whatever drops it, and start again."));
             return hasState(metadata) ? Proposal.unchanged(read(metadata).state()) : adopt(metadata, first, startedAt);
         });
         // A catalog that drops Varve's properties shows it here, before there is a row.
@@ -423,7 +424,7 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         try {
             tidying.run();
         } catch (RuntimeException e) {
-            LOG.warn("Left unused manifests of {} for a later clean-up: {}", store().url(), e.getMessage());
+            LOG.warn("Cannot delete unused manifests of {}, so a later clean-up will: {}", store().url(), e.getMessage());
         }
     }
 }

@@ -75,8 +75,8 @@ final class SnapshotProposal implements Proposal {
                 foreign && schema == null ? StoredState.NONE : defined.currentSchemaId(),
                 foreign ? StoredState.NONE : defined.defaultSpecId());
         Map<String, String> properties = new HashMap<>(Map.of(MetadataLog.STATE, stored.text()));
-        CommitTimes.sampled(base, state.version(), state.time())
-                .ifPresent(samples -> properties.put(CommitTimes.PROPERTY, samples));
+        SequenceTimes.sampled(base, state.version(), state.time())
+                .ifPresent(samples -> properties.put(SequenceTimes.PROPERTY, samples));
         if (!base.properties().containsKey(MetadataLog.URL)) {
             properties.put(MetadataLog.URL, table.ownUrl());
         }

@@ -23,7 +23,7 @@ record StoredState(TableState state, long snapshotId, int schemaId, int specId) 
     static final int NONE = -1;
 
     StoredState {
-        state = withSchema(state, null);
+        state = state.withoutSchema();
     }
 
     static StoredState parse(String text, String url) {
@@ -38,28 +38,13 @@ record StoredState(TableState state, long snapshotId, int schemaId, int specId) 
     }
 
     String text() {
-        return new String(
-                LogJson.write(StateJson.formatOf(state), json -> {
+        return LogJson.writeText(StateJson.formatOf(state), json -> {
                     StateJson.write(json, state);
                     json.writeNumberField("snapshotId", snapshotId);
                     json.writeNumberField("schemaId", schemaId);
                     json.writeNumberField("specId", specId);
-                }),
-                UTF_8);
+                });
     }
 
-    private static TableState withSchema(TableState state, @Nullable StoredSchema schema) {
-        return new TableState(
-                state.version(),
-                state.visibleVersion(),
-                state.time(),
-                state.author(),
-                state.layout(),
-                schema,
-                state.key(),
-                state.sources(),
-                state.lastRemoval(),
-                state.properties(),
-                state.rows());
-    }
+    
 }

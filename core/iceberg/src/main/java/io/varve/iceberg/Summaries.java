@@ -38,8 +38,7 @@ final class Summaries {
         if (request != null) {
             summary.put(KIND, request.kind().name().toLowerCase(Locale.ROOT));
             if (!request.offsets().isEmpty()) {
-                byte[] offsets = LogJson.write(json -> StateJson.writeOffsets(json, request.offsets()));
-                summary.put(OFFSETS, new String(offsets, UTF_8));
+                summary.put(OFFSETS, LogJson.writeText(LogJson.FIRST_FORMAT, json -> StateJson.writeOffsets(json, request.offsets())));
             }
         }
         return summary;

@@ -371,6 +371,15 @@ class CatalogsTest {
     }
 
     @Test
+    void anApiKeyThatTheCatalogQuotesIsNotShown() {
+        rest.fault = exchange -> exchange.serve(body -> "{\"defaults\": \"hunter2\"}");
+
+        assertThatThrownBy(orders("rest", "iceberg.catalog.header.X-Api-Key", "hunter2")::state)
+                .hasMessageContaining("[hidden]")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @Test
     void wrongSettingsAreRefusedByName() {
         assertThatThrownBy(() -> orders("rest", "catalog.url", "localhost:8181"))
                 .isInstanceOf(SettingException.class)

@@ -23,6 +23,11 @@ public record TableContext(String author, Clock clock, Random random, LongConsum
         return new TableContext(author, Clock.systemUTC(), new SecureRandom(), TableContext::pause, requests);
     }
 
+    /** An interval less up to a tenth, so that the tasks of one table do not all race for the same log entry. */
+    public long withJitter(long millis) {
+        return (long) (millis * (1 - random.nextDouble() / 10));
+    }
+
     /** 128 random bits in hex, which tell one writer's commit from another's. */
     public String newId() {
         HexFormat hex = HexFormat.of();

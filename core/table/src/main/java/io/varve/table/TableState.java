@@ -81,6 +81,10 @@ public record TableState(
                 rows);
     }
 
+    public TableState withoutSchema() {
+        return new TableState(version, visibleVersion, time, author, layout, null, key, sources, lastRemoval, properties, rows);
+    }
+
     public TableState withVisibleVersion(long visible) {
         return new TableState(
                 version, visible, time, author, layout, storedSchema, key, sources, lastRemoval, properties, rows);

@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import java.util.HashSet;
 import io.varve.common.SettingException;
 import io.varve.store.Store;
 import java.util.ArrayList;
@@ -95,20 +96,23 @@ public final class Tables {
         return false;
     }
 
-    /** The directories of the tables that lie inside a table, given the paths of all files below it. */
-    public static Set<String> nestedTables(Store table, List<String> paths) {
-        Set<String> nested = new TreeSet<>();
+    
+
+    /** Of a listing of a table's files, those that belong to no table inside it. */
+    public static List<Store.Entry> withoutNestedTables(Store table, List<Store.Entry> files) {
+        Set<String> nested = new HashSet<>();
         for (TableFormat format : FORMATS) {
             String log = "/" + format.logDirectory() + "/";
-            paths.stream()
+            files.stream()
+                    .map(Store.Entry::path)
                     .filter(path -> path.contains(log))
                     .map(path -> path.substring(0, path.indexOf(log)))
                     .distinct()
                     // A log directory that readers do not skip may be a partition's directory of the same name.
                     .filter(inner -> log.startsWith("/_") || format.isIn(table.child(inner)))
-                    .forEach(nested::add);
+                    .forEach(inner -> nested.add(inner + "/"));
         }
-        return nested;
+        return files.stream().filter(file -> nested.stream().noneMatch(file.path()::startsWith)).toList();
     }
 
     /** Opens the table at a location, in whichever format it has; empty if there is none. */

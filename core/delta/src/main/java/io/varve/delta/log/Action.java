@@ -62,7 +62,7 @@ public record Action(String kind, ObjectNode body) {
     public Object identity() {
         return switch (kind) {
             case ADD, REMOVE -> {
-                JsonNode vector = body.path("deletionVector");
+                JsonNode vector = body.path(DeletionVector.MEMBER);
                 yield List.of(
                         path(),
                         vector.path("storageType").asText(""),

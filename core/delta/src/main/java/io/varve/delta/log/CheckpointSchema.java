@@ -1,5 +1,6 @@
 package io.varve.delta.log;
 
+import io.varve.row.Columns;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.avro.Schema.Field;
@@ -77,11 +78,11 @@ final class CheckpointSchema {
     }
 
     private static Field textMap(String name) {
-        return field(name, Schema.createMap(optional(Schema.create(Schema.Type.STRING))));
+        return field(name, Schema.createMap(Columns.orNull(Schema.create(Schema.Type.STRING))));
     }
 
     private static Field textList(String name) {
-        return field(name, Schema.createArray(optional(Schema.create(Schema.Type.STRING))));
+        return field(name, Schema.createArray(Columns.orNull(Schema.create(Schema.Type.STRING))));
     }
 
     private static Field simple(String name, Schema.Type type) {
@@ -89,10 +90,8 @@ final class CheckpointSchema {
     }
 
     private static Field field(String name, Schema type) {
-        return new Field(name, optional(type));
+        return new Field(name, Columns.orNull(type));
     }
 
-    private static Schema optional(Schema type) {
-        return Schema.createUnion(Schema.create(Schema.Type.NULL), type);
-    }
+    
 }

@@ -44,8 +44,7 @@ final class CheckpointWriter {
         try (Staging file = UploadStaging.inPlace(store, PartitionValues.NONE, path, clock);
                 RowWriter rows = parquet.open(file.out())) {
             CheckpointWriter writer = new CheckpointWriter(rows, expired);
-            // These come first, with Varve's txn or domain from the last entries, so that opening a table reads few
-            // rows.
+            // These come first, and then Varve's txn or domain, so that opening the table reads few rows.
             writer.add(new Action(Action.PROTOCOL, head.protocol()));
             writer.add(new Action(Action.METADATA, head.metadata()));
             log.replay(head.version(), Set.of(Action.DOMAIN, Action.TXN, Action.ADD, Action.REMOVE), writer::add);

@@ -62,7 +62,7 @@ public record DeletionVector(JsonNode json) {
             return Optional.empty();
         } else if (!type.equals("u")) {
             throw new TableException(url + " names the deletion vector " + place + " by an absolute path, as a shallow"
-                    + " clone does. Varve reads only files inside the table.");
+                    + " clone does. Varve reads only files inside the table. Use the original table, or a full copy of it.");
         } else if (place.length() < ID_LENGTH) {
             throw damaged(url);
         }

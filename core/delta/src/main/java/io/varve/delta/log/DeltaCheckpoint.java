@@ -1,5 +1,6 @@
 package io.varve.delta.log;
 
+import io.varve.store.StoreException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -82,7 +83,7 @@ public record DeltaCheckpoint(long version, List<String> paths) {
 
     private boolean readJson(Store store, String path, Set<String> kinds, Predicate<Action> more) {
         byte[] content = store.read(path)
-                .orElseThrow(() -> new TableException(store.url() + "/" + path + " was deleted while it was read."));
+                .orElseThrow(() -> new StoreException(store.url() + "/" + path + " was deleted while it was read", true, null));
         return CommitFile.parse(version, content, store.url() + "/" + path).actions().stream()
                 .filter(action -> kinds.contains(action.kind()))
                 .allMatch(more);

@@ -96,7 +96,7 @@ public final class Features {
 
     static void checkReadable(DeltaSnapshot head, String url) {
         if (head.protocol().path("minReaderVersion").asInt() > 3) {
-            throw new TableException(url + " has a Delta protocol that is newer than this Varve: " + head.protocol());
+            throw tooNew(url, head);
         }
         for (String feature : DeltaJson.strings(head.protocol().path("readerFeatures"))) {
             if (!READABLE.contains(feature)) {
@@ -108,10 +108,10 @@ public final class Features {
     public static void checkWritable(DeltaSnapshot head, String url) {
         List<String> features = DeltaJson.strings(head.protocol().path("writerFeatures"));
         if (head.protocol().path("minWriterVersion").asInt() > LISTS_FEATURES) {
-            throw new TableException(url + " has a Delta protocol that is newer than this Varve: " + head.protocol());
+            throw tooNew(url, head);
         } else if (head.hasDomain() && !features.contains(DOMAIN_METADATA)) {
             throw new TableException(url + " has the Delta protocol " + head.protocol() + ", but Varve needs writer"
-                    + " version 7 with the domainMetadata feature, which holds its offsets.");
+                    + " version 7 with the domainMetadata feature, which holds its offsets. Write to another table.");
         }
         for (String feature : features) {
             if (!READABLE.contains(feature) && !WRITABLE.contains(feature)) {
@@ -143,6 +143,11 @@ public final class Features {
             }
             checkColumns(field.path("type"), url);
         }
+    }
+
+    private static TableException tooNew(String url, DeltaSnapshot head) {
+        return new TableException(url + " has a Delta protocol that is newer than this Varve: " + head.protocol()
+                + ". Upgrade Varve, or write to another table.");
     }
 
     private static TableException unknown(String url, String feature) {

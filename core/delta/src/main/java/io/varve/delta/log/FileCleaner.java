@@ -71,7 +71,7 @@ public final class FileCleaner {
                 Requests.map(context.requests(), unused.stream().sorted().toList(), store::stat).stream()
                         .flatMap(Optional::stream)
                         .toList();
-        Reclaimed reclaimed = delete(oldest - noted, found, dryRun);
+        Reclaimed reclaimed = InPlaceFiles.delete(store, context, found, dryRun).plus(new Reclaimed(oldest - noted, 0, 0));
         if (!dryRun && oldest > noted) {
             store.replace(PROGRESS, (head.metadata().path("id").asText() + " " + oldest).getBytes(UTF_8));
         }
@@ -82,15 +82,13 @@ public final class FileCleaner {
     public Reclaimed removeUnreferencedFiles(Instant before, boolean dryRun) {
         // A commit does not check that its files are still there unless they are this old.
         Instant settled = context.clock().instant().minus(InPlaceFiles.SAFE_FROM_CLEAN_UP);
-        List<Store.Entry> listed = store.list("");
-        Set<String> nested = Tables.nestedTables(
-                store, listed.stream().map(Store.Entry::path).toList());
+        List<Store.Entry> listed = Tables.withoutNestedTables(store, store.list(""));
         Set<String> unused = listed.stream()
                 .filter(file ->
                         file.modified().isBefore(before) && file.modified().isBefore(settled))
                 .map(Store.Entry::path)
                 .filter(path -> FileNames.isData(path) && (path.endsWith(".parquet") || DeletionVector.isFile(path)))
-                .filter(path -> nested.stream().noneMatch(inner -> path.startsWith(inner + "/")))
+                
                 .collect(Collectors.toCollection(HashSet::new));
 
         // The log is read after the listing, so that it has every commit that a listed file was in by then.
@@ -113,8 +111,7 @@ public final class FileCleaner {
                 throw log.gone(reached + 1);
             }
         }
-        return delete(
-                0, listed.stream().filter(file -> unused.contains(file.path())).toList(), dryRun);
+        return InPlaceFiles.delete(store, context, listed.stream().filter(file -> unused.contains(file.path())).toList(), dryRun);
     }
 
     /** The oldest version whose files have not been given up. A note that another table has left counts for nothing. */
@@ -143,13 +140,5 @@ public final class FileCleaner {
                 Stream.of(file.path()), file.deletionVector().flatMap(vector -> vector.path(store.url())).stream());
     }
 
-    private Reclaimed delete(long versions, List<Store.Entry> files, boolean dryRun) {
-        if (!dryRun) {
-            Requests.forEach(context.requests(), files, file -> store.delete(file.path()));
-        }
-        return new Reclaimed(
-                versions,
-                files.size(),
-                files.stream().mapToLong(Store.Entry::bytes).sum());
-    }
+    
 }

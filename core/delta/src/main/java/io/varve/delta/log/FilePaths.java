@@ -37,7 +37,7 @@ public final class FilePaths {
     public static void requireRelative(Action file, String url) {
         if (ABSOLUTE.matcher(file.body().path("path").asText()).lookingAt()) {
             throw new TableException(url + " names the file " + file.path() + " by an absolute path, as a shallow clone"
-                    + " does. Varve reads only files inside the table.");
+                    + " does. Varve reads only files inside the table. Use the original table, or a full copy of it.");
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.delta.schema;
 
+import io.varve.row.type.SparkSchemaJson;
 import static io.varve.delta.schema.DeltaTypes.refusal;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -86,7 +87,7 @@ public final class DeltaSchema {
             metadata.withObjectProperty("configuration").put(WIDENING, "true");
         }
         List<ObjectNode> fields = new ArrayList<>();
-        survey(schema, fields);
+        collectFields(schema, fields);
         if (mapped || ColumnMapping.isNeeded(fields)) {
             ColumnMapping.apply(fields, metadata.withObjectProperty("configuration"));
             features.add(Features.COLUMN_MAPPING);
@@ -115,7 +116,7 @@ public final class DeltaSchema {
     }
 
     private static void clearColumns(ObjectNode metadata, Partitioning partitioning) {
-        metadata.put("schemaString", DeltaJson.write(DeltaTypes.struct(DeltaJson.array(List.of()))));
+        metadata.put("schemaString", DeltaJson.write(SparkSchemaJson.struct(DeltaJson.array(List.of()))));
         metadata.set(
                 "partitionColumns",
                 DeltaJson.array(partitioning.levels().stream().map(Level::name).toList()));
@@ -181,7 +182,7 @@ public final class DeltaSchema {
                     DeltaTypes.of(level.type(table), level.name()), TextNode.valueOf("string"));
             ObjectNode column = fields.get(folded(level.name()));
             if (!type.isTextual()) {
-                throw refusal(level.name(), "is both nested and a directory level", "Partition by a field inside it");
+                throw refusal(level.name(), "is both nested and a partition column", "Partition by a field inside it");
             } else if (column == null) {
                 fields.put(folded(level.name()), DeltaTypes.field(level.name(), type, 0));
             } else if (level.showsValue() && column.get("type").equals(type)) {
@@ -189,11 +190,11 @@ public final class DeltaSchema {
             } else {
                 throw refusal(
                         name(column),
-                        "is named like the directory level " + level,
+                        "is named like the partition column " + level,
                         "Rename the column with an SMT, or use a new table whose partition.by has another name");
             }
         }
-        return DeltaTypes.struct(DeltaJson.array(List.of()).addAll(fields.values()));
+        return SparkSchemaJson.struct(DeltaJson.array(List.of()).addAll(fields.values()));
     }
 
     private void mergeStruct(JsonNode struct, JsonNode before, JsonNode wanted, String parent) {
@@ -283,14 +284,14 @@ public final class DeltaSchema {
     }
 
     /** Collects the fields at every depth, and the features that their types need. */
-    private void survey(JsonNode type, List<ObjectNode> fields) {
+    private void collectFields(JsonNode type, List<ObjectNode> fields) {
         if (type.asText().equals(DeltaTypes.TIMESTAMP_NTZ)) {
             features.add(Features.TIMESTAMP_NTZ);
         }
-        inner(type).forEach(part -> survey(part, fields));
+        inner(type).forEach(part -> collectFields(part, fields));
         for (JsonNode field : type.path("fields")) {
             fields.add((ObjectNode) field);
-            survey(field.get("type"), fields);
+            collectFields(field.get("type"), fields);
         }
     }
 

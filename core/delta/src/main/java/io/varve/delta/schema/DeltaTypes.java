@@ -52,9 +52,7 @@ final class DeltaTypes {
                 .orElse(null);
     }
 
-    static ObjectNode struct(ArrayNode fields) {
-        return SparkSchemaJson.struct(fields);
-    }
+    
 
     static ObjectNode field(String name, JsonNode type, int fileId) {
         return SparkSchemaJson.field(name, type).put(FILE_ID, fileId);

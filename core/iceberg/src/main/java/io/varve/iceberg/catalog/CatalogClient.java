@@ -1,5 +1,6 @@
 package io.varve.iceberg.catalog;
 
+import io.varve.common.Causes;
 import io.varve.catalog.Catalogs;
 import io.varve.common.SettingException;
 import io.varve.iceberg.io.IcebergCalls;
@@ -109,7 +110,7 @@ final class CatalogClient {
             return OwnClassLoader.around(() -> request.apply(connect()));
         } catch (RuntimeException e) {
             IcebergCalls.rethrowOurs(e);
-            List<Throwable> causes = Stream.<Throwable>iterate(e, cause -> cause != null, Throwable::getCause)
+            List<Throwable> causes = Causes.of(e)
                     .toList();
             Throwable root = causes.get(causes.size() - 1);
             boolean refused = causes.stream().anyMatch(CatalogClient::isRefusal);

@@ -26,7 +26,7 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
     public static final String PREFIX = "iceberg.catalog.";
 
     private static final Pattern SECRET_KEY =
-            Pattern.compile("(?i).*(password|secret|token|credential|authorization|customer\\.key)[^.]*");
+            Pattern.compile("(?i).*(password|secret|token|credential|authorization|(customer|secret.access|api).?key)[^.]*");
 
     /** A value of the key {@code catalog}. */
     public enum Kind {

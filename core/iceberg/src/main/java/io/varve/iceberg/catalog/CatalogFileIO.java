@@ -45,11 +45,11 @@ public final class CatalogFileIO extends StoreFileIO implements SupportsStorageC
     private static final SharedClients<Root, Store> ROOTS =
             new SharedClients<>(root -> Stores.open(root.url(), root.settings()), Store::close);
 
-    private final Map<String, SharedClients.Lease<Store>> roots = new ConcurrentHashMap<>();
+    private final Map<Root, SharedClients.Lease<Store>> roots = new ConcurrentHashMap<>();
     private Map<String, String> properties = Map.of();
     private List<StorageCredential> credentials = List.of();
 
-    /** A bucket or a file system. */
+    /** A bucket or a file system. A catalog may vend other credentials for each prefix of one bucket. */
     private record Root(String url, Map<String, String> settings) {}
 
     @Override
@@ -81,7 +81,7 @@ public final class CatalogFileIO extends StoreFileIO implements SupportsStorageC
         int slash = url.indexOf('/', url.indexOf("://") + "://".length());
         String root = slash < 0 ? url : url.substring(0, slash + 1);
         try {
-            Store store = roots.computeIfAbsent(root, unopened -> ROOTS.lease(new Root(root, settingsFor(url))))
+            Store store = roots.computeIfAbsent(new Root(root, settingsFor(url)), ROOTS::lease)
                     .client();
             return slash < 0 ? store : store.child(url.substring(slash + 1));
         } catch (SettingException e) {

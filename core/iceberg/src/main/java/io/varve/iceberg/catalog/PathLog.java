@@ -125,7 +125,7 @@ public final class PathLog implements MetadataLog {
         }
         // A request that was sent twice finds its own file. A rival's file is read now, for the load that comes next.
         if (created || Objects.equals(read(version).refs(), metadata.refs())) {
-            follow(version, metadata, versions);
+            updateHintAndPrune(version, metadata, versions);
         }
         if (created) {
             lastRead = TableMetadata.buildFrom(metadata)
@@ -137,7 +137,7 @@ public final class PathLog implements MetadataLog {
     }
 
     /** Writes the hint and deletes old versions. The next commit makes up for a failure. */
-    private void follow(long newest, TableMetadata metadata, List<Long> versions) {
+    private void updateHintAndPrune(long newest, TableMetadata metadata, List<Long> versions) {
         try {
             store.replace(METADATA + "/version-hint.text", Long.toString(newest).getBytes(UTF_8));
             if (metadata.propertyAsBoolean(TableProperties.METADATA_DELETE_AFTER_COMMIT_ENABLED, false)) {
@@ -145,7 +145,7 @@ public final class PathLog implements MetadataLog {
                 versions.stream().filter(old -> old < oldestKept).forEach(old -> store.delete(path(old)));
             }
         } catch (StoreException e) {
-            LOG.warn("Left the version hint of {} for the next commit: {}", store.url(), e.getMessage());
+            LOG.warn("Cannot update version-hint.text of {}, so the next commit will: {}", store.url(), e.getMessage());
         }
     }
 

@@ -1,5 +1,6 @@
 package io.varve.iceberg.io;
 
+import io.varve.common.Causes;
 import io.varve.common.UserException;
 import io.varve.store.OwnClassLoader;
 import io.varve.store.StoreException;
@@ -32,7 +33,7 @@ public final class IcebergCalls {
 
     /** The library wraps what a store throws. If one of Varve's own failures is among the causes, this throws it. */
     public static void rethrowOurs(Throwable failure) {
-        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+        for (Throwable cause : Causes.of(failure).toList()) {
             if (cause instanceof StoreException || cause instanceof TableException || cause instanceof UserException) {
                 throw (RuntimeException) cause;
             }

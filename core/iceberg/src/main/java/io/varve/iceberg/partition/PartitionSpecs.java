@@ -109,7 +109,7 @@ public final class PartitionSpecs {
     private static String levelOf(PartitionField field, Schema schema) {
         NestedField column = schema.findField(field.sourceId());
         if (column == null) {
-            throw new UserException("The partition field " + field.name() + " has lost its column.");
+            throw new UserException("The partition field " + field.name() + " reads a column that was dropped. Drop that partition field.");
         }
         List<String> path = new ArrayList<>();
         Map<Integer, Integer> parents = TypeUtil.indexParents(schema.asStruct());

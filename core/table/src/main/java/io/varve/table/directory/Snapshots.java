@@ -82,16 +82,12 @@ final class Snapshots {
     /** Leaves out the files of any other table that lies inside this one's directory. */
     private NavigableMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
         NavigableMap<String, DataFile> files = new TreeMap<>();
-        for (Store.Entry file : listed) {
-            if (FileNames.isData(file.path())) {
+        for (Store.Entry file : Tables.withoutNestedTables(log.store(), listed)) {
+if (FileNames.isData(file.path())) {
                 files.put(file.path(), new DataFile(file.path(), file.bytes(), file.modified()));
             }
         }
-        for (String inner : Tables.nestedTables(
-                log.store(), listed.stream().map(Store.Entry::path).toList())) {
-            // '0' is the character after '/'.
-            files.subMap(inner + "/", inner + "0").clear();
-        }
+        
         return files;
     }
 

@@ -1,5 +1,6 @@
 package io.varve.table.log;
 
+import io.varve.table.Reclaimed;
 import io.varve.store.Store;
 import io.varve.table.Requests;
 import io.varve.table.Table;
@@ -14,7 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** What formats share whose files are put in place before their commit, where another engine's clean-up can see them. */
+/** For the formats that put a file in place before its commit, where another engine's clean-up can see it. */
 public final class InPlaceFiles {
     /** Far more than a commit takes, and far less than any engine's clean-up leaves alone by default. */
     public static final Duration SAFE_FROM_CLEAN_UP = Duration.ofHours(1);
@@ -44,11 +45,9 @@ public final class InPlaceFiles {
      */
     public static void refuseFilesOfLostLog(Table table) {
         Store store = table.store();
-        List<String> paths = store.list("").stream().map(Store.Entry::path).toList();
-        Set<String> nested = Tables.nestedTables(store, paths);
-        Optional<String> orphan = paths.stream()
+        Optional<String> orphan = Tables.withoutNestedTables(store, store.list("")).stream()
+                .map(Store.Entry::path)
                 .filter(path -> FileNames.isData(path) && FileNames.isOurs(path))
-                .filter(path -> nested.stream().noneMatch(inner -> path.startsWith(inner + "/")))
                 .findFirst();
         // Another task may have started the log, and written that file, just now.
         if (orphan.isPresent() && table.state().isEmpty()) {
@@ -57,6 +56,14 @@ public final class InPlaceFiles {
                     + table.format().logDirectory() + "/ from a copy or from the bucket's older versions, or move the"
                     + " files elsewhere to start an empty table.");
         }
+    }
+
+    /** Deletes files that no version needs, or only counts them. */
+    public static Reclaimed delete(Store store, TableContext context, List<Store.Entry> files, boolean dryRun) {
+        if (!dryRun) {
+            Requests.forEach(context.requests(), files, file -> store.delete(file.path()));
+        }
+        return new Reclaimed(0, files.size(), files.stream().mapToLong(Store.Entry::bytes).sum());
     }
 
     /** Aborts the uploads that crashed writers began long ago, but not those of a table inside this one. */

@@ -1,5 +1,6 @@
 package io.varve.table.log;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamReadConstraints;
@@ -63,6 +64,11 @@ public final class LogJson {
             throw new UncheckedIOException(e);
         }
         return out.toByteArray();
+    }
+
+    /** For an object that stands inside another format's metadata. */
+    public static String writeText(int format, Fields fields) {
+        return new String(write(format, fields), UTF_8);
     }
 
     public static <T> T read(String url, byte[] bytes, Function<JsonNode, T> reader) {

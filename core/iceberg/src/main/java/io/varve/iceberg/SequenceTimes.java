@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import java.util.regex.Pattern;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -15,15 +16,16 @@ import org.apache.iceberg.TableMetadata;
  * When a table's sequence numbers were committed. Retention needs that long after the snapshots have expired, so a table
  * property keeps a few samples, which lie further apart the older they are. A time is never too early.
  */
-final class CommitTimes {
+final class SequenceTimes {
     static final String PROPERTY = "varve.commit-times";
 
     private static final Duration BETWEEN_SAMPLES = Duration.ofHours(1);
     private static final int MOST_SAMPLES = 48;
+    private static final Pattern SAMPLE = Pattern.compile("(\\d{1,18}):(\\d{1,18})");
 
     private final NavigableMap<Long, Instant> times;
 
-    CommitTimes(TableMetadata table) {
+    SequenceTimes(TableMetadata table) {
         times = samples(table);
         table.snapshots().forEach(snapshot -> times.put(snapshot.sequenceNumber(), Summaries.time(snapshot)));
     }
@@ -68,12 +70,10 @@ final class CommitTimes {
 
     private static NavigableMap<Long, Instant> samples(TableMetadata table) {
         NavigableMap<Long, Instant> samples = new TreeMap<>();
-        for (String sample : table.property(PROPERTY, "").split(",", -1)) {
-            String[] parts = sample.split(":", -1);
-            if (parts.length == 2) {
-                samples.put(Long.parseLong(parts[0]), Instant.ofEpochMilli(Long.parseLong(parts[1])));
-            }
-        }
+        SAMPLE.matcher(table.property(PROPERTY, ""))
+                .results()
+                .forEach(sample -> samples.put(
+                        Long.parseLong(sample.group(1)), Instant.ofEpochMilli(Long.parseLong(sample.group(2)))));
         return samples;
     }
 }
