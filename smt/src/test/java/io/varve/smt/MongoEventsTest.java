@@ -60,7 +60,7 @@ class MongoEventsTest {
                         .filter(Objects::nonNull))
                 .isNotEmpty()
                 .allSatisfy(document ->
-                        assertThat(DocumentPatch.apply(document, "{}")).isEqualTo(document));
+                        assertThat(patched(document, "{}")).isEqualTo(document));
     }
 
     @Test
@@ -78,7 +78,7 @@ class MongoEventsTest {
         Map<?, ?> row = row(event("patch", "{\"$v\": 1,\"$set\": {\"n\": 2}}"));
 
         assertThat(row.get("__unchanged")).isEqualTo(List.of("document"));
-        assertThat(DocumentPatch.apply("{\"n\": 1}", (String) row.get("__patch")))
+        assertThat(patched("{\"n\": 1}", (String) row.get("__patch")))
                 .isEqualTo("{\"n\": 2}");
     }
 
@@ -126,7 +126,7 @@ class MongoEventsTest {
                 documents.remove(key);
             } else if (row.get("__unchanged").equals(List.of("document"))) {
                 try {
-                    documents.put(key, DocumentPatch.apply(documents.get(key), (String) row.get("__patch")));
+                    documents.put(key, patched(documents.get(key), (String) row.get("__patch")));
                 } catch (PatchException e) {
                     refused.add(e.getMessage());
                 }
@@ -146,5 +146,9 @@ class MongoEventsTest {
             }
             return out == null ? null : FieldReader.readAll(out.value());
         }
+    }
+
+    private static String patched(String document, String patch) {
+        return DocumentPatch.applyAll(document, List.of(patch)).document();
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -34,7 +35,7 @@ final class TaskProgress extends SparkListener {
             done = Math.min(done + 1, tasks);
             if (System.nanoTime() - lastLine > INTERVAL.toNanos()) {
                 lastLine = System.nanoTime();
-                lines.accept("  stage " + stage + ": " + done + " of " + Units.count(tasks, "task"));
+                lines.accept("  stage " + stage + ": " + done + " of " + Quantities.count(tasks, "task"));
             }
         }
     }

@@ -24,10 +24,7 @@ public final class Units {
         return String.format(Locale.ROOT, "%,d", number);
     }
 
-    /** Such as "1 file" and "1,200 directories". */
-    public static String count(long number, String noun) {
-        return Quantities.count(number, noun);
-    }
+    
 
     /** A next offset, which may be {@link Progress#NONE}. */
     public static String offset(long offset) {

@@ -1,5 +1,6 @@
 package io.varve.cli.adopt;
 
+import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
 import java.io.PrintWriter;
@@ -66,8 +67,8 @@ final class AdoptionReport {
     }
 
     void end(List<TablePlan> plans, boolean applied) {
-        String tables = Units.count(plans.size(), "table");
-        String files = Units.count(
+        String tables = Quantities.count(plans.size(), "table");
+        String files = Quantities.count(
                 plans.stream().mapToLong(plan -> plan.aside().size()).sum(), "file");
         out.println(
                 applied

@@ -1,5 +1,6 @@
 package io.varve.cli.maintain;
 
+import io.varve.common.Quantities;
 import io.varve.cli.Lake;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
@@ -137,18 +138,18 @@ public final class MaintainCommand implements Callable<Integer> {
                             done.stream().mapToLong(TableUpkeep::bytesRemoved).sum()));
         }
         if (versions > 0) {
-            parts.add(removed + Units.count(versions, "old version"));
+            parts.add(removed + Quantities.count(versions, "old version"));
         }
         if (toCompact > 0) {
             String verb = noCompact
                     ? "left small files in "
                     : dryRun ? "would compact " : compacted ? "compacted " : "could not finish compacting ";
-            parts.add(verb + Units.count(toCompact, "table"));
+            parts.add(verb + Quantities.count(toCompact, "table"));
         }
         if (done.size() < tables) {
-            parts.add(Units.count(tables - done.size(), "table") + " failed");
+            parts.add(Quantities.count(tables - done.size(), "table") + " failed");
         }
-        return "Checked " + Units.count(tables, "table") + ": "
+        return "Checked " + Quantities.count(tables, "table") + ": "
                 + (parts.isEmpty() ? "nothing to do" : String.join(", ", parts)) + ".";
     }
 

@@ -1,5 +1,6 @@
 package io.varve.cli.maintain;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.command.spark.CompactOptions;
 import io.varve.connector.maintenance.ExpiredFileReader;
@@ -66,18 +67,18 @@ record TableUpkeep(Retention.Report retention, Reclaimed history, Reclaimed unre
             lines.add(removed + files(retention.files(), retention.bytes()) + " older than retention.ms.");
         }
         if (retention.inGrace() > 0) {
-            lines.add("Kept " + Units.count(retention.inGrace(), "file")
+            lines.add("Kept " + Quantities.count(retention.inGrace(), "file")
                     + " older than retention.ms, but written within retention.grace.ms.");
         }
         if (!history.isNothing()) {
-            lines.add(removed + Units.count(history.versions(), "old version") + " and "
+            lines.add(removed + Quantities.count(history.versions(), "old version") + " and "
                     + files(history.files(), history.bytes()) + " that only old versions need.");
         }
         if (!unreferenced.isNothing()) {
             lines.add(removed + files(unreferenced.files(), unreferenced.bytes()) + " that no version names.");
         }
         if (smallFiles > 0) {
-            lines.add((dryRun ? "Would compact " : "Has ") + Units.count(smallFiles, "small file") + ".");
+            lines.add((dryRun ? "Would compact " : "Has ") + Quantities.count(smallFiles, "small file") + ".");
         }
         return lines;
     }
@@ -91,6 +92,6 @@ record TableUpkeep(Retention.Report retention, Reclaimed history, Reclaimed unre
     }
 
     static String files(long count, long bytes) {
-        return Units.count(count, "file") + (bytes == 0 ? "" : " (" + Units.bytes(bytes) + ")");
+        return Quantities.count(count, "file") + (bytes == 0 ? "" : " (" + Units.bytes(bytes) + ")");
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.cli.rewind;
 
+import io.varve.common.Quantities;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
@@ -154,7 +155,7 @@ public final class RewindCommand implements Callable<Integer> {
             return "";
         }
         return move.to() < move.from()
-                ? Units.count(move.from() - move.to(), "offset") + " to load again"
-                : Units.count(move.to() - move.from(), "offset") + " to pass over";
+                ? Quantities.count(move.from() - move.to(), "offset") + " to load again"
+                : Quantities.count(move.to() - move.from(), "offset") + " to pass over";
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.cli.run;
 
+import io.varve.common.Quantities;
 import io.varve.cli.KafkaOptions;
 import io.varve.cli.Lake;
 import io.varve.cli.Logging;
@@ -142,7 +143,7 @@ public final class RunCommand implements Callable<Integer> {
                     + " To load them into another lake, use another name.");
             return;
         }
-        say("Running " + sink.name() + " over " + Units.count(offsets, "offset") + ".");
+        say("Running " + sink.name() + " over " + Quantities.count(offsets, "offset") + ".");
         Map<String, String> config = new HashMap<>(sink.config());
         // The last commit waits for the timer like any other.
         if (parsed.commitIntervalMs() > ONCE_INTERVAL_MS

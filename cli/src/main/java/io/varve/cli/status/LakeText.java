@@ -1,5 +1,6 @@
 package io.varve.cli.status;
 
+import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
 import io.varve.table.admin.Status;
@@ -33,7 +34,7 @@ final class LakeText {
                 .forEach(problem -> out.println(
                         TextTable.printable(label(name) + ": " + problem.kind().label() + ". " + problem.message()))));
         long healthy = tables.values().stream().filter(TableHealth::isHealthy).count();
-        out.println("Healthy: " + Units.count(healthy) + " of " + Units.count(lines.size(), "table") + "."
+        out.println("Healthy: " + Units.count(healthy) + " of " + Quantities.count(lines.size(), "table") + "."
                 + (withLag ? "" : " Add --bootstrap-servers to check lag and tasks.")
                 + " Give a table's URL for its details.");
     }

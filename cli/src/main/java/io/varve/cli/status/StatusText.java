@@ -1,5 +1,6 @@
 package io.varve.cli.status;
 
+import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
 import io.varve.table.Capability;
@@ -63,7 +64,7 @@ final class StatusText {
                 .forEach(version -> text.add("Pending", version.describe()));
         TableLag lag = health.lag();
         if (lag != null) {
-            text.add("Lag", Units.count(lag.records(), "record"));
+            text.add("Lag", Quantities.count(lag.records(), "record"));
         }
         text.add("Rows", rows());
         text.add("Files", files());
@@ -90,12 +91,12 @@ final class StatusText {
         }
         String others = status.foreignFiles() == 0 || !status.format().supports(Capability.DIRECTORY_LISTING)
                 ? ""
-                : ", and those of " + Units.count(status.foreignFiles(), "file") + " that Varve did not write";
+                : ", and those of " + Quantities.count(status.foreignFiles(), "file") + " that Varve did not write";
         return Units.count(status.rows().getAsLong()) + others;
     }
 
     private String files() {
-        return Units.count(status.files()) + " in " + Units.count(status.directories(), "directory") + ", "
+        return Units.count(status.files()) + " in " + Quantities.count(status.directories(), "directory") + ", "
                 + Units.bytes(status.bytes());
     }
 

@@ -1,5 +1,6 @@
 package io.varve.cli.verify;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.formats.FileFormat;
 import io.varve.store.Store;
@@ -89,7 +90,7 @@ final class DuplicateCheck implements Verify.Contents {
             limits.add("Files of raw bytes were checked by size alone: " + Units.count(unread) + ".");
         }
         if (traced < rows && oneRowPerRecord) {
-            limits.add("The files give no Kafka partition and offset for " + Units.count(rows - traced, "row")
+            limits.add("The files give no Kafka partition and offset for " + Quantities.count(rows - traced, "row")
                     + ", so only the log was checked for records that were written twice.");
         }
         if (partitions.values().stream().anyMatch(OffsetCounts::isAmbiguous)) {

@@ -1,5 +1,6 @@
 package io.varve.cli.verify;
 
+import io.varve.common.Quantities;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
@@ -70,12 +71,12 @@ public final class VerifyCommand implements Callable<Integer> {
         }
         List<Finding> faults = findings.stream().filter(Finding::isFault).toList();
 
-        print(table.store().url() + ": " + (faults.isEmpty() ? "OK" : Units.count(faults.size(), "fault"))
+        print(table.store().url() + ": " + (faults.isEmpty() ? "OK" : Quantities.count(faults.size(), "fault"))
                 + ". Checked "
-                + Units.count(report.snapshot().files().size(), "file")
+                + Quantities.count(report.snapshot().files().size(), "file")
                 + (rows.rows().isEmpty()
                         ? ""
-                        : " and " + Units.count(rows.rows().getAsLong(), "row"))
+                        : " and " + Quantities.count(rows.rows().getAsLong(), "row"))
                 + " at version " + report.snapshot().state().version() + ".");
         faults.forEach(fault -> print("  FAULT  " + fault.message()));
         List<String> notes = new ArrayList<>(rows.limits());
@@ -83,7 +84,7 @@ public final class VerifyCommand implements Callable<Integer> {
             notes.add("--quick opened no data file, so damage inside one was not looked for.");
         }
         if (report.replaced() > 0) {
-            notes.add("A rewrite replaced " + Units.count(report.replaced(), "file") + " before the check got there.");
+            notes.add("A rewrite replaced " + Quantities.count(report.replaced(), "file") + " before the check got there.");
         }
         findings.stream()
                 .filter(finding -> !finding.isFault())
@@ -91,7 +92,7 @@ public final class VerifyCommand implements Callable<Integer> {
                 .forEach(notes::add);
         notes.stream().limit(MAX_NOTES).forEach(note -> print("  note   " + note));
         if (notes.size() > MAX_NOTES) {
-            print("  and " + Units.count(notes.size() - MAX_NOTES, "more note"));
+            print("  and " + Quantities.count(notes.size() - MAX_NOTES, "more note"));
         }
         return faults.isEmpty() ? Exit.OK : Exit.FAILED;
     }

@@ -1,6 +1,6 @@
 package io.varve.spark.materialize;
 
-import static io.varve.command.Units.count;
+import static io.varve.common.Quantities.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.cdc.fold.ChangeBatch;

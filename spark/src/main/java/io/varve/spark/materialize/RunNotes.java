@@ -1,6 +1,6 @@
 package io.varve.spark.materialize;
 
-import static io.varve.command.Units.count;
+import static io.varve.common.Quantities.count;
 
 import io.varve.cdc.fold.ChangeBatch;
 import io.varve.cdc.fold.KeyChanges;

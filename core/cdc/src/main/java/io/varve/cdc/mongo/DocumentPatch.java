@@ -60,7 +60,13 @@ public final class DocumentPatch {
         }
     }
 
-    /** @param ambiguous whether a path had two readings, of which the field with a dot in its name was taken */
+    /**
+     * The outcome of patching.
+     *
+     * @param document in the Extended JSON of Debezium's {@code after}. A 64-bit integer that a patch sets comes out as
+     *     a 32-bit one if it fits, since Debezium sends both as a plain number.
+     * @param ambiguous whether a path had two readings, of which the field with a dot in its name was taken
+     */
     public record Result(String document, boolean ambiguous) {}
 
     private final BsonDocument document;
@@ -68,7 +74,7 @@ public final class DocumentPatch {
     /** The paths that did not fit the document and that no later patch has replaced, each with its error. */
     private final Map<String, String> misfits = new LinkedHashMap<>();
 
-    private @Nullable String ambiguousPath;
+    private boolean ambiguous;
     private int padding;
 
     private DocumentPatch(String document, List<String> patches) {
@@ -79,20 +85,7 @@ public final class DocumentPatch {
         }
     }
 
-    /**
-     * Returns the patched document, in the Extended JSON of Debezium's {@code after}. A 64-bit integer that the patch
-     * sets comes out as a 32-bit one if it fits, since Debezium sends both as a plain number.
-     *
-     * @throws PatchException if the patch is malformed, is ambiguous or does not fit the document
-     */
-    public static String apply(String document, String patch) {
-        DocumentPatch patched = new DocumentPatch(document, List.of(patch));
-        if (patched.ambiguousPath != null) {
-            throw new PatchException("'" + patched.ambiguousPath + "' is ambiguous, since the document has both a field"
-                    + " with a dot in its name and a nested field that the path could mean");
-        }
-        return patched.document.toJson(AS_DEBEZIUM);
-    }
+    
 
     /**
      * Applies patches in order to a document that may have been read after some of them, as by a snapshot. A path that
@@ -103,7 +96,7 @@ public final class DocumentPatch {
      */
     public static Result applyAll(String document, List<String> patches) {
         DocumentPatch patched = new DocumentPatch(document, patches);
-        return new Result(patched.document.toJson(AS_DEBEZIUM), patched.ambiguousPath != null);
+        return new Result(patched.document.toJson(AS_DEBEZIUM), patched.ambiguous);
     }
 
     private void applyPatch(BsonDocument patch) {
@@ -212,7 +205,7 @@ public final class DocumentPatch {
 
     private void set(String path, BsonValue value) {
         forgetMisfitsUnder(path);
-        Location location = single(path, readings(path));
+        Location location = single( readings(path));
         if (location == null) {
             misfits.put(
                     path,
@@ -242,14 +235,12 @@ public final class DocumentPatch {
     private @Nullable Location existing(String path) {
         List<Location> found = readings(path);
         found.removeIf(location -> location.value() == null);
-        return single(path, found);
+        return single( found);
     }
 
     /** Of several readings, takes the first that exists; the one with the fewest steps comes first. */
-    private @Nullable Location single(String path, List<Location> readings) {
-        if (readings.size() > 1) {
-            ambiguousPath = path;
-        }
+    private @Nullable Location single(List<Location> readings) {
+ ambiguous |= readings.size() > 1;
         return readings.stream()
                 .min(Comparator.comparing(location -> location.value() == null))
                 .orElse(null);

@@ -26,14 +26,11 @@ class DocumentPatchTest {
             {_id: 1, a: 1}     | {oplog: {_id: 1, b: 2}}                              | {_id: 1, b: 2}
             """)
     void applies(String document, String patch, String expected) {
-        assertThat(BsonDocument.parse(DocumentPatch.apply(document, patch))).isEqualTo(BsonDocument.parse(expected));
+        assertThat(BsonDocument.parse(patched(document, patch))).isEqualTo(BsonDocument.parse(expected));
     }
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            {'a.b': 1, a: {b: 1}} | {updatedFields: {'a.b': 2}}                 | 'a.b' is ambiguous
-            {'a.b': 1, a: {}}     | {updatedFields: {'a.b': 2}}                 | 'a.b' is ambiguous
-            {'a.b': 1, a: {b: 1}} | {removedFields: ['a.b']}                    | 'a.b' is ambiguous
             {hosts: {}}           | {updatedFields: {'hosts.a.org': 2}}         | no object or array
             {a: 1}                | {updatedFields: {'a.b': 2}}                 | no object or array
             {a: []}               | {updatedFields: {'a.b': 2}}                 | no object or array
@@ -46,7 +43,7 @@ class DocumentPatchTest {
             {a: {$oid: 'secret'}} | {}                                          | the document is not
             """)
     void refuses(String document, String patch, String cause) {
-        assertThatThrownBy(() -> DocumentPatch.apply(document, patch))
+        assertThatThrownBy(() -> patched(document, patch))
                 .isInstanceOf(PatchException.class)
                 .hasMessageContainingAll(cause, "capture.mode")
                 .hasMessageNotContaining("secret");
@@ -69,6 +66,8 @@ class DocumentPatchTest {
     void anAmbiguousResultSaysSo() {
         assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{updatedFields: {'a.b': 2}}")))
                 .isEqualTo(new DocumentPatch.Result("{\"a.b\": 2,\"a\": {\"b\": 1}}", true));
+        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {}}", List.of("{updatedFields: {'a.b': 2}}")).ambiguous()).isTrue();
+        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{removedFields: ['a.b']}")).ambiguous()).isTrue();
     }
 
     @Test
@@ -77,8 +76,12 @@ class DocumentPatchTest {
                 {"updatedFields": {"at": {"$date": "2024-02-29T13:14:15.123Z"}, "big": 9007199254740993, "d": 3.0,
                  "nan": {"$numberDouble": "NaN"}, "bin": {"$binary": {"base64": "AP8=", "subType": "00"}}}}""";
 
-        assertThat(DocumentPatch.apply("{}", patch)).isEqualTo("""
+        assertThat(patched("{}", patch)).isEqualTo("""
                 {"at": {"$date": 1709212455123},"big": {"$numberLong": "9007199254740993"},"d": 3.0,"nan": NaN,\
                 "bin": {"$binary": "AP8=","$type": "00"}}""");
+    }
+
+    private static String patched(String document, String patch) {
+        return DocumentPatch.applyAll(document, List.of(patch)).document();
     }
 }

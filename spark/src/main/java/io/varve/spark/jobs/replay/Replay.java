@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.replay;
 
+import io.varve.common.Quantities;
 import static org.apache.spark.sql.functions.col;
 
 import io.varve.cdc.KafkaColumns;
@@ -100,7 +101,7 @@ public final class Replay {
         Dataset<Row> rows = ordered(shape, files);
         RecordFields layout =
                 RecordFields.register(shape.schema(), snapshot.state().key(), options, partitions);
-        context.progress().accept(address + ": sending the rows of " + Units.count(files.size(), "file"));
+        context.progress().accept(address + ": sending the rows of " + Quantities.count(files.size(), "file"));
         Map<String, String> producer = Map.copyOf(options.producer());
         long sent = Tasks.run(rows, part -> RecordSender.send(part, layout, producer)).stream()
                 .mapToLong(Long::longValue)
@@ -112,7 +113,7 @@ public final class Replay {
         if (snapshot.files().stream().anyMatch(DataFile::isSideFile)) {
             notes.add("The .keys and .headers files were not read.");
         }
-        return new Summary("sent " + Units.count(sent, "record") + " to " + options.topic(), notes, List.of());
+        return new Summary("sent " + Quantities.count(sent, "record") + " to " + options.topic(), notes, List.of());
     }
 
     /** Only {@link TableFrames#ROW}, in the order of sending. */

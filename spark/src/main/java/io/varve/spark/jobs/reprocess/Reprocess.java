@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.reprocess;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
@@ -142,11 +143,11 @@ public final class Reprocess {
             checkpoint = next;
             rows += staged.stream().mapToLong(StagedFile::rows).sum();
             files += batch.files().size();
-            context.progress().accept(from + ": " + Units.count(files, "file") + " copied, up to " + batch.lastPath());
+            context.progress().accept(from + ": " + Quantities.count(files, "file") + " copied, up to " + batch.lastPath());
         }
         tag.sweep(target.store());
         return new Summary(
-                "copied " + Units.count(rows, "row") + " from " + Units.count(files, "file") + " to " + to
+                "copied " + Quantities.count(rows, "row") + " from " + Quantities.count(files, "file") + " to " + to
                         + ", with the offsets of version " + read.version(),
                 sourceFiles.size() == snapshot.files().size()
                         ? List.of()

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.common.Quantities;
 import io.varve.cdc.KafkaColumns;
 import io.varve.command.Units;
 import io.varve.common.UserException;
@@ -285,28 +286,28 @@ public final class Compact {
                     bins.stream().flatMap(bin -> bin.files().stream()).toList();
             total += files.size();
             context.progress()
-                    .accept(address + "/" + bins.get(0).directory() + ": " + Units.count(files.size(), "file") + ", "
+                    .accept(address + "/" + bins.get(0).directory() + ": " + Quantities.count(files.size(), "file") + ", "
                             + Units.bytes(
                                     files.stream().mapToLong(DataFile::bytes).sum()));
         }
         return summary(
                 plan.isEmpty()
                         ? "nothing to compact"
-                        : "would compact " + Units.count(total, "file") + " in "
-                                + Units.count(plan.size(), "directory"));
+                        : "would compact " + Quantities.count(total, "file") + " in "
+                                + Quantities.count(plan.size(), "directory"));
     }
 
     private Summary summary(String text) {
         List<String> notes = new ArrayList<>(inexact);
         if (!inGracePeriod.isEmpty()) {
             notes.add(
-                    "Left " + Units.count(inGracePeriod.size(), "directory") + " with a recent _SUCCESS; see --grace.");
+                    "Left " + Quantities.count(inGracePeriod.size(), "directory") + " with a recent _SUCCESS; see --grace.");
         }
         if (adoptedLeft > 0) {
-            notes.add("Left " + Units.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
+            notes.add("Left " + Quantities.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
         }
         if (!lost.isEmpty()) {
-            notes.add("Another job rewrote " + Units.count(lost.size(), "directory") + " first.");
+            notes.add("Another job rewrote " + Quantities.count(lost.size(), "directory") + " first.");
         }
         return new Summary(
                 text,

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
@@ -112,8 +113,8 @@ public final class Erase {
                 long rows = matches.get().values().stream()
                         .mapToLong(RoaringBitmap::getLongCardinality)
                         .sum();
-                return Summary.of("would erase " + Units.count(rows, "row") + " from "
-                        + Units.count(matches.get().size(), "file"));
+                return Summary.of("would erase " + Quantities.count(rows, "row") + " from "
+                        + Quantities.count(matches.get().size(), "file"));
             }
             Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
@@ -124,7 +125,7 @@ public final class Erase {
             unfinished = lost::contains;
         }
         throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
-                + Units.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
+                + Quantities.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
     }
 
     /** A file whose matches are all deleted rows keeps its entry, since copying it is what takes them out of the store. */
@@ -173,7 +174,7 @@ public final class Erase {
         List<String> notes = new ArrayList<>();
         long moved = upserts ? clearMovedRows(shape) : 0;
         if (moved > 0) {
-            notes.add("Erased " + Units.count(moved, "row") + " that the sink had kept of key changes.");
+            notes.add("Erased " + Quantities.count(moved, "row") + " that the sink had kept of key changes.");
         }
         if (address.supports(Capability.SNAPSHOTS)) {
             notes.addAll(clearHistory(shape, start));
@@ -184,7 +185,7 @@ public final class Erase {
                 .filter(file -> file.started().isBefore(start))
                 .count();
         if (uploads > 0) {
-            notes.add("Other writers left " + Units.count(uploads, "staged file") + " that no reader sees, but that"
+            notes.add("Other writers left " + Quantities.count(uploads, "staged file") + " that no reader sees, but that"
                     + " may hold matching rows. The sink, or this job, discards such files after seven days.");
         }
         return notes;
@@ -213,7 +214,7 @@ public final class Erase {
             // A millisecond ahead, so that a commit of this very millisecond counts as before it.
             Instant now = TableAddress.tableContext().clock().instant().plusMillis(1);
             Reclaimed history = Commits.retrying(() -> table.expireHistory(now, false));
-            notes.add("Deleted " + Units.count(history.files(), "file")
+            notes.add("Deleted " + Quantities.count(history.files(), "file")
                     + " of earlier versions, which can no longer be read.");
             notes.add("The table's log may keep those files' least and greatest values until its entries expire.");
             matching.stream()
@@ -227,7 +228,7 @@ public final class Erase {
                 .filter(file -> file.modified().isBefore(start))
                 .count();
         if (unknown > 0) {
-            notes.add("Left " + Units.count(unknown, "file") + " that the log does not name, but that may hold"
+            notes.add("Left " + Quantities.count(unknown, "file") + " that the log does not name, but that may hold"
                     + " matching rows. `varve maintain` removes such files after seven days.");
         }
         return notes;
@@ -237,7 +238,7 @@ public final class Erase {
         faults.addAll(rewriter.faults());
         String text = rewriter.changedNothing()
                 ? (faults.isEmpty() ? "no rows match" : "erased nothing")
-                : "erased " + Units.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
+                : "erased " + Quantities.count(rewriter.rowsDropped(), "row") + ", rewriting " + rewriter.tally();
         return new Summary(text, notes, List.copyOf(faults));
     }
 }

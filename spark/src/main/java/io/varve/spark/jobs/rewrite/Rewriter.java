@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.RunTag;
@@ -73,7 +74,7 @@ final class Rewriter {
                 .flatMap(List::stream)
                 .mapToLong(bin -> bin.files().size())
                 .sum();
-        context.progress().accept(shape.address() + ": rewriting " + Units.count(files, "file"));
+        context.progress().accept(shape.address() + ": rewriting " + Quantities.count(files, "file"));
         for (int from = 0; from < directories.size(); ) {
             started = true;
             int size = Math.max(
@@ -96,7 +97,7 @@ final class Rewriter {
             }
             from = to;
             context.progress()
-                    .accept(shape.address() + ": " + to + " of " + Units.count(directories.size(), "directory"));
+                    .accept(shape.address() + ": " + to + " of " + Quantities.count(directories.size(), "directory"));
         }
         return lost;
     }
@@ -221,10 +222,10 @@ final class Rewriter {
         return String.format(
                 Locale.ROOT,
                 "%s (%s) into %,d (%s) in %s",
-                Units.count(filesIn, "file"),
+                Quantities.count(filesIn, "file"),
                 Units.bytes(bytesIn),
                 written.size(),
                 Units.bytes(bytesOut),
-                Units.count(landed.size(), "directory"));
+                Quantities.count(landed.size(), "directory"));
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
+import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
@@ -28,7 +29,7 @@ record RowSearch(JobContext context, String condition) {
         SparkSession spark = context.spark().get();
         List<String> columns = new ArrayList<>(Sql.columnsOf(spark, shape, condition));
         columns.addAll(List.of(TableFrames.FILE, TableFrames.POSITION));
-        context.progress().accept(shape.address() + ": searching " + Units.count(files.size(), "file"));
+        context.progress().accept(shape.address() + ": searching " + Quantities.count(files.size(), "file"));
         Dataset<Row> found = TableFrames.read(spark, shape, TableFrames.group(files, shape.targetBytes()), columns)
                 .where(condition)
                 .select(TableFrames.FILE, TableFrames.POSITION);
