@@ -1,5 +1,6 @@
 package io.varve.benchmarks;
 
+import static io.varve.benchmarks.Checks.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.store.MemoryStore;
@@ -202,9 +203,5 @@ public final class LogBenchmark {
                 .toList();
     }
 
-    private static void require(boolean held, String otherwise) {
-        if (!held) {
-            throw new IllegalStateException(otherwise);
-        }
-    }
+    
 }

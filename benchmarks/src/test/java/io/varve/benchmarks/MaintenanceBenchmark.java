@@ -1,5 +1,6 @@
 package io.varve.benchmarks;
 
+import static io.varve.benchmarks.Checks.require;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.benchmarks.harness.Folders;
@@ -259,9 +260,5 @@ public final class MaintenanceBenchmark {
         return Tables.format(format).open(TableLocation.of(store), Map.of("delta.checkpoint.interval", "10"), CONTEXT);
     }
 
-    private static void require(boolean held, String otherwise) {
-        if (!held) {
-            throw new IllegalStateException(otherwise);
-        }
-    }
+    
 }

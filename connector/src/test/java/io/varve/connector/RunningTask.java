@@ -1,5 +1,6 @@
 package io.varve.connector;
 
+import io.varve.testkit.BareTaskContext;
 import static org.assertj.core.api.Assertions.fail;
 
 import io.varve.connector.task.TaskResources;
@@ -173,7 +174,7 @@ public final class RunningTask implements AutoCloseable {
         task.stop();
     }
 
-    private final class Context implements SinkTaskContext {
+    private final class Context extends BareTaskContext {
         @Override
         public ErrantRecordReporter errantRecordReporter() {
             return (record, cause) -> {
@@ -185,10 +186,7 @@ public final class RunningTask implements AutoCloseable {
             };
         }
 
-        @Override
-        public void offset(Map<TopicPartition, Long> offsets) {
-            offsets.forEach(this::offset);
-        }
+        
 
         @Override
         public void offset(TopicPartition partition, long offset) {
@@ -210,20 +208,12 @@ public final class RunningTask implements AutoCloseable {
             return consumed.keySet();
         }
 
-        @Override
-        public void timeout(long timeoutMs) {}
+        
 
-        @Override
-        public void requestCommit() {}
+        
 
-        @Override
-        public Map<String, String> configs() {
-            throw new UnsupportedOperationException();
-        }
+        
 
-        @Override
-        public PluginMetrics pluginMetrics() {
-            throw new UnsupportedOperationException();
-        }
+        
     }
 }

@@ -38,11 +38,7 @@ public final class AvroFunctionsBenchmark {
 
     public static void main(String[] arguments) throws TimeoutException {
         int rows = arguments.length > 0 ? Integer.parseInt(arguments[0]) : 1_000_000;
-        SparkSession spark = SparkSession.builder()
-                .master("local[1]")
-                .config("spark.ui.enabled", false)
-                .config("spark.driver.host", "127.0.0.1")
-                .config("spark.driver.bindAddress", "127.0.0.1")
+        SparkSession spark = Sessions.local("local[1]")
                 .getOrCreate();
         try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
             measure(

@@ -41,11 +41,7 @@ public final class CompactionBenchmark {
 
     public static void main(String[] arguments) throws IOException {
         Path scratch = Files.createTempDirectory("varve-compaction");
-        try (SparkSession spark = SparkSession.builder()
-                .master("local[*]")
-                .config("spark.ui.enabled", false)
-                .config("spark.driver.host", "127.0.0.1")
-                .config("spark.driver.bindAddress", "127.0.0.1")
+        try (SparkSession spark = Sessions.local("local[*]")
                 .config(
                         "spark.sql.shuffle.partitions",
                         4L * Runtime.getRuntime().availableProcessors())

@@ -1,5 +1,6 @@
 package io.varve.benchmarks.harness;
 
+import io.varve.testkit.BareTaskContext;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.util.ArrayList;
@@ -156,7 +157,7 @@ public final class InProcessTask implements AutoCloseable {
         }
     }
 
-    private final class Context implements SinkTaskContext {
+    private final class Context extends BareTaskContext {
         boolean paused;
 
         @Override
@@ -174,30 +175,19 @@ public final class InProcessTask implements AutoCloseable {
             return Set.of(partition);
         }
 
-        @Override
-        public void offset(Map<TopicPartition, Long> offsets) {
-            offsets.forEach(this::offset);
-        }
+        
 
         @Override
         public void offset(TopicPartition sought, long target) {
             throw new IllegalStateException("The only writer of a new table has no reason to seek to " + target);
         }
 
-        @Override
-        public void timeout(long timeoutMs) {}
+        
 
-        @Override
-        public void requestCommit() {}
+        
 
-        @Override
-        public Map<String, String> configs() {
-            throw new UnsupportedOperationException();
-        }
+        
 
-        @Override
-        public PluginMetrics pluginMetrics() {
-            throw new UnsupportedOperationException();
-        }
+        
     }
 }

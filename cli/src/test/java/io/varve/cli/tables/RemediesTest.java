@@ -33,20 +33,12 @@ import org.junit.jupiter.params.provider.ValueSource;
  * sink's tests.
  */
 class RemediesTest extends TestLake {
-    private static DuckDb duck;
+    private static final DuckDb DUCK = new DuckDb();
 
     @TempDir
     Path backup;
 
-    @BeforeAll
-    static void startDuckDb() {
-        duck = new DuckDb();
-    }
-
-    @AfterAll
-    static void stopDuckDb() {
-        duck.close();
-    }
+    
 
     @ParameterizedTest
     @CsvSource({"directory,is missing", "delta,is missing", "directory,has 50 bytes", "delta,cannot be read"})
@@ -295,7 +287,7 @@ class RemediesTest extends TestLake {
 
     private static String count(Path table) {
         String files = DuckDb.literal(table + "/" + DAY + "/*.parquet");
-        return duck.lines("SELECT count(*), count(DISTINCT id) FROM read_parquet(" + files + ")")
+        return DUCK.lines("SELECT count(*), count(DISTINCT id) FROM read_parquet(" + files + ")")
                 .get(0);
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.testkit.ManualClock;
 import io.varve.connector.metrics.TaskMetricsMXBean;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
@@ -21,7 +22,7 @@ abstract class Cluster {
     record Fetched(int partition, long offset, SinkRecord record) {}
 
     final Random random;
-    final SimulatedClock clock = new SimulatedClock();
+    final ManualClock clock = new ManualClock("2026-12-31T23:55:00Z");
     final MemoryStore lake = new MemoryStore(clock);
     final Map<String, String> config = new HashMap<>();
     Group group;

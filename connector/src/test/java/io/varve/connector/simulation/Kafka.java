@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.testkit.ManualClock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,7 +13,7 @@ import java.util.Set;
 final class Kafka {
     private final Scenario scenario;
     private final Random random;
-    private final SimulatedClock clock;
+    private final ManualClock clock;
     private final List<Event> events = new ArrayList<>();
     private final long[] ends;
     private final long[] group;
@@ -20,7 +21,7 @@ final class Kafka {
     private int firstOfTopic;
     private long backdatedBy;
 
-    Kafka(Scenario scenario, Random random, SimulatedClock clock) {
+    Kafka(Scenario scenario, Random random, ManualClock clock) {
         this.scenario = scenario;
         this.random = random;
         this.clock = clock;

@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.testkit.ManualClock;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.catalog.Catalog;
@@ -25,7 +26,7 @@ import org.junit.jupiter.api.Test;
 class ManyTablesTest {
     private static final long GRACEFUL_TIMEOUT_MS = 5_000;
 
-    private final SimulatedClock clock = new SimulatedClock();
+    private final ManualClock clock = new ManualClock("2026-12-31T23:55:00Z");
     private boolean storeAnswers = true;
 
     @Test

@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.testkit.ManualClock;
 import io.varve.connector.background.Background;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -11,12 +12,12 @@ import java.util.function.Supplier;
 /** A task's background work, run only when the simulation says so. */
 final class SimulatedBackground implements Background {
     private final Random random;
-    private final SimulatedClock clock;
+    private final ManualClock clock;
     private final List<Supplier<Runnable>> queued = new ArrayList<>();
     private final ArrayDeque<Runnable> steps = new ArrayDeque<>();
     private boolean working;
 
-    SimulatedBackground(Random random, SimulatedClock clock) {
+    SimulatedBackground(Random random, ManualClock clock) {
         this.random = random;
         this.clock = clock;
     }

@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.testkit.BareTaskContext;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -17,7 +18,7 @@ import org.apache.kafka.connect.sink.ErrantRecordReporter;
 import org.apache.kafka.connect.sink.SinkTaskContext;
 
 /** A task's consumer and context, with the runtime's habits: seeks are queued, and a pause outlives a rebalance. */
-final class WorkerContext implements SinkTaskContext {
+final class WorkerContext extends BareTaskContext {
     final Map<Integer, Long> positions = new TreeMap<>();
     final Map<Integer, Long> seeks = new HashMap<>();
     final Set<Integer> paused = new HashSet<>();
@@ -52,10 +53,7 @@ final class WorkerContext implements SinkTaskContext {
         };
     }
 
-    @Override
-    public void offset(Map<TopicPartition, Long> offsets) {
-        offsets.forEach(this::offset);
-    }
+    
 
     @Override
     public void offset(TopicPartition partition, long offset) {
@@ -93,13 +91,9 @@ final class WorkerContext implements SinkTaskContext {
         commitRequested = true;
     }
 
-    @Override
-    public void timeout(long timeoutMs) {}
+    
 
-    @Override
-    public Map<String, String> configs() {
-        throw new UnsupportedOperationException();
-    }
+    
 
     @Override
     public PluginMetrics pluginMetrics() {

@@ -69,7 +69,7 @@ class BufferingTest extends LocalLake {
 
         RunningTask.write(untimed("buffer.memory.bytes", "" + MEMORY, "commit.records", "1"), records);
 
-        assertThat(duck.number("SELECT count(*) FROM " + DuckDb.parquet(lake))).isEqualTo(tables);
+        assertThat(DUCK.number("SELECT count(*) FROM " + DuckDb.parquet(lake))).isEqualTo(tables);
     }
 
     @Test
@@ -83,6 +83,6 @@ class BufferingTest extends LocalLake {
 
         assertThat(filesEndingIn(".parquet")).hasSize(39);
         assertThat(filesEndingIn(".json")).singleElement().asString().startsWith("t7/page=home/");
-        assertThat(duck.number("SELECT count(*) FROM " + DuckDb.parquet(lake))).isEqualTo(390);
+        assertThat(DUCK.number("SELECT count(*) FROM " + DuckDb.parquet(lake))).isEqualTo(390);
     }
 }

@@ -18,20 +18,12 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A base for tests that run the real task into a folder, and read it back with DuckDB. */
 abstract class LocalLake {
-    static DuckDb duck;
+    static final DuckDb DUCK = new DuckDb();
 
     @TempDir
     Path lake;
 
-    @BeforeAll
-    static void startDuckDb() {
-        duck = new DuckDb();
-    }
-
-    @AfterAll
-    static void stopDuckDb() {
-        duck.close();
-    }
+    
 
     Map<String, String> config(String... more) {
         return RunningTask.config(lake, more);
@@ -45,7 +37,7 @@ abstract class LocalLake {
     }
 
     List<String> select(String columns, String rest) {
-        return duck.lines("SELECT " + columns + " FROM " + DuckDb.parquet(lake.resolve("clicks")) + " " + rest);
+        return DUCK.lines("SELECT " + columns + " FROM " + DuckDb.parquet(lake.resolve("clicks")) + " " + rest);
     }
 
     /** Rows, and distinct ids. */

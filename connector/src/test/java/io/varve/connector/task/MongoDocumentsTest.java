@@ -23,12 +23,12 @@ class MongoDocumentsTest extends LocalLake {
         Map<String, String> config = untimed("on.schema.conflict", "rescue", "partition.by", "");
 
         assertThat(RunningTask.write(config, rows("mongo-full-updates"))).isEmpty();
-        assertThat(duck.lines("SELECT concat_ws(' ', i64, epoch_ms(\"at\"), hex(bin), ref, nested.a.b.c, dec,"
+        assertThat(DUCK.lines("SELECT concat_ws(' ', i64, epoch_ms(\"at\"), hex(bin), ref, nested.a.b.c, dec,"
                         + " typeof(dec), __rescued) FROM " + table("kinds") + " WHERE _id = 1"))
                 .containsExactly("9223372036854775807 1709212455123 00FFDEAD 65e0a1b2c3d4e5f6000000ff 1"
                         + " 1234567890123456789012345678.123450000 DECIMAL(38,9)"
                         + " {\"list\":[1,\"two\",null,{\"three\":3.5},[4]]}");
-        assertThat(duck.lines("SELECT max(price)::DOUBLE, max(size.w), max(tags[3]) FROM " + table("items")))
+        assertThat(DUCK.lines("SELECT max(price)::DOUBLE, max(size.w), max(tags[3]) FROM " + table("items")))
                 .containsExactly("21.0|35|sale");
     }
 

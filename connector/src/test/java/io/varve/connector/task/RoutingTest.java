@@ -82,7 +82,7 @@ class RoutingTest extends LocalLake {
     }
 
     private List<String> ids(String page) {
-        return duck.lines(
+        return DUCK.lines(
                 "SELECT id FROM " + DuckDb.parquet(lake.resolve("clicks").resolve(page)) + " ORDER BY id");
     }
 }

@@ -58,7 +58,7 @@ class DeltaSchemaTest extends MemoryDeltaTable {
                         field("t", logical("long", "time-micros")), "file.types=portable",
                         field("d", decimal(39, 0)), "38 digits",
                         field("u", "['int','string']"), "several types",
-                        field("DT", "string"), "directory level")
+                        field("DT", "string"), "partition column")
                 .forEach((field, message) -> assertThatExceptionOfType(UserException.class)
                         .isThrownBy(() -> feeder.table().checkSchema(current, merge(current, schema(field))))
                         .withMessageContaining(message));

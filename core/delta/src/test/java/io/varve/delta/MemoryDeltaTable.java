@@ -1,5 +1,6 @@
 package io.varve.delta;
 
+import io.varve.testkit.ManualClock;
 import static io.varve.delta.Feeder.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -30,23 +31,7 @@ import org.junit.jupiter.api.AfterEach;
 abstract class MemoryDeltaTable {
     static final Schema IDS = Feeder.schema(field("id", "int"));
 
-    private Instant now = Instant.parse("2026-12-25T00:00:00Z");
-    private final Clock clock = new Clock() {
-        @Override
-        public ZoneId getZone() {
-            return ZoneOffset.UTC;
-        }
-
-        @Override
-        public Clock withZone(ZoneId zone) {
-            return this;
-        }
-
-        @Override
-        public Instant instant() {
-            return now;
-        }
-    };
+    private final ManualClock clock = new ManualClock("2026-12-25T00:00:00Z");
 
     final Random random = new Random(7);
     final MemoryStore store = new MemoryStore(clock);
@@ -57,7 +42,7 @@ abstract class MemoryDeltaTable {
     }
 
     void pass(Duration time) {
-        now = now.plus(time);
+        clock.advance(time);
     }
 
     /** The table as a new process sees it. */

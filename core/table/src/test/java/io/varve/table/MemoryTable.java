@@ -1,5 +1,6 @@
 package io.varve.table;
 
+import io.varve.testkit.ManualClock;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -37,24 +38,7 @@ public abstract class MemoryTable {
     protected static final String OWNER = "sink";
     protected static final String DAY = "dt=2026-03-01";
 
-    private Instant now = Instant.parse("2026-03-01T12:00:00Z");
-
-    protected final Clock clock = new Clock() {
-        @Override
-        public Instant instant() {
-            return now;
-        }
-
-        @Override
-        public ZoneId getZone() {
-            return ZoneOffset.UTC;
-        }
-
-        @Override
-        public Clock withZone(ZoneId zone) {
-            throw new UnsupportedOperationException();
-        }
-    };
+    protected final ManualClock clock = new ManualClock("2026-03-01T12:00:00Z");
     protected final TableContext context =
             new TableContext("test", clock, new Random(1), millis -> pass(Duration.ofMillis(millis)), Runnable::run);
     protected final MemoryStore store = new MemoryStore(clock).child("orders");
@@ -97,7 +81,7 @@ public abstract class MemoryTable {
     }
 
     protected void pass(Duration time) {
-        now = now.plus(time);
+        clock.advance(time);
     }
 
     /** The table as another process sees it. */
