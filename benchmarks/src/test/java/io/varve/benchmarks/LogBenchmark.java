@@ -202,6 +202,4 @@ public final class LogBenchmark {
                 .mapToObj(number -> new SourcePartition("", "events", number))
                 .toList();
     }
-
-    
 }

@@ -259,6 +259,4 @@ public final class MaintenanceBenchmark {
     private static Table open(Store store, String format) {
         return Tables.format(format).open(TableLocation.of(store), Map.of("delta.checkpoint.interval", "10"), CONTEXT);
     }
-
-    
 }

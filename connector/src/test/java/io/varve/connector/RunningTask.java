@@ -1,9 +1,9 @@
 package io.varve.connector;
 
-import io.varve.testkit.BareTaskContext;
 import static org.assertj.core.api.Assertions.fail;
 
 import io.varve.connector.task.TaskResources;
+import io.varve.testkit.BareTaskContext;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -18,10 +18,8 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.metrics.PluginMetrics;
 import org.apache.kafka.connect.sink.ErrantRecordReporter;
 import org.apache.kafka.connect.sink.SinkRecord;
-import org.apache.kafka.connect.sink.SinkTaskContext;
 
 /** The real task, on its own threads, with a test in the place of the worker. */
 public final class RunningTask implements AutoCloseable {
@@ -186,8 +184,6 @@ public final class RunningTask implements AutoCloseable {
             };
         }
 
-        
-
         @Override
         public void offset(TopicPartition partition, long offset) {
             seeks.put(partition, offset);
@@ -207,13 +203,5 @@ public final class RunningTask implements AutoCloseable {
         public Set<TopicPartition> assignment() {
             return consumed.keySet();
         }
-
-        
-
-        
-
-        
-
-        
     }
 }

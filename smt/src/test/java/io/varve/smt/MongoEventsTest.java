@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.cdc.mongo.DocumentPatch;
-import io.varve.cdc.mongo.PatchException;
 import io.varve.smt.envelope.FieldReader;
 import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
@@ -26,13 +25,12 @@ class MongoEventsTest {
     @ValueSource(booleans = {true, false})
     void partialUpdatesGiveTheDatabasesDocuments(boolean schemas) {
         String scenario = "mongo-partial-updates";
-        List<String> refused = new ArrayList<>();
-        Map<String, String> documents = fold(records(scenario, schemas), refused);
+        List<String> ambiguous = new ArrayList<>();
+        Map<String, String> documents = fold(records(scenario, schemas), ambiguous);
 
-        assertThat(refused).singleElement().asString().contains("'a.b' is ambiguous");
+        assertThat(ambiguous).singleElement().asString().contains("a.b");
         List<String> expected = Captures.finalState(scenario).get("orders").stream()
-                .map(document -> document.replace("{\"$numberLong\": \"1250\"}", "1250")
-                        .replace("\"a.b\": {\"$numberInt\": \"2\"}", "\"a.b\": 1"))
+                .map(document -> document.replace("{\"$numberLong\": \"1250\"}", "1250"))
                 .toList();
         assertThat(MongoDocuments.differences(expected, documents.values())).isEmpty();
     }
@@ -41,10 +39,10 @@ class MongoEventsTest {
     @ValueSource(booleans = {true, false})
     void fullUpdatesGiveTheDatabasesDocuments(boolean schemas) {
         String scenario = "mongo-full-updates";
-        List<String> refused = new ArrayList<>();
-        Map<String, String> documents = fold(records(scenario, schemas), refused);
+        List<String> ambiguous = new ArrayList<>();
+        Map<String, String> documents = fold(records(scenario, schemas), ambiguous);
 
-        assertThat(refused).isEmpty();
+        assertThat(ambiguous).isEmpty();
         List<String> expected = Captures.finalState(scenario).values().stream()
                 .flatMap(List::stream)
                 .toList();
@@ -59,8 +57,7 @@ class MongoEventsTest {
                         .map(row -> (String) row.get("document"))
                         .filter(Objects::nonNull))
                 .isNotEmpty()
-                .allSatisfy(document ->
-                        assertThat(patched(document, "{}")).isEqualTo(document));
+                .allSatisfy(document -> assertThat(patched(document, "{}")).isEqualTo(document));
     }
 
     @Test
@@ -78,8 +75,7 @@ class MongoEventsTest {
         Map<?, ?> row = row(event("patch", "{\"$v\": 1,\"$set\": {\"n\": 2}}"));
 
         assertThat(row.get("__unchanged")).isEqualTo(List.of("document"));
-        assertThat(patched("{\"n\": 1}", (String) row.get("__patch")))
-                .isEqualTo("{\"n\": 2}");
+        assertThat(patched("{\"n\": 1}", (String) row.get("__patch"))).isEqualTo("{\"n\": 2}");
     }
 
     @Test
@@ -114,7 +110,7 @@ class MongoEventsTest {
         return schemas ? CapturedRecords.typed(scenario) : CapturedRecords.schemaless(scenario);
     }
 
-    private static Map<String, String> fold(List<SinkRecord> records, List<String> refused) {
+    private static Map<String, String> fold(List<SinkRecord> records, List<String> ambiguous) {
         Map<String, String> documents = new HashMap<>();
         for (SinkRecord record : records) {
             Map<?, ?> row = row(record);
@@ -125,10 +121,11 @@ class MongoEventsTest {
             if (row.get("__deleted").equals(true)) {
                 documents.remove(key);
             } else if (row.get("__unchanged").equals(List.of("document"))) {
-                try {
-                    documents.put(key, patched(documents.get(key), (String) row.get("__patch")));
-                } catch (PatchException e) {
-                    refused.add(e.getMessage());
+                String patch = (String) row.get("__patch");
+                DocumentPatch.Result result = DocumentPatch.applyAll(documents.get(key), List.of(patch));
+                documents.put(key, result.document());
+                if (result.ambiguous()) {
+                    ambiguous.add(patch);
                 }
             } else {
                 documents.put(key, (String) row.get("document"));

@@ -1,7 +1,6 @@
 package io.varve.spark;
 
 import io.varve.common.Quantities;
-import io.varve.command.Units;
 import java.time.Duration;
 import java.util.function.Consumer;
 import org.apache.spark.scheduler.SparkListener;

@@ -38,8 +38,7 @@ public final class AvroFunctionsBenchmark {
 
     public static void main(String[] arguments) throws TimeoutException {
         int rows = arguments.length > 0 ? Integer.parseInt(arguments[0]) : 1_000_000;
-        SparkSession spark = Sessions.local("local[1]")
-                .getOrCreate();
+        SparkSession spark = Sessions.local("local[1]").getOrCreate();
         try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
             measure(
                     spark,

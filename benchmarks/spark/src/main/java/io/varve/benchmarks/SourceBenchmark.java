@@ -40,8 +40,7 @@ public final class SourceBenchmark {
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
         int rows = arguments.length > 0 ? Integer.parseInt(arguments[0]) : 2_000_000;
-        SparkSession spark = Sessions.local("local[1]")
-                .getOrCreate();
+        SparkSession spark = Sessions.local("local[1]").getOrCreate();
         Path directory = Files.createTempDirectory("varve-source");
         try {
             write(

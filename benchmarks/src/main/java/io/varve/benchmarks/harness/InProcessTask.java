@@ -14,12 +14,10 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
-import org.apache.kafka.common.metrics.PluginMetrics;
 import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.SchemaAndValue;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTask;
-import org.apache.kafka.connect.sink.SinkTaskContext;
 import org.apache.kafka.connect.storage.Converter;
 import org.apache.kafka.connect.transforms.Transformation;
 import org.jspecify.annotations.Nullable;
@@ -175,19 +173,9 @@ public final class InProcessTask implements AutoCloseable {
             return Set.of(partition);
         }
 
-        
-
         @Override
         public void offset(TopicPartition sought, long target) {
             throw new IllegalStateException("The only writer of a new table has no reason to seek to " + target);
         }
-
-        
-
-        
-
-        
-
-        
     }
 }

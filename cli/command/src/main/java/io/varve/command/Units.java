@@ -1,6 +1,5 @@
 package io.varve.command;
 
-import io.varve.common.Quantities;
 import io.varve.table.offsets.Progress;
 import java.time.Duration;
 import java.util.Locale;
@@ -23,8 +22,6 @@ public final class Units {
     public static String count(long number) {
         return String.format(Locale.ROOT, "%,d", number);
     }
-
-    
 
     /** A next offset, which may be {@link Progress#NONE}. */
     public static String offset(long offset) {

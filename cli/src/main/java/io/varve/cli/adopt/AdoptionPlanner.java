@@ -130,7 +130,8 @@ final class AdoptionPlanner {
         if (!state.get().layout().equals(layout)) {
             messages.errors()
                     .add(name + ": it is already a table of Varve's, with "
-                            + state.get().layout().describe(table.format()) + ", but the config has " + layout.describe(table.format())
+                            + state.get().layout().describe(table.format()) + ", but the config has "
+                            + layout.describe(table.format())
                             + ". Use the config that it was made with.");
         }
         return false;

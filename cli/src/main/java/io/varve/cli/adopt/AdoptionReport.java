@@ -1,8 +1,7 @@
 package io.varve.cli.adopt;
 
-import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
-import io.varve.command.Units;
+import io.varve.common.Quantities;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.OptionalLong;

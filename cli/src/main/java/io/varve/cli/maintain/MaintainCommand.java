@@ -1,6 +1,5 @@
 package io.varve.cli.maintain;
 
-import io.varve.common.Quantities;
 import io.varve.cli.Lake;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
@@ -8,7 +7,7 @@ import io.varve.command.CommandException;
 import io.varve.command.Exit;
 import io.varve.command.FailureReporter;
 import io.varve.command.Termination;
-import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import io.varve.table.Table;
 import java.io.IOException;

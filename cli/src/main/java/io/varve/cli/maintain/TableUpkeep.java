@@ -1,8 +1,8 @@
 package io.varve.cli.maintain;
 
-import io.varve.common.Quantities;
 import io.varve.command.Units;
 import io.varve.command.spark.CompactOptions;
+import io.varve.common.Quantities;
 import io.varve.connector.maintenance.ExpiredFileReader;
 import io.varve.store.Store;
 import io.varve.table.Capability;

@@ -1,10 +1,10 @@
 package io.varve.cli.rewind;
 
-import io.varve.common.Quantities;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import io.varve.table.Table;
 import io.varve.table.admin.Rewind;

@@ -1,6 +1,5 @@
 package io.varve.cli.run;
 
-import io.varve.common.Quantities;
 import io.varve.cli.KafkaOptions;
 import io.varve.cli.Lake;
 import io.varve.cli.Logging;
@@ -9,7 +8,7 @@ import io.varve.command.ConfigFile;
 import io.varve.command.ConfigProviders;
 import io.varve.command.Exit;
 import io.varve.command.SetOption;
-import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import io.varve.connector.config.SinkConfig;
 import io.varve.embedded.ConnectApi;

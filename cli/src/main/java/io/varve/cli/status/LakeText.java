@@ -1,8 +1,8 @@
 package io.varve.cli.status;
 
-import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.table.admin.Status;
 import java.io.PrintWriter;
 import java.time.Duration;

@@ -1,8 +1,8 @@
 package io.varve.cli.status;
 
-import io.varve.common.Quantities;
 import io.varve.cli.TextTable;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.table.Capability;
 import io.varve.table.Layout;
 import io.varve.table.TableState;
@@ -70,7 +70,9 @@ final class StatusText {
         text.add("Files", files());
         text.add(
                 "Partitioned by",
-                layout.partitionBy().isEmpty() ? "nothing" : layout.describePartitioning(status.format()) + " (" + layout.timezone() + ")");
+                layout.partitionBy().isEmpty()
+                        ? "nothing"
+                        : layout.describePartitioning(status.format()) + " (" + layout.timezone() + ")");
         text.add("Version", state.version() + ", " + ago(state.time()) + ", by " + state.author());
         text.add("Watermark", watermark());
         RetentionPolicy policy = RetentionPolicy.storedIn(state);

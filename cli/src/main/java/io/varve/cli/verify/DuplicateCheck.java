@@ -1,7 +1,7 @@
 package io.varve.cli.verify;
 
-import io.varve.common.Quantities;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.formats.FileFormat;
 import io.varve.store.Store;
 import io.varve.table.Table;

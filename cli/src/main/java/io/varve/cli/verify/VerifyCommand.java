@@ -1,10 +1,9 @@
 package io.varve.cli.verify;
 
-import io.varve.common.Quantities;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
-import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.admin.Finding;
@@ -84,7 +83,8 @@ public final class VerifyCommand implements Callable<Integer> {
             notes.add("--quick opened no data file, so damage inside one was not looked for.");
         }
         if (report.replaced() > 0) {
-            notes.add("A rewrite replaced " + Quantities.count(report.replaced(), "file") + " before the check got there.");
+            notes.add("A rewrite replaced " + Quantities.count(report.replaced(), "file")
+                    + " before the check got there.");
         }
         findings.stream()
                 .filter(finding -> !finding.isFault())

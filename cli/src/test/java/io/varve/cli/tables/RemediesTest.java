@@ -19,8 +19,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,8 +35,6 @@ class RemediesTest extends TestLake {
 
     @TempDir
     Path backup;
-
-    
 
     @ParameterizedTest
     @CsvSource({"directory,is missing", "delta,is missing", "directory,has 50 bytes", "delta,cannot be read"})

@@ -1,10 +1,10 @@
 package io.varve.connector.background;
 
-import org.apache.kafka.connect.errors.ConnectException;
 import io.varve.common.Backoff;
 import io.varve.table.TableContext;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
+import org.apache.kafka.connect.errors.ConnectException;
 
 /**
  * Does a task's waiting for it. Work runs on another thread and returns a step that is run on the task's thread, which

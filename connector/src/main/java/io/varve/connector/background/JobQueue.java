@@ -126,6 +126,9 @@ public final class JobQueue {
         }
         metrics.add(Count.RETRIES, 1);
         LOG.warn(
-                "Cannot write to {} now. No data is lost, and the next try is in {} ms. {}", url, backoff.failed(), cause.getMessage());
+                "Cannot write to {} now. No data is lost, and the next try is in {} ms. {}",
+                url,
+                backoff.failed(),
+                cause.getMessage());
     }
 }

@@ -7,7 +7,6 @@ import io.varve.connector.offsets.BatchOffsets;
 import io.varve.table.TableContext;
 import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Random;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -15,7 +15,6 @@ import java.util.Map;
 
 /** Puts {@code _SUCCESS} in the time directories that the watermark has passed. Any task may, any number of times. */
 final class SuccessMarkers {
-    
 
     private final Table table;
     private final Partitioning partitioning;

@@ -52,7 +52,10 @@ public final class TableMaintenance {
                     table.cleanUp();
                     retention.removeUnreferencedFiles();
                 },
-                e -> LOG.warn("Cannot clean up {} now, and will try again: {}", table.store().url(), e.getMessage()));
+                e -> LOG.warn(
+                        "Cannot clean up {} now, and will try again: {}",
+                        table.store().url(),
+                        e.getMessage()));
         cleanUpAt = clock.millis() + random.nextInt(CLEAN_UP_WITHIN_MS);
     }
 

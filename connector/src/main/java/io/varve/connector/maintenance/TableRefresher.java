@@ -49,10 +49,8 @@ public final class TableRefresher {
         scheduleNext();
     }
 
-    
     private void scheduleNext() {
-        dueAt = context.clock().millis()
-                + context.withJitter(intervalMs);
+        dueAt = context.clock().millis() + context.withJitter(intervalMs);
     }
 
     /** A commit that left nothing pending has done a refresh's work, unless there are markers to write. */
@@ -101,7 +99,10 @@ public final class TableRefresher {
                 }
                 state = markers.write(newest, lateEnds, context.clock().millis());
             } catch (StoreException e) {
-                LOG.warn("Cannot refresh {} now, and will try again: {}", table.store().url(), e.getMessage());
+                LOG.warn(
+                        "Cannot refresh {} now, and will try again: {}",
+                        table.store().url(),
+                        e.getMessage());
             }
         }
 

@@ -1,24 +1,24 @@
 package io.varve.connector.maintenance;
 
-import java.util.stream.Stream;
-import io.varve.table.Update;
-import io.varve.store.Store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.connector.RunningTask;
+import io.varve.store.Store;
 import io.varve.store.Stores;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
+import io.varve.table.Update;
 import io.varve.table.file.DataFile;
 import io.varve.table.retention.Retention;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;

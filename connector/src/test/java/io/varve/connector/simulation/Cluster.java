@@ -1,10 +1,10 @@
 package io.varve.connector.simulation;
 
-import io.varve.testkit.ManualClock;
 import io.varve.connector.metrics.TaskMetricsMXBean;
 import io.varve.store.MemoryStore;
 import io.varve.store.Store;
 import io.varve.table.TableContext;
+import io.varve.testkit.ManualClock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -1,6 +1,5 @@
 package io.varve.connector.simulation;
 
-import io.varve.testkit.ManualClock;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.catalog.Catalog;
@@ -11,6 +10,7 @@ import io.varve.connector.task.TaskResources;
 import io.varve.store.MemoryStore;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
+import io.varve.testkit.ManualClock;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.List;

@@ -1,7 +1,7 @@
 package io.varve.connector.simulation;
 
-import io.varve.testkit.ManualClock;
 import io.varve.connector.background.Background;
+import io.varve.testkit.ManualClock;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;

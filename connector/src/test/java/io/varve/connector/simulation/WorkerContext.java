@@ -15,7 +15,6 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.metrics.PluginMetrics;
 import org.apache.kafka.connect.errors.IllegalWorkerStateException;
 import org.apache.kafka.connect.sink.ErrantRecordReporter;
-import org.apache.kafka.connect.sink.SinkTaskContext;
 
 /** A task's consumer and context, with the runtime's habits: seeks are queued, and a pause outlives a rebalance. */
 final class WorkerContext extends BareTaskContext {
@@ -53,8 +52,6 @@ final class WorkerContext extends BareTaskContext {
         };
     }
 
-    
-
     @Override
     public void offset(TopicPartition partition, long offset) {
         seeks.put(partition.partition(), offset);
@@ -90,10 +87,6 @@ final class WorkerContext extends BareTaskContext {
     public void requestCommit() {
         commitRequested = true;
     }
-
-    
-
-    
 
     @Override
     public PluginMetrics pluginMetrics() {

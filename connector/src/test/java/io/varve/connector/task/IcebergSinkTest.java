@@ -1,6 +1,5 @@
 package io.varve.connector.task;
 
-import org.apache.iceberg.PartitionField;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -24,6 +23,7 @@ import java.util.Date;
 import java.util.List;
 import java.util.Map;
 import org.apache.iceberg.FileScanTask;
+import org.apache.iceberg.PartitionField;
 import org.apache.iceberg.PartitionSpec;
 import org.apache.iceberg.Table;
 import org.apache.iceberg.catalog.TableIdentifier;
@@ -133,14 +133,20 @@ class IcebergSinkTest {
     void aFieldMayBeNamedLikeAPartitionField(long firstWithIt, String column, String partition) throws SQLException {
         Map<String, String> config = config("partition.by", "hour(at)", "column.types", "at:timestamp");
         for (long id = 0; id < 3; id++) {
-            Map<String, Object> value = Map.of("at", NOON.toString(), id < firstWithIt ? "other" : "at_hour", id);
-            assertThat(RunningTask.write(config, List.of(record(id, null, value)))).isEmpty();
+            Map<String, Object> value =
+                    Map.of("at", NOON.plusSeconds(3600 * id).toString(), id < firstWithIt ? "other" : "at_hour", id);
+            assertThat(RunningTask.write(config, List.of(record(id, null, value))))
+                    .isEmpty();
         }
 
         Table table = catalog.loadTable(NAME);
         assertThat(table.spec().fields()).extracting(PartitionField::name).containsExactly(partition);
-        assertThat(table.schema().columns()).map(Types.NestedField::name).filteredOn(name -> name.startsWith("at_")).containsExactly(column);
-        assertThat(scan(column, Expressions.greaterThan(column, 0L))).containsExactlyInAnyOrder("1", "2");
+        assertThat(table.schema().columns())
+                .map(Types.NestedField::name)
+                .filteredOn(name -> name.startsWith("at_"))
+                .containsExactly(column);
+        assertThat(scan(column, Expressions.greaterThan("at", "2026-03-01T13:00:00Z")))
+                .containsExactlyInAnyOrder("1", "2");
     }
 
     /** One column of the files that Iceberg does not skip. */

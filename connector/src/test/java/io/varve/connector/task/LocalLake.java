@@ -12,8 +12,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 import javax.management.JMException;
 import javax.management.ObjectName;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A base for tests that run the real task into a folder, and read it back with DuckDB. */
@@ -22,8 +20,6 @@ abstract class LocalLake {
 
     @TempDir
     Path lake;
-
-    
 
     Map<String, String> config(String... more) {
         return RunningTask.config(lake, more);

@@ -21,12 +21,12 @@ final class VarveJson {
     /** The {@code configuration} of Varve's metadata domain. */
     static String writeDomain(TableState state, String commitId) {
         return LogJson.writeText(StateJson.formatOf(state), json -> {
-                    StateJson.write(json, state);
-                    json.writeStringField("id", commitId);
-                    json.writeNumberField("lastUndo", -1);
-                    json.writeNumberField("oldest", 0);
-                    LogJson.writeTexts(json, "pending", List.of());
-                });
+            StateJson.write(json, state);
+            json.writeStringField("id", commitId);
+            json.writeNumberField("lastUndo", -1);
+            json.writeNumberField("oldest", 0);
+            LogJson.writeTexts(json, "pending", List.of());
+        });
     }
 
     /** The state of a table with no domain, which the first release cannot write to. */
@@ -42,11 +42,11 @@ final class VarveJson {
     /** The member of {@code commitInfo} that says which records a commit loaded. */
     static String writeOffsets(Map<SourcePartition, OffsetRange> offsets) {
         return LogJson.writeText(LogJson.FIRST_FORMAT, json -> {
-                    json.writeStringField("kind", "append");
-                    StateJson.writeOffsets(json, offsets);
-                    LogJson.writeTexts(json, "added", List.of());
-                    LogJson.writeTexts(json, "removed", List.of());
-                });
+            json.writeStringField("kind", "append");
+            StateJson.writeOffsets(json, offsets);
+            LogJson.writeTexts(json, "added", List.of());
+            LogJson.writeTexts(json, "removed", List.of());
+        });
     }
 
     static Map<SourcePartition, OffsetRange> readOffsets(String place, String text) {

@@ -1,6 +1,5 @@
 package io.varve.delta;
 
-import io.varve.testkit.ManualClock;
 import static io.varve.delta.Feeder.field;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -15,11 +14,8 @@ import io.varve.store.Store;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
-import java.time.Clock;
+import io.varve.testkit.ManualClock;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Random;

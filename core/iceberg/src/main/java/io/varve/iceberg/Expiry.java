@@ -1,6 +1,5 @@
 package io.varve.iceberg;
 
-import io.varve.table.log.InPlaceFiles;
 import io.varve.common.Backoff;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.ManifestBounds;
@@ -14,6 +13,7 @@ import io.varve.table.Requests;
 import io.varve.table.TableContext;
 import io.varve.table.Tables;
 import io.varve.table.file.FileNames;
+import io.varve.table.log.InPlaceFiles;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -164,7 +164,6 @@ record Expiry(IcebergTable table, TableContext context) {
         TableMetadata metadata = table.current().metadata();
         List<Store.Entry> old = listed.stream()
                 .filter(file -> file.modified().isBefore(before) && isWrittenByCommits(file.path(), metadata))
-                
                 .toList();
         if (old.isEmpty() || !mayDelete(metadata)) {
             return Reclaimed.NONE;

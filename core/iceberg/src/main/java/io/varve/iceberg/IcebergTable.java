@@ -1,6 +1,5 @@
 package io.varve.iceberg;
 
-import io.varve.table.retention.RetentionPolicy;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
@@ -36,6 +35,7 @@ import io.varve.table.log.Proposal;
 import io.varve.table.log.StateBuilder;
 import io.varve.table.log.StoredSchema;
 import io.varve.table.log.UploadStaging;
+import io.varve.table.retention.RetentionPolicy;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -285,7 +285,8 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         }
         CommitLoop.untilLanded(context(), startedAt -> {
             TableMetadata metadata = log.load()
-                    .orElseThrow(() -> new TableException(ownUrl + " was dropped as soon as it had been created. Stop whatever drops it, and start again."));
+                    .orElseThrow(() -> new TableException(ownUrl
+                            + " was dropped as soon as it had been created. Stop whatever drops it, and start again."));
             return hasState(metadata) ? Proposal.unchanged(read(metadata).state()) : adopt(metadata, first, startedAt);
         });
         // A catalog that drops Varve's properties shows it here, before there is a row.
@@ -304,7 +305,8 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         }
         LOG.info(
                 "{} was made by another engine. Its schema is followed, and so is its partitioning: '{}'",
-                metadata.location(), base.partitioning().describe());
+                metadata.location(),
+                base.partitioning().describe());
         StateBuilder next = new StateBuilder(base.state(), context());
         next.property(IcebergVersion.FOREIGN_TABLE, "true");
         return propose(base, next, startedAt);
@@ -329,7 +331,11 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
 
     /** Tries once to take the next sequence number, so that no request that is still on its way can land. */
     void offerEmptySnapshot(IcebergVersion base) {
-        propose(base, new StateBuilder(base.state(), context()), context().clock().millis()).put();
+        propose(
+                        base,
+                        new StateBuilder(base.state(), context()),
+                        context().clock().millis())
+                .put();
     }
 
     /** A rollback has no sequence number of its own, so the commit after it counts as the removal. */
@@ -424,7 +430,10 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
         try {
             tidying.run();
         } catch (RuntimeException e) {
-            LOG.warn("Cannot delete unused manifests of {}, so a later clean-up will: {}", store().url(), e.getMessage());
+            LOG.warn(
+                    "Cannot delete unused manifests of {}, so a later clean-up will: {}",
+                    store().url(),
+                    e.getMessage());
         }
     }
 }

@@ -114,7 +114,10 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
             Optional<TablePartitions.Placement> placement =
                     partitions.placementOf(file.partition().directory());
             if (placement.isEmpty()) {
-                return lost(base, "the table is now partitioned by " + base.partitioning().describe() + ", unlike " + file.path());
+                return lost(
+                        base,
+                        "the table is now partitioned by " + base.partitioning().describe() + ", unlike "
+                                + file.path());
             }
             added.put(file.path(), entries.entryOf(file, placement.get()));
         }

@@ -6,8 +6,6 @@ import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.table.TableState;
 import io.varve.table.log.LogJson;
 import io.varve.table.log.StateJson;
-import io.varve.table.log.StoredSchema;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The value of the table property {@link MetadataLog#STATE}: Varve's state at its last commit, and what that commit
@@ -39,12 +37,10 @@ record StoredState(TableState state, long snapshotId, int schemaId, int specId) 
 
     String text() {
         return LogJson.writeText(StateJson.formatOf(state), json -> {
-                    StateJson.write(json, state);
-                    json.writeNumberField("snapshotId", snapshotId);
-                    json.writeNumberField("schemaId", schemaId);
-                    json.writeNumberField("specId", specId);
-                });
+            StateJson.write(json, state);
+            json.writeNumberField("snapshotId", snapshotId);
+            json.writeNumberField("schemaId", schemaId);
+            json.writeNumberField("specId", specId);
+        });
     }
-
-    
 }

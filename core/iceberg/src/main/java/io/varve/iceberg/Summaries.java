@@ -38,7 +38,10 @@ final class Summaries {
         if (request != null) {
             summary.put(KIND, request.kind().name().toLowerCase(Locale.ROOT));
             if (!request.offsets().isEmpty()) {
-                summary.put(OFFSETS, LogJson.writeText(LogJson.FIRST_FORMAT, json -> StateJson.writeOffsets(json, request.offsets())));
+                summary.put(
+                        OFFSETS,
+                        LogJson.writeText(
+                                LogJson.FIRST_FORMAT, json -> StateJson.writeOffsets(json, request.offsets())));
             }
         }
         return summary;

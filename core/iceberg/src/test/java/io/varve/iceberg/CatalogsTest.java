@@ -1,10 +1,5 @@
 package io.varve.iceberg;
 
-import java.net.http.HttpResponse.BodyHandlers;
-import java.net.http.HttpRequest.BodyPublishers;
-import java.net.http.HttpRequest;
-import java.net.http.HttpClient;
-import java.net.URI;
 import static io.varve.iceberg.Orders.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -21,6 +16,11 @@ import io.varve.table.Tables;
 import io.varve.table.Update;
 import io.varve.testkit.Moto;
 import io.varve.testkit.S3Server;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashMap;
@@ -251,14 +251,18 @@ class CatalogsTest {
         Orders orders = orders("rest").claim(0);
         Commit commit = orders.table.commit(orders.batch(0, DAY));
         onFirstCommit(first -> {
-            HttpRequest delayed = HttpRequest.newBuilder(URI.create(rest.url() + first.request().getRequestURI()))
-                    .POST(BodyPublishers.ofByteArray(first.request().getInputStream().readAllBytes()))
+            HttpRequest delayed = HttpRequest.newBuilder(
+                            URI.create(rest.url() + first.request().getRequestURI()))
+                    .POST(BodyPublishers.ofByteArray(
+                            first.request().getInputStream().readAllBytes()))
                     .build();
             first.fail(500);
             onFirstCommit(repeat -> {
                 repeat.fail(409);
                 onFirstCommit(next -> {
-                    HttpClient.newHttpClient().sendAsync(delayed, BodyHandlers.discarding()).join();
+                    HttpClient.newHttpClient()
+                            .sendAsync(delayed, BodyHandlers.discarding())
+                            .join();
                     next.serve(UnaryOperator.identity());
                 });
             });

@@ -39,6 +39,8 @@ public record Layout(String fileFormat, String partitionBy, String timezone, boo
 
     /** The value of {@code partition.by} as users write it for a table of this format. */
     public String describePartitioning(TableFormat format) {
-        return format.supports(Capability.HIDDEN_PARTITIONING) ? Partitioning.of(this).hidden().describe() : partitionBy;
+        return format.supports(Capability.HIDDEN_PARTITIONING)
+                ? Partitioning.of(this).hidden().describe()
+                : partitionBy;
     }
 }

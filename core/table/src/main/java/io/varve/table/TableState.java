@@ -82,7 +82,8 @@ public record TableState(
     }
 
     public TableState withoutSchema() {
-        return new TableState(version, visibleVersion, time, author, layout, null, key, sources, lastRemoval, properties, rows);
+        return new TableState(
+                version, visibleVersion, time, author, layout, null, key, sources, lastRemoval, properties, rows);
     }
 
     public TableState withVisibleVersion(long visible) {

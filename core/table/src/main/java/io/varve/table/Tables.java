@@ -1,10 +1,10 @@
 package io.varve.table;
 
-import java.util.HashSet;
 import io.varve.common.SettingException;
 import io.varve.store.Store;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,7 +12,6 @@ import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /** Opens and finds tables, in any format on the class path. */
@@ -96,8 +95,6 @@ public final class Tables {
         return false;
     }
 
-    
-
     /** Of a listing of a table's files, those that belong to no table inside it. */
     public static List<Store.Entry> withoutNestedTables(Store table, List<Store.Entry> files) {
         Set<String> nested = new HashSet<>();
@@ -112,7 +109,9 @@ public final class Tables {
                     .filter(inner -> log.startsWith("/_") || format.isIn(table.child(inner)))
                     .forEach(inner -> nested.add(inner + "/"));
         }
-        return files.stream().filter(file -> nested.stream().noneMatch(file.path()::startsWith)).toList();
+        return files.stream()
+                .filter(file -> nested.stream().noneMatch(file.path()::startsWith))
+                .toList();
     }
 
     /** Opens the table at a location, in whichever format it has; empty if there is none. */

@@ -1,7 +1,6 @@
 package io.varve.spark.data;
 
 import io.varve.common.UserException;
-import io.varve.row.Columns;
 import io.varve.row.type.ColumnType;
 import io.varve.spark.codec.SparkTypes;
 import io.varve.table.layout.Level;
@@ -48,7 +47,8 @@ public final class DirectoryColumns {
     /** Those that the rows do not hold themselves. */
     public List<StructField> notInRows() {
         return Arrays.stream(all.fields())
-                .filter(level -> !isInRows(level.name())).toList();
+                .filter(level -> !isInRows(level.name()))
+                .toList();
     }
 
     private boolean isInRows(String name) {

@@ -85,8 +85,6 @@ public final class DocumentPatch {
         }
     }
 
-    
-
     /**
      * Applies patches in order to a document that may have been read after some of them, as by a snapshot. A path that
      * does not fit is no error if a later patch replaces or removes its parent. The caller must report an ambiguous
@@ -205,7 +203,7 @@ public final class DocumentPatch {
 
     private void set(String path, BsonValue value) {
         forgetMisfitsUnder(path);
-        Location location = single( readings(path));
+        Location location = single(readings(path));
         if (location == null) {
             misfits.put(
                     path,
@@ -235,12 +233,12 @@ public final class DocumentPatch {
     private @Nullable Location existing(String path) {
         List<Location> found = readings(path);
         found.removeIf(location -> location.value() == null);
-        return single( found);
+        return single(found);
     }
 
     /** Of several readings, takes the first that exists; the one with the fewest steps comes first. */
     private @Nullable Location single(List<Location> readings) {
- ambiguous |= readings.size() > 1;
+        ambiguous |= readings.size() > 1;
         return readings.stream()
                 .min(Comparator.comparing(location -> location.value() == null))
                 .orElse(null);

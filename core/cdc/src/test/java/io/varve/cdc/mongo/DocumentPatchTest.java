@@ -66,8 +66,12 @@ class DocumentPatchTest {
     void anAmbiguousResultSaysSo() {
         assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{updatedFields: {'a.b': 2}}")))
                 .isEqualTo(new DocumentPatch.Result("{\"a.b\": 2,\"a\": {\"b\": 1}}", true));
-        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {}}", List.of("{updatedFields: {'a.b': 2}}")).ambiguous()).isTrue();
-        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{removedFields: ['a.b']}")).ambiguous()).isTrue();
+        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {}}", List.of("{updatedFields: {'a.b': 2}}"))
+                        .ambiguous())
+                .isTrue();
+        assertThat(DocumentPatch.applyAll("{'a.b': 1, a: {b: 1}}", List.of("{removedFields: ['a.b']}"))
+                        .ambiguous())
+                .isTrue();
     }
 
     @Test

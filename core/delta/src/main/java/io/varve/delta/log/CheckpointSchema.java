@@ -92,6 +92,4 @@ final class CheckpointSchema {
     private static Field field(String name, Schema type) {
         return new Field(name, Columns.orNull(type));
     }
-
-    
 }

@@ -61,8 +61,9 @@ public record DeletionVector(JsonNode json) {
         if (type.equals("i")) {
             return Optional.empty();
         } else if (!type.equals("u")) {
-            throw new TableException(url + " names the deletion vector " + place + " by an absolute path, as a shallow"
-                    + " clone does. Varve reads only files inside the table. Use the original table, or a full copy of it.");
+            throw new TableException(
+                    url + " names the deletion vector " + place + " by an absolute path, as a shallow"
+                            + " clone does. Varve reads only files inside the table. Use the original table, or a full copy of it.");
         } else if (place.length() < ID_LENGTH) {
             throw damaged(url);
         }

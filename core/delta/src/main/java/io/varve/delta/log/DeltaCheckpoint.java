@@ -1,10 +1,10 @@
 package io.varve.delta.log;
 
-import io.varve.store.StoreException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.varve.store.Store;
+import io.varve.store.StoreException;
 import io.varve.table.TableException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -83,7 +83,8 @@ public record DeltaCheckpoint(long version, List<String> paths) {
 
     private boolean readJson(Store store, String path, Set<String> kinds, Predicate<Action> more) {
         byte[] content = store.read(path)
-                .orElseThrow(() -> new StoreException(store.url() + "/" + path + " was deleted while it was read", true, null));
+                .orElseThrow(() ->
+                        new StoreException(store.url() + "/" + path + " was deleted while it was read", true, null));
         return CommitFile.parse(version, content, store.url() + "/" + path).actions().stream()
                 .filter(action -> kinds.contains(action.kind()))
                 .allMatch(more);

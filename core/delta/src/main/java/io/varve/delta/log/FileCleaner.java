@@ -71,7 +71,8 @@ public final class FileCleaner {
                 Requests.map(context.requests(), unused.stream().sorted().toList(), store::stat).stream()
                         .flatMap(Optional::stream)
                         .toList();
-        Reclaimed reclaimed = InPlaceFiles.delete(store, context, found, dryRun).plus(new Reclaimed(oldest - noted, 0, 0));
+        Reclaimed reclaimed =
+                InPlaceFiles.delete(store, context, found, dryRun).plus(new Reclaimed(oldest - noted, 0, 0));
         if (!dryRun && oldest > noted) {
             store.replace(PROGRESS, (head.metadata().path("id").asText() + " " + oldest).getBytes(UTF_8));
         }
@@ -88,7 +89,6 @@ public final class FileCleaner {
                         file.modified().isBefore(before) && file.modified().isBefore(settled))
                 .map(Store.Entry::path)
                 .filter(path -> FileNames.isData(path) && (path.endsWith(".parquet") || DeletionVector.isFile(path)))
-                
                 .collect(Collectors.toCollection(HashSet::new));
 
         // The log is read after the listing, so that it has every commit that a listed file was in by then.
@@ -111,7 +111,11 @@ public final class FileCleaner {
                 throw log.gone(reached + 1);
             }
         }
-        return InPlaceFiles.delete(store, context, listed.stream().filter(file -> unused.contains(file.path())).toList(), dryRun);
+        return InPlaceFiles.delete(
+                store,
+                context,
+                listed.stream().filter(file -> unused.contains(file.path())).toList(),
+                dryRun);
     }
 
     /** The oldest version whose files have not been given up. A note that another table has left counts for nothing. */
@@ -139,6 +143,4 @@ public final class FileCleaner {
         return Stream.concat(
                 Stream.of(file.path()), file.deletionVector().flatMap(vector -> vector.path(store.url())).stream());
     }
-
-    
 }

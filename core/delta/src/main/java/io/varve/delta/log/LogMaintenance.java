@@ -48,7 +48,11 @@ public final class LogMaintenance {
             try {
                 checkpoint(head);
             } catch (RuntimeException e) {
-                LOG.warn("Cannot write a checkpoint for version {} of {}, so a later clean-up will", head.version(), store.url(), e);
+                LOG.warn(
+                        "Cannot write a checkpoint for version {} of {}, so a later clean-up will",
+                        head.version(),
+                        store.url(),
+                        e);
             }
         }
     }

@@ -30,7 +30,8 @@ final class ColumnMapping {
     static boolean isOn(DeltaSnapshot head) {
         String mode = head.property(MODE, "none");
         if (!mode.equalsIgnoreCase("none") && !mode.equalsIgnoreCase("name")) {
-            throw new UserException("Varve supports " + MODE + "=name, and the table has " + mode + ". Write to another table.");
+            throw new UserException(
+                    "Varve supports " + MODE + "=name, and the table has " + mode + ". Write to another table.");
         }
         return mode.equalsIgnoreCase("name");
     }

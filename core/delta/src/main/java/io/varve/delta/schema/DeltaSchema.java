@@ -1,6 +1,5 @@
 package io.varve.delta.schema;
 
-import io.varve.row.type.SparkSchemaJson;
 import static io.varve.delta.schema.DeltaTypes.refusal;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -14,6 +13,7 @@ import io.varve.delta.log.DeltaJson;
 import io.varve.delta.log.DeltaSnapshot;
 import io.varve.delta.log.Features;
 import io.varve.delta.log.StateRecord;
+import io.varve.row.type.SparkSchemaJson;
 import io.varve.table.layout.Level;
 import io.varve.table.layout.Partitioning;
 import java.util.ArrayList;

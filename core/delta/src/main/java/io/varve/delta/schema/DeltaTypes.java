@@ -1,7 +1,6 @@
 package io.varve.delta.schema;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.varve.common.UserException;
 import io.varve.row.type.ColumnType;
@@ -51,8 +50,6 @@ final class DeltaTypes {
                         typed, (field, json) -> json.put(FILE_ID, Objects.requireNonNullElse(field.id(), 0))))
                 .orElse(null);
     }
-
-    
 
     static ObjectNode field(String name, JsonNode type, int fileId) {
         return SparkSchemaJson.field(name, type).put(FILE_ID, fileId);

@@ -1,7 +1,7 @@
 package io.varve.iceberg.catalog;
 
-import io.varve.common.Causes;
 import io.varve.catalog.Catalogs;
+import io.varve.common.Causes;
 import io.varve.common.SettingException;
 import io.varve.iceberg.io.IcebergCalls;
 import io.varve.store.OwnClassLoader;
@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.iceberg.CatalogProperties;
 import org.apache.iceberg.HasTableOperations;
 import org.apache.iceberg.TableOperations;
@@ -110,8 +109,7 @@ final class CatalogClient {
             return OwnClassLoader.around(() -> request.apply(connect()));
         } catch (RuntimeException e) {
             IcebergCalls.rethrowOurs(e);
-            List<Throwable> causes = Causes.of(e)
-                    .toList();
+            List<Throwable> causes = Causes.of(e).toList();
             Throwable root = causes.get(causes.size() - 1);
             boolean refused = causes.stream().anyMatch(CatalogClient::isRefusal);
             String message = "Cannot " + action + " in " + config + ": " + e.getMessage()

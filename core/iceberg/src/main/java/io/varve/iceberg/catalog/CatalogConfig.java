@@ -25,8 +25,8 @@ public record CatalogConfig(Kind kind, String database, Map<String, String> prop
     /** What follows it is passed to the catalog. */
     public static final String PREFIX = "iceberg.catalog.";
 
-    private static final Pattern SECRET_KEY =
-            Pattern.compile("(?i).*(password|secret|token|credential|authorization|(customer|secret.access|api).?key)[^.]*");
+    private static final Pattern SECRET_KEY = Pattern.compile(
+            "(?i).*(password|secret|token|credential|authorization|(customer|secret.access|api).?key)[^.]*");
 
     /** A value of the key {@code catalog}. */
     public enum Kind {

@@ -186,7 +186,9 @@ public final class CatalogLog implements MetadataLog {
     }
 
     private Loaded require() {
-        return current().orElseThrow(() -> new TableException(url() + " is no longer in " + config + ". Register it there again, or correct catalog.database."));
+        return current()
+                .orElseThrow(() -> new TableException(url() + " is no longer in " + config
+                        + ". Register it there again, or correct catalog.database."));
     }
 
     /** A location that a catalog or another engine chose gets Iceberg's usual layout, which some stores insist on. */

@@ -140,10 +140,11 @@ public final class DataFileEntries {
                 }
             }
             if (!fits) {
-                throw new TableException("Some rows for the partition " + file.partition().directory() + " of "
-                        + table.location() + " have another value in column '" + column.name()
-                        + "', so they were not committed. Make sure that the field always has its column's type and a"
-                        + " finite value, or that metadata.columns has the column if it is one of Kafka's.");
+                throw new TableException(
+                        "Some rows for the partition " + file.partition().directory() + " of "
+                                + table.location() + " have another value in column '" + column.name()
+                                + "', so they were not committed. Make sure that the field always has its column's type and a"
+                                + " finite value, or that metadata.columns has the column if it is one of Kafka's.");
             }
         }
     }

@@ -87,7 +87,11 @@ public final class PartitionSpecs {
     /** Null for Iceberg's own name, such as {@code at_hour} or {@code zip_trunc_2}, unless a column has that name. */
     private static @Nullable String fieldName(String column, Transform<?, ?> transform, Schema schema) {
         String usual = column + "_"
-                + transform.toString().replace("truncate", "trunc").replace('[', '_').replace("]", "");
+                + transform
+                        .toString()
+                        .replace("truncate", "trunc")
+                        .replace('[', '_')
+                        .replace("]", "");
         return transform.isIdentity() || schema.findField(usual) == null ? null : usual + "__partition";
     }
 
@@ -109,7 +113,8 @@ public final class PartitionSpecs {
     private static String levelOf(PartitionField field, Schema schema) {
         NestedField column = schema.findField(field.sourceId());
         if (column == null) {
-            throw new UserException("The partition field " + field.name() + " reads a column that was dropped. Drop that partition field.");
+            throw new UserException("The partition field " + field.name()
+                    + " reads a column that was dropped. Drop that partition field.");
         }
         List<String> path = new ArrayList<>();
         Map<Integer, Integer> parents = TypeUtil.indexParents(schema.asStruct());

@@ -1,6 +1,5 @@
 package io.varve.iceberg.schema;
 
-import java.util.stream.Stream;
 import io.varve.common.UserException;
 import io.varve.row.type.ColumnType;
 import java.util.ArrayList;
@@ -9,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.iceberg.Schema;
 import org.apache.iceberg.TableMetadata;
 import org.apache.iceberg.types.Type;
@@ -103,7 +103,8 @@ public final class SchemaEvolution {
             return field;
         }
         String name = field + NAME_TAKEN;
-        if (Stream.concat(before.stream().map(NestedField::name), wanted.stream().map(ColumnType.Field::name))
+        if (Stream.concat(
+                        before.stream().map(NestedField::name), wanted.stream().map(ColumnType.Field::name))
                 .anyMatch(name::equalsIgnoreCase)) {
             throw new UserException("The Iceberg table has a partition field named '" + prefix + field
                     + "' and a column named '" + prefix + name + "', so that field has no name left for its column."
@@ -130,7 +131,8 @@ public final class SchemaEvolution {
         int id = ++lastId;
         Type type = type(null, column.type(), path);
         return column.nullable() || addedLate
-                ? NestedField.optional(id, name, type) : NestedField.required(id, name, type);
+                ? NestedField.optional(id, name, type)
+                : NestedField.required(id, name, type);
     }
 
     private Type type(@Nullable Type old, ColumnType wanted, String path) {

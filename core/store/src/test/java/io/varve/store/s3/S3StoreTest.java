@@ -1,10 +1,5 @@
 package io.varve.store.s3;
 
-import software.amazon.awssdk.core.exception.SdkClientException;
-import java.net.UnknownHostException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.io.IOException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -13,10 +8,15 @@ import io.varve.store.StoreContract;
 import io.varve.store.StoreException;
 import io.varve.store.Stores;
 import io.varve.testkit.S3Server;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.UnknownHostException;
 import java.util.HashMap;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
+import software.amazon.awssdk.core.exception.SdkClientException;
 
 class S3StoreTest extends StoreContract {
     private static final S3Server SERVER = S3Server.shared();
@@ -61,10 +61,12 @@ class S3StoreTest extends StoreContract {
         }
         try (Store store = Stores.open(SERVER.url("x"), settings)) {
             assertThatThrownBy(() -> store.read("entry"))
-                    .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.isOutage()).isTrue())
+                    .isInstanceOfSatisfying(
+                            StoreException.class, e -> assertThat(e.isOutage()).isTrue())
                     .hasMessageContainingAll(settings.get("s3.endpoint"), "check s3.endpoint");
         }
-        assertThat(S3Failures.describe(SdkClientException.create("See cause", new UnknownHostException("lake.invalid"))))
+        assertThat(S3Failures.describe(
+                        SdkClientException.create("See cause", new UnknownHostException("lake.invalid"))))
                 .contains("lake.invalid", "check s3.endpoint");
     }
 }

@@ -53,7 +53,10 @@ public record CompactionBacklog(Map<String, Long> filesByDirectory) {
     public static boolean isMarkedAfter(
             String directory, Instant time, Function<String, Optional<Instant>> markerTime) {
         for (String level = directory; !level.isEmpty(); level = StorePaths.parent(level)) {
-            if (markerTime.apply(level + "/" + Watermark.MARKER).filter(time::isBefore).isPresent()) {
+            if (markerTime
+                    .apply(level + "/" + Watermark.MARKER)
+                    .filter(time::isBefore)
+                    .isPresent()) {
                 return true;
             }
         }

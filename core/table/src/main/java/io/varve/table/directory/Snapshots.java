@@ -83,11 +83,11 @@ final class Snapshots {
     private NavigableMap<String, DataFile> dataFiles(List<Store.Entry> listed) {
         NavigableMap<String, DataFile> files = new TreeMap<>();
         for (Store.Entry file : Tables.withoutNestedTables(log.store(), listed)) {
-if (FileNames.isData(file.path())) {
+            if (FileNames.isData(file.path())) {
                 files.put(file.path(), new DataFile(file.path(), file.bytes(), file.modified()));
             }
         }
-        
+
         return files;
     }
 

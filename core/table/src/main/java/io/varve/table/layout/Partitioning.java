@@ -1,6 +1,5 @@
 package io.varve.table.layout;
 
-import java.util.stream.Collectors;
 import io.varve.common.UserException;
 import io.varve.table.Layout;
 import io.varve.table.file.PartitionValues;
@@ -24,6 +23,7 @@ import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 

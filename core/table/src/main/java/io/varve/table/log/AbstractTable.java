@@ -134,8 +134,9 @@ public abstract class AbstractTable<V> implements Table {
                     + " files. Set file.format=parquet, or table.format=" + Tables.DEFAULT_FORMAT + ".");
         } else if (!format.supports(Capability.UNNAMED_DIRECTORIES)
                 && !Partitioning.of(layout).isHiveStyle()) {
-            throw new TableException(table + " needs directories of the form name=value, which partition.by='"
-                    + layout.partitionBy() + "' does not give. Write NAME= before each level that has no name, and remove any tombstones(...).");
+            throw new TableException(
+                    table + " needs directories of the form name=value, which partition.by='" + layout.partitionBy()
+                            + "' does not give. Write NAME= before each level that has no name, and remove any tombstones(...).");
         } else if (layout.upserts() && !format.supports(Capability.ROW_DELETES)) {
             throw new TableException(table + " cannot delete rows, which write.mode=upsert needs. Set table.format to "
                     + Tables.namesSupporting(Capability.ROW_DELETES)
@@ -176,7 +177,8 @@ public abstract class AbstractTable<V> implements Table {
         try {
             Requests.forEach(context.requests(), List.copyOf(files), this::delete);
         } catch (RuntimeException e) {
-            LOG.warn("Cannot delete uncommitted files of {}, so a later clean-up will: {}", store.url(), e.getMessage());
+            LOG.warn(
+                    "Cannot delete uncommitted files of {}, so a later clean-up will: {}", store.url(), e.getMessage());
         }
     }
 
@@ -210,7 +212,8 @@ public abstract class AbstractTable<V> implements Table {
                 return Optional.of(Proposal.decided(new Commit.Lost(conflict.get(), state)));
             }
             if (!request.rowDeletes().isEmpty() && !state.layout().upserts()) {
-                throw new IllegalArgumentException(store.url() + " is not an upsert table, so its rows cannot be deleted");
+                throw new IllegalArgumentException(
+                        store.url() + " is not an upsert table, so its rows cannot be deleted");
             }
             baseVersion = state.version();
             StateBuilder next = new StateBuilder(state, context);
@@ -221,7 +224,8 @@ public abstract class AbstractTable<V> implements Table {
         private Optional<String> layoutConflict(TableState state) {
             return state.layout().equals(expectedLayout(state))
                     ? Optional.empty()
-                    : Optional.of("another writer has changed the table to " + state.layout().describe(format));
+                    : Optional.of("another writer has changed the table to "
+                            + state.layout().describe(format));
         }
 
         /** If the files have expired, an empty commit takes the version, so that a put on its way cannot land there. */

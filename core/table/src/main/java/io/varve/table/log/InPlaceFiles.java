@@ -1,7 +1,7 @@
 package io.varve.table.log;
 
-import io.varve.table.Reclaimed;
 import io.varve.store.Store;
+import io.varve.table.Reclaimed;
 import io.varve.table.Requests;
 import io.varve.table.Table;
 import io.varve.table.TableContext;
@@ -13,7 +13,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** For the formats that put a file in place before its commit, where another engine's clean-up can see it. */
 public final class InPlaceFiles {
@@ -63,7 +62,8 @@ public final class InPlaceFiles {
         if (!dryRun) {
             Requests.forEach(context.requests(), files, file -> store.delete(file.path()));
         }
-        return new Reclaimed(0, files.size(), files.stream().mapToLong(Store.Entry::bytes).sum());
+        return new Reclaimed(
+                0, files.size(), files.stream().mapToLong(Store.Entry::bytes).sum());
     }
 
     /** Aborts the uploads that crashed writers began long ago, but not those of a table inside this one. */

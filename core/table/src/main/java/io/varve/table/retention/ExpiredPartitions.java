@@ -1,18 +1,17 @@
 package io.varve.table.retention;
 
 import io.varve.store.Store;
-import java.util.stream.Stream;
-import io.varve.table.offsets.Progress;
-import io.varve.table.layout.Partitioning;
-import io.varve.table.admin.Watermark;
 import io.varve.store.StorePaths;
 import io.varve.table.Capability;
 import io.varve.table.PendingCommits;
 import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableState;
+import io.varve.table.admin.Watermark;
 import io.varve.table.file.DataFile;
+import io.varve.table.layout.Partitioning;
 import io.varve.table.layout.TimePartitions;
+import io.varve.table.offsets.Progress;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Finds the files of a table's time partitions that have ended, without looking at the others where it can. */
 interface ExpiredPartitions {
@@ -56,7 +56,7 @@ interface ExpiredPartitions {
         private final Map<String, List<DataFile>> filesBelow = new HashMap<>();
 
         Logged(Store store, Snapshot snapshot) {
- this.store = store;
+            this.store = store;
             state = snapshot.state();
             for (DataFile file : snapshot.files()) {
                 for (String path = file.directory(); !path.isEmpty(); path = StorePaths.parent(path)) {
@@ -72,10 +72,13 @@ interface ExpiredPartitions {
 
         @Override
         public List<String> endedBy(TimePartitions partitions, Instant time) {
-            List<String> withFiles = partitions.endedBy(time, parent -> List.copyOf(subdirectories.getOrDefault(parent, Set.of())));
+            List<String> withFiles =
+                    partitions.endedBy(time, parent -> List.copyOf(subdirectories.getOrDefault(parent, Set.of())));
             return withFiles.isEmpty() || !Watermark.hasMarkers(state)
                     ? withFiles
-                    : Stream.concat(withFiles.stream(), endedSinceLastRemoval(time).stream()).distinct().toList();
+                    : Stream.concat(withFiles.stream(), endedSinceLastRemoval(time).stream())
+                            .distinct()
+                            .toList();
         }
 
         /** The log does not name a directory that has a marker and no rows. */

@@ -1,6 +1,5 @@
 package io.varve.table.retention;
 
-import io.varve.table.admin.Watermark;
 import io.varve.store.Store;
 import io.varve.table.Capability;
 import io.varve.table.Commit;
@@ -13,6 +12,7 @@ import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.TableState;
 import io.varve.table.Update;
+import io.varve.table.admin.Watermark;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.FileNames;
 import io.varve.table.layout.Partitioning;
@@ -43,7 +43,6 @@ public final class Retention {
     public static final String REMOVED_POSITION = "retention.removed.position";
 
     private static final int FILES_PER_COMMIT = 2_000;
-    
 
     /** Reads a data file before it is removed; this module knows no file format. */
     public interface Inspector {

@@ -1,10 +1,9 @@
 package io.varve.spark.jobs.replay;
 
-import io.varve.common.Quantities;
 import static org.apache.spark.sql.functions.col;
 
 import io.varve.cdc.KafkaColumns;
-import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;

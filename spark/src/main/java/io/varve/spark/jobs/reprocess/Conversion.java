@@ -164,7 +164,9 @@ final class Conversion {
         for (Level level : sameDirectories ? List.<Level>of() : partitioning.levels()) {
             boolean isKeyColumn = level.source().kind() == LevelSource.Kind.KEY
                     && level.source().path().equals(List.of(level.name()));
-            if (level.hidesColumns() && !level.isColumn() && !isKeyColumn
+            if (level.hidesColumns()
+                    && !level.isColumn()
+                    && !isKeyColumn
                     && !RecordSchemas.fields(schema, level.name()::equalsIgnoreCase)
                             .isEmpty()) {
                 throw new UserException("The directories of " + level + " would hide the column " + level.name()

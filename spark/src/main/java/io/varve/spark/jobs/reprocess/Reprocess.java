@@ -1,7 +1,6 @@
 package io.varve.spark.jobs.reprocess;
 
 import io.varve.common.Quantities;
-import io.varve.command.Units;
 import io.varve.common.UserException;
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileFormat;
@@ -143,7 +142,8 @@ public final class Reprocess {
             checkpoint = next;
             rows += staged.stream().mapToLong(StagedFile::rows).sum();
             files += batch.files().size();
-            context.progress().accept(from + ": " + Quantities.count(files, "file") + " copied, up to " + batch.lastPath());
+            context.progress()
+                    .accept(from + ": " + Quantities.count(files, "file") + " copied, up to " + batch.lastPath());
         }
         tag.sweep(target.store());
         return new Summary(

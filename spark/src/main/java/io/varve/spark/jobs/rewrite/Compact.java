@@ -1,8 +1,8 @@
 package io.varve.spark.jobs.rewrite;
 
-import io.varve.common.Quantities;
 import io.varve.cdc.KafkaColumns;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.common.UserException;
 import io.varve.formats.FileFormat;
 import io.varve.spark.data.Commits;
@@ -286,7 +286,8 @@ public final class Compact {
                     bins.stream().flatMap(bin -> bin.files().stream()).toList();
             total += files.size();
             context.progress()
-                    .accept(address + "/" + bins.get(0).directory() + ": " + Quantities.count(files.size(), "file") + ", "
+                    .accept(address + "/" + bins.get(0).directory() + ": " + Quantities.count(files.size(), "file")
+                            + ", "
                             + Units.bytes(
                                     files.stream().mapToLong(DataFile::bytes).sum()));
         }
@@ -300,11 +301,12 @@ public final class Compact {
     private Summary summary(String text) {
         List<String> notes = new ArrayList<>(inexact);
         if (!inGracePeriod.isEmpty()) {
-            notes.add(
-                    "Left " + Quantities.count(inGracePeriod.size(), "directory") + " with a recent _SUCCESS; see --grace.");
+            notes.add("Left " + Quantities.count(inGracePeriod.size(), "directory")
+                    + " with a recent _SUCCESS; see --grace.");
         }
         if (adoptedLeft > 0) {
-            notes.add("Left " + Quantities.count(adoptedLeft, "file") + " that Varve did not write; see --include-adopted.");
+            notes.add("Left " + Quantities.count(adoptedLeft, "file")
+                    + " that Varve did not write; see --include-adopted.");
         }
         if (!lost.isEmpty()) {
             notes.add("Another job rewrote " + Quantities.count(lost.size(), "directory") + " first.");

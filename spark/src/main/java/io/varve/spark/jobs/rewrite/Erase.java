@@ -1,7 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
 import io.varve.common.Quantities;
-import io.varve.command.Units;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.CommittedFiles;
 import io.varve.spark.data.FileOrder;
@@ -185,8 +184,9 @@ public final class Erase {
                 .filter(file -> file.started().isBefore(start))
                 .count();
         if (uploads > 0) {
-            notes.add("Other writers left " + Quantities.count(uploads, "staged file") + " that no reader sees, but that"
-                    + " may hold matching rows. The sink, or this job, discards such files after seven days.");
+            notes.add(
+                    "Other writers left " + Quantities.count(uploads, "staged file") + " that no reader sees, but that"
+                            + " may hold matching rows. The sink, or this job, discards such files after seven days.");
         }
         return notes;
     }

@@ -1,7 +1,7 @@
 package io.varve.spark.jobs.rewrite;
 
-import io.varve.common.Quantities;
 import io.varve.command.Units;
+import io.varve.common.Quantities;
 import io.varve.spark.data.Commits;
 import io.varve.spark.data.RunTag;
 import io.varve.spark.data.Sql;

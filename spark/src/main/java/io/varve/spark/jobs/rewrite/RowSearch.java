@@ -1,7 +1,6 @@
 package io.varve.spark.jobs.rewrite;
 
 import io.varve.common.Quantities;
-import io.varve.command.Units;
 import io.varve.spark.data.Sql;
 import io.varve.spark.data.TableFrames;
 import io.varve.spark.data.TableShape;
