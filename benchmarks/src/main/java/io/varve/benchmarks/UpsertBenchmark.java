@@ -49,7 +49,7 @@ public final class UpsertBenchmark implements Callable<Integer> {
     @Option(names = "--keys", description = "The table's rows, in all parts but scale.")
     private int keys = 10_000_000;
 
-    @Option(names = "--updates", description = "The updates of cpu and scan, of which the first tenth warms up.")
+    @Option(names = "--updates", description = "The updates of cpu and scan, of which the first two fifths warm up.")
     private int updates = 10_000_000;
 
     @Option(names = "--scan-limit", description = "The seconds after which a scan is given up.")

@@ -38,8 +38,8 @@ final class TableLoader {
     /** The files then have about the default {@code file.target.bytes}, or less. */
     private static final int KEYS_A_FILE = 1_500_000;
 
-    /** Compaction keeps a quarter of a shard's rows deleted. Under random updates a file then lives to this share. */
-    private static final double MOST_DELETED_SHARE = 0.45;
+    /** Compaction keeps 30% of a shard's rows deleted. Under random updates a file then lives to this share. */
+    private static final double MOST_DELETED_SHARE = 0.53;
 
     private static final double GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 

@@ -38,7 +38,7 @@ public final class UpdatedTable implements AutoCloseable {
         sink = new Sink(bench, topic, TABLE, "upsert");
     }
 
-    /** Has each contender land the updates as a backlog, and reports its CPU. The first tenth warms it up. */
+    /** Has each contender land the updates as a backlog, and reports its CPU. The first two fifths warm it up. */
     public void update(int updates, Set<Rival> rivals) {
         Map<String, Supplier<Cost>> contenders = new LinkedHashMap<>(Map.of(VARVE, sink::landBacklog));
         List<Runnable> endings = new ArrayList<>();
@@ -58,7 +58,9 @@ public final class UpdatedTable implements AutoCloseable {
             Optional<Cost> merge = rivals.contains(Rival.MERGE)
                     ? bench.attempt("Spark's MERGE", () -> SparkMerge.measure(bench, topic, batch))
                     : Optional.empty();
-            land(updates / 10, contenders);
+            // The JIT compiler starts afresh on much of a contender's code when its first job ends.
+            land(updates / 5, contenders);
+            land(updates / 5 * 2, contenders);
             costs.putAll(land(updates, contenders));
             merge.ifPresent(cost -> costs.put("Spark, MERGE of " + batch + " changes", cost));
             flinkIsCurrent = costs.containsKey("Flink, upsert");

@@ -27,6 +27,9 @@ final class ChangeAppender {
 
     private static final int MOST_BYTES = 128 << 20;
 
+    /** A large batch waits on disk. In the heap, beside its plan, it would keep the garbage collector marking. */
+    private static final int MOST_BYTES_IN_HEAP = 16 << 20;
+
     /** The limits of a batch whose plan may have to hold rows in the heap. */
     private static final int MOST_HELD_RECORDS = 100_000;
 
@@ -140,6 +143,9 @@ final class ChangeAppender {
                 requireSameKey(encoder.key());
             }
             framesOf(batch).add(record, kind, directory, encoder);
+            if (batch.rows().memory() > MOST_BYTES_IN_HEAP) {
+                batch.rows().spill();
+            }
             if (mayBeHeld(record, kind)) {
                 batch.endAt(MOST_HELD_RECORDS, MOST_HELD_BYTES);
             }

@@ -86,7 +86,8 @@ class SelectedRowsTest {
         RandomRows random = new RandomRows(seed);
         Schema schema = random.record(2);
         Schema table = Rows.table(schema);
-        List<GenericRecord> few = random.rows(schema, 101);
+        // Values that repeat get a dictionary, and the others plain pages.
+        List<GenericRecord> few = random.rows(schema, seed % 2 == 1 ? 101 : 2_500);
         List<GenericRecord> rows = IntStream.range(0, seed == 1 ? 35_000 : 2_500)
                 .mapToObj(i -> few.get(i % few.size()))
                 .toList();

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.QuickCheck;
 import io.varve.row.binary.Skipper;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,11 +39,19 @@ public final class RowFields {
     /** Turns to the record that starts at {@code from}. */
     public RowFields of(byte[] bytes, int from, int limit) {
         cursor.reset(bytes, from, limit - from);
+        int at = from;
         for (int i = 0; i < types.length; i++) {
-            starts[i] = cursor.position();
-            skippers[i].skip(cursor);
+            starts[i] = at;
+            at = QuickCheck.end(skippers[i].quickStep(), bytes, at);
+            if (at == QuickCheck.UNSURE) {
+                skippers[i].skip(at(i));
+                at = cursor.position();
+            }
         }
-        starts[types.length] = cursor.position();
+        starts[types.length] = at;
+        // Refuses a record that is cut off.
+        cursor.seek(from);
+        cursor.skip(at - from);
         return this;
     }
 

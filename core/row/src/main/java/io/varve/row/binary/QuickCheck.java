@@ -16,6 +16,7 @@ public final class QuickCheck {
     static final int INT = 3;
     static final int DOUBLE = 4;
     static final int BOOLEAN = 5;
+    static final int BYTES = 6;
     private static final int TYPE = 7;
     private static final int NULLABLE = 8;
     private static final int NULL_IS_SECOND = 16;
@@ -46,6 +47,9 @@ public final class QuickCheck {
         } else if (type == LONG || type == INT) {
             // Four bytes cannot hold more than an int, nor nine more than a long.
             return numberEnd(bytes, at, type == INT ? 4 : 9);
+        } else if (type == BYTES) {
+            int end = at + 1 + (bytes[at] >> 1);
+            return (bytes[at] & 0x81) == 0 && end <= bytes.length ? end : UNSURE;
         } else if (type == DOUBLE) {
             return bytes.length - at >= Double.BYTES ? at + Double.BYTES : UNSURE;
         }

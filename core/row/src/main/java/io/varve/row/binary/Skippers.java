@@ -59,7 +59,10 @@ public final class Skippers {
             case DOUBLE -> quick(QuickCheck.DOUBLE, fixed(Double.BYTES));
             case FIXED -> fixed(type.getFixedSize());
             case ENUM -> checking ? sized(Kind.ENUM, type.getEnumSymbols().size()) : new Skipper(Kind.LONG);
-            case STRING -> checking ? quick(QuickCheck.TEXT, new Skipper(Kind.TEXT)) : new Skipper(Kind.BYTES);
+            case STRING ->
+                checking
+                        ? quick(QuickCheck.TEXT, new Skipper(Kind.TEXT))
+                        : quick(QuickCheck.BYTES, new Skipper(Kind.BYTES));
             case BYTES -> new Skipper(Kind.BYTES);
             case ARRAY -> items(List.of(type.getElementType()), depth);
             case MAP -> items(List.of(Schema.create(Schema.Type.STRING), type.getValueType()), depth);

@@ -304,7 +304,7 @@ public final class BatchPlanner {
             long since =
                     newSnapshot && order.snapshot() != null ? order.snapshot().offset() : 0;
             CommitTimes times = (newSnapshot ? CommitTimes.NONE : before.times())
-                    .plus(shard.eventsFrom(since), before.order().highTime());
+                    .plus(shard, since, before.order().highTime());
             return new ShardState(order, range.nextOffset(), firstTime, times);
         }
 

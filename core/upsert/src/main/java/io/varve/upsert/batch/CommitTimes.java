@@ -1,12 +1,9 @@
 package io.varve.upsert.batch;
 
-import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.Operation;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
+import java.util.function.Supplier;
 
 /**
  * Bounds the commit time of a shard's stored rows, which have only a position. A transaction that was open during a
@@ -23,27 +20,47 @@ public record CommitTimes(List<Pause> pauses) {
     /** The changes below {@code position} were committed by {@code from}, and the others at {@code to} or later. */
     public record Pause(String position, long from, long to) {}
 
-    /** @param highTime the latest time of the shard's changes before these */
-    CommitTimes plus(List<ChangeEvent> events, long highTime) {
-        List<Pause> kept = new ArrayList<>(pauses);
+    /** A pause whose position is only looked up if it is kept. */
+    private record Candidate(long from, long to, Supplier<String> position) {
+        /** A pause stays among the worthiest while little time has passed since it, compared with its length. */
+        double worth(long now) {
+            double length = (double) to - from;
+            return length * length / (1.0 + now - to);
+        }
+    }
+
+    /**
+     * With the pauses before a shard's events from one offset on.
+     *
+     * @param highTime the latest time of the shard's changes before these
+     */
+    CommitTimes plus(ShardEvents shard, long offset, long highTime) {
+        List<Candidate> kept = new ArrayList<>();
+        pauses.forEach(pause -> kept.add(new Candidate(pause.from(), pause.to(), pause::position)));
         long from = highTime;
-        for (ChangeEvent event : events) {
-            Coordinates at = event.at();
-            boolean streamed = event.op() != Operation.SNAPSHOT && event.op() != Operation.READ;
-            if (streamed && at.position() != null && at.time() > from) {
-                kept.add(new Pause(at.position(), from, at.time()));
-                from = at.time();
+        for (int i = shard.indexFrom(offset); i < shard.events().size(); i++) {
+            int index = i;
+            long time = shard.time(index);
+            boolean streamed = shard.operation(index) != Operation.SNAPSHOT && shard.operation(index) != Operation.READ;
+            if (streamed && shard.hasPosition(index) && time > from) {
+                kept.add(new Candidate(from, time, () -> shard.position(index)));
+                from = time;
                 if (kept.size() > MOST_PAUSES) {
-                    kept.remove(Collections.min(kept, Comparator.comparingDouble(pause -> worth(pause, at.time()))));
+                    kept.remove(leastWorthy(kept, time));
                 }
             }
         }
-        return new CommitTimes(kept);
+        return new CommitTimes(kept.stream()
+                .map(pause -> new Pause(pause.position().get(), pause.from(), pause.to()))
+                .toList());
     }
 
-    /** A pause stays among the worthiest while little time has passed since it, compared with its length. */
-    private static double worth(Pause pause, long now) {
-        return ((double) pause.to() - pause.from()) / Math.sqrt(1.0 + now - pause.to());
+    private static int leastWorthy(List<Candidate> pauses, long now) {
+        int least = 0;
+        for (int i = 1; i < pauses.size(); i++) {
+            least = pauses.get(i).worth(now) < pauses.get(least).worth(now) ? i : least;
+        }
+        return least;
     }
 
     /** A streamed change at this position was committed no earlier than this, nor than {@code known}. */

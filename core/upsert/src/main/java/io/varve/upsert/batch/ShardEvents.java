@@ -123,9 +123,26 @@ final class ShardEvents {
         return events;
     }
 
-    List<ChangeEvent> eventsFrom(long offset) {
+    /** The index of the first event at this offset or after it. */
+    int indexFrom(long offset) {
         int index = indexOf(offset, 0);
-        return events.subList(index < 0 ? -index - 1 : index, size);
+        return index < 0 ? -index - 1 : index;
+    }
+
+    long time(int index) {
+        return times[index];
+    }
+
+    boolean hasPosition(int index) {
+        return positionEnds[index] > positionStart(index);
+    }
+
+    String position(int index) {
+        return new String(positions.array(), positionStart(index), positionEnds[index] - positionStart(index), UTF_8);
+    }
+
+    private int positionStart(int index) {
+        return index == 0 ? 0 : positionEnds[index - 1];
     }
 
     long firstOffset() {
@@ -202,9 +219,7 @@ final class ShardEvents {
             if (index < held.length && held[index] != null) {
                 return held[index].event();
             }
-            int start = index == 0 ? 0 : positionEnds[index - 1];
-            int length = positionEnds[index] - start;
-            String position = length == 0 ? null : new String(positions.array(), start, length, UTF_8);
+            String position = hasPosition(index) ? position(index) : null;
             Operation operation = operation(index);
             return EventDecoder.withoutRow(
                     operation,

@@ -11,17 +11,17 @@ import java.util.stream.Collectors;
 
 /**
  * Chooses the files of a shard to rewrite. Small files are merged in tiers, so that a row is copied only a few times on
- * its way into a file of the target size. Once a quarter of the shard is deleted rows, the files with the largest
+ * its way into a file of the target size. Once 30% of the shard is deleted rows, the files with the largest
  * share of them are rewritten. That bounds what a scan wastes, and lets each file lose as many rows as it can first.
  *
  * @param targetBytes about how large a file should be; one with less than half of that in live rows is small
  * @param oneDirectory whether the table has no partition levels below its shards
  */
 public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
-    private static final double MOST_DELETED_OF_SHARD = 0.25;
+    private static final double MOST_DELETED_OF_SHARD = 0.3;
 
     /** Bounds what a reader of only some files wastes. */
-    private static final double MOST_DELETED_OF_FILE = 0.5;
+    private static final double MOST_DELETED_OF_FILE = 0.6;
 
     /** Less than this is not worth a tier of its own, nor a rewrite for its deleted rows. */
     private static final long TINY_BYTES = 1 << 20;

@@ -42,7 +42,7 @@ class CompactionPolicyTest {
             assertThat(shard.size()).isLessThanOrEqualTo(32 + (int) (keys / 800_000));
             long deleted =
                     shard.stream().mapToLong(file -> file.deleted().count()).sum();
-            assertThat(deleted).isLessThan(keys * 35 / 100 + 20_000);
+            assertThat(deleted).isLessThan(keys * 45 / 100 + 20_000);
         }
         assertThat(copied / (double) (batches * batch)).isLessThan(mostCopiesAnUpdate);
     }

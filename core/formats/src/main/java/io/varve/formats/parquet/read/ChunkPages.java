@@ -99,6 +99,11 @@ final class ChunkPages implements PageReader {
         }
     }
 
+    /** The decompressed bytes of the last data page of the first version. */
+    Bytes lastPage() {
+        return pageBuffer;
+    }
+
     private PageHeader nextHeader() throws IOException {
         ByteArrayInputStream in = new ByteArrayInputStream(bytes, position, bytes.length - position);
         PageHeader header = Util.readPageHeader(in);

@@ -8,4 +8,7 @@ public interface ColumnVisitor {
 
     /** Must move the cursor past exactly so many rows. */
     void visit(int column, ColumnCursor values, int rows) throws IOException;
+
+    /** The same for a column that can be read more quickly. */
+    void visit(int column, PlainValues values, int rows) throws IOException;
 }

@@ -146,6 +146,10 @@ public final class ParquetDecoder implements FormatDecoder {
         private final boolean ours;
         private final FileMetaData footer;
         private final ColumnCursor[] columns;
+
+        /** Stands in for a column's cursor while whole columns are copied. */
+        private final @Nullable PlainValues[] plainColumns;
+
         private final List<Bytes> pageBuffers;
         private final @Nullable ParsedVersion writer;
         private long leftInGroup;
@@ -169,6 +173,7 @@ public final class ParquetDecoder implements FormatDecoder {
             this.groups.removeIf(group -> group.getNum_rows() <= 0);
             this.ours = footer.isSetCreated_by() && footer.getCreated_by().startsWith(ParquetTypes.WRITER);
             this.columns = new ColumnCursor[plan.leaves.size()];
+            this.plainColumns = new @Nullable PlainValues[columns.length];
             this.pageBuffers = plan.wanted.stream().map(i -> new Bytes()).toList();
             this.writer = writer(footer);
         }
@@ -188,7 +193,7 @@ public final class ParquetDecoder implements FormatDecoder {
             if (selected != null) {
                 return readSelected(selected, row);
             }
-            if (!hasRows()) {
+            if (!hasRows(false)) {
                 return false;
             }
             plan.row.step().assemble(columns, row);
@@ -205,23 +210,28 @@ public final class ParquetDecoder implements FormatDecoder {
 
         @Override
         public boolean nextColumns(ColumnVisitor visitor) throws IOException {
-            if (!hasRows()) {
+            if (!hasRows(true)) {
                 return false;
             }
             int rows = (int) Math.min(leftInGroup, ColumnVisitor.MOST_ROWS);
             for (int column : plan.wanted) {
-                visitor.visit(column, columns[column], rows);
+                PlainValues plain = plainColumns[column];
+                if (plain != null) {
+                    visitor.visit(column, plain, rows);
+                } else {
+                    visitor.visit(column, columns[column], rows);
+                }
             }
             passed(rows);
             return true;
         }
 
         /** Opens the next row group if this one has been read. */
-        private boolean hasRows() throws IOException {
+        private boolean hasRows(boolean copying) throws IOException {
             if (leftInGroup == 0 && !groups.isEmpty()) {
                 RowGroup group = groups.remove();
                 leftInGroup = group.getNum_rows();
-                openChunks(group.getColumns());
+                openChunks(group.getColumns(), copying);
             }
             return leftInGroup > 0;
         }
@@ -230,7 +240,7 @@ public final class ParquetDecoder implements FormatDecoder {
             leftInGroup -= rows;
             if (leftInGroup == 0) {
                 for (int i : plan.wanted) {
-                    if (columns[i].definition >= 0) {
+                    if (plainColumns[i] == null && columns[i].definition >= 0) {
                         throw new IOException("column '" + columns[i].name() + "' has more values than its rows");
                     }
                 }
@@ -270,7 +280,7 @@ public final class ParquetDecoder implements FormatDecoder {
         private void openPages(List<ColumnChunk> all, long[] rows) throws IOException {
             selectedRows.clear();
             if (all.stream().anyMatch(chunk -> !chunk.isSetOffset_index_offset() || chunk.isSetFile_path())) {
-                openChunks(all);
+                openChunks(all, false);
                 plan.wanted.forEach(column -> selectedRows.add(rows));
                 return;
             }
@@ -306,10 +316,12 @@ public final class ParquetDecoder implements FormatDecoder {
             return new FileSummary(group.getNum_rows(), known);
         }
 
-        private void openChunks(List<ColumnChunk> all) throws IOException {
+        private void openChunks(List<ColumnChunk> all, boolean copying) throws IOException {
             if (all.stream().anyMatch(ColumnChunk::isSetFile_path)) {
                 throw new UnsupportedFileException("its columns are stored in other files");
             }
+            // The last group's chunks need not stay in the heap beside the next one's.
+            close();
             // Before version 1.2.9, which began to state the version, parquet-mr left a dictionary's header out of a
             // chunk's size.
             int spare = "parquet-mr".equals(footer.getCreated_by()) ? DICTIONARY_HEADER_BYTES : 0;
@@ -332,7 +344,12 @@ public final class ParquetDecoder implements FormatDecoder {
                             (int) (ChunkPages.start(chunk) - start),
                             pageBuffers.get(from));
                     int column = plan.wanted.get(from);
-                    columns[column] = new ColumnCursor(plan.leaves.get(column), pages, writer);
+                    LeafColumn leaf = plan.leaves.get(column);
+                    if (copying && PlainValues.canRead(leaf, chunk, leftInGroup)) {
+                        plainColumns[column] = new PlainValues(leaf, pages);
+                    } else {
+                        columns[column] = new ColumnCursor(leaf, pages, writer);
+                    }
                 }
             }
         }
@@ -348,6 +365,7 @@ public final class ParquetDecoder implements FormatDecoder {
         @Override
         public void close() {
             Arrays.fill(columns, null);
+            Arrays.fill(plainColumns, null);
         }
     }
 }

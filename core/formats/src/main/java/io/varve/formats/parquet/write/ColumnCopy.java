@@ -2,6 +2,7 @@ package io.varve.formats.parquet.write;
 
 import io.varve.formats.parquet.read.ColumnCursor;
 import io.varve.formats.parquet.read.ColumnVisitor;
+import io.varve.formats.parquet.read.PlainValues;
 import io.varve.row.binary.Bytes;
 import java.io.IOException;
 import java.util.function.LongPredicate;
@@ -12,7 +13,7 @@ import org.apache.parquet.format.Type;
 final class ColumnCopy implements ColumnVisitor {
     private final ColumnWriter[] columns;
     private final LongPredicate keep;
-    private final boolean[] kept = new boolean[MOST_ROWS];
+    private final int[] kept = new int[MOST_ROWS];
     private final Bytes value = new Bytes();
     private long position;
     private long groupRows;
@@ -34,23 +35,37 @@ final class ColumnCopy implements ColumnVisitor {
     }
 
     @Override
-    public void visit(int column, ColumnCursor from, int rows) throws IOException {
-        if (column == 0) {
-            keptRows = 0;
-            for (int row = 0; row < rows; row++) {
-                kept[row] = keep.test(position++);
-                keptRows += kept[row] ? 1 : 0;
+    public void visit(int column, PlainValues from, int rows) throws IOException {
+        choose(column, rows);
+        ColumnWriter to = columns[column];
+        int defined = to.leaf.definition();
+        int written = 0;
+        for (int first = 0, end = 0; first < rows; first = end) {
+            end += from.next(rows - first);
+            for (; written < keptRows && kept[written] < end; written++) {
+                int row = kept[written] - first;
+                if (from.definition(row) < defined) {
+                    to.addNull(0, from.definition(row));
+                } else if (to instanceof NumberColumn numbers) {
+                    numbers.add(0, from.number(row));
+                } else {
+                    ((BinaryColumn) to).add(0, from.bytes(), from.start(row), from.length(row));
+                    closeIfFull(to, written);
+                }
             }
         }
+    }
+
+    @Override
+    public void visit(int column, ColumnCursor from, int rows) throws IOException {
+        choose(column, rows);
         ColumnWriter to = columns[column];
         Type type = to.leaf.element().getType();
         int defined = to.leaf.definition();
-        long written = groupRows;
-        for (int row = 0; row < rows; row++) {
-            if (!kept[row]) {
-                from.skipRows(1);
-                continue;
-            }
+        int next = 0;
+        for (int written = 0; written < keptRows; written++) {
+            from.skipRows(kept[written] - next);
+            next = kept[written] + 1;
             from.requireRow();
             do {
                 if (from.definition() < defined) {
@@ -64,10 +79,26 @@ final class ColumnCopy implements ColumnVisitor {
                 }
                 from.advance();
             } while (from.repetition() > 0);
-            // Large values must not wait for the writer's next check.
-            if (to.isFull(++written)) {
-                to.closePage(written, false);
+            closeIfFull(to, written);
+        }
+        from.skipRows(rows - next);
+    }
+
+    /** The first column decides for all which of the rows are kept. */
+    private void choose(int column, int rows) {
+        if (column == 0) {
+            keptRows = 0;
+            for (int row = 0; row < rows; row++) {
+                kept[keptRows] = row;
+                keptRows += keep.test(position++) ? 1 : 0;
             }
+        }
+    }
+
+    /** Large values must not wait for the writer's next check. */
+    private void closeIfFull(ColumnWriter to, int lastWritten) throws IOException {
+        if (to.isFull(groupRows + lastWritten + 1)) {
+            to.closePage(groupRows + lastWritten + 1, false);
         }
     }
 
