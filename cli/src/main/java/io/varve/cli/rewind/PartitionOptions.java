@@ -39,6 +39,11 @@ final class PartitionOptions {
             description = "The partitions to move; by default, all.")
     List<Integer> partitions = new ArrayList<>();
 
+    /** Whether particular partitions are named. */
+    boolean namesSome() {
+        return !partitions.isEmpty();
+    }
+
     /** At least one of {@code known}. */
     Set<SourcePartition> among(Set<SourcePartition> known) {
         if (known.isEmpty()) {

@@ -1,5 +1,7 @@
 package io.varve.cli.rewind;
 
+import io.varve.upsert.batch.SnapshotWait;
+import java.util.Collections;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
@@ -62,13 +64,25 @@ public final class RewindCommand implements Callable<Integer> {
     @Nullable
     Long shift;
 
+    @Option(
+            names = "--to-snapshot",
+            description = "Have an upsert table pass over all records until Debezium's next snapshot, which replaces"
+                    + " its rows.")
+    boolean toSnapshot;
+
+    @Option(names = "--to-current", description = "Cancel --to-snapshot, and go on from the table's offsets.")
+    boolean toCurrent;
+
     @Option(names = "--dry-run", description = "Show how the offsets would move, and change nothing.")
     boolean dryRun;
 
     @Override
     public Integer call() {
-        if ((offset == null ? 0 : 1) + (shift == null ? 0 : 1) + (earliest ? 1 : 0) != 1) {
-            throw new UserException("Say where to go with one of --to-offset N, --to-earliest and --shift-by N.");
+        if (Collections.frequency(List.of(offset != null, shift != null, earliest, toSnapshot, toCurrent), true) != 1) {
+            throw new UserException("Say where to go with one of --to-offset N, --to-earliest, --shift-by N,"
+                    + " --to-snapshot and --to-current.");
+        } else if (toSnapshot || toCurrent) {
+            return target.withTables(tables -> setSnapshotWait(tables.values()));
         }
         if (offset != null && offset < 0) {
             throw new UserException("--to-offset is " + offset + ". Use 0 or more; --shift-by moves by a count.");
@@ -92,6 +106,31 @@ public final class RewindCommand implements Callable<Integer> {
             }
             return Exit.OK;
         });
+    }
+
+    private int setSnapshotWait(Collection<Table> tables) {
+        if (partitions.namesSome()) {
+            throw new UserException("A wait for a snapshot concerns the whole table. Leave out --partition.");
+        }
+        tables.forEach(SnapshotWait::requireUpserts);
+        PrintWriter out = spec.commandLine().getOut();
+        for (Table table : tables) {
+            if (toSnapshot && !dryRun) {
+                SnapshotWait.start(table);
+            } else if (!dryRun) {
+                SnapshotWait.cancel(table);
+            }
+            out.println(TextTable.printable(table.store().url()));
+        }
+        if (dryRun) {
+            out.println("This was a dry run: nothing was changed.");
+        } else if (toSnapshot) {
+            out.println("No more records will be applied until Debezium sends a blocking or initial snapshot, unless it"
+                    + " has sent one already. Restart any task that has failed. To cancel this, use --to-current.");
+        } else {
+            out.println("Running tasks continue from the table's offsets; restart any that have failed.");
+        }
+        return Exit.OK;
     }
 
     private Map<Table, List<Rewind.Move>> plan(Collection<Table> tables) {

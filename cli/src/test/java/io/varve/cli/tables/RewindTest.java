@@ -75,6 +75,26 @@ class RewindTest extends TestLake {
         assertThat(offsets()).containsExactly("10", "0");
     }
 
+    @Test
+    void anUpsertTableWaitsForASnapshotUntilThatIsCancelled() throws IOException {
+        String[] upserts = {"table.format", "delta", "write.mode", "upsert", "upsert.key", "id"};
+        load(0, 2, upserts);
+        load(records("users", 0, 0, 4));
+        assertThat(fails(Exit.USAGE, varve(lake, "rewind", "--to-snapshot"))).contains("users is not an upsert table");
+        assertThat(fails(Exit.USAGE, varve("rewind", "--to-snapshot", "--partition", "0")))
+                .contains("whole table");
+        succeeds(varve("rewind", "--to-snapshot", "--dry-run"));
+        load(2, 3, upserts);
+
+        succeeds(varve("rewind", "--to-snapshot"));
+        load(3, 5, upserts);
+        assertThat(offsets()).containsExactly("3");
+
+        succeeds(varve("rewind", "--to-current"));
+        load(3, 5, upserts);
+        assertThat(offsets()).containsExactly("5");
+    }
+
     private List<String> offsets() throws IOException {
         return status().findValuesAsText("nextOffset");
     }

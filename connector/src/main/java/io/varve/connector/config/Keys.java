@@ -53,6 +53,11 @@ final class Keys {
             "upsert.key",
             null,
             "The columns that identify a row. Records with the same key must be in one Kafka partition. The default is the Kafka key.");
+    static final Setting TRACKED_KEYS = number(
+            "upsert.tracked.keys",
+            10_000L,
+            "How many keys of each Kafka partition the table records, to notice [added partitions](upserts.md#adding-partitions-to-the-topic)."
+                    + " 0 turns that off.");
     static final Setting PARTIAL_SNAPSHOTS = flag(
             "upsert.partial.snapshots",
             "Whether to keep the rows that a new Debezium snapshot lacks. Set it if your snapshots have a filter.");
@@ -216,7 +221,7 @@ final class Keys {
             KEYS_COMPRESSION,
             HEADERS_FORMAT,
             HEADERS_COMPRESSION);
-    private static final List<Setting> UPSERTS = List.of(WRITE_MODE, UPSERT_KEY, PARTIAL_SNAPSHOTS);
+    private static final List<Setting> UPSERTS = List.of(WRITE_MODE, UPSERT_KEY, PARTIAL_SNAPSHOTS, TRACKED_KEYS);
     private static final List<Setting> DIRECTORIES = List.of(PARTITION_BY, TIMEZONE, WATERMARK_DELAY, WATERMARK_IDLE);
     private static final List<Setting> RETAINED = List.of(RETENTION, RETENTION_GRACE, HISTORY_RETENTION);
     private static final List<Setting> POLICIES = List.of(ON_TOMBSTONE, ON_CONFLICT, ON_HIDDEN_COLUMN, ON_TABLE_ERROR);

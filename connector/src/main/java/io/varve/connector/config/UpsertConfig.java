@@ -16,10 +16,13 @@ import java.util.Set;
  * The settings of a table with {@code write.mode=upsert}.
  *
  * @param key the columns of {@code upsert.key}; empty to go by the Kafka key
+ * @param trackedKeys how many keys each shard records
  * @param withKafkaKey the table's row options, for a table whose key is the column {@code __kafka_key}
  */
-public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOptions withKafkaKey) {
+public record UpsertConfig(List<String> key, boolean partialSnapshots, int trackedKeys, RowOptions withKafkaKey) {
     private static final String SHARD_LEVEL = KafkaColumns.PARTITION + "=$partition";
+
+    private static final int MOST_TRACKED_KEYS = 1_000_000;
 
     static boolean isOn(SettingValues values) {
         return values.choice(Keys.WRITE_MODE).equals("upsert");
@@ -60,7 +63,13 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, RowOption
                 .distinct()
                 .toList();
         check(values, names);
-        return Optional.of(new UpsertConfig(key, values.flag(Keys.PARTIAL_SNAPSHOTS), files.rowOptionsWithKey()));
+        long trackedKeys = values.atLeast(Keys.TRACKED_KEYS, 0);
+        if (trackedKeys > MOST_TRACKED_KEYS) {
+            values.fault(
+                    Keys.TRACKED_KEYS,
+                    "is " + trackedKeys + ", but every task holds those keys in memory. Use at most " + MOST_TRACKED_KEYS + ".");
+        }
+        return Optional.of(new UpsertConfig(key, values.flag(Keys.PARTIAL_SNAPSHOTS), (int) trackedKeys, files.rowOptionsWithKey()));
     }
 
     private static void check(SettingValues values, TableNames names) {

@@ -18,7 +18,7 @@ public final class BatchOffsets {
     /** Seals the open range of each partition that has one. */
     BatchOffsets(Collection<PartitionOffsets> all) {
         for (PartitionOffsets offsets : all) {
-            if (offsets.hasOpenRange()) {
+            if (offsets.hasRangeToSeal()) {
                 partitions.add(offsets);
                 ranges.put(offsets.assigned().source(), offsets.sealRange());
             }

@@ -1,5 +1,8 @@
 package io.varve.connector.offsets;
 
+import io.varve.upsert.batch.SnapshotWait;
+import java.util.Objects;
+import org.apache.kafka.connect.sink.SinkRecord;
 import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.table.offsets.OffsetRange;
@@ -22,6 +25,8 @@ public final class PartitionOffsets {
     private boolean mustCheckStart = true;
     private long gapFrom;
     private final boolean seekPending;
+    private final @Nullable SnapshotWait snapshotWait;
+    private boolean passingOver;
 
     private long next;
     private long maxTimestamp;
@@ -35,9 +40,19 @@ public final class PartitionOffsets {
     private long rangeFirst = NONE;
     private long rangeTime = NONE;
 
-    /** Everything below the next offset of {@code progress} must be published already. */
-    PartitionOffsets(AssignedPartition assigned, Progress progress, long now, long pollingTime) {
+    /**
+     * @param progress everything below its next offset must be published already
+     * @param snapshotWait null unless the table waits for a snapshot
+     */
+    PartitionOffsets(
+            AssignedPartition assigned,
+            Progress progress,
+            @Nullable SnapshotWait snapshotWait,
+            long now,
+            long pollingTime) {
         this.assigned = assigned;
+        this.snapshotWait = snapshotWait;
+        passingOver = snapshotWait != null;
         published = progress.nextOffset();
         next = published;
         gapFrom = published;
@@ -189,8 +204,31 @@ public final class PartitionOffsets {
         lastRecordAt = pollingTime;
     }
 
-    boolean hasOpenRange() {
-        return rangeFirst != NONE;
+    /** The wait that the table was in when the partition was claimed. */
+    @Nullable
+    SnapshotWait snapshotWait() {
+        return snapshotWait;
+    }
+
+    /** Whether a new record comes before the snapshot that the table waits for. */
+    boolean passesOver(SinkRecord record, long timestamp) {
+        if (passingOver) {
+            passingOver = !SnapshotRows.ends(Objects.requireNonNull(snapshotWait), record, timestamp);
+        }
+        return passingOver;
+    }
+
+    /**
+     * Records that were passed over are committed only together with the snapshot's rows. In a partition that has none of
+     * those, the records may be later than the snapshot, so they are read again once it has landed.
+     */
+    boolean hasRangeToSeal() {
+        return rangeFirst != NONE && !passingOver;
+    }
+
+    /** Whether the consumer has polled for so long without a record, and the table has all that came before. */
+    boolean isQuietFor(long millis, long pollingTime, long caughtUpTo) {
+        return idleUpTo(millis, pollingTime, caughtUpTo) != NONE;
     }
 
     OffsetRange sealRange() {
@@ -210,7 +248,7 @@ public final class PartitionOffsets {
         if (oldest != null) {
             return oldest.firstOffset();
         }
-        return hasOpenRange() ? rangeFirst : Long.MAX_VALUE;
+        return rangeFirst != NONE ? rangeFirst : Long.MAX_VALUE;
     }
 
     /**

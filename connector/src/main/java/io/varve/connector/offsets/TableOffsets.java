@@ -1,5 +1,9 @@
 package io.varve.connector.offsets;
 
+import io.varve.upsert.batch.SnapshotWait;
+import java.util.Objects;
+import io.varve.connector.config.UpsertConfig;
+import org.apache.kafka.connect.errors.ConnectException;
 import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.background.Job;
@@ -66,6 +70,13 @@ public final class TableOffsets {
                 .anyMatch(assigned -> assigned.partition().partition() == number);
     }
 
+    /** Whether the task has polled a partition with this number for so long without a record. */
+    public boolean isQuietFor(int number, long millis) {
+        return all().stream()
+                .anyMatch(offsets -> offsets.assigned().partition().partition() == number
+                        && offsets.isQuietFor(millis, assignment.pollingTime(), assignment.caughtUpTo()));
+    }
+
     public boolean isEmpty() {
         return byPartition.isEmpty();
     }
@@ -105,20 +116,38 @@ public final class TableOffsets {
         List<SourcePartition> sources =
                 partitions.stream().map(AssignedPartition::source).toList();
         return new ClaimJob(table, config, owner, clock, sources, state -> {
+            SnapshotWait wait = snapshotWait(state);
             for (AssignedPartition assigned : partitions) {
                 if (claiming.remove(assigned)) {
                     Progress progress = state.progress(assigned.source());
                     byPartition.put(
                             assigned,
-                            new PartitionOffsets(assigned, progress, clock.millis(), assignment.pollingTime()));
+                            new PartitionOffsets(assigned, progress, wait, clock.millis(), assignment.pollingTime()));
                 }
             }
             then.accept(state);
         });
     }
 
+    private @Nullable SnapshotWait snapshotWait(TableState state) {
+        SnapshotWait wait = SnapshotWait.in(state).orElse(null);
+        if (wait != null && wait.isPending()) {
+            if (config.upsert().filter(UpsertConfig::partialSnapshots).isPresent()) {
+                throw new ConnectException(url + " waits for a snapshot that replaces its rows, but with"
+                        + " upsert.partial.snapshots=true none does. Set it to false until the snapshot has landed.");
+            }
+            LOG.warn(
+                    "{} takes no records until Debezium sends a new snapshot, as `varve rewind --to-snapshot` has asked."
+                            + " To cancel that, run `varve rewind {} --to-current`.",
+                    url,
+                    url);
+        }
+        return wait;
+    }
+
     /**
-     * Whether the record is to be written. It is not if the table has it, or if the consumer must seek first.
+     * Whether the record is to be written. It is not if the table has it, if the consumer must seek first, or if the table
+     * waits for a later snapshot.
      *
      * @throws TopicMismatchException if the table's offsets do not stand for this topic's records
      * @throws RecordsExpiredException if Kafka no longer has a record that waited for the table
@@ -138,6 +167,10 @@ public final class TableOffsets {
         if (offsets.expected() != NONE && record.originalKafkaOffset() > offsets.expected()) {
             throw new RecordsExpiredException(
                     url, offsets.assigned().source(), offsets.expected(), record.originalKafkaOffset());
+        }
+        if (offsets.passesOver(record, timestamp)) {
+            advance(offsets, record.originalKafkaOffset(), timestamp, NONE);
+            return false;
         }
         return true;
     }
@@ -285,12 +318,17 @@ public final class TableOffsets {
         skipped.clear();
     }
 
-    /** Whether someone else has moved the table's offsets. Call it only between jobs. */
+    /**
+     * Whether someone else has moved the table's offsets, or a wait for a snapshot has begun or ended. Call it only
+     * between jobs.
+     */
     public boolean disagreeWith(TableState state) {
+        SnapshotWait wait = SnapshotWait.in(state).orElse(null);
         for (PartitionOffsets offsets : all()) {
             Progress progress = state.progress(offsets.assigned().source());
             if (progress.nextOffset() != offsets.published()
-                    || !progress.owner().equals(owner.name())) {
+                    || !progress.owner().equals(owner.name())
+                    || !Objects.equals(offsets.snapshotWait(), wait)) {
                 return true;
             }
         }

@@ -1,5 +1,6 @@
 package io.varve.connector.upsert;
 
+import io.varve.upsert.batch.AddedPartitions;
 import io.varve.cdc.fold.RowFold;
 import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
@@ -43,6 +44,9 @@ public final class UpsertMode implements WriteMode {
     private static final Logger LOG = LoggerFactory.getLogger(UpsertMode.class);
     private static final long LONGEST_HOLD_MILLIS = 60_000;
 
+    /** A partition that a task was only slow to claim gives its first record in far less. */
+    private static final long FIRST_RECORD_MILLIS = 60_000;
+
     /** By default it lies in the temp folder, which the machine's users share. */
     static final String INDEX_FOLDER = "varve-key-index-" + System.getProperty("user.name");
 
@@ -55,6 +59,8 @@ public final class UpsertMode implements WriteMode {
     private final UpsertTable upserts;
     private final ChangeAppender rows;
     private final Compactor compactor;
+    private final boolean tracksKeys;
+    private List<Integer> unusedPartitions = List.of();
     private long earliestTimedCommit = Long.MIN_VALUE;
 
     /** Since when no batch has committed anything, because key changes wait for their deletes. */
@@ -80,7 +86,8 @@ public final class UpsertMode implements WriteMode {
         upserts = new UpsertTable(
                 new TableFiles(table, context, config.partitioning(), config.fileOptions(), config.fileTargetBytes()),
                 new UpsertOptions(
-                        upsert.key(), upsert.partialSnapshots(), config.onConflict(), bufferDir.resolve(INDEX_FOLDER)));
+                        upsert.key(), upsert.partialSnapshots(), upsert.trackedKeys(), config.onConflict(), bufferDir.resolve(INDEX_FOLDER)));
+        tracksKeys = upsert.trackedKeys() > 0;
         rows = new ChangeAppender(config, upsert, metrics);
         compactor = new Compactor(table, upserts, background, upsertMetrics);
     }
@@ -169,6 +176,7 @@ public final class UpsertMode implements WriteMode {
     @Override
     public void tableRead(TableState state, BatchQueue batches) {
         rows.tableRead(state);
+        unusedPartitions = tracksKeys ? AddedPartitions.unused(state) : List.of();
     }
 
     @Override
@@ -179,6 +187,11 @@ public final class UpsertMode implements WriteMode {
     @Override
     public void tick(long now, JobQueue jobs, TableOffsets offsets) {
         compactor.retain(offsets::hasPartition);
+        for (int partition : unusedPartitions) {
+            if (offsets.isQuietFor(partition, FIRST_RECORD_MILLIS)) {
+                throw AddedPartitions.refusal(partition);
+            }
+        }
     }
 
     @Override

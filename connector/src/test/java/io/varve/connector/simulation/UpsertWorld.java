@@ -1,5 +1,6 @@
 package io.varve.connector.simulation;
 
+import io.varve.upsert.batch.SnapshotWait;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.config.SinkConfig;
@@ -38,12 +39,17 @@ final class UpsertWorld extends Cluster {
     private static final int MOST_PARTITIONS = 4;
     private static final int COMMIT_INTERVAL_MS = 4_000;
 
+    /** More than a task waits for the first record of a new partition. */
+    private static final int QUIET_SECONDS = 90;
+
     private final Path folder;
     private final ChangeTopic topic;
     private final SimulatedDatabase database;
     private final long[] groupOffsets = new long[MOST_PARTITIONS];
     private final Table table;
     private final UpsertAudit audit;
+    private final boolean tracksAllKeys;
+    private int knownPartitions;
     private TableFiles otherEngine;
     private Process otherProcess;
     private Compaction compaction;
@@ -57,7 +63,10 @@ final class UpsertWorld extends Cluster {
         super(seed);
         this.folder = folder;
         topic = new ChangeTopic(2 + random.nextInt(2));
-        database = new SimulatedDatabase(topic, List.of(5, 40, 200).get(Math.floorMod(seed, 3)), random);
+        knownPartitions = topic.partitions();
+        int ids = List.of(5, 40, 200).get(Math.floorMod(seed, 3));
+        database = new SimulatedDatabase(topic, ids, random);
+        tracksAllKeys = ids < 10 || random.nextBoolean();
         group = new Group(MOST_PARTITIONS, random);
         network = new Network(random.nextInt(3) * 0.015, 0.06, random, this::trace, this::interrupt, this::written);
         config.putAll(format);
@@ -69,6 +78,7 @@ final class UpsertWorld extends Cluster {
                 "file.compression", "none",
                 "commit.interval.ms", Integer.toString(COMMIT_INTERVAL_MS),
                 "commit.records", random.nextBoolean() ? "12" : "1000",
+                "upsert.tracked.keys", tracksAllKeys ? "1000" : "8",
                 "buffer.disk.bytes", "0"));
         TableFiles files = open(lake, "auditor");
         table = files.table();
@@ -79,36 +89,55 @@ final class UpsertWorld extends Cluster {
         run(config, () -> {
             IntStream.range(0, 3).forEach(worker -> group.members().add(startWorker()));
             group.rebalance();
-            trouble(STEPS, this::step);
-            settle(() -> false);
-            assertThat(audit.liveRows()).isEqualTo(database.rows);
-            if (random.nextBoolean()) {
+            // An early gain finds shards that lag, and that have yet to record their first keys.
+            boolean gainsEarly = random.nextInt(3) == 0;
+            trouble(gainsEarly ? random.nextInt(STEPS / 4) : STEPS, this::step);
+            if (!gainsEarly) {
+                endEqual();
+            }
+            if (gainsEarly || random.nextBoolean()) {
                 gainPartition();
             }
         });
     }
 
-    /** The table must stop or stay right, and the remedy that it names must work. */
+    /** The producer learns of the partition before the consumers do. The table must stop or stay right. */
     private void gainPartition() {
-        keysMayMove = true;
         IntStream.range(0, 10).forEach(change -> database.step());
         trace("the topic gains a partition");
+        keysMayMove = true;
         topic.addPartition();
         IntStream.range(0, 10).forEach(change -> database.step());
+        trouble(random.nextInt(STEPS / 4), this::step);
+        trace("the consumers learn of it");
+        knownPartitions++;
         trouble(STEPS / 8, this::step);
-        settle(() -> stopped);
-        if (stopped) {
-            trace("Debezium sends a new snapshot");
-            killAll();
-            Map<SourcePartition, Long> starts = new HashMap<>();
-            IntStream.range(0, partitions()).forEach(number -> starts.put(source(number), end(number)));
-            starts.keySet().retainAll(table.state().orElseThrow().sources().keySet());
-            database.snapshot();
-            Rewind.apply(table, starts, clock);
-            // A partition with no row of the snapshot can stop again until that has landed, and its task is restarted.
-            settle(() -> false);
+        settle();
+        for (int second = 0; second < QUIET_SECONDS && !stopped && end(knownPartitions - 1) == 0; second += 2) {
+            runAll();
+        }
+        endEqual();
+    }
+
+    private void endEqual() {
+        settle();
+        while (stopped) {
+            takeNewSnapshot();
         }
         assertThat(audit.liveRows()).isEqualTo(database.rows);
+    }
+
+    /** The remedy as the error words it, while the database goes on. */
+    private void takeNewSnapshot() {
+        trace("the operator has the table wait for a snapshot");
+        SnapshotWait.start(table);
+        killAll();
+        keysMayMove = false;
+        stopped = false;
+        trouble(random.nextInt(STEPS / 8), this::step);
+        database.snapshot();
+        trouble(STEPS / 4, this::step);
+        settle();
     }
 
     private void step() {
@@ -184,24 +213,33 @@ final class UpsertWorld extends Cluster {
         }
     }
 
-    /** Looks at every version, as soon as its log entry is written. */
+    /**
+     * Looks at every version, as soon as its log entry is written. Only a table with more keys than it records may hold one
+     * twice, from when the topic gains a partition until the remedy has landed.
+     */
     private void written(String path) {
-        if (path.endsWith(".json") && !keysMayMove && table.state().isPresent()) {
-            audit.liveRows();
+        if (path.endsWith(".json")) {
+            table.state()
+                    .filter(state -> tracksAllKeys || (!keysMayMove && SnapshotWait.in(state).isEmpty()))
+                    .ifPresent(state -> audit.liveRows());
         }
     }
 
-    private void settle(BooleanSupplier givesUp) {
-        for (int round = 0; !isAtEnd() && !givesUp.getAsBoolean(); round++) {
+    private void settle() {
+        for (int round = 0; !isAtEnd() && !stopped; round++) {
             assertThat(round).as("rounds to catch up").isLessThan(300);
-            replaceTheDead();
-            for (SimulatedWorker worker : List.copyOf(group.members())) {
-                do {
-                    worker.iterate();
-                } while (worker.runBackground());
-            }
-            clock.advance(COMMIT_INTERVAL_MS / 2);
+            runAll();
         }
+    }
+
+    private void runAll() {
+        replaceTheDead();
+        for (SimulatedWorker worker : List.copyOf(group.members())) {
+            do {
+                worker.iterate();
+            } while (worker.runBackground());
+        }
+        clock.advance(COMMIT_INTERVAL_MS / 2);
     }
 
     private boolean isAtEnd() {
@@ -237,7 +275,7 @@ final class UpsertWorld extends Cluster {
 
     @Override
     int partitions() {
-        return topic.partitions();
+        return knownPartitions;
     }
 
     @Override
@@ -269,7 +307,10 @@ final class UpsertWorld extends Cluster {
     @Override
     void taskFailed(Process process, RuntimeException failure) {
         trace(process + " fails: " + failure.getMessage());
-        if (!keysMayMove || !Objects.toString(failure.getMessage()).contains("gained partitions")) {
+        String message = Objects.toString(failure.getMessage());
+        // With so few recorded keys, a partition that starts late by chance looks like a new one.
+        boolean mayStop = keysMayMove || (!tracksAllKeys && message.contains("upsert.tracked.keys=0"));
+        if (!mayStop || !message.contains("gained partitions")) {
             throw new AssertionError("A task failed: " + failure.getMessage(), failure);
         }
         stopped = true;

@@ -1,5 +1,10 @@
 package io.varve.connector.upsert;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import java.util.ArrayList;
+import java.util.HashMap;
+import io.varve.upsert.batch.SnapshotWait;
+import org.apache.kafka.common.record.TimestampType;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.smt.UnwrapDebezium;
@@ -22,6 +27,9 @@ import org.junit.jupiter.api.io.TempDir;
 class MongoUpsertTest {
     private static final Schema KEY =
             SchemaBuilder.struct().field("id", Schema.OPTIONAL_STRING_SCHEMA).build();
+
+    private final long[] ends = new long[2];
+    private long time = 1_798_000_000_000L;
 
     @TempDir
     Path folder;
@@ -55,6 +63,40 @@ class MongoUpsertTest {
         assertThat(rows.get("3").get("ship").toString()).contains("depot=7", "city=null");
         assertThat(rows.get("4")).containsEntry("renamed", "name").containsEntry("old", null);
         assertThat(rows.get("5")).containsEntry("tags", List.of("first", "second"));
+    }
+
+    @Test
+    void aPatchThatDoesNotFitStopsTheTableUntilANewSnapshotHasReplacedItsRows() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(event(0, "r", 1, "{\"a\": 1}"), event(0, "r", 2, "{}"), event(1, "r", 3, "{\"a\": 1}")));
+        List<SinkRecord> first = new ArrayList<>(List.of(event(0, "u", 1, "{\"a.b\": 2}"), event(0, "d", 2, null)));
+        List<SinkRecord> second = new ArrayList<>(List.of(event(1, "u", 3, "{\"a.b\": 2}"), event(1, "d", 3, null)));
+
+        assertThatThrownBy(() -> lake.write(first)).hasMessageContainingAll("offset 2 of partition 0", "--to-snapshot");
+        SnapshotWait.start(lake.table("items"));
+        first.add(event(0, "r", 1, "{\"a\": {\"b\": 2}}"));
+        second.add(event(1, "c", 5, "{}"));
+        lake.write(first);
+        lake.write(second);
+
+        assertThat(lake.rows("items"))
+                .extracting(row -> row.get("id") + " " + row.get("document"))
+                .containsExactlyInAnyOrder("1 {\"a\": {\"b\": 2}}", "5 {}");
+    }
+
+    /** @param json the document, or the fields that an update sets */
+    private SinkRecord event(int partition, String op, int id, String json) {
+        time += 1_000;
+        Map<String, Object> envelope = new HashMap<>(Map.of("op", op));
+        envelope.put("source", Map.of("connector", "mongodb", "ts_ms", time, "ord", 1L, "snapshot", "" + op.equals("r")));
+        envelope.put("after", op.equals("u") ? null : json);
+        envelope.put("updateDescription", op.equals("u") ? Map.of("updatedFields", json) : null);
+        long offset = ends[partition]++;
+        try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
+            unwrap.configure(Map.of());
+            return unwrap.apply(new SinkRecord(
+                    "items", partition, null, Map.of("id", "" + id), null, envelope, offset, time, TimestampType.CREATE_TIME));
+        }
     }
 
     @Test

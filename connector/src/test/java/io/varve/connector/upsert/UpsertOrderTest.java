@@ -1,5 +1,9 @@
 package io.varve.connector.upsert;
 
+import io.varve.upsert.batch.SnapshotWait;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -113,47 +117,119 @@ class UpsertOrderTest {
     }
 
     @Test
-    void aKeyOfASmallTableThatMovesMuchLaterStopsTheTable() throws IOException {
-        lake.write(List.of(create(0, 1)));
+    void aKeyOfASmallTableThatMovesStopsTheTableBeforeItLivesTwice() throws IOException {
+        lake.write(creates(0, 0, 30));
         lake.write(creates(1, 100, 130));
 
-        assertStopsAsMoved(List.of(create(1, 1)));
+        assertStopsAsMoved(List.of(create(1, 29)));
+        assertThat(rows()).hasSize(60);
         assertANewSnapshotHelps();
     }
 
     @Test
-    void aKeyThatLandsInItsNewPartitionFirstStopsTheOldOne() throws IOException {
-        SinkRecord lagging = create(0, 1);
+    void aSmallTableGoesOnAfterANewPartitionUntilAKeyMoves() throws IOException {
+        lake.write(creates(0, 0, 30));
         lake.write(creates(1, 100, 130));
-        lake.write(List.of(create(1, 1)));
-
-        assertStopsAsMoved(List.of(lagging));
-    }
-
-    @Test
-    void aKeyThatMovedBeforeTheNewPartitionWasKnownIsFound() throws IOException {
-        fillTwoPartitions();
-        lake.write(List.of(create(1, 29)));
-
-        assertThatThrownBy(() -> lake.write(List.of(create(2, 500))))
-                .hasMessageContainingAll("[id] is not unique", "gained partitions");
-        assertANewSnapshotHelps();
-    }
-
-    @Test
-    void afterANewPartitionTheTableGoesOnUntilAKeyMoves() throws IOException {
-        fillTwoPartitions();
         lake.write(creates(2, 500, 530));
         assertThat(rows()).hasSize(90);
 
-        assertStopsAsMoved(List.of(create(2, 29)));
+        assertStopsAsMoved(List.of(tombstone(create(2, 29))));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1000, true", "3, true", "3, false"})
+    void aKeyThatItsNewPartitionHasHadStopsTheOldOneThatLags(String trackedKeys, boolean deleted) throws IOException {
+        lake.config().put("upsert.tracked.keys", trackedKeys);
+        SinkRecord lagging = create(0, 1);
+        lake.write(creates(1, 100, 130));
+        lake.write(List.of(deleted ? tombstone(create(1, 1)) : create(1, 1)));
+
+        assertStopsAsMoved(List.of(lagging));
+        assertANewSnapshotHelps();
     }
 
     @Test
-    void anUpdateThatFindsItsRowInAnotherPartitionStopsTheTable() {
+    void aPartitionThatLagsPastMoreDeletesThanAreRecordedStopsTheTable() throws IOException {
+        lake.config().put("upsert.tracked.keys", "1");
+        SinkRecord lagging = create(0, 1);
+        lake.write(List.of(create(1, 50)));
+        lake.write(creates(1, 60, 90).stream().map(UpsertOrderTest::tombstone).toList());
+
+        assertThatThrownBy(() -> lake.write(List.of(lagging))).hasMessageContaining("bring a deleted row back");
+    }
+
+    @Test
+    void aNewPartitionOfALargeTableStopsEveryShard() throws IOException {
+        fillTwoPartitions();
+
+        assertThatThrownBy(() -> lake.write(List.of(create(2, 500)))).hasMessageContaining("Partition 2 has started");
+        assertThatThrownBy(() -> lake.write(List.of(create(0, 600)))).hasMessageContaining("Partition 2 has started");
+        assertANewSnapshotHelps();
+    }
+
+    @Test
+    void aPartitionThatWasAddedBeforeTheTableWasMadeStopsItUnlessKeysAreSaidToStay() throws IOException {
+        lake.config().put("upsert.tracked.keys", "3");
+        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 30));
+        records.addAll(creates(1, 100, 130));
+
+        assertThatThrownBy(() -> lake.write(records)).hasMessageContaining("set upsert.tracked.keys=0");
+        lake.config().put("upsert.tracked.keys", "0");
+        lake.write(records);
+        assertThat(rows()).hasSize(60);
+    }
+
+    @Test
+    void aPartitionThatRetentionHasCutShortIsNotTakenForANewOne() throws IOException {
+        lake.config().put("upsert.tracked.keys", "3");
+        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 30));
+        records.addAll(creates(1, 100, 130).subList(10, 30));
+
+        lake.write(records);
+
+        assertThat(rows()).hasSize(50);
+    }
+
+    @Test
+    void anUpdateThatFindsItsRowInAnotherPartitionOfALargeTableStopsIt() {
         fillTwoPartitions();
 
         assertStopsAsMoved(List.of(topic.send(Change.of("u", 29, 1, "moved", next()), 1)));
+    }
+
+    @Test
+    void aWaitForASnapshotReadsAPartitionWithNoRowOfItAgain() throws IOException {
+        lake.write(List.of(topic.send(Change.of("r", 0, 0, "first snapshot", next()))));
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
+        topic.send(Change.of("r", 1, 0, "first snapshot", new At(lsn, lsn)));
+        // A create that lacks a large value and names no old key would stop the table.
+        topic.send(Change.of("c", 4, 0, null, next()));
+        SinkRecord snapshot = topic.send(Change.of("r", 3, 0, "second snapshot", next()));
+        create(1, 7);
+
+        lake.config().put("commit.interval.ms", "50");
+        try (RunningTask task = new RunningTask(lake.config())) {
+            task.put(topic.records(1));
+            assertThat(task.acknowledged(new TopicPartition(ChangeTopic.NAME, 1))).isZero();
+            task.put(List.of(snapshot));
+            task.replayUntil(topic.records(1), () -> nextOffset(1) == 3);
+        }
+        assertThat(rows()).containsExactlyInAnyOrder("3|0|second snapshot", "7|0|large 7");
+    }
+
+    @Test
+    void aWaitForASnapshotIsRefusedIfSnapshotsArePartialAndEndsWithARewind() throws IOException {
+        lake.write(List.of(create(0, 1)));
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
+        List<SinkRecord> later = List.of(create(0, 2));
+        lake.write(later);
+        assertThat(rows()).containsExactly("1|0|large 1");
+
+        lake.config().put("upsert.partial.snapshots", "true");
+        assertThatThrownBy(() -> lake.write(later)).hasMessageContaining("Set it to false");
+        rewind(0, 1);
+        lake.write(later);
+        assertThat(rows()).containsExactlyInAnyOrder("1|0|large 1", "2|0|large 2");
     }
 
     @Test
@@ -171,28 +247,32 @@ class UpsertOrderTest {
 
     /** Thirty keys each, which are more than a shard records. */
     private void fillTwoPartitions() {
+        lake.config().put("upsert.tracked.keys", "3");
         List<SinkRecord> records = new ArrayList<>();
         LongStream.range(0, 30).forEach(id -> records.addAll(List.of(create(0, id), create(1, 100 + id))));
         lake.write(records);
     }
 
     private void assertStopsAsMoved(List<SinkRecord> records) {
-        assertThatThrownBy(() -> lake.write(records)).hasMessageContainingAll("is also in partition", "new snapshot");
+        assertThatThrownBy(() -> lake.write(records)).hasMessageContainingAll("is also in partition", "--to-snapshot");
     }
 
+    /** Does as the error says. The restarted task reads all that the table lacks, with the records that stopped it. */
     private void assertANewSnapshotHelps() throws IOException {
-        lake.table(ChangeTopic.NAME)
-                .state()
-                .orElseThrow()
-                .sources()
-                .keySet()
-                .forEach(source -> rewind(
-                        source.partition(), topic.records(source.partition()).size()));
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
         At at = new At(1_000_000, 1_000_000);
-        lake.write(List.of(topic.send(Change.of("r", 1, 0, "a", at)), topic.send(Change.of("r", 29, 0, "b", at))));
-        lake.write(List.of(topic.send(Change.of("u", 29, 1, null, new At(1_000_001, 1_000_001)))));
+        topic.send(Change.of("r", 1, 0, "a", at));
+        topic.send(Change.of("r", 29, 0, "b", at));
+        topic.send(Change.of("u", 29, 1, null, new At(1_000_001, 1_000_001)));
+        topic.send(Change.of("c", 3, 0, "c", new At(1_000_002, 1_000_002)));
 
-        assertThat(rows()).containsExactlyInAnyOrder("1|0|a", "29|1|b");
+        for (int restart = 0; restart < 2; restart++) {
+            lake.write(IntStream.range(0, topic.partitions())
+                    .boxed()
+                    .flatMap(number -> topic.records(number).stream().skip(Math.max(0, nextOffset(number))))
+                    .toList());
+        }
+        assertThat(rows()).containsExactlyInAnyOrder("1|0|a", "29|1|b", "3|0|c");
     }
 
     private void rewind(int partition, long offset) {
@@ -226,6 +306,11 @@ class UpsertOrderTest {
     private At next() {
         lsn++;
         return new At(lsn, lsn);
+    }
+
+    private static SinkRecord tombstone(SinkRecord record) {
+        return record.newRecord(
+                record.topic(), record.kafkaPartition(), record.keySchema(), record.key(), null, null, record.timestamp());
     }
 
     private static SinkRecord keyless(SinkRecord record) {

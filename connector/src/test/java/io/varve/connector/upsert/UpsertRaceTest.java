@@ -20,7 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Another task commits to its own shard between the planning of a batch and its commit. */
 class UpsertRaceTest {
     private final ChangeTopic topic = new ChangeTopic(3);
-    private final MemoryStore store = new MemoryStore();
+    private MemoryStore store = new MemoryStore();
 
     @TempDir
     Path folder;
@@ -30,7 +30,7 @@ class UpsertRaceTest {
 
     @BeforeEach
     void fillTwoShards() {
-        lake = new UpsertLake(folder, "delta");
+        lake = new UpsertLake(folder, "delta", "upsert.tracked.keys", "3");
         SinkRecord first = create(0, 1);
         lake.write(store, creates(1, 100));
         lake.write(store, List.of(first));
@@ -55,7 +55,7 @@ class UpsertRaceTest {
     }
 
     @Test
-    void aKeyThatBecomesOneOfAnotherShardsFirstStopsTheBatch() {
+    void aKeyThatALaggingShardRecordsStopsAFullShardThatHasPlannedIt() {
         SinkRecord lagging = create(0, 2);
 
         assertThatThrownBy(() -> race(List.of(create(1, 2)), List.of(lagging)))
@@ -63,23 +63,27 @@ class UpsertRaceTest {
     }
 
     @Test
-    void aKeyThatALaggingPartitionLandsAfterTheTopicHasGrownStopsTheBatch() {
-        SinkRecord lagging = create(1, 200);
-        lake.write(store, creates(2, 500));
+    void ofTwoShardsThatRecordOneKeyAtOnceTheSlowerStops() {
+        store = new MemoryStore();
+        lake.write(store, List.of(create(2, 1)));
 
-        assertThatThrownBy(() -> race(List.of(create(2, 200)), List.of(lagging)))
-                .hasMessageContaining("is also in partition 1");
+        assertThatThrownBy(() -> race("_varve/keys/", List.of(create(2, 2)), List.of(create(0, 2))))
+                .hasMessageContaining("is also in partition 0");
     }
 
     /** The fast records are committed while the slow ones' first data file is being written. */
     private void race(List<SinkRecord> slow, List<SinkRecord> fast) {
+        race("__kafka_partition=", slow, fast);
+    }
+
+    private void race(String slowPath, List<SinkRecord> slow, List<SinkRecord> fast) {
         AtomicBoolean raced = new AtomicBoolean();
         lake.write(
                 store.through(new MemoryStore.Interceptor() {
                     @Override
                     public <T> T around(String operation, String path, Supplier<T> call) {
                         boolean writes = List.of("upload", "create", "replace").contains(operation);
-                        if (writes && path.contains("__kafka_partition=") && !raced.getAndSet(true)) {
+                        if (writes && path.contains(slowPath) && !raced.getAndSet(true)) {
                             lake.write(store, fast);
                         }
                         return call.get();

@@ -1,5 +1,6 @@
 package io.varve.iceberg;
 
+import io.varve.store.StorePaths;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
@@ -122,6 +123,11 @@ final class IcebergTable extends AbstractTable<IcebergVersion> {
     private Definition ofNewTable(Schema wanted) {
         Partitioning none = Partitioning.parse("", "UTC");
         return Definition.of(Definition.blank(formatVersion, ownUrl, none).metadata(), wanted, none, true);
+    }
+
+    @Override
+    public Store sideFiles() {
+        return store().child(StorePaths.join(log.dataDirectory(), "_varve"));
     }
 
     @Override

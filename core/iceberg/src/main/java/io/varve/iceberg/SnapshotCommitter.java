@@ -154,7 +154,7 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
         List<DeleteFile> removedDeletes = new ArrayList<>();
         List<DeleteWriter.Deletes> deletes = new ArrayList<>();
         DeleteWriter writer =
-                new DeleteWriter(definition.metadata(), table.log().io(), context, table.deletes());
+                new DeleteWriter(definition.metadata(), table.log().dataDirectory(), table.log().io(), context, table.deletes());
         for (String path : Set.copyOf(request.removed().paths())) {
             LiveFile file = Objects.requireNonNull(live.get(path));
             removed.add(file.entry());

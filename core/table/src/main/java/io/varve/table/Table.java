@@ -28,6 +28,11 @@ public interface Table {
     /** The table's directory. */
     Store store();
 
+    /** The directory for files of Varve's own that no commit names. It needs a log. */
+    default Store sideFiles() {
+        return store().child("_varve");
+    }
+
     TableFormat format();
 
     /** Tells this table from any other that has been, or will be, in the same place. It needs a log. */

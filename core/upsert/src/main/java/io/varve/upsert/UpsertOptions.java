@@ -9,6 +9,7 @@ import java.util.List;
  *
  * @param key the columns of {@code upsert.key}; empty to go by the Kafka key
  * @param partialSnapshots whether a snapshot leaves the rows that it does not have
+ * @param trackedKeys how many keys each shard records; 0 if keys are known not to move between shards
  * @param indexDirectory the local folder that holds the key indexes of all tables
  */
-public record UpsertOptions(List<String> key, boolean partialSnapshots, OnConflict onConflict, Path indexDirectory) {}
+public record UpsertOptions(List<String> key, boolean partialSnapshots, int trackedKeys, OnConflict onConflict, Path indexDirectory) {}

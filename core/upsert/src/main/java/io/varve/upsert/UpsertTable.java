@@ -1,5 +1,6 @@
 package io.varve.upsert;
 
+import io.varve.upsert.batch.RecordedKeys;
 import io.varve.common.UserException;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
@@ -62,6 +63,7 @@ public final class UpsertTable {
     private final UpsertOptions options;
     private final TableIndex index;
     private final MovedRows movedRows;
+    private final RecordedKeys recordedKeys;
     private final CompactionPolicy policy;
 
     /** Only saves work: a compaction that landed while a batch was being planned would make it start again. */
@@ -76,7 +78,8 @@ public final class UpsertTable {
         this.table = files.table();
         this.options = options;
         index = new TableIndex(options.indexDirectory());
-        movedRows = new MovedRows(table.store(), files.context());
+        movedRows = new MovedRows(table, files.context());
+        recordedKeys = new RecordedKeys(files);
         policy = new CompactionPolicy(
                 files.targetBytes(), files.partitioning().levels().size() == 1);
     }
@@ -167,7 +170,7 @@ public final class UpsertTable {
         private UpsertCommit(Batch batch) {
             this.batch = batch;
             this.planner = new BatchPlanner(
-                    files, options, index, movedRows, batch, () -> DuplicateKeys.find(table, files.context()));
+                    files, options, index, movedRows, recordedKeys, batch);
         }
 
         /** What was done, once the outcome is known; empty if the whole batch was lost to another writer. */
@@ -209,7 +212,7 @@ public final class UpsertTable {
                 plan = planner.plan(tableId, ready.get()).orElse(null);
                 if (plan == null) {
                     return new Lost(
-                            "its shards are still recording their first keys",
+                            "its properties have had to change first",
                             ready.get().state());
                 }
                 indexBytes = index.bytes();
@@ -297,8 +300,8 @@ public final class UpsertTable {
             int partition = plan.waiting().firstKey();
             return "the key change at offset " + plan.waiting().get(partition) + " of partition " + partition
                     + " waits for the partition of its old key, which has the row's large values. If no partition"
-                    + " lags and this goes on, the delete was lost: have Debezium send a new snapshot, and move the"
-                    + " table's offsets to its start with `varve rewind`";
+                    + " lags and this goes on, the delete was lost: run `varve rewind TABLE_URL --to-snapshot`, and have"
+                    + " Debezium send a blocking or initial snapshot";
         }
     }
 }

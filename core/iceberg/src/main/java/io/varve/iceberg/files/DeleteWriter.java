@@ -1,5 +1,6 @@
 package io.varve.iceberg.files;
 
+import io.varve.store.StorePaths;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.iceberg.io.Locations;
@@ -33,8 +34,10 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
 /**
  * Writes one commit's deletes: for each data file, a deletion vector in format version 3, and a position delete file in
  * version 2. It replaces the data file's earlier ones, so that a reader opens few.
+ *
+ * @param dataDirectory holds the folder of delete files; empty for the table's own directory
  */
-public record DeleteWriter(TableMetadata table, StoreFileIO io, TableContext context, DeleteReader reader) {
+public record DeleteWriter(TableMetadata table, String dataDirectory, StoreFileIO io, TableContext context, DeleteReader reader) {
     /** A position delete file with fewer rows costs less to write again than to keep. */
     private static final long LEAST_KEPT_ROWS = 10_000;
 
@@ -160,6 +163,7 @@ public record DeleteWriter(TableMetadata table, StoreFileIO io, TableContext con
     }
 
     private String newLocation(String suffix) {
-        return Locations.join(table.location(), StoreFileIO.DELETES + "/" + FileNames.next(context) + suffix);
+        String folder = StorePaths.join(dataDirectory, StoreFileIO.DELETES);
+        return Locations.join(table.location(), folder + "/" + FileNames.next(context) + suffix);
     }
 }

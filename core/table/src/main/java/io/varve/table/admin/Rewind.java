@@ -25,6 +25,9 @@ public final class Rewind {
     /** Starts the names of the table's properties that hold the notes. */
     public static final String NOTE_PREFIX = "reloaded.";
 
+    /** The property of an upsert table that waits for a snapshot. Setting an offset by hand ends the wait. */
+    public static final String SNAPSHOT_WAIT = "upsert.snapshot.wait";
+
     private static final Pattern NOTE = Pattern.compile("(\\d{1,18})-(\\d{1,18})x(\\d{1,9})");
 
     private Rewind() {}
@@ -73,6 +76,9 @@ public final class Rewind {
                                 + (earlier.times() + 1));
             }
         });
+        if (!moved.isEmpty() && state.properties().containsKey(SNAPSHOT_WAIT)) {
+            notes.put(SNAPSHOT_WAIT, "");
+        }
         return new Update(null, null, moved, notes);
     }
 

@@ -56,31 +56,27 @@ import org.slf4j.LoggerFactory;
  * </ol>
  */
 public final class BatchPlanner {
-    private static final Logger LOG = LoggerFactory.getLogger(BatchPlanner.class);
-
     private final TableFiles files;
     private final UpsertOptions options;
     private final TableIndex index;
     private final MovedRows movedRows;
     private final Batch batch;
     private final SupersededRows superseded = new SupersededRows();
-    private final Supplier<Optional<String>> duplicates;
-    private boolean searched;
+    private final StrayKeys strays;
 
-    /** @param duplicates searches the whole table for keys that live twice, and describes them */
     public BatchPlanner(
             TableFiles files,
             UpsertOptions options,
             TableIndex index,
             MovedRows movedRows,
-            Batch batch,
-            Supplier<Optional<String>> duplicates) {
+            RecordedKeys recordedKeys,
+            Batch batch) {
         this.files = files;
         this.options = options;
         this.index = index;
         this.movedRows = movedRows;
         this.batch = batch;
-        this.duplicates = duplicates;
+        strays = new StrayKeys(files, recordedKeys, options.trackedKeys());
     }
 
     /**
@@ -93,14 +89,17 @@ public final class BatchPlanner {
         TableColumns columns =
                 TableColumns.of(Objects.requireNonNullElse(state.schema(), BatchSchema.ONLY_POSITION), state.key());
         SourceChecks.requireOneTopic(state, batch);
-        Collection<ShardEvents> shards = decode(columns);
+        Collection<ShardEvents> shards = decode(columns, new ShardStates(state).floor());
+        if (!SnapshotWait.admits(files.table(), snapshot, shards)) {
+            return Optional.empty();
+        }
         SortedMap<Integer, Long> waiting = new TreeMap<>();
         try {
             while (true) {
                 Pass pass = new Pass(state, new LiveRows(files, tableId, snapshot, columns, index), shards);
                 Map<Integer, Long> cuts = pass.followKeyChanges();
                 if (cuts.isEmpty()) {
-                    return pass.recordFirstKeys() ? Optional.empty() : Optional.of(pass.write(waiting));
+                    return pass.finish(tableId, waiting);
                 }
                 waiting.putAll(cuts);
                 shards.stream()
@@ -112,11 +111,11 @@ public final class BatchPlanner {
         }
     }
 
-    private Collection<ShardEvents> decode(TableColumns columns) {
+    private Collection<ShardEvents> decode(TableColumns columns, TableFloor floor) {
         // Rows that go to several directories must be sorted, and equal rows counted.
         boolean holdAll = columns.isKeyless() || files.partitioning().levels().size() > 1;
         Function<ChangeRecord, EventDecoder> decoder = first ->
-                new EventDecoder(first, columns, options, files.partitioning().levels());
+                new EventDecoder(first, columns, options, files.partitioning().levels(), floor);
         Map<Integer, ShardEvents> shards = new TreeMap<>();
         batch.offsets().forEach((source, range) -> {
             ShardRecords records = new ShardRecords(batch.records(), source, decoder);
@@ -134,9 +133,6 @@ public final class BatchPlanner {
         private final FoldOptions foldOptions;
         private final ChangeBatch changes;
         private final boolean floorRaised;
-        private final String newestSnapshot;
-        private final SortedMap<Integer, FirstKeys> firstKeys;
-        private final StrayKeys strays;
         private final Map<Integer, ShardKeys> keys = new TreeMap<>();
 
         Pass(TableState state, LiveRows table, Collection<ShardEvents> all) {
@@ -162,9 +158,6 @@ public final class BatchPlanner {
                     before,
                     shards.stream().map(shard -> scan(shard, before)).toList());
             floorRaised = !changes.floor().isLevelWith(new TableFloor(foldOptions, before));
-            newestSnapshot = changes.floor().snapshotPosition();
-            firstKeys = stored.firstKeys(newestSnapshot);
-            strays = new StrayKeys(firstKeys, partitions);
             superseded.delete(table, stored, before, changes.states(), changes.floor(), floorRaised);
             for (ShardEvents shard : shards) {
                 keys.put(shard.number(), new ShardKeys(shard, changes, table));
@@ -194,37 +187,13 @@ public final class BatchPlanner {
             return cuts;
         }
 
-        /** Commits the first keys that the batch adds to its shards, and returns whether it has any. */
-        boolean recordFirstKeys() {
-            Map<String, String> properties = new HashMap<>();
-            for (ShardEvents shard : table.columns().isKeyless() ? List.<ShardEvents>of() : shards) {
-                FirstKeys before = firstKeys.getOrDefault(shard.number(), FirstKeys.none(newestSnapshot));
-                if (before.hasRoom()) {
-                    FirstKeys after = before.plus(
-                            shard, changes.effective(shard.events().stream()).iterator(), foldOptions.partitions());
-                    if (!after.equals(before)) {
-                        properties.putAll(ShardStates.property(shard.number(), after));
-                    }
-                }
-            }
-            if (properties.isEmpty()) {
-                return false;
-            }
-            // Other shards' keys may have been recorded meanwhile, but nothing that this pass rests on may have
-            // changed.
-            files.table().update(now -> {
-                ShardStates current = new ShardStates(now);
-                Map<String, String> all = new HashMap<>(properties);
-                all.putAll(current.nextEpoch());
-                return shards.stream().allMatch(shard -> current.isSameAs(stored, shard.number()))
-                        ? Update.ofProperties(all)
-                        : Update.NONE;
-            });
-            return true;
+        /** Empty if the batch must be planned on a new snapshot. */
+        Optional<UpsertPlan> finish(String tableId, SortedMap<Integer, Long> waiting) {
+            return strays.check(tableId, stored, changes.floor(), foldOptions.partitions(), table, keys.values())
+                    .map(properties -> write(properties, waiting));
         }
 
-        UpsertPlan write(SortedMap<Integer, Long> waiting) {
-            refuseStrayKeys();
+        private UpsertPlan write(Map<String, String> keyProperties, SortedMap<Integer, Long> waiting) {
             RowFold fold = newFold();
             try (NewFiles out = files.newFiles(table.columns().schema(), files.targetBytes())) {
                 Map<ShardEvents, Hashes> written = new LinkedHashMap<>();
@@ -235,7 +204,7 @@ public final class BatchPlanner {
                 List<StagedFile> added = out.finish();
                 written.forEach((shard, hashes) -> table.written(shard.number(), added, hashes, shard.bounds()));
                 return new UpsertPlan(
-                        request(added),
+                        request(added, keyProperties),
                         changes.size(),
                         changes.redelivered(),
                         fold.doubts(),
@@ -244,43 +213,18 @@ public final class BatchPlanner {
             }
         }
 
-        private void refuseStrayKeys() {
-            if (!table.columns().isKeyless() && foldOptions.partitions() > 1) {
-                shards.forEach(shard -> strays.refuse(shard, keys, table));
-            }
-            if (needsSearch() && !searched) {
-                LOG.warn(
-                        "The topic of {} seems to have gained partitions. Every new key is now looked for in all of them,"
-                                + " and a key that has moved will stop the table. A row that was deleted while its old"
-                                + " partition lagged may remain. A new snapshot repairs that, and ends the search.",
-                        files.url());
-                duplicates.get().ifPresent(finding -> {
-                    throw StrayKeys.refusal(finding);
-                });
-                searched = true;
-            }
-        }
-
-        /** A batch that brings a new snapshot replaces the rows that the search would find. */
-        private boolean needsSearch() {
-            return strays.topicGainedPartitions() && !floorRaised && !stored.isSearched(newestSnapshot);
-        }
-
-        private CommitRequest request(List<StagedFile> added) {
+        private CommitRequest request(List<StagedFile> added, Map<String, String> keyProperties) {
             Map<SourcePartition, OffsetRange> offsets = new HashMap<>();
-            Map<String, String> properties = new HashMap<>();
-            boolean concernsAll = floorRaised || shards.stream().anyMatch(strays::lags);
-            Set<Integer> relied = new TreeSet<>(concernsAll ? stored.all().keySet() : Set.of());
+            Map<String, String> properties = new HashMap<>(keyProperties);
+            properties.putAll(SnapshotWait.after(state, changes.floor()));
+            Set<Integer> relied = new TreeSet<>(floorRaised ? stored.all().keySet() : Set.of());
             for (ShardEvents shard : shards) {
                 OffsetRange range = shard.range().orElseThrow();
                 offsets.put(shard.source(), range);
                 properties.putAll(ShardStates.property(shard.number(), stateAfter(shard, range)));
                 relied.add(shard.number());
             }
-            if (needsSearch()) {
-                properties.putAll(ShardStates.searched(newestSnapshot));
-            }
-            if (concernsAll || !stored.all().keySet().containsAll(relied)) {
+            if (floorRaised || !stored.all().keySet().containsAll(relied)) {
                 properties.putAll(stored.nextEpoch());
             }
             boolean removes = !table.removedFiles().isEmpty();

@@ -1,5 +1,6 @@
 package io.varve.upsert.batch;
 
+import io.varve.cdc.fold.TableFloor;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.SourcePositions;
 import io.varve.cdc.fold.ChangeEvent;
@@ -34,6 +35,7 @@ final class EventDecoder {
     private final ChangeShape shape;
     private final TableColumns table;
     private final UpsertOptions options;
+    private final TableFloor floor;
     private final RowFields fields;
     private final RowFields storedFields;
     private final KeyHasher hasher;
@@ -49,7 +51,9 @@ final class EventDecoder {
     private final int patch;
     private final int[] times;
 
-    EventDecoder(ChangeRecord first, TableColumns table, UpsertOptions options, List<Level> levels) {
+    /** @param floor the table's; an event that it supersedes is not refused for a value that it lacks */
+    EventDecoder(ChangeRecord first, TableColumns table, UpsertOptions options, List<Level> levels, TableFloor floor) {
+        this.floor = floor;
         this.shape = new ChangeShape(first.schema());
         this.table = table;
         this.options = options;
@@ -216,7 +220,7 @@ final class EventDecoder {
         if (table.isKeyless() && event.op() == Operation.UPDATE && event.oldKey() == null) {
             throw new UserException("It is an update that does not say which row it replaced, in a table with no key."
                     + " Load the topic into a new table, with upsert.key set to the columns that tell rows apart.");
-        } else if (event.unchanged().isEmpty()) {
+        } else if (event.unchanged().isEmpty() || floor.supersedes(event.op(), event.at())) {
             return;
         }
         if (event.op() == Operation.CREATE && event.oldKey() == null) {

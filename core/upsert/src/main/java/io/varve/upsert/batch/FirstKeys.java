@@ -1,79 +1,59 @@
 package io.varve.upsert.batch;
 
-import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.RowKey;
-import io.varve.table.offsets.Progress;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.List;
-
 /**
- * The first keys that a shard has had since the table's newest snapshot, and when they came. {@link StrayKeys} tells from
- * them whether the topic has gained partitions. It is stored as JSON under these component names.
+ * How far the {@link RecordedKeys} of a shard go. It is stored as JSON under these component names. Times are Kafka
+ * timestamps.
  *
- * @param snapshot the position of that snapshot; empty if the table has had none
- * @param hashes the first 64 bits of each key's hash
- * @param fromStart whether the first of the keys came with the first record that the Kafka partition ever had
- * @param firstTimestamp the Kafka timestamp of the first key's record, or {@link Progress#NONE}
- * @param lastTimestamp the same for the last key
- * @param lastOffset the offset of the last key's record
- * @param partitions how many Kafka partitions the table knew of at the last key
+ * @param snapshot the {@linkplain ShardStates#snapshotName name} of the snapshot since which the keys are recorded
+ * @param fromStart whether the first key came with the first records that the Kafka partition ever had
+ * @param firstTimestamp when the first key came
+ * @param overflowTimestamp when the first key came that there was no room for; {@link #NEVER} until then
+ * @param partitions how many Kafka partitions the table knew of at that key
+ * @param deletesUnrecorded whether a key has been deleted that is not recorded
  */
 public record FirstKeys(
         String snapshot,
-        List<Long> hashes,
         boolean fromStart,
         long firstTimestamp,
-        long lastTimestamp,
-        long lastOffset,
-        int partitions) {
+        long overflowTimestamp,
+        int partitions,
+        boolean deletesUnrecorded) {
+    static final long NEVER = Long.MAX_VALUE;
 
-    /** If keys are spread by a hash, the chance that one partition gets so many before another gets any is 2^-24. */
-    static final int COUNT = 24;
-
-    static FirstKeys none(String snapshot) {
-        return new FirstKeys(snapshot, List.of(), false, Progress.NONE, Progress.NONE, -1, 0);
+    static FirstKeys none(String snapshot, boolean fromStart) {
+        return new FirstKeys(snapshot, fromStart, NEVER, NEVER, 0, false);
     }
 
-    static long hash(RowKey key) {
-        return ByteBuffer.wrap(key.bytes()).getLong();
+    /** After a key that had no row in the shard. */
+    FirstKeys plus(long timestamp, boolean recorded, int knownPartitions) {
+        return new FirstKeys(
+                snapshot,
+                fromStart,
+                Math.min(firstTimestamp, timestamp),
+                recorded ? overflowTimestamp : Math.min(overflowTimestamp, timestamp),
+                recorded ? partitions : knownPartitions,
+                deletesUnrecorded);
     }
 
-    /** With the keys of these events, as far as there is room. */
-    FirstKeys plus(ShardEvents shard, Iterator<ChangeEvent> events, int knownPartitions) {
-        FirstKeys keys = this;
-        while (keys.hasRoom() && events.hasNext()) {
-            ChangeEvent event = events.next();
-            if (!keys.hashes.contains(hash(event.key()))) {
-                boolean first = keys.hashes.isEmpty();
-                List<Long> more = new ArrayList<>(keys.hashes);
-                more.add(hash(event.key()));
-                keys = new FirstKeys(
-                        snapshot,
-                        more,
-                        first ? shard.firstOffset() == 0 : keys.fromStart,
-                        first ? shard.timestampOf(event) : keys.firstTimestamp,
-                        shard.timestampOf(event),
-                        event.at().offset(),
-                        knownPartitions);
-            }
-        }
-        return keys;
+    FirstKeys withUnrecordedDeletes() {
+        return new FirstKeys(snapshot, fromStart, firstTimestamp, overflowTimestamp, partitions, true);
     }
 
-    boolean hasRoom() {
-        return hashes.size() < COUNT;
+    /** Whether the shard has had keys that are not recorded. */
+    boolean overflowed() {
+        return overflowTimestamp != NEVER;
+    }
+
+    /** Whether this shard had overflowed before the table knew of a partition. */
+    boolean overflowedWithout(int partition) {
+        return overflowed() && partition >= partitions;
     }
 
     /**
-     * Whether this shard got its first key only after the other had got all of its own. Retention can make it look so, by
-     * removing a partition's oldest records, so that alone does not count for a partition that the table knew then.
+     * Whether this shard had overflowed before a higher partition got its first key. Retention can make it look so, by
+     * removing that partition's oldest records, so that alone does not count for a partition that the table knew then.
      */
-    boolean startsAfter(FirstKeys other, int number) {
-        return !hashes.isEmpty()
-                && !other.hasRoom()
-                && (firstTimestamp > other.lastTimestamp || firstTimestamp == Progress.NONE)
-                && (fromStart || number >= other.partitions);
+    boolean overflowedBefore(int partition, FirstKeys other) {
+        return overflowTimestamp < other.firstTimestamp && (other.fromStart || overflowedWithout(partition));
     }
 }

@@ -1,5 +1,6 @@
 package io.varve.upsert.batch;
 
+import io.varve.table.Table;
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.RowKey;
@@ -34,7 +35,6 @@ import org.apache.avro.Schema;
  * table's schema as text, and then for each row the hash of its old key, the position, the time and the row.
  */
 public final class MovedRows {
-    private static final String DIRECTORY = "_varve/moves";
     private static final Duration KEPT = Duration.ofDays(7);
     private static final long BYTES_A_SEARCH = 16 << 20;
 
@@ -46,20 +46,20 @@ public final class MovedRows {
         }
     }
 
-    private final Store store;
+    private final Table table;
     private final TableContext context;
 
-    public MovedRows(Store table, TableContext context) {
-        this.store = table.child(DIRECTORY);
+    public MovedRows(Table table, TableContext context) {
+        this.table = table;
         this.context = context;
     }
 
     /** Removes the files that are a week old. */
     public void expire() {
         Instant before = context.clock().instant().minus(KEPT);
-        store.list("").stream()
+        store().list("").stream()
                 .filter(file -> file.modified().isBefore(before))
-                .forEach(file -> store.delete(file.path()));
+                .forEach(file -> store().delete(file.path()));
     }
 
     /**
@@ -116,7 +116,7 @@ public final class MovedRows {
             out.writeLong(move.time());
             out.writeBytes(row);
         });
-        store.replace(name, out.toArray());
+        store().replace(name, out.toArray());
     }
 
     /** Those of the wanted rows that have been written. A key change that was applied again counts as it first was. */
@@ -137,8 +137,12 @@ public final class MovedRows {
         return rows;
     }
 
+    private Store store() {
+        return table.sideFiles().child("moves");
+    }
+
     private List<String> names() {
-        return store.list("").stream()
+        return store().list("").stream()
                 .map(Store.Entry::path)
                 .filter(name -> name.matches("[^_./]+_-?\\d+_-?\\d+"))
                 .sorted()
@@ -147,7 +151,7 @@ public final class MovedRows {
 
     private Map<Move, byte[]> read(String name, Predicate<Move> wanted, Schema schema) {
         Map<Move, byte[]> rows = new HashMap<>();
-        store.read(name).ifPresent(content -> {
+        store().read(name).ifPresent(content -> {
             AvroInput in = new AvroInput(content, 0);
             Projection.Step projection = Projection.of(new Schema.Parser().parse(in.readString()), schema);
             while (in.remaining() > 0) {

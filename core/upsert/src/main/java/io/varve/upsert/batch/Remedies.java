@@ -1,10 +1,13 @@
 package io.varve.upsert.batch;
 
 /** Sentences that several errors end in. */
-final class Remedies {
-    /** The table cannot pass the record by itself, and a whole snapshot replaces whatever is skipped. */
-    static final String NEW_SNAPSHOT = "To go on, have Debezium send a new snapshot of the table, move the table's"
-            + " offsets to its start with `varve rewind`, and restart the task.";
+public final class Remedies {
+    /** The table cannot pass the record by itself, and a whole snapshot replaces whatever is passed over. */
+    public static final String NEW_SNAPSHOT = "To go on, run `varve rewind TABLE_URL --to-snapshot`, have Debezium send"
+            + " a blocking or initial snapshot of the table, and restart any failed task.";
+
+    static final String MOVED_KEYS = NEW_SNAPSHOT + " If the records are not UnwrapDebezium's, send every key's last"
+            + " value to a new topic, and load that into a new table.";
 
     private Remedies() {}
 }

@@ -111,6 +111,10 @@ final class ShardKeys {
         }
     }
 
+    ShardEvents shard() {
+        return shard;
+    }
+
     int size() {
         return keys.size();
     }
@@ -133,8 +137,11 @@ final class ShardKeys {
         return shard.events().get(firstEvents[number]);
     }
 
-    ChangeEvent last(int number) {
-        return shard.events().get(lastEvents[number]);
+    /** Whether the batch leaves the key with no row. An update that changes a key does so for the old one. */
+    boolean isDeleted(int number) {
+        int last = lastEvents[number];
+        return shard.operation(last) == Operation.DELETE
+                || (shard.needsHistory(last) && !shard.keys().get(last).equals(key(number)));
     }
 
     /** The live rows of all the keys. */

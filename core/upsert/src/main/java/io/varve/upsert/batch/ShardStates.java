@@ -1,5 +1,10 @@
 package io.varve.upsert.batch;
 
+import java.util.Optional;
+import io.varve.cdc.fold.FoldOptions;
+import io.varve.cdc.fold.PartitionState;
+import io.varve.cdc.fold.TableFloor;
+import java.util.List;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -17,15 +22,19 @@ import java.util.stream.Stream;
 /**
  * The table properties that upserts keep: two for each shard, and the <em>epoch</em>. Every batch requires the epoch and
  * its own shards' properties to be as it read them. A commit that other shards' batches must take into account starts a
- * new epoch, and so makes them plan again: a shard's first batch or first keys, a truncate, a new snapshot or a changed type.
+ * new epoch, and so makes them plan again: a shard's first batch, a truncate, a new snapshot or a changed type.
  */
 public final class ShardStates {
     private static final String SHARD = "upsert.shard.";
-    private static final String FIRST_KEYS = "upsert.first.keys.";
-    private static final String SEARCHED = "upsert.searched";
+    private static final String FIRST_KEYS = "upsert.keys.";
+    private static final String KEYS_FORGOTTEN = "upsert.emptied";
+    private static final String ADDED = "upsert.added.partition";
     private static final String EPOCH = "upsert.epoch";
     private static final ObjectMapper JSON =
             new ObjectMapper().disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+
+    /** It is stored as JSON under these component names. */
+    public record Added(String snapshot, int partition) {}
 
     private final Map<String, String> properties;
     private final SortedMap<Integer, ShardState> shards = new TreeMap<>();
@@ -39,7 +48,7 @@ public final class ShardStates {
         });
     }
 
-    private static <T> T parse(String name, String text, Class<T> type) {
+    static <T> T parse(String name, String text, Class<T> type) {
         try {
             return JSON.readValue(text, type);
         } catch (JsonProcessingException e) {
@@ -57,6 +66,13 @@ public final class ShardStates {
         return shards.getOrDefault(shard, ShardState.NEW);
     }
 
+    /** The newest snapshot and truncate that the shards have had. */
+    TableFloor floor() {
+        Map<Integer, PartitionState> orders = new TreeMap<>();
+        shards.forEach((number, shard) -> orders.put(number, shard.order()));
+        return new TableFloor(new FoldOptions(List.of(), orders.size(), FoldOptions.Order.KAFKA, true), orders);
+    }
+
     /** The properties to require, so that a commit is lost if the epoch or one of these shards has changed. */
     public Map<String, String> unchanged(Collection<Integer> numbers) {
         Map<String, String> required = new HashMap<>();
@@ -70,31 +86,42 @@ public final class ShardStates {
         return Map.of(EPOCH, Long.toString(Long.parseLong(properties.getOrDefault(EPOCH, "0")) + 1));
     }
 
-    /** The first keys that the shards have had since the snapshot at this position. */
-    SortedMap<Integer, FirstKeys> firstKeys(String snapshot) {
+    /** Tells the table's newest snapshot from its others. */
+    String snapshotName(TableFloor floor) {
+        return floor.snapshotPosition() + properties.getOrDefault(KEYS_FORGOTTEN, "");
+    }
+
+    /** The properties to set when the table is emptied for a snapshot that has the position of an earlier one. */
+    Map<String, String> forgetKeys() {
+        Map<String, String> changes = new HashMap<>(Map.of(KEYS_FORGOTTEN, "/" + properties.getOrDefault(EPOCH, "0")));
+        shards.keySet().forEach(shard -> changes.put(FIRST_KEYS + shard, ""));
+        return changes;
+    }
+
+    /** The first keys of the shards, but for those whose rows a later snapshot has replaced. */
+    SortedMap<Integer, FirstKeys> firstKeys(TableFloor floor) {
         SortedMap<Integer, FirstKeys> all = new TreeMap<>();
-        properties.forEach((name, text) -> {
-            if (name.startsWith(FIRST_KEYS)) {
-                all.put(Integer.valueOf(name.substring(FIRST_KEYS.length())), parse(name, text, FirstKeys.class));
+        shards.forEach((number, shard) -> {
+            String text = properties.get(FIRST_KEYS + number);
+            FirstKeys keys = text == null ? null : parse(FIRST_KEYS + number, text, FirstKeys.class);
+            if (keys != null
+                    && (keys.snapshot().equals(snapshotName(floor)) || floor.keepsEventsOf(shard.order()))) {
+                all.put(number, keys);
             }
         });
-        all.values().removeIf(keys -> !keys.snapshot().equals(snapshot));
         return all;
     }
 
-    /** Whether a shard has the same state and first keys in both. */
-    boolean isSameAs(ShardStates other, int shard) {
-        return Stream.of(SHARD + shard, FIRST_KEYS + shard)
-                .allMatch(name -> Objects.equals(properties.get(name), other.properties.get(name)));
+    /** A partition that the topic was found to have gained since the snapshot with this name. */
+    Optional<Integer> addedPartition(String snapshot) {
+        return Optional.ofNullable(properties.get(ADDED))
+                .map(text -> parse(ADDED, text, Added.class))
+                .filter(added -> added.snapshot().equals(snapshot))
+                .map(Added::partition);
     }
 
-    /** Whether the table has been searched for keys that live twice, since the snapshot at this position. */
-    boolean isSearched(String snapshot) {
-        return properties.entrySet().containsAll(searched(snapshot).entrySet());
-    }
-
-    static Map<String, String> searched(String snapshot) {
-        return Map.of(SEARCHED, snapshot.isEmpty() ? "start" : snapshot);
+    static Map<String, String> addedPartition(String snapshot, int partition) {
+        return Map.of(ADDED, json(new Added(snapshot, partition)));
     }
 
     static Map<String, String> property(int shard, ShardState state) {
@@ -105,7 +132,7 @@ public final class ShardStates {
         return Map.of(FIRST_KEYS + shard, json(keys));
     }
 
-    private static String json(Object value) {
+    static String json(Object value) {
         try {
             return JSON.writeValueAsString(value);
         } catch (JsonProcessingException e) {

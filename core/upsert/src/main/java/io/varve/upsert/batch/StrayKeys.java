@@ -1,117 +1,259 @@
 package io.varve.upsert.batch;
 
 import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.Operation;
+import io.varve.cdc.fold.TableFloor;
 import io.varve.common.UserException;
+import io.varve.table.Update;
 import io.varve.upsert.files.LiveRows;
+import io.varve.upsert.files.TableFiles;
 import io.varve.upsert.index.Hashes;
-import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.OptionalLong;
+import java.util.Optional;
 import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
- * Keeps a key from living in two shards, as it would after its topic has gained partitions. Kafka does not tell a task
- * when that happens, and looking in all shards for every new key would make each task index the whole table. So the
- * table records each shard's {@link FirstKeys}, before it commits their rows, and goes by them:
+ * Keeps a key from being in two shards, as it would be after its topic has gained partitions. Looking in all shards for
+ * every new key would make each task index the whole table. But a key can have moved only if it has an <em>early</em>
+ * record: one from before the first record of the highest partition. So the rules are:
  *
- * <ul>
- *   <li>If the topic gained partitions while it had few keys, all keys that may have moved are recorded. No other shard
- *       may have any of them.
- *   <li>If it had more, a new partition starts after an old one has got all of its first keys. The table is then searched
- *       once for keys that live twice, and until the next snapshot every new key is looked for in all shards.
- * </ul>
+ * <ol>
+ *   <li>Each shard adds its first keys to the {@link RecordedKeys} before it commits them, and no other shard may have one
+ *       of those. That is all that a small table needs.
+ *   <li>A shard that lags may record a key which another shard has had already, with no room to record it. So once a shard
+ *       is full, the others look for their first keys among its rows, and meanwhile it records the keys that it deletes.
+ *   <li>If a shard had no room for an early key, the table stops. See {@link AddedPartitions}.
+ * </ol>
  *
- * <p>A key is also looked for when an update or a delete from a database finds no row, and while a partition that the
- * table knows has had no key.
+ * <p>A key is also looked for when an update or a delete from a database finds no row, since keys move as well when their
+ * serialized form changes. An object checks one batch, as often as that is planned.
  */
 final class StrayKeys {
-    private final SortedMap<Integer, FirstKeys> firstKeys;
-    private final Map<Long, Integer> shardByHash = new HashMap<>();
-    private final OptionalLong gainedAt;
-    private final boolean hasUnusedPartition;
+    /** With its deleted keys, a shard records at most so many times its limit. */
+    private static final int DELETES_FACTOR = 25;
 
-    /** @param firstKeys those of the table's newest snapshot, by shard */
-    StrayKeys(SortedMap<Integer, FirstKeys> firstKeys, int partitions) {
-        this.firstKeys = firstKeys;
-        firstKeys.forEach(
-                (number, keys) -> keys.hashes().forEach(hash -> shardByHash.merge(hash, number, (a, b) -> -1)));
-        gainedAt = firstKeys.entrySet().stream()
-                .filter(late -> firstKeys.headMap(late.getKey()).values().stream()
-                        .anyMatch(earlier -> late.getValue().startsAfter(earlier, late.getKey())))
-                .mapToLong(late -> late.getValue().firstTimestamp())
-                .max();
-        hasUnusedPartition = IntStream.range(0, partitions).anyMatch(number -> !firstKeys.containsKey(number));
-    }
+    private final TableFiles files;
+    private final RecordedKeys recorded;
+    private final int limit;
 
-    /** Whether the records look as if the topic has gained partitions since the newest snapshot. */
-    boolean topicGainedPartitions() {
-        return gainedAt.isPresent();
-    }
+    /** Whether the commits that were planned before the batch's keys were recorded can no longer land. */
+    private boolean fenced;
 
-    /** Whether the shard's events start before the topic gained partitions, so that other tasks may have their keys. */
-    boolean lags(ShardEvents shard) {
-        return gainedAt.isPresent()
-                && !shard.events().isEmpty()
-                && shard.timestampOf(shard.events().get(0)) <= gainedAt.getAsLong();
+    /** @param limit how many keys each shard records; 0 if keys are known not to move */
+    StrayKeys(TableFiles files, RecordedKeys recorded, int limit) {
+        this.files = files;
+        this.recorded = recorded;
+        this.limit = limit;
     }
 
     /**
-     * Refuses the batch if a key of the shard is also in another.
-     *
-     * @param batch the keys of each of the batch's shards, in order
+     * @param floor the table's, after the batch
+     * @param partitions how many Kafka partitions the table knows of
+     * @return the properties to commit with the batch; empty if it must be planned again on a new snapshot
+     * @throws UserException if a key may be in two shards
      */
-    void refuse(ShardEvents shard, Map<Integer, ShardKeys> batch, LiveRows table) {
-        ShardKeys own = Objects.requireNonNull(batch.get(shard.number()));
-        int[] newKeys =
-                IntStream.range(0, own.size()).filter(key -> !own.hasRow(key)).toArray();
-        for (int key : newKeys) {
-            long hash = FirstKeys.hash(own.key(key));
-            if (shardByHash.getOrDefault(hash, shard.number()) != shard.number()) {
-                firstKeys.forEach((other, keys) -> {
-                    if (other != shard.number() && keys.hashes().contains(hash)) {
-                        fail(own.last(key), other);
-                    }
+    Optional<Map<String, String>> check(
+            String tableId,
+            ShardStates stored,
+            TableFloor floor,
+            int partitions,
+            LiveRows table,
+            Collection<ShardKeys> batch) {
+        List<NewKeys> shards = table.columns().isKeyless()
+                ? List.of()
+                : batch.stream().map(NewKeys::new).toList();
+        return new Check(tableId, stored, floor, partitions, table, shards).run();
+    }
+
+    /** One plan's check. */
+    private final class Check {
+        private final String tableId;
+        private final ShardStates stored;
+        private final String snapshot;
+        private final int partitions;
+        private final LiveRows table;
+        private final List<NewKeys> shards;
+        private final SortedMap<Integer, FirstKeys> before;
+        private final SortedMap<Integer, FirstKeys> after;
+
+        Check(String tableId, ShardStates stored, TableFloor floor, int partitions, LiveRows table, List<NewKeys> shards) {
+            this.tableId = tableId;
+            this.stored = stored;
+            this.partitions = partitions;
+            this.table = table;
+            this.shards = shards;
+            snapshot = stored.snapshotName(floor);
+            before = stored.firstKeys(floor);
+            after = new TreeMap<>(before);
+        }
+
+        Optional<Map<String, String>> run() {
+            if (limit > 0) {
+                stored.addedPartition(snapshot).ifPresent(partition -> {
+                    throw AddedPartitions.refusal(partition);
+                });
+            }
+            if (shards.stream().anyMatch(NewKeys::hasAny)) {
+                recordKeys();
+            }
+            if (limit > 0) {
+                AddedPartitions.late(after).ifPresent(this::stopAllShards);
+                if (!refuseLaggingKeys()) {
+                    return Optional.empty();
+                }
+            }
+            shards.forEach(shard -> refuseRowsElsewhere(shard, shard::expectsRow));
+            Map<String, String> properties = new HashMap<>();
+            after.forEach((number, keys) -> {
+                if (!keys.equals(before.get(number))) {
+                    properties.putAll(ShardStates.property(number, keys));
+                }
+            });
+            return Optional.of(properties);
+        }
+
+        private void recordKeys() {
+            // Once all shards have overflowed, what they record no longer changes.
+            recorded.read(tableId, this::snapshotOf, allHadOverflowed() ? List.of(tableId, snapshot, partitions) : null);
+            shards.forEach(this::refuseRecordedKeys);
+            boolean added = false;
+            for (NewKeys shard : shards) {
+                added |= shard.hasAny() && record(shard);
+            }
+            if (added) {
+                fenced = false;
+                recorded.read(tableId, this::snapshotOf, null);
+                shards.forEach(this::refuseRecordedKeys);
+            }
+        }
+
+        private String snapshotOf(int shard) {
+            FirstKeys keys = before.get(shard);
+            return keys == null ? snapshot : keys.snapshot();
+        }
+
+        private boolean hadOverflowed(int shard) {
+            FirstKeys keys = before.get(shard);
+            return keys != null && keys.overflowed();
+        }
+
+        private boolean allHadOverflowed() {
+            return IntStream.range(0, partitions).allMatch(this::hadOverflowed);
+        }
+
+        private void refuseRecordedKeys(NewKeys shard) {
+            for (int key : shard.withoutRow()) {
+                recorded.otherShardWith(shard.hash(key), shard.number()).ifPresent(other -> {
+                    throw refusal(shard.firstEvent(key), other);
                 });
             }
         }
-        int[] suspects =
-                Arrays.stream(newKeys).filter(key -> isSuspect(own.first(key))).toArray();
-        batch.forEach((other, theirs) -> Arrays.stream(suspects)
-                .filter(key -> other != shard.number() && theirs.contains(own.key(key)))
-                .findFirst()
-                .ifPresent(key -> fail(own.last(key), other)));
-        Hashes keys = new Hashes(suspects.length);
-        Arrays.stream(suspects).forEach(key -> keys.add(own.key(key)));
-        for (int other : table.shards()) {
-            if (other != shard.number()) {
-                table.find(other, keys, shard.bounds()).forEach(match -> fail(own.last(suspects[match.key()]), other));
+
+        /** Records as many of the shard's keys as there is room for, the earliest first. Returns whether it has any. */
+        private boolean record(NewKeys shard) {
+            int number = shard.number();
+            FirstKeys keys = before.getOrDefault(number, FirstKeys.none(snapshot, shard.startsPartition()));
+            IntPredicate unrecorded = key -> !recorded.has(number, shard.hash(key));
+            boolean added = false;
+            if (!keys.overflowed()) {
+                added = add(
+                        shard,
+                        IntStream.of(shard.withoutRow())
+                                .filter(unrecorded)
+                                .boxed()
+                                .sorted(Comparator.comparingLong(shard::timestamp))
+                                .limit(Math.max(0, limit - recorded.count(number)))
+                                .mapToInt(Integer::intValue));
+                for (int key : shard.withoutRow()) {
+                    keys = keys.plus(shard.timestamp(key), !unrecorded.test(key), partitions);
+                }
+            }
+            if (keys.overflowed() && !keys.deletesUnrecorded()) {
+                int[] deleted = IntStream.of(shard.deleted()).filter(unrecorded).toArray();
+                if (!allHadOverflowed() && recorded.count(number) + deleted.length <= (long) DELETES_FACTOR * limit) {
+                    added |= add(shard, IntStream.of(deleted));
+                } else if (deleted.length > 0) {
+                    keys = keys.withUnrecordedDeletes();
+                }
+            }
+            after.put(number, keys);
+            return added;
+        }
+
+        private boolean add(NewKeys shard, IntStream keys) {
+            long[] hashes = keys.mapToLong(shard::hash).toArray();
+            if (hashes.length > 0) {
+                recorded.add(shard.number(), hashes);
+            }
+            return hashes.length > 0;
+        }
+
+        /** Other tasks would go on and double more keys, since their own shards show nothing. */
+        private void stopAllShards(int partition) {
+            files.table().update(now -> Update.ofProperties(ShardStates.addedPartition(snapshot, partition)));
+            throw AddedPartitions.refusal(partition);
+        }
+
+        /** False if other shards' commits had to be fenced off first. */
+        private boolean refuseLaggingKeys() {
+            for (NewKeys shard : shards) {
+                int number = shard.number();
+                List<Integer> full = IntStream.range(0, partitions)
+                        .filter(other -> other != number && (hadOverflowed(other) || recorded.count(other) >= limit))
+                        .boxed()
+                        .toList();
+                if (hadOverflowed(number) || shard.withoutRow().length == 0 || full.isEmpty()) {
+                    continue;
+                }
+                if (!fenced && !shards.stream().map(NewKeys::number).toList().containsAll(full)) {
+                    files.table().update(now -> Update.ofProperties(new ShardStates(now).nextEpoch()));
+                    fenced = true;
+                    return false;
+                }
+                refuseRowsElsewhere(shard, key -> recorded.has(number, shard.hash(key)));
+                before.forEach((other, keys) -> {
+                    if (keys.deletesUnrecorded()) {
+                        throw AddedPartitions.lagging(number, other);
+                    }
+                });
+            }
+            return true;
+        }
+
+        /** Looks for some of the keys that have no row in their shard, among the other shards' rows and changes. */
+        private void refuseRowsElsewhere(NewKeys shard, IntPredicate suspect) {
+            int[] suspects = partitions == 1
+                    ? new int[0]
+                    : IntStream.of(shard.withoutRow()).filter(suspect).toArray();
+            Hashes hashes = new Hashes(suspects.length);
+            for (int key : suspects) {
+                hashes.add(shard.key(key));
+                for (NewKeys other : shards) {
+                    if (other != shard && other.changes(shard.key(key))) {
+                        throw refusal(shard.firstEvent(key), other.number());
+                    }
+                }
+            }
+            for (int other : table.shards()) {
+                if (other != shard.number()) {
+                    table.find(other, hashes, shard.bounds()).forEach(match -> {
+                        throw refusal(shard.firstEvent(suspects[match.key()]), other);
+                    });
+                }
             }
         }
     }
 
-    private boolean isSuspect(ChangeEvent first) {
-        FirstKeys recorded = Objects.requireNonNull(firstKeys.get(first.at().partition()));
-        boolean needsRow = first.op() == Operation.UPDATE || first.op() == Operation.DELETE;
-        return topicGainedPartitions()
-                || first.at().offset() <= recorded.lastOffset()
-                || (needsRow && first.at().position() != null)
-                || (hasUnusedPartition && first.op() != Operation.SNAPSHOT);
-    }
-
-    private static void fail(ChangeEvent event, int other) {
-        throw refusal("The key of the record at offset " + event.at().offset() + " of partition "
-                + event.at().partition() + " is also in partition " + other + ".");
-    }
-
-    static UserException refusal(String finding) {
-        return new UserException(finding + " The topic has gained partitions, the key's serialized form has"
-                + " changed (as when its type is widened), or the table's key does not decide the Kafka partition. "
-                + Remedies.NEW_SNAPSHOT
-                + " If the records are not Debezium's, send every key's last value to a new topic, and load that into"
-                + " a new table.");
+    private static UserException refusal(ChangeEvent event, int other) {
+        return new UserException("The key of the record at offset " + event.at().offset() + " of partition "
+                + event.at().partition() + " is also in partition " + other + ". The topic has gained partitions, the"
+                + " key's serialized form has changed (as when its type is widened), or the table's key does not decide"
+                + " the Kafka partition. " + Remedies.MOVED_KEYS);
     }
 }

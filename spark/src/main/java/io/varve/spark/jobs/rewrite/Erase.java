@@ -192,7 +192,7 @@ public final class Erase {
     }
 
     private long clearMovedRows(TableShape shape) {
-        MovedRows moved = new MovedRows(table.store(), TableAddress.tableContext());
+        MovedRows moved = new MovedRows(table, TableAddress.tableContext());
         return Commits.retrying(() ->
                 moved.erase(shape.schema(), rows -> MovedRowSearch.matching(context, shape, options.where(), rows)));
     }

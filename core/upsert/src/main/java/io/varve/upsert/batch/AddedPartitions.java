@@ -1,0 +1,58 @@
+package io.varve.upsert.batch;
+
+import io.varve.common.UserException;
+import io.varve.table.TableState;
+import io.varve.table.offsets.SourcePartition;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+
+/**
+ * Finds the partitions that a topic has gained after one of its shards had overflowed its {@link FirstKeys}. The producer
+ * learns of them before the sink does, and moves keys between the old partitions too. Nothing records which keys those
+ * are, so the table must stop.
+ */
+public final class AddedPartitions {
+    private static final String UNLESS_KEYS_STAY = " If the topic has gained none, and the producer keeps each key in one"
+            + " partition by a rule of its own, set upsert.tracked.keys=0 instead.";
+
+    private AddedPartitions() {}
+
+    /** A partition whose first key shows that it was added. */
+    static Optional<Integer> late(SortedMap<Integer, FirstKeys> shards) {
+        return shards.entrySet().stream()
+                .filter(late -> shards.headMap(late.getKey()).values().stream()
+                        .anyMatch(lower -> lower.overflowedBefore(late.getKey(), late.getValue())))
+                .map(late -> late.getKey())
+                .findFirst();
+    }
+
+    /**
+     * The partitions that have had no key, and that were first assigned to a task after a shard had overflowed. Each was
+     * added, unless its task was only slow to start, in which case it has records waiting.
+     */
+    public static List<Integer> unused(TableState state) {
+        ShardStates stored = new ShardStates(state);
+        SortedMap<Integer, FirstKeys> shards = stored.firstKeys(stored.floor());
+        Collection<FirstKeys> all = shards.values();
+        boolean waits = SnapshotWait.in(state).filter(SnapshotWait::isPending).isPresent();
+        return state.sources().keySet().stream()
+                .map(SourcePartition::partition)
+                .filter(number -> !waits && !shards.containsKey(number))
+                .filter(number -> all.stream().anyMatch(keys -> keys.overflowedWithout(number)))
+                .toList();
+    }
+
+    public static UserException refusal(int partition) {
+        return new UserException("Partition " + partition + " has started after another had more keys than"
+                + " upsert.tracked.keys, so the topic has gained partitions. Keys move when that happens, and the table"
+                + " may now have some twice, or keep rows that were deleted. " + Remedies.MOVED_KEYS + UNLESS_KEYS_STAY);
+    }
+
+    static UserException lagging(int partition, int other) {
+        return new UserException("Partition " + partition + " gets some of its first keys only after partition " + other
+                + " has deleted more keys than the table records. If the topic has gained partitions, one of them could"
+                + " bring a deleted row back. " + Remedies.MOVED_KEYS + UNLESS_KEYS_STAY);
+    }
+}
