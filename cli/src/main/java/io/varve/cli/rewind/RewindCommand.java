@@ -1,7 +1,5 @@
 package io.varve.cli.rewind;
 
-import io.varve.upsert.batch.SnapshotWait;
-import java.util.Collections;
 import io.varve.cli.TableOptions;
 import io.varve.cli.TextTable;
 import io.varve.command.Exit;
@@ -12,9 +10,11 @@ import io.varve.table.Table;
 import io.varve.table.admin.Rewind;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.batch.SnapshotWait;
 import java.io.PrintWriter;
 import java.time.Clock;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;

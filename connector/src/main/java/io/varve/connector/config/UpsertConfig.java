@@ -67,9 +67,11 @@ public record UpsertConfig(List<String> key, boolean partialSnapshots, int track
         if (trackedKeys > MOST_TRACKED_KEYS) {
             values.fault(
                     Keys.TRACKED_KEYS,
-                    "is " + trackedKeys + ", but every task holds those keys in memory. Use at most " + MOST_TRACKED_KEYS + ".");
+                    "is " + trackedKeys + ", but every task holds those keys in memory. Use at most "
+                            + MOST_TRACKED_KEYS + ".");
         }
-        return Optional.of(new UpsertConfig(key, values.flag(Keys.PARTIAL_SNAPSHOTS), (int) trackedKeys, files.rowOptionsWithKey()));
+        return Optional.of(new UpsertConfig(
+                key, values.flag(Keys.PARTIAL_SNAPSHOTS), (int) trackedKeys, files.rowOptionsWithKey()));
     }
 
     private static void check(SettingValues values, TableNames names) {

@@ -1,14 +1,14 @@
 package io.varve.connector.offsets;
 
-import io.varve.upsert.batch.SnapshotWait;
-import java.util.Objects;
-import org.apache.kafka.connect.sink.SinkRecord;
 import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.table.offsets.OffsetRange;
 import io.varve.table.offsets.Progress;
+import io.varve.upsert.batch.SnapshotWait;
 import java.util.ArrayDeque;
+import java.util.Objects;
 import java.util.function.UnaryOperator;
+import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
 
 /**

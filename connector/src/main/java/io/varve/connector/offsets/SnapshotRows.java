@@ -1,10 +1,10 @@
 package io.varve.connector.offsets;
 
-import java.util.Objects;
 import io.varve.cdc.ChangeColumns;
 import io.varve.upsert.batch.SnapshotWait;
 import java.util.Date;
 import java.util.Map;
+import java.util.Objects;
 import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;

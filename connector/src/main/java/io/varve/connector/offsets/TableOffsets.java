@@ -1,13 +1,10 @@
 package io.varve.connector.offsets;
 
-import io.varve.upsert.batch.SnapshotWait;
-import java.util.Objects;
-import io.varve.connector.config.UpsertConfig;
-import org.apache.kafka.connect.errors.ConnectException;
 import static io.varve.table.offsets.Progress.NONE;
 
 import io.varve.connector.background.Job;
 import io.varve.connector.config.TableConfig;
+import io.varve.connector.config.UpsertConfig;
 import io.varve.connector.metrics.Count;
 import io.varve.connector.metrics.TableMetrics;
 import io.varve.table.Table;
@@ -15,6 +12,7 @@ import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.batch.SnapshotWait;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -23,11 +21,13 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

@@ -1,6 +1,5 @@
 package io.varve.connector.upsert;
 
-import io.varve.upsert.batch.AddedPartitions;
 import io.varve.cdc.fold.RowFold;
 import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
@@ -24,6 +23,7 @@ import io.varve.table.offsets.Progress;
 import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.UpsertOptions;
 import io.varve.upsert.UpsertTable;
+import io.varve.upsert.batch.AddedPartitions;
 import io.varve.upsert.batch.Batch;
 import io.varve.upsert.batch.UpsertPlan;
 import io.varve.upsert.files.TableFiles;
@@ -86,7 +86,11 @@ public final class UpsertMode implements WriteMode {
         upserts = new UpsertTable(
                 new TableFiles(table, context, config.partitioning(), config.fileOptions(), config.fileTargetBytes()),
                 new UpsertOptions(
-                        upsert.key(), upsert.partialSnapshots(), upsert.trackedKeys(), config.onConflict(), bufferDir.resolve(INDEX_FOLDER)));
+                        upsert.key(),
+                        upsert.partialSnapshots(),
+                        upsert.trackedKeys(),
+                        config.onConflict(),
+                        bufferDir.resolve(INDEX_FOLDER)));
         tracksKeys = upsert.trackedKeys() > 0;
         rows = new ChangeAppender(config, upsert, metrics);
         compactor = new Compactor(table, upserts, background, upsertMetrics);

@@ -1,6 +1,5 @@
 package io.varve.connector.simulation;
 
-import io.varve.upsert.batch.SnapshotWait;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.config.SinkConfig;
@@ -14,21 +13,19 @@ import io.varve.table.TableContext;
 import io.varve.table.TableLocation;
 import io.varve.table.TableState;
 import io.varve.table.Tables;
-import io.varve.table.admin.Rewind;
 import io.varve.table.file.DataFile;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.batch.SnapshotWait;
 import io.varve.upsert.compact.Compaction;
 import io.varve.upsert.files.TableFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -220,7 +217,8 @@ final class UpsertWorld extends Cluster {
     private void written(String path) {
         if (path.endsWith(".json")) {
             table.state()
-                    .filter(state -> tracksAllKeys || (!keysMayMove && SnapshotWait.in(state).isEmpty()))
+                    .filter(state -> tracksAllKeys
+                            || (!keysMayMove && SnapshotWait.in(state).isEmpty()))
                     .ifPresent(state -> audit.liveRows());
         }
     }

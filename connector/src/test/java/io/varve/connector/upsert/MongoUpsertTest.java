@@ -1,21 +1,21 @@
 package io.varve.connector.upsert;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.util.ArrayList;
-import java.util.HashMap;
-import io.varve.upsert.batch.SnapshotWait;
-import org.apache.kafka.common.record.TimestampType;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
+import io.varve.upsert.batch.SnapshotWait;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaBuilder;
 import org.apache.kafka.connect.data.Struct;
@@ -88,14 +88,23 @@ class MongoUpsertTest {
     private SinkRecord event(int partition, String op, int id, String json) {
         time += 1_000;
         Map<String, Object> envelope = new HashMap<>(Map.of("op", op));
-        envelope.put("source", Map.of("connector", "mongodb", "ts_ms", time, "ord", 1L, "snapshot", "" + op.equals("r")));
+        envelope.put(
+                "source", Map.of("connector", "mongodb", "ts_ms", time, "ord", 1L, "snapshot", "" + op.equals("r")));
         envelope.put("after", op.equals("u") ? null : json);
         envelope.put("updateDescription", op.equals("u") ? Map.of("updatedFields", json) : null);
         long offset = ends[partition]++;
         try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
             unwrap.configure(Map.of());
             return unwrap.apply(new SinkRecord(
-                    "items", partition, null, Map.of("id", "" + id), null, envelope, offset, time, TimestampType.CREATE_TIME));
+                    "items",
+                    partition,
+                    null,
+                    Map.of("id", "" + id),
+                    null,
+                    envelope,
+                    offset,
+                    time,
+                    TimestampType.CREATE_TIME));
         }
     }
 

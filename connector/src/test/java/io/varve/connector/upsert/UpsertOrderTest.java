@@ -1,9 +1,5 @@
 package io.varve.connector.upsert;
 
-import io.varve.upsert.batch.SnapshotWait;
-import java.util.stream.IntStream;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,18 +8,22 @@ import io.varve.connector.upsert.ChangeTopic.At;
 import io.varve.connector.upsert.ChangeTopic.Change;
 import io.varve.table.admin.Rewind;
 import io.varve.table.offsets.SourcePartition;
+import io.varve.upsert.batch.SnapshotWait;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Changes that reach an upsert table out of order or in the wrong partition, and the remedy of each stop. */
 class UpsertOrderTest {
@@ -210,7 +210,8 @@ class UpsertOrderTest {
         lake.config().put("commit.interval.ms", "50");
         try (RunningTask task = new RunningTask(lake.config())) {
             task.put(topic.records(1));
-            assertThat(task.acknowledged(new TopicPartition(ChangeTopic.NAME, 1))).isZero();
+            assertThat(task.acknowledged(new TopicPartition(ChangeTopic.NAME, 1)))
+                    .isZero();
             task.put(List.of(snapshot));
             task.replayUntil(topic.records(1), () -> nextOffset(1) == 3);
         }
@@ -310,7 +311,13 @@ class UpsertOrderTest {
 
     private static SinkRecord tombstone(SinkRecord record) {
         return record.newRecord(
-                record.topic(), record.kafkaPartition(), record.keySchema(), record.key(), null, null, record.timestamp());
+                record.topic(),
+                record.kafkaPartition(),
+                record.keySchema(),
+                record.key(),
+                null,
+                null,
+                record.timestamp());
     }
 
     private static SinkRecord keyless(SinkRecord record) {

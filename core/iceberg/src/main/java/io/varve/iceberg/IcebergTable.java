@@ -1,6 +1,5 @@
 package io.varve.iceberg;
 
-import io.varve.store.StorePaths;
 import io.varve.common.UserException;
 import io.varve.iceberg.catalog.MetadataLog;
 import io.varve.iceberg.files.DataFileEntries;
@@ -12,6 +11,7 @@ import io.varve.iceberg.io.IcebergCalls;
 import io.varve.iceberg.partition.TablePartitions;
 import io.varve.row.Columns;
 import io.varve.store.Store;
+import io.varve.store.StorePaths;
 import io.varve.table.CommitRequest;
 import io.varve.table.Layout;
 import io.varve.table.Reclaimed;

@@ -153,8 +153,8 @@ final class SnapshotCommitter implements FileCommitter<IcebergVersion> {
         List<org.apache.iceberg.DataFile> removed = new ArrayList<>();
         List<DeleteFile> removedDeletes = new ArrayList<>();
         List<DeleteWriter.Deletes> deletes = new ArrayList<>();
-        DeleteWriter writer =
-                new DeleteWriter(definition.metadata(), table.log().dataDirectory(), table.log().io(), context, table.deletes());
+        DeleteWriter writer = new DeleteWriter(
+                definition.metadata(), table.log().dataDirectory(), table.log().io(), context, table.deletes());
         for (String path : Set.copyOf(request.removed().paths())) {
             LiveFile file = Objects.requireNonNull(live.get(path));
             removed.add(file.entry());

@@ -12,4 +12,5 @@ import java.util.List;
  * @param trackedKeys how many keys each shard records; 0 if keys are known not to move between shards
  * @param indexDirectory the local folder that holds the key indexes of all tables
  */
-public record UpsertOptions(List<String> key, boolean partialSnapshots, int trackedKeys, OnConflict onConflict, Path indexDirectory) {}
+public record UpsertOptions(
+        List<String> key, boolean partialSnapshots, int trackedKeys, OnConflict onConflict, Path indexDirectory) {}

@@ -1,6 +1,5 @@
 package io.varve.upsert;
 
-import io.varve.upsert.batch.RecordedKeys;
 import io.varve.common.UserException;
 import io.varve.store.StoreException;
 import io.varve.table.Commit;
@@ -15,6 +14,7 @@ import io.varve.upsert.batch.Batch;
 import io.varve.upsert.batch.BatchPlanner;
 import io.varve.upsert.batch.BatchSchema;
 import io.varve.upsert.batch.MovedRows;
+import io.varve.upsert.batch.RecordedKeys;
 import io.varve.upsert.batch.UpsertPlan;
 import io.varve.upsert.compact.Compaction;
 import io.varve.upsert.compact.CompactionPolicy;
@@ -169,8 +169,7 @@ public final class UpsertTable {
 
         private UpsertCommit(Batch batch) {
             this.batch = batch;
-            this.planner = new BatchPlanner(
-                    files, options, index, movedRows, recordedKeys, batch);
+            this.planner = new BatchPlanner(files, options, index, movedRows, recordedKeys, batch);
         }
 
         /** What was done, once the outcome is known; empty if the whole batch was lost to another writer. */

@@ -1,10 +1,10 @@
 package io.varve.iceberg.files;
 
-import io.varve.store.StorePaths;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.iceberg.io.Locations;
 import io.varve.iceberg.io.StoreFileIO;
+import io.varve.store.StorePaths;
 import io.varve.table.Requests;
 import io.varve.table.TableContext;
 import io.varve.table.file.FileNames;
@@ -37,7 +37,8 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
  *
  * @param dataDirectory holds the folder of delete files; empty for the table's own directory
  */
-public record DeleteWriter(TableMetadata table, String dataDirectory, StoreFileIO io, TableContext context, DeleteReader reader) {
+public record DeleteWriter(
+        TableMetadata table, String dataDirectory, StoreFileIO io, TableContext context, DeleteReader reader) {
     /** A position delete file with fewer rows costs less to write again than to keep. */
     private static final long LEAST_KEPT_ROWS = 10_000;
 

@@ -14,8 +14,9 @@ import java.util.SortedMap;
  * are, so the table must stop.
  */
 public final class AddedPartitions {
-    private static final String UNLESS_KEYS_STAY = " If the topic has gained none, and the producer keeps each key in one"
-            + " partition by a rule of its own, set upsert.tracked.keys=0 instead.";
+    private static final String UNLESS_KEYS_STAY =
+            " If the topic has gained none, and the producer keeps each key in one"
+                    + " partition by a rule of its own, set upsert.tracked.keys=0 instead.";
 
     private AddedPartitions() {}
 
@@ -47,7 +48,8 @@ public final class AddedPartitions {
     public static UserException refusal(int partition) {
         return new UserException("Partition " + partition + " has started after another had more keys than"
                 + " upsert.tracked.keys, so the topic has gained partitions. Keys move when that happens, and the table"
-                + " may now have some twice, or keep rows that were deleted. " + Remedies.MOVED_KEYS + UNLESS_KEYS_STAY);
+                + " may now have some twice, or keep rows that were deleted. " + Remedies.MOVED_KEYS
+                + UNLESS_KEYS_STAY);
     }
 
     static UserException lagging(int partition, int other) {

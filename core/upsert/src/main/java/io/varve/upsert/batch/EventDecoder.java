@@ -1,12 +1,12 @@
 package io.varve.upsert.batch;
 
-import io.varve.cdc.fold.TableFloor;
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.SourcePositions;
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.RowKey;
+import io.varve.cdc.fold.TableFloor;
 import io.varve.cdc.row.RowFields;
 import io.varve.cdc.row.UnchangedColumns;
 import io.varve.common.UserException;

@@ -1,6 +1,5 @@
 package io.varve.upsert.batch;
 
-import io.varve.table.Table;
 import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
 import io.varve.cdc.fold.RowKey;
@@ -9,6 +8,7 @@ import io.varve.row.binary.AvroOutput;
 import io.varve.row.schema.Projection;
 import io.varve.row.schema.SchemaConflictException;
 import io.varve.store.Store;
+import io.varve.table.Table;
 import io.varve.table.TableContext;
 import io.varve.table.file.FileNames;
 import java.time.Duration;

@@ -63,7 +63,8 @@ public final class RecordedKeys {
             readAt = null;
             prefixes = shard ->
                     shard + "_" + UUID.nameUUIDFromBytes((tableId + " " + snapshotOf.apply(shard)).getBytes(UTF_8));
-            if (shards.entrySet().removeIf(shard -> !shard.getValue().prefix().equals(prefixes.apply(shard.getKey())))) {
+            if (shards.entrySet()
+                    .removeIf(shard -> !shard.getValue().prefix().equals(prefixes.apply(shard.getKey())))) {
                 all = NO_KEYS;
             }
             readUntilWhole();

@@ -1,23 +1,21 @@
 package io.varve.upsert.batch;
 
-import java.util.Optional;
-import io.varve.cdc.fold.FoldOptions;
-import io.varve.cdc.fold.PartitionState;
-import io.varve.cdc.fold.TableFloor;
-import java.util.List;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.varve.cdc.fold.FoldOptions;
+import io.varve.cdc.fold.PartitionState;
+import io.varve.cdc.fold.TableFloor;
 import io.varve.table.TableException;
 import io.varve.table.TableState;
 import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /**
  * The table properties that upserts keep: two for each shard, and the <em>epoch</em>. Every batch requires the epoch and
@@ -104,8 +102,7 @@ public final class ShardStates {
         shards.forEach((number, shard) -> {
             String text = properties.get(FIRST_KEYS + number);
             FirstKeys keys = text == null ? null : parse(FIRST_KEYS + number, text, FirstKeys.class);
-            if (keys != null
-                    && (keys.snapshot().equals(snapshotName(floor)) || floor.keepsEventsOf(shard.order()))) {
+            if (keys != null && (keys.snapshot().equals(snapshotName(floor)) || floor.keepsEventsOf(shard.order()))) {
                 all.put(number, keys);
             }
         });

@@ -1,24 +1,24 @@
 package io.varve.upsert.batch;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
-import io.varve.table.offsets.Progress;
-import io.varve.table.Snapshot;
-import io.varve.table.CommitRequest;
-import io.varve.table.RemovedFiles;
-import java.util.List;
-import java.util.Collection;
-import io.varve.cdc.fold.ChangeEvent;
-import io.varve.cdc.fold.Operation;
 import io.varve.cdc.SourcePositions;
+import io.varve.cdc.fold.ChangeEvent;
 import io.varve.cdc.fold.Coordinates;
+import io.varve.cdc.fold.Operation;
 import io.varve.cdc.fold.TableFloor;
 import io.varve.common.UserException;
+import io.varve.table.CommitRequest;
+import io.varve.table.RemovedFiles;
+import io.varve.table.Snapshot;
 import io.varve.table.Table;
 import io.varve.table.TableState;
 import io.varve.table.Update;
 import io.varve.table.admin.Rewind;
+import io.varve.table.offsets.Progress;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -111,7 +111,8 @@ public record SnapshotWait(String position, long time, long startedAt) {
         ShardStates shards = new ShardStates(snapshot.state());
         Map<String, String> properties = new HashMap<>(shards.forgetKeys());
         properties.putAll(shards.nextEpoch());
-        properties.put(Rewind.SNAPSHOT_WAIT, ShardStates.json(new SnapshotWait(position, time, Math.max(0, timestamp))));
+        properties.put(
+                Rewind.SNAPSHOT_WAIT, ShardStates.json(new SnapshotWait(position, time, Math.max(0, timestamp))));
         table.commit(CommitRequest.replace(RemovedFiles.of(snapshot.state().version(), snapshot.dataFiles()), List.of())
                         .requiring(shards.unchanged(shards.all().keySet()))
                         .withUpdate(Update.ofProperties(properties)))

@@ -82,7 +82,13 @@ final class StrayKeys {
         private final SortedMap<Integer, FirstKeys> before;
         private final SortedMap<Integer, FirstKeys> after;
 
-        Check(String tableId, ShardStates stored, TableFloor floor, int partitions, LiveRows table, List<NewKeys> shards) {
+        Check(
+                String tableId,
+                ShardStates stored,
+                TableFloor floor,
+                int partitions,
+                LiveRows table,
+                List<NewKeys> shards) {
             this.tableId = tableId;
             this.stored = stored;
             this.partitions = partitions;
@@ -120,7 +126,8 @@ final class StrayKeys {
 
         private void recordKeys() {
             // Once all shards have overflowed, what they record no longer changes.
-            recorded.read(tableId, this::snapshotOf, allHadOverflowed() ? List.of(tableId, snapshot, partitions) : null);
+            recorded.read(
+                    tableId, this::snapshotOf, allHadOverflowed() ? List.of(tableId, snapshot, partitions) : null);
             shards.forEach(this::refuseRecordedKeys);
             boolean added = false;
             for (NewKeys shard : shards) {
