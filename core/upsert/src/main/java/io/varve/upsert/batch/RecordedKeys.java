@@ -39,6 +39,7 @@ public final class RecordedKeys {
     private static final Duration OUTDATED_KEPT = Duration.ofDays(1);
 
     /** The keys of one shard since one snapshot, sorted, and the files that they were read from. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Shard(String prefix, long[] hashes, Set<String> names) {}
 
     private final TableFiles files;
