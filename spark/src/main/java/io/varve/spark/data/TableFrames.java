@@ -29,11 +29,7 @@ public final class TableFrames {
     /** On request: the whole row, as Avro binary of the table's schema. */
     public static final String ROW = "__varve_row";
 
-    private static final StructType ON_REQUEST = new StructType()
-            .add(FILE, DataTypes.IntegerType, false)
-            .add(POSITION, DataTypes.LongType, false)
-            .add(DIRECTORY, DataTypes.StringType, false)
-            .add(ROW, DataTypes.BinaryType, false);
+    
 
     /** Opening a file costs about as much as reading this many bytes. */
     private static final long OPEN_COST = 256 << 10;
@@ -69,8 +65,14 @@ public final class TableFrames {
     public static Dataset<Row> read(
             SparkSession spark, TableShape shape, List<List<DataFile>> groups, List<String> names) {
         StructType known = columns(shape);
+        // Not a constant, since Spark's types take long to load and a job with nothing to do also uses this class.
+        StructType onRequest = new StructType()
+                .add(FILE, DataTypes.IntegerType, false)
+                .add(POSITION, DataTypes.LongType, false)
+                .add(DIRECTORY, DataTypes.StringType, false)
+                .add(ROW, DataTypes.BinaryType, false);
         StructType columns = new StructType(names.stream()
-                .map(name -> (ON_REQUEST.getFieldIndex(name).isDefined() ? ON_REQUEST : known).apply(name))
+                .map(name -> (onRequest.getFieldIndex(name).isDefined() ? onRequest : known).apply(name))
                 .toArray(StructField[]::new));
         List<Group> numbered = new ArrayList<>();
         int first = 0;
