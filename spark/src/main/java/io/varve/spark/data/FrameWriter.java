@@ -4,6 +4,7 @@ import io.varve.cdc.fold.PeekingIterator;
 import io.varve.spark.codec.SparkRowEncoder;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
+import io.varve.upsert.files.RollingWriter;
 import java.io.IOException;
 import java.util.Iterator;
 import java.util.List;

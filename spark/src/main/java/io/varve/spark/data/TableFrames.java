@@ -29,8 +29,6 @@ public final class TableFrames {
     /** On request: the whole row, as Avro binary of the table's schema. */
     public static final String ROW = "__varve_row";
 
-    
-
     /** Opening a file costs about as much as reading this many bytes. */
     private static final long OPEN_COST = 256 << 10;
 

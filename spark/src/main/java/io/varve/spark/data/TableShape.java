@@ -10,6 +10,7 @@ import io.varve.table.Layout;
 import io.varve.table.TableState;
 import io.varve.table.admin.CompactionBacklog;
 import io.varve.table.layout.Partitioning;
+import io.varve.upsert.files.RollingWriter;
 import java.io.Serializable;
 import java.util.Map;
 import java.util.Optional;

@@ -1,35 +1,31 @@
 package io.varve.upsert.files;
 
-import io.varve.formats.FileEncoder;
-import io.varve.formats.FileSummary;
-import io.varve.formats.RowWriter;
 import io.varve.store.StoreException;
 import io.varve.table.file.FileNames;
 import io.varve.table.file.StagedFile;
-import io.varve.table.file.Staging;
 import io.varve.upsert.index.KeptRows;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
-import org.jspecify.annotations.Nullable;
 
-/** Writes rows to staged files, one file at a time. Closing it before {@link #finish} discards them. */
+/** An upsert table's {@link RollingWriter}, which fails as a store does and can copy rows from another file. */
 public final class NewFiles implements AutoCloseable {
-    private record OpenFile(String directory, Staging staging, RowWriter writer) {}
-
     private final TableFiles table;
     private final Schema schema;
     private final long fileBytes;
-    private final FileEncoder encoder;
-    private final List<StagedFile> staged = new ArrayList<>();
-    private @Nullable OpenFile open;
+    private final RollingWriter files;
 
     NewFiles(TableFiles table, Schema schema, long fileBytes) {
         this.table = table;
         this.schema = schema;
         this.fileBytes = fileBytes;
-        this.encoder = FileEncoder.of(table.options(), schema);
+        this.files = new RollingWriter(
+                table.table(),
+                table.partitioning(),
+                schema,
+                table.options(),
+                fileBytes,
+                number -> FileNames.next(table.context()) + table.options().suffix());
     }
 
     /** Adds a row of the table's schema. A new directory, or a full file, starts the next file. */
@@ -40,7 +36,7 @@ public final class NewFiles implements AutoCloseable {
     /** The same for a row of a schema that was merged into the table's. */
     public void write(String directory, Schema rowSchema, byte[] row, int length) {
         try {
-            writerFor(directory).write(rowSchema, row, 0, length);
+            files.writerFor(directory).write(rowSchema, row, 0, length);
         } catch (IOException e) {
             throw failure(e);
         }
@@ -51,7 +47,7 @@ public final class NewFiles implements AutoCloseable {
         String directory = rows.file().directory();
         try {
             // A copy of whole columns cannot be cut into files.
-            if (fileBytes == Long.MAX_VALUE && rows.copyColumns(writerFor(directory), kept)) {
+            if (fileBytes == Long.MAX_VALUE && rows.copyColumns(files.writerFor(directory), kept)) {
                 return;
             }
         } catch (IOException e) {
@@ -64,45 +60,13 @@ public final class NewFiles implements AutoCloseable {
         }
     }
 
-    private RowWriter writerFor(String directory) throws IOException {
-        OpenFile file = open;
-        if (file == null || !file.directory().equals(directory) || file.writer().size() >= fileBytes) {
-            endFile();
-            file = start(directory);
-        }
-        return file.writer();
-    }
-
-    private OpenFile start(String directory) throws IOException {
-        String name = FileNames.next(table.context()) + table.options().suffix();
-        Staging staging = table.table().stage(table.partitioning().partition(directory, schema), name);
-        try {
-            open = new OpenFile(directory, staging, encoder.open(staging.out()));
-            return open;
-        } catch (IOException | RuntimeException e) {
-            staging.close();
-            throw e;
-        }
-    }
-
-    private void endFile() throws IOException {
-        if (open != null) {
-            FileSummary summary = open.writer().finish();
-            staged.add(open.staging().finish(summary.rows(), summary.columns()));
-            release();
-        }
-    }
-
     /** The files since the last call, which are the caller's to commit or to discard. */
     public List<StagedFile> finish() {
         try {
-            endFile();
+            return files.finish();
         } catch (IOException e) {
             throw failure(e);
         }
-        List<StagedFile> files = List.copyOf(staged);
-        staged.clear();
-        return files;
     }
 
     /** File libraries wrap what their output stream throws. */
@@ -112,17 +76,8 @@ public final class NewFiles implements AutoCloseable {
                 : new StoreException("Cannot write a file of " + table.url() + ": " + thrown, false, thrown);
     }
 
-    private void release() {
-        if (open != null) {
-            open.writer().close();
-            open.staging().close();
-            open = null;
-        }
-    }
-
     @Override
     public void close() {
-        release();
-        table.table().discard(staged);
+        files.close();
     }
 }

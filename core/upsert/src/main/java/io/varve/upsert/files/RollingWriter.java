@@ -1,4 +1,4 @@
-package io.varve.spark.data;
+package io.varve.upsert.files;
 
 import io.varve.formats.FileEncoder;
 import io.varve.formats.FileOptions;
@@ -15,7 +15,10 @@ import java.util.function.IntFunction;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Stages rows as files of the target size, one file at a time. Closing it unfinished discards them all. */
+/**
+ * Stages rows as files of the target size, one file at a time. Closing it unfinished discards them all. Upsert tables
+ * and the Spark jobs both write through it.
+ */
 public final class RollingWriter implements AutoCloseable {
     private final Table table;
     private final Partitioning partitioning;
@@ -46,13 +49,18 @@ public final class RollingWriter implements AutoCloseable {
 
     /** Adds a row of the writer's schema. A change of directory ends the file. */
     public void write(String directory, byte[] bytes, int length) throws IOException {
+        writerFor(directory).write(schema, bytes, 0, length);
+    }
+
+    /** The writer of the file that takes the directory's next row. */
+    RowWriter writerFor(String directory) throws IOException {
         OpenFile file = open;
         if (file == null || !file.directory().equals(directory) || file.rows().size() >= targetBytes) {
             endFile();
             file = startFile(directory);
             open = file;
         }
-        file.rows().write(schema, bytes, 0, length);
+        return file.rows();
     }
 
     /** About how large the open file is; 0 if there is none. */
