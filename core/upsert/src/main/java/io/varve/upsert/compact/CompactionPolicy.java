@@ -29,7 +29,17 @@ public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
     /** A shard with at most this many directories is kept under 32 small files. */
     private static final int FEW_DIRECTORIES = 8;
 
-    private static final int SMALL_FILES_A_SHARD = 20;
+    /** The background starts to merge so many batches before a batch would have to. */
+    private static final int HEAD_START = 4;
+
+    /**
+     * A merge of more than a few files takes at most this share of its shard. The younger files are left, since updates
+     * will delete many of their rows before their turn comes.
+     */
+    private static final double MOST_MERGED_OF_SHARD = 1.0 / 8;
+
+    private static final int FEW_FILES = 4;
+
     private static final int MOST_SMALL_FILES = 32;
     private static final int SMALL_FILES_A_DIRECTORY = 8;
 
@@ -59,9 +69,8 @@ public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
     public List<List<DataFile>> urgentGroups(List<DataFile> shard) {
         Collection<List<DataFile>> directories = smallFiles(shard);
         // It waits as long as it can, since the background is probably merging the same files.
-        int nextBatch = oneDirectory ? 1 : FEW_DIRECTORIES;
         boolean crowded = directories.size() <= FEW_DIRECTORIES
-                && directories.stream().mapToInt(List::size).sum() + nextBatch >= MOST_SMALL_FILES;
+                && directories.stream().mapToInt(List::size).sum() + filesABatch() >= MOST_SMALL_FILES;
         return crowded ? merges(shard) : List.of();
     }
 
@@ -70,15 +79,19 @@ public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
         return files.stream().mapToLong(CompactionPolicy::liveBytes).sum();
     }
 
+    private int filesABatch() {
+        return oneDirectory ? 1 : FEW_DIRECTORIES;
+    }
+
     private List<List<DataFile>> merges(List<DataFile> shard) {
         Collection<List<DataFile>> directories = smallFiles(shard);
         List<List<DataFile>> groups = new ArrayList<>();
         for (List<DataFile> files : directories) {
             int limit = directories.size() > FEW_DIRECTORIES
                     ? SMALL_FILES_A_DIRECTORY
-                    : Math.max(2, SMALL_FILES_A_SHARD / directories.size());
+                    : Math.max(2, (MOST_SMALL_FILES - filesABatch() - HEAD_START) / directories.size());
             if (files.size() >= limit) {
-                groups.add(lowestTier(files));
+                groups.add(lowestTier(files, MOST_MERGED_OF_SHARD * liveBytes(shard)));
             }
         }
         return groups;
@@ -93,12 +106,13 @@ public record CompactionPolicy(long targetBytes, boolean oneDirectory) {
     }
 
     /** The smallest files, up to one that outweighs them all, in the order of their names and so of their age. */
-    private List<DataFile> lowestTier(List<DataFile> bySize) {
+    private List<DataFile> lowestTier(List<DataFile> bySize, double mostBytes) {
         int end = 2;
         long bytes = liveBytes(bySize.subList(0, end));
         for (; end < bySize.size(); end++) {
             long next = liveBytes(bySize.get(end));
-            if (next > Math.max(TINY_BYTES, bytes) || bytes + next > targetBytes) {
+            boolean fits = next <= bytes && (end < FEW_FILES || bytes + next <= mostBytes);
+            if ((next > TINY_BYTES && !fits) || bytes + next > targetBytes) {
                 break;
             }
             bytes += next;

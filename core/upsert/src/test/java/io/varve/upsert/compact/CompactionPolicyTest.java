@@ -22,7 +22,7 @@ class CompactionPolicyTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"1000, 100, 4", "2500000, 40000, 3.5", "12500000, 40000, 4"})
+    @CsvSource({"1000, 100, 4", "2500000, 125000, 1.1", "2500000, 40000, 2", "12500000, 40000, 3"})
     void randomUpdatesLeaveFewFilesAndFewDeletedRowsForFewCopies(long keys, long batch, double mostCopiesAnUpdate) {
         for (long left = keys; left > 0; left -= 1_000_000) {
             add(Math.min(left, 1_000_000));

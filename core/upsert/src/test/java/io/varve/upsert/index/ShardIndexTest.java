@@ -1,10 +1,14 @@
 package io.varve.upsert.index;
 
+import java.util.Map;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
+import io.varve.table.file.StagedFile;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
+import io.varve.upsert.index.ShardIndex.Copied;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.PartitionValues;
 import java.io.IOException;
@@ -58,6 +62,30 @@ class ShardIndexTest {
     }
 
     @Test
+    void newAndCompactedFilesAreFoundWithoutBeingRead() {
+        ShardIndex index = new ShardIndex(folder);
+        find(index, List.of(file(0, 500)), 1);
+        Hashes added = Hashes.of(LongStream.range(1000, 1300).mapToObj(ShardIndexTest::hash).toList());
+        index.add(List.of(staged(1000, 100), staged(1100, 200)), added);
+        assertThat(find(index, List.of(file(0, 500), file(1000, 100), file(1100, 200)), 1099, 1100))
+                .containsExactlyInAnyOrder("1000#99", "1100#0");
+
+        index.addCopies(Map.of(
+                staged(7000, 695),
+                List.of(
+                        new Copied(file(0, 500), new KeptRows(500, Roaring64NavigableMap.bitmapOf(0, 63, 64, 498), 0)),
+                        new Copied(file(1100, 200), new KeptRows(200, Roaring64NavigableMap.bitmapOf(5), 496)))));
+
+        List<DataFile> compacted = List.of(file(1000, 100), file(7000, 695));
+        List<String> expected = List.of("7000#0", "7000#62", "7000#495", "1000#0", "7000#496", "7000#694");
+        for (ShardIndex one : List.of(index, new ShardIndex(folder))) {
+            assertThat(find(one, compacted, 0, 1, 64, 65, 499, 1000, 1100, 1105, 1299))
+                    .containsExactlyInAnyOrderElementsOf(expected);
+        }
+        assertThat(read).containsExactly("0");
+    }
+
+    @Test
     void damageAnywhereCostsOnlyTime() throws IOException {
         List<DataFile> files = List.of(file(0, 300));
         ShardIndex running = new ShardIndex(folder);
@@ -105,6 +133,10 @@ class ShardIndexTest {
 
     private static DataFile file(long firstKey, long rows) {
         return new DataFile(Long.toString(firstKey), 1, Instant.EPOCH, PartitionValues.NONE, rows);
+    }
+
+    private static StagedFile staged(long firstKey, long rows) {
+        return new StagedFile(Long.toString(firstKey), rows, 1, PartitionValues.NONE, List.of(), "", 0);
     }
 
     private static RowKey hash(long key) {
