@@ -1,18 +1,18 @@
 package io.varve.connector.upsert;
 
-import java.util.stream.Collectors;
-import io.varve.table.file.DataFile;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Random;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.upsert.ChangeTopic.At;
 import io.varve.connector.upsert.ChangeTopic.Change;
+import io.varve.table.file.DataFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Batches whose rows wait on disk, and are not held in the heap. */
 class LargeBatchTest {

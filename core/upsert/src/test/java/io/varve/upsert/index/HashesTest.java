@@ -1,17 +1,18 @@
 package io.varve.upsert.index;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.util.Comparator;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
-import io.varve.cdc.fold.RowKey;
-import java.util.SplittableRandom;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.varve.cdc.fold.RowKey;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class HashesTest {
     /** Few values of each half make equal hashes, and hashes that differ only in their last bits. */

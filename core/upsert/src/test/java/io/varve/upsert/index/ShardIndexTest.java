@@ -1,16 +1,14 @@
 package io.varve.upsert.index;
 
-import java.util.Map;
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.file.StagedFile;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.varve.cdc.fold.RowKey;
 import io.varve.common.UserException;
-import io.varve.upsert.index.ShardIndex.Copied;
 import io.varve.table.file.DataFile;
 import io.varve.table.file.PartitionValues;
+import io.varve.table.file.StagedFile;
+import io.varve.upsert.index.ShardIndex.Copied;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -19,11 +17,13 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /** Row n of the file named N has the key N + n. */
 class ShardIndexTest {
@@ -65,7 +65,8 @@ class ShardIndexTest {
     void newAndCompactedFilesAreFoundWithoutBeingRead() {
         ShardIndex index = new ShardIndex(folder);
         find(index, List.of(file(0, 500)), 1);
-        Hashes added = Hashes.of(LongStream.range(1000, 1300).mapToObj(ShardIndexTest::hash).toList());
+        Hashes added = Hashes.of(
+                LongStream.range(1000, 1300).mapToObj(ShardIndexTest::hash).toList());
         index.add(List.of(staged(1000, 100), staged(1100, 200)), added);
         assertThat(find(index, List.of(file(0, 500), file(1000, 100), file(1100, 200)), 1099, 1100))
                 .containsExactlyInAnyOrder("1000#99", "1100#0");
