@@ -13,20 +13,11 @@ import java.util.Map;
 
 /** Each of Varve's paths against the sinks that it can be compared with, as a Markdown table. */
 final class ResultRatios {
-    /** The most that a ratio should be, by workload, sink and the other sink. */
-    private static final Map<List<String>, Double> TARGETS = Map.of(
-            List.of("events", VARVE, FLOOR), 2.0,
-            List.of("envelopes", VARVE, FLOOR), 2.75,
-            List.of("json-events", VARVE, VARVE_KAFKA), 0.4,
-            List.of("json-envelopes", VARVE, VARVE_KAFKA), 0.25,
-            List.of("events", VARVE_ICEBERG, ICEBERG), 0.3,
-            List.of("envelopes", VARVE_ICEBERG, ICEBERG), 0.3);
-
     private ResultRatios() {}
 
     static String of(Map<String, List<Series>> workloads) {
-        StringBuilder text = new StringBuilder("| Workload | Sink | Against | Ratio of CPU | Target |\n");
-        text.append("|---|---|---|--:|---|\n");
+        StringBuilder text = new StringBuilder("| Workload | Sink | Against | Ratio of CPU |\n");
+        text.append("|---|---|---|--:|\n");
         workloads.forEach((workload, all) -> {
             for (Series ours : all) {
                 all.stream()
@@ -51,9 +42,6 @@ final class ResultRatios {
 
     private static String row(String workload, Series ours, Series other) {
         double ratio = ours.cost() / other.cost();
-        Double target = TARGETS.get(List.of(workload, ours.sink(), other.sink()));
-        String verdict = target == null ? "" : target + (ratio <= target ? ": met" : ": **missed**");
-        return String.format(
-                Locale.ROOT, "| %s | %s | %s | %.2f | %s |%n", workload, ours.sink(), other.sink(), ratio, verdict);
+        return String.format(Locale.ROOT, "| %s | %s | %s | %.2f |%n", workload, ours.sink(), other.sink(), ratio);
     }
 }

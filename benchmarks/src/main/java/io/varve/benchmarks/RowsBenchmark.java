@@ -31,10 +31,7 @@ import picocli.CommandLine.Option;
 public final class RowsBenchmark implements Runnable {
     private static final int WARM_UP_ROUNDS = 2;
 
-    private enum Load {
-        EVENTS,
-        ENVELOPES
-    }
+    
 
     /** What the converter hands on: Structs that keep their Avro bytes, or those that any other converter makes. */
     private enum Structs {
@@ -48,8 +45,8 @@ public final class RowsBenchmark implements Runnable {
         }
     }
 
-    @Option(names = "--workloads", split = ",", description = "The workloads to run.")
-    private List<Load> workloads = List.of(Load.values());
+    @Option(names = "--workloads", split = ",", description = "The workloads to run, by their names in WorkerBenchmark.")
+private List<String> workloads = List.of("events", "envelopes");
 
     @Option(names = "--structs", split = ",", description = "The kinds of Struct that the converter makes.")
     private List<Structs> structs = List.of(Structs.values());
@@ -79,21 +76,21 @@ public final class RowsBenchmark implements Runnable {
 
     @Override
     public void run() {
-        Map<String, Path> folders = new LinkedHashMap<>(against);
+        List<Scenario> scenarios = workloads.stream().map(RowsBenchmark::scenario).toList();
+Map<String, Path> folders = new LinkedHashMap<>(against);
         folders.put("this", Programs.home().resolve("target/plugins"));
         System.out.println("Nanoseconds of CPU for a record, as medians. The ratio is of transform and sink, against"
                 + " the first build.\n\n| Workload | Structs | Build | Converter | Transform | Sink: rows | Sink: files"
                 + " | Transform and sink | Their share | Ratio |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|");
         try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
-            for (Load load : workloads) {
-                Workload workload = load == Load.EVENTS ? Workload.events() : Workload.envelopes();
-                Messages messages = new Messages(label(load), workload, registry);
-                for (Structs kind : structs) {
-                    String lazy = Boolean.toString(kind == Structs.LAZY);
-                    Map<String, String> converter = Map.of("schema.registry.url", registry.url(), "lazy.structs", lazy);
-                    print(label(load) + " | " + label(kind), measure(folders, messages, converter));
-                }
-            }
+            for (Scenario scenario : scenarios) {
+Messages messages = new Messages(scenario.name(), scenario.workload(), registry);
+for (Structs kind : structs) {
+Map<String, String> converter = new HashMap<>(scenario.workload().encoding().converterSettings(registry.url()));
+converter.put("lazy.structs", Boolean.toString(kind == Structs.LAZY));
+print(scenario.name() + " | " + kind.name().toLowerCase(Locale.ROOT), measure(folders, messages, converter));
+}
+}
         }
     }
 
@@ -145,7 +142,7 @@ public final class RowsBenchmark implements Runnable {
         }
     }
 
-    private static String label(Enum<?> value) {
-        return value.name().toLowerCase(Locale.ROOT);
-    }
+    private static Scenario scenario(String name) {
+return Scenario.named(name).orElseThrow(() -> new CommandLine.ParameterException(new CommandLine(new RowsBenchmark()), "--workloads takes any of " + String.join(", ", Scenario.names())));
+}
 }

@@ -1,5 +1,6 @@
 package io.varve.benchmarks;
 
+import java.util.Optional;
 import static io.varve.benchmarks.Contender.CONFLUENT;
 import static io.varve.benchmarks.Contender.FLOOR;
 import static io.varve.benchmarks.Contender.ICEBERG;
@@ -64,7 +65,15 @@ record Scenario(String name, Workload workload, long commitRecords, Map<String, 
             new Scenario(
                     "directories", Workload.directories(1_000), 1_000_000, Map.of(FLOOR, 1_000_000, VARVE, 1_000_000)));
 
-    /** A sink that is not listed gets as many records as the slowest one that is. */
+    static List<String> names() {
+return ALL.stream().map(Scenario::name).toList();
+}
+
+static Optional<Scenario> named(String name) {
+return ALL.stream().filter(scenario -> scenario.name().equals(name)).findFirst();
+}
+
+/** A sink that is not listed gets as many records as the slowest one that is. */
     long roundRecordsOf(String sink) {
         return roundRecords.getOrDefault(
                 sink, roundRecords.values().stream().min(Integer::compare).orElseThrow());

@@ -36,7 +36,7 @@ public final class WorkerBenchmark implements Callable<Integer> {
     private static final int PARTITIONS = 4;
 
     @Option(names = "--workloads", split = ",", description = "The workloads to run.")
-    private List<String> workloads = Scenario.ALL.stream().map(Scenario::name).toList();
+    private List<String> workloads = Scenario.names();
 
     @Option(
             names = "--sinks",
@@ -60,8 +60,8 @@ public final class WorkerBenchmark implements Callable<Integer> {
     @Option(names = "--scale", description = "Multiplies the records of each round, and so those of the warm-up.")
     private double scale = 1;
 
-    @Option(names = "--warm-up-rounds", description = "The size of the warm-up, in rounds.")
-    private int warmUpRounds = 2;
+    @Option(names = "--warm-up-rounds", description = "How many rounds come before those that are measured.")
+    private int warmUpRounds = 3;
 
     @Option(names = "--rounds", description = "How often each sink lands a backlog. With 0, only the report is made.")
     private int rounds = 3;
@@ -132,7 +132,7 @@ public final class WorkerBenchmark implements Callable<Integer> {
         if (scale <= 0 || warmUpRounds < 1) {
             throw refusal("--scale must be more than 0, and --warm-up-rounds at least 1");
         }
-        List<String> known = Scenario.ALL.stream().map(Scenario::name).toList();
+        List<String> known = Scenario.names();
         if (!known.containsAll(workloads)) {
             throw refusal("--workloads takes any of " + String.join(", ", known));
         }
@@ -182,16 +182,17 @@ public final class WorkerBenchmark implements Callable<Integer> {
                 Backlog backlog = topics.computeIfAbsent(
                         size,
                         unused -> testbed.fill(
-                                scenario.name() + "-" + size, PARTITIONS, scenario.workload(), size * warmUpRounds));
+                                scenario.name() + "-" + size, PARTITIONS, scenario.workload(), size));
                 Entrant entrant = new Entrant(testbed, sink, scenario.name(), heap);
                 entrants.add(entrant);
-                warmUp(entrant, backlog, Math.min(size, scenario.commitRecords()), entrants);
+                start(entrant, backlog, Math.min(size, scenario.commitRecords()), entrants);
             }
-            for (int round = 0; round < rounds; round++) {
+            // Starting the connector was the first round of the warm-up.
+for (int round = 1 - warmUpRounds; round < rounds; round++) {
                 topics.replaceAll((size, last) -> testbed.fillAfter(last, size));
                 for (Entrant entrant : List.copyOf(entrants)) {
-                    Backlog backlog = topics.get(roundRecords(scenario, entrant.sinkName()));
-                    measure(entrant, Objects.requireNonNull(backlog), entrants);
+                    Backlog backlog = Objects.requireNonNull(topics.get(roundRecords(scenario, entrant.sinkName())));
+runRound(entrant, backlog, round >= 0, entrants);
                 }
             }
         } finally {
@@ -208,17 +209,21 @@ public final class WorkerBenchmark implements Callable<Integer> {
         return (long) Math.ceil(wanted / unit) * unit;
     }
 
-    private void warmUp(Entrant entrant, Backlog backlog, long commit, List<Entrant> entrants) {
+    private void start(Entrant entrant, Backlog backlog, long commit, List<Entrant> entrants) {
         try {
-            entrant.warmUp(backlog, commit);
-            say(entrant + ": warm, on records of " + backlog.bytes() / backlog.records() + " bytes");
+            entrant.start(backlog, commit);
+say(entrant + ": started, on records of " + backlog.bytes() / backlog.records() + " bytes");
         } catch (RuntimeException e) {
             drop(entrant, e, entrants);
         }
     }
 
-    private void measure(Entrant entrant, Backlog backlog, List<Entrant> entrants) throws IOException {
-        try {
+    private void runRound(Entrant entrant, Backlog backlog, boolean measured, List<Entrant> entrants) throws IOException {
+try {
+if (!measured) {
+entrant.warmUp(backlog);
+return;
+}
             Result result = entrant.run(backlog, profile ? out : null);
             Files.writeString(csv(), result.line() + "\n", StandardOpenOption.APPEND);
             say(String.format(Locale.ROOT, "%s: %.2f CPU seconds a million; checked", entrant, result.cost()));

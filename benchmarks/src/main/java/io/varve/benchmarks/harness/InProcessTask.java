@@ -59,9 +59,9 @@ public final class InProcessTask implements AutoCloseable {
         this.messages = messages;
         partition = new TopicPartition(messages.topic(), 0);
         Thread.currentThread().setContextClassLoader(plugin);
-        keys = plugin.create("io.varve.converter.AvroConverter", Converter.class);
+        keys = plugin.create(messages.encoding().converter(), Converter.class);
         keys.configure(converter, true);
-        values = plugin.create("io.varve.converter.AvroConverter", Converter.class);
+        values = plugin.create(messages.encoding().converter(), Converter.class);
         values.configure(converter, false);
         transform = messages.inEnvelopes() ? plugin.create("io.varve.smt.UnwrapDebezium", Transformation.class) : null;
         if (transform != null) {
