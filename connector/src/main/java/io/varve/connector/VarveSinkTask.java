@@ -1,5 +1,8 @@
 package io.varve.connector;
 
+import org.slf4j.LoggerFactory;
+import org.slf4j.Logger;
+import io.varve.connector.config.ConverterAdvice;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.task.TaskResources;
 import io.varve.connector.task.TaskWriter;
@@ -19,8 +22,13 @@ public final class VarveSinkTask extends SinkTask {
     /** The connector adds this key to each task's config: Connect does not tell a task its number. */
     static final String TASK_ID = "varve.task.id";
 
-    private final BiFunction<SinkConfig, String, TaskResources> resources;
-    private @Nullable TaskWriter sink;
+    private static final Logger LOG = LoggerFactory.getLogger(VarveSinkTask.class);
+
+private final BiFunction<SinkConfig, String, TaskResources> resources;
+private @Nullable TaskWriter sink;
+
+/** The task's config, until its first record has shown what the converter makes. */
+private @Nullable Map<String, String> awaitingAdvice;
 
     public VarveSinkTask() {
         this(TaskResources::of);
@@ -41,6 +49,7 @@ public final class VarveSinkTask extends SinkTask {
         String id = Objects.requireNonNullElse(settings.remove(TASK_ID), "0");
         SinkConfig config = SinkConfig.parse(settings);
         sink = new TaskWriter(config, context, resources.apply(config, id));
+awaitingAdvice = settings;
     }
 
     @Override
@@ -50,7 +59,11 @@ public final class VarveSinkTask extends SinkTask {
 
     @Override
     public void put(Collection<SinkRecord> records) {
-        sink().put(records);
+        if (awaitingAdvice != null && !records.isEmpty()) {
+ConverterAdvice.ofFirstRecord(awaitingAdvice, records.iterator().next()).ifPresent(advice -> LOG.info("{}", advice));
+awaitingAdvice = null;
+}
+sink().put(records);
     }
 
     @Override

@@ -1,5 +1,8 @@
 package io.varve.connector.config;
 
+import org.apache.kafka.connect.storage.Converter;
+import org.apache.kafka.connect.sink.SinkRecord;
+import io.varve.converter.JsonConverter;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.connector.RunningTask;
@@ -55,7 +58,30 @@ class ConverterAdviceTest {
     }
 
     @Test
-    void saysNothingOfOtherConverters() {
+void explainsAShortNameThatVarvesConverterShares() {
+assertThat(ConverterAdvice.of(Map.of("key.converter", "Json", "value.converter", "JsonConverter")))
+.singleElement().asString().startsWith("The short name JsonConverter fits both")
+.endsWith("set key.converter=io.varve.converter.JsonConverter and value.converter=io.varve.converter.JsonConverter.");
+}
+
+@Test
+void judgesTheWorkersConverterByARecord() {
+SinkRecord kafkas = convertedBy(new org.apache.kafka.connect.json.JsonConverter());
+
+assertThat(ConverterAdvice.ofFirstRecord(Map.of(), kafkas).orElseThrow()).contains("set value.converter=io.varve.converter.JsonConverter.");
+assertThat(ConverterAdvice.ofFirstRecord(Map.of(), convertedBy(new JsonConverter()))).isEmpty();
+assertThat(ConverterAdvice.ofFirstRecord(Map.of("transforms", "flatten"), kafkas)).isEmpty();
+assertThat(ConverterAdvice.ofFirstRecord(Map.of("value.converter", "com.example.Converter"), kafkas)).isEmpty();
+}
+
+private static SinkRecord convertedBy(Converter converter) {
+converter.configure(Map.of("schemas.enable", "false"), false);
+Object value = converter.toConnectData("t", "{\"id\":1}".getBytes(StandardCharsets.UTF_8)).value();
+return new SinkRecord("t", 0, null, null, null, value, 0);
+}
+
+@Test
+void saysNothingOfOtherConverters() {
         assertThat(ConverterAdvice.of(Map.of(
                         "key.converter", "io.confluent.connect.protobuf.ProtobufConverter",
                         "value.converter", "io.varve.converter.JsonConverter")))
