@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** A column of text, bytes or large decimals, buffered in the PLAIN encoding. */
 final class BinaryColumn extends ColumnWriter {
     /** Values up to this long are copied as whole words, which is quicker than a call to copy them. */
-    private static final int SHORT_BYTES = 2 * Long.BYTES;
+    static final int SHORT_BYTES = 2 * Long.BYTES;
 
     /** Always has room after its last value, so that two words can be read from any place in one. */
     private final Bytes plain = new Bytes();
@@ -48,7 +48,43 @@ final class BinaryColumn extends ColumnWriter {
         count++;
     }
 
-    private int lengthAt(byte[] bytes, int at) {
+    /**
+ * Adds the values of a block's rows to a column that is not repeated, and moves their positions on. It stops at one
+ * whose length takes more than a byte, or for which the page has no room yet.
+ *
+ * @return the first row that it has not added
+ */
+int addShort(RowBlock block, int[] positions, int from, int to) {
+byte[] bytes = block.cursor.bytes();
+int limit = block.size();
+byte[] page = plain.array();
+int lastStart = page.length - Integer.BYTES - SHORT_BYTES;
+int at = plain.size();
+int row = from;
+for (; row < to; row++) {
+int start = positions[row] + 1;
+int zigzag = bytes[start - 1];
+int length = zigzag >> 1;
+if ((zigzag & 0x81) != 0 || start + length > limit || at + length > lastStart) {
+break;
+}
+Bytes.setInt(page, at, length);
+at += header;
+if (length <= SHORT_BYTES) {
+Bytes.setLong(page, at, Bytes.longAt(bytes, start));
+Bytes.setLong(page, at + Long.BYTES, Bytes.longAt(bytes, start + Long.BYTES));
+} else {
+System.arraycopy(bytes, start, page, at, length);
+}
+at += length;
+positions[row] = start + length;
+}
+plain.resize(at);
+count += row - from;
+return row;
+}
+
+private int lengthAt(byte[] bytes, int at) {
         return header == 0 ? fixedLength : Bytes.intAt(bytes, at);
     }
 
@@ -150,7 +186,7 @@ final class BinaryColumn extends ColumnWriter {
 
         private int compare(int a, int b) {
             if (!decimal) {
-                return Arrays.compareUnsigned(bytes, a + header, end(a), bytes, b + header, end(b));
+                return compareBytes(a, b);
             }
             long head = head(a);
             return head != Long.MIN_VALUE && head != Long.MAX_VALUE
@@ -159,7 +195,20 @@ final class BinaryColumn extends ColumnWriter {
                             .compareTo(Decimals.unscaled(bytes, b + header, end(b)));
         }
 
-        private int end(int at) {
+        /** Values with one head mostly differ within the next words, which are quicker to compare than to call for. */
+private int compareBytes(int a, int b) {
+int shared = Math.min(lengthAt(bytes, a), lengthAt(bytes, b));
+for (int i = header + Long.BYTES; i <= header + shared - Long.BYTES; i += Long.BYTES) {
+long first = Bytes.longAt(bytes, a + i);
+long second = Bytes.longAt(bytes, b + i);
+if (first != second) {
+return Long.compareUnsigned(Long.reverseBytes(first), Long.reverseBytes(second));
+}
+}
+return Arrays.compareUnsigned(bytes, a + header, end(a), bytes, b + header, end(b));
+}
+
+private int end(int at) {
             return at + header + lengthAt(bytes, at);
         }
 

@@ -51,7 +51,7 @@ final class ChunkWriter {
         return size;
     }
 
-    /** Adds the page that is in the workspace. */
+    /** Adds the page that is in the workspace, and has been compressed. */
     void addPage(
             PageBuffers work, Encoding encoding, long firstRow, int count, int nulls, int nans, @Nullable Bounds bounds)
             throws IOException {
@@ -70,7 +70,8 @@ final class ChunkWriter {
         PageHeader header = new PageHeader()
                 .setType(PageType.DICTIONARY_PAGE)
                 .setDictionary_page_header(new DictionaryPageHeader(dictionary.size(), dictionaryEncoding));
-        dictionarySize = add(0, work.seal(header, dictionary.plain));
+        work.compress(dictionary.plain);
+dictionarySize = add(0, work.seal(header, dictionary.plain));
     }
 
     private int add(int position, PageBuffers.Sealed page) {

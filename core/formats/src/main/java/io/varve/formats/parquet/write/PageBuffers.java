@@ -35,8 +35,11 @@ final class PageBuffers {
     /** The page that is being made, before compression. */
     final Bytes page = new Bytes();
 
-    private final @Nullable Integer level;
-    private final Bytes compressed = new Bytes();
+    /** What the last page came to. */
+final Bytes compressed = new Bytes();
+
+private final @Nullable Integer level;
+    
     private final Bytes header = new Bytes();
     private final CRC32 crc = new CRC32();
     private long[] numbers = {};
@@ -62,9 +65,13 @@ final class PageBuffers {
         return numbers;
     }
 
-    Sealed seal(PageHeader description, Bytes body) throws IOException {
-        compressed.clear();
-        Blocks.compress(codec, level, body, compressed);
+    void compress(Bytes body) throws IOException {
+compressed.clear();
+Blocks.compress(codec, level, body, compressed);
+}
+
+/** Puts a header before the body, which has just been compressed. */
+Sealed seal(PageHeader description, Bytes body) throws IOException {
         crc.reset();
         crc.update(compressed.array(), 0, compressed.size());
         header.clear();

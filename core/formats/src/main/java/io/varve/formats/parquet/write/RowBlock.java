@@ -16,15 +16,16 @@ final class RowBlock {
     /** Stays in the processor's cache while its columns are read. */
     private static final int MOST_BYTES = 64 << 10;
 
-    private static final int[] ALL_ROWS = IntStream.range(0, MOST_ROWS).toArray();
+    /** Room for the numbers of the rows in which a column is not NULL, and for where their values start. */
+final int[] presentRows = new int[MOST_ROWS];
 
-    /** For each row, where its next value starts. */
-    final int[] positions = new int[MOST_ROWS];
+final int[] presentStarts = new int[MOST_ROWS];
+final AvroInput cursor = new AvroInput();
 
-    /** Room for the numbers of the rows in which a column is not NULL. */
-    final int[] present = new int[MOST_ROWS];
+/** For each row, where its next value starts. */
+private final int[] positions = new int[MOST_ROWS];
 
-    final AvroInput cursor = new AvroInput();
+
 
     private final int[] ends = new int[MOST_ROWS];
     private final Bytes bytes = new Bytes();
@@ -46,9 +47,9 @@ final class RowBlock {
 
     /** Adds the rows to their columns, and empties the block. */
     void shred(Shredder plan) {
-        // Numbers are read as whole words, also at the end.
-        cursor.reset(bytes.reserve(Long.BYTES), 0, bytes.size());
-        plan.shredEach(this, ALL_ROWS, count);
+        // Values are read as whole words, also at the end.
+cursor.reset(bytes.reserve(BinaryColumn.SHORT_BYTES), 0, bytes.size());
+plan.shredEach(this, positions, count);
         for (int row = 0; row < count; row++) {
             if (positions[row] > ends[row]) {
                 throw new BadDataException("a row is cut off before its last column");
@@ -57,7 +58,25 @@ final class RowBlock {
         clear();
     }
 
-    void clear() {
+    /** If the same byte is at all of these positions, moves them past it. */
+boolean skipIfEachIs(int expected, int[] starts, int rows) {
+byte[] array = bytes.array();
+for (int i = 0; i < rows; i++) {
+if (array[starts[i]] != expected) {
+return false;
+}
+}
+for (int i = 0; i < rows; i++) {
+starts[i]++;
+}
+return true;
+}
+
+int size() {
+return bytes.size();
+}
+
+void clear() {
         count = 0;
         bytes.clear();
     }

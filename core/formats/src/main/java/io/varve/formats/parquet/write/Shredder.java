@@ -21,18 +21,18 @@ abstract class Shredder {
     abstract void shred(AvroInput in, int repetition);
 
     /**
-     * Reads this value of some rows of a block, outside any list or map. The commonest cases have their own loops.
+     * Reads this value of each row of a block, outside any list or map. The commonest cases have their own loops.
      *
-     * @param rows its first {@code count} numbers are those of the rows
-     */
-    void shredEach(RowBlock block, int[] rows, int count) {
-        AvroInput in = block.cursor;
-        for (int i = 0; i < count; i++) {
-            in.seek(block.positions[rows[i]]);
-            shred(in, 0);
-            block.positions[rows[i]] = in.position();
-        }
-    }
+     * @param positions where the value starts in each of {@code count} rows. They are moved to where it ends.
+ */
+void shredEach(RowBlock block, int[] positions, int count) {
+AvroInput in = block.cursor;
+for (int i = 0; i < count; i++) {
+in.seek(positions[i]);
+shred(in, 0);
+positions[i] = in.position();
+}
+}
 
     static Shredder compile(Mapping mapping, Node node, ColumnWriter[] columns) {
         if (mapping instanceof Mapping.Value value) {
@@ -145,9 +145,7 @@ abstract class Shredder {
         }
 
         @Override
-        void shredEach(RowBlock block, int[] rows, int count) {
-            for (Shredder step : steps) {
-                step.shredEach(block, rows, count);
+        void shredEach(RowBlock block, int[] positions, int count) { for (Shredder step : steps) { step.shredEach(block, positions, count);
             }
         }
     }
@@ -162,7 +160,24 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             branches[in.readIndex()].shred(in, repetition);
-        }
+}
+
+@Override
+final void shredEach(RowBlock block, int[] positions, int count) {
+// Avro writes a branch's index as twice that number.
+for (int i = 0; i < branches.length; i++) {
+if (block.skipIfEachIs(2 * i, positions, count)) {
+branches[i].shredEach(block, positions, count);
+return;
+}
+}
+shredMixed(block, positions, count);
+}
+
+/** For rows that do not all take the same branch. */
+void shredMixed(RowBlock block, int[] positions, int count) {
+super.shredEach(block, positions, count);
+}
     }
 
     /** An optional column with none below it. A block's NULLs are sorted out with no branch, since they are random. */
@@ -180,28 +195,31 @@ abstract class Shredder {
         }
 
         @Override
-        void shredEach(RowBlock block, int[] rows, int count) {
-            byte[] bytes = block.cursor.bytes();
-            int[] positions = block.positions;
-            int first = none.column.entries();
-            byte[] definitions = none.column.definitions(first + count);
-            int[] withValue = block.present;
-            int present = 0;
-            int seen = 0;
-            for (int i = 0; i < count; i++) {
-                int row = rows[i];
-                int index = bytes[positions[row]++];
-                int branch = (index & SECOND) >> 1;
-                seen |= index;
-                definitions[first + i] = (byte) (none.definition + branch);
-                withValue[present] = row;
-                present += branch;
-            }
-            if ((seen & ~SECOND) != 0) {
-                throw new BadDataException("a union's index is not among its 2 choices");
-            }
-            none.column.countNulls(count - present);
-            value.shredEach(block, withValue, present);
+        void shredMixed(RowBlock block, int[] positions, int count) {
+byte[] bytes = block.cursor.bytes();
+int first = none.column.entries();
+byte[] definitions = none.column.definitions(first + count);
+int[] rows = block.presentRows;
+int[] starts = block.presentStarts;
+int present = 0;
+int seen = 0;
+for (int i = 0; i < count; i++) {
+int index = bytes[positions[i]++];
+int branch = (index & SECOND) >> 1;
+seen |= index;
+definitions[first + i] = (byte) (none.definition + branch);
+rows[present] = i;
+starts[present] = positions[i];
+present += branch;
+}
+if ((seen & ~SECOND) != 0) {
+throw new BadDataException("a union's index is not among its 2 choices");
+}
+none.column.countNulls(count - present);
+value.shredEach(block, starts, present);
+for (int i = 0; i < present; i++) {
+positions[rows[i]] = starts[i];
+}
         }
     }
 
@@ -227,8 +245,17 @@ abstract class Shredder {
             }
             if (next != level) {
                 empty.shred(in, repetition);
-            }
-        }
+}
+}
+
+@Override
+void shredEach(RowBlock block, int[] positions, int count) {
+if (block.skipIfEachIs(0, positions, count)) {
+empty.shredEach(block, positions, count);
+} else {
+super.shredEach(block, positions, count);
+}
+}
     }
 
     private static final class Null extends Shredder {
@@ -243,8 +270,13 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             column.addNull(repetition, definition);
-        }
-    }
+}
+
+@Override
+void shredEach(RowBlock block, int[] positions, int count) {
+column.addNullRows(count, definition);
+}
+}
 
     private static final class Nulls extends Shredder {
         private final ColumnWriter[] columns;
@@ -263,8 +295,15 @@ abstract class Shredder {
         void shred(AvroInput in, int repetition) {
             for (int i = from; i < to; i++) {
                 columns[i].addNull(repetition, definition);
-            }
-        }
+}
+}
+
+@Override
+void shredEach(RowBlock block, int[] positions, int count) {
+for (int i = from; i < to; i++) {
+columns[i].addNullRows(count, definition);
+}
+}
     }
 
     /** A value that is first rewritten as the column's own Avro type. */
@@ -300,22 +339,20 @@ abstract class Shredder {
         }
 
         @Override
-        void shredEach(RowBlock block, int[] rows, int count) {
-            byte[] bytes = block.cursor.bytes();
-            int[] positions = block.positions;
-            long[] values = column.extend(count);
-            int first = column.count - count;
-            for (int i = 0; i < count; i++) {
-                int row = rows[i];
-                long word = Bytes.longAt(bytes, positions[row]);
-                int length = AvroInput.varintLength(word);
-                if (length <= Long.BYTES) {
-                    values[first + i] = AvroInput.longIn(word);
-                    positions[row] += length;
-                } else {
-                    block.cursor.seek(positions[row]);
-                    values[first + i] = block.cursor.readLong();
-                    positions[row] = block.cursor.position();
+        void shredEach(RowBlock block, int[] positions, int count) {
+byte[] bytes = block.cursor.bytes();
+long[] values = column.extend(count);
+int first = column.count - count;
+for (int i = 0; i < count; i++) {
+long word = Bytes.longAt(bytes, positions[i]);
+int length = AvroInput.varintLength(word);
+if (length <= Long.BYTES) {
+values[first + i] = AvroInput.longIn(word);
+positions[i] += length;
+} else {
+block.cursor.seek(positions[i]);
+values[first + i] = block.cursor.readLong();
+positions[i] = block.cursor.position();
                 }
             }
         }
@@ -331,7 +368,17 @@ abstract class Shredder {
         @Override
         void shred(AvroInput in, int repetition) {
             column.add(repetition, in.readByte() & 1);
-        }
+}
+
+@Override
+void shredEach(RowBlock block, int[] positions, int count) {
+byte[] bytes = block.cursor.bytes();
+long[] values = column.extend(count);
+int first = column.count - count;
+for (int i = 0; i < count; i++) {
+values[first + i] = bytes[positions[i]++] & 1;
+}
+}
     }
 
     private static final class FourBytes extends Shredder {
@@ -413,14 +460,13 @@ abstract class Shredder {
         }
 
         @Override
-        void shredEach(RowBlock block, int[] rows, int count) {
-            AvroInput in = block.cursor;
-            int[] positions = block.positions;
-            for (int i = 0; i < count; i++) {
-                in.seek(positions[rows[i]]);
-                shred(in, 0);
-                positions[rows[i]] = in.position();
-            }
+        void shredEach(RowBlock block, int[] positions, int count) {
+AvroInput in = block.cursor;
+for (int i = column.addShort(block, positions, 0, count); i < count; i = column.addShort(block, positions, i + 1, count)) {
+in.seek(positions[i]);
+shred(in, 0);
+positions[i] = in.position();
+}
         }
     }
 
