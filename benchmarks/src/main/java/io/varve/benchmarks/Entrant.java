@@ -51,20 +51,20 @@ final class Entrant implements AutoCloseable {
 
     /** Starts the connector, and lets it land the topic's first records. */
     void start(Backlog backlog, long commitRecords) {
-worker.api().put(connector, config(backlog, commitRecords));
-landUnmeasured(backlog);
-}
+        worker.api().put(connector, config(backlog, commitRecords));
+        landUnmeasured(backlog);
+    }
 
-/**
- * Runs a round that does not count. The first pause and resumption take branches that compiled code has left out, so
- * the JIT starts again on the hottest methods, however many records came before.
- */
-void warmUp(Backlog backlog) {
-worker.api().resume(connector);
-landUnmeasured(backlog);
-}
+    /**
+     * Runs a round that does not count. The first pause and resumption take branches that compiled code has left out, so
+     * the JIT starts again on the hottest methods, however many records came before.
+     */
+    void warmUp(Backlog backlog) {
+        worker.api().resume(connector);
+        landUnmeasured(backlog);
+    }
 
-private void landUnmeasured(Backlog backlog) {
+    private void landUnmeasured(Backlog backlog) {
         testbed.awaitCommitted(worker, connector, backlog.end(), LONGEST_STALL);
         settle();
         pause();

@@ -6,7 +6,6 @@ import io.varve.benchmarks.harness.InProcessTask.Cost;
 import io.varve.benchmarks.harness.Messages;
 import io.varve.benchmarks.harness.PluginFolder;
 import io.varve.benchmarks.harness.Programs;
-import io.varve.benchmarks.harness.Workload;
 import io.varve.registry.embedded.EmbeddedRegistry;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,8 +30,6 @@ import picocli.CommandLine.Option;
 public final class RowsBenchmark implements Runnable {
     private static final int WARM_UP_ROUNDS = 2;
 
-    
-
     /** What the converter hands on: Structs that keep their Avro bytes, or those that any other converter makes. */
     private enum Structs {
         LAZY,
@@ -45,8 +42,11 @@ public final class RowsBenchmark implements Runnable {
         }
     }
 
-    @Option(names = "--workloads", split = ",", description = "The workloads to run, by their names in WorkerBenchmark.")
-private List<String> workloads = List.of("events", "envelopes");
+    @Option(
+            names = "--workloads",
+            split = ",",
+            description = "The workloads to run, by their names in WorkerBenchmark.")
+    private List<String> workloads = List.of("events", "envelopes");
 
     @Option(names = "--structs", split = ",", description = "The kinds of Struct that the converter makes.")
     private List<Structs> structs = List.of(Structs.values());
@@ -76,21 +76,25 @@ private List<String> workloads = List.of("events", "envelopes");
 
     @Override
     public void run() {
-        List<Scenario> scenarios = workloads.stream().map(RowsBenchmark::scenario).toList();
-Map<String, Path> folders = new LinkedHashMap<>(against);
+        List<Scenario> scenarios =
+                workloads.stream().map(RowsBenchmark::scenario).toList();
+        Map<String, Path> folders = new LinkedHashMap<>(against);
         folders.put("this", Programs.home().resolve("target/plugins"));
         System.out.println("Nanoseconds of CPU for a record, as medians. The ratio is of transform and sink, against"
                 + " the first build.\n\n| Workload | Structs | Build | Converter | Transform | Sink: rows | Sink: files"
                 + " | Transform and sink | Their share | Ratio |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|");
         try (EmbeddedRegistry registry = EmbeddedRegistry.start()) {
             for (Scenario scenario : scenarios) {
-Messages messages = new Messages(scenario.name(), scenario.workload(), registry);
-for (Structs kind : structs) {
-Map<String, String> converter = new HashMap<>(scenario.workload().encoding().converterSettings(registry.url()));
-converter.put("lazy.structs", Boolean.toString(kind == Structs.LAZY));
-print(scenario.name() + " | " + kind.name().toLowerCase(Locale.ROOT), measure(folders, messages, converter));
-}
-}
+                Messages messages = new Messages(scenario.name(), scenario.workload(), registry);
+                for (Structs kind : structs) {
+                    Map<String, String> converter =
+                            new HashMap<>(scenario.workload().encoding().converterSettings(registry.url()));
+                    converter.put("lazy.structs", Boolean.toString(kind == Structs.LAZY));
+                    print(
+                            scenario.name() + " | " + kind.name().toLowerCase(Locale.ROOT),
+                            measure(folders, messages, converter));
+                }
+            }
         }
     }
 
@@ -143,6 +147,9 @@ print(scenario.name() + " | " + kind.name().toLowerCase(Locale.ROOT), measure(fo
     }
 
     private static Scenario scenario(String name) {
-return Scenario.named(name).orElseThrow(() -> new CommandLine.ParameterException(new CommandLine(new RowsBenchmark()), "--workloads takes any of " + String.join(", ", Scenario.names())));
-}
+        return Scenario.named(name)
+                .orElseThrow(() -> new CommandLine.ParameterException(
+                        new CommandLine(new RowsBenchmark()),
+                        "--workloads takes any of " + String.join(", ", Scenario.names())));
+    }
 }

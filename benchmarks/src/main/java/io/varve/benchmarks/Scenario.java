@@ -1,6 +1,5 @@
 package io.varve.benchmarks;
 
-import java.util.Optional;
 import static io.varve.benchmarks.Contender.CONFLUENT;
 import static io.varve.benchmarks.Contender.FLOOR;
 import static io.varve.benchmarks.Contender.ICEBERG;
@@ -15,6 +14,7 @@ import io.varve.benchmarks.harness.Encoding;
 import io.varve.benchmarks.harness.Workload;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * A workload of the worker benchmark, and the sinks that land it by default. A slower sink gets fewer records, so that
@@ -66,14 +66,14 @@ record Scenario(String name, Workload workload, long commitRecords, Map<String, 
                     "directories", Workload.directories(1_000), 1_000_000, Map.of(FLOOR, 1_000_000, VARVE, 1_000_000)));
 
     static List<String> names() {
-return ALL.stream().map(Scenario::name).toList();
-}
+        return ALL.stream().map(Scenario::name).toList();
+    }
 
-static Optional<Scenario> named(String name) {
-return ALL.stream().filter(scenario -> scenario.name().equals(name)).findFirst();
-}
+    static Optional<Scenario> named(String name) {
+        return ALL.stream().filter(scenario -> scenario.name().equals(name)).findFirst();
+    }
 
-/** A sink that is not listed gets as many records as the slowest one that is. */
+    /** A sink that is not listed gets as many records as the slowest one that is. */
     long roundRecordsOf(String sink) {
         return roundRecords.getOrDefault(
                 sink, roundRecords.values().stream().min(Integer::compare).orElseThrow());

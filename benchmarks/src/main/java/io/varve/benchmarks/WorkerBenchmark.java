@@ -181,18 +181,17 @@ public final class WorkerBenchmark implements Callable<Integer> {
                 long size = roundRecords(scenario, sink.name());
                 Backlog backlog = topics.computeIfAbsent(
                         size,
-                        unused -> testbed.fill(
-                                scenario.name() + "-" + size, PARTITIONS, scenario.workload(), size));
+                        unused -> testbed.fill(scenario.name() + "-" + size, PARTITIONS, scenario.workload(), size));
                 Entrant entrant = new Entrant(testbed, sink, scenario.name(), heap);
                 entrants.add(entrant);
                 start(entrant, backlog, Math.min(size, scenario.commitRecords()), entrants);
             }
             // Starting the connector was the first round of the warm-up.
-for (int round = 1 - warmUpRounds; round < rounds; round++) {
+            for (int round = 1 - warmUpRounds; round < rounds; round++) {
                 topics.replaceAll((size, last) -> testbed.fillAfter(last, size));
                 for (Entrant entrant : List.copyOf(entrants)) {
                     Backlog backlog = Objects.requireNonNull(topics.get(roundRecords(scenario, entrant.sinkName())));
-runRound(entrant, backlog, round >= 0, entrants);
+                    runRound(entrant, backlog, round >= 0, entrants);
                 }
             }
         } finally {
@@ -212,18 +211,19 @@ runRound(entrant, backlog, round >= 0, entrants);
     private void start(Entrant entrant, Backlog backlog, long commit, List<Entrant> entrants) {
         try {
             entrant.start(backlog, commit);
-say(entrant + ": started, on records of " + backlog.bytes() / backlog.records() + " bytes");
+            say(entrant + ": started, on records of " + backlog.bytes() / backlog.records() + " bytes");
         } catch (RuntimeException e) {
             drop(entrant, e, entrants);
         }
     }
 
-    private void runRound(Entrant entrant, Backlog backlog, boolean measured, List<Entrant> entrants) throws IOException {
-try {
-if (!measured) {
-entrant.warmUp(backlog);
-return;
-}
+    private void runRound(Entrant entrant, Backlog backlog, boolean measured, List<Entrant> entrants)
+            throws IOException {
+        try {
+            if (!measured) {
+                entrant.warmUp(backlog);
+                return;
+            }
             Result result = entrant.run(backlog, profile ? out : null);
             Files.writeString(csv(), result.line() + "\n", StandardOpenOption.APPEND);
             say(String.format(Locale.ROOT, "%s: %.2f CPU seconds a million; checked", entrant, result.cost()));

@@ -1,7 +1,5 @@
 package io.varve.connector;
 
-import org.slf4j.LoggerFactory;
-import org.slf4j.Logger;
 import io.varve.connector.config.ConverterAdvice;
 import io.varve.connector.config.SinkConfig;
 import io.varve.connector.task.TaskResources;
@@ -16,6 +14,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTask;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Passes Connect's calls on to a {@link TaskWriter}. */
 public final class VarveSinkTask extends SinkTask {
@@ -24,11 +24,11 @@ public final class VarveSinkTask extends SinkTask {
 
     private static final Logger LOG = LoggerFactory.getLogger(VarveSinkTask.class);
 
-private final BiFunction<SinkConfig, String, TaskResources> resources;
-private @Nullable TaskWriter sink;
+    private final BiFunction<SinkConfig, String, TaskResources> resources;
+    private @Nullable TaskWriter sink;
 
-/** The task's config, until its first record has shown what the converter makes. */
-private @Nullable Map<String, String> awaitingAdvice;
+    /** The task's config, until its first record has shown what the converter makes. */
+    private @Nullable Map<String, String> awaitingAdvice;
 
     public VarveSinkTask() {
         this(TaskResources::of);
@@ -49,7 +49,7 @@ private @Nullable Map<String, String> awaitingAdvice;
         String id = Objects.requireNonNullElse(settings.remove(TASK_ID), "0");
         SinkConfig config = SinkConfig.parse(settings);
         sink = new TaskWriter(config, context, resources.apply(config, id));
-awaitingAdvice = settings;
+        awaitingAdvice = settings;
     }
 
     @Override
@@ -60,10 +60,11 @@ awaitingAdvice = settings;
     @Override
     public void put(Collection<SinkRecord> records) {
         if (awaitingAdvice != null && !records.isEmpty()) {
-ConverterAdvice.ofFirstRecord(awaitingAdvice, records.iterator().next()).ifPresent(advice -> LOG.info("{}", advice));
-awaitingAdvice = null;
-}
-sink().put(records);
+            ConverterAdvice.ofFirstRecord(awaitingAdvice, records.iterator().next())
+                    .ifPresent(advice -> LOG.info("{}", advice));
+            awaitingAdvice = null;
+        }
+        sink().put(records);
     }
 
     @Override

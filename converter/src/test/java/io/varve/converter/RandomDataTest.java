@@ -8,6 +8,7 @@ import io.varve.converter.avro.read.AvroStruct;
 import io.varve.converter.avro.read.BodyReader;
 import io.varve.converter.avro.write.AvroSchemaDeriver;
 import io.varve.converter.avro.write.WritePlanner;
+import io.varve.converter.struct.StructFields;
 import io.varve.row.AvroSchemas;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroOutput;
@@ -20,6 +21,7 @@ import java.util.Date;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericFixed;
@@ -92,12 +94,41 @@ class RandomDataTest {
         }
     }
 
+    /** A reader expects the lengths of the fields of earlier records, which must change nothing but its speed. */
+    @Test
+    void aRecordIsReadAlikeWhateverCameBeforeIt() {
+        for (int seed = 0; seed < SEEDS; seed++) {
+            RandomAvro random = new RandomAvro(seed);
+            Random damage = new Random(seed);
+            Schema avro = random.record(1 + seed % 2);
+            byte[] first = RandomAvro.write(1, avro, random.value(avro), false);
+            BodyReader lazy = new BodyReader(avro, 3, LAZY);
+            BodyReader eager = new BodyReader(avro, 3, EAGER);
+            for (int i = 0; i < 30 && first.length > 5; i++) {
+                byte[] record = first.clone();
+                record[damage.nextInt(5, record.length)] ^= (byte) (i % 3 == 0 ? 0 : 1 << damage.nextInt(Byte.SIZE));
+                assertThat(outcome(lazy, record)).as("seed %d", seed).isEqualTo(outcome(eager, record));
+            }
+        }
+    }
+
+    private static Object outcome(BodyReader reader, byte[] record) {
+        try {
+            return reader.read(record, 5).value();
+        } catch (BadDataException e) {
+            return e.getMessage();
+        }
+    }
+
     private static void checkRanges(AvroStruct struct) {
         for (Schema.Field field : struct.avroSchema().getFields()) {
             int i = field.pos();
             Object datum = RandomAvro.read(
                     field.schema(), struct.bytes(), struct.fieldStart(i), struct.fieldEnd(i) - struct.fieldStart(i));
             assertThat(struct.peek(i) == null).isEqualTo(datum == null);
+            assertThat(struct.peekLong(i, -7))
+                    .isEqualTo(struct.peek(i) instanceof Number number ? number.longValue() : -7);
+            assertThat(struct.peekUtf8(i)).isEqualTo(StructFields.utf8(struct.peek(i)));
             assertThat(plain(struct.getWithoutDefault(i))).isEqualTo(plain(field.schema(), datum));
             if (struct.getWithoutDefault(i) instanceof AvroStruct child) {
                 checkRanges(child);

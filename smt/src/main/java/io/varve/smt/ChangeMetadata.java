@@ -1,5 +1,6 @@
 package io.varve.smt;
 
+import io.varve.smt.envelope.Operation;
 import io.varve.smt.envelope.SourceBlock;
 import io.varve.smt.row.OrdinaryChange;
 import java.util.Map;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param patch the partial update of a MongoDB document, as JSON text
  */
 record ChangeMetadata(
-        String op,
+        Operation op,
         @Nullable SourceBlock block,
         @Nullable Object source,
         @Nullable Map<?, ?> oldKey,
@@ -21,7 +22,7 @@ record ChangeMetadata(
         @Nullable String patch) {
 
     /** What a tombstone says. */
-    static final ChangeMetadata BARE_DELETE = new ChangeMetadata("d", null, null, null, null, null);
+    static final ChangeMetadata BARE_DELETE = new ChangeMetadata(Operation.DELETE, null, null, null, null, null);
 
     @Nullable
     Long sourceMillis() {
@@ -42,11 +43,11 @@ record ChangeMetadata(
     }
 
     boolean isDelete() {
-        return op.equals("d");
+        return op == Operation.DELETE;
     }
 
     /** Whether the row exists after this change. */
     boolean leavesRow() {
-        return !isDelete() && !op.equals("t");
+        return !isDelete() && op != Operation.TRUNCATE;
     }
 }

@@ -5,12 +5,12 @@ import io.varve.converter.schema.SchemaCache;
 import io.varve.smt.envelope.FieldReader;
 import io.varve.smt.envelope.MongoPatches;
 import io.varve.smt.envelope.OldKeys;
+import io.varve.smt.envelope.Operation;
 import io.varve.smt.envelope.Placeholders;
 import io.varve.smt.envelope.RecordKind;
 import io.varve.smt.envelope.SourceBlock;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Function;
 import org.apache.kafka.connect.connector.ConnectRecord;
 import org.apache.kafka.connect.data.Field;
@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class ChangeUnwrap<R extends ConnectRecord<R>> {
     /** A task may serve hundreds of tables, each in a few versions. */
     static final int KEPT_SCHEMAS = 2048;
-
-    private static final Set<String> OPS = Set.of("c", "u", "d", "r", "t");
 
     private final String onTombstone;
     private final boolean documentsAsColumns;
@@ -113,8 +111,8 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
 
     private @Nullable R unwrap(R record, Struct value) {
         Envelope envelope = envelopes.get(value.schema());
-        Object op = envelope.op.from(value);
-        if ("m".equals(op)) {
+        Operation op = Operation.of(envelope.op.from(value));
+        if (op == Operation.MESSAGE) {
             return other(record, RecordKind.MESSAGE);
         }
         ChangeMetadata change = change(record, op, envelope, value);
@@ -140,12 +138,13 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
     }
 
     private @Nullable R unwrap(R record, Map<?, ?> value) {
-        if ("m".equals(value.get("op"))) {
+        Operation op = Operation.of(value.get("op"));
+        if (op == Operation.MESSAGE) {
             return other(record, RecordKind.MESSAGE);
         }
         Map<?, ?> source = FieldReader.readAll(value.get("source"));
         Envelope envelope = Envelope.schemaless(source);
-        ChangeMetadata change = change(record, value.get("op"), envelope, value);
+        ChangeMetadata change = change(record, op, envelope, value);
         Map<?, ?> key = FieldReader.readAll(record.key());
         Object image = envelope.image(value, change);
         if (image instanceof String || (image == null && (source.containsKey("ord") || change.patch() != null))) {
@@ -184,21 +183,21 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
                 + " this one. If the topic is not Debezium's, keep it from this transform with a predicate.");
     }
 
-    private ChangeMetadata change(R record, @Nullable Object op, Envelope envelope, Object value) {
-        if (!(op instanceof String code) || !OPS.contains(code)) {
+    private ChangeMetadata change(R record, @Nullable Operation op, Envelope envelope, Object value) {
+        if (op == null) {
             throw new DataException("A change event on topic " + record.topic() + " has an op that is none of c, u, d,"
                     + " r and t. If the topic is not Debezium's, keep it from this transform with a predicate.");
         }
-        counts.add(code.equals("t") ? RecordKind.TRUNCATE : RecordKind.CHANGE);
+        counts.add(op == Operation.TRUNCATE ? RecordKind.TRUNCATE : RecordKind.CHANGE);
         Map<?, ?> oldKey = null;
         try {
-            oldKey = code.equals("c") ? OldKeys.read(record) : null;
+            oldKey = op == Operation.CREATE ? OldKeys.read(record) : null;
         } catch (RuntimeException e) {
             counts.addUnreadableOldKey(record.topic(), e);
         }
-        Object oldRow = record.key() == null && code.equals("u") ? envelope.before.from(value) : null;
+        Object oldRow = record.key() == null && op == Operation.UPDATE ? envelope.before.from(value) : null;
         String patch = MongoPatches.toJson(envelope.updateDescription.from(value), envelope.oplogEntry.from(value));
-        return new ChangeMetadata(code, envelope.block, envelope.source.from(value), oldKey, oldRow, patch);
+        return new ChangeMetadata(op, envelope.block, envelope.source.from(value), oldKey, oldRow, patch);
     }
 
     /** A record whose key says nothing, such as a truncate, keeps the schema of the one before it. */
@@ -214,7 +213,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
                     : fields.keySet().stream().map(String::valueOf).toList();
         }
         TableRows rows = envelope.rows;
-        boolean keyless = key == null && names.isEmpty() && !change.op().equals("t");
+        boolean keyless = key == null && names.isEmpty() && change.op() != Operation.TRUNCATE;
         if (rows == null || (keyless && !rows.isKeyless()) || (!names.isEmpty() && !names.equals(rows.key()))) {
             rows = new TableRows(rowSchema(schema), names, keyless, placeholders, counts);
             envelope.rows = rows;

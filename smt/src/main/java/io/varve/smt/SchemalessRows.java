@@ -91,7 +91,7 @@ final class SchemalessRows {
         if (!unchanged.isEmpty()) {
             counts.addUnchanged();
         }
-        row.put(ChangeColumns.OP, change.op());
+        row.put(ChangeColumns.OP, change.op().code());
         row.put(ChangeColumns.DELETED, change.isDelete());
         row.put(ChangeColumns.SOURCE_TS, change.sourceMillis());
         row.put(ChangeColumns.POSITION, change.position());

@@ -179,7 +179,8 @@ final class TableRows {
         }
         Long millis = change.sourceMillis();
         Date time = millis == null ? null : new Date(millis);
-        @Nullable Object[] added = {change.op(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
+        @Nullable
+        Object[] added = {change.op().code(), change.isDelete(), time, change.position(), unchanged, typedOldKey};
         if (hasPatch) {
             added = Arrays.copyOf(added, added.length + 1);
             added[added.length - 1] = change.patch();

@@ -10,13 +10,13 @@ public final class Messages {
     private static final int DISTINCT = 50_000;
 
     private final String topic;
-private final Encoding encoding;
+    private final Encoding encoding;
     private final List<byte[]> keys = new ArrayList<>();
     private final List<byte[]> values = new ArrayList<>();
 
     public Messages(String topic, Workload workload, EmbeddedRegistry registry) {
         this.topic = topic;
-encoding = workload.encoding();
+        encoding = workload.encoding();
         RecordMaker maker = new RecordMaker(topic, workload, registry, 0);
         Checksum unused = new Checksum(workload);
         for (int row = 0; row < DISTINCT; row++) {
@@ -33,10 +33,10 @@ encoding = workload.encoding();
     }
 
     Encoding encoding() {
-return encoding;
-}
+        return encoding;
+    }
 
-boolean inEnvelopes() {
+    boolean inEnvelopes() {
         return !keys.isEmpty();
     }
 

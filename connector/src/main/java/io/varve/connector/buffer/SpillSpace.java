@@ -61,7 +61,7 @@ public final class SpillSpace {
     /** Shared by the task's spill files, which are written one at a time. */
     ByteBuffer writeBuffer() {
         if (writeBuffer == null) {
-            writeBuffer = ByteBuffer.allocate(SpillFile.IO_BYTES);
+            writeBuffer = ByteBuffer.allocateDirect(SpillFile.IO_BYTES);
         }
         return writeBuffer.clear();
     }

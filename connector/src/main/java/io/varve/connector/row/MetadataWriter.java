@@ -14,6 +14,7 @@ import io.varve.connector.row.value.JsonText;
 import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
 import io.varve.converter.schema.SchemaCache;
+import io.varve.converter.struct.StructFields;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroOutput;
 import java.nio.ByteBuffer;
@@ -193,7 +194,7 @@ final class MetadataWriter {
             return null;
         }
         return value instanceof byte[] || value instanceof ByteBuffer
-                ? ConnectValues.bytesOf(value)
+                ? StructFields.bytes(value)
                 : ConnectValues.wellFormed(Values.convertToString(header.schema(), value))
                         .getBytes(StandardCharsets.UTF_8);
     }

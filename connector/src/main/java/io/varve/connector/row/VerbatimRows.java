@@ -6,6 +6,7 @@ import io.varve.connector.row.column.RecordNames.Member;
 import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
 import io.varve.connector.row.value.JsonText;
+import io.varve.converter.struct.StructFields;
 import io.varve.formats.FileFormat;
 import io.varve.row.Columns;
 import io.varve.row.binary.AvroOutput;
@@ -46,7 +47,7 @@ final class VerbatimRows {
         if (value instanceof String text) {
             out.writeString(ConnectValues.wellFormed(text));
         } else if (value instanceof byte[] || value instanceof ByteBuffer) {
-            out.writeBytes(ConnectValues.bytesOf(value));
+            out.writeBytes(StructFields.bytes(value));
         } else {
             throw new BadValueException("a bytes file takes a " + partName + " that is bytes or text."
                     + " Use ByteArrayConverter, or another file.format.");

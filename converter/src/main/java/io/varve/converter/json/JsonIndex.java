@@ -1,6 +1,7 @@
 package io.varve.converter.json;
 
 import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Digits;
 import io.varve.row.binary.Utf8;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -56,10 +57,16 @@ final class JsonIndex {
 
     private final byte[] text;
     private final int limit;
+    private final boolean ascii;
+
+    /** Has the {@link #keyBit} of each key of the outermost object. */
+    private long outerKeys;
+
     private int[] tokens;
     private int size;
 
-    private JsonIndex(byte[] text, int from, int limit) {
+    private JsonIndex(byte[] text, int from, int limit, boolean ascii) {
+        this.ascii = ascii;
         this.text = text;
         this.limit = limit;
         tokens = new int[Math.min((limit - from) / 8, 256) * WIDTH + 4 * WIDTH];
@@ -67,11 +74,15 @@ final class JsonIndex {
 
     /** Null unless these bytes are sure to be one JSON object. The index keeps the array. */
     static @Nullable JsonIndex of(byte[] text, int from, int to) {
-        if (to > MAX_BYTES || from >= to || text[from] != '{' || Utf8.firstInvalid(text, from, to) >= 0) {
+        if (to > MAX_BYTES || from >= to || text[from] != '{') {
             return null;
         }
-        JsonIndex index = new JsonIndex(text, from, to);
-        int end = index.value(from, 0);
+        boolean ascii = Utf8.isAscii(text, from, to);
+        if (!ascii && Utf8.firstInvalid(text, from, to) >= 0) {
+            return null;
+        }
+        JsonIndex index = new JsonIndex(text, from, to, ascii);
+        int end = index.container(Token.OBJECT, '}', from, 0);
         return end != UNSURE && index.skipSpace(end) == to ? index : null;
     }
 
@@ -104,9 +115,17 @@ final class JsonIndex {
         return kind == Token.OBJECT || kind == Token.ARRAY ? tokens[token + 1] : token + WIDTH;
     }
 
-    /** Whether a key is these bytes. */
-    boolean keyEquals(int token, byte[] utf8) {
-        return Arrays.equals(text, start(token), end(token), utf8, 0, utf8.length);
+    /** False if no key of the outermost object equals this name in any letter case. */
+    boolean mayHaveKeyLike(String name) {
+        return !ascii
+                || name.isEmpty()
+                || name.charAt(0) >= 0x80
+                || (outerKeys & keyBit(name.charAt(0), name.length())) != 0;
+    }
+
+    /** The letter cases of ASCII differ in one bit, which is left out. */
+    private static long keyBit(int first, int length) {
+        return 1L << ((first & 0x1F) * 5 + length);
     }
 
     /** Like the other steps of the scan, it returns the position behind what it has taken, or {@link #UNSURE}. */
@@ -131,7 +150,7 @@ final class JsonIndex {
         int at = skipSpace(start + 1);
         boolean more = peek(at) != closer;
         while (more) {
-            at = kind == Token.OBJECT ? key(at) : at;
+            at = kind == Token.OBJECT ? key(at, depth) : at;
             at = at == UNSURE ? UNSURE : value(at, depth + 1);
             if (at == UNSURE) {
                 return UNSURE;
@@ -145,11 +164,12 @@ final class JsonIndex {
     }
 
     /** Takes a key that has no escapes, with its colon and the space around that. */
-    private int key(int start) {
+    private int key(int start, int depth) {
         int end = skipPlainText(start + 1);
         if (peek(start) != '"' || peek(end) != '"' || end - start > MAX_KEY_LENGTH) {
             return UNSURE;
         }
+        outerKeys |= depth == 0 ? keyBit(text[start + 1], end - start - 1) : 0;
         int colon = skipSpace(add(Token.TEXT, start + 1, end) + 1);
         return peek(colon) == ':' ? skipSpace(colon + 1) : UNSURE;
     }
@@ -216,11 +236,8 @@ final class JsonIndex {
     }
 
     private int digits(int start, int most) {
-        int at = start;
-        while (at < limit && text[at] >= '0' && text[at] <= '9') {
-            at++;
-        }
-        return at == start || at - start > most ? UNSURE : at;
+        int at = Digits.end(text, start, limit);
+        return at <= start || at - start > most ? UNSURE : at;
     }
 
     private int literal(int kind, String word, int start) {

@@ -37,6 +37,9 @@ public final class JsonObject extends AbstractMap<String, @Nullable Object> {
         if (members != null) {
             return keySet().stream().filter(name::equalsIgnoreCase).toList();
         }
+        if (!json.mayHaveKeyLike(name)) {
+            return List.of();
+        }
         List<String> found = new ArrayList<>();
         for (int key = JsonIndex.following(JsonIndex.ROOT); key < json.behind(JsonIndex.ROOT); ) {
             if (mayBeLike(key, name) && JsonValues.text(json, key).equalsIgnoreCase(name)) {

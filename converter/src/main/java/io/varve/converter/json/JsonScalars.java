@@ -56,11 +56,38 @@ final class JsonScalars {
         if (json.kind(token) != Token.ESCAPED_TEXT) {
             return false;
         }
+        if (unescapeShort(json, token, out)) {
+            return true;
+        }
         String text = JsonValues.text(json, token);
         byte[] utf8 = text.getBytes(UTF_8);
         out.writeBytes(utf8);
         // An escape can name half of a surrogate pair, which UTF-8 cannot hold.
         return new String(utf8, UTF_8).equals(text);
+    }
+
+    /** Writes text whose length takes one byte and in which only quotes and slashes are escaped, as in nested JSON. */
+    private static boolean unescapeShort(JsonIndex json, int token, AvroOutput out) {
+        byte[] text = json.text();
+        int end = json.end(token);
+        if (end - json.start(token) > AvroOutput.SHORT_TEXT) {
+            return false;
+        }
+        byte[] to = out.reserve(1 + end - json.start(token));
+        int size = out.size() + 1;
+        for (int at = json.start(token); at < end; at++) {
+            byte next = text[at];
+            if (next == '\\') {
+                next = text[++at];
+                if (next != '"' && next != '\\' && next != '/') {
+                    return false;
+                }
+            }
+            to[size++] = next;
+        }
+        to[out.size()] = (byte) ((size - out.size() - 1) << 1);
+        out.resize(size);
+        return true;
     }
 
     /** NaN for a value that the field does not take. */

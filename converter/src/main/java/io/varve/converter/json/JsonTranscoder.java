@@ -1,7 +1,6 @@
 package io.varve.converter.json;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.varve.converter.avro.read.FieldOffsets;
 import io.varve.converter.avro.read.StructReader;
 import io.varve.converter.json.JsonField.Takes;
 import io.varve.converter.json.JsonIndex.Token;
@@ -40,15 +39,19 @@ public final class JsonTranscoder {
     @Nullable
     Struct read(JsonIndex json) {
         Pass pass = new Pass(json);
-        return pass.struct(root, JsonIndex.ROOT) ? structs.read(pass.out.array()) : null;
+        int[] slots = new int[structs.layout().size()];
+        return pass.struct(root, JsonIndex.ROOT, structs.layout(), slots, 0)
+                ? structs.read(pass.out.array(), slots)
+                : null;
     }
 
     /** A {@link JsonField}, and what has been learned of the order of its keys. */
     private static final class Node {
         final JsonField field;
         final boolean optional;
+        final boolean isStruct;
         final Node[] children;
-        final byte[][] names;
+        final JsonKey[] names;
 
         /**
          * The field that came first in the last object, and then the one that came behind each field. It is a guess that
@@ -60,9 +63,9 @@ public final class JsonTranscoder {
             this.field = field;
             optional = field.schema().isOptional();
             children = field.children().stream().map(Node::new).toArray(Node[]::new);
-            boolean isStruct = field.takes() == Takes.STRUCT || field.takes() == Takes.INFERRED_STRUCT;
+            isStruct = field.takes() == Takes.STRUCT || field.takes() == Takes.INFERRED_STRUCT;
             List<Field> fields = isStruct ? field.schema().fields() : List.of();
-            names = fields.stream().map(each -> each.name().getBytes(UTF_8)).toArray(byte[][]::new);
+            names = fields.stream().map(each -> new JsonKey(each.name())).toArray(JsonKey[]::new);
             nextField = new int[names.length + 1];
             Arrays.fill(nextField, NO_FIELD);
         }
@@ -70,7 +73,7 @@ public final class JsonTranscoder {
         /** The index of a key's field, or {@link #NO_FIELD}. Producers keep to one order, so the guess seldom fails. */
         int fieldOf(JsonIndex json, int key, int previous) {
             int guess = nextField[previous + 1];
-            if (guess != NO_FIELD && json.keyEquals(key, names[guess])) {
+            if (guess != NO_FIELD && names[guess].isAt(json, key)) {
                 return guess;
             }
             Field named = field.schema().field(JsonValues.text(json, key));
@@ -99,47 +102,79 @@ public final class JsonTranscoder {
             if (kind == Token.NULL) {
                 return writeNull(node);
             }
-            if (node.optional) {
-                out.writeLong(1);
+            markPresent(node);
+            if (kind == Token.TEXT && node.field.takes() == Takes.TEXT) {
+                return JsonScalars.text(json, token, out);
+            } else if (kind == Token.OBJECT && node.isStruct) {
+                return struct(node, token, null, new int[node.children.length + 1], 0);
+            } else if (kind == Token.OBJECT) {
+                return node.field.takes() == Takes.MAP && items(node.children[0], token, true);
+            } else if (kind == Token.ARRAY) {
+                return node.field.takes() == Takes.ARRAY && items(node.children[0], token, false);
             }
-            return switch (node.field.takes()) {
-                case STRUCT, INFERRED_STRUCT -> kind == Token.OBJECT && struct(node, token);
-                case ARRAY -> kind == Token.ARRAY && items(node.children[0], token, false);
-                case MAP -> kind == Token.OBJECT && items(node.children[0], token, true);
-                default -> JsonScalars.write(node.field, json, token, out);
-            };
+            return JsonScalars.write(node.field, json, token, out);
         }
 
         private boolean writeNull(Node node) {
-            out.writeLong(0);
+            out.write(0);
             return node.field.takesNull();
         }
 
-        boolean struct(Node node, int object) {
-            // The token of each field's value. The root is no field's value, so it stands for one that is missing.
-            int[] values = new int[node.children.length];
-            int previous = NO_FIELD;
-            for (int key = JsonIndex.following(object), end = json.behind(object); key < end; ) {
-                int value = JsonIndex.following(key);
-                int index = node.fieldOf(json, key, previous);
-                if (index == NO_FIELD ? !canLeaveOut(node, key, value) : values[index] != JsonIndex.ROOT) {
-                    return false;
-                }
-                if (index != NO_FIELD) {
-                    values[index] = value;
-                    previous = index;
-                }
-                key = json.behind(value);
+        /**
+         * Writes an object's fields in the order of the schema, and notes in the slots from {@code base} on where they start.
+         *
+         * @param layout the places of the slots of structs within it; null if no slots are kept
+         */
+        boolean struct(Node node, int object, @Nullable FieldOffsets layout, int[] slots, int base) {
+            if (!findValues(node, object, slots, base)) {
+                return false;
             }
-            for (int i = 0; i < values.length; i++) {
-                boolean taken = values[i] == JsonIndex.ROOT
-                        ? ++missingFields <= MAX_MISSING_FIELDS && writeNull(node.children[i])
-                        : value(node.children[i], values[i]);
+            Node[] fields = node.children;
+            for (int i = 0; i < fields.length; i++) {
+                int token = slots[base + i];
+                slots[base + i] = out.size();
+                boolean taken;
+                if (token == JsonIndex.ROOT) {
+                    taken = ++missingFields <= MAX_MISSING_FIELDS && writeNull(fields[i]);
+                } else if (json.kind(token) == Token.OBJECT
+                        && fields[i].isStruct
+                        && layout != null
+                        && layout.nestedStart(i) >= 0) {
+                    markPresent(fields[i]);
+                    taken = struct(fields[i], token, layout.nested(i), slots, base + layout.nestedStart(i));
+                } else {
+                    taken = value(fields[i], token);
+                }
                 if (!taken) {
                     return false;
                 }
             }
+            slots[base + fields.length] = out.size();
             return true;
+        }
+
+        /** Puts the token of each field's value in its slot. The root is no field's value, so it stands for a missing one. */
+        private boolean findValues(Node node, int object, int[] slots, int base) {
+            int previous = NO_FIELD;
+            for (int key = JsonIndex.following(object), end = json.behind(object); key < end; ) {
+                int value = JsonIndex.following(key);
+                int index = node.fieldOf(json, key, previous);
+                if (index == NO_FIELD ? !canLeaveOut(node, key, value) : slots[base + index] != JsonIndex.ROOT) {
+                    return false;
+                }
+                if (index != NO_FIELD) {
+                    slots[base + index] = value;
+                    previous = index;
+                }
+                key = json.behind(value);
+            }
+            return true;
+        }
+
+        private void markPresent(Node node) {
+            if (node.optional) {
+                out.writeSecondBranch();
+            }
         }
 
         private boolean canLeaveOut(Node node, int key, int value) {
@@ -170,7 +205,7 @@ public final class JsonTranscoder {
                     return false;
                 }
             }
-            out.writeLong(0);
+            out.write(0);
             return true;
         }
     }

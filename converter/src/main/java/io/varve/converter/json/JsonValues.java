@@ -3,6 +3,7 @@ package io.varve.converter.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.converter.json.JsonIndex.Token;
+import io.varve.row.binary.Digits;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -97,10 +98,7 @@ final class JsonValues {
         boolean negative = text[json.start(token)] == '-';
         int first = json.start(token) + (negative ? 1 : 0);
         int end = json.end(token);
-        long number = 0;
-        for (int at = first; at < end; at++) {
-            number = number * 10 + (text[at] - '0');
-        }
+        long number = Digits.append(0, text, first, end);
         // Nineteen digits fit 64 bits, so too large a number is a negative one.
         return end - first > MAX_LONG_DIGITS || number < 0 ? NOT_A_LONG : negative ? -number : number;
     }

@@ -19,20 +19,27 @@ final class SchemaPrefixes {
     private final TreeMap<byte[], Known> known = new TreeMap<>(Arrays::compare);
     private final int capacity;
     private long bytes;
+    private Map.@Nullable Entry<byte[], Known> last;
 
     SchemaPrefixes(int capacity) {
         this.capacity = capacity;
     }
 
     synchronized @Nullable Known find(byte[] record) {
+        // Records come in runs of one schema, and a search compares a long prefix several times.
+        if (last != null && starts(record, last.getKey())) {
+            return last.getValue();
+        }
         Map.Entry<byte[], Known> before = known.floorEntry(record);
-        if (before == null) {
+        if (before == null || !starts(record, before.getKey())) {
             return null;
         }
-        int length = before.getKey().length;
-        return length <= record.length && Arrays.equals(before.getKey(), 0, length, record, 0, length)
-                ? before.getValue()
-                : null;
+        last = before;
+        return before.getValue();
+    }
+
+    private static boolean starts(byte[] record, byte[] prefix) {
+        return prefix.length <= record.length && Arrays.equals(prefix, 0, prefix.length, record, 0, prefix.length);
     }
 
     /** When it is full, it forgets all: the schemas that are still in use come back with their next record. */

@@ -100,6 +100,21 @@ public abstract class LazyStruct extends Struct {
         return held(index) == null ? read(index) : getWithoutDefault(index);
     }
 
+    /** Like {@link #peek}, for a number. Any other value gives {@code otherwise}. */
+    public long peekLong(int index, long otherwise) {
+        return peek(index) instanceof Number number ? number.longValue() : otherwise;
+    }
+
+    /** Like {@link #peek}, for the bytes of text. Any other value has none. */
+    public ByteBuffer peekUtf8(int index) {
+        return StructFields.utf8(peek(index));
+    }
+
+    /** Whether a value has been put in this field, or a mutable one handed out. */
+    protected final boolean holds(int index) {
+        return held(index) != null;
+    }
+
     /** A copy that is not lazy. */
     public final Struct toPlain() {
         Struct copy = new Struct(schema());

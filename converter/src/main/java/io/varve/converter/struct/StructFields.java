@@ -1,8 +1,10 @@
 package io.varve.converter.struct;
 
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** Reading the fields of any Struct, lazy or plain. */
 public final class StructFields {
@@ -16,6 +18,11 @@ public final class StructFields {
         return field.schema().isOptional()
                 ? new Field(field.name(), field.index(), Schema.OPTIONAL_STRING_SCHEMA)
                 : field;
+    }
+
+    /** The bytes of a value that is text, and none for any other. */
+    public static ByteBuffer utf8(@Nullable Object value) {
+        return ByteBuffer.wrap(value instanceof String text ? text.getBytes(StandardCharsets.UTF_8) : new byte[0]);
     }
 
     /** The value of a field of bytes, which Connect allows to be an array or a buffer. */

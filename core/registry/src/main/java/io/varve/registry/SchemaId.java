@@ -1,6 +1,7 @@
 package io.varve.registry;
 
 import io.varve.row.BadDataException;
+import io.varve.row.binary.Bytes;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.UUID;
@@ -57,12 +58,13 @@ public final class SchemaId {
 
     /** Whether a record or header starts with this id. Allocates nothing. */
     public boolean starts(byte[] data) {
-        // For so few bytes, a loop is quicker than Arrays.equals.
-        int same = 0;
-        while (same < wire.length && same < data.length && wire[same] == data[same]) {
-            same++;
+        if (data.length < wire.length) {
+            return false;
         }
-        return same == wire.length;
+        // Confluent's usual id is a byte and an int.
+        return wire.length == 1 + Integer.BYTES
+                ? data[0] == wire[0] && Bytes.intAt(data, 1) == Bytes.intAt(wire, 1)
+                : Arrays.equals(wire, 0, wire.length, data, 0, wire.length);
     }
 
     public int length() {

@@ -1,6 +1,7 @@
 package io.varve.row;
 
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Bytes;
 import java.math.BigInteger;
 import org.apache.avro.Schema;
 
@@ -33,6 +34,9 @@ public final class Decimals {
 
     /** An unscaled value of at most 18 digits. */
     public static long unscaledLong(byte[] bytes, int from, int to) {
+        if (from < to && to - from <= Long.BYTES && from <= bytes.length - Long.BYTES) {
+            return Long.reverseBytes(Bytes.longAt(bytes, from)) >> (Long.SIZE - (to - from) * Byte.SIZE);
+        }
         long value = from < to && bytes[from] < 0 ? -1 : 0;
         for (int i = from; i < to; i++) {
             value = (value << 8) | (bytes[i] & 0xFF);

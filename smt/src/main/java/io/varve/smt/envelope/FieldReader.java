@@ -2,6 +2,7 @@ package io.varve.smt.envelope;
 
 import io.varve.converter.struct.LazyStruct;
 import io.varve.converter.struct.StructFields;
+import java.nio.ByteBuffer;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.kafka.connect.data.Field;
@@ -18,10 +19,14 @@ public final class FieldReader {
 
     private final boolean mayBeText;
 
+    /** Whether NULL is read as NULL, and not as the field's default. */
+    private final boolean hasNoDefault;
+
     private FieldReader(String name, @Nullable Field field, boolean mayBeText) {
         this.mayBeText = mayBeText;
         this.name = name;
         this.field = field;
+        hasNoDefault = field != null && field.schema().defaultValue() == null;
     }
 
     public static FieldReader of(Schema struct, String name) {
@@ -46,9 +51,25 @@ public final class FieldReader {
         if (field == null) {
             return container instanceof Struct ? null : ((Map<?, ?>) container).get(name);
         }
-        return container instanceof LazyStruct lazy && field.schema().defaultValue() == null
+        return container instanceof LazyStruct lazy && hasNoDefault
                 ? lazy.peek(field.index())
                 : ((Struct) container).get(field);
+    }
+
+    /** The value if it is a number, or else {@code otherwise}. */
+    long longFrom(Object container, long otherwise) {
+        if (field != null && hasNoDefault && container instanceof LazyStruct lazy) {
+            return lazy.peekLong(field.index(), otherwise);
+        }
+        return from(container) instanceof Number number ? number.longValue() : otherwise;
+    }
+
+    /** The bytes of the value if it is text, or else none. They are only to be read. */
+    ByteBuffer utf8From(Object container) {
+        if (field != null && hasNoDefault && container instanceof LazyStruct lazy) {
+            return lazy.peekUtf8(field.index());
+        }
+        return StructFields.utf8(from(container));
     }
 
     /** All the fields of a struct or a map, without JsonConverter's wrapping; none for anything else. */

@@ -28,6 +28,8 @@ public final class Placeholders {
     private final String uuid;
     /** As text, as an hstore's JSON, and as bytes in each {@code binary.handling.mode}. */
     private final String[] texts;
+
+    private final int shortestText;
     /** How the Avro form of each placeholder ends, but for the zero that closes a list or a map. */
     private final byte[][] endings;
 
@@ -44,6 +46,7 @@ public final class Placeholders {
                         Base64.getUrlEncoder().encodeToString(bytes),
                         HexFormat.of().formatHex(bytes)))
                 .toArray(String[]::new);
+        shortestText = Arrays.stream(texts).mapToInt(String::length).min().orElseThrow();
         int lastNumber = (bytes[bytes.length - 1] << 1) ^ (bytes[bytes.length - 1] >> 7);
         byte[] lastItem = lastNumber < 0x80 ? new byte[] {(byte) lastNumber} : new byte[] {(byte) lastNumber, 1};
         endings = Stream.concat(
@@ -87,8 +90,8 @@ public final class Placeholders {
 
     public boolean matches(@Nullable Object value) {
         // Text is by far the commonest, and a test for an interface is slow when it fails.
-        if (value instanceof String) {
-            return matchesScalar(value);
+        if (value instanceof String text) {
+            return text.length() >= shortestText && matchesScalar(text);
         }
         if (value instanceof List<?> list) {
             return (list.size() == 1 && (uuid.equals(list.get(0)) || matchesScalar(list.get(0))))

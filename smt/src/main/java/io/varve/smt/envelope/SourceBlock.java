@@ -2,6 +2,8 @@ package io.varve.smt.envelope;
 
 import io.varve.cdc.SourcePositions;
 import io.varve.row.binary.AvroOutput;
+import io.varve.row.binary.Digits;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.function.Function;
@@ -49,13 +51,18 @@ public final class SourceBlock {
         return time.from(source) instanceof Number millis ? millis.longValue() : null;
     }
 
+    /** The same with no object, and {@code otherwise} if the event has no time. */
+    public long millis(Object source, long otherwise) {
+        return time.longFrom(source, otherwise);
+    }
+
     /** Null for a database whose log is not known. */
-    public @Nullable String position(Object source, String op) {
+    public @Nullable String position(Object source, Operation op) {
         // YugabyteDB has the fields of Postgres, but its LSN is text such as 1:3::0:0, which counts within one tablet.
         if (position == null || (postgres && lsn.from(source) instanceof String text && text.contains(":"))) {
             return null;
         }
-        if (!op.equals("r")) {
+        if (op != Operation.READ) {
             return position.of(source, false);
         }
         return snapshot.from(source) instanceof String kind && kind.equalsIgnoreCase("incremental")
@@ -64,8 +71,8 @@ public final class SourceBlock {
     }
 
     /** Writes the {@link #position} as an optional string of Avro. Returns false for one that is long or not ASCII. */
-    public boolean writePosition(Object source, String op, AvroOutput out) {
-        if (position instanceof Postgres log && !lsn.mayBeText() && !op.equals("r")) {
+    public boolean writePosition(Object source, Operation op, AvroOutput out) {
+        if (position instanceof Postgres log && !lsn.mayBeText() && op != Operation.READ) {
             out.writeSecondBranch();
             out.writeLong(SourcePositions.POSTGRES_LENGTH);
             log.write(source, false, out.reserve(SourcePositions.POSTGRES_LENGTH), out.size());
@@ -89,13 +96,23 @@ public final class SourceBlock {
             return new String(text, StandardCharsets.ISO_8859_1);
         }
 
+        @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
         void write(Object source, boolean snapshot, byte[] text, int start) {
+            ByteBuffer pair = sequence.utf8From(source);
+            byte[] in = pair.array();
             long commit = 0;
             long own = 0;
-            if (sequence.from(source) instanceof String pair) {
-                int comma = pair.indexOf(',');
-                commit = digits(pair, 0, comma);
-                own = digits(pair, comma + 1, pair.length());
+            boolean behindComma = false;
+            for (int at = pair.position(); at < pair.limit(); at++) {
+                if (Digits.is(in[at])) {
+                    int end = Digits.end(in, at, pair.limit());
+                    own = Digits.append(own, in, at, end);
+                    at = end - 1;
+                } else if (in[at] == ',' && !behindComma) {
+                    behindComma = true;
+                    commit = own;
+                    own = 0;
+                }
             }
             own = own != 0 ? own : number(lsn.from(source));
             SourcePositions.postgres(snapshot || commit == 0 ? own : commit, snapshot ? 0 : own, text, start);

@@ -2,6 +2,7 @@ package io.varve.smt.row;
 
 import io.varve.converter.struct.TrailingFields;
 import io.varve.row.binary.AvroOutput;
+import io.varve.smt.envelope.Operation;
 import io.varve.smt.envelope.SourceBlock;
 import java.util.Date;
 import java.util.List;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The change columns of an event that has all of its row and no old key, as nearly all have. They are read from the
  * event's {@code source} when they are asked for, and Varve's sink has them written straight into its row.
  */
-public record OrdinaryChange(String op, SourceBlock block, Object source) implements AddedValues, TrailingFields {
+public record OrdinaryChange(Operation op, SourceBlock block, Object source) implements AddedValues, TrailingFields {
     // The places of the columns, as TableRows declares them.
     private static final int OP = 0;
     private static final int DELETED = 1;
@@ -26,8 +27,8 @@ public record OrdinaryChange(String op, SourceBlock block, Object source) implem
     @Override
     public @Nullable Object get(int index) {
         return switch (index) {
-            case OP -> op;
-            case DELETED -> op.equals("d");
+            case OP -> op.code();
+            case DELETED -> op == Operation.DELETE;
             case SOURCE_TS -> sourceTime();
             case POSITION -> block.position(source, op);
             case UNCHANGED -> List.of();
@@ -53,12 +54,14 @@ public record OrdinaryChange(String op, SourceBlock block, Object source) implem
 
     @Override
     public boolean writeTo(AvroOutput out) {
-        Long millis = block.millis(source);
-        if (millis == null || millis < 0 || millis > LAST_ORDINARY_MILLI) {
+        long millis = block.millis(source, -1);
+        if (millis < 0 || millis > LAST_ORDINARY_MILLI) {
             return false;
         }
-        out.writeString(op);
-        out.writeBoolean(op.equals("d"));
+        // The operation is text of one letter.
+        out.writeLong(1);
+        out.write(op.code().charAt(0));
+        out.writeBoolean(op == Operation.DELETE);
         out.writeSecondBranch();
         out.writeLong(millis);
         boolean written = block.writePosition(source, op, out);

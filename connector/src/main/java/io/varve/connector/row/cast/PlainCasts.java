@@ -2,9 +2,9 @@ package io.varve.connector.row.cast;
 
 import io.varve.connector.row.column.DecimalColumns;
 import io.varve.connector.row.value.ConnectTimes;
-import io.varve.connector.row.value.ConnectValues;
 import io.varve.connector.row.value.JsonText;
 import io.varve.connector.row.value.TypedValue;
+import io.varve.converter.struct.StructFields;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -43,7 +43,7 @@ final class PlainCasts {
         } else if (value instanceof Date date) {
             return date.toInstant().toString();
         } else if (value instanceof byte[] || value instanceof ByteBuffer) {
-            return Base64.getEncoder().encodeToString(ConnectValues.bytesOf(value));
+            return Base64.getEncoder().encodeToString(StructFields.bytes(value));
         }
         return value instanceof Number ? value.toString() : json(from, value);
     }

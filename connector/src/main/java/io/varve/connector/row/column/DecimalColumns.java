@@ -7,6 +7,7 @@ import io.varve.connector.row.value.RowLimits;
 import io.varve.connector.row.value.VariableScaleDecimals;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
+import io.varve.converter.struct.StructFields;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.type.ColumnType;
 import java.math.BigDecimal;
@@ -41,7 +42,7 @@ public final class DecimalColumns {
                 && types != Types.CONFLUENT) {
             return new RowColumn(
                     org.apache.avro.Schema.create(Type.STRING),
-                    (value, out) -> out.writeString(text(bigDecimal(ConnectValues.bytesOf(value)))));
+                    (value, out) -> out.writeString(text(bigDecimal(StructFields.bytes(value)))));
         }
         if (!Decimal.LOGICAL_NAME.equals(schema.name())) {
             return null;
@@ -72,7 +73,7 @@ public final class DecimalColumns {
             return VariableScaleDecimals.is(parts.schema()) ? VariableScaleDecimals.value(parts) : null;
         }
         return schema != null && "big-decimal".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE))
-                ? bigDecimal(ConnectValues.bytesOf(value))
+                ? bigDecimal(StructFields.bytes(value))
                 : null;
     }
 

@@ -7,6 +7,7 @@ import io.varve.connector.row.value.BadValueException;
 import io.varve.connector.row.value.ConnectValues;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
+import io.varve.converter.struct.StructFields;
 import io.varve.formats.FileFormat;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;
@@ -112,7 +113,7 @@ final class PlainColumns {
         String fixed = ConnectValues.parameter(schema, Conventions.FIXED_SIZE);
         int size = fixed == null ? 0 : Integer.parseInt(fixed);
         if (size <= 0) {
-            return same(Type.BYTES, (value, out) -> out.writeBytes(ConnectValues.bytesOf(value)));
+            return same(Type.BYTES, (value, out) -> out.writeBytes(StructFields.bytes(value)));
         }
         String logical = ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE);
         boolean uuid = size == UUID_BYTES && "uuid".equals(logical);
@@ -155,7 +156,7 @@ final class PlainColumns {
     }
 
     private static byte[] exactly(int size, Object value) {
-        byte[] bytes = ConnectValues.bytesOf(value);
+        byte[] bytes = StructFields.bytes(value);
         if (bytes.length != size) {
             throw new BadValueException("it has " + bytes.length + " bytes, and its schema fixes " + size
                     + ". Correct the producer, or use plain bytes.");

@@ -3,6 +3,7 @@ package io.varve.connector.row.column;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.Bytes;
+import io.varve.row.binary.Digits;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.Year;
@@ -12,6 +13,10 @@ final class UtcText implements Copier {
     private static final int WHOLE_SECONDS = "2026-12-25T13:05:00".length();
     private static final int LONGEST = WHOLE_SECONDS + ".123456Z".length();
     private static final int[] MICROS_OF_LAST_DIGIT = {0, 100_000, 10_000, 1_000, 100, 10, 1};
+
+    private static final long LOW_HALVES = 0x0F0F0F0F0F0F0F0FL;
+    private static final long COLON_BYTES = 0x0000FF0000FF0000L;
+    private static final long COLONS_TO_ZEROS = (':' ^ '0') * 0x0000010000010000L;
 
     // The last date and its text, which most values share. No text is all ones, since it is UTF-8.
     private long dateHead = -1;
@@ -39,12 +44,17 @@ final class UtcText implements Copier {
         if (length <= WHOLE_SECONDS || length > LONGEST || in[start + length - 1] != 'Z') {
             return false;
         }
-        int hour = after('T', in, start + 10, 2);
-        int minute = after(':', in, start + 13, 2);
-        int second = after(':', in, start + 16, 2);
+        // The word HH:MM:SS becomes all digits if it has its colons, which turn into zeros.
+        long clock = Bytes.longAt(in, start + 11) ^ COLONS_TO_ZEROS;
+        long pairs = (clock & LOW_HALVES) * 10 + ((clock & LOW_HALVES) >>> Byte.SIZE);
+        int hour = (int) pairs & 0xFF;
+        int minute = (int) (pairs >>> 24) & 0xFF;
+        int second = (int) (pairs >>> 48) & 0xFF;
         int digits = length - WHOLE_SECONDS - 2;
         int fraction = digits < 0 ? 0 : after('.', in, start + WHOLE_SECONDS, digits);
-        if ((hour | minute | second | fraction) < 0
+        if (in[start + 10] != 'T'
+                || (Digits.notDigits(clock) | (clock & LOW_HALVES & COLON_BYTES)) != 0
+                || fraction < 0
                 || hour > 23
                 || minute > 59
                 || second > 59
@@ -90,14 +100,6 @@ final class UtcText implements Copier {
     }
 
     private static int number(byte[] in, int at, int digits) {
-        int value = 0;
-        for (int i = 0; i < digits; i++) {
-            int digit = in[at + i] - '0';
-            if (digit < 0 || digit > 9) {
-                return -1;
-            }
-            value = value * 10 + digit;
-        }
-        return value;
+        return Digits.end(in, at, at + digits) == at + digits ? (int) Digits.append(0, in, at, at + digits) : -1;
     }
 }

@@ -14,6 +14,7 @@ import io.varve.connector.row.value.TypedValue;
 import io.varve.connector.row.value.Warnings;
 import io.varve.converter.schema.Conventions;
 import io.varve.converter.schema.SchemaParameters;
+import io.varve.converter.struct.StructFields;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -215,8 +216,7 @@ final class Coercion {
             case FLOAT32 -> value instanceof Number n ? n.floatValue() : Float.parseFloat((String) value);
             case FLOAT64 -> value instanceof Number n ? n.doubleValue() : Double.parseDouble((String) value);
             case STRING -> value instanceof String ? value : json.toString(value);
-            default ->
-                value instanceof String text ? bytes(schema, text) : ByteBuffer.wrap(ConnectValues.bytesOf(value));
+            default -> value instanceof String text ? bytes(schema, text) : ByteBuffer.wrap(StructFields.bytes(value));
         };
     }
 

@@ -1,6 +1,5 @@
 package io.varve.connector.row.value;
 
-import java.nio.ByteBuffer;
 import java.util.Map;
 import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
@@ -28,15 +27,5 @@ public final class ConnectValues {
             }
         }
         return text;
-    }
-
-    /** The content of a BYTES value, which is an array or a ByteBuffer. */
-    public static byte[] bytesOf(Object value) {
-        if (value instanceof ByteBuffer buffer) {
-            byte[] copy = new byte[buffer.remaining()];
-            buffer.duplicate().get(copy);
-            return copy;
-        }
-        return (byte[]) value;
     }
 }

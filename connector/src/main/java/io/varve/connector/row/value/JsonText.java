@@ -3,6 +3,7 @@ package io.varve.connector.row.value;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.varve.connector.row.column.DecimalColumns;
+import io.varve.converter.struct.StructFields;
 import io.varve.row.binary.AvroOutput;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -169,7 +170,7 @@ public final class JsonText {
             boolean days = schema != null && org.apache.kafka.connect.data.Date.LOGICAL_NAME.equals(schema.name());
             json.writeNumber(Math.floorDiv(date.getTime(), days ? TimeUnit.DAYS.toMillis(1) : 1));
         } else {
-            json.writeBinary(ConnectValues.bytesOf(value));
+            json.writeBinary(StructFields.bytes(value));
         }
     }
 }

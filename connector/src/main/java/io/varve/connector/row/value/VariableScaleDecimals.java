@@ -1,5 +1,6 @@
 package io.varve.connector.row.value;
 
+import io.varve.converter.struct.StructFields;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import org.apache.kafka.connect.data.Schema;
@@ -14,6 +15,6 @@ public final class VariableScaleDecimals {
     }
 
     public static BigDecimal value(Struct parts) {
-        return new BigDecimal(new BigInteger(ConnectValues.bytesOf(parts.get("value"))), parts.getInt32("scale"));
+        return new BigDecimal(new BigInteger(StructFields.bytes(parts.get("value"))), parts.getInt32("scale"));
     }
 }

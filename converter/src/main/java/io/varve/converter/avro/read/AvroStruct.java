@@ -3,7 +3,7 @@ package io.varve.converter.avro.read;
 import io.varve.converter.struct.AvroFields;
 import io.varve.converter.struct.LazyStruct;
 import io.varve.row.binary.AvroInput;
-import java.util.Objects;
+import java.nio.ByteBuffer;
 import org.apache.kafka.connect.data.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +18,7 @@ public final class AvroStruct extends LazyStruct implements AvroFields {
     private final int base;
     private final boolean sizedBlocks;
 
-    private AvroStruct(ReadNode node, byte[] bytes, int[] slots, int base, boolean sizedBlocks) {
+    AvroStruct(ReadNode node, byte[] bytes, int[] slots, int base, boolean sizedBlocks) {
         this.node = node;
         this.bytes = bytes;
         this.slots = slots;
@@ -60,12 +60,12 @@ public final class AvroStruct extends LazyStruct implements AvroFields {
 
     @Override
     public int fieldStart(int index) {
-        return slots[base + Objects.checkIndex(index, node.layout.fields.length)];
+        return slots[base + index];
     }
 
     @Override
     public int fieldEnd(int index) {
-        return slots[base + Objects.checkIndex(index, node.layout.fields.length) + 1];
+        return slots[base + index + 1];
     }
 
     @Override
@@ -75,8 +75,36 @@ public final class AvroStruct extends LazyStruct implements AvroFields {
         if (nested < 0) {
             return ValueDecoder.LAZY.decode(field, bytes, slots[base + index], slots[base + index + 1]);
         }
-        boolean isNull = field.nullIndex >= 0 && bytes[slots[base + index]] == field.nullIndex * 2;
-        return isNull ? null : new AvroStruct(field, bytes, slots, base + nested, sizedBlocks);
+        return isNull(field, slots[base + index])
+                ? null
+                : new AvroStruct(field, bytes, slots, base + nested, sizedBlocks);
+    }
+
+    @Override
+    public long peekLong(int index, long otherwise) {
+        int start = valueStart(index, ReadNode.Kind.INT64);
+        return start < 0 ? super.peekLong(index, otherwise) : new AvroInput(bytes, start).readLong();
+    }
+
+    @Override
+    public ByteBuffer peekUtf8(int index) {
+        int start = valueStart(index, ReadNode.Kind.STRING);
+        if (start < 0) {
+            return super.peekUtf8(index);
+        }
+        int length = new AvroInput(bytes, start).readLength();
+        return ByteBuffer.wrap(bytes, fieldEnd(index) - length, length);
+    }
+
+    /** Where a field's value starts behind its union's index; -1 unless the bytes hold one of this kind for it. */
+    private int valueStart(int index, ReadNode.Kind kind) {
+        ReadNode field = node.layout.fields[index];
+        int start = slots[base + index];
+        return field.kind != kind || holds(index) || isNull(field, start) ? -1 : field.choices == 0 ? start : start + 1;
+    }
+
+    private boolean isNull(ReadNode field, int start) {
+        return field.nullIndex >= 0 && bytes[start] == field.nullIndex * 2;
     }
 
     @Override

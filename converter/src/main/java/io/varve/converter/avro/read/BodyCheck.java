@@ -2,8 +2,8 @@ package io.varve.converter.avro.read;
 
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
+import io.varve.row.binary.FieldPattern;
 import io.varve.row.binary.QuickCheck;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Walks over a body without making a value, and notes where its fields start. Whatever passes can be decoded later
@@ -12,15 +12,20 @@ import org.jspecify.annotations.Nullable;
 final class BodyCheck {
     private BodyCheck() {}
 
-    /** Checks a record and fills its slots, if given, from {@code base} on. */
-    static void record(FieldOffsets layout, AvroInput in, int @Nullable [] slots, int base, int outerDepth) {
+    /** Checks a record and fills its slots from {@code base} on. */
+    static void record(FieldOffsets layout, AvroInput in, int[] slots, int base, int outerDepth) {
         int depth = AvroInput.deeper(outerDepth);
         int[] steps = layout.steps;
         byte[] bytes = in.bytes();
+        FieldPattern pattern = layout.usual.pattern();
+        int patternStart = pattern == null ? -1 : pattern.firstField();
         int at = in.position();
         for (int i = 0; i < steps.length; i++) {
-            if (slots != null) {
-                slots[base + i] = at;
+            slots[base + i] = at;
+            if (i == patternStart && pattern != null && pattern.matches(bytes, slots, base)) {
+                layout.usual.matched();
+                in.skip(slots[base + steps.length] - in.position());
+                return;
             }
             int end = QuickCheck.end(steps[i], bytes, at);
             if (end == QuickCheck.UNSURE) {
@@ -31,13 +36,11 @@ final class BodyCheck {
             at = end;
         }
         in.skip(at - in.position());
-        if (slots != null) {
-            slots[base + steps.length] = at;
-        }
+        slots[base + steps.length] = at;
+        layout.usual.missed(steps, bytes, slots, base);
     }
 
-    private static void field(
-            FieldOffsets layout, int index, AvroInput in, int @Nullable [] slots, int base, int depth) {
+    private static void field(FieldOffsets layout, int index, AvroInput in, int[] slots, int base, int depth) {
         ReadNode field = layout.fields[index];
         int nested = layout.nested[index];
         try {

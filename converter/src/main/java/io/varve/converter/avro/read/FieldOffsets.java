@@ -11,13 +11,14 @@ import org.apache.avro.Schema;
  * <p>A record of n fields takes n + 1 slots: where each field starts, and where the last one ends. The slots of the
  * records directly within it follow, so that one pass over an envelope finds the fields of its row too.
  */
-final class FieldOffsets {
+public final class FieldOffsets {
     static final FieldOffsets NONE = new FieldOffsets(Schema.createRecord("None", null, null, false, List.of()));
 
     /** Past this, nested records are scanned again when asked for: a message may use few of a schema's many. */
     private static final int MAX_SHARED_SLOTS = 1024;
 
     final Schema avro;
+    final UsualLengths usual = new UsualLengths();
     ReadNode[] fields = {};
 
     /** For each field, where its own slots start among this record's; -1 if they are not kept here. */
@@ -31,6 +32,21 @@ final class FieldOffsets {
 
     FieldOffsets(Schema avro) {
         this.avro = avro;
+    }
+
+    /** How many slots the record takes, with those of the records within it. */
+    public int size() {
+        return slots;
+    }
+
+    /** Where the slots of a field that is a record start among this record's; -1 if they are not kept here. */
+    public int nestedStart(int field) {
+        return nested[field];
+    }
+
+    /** The layout of a field that is a record. */
+    public FieldOffsets nested(int field) {
+        return fields[field].layout;
     }
 
     void complete(ReadNode[] nodes) {

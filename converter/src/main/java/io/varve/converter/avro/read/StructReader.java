@@ -1,7 +1,6 @@
 package io.varve.converter.avro.read;
 
 import io.varve.converter.avro.read.ReadNode.Kind;
-import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.Skippers;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,9 +28,18 @@ public final class StructReader {
         plan(struct, root);
     }
 
-    /** @param avro the struct's fields, with no union around them. The Struct keeps the array. */
-    public Struct read(byte[] avro) {
-        return AvroStruct.scan(root, new AvroInput(avro, 0));
+    public FieldOffsets layout() {
+        return root.layout;
+    }
+
+    /**
+     * The Struct keeps both arrays, and checks neither.
+     *
+     * @param avro the struct's fields, with no union around them
+     * @param slots where those start, as the {@link #layout} places them
+     */
+    public Struct read(byte[] avro, int[] slots) {
+        return new AvroStruct(root, avro, slots, 0, false);
     }
 
     /** Fills in the node, and returns the Avro type that it reads. */

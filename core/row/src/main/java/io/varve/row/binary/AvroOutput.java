@@ -7,7 +7,7 @@ import java.util.function.Supplier;
 /** Writes Avro binary. Unlike Avro's encoders it can step back, and has no stream or second buffer in between. */
 public final class AvroOutput extends Bytes {
     /** The longest text whose size takes one byte. */
-    private static final int SHORT_TEXT = 63;
+    public static final int SHORT_TEXT = 63;
 
     /** The largest count that Avro writes in one byte, 63. */
     private static final byte FULL_BLOCK = 126;
@@ -15,7 +15,7 @@ public final class AvroOutput extends Bytes {
     public AvroOutput() {}
 
     public AvroOutput(int capacity) {
-        reserve(capacity);
+        array = new byte[capacity];
     }
 
     /** A buffer that throws {@code tooLarge} rather than grow past {@code maxBytes}. */
@@ -104,15 +104,16 @@ public final class AvroOutput extends Bytes {
 
     /** Writes a fixed, or Avro binary that is finished. */
     public void writeFixed(byte[] bytes, int offset, int length) {
-        byte[] to = reserve(length);
-        if (length <= 2 * Long.BYTES && Math.min(bytes.length - offset, to.length - size) >= 2 * Long.BYTES) {
+        byte[] to = array;
+        int at = size;
+        if (length <= 2 * Long.BYTES && offset <= bytes.length - 2 * Long.BYTES && at <= to.length - 2 * Long.BYTES) {
             // Quicker than a call to copy so few.
-            setLong(to, size, longAt(bytes, offset));
-            setLong(to, size + Long.BYTES, longAt(bytes, offset + Long.BYTES));
+            setLong(to, at, longAt(bytes, offset));
+            setLong(to, at + Long.BYTES, longAt(bytes, offset + Long.BYTES));
+            size = at + length;
         } else {
-            System.arraycopy(bytes, offset, to, size, length);
+            write(bytes, offset, length);
         }
-        size += length;
     }
 
     public void writeFixed(byte[] bytes) {

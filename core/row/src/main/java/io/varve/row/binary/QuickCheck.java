@@ -1,5 +1,7 @@
 package io.varve.row.binary;
 
+import java.util.Arrays;
+
 /**
  * Steps over the commonest values, such as numbers and short ASCII text, a word at a time. It refuses nothing: what it
  * is not sure of goes to {@link Skipper}, which has the whole rule and the messages.
@@ -17,6 +19,9 @@ public final class QuickCheck {
     static final int DOUBLE = 4;
     static final int BOOLEAN = 5;
     static final int BYTES = 6;
+    /** Bytes of which there is at least one. */
+    static final int SOME_BYTES = 7;
+
     private static final int TYPE = 7;
     private static final int NULLABLE = 8;
     private static final int NULL_IS_SECOND = 16;
@@ -47,13 +52,40 @@ public final class QuickCheck {
         } else if (type == LONG || type == INT) {
             // Four bytes cannot hold more than an int, nor nine more than a long.
             return numberEnd(bytes, at, type == INT ? 4 : 9);
-        } else if (type == BYTES) {
+        } else if (type == BYTES || (type == SOME_BYTES && bytes[at] != 0)) {
             int end = at + 1 + (bytes[at] >> 1);
             return (bytes[at] & 0x81) == 0 && end <= bytes.length ? end : UNSURE;
         } else if (type == DOUBLE) {
             return bytes.length - at >= Double.BYTES ? at + Double.BYTES : UNSURE;
         }
         return type == BOOLEAN && (bytes[at] & ~1) == 0 ? at + 1 : UNSURE;
+    }
+
+    /**
+     * For a value that {@link #end} is sure of, sets the bits that it went by. Any bytes that have the same bits there are
+     * a valid value of the same length.
+     *
+     * @param bits has a place for each byte of the value, from {@code first} on
+     */
+    static void markDecidingBits(int step, byte[] bits, int first, int length) {
+        int at = first;
+        int end = first + length;
+        if ((step & NULLABLE) != 0) {
+            bits[at++] = -1;
+        }
+        if (at == end) {
+            return;
+        }
+        switch (step & TYPE) {
+            case TEXT -> {
+                bits[at] = -1;
+                Arrays.fill(bits, at + 1, end, (byte) 0x80);
+            }
+            case LONG, INT -> Arrays.fill(bits, at, end, (byte) 0x80);
+            case BYTES, SOME_BYTES -> bits[at] = -1;
+            case BOOLEAN -> bits[at] = ~1;
+            default -> {}
+        }
     }
 
     private static int numberEnd(byte[] bytes, int start, int mostBytes) {

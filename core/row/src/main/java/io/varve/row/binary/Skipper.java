@@ -74,6 +74,7 @@ public final class Skipper {
     public static Skipper someBytes(String typeName) {
         Skipper skipper = new Skipper(Kind.BYTES);
         skipper.least = 1;
+        skipper.quickStep = QuickCheck.SOME_BYTES;
         skipper.typeName = typeName;
         return skipper;
     }
@@ -129,7 +130,7 @@ public final class Skipper {
             }
             for (long i = 0; i < count && !empty; i++) {
                 for (Skipper part : parts) {
-                    part.skip(in, depth);
+                    part.skipQuickly(in, depth);
                 }
             }
             seen += count;
@@ -137,18 +138,21 @@ public final class Skipper {
     }
 
     private void skipFields(AvroInput in, int depth) {
-        byte[] bytes = in.bytes();
         for (int i = 0; i < parts.length; i++) {
             try {
-                int end = QuickCheck.end(parts[i].quickStep, bytes, in.position());
-                if (end == QuickCheck.UNSURE) {
-                    parts[i].skip(in, depth);
-                } else {
-                    in.skip(end - in.position());
-                }
+                parts[i].skipQuickly(in, depth);
             } catch (BadDataException e) {
                 throw e.in(fieldNames[i]);
             }
+        }
+    }
+
+    private void skipQuickly(AvroInput in, int depth) {
+        int end = QuickCheck.end(quickStep, in.bytes(), in.position());
+        if (end == QuickCheck.UNSURE) {
+            skip(in, depth);
+        } else {
+            in.skip(end - in.position());
         }
     }
 }

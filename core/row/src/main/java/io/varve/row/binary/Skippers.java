@@ -63,7 +63,7 @@ public final class Skippers {
                 checking
                         ? quick(QuickCheck.TEXT, new Skipper(Kind.TEXT))
                         : quick(QuickCheck.BYTES, new Skipper(Kind.BYTES));
-            case BYTES -> new Skipper(Kind.BYTES);
+            case BYTES -> quick(QuickCheck.BYTES, new Skipper(Kind.BYTES));
             case ARRAY -> items(List.of(type.getElementType()), depth);
             case MAP -> items(List.of(Schema.create(Schema.Type.STRING), type.getValueType()), depth);
             case UNION -> union(type, depth);

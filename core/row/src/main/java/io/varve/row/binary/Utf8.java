@@ -11,7 +11,7 @@ public final class Utf8 {
         return isAscii(bytes, start, end) ? -1 : firstInvalidSequence(bytes, start, end);
     }
 
-    private static boolean isAscii(byte[] bytes, int start, int end) {
+    public static boolean isAscii(byte[] bytes, int start, int end) {
         long seen = 0;
         int at = start;
         for (; at <= end - Long.BYTES; at += Long.BYTES) {

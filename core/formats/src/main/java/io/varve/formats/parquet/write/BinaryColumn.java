@@ -49,42 +49,42 @@ final class BinaryColumn extends ColumnWriter {
     }
 
     /**
- * Adds the values of a block's rows to a column that is not repeated, and moves their positions on. It stops at one
- * whose length takes more than a byte, or for which the page has no room yet.
- *
- * @return the first row that it has not added
- */
-int addShort(RowBlock block, int[] positions, int from, int to) {
-byte[] bytes = block.cursor.bytes();
-int limit = block.size();
-byte[] page = plain.array();
-int lastStart = page.length - Integer.BYTES - SHORT_BYTES;
-int at = plain.size();
-int row = from;
-for (; row < to; row++) {
-int start = positions[row] + 1;
-int zigzag = bytes[start - 1];
-int length = zigzag >> 1;
-if ((zigzag & 0x81) != 0 || start + length > limit || at + length > lastStart) {
-break;
-}
-Bytes.setInt(page, at, length);
-at += header;
-if (length <= SHORT_BYTES) {
-Bytes.setLong(page, at, Bytes.longAt(bytes, start));
-Bytes.setLong(page, at + Long.BYTES, Bytes.longAt(bytes, start + Long.BYTES));
-} else {
-System.arraycopy(bytes, start, page, at, length);
-}
-at += length;
-positions[row] = start + length;
-}
-plain.resize(at);
-count += row - from;
-return row;
-}
+     * Adds the values of a block's rows to a column that is not repeated, and moves their positions on. It stops at one
+     * whose length takes more than a byte, or for which the page has no room yet.
+     *
+     * @return the first row that it has not added
+     */
+    int addShort(RowBlock block, int[] positions, int from, int to) {
+        byte[] bytes = block.cursor.bytes();
+        int limit = block.size();
+        byte[] page = plain.array();
+        int lastStart = page.length - Integer.BYTES - SHORT_BYTES;
+        int at = plain.size();
+        int row = from;
+        for (; row < to; row++) {
+            int start = positions[row] + 1;
+            int zigzag = bytes[start - 1];
+            int length = zigzag >> 1;
+            if ((zigzag & 0x81) != 0 || start + length > limit || at + length > lastStart) {
+                break;
+            }
+            Bytes.setInt(page, at, length);
+            at += header;
+            if (length <= SHORT_BYTES) {
+                Bytes.setLong(page, at, Bytes.longAt(bytes, start));
+                Bytes.setLong(page, at + Long.BYTES, Bytes.longAt(bytes, start + Long.BYTES));
+            } else {
+                System.arraycopy(bytes, start, page, at, length);
+            }
+            at += length;
+            positions[row] = start + length;
+        }
+        plain.resize(at);
+        count += row - from;
+        return row;
+    }
 
-private int lengthAt(byte[] bytes, int at) {
+    private int lengthAt(byte[] bytes, int at) {
         return header == 0 ? fixedLength : Bytes.intAt(bytes, at);
     }
 
@@ -196,19 +196,19 @@ private int lengthAt(byte[] bytes, int at) {
         }
 
         /** Values with one head mostly differ within the next words, which are quicker to compare than to call for. */
-private int compareBytes(int a, int b) {
-int shared = Math.min(lengthAt(bytes, a), lengthAt(bytes, b));
-for (int i = header + Long.BYTES; i <= header + shared - Long.BYTES; i += Long.BYTES) {
-long first = Bytes.longAt(bytes, a + i);
-long second = Bytes.longAt(bytes, b + i);
-if (first != second) {
-return Long.compareUnsigned(Long.reverseBytes(first), Long.reverseBytes(second));
-}
-}
-return Arrays.compareUnsigned(bytes, a + header, end(a), bytes, b + header, end(b));
-}
+        private int compareBytes(int a, int b) {
+            int shared = Math.min(lengthAt(bytes, a), lengthAt(bytes, b));
+            for (int i = header + Long.BYTES; i <= header + shared - Long.BYTES; i += Long.BYTES) {
+                long first = Bytes.longAt(bytes, a + i);
+                long second = Bytes.longAt(bytes, b + i);
+                if (first != second) {
+                    return Long.compareUnsigned(Long.reverseBytes(first), Long.reverseBytes(second));
+                }
+            }
+            return Arrays.compareUnsigned(bytes, a + header, end(a), bytes, b + header, end(b));
+        }
 
-private int end(int at) {
+        private int end(int at) {
             return at + header + lengthAt(bytes, at);
         }
 

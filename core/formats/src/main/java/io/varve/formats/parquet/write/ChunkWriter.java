@@ -71,7 +71,7 @@ final class ChunkWriter {
                 .setType(PageType.DICTIONARY_PAGE)
                 .setDictionary_page_header(new DictionaryPageHeader(dictionary.size(), dictionaryEncoding));
         work.compress(dictionary.plain);
-dictionarySize = add(0, work.seal(header, dictionary.plain));
+        dictionarySize = add(0, work.seal(header, dictionary.plain));
     }
 
     private int add(int position, PageBuffers.Sealed page) {

@@ -92,18 +92,18 @@ abstract class ColumnWriter {
     }
 
     /** Adds rows that each have one NULL or empty list. */
-final void addNullRows(int rows, int definition) {
-if (repeated) {
-int size = repetitions.size();
-Arrays.fill(repetitions.reserve(rows), size, size + rows, (byte) 0);
-repetitions.resize(size + rows);
-}
-int first = entries();
-Arrays.fill(definitions(first + rows), first, first + rows, (byte) definition);
-nulls += rows;
-}
+    final void addNullRows(int rows, int definition) {
+        if (repeated) {
+            int size = repetitions.size();
+            Arrays.fill(repetitions.reserve(rows), size, size + rows, (byte) 0);
+            repetitions.resize(size + rows);
+        }
+        int first = entries();
+        Arrays.fill(definitions(first + rows), first, first + rows, (byte) definition);
+        nulls += rows;
+    }
 
-/** How many values and NULLs the open page has. */
+    /** How many values and NULLs the open page has. */
     final int entries() {
         return count + nulls;
     }
@@ -156,17 +156,17 @@ nulls += rows;
         Bounds bounds = count == 0 ? null : bounds(ids);
         Encoding encoding = count == 0 ? Encoding.PLAIN : ids == null ? encode(page) : encode(ids, known == 0, last);
         compress(encoding, last);
-chunk.addPage(work, encoding, firstRow, count + nulls, nulls, bounds == null ? nans() : 0, bounds);
+        chunk.addPage(work, encoding, firstRow, count + nulls, nulls, bounds == null ? nans() : 0, bounds);
         clearPage(rows);
         work.trim();
     }
 
     /** Compresses the page that is in the workspace. {@code last} says that the chunk has no more pages. */
-void compress(Encoding encoding, boolean last) throws IOException {
-work.compress(work.page);
-}
+    void compress(Encoding encoding, boolean last) throws IOException {
+        work.compress(work.page);
+    }
 
-/** Null stands for levels that are all the highest. */
+    /** Null stands for levels that are all the highest. */
     private void writeLevels(byte @Nullable [] levels, int highest, Bytes page) {
         int start = page.size();
         page.writeIntLE(0);

@@ -36,10 +36,10 @@ final class PageBuffers {
     final Bytes page = new Bytes();
 
     /** What the last page came to. */
-final Bytes compressed = new Bytes();
+    final Bytes compressed = new Bytes();
 
-private final @Nullable Integer level;
-    
+    private final @Nullable Integer level;
+
     private final Bytes header = new Bytes();
     private final CRC32 crc = new CRC32();
     private long[] numbers = {};
@@ -66,12 +66,12 @@ private final @Nullable Integer level;
     }
 
     void compress(Bytes body) throws IOException {
-compressed.clear();
-Blocks.compress(codec, level, body, compressed);
-}
+        compressed.clear();
+        Blocks.compress(codec, level, body, compressed);
+    }
 
-/** Puts a header before the body, which has just been compressed. */
-Sealed seal(PageHeader description, Bytes body) throws IOException {
+    /** Puts a header before the body, which has just been compressed. */
+    Sealed seal(PageHeader description, Bytes body) throws IOException {
         crc.reset();
         crc.update(compressed.array(), 0, compressed.size());
         header.clear();

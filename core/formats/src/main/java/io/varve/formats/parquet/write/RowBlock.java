@@ -3,7 +3,6 @@ package io.varve.formats.parquet.write;
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.Bytes;
-import java.util.stream.IntStream;
 
 /**
  * A few rows of one schema, which are split into columns one column at a time. Within a row each value starts where the
@@ -17,15 +16,13 @@ final class RowBlock {
     private static final int MOST_BYTES = 64 << 10;
 
     /** Room for the numbers of the rows in which a column is not NULL, and for where their values start. */
-final int[] presentRows = new int[MOST_ROWS];
+    final int[] presentRows = new int[MOST_ROWS];
 
-final int[] presentStarts = new int[MOST_ROWS];
-final AvroInput cursor = new AvroInput();
+    final int[] presentStarts = new int[MOST_ROWS];
+    final AvroInput cursor = new AvroInput();
 
-/** For each row, where its next value starts. */
-private final int[] positions = new int[MOST_ROWS];
-
-
+    /** For each row, where its next value starts. */
+    private final int[] positions = new int[MOST_ROWS];
 
     private final int[] ends = new int[MOST_ROWS];
     private final Bytes bytes = new Bytes();
@@ -48,8 +45,8 @@ private final int[] positions = new int[MOST_ROWS];
     /** Adds the rows to their columns, and empties the block. */
     void shred(Shredder plan) {
         // Values are read as whole words, also at the end.
-cursor.reset(bytes.reserve(BinaryColumn.SHORT_BYTES), 0, bytes.size());
-plan.shredEach(this, positions, count);
+        cursor.reset(bytes.reserve(BinaryColumn.SHORT_BYTES), 0, bytes.size());
+        plan.shredEach(this, positions, count);
         for (int row = 0; row < count; row++) {
             if (positions[row] > ends[row]) {
                 throw new BadDataException("a row is cut off before its last column");
@@ -59,24 +56,24 @@ plan.shredEach(this, positions, count);
     }
 
     /** If the same byte is at all of these positions, moves them past it. */
-boolean skipIfEachIs(int expected, int[] starts, int rows) {
-byte[] array = bytes.array();
-for (int i = 0; i < rows; i++) {
-if (array[starts[i]] != expected) {
-return false;
-}
-}
-for (int i = 0; i < rows; i++) {
-starts[i]++;
-}
-return true;
-}
+    boolean skipIfEachIs(int expected, int[] starts, int rows) {
+        byte[] array = bytes.array();
+        for (int i = 0; i < rows; i++) {
+            if (array[starts[i]] != expected) {
+                return false;
+            }
+        }
+        for (int i = 0; i < rows; i++) {
+            starts[i]++;
+        }
+        return true;
+    }
 
-int size() {
-return bytes.size();
-}
+    int size() {
+        return bytes.size();
+    }
 
-void clear() {
+    void clear() {
         count = 0;
         bytes.clear();
     }

@@ -24,15 +24,15 @@ abstract class Shredder {
      * Reads this value of each row of a block, outside any list or map. The commonest cases have their own loops.
      *
      * @param positions where the value starts in each of {@code count} rows. They are moved to where it ends.
- */
-void shredEach(RowBlock block, int[] positions, int count) {
-AvroInput in = block.cursor;
-for (int i = 0; i < count; i++) {
-in.seek(positions[i]);
-shred(in, 0);
-positions[i] = in.position();
-}
-}
+     */
+    void shredEach(RowBlock block, int[] positions, int count) {
+        AvroInput in = block.cursor;
+        for (int i = 0; i < count; i++) {
+            in.seek(positions[i]);
+            shred(in, 0);
+            positions[i] = in.position();
+        }
+    }
 
     static Shredder compile(Mapping mapping, Node node, ColumnWriter[] columns) {
         if (mapping instanceof Mapping.Value value) {
@@ -145,7 +145,9 @@ positions[i] = in.position();
         }
 
         @Override
-        void shredEach(RowBlock block, int[] positions, int count) { for (Shredder step : steps) { step.shredEach(block, positions, count);
+        void shredEach(RowBlock block, int[] positions, int count) {
+            for (Shredder step : steps) {
+                step.shredEach(block, positions, count);
             }
         }
     }
@@ -160,24 +162,24 @@ positions[i] = in.position();
         @Override
         void shred(AvroInput in, int repetition) {
             branches[in.readIndex()].shred(in, repetition);
-}
+        }
 
-@Override
-final void shredEach(RowBlock block, int[] positions, int count) {
-// Avro writes a branch's index as twice that number.
-for (int i = 0; i < branches.length; i++) {
-if (block.skipIfEachIs(2 * i, positions, count)) {
-branches[i].shredEach(block, positions, count);
-return;
-}
-}
-shredMixed(block, positions, count);
-}
+        @Override
+        final void shredEach(RowBlock block, int[] positions, int count) {
+            // Avro writes a branch's index as twice that number.
+            for (int i = 0; i < branches.length; i++) {
+                if (block.skipIfEachIs(2 * i, positions, count)) {
+                    branches[i].shredEach(block, positions, count);
+                    return;
+                }
+            }
+            shredMixed(block, positions, count);
+        }
 
-/** For rows that do not all take the same branch. */
-void shredMixed(RowBlock block, int[] positions, int count) {
-super.shredEach(block, positions, count);
-}
+        /** For rows that do not all take the same branch. */
+        void shredMixed(RowBlock block, int[] positions, int count) {
+            super.shredEach(block, positions, count);
+        }
     }
 
     /** An optional column with none below it. A block's NULLs are sorted out with no branch, since they are random. */
@@ -196,30 +198,30 @@ super.shredEach(block, positions, count);
 
         @Override
         void shredMixed(RowBlock block, int[] positions, int count) {
-byte[] bytes = block.cursor.bytes();
-int first = none.column.entries();
-byte[] definitions = none.column.definitions(first + count);
-int[] rows = block.presentRows;
-int[] starts = block.presentStarts;
-int present = 0;
-int seen = 0;
-for (int i = 0; i < count; i++) {
-int index = bytes[positions[i]++];
-int branch = (index & SECOND) >> 1;
-seen |= index;
-definitions[first + i] = (byte) (none.definition + branch);
-rows[present] = i;
-starts[present] = positions[i];
-present += branch;
-}
-if ((seen & ~SECOND) != 0) {
-throw new BadDataException("a union's index is not among its 2 choices");
-}
-none.column.countNulls(count - present);
-value.shredEach(block, starts, present);
-for (int i = 0; i < present; i++) {
-positions[rows[i]] = starts[i];
-}
+            byte[] bytes = block.cursor.bytes();
+            int first = none.column.entries();
+            byte[] definitions = none.column.definitions(first + count);
+            int[] rows = block.presentRows;
+            int[] starts = block.presentStarts;
+            int present = 0;
+            int seen = 0;
+            for (int i = 0; i < count; i++) {
+                int index = bytes[positions[i]++];
+                int branch = (index & SECOND) >> 1;
+                seen |= index;
+                definitions[first + i] = (byte) (none.definition + branch);
+                rows[present] = i;
+                starts[present] = positions[i];
+                present += branch;
+            }
+            if ((seen & ~SECOND) != 0) {
+                throw new BadDataException("a union's index is not among its 2 choices");
+            }
+            none.column.countNulls(count - present);
+            value.shredEach(block, starts, present);
+            for (int i = 0; i < present; i++) {
+                positions[rows[i]] = starts[i];
+            }
         }
     }
 
@@ -245,17 +247,17 @@ positions[rows[i]] = starts[i];
             }
             if (next != level) {
                 empty.shred(in, repetition);
-}
-}
+            }
+        }
 
-@Override
-void shredEach(RowBlock block, int[] positions, int count) {
-if (block.skipIfEachIs(0, positions, count)) {
-empty.shredEach(block, positions, count);
-} else {
-super.shredEach(block, positions, count);
-}
-}
+        @Override
+        void shredEach(RowBlock block, int[] positions, int count) {
+            if (block.skipIfEachIs(0, positions, count)) {
+                empty.shredEach(block, positions, count);
+            } else {
+                super.shredEach(block, positions, count);
+            }
+        }
     }
 
     private static final class Null extends Shredder {
@@ -270,13 +272,13 @@ super.shredEach(block, positions, count);
         @Override
         void shred(AvroInput in, int repetition) {
             column.addNull(repetition, definition);
-}
+        }
 
-@Override
-void shredEach(RowBlock block, int[] positions, int count) {
-column.addNullRows(count, definition);
-}
-}
+        @Override
+        void shredEach(RowBlock block, int[] positions, int count) {
+            column.addNullRows(count, definition);
+        }
+    }
 
     private static final class Nulls extends Shredder {
         private final ColumnWriter[] columns;
@@ -295,15 +297,15 @@ column.addNullRows(count, definition);
         void shred(AvroInput in, int repetition) {
             for (int i = from; i < to; i++) {
                 columns[i].addNull(repetition, definition);
-}
-}
+            }
+        }
 
-@Override
-void shredEach(RowBlock block, int[] positions, int count) {
-for (int i = from; i < to; i++) {
-columns[i].addNullRows(count, definition);
-}
-}
+        @Override
+        void shredEach(RowBlock block, int[] positions, int count) {
+            for (int i = from; i < to; i++) {
+                columns[i].addNullRows(count, definition);
+            }
+        }
     }
 
     /** A value that is first rewritten as the column's own Avro type. */
@@ -340,19 +342,19 @@ columns[i].addNullRows(count, definition);
 
         @Override
         void shredEach(RowBlock block, int[] positions, int count) {
-byte[] bytes = block.cursor.bytes();
-long[] values = column.extend(count);
-int first = column.count - count;
-for (int i = 0; i < count; i++) {
-long word = Bytes.longAt(bytes, positions[i]);
-int length = AvroInput.varintLength(word);
-if (length <= Long.BYTES) {
-values[first + i] = AvroInput.longIn(word);
-positions[i] += length;
-} else {
-block.cursor.seek(positions[i]);
-values[first + i] = block.cursor.readLong();
-positions[i] = block.cursor.position();
+            byte[] bytes = block.cursor.bytes();
+            long[] values = column.extend(count);
+            int first = column.count - count;
+            for (int i = 0; i < count; i++) {
+                long word = Bytes.longAt(bytes, positions[i]);
+                int length = AvroInput.varintLength(word);
+                if (length <= Long.BYTES) {
+                    values[first + i] = AvroInput.longIn(word);
+                    positions[i] += length;
+                } else {
+                    block.cursor.seek(positions[i]);
+                    values[first + i] = block.cursor.readLong();
+                    positions[i] = block.cursor.position();
                 }
             }
         }
@@ -368,17 +370,17 @@ positions[i] = block.cursor.position();
         @Override
         void shred(AvroInput in, int repetition) {
             column.add(repetition, in.readByte() & 1);
-}
+        }
 
-@Override
-void shredEach(RowBlock block, int[] positions, int count) {
-byte[] bytes = block.cursor.bytes();
-long[] values = column.extend(count);
-int first = column.count - count;
-for (int i = 0; i < count; i++) {
-values[first + i] = bytes[positions[i]++] & 1;
-}
-}
+        @Override
+        void shredEach(RowBlock block, int[] positions, int count) {
+            byte[] bytes = block.cursor.bytes();
+            long[] values = column.extend(count);
+            int first = column.count - count;
+            for (int i = 0; i < count; i++) {
+                values[first + i] = bytes[positions[i]++] & 1;
+            }
+        }
     }
 
     private static final class FourBytes extends Shredder {
@@ -461,12 +463,14 @@ values[first + i] = bytes[positions[i]++] & 1;
 
         @Override
         void shredEach(RowBlock block, int[] positions, int count) {
-AvroInput in = block.cursor;
-for (int i = column.addShort(block, positions, 0, count); i < count; i = column.addShort(block, positions, i + 1, count)) {
-in.seek(positions[i]);
-shred(in, 0);
-positions[i] = in.position();
-}
+            AvroInput in = block.cursor;
+            for (int i = column.addShort(block, positions, 0, count);
+                    i < count;
+                    i = column.addShort(block, positions, i + 1, count)) {
+                in.seek(positions[i]);
+                shred(in, 0);
+                positions[i] = in.position();
+            }
         }
     }
 

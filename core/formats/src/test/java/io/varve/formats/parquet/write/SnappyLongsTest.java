@@ -9,28 +9,30 @@ import org.junit.jupiter.api.Test;
 import org.xerial.snappy.Snappy;
 
 class SnappyLongsTest {
-@Test
-void theSnappyLibraryReadsBackEveryPage() throws IOException {
-for (int seed = 0; seed < 400; seed++) {
-Random random = new Random(seed);
-long[] values = new long[1 + random.nextInt(seed % 20 == 0 ? 20_000 : 600)];
-byte[] levels = new byte[random.nextInt(100)];
-random.nextBytes(levels);
-Bytes page = new Bytes();
-page.write(levels);
-long base = seed % 3 == 0 ? 0 : random.nextLong();
-int spread = random.nextInt(Long.SIZE);
-for (int i = 0; i < values.length; i++) {
-boolean repeats = i > 0 && random.nextInt(8) < seed % 9;
-int back = seed % 2 == 0 ? 1 : 1 + random.nextInt(Math.max(1, Math.min(i, 300)));
-values[i] = repeats ? values[i - back] : base + (random.nextLong() >> spread);
-page.writeLongLE(values[i]);
-}
-Bytes compressed = new Bytes();
+    @Test
+    void theSnappyLibraryReadsBackEveryPage() throws IOException {
+        for (int seed = 0; seed < 400; seed++) {
+            Random random = new Random(seed);
+            long[] values = new long[1 + random.nextInt(seed % 20 == 0 ? 20_000 : 600)];
+            byte[] levels = new byte[random.nextInt(100)];
+            random.nextBytes(levels);
+            Bytes page = new Bytes();
+            page.write(levels);
+            long base = seed % 3 == 0 ? 0 : random.nextLong();
+            int spread = random.nextInt(Long.SIZE);
+            for (int i = 0; i < values.length; i++) {
+                boolean repeats = i > 0 && random.nextInt(8) < seed % 9;
+                int back = seed % 2 == 0 ? 1 : 1 + random.nextInt(Math.max(1, Math.min(i, 300)));
+                values[i] = repeats ? values[i - back] : base + (random.nextLong() >> spread);
+                page.writeLongLE(values[i]);
+            }
+            Bytes compressed = new Bytes();
 
-SnappyLongs.compress(page, values, values.length, compressed);
+            SnappyLongs.compress(page, values, values.length, compressed);
 
-assertThat(Snappy.uncompress(compressed.toArray())).as("seed %d", seed).isEqualTo(page.toArray());
-}
-}
+            assertThat(Snappy.uncompress(compressed.toArray()))
+                    .as("seed %d", seed)
+                    .isEqualTo(page.toArray());
+        }
+    }
 }
