@@ -47,7 +47,7 @@ public final class Digits {
     public static long notDigits(long word) {
         // A digit becomes 0 to 9, and its upper half is then empty, also with 6 added.
         long values = word ^ ('0' * EACH_BYTE);
-        return (values | (values + 6 * EACH_BYTE)) & (0xF0 * EACH_BYTE);
+        return (values | (values + 6 * EACH_BYTE)) & ~(0x0F * EACH_BYTE);
     }
 
     /** The number in the first one to eight bytes of a little-endian word. */

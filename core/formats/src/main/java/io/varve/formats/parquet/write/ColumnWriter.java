@@ -32,6 +32,7 @@ abstract class ColumnWriter {
     /** How many values that are not NULL the open page has. */
     int count;
 
+    private final PageCompressor compressor;
     private final boolean repeated;
     private final Bytes repetitions = new Bytes();
 
@@ -46,6 +47,7 @@ abstract class ColumnWriter {
     ColumnWriter(LeafColumn leaf, PageBuffers work) {
         this.leaf = leaf;
         this.work = work;
+        this.compressor = new PageCompressor(work);
         this.repeated = leaf.repetition() > 0;
         this.chunk = new ChunkWriter(leaf);
     }
@@ -72,6 +74,11 @@ abstract class ColumnWriter {
     /** How many of the open page's values are NaN. */
     int nans() {
         return 0;
+    }
+
+    /** The open page's values, if the PLAIN encoding holds them as 64-bit whole numbers. */
+    long @Nullable [] plainLongs() {
+        return null;
     }
 
     /** Appends the values without using the dictionary. */
@@ -155,15 +162,10 @@ abstract class ColumnWriter {
         }
         Bounds bounds = count == 0 ? null : bounds(ids);
         Encoding encoding = count == 0 ? Encoding.PLAIN : ids == null ? encode(page) : encode(ids, known == 0, last);
-        compress(encoding, last);
+        compressor.compress(encoding, encoding == Encoding.PLAIN ? plainLongs() : null, count, last);
         chunk.addPage(work, encoding, firstRow, count + nulls, nulls, bounds == null ? nans() : 0, bounds);
         clearPage(rows);
         work.trim();
-    }
-
-    /** Compresses the page that is in the workspace. {@code last} says that the chunk has no more pages. */
-    void compress(Encoding encoding, boolean last) throws IOException {
-        work.compress(work.page);
     }
 
     /** Null stands for levels that are all the highest. */
@@ -250,7 +252,8 @@ abstract class ColumnWriter {
         return closed;
     }
 
-    void reset() {
+    final void reset() {
+        compressor.reset();
         clearPage(0);
         // A block that failed half-way has set levels past the entries that were counted.
         Arrays.fill(definitions, (byte) leaf.definition());

@@ -1,10 +1,8 @@
 package io.varve.formats.parquet.write;
 
-import io.varve.formats.Compression;
 import io.varve.formats.parquet.Bounds;
 import io.varve.formats.parquet.LeafColumn;
 import io.varve.row.binary.Bytes;
-import java.io.IOException;
 import java.util.Arrays;
 import org.apache.parquet.format.Encoding;
 import org.apache.parquet.format.Type;
@@ -15,18 +13,12 @@ final class NumberColumn extends ColumnWriter {
     /** Fewer values would not fill the blocks of the delta encoding. */
     private static final int FEWEST_DELTAS = 32;
 
-    /** How much larger than the snappy library's a page may be, if that makes it quicker to write. */
-    private static final double TOLERATED_GROWTH = 1.03;
-
     private final Type type;
     private final int width;
     private long[] values = {};
 
     /** The open page's largest value less its smallest, once its bounds are known; negative if that overflows. */
     private long range;
-
-    /** Whether {@link SnappyLongs} is good enough for this chunk. Null until one of its pages has been tried. */
-    private @Nullable Boolean suitsSnappyLongs;
 
     NumberColumn(LeafColumn leaf, PageBuffers work) {
         super(leaf, work);
@@ -153,28 +145,8 @@ final class NumberColumn extends ColumnWriter {
     }
 
     @Override
-    void compress(Encoding encoding, boolean last) throws IOException {
-        boolean applies =
-                work.codec == Compression.SNAPPY && type == Type.INT64 && encoding == Encoding.PLAIN && count > 0;
-        Bytes out = work.compressed;
-        if (applies && Boolean.TRUE.equals(suitsSnappyLongs)) {
-            out.clear();
-            SnappyLongs.compress(work.page, values, count, out);
-            return;
-        }
-        super.compress(encoding, last);
-        if (applies && suitsSnappyLongs == null && !last) {
-            int librarySize = out.size();
-            SnappyLongs.compress(work.page, values, count, out);
-            suitsSnappyLongs = out.size() - librarySize <= librarySize * TOLERATED_GROWTH;
-            out.resize(librarySize);
-        }
-    }
-
-    @Override
-    void reset() {
-        super.reset();
-        suitsSnappyLongs = null;
+    long @Nullable [] plainLongs() {
+        return type == Type.INT64 && count > 0 ? values : null;
     }
 
     @Override

@@ -3,14 +3,12 @@ package io.varve.formats.parquet.write;
 import io.varve.row.binary.Bytes;
 
 /**
- * Compresses a page of PLAIN 64-bit numbers into a snappy block, several times quicker than the library does. Ids,
- * offsets and times share their high bytes with a number just before them. The library has to search for each such
- * match, while here a number becomes a literal of its low bytes and a copy of the rest.
+ * Writes snappy blocks without the library's search for matches, for pages in which it is known what that would find.
  *
- * <p>The block is in snappy's <a href="https://github.com/google/snappy/blob/main/format_description.txt">format</a>,
+ * <p>A block is in snappy's <a href="https://github.com/google/snappy/blob/main/format_description.txt">format</a>,
  * whose elements each start with a tag that has the kind in its low two bits.
  */
-final class SnappyLongs {
+final class QuickSnappy {
     private static final int LITERAL_WITH_INT_LENGTH = 63 << 2;
     private static final int LITERAL_OF_EIGHT = (Long.BYTES - 1) << 2;
 
@@ -25,20 +23,18 @@ final class SnappyLongs {
 
     private static final int LONG_COPY_VALUES = 64 / Long.BYTES;
 
-    private SnappyLongs() {}
+    private QuickSnappy() {}
 
     /**
-     * Appends the compressed form of a page.
+     * Appends a page of PLAIN 64-bit numbers. Ids, offsets and times share their high bytes with a number just before
+     * them, so each becomes a literal of its low bytes and a copy of the rest.
      *
      * @param page ends with the first {@code count} of {@code values}, of which there is at least one
      */
-    static void compress(Bytes page, long[] values, int count, Bytes out) {
+    static void compressLongs(Bytes page, long[] values, int count, Bytes out) {
         // The levels and the first value have nothing before them to copy from.
         int head = page.size() - (count - 1) * Long.BYTES;
-        out.writeVarint(page.size());
-        out.write(LITERAL_WITH_INT_LENGTH);
-        out.writeIntLE(head - 1);
-        out.write(page.array(), 0, head);
+        start(page, head, out);
 
         byte[] to = out.reserve(count * (1 + Long.BYTES));
         int at = out.size();
@@ -61,6 +57,19 @@ final class SnappyLongs {
             at = write(value, values[source], (i - source) * Long.BYTES, to, at);
         }
         out.resize(at);
+    }
+
+    /** Appends a page that is not empty as it is. */
+    static void store(Bytes page, Bytes out) {
+        start(page, page.size(), out);
+    }
+
+    /** A block starts with its size when expanded. The first bytes of the page follow as a literal. */
+    private static void start(Bytes page, int literalBytes, Bytes out) {
+        out.writeVarint(page.size());
+        out.write(LITERAL_WITH_INT_LENGTH);
+        out.writeIntLE(literalBytes - 1);
+        out.write(page.array(), 0, literalBytes);
     }
 
     private static int repeats(long[] values, int from, int limit) {

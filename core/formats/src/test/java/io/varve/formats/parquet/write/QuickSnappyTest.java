@@ -8,7 +8,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.xerial.snappy.Snappy;
 
-class SnappyLongsTest {
+class QuickSnappyTest {
     @Test
     void theSnappyLibraryReadsBackEveryPage() throws IOException {
         for (int seed = 0; seed < 400; seed++) {
@@ -28,8 +28,13 @@ class SnappyLongsTest {
             }
             Bytes compressed = new Bytes();
 
-            SnappyLongs.compress(page, values, values.length, compressed);
+            QuickSnappy.compressLongs(page, values, values.length, compressed);
 
+            assertThat(Snappy.uncompress(compressed.toArray()))
+                    .as("seed %d", seed)
+                    .isEqualTo(page.toArray());
+            compressed.clear();
+            QuickSnappy.store(page, compressed);
             assertThat(Snappy.uncompress(compressed.toArray()))
                     .as("seed %d", seed)
                     .isEqualTo(page.toArray());
