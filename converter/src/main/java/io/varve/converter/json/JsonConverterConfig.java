@@ -60,41 +60,38 @@ public record JsonConverterConfig(
                         ConfigDef.Type.BOOLEAN,
                         true,
                         Importance.HIGH,
-                        "Whether each record is an object of its schema and its payload. Set it to false for plain"
-                                + " JSON.")
+                        "Whether each record is a JSON object with the fields `schema` and `payload`. Set it to `false`" + " for plain JSON.")
                 .define(
                         SCHEMA_CONTENT,
                         ConfigDef.Type.STRING,
                         null,
                         Importance.LOW,
-                        "A schema by which all records are read. They then hold only the payload. It has no effect on"
-                                + " writing, or with schemas.enable=false.")
+                        "A Connect schema, as JSON, for reading records that hold only a payload. It has no effect on" + " writing, or with `schemas.enable=false`.")
                 .define(
                         CACHE_SIZE,
                         ConfigDef.Type.INT,
                         1000,
                         ConfigDef.Range.atLeast(0),
                         Importance.LOW,
-                        "How many schemas are remembered.")
+                        "The number of converted schemas to cache.")
                 .define(
                         DECIMAL_FORMAT,
                         ConfigDef.Type.STRING,
                         "BASE64",
                         ConfigDef.CaseInsensitiveValidString.in("BASE64", NUMERIC),
                         Importance.LOW,
-                        "How decimals are written: as BASE64 text, or as NUMERIC numbers. Both are read.")
+                        "Whether decimals are written as `BASE64` text or as `NUMERIC` numbers. Reading accepts both.")
                 .define(
                         REPLACE_NULL,
                         ConfigDef.Type.BOOLEAN,
                         false,
                         Importance.LOW,
-                        "Whether a NULL becomes its field's default, as Kafka's converter has it by default.")
+                        "Whether NULL is replaced by its field's default. Kafka's converter does so by default, and this" + " one does not.")
                 .define(
                         LAZY,
                         ConfigDef.Type.BOOLEAN,
                         true,
                         Importance.LOW,
-                        "Whether a value is decoded only when it is asked for. With false, Structs and Maps are plain"
-                                + " ones, which costs more CPU.");
+                        "Whether a field is decoded only when it is read, which saves CPU. Set it to `false` if a plugin" + " needs plain Structs and Maps.");
     }
 }

@@ -18,28 +18,24 @@ public final class Catalogs {
             Setting.Type.STRING,
             "none",
             List.of("none", "glue", "hive", "rest", "jdbc"),
-            "The catalog that tables and their directories are registered in: AWS Glue or a Hive metastore. Iceberg"
-                    + " tables commit through the catalog, which for them may also be a REST or a JDBC catalog.");
+            "The kind of catalog. Directory and Delta tables can be [registered](catalogs.md) in `glue` or" + " `hive`. Iceberg tables [commit through](iceberg.md#catalogs) any of the four.");
     public static final Setting DATABASE = text(
             "catalog.database",
             "default",
-            "The catalog database that holds the tables. It is created if it is missing.");
+            "The database, or Iceberg namespace, that holds the tables. Varve creates it if it is missing.");
     public static final Setting URL = text(
             "catalog.url",
             null,
-            "For hive, the metastore as thrift://HOST:PORT, or several with commas between them. For glue, an endpoint"
-                    + " to use in place of the region's. For rest, the catalog's base URL. For jdbc, the database's JDBC URL.");
+            "The catalog's address. `hive` takes one or more `thrift://HOST:PORT`, separated by commas." + " `rest` takes a base URL, and `jdbc` a JDBC URL. `glue` needs none, unless you use another" + " endpoint than the region's.");
     public static final Setting GLUE_ID =
-            text("catalog.glue.id", null, "The AWS account whose Glue catalog is used, if it is not the caller's own.");
+            text("catalog.glue.id", null, "The id of the AWS account that owns the Glue catalog. The default is the account of the" + " credentials.");
 
     static final Setting TIMESTAMPS = new Setting(
             "catalog.timestamps",
             Setting.Type.STRING,
             "timestamp",
             List.of("timestamp", "bigint"),
-            "The type that the timestamp columns of a Parquet directory table are registered with. Hive before version"
-                    + " 4 can read them only as bigint, the stored count of milliseconds or microseconds. Spark reads"
-                    + " timestamps with either.");
+            "The type with which a Parquet directory table's timestamp columns are registered. Choose" + " `bigint` for Hive 2 and 3, which can read only the stored count of milliseconds or microseconds." + " Spark sees timestamps either way.");
 
     /** The keys that catalogs read. Glue also takes the region and credentials of the S3 store. */
     public static final List<Setting> SETTINGS =

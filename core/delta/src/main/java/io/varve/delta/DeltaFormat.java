@@ -22,17 +22,14 @@ public final class DeltaFormat implements TableFormat {
             Setting.Type.BOOLEAN,
             "false",
             List.of(),
-            "Whether a column of a Delta table may widen: int to long, float to double, more decimal digits. The first"
-                    + " widening turns on Delta's typeWidening feature, which every reader of the table must then"
-                    + " support; delta-rs, and so Polars and pandas, do not. When false, a record that needs a wider column is refused.");
+            "Whether a column of an append table may widen, as from int to long. If not, a record that needs" + " a wider column is a schema conflict. The first widening turns on Delta's `typeWidening` feature," + " which [some engines cannot read](delta.md#columns).");
 
     private static final Setting CHECKPOINTS = new Setting(
             "delta.checkpoint.interval",
             Setting.Type.LONG,
             "100",
             List.of(),
-            "How many versions of a Delta table lie between checkpoints. The table's own delta.checkpointInterval"
-                    + " property wins.");
+            "The number of commits between checkpoints of the Delta log. The table property" + " `delta.checkpointInterval` takes precedence.");
 
     @Override
     public String name() {
