@@ -36,6 +36,7 @@ class DeltaStoresIT {
     private static final Configuration HADOOP = SPARK.sparkContext().hadoopConfiguration();
 
     @Test
+    @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
     void onS3NoCommitIsLostWhileSparkOptimizes() {
         appendBesideOptimize(s3a("raced"), S3.settings());
     }

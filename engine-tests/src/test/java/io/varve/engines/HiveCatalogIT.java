@@ -16,9 +16,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Tables that Varve registers in a real Hive metastore, queried by name through Spark SQL. */
+@EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
 class HiveCatalogIT {
     @TempDir
     Path lake;

@@ -17,11 +17,13 @@ import org.apache.iceberg.spark.actions.SparkActions;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sink keeps an upsert table right while Spark compacts it and deletes from it, and stops at Spark's rollback. */
+@EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
 class UpsertSparkIT {
     private static final TopicPartition USERS = new TopicPartition("users", 0);
     private static final String UNCHANGED = "__debezium_unavailable_value";

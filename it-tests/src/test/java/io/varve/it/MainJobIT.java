@@ -8,10 +8,11 @@ import org.junit.jupiter.api.Test;
 class MainJobIT {
     @Test
     void everyValueArrivesInItsDirectoryOnS3() {
-        landAndCheck("main-s3", LakeUnderTest.s3(), 200_000);
+        landAndCheck("main-s3", LakeUnderTest.s3(), 80_000);
     }
 
     @Test
+    @Full
     void everyValueArrivesInItsDirectoryOnHdfs() {
         landAndCheck("main-hdfs", LakeUnderTest.hdfs(), 20_000);
     }

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Test;
 
 class OutageIT {
     @Test
+    @Full
     void aTaskWaitsOutAStoreOutageInItsGroup() throws IOException {
         Topic topic = Topic.create("store-outage", 2);
         LakeUnderTest lake = LakeUnderTest.s3();

@@ -35,6 +35,7 @@ class RunIT {
     }
 
     @Test
+    @Full
     void aSignalCommitsWhatIsBufferedAndEndsMaintainWithItsSparkJob() throws IOException {
         Topic topic = Topic.create("run-until-stopped", 1);
         Sink sink = saved(new Sink(topic, LakeUnderTest.disk())

@@ -7,6 +7,7 @@ import io.varve.table.file.StagedFile;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 
 class RepairTest extends TestLake {
     @Test
@@ -24,7 +25,9 @@ class RepairTest extends TestLake {
         assertThat(succeeds(varve("verify"))).contains("12 rows");
     }
 
+    /** Each repair waits several seconds, in case another process is still completing the upload. */
     @Test
+    @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
     void undoesACommitWhoseUploadHasExpiredOnlyWhenAsked() throws IOException {
         load(0, 10, "file.format", "json");
         StagedFile file = leavePending();

@@ -38,6 +38,7 @@ class RacingWritersTest {
     }
 
     @Test
+    @EnabledIfEnvironmentVariable(named = "VARVE_FULL", matches = "true")
     void onHdfs() throws Exception {
         run(HdfsCluster.shared().url(name), HdfsCluster.shared().settings());
     }
