@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.embedded.Postgres;
 import io.varve.embedded.Wait;
+import io.varve.iceberg.RestServer;
 import io.varve.testkit.DuckDb;
 import io.varve.testkit.S3Server;
 import java.io.IOException;
@@ -21,11 +22,15 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 
-/** Follows the README and the guides that start from a database, and reads their tables with delta-rs and pyiceberg. */
+/**
+ * Follows the README, the guides and the example configs that start from a database, and reads their tables with delta-rs
+ * and pyiceberg.
+ */
 @Full
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class DatabaseGuidesIT {
     private static final String MIRRORING = "docs/guides/database-to-table.md";
+    private static final String CATALOG_URL = "http://iceberg-rest:8181";
     private static final Set<String> LOGIN =
             Set.of("database.hostname", "database.port", "database.user", "database.password", "database.dbname");
 
@@ -40,18 +45,25 @@ class DatabaseGuidesIT {
                 from deltalake import DeltaTable, QueryBuilder
                 rows = QueryBuilder().register("t", DeltaTable(table)).execute("SELECT * FROM t").read_all()
             else:
+                from pyiceberg.catalog.rest import RestCatalog
                 from pyiceberg.table import StaticTable
-                keys = ["s3.endpoint", "s3.access-key-id", "s3.secret-access-key", "s3.region"]
-                rows = StaticTable.from_metadata(table, dict(zip(keys, s3))).scan().to_arrow()
+                keys = dict(zip(["s3.endpoint", "s3.access-key-id", "s3.secret-access-key", "s3.region", "uri"], s3))
+                if "://" in table:
+                    found = StaticTable.from_metadata(table, keys)
+                else:
+                    found = RestCatalog("rest", **keys).load_table(table)
+                rows = found.scan().to_arrow()
             pyarrow.parquet.write_table(pyarrow.table(rows), "rows.parquet")
             os._exit(0)""";
 
     private final Path folder = Rig.folder("guide");
     private Postgres postgres;
+    private RestServer catalog;
     private Guide mirroring;
 
     @BeforeAll
-    void capturePostgres() throws IOException, SQLException {
+    void capturePostgres() throws Exception {
+        catalog = new RestServer(Rig.folder("catalog"), S3Server.shared().settings());
         postgres = Postgres.start(Rig.folder("postgres"));
         execute("""
                 CREATE TABLE orders (id int PRIMARY KEY, total numeric(8, 2), note text);
@@ -72,9 +84,10 @@ class DatabaseGuidesIT {
     }
 
     @AfterAll
-    void stopPostgres() {
+    void stopServers() throws Exception {
         Rig.connect().delete("depot-source");
         postgres.close();
+        catalog.close();
     }
 
     @Test
@@ -86,7 +99,7 @@ class DatabaseGuidesIT {
         readme.run();
         try (Sink sink = sink("orders-mirror", "depot.public.orders")) {
             sink.awaitNoLag();
-            assertThat(Rig.query(ORDERS.formatted(iceberg("mirror/depot.public.orders"))))
+            assertThat(Rig.query(ORDERS.formatted(iceberg(S3Server.shared().url("mirror/depot.public.orders")))))
                     .isEqualTo(orders());
         }
     }
@@ -121,8 +134,8 @@ class DatabaseGuidesIT {
     }
 
     @Test
-    void aLiveTableOfMySql() throws IOException, SQLException {
-        Guide guide = new Guide(MIRRORING, folder, "shop", "app", "public", "app");
+    void aLiveIcebergTableOfMySqlInARestCatalog() throws IOException, SQLException {
+        Guide guide = new Guide(MIRRORING, folder, "shop", "app", "public", "app", CATALOG_URL, catalog.url());
         try (MySqlWorkload mysql = new MySqlWorkload(1)) {
             Guide.Request source = guide.nextConfig();
             source.config().keySet().removeAll(List.of("plugin.name", "database.dbname"));
@@ -133,17 +146,47 @@ class DatabaseGuidesIT {
             }
             guide.run();
             awaitRecords("app.app.stock", mysql.events());
-            guide.save(guide.nextConfig());
+            Guide.Request mirror = guide.nextConfig();
+            mirror.config().putAll(guide.nextSettings());
+            guide.save(mirror);
             guide.run();
             try (Sink sink = sink("app-sink", "app.app.stock")) {
                 sink.awaitNoLag();
-                assertThat(Rig.query(MySqlWorkload.ROWS.formatted(delta("app/stock"))))
-                        .isNotEmpty()
-                        .isEqualTo(mysql.rows());
+                mysql.update("DELETE FROM app.stock WHERE id = 0");
+                mysql.update("COMMIT");
+                // The delete and its tombstone.
+                awaitRecords("app.app.stock", mysql.events() + 2);
+                sink.awaitNoLag();
+                assertThat(Rig.query(MySqlWorkload.ROWS.formatted(iceberg("app.stock")))).isNotEmpty().isEqualTo(mysql.rows());
+                assertThat(guide.run()).containsPattern("stock +healthy");
             } finally {
                 Rig.connect().delete(source.name());
             }
         }
+    }
+
+    @Test
+    void theExampleOfUpserts() throws SQLException {
+        try (Sink sink = example("debezium-upsert").start()) {
+            sink.awaitNoLag();
+            assertThat(Rig.query(ORDERS.formatted(delta("debezium-upsert/orders")))).isEqualTo(orders());
+        }
+    }
+
+    @Test
+    void theExampleOfChangesInIceberg() {
+        try (Sink sink = example("debezium-to-iceberg").start()) {
+            sink.awaitNoLag();
+            assertThat(Rig.query("SELECT __op, count(*) FROM " + iceberg("depot.orders") + " GROUP BY 1"))
+                    .containsExactlyInAnyOrder("r|20", "u|5", "d|1");
+        }
+    }
+
+    /** A sink with an example's config, and a lake of that name. */
+    private Sink example(String name) {
+        Sink sink = sink(name, "depot.public.orders").like(name + ".json");
+        sink.config().replaceAll((key, value) -> value.replace("shop", "depot").replace(CATALOG_URL, catalog.url()));
+        return sink.set("lake.url", S3Server.shared().url(name));
     }
 
     private void followTheGuideToChangedTables(Sink sink) throws IOException, SQLException {
@@ -228,15 +271,16 @@ class DatabaseGuidesIT {
                 S3Server.shared().download(table, Rig.folder("copy")).toString());
     }
 
-    private static String iceberg(String table) {
+    /** Takes a table's URL, or its name in the catalog. */
+    private String iceberg(String table) {
         S3Server s3 = S3Server.shared();
         return read(
                 "readers",
-                s3.url(table),
+                table,
                 s3.endpoint().toString(),
                 S3Server.ACCESS_KEY,
                 S3Server.SECRET_KEY,
-                "us-east-1");
+                "us-east-1", catalog.url());
     }
 
     /** Runs {@link #READ} in an environment of {@code VARVE_TOOLS}, and returns what to put after FROM. */
@@ -244,7 +288,7 @@ class DatabaseGuidesIT {
         Path rows = Rig.folder("rows");
         String python =
                 Path.of(System.getenv("VARVE_TOOLS"), environment, "bin/python").toString();
-        Launcher.Run run = new Launcher(List.of(python, "-c", READ), rows, Map.of("AWS_EC2_METADATA_DISABLED", "true"))
+        Launcher.Run run = new Launcher(List.of(python, "-c", READ), rows, Map.of("AWS_EC2_METADATA_DISABLED", "true", "no_proxy", "*"))
                 .run(arguments);
         assertThat(run.exitCode()).as("%s", run).isZero();
         return DuckDb.literal(rows.resolve("rows.parquet"));

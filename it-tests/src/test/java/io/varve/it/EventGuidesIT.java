@@ -63,7 +63,7 @@ class EventGuidesIT {
             // Stopped, so that the task with the old config cannot take the next record.
             sink.api().stop(sink.name());
             guide.run();
-            send("visits", List.of("{\"at\": \"2026-03-01T12:00:00Z\", \"user_id\": 8, \"ip_address\": \"::1\"}"));
+            topic("visits").sendText(List.of("{\"at\": \"2026-03-01T12:00:00Z\", \"user_id\": 8, \"ip_address\": \"::1\"}"));
             sink.api().resume(sink.name());
             sink.awaitNoLag();
 
@@ -93,6 +93,7 @@ class EventGuidesIT {
     }
 
     @Test
+    @Full
     void switchingFromConfluentsSink() throws IOException {
         Topic topic = Topic.create("switched", 1);
         topic.send(0, 20);
@@ -157,8 +158,8 @@ class EventGuidesIT {
     /** Sends the JSON guide's events and a broken one, and follows that guide until they are committed. */
     private static Sink startClicks(Guide guide, String topic) throws IOException {
         Rig.broker().createTopic(topic, 1);
-        send(topic, List.of("{\"page\": \"/cut off"));
-        send(topic, guide.next("json").lines().toList());
+        topic(topic).sendText(List.of("{\"page\": \"/cut off"));
+        topic(topic).sendText(guide.next("json").lines().toList());
         guide.save(guide.nextConfig());
         guide.run();
         Sink sink = new Sink(topic + "-sink", topic(topic), LakeUnderTest.s3());
@@ -168,12 +169,6 @@ class EventGuidesIT {
 
     private static boolean isComplete(String hour) {
         return Files.exists(download("clicks-lake/clicks").resolve("dt=2026-03-01/hour=" + hour + "/_SUCCESS"));
-    }
-
-    private static void send(String topic, List<String> events) {
-        try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
-            events.forEach(json -> producer.send(new ProducerRecord<>(topic, json.getBytes(StandardCharsets.UTF_8))));
-        }
     }
 
     private static Topic topic(String name) {

@@ -73,9 +73,13 @@ final class Rig {
 
     /** A worker of the group with this name, which has the unpacked archive on its plugin path. */
     static Worker.Builder worker(String group) {
+        return worker(group, PLUGINS.get());
+    }
+
+    static Worker.Builder worker(String group, Path plugins) {
         return Worker.builder(broker().bootstrapServers(), folder(group))
                 .group(group)
-                .pluginPath(PLUGINS.get())
+                .pluginPath(plugins)
                 .set("scheduled.rebalance.max.delay.ms", "0")
                 .set("heartbeat.interval.ms", "300")
                 .set("consumer.heartbeat.interval.ms", "300")

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -44,6 +45,17 @@ record Topic(String name, int partitions, String registryUrl, int schemaId) {
         }
         producer.flush();
         sent.forEach(Wait::result);
+    }
+
+    /** Sends other records than events, with no keys. */
+    void sendValues(Stream<byte[]> values) {
+        try (Producer<byte[], byte[]> producer = Rig.broker().producer()) {
+            values.forEach(value -> Wait.result(producer.send(new ProducerRecord<>(name, value))));
+        }
+    }
+
+    void sendText(List<String> values) {
+        sendValues(values.stream().map(value -> value.getBytes(StandardCharsets.UTF_8)));
     }
 
     Map<TopicPartition, Long> endOffsets() {

@@ -4,27 +4,35 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.embedded.Worker;
 import io.varve.embedded.WorkerProcess;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
-/** The same archive on the oldest and the newest worker: a timed commit on a quiet topic, a crash, and a reset. */
+/**
+ * The same archive, unpacked outside the checkout, on the oldest and the newest worker: a timed commit on a quiet topic,
+ * a crash, and a reset.
+ */
+@Full
 class WorkerVersionsIT {
+    @TempDir
+    Path plugins;
+
     @Test
     void newest() {
         run("newest", Built.newestKafka(), "4.");
     }
 
-    @Full
     @Test
     void oldest() {
         run("oldest", Built.oldestKafka(), "3.6.2");
     }
 
-    private static void run(String name, String kafka, String version) {
+    private void run(String name, String kafka, String version) {
         Topic topic = Topic.create(name, 2);
         topic.send(0, 3);
         // This worker never commits offsets by itself. So only Varve's timer can end its polls, and after the crash
         // only Varve's log says what has been written.
-        Worker.Builder settings = Rig.worker(name + "-workers")
+        Worker.Builder settings = Rig.worker(name + "-workers", Built.unzip(Built.HUB_ARCHIVE, plugins))
                 .set("offset.flush.interval.ms", "3600000")
                 .set("session.timeout.ms", "6000")
                 .set("consumer.session.timeout.ms", "6000");

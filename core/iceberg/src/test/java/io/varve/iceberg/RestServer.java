@@ -24,7 +24,7 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 
 /** Iceberg's reference REST catalog on loopback, over a JDBC catalog, with a place to inject faults. */
-final class RestServer implements AutoCloseable {
+public final class RestServer implements AutoCloseable {
     /** What happens in the place of a request. */
     interface Fault {
         Fault NONE = exchange -> exchange.serve(UnaryOperator.identity());
@@ -62,7 +62,7 @@ final class RestServer implements AutoCloseable {
     private final Server server = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
 
     /** @param storeSettings Varve's keys, with which the server reaches the tables' metadata */
-    RestServer(Path folder, Map<String, String> storeSettings) throws Exception {
+    public RestServer(Path folder, Map<String, String> storeSettings) throws Exception {
         Map<String, String> properties = new HashMap<>(Map.of(
                 "uri",
                 "jdbc:sqlite:" + folder.resolve("rest.db") + "?synchronous=OFF",
@@ -80,7 +80,7 @@ final class RestServer implements AutoCloseable {
         server.start();
     }
 
-    String url() {
+    public String url() {
         return "http://127.0.0.1:" + ((ServerConnector) server.getConnectors()[0]).getLocalPort();
     }
 
