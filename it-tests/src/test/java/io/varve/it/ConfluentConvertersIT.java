@@ -4,22 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.varve.embedded.WorkerProcess;
 import com.sun.net.httpserver.HttpServer;
 import io.varve.embedded.Loopback;
-import java.net.InetSocketAddress;
-import org.junit.jupiter.api.AfterEach;
+import io.varve.embedded.WorkerProcess;
 import java.io.IOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
+import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -48,7 +44,8 @@ class ConfluentConvertersIT {
     @BeforeAll
     static void start() throws IOException {
         // Version 7 of the Protobuf converter needs a class that the newest Kafka has moved.
-        worker = Rig.fork(Rig.worker("confluent-converters").pluginPath(Path.of(System.getenv(PLUGINS))), Built.oldestKafka());
+        worker = Rig.fork(
+                Rig.worker("confluent-converters").pluginPath(Path.of(System.getenv(PLUGINS))), Built.oldestKafka());
         Guide guide = new Guide("docs/guides/schema-registry-topics.md", Rig.folder("guide"));
         config = guide.nextConfig().config();
         protobuf = guide.nextSettings();
@@ -78,14 +75,19 @@ class ConfluentConvertersIT {
                   map<string, int32> counts = 8;
                 }""");
         // The message's index in its file, and then its fields in order. The second message has only the first two.
-        send(topic, Stream.of(
-                "00" + "0a06080110c1843d" + "1807" + "22020805" + "2a0408021005" + "3001" + "3a0161" + "42050a01781001",
-                "00" + "0a020802" + "1203444531").map(HexFormat.of()::parseHex));
+        send(
+                topic,
+                Stream.of(
+                                "00" + "0a06080110c1843d" + "1807" + "22020805" + "2a0408021005" + "3001" + "3a0161"
+                                        + "42050a01781001",
+                                "00" + "0a020802" + "1203444531")
+                        .map(HexFormat.of()::parseHex));
 
         try (Sink sink = sink(topic, protobuf)) {
             sink.awaitNoLag();
-            assertThat(sink.query("SELECT epoch_us(created_at), payment.iban, payment.points, tip, took.seconds, took.nanos,"
-                            + " state, tags[1], counts['x'] FROM landed ORDER BY 1"))
+            assertThat(sink.query(
+                            "SELECT epoch_us(created_at), payment.iban, payment.points, tip, took.seconds, took.nanos,"
+                                    + " state, tags[1], counts['x'] FROM landed ORDER BY 1"))
                     .containsExactly("1001000|NULL|7|5|2|5|PAID|a|1", "2000000|DE1|NULL|NULL|NULL|NULL|OPEN|NULL|NULL");
         }
     }
@@ -106,15 +108,21 @@ class ConfluentConvertersIT {
 
         try (Sink sink = sink(topic, jsonSchema)) {
             sink.awaitNoLag();
-            assertThat(sink.query("SELECT parse_path(filename)[-2], note, pay.string, pay.Credit_card.last4 FROM landed ORDER BY 1"))
-                    .containsExactly("dt=2026-03-01|first|cash|NULL", "dt=2026-03-02|NULL|NULL|4242", "dt=2026-03-03|NULL|NULL|NULL");
+            assertThat(
+                            sink.query(
+                                    "SELECT parse_path(filename)[-2], note, pay.string, pay.Credit_card.last4 FROM landed ORDER BY 1"))
+                    .containsExactly(
+                            "dt=2026-03-01|first|cash|NULL",
+                            "dt=2026-03-02|NULL|NULL|4242",
+                            "dt=2026-03-03|NULL|NULL|NULL");
         }
     }
 
     /** The embedded registry takes only Avro, so this one answers every request with the topic's one schema. */
     private Topic topic(String name, String schemaType, String schema) throws IOException {
         Rig.broker().createTopic(name, 1);
-        byte[] reply = JSON.writeValueAsBytes(Map.of("id", 1, "version", 1, "schemaType", schemaType, "schema", schema));
+        byte[] reply =
+                JSON.writeValueAsBytes(Map.of("id", 1, "version", 1, "schemaType", schemaType, "schema", schema));
         registry = HttpServer.create(new InetSocketAddress(Loopback.HOST, 0), 0);
         registry.createContext("/", exchange -> {
             try (exchange) {
@@ -123,11 +131,16 @@ class ConfluentConvertersIT {
             }
         });
         registry.start();
-        return new Topic(name, 1, "http://" + Loopback.HOST + ":" + registry.getAddress().getPort(), 1);
+        return new Topic(
+                name, 1, "http://" + Loopback.HOST + ":" + registry.getAddress().getPort(), 1);
     }
 
     private static void send(Topic topic, Stream<byte[]> bodies) {
-        topic.sendValues(bodies.map(body -> ByteBuffer.allocate(5 + body.length).put((byte) 0).putInt(topic.schemaId()).put(body).array()));
+        topic.sendValues(bodies.map(body -> ByteBuffer.allocate(5 + body.length)
+                .put((byte) 0)
+                .putInt(topic.schemaId())
+                .put(body)
+                .array()));
     }
 
     private static Sink sink(Topic topic, Map<String, String> converter) {
@@ -136,6 +149,9 @@ class ConfluentConvertersIT {
         settings.putAll(LakeUnderTest.s3().settings());
         settings.put("value.converter.schema.registry.url", topic.registryUrl());
         settings.putAll(Map.of("topics", topic.name(), "commit.interval.ms", "500"));
-        return new Sink(topic, LakeUnderTest.s3()).withOnly(settings).on(worker.api()).start();
+        return new Sink(topic, LakeUnderTest.s3())
+                .withOnly(settings)
+                .on(worker.api())
+                .start();
     }
 }

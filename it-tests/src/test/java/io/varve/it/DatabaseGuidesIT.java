@@ -157,7 +157,9 @@ class DatabaseGuidesIT {
                 // The delete and its tombstone.
                 awaitRecords("app.app.stock", mysql.events() + 2);
                 sink.awaitNoLag();
-                assertThat(Rig.query(MySqlWorkload.ROWS.formatted(iceberg("app.stock")))).isNotEmpty().isEqualTo(mysql.rows());
+                assertThat(Rig.query(MySqlWorkload.ROWS.formatted(iceberg("app.stock"))))
+                        .isNotEmpty()
+                        .isEqualTo(mysql.rows());
                 assertThat(guide.run()).containsPattern("stock +healthy");
             } finally {
                 Rig.connect().delete(source.name());
@@ -169,7 +171,8 @@ class DatabaseGuidesIT {
     void theExampleOfUpserts() throws SQLException {
         try (Sink sink = example("debezium-upsert").start()) {
             sink.awaitNoLag();
-            assertThat(Rig.query(ORDERS.formatted(delta("debezium-upsert/orders")))).isEqualTo(orders());
+            assertThat(Rig.query(ORDERS.formatted(delta("debezium-upsert/orders"))))
+                    .isEqualTo(orders());
         }
     }
 
@@ -280,7 +283,8 @@ class DatabaseGuidesIT {
                 s3.endpoint().toString(),
                 S3Server.ACCESS_KEY,
                 S3Server.SECRET_KEY,
-                "us-east-1", catalog.url());
+                "us-east-1",
+                catalog.url());
     }
 
     /** Runs {@link #READ} in an environment of {@code VARVE_TOOLS}, and returns what to put after FROM. */
@@ -288,7 +292,8 @@ class DatabaseGuidesIT {
         Path rows = Rig.folder("rows");
         String python =
                 Path.of(System.getenv("VARVE_TOOLS"), environment, "bin/python").toString();
-        Launcher.Run run = new Launcher(List.of(python, "-c", READ), rows, Map.of("AWS_EC2_METADATA_DISABLED", "true", "no_proxy", "*"))
+        Launcher.Run run = new Launcher(
+                        List.of(python, "-c", READ), rows, Map.of("AWS_EC2_METADATA_DISABLED", "true", "no_proxy", "*"))
                 .run(arguments);
         assertThat(run.exitCode()).as("%s", run).isZero();
         return DuckDb.literal(rows.resolve("rows.parquet"));

@@ -6,7 +6,6 @@ import io.varve.embedded.Wait;
 import io.varve.testkit.DuckDb;
 import io.varve.testkit.S3Server;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -14,8 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.clients.producer.Producer;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
@@ -63,7 +60,8 @@ class EventGuidesIT {
             // Stopped, so that the task with the old config cannot take the next record.
             sink.api().stop(sink.name());
             guide.run();
-            topic("visits").sendText(List.of("{\"at\": \"2026-03-01T12:00:00Z\", \"user_id\": 8, \"ip_address\": \"::1\"}"));
+            topic("visits")
+                    .sendText(List.of("{\"at\": \"2026-03-01T12:00:00Z\", \"user_id\": 8, \"ip_address\": \"::1\"}"));
             sink.api().resume(sink.name());
             sink.awaitNoLag();
 

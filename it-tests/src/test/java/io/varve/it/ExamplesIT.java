@@ -24,7 +24,8 @@ class ExamplesIT {
     void avroFilesAreReadByApacheAvro() throws IOException {
         Topic topic = Topic.create("archived", 2);
         topic.send(0, 500);
-        try (Sink sink = new Sink(topic, LakeUnderTest.s3()).like("avro-files.json").start()) {
+        try (Sink sink =
+                new Sink(topic, LakeUnderTest.s3()).like("avro-files.json").start()) {
             sink.awaitNoLag();
 
             assertThat(AvroFiles.events(sink.files())).isEqualTo(Events.printed(500));
@@ -41,7 +42,9 @@ class ExamplesIT {
                 "{\"page\": \"/cut off",
                 "{\"page\": \"/cart\", \"event_time\": \"" + late + "\", \"user\": {\"id\": 7}}"));
 
-        try (Sink sink = new Sink(topic, LakeUnderTest.hdfs()).like("events-to-hdfs.json").start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.hdfs())
+                .like("events-to-hdfs.json")
+                .start()) {
             sink.awaitNoLag();
 
             assertThat(Rig.query("SELECT page, ms, \"user\".id, 'dt=' || dt || '/hour=' || hour FROM "
@@ -62,7 +65,10 @@ class ExamplesIT {
                     topic.name(), event.key().getBytes(UTF_8), event.value().getBytes(UTF_8))));
         }
 
-        try (Sink sink = new Sink(topic, LakeUnderTest.s3().delta()).like("mongodb-to-delta.json").writingTo("items").start()) {
+        try (Sink sink = new Sink(topic, LakeUnderTest.s3().delta())
+                .like("mongodb-to-delta.json")
+                .writingTo("items")
+                .start()) {
             sink.awaitNoLag();
 
             assertThat(sink.query("SELECT count(*), max(price)::DOUBLE, max(size.w) FROM landed"))

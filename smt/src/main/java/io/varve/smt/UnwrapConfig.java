@@ -86,21 +86,24 @@ final class UnwrapConfig {
                         "drop",
                         oneOf("drop", "delete", "keep"),
                         Importance.MEDIUM,
-                        "What to do with a record whose value is null. `drop` drops it, and `keep` passes it on. `delete`" + " turns it into a delete row, for compacted topics that may have lost the delete event.")
+                        "What to do with a record whose value is null. `drop` drops it, and `keep` passes it on. `delete`"
+                                + " turns it into a delete row, for compacted topics that may have lost the delete event.")
                 .define(
                         DOCUMENT_FORMAT,
                         ConfigDef.Type.STRING,
                         "json",
                         oneOf("json", "columns"),
                         Importance.MEDIUM,
-                        "How a MongoDB document is written. `json` gives one column of JSON text, and `columns` gives a" + " typed column for each field.")
+                        "How a MongoDB document is written. `json` gives one column of JSON text, and `columns` gives a"
+                                + " typed column for each field.")
                 .define(
                         PLACEHOLDER,
                         ConfigDef.Type.STRING,
                         "__debezium_unavailable_value",
                         (key, value) -> Placeholders.check(key, (String) value),
                         Importance.LOW,
-                        "The text that Debezium sends in place of an unchanged large (TOAST) value. It must equal the" + " source connector's setting of the same name.");
+                        "The text that Debezium sends in place of an unchanged large (TOAST) value. It must equal the"
+                                + " source connector's setting of the same name.");
         debeziums(
                 keys, DELETES, oneOf("tombstone", "delete-to-tombstone", "drop", "rewrite", "rewrite-with-tombstone"));
         debeziums(keys, OLD_DELETES, oneOf("drop", "none", "rewrite"));
@@ -122,8 +125,10 @@ final class UnwrapConfig {
 
     private static String describe(String key) {
         return key.equals(REPLACE_NULL)
-                ? "Setting this key makes the transform produce the output of Debezium's ExtractNewRecordState. Its" + " value has no effect, because NULL always stays NULL."
-                : "This key means what it does in Debezium's ExtractNewRecordState. Setting it makes this transform" + " produce the output of that one.";
+                ? "Setting this key makes the transform produce the output of Debezium's ExtractNewRecordState. Its"
+                        + " value has no effect, because NULL always stays NULL."
+                : "This key means what it does in Debezium's ExtractNewRecordState. Setting it makes this transform"
+                        + " produce the output of that one.";
     }
 
     private static ConfigDef.Validator oneOf(String... choices) {

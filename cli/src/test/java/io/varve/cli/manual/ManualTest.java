@@ -48,6 +48,9 @@ class ManualTest {
             "hive.metastore.disallow.incompatible.col.type.changes",
             "delete.tombstone.handling.mode.rewrite-with-id",
             "task.shutdown.graceful.timeout.ms",
+            "topic.creation.default.partitions",
+            "topic.creation.default.replication.factor",
+            "generate.index.for.unions",
             "write.data.path");
 
     /** The keys of Varve, Confluent's sinks and Kafka Connect. */

@@ -14,7 +14,8 @@ import org.junit.jupiter.api.Test;
  */
 class SimulationTest {
     private static final long FIRST = Long.getLong("simulation.first", 0);
-    private static final long SEEDS = Long.getLong("simulation.seeds", "true".equals(System.getenv("VARVE_FULL")) ? 700 : 210);
+    private static final long SEEDS =
+            Long.getLong("simulation.seeds", "true".equals(System.getenv("VARVE_FULL")) ? 700 : 210);
 
     @Test
     void directoryTablesKeepEveryPromise() {

@@ -17,15 +17,44 @@ public final class AvroConverterConfig {
 
     /** The switches of the mapping between Avro and Connect. */
     public enum Flag {
-        META_DATA("connect.meta.data", true, "Whether Avro schemas carry Connect's schema names, docs, defaults and parameters."),
-        ENHANCED("enhanced.avro.schema.support", false, "Whether enums are written as Avro enums, and a union's fields are named after their types' full" + " names."),
-        GENERAL_SUMS("generalized.sum.type.support", false, "Whether unions and enums get the schema parameters that the Protobuf and JSON Schema converters" + " use too."),
-        OPTIONAL_KEYS("allow.optional.map.keys", false, "Whether a map with optional string keys is written as an Avro map, rather than as an array of" + " entries."),
+        META_DATA(
+                "connect.meta.data",
+                true,
+                "Whether Avro schemas carry Connect's schema names, docs, defaults and parameters."),
+        ENHANCED(
+                "enhanced.avro.schema.support",
+                false,
+                "Whether enums are written as Avro enums, and a union's fields are named after their types' full"
+                        + " names."),
+        GENERAL_SUMS(
+                "generalized.sum.type.support",
+                false,
+                "Whether unions and enums get the schema parameters that the Protobuf and JSON Schema converters"
+                        + " use too."),
+        OPTIONAL_KEYS(
+                "allow.optional.map.keys",
+                false,
+                "Whether a map with optional string keys is written as an Avro map, rather than as an array of"
+                        + " entries."),
         FLATTEN("flatten.singleton.unions", true, "Whether a union of one type is read as that type."),
-        KEEP_NULLS("ignore.default.for.nullables", true, "Whether NULL is written as NULL where its field has a default. If not, the default is written."),
-        SCRUB("scrub.invalid.names", false, "Whether a name that Avro forbids is rewritten as in Confluent's converter, which loses the" + " original name."),
-        LAZY("lazy.structs", true, "Whether a field is decoded only when it is read, which saves CPU. Set it to `false` if a plugin" + " needs plain Structs."),
-        TRAILING("allow.trailing.bytes", false, "Whether bytes after a record's last field are ignored. If not, such a record is an error.");
+        KEEP_NULLS(
+                "ignore.default.for.nullables",
+                true,
+                "Whether NULL is written as NULL where its field has a default. If not, the default is written."),
+        SCRUB(
+                "scrub.invalid.names",
+                false,
+                "Whether a name that Avro forbids is rewritten as in Confluent's converter, which loses the"
+                        + " original name."),
+        LAZY(
+                "lazy.structs",
+                true,
+                "Whether a field is decoded only when it is read, which saves CPU. Set it to `false` if a plugin"
+                        + " needs plain Structs."),
+        TRAILING(
+                "allow.trailing.bytes",
+                false,
+                "Whether bytes after a record's last field are ignored. If not, such a record is an error.");
 
         final String key;
         final boolean defaultValue;
@@ -74,14 +103,16 @@ public final class AvroConverterConfig {
                     "PrefixSchemaIdSerializer",
                     (key, value) -> simpleName(key, value, "PrefixSchemaIdSerializer", "HeaderSchemaIdSerializer"),
                     Importance.LOW,
-                    "Where the schema id is written. `PrefixSchemaIdSerializer` puts it before the data, and" + " `HeaderSchemaIdSerializer` puts the schema's GUID in a header.");
+                    "Where the schema id is written. `PrefixSchemaIdSerializer` puts it before the data, and"
+                            + " `HeaderSchemaIdSerializer` puts the schema's GUID in a header.");
             definition.define(
                     side + ".schema.id.deserializer",
                     ConfigDef.Type.STRING,
                     "DualSchemaIdDeserializer",
                     (key, value) -> simpleName(key, value, "DualSchemaIdDeserializer", "PrefixSchemaIdDeserializer"),
                     Importance.LOW,
-                    "Where the schema id is read from. `DualSchemaIdDeserializer` prefers a header to the id before" + " the data, and `PrefixSchemaIdDeserializer` ignores the header.");
+                    "Where the schema id is read from. `DualSchemaIdDeserializer` prefers a header to the id before"
+                            + " the data, and `PrefixSchemaIdDeserializer` ignores the header.");
         }
         return definition.define(
                 CACHE_SIZE,

@@ -60,13 +60,15 @@ public record JsonConverterConfig(
                         ConfigDef.Type.BOOLEAN,
                         true,
                         Importance.HIGH,
-                        "Whether each record is a JSON object with the fields `schema` and `payload`. Set it to `false`" + " for plain JSON.")
+                        "Whether each record is a JSON object with the fields `schema` and `payload`. Set it to `false`"
+                                + " for plain JSON.")
                 .define(
                         SCHEMA_CONTENT,
                         ConfigDef.Type.STRING,
                         null,
                         Importance.LOW,
-                        "A Connect schema, as JSON, for reading records that hold only a payload. It has no effect on" + " writing, or with `schemas.enable=false`.")
+                        "A Connect schema, as JSON, for reading records that hold only a payload. It has no effect on"
+                                + " writing, or with `schemas.enable=false`.")
                 .define(
                         CACHE_SIZE,
                         ConfigDef.Type.INT,
@@ -86,12 +88,14 @@ public record JsonConverterConfig(
                         ConfigDef.Type.BOOLEAN,
                         false,
                         Importance.LOW,
-                        "Whether NULL is replaced by its field's default. Kafka's converter does so by default, and this" + " one does not.")
+                        "Whether NULL is replaced by its field's default. Kafka's converter does so by default, and this"
+                                + " one does not.")
                 .define(
                         LAZY,
                         ConfigDef.Type.BOOLEAN,
                         true,
                         Importance.LOW,
-                        "Whether a field is decoded only when it is read, which saves CPU. Set it to `false` if a plugin" + " needs plain Structs and Maps.");
+                        "Whether a field is decoded only when it is read, which saves CPU. Set it to `false` if a plugin"
+                                + " needs plain Structs and Maps.");
     }
 }

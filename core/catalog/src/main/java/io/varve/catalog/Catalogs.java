@@ -18,7 +18,8 @@ public final class Catalogs {
             Setting.Type.STRING,
             "none",
             List.of("none", "glue", "hive", "rest", "jdbc"),
-            "The kind of catalog. Directory and Delta tables can be [registered](catalogs.md) in `glue` or" + " `hive`. Iceberg tables [commit through](iceberg.md#catalogs) any of the four.");
+            "The kind of catalog. Directory and Delta tables can be [registered](catalogs.md) in `glue` or"
+                    + " `hive`. Iceberg tables [commit through](iceberg.md#catalogs) any of the four.");
     public static final Setting DATABASE = text(
             "catalog.database",
             "default",
@@ -26,16 +27,23 @@ public final class Catalogs {
     public static final Setting URL = text(
             "catalog.url",
             null,
-            "The catalog's address. `hive` takes one or more `thrift://HOST:PORT`, separated by commas." + " `rest` takes a base URL, and `jdbc` a JDBC URL. `glue` needs none, unless you use another" + " endpoint than the region's.");
-    public static final Setting GLUE_ID =
-            text("catalog.glue.id", null, "The id of the AWS account that owns the Glue catalog. The default is the account of the" + " credentials.");
+            "The catalog's address. `hive` takes one or more `thrift://HOST:PORT`, separated by commas."
+                    + " `rest` takes a base URL, and `jdbc` a JDBC URL. `glue` needs none, unless you use another"
+                    + " endpoint than the region's.");
+    public static final Setting GLUE_ID = text(
+            "catalog.glue.id",
+            null,
+            "The id of the AWS account that owns the Glue catalog. The default is the account of the"
+                    + " credentials.");
 
     static final Setting TIMESTAMPS = new Setting(
             "catalog.timestamps",
             Setting.Type.STRING,
             "timestamp",
             List.of("timestamp", "bigint"),
-            "The type with which a Parquet directory table's timestamp columns are registered. Choose" + " `bigint` for Hive 2 and 3, which can read only the stored count of milliseconds or microseconds." + " Spark sees timestamps either way.");
+            "The type with which a Parquet directory table's timestamp columns are registered. Choose"
+                    + " `bigint` for Hive 2 and 3, which can read only the stored count of milliseconds or microseconds."
+                    + " Spark sees timestamps either way.");
 
     /** The keys that catalogs read. Glue also takes the region and credentials of the S3 store. */
     public static final List<Setting> SETTINGS =

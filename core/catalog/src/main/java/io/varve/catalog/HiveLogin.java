@@ -33,11 +33,14 @@ final class HiveLogin {
     static final Setting PRINCIPAL = text(
             "catalog.hive.principal",
             null,
-            "The Hive metastore's own Kerberos principal, such as `hive/_HOST@EXAMPLE.COM`. Setting it turns" + " Kerberos on. Varve then logs in with `hdfs.kerberos.principal` and `hdfs.kerberos.keytab`, or" + " else from the ticket cache.");
+            "The Hive metastore's own Kerberos principal, such as `hive/_HOST@EXAMPLE.COM`. Setting it turns"
+                    + " Kerberos on. Varve then logs in with `hdfs.kerberos.principal` and `hdfs.kerberos.keytab`, or"
+                    + " else from the ticket cache.");
     static final Setting CONF_DIR = text(
             "catalog.hive.conf.dir",
             null,
-            "The directory of a `hive-site.xml`, from which Varve reads the metastore's Kerberos settings" + " unless `catalog.hive.principal` is set. The default is `hadoop.conf.dir`.");
+            "The directory of a `hive-site.xml`, from which Varve reads the metastore's Kerberos settings"
+                    + " unless `catalog.hive.principal` is set. The default is `hadoop.conf.dir`.");
 
     private static final String SITE_SASL = "hive.metastore.sasl.enabled";
     private static final String SITE_PRINCIPAL = "hive.metastore.kerberos.principal";

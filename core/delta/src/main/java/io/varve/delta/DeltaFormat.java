@@ -22,14 +22,17 @@ public final class DeltaFormat implements TableFormat {
             Setting.Type.BOOLEAN,
             "false",
             List.of(),
-            "Whether a column of an append table may widen, as from int to long. If not, a record that needs" + " a wider column is a schema conflict. The first widening turns on Delta's `typeWidening` feature," + " which [some engines cannot read](delta.md#columns).");
+            "Whether a column of an append table may widen, as from int to long. If not, a record that needs"
+                    + " a wider column is a schema conflict. The first widening turns on Delta's `typeWidening` feature,"
+                    + " which [some engines cannot read](delta.md#columns).");
 
     private static final Setting CHECKPOINTS = new Setting(
             "delta.checkpoint.interval",
             Setting.Type.LONG,
             "100",
             List.of(),
-            "The number of commits between checkpoints of the Delta log. The table property" + " `delta.checkpointInterval` takes precedence.");
+            "The number of commits between checkpoints of the Delta log. The table property"
+                    + " `delta.checkpointInterval` takes precedence.");
 
     @Override
     public String name() {

@@ -29,13 +29,16 @@ public final class IcebergFormat implements TableFormat {
             Setting.Type.STRING,
             "2",
             List.of("2", "3"),
-            "The format version of new Iceberg tables; an existing table keeps its own. Upserts write" + " position deletes in version 2, and deletion vectors in version 3, which [fewer" + " engines](engines.md) read.");
+            "The format version of new Iceberg tables; an existing table keeps its own. Upserts write"
+                    + " position deletes in version 2, and deletion vectors in version 3, which [fewer"
+                    + " engines](engines.md) read.");
     private static final Setting LOCATION = new Setting(
             "iceberg.table.location",
             Setting.Type.STRING,
             "lake",
             List.of("lake", "catalog"),
-            "Where a new Iceberg table's files go. `lake` puts them under `lake.url`, and `catalog` leaves" + " the choice to a REST catalog that manages its own storage.");
+            "Where a new Iceberg table's files go. `lake` puts them under `lake.url`, and `catalog` leaves"
+                    + " the choice to a REST catalog that manages its own storage.");
     private static final Set<Capability> CAPABILITIES =
             Set.of(Capability.SNAPSHOTS, Capability.ROW_DELETES, Capability.HIDDEN_PARTITIONING);
 

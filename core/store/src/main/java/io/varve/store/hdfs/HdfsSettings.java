@@ -10,13 +10,14 @@ public final class HdfsSettings {
     public static final Setting HADOOP_CONF_DIR = text(
             "hadoop.conf.dir",
             null,
-            "The directory that holds `core-site.xml` and `hdfs-site.xml`. A key `hadoop.override.PROPERTY`" + " overrides one of their properties.");
+            "The directory that holds `core-site.xml` and `hdfs-site.xml`. A key `hadoop.override.PROPERTY`"
+                    + " overrides one of their properties.");
     public static final Setting KERBEROS_PRINCIPAL = text(
             "hdfs.kerberos.principal",
             null,
             "The Kerberos principal that Varve logs in as. `_HOST` is replaced by the worker's host name.");
-    public static final Setting KERBEROS_KEYTAB =
-            text("hdfs.kerberos.keytab", null, "The path of that principal's keytab, which must exist on every worker.");
+    public static final Setting KERBEROS_KEYTAB = text(
+            "hdfs.kerberos.keytab", null, "The path of that principal's keytab, which must exist on every worker.");
 
     /** What follows it is the name of a Hadoop property. */
     public static final String HADOOP_OVERRIDE = "hadoop.override.";
