@@ -24,6 +24,9 @@ import java.util.RandomAccess;
  * without their rows. Those that a {@link KeyHistory} needs are <em>held</em> as whole objects.
  */
 final class ShardEvents {
+    /** No database's positions are longer, and all of one database's have the same length. */
+    private static final int USUAL_POSITION_BYTES = 64;
+
     private final ShardRecords records;
     private final OffsetRange range;
     private final KeyBounds bounds;
@@ -72,7 +75,9 @@ final class ShardEvents {
         keys.add(event.op() == Operation.TRUNCATE ? new RowKey(new byte[Hashes.HASH_BYTES]) : event.key());
         String position = event.at().position();
         if (position != null) {
-            positions.reserve(positions.size() == 0 ? position.length() * (offsets.length - index) : 0);
+            if (positions.size() == 0) {
+                positions.reserve(Math.min(position.length(), USUAL_POSITION_BYTES) * (offsets.length - index));
+            }
             positions.write(position.getBytes(UTF_8));
         }
         positionEnds[index] = positions.size();

@@ -118,6 +118,9 @@ public final class ShardIndex {
      */
     public void add(List<StagedFile> files, Hashes hashes) {
         List<Source> sources = sourcesOf(files);
+        if (sources.stream().mapToLong(Source::rows).sum() != hashes.size()) {
+            throw new IllegalArgumentException(hashes.size() + " keys are not those of " + sources);
+        }
         try (RunBuilder builder = new RunBuilder(directory, sources)) {
             int next = 0;
             for (int source = 0; source < sources.size(); source++) {
