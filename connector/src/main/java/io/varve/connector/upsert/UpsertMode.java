@@ -50,6 +50,7 @@ public final class UpsertMode implements WriteMode {
     /** By default it lies in the temp folder, which the machine's users share. */
     static final String INDEX_FOLDER = "varve-key-index-" + System.getProperty("user.name");
 
+    private final Table table;
     private final String url;
     private final String owner;
     private final Clock clock;
@@ -62,6 +63,12 @@ public final class UpsertMode implements WriteMode {
     private final boolean tracksKeys;
     private List<Integer> unusedPartitions = List.of();
     private long earliestTimedCommit = Long.MIN_VALUE;
+
+    /**
+     * A batch with tombstones from before any row has shown which columns are the key. It is read again once one has, since
+     * after a topic has gained partitions, a tombstone's row may be in a partition that lags.
+     */
+    private @Nullable TableBatch withUnreadTombstones;
 
     /** Since when no batch has committed anything, because key changes wait for their deletes. */
     private long stalledSince = Long.MAX_VALUE;
@@ -77,6 +84,7 @@ public final class UpsertMode implements WriteMode {
             Path bufferDir,
             TableMetrics metrics) {
         UpsertConfig upsert = config.upsert().orElseThrow();
+        this.table = table;
         this.url = table.store().url();
         this.owner = owner;
         this.clock = context.clock();
@@ -98,7 +106,11 @@ public final class UpsertMode implements WriteMode {
 
     @Override
     public long add(SinkRecord record, TableBatch batch, long now) {
-        rows.add(record, batch, now);
+        if (tracksKeys && rows.key() == null && record.value() == null && record.key() != null) {
+            withUnreadTombstones = batch;
+        } else {
+            rows.add(record, batch, now);
+        }
         return Progress.NONE;
     }
 
@@ -107,6 +119,8 @@ public final class UpsertMode implements WriteMode {
         long sealedAt = clock.millis();
         UpsertTable.UpsertCommit commit =
                 upserts.commit(new Batch(owner, offsets.ranges(), rows.key(), rows.sealed(batch)));
+        boolean incomplete = batch == withUnreadTombstones;
+        withUnreadTombstones = null;
         return List.of(new Job() {
             private Commit.@Nullable Outcome outcome;
 
@@ -114,7 +128,9 @@ public final class UpsertMode implements WriteMode {
             public void run() {
                 EncodingMemory.Lease lease = memory.reserve(batch.rows().bytes());
                 try (lease) {
-                    outcome = commit.attempt();
+                    outcome = incomplete
+                            ? new Commit.Lost("tombstones came before a row had shown its key", table.requireState())
+                            : commit.attempt();
                 }
             }
 
@@ -185,7 +201,7 @@ public final class UpsertMode implements WriteMode {
 
     @Override
     public long earliestTimedCommit() {
-        return earliestTimedCommit;
+        return (withUnreadTombstones != null && rows.key() == null) ? Long.MAX_VALUE : earliestTimedCommit;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.varve.connector.upsert;
 
+import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.smt.UnwrapDebezium;
@@ -81,6 +82,16 @@ class UpsertCapturesTest {
 
             assertThat(faults(lake, "pg-pk-change")).isEmpty();
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"pg-toast", "pg-toast-rare-types"})
+    void debeziumsOwnRowsKeepLargeValuesOfEveryType(String scenario) throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+
+        land(lake, scenario, 1, Map.of("delete.tombstone.handling.mode", "rewrite"));
+
+        assertThat(faults(lake, scenario)).isEmpty();
     }
 
     @Test

@@ -1,5 +1,8 @@
 package io.varve.connector.upsert;
 
+import java.time.Clock;
+import java.util.Random;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.connector.RunningTask;
 import io.varve.connector.background.TaskThreads;
 import io.varve.connector.metrics.JmxRegistry;
@@ -72,14 +75,31 @@ final class UpsertLake {
 
     /** Gives the records to a new task that writes to this store instead of the folder. */
     void write(Store store, List<SinkRecord> records) {
-        String id = Integer.toString(tasks.incrementAndGet());
-        TaskThreads threads = new TaskThreads("sink-" + id);
-        TableContext context = TableContext.system("sink-" + id, threads.requests());
-        var resources = new TaskResources(store, Optional.empty(), context, threads, new JmxRegistry("upserts", id));
-        try (RunningTask task = new RunningTask(config, resources)) {
+        try (RunningTask task = start(store, Clock.systemUTC())) {
             task.put(records);
             task.commit();
         }
+    }
+
+    /** A task that writes to the folder, and goes by this clock. */
+    RunningTask start(Clock clock) {
+        return start(Stores.open(config.get("lake.url"), Map.of()), clock);
+    }
+
+    private RunningTask start(Store store, Clock clock) {
+        String id = Integer.toString(tasks.incrementAndGet());
+        TaskThreads threads = new TaskThreads("sink-" + id);
+        TableContext context = new TableContext("sink-" + id, clock, new Random(), CONTEXT.sleep(), threads.requests());
+        return new RunningTask(
+                config, new TaskResources(store, Optional.empty(), context, threads, new JmxRegistry("upserts", id)));
+    }
+
+    /** The table's next offset in a partition of the {@link ChangeTopic}. */
+    long nextOffset(int partition) {
+        return table(ChangeTopic.NAME)
+                .requireState()
+                .progress(new SourcePartition("", ChangeTopic.NAME, partition))
+                .nextOffset();
     }
 
     Table table(String name) {

@@ -58,7 +58,7 @@ class UpsertModeTest {
     void aRowFollowsItsPartitionColumnAndATombstoneDeletesIt(String format) throws IOException {
         UpsertLake lake = new UpsertLake(folder, format, "partition.by", "city");
 
-        lake.write(List.of(user(0, 3, null), user(0, 1, "Oslo"), user(0, 2, "Rome"), user(1, 4, "Oslo")));
+        lake.write(List.of(user(0, 1, "Oslo"), user(0, 3, null), user(0, 2, "Rome"), user(1, 4, "Oslo")));
         lake.write(List.of(user(0, 1, "Lima"), user(0, 2, null), user(1, 4, null), user(1, 4, "Kyiv")));
 
         assertThat(lake.lines("users")).containsExactlyInAnyOrder("1|Lima", "4|Kyiv");
@@ -121,6 +121,18 @@ class UpsertModeTest {
         assertThatThrownBy(() -> lake.write(List.of(user(1, 1, "Lima"))))
                 .hasMessageContainingAll("offset 0 of partition 1 is also in partition 0", "gained partitions");
         assertThat(lake.lines("users")).containsExactly("1|Oslo");
+    }
+
+    @Test
+    void aTombstoneThatComesBeforeAnyRowIsReadAgainAndMeetsItsMovedKey() {
+        UpsertLake lake = new UpsertLake(folder, "delta", "commit.interval.ms", "50");
+        List<SinkRecord> records = List.of(user(1, 1, null), user(0, 1, "Oslo"));
+
+        try (RunningTask task = new RunningTask(lake.config())) {
+            task.put(records);
+            assertThatThrownBy(() -> task.replayUntil(records, () -> !lake.table("users").snapshot("").dataFiles().isEmpty()))
+                    .hasMessageContaining("gained partitions");
+        }
     }
 
     @Test

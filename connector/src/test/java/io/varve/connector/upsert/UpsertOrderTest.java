@@ -1,5 +1,8 @@
 package io.varve.connector.upsert;
 
+import java.lang.management.ManagementFactory;
+import javax.management.JMException;
+import javax.management.ObjectName;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -59,9 +62,28 @@ class UpsertOrderTest {
             task.put(List.of(create));
             task.pollUntil(() -> task.seeks().containsKey(new TopicPartition(ChangeTopic.NAME, 1)));
             lake.write(List.of(delete));
-            task.replayUntil(topic.records(1), () -> nextOffset(1) == 2);
+            task.replayUntil(topic.records(1), () -> lake.nextOffset(1) == 2);
         }
         assertThat(rows()).containsExactlyInAnyOrder("7|0|large 1", "2|0|large 2");
+    }
+
+    @Test
+    void aBatchThatIsCutShortCountsAsLostAndAcknowledgesNothingFromTheCutOn() throws JMException {
+        lake.write(List.of(create(0, 1)));
+        lake.config().putAll(Map.of("name", "cut", "commit.records", "2"));
+        TopicPartition partition = new TopicPartition(ChangeTopic.NAME, 1);
+
+        try (RunningTask task = new RunningTask(lake.config())) {
+            task.put(List.of(create(1, 2), topic.send(new Change("c", 7, 0, null, 1L, next()), 1)));
+            task.pollUntil(() -> task.seeks().containsKey(partition));
+
+            assertThat(lake.nextOffset(1)).isEqualTo(1);
+            assertThat(task.acknowledged(partition)).isLessThanOrEqualTo(1);
+            var server = ManagementFactory.getPlatformMBeanServer();
+            ObjectName bean = new ObjectName("io.varve:type=sink-task,connector=cut,*");
+            assertThat(server.getAttribute(server.queryNames(bean, null).iterator().next(), "LostBatchesTotal"))
+                    .isEqualTo(1L);
+        }
     }
 
     @Test
@@ -213,7 +235,7 @@ class UpsertOrderTest {
             assertThat(task.acknowledged(new TopicPartition(ChangeTopic.NAME, 1)))
                     .isZero();
             task.put(List.of(snapshot));
-            task.replayUntil(topic.records(1), () -> nextOffset(1) == 3);
+            task.replayUntil(topic.records(1), () -> lake.nextOffset(1) == 3);
         }
         assertThat(rows()).containsExactlyInAnyOrder("3|0|second snapshot", "7|0|large 7");
     }
@@ -270,7 +292,7 @@ class UpsertOrderTest {
         for (int restart = 0; restart < 2; restart++) {
             lake.write(IntStream.range(0, topic.partitions())
                     .boxed()
-                    .flatMap(number -> topic.records(number).stream().skip(Math.max(0, nextOffset(number))))
+                    .flatMap(number -> topic.records(number).stream().skip(Math.max(0, lake.nextOffset(number))))
                     .toList());
         }
         assertThat(rows()).containsExactlyInAnyOrder("1|0|a", "29|1|b", "3|0|c");
@@ -278,14 +300,6 @@ class UpsertOrderTest {
 
     private void rewind(int partition, long offset) {
         Rewind.apply(lake.table(ChangeTopic.NAME), Map.of(source(partition), offset), Clock.systemUTC());
-    }
-
-    private long nextOffset(int partition) {
-        return lake.table(ChangeTopic.NAME)
-                .state()
-                .orElseThrow()
-                .progress(source(partition))
-                .nextOffset();
     }
 
     private static SourcePartition source(int partition) {

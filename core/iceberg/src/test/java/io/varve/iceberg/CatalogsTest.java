@@ -1,5 +1,7 @@
 package io.varve.iceberg;
 
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
+import io.varve.table.file.StagedFile;
 import static io.varve.iceberg.Orders.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -119,6 +121,14 @@ class CatalogsTest {
             assertThat(orders.table.expireHistory(Instant.now(), false).versions())
                     .isPositive();
             assertThat(new Orders(SeaweedFs.LAKE, settings).files()).isEqualTo(2);
+
+            // A table bucket takes files only under data/ and metadata/.
+            orders.table.sideFiles().replace("keys/some", new byte[1]);
+            StagedFile twoRows = orders.stage(DAY, 2);
+            CommitRequest deleting = CommitRequest.append("", Map.of(), List.of(twoRows))
+                    .withRowDeletes(Map.of(twoRows.path(), Roaring64NavigableMap.bitmapOf(0)));
+            assertThat(orders.table.commit(deleting).attempt()).isInstanceOf(Commit.Landed.class);
+            assertThat(orders.table.store().list("data/_deletes")).hasSize(1);
         }
     }
 

@@ -62,9 +62,13 @@ final class Orders {
     }
 
     StagedFile stage(String directory) {
+        return stage(directory, 1);
+    }
+
+    StagedFile stage(String directory, long rows) {
         try (Staging staging = table.stage(PartitionValues.unknown(directory), FileNames.next(CONTEXT) + ".parquet")) {
             staging.out().write(0);
-            return staging.finish(1, List.of());
+            return staging.finish(rows, List.of());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -1,5 +1,6 @@
 package io.varve.cdc.row;
 
+import io.varve.row.Columns;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.varve.row.binary.AvroInput;
@@ -82,6 +83,11 @@ public final class RowFields {
     /** The type of the field's value; the {@link #cursor} is left at that value. */
     public Schema.Type open(int field) {
         return field < 0 ? Schema.Type.NULL : branch(types[field], at(field)).getType();
+    }
+
+    /** A field's type, less its NULL. */
+    Schema type(int field) {
+        return Columns.withoutNull(types[field]);
     }
 
     public AvroInput cursor() {

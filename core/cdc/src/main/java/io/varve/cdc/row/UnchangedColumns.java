@@ -1,5 +1,9 @@
 package io.varve.cdc.row;
 
+import java.util.stream.Stream;
+import java.util.UUID;
+import java.util.Base64;
+import java.util.HexFormat;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.varve.cdc.ChangeColumns;
@@ -15,7 +19,18 @@ import org.apache.avro.Schema;
 
 /** Finds the columns that Debezium sent no value for. It is for one thread. */
 public final class UnchangedColumns {
-    private static final byte[] PLACEHOLDER = "__debezium_unavailable_value".getBytes(US_ASCII);
+    private static final String TEXT = "__debezium_unavailable_value";
+    private static final byte[] PLACEHOLDER = TEXT.getBytes(US_ASCII);
+
+    /** As text, as an hstore's JSON, as a UUID, and as bytes in JSON or in each {@code binary.handling.mode}. */
+    private static final byte[][] TEXTS = Stream.of(
+                    TEXT,
+                    "{\"" + TEXT + "\":\"" + TEXT + "\"}",
+                    UUID.nameUUIDFromBytes(PLACEHOLDER).toString(),
+                    Base64.getEncoder().encodeToString(PLACEHOLDER),
+                    HexFormat.of().formatHex(PLACEHOLDER))
+            .map(form -> form.getBytes(US_ASCII))
+            .toArray(byte[][]::new);
 
     private final Schema target;
     private final List<String> names;
@@ -59,16 +74,45 @@ public final class UnchangedColumns {
         return columns;
     }
 
-    /** Debezium's own transform leaves the placeholder in text, in bytes and in a list of text. */
+    /** Whether a field has Debezium's placeholder, which its own transform leaves in a form that suits the column's type. */
     public static boolean isPlaceholder(RowFields fields, int field) {
-        Schema.Type type = fields.open(field);
-        if (type == Schema.Type.ARRAY) {
-            return fields.texts(field).equals(List.of(new String(PLACEHOLDER, US_ASCII)));
-        } else if (type != Schema.Type.STRING && type != Schema.Type.BYTES) {
-            return false;
-        }
         AvroInput in = fields.cursor();
+        return switch (fields.open(field)) {
+            case STRING, BYTES -> isText(in);
+            case ARRAY -> isPlaceholderList(fields.type(field).getElementType(), in);
+            case MAP -> in.readBlockCount() == 1 && isText(in) && isText(fields.type(field).getValueType(), in);
+            default -> false;
+        };
+    }
+
+    /** A list of numbers or dates has the placeholder's bytes as its items, and any other has it as its one item. */
+    private static boolean isPlaceholderList(Schema item, AvroInput in) {
+        long count = in.readBlockCount();
+        if (count != PLACEHOLDER.length) {
+            return count == 1 && isText(item, in) && in.readBlockCount() == 0;
+        }
+        for (byte expected : PLACEHOLDER) {
+            Schema.Type type = RowFields.branch(item, in).getType();
+            if ((type != Schema.Type.INT && type != Schema.Type.LONG) || in.readLong() != expected) {
+                return false;
+            }
+        }
+        return in.readBlockCount() == 0;
+    }
+
+    private static boolean isText(Schema item, AvroInput in) {
+        Schema.Type type = RowFields.branch(item, in).getType();
+        return (type == Schema.Type.STRING || type == Schema.Type.BYTES) && isText(in);
+    }
+
+    private static boolean isText(AvroInput in) {
         int start = in.skip(in.readLong());
-        return Arrays.equals(in.bytes(), start, in.position(), PLACEHOLDER, 0, PLACEHOLDER.length);
+        for (byte[] form : TEXTS) {
+            if (in.position() - start == form.length
+                    && Arrays.equals(in.bytes(), start, in.position(), form, 0, form.length)) {
+                return true;
+            }
+        }
+        return false;
     }
 }
