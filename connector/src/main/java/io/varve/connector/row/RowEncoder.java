@@ -150,7 +150,7 @@ public final class RowEncoder {
         return rescued;
     }
 
-    Warnings warnings() {
+    public Warnings warnings() {
         return warnings;
     }
 

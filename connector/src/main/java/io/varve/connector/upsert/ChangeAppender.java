@@ -142,6 +142,9 @@ final class ChangeAppender {
             if (!wholeKey && upsert.key().isEmpty()) {
                 requireSameKey(encoder.key());
             }
+            if (!encoder.warnings().cutColumns().isEmpty()) {
+                encoder.warnings().cutColumns().forEach(this::requireNotInKey);
+            }
             framesOf(batch).add(record, kind, directory, encoder);
             if (batch.rows().memory() > MOST_BYTES_IN_HEAP) {
                 batch.rows().spill();
@@ -175,6 +178,16 @@ final class ChangeAppender {
             throw new DataException("An SMT has changed its partition. Remove that SMT, or leave partition.by empty.");
         }
         return true;
+    }
+
+    /** Keys that differ only in digits that their column leaves out would be taken for one. */
+    private void requireNotInKey(String cutPath) {
+        if (key != null
+                && key.stream().anyMatch(name -> name.equalsIgnoreCase(cutPath) || cutPath.startsWith(name + "."))) {
+            throw new DataException("Its key has a time in " + cutPath
+                    + " with more digits than that column holds, so it"
+                    + " could replace another key's row. Set column.types=" + cutPath + ":string, for a new table.");
+        }
     }
 
     private void requireSameKey(List<String> fields) {

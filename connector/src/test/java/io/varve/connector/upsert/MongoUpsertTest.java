@@ -3,6 +3,7 @@ package io.varve.connector.upsert;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.varve.connector.RunningTask;
 import io.varve.smt.UnwrapDebezium;
 import io.varve.testkit.CapturedRecords;
 import io.varve.upsert.batch.SnapshotWait;
@@ -82,6 +83,20 @@ class MongoUpsertTest {
         assertThat(lake.rows("items"))
                 .extracting(row -> row.get("id") + " " + row.get("document"))
                 .containsExactlyInAnyOrder("1 {\"a\": {\"b\": 2}}", "5 {}");
+    }
+
+    @Test
+    void aBatchFromBeforeTheWaitDoesNotReachTheTableThatTheSnapshotHasEmptied() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(event(0, "r", 1, "{}")));
+        try (RunningTask slow = new RunningTask(lake.config())) {
+            slow.put(List.of(event(1, "c", 3, "{}")));
+            SnapshotWait.start(lake.table("items"));
+            lake.write(List.of(event(0, "r", 1, "{}")));
+            slow.commit();
+        }
+
+        assertThat(lake.rows("items")).extracting(row -> row.get("id")).containsExactly("1");
     }
 
     /** @param json the document, or the fields that an update sets */

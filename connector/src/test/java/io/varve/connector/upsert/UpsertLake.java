@@ -1,8 +1,5 @@
 package io.varve.connector.upsert;
 
-import java.time.Clock;
-import java.util.Random;
-import io.varve.table.offsets.SourcePartition;
 import io.varve.connector.RunningTask;
 import io.varve.connector.background.TaskThreads;
 import io.varve.connector.metrics.JmxRegistry;
@@ -16,16 +13,19 @@ import io.varve.table.TableFormat;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.file.DataFile;
+import io.varve.table.offsets.SourcePartition;
 import io.varve.testkit.DuckDb;
 import io.varve.testkit.FileRows;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;

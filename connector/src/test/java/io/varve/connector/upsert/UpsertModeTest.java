@@ -130,7 +130,9 @@ class UpsertModeTest {
 
         try (RunningTask task = new RunningTask(lake.config())) {
             task.put(records);
-            assertThatThrownBy(() -> task.replayUntil(records, () -> !lake.table("users").snapshot("").dataFiles().isEmpty()))
+            assertThatThrownBy(() -> task.replayUntil(
+                            records,
+                            () -> !lake.table("users").snapshot("").dataFiles().isEmpty()))
                     .hasMessageContaining("gained partitions");
         }
     }
@@ -158,6 +160,33 @@ class UpsertModeTest {
         lake.write(List.of(user(0, 1, "Lima"), user(0, 2, null)));
 
         assertThat(lake.rows("users")).containsExactly(Map.of("id", "1", "city", "Lima"));
+    }
+
+    @Test
+    void keysThatDifferInNanosecondsAreRefusedUntilTheyAreKeptAsText() throws IOException {
+        Schema nanos =
+                SchemaBuilder.int64().name("io.debezium.time.NanoTimestamp").build();
+        List<SinkRecord> records = List.of(keyedBy(nanos, 100L), keyedBy(nanos, 200L), keyedBy(nanos, 100L));
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta").write(records))
+                .hasMessageContaining("column.types=id:string");
+
+        UpsertLake lake = new UpsertLake(folder, "delta", "column.types", "id:string");
+        lake.write(records);
+
+        assertThat(lake.rows("users")).hasSize(2);
+    }
+
+    @Test
+    void aKeyWhoseTypeConflictsGetsNoNewColumnAndCanBeCast() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta", "on.schema.conflict", "new-column");
+        lake.write(List.of(keyedBy(Schema.INT32_SCHEMA, 1)));
+        List<SinkRecord> asText = List.of(keyedBy(Schema.STRING_SCHEMA, "1"), keyedBy(Schema.STRING_SCHEMA, "2"));
+
+        assertThatThrownBy(() -> lake.write(asText)).hasMessageContainingAll("'id'", "column.types");
+        lake.config().put("column.types", "id:int");
+        lake.write(asText);
+
+        assertThat(lake.lines("users")).containsExactlyInAnyOrder("1", "2");
     }
 
     @Test
@@ -246,6 +275,11 @@ class UpsertModeTest {
         Struct value = city == null ? null : new Struct(USER).put("id", id).put("city", city);
         Struct key = new Struct(KEY).put("id", id);
         return new SinkRecord("users", partition, KEY, key, value == null ? null : USER, value, next(partition));
+    }
+
+    private SinkRecord keyedBy(Schema type, Object id) {
+        Struct row = new Struct(SchemaBuilder.struct().field("id", type).build()).put("id", id);
+        return new SinkRecord("users", 0, row.schema(), row, row.schema(), row, next(0));
     }
 
     private SinkRecord text(String key, Map<String, Object> value) {

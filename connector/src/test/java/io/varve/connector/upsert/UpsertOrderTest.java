@@ -1,8 +1,5 @@
 package io.varve.connector.upsert;
 
-import java.lang.management.ManagementFactory;
-import javax.management.JMException;
-import javax.management.ObjectName;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -13,6 +10,7 @@ import io.varve.table.admin.Rewind;
 import io.varve.table.offsets.SourcePartition;
 import io.varve.upsert.batch.SnapshotWait;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -20,6 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import javax.management.JMException;
+import javax.management.ObjectName;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.junit.jupiter.api.BeforeEach;
@@ -81,7 +81,8 @@ class UpsertOrderTest {
             assertThat(task.acknowledged(partition)).isLessThanOrEqualTo(1);
             var server = ManagementFactory.getPlatformMBeanServer();
             ObjectName bean = new ObjectName("io.varve:type=sink-task,connector=cut,*");
-            assertThat(server.getAttribute(server.queryNames(bean, null).iterator().next(), "LostBatchesTotal"))
+            assertThat(server.getAttribute(
+                            server.queryNames(bean, null).iterator().next(), "LostBatchesTotal"))
                     .isEqualTo(1L);
         }
     }
@@ -175,9 +176,9 @@ class UpsertOrderTest {
         lake.config().put("upsert.tracked.keys", "1");
         SinkRecord lagging = create(0, 1);
         lake.write(List.of(create(1, 50)));
-        lake.write(creates(1, 60, 90).stream().map(UpsertOrderTest::tombstone).toList());
+        lake.write(creates(1, 60, 160).stream().map(UpsertOrderTest::tombstone).toList());
 
-        assertThatThrownBy(() -> lake.write(List.of(lagging))).hasMessageContaining("bring a deleted row back");
+        assertThatThrownBy(() -> lake.write(List.of(lagging))).hasMessageContaining("has deleted more keys");
     }
 
     @Test
@@ -192,24 +193,37 @@ class UpsertOrderTest {
     @Test
     void aPartitionThatWasAddedBeforeTheTableWasMadeStopsItUnlessKeysAreSaidToStay() throws IOException {
         lake.config().put("upsert.tracked.keys", "3");
-        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 30));
-        records.addAll(creates(1, 100, 130));
+        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 151));
+        records.addAll(creates(1, 200, 209));
 
         assertThatThrownBy(() -> lake.write(records)).hasMessageContaining("set upsert.tracked.keys=0");
         lake.config().put("upsert.tracked.keys", "0");
         lake.write(records);
-        assertThat(rows()).hasSize(60);
+        assertThat(rows()).hasSize(160);
+    }
+
+    @Test
+    void partitionsThatAreFilledInTurnGoOnUntilOneOfTheEarlyKeysMoves() throws IOException {
+        lake.config().put("upsert.tracked.keys", "3");
+        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 150));
+        records.addAll(creates(1, 200, 210));
+        records.addAll(creates(0, 300, 310));
+
+        lake.write(records);
+
+        assertThat(rows()).hasSize(170);
+        assertStopsAsMoved(List.of(create(1, 149)));
     }
 
     @Test
     void aPartitionThatRetentionHasCutShortIsNotTakenForANewOne() throws IOException {
         lake.config().put("upsert.tracked.keys", "3");
-        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 30));
-        records.addAll(creates(1, 100, 130).subList(10, 30));
+        List<SinkRecord> records = new ArrayList<>(creates(0, 0, 200));
+        records.addAll(creates(1, 300, 330).subList(10, 30));
 
         lake.write(records);
 
-        assertThat(rows()).hasSize(50);
+        assertThat(rows()).hasSize(220);
     }
 
     @Test
@@ -247,6 +261,7 @@ class UpsertOrderTest {
         List<SinkRecord> later = List.of(create(0, 2));
         lake.write(later);
         assertThat(rows()).containsExactly("1|0|large 1");
+        assertThat(lake.nextOffset(0)).isEqualTo(1);
 
         lake.config().put("upsert.partial.snapshots", "true");
         assertThatThrownBy(() -> lake.write(later)).hasMessageContaining("Set it to false");

@@ -65,7 +65,7 @@ class UpsertRaceTest {
     @Test
     void ofTwoShardsThatRecordOneKeyAtOnceTheSlowerStops() {
         store = new MemoryStore();
-        lake.write(store, List.of(create(2, 1)));
+        lake.write(store, List.of(create(2, 1), create(0, 3)));
 
         assertThatThrownBy(() -> race("_varve/keys/", List.of(create(2, 2)), List.of(create(0, 2))))
                 .hasMessageContaining("is also in partition 0");

@@ -1,7 +1,5 @@
 package io.varve.iceberg;
 
-import org.roaringbitmap.longlong.Roaring64NavigableMap;
-import io.varve.table.file.StagedFile;
 import static io.varve.iceberg.Orders.DAY;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -16,6 +14,7 @@ import io.varve.table.TableException;
 import io.varve.table.TableLocation;
 import io.varve.table.Tables;
 import io.varve.table.Update;
+import io.varve.table.file.StagedFile;
 import io.varve.testkit.Moto;
 import io.varve.testkit.S3Server;
 import java.net.URI;
@@ -43,6 +42,7 @@ import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.roaringbitmap.longlong.Roaring64NavigableMap;
 
 /**
  * Commits through Iceberg's reference REST server and its JDBC catalog, and with VARVE_FULL through Glue on moto and
@@ -123,12 +123,15 @@ class CatalogsTest {
             assertThat(new Orders(SeaweedFs.LAKE, settings).files()).isEqualTo(2);
 
             // A table bucket takes files only under data/ and metadata/.
-            orders.table.sideFiles().replace("keys/some", new byte[1]);
-            StagedFile twoRows = orders.stage(DAY, 2);
+            settings.put("catalog.database", database);
+            Orders upserts = new Orders(SeaweedFs.LAKE, settings);
+            upserts.table.create(Orders.LAYOUT.withUpserts());
+            upserts.table.sideFiles().replace("keys/some", new byte[1]);
+            StagedFile twoRows = upserts.stage(DAY, 2);
             CommitRequest deleting = CommitRequest.append("", Map.of(), List.of(twoRows))
                     .withRowDeletes(Map.of(twoRows.path(), Roaring64NavigableMap.bitmapOf(0)));
-            assertThat(orders.table.commit(deleting).attempt()).isInstanceOf(Commit.Landed.class);
-            assertThat(orders.table.store().list("data/_deletes")).hasSize(1);
+            assertThat(upserts.table.commit(deleting).attempt()).isInstanceOf(Commit.Landed.class);
+            assertThat(upserts.table.store().list("data/_deletes")).hasSize(1);
         }
     }
 

@@ -30,6 +30,11 @@ public final class Warnings {
         }
     }
 
+    /** The paths of the columns in which a time has lost digits. */
+    public Set<String> cutColumns() {
+        return cut;
+    }
+
     public void rescued(String path) {
         if (rescued.size() < MAX_COLUMNS && rescued.add(BadValueException.brief(path))) {
             LOG.warn(

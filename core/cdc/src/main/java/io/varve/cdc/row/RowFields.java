@@ -1,8 +1,8 @@
 package io.varve.cdc.row;
 
-import io.varve.row.Columns;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.QuickCheck;

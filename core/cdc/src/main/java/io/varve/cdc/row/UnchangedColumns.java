@@ -1,9 +1,5 @@
 package io.varve.cdc.row;
 
-import java.util.stream.Stream;
-import java.util.UUID;
-import java.util.Base64;
-import java.util.HexFormat;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.varve.cdc.ChangeColumns;
@@ -11,10 +7,14 @@ import io.varve.row.Columns;
 import io.varve.row.binary.AvroInput;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 
 /** Finds the columns that Debezium sent no value for. It is for one thread. */
@@ -80,7 +80,10 @@ public final class UnchangedColumns {
         return switch (fields.open(field)) {
             case STRING, BYTES -> isText(in);
             case ARRAY -> isPlaceholderList(fields.type(field).getElementType(), in);
-            case MAP -> in.readBlockCount() == 1 && isText(in) && isText(fields.type(field).getValueType(), in);
+            case MAP ->
+                in.readBlockCount() == 1
+                        && isText(in)
+                        && isText(fields.type(field).getValueType(), in);
             default -> false;
         };
     }

@@ -14,9 +14,9 @@ import java.util.SortedMap;
  * are, so the table must stop.
  */
 public final class AddedPartitions {
-    private static final String UNLESS_KEYS_STAY =
-            " If the topic has gained none, and the producer keeps each key in one"
-                    + " partition by a rule of its own, set upsert.tracked.keys=0 instead.";
+    private static final String REMEDIES = " If no key has moved, as when the partitions were filled one after another"
+            + " or by a custom partitioner, set upsert.tracked.keys=0. But if the topic has gained partitions, keys have"
+            + " moved, and the table could hold one twice or keep a deleted row. " + Remedies.MOVED_KEYS;
 
     private AddedPartitions() {}
 
@@ -46,15 +46,12 @@ public final class AddedPartitions {
     }
 
     public static UserException refusal(int partition) {
-        return new UserException("Partition " + partition + " has started after another had more keys than"
-                + " upsert.tracked.keys, so the topic has gained partitions. Keys move when that happens, and the table"
-                + " may now have some twice, or keep rows that were deleted. " + Remedies.MOVED_KEYS
-                + UNLESS_KEYS_STAY);
+        return new UserException("Partition " + partition + " has started only after another had more keys than the"
+                + " table records." + REMEDIES);
     }
 
     static UserException lagging(int partition, int other) {
         return new UserException("Partition " + partition + " gets some of its first keys only after partition " + other
-                + " has deleted more keys than the table records. If the topic has gained partitions, one of them could"
-                + " bring a deleted row back. " + Remedies.MOVED_KEYS + UNLESS_KEYS_STAY);
+                + " has deleted more keys than the table records." + REMEDIES);
     }
 }

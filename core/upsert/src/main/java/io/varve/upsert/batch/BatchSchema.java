@@ -2,6 +2,7 @@ package io.varve.upsert.batch;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.common.UserException;
+import io.varve.row.Columns;
 import io.varve.row.schema.OnConflict;
 import io.varve.row.schema.SchemaConflictException;
 import io.varve.row.schema.SchemaDraft;
@@ -64,7 +65,19 @@ public final class BatchSchema {
             throw new UserException(String.valueOf(e.getMessage()), e);
         }
         draft.assignIds();
-        return TableColumns.of(Objects.requireNonNull(draft.schema()), state.schema() == null ? own : state.key());
+        Schema merged = Objects.requireNonNull(draft.schema());
+        merged.getFields().forEach(column -> requireNoSecondKeyColumn(column, own));
+        return TableColumns.of(merged, state.schema() == null ? own : state.key());
+    }
+
+    private static void requireNoSecondKeyColumn(Schema.Field column, List<String> key) {
+        String source = column.getProp(Columns.SOURCE);
+        if (key.stream()
+                .anyMatch(name -> name.equalsIgnoreCase(source) && !name.equalsIgnoreCase(Columns.name(column)))) {
+            throw new UserException("The type of '" + source + "' has changed to one that its column cannot hold, and a"
+                    + " column of the key cannot be continued in a new one. Cast it to the column's type with"
+                    + " column.types, or load a new snapshot into a new table.");
+        }
     }
 
     /** Whether two lists name the same columns, in any order and letter case. */

@@ -39,6 +39,11 @@ public record FirstKeys(
         return new FirstKeys(snapshot, fromStart, firstTimestamp, overflowTimestamp, partitions, true);
     }
 
+    /** When the Kafka partition got its first key; the least of all times if Kafka had removed its first records. */
+    long start() {
+        return fromStart ? firstTimestamp : Long.MIN_VALUE;
+    }
+
     /** Whether the shard has had keys that are not recorded. */
     boolean overflowed() {
         return overflowTimestamp != NEVER;

@@ -35,7 +35,10 @@ import java.util.stream.IntStream;
  * serialized form changes. An object checks one batch, as often as that is planned.
  */
 final class StrayKeys {
-    /** With its deleted keys, a shard records at most so many times its limit. */
+    /** The shards together record so many times the limit of early keys, so that they may be filled one after another. */
+    private static final int EARLY_KEYS_FACTOR = 100;
+
+    /** Beyond those, each shard records so many times the limit of deleted keys. */
     private static final int DELETES_FACTOR = 25;
 
     private final TableFiles files;
@@ -65,9 +68,13 @@ final class StrayKeys {
             int partitions,
             LiveRows table,
             Collection<ShardKeys> batch) {
+        // The highest come first, since their first records tell which of the others' are early.
         List<NewKeys> shards = table.columns().isKeyless()
                 ? List.of()
-                : batch.stream().map(NewKeys::new).toList();
+                : batch.stream()
+                        .map(NewKeys::new)
+                        .sorted(Comparator.comparingInt(NewKeys::number).reversed())
+                        .toList();
         return new Check(tableId, stored, floor, partitions, table, shards).run();
     }
 
@@ -162,7 +169,7 @@ final class StrayKeys {
             }
         }
 
-        /** Records as many of the shard's keys as there is room for, the earliest first. Returns whether it has any. */
+        /** Records as many of the shard's keys as there is room for. Returns whether it has any. */
         private boolean record(NewKeys shard) {
             int number = shard.number();
             FirstKeys keys = before.getOrDefault(number, FirstKeys.none(snapshot, shard.startsPartition()));
@@ -170,20 +177,15 @@ final class StrayKeys {
             boolean added = false;
             if (!keys.overflowed()) {
                 added = add(
-                        shard,
-                        IntStream.of(shard.withoutRow())
-                                .filter(unrecorded)
-                                .boxed()
-                                .sorted(Comparator.comparingLong(shard::timestamp))
-                                .limit(Math.max(0, limit - recorded.count(number)))
-                                .mapToInt(Integer::intValue));
+                        shard, withRoom(shard, IntStream.of(shard.withoutRow()).filter(unrecorded)));
                 for (int key : shard.withoutRow()) {
                     keys = keys.plus(shard.timestamp(key), !unrecorded.test(key), partitions);
                 }
             }
             if (keys.overflowed() && !keys.deletesUnrecorded()) {
                 int[] deleted = IntStream.of(shard.deleted()).filter(unrecorded).toArray();
-                if (!allHadOverflowed() && recorded.count(number) + deleted.length <= (long) DELETES_FACTOR * limit) {
+                long room = roomForEarlyKeys() + (long) DELETES_FACTOR * limit - recorded.count(number);
+                if (!allHadOverflowed() && deleted.length <= room) {
                     added |= add(shard, IntStream.of(deleted));
                 } else if (deleted.length > 0) {
                     keys = keys.withUnrecordedDeletes();
@@ -191,6 +193,29 @@ final class StrayKeys {
             }
             after.put(number, keys);
             return added;
+        }
+
+        /** The earliest of these keys, up to the limit or, while they are early, up to {@link #roomForEarlyKeys}. */
+        private IntStream withRoom(NewKeys shard, IntStream keys) {
+            int[] byTime = keys.boxed()
+                    .sorted(Comparator.comparingLong(shard::timestamp))
+                    .mapToInt(Integer::intValue)
+                    .toArray();
+            long earlyBefore = IntStream.range(shard.number() + 1, partitions)
+                    .mapToObj(higher -> after.get(higher))
+                    .mapToLong(higher -> higher == null ? FirstKeys.NEVER : higher.start())
+                    .max()
+                    .orElse(Long.MIN_VALUE);
+            long early = IntStream.of(byTime)
+                    .filter(key -> shard.timestamp(key) < earlyBefore)
+                    .count();
+            int count = recorded.count(shard.number());
+            long room = Math.max(limit - count, Math.min(early, roomForEarlyKeys() - count));
+            return IntStream.of(byTime).limit(Math.max(0, room));
+        }
+
+        private long roomForEarlyKeys() {
+            return Math.max(limit, (long) EARLY_KEYS_FACTOR * limit / partitions);
         }
 
         private boolean add(NewKeys shard, IntStream keys) {
