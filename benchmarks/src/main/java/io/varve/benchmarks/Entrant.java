@@ -60,6 +60,8 @@ final class Entrant implements AutoCloseable {
      * the JIT starts again on the hottest methods, however many records came before.
      */
     void warmUp(Backlog backlog) {
+        // The meter starts with a full collection, which can unload compiled code.
+        worker.meter();
         worker.api().resume(connector);
         landUnmeasured(backlog);
     }

@@ -94,9 +94,8 @@ class RandomDataTest {
         }
     }
 
-    /** A reader expects the lengths of the fields of earlier records, which must change nothing but its speed. */
     @Test
-    void aRecordIsReadAlikeWhateverCameBeforeIt() {
+    void lazyAndEagerReadersAgreeOnDamagedBytes() {
         for (int seed = 0; seed < SEEDS; seed++) {
             RandomAvro random = new RandomAvro(seed);
             Random damage = new Random(seed);

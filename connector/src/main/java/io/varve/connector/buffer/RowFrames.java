@@ -1,27 +1,23 @@
 package io.varve.connector.buffer;
 
+import io.varve.row.binary.Bytes;
 import java.io.IOException;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 
 /** How a row lies in memory and in a spill file: its tag, its length, then its bytes. */
 final class RowFrames {
     static final int HEADER_BYTES = 2 * Integer.BYTES;
 
-    private static final VarHandle INT = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-
     private RowFrames() {}
 
     static void write(byte[] target, int at, int tag, byte[] row, int length) {
-        INT.set(target, at, tag);
-        INT.set(target, at + Integer.BYTES, length);
+        Bytes.setInt(target, at, tag);
+        Bytes.setInt(target, at + Integer.BYTES, length);
         System.arraycopy(row, 0, target, at + HEADER_BYTES, length);
     }
 
     /** The size, header included, of the frame whose header is at {@code at}. */
     static int size(byte[] bytes, int at) {
-        return HEADER_BYTES + (int) INT.get(bytes, at + Integer.BYTES);
+        return HEADER_BYTES + Bytes.intAt(bytes, at + Integer.BYTES);
     }
 
     /** Visits the whole frames in a range, and returns where they end. */
@@ -32,7 +28,7 @@ final class RowFrames {
             if (size > end - at) {
                 break;
             }
-            visitor.visit((int) INT.get(bytes, at), bytes, at + HEADER_BYTES, size - HEADER_BYTES);
+            visitor.visit(Bytes.intAt(bytes, at), bytes, at + HEADER_BYTES, size - HEADER_BYTES);
             at += size;
         }
         return at;

@@ -2,7 +2,9 @@ package io.varve.connector.partition;
 
 import io.varve.common.UserException;
 import io.varve.connector.row.value.TypedValue;
+import io.varve.converter.json.JsonObject;
 import io.varve.table.layout.LevelSource;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.connect.data.Field;
@@ -97,10 +99,15 @@ final class SourceReader {
     /** Names that differ only in letter case share a column, so the directory must follow any of them. */
     private static @Nullable Object member(Map<?, ?> object, String name) {
         Object exact = object.get(name);
-        if (exact != null || object.containsKey(name)) {
+        if (exact != null) {
             return exact;
         }
-        for (Object key : object.keySet()) {
+        // Asking a JsonObject for all of its keys would decode all of its values.
+        Collection<?> keys = object instanceof JsonObject json ? json.keysLike(name) : object.keySet();
+        if (keys.contains(name)) {
+            return null;
+        }
+        for (Object key : keys) {
             if (key instanceof String other && other.equalsIgnoreCase(name)) {
                 return object.get(key);
             }

@@ -155,8 +155,10 @@ final class MetadataWriter {
     }
 
     private static void writeTimestamp(@Nullable Long millis, AvroOutput out) {
-        out.writeLong(millis == null ? 0 : 1);
-        if (millis != null) {
+        if (millis == null) {
+            out.write(0);
+        } else {
+            out.writeSecondBranch();
             out.writeLong(TimeColumns.readable(millis));
         }
     }

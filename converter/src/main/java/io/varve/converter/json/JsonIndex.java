@@ -59,9 +59,6 @@ final class JsonIndex {
     private final int limit;
     private final boolean ascii;
 
-    /** Has the {@link #keyBit} of each key of the outermost object. */
-    private long outerKeys;
-
     private int[] tokens;
     private int size;
 
@@ -115,17 +112,14 @@ final class JsonIndex {
         return kind == Token.OBJECT || kind == Token.ARRAY ? tokens[token + 1] : token + WIDTH;
     }
 
-    /** False if no key of the outermost object equals this name in any letter case. */
-    boolean mayHaveKeyLike(String name) {
-        return !ascii
-                || name.isEmpty()
-                || name.charAt(0) >= 0x80
-                || (outerKeys & keyBit(name.charAt(0), name.length())) != 0;
+    /** Whether a key is these bytes. */
+    boolean keyEquals(int token, byte[] utf8) {
+        return Arrays.equals(text, start(token), end(token), utf8, 0, utf8.length);
     }
 
-    /** The letter cases of ASCII differ in one bit, which is left out. */
-    private static long keyBit(int first, int length) {
-        return 1L << ((first & 0x1F) * 5 + length);
+    /** Whether all of the text is ASCII, so that a key has as many bytes as characters. */
+    boolean isAscii() {
+        return ascii;
     }
 
     /** Like the other steps of the scan, it returns the position behind what it has taken, or {@link #UNSURE}. */
@@ -150,7 +144,7 @@ final class JsonIndex {
         int at = skipSpace(start + 1);
         boolean more = peek(at) != closer;
         while (more) {
-            at = kind == Token.OBJECT ? key(at, depth) : at;
+            at = kind == Token.OBJECT ? key(at) : at;
             at = at == UNSURE ? UNSURE : value(at, depth + 1);
             if (at == UNSURE) {
                 return UNSURE;
@@ -164,12 +158,12 @@ final class JsonIndex {
     }
 
     /** Takes a key that has no escapes, with its colon and the space around that. */
-    private int key(int start, int depth) {
+    private int key(int start) {
         int end = skipPlainText(start + 1);
         if (peek(start) != '"' || peek(end) != '"' || end - start > MAX_KEY_LENGTH) {
             return UNSURE;
         }
-        outerKeys |= depth == 0 ? keyBit(text[start + 1], end - start - 1) : 0;
+
         int colon = skipSpace(add(Token.TEXT, start + 1, end) + 1);
         return peek(colon) == ':' ? skipSpace(colon + 1) : UNSURE;
     }
@@ -190,14 +184,30 @@ final class JsonIndex {
 
     /** Goes to the next quote, backslash or control character, eight bytes at a time. It may pass the limit. */
     private int skipPlainText(int start) {
+        // Most text ends within two words, and setting up the loop costs more than those do.
+        if (start <= text.length - 2 * Long.BYTES) {
+            long first = stopsIn(Bytes.longAt(text, start));
+            long stops = first != 0 ? first : stopsIn(Bytes.longAt(text, start + Long.BYTES));
+            if (stops != 0) {
+                return start + (first != 0 ? 0 : Long.BYTES) + (Long.numberOfTrailingZeros(stops) >>> 3);
+            }
+        }
+        return skipLongText(start);
+    }
+
+    /** Its lowest bit is in the word's first quote, backslash or control character. */
+    private static long stopsIn(long word) {
+        // A subtraction sets the high bit of a byte that was smaller, and disturbs only the bytes behind it.
+        long stops = ((word ^ ('"' * EACH_BYTE)) - EACH_BYTE)
+                | ((word ^ ('\\' * EACH_BYTE)) - EACH_BYTE)
+                | (word - ' ' * EACH_BYTE);
+        return stops & ~word & HIGH_BITS;
+    }
+
+    private int skipLongText(int start) {
         int at = start;
         for (; at <= text.length - Long.BYTES; at += Long.BYTES) {
-            long word = Bytes.longAt(text, at);
-            // A subtraction sets the high bit of a byte that was smaller, and disturbs only the bytes behind it.
-            long stops = ((word ^ ('"' * EACH_BYTE)) - EACH_BYTE)
-                    | ((word ^ ('\\' * EACH_BYTE)) - EACH_BYTE)
-                    | (word - ' ' * EACH_BYTE);
-            stops &= ~word & HIGH_BITS;
+            long stops = stopsIn(Bytes.longAt(text, at));
             if (stops != 0) {
                 return at + (Long.numberOfTrailingZeros(stops) >>> 3);
             }

@@ -37,15 +37,13 @@ public final class JsonObject extends AbstractMap<String, @Nullable Object> {
         if (members != null) {
             return keySet().stream().filter(name::equalsIgnoreCase).toList();
         }
-        if (!json.mayHaveKeyLike(name)) {
-            return List.of();
-        }
-        List<String> found = new ArrayList<>();
-        for (int key = JsonIndex.following(JsonIndex.ROOT); key < json.behind(JsonIndex.ROOT); ) {
+        List<String> found = List.of();
+        int end = json.behind(JsonIndex.ROOT);
+        for (int key = JsonIndex.following(JsonIndex.ROOT); key < end; key = json.behind(JsonIndex.following(key))) {
             if (mayBeLike(key, name) && JsonValues.text(json, key).equalsIgnoreCase(name)) {
+                found = found.isEmpty() ? new ArrayList<>() : found;
                 found.add(JsonValues.text(json, key));
             }
-            key = json.behind(JsonIndex.following(key));
         }
         return found;
     }
@@ -55,6 +53,9 @@ public final class JsonObject extends AbstractMap<String, @Nullable Object> {
         byte[] text = json.text();
         int start = json.start(key);
         int length = json.end(key) - start;
+        if (json.isAscii() && length != name.length()) {
+            return false;
+        }
         for (int i = 0; i < Math.min(length, name.length()); i++) {
             if (text[start + i] < 0 || name.charAt(i) >= 0x80) {
                 return true;

@@ -1,5 +1,7 @@
 package io.varve.converter.json;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.varve.converter.avro.read.FieldOffsets;
 import io.varve.converter.avro.read.StructReader;
 import io.varve.converter.json.JsonField.Takes;
@@ -51,7 +53,7 @@ public final class JsonTranscoder {
         final boolean optional;
         final boolean isStruct;
         final Node[] children;
-        final JsonKey[] names;
+        final byte[][] names;
 
         /**
          * The field that came first in the last object, and then the one that came behind each field. It is a guess that
@@ -65,7 +67,7 @@ public final class JsonTranscoder {
             children = field.children().stream().map(Node::new).toArray(Node[]::new);
             isStruct = field.takes() == Takes.STRUCT || field.takes() == Takes.INFERRED_STRUCT;
             List<Field> fields = isStruct ? field.schema().fields() : List.of();
-            names = fields.stream().map(each -> new JsonKey(each.name())).toArray(JsonKey[]::new);
+            names = fields.stream().map(each -> each.name().getBytes(UTF_8)).toArray(byte[][]::new);
             nextField = new int[names.length + 1];
             Arrays.fill(nextField, NO_FIELD);
         }
@@ -73,7 +75,7 @@ public final class JsonTranscoder {
         /** The index of a key's field, or {@link #NO_FIELD}. Producers keep to one order, so the guess seldom fails. */
         int fieldOf(JsonIndex json, int key, int previous) {
             int guess = nextField[previous + 1];
-            if (guess != NO_FIELD && names[guess].isAt(json, key)) {
+            if (guess != NO_FIELD && json.keyEquals(key, names[guess])) {
                 return guess;
             }
             Field named = field.schema().field(JsonValues.text(json, key));

@@ -103,16 +103,18 @@ public final class SourceBlock {
             long commit = 0;
             long own = 0;
             boolean behindComma = false;
-            for (int at = pair.position(); at < pair.limit(); at++) {
+            int at = pair.position();
+            while (at < pair.limit()) {
+                int end = at + 1;
                 if (Digits.is(in[at])) {
-                    int end = Digits.end(in, at, pair.limit());
+                    end = Digits.end(in, at, pair.limit());
                     own = Digits.append(own, in, at, end);
-                    at = end - 1;
                 } else if (in[at] == ',' && !behindComma) {
                     behindComma = true;
                     commit = own;
                     own = 0;
                 }
+                at = end;
             }
             own = own != 0 ? own : number(lsn.from(source));
             SourcePositions.postgres(snapshot || commit == 0 ? own : commit, snapshot ? 0 : own, text, start);

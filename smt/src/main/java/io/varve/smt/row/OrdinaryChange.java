@@ -21,6 +21,9 @@ public record OrdinaryChange(Operation op, SourceBlock block, Object source) imp
     private static final int UNCHANGED = 4;
     private static final int OLD_KEY = 5;
 
+    /** Avro's byte for a length or a branch of 1. */
+    private static final int ONE = 2;
+
     /** The year 10889. The sink has rules for times that are far later, or far earlier than 1970. */
     private static final long LAST_ORDINARY_MILLI = 1L << 48;
 
@@ -58,11 +61,8 @@ public record OrdinaryChange(Operation op, SourceBlock block, Object source) imp
         if (millis < 0 || millis > LAST_ORDINARY_MILLI) {
             return false;
         }
-        // The operation is text of one letter.
-        out.writeLong(1);
-        out.write(op.code().charAt(0));
-        out.writeBoolean(op == Operation.DELETE);
-        out.writeSecondBranch();
+        // The operation as text of one letter, whether it deletes, and the branch of a time that is not NULL.
+        out.writeIntLE(ONE | op.code().charAt(0) << 8 | (op == Operation.DELETE ? 1 : 0) << 16 | ONE << 24);
         out.writeLong(millis);
         boolean written = block.writePosition(source, op, out);
         // An empty list of unchanged columns, and NULL for the old key.

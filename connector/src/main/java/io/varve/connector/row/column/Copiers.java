@@ -1,5 +1,6 @@
 package io.varve.connector.row.column;
 
+import io.varve.row.AvroSchemas;
 import io.varve.row.binary.AvroInput;
 import io.varve.row.binary.AvroOutput;
 import java.util.List;
@@ -67,7 +68,7 @@ final class Copiers {
         if (!optional || branches.size() != 2 || !source.isNullable()) {
             return null;
         }
-        int nullBranch = branches.get(0).getType() == Schema.Type.NULL ? 0 : 1;
+        int nullBranch = AvroSchemas.nullIndex(source);
         Copier value = values.apply(branches.get(1 - nullBranch));
         if (value == null) {
             return null;

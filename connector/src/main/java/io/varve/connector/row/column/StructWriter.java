@@ -91,10 +91,7 @@ public final class StructWriter {
                 int next = asItIs ? step.end() : i + 1;
                 int end = source.fieldEnd(next - 1);
                 if (asItIs && end - start <= step.unchangedUpTo()) {
-                    if (step.marked()) {
-                        out.writeSecondBranch();
-                    }
-                    out.writeFixed(in, start, end - start);
+                    out.writeValue(step.marked(), in, start, end - start);
                 } else {
                     int mark = out.size();
                     if (step.copier() == null || !step.copier().copy(new AvroInput(in, start), out)) {

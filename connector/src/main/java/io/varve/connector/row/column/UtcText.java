@@ -100,6 +100,7 @@ final class UtcText implements Copier {
     }
 
     private static int number(byte[] in, int at, int digits) {
+
         return Digits.end(in, at, at + digits) == at + digits ? (int) Digits.append(0, in, at, at + digits) : -1;
     }
 }

@@ -2,7 +2,6 @@ package io.varve.converter.avro.read;
 
 import io.varve.row.BadDataException;
 import io.varve.row.binary.AvroInput;
-import io.varve.row.binary.FieldPattern;
 import io.varve.row.binary.QuickCheck;
 
 /**
@@ -17,16 +16,11 @@ final class BodyCheck {
         int depth = AvroInput.deeper(outerDepth);
         int[] steps = layout.steps;
         byte[] bytes = in.bytes();
-        FieldPattern pattern = layout.usual.pattern();
-        int patternStart = pattern == null ? -1 : pattern.firstField();
+
         int at = in.position();
         for (int i = 0; i < steps.length; i++) {
             slots[base + i] = at;
-            if (i == patternStart && pattern != null && pattern.matches(bytes, slots, base)) {
-                layout.usual.matched();
-                in.skip(slots[base + steps.length] - in.position());
-                return;
-            }
+
             int end = QuickCheck.end(steps[i], bytes, at);
             if (end == QuickCheck.UNSURE) {
                 in.skip(at - in.position());
@@ -37,7 +31,6 @@ final class BodyCheck {
         }
         in.skip(at - in.position());
         slots[base + steps.length] = at;
-        layout.usual.missed(steps, bytes, slots, base);
     }
 
     private static void field(FieldOffsets layout, int index, AvroInput in, int[] slots, int base, int depth) {

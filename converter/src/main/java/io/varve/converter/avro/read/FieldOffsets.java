@@ -18,7 +18,7 @@ public final class FieldOffsets {
     private static final int MAX_SHARED_SLOTS = 1024;
 
     final Schema avro;
-    final UsualLengths usual = new UsualLengths();
+
     ReadNode[] fields = {};
 
     /** For each field, where its own slots start among this record's; -1 if they are not kept here. */

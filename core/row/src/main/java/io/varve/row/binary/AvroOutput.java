@@ -12,6 +12,8 @@ public final class AvroOutput extends Bytes {
     /** The largest count that Avro writes in one byte, 63. */
     private static final byte FULL_BLOCK = 126;
 
+    private static final byte SECOND_BRANCH = 2;
+
     public AvroOutput() {}
 
     public AvroOutput(int capacity) {
@@ -29,7 +31,7 @@ public final class AvroOutput extends Bytes {
 
     /** Writes the index of a union's second branch, which in a row marks a value that is not NULL. */
     public void writeSecondBranch() {
-        write(2);
+        write(SECOND_BRANCH);
     }
 
     /** Writes an int, a long, a length, a count or an index: Avro encodes them alike. */
@@ -104,16 +106,26 @@ public final class AvroOutput extends Bytes {
 
     /** Writes a fixed, or Avro binary that is finished. */
     public void writeFixed(byte[] bytes, int offset, int length) {
+        writeValue(false, bytes, offset, length);
+    }
+
+    /** Writes finished Avro binary, behind the index of a union's second branch if it is to be {@code marked}. */
+    public void writeValue(boolean marked, byte[] bytes, int offset, int length) {
         byte[] to = array;
         int at = size;
-        if (length <= 2 * Long.BYTES && offset <= bytes.length - 2 * Long.BYTES && at <= to.length - 2 * Long.BYTES) {
+        if (length <= 2 * Long.BYTES && offset <= bytes.length - 2 * Long.BYTES && at < to.length - 2 * Long.BYTES) {
             // Quicker than a call to copy so few.
+            to[at] = SECOND_BRANCH;
+            at += marked ? 1 : 0;
             setLong(to, at, longAt(bytes, offset));
             setLong(to, at + Long.BYTES, longAt(bytes, offset + Long.BYTES));
             size = at + length;
-        } else {
-            write(bytes, offset, length);
+            return;
         }
+        if (marked) {
+            writeSecondBranch();
+        }
+        write(bytes, offset, length);
     }
 
     public void writeFixed(byte[] bytes) {

@@ -2,7 +2,7 @@ package io.varve.row.binary;
 
 import java.util.stream.LongStream;
 
-/** Reads decimal digits of ASCII text, eight at a time where the array is long enough. */
+/** Reads decimal digits of ASCII text, up to sixteen of them as two words and with no loop. */
 public final class Digits {
     private static final long EACH_BYTE = 0x0101010101010101L;
     private static final long[] POWERS_OF_TEN =
@@ -16,13 +16,15 @@ public final class Digits {
 
     /** Where the digits end that start at {@code start}, which is at most {@code limit}. */
     public static int end(byte[] text, int start, int limit) {
-        int at = start;
-        for (; at <= text.length - Long.BYTES && at < limit; at += Long.BYTES) {
-            long others = notDigits(Bytes.longAt(text, at));
+        if (start <= text.length - 2 * Long.BYTES) {
+            long first = notDigits(Bytes.longAt(text, start));
+            long others = first != 0 ? first : notDigits(Bytes.longAt(text, start + Long.BYTES));
             if (others != 0) {
-                return Math.min(limit, at + (Long.numberOfTrailingZeros(others) >>> 3));
+                return Math.min(
+                        limit, start + (first != 0 ? 0 : Long.BYTES) + (Long.numberOfTrailingZeros(others) >>> 3));
             }
         }
+        int at = start;
         while (at < limit && is(text[at])) {
             at++;
         }
@@ -31,13 +33,15 @@ public final class Digits {
 
     /** The number that the digits of {@code number} and then these make. It wraps around as Java's arithmetic does. */
     public static long append(long number, byte[] text, int start, int end) {
-        long value = number;
-        int at = start;
-        for (; at < end && at <= text.length - Long.BYTES; at += Long.BYTES) {
-            int count = Math.min(Long.BYTES, end - at);
-            value = value * POWERS_OF_TEN[count] + valueOf(Bytes.longAt(text, at), count);
+        int count = end - start;
+        if (count > 0 && count <= Long.BYTES && end >= Long.BYTES) {
+            return number * POWERS_OF_TEN[count] + valueOf(text, end, count);
+        } else if (count > Long.BYTES && count <= 2 * Long.BYTES) {
+            long head = number * POWERS_OF_TEN[Long.BYTES] + valueOf(text, start + Long.BYTES, Long.BYTES);
+            return head * POWERS_OF_TEN[count - Long.BYTES] + valueOf(text, end, count - Long.BYTES);
         }
-        for (; at < end; at++) {
+        long value = number;
+        for (int at = start; at < end; at++) {
             value = value * 10 + (text[at] - '0');
         }
         return value;
@@ -50,10 +54,10 @@ public final class Digits {
         return (values | (values + 6 * EACH_BYTE)) & ~(0x0F * EACH_BYTE);
     }
 
-    /** The number in the first one to eight bytes of a little-endian word. */
-    private static long valueOf(long word, int count) {
+    /** The number in the one to eight digits before {@code end}. */
+    private static long valueOf(byte[] text, int end, int count) {
         // Neighbours are joined into numbers of two digits, then four, then eight.
-        long digits = (word & (0x0F * EACH_BYTE)) << (Long.SIZE - count * Byte.SIZE);
+        long digits = Bytes.longAt(text, end - Long.BYTES) & ((0x0F * EACH_BYTE) << (Long.SIZE - count * Byte.SIZE));
         long pairs = (digits * 10 + (digits >>> 8)) & 0x00FF00FF00FF00FFL;
         long fours = (pairs * 100 + (pairs >>> 16)) & 0x0000FFFF0000FFFFL;
         return (fours * 10_000 + (fours >>> 32)) & 0xFFFFFFFFL;

@@ -1,7 +1,5 @@
 package io.varve.row.binary;
 
-import java.util.Arrays;
-
 /**
  * Steps over the commonest values, such as numbers and short ASCII text, a word at a time. It refuses nothing: what it
  * is not sure of goes to {@link Skipper}, which has the whole rule and the messages.
@@ -61,33 +59,6 @@ public final class QuickCheck {
         return type == BOOLEAN && (bytes[at] & ~1) == 0 ? at + 1 : UNSURE;
     }
 
-    /**
-     * For a value that {@link #end} is sure of, sets the bits that it went by. Any bytes that have the same bits there are
-     * a valid value of the same length.
-     *
-     * @param bits has a place for each byte of the value, from {@code first} on
-     */
-    static void markDecidingBits(int step, byte[] bits, int first, int length) {
-        int at = first;
-        int end = first + length;
-        if ((step & NULLABLE) != 0) {
-            bits[at++] = -1;
-        }
-        if (at == end) {
-            return;
-        }
-        switch (step & TYPE) {
-            case TEXT -> {
-                bits[at] = -1;
-                Arrays.fill(bits, at + 1, end, (byte) 0x80);
-            }
-            case LONG, INT -> Arrays.fill(bits, at, end, (byte) 0x80);
-            case BYTES, SOME_BYTES -> bits[at] = -1;
-            case BOOLEAN -> bits[at] = ~1;
-            default -> {}
-        }
-    }
-
     private static int numberEnd(byte[] bytes, int start, int mostBytes) {
         int from = Math.min(start, bytes.length - Long.BYTES);
         long lastBytes = (~Bytes.longAt(bytes, from) & HIGH_BITS) >>> ((start - from) * Byte.SIZE);
@@ -108,8 +79,12 @@ public final class QuickCheck {
         }
         // The word that ends with the text, less what lies before its length byte, which is known to be ASCII.
         long seen = Bytes.longAt(bytes, end - Long.BYTES) >>> (Math.max(0, Long.BYTES - 1 - length) * Byte.SIZE);
-        for (int at = start + 1; at < end - Long.BYTES; at += Long.BYTES) {
-            seen |= Bytes.longAt(bytes, at);
+        // Setting up a loop costs the JIT's code more than two words do.
+        if (length > Long.BYTES) {
+            seen |= Bytes.longAt(bytes, start + 1) | Bytes.longAt(bytes, start + 1 + (length - Long.BYTES) / 2);
+        }
+        if (length > 3 * Long.BYTES && !Utf8.isAscii(bytes, start, end)) {
+            return UNSURE;
         }
         return (seen & HIGH_BITS) == 0 ? end : UNSURE;
     }
