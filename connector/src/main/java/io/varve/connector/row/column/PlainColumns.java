@@ -11,6 +11,7 @@ import io.varve.converter.struct.StructFields;
 import io.varve.formats.FileFormat;
 import io.varve.row.AvroNames;
 import io.varve.row.Columns;
+import io.varve.row.binary.AvroOutput;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HashMap;
@@ -34,13 +35,13 @@ final class PlainColumns {
     static RowColumn of(Schema schema, RowOptions options, RecordNames names) {
         Types types = options.types();
         RowColumn column = switch (schema.type()) {
-            case BOOLEAN -> same(Type.BOOLEAN, PlainWriter.BOOLEAN);
-            case INT8 -> same(Type.INT, PlainWriter.INT8);
-            case INT16 -> same(Type.INT, PlainWriter.INT16);
-            case INT32 -> same(Type.INT, PlainWriter.INT32);
-            case INT64 -> same(Type.LONG, PlainWriter.INT64);
-            case FLOAT32 -> same(Type.FLOAT, PlainWriter.FLOAT32);
-            case FLOAT64 -> same(Type.DOUBLE, PlainWriter.FLOAT64);
+            case BOOLEAN -> same(Type.BOOLEAN, (value, out) -> out.writeBoolean((Boolean) value));
+            case INT8 -> same(Type.INT, (value, out) -> out.writeLong((Byte) value));
+            case INT16 -> same(Type.INT, (value, out) -> out.writeLong((Short) value));
+            case INT32 -> same(Type.INT, (value, out) -> out.writeLong((Integer) value));
+            case INT64 -> same(Type.LONG, (value, out) -> out.writeLong((Long) value));
+            case FLOAT32 -> same(Type.FLOAT, (value, out) -> out.writeFloat((Float) value));
+            case FLOAT64 -> same(Type.DOUBLE, (value, out) -> out.writeDouble((Double) value));
             case STRING -> text(schema, options, names);
             default -> bytes(schema, types, names);
         };
@@ -63,6 +64,12 @@ final class PlainColumns {
         return new RowColumn(org.apache.avro.Schema.create(type), writer, source -> Copiers.same(source, type));
     }
 
+    private static void writeText(Object value, AvroOutput out) {
+        if (!out.writeShortAscii((String) value)) {
+            out.writeString(ConnectValues.wellFormed((String) value));
+        }
+    }
+
     private static RowColumn text(Schema schema, RowOptions options, RecordNames names) {
         for (String parameter : ENUM_PARAMETERS) {
             RowColumn symbols = options.enumsAsText() ? null : enumeration(schema, parameter, names);
@@ -70,7 +77,7 @@ final class PlainColumns {
                 return symbols;
             }
         }
-        RowColumn text = same(Type.STRING, PlainWriter.STRING);
+        RowColumn text = same(Type.STRING, PlainColumns::writeText);
         boolean uuid = "io.debezium.data.Uuid".equals(schema.name())
                 || "uuid".equals(ConnectValues.parameter(schema, SchemaParameters.LOGICAL_TYPE));
         return uuid && options.types() != Types.CONFLUENT

@@ -73,11 +73,7 @@ public final class Slot {
         if (marksValues) {
             out.writeSecondBranch();
         }
-        if (writer instanceof PlainWriter plain) {
-            plain.write(value, out);
-        } else {
-            writer.write(value, out);
-        }
+        writer.write(value, out);
     }
 
     @Nullable
