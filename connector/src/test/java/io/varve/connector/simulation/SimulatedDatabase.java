@@ -18,6 +18,9 @@ final class SimulatedDatabase {
 
     final SortedMap<Long, Row> rows = new TreeMap<>();
 
+    /** When the newest snapshot was taken. */
+    long snapshotTime = Long.MIN_VALUE;
+
     private final ChangeTopic topic;
     private final Random random;
     private final int ids;
@@ -58,6 +61,7 @@ final class SimulatedDatabase {
         long open = ++lsn;
         time += OUTAGE_MS;
         At at = next();
+        snapshotTime = at.time();
         sinceSnapshot.clear();
         rows.forEach((id, row) -> send(Change.of("r", id, row.n(), row.large(), at)));
         change(new At(open, ++time));

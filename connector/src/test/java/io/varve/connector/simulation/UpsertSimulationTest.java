@@ -11,7 +11,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 /**
  * Real tasks apply a simulated database's changes to an upsert table, through crashes, zombies, rebalances, a faulty
  * store, lost and damaged indexes, and another engine's compactions. No version may hold a key twice, and the last must
- * equal the database. {@code -Dsimulation.seeds=N} runs N seeds for each format, from {@code -Dsimulation.first}.
+ * equal the database, also after the topic has gained a partition and the operator has followed any error's remedy.
+ * {@code -Dsimulation.seeds=N} runs N seeds for each format, from {@code -Dsimulation.first}.
  */
 class UpsertSimulationTest {
     @TempDir

@@ -118,7 +118,8 @@ final class UpsertWorld extends Cluster {
 
     private void endEqual() {
         settle();
-        while (stopped) {
+        for (int remedies = 0; stopped; remedies++) {
+            assertThat(remedies).as("remedies that have not helped").isLessThan(6);
             takeNewSnapshot();
         }
         assertThat(audit.liveRows()).isEqualTo(database.rows);
@@ -129,7 +130,8 @@ final class UpsertWorld extends Cluster {
         trace("the operator has the table wait for a snapshot");
         SnapshotWait.start(table);
         killAll();
-        keysMayMove = false;
+        // An earlier snapshot that the table has yet to read ends the wait, and it may then stop again.
+        keysMayMove = SnapshotWait.in(table.requireState()).orElseThrow().time() < database.snapshotTime;
         stopped = false;
         trouble(random.nextInt(STEPS / 8), this::step);
         database.snapshot();

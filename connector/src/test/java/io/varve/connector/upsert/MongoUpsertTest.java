@@ -86,6 +86,18 @@ class MongoUpsertTest {
     }
 
     @Test
+    void aSnapshotFromBeforeAStopIsCommittedSoThatTheNextWaitLeadsPastIt() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        List<SinkRecord> records = List.of(event(0, "r", 1, "{\"a\": 1}"), event(0, "u", 1, "{\"a.b\": 2}"));
+        assertThatThrownBy(() -> lake.write(records)).hasMessageContaining("--to-snapshot");
+
+        SnapshotWait.start(lake.table("items"));
+        lake.write(records);
+
+        assertThat(lake.rows("items")).hasSize(1);
+    }
+
+    @Test
     void aBatchFromBeforeTheWaitDoesNotReachTheTableThatTheSnapshotHasEmptied() throws IOException {
         UpsertLake lake = new UpsertLake(folder, "delta");
         lake.write(List.of(event(0, "r", 1, "{}")));

@@ -255,6 +255,24 @@ class UpsertOrderTest {
     }
 
     @Test
+    void aWaitThatASnapshotFromBeforeTheStopEndsLeadsFurtherTheSecondTime() throws IOException {
+        At at = next();
+        List<SinkRecord> records = List.of(
+                topic.send(Change.of("r", 3, 0, "read", at)),
+                topic.send(Change.of("r", 4, 0, "read", at)),
+                create(0, 4));
+        assertStopsAsMoved(records);
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
+        assertStopsAsMoved(records);
+
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
+        lake.write(records);
+        lake.write(List.of(topic.send(Change.of("r", 4, 0, "read again", next()), 0)));
+
+        assertThat(rows()).containsExactly("4|0|read again");
+    }
+
+    @Test
     void aWaitForASnapshotIsRefusedIfSnapshotsArePartialAndEndsWithARewind() throws IOException {
         lake.write(List.of(create(0, 1)));
         SnapshotWait.start(lake.table(ChangeTopic.NAME));

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * An operator's request that an upsert table take no records until Debezium's next snapshot, which replaces whatever they
@@ -31,33 +32,43 @@ import java.util.Optional;
  * <p>All of MongoDB's snapshots have one position, so none supersedes earlier events by itself. There the awaited snapshot
  * empties the table, and the wait stays, for each partition to pass over the records that were sent before it.
  *
- * @param position that of the newest snapshot that the table has; empty if it has had none
+ * @param position that of the newest snapshot that the table has read; empty if it has had none
  * @param time the database's time of that snapshot
  * @param startedAt the Kafka timestamp of the MongoDB row that has emptied the table; until then {@link Progress#NONE}
  */
 public record SnapshotWait(String position, long time, long startedAt) {
+    /** The property that holds a wait beyond the snapshot that a batch has last tried to commit. */
+    private static final String NEXT_WAIT = "upsert.snapshot.tried";
+
     private static final String OF_MONGODB = SourcePositions.mongoDb(0, 0);
 
     /** The wait that a table is in, if it is in one. */
     public static Optional<SnapshotWait> in(TableState state) {
-        return Optional.ofNullable(state.properties().get(Rewind.SNAPSHOT_WAIT))
-                .map(text -> ShardStates.parse(Rewind.SNAPSHOT_WAIT, text, SnapshotWait.class));
+        return stored(state, Rewind.SNAPSHOT_WAIT);
     }
 
-    /** Starts a wait. It is safe beside a running sink. */
+    private static Optional<SnapshotWait> stored(TableState state, String property) {
+        return Optional.ofNullable(state.properties().get(property))
+                .map(text -> ShardStates.parse(property, text, SnapshotWait.class));
+    }
+
+    private static SnapshotWait beyond(Coordinates snapshot) {
+        return new SnapshotWait(Objects.requireNonNullElse(snapshot.position(), ""), snapshot.time(), Progress.NONE);
+    }
+
+    /** Starts a wait for a snapshot that is newer than any the table has read. It is safe beside a running sink. */
     public static void start(Table table) {
         table.update(state -> {
             ShardStates shards = new ShardStates(state);
-            long time = shards.all().values().stream()
+            Stream<SnapshotWait> committed = shards.all().values().stream()
                     .map(shard -> shard.order().snapshot())
                     .filter(Objects::nonNull)
-                    .map(Coordinates::time)
-                    .max(Comparator.naturalOrder())
-                    .orElse(Coordinates.NO_TIME);
+                    .map(SnapshotWait::beyond);
+            SnapshotWait wait = Stream.concat(committed, stored(state, NEXT_WAIT).stream())
+                    .max(Comparator.comparingLong(SnapshotWait::time))
+                    .orElse(new SnapshotWait("", Coordinates.NO_TIME, Progress.NONE));
             Map<String, String> properties = new HashMap<>(shards.nextEpoch());
-            properties.put(
-                    Rewind.SNAPSHOT_WAIT,
-                    ShardStates.json(new SnapshotWait(shards.floor().snapshotPosition(), time, Progress.NONE)));
+            properties.put(Rewind.SNAPSHOT_WAIT, ShardStates.json(wait));
             return Update.ofProperties(properties);
         });
     }
@@ -77,32 +88,42 @@ public record SnapshotWait(String position, long time, long startedAt) {
 
     /** The properties to commit with a batch that leaves the table at this floor. */
     static Map<String, String> after(TableState state, TableFloor floor) {
-        boolean ends = in(state)
-                .filter(wait -> wait.isPending() && !wait.position().equals(floor.snapshotPosition()))
-                .isPresent();
-        return ends ? Map.of(Rewind.SNAPSHOT_WAIT, "") : Map.of();
+        boolean ends = in(state).filter(SnapshotWait::isPending).isPresent()
+                && !floor.snapshotPosition()
+                        .equals(new ShardStates(state).floor().snapshotPosition());
+        return ends ? Map.of(Rewind.SNAPSHOT_WAIT, "", NEXT_WAIT, "") : Map.of();
     }
 
     /**
-     * Empties the table if a batch begins the MongoDB snapshot that it waits for.
+     * Prepares the table for a batch that begins the awaited snapshot. That snapshot may be older than the cause of a stop,
+     * so another wait must lead past it even if the batch is refused.
      *
      * @return false if the batch must be planned on a new snapshot, or must be read again because it was made before the
      *     task knew of the wait
      */
     static boolean admits(Table table, Snapshot snapshot, Collection<ShardEvents> batch) {
-        SnapshotWait wait = in(snapshot.state()).orElse(null);
-        for (ShardEvents shard : batch) {
-            if (wait == null || shard.events().isEmpty()) {
-                continue;
-            }
-            ChangeEvent first = shard.events().get(0);
-            boolean read = first.op() == Operation.SNAPSHOT;
-            if (wait.isPending() && read && OF_MONGODB.equals(first.at().position())) {
-                wait.empty(table, snapshot, shard.timestampOf(first));
-                return false;
-            } else if (!read && shard.timestampOf(first) < wait.startedAt()) {
-                return false;
-            }
+        return in(snapshot.state())
+                .map(wait -> batch.stream()
+                        .filter(shard -> !shard.events().isEmpty())
+                        .allMatch(shard -> wait.admits(table, snapshot, shard)))
+                .orElse(true);
+    }
+
+    private boolean admits(Table table, Snapshot snapshot, ShardEvents shard) {
+        ChangeEvent first = shard.events().get(0);
+        if (first.op() != Operation.SNAPSHOT) {
+            return shard.timestampOf(first) >= startedAt;
+        } else if (!OF_MONGODB.equals(first.at().position())) {
+            table.update(now -> Update.ofProperties(Map.of(NEXT_WAIT, ShardStates.json(beyond(first.at())))));
+        } else if (isPending()) {
+            empty(table, snapshot, shard.timestampOf(first));
+            return false;
+        } else {
+            // No position tells this snapshot from the next, so its rows are committed whatever becomes of the rest.
+            shard.events().stream()
+                    .filter(event -> event.op() != Operation.SNAPSHOT)
+                    .findFirst()
+                    .ifPresent(later -> shard.cutAt(later.at().offset()));
         }
         return true;
     }
