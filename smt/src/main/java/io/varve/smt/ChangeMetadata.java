@@ -42,6 +42,11 @@ record ChangeMetadata(
                 : new OrdinaryChange(op, block, source);
     }
 
+    @Nullable
+    String snapshotEnd() {
+        return op != Operation.READ || block == null || source == null ? null : block.snapshotEnd(source);
+    }
+
     boolean isDelete() {
         return op == Operation.DELETE;
     }

@@ -134,7 +134,7 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
                         rows.hasPatch() ? documentKey(record) : FieldReader.readAll(record.key()),
                         change,
                         record.topic());
-        return withValue(record, flat.schema(), flat);
+        return marked(withValue(record, flat.schema(), flat), change);
     }
 
     private @Nullable R unwrap(R record, Map<?, ?> value) {
@@ -156,7 +156,9 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
         }
         Map<?, ?> columns = image instanceof Map<?, ?> map ? map : key;
         boolean mayBeInvented = change.isDelete() && envelope.block.isPostgres();
-        return withValue(record, null, schemaless.flatten(columns, key, change, mayBeInvented, record.topic()));
+        return marked(
+                withValue(record, null, schemaless.flatten(columns, key, change, mayBeInvented, record.topic())),
+                change);
     }
 
     private R schemalessDocument(R record, @Nullable String document, ChangeMetadata change) {
@@ -250,6 +252,15 @@ final class ChangeUnwrap<R extends ConnectRecord<R>> {
 
     private static List<String> names(Schema struct) {
         return struct.fields().stream().map(Field::name).toList();
+    }
+
+    /** From the header an upsert table learns whether a snapshot has come whole. */
+    private R marked(R row, ChangeMetadata change) {
+        String end = change.snapshotEnd();
+        if (end != null) {
+            row.headers().remove(ChangeColumns.SNAPSHOT_HEADER).addString(ChangeColumns.SNAPSHOT_HEADER, end);
+        }
+        return row;
     }
 
     private R withValue(R record, @Nullable Schema schema, Object value) {

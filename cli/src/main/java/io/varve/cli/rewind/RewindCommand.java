@@ -70,7 +70,9 @@ public final class RewindCommand implements Callable<Integer> {
                     + " its rows.")
     boolean toSnapshot;
 
-    @Option(names = "--to-current", description = "Cancel --to-snapshot, and go on from the table's offsets.")
+    @Option(
+            names = "--to-current",
+            description = "Cancel --to-snapshot or dismiss an incomplete snapshot, and go on from the table's offsets.")
     boolean toCurrent;
 
     @Option(names = "--dry-run", description = "Show how the offsets would move, and change nothing.")

@@ -3,6 +3,8 @@ package io.varve.cli.status;
 import io.varve.table.admin.Status;
 import io.varve.table.admin.Unpublished;
 import io.varve.table.offsets.Pause;
+import io.varve.upsert.batch.SnapshotProgress;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -23,7 +25,8 @@ record TableHealth(Status status, @Nullable TableLag lag) {
     enum ProblemKind {
         STUCK,
         PAUSED,
-        NO_TASK;
+        NO_TASK,
+        INCOMPLETE;
 
         String label() {
             return name().replace('_', ' ');
@@ -58,6 +61,8 @@ record TableHealth(Status status, @Nullable TableLag lag) {
                                     : "")
                             + ". Check the connector's status in Kafka Connect, and restart its failed tasks."));
         }
+        SnapshotProgress.problem(status.state(), Instant.now())
+                .ifPresent(message -> problems.add(new Problem(ProblemKind.INCOMPLETE, message)));
         return problems;
     }
 

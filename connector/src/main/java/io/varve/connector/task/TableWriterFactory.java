@@ -96,7 +96,7 @@ final class TableWriterFactory {
                                 tableContext,
                                 resources.background(),
                                 encoding,
-                                config.bufferDir(),
+                                config,
                                 tableMetrics)
                         : new AppendMode(
                                 table,

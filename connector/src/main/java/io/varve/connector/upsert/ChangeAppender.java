@@ -138,7 +138,7 @@ final class ChangeAppender {
         ChangeEncoder changes = wholeKey ? withKafkaKey : plain;
         RowEncoder encoder = changes.row();
         try {
-            String directory = changes.encode(record, kind == Kind.ROW && needsDirectory(record), now);
+            String directory = changes.encode(record, kind.isRow() && needsDirectory(record), now);
             if (!wholeKey && upsert.key().isEmpty()) {
                 requireSameKey(encoder.key());
             }
@@ -164,7 +164,7 @@ final class ChangeAppender {
     /** Whether the batch's plan may need the record's row in the heap, and not only on its way into a file. */
     private boolean mayBeHeld(SinkRecord record, Kind kind) {
         return kind == Kind.KEY_CHANGE
-                || (kind == Kind.ROW
+                || (kind.isRow()
                         && (List.of().equals(key)
                                 || config.partitioning().levels().size() > 1
                                 || !RecordParts.isWholeRow(record)));

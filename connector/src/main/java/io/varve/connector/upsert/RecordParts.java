@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Struct;
+import org.apache.kafka.connect.header.Header;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -25,10 +26,13 @@ final class RecordParts {
         } else if (record.key() == null && "t".equals(field(record.value(), ChangeColumns.OP))) {
             return Kind.TRUNCATE;
         }
-        boolean keyChange = !record.headers().isEmpty()
-                && record.headers().lastWithName(NEW_KEY_HEADER) != null
-                && isDelete(record);
-        return keyChange ? Kind.KEY_CHANGE : Kind.ROW;
+        if (record.headers().isEmpty()) {
+            return Kind.ROW;
+        } else if (record.headers().lastWithName(NEW_KEY_HEADER) != null && isDelete(record)) {
+            return Kind.KEY_CHANGE;
+        }
+        Header mark = record.headers().lastWithName(ChangeColumns.SNAPSHOT_HEADER);
+        return mark == null ? Kind.ROW : "first".equals(mark.value()) ? Kind.FIRST_OF_SNAPSHOT : Kind.LAST_OF_SNAPSHOT;
     }
 
     static boolean isDelete(SinkRecord record) {

@@ -8,6 +8,7 @@ import io.varve.connector.commit.BatchQueue;
 import io.varve.connector.commit.EncodingMemory;
 import io.varve.connector.commit.TableBatch;
 import io.varve.connector.commit.WriteMode;
+import io.varve.connector.config.SinkConfig;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.config.UpsertConfig;
 import io.varve.connector.metrics.TableMetrics;
@@ -25,12 +26,14 @@ import io.varve.upsert.UpsertOptions;
 import io.varve.upsert.UpsertTable;
 import io.varve.upsert.batch.AddedPartitions;
 import io.varve.upsert.batch.Batch;
+import io.varve.upsert.batch.SnapshotProgress;
 import io.varve.upsert.batch.UpsertPlan;
 import io.varve.upsert.files.TableFiles;
-import java.nio.file.Path;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -62,6 +65,7 @@ public final class UpsertMode implements WriteMode {
     private final Compactor compactor;
     private final boolean tracksKeys;
     private List<Integer> unusedPartitions = List.of();
+    private boolean warnedOfSnapshot;
     private long earliestTimedCommit = Long.MIN_VALUE;
 
     /**
@@ -73,7 +77,6 @@ public final class UpsertMode implements WriteMode {
     /** Since when no batch has committed anything, because key changes wait for their deletes. */
     private long stalledSince = Long.MAX_VALUE;
 
-    /** @param bufferDir holds the key indexes, in a folder of their own */
     public UpsertMode(
             Table table,
             TableConfig config,
@@ -81,7 +84,7 @@ public final class UpsertMode implements WriteMode {
             TableContext context,
             Background background,
             EncodingMemory memory,
-            Path bufferDir,
+            SinkConfig sink,
             TableMetrics metrics) {
         UpsertConfig upsert = config.upsert().orElseThrow();
         this.table = table;
@@ -98,7 +101,8 @@ public final class UpsertMode implements WriteMode {
                         upsert.partialSnapshots(),
                         upsert.trackedKeys(),
                         config.onConflict(),
-                        bufferDir.resolve(INDEX_FOLDER)));
+                        Duration.ofMillis(sink.commitIntervalMs()),
+                        sink.bufferDir().resolve(INDEX_FOLDER)));
         tracksKeys = upsert.trackedKeys() > 0;
         rows = new ChangeAppender(config, upsert, metrics);
         compactor = new Compactor(table, upserts, background, upsertMetrics);
@@ -196,6 +200,12 @@ public final class UpsertMode implements WriteMode {
     @Override
     public void tableRead(TableState state, BatchQueue batches) {
         rows.tableRead(state);
+        Optional<String> problem = SnapshotProgress.problem(state, clock.instant());
+        if (problem.isPresent() && !warnedOfSnapshot) {
+            LOG.warn("{} may differ from its source. {}", url, problem.get());
+            upsertMetrics.applied(0, 1, upserts.indexBytes());
+        }
+        warnedOfSnapshot = problem.isPresent();
         unusedPartitions = tracksKeys ? AddedPartitions.unused(state) : List.of();
     }
 

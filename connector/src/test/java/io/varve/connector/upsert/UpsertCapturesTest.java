@@ -7,8 +7,11 @@ import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import io.varve.testkit.FinalState;
 import io.varve.testkit.MongoDocuments;
+import io.varve.upsert.batch.SnapshotProgress;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -71,6 +74,15 @@ class UpsertCapturesTest {
         land(lake, scenario, partitions, Map.of());
 
         assertThat(faults(lake, scenario)).isEmpty();
+        assertThat(Captures.finalState(scenario).keySet())
+                .flatMap(table -> lake
+                        .table(table)
+                        .state()
+                        .flatMap(state ->
+                                SnapshotProgress.problem(state, Instant.now().plus(Duration.ofDays(1))))
+                        .stream()
+                        .toList())
+                .isEmpty();
     }
 
     @Test

@@ -35,6 +35,9 @@ public final class ChangeColumns {
     /** A MongoDB update's description. It is a change column only in a table that has a {@link #documentColumn}. */
     public static final String PATCH = "__patch";
 
+    /** Not a column but a record header, which is {@code first} or {@code last} on those rows of a table's snapshot. */
+    public static final String SNAPSHOT_HEADER = "__varve.snapshot";
+
     private ChangeColumns() {}
 
     /** Which of a table's columns holds its MongoDB documents as text, or -1. */

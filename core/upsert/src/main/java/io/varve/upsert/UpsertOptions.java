@@ -2,6 +2,7 @@ package io.varve.upsert;
 
 import io.varve.row.schema.OnConflict;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 
 /**
@@ -13,4 +14,9 @@ import java.util.List;
  * @param indexDirectory the local folder that holds the key indexes of all tables
  */
 public record UpsertOptions(
-        List<String> key, boolean partialSnapshots, int trackedKeys, OnConflict onConflict, Path indexDirectory) {}
+        List<String> key,
+        boolean partialSnapshots,
+        int trackedKeys,
+        OnConflict onConflict,
+        Duration commitInterval,
+        Path indexDirectory) {}

@@ -5,6 +5,7 @@ import io.varve.row.binary.AvroOutput;
 import io.varve.row.binary.Digits;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -68,6 +69,12 @@ public final class SourceBlock {
         return snapshot.from(source) instanceof String kind && kind.equalsIgnoreCase("incremental")
                 ? position.of(source, false) + SourcePositions.INCREMENTAL
                 : position.of(source, true) + SourcePositions.SNAPSHOT;
+    }
+
+    /** "first" or "last" for those rows of a table's snapshot, and null for all others. */
+    public @Nullable String snapshotEnd(Object source) {
+        String mark = String.valueOf(snapshot.from(source)).toLowerCase(Locale.ROOT);
+        return mark.startsWith("first") ? "first" : mark.startsWith("last") ? "last" : null;
     }
 
     /** Writes the {@link #position} as an optional string of Avro. Returns false for one that is long or not ASCII. */

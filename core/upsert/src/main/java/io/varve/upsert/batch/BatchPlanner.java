@@ -214,6 +214,8 @@ public final class BatchPlanner {
             Map<SourcePartition, OffsetRange> offsets = new HashMap<>();
             Map<String, String> properties = new HashMap<>(keyProperties);
             properties.putAll(SnapshotWait.after(state, changes.floor()));
+            properties.putAll(SnapshotProgress.after(
+                    shards, changes.floor(), files.context().clock().millis(), options.commitInterval()));
             Set<Integer> relied = new TreeSet<>(floorRaised ? stored.all().keySet() : Set.of());
             for (ShardEvents shard : shards) {
                 OffsetRange range = shard.range().orElseThrow();

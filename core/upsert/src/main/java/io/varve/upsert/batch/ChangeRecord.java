@@ -25,11 +25,18 @@ public record ChangeRecord(
     public enum Kind {
         /** Its change columns say what it does. If it has none, it replaces its key's row. */
         ROW,
+        /** Like {@link #ROW}, and it is marked as the first of its snapshot. */
+        FIRST_OF_SNAPSHOT,
+        LAST_OF_SNAPSHOT,
         /** The delete with which a key change begins. */
         KEY_CHANGE,
         /** A delete whose row has only the key. */
         TOMBSTONE,
         /** A truncate, whose row says nothing of the table's columns. */
-        TRUNCATE
+        TRUNCATE;
+
+        public boolean isRow() {
+            return this == ROW || this == FIRST_OF_SNAPSHOT || this == LAST_OF_SNAPSHOT;
+        }
     }
 }

@@ -40,7 +40,7 @@ final class ShardEvents {
     private final Bytes positions = new Bytes();
 
     private final int[] positionEnds;
-    private final BitSet keyChanges = new BitSet();
+    private final ChangeRecord.Kind[] kinds;
     private final BitSet needHistory = new BitSet();
     private final List<ChangeEvent> events = new EventList();
     private Held[] held = {};
@@ -62,6 +62,7 @@ final class ShardEvents {
         times = new long[count];
         operations = new byte[count];
         positionEnds = new int[count];
+        kinds = new ChangeRecord.Kind[count];
         records.forEach(
                 null, (index, record, decoder) -> add(record, decoder.decode(record, bounds, holdAll), holdAll));
     }
@@ -81,9 +82,8 @@ final class ShardEvents {
             positions.write(position.getBytes(UTF_8));
         }
         positionEnds[index] = positions.size();
-        boolean keyChange = record.kind() == ChangeRecord.Kind.KEY_CHANGE;
-        if (holdAll || keyChange || EventDecoder.refersToOldRow(event)) {
-            keyChanges.set(index, keyChange);
+        kinds[index] = record.kind();
+        if (holdAll || record.kind() == ChangeRecord.Kind.KEY_CHANGE || EventDecoder.refersToOldRow(event)) {
             needHistory.set(index);
             withOldKey += event.oldKey() == null ? 0 : 1;
             hold(index, record, event);
@@ -159,6 +159,10 @@ final class ShardEvents {
         return Arrays.stream(times, 0, size).min().orElse(Long.MAX_VALUE);
     }
 
+    ChangeRecord.Kind kind(int index) {
+        return kinds[index];
+    }
+
     Operation operation(int index) {
         return Operation.of(operations[index]);
     }
@@ -184,7 +188,7 @@ final class ShardEvents {
 
     /** Whether the event is the delete with which a key change begins. */
     boolean startsKeyChange(ChangeEvent event) {
-        return !keyChanges.isEmpty() && keyChanges.get(indexOf(event, 0));
+        return kinds[indexOf(event, 0)] == ChangeRecord.Kind.KEY_CHANGE;
     }
 
     /** Leaves the event at this offset, and all after it, for a later batch. */

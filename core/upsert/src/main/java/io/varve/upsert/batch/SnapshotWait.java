@@ -75,7 +75,9 @@ public record SnapshotWait(String position, long time, long startedAt) {
 
     /** Ends a wait, if there is one, so that the table goes on from its offsets. */
     public static void cancel(Table table) {
-        table.update(state -> Update.ofProperties(Map.of(Rewind.SNAPSHOT_WAIT, "")));
+        Map<String, String> properties = new HashMap<>(SnapshotProgress.dismissed());
+        properties.put(Rewind.SNAPSHOT_WAIT, "");
+        table.update(state -> Update.ofProperties(properties));
     }
 
     /** @throws UserException unless a snapshot replaces the table's rows */
