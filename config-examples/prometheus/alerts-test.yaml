@@ -38,6 +38,21 @@ tests:
               summary: "An error has paused orders. `varve status` and the worker's log have the cause."
       - {eval_time: 12m, alertname: VarveTablePaused}
 
+  - name: an upsert table counts a doubt
+    interval: 1m
+    input_series:
+      - series: varve_sink_upsert_doubtful_rows_total{connector="lake", task="0", table="orders"}
+        values: 0x69 1x80
+    alert_rule_test:
+      - {eval_time: 69m, alertname: VarveTableMayDiffer}
+      - eval_time: 72m
+        alertname: VarveTableMayDiffer
+        exp_alerts:
+          - exp_labels: {severity: page, connector: lake, task: "0", table: orders}
+            exp_annotations:
+              summary: "orders may differ from its source. The worker's log has the cause."
+      - {eval_time: 140m, alertname: VarveTableMayDiffer}
+
   - name: refused records rise, and then stay level
     interval: 1m
     input_series:

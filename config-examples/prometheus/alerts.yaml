@@ -33,6 +33,14 @@ groups:
           severity: ticket
         annotations:
           summary: "{{ $labels.connector }} could not write some records. See its dead letter queue."
+      - alert: VarveTableMayDiffer
+        expr: >-
+          increase(varve_sink_upsert_doubtful_rows_total[1h]) > 0
+          or (varve_sink_upsert_doubtful_rows_total > 0 unless varve_sink_upsert_doubtful_rows_total offset 1h)
+        labels:
+          severity: page
+        annotations:
+          summary: "{{ $labels.table }} may differ from its source. The worker's log has the cause."
       - alert: VarveOffsetsPassedOver
         expr: >-
           increase(varve_sink_table_gap_offsets_total[1h]) > 1000

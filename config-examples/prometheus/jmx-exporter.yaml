@@ -1,21 +1,21 @@
 # Rules for the Prometheus JMX exporter. Add them to those that the worker already has.
 rules:
-  - pattern: 'io.varve<type=sink-table, connector=(.+), task=(.+), table=(.+)><>(\w+_total):'
+  - pattern: 'io.varve<type=sink-(table|upsert), connector=(.+), task=(.+), table=(.+)><>(\w+_total):'
     attrNameSnakeCase: true
-    name: varve_sink_table_$4
+    name: varve_sink_$1_$5
     type: COUNTER
     labels:
-      connector: "$1"
-      task: "$2"
-      table: "$3"
-  - pattern: 'io.varve<type=sink-table, connector=(.+), task=(.+), table=(.+)><>(\w+):'
+      connector: "$2"
+      task: "$3"
+      table: "$4"
+  - pattern: 'io.varve<type=sink-(table|upsert), connector=(.+), task=(.+), table=(.+)><>(\w+):'
     attrNameSnakeCase: true
-    name: varve_sink_table_$4
+    name: varve_sink_$1_$5
     type: GAUGE
     labels:
-      connector: "$1"
-      task: "$2"
-      table: "$3"
+      connector: "$2"
+      task: "$3"
+      table: "$4"
   - pattern: 'io.varve<type=sink-task, connector=(.+), task=(.+)><>(\w+_total):'
     attrNameSnakeCase: true
     name: varve_sink_task_$3

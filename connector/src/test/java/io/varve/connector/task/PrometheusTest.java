@@ -41,7 +41,8 @@ class PrometheusTest extends LocalLake {
         PrometheusRegistry registry = new PrometheusRegistry();
         new JmxCollector(Files.readString(EXAMPLES.resolve("jmx-exporter.yaml"))).register(registry);
         Map<String, MetricSnapshot> scraped = new HashMap<>();
-        try (RunningTask task = new RunningTask(config());
+        try (RunningTask task =
+                        new RunningTask(config("table.format", "delta", "write.mode", "upsert", "upsert.key", "id"));
                 Metrics connect = new Metrics(
                         new MetricConfig(),
                         List.of(new JmxReporter()),
