@@ -35,7 +35,10 @@ def with_delta_rs(path, columns):
     import deltalake
 
     query = "SELECT " + ", ".join(f'"{name}"' for name in columns) + " FROM t"
-    return pa.table(deltalake.QueryBuilder().register("t", deltalake.DeltaTable(path)).execute(query).read_all())
+    builder = deltalake.QueryBuilder().register("t", deltalake.DeltaTable(path))
+    # With more partitions, delta-rs 1.5 sometimes applies a deletion vector to the wrong rows.
+    builder.execute("SET datafusion.execution.target_partitions = 1")
+    return pa.table(builder.execute(query).read_all())
 
 
 def with_pyiceberg(path, columns):

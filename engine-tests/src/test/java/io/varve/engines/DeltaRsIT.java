@@ -33,7 +33,9 @@ import org.roaringbitmap.longlong.Roaring64NavigableMap;
 class DeltaRsIT {
     private static final String QUERY = """
             import sys, deltalake, pyarrow
-            result = deltalake.QueryBuilder().register("t", deltalake.DeltaTable(sys.argv[1])).execute(sys.argv[2])
+            builder = deltalake.QueryBuilder().register("t", deltalake.DeltaTable(sys.argv[1]))
+            builder.execute("SET datafusion.execution.target_partitions = 1")
+            result = builder.execute(sys.argv[2])
             for row in pyarrow.table(result.read_all()).to_pylist():
                 print("|".join(str(value) for value in row.values()))
             """;

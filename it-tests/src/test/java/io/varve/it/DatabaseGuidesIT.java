@@ -43,7 +43,9 @@ class DatabaseGuidesIT {
             table, *s3 = sys.argv[1:]
             if not s3:
                 from deltalake import DeltaTable, QueryBuilder
-                rows = QueryBuilder().register("t", DeltaTable(table)).execute("SELECT * FROM t").read_all()
+                query = QueryBuilder().register("t", DeltaTable(table))
+                query.execute("SET datafusion.execution.target_partitions = 1")
+                rows = query.execute("SELECT * FROM t").read_all()
             else:
                 from pyiceberg.catalog.rest import RestCatalog
                 from pyiceberg.table import StaticTable
