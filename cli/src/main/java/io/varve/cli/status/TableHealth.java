@@ -4,6 +4,7 @@ import io.varve.table.admin.Status;
 import io.varve.table.admin.Unpublished;
 import io.varve.table.offsets.Pause;
 import io.varve.upsert.batch.SnapshotProgress;
+import io.varve.upsert.batch.SnapshotWait;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,6 +27,7 @@ record TableHealth(Status status, @Nullable TableLag lag) {
         STUCK,
         PAUSED,
         NO_TASK,
+        WAITING,
         INCOMPLETE;
 
         String label() {
@@ -60,6 +62,12 @@ record TableHealth(Status status, @Nullable TableLag lag) {
                                     ? " and " + (partitions.size() - MOST_NAMED) + " more"
                                     : "")
                             + ". Check the connector's status in Kafka Connect, and restart its failed tasks."));
+        }
+        if (SnapshotWait.in(status.state()).filter(SnapshotWait::isPending).isPresent()) {
+            problems.add(new Problem(
+                    ProblemKind.WAITING,
+                    "The table takes no records until Debezium's next snapshot. Signal one, or cancel the wait with"
+                            + " `varve rewind --to-current`."));
         }
         SnapshotProgress.problem(status.state(), Instant.now())
                 .ifPresent(message -> problems.add(new Problem(ProblemKind.INCOMPLETE, message)));

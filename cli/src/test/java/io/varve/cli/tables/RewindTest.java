@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.command.Exit;
 import io.varve.connector.RunningTask;
+import io.varve.table.offsets.Progress;
 import java.io.IOException;
 import java.util.List;
 import org.apache.kafka.common.TopicPartition;
@@ -88,7 +89,10 @@ class RewindTest extends TestLake {
 
         succeeds(varve("rewind", "--to-snapshot"));
         load(3, 5, upserts);
-        assertThat(offsets()).containsExactly("3");
+        assertThat(fails(Exit.FAILED, varve("status"))).contains("WAITING");
+        assertThat(table().requireState().sources().values())
+                .extracting(Progress::nextOffset)
+                .containsExactly(3L);
 
         succeeds(varve("rewind", "--to-current"));
         load(3, 5, upserts);

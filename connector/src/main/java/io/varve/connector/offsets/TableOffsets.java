@@ -251,8 +251,8 @@ public final class TableOffsets {
         if (gap > 0) {
             metrics.add(Count.GAP_OFFSETS, gap);
             LOG.warn(
-                    "{} goes on at offset {} of {}, and was at {}. That is normal with transactions, compaction, filters"
-                            + " and routing. Otherwise retention has deleted the records in between,"
+                    "{} goes on at offset {} of {}, and was at {}. That is normal with transactions, compaction, filters,"
+                            + " dropped tombstones and routing. Otherwise retention has deleted the records in between,"
                             + " or the consumer group was moved past them. If Kafka still has them, `varve rewind` loads"
                             + " them.",
                     url,

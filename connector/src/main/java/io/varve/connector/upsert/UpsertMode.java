@@ -65,6 +65,7 @@ public final class UpsertMode implements WriteMode {
     private final Compactor compactor;
     private final boolean tracksKeys;
     private List<Integer> unusedPartitions = List.of();
+    private Optional<Integer> addedPartition = Optional.empty();
     private boolean warnedOfSnapshot;
     private long earliestTimedCommit = Long.MIN_VALUE;
 
@@ -207,6 +208,7 @@ public final class UpsertMode implements WriteMode {
         }
         warnedOfSnapshot = problem.isPresent();
         unusedPartitions = tracksKeys ? AddedPartitions.unused(state) : List.of();
+        addedPartition = tracksKeys ? AddedPartitions.confirmed(state) : Optional.empty();
     }
 
     @Override
@@ -217,11 +219,32 @@ public final class UpsertMode implements WriteMode {
     @Override
     public void tick(long now, JobQueue jobs, TableOffsets offsets) {
         compactor.retain(offsets::hasPartition);
+        if (addedPartition.isPresent()) {
+            throw AddedPartitions.refusal(addedPartition.get());
+        }
         for (int partition : unusedPartitions) {
             if (offsets.isQuietFor(partition, FIRST_RECORD_MILLIS)) {
-                throw AddedPartitions.refusal(partition);
+                unusedPartitions = List.of();
+                jobs.add(confirmAdded(partition));
+                return;
             }
         }
+    }
+
+    private Job confirmAdded(int partition) {
+        return new Job() {
+            private Optional<Integer> confirmed = Optional.empty();
+
+            @Override
+            public void run() {
+                confirmed = AddedPartitions.confirmed(AddedPartitions.confirm(table, partition));
+            }
+
+            @Override
+            public void done() {
+                addedPartition = confirmed;
+            }
+        };
     }
 
     @Override

@@ -185,8 +185,10 @@ class UpsertOrderTest {
     void aNewPartitionOfALargeTableStopsEveryShard() throws IOException {
         fillTwoPartitions();
 
-        assertThatThrownBy(() -> lake.write(List.of(create(2, 500)))).hasMessageContaining("Partition 2 has started");
-        assertThatThrownBy(() -> lake.write(List.of(create(0, 600)))).hasMessageContaining("Partition 2 has started");
+        assertThatThrownBy(() -> lake.write(List.of(create(2, 500))))
+                .hasMessageContaining("Partition 2 was first used");
+        assertThatThrownBy(() -> lake.write(List.of(create(0, 600))))
+                .hasMessageContaining("Partition 2 was first used");
         assertANewSnapshotHelps();
     }
 

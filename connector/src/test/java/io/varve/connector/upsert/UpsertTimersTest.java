@@ -7,6 +7,8 @@ import io.varve.connector.RunningTask;
 import io.varve.connector.upsert.ChangeTopic.At;
 import io.varve.connector.upsert.ChangeTopic.Change;
 import io.varve.testkit.ManualClock;
+import io.varve.upsert.batch.SnapshotWait;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -49,7 +51,7 @@ class UpsertTimersTest {
     }
 
     @Test
-    void aNewPartitionOfALargeTableThatGetsNoRecordStopsItAfterAMinute() {
+    void aNewPartitionOfALargeTableThatGetsNoRecordStopsItAfterAMinute() throws IOException {
         UpsertLake lake = new UpsertLake(folder, "delta", "upsert.tracked.keys", "3");
         lake.write(changes("c", 0, 10));
         TopicPartition added = new TopicPartition(ChangeTopic.NAME, 1);
@@ -60,8 +62,19 @@ class UpsertTimersTest {
             task.pollUntil(() -> !task.isPaused());
             poll(task, 55);
 
-            assertThatThrownBy(() -> poll(task, 10)).hasMessageContaining("Partition 1 has started");
+            assertThatThrownBy(() -> {
+                        poll(task, 10);
+                        task.pollUntil(() -> false);
+                    })
+                    .hasMessageContaining("Partition 1 was first used");
         }
+
+        // A restart does not undo the stop, and the remedy does.
+        assertThatThrownBy(() -> lake.write(changes("u", 0, 1))).hasMessageContaining("--to-snapshot");
+        SnapshotWait.start(lake.table(ChangeTopic.NAME));
+        long snapshot = ++lsn;
+        lake.write(List.of(topic.send(Change.of("r", 2, 7, "new", new At(snapshot, snapshot)))));
+        assertThat(lake.lines(ChangeTopic.NAME)).containsExactly("2|7|new");
     }
 
     private void poll(RunningTask task, int seconds) {

@@ -298,9 +298,9 @@ public final class UpsertTable {
         private static String describeWait(UpsertPlan plan) {
             int partition = plan.waiting().firstKey();
             return "the key change at offset " + plan.waiting().get(partition) + " of partition " + partition
-                    + " waits for the partition of its old key, which has the row's large values. If no partition"
-                    + " lags and this goes on, the delete was lost: run `varve rewind TABLE_URL --to-snapshot`, and have"
-                    + " Debezium send a blocking or initial snapshot";
+                    + " waits for the partition of its old key, which has the row's large values. That is normal for a"
+                    + " moment. Only if it goes on while no partition lags is the old key's delete missing: then run `varve"
+                    + " rewind` with the table's URL and --to-snapshot, and have Debezium send a new snapshot";
         }
     }
 }

@@ -1,7 +1,9 @@
 package io.varve.upsert.batch;
 
 import io.varve.common.UserException;
+import io.varve.table.Table;
 import io.varve.table.TableState;
+import io.varve.table.Update;
 import io.varve.table.offsets.SourcePartition;
 import java.util.Collection;
 import java.util.List;
@@ -37,7 +39,7 @@ public final class AddedPartitions {
         ShardStates stored = new ShardStates(state);
         SortedMap<Integer, FirstKeys> shards = stored.firstKeys(stored.floor());
         Collection<FirstKeys> all = shards.values();
-        boolean waits = SnapshotWait.in(state).filter(SnapshotWait::isPending).isPresent();
+        boolean waits = waits(state);
         return state.sources().keySet().stream()
                 .map(SourcePartition::partition)
                 .filter(number -> !waits && !shards.containsKey(number))
@@ -45,8 +47,28 @@ public final class AddedPartitions {
                 .toList();
     }
 
+    /** Records that one of the {@link #unused} partitions was added, so that all tasks stop, also after a restart. */
+    public static TableState confirm(Table table, int partition) {
+        return table.update(state -> {
+            ShardStates stored = new ShardStates(state);
+            return unused(state).contains(partition)
+                    ? Update.ofProperties(ShardStates.addedPartition(stored.snapshotName(stored.floor()), partition))
+                    : Update.NONE;
+        });
+    }
+
+    /** An added partition that keeps the table stopped, until it waits for a new snapshot. */
+    public static Optional<Integer> confirmed(TableState state) {
+        ShardStates stored = new ShardStates(state);
+        return waits(state) ? Optional.empty() : stored.addedPartition(stored.snapshotName(stored.floor()));
+    }
+
+    private static boolean waits(TableState state) {
+        return SnapshotWait.in(state).filter(SnapshotWait::isPending).isPresent();
+    }
+
     public static UserException refusal(int partition) {
-        return new UserException("Partition " + partition + " has started only after another had more keys than the"
+        return new UserException("Partition " + partition + " was first used only after another had more keys than the"
                 + " table records." + REMEDIES);
     }
 
