@@ -48,8 +48,7 @@ public final class AdoptCommand implements Callable<Integer> {
 
     @Option(
             names = "--apply",
-            description =
-                    "Move the files that would be loaded again out of the tables, and set" + " the tables' offsets.")
+            description = "Move the files that would be loaded again out of the tables, and set the tables' offsets.")
     boolean apply;
 
     @Option(names = "--group", paramLabel = "ID", description = "The old sink's consumer group, if not connect-NAME.")
@@ -109,7 +108,7 @@ public final class AdoptCommand implements Callable<Integer> {
         TableFormat format = Tables.format(parsed.tableFormat());
         if (!format.supports(Capability.DIRECTORY_LISTING)) {
             throw new UserException("The old files would be missing from a " + format.displayName()
-                    + " log. Adopt them without" + " table.format, and then copy the table with `varve reprocess`.");
+                    + " log. Adopt them without table.format, and then copy the table with `varve reprocess`.");
         }
         return parsed;
     }

@@ -48,7 +48,7 @@ final class ProviderSettings {
             values.fault(
                     Keys.LAKE_URL,
                     "holds a ${...} placeholder that no config provider has resolved. Check"
-                            + " the worker's config providers; ${topic} goes in" + " table.name.");
+                            + " the worker's config providers; ${topic} goes in table.name.");
         } else if (!url.matches("(?s)([A-Za-z][A-Za-z0-9+.-]*:)?/.*")) {
             // It would pass for a relative path, and rows would land on the worker's own disk.
             values.fault(Keys.LAKE_URL, "has no scheme. Start it with s3://, hdfs:// or file://, and no quotes.");

@@ -1,13 +1,11 @@
 package io.varve.connector.offsets;
 
 import io.varve.cdc.ChangeColumns;
+import io.varve.connector.row.value.Structs;
 import io.varve.upsert.batch.SnapshotWait;
 import java.util.Date;
-import java.util.Map;
 import java.util.Objects;
-import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.sink.SinkRecord;
-import org.jspecify.annotations.Nullable;
 
 /** Recognises the rows of the snapshot that an upsert table waits for. */
 final class SnapshotRows {
@@ -16,18 +14,11 @@ final class SnapshotRows {
     /** @param timestamp the record's, which stands in for a missing {@code __source_ts} */
     @SuppressWarnings("JavaUtilDate") // Connect holds timestamps as Dates.
     static boolean ends(SnapshotWait wait, SinkRecord record, long timestamp) {
-        String position = Objects.toString(column(record, ChangeColumns.POSITION), "");
-        Object time = column(record, ChangeColumns.SOURCE_TS);
+        String position = Objects.toString(Structs.field(record.value(), ChangeColumns.POSITION), "");
+        Object time = Structs.field(record.value(), ChangeColumns.SOURCE_TS);
         if (time instanceof Date date) {
             return wait.endsAt(position, date.getTime(), timestamp);
         }
         return wait.endsAt(position, time instanceof Number millis ? millis.longValue() : timestamp, timestamp);
-    }
-
-    private static @Nullable Object column(SinkRecord record, String name) {
-        if (record.value() instanceof Struct row && row.schema().field(name) != null) {
-            return row.get(name);
-        }
-        return record.value() instanceof Map<?, ?> row ? row.get(name) : null;
     }
 }

@@ -2,6 +2,7 @@ package io.varve.connector.upsert;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
+import io.varve.connector.row.value.Structs;
 import io.varve.upsert.batch.ChangeRecord.Kind;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,7 @@ final class RecordParts {
     static Kind kind(SinkRecord record) {
         if (record.value() == null) {
             return Kind.TOMBSTONE;
-        } else if (record.key() == null && "t".equals(field(record.value(), ChangeColumns.OP))) {
+        } else if (record.key() == null && "t".equals(Structs.field(record.value(), ChangeColumns.OP))) {
             return Kind.TRUNCATE;
         }
         if (record.headers().isEmpty()) {
@@ -36,8 +37,9 @@ final class RecordParts {
     }
 
     static boolean isDelete(SinkRecord record) {
-        return String.valueOf(field(record.value(), ChangeColumns.DELETED)).equals("true")
-                || "d".equals(field(record.value(), ChangeColumns.OP));
+        return String.valueOf(Structs.field(record.value(), ChangeColumns.DELETED))
+                        .equals("true")
+                || "d".equals(Structs.field(record.value(), ChangeColumns.OP));
     }
 
     /** Whether {@code UnwrapDebezium} made the value. */
@@ -47,9 +49,9 @@ final class RecordParts {
 
     /** Whether {@code UnwrapDebezium} says that the value has all of its columns, and names no old key. */
     static boolean isWholeRow(SinkRecord record) {
-        return field(record.value(), ChangeColumns.UNCHANGED) instanceof List<?> unchanged
+        return Structs.field(record.value(), ChangeColumns.UNCHANGED) instanceof List<?> unchanged
                 && unchanged.isEmpty()
-                && field(record.value(), ChangeColumns.OLD_KEY) == null;
+                && Structs.field(record.value(), ChangeColumns.OLD_KEY) == null;
     }
 
     /** Whether the value is one of Debezium's envelopes, which no transform has made a row of. */
@@ -65,7 +67,7 @@ final class RecordParts {
         boolean repeated = !fields.isEmpty()
                 && fields.stream()
                         .allMatch(name -> columns.contains(name)
-                                && mayBeSame(field(record.key(), name), field(record.value(), name)));
+                                && mayBeSame(Structs.field(record.key(), name), Structs.field(record.value(), name)));
         return repeated ? fields : WHOLE_KEY;
     }
 
@@ -81,12 +83,5 @@ final class RecordParts {
         return part instanceof Map<?, ?> map
                 ? map.keySet().stream().map(String::valueOf).sorted().toList()
                 : List.of();
-    }
-
-    private static @Nullable Object field(@Nullable Object part, String name) {
-        if (part instanceof Struct struct) {
-            return struct.schema().field(name) == null ? null : struct.getWithoutDefault(name);
-        }
-        return part instanceof Map<?, ?> map ? map.get(name) : null;
     }
 }

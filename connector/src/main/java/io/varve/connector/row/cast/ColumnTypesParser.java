@@ -153,7 +153,7 @@ final class ColumnTypesParser extends ExpressionParser {
         int scale = options.isEmpty() ? 0 : Integer.parseInt(options.remove(0));
         if (precision < 1 || precision > most || scale > precision) {
             throw fault("a decimal's precision must be from 1 to " + most
-                    + ", and its scale no larger than that; use string for" + " longer numbers");
+                    + ", and its scale no larger than that; use string for longer numbers");
         }
         return NumberCasts.decimal(precision, scale, round);
     }

@@ -145,7 +145,7 @@ sealed interface Shape {
         String name = String.valueOf(key);
         if (name.isEmpty() && object.containsKey(FieldPath.EMPTY_KEY)) {
             throw new BadValueException("an object has both the key \"\" and " + FieldPath.EMPTY_KEY
-                    + ", which is the name of that" + " key's column. Rename one of them.");
+                    + ", which is the name of that key's column. Rename one of them.");
         }
         return name.isEmpty() ? FieldPath.EMPTY_KEY : name;
     }

@@ -29,6 +29,14 @@ public final class Structs {
         return schema.isOptional() ? builder.optional() : builder;
     }
 
+    /** The value of a field as it was sent. Null if it is NULL, or if there is no such field. */
+    public static @Nullable Object field(@Nullable Object parent, String name) {
+        if (parent instanceof Struct struct) {
+            return struct.schema().field(name) == null ? null : struct.getWithoutDefault(name);
+        }
+        return parent instanceof Map<?, ?> map ? map.get(name) : null;
+    }
+
     /** The value of a field, with its schema if it has one. Null if it is NULL, or if there is no such field. */
     public static @Nullable Object member(@Nullable Object parent, String name) {
         Object holder = parent instanceof TypedValue typed ? typed.value() : parent;
