@@ -61,7 +61,7 @@ public final class WorkerBenchmark implements Callable<Integer> {
     private double scale = 1;
 
     @Option(names = "--warm-up-rounds", description = "How many rounds come before those that are measured.")
-    private int warmUpRounds = 3;
+    private int warmUpRounds = 5;
 
     @Option(names = "--rounds", description = "How often each sink lands a backlog. With 0, only the report is made.")
     private int rounds = 3;
