@@ -139,8 +139,8 @@ public final class RowBuffer {
 
     /** Ends the adding of rows. */
     public void seal() {
-        if (spilledBytes > 0 && pageBytes > arena.budget() / 2) {
-            // A batch this large takes long to write, and the next one needs half of the memory meanwhile.
+        if (spilledBytes > 0 && pageBytes > arena.budget() / 4 * 3) {
+            // A batch this large takes long to write, and the next one needs a quarter of the memory to spill from.
             spill();
         }
         sealed = true;

@@ -73,8 +73,8 @@ class RowBufferTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"4000, 108", "6000, 648108"})
-    void aSpilledBatchIsSealedWithAtMostHalfOfTheMemory(int laterRows, long onDisk) {
+    @CsvSource({"6000, 108", "8000, 864108"})
+    void aSpilledBatchIsSealedWithAQuarterOfTheMemoryLeft(int laterRows, long onDisk) {
         SpillSpace disk = new SpillSpace(folder, 1 << 30, Clock.systemUTC());
         RowBuffer buffer = new RowBuffer(arena, disk);
         buffer.add("d", 0, new byte[100], 100);
@@ -85,7 +85,7 @@ class RowBufferTest {
 
         buffer.seal();
 
-        assertThat(arena.used()).isLessThan(arena.budget() / 2);
+        assertThat(arena.used()).isLessThan(arena.budget() / 4 * 3);
         assertThat(disk.used()).isEqualTo(onDisk);
         buffer.release();
     }
