@@ -63,7 +63,10 @@ final class SimulatedDatabase {
         At at = next();
         snapshotTime = at.time();
         sinceSnapshot.clear();
-        rows.forEach((id, row) -> send(Change.of("r", id, row.n(), row.large(), at)));
+        // Debezium's stream may take one more step after the snapshot has begun.
+        At moved = new At(++lsn, at.time());
+        long movesAt = Math.floorMod(at.lsn(), 2L * ids);
+        rows.forEach((id, row) -> send(Change.of("r", id, row.n(), row.large(), id < movesAt ? at : moved)));
         change(new At(open, ++time));
     }
 

@@ -34,9 +34,10 @@ final class RunNotes {
                     "Skipped " + count(batch.reloaded(), "event") + " that the source holds twice, as after a rewind.");
         }
         if (batch.possibleRedeliveries() > 0) {
-            notes.add("The position went back " + count(batch.possibleRedeliveries(), "time") + " without proof of a"
-                    + " redelivery, so those events were applied. The table has no key, so if Debezium did restart"
-                    + " there, some rows count twice until a new snapshot.");
+            notes.add("The table has no key, and " + count(batch.possibleRedeliveries(), "time")
+                    + " its position went back"
+                    + " without proof of a redelivery, or a snapshot overlapped changes. Some rows may count twice until"
+                    + " a new snapshot is taken while nothing writes to the table.");
         }
         return notes;
     }

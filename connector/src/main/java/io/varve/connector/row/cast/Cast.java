@@ -54,7 +54,7 @@ public record Cast(String name, Schema schema, ValueCast conversion) {
         if (converted == null) {
             throw new BadValueException(
                     describe(value) + " does not fit " + name + ", its type in column.types. Correct"
-                            + " the record or the type, or set on.schema.conflict=rescue to keep such values in __rescued.");
+                            + " the record or the type, or in append mode set on.schema.conflict=rescue to keep such values in __rescued.");
         }
         return converted;
     }

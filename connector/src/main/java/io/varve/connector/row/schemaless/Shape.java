@@ -115,7 +115,7 @@ sealed interface Shape {
                     + " column.types.");
         }
         throw new BadValueException("its values are of several types, so none can be inferred. Make it json in"
-                + " column.types, set on.schema.conflict=rescue, or give the table an Avro schema in which this field"
+                + " column.types, set on.schema.conflict=rescue in append mode, or give the table an Avro schema in which this field"
                 + " is a string.");
     }
 

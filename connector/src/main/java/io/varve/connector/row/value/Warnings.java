@@ -58,7 +58,7 @@ public final class Warnings {
         if (leftOut.size() < MAX_COLUMNS && leftOut.add(BadValueException.brief(field))) {
             LOG.warn(
                     "Table {}: records have a field {} that the given Avro schema lacks. It is not written."
-                            + " To keep it, set on.schema.conflict=rescue.",
+                            + " To keep it in append mode, set on.schema.conflict=rescue.",
                     table,
                     BadValueException.brief(field));
         }

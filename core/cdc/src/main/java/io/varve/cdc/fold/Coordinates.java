@@ -41,6 +41,14 @@ public record Coordinates(
         return position.compareTo(other.position);
     }
 
+    /**
+     * Whether two rows come from one snapshot. Mostly they share a position. But Debezium's stream can take one more step
+     * after a blocking snapshot has begun, which moves the position of the remaining rows and leaves their time.
+     */
+    boolean sharesSnapshotWith(Coordinates other) {
+        return compareInLog(other) == 0 || (time == other.time && time != NO_TIME);
+    }
+
     /** Whether the positions prove that this was sent after the other. */
     boolean isLoggedAfter(Coordinates other) {
         return position != null && other.position != null && SourcePositions.compare(position, other.position) > 0;

@@ -6,6 +6,7 @@ import java.util.Iterator;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +25,22 @@ public final class PartitionScan implements Serializable {
     private boolean keyChanges;
     private boolean needsHistory;
 
+    /** For events whose positions and times are all that tells one snapshot from the next. */
+    public PartitionScan(FoldOptions options, int partition, PartitionState before, Iterator<ChangeEvent> sorted) {
+        this(options, partition, before, sorted, Set.of());
+    }
+
     /**
+     * @param snapshotStarts the offsets of rows that are known to begin a snapshot
      * @param sorted the partition's events, in {@link ChangeEvent#order}; their keys and rows are not needed
      * @throws FoldException if offsets do not order the events
      */
-    public PartitionScan(FoldOptions options, int partition, PartitionState before, Iterator<ChangeEvent> sorted) {
+    public PartitionScan(
+            FoldOptions options,
+            int partition,
+            PartitionState before,
+            Iterator<ChangeEvent> sorted,
+            Set<Long> snapshotStarts) {
         this.partition = partition;
         PartitionTracker tracker = new PartitionTracker(options, before);
         long firstOffset = -1;
@@ -44,6 +56,9 @@ public final class PartitionScan implements Serializable {
             previous = event.at();
             firstOffset = firstOffset < 0 ? previous.offset() : firstOffset;
             keyChanges |= event.needsOldKey();
+            if (event.op() == Operation.SNAPSHOT && snapshotStarts.contains(previous.offset())) {
+                tracker.endSnapshot();
+            }
             Verdict verdict = tracker.accept(event.op(), previous);
             if (verdict == Verdict.SKIP) {
                 rangeStart = rangeStart < 0 ? previous.offset() : rangeStart;

@@ -77,9 +77,17 @@ public final class PartitionTracker {
         return replayStart;
     }
 
-    /** How often a table with no key went back in its log without proof of a redelivery, so that rows may count twice. */
+    /**
+     * How often a table with no key may have counted rows twice: where it went back in its log without proof of a redelivery,
+     * or where a snapshot may hold the changes that follow it.
+     */
     public long possibleRedeliveries() {
         return possibleRedeliveries;
+    }
+
+    /** Says that the next event is the first row of a snapshot, even if it has the position of the last one. */
+    void endSnapshot() {
+        snapshot = null;
     }
 
     public Verdict accept(Operation op, Coordinates at) {
@@ -124,7 +132,7 @@ public final class PartitionTracker {
         boolean restarted = order < 0;
         Verdict verdict = endReplay(position, at, unseen, restarted);
         boolean steppedBack = order == 0 && !unseen && position.compareTo(high) < 0;
-        if (options.keyless() && (steppedBack || verdict == Verdict.APPLY_WITH_SKIPPED)) {
+        if (options.keyless() && (steppedBack || verdict == Verdict.APPLY_WITH_SKIPPED || overlapsSnapshot(at))) {
             possibleRedeliveries++;
         }
         eventsAtHigh = order == 0 ? eventsAtHigh + 1 : 1;
@@ -135,6 +143,18 @@ public final class PartitionTracker {
             firstAtHighTime = position;
         }
         return verdict;
+    }
+
+    /**
+     * Whether the stream goes on with a change that was made before the snapshot was read. A blocking snapshot reads the rows
+     * as they are by then, but the stream resumes where it was paused. The snapshot with which a stream begins has no such gap.
+     */
+    private boolean overlapsSnapshot(Coordinates at) {
+        if (snapshot == null || !high.isEmpty() || highTime == Coordinates.NO_TIME) {
+            return false;
+        }
+        // MySQL gives a snapshot's time in whole seconds.
+        return at.time() < snapshot.time() + (snapshot.time() % 1000 == 0 ? 1000 : 0);
     }
 
     private int compareToHigh(String position) {
@@ -180,7 +200,7 @@ public final class PartitionTracker {
             replay = null;
             logRestarted = false;
         }
-        int order = snapshot == null ? 1 : at.compareInLog(snapshot);
+        int order = snapshot == null ? 1 : at.sharesSnapshotWith(snapshot) ? 0 : at.compareInLog(snapshot);
         if (order > 0 || (order < 0 && options.kafkaOrder())) {
             snapshot = at;
         }

@@ -38,6 +38,11 @@ public final class TableFloor implements Serializable {
         return snapshot == null ? "" : Objects.requireNonNullElse(snapshot.position(), "");
     }
 
+    /** Whether a snapshot's row comes from the newest snapshot. */
+    public boolean isInSnapshot(@Nullable Coordinates row) {
+        return row != null && snapshot != null && row.sharesSnapshotWith(snapshot);
+    }
+
     public boolean supersedes(Operation op, Coordinates at) {
         return isBeforeSnapshot(op, at) || isBeforeTruncate(op, at);
     }
@@ -49,7 +54,8 @@ public final class TableFloor implements Serializable {
 
     /** Whether both floors supersede the same events. */
     public boolean isLevelWith(TableFloor other) {
-        return same(snapshot, other.snapshot) && same(truncate, other.truncate);
+        return (snapshot == null ? other.snapshot == null : isInSnapshot(other.snapshot))
+                && same(truncate, other.truncate);
     }
 
     private boolean isBeforeSnapshot(Operation op, Coordinates at) {
@@ -57,10 +63,10 @@ public final class TableFloor implements Serializable {
             return false;
         }
         Coordinates own = partitionOf(at).snapshot();
-        if (kafkaOrder && own != null && same(own, snapshot)) {
+        if (kafkaOrder && own != null && isInSnapshot(own)) {
             return at.offset() < own.offset();
         } else if (op == Operation.SNAPSHOT) {
-            return !same(at, snapshot);
+            return !isInSnapshot(at);
         }
         // A transaction that was open during the snapshot has a lower position, but commits later.
         return at.compareInLog(snapshot) < 0 && at.time() <= snapshot.time();

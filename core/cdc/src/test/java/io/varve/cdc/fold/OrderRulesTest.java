@@ -112,6 +112,19 @@ class OrderRulesTest {
         assertThat(fold(KEYED).rows()).containsExactly("1||{a=BsonInt32{value=1}}");
     }
 
+    @Test
+    void aSnapshotWhosePositionMovesKeepsItsFirstRows() {
+        add(Operation.CREATE, 0, binlog(1, 100, 0), TIME - 5000, "9|gone|x");
+        add(Operation.SNAPSHOT, 0, binlog(1, 490, 0), TIME, "1|early|x");
+        add(Operation.SNAPSHOT, 1, binlog(1, 490, 0), TIME, "2|early|x");
+        FoldedTable inSteps = fold(KEYED);
+        add(Operation.SNAPSHOT, 0, binlog(1, 521, 0), TIME, "3|late|x");
+
+        assertThat(fold(KEYED).rows()).containsExactly("1|early|x", "2|early|x", "3|late|x");
+        assertThat(inSteps.add(events.subList(3, 4)).rows())
+                .isEqualTo(fold(KEYED).rows());
+    }
+
     private FoldedTable fold(FoldOptions options) {
         return new FoldedTable(options).add(events);
     }

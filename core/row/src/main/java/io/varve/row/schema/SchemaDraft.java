@@ -358,9 +358,9 @@ public final class SchemaDraft {
             String remedy = place.policy == OnConflict.RESCUE
                     ? "A change's key and the columns that Varve adds are never rescued, so give such a field the"
                             + " table's type, or write to a new table."
-                    : "Set on.schema.conflict=rescue to keep such values in __rescued, or on.schema.conflict=new-column"
-                            + " to write them to a column of their own; or give the field the table's type in"
-                            + " column.types.";
+                    : "Set on.schema.conflict=new-column to write such values to a column of their own or, in append"
+                            + " mode, on.schema.conflict=rescue to keep them in __rescued; or give the field the"
+                            + " table's type in column.types.";
             throw new SchemaConflictException("Column '" + here.path + "' is " + Widening.describe(column.shape.build())
                     + " in the table, but " + Widening.describe(field.schema()) + " in the record. " + remedy);
         }

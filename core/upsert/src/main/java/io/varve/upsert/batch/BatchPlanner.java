@@ -163,8 +163,11 @@ public final class BatchPlanner {
 
         private PartitionScan scan(ShardEvents shard, Map<Integer, PartitionState> before) {
             PartitionState order = Objects.requireNonNull(before.get(shard.number()));
+            // With a key, rows that are sent again replace themselves.
+            Set<Long> snapshotStarts =
+                    table.columns().isKeyless() ? marksOf(shard).starts() : Set.of();
             PartitionScan scan = new PartitionScan(
-                    foldOptions, shard.number(), order, shard.events().iterator());
+                    foldOptions, shard.number(), order, shard.events().iterator(), snapshotStarts);
             if (scan.needsHistory()) {
                 throw SourceChecks.skippedWrongly(files.url(), shard.source(), order);
             }
@@ -204,6 +207,7 @@ public final class BatchPlanner {
                         request(added, keyProperties),
                         changes.size(),
                         changes.redelivered(),
+                        changes.possibleRedeliveries(),
                         fold.doubts(),
                         waiting,
                         DeleteBudget.interval(table.touchedFiles()));
@@ -248,7 +252,12 @@ public final class BatchPlanner {
                     newSnapshot && order.snapshot() != null ? order.snapshot().offset() : 0;
             CommitTimes times = (newSnapshot ? CommitTimes.NONE : before.times())
                     .plus(shard, since, before.order().highTime());
-            return new ShardState(order, range.nextOffset(), firstTime, times);
+            return new ShardState(
+                    order, range.nextOffset(), firstTime, times, marksOf(shard).ended());
+        }
+
+        private SnapshotMarks marksOf(ShardEvents shard) {
+            return SnapshotMarks.of(shard, stored.of(shard.number()));
         }
 
         private ShardKeys keysOf(ShardEvents shard) {

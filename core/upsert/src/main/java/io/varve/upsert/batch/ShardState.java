@@ -12,9 +12,11 @@ import org.jspecify.annotations.Nullable;
  * @param nextOffset follows the last applied record. If a batch starts below it, the offsets were set back.
  * @param firstTime no event of the shard had an earlier time
  * @param times when the shard's rows were committed in the database
+ * @param snapshotEnded whether the last snapshot row of the shard was marked as the last of its snapshot
  */
-public record ShardState(PartitionState order, long nextOffset, long firstTime, CommitTimes times) {
-    static final ShardState NEW = new ShardState(PartitionState.EMPTY, 0, Long.MAX_VALUE, CommitTimes.NONE);
+public record ShardState(
+        PartitionState order, long nextOffset, long firstTime, CommitTimes times, boolean snapshotEnded) {
+    static final ShardState NEW = new ShardState(PartitionState.EMPTY, 0, Long.MAX_VALUE, CommitTimes.NONE, false);
 
     /** The state in which the events from {@code offset} on are applied again, and not taken for a redelivery. */
     PartitionState orderFrom(long offset) {

@@ -160,6 +160,6 @@ public record SnapshotWait(String position, long time, long startedAt) {
             return !isPending() && timestamp >= startedAt;
         }
         String snapshot = SourcePositions.withoutSuffix(rowPosition);
-        return snapshot.equals(OF_MONGODB) || (!snapshot.equals(position) && rowTime >= time);
+        return snapshot.equals(OF_MONGODB) || (!snapshot.equals(position) && rowTime > time);
     }
 }

@@ -109,11 +109,7 @@ public final class Erase {
             }
             leaveOutDeletedRows(files, matches.get());
             if (options.dryRun()) {
-                long rows = matches.get().values().stream()
-                        .mapToLong(RoaringBitmap::getLongCardinality)
-                        .sum();
-                return Summary.of("would erase " + Quantities.count(rows, "row") + " from "
-                        + Quantities.count(matches.get().size(), "file"));
+                return preview(matches.get());
             }
             Set<String> lost = rewrite(committed, matches.get());
             if (lost.isEmpty()) {
@@ -125,6 +121,20 @@ public final class Erase {
         }
         throw new TableException("Other jobs keep rewriting " + address + ", so after erasing "
                 + Quantities.count(rewriter.rowsDropped(), "row") + " some may be left. Stop them and run this again.");
+    }
+
+    private Summary preview(Map<String, RoaringBitmap> matches) {
+        long rows = matches.values().stream()
+                .mapToLong(RoaringBitmap::getLongCardinality)
+                .sum();
+        List<String> notes = address.supports(Capability.SNAPSHOTS) && !options.keepHistory()
+                ? List.of("That counts only current rows. Deleted rows that match go too, and if an earlier version has"
+                        + " one, all earlier versions are deleted.")
+                : List.of();
+        return new Summary(
+                "would erase " + Quantities.count(rows, "row") + " from " + Quantities.count(matches.size(), "file"),
+                notes,
+                List.of());
     }
 
     /** A file whose matches are all deleted rows keeps its entry, since copying it is what takes them out of the store. */
@@ -215,7 +225,7 @@ public final class Erase {
             Instant now = TableAddress.tableContext().clock().instant().plusMillis(1);
             Reclaimed history = Commits.retrying(() -> table.expireHistory(now, false));
             notes.add("Deleted " + Quantities.count(history.files(), "file")
-                    + " of earlier versions, which can no longer be read.");
+                    + " of earlier versions, since some held matching rows. Those versions can no longer be read.");
             notes.add("The table's log may keep those files' least and greatest values until its entries expire.");
             matching.stream()
                     .filter(path ->
