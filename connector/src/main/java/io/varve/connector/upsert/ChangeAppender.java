@@ -1,5 +1,6 @@
 package io.varve.connector.upsert;
 
+import io.varve.cdc.KafkaColumns;
 import io.varve.connector.commit.TableBatch;
 import io.varve.connector.config.TableConfig;
 import io.varve.connector.config.UpsertConfig;
@@ -138,9 +139,11 @@ final class ChangeAppender {
         ChangeEncoder changes = wholeKey ? withKafkaKey : plain;
         RowEncoder encoder = changes.row();
         try {
-            String directory = changes.encode(record, kind.isRow() && needsDirectory(record), now);
+            String directory = changes.encode(
+                    wholeKey ? RecordParts.withSortedKey(record) : record, kind.isRow() && needsDirectory(record), now);
             if (!wholeKey && upsert.key().isEmpty()) {
                 requireSameKey(encoder.key());
+                requireKeyInValue(record, encoder.key());
             }
             if (!encoder.warnings().cutColumns().isEmpty()) {
                 encoder.warnings().cutColumns().forEach(this::requireNotInKey);
@@ -187,6 +190,21 @@ final class ChangeAppender {
             throw new DataException("Its key has a time in " + cutPath
                     + " with more digits than that column holds, so it"
                     + " could replace another key's row. Set column.types=" + cutPath + ":string, for a new table.");
+        }
+    }
+
+    /** Rows are found by the value's fields and tombstones by the key's, so the two must agree. Debezium's always do. */
+    private static void requireKeyInValue(SinkRecord record, List<String> fields) {
+        if (record.value() == null || RecordParts.isUnwrapped(record)) {
+            return;
+        }
+        for (String field : fields) {
+            if (!RecordParts.mayRepeat(record, field)) {
+                throw new DataException(
+                        "The field " + field + " of its value is missing or differs from its key's, unlike"
+                                + " in the table's first record. Correct it with an SMT, or load the topic into a new table with"
+                                + " upsert.key=" + KafkaColumns.KEY + ", which goes by the Kafka key alone.");
+            }
         }
     }
 

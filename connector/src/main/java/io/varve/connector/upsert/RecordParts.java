@@ -2,10 +2,12 @@ package io.varve.connector.upsert;
 
 import io.varve.cdc.ChangeColumns;
 import io.varve.cdc.KafkaColumns;
+import io.varve.connector.row.value.RowLimits;
 import io.varve.connector.row.value.Structs;
 import io.varve.upsert.batch.ChangeRecord.Kind;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.apache.kafka.connect.data.Field;
 import org.apache.kafka.connect.data.Struct;
 import org.apache.kafka.connect.header.Header;
@@ -44,7 +46,7 @@ final class RecordParts {
 
     /** Whether {@code UnwrapDebezium} made the value. */
     static boolean isUnwrapped(SinkRecord record) {
-        return names(record.value()).contains(ChangeColumns.UNCHANGED);
+        return Structs.field(record.value(), ChangeColumns.UNCHANGED) != null;
     }
 
     /** Whether {@code UnwrapDebezium} says that the value has all of its columns, and names no old key. */
@@ -65,15 +67,45 @@ final class RecordParts {
         List<String> fields = names(record.key());
         List<String> columns = names(record.value());
         boolean repeated = !fields.isEmpty()
-                && fields.stream()
-                        .allMatch(name -> columns.contains(name)
-                                && mayBeSame(Structs.field(record.key(), name), Structs.field(record.value(), name)));
+                && fields.stream().allMatch(name -> columns.contains(name) && mayRepeat(record, name));
         return repeated ? fields : WHOLE_KEY;
+    }
+
+    /** False if the value, in whatever letter case it names this field, is sure to differ from the key in it. */
+    static boolean mayRepeat(SinkRecord record, String field) {
+        Object inKey = Structs.field(record.key(), field);
+        return mayBeSame(inKey, Structs.field(record.value(), field))
+                || names(record.value()).stream()
+                        .filter(field::equalsIgnoreCase)
+                        .anyMatch(name -> mayBeSame(inKey, Structs.field(record.value(), name)));
     }
 
     private static boolean mayBeSame(@Nullable Object inKey, @Nullable Object inValue) {
         boolean plain = inKey instanceof String || inKey instanceof Integer || inKey instanceof Long;
         return !plain || String.valueOf(inKey).equals(String.valueOf(inValue));
+    }
+
+    /** The record with the fields of a schemaless key in the order of their names, so that equal keys are equal text. */
+    static SinkRecord withSortedKey(SinkRecord record) {
+        return record.keySchema() == null && record.key() instanceof Map
+                ? record.newRecord(
+                        record.topic(),
+                        record.kafkaPartition(),
+                        null,
+                        sorted(record.key(), 0),
+                        record.valueSchema(),
+                        record.value(),
+                        record.timestamp())
+                : record;
+    }
+
+    private static @Nullable Object sorted(@Nullable Object value, int depth) {
+        if (depth > RowLimits.MAX_DEPTH || !(value instanceof Map<?, ?> object)) {
+            return value;
+        }
+        Map<String, @Nullable Object> fields = new TreeMap<>();
+        object.forEach((name, member) -> fields.put(String.valueOf(name), sorted(member, depth + 1)));
+        return fields;
     }
 
     private static List<String> names(@Nullable Object part) {

@@ -30,6 +30,7 @@ class MongoUpsertTest {
             SchemaBuilder.struct().field("id", Schema.OPTIONAL_STRING_SCHEMA).build();
 
     private final long[] ends = new long[2];
+    private String documentFormat = "json";
     private long time = 1_798_000_000_000L;
 
     @TempDir
@@ -64,6 +65,20 @@ class MongoUpsertTest {
         assertThat(rows.get("3").get("ship").toString()).contains("depot=7", "city=null");
         assertThat(rows.get("4")).containsEntry("renamed", "name").containsEntry("old", null);
         assertThat(rows.get("5")).containsEntry("tags", List.of("first", "second"));
+    }
+
+    @Test
+    void aPatchedFieldDoesNotTakeTheColumnOfOneInAnotherLetterCase() throws IOException {
+        documentFormat = "columns";
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(event(0, "r", 1, "{\"name\": \"keep\"}"), event(0, "r", 2, "{}")));
+
+        lake.write(List.of(event(0, "u", 1, "{\"Name\": \"other\"}"), event(0, "u", 2, "{\"Name\": \"only\"}")));
+
+        assertThat(lake.rows("items"))
+                .extracting(row -> row.get("name") + " " + row.get("__document"))
+                .containsExactlyInAnyOrder(
+                        "keep {\"name\": \"keep\",\"Name\": \"other\"}", "only {\"Name\": \"only\"}");
     }
 
     @Test
@@ -121,7 +136,7 @@ class MongoUpsertTest {
         envelope.put("updateDescription", op.equals("u") ? Map.of("updatedFields", json) : null);
         long offset = ends[partition]++;
         try (UnwrapDebezium<SinkRecord> unwrap = new UnwrapDebezium<>()) {
-            unwrap.configure(Map.of());
+            unwrap.configure(Map.of("document.format", documentFormat));
             return unwrap.apply(new SinkRecord(
                     "items",
                     partition,

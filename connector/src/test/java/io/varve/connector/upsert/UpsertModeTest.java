@@ -23,9 +23,11 @@ import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import javax.management.JMException;
 import javax.management.ObjectName;
@@ -77,6 +79,47 @@ class UpsertModeTest {
         assertThat(lake.rows("users"))
                 .extracting(row -> row.get("__kafka_key") + " " + row.get("n") + " " + row.get("__v"))
                 .containsExactlyInAnyOrder("b 4 1", "c 3 null");
+    }
+
+    @Test
+    void theOrderOfAKeysFieldsDoesNotCount() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        Map<String, Object> forwards = new TreeMap<>(Map.of("a", 1L, "b", "x"));
+        Map<String, Object> backwards = new TreeMap<>(Comparator.reverseOrder());
+        backwards.putAll(forwards);
+
+        lake.write(List.of(json(forwards, Map.of("n", 1L)), json(backwards, Map.of("n", 2L))));
+        assertThat(lake.rows("users")).extracting(row -> row.get("n")).containsExactly(2L);
+        lake.write(List.of(json(backwards, null)));
+        assertThat(lake.rows("users")).isEmpty();
+    }
+
+    @Test
+    void aValueThatContradictsItsKeyStopsTheTableUnlessItGoesByTheKafkaKey() throws IOException {
+        List<SinkRecord> records = List.of(
+                json(Map.of("id", 1L), Map.of("id", 1L)),
+                json(Map.of("id", 2L), Map.of("ID", 2L)),
+                json(Map.of("id", 3L), Map.of("id", 1L)),
+                json(Map.of("id", 1L), null));
+
+        assertThatThrownBy(() -> new UpsertLake(folder, "delta").write(records))
+                .hasMessageContainingAll("offset 2", "field id", "upsert.key=__kafka_key");
+
+        UpsertLake lake = new UpsertLake(folder, "delta", "upsert.key", "__kafka_key", "table.name", "again");
+        lake.write(records);
+        assertThat(lake.rows("again"))
+                .extracting(row -> row.get("__kafka_key") + " " + row.get("id"))
+                .containsExactlyInAnyOrder("{\"id\":2} 2", "{\"id\":3} 1");
+    }
+
+    @Test
+    void aKeyedRecordThatLooksLikeATruncateEmptiesNothing() throws IOException {
+        UpsertLake lake = new UpsertLake(folder, "delta");
+        lake.write(List.of(text("a", Map.of("n", 1L))));
+
+        assertThatThrownBy(() -> lake.write(List.of(text("b", Map.of("n", 2L, "__op", "t")))))
+                .hasMessageContainingAll("offset 1", "Rename that field");
+        assertThat(lake.rows("users")).hasSize(1);
     }
 
     @Test
@@ -284,6 +327,10 @@ class UpsertModeTest {
 
     private SinkRecord text(String key, Map<String, Object> value) {
         return new SinkRecord("users", 0, Schema.OPTIONAL_STRING_SCHEMA, key, null, value, next(0));
+    }
+
+    private SinkRecord json(Map<String, Object> key, Map<String, Object> value) {
+        return new SinkRecord("users", 0, null, key, null, value, next(0));
     }
 
     private long next(int partition) {

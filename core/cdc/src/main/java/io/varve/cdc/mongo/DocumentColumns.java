@@ -14,6 +14,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -62,6 +63,13 @@ public final class DocumentColumns {
                 changed.put(name, after.get(name));
             }
         }
+        // A field that has not changed must keep its column against one whose name differs only in letter case.
+        Set<String> folded = changed.keySet().stream().map(FieldEncoder::folded).collect(Collectors.toSet());
+        after.forEach((name, value) -> {
+            if (folded.contains(FieldEncoder.folded(name))) {
+                changed.put(name, value);
+            }
+        });
         return changed;
     }
 

@@ -7,13 +7,16 @@ import io.varve.row.Decimals;
 import io.varve.row.binary.AvroOutput;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Date;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -33,14 +36,17 @@ final class FieldEncoder {
     /** The bytes of all the columns that these fields have in a record, by the columns' positions. */
     Map<Integer, byte[]> fields(Schema record, Map<?, ?> fields, String parent, Map<String, Object> misfits) {
         Map<Integer, byte[]> written = new HashMap<>();
-        fields.forEach((name, value) -> {
-            String path = path(parent, (String) name);
+        Set<Integer> taken = new HashSet<>();
+        for (String name : ownersFirst(record, fields)) {
+            Object value = fields.get(name);
+            String path = path(parent, name);
             boolean placed = value == null;
             // A field has several columns if it has had several types. The first that takes the value gets it.
-            List<Schema.Field> columns = columns(record, (String) name);
+            List<Schema.Field> columns = columns(record, name);
             for (Schema.Field column : columns) {
                 AvroOutput out = new AvroOutput();
                 if (!placed
+                        && !taken.contains(column.pos())
                         && write(
                                 column.schema(),
                                 columns.size() == 1 ? asText(column, value) : value,
@@ -48,6 +54,7 @@ final class FieldEncoder {
                                 misfits,
                                 out)) {
                     placed = true;
+                    taken.add(column.pos());
                     written.put(column.pos(), out.toArray());
                 } else {
                     written.computeIfAbsent(column.pos(), position -> absent(column, path));
@@ -56,8 +63,17 @@ final class FieldEncoder {
             if (value != null && !placed && !value.equals(Map.of())) {
                 misfits.put(path, value);
             }
-        });
+        }
         return written;
+    }
+
+    /** Of names that differ only in letter case, one that is spelt like the column gets it. */
+    private List<String> ownersFirst(Schema record, Map<?, ?> fields) {
+        return fields.keySet().stream()
+                .map(String.class::cast)
+                .sorted(Comparator.comparing(name -> columns(record, name).stream()
+                        .noneMatch(column -> source(column).equals(name))))
+                .toList();
     }
 
     /** A field's only column may be text because column.types says so, and then takes JSON's other values as text. */
@@ -94,7 +110,7 @@ final class FieldEncoder {
         return Objects.requireNonNullElse(column.getProp(Columns.SOURCE), Columns.name(column));
     }
 
-    private static String folded(String name) {
+    static String folded(String name) {
         return ChangeColumns.unescape(name).toLowerCase(Locale.ROOT);
     }
 

@@ -115,7 +115,10 @@ final class EventDecoder {
                 marked == null ? null : SourcePositions.withoutSuffix(marked),
                 time(record));
         Operation operation = operation(marked);
-        if (key == null || operation == Operation.TRUNCATE) {
+        if (operation == Operation.TRUNCATE && key != null && !shape.isUnwrapped()) {
+            throw new UserException("Its __op is t, which would empty the table, but it has a key, so it is not one of"
+                    + " Debezium's truncates. Rename that field with an SMT.");
+        } else if (key == null || operation == Operation.TRUNCATE) {
             return ChangeEvent.of(Operation.TRUNCATE, at, RowKey.EMPTY);
         }
         RowKey hash = hash(key.pick(fields), bounds);
