@@ -72,7 +72,7 @@ public final class RewindCommand implements Callable<Integer> {
 
     @Option(
             names = "--to-current",
-            description = "Cancel --to-snapshot or dismiss an incomplete snapshot, and go on from the table's offsets.")
+            description = "Cancel --to-snapshot, dismiss INCOMPLETE and DOUBTFUL, and go on from the table's offsets.")
     boolean toCurrent;
 
     @Option(names = "--dry-run", description = "Show how the offsets would move, and change nothing.")

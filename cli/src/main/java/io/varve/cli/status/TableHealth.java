@@ -3,6 +3,7 @@ package io.varve.cli.status;
 import io.varve.table.admin.Status;
 import io.varve.table.admin.Unpublished;
 import io.varve.table.offsets.Pause;
+import io.varve.upsert.batch.DoubtfulRows;
 import io.varve.upsert.batch.SnapshotProgress;
 import io.varve.upsert.batch.SnapshotWait;
 import java.time.Instant;
@@ -28,7 +29,8 @@ record TableHealth(Status status, @Nullable TableLag lag) {
         PAUSED,
         NO_TASK,
         WAITING,
-        INCOMPLETE;
+        INCOMPLETE,
+        DOUBTFUL;
 
         String label() {
             return name().replace('_', ' ');
@@ -71,6 +73,8 @@ record TableHealth(Status status, @Nullable TableLag lag) {
         }
         SnapshotProgress.problem(status.state(), Instant.now())
                 .ifPresent(message -> problems.add(new Problem(ProblemKind.INCOMPLETE, message)));
+        DoubtfulRows.problem(status.state())
+                .ifPresent(message -> problems.add(new Problem(ProblemKind.DOUBTFUL, message)));
         return problems;
     }
 

@@ -44,6 +44,7 @@ class ManualTest {
     /** Keys and flags of other programs, which look like Varve's. */
     private static final Set<String> OTHERS = Set.of(
             "--jars",
+            "delete.retention.ms",
             "history.expire.max-snapshot-age-ms",
             "hive.metastore.disallow.incompatible.col.type.changes",
             "delete.tombstone.handling.mode.rewrite-with-id",

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.varve.command.Exit;
 import io.varve.connector.RunningTask;
+import io.varve.table.Update;
 import io.varve.table.offsets.Progress;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,6 +99,17 @@ class RewindTest extends TestLake {
         succeeds(varve("rewind", "--to-current"));
         load(3, 5, upserts);
         assertThat(offsets()).containsExactly("5");
+    }
+
+    @Test
+    void aDoubtShowsInTheStatusUntilItIsDismissed() {
+        load(0, 2, "table.format", "delta", "write.mode", "upsert", "upsert.key", "id");
+        String doubt = "{\"snapshot\": \"\", \"description\": \"Deletes found no equal row.\"}";
+        table().update(state -> Update.ofProperties(Map.of("upsert.doubt", doubt)));
+
+        assertThat(fails(Exit.FAILED, varve("status"))).contains("DOUBTFUL", "Deletes found no equal row");
+        succeeds(varve("rewind", "--to-current"));
+        succeeds(varve("status"));
     }
 
     private List<String> offsets() throws IOException {

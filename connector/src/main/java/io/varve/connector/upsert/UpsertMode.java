@@ -1,6 +1,5 @@
 package io.varve.connector.upsert;
 
-import io.varve.cdc.fold.RowFold;
 import io.varve.connector.background.Background;
 import io.varve.connector.background.Job;
 import io.varve.connector.background.JobQueue;
@@ -45,8 +44,6 @@ import org.slf4j.LoggerFactory;
 /** Each record replaces or deletes its key's row, and each batch is one commit of new files and row deletes. */
 public final class UpsertMode implements WriteMode {
     private static final Logger LOG = LoggerFactory.getLogger(UpsertMode.class);
-    private static final String KEYLESS_REMEDY = "Take a new snapshot while nothing writes to the source table. If this"
-            + " comes back, give the records a key with Debezium's message.key.columns, and use a new table.";
     private static final long LONGEST_HOLD_MILLIS = 60_000;
 
     /** A partition that a task was only slow to claim gives its first record in far less. */
@@ -165,7 +162,7 @@ public final class UpsertMode implements WriteMode {
         List<StagedFile> files = plan.request().added();
         long bytes = files.stream().mapToLong(StagedFile::bytes).sum();
         metrics.committed(plan.records(), bytes, files.size(), millis);
-        upsertMetrics.applied(plan.redelivered(), warnOfDoubts(plan), upserts.indexBytes());
+        upsertMetrics.applied(plan.redelivered(), plan.doubts().count(), upserts.indexBytes());
         LOG.info(
                 "Applied {} records from {} partitions to {}: {} sent twice, {} files, {} bytes, in {} ms",
                 plan.records(),
@@ -175,25 +172,10 @@ public final class UpsertMode implements WriteMode {
                 files.size(),
                 bytes,
                 millis);
-        compactor.written(shards);
-    }
-
-    /** Returns how many rows are in doubt. */
-    private long warnOfDoubts(UpsertPlan plan) {
-        RowFold.Doubts doubts = plan.doubts();
-        return warn(doubts.incomplete(), "rows lack a large value that was never sent. A new snapshot repairs that.")
-                + warn(doubts.ambiguous(), "MongoDB updates had an ambiguous field path. A new snapshot repairs that.")
-                + warn(doubts.unmatched(), "deletes found no equal row. " + KEYLESS_REMEDY)
-                + warn(
-                        plan.possibleRedeliveries(),
-                        "stretches of changes may have been counted twice. " + KEYLESS_REMEDY);
-    }
-
-    private long warn(long count, String doubt) {
-        if (count > 0) {
-            LOG.warn("{} may differ from its source: {} {}", url, count, doubt);
+        if (plan.doubts().count() > 0) {
+            LOG.warn("{} may differ from its source. {}", url, plan.doubts().description());
         }
-        return count;
+        compactor.written(shards);
     }
 
     /**

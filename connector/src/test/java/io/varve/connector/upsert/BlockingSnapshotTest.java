@@ -7,6 +7,7 @@ import io.varve.connector.RunningTask;
 import io.varve.connector.upsert.ChangeTopic.At;
 import io.varve.connector.upsert.ChangeTopic.Change;
 import io.varve.smt.UnwrapDebezium;
+import io.varve.upsert.batch.DoubtfulRows;
 import io.varve.upsert.batch.SnapshotProgress;
 import io.varve.upsert.batch.SnapshotWait;
 import java.io.IOException;
@@ -133,6 +134,39 @@ class BlockingSnapshotTest {
             assertThat(ManagementFactory.getPlatformMBeanServer().getAttribute(bean, "DoubtfulRowsTotal"))
                     .isEqualTo(doubtful);
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource("io.varve.connector.upsert.UpsertLake#formats")
+    void aKeyChangeThatTheSnapshotHoldsAlreadyIsReportedUntilTheNextSnapshot(String format) {
+        UpsertLake lake = new UpsertLake(folder, format);
+        lake.write(List.of(read(0, 10, "first"), read(2, 10, "last")));
+        lake.write(changeKey(2, 4, new At(11, 11)));
+        assertThat(doubt(lake)).isEmpty();
+
+        // Before the snapshot is read, row 0 becomes row 2, and another row 0 is inserted.
+        lake.write(List.of(read(0, 20, "first"), read(2, 20, null), read(4, 20, "last")));
+        lake.write(changeKey(0, 2, new At(21, 19)));
+        assertThat(doubt(lake)).get().asString().contains("Keys changed during a snapshot", "(1)");
+        lake.write(List.of(topic.send(Change.of("c", 0, 0, "other", new At(22, 19)))));
+        assertThat(doubt(lake)).isPresent();
+
+        lake.write(List.of(read(0, 30, "first"), read(2, 30, "last")));
+        assertThat(doubt(lake)).isEmpty();
+
+        lake.write(changeKey(0, 4, new At(31, 29)));
+        assertThat(doubt(lake)).isPresent();
+        SnapshotWait.cancel(lake.table(ChangeTopic.NAME));
+        assertThat(doubt(lake)).isEmpty();
+    }
+
+    private List<SinkRecord> changeKey(long from, long to, At at) {
+        return List.of(
+                topic.send(new Change("d", from, 0, null, to, at)), topic.send(new Change("c", to, 0, null, from, at)));
+    }
+
+    private static Optional<String> doubt(UpsertLake lake) {
+        return DoubtfulRows.problem(lake.table(ChangeTopic.NAME).requireState());
     }
 
     @Test

@@ -7,6 +7,7 @@ import io.varve.testkit.CapturedRecords;
 import io.varve.testkit.Captures;
 import io.varve.testkit.FinalState;
 import io.varve.testkit.MongoDocuments;
+import io.varve.upsert.batch.DoubtfulRows;
 import io.varve.upsert.batch.SnapshotProgress;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -74,15 +75,17 @@ class UpsertCapturesTest {
         land(lake, scenario, partitions, Map.of());
 
         assertThat(faults(lake, scenario)).isEmpty();
+        // One MongoDB document has a field named a.b, which a patch cannot tell from a path.
         assertThat(Captures.finalState(scenario).keySet())
                 .flatMap(table -> lake
                         .table(table)
                         .state()
-                        .flatMap(state ->
-                                SnapshotProgress.problem(state, Instant.now().plus(Duration.ofDays(1))))
+                        .flatMap(state -> SnapshotProgress.problem(
+                                        state, Instant.now().plus(Duration.ofDays(1)))
+                                .or(() -> DoubtfulRows.problem(state)))
                         .stream()
                         .toList())
-                .isEmpty();
+                .hasSize(scenario.equals("mongo-partial-updates") ? 1 : 0);
     }
 
     @Test

@@ -33,6 +33,10 @@ final class RunNotes {
             notes.add(
                     "Skipped " + count(batch.reloaded(), "event") + " that the source holds twice, as after a rewind.");
         }
+        if (batch.overlappedKeyChanges() > 0) {
+            notes.add("A snapshot overlapped " + count(batch.overlappedKeyChanges(), "key change")
+                    + ", so large values may be" + " NULL or another row's. Take a new snapshot while no key changes.");
+        }
         if (batch.possibleRedeliveries() > 0) {
             notes.add("The table has no key, and " + count(batch.possibleRedeliveries(), "time")
                     + " its position went back"

@@ -61,6 +61,14 @@ public final class ChangeBatch implements Serializable {
         return sum(PartitionScan::possibleRedeliveries);
     }
 
+    /**
+     * How many key changes take large values from the old key's row, and were made before the snapshot that they follow. A
+     * blocking snapshot holds them already, so that row may be gone, or be another one by now.
+     */
+    public long overlappedKeyChanges() {
+        return sum(PartitionScan::overlappedKeyChanges);
+    }
+
     /** Whether a truncate or a snapshot supersedes all that earlier batches took. */
     public boolean startsAfresh() {
         return earlierPartitions().noneMatch(floor::keepsEventsOf);

@@ -23,6 +23,7 @@ public final class PartitionScan implements Serializable {
     private final long possibleRedeliveries;
     private @Nullable String lowestRank;
     private boolean keyChanges;
+    private long overlappedKeyChanges;
     private boolean needsHistory;
 
     /** For events whose positions and times are all that tells one snapshot from the next. */
@@ -73,6 +74,7 @@ public final class PartitionScan implements Serializable {
                 lowestRank = options.mayReorder() ? "" : null;
             }
             rangeStart = -1;
+            overlappedKeyChanges += event.needsOldKey() && tracker.predatesSnapshot(previous) ? 1 : 0;
             if (options.mayReorder() || !options.kafkaOrder()) {
                 String rank = event.rank();
                 lowestRank = lowestRank == null || rank.compareTo(lowestRank) < 0 ? rank : lowestRank;
@@ -123,6 +125,10 @@ public final class PartitionScan implements Serializable {
 
     long possibleRedeliveries() {
         return possibleRedeliveries;
+    }
+
+    long overlappedKeyChanges() {
+        return overlappedKeyChanges;
     }
 
     /** The least {@link ChangeEvent#rank} of the events that are not skipped, where offsets do not order a row. */

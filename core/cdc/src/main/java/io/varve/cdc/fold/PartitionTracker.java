@@ -90,6 +90,11 @@ public final class PartitionTracker {
         snapshot = null;
     }
 
+    /** Whether a change was made before the partition's snapshot was read, although it was sent after that. */
+    boolean predatesSnapshot(Coordinates at) {
+        return snapshot != null && at.time() < snapshot.time();
+    }
+
     public Verdict accept(Operation op, Coordinates at) {
         String position = at.position();
         Verdict verdict = Verdict.APPLY;

@@ -203,20 +203,21 @@ public final class BatchPlanner {
                 }
                 List<StagedFile> added = out.finish();
                 written.forEach((shard, hashes) -> table.written(shard.number(), added, hashes, shard.bounds()));
+                DoubtfulRows doubts = DoubtfulRows.of(changes, fold.doubts());
                 return new UpsertPlan(
-                        request(added, keyProperties),
+                        request(added, keyProperties, doubts),
                         changes.size(),
                         changes.redelivered(),
-                        changes.possibleRedeliveries(),
-                        fold.doubts(),
+                        doubts,
                         waiting,
                         DeleteBudget.interval(table.touchedFiles()));
             }
         }
 
-        private CommitRequest request(List<StagedFile> added, Map<String, String> keyProperties) {
+        private CommitRequest request(List<StagedFile> added, Map<String, String> keyProperties, DoubtfulRows doubts) {
             Map<SourcePartition, OffsetRange> offsets = new HashMap<>();
             Map<String, String> properties = new HashMap<>(keyProperties);
+            properties.putAll(doubts.properties(stored.snapshotName(changes.floor())));
             properties.putAll(SnapshotWait.after(state, changes.floor()));
             properties.putAll(SnapshotProgress.after(
                     shards, changes.floor(), files.context().clock().millis(), options.commitInterval()));

@@ -76,6 +76,7 @@ public record SnapshotWait(String position, long time, long startedAt) {
     /** Ends a wait, if there is one, so that the table goes on from its offsets. */
     public static void cancel(Table table) {
         Map<String, String> properties = new HashMap<>(SnapshotProgress.dismissed());
+        properties.putAll(DoubtfulRows.dismissed());
         properties.put(Rewind.SNAPSHOT_WAIT, "");
         table.update(state -> Update.ofProperties(properties));
     }

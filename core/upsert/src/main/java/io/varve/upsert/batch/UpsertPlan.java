@@ -1,6 +1,5 @@
 package io.varve.upsert.batch;
 
-import io.varve.cdc.fold.RowFold;
 import io.varve.table.CommitRequest;
 import java.time.Duration;
 import java.util.SortedMap;
@@ -10,7 +9,6 @@ import java.util.SortedMap;
  *
  * @param records how many records it applies or skips
  * @param redelivered how many of those Debezium had sent before
- * @param possibleRedeliveries how often a table with no key may have counted rows twice
  * @param waiting for each partition that was cut short, the offset of the key change that waits for its old row
  * @param leastInterval how long the next timed commit should wait after this one, for the size of its deletion vectors
  */
@@ -18,7 +16,6 @@ public record UpsertPlan(
         CommitRequest request,
         long records,
         long redelivered,
-        long possibleRedeliveries,
-        RowFold.Doubts doubts,
+        DoubtfulRows doubts,
         SortedMap<Integer, Long> waiting,
         Duration leastInterval) {}
