@@ -35,13 +35,12 @@ final class RunNotes {
         }
         if (batch.overlappedKeyChanges() > 0) {
             notes.add("A snapshot overlapped " + count(batch.overlappedKeyChanges(), "key change")
-                    + ", so large values may be" + " NULL or another row's. Take a new snapshot while no key changes.");
+                    + ", so large values may be NULL or another row's. Take a new snapshot while no key changes.");
         }
         if (batch.possibleRedeliveries() > 0) {
             notes.add("The table has no key, and " + count(batch.possibleRedeliveries(), "time")
-                    + " its position went back"
-                    + " without proof of a redelivery, or a snapshot overlapped changes. Some rows may count twice until"
-                    + " a new snapshot is taken while nothing writes to the table.");
+                    + " its position went back without proof of a redelivery, or a snapshot overlapped changes."
+                    + " Some rows may count twice until a new snapshot is taken while nothing writes to the table.");
         }
         return notes;
     }

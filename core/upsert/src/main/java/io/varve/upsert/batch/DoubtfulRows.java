@@ -49,8 +49,7 @@ public record DoubtfulRows(long count, String description) {
     /** What to tell an operator, if a batch since the table's newest snapshot had doubts. */
     public static Optional<String> problem(TableState state) {
         ShardStates shards = new ShardStates(state);
-        return Optional.ofNullable(state.properties().get(PROPERTY))
-                .map(text -> ShardStates.parse(PROPERTY, text, Stored.class))
+        return ShardStates.stored(state.properties(), PROPERTY, Stored.class)
                 .filter(stored -> stored.snapshot().equals(shards.snapshotName(shards.floor())))
                 .map(stored -> "The table may differ from its source. " + stored.description()
                         + " To accept it as it is, run `varve rewind --to-current`.");

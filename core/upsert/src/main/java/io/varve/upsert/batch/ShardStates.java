@@ -46,7 +46,14 @@ public final class ShardStates {
         });
     }
 
-    static <T> T parse(String name, String text, Class<T> type) {
+    /** The value of a property that is stored as JSON; empty if it is not set. */
+    static <T> Optional<T> stored(Map<String, String> properties, String name, Class<T> type) {
+        return Optional.ofNullable(properties.get(name))
+                .filter(text -> !text.isEmpty())
+                .map(text -> parse(name, text, type));
+    }
+
+    private static <T> T parse(String name, String text, Class<T> type) {
         try {
             return JSON.readValue(text, type);
         } catch (JsonProcessingException e) {
@@ -111,8 +118,7 @@ public final class ShardStates {
 
     /** A partition that the topic was found to have gained since the snapshot with this name. */
     Optional<Integer> addedPartition(String snapshot) {
-        return Optional.ofNullable(properties.get(ADDED))
-                .map(text -> parse(ADDED, text, Added.class))
+        return stored(properties, ADDED, Added.class)
                 .filter(added -> added.snapshot().equals(snapshot))
                 .map(Added::partition);
     }

@@ -34,13 +34,15 @@ public final class SnapshotProgress {
 
     /** What to tell an operator, if the table's newest snapshot seems to have stopped short. */
     public static Optional<String> problem(TableState state, Instant now) {
-        TableFloor floor = new ShardStates(state).floor();
         Coordinates first = stored(state, FIRST_ROW);
+        if (first == null
+                || now.toEpochMilli() < Long.parseLong(state.properties().getOrDefault(OVERDUE_AT, "0"))) {
+            return Optional.empty();
+        }
+        TableFloor floor = new ShardStates(state).floor();
         Coordinates last = stored(state, LAST_ROW);
-        boolean overdue = first != null
-                && floor.isInSnapshot(stored(state, OTHER_ROWS))
-                && !(floor.isInSnapshot(first) && floor.isInSnapshot(last) && !precedes(last, first))
-                && now.toEpochMilli() >= Long.parseLong(state.properties().getOrDefault(OVERDUE_AT, "0"));
+        boolean hasBothEnds = floor.isInSnapshot(first) && floor.isInSnapshot(last) && !precedes(last, first);
+        boolean overdue = !hasBothEnds && floor.isInSnapshot(stored(state, OTHER_ROWS));
         return overdue
                 ? Optional.of(
                         "The first or last row of Debezium's newest snapshot has not come, so the table may lack rows."
@@ -51,8 +53,8 @@ public final class SnapshotProgress {
     }
 
     private static @Nullable Coordinates stored(TableState state, String property) {
-        String text = state.properties().getOrDefault(property, "");
-        return text.isEmpty() ? null : ShardStates.parse(property, text, Coordinates.class);
+        return ShardStates.stored(state.properties(), property, Coordinates.class)
+                .orElse(null);
     }
 
     /** A last row before the first is that of an earlier snapshot at the same position. */

@@ -48,8 +48,7 @@ public record SnapshotWait(String position, long time, long startedAt) {
     }
 
     private static Optional<SnapshotWait> stored(TableState state, String property) {
-        return Optional.ofNullable(state.properties().get(property))
-                .map(text -> ShardStates.parse(property, text, SnapshotWait.class));
+        return ShardStates.stored(state.properties(), property, SnapshotWait.class);
     }
 
     private static SnapshotWait beyond(Coordinates snapshot) {
